@@ -1,0 +1,1 @@
+"""Exposé: from the web to claims."""

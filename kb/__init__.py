@@ -1,0 +1,1 @@
+"""The knowledge base: claims in PostgreSQL, and the engine that reasons over them."""

@@ -1,0 +1,121 @@
+"""Rules: Horn clauses over terms. Each prints as a query would spell it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from ontologies.model.terms import Term
+from ontologies.model.values import Value
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Variable:
+    """A name that starts with "_" stands for one that the author left without a name."""
+
+    name: str
+
+    @property
+    def anonymous(self) -> bool:
+        return self.name.startswith("_")
+
+    def __str__(self) -> str:
+        return f"?{self.name}"
+
+
+Operand = Variable | Value
+
+
+@dataclass(frozen=True, slots=True)
+class Atom:
+    term: Term
+    args: tuple[Operand, ...]
+
+    def __str__(self) -> str:
+        return f"{self.term}({', '.join(map(str, self.args))})"
+
+
+@dataclass(frozen=True, slots=True)
+class Negation:
+    """Holds where the atom cannot be derived. Ontologies have none; queries may."""
+
+    atom: Atom
+
+    @property
+    def args(self) -> tuple[Operand, ...]:
+        return self.atom.args
+
+    def __str__(self) -> str:
+        return f"not {self.atom}"
+
+
+class Operator(StrEnum):
+    """Values of different kinds are unequal, and neither is less than the other."""
+
+    EQUAL = "="
+    NOT_EQUAL = "!="
+    LESS = "<"
+    LESS_OR_EQUAL = "<="
+    GREATER = ">"
+    GREATER_OR_EQUAL = ">="
+    CONTAINS = "contains"
+    """The left text or key has the right text in it, in any case."""
+    MATCHES = "matches"
+    """The left text has the right text's words in it, by full-text search."""
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    left: Operand
+    operator: Operator
+    right: Operand
+
+    @property
+    def args(self) -> tuple[Operand, ...]:
+        return (self.left, self.right)
+
+    def __str__(self) -> str:
+        return f"{self.left} {self.operator} {self.right}"
+
+
+Premise = Atom | Negation | Comparison
+
+
+class RuleKind(StrEnum):
+    CONSTANT = "constant"
+    """What an ontology states of its own individuals. Like a claim, it needs no inference."""
+    IS_A = "is-a"
+    """Between two named categories or two named relations: what `taxonomy` inference adds."""
+    ARGUMENT_TYPE = "argument type"
+    INFERENCE = "inference"
+    MAPPING = "mapping"
+    QUERY = "query"
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """Who wrote a rule. For a mapping's rule, `ontology` names the mapping."""
+
+    kind: RuleKind
+    ontology: str = ""
+    version: str = ""
+    description: str = ""
+    line: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """`head` holds wherever all of `body` does. With no body, it is a fact."""
+
+    head: Atom
+    body: tuple[Premise, ...]
+    origin: Origin = field(compare=False)
+
+    def __str__(self) -> str:
+        body = ", ".join(map(str, self.body))
+        return f"{self.head} :- {body}." if body else f"{self.head}."
+
+
+def variables_of(premises: Iterable[Premise]) -> tuple[Variable, ...]:
+    """In order of first appearance."""
+    args = (arg for premise in premises for arg in premise.args)
+    return tuple(dict.fromkeys(arg for arg in args if isinstance(arg, Variable)))

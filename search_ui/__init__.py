@@ -1,0 +1,1 @@
+"""The web pages and the HTTP API, a blueprint a feature."""

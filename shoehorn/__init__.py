@@ -1,0 +1,1 @@
+"""Shoehorn: a group of web sites, answering like one database."""

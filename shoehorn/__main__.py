@@ -1,0 +1,3 @@
+from shoehorn.cli import main
+
+main()

@@ -1,0 +1,46 @@
+"""Writing to a terminal, where text from pages must stay text."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+
+from rich.cells import cell_len
+
+from ontologies.problems import Diagnostic
+
+# Control characters, and those that reverse the direction of what follows.
+_ACTIVE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_WIDEST_PADDING = 72
+
+
+def harmless(text: str) -> str:
+    """`text` with whatever a terminal would obey spelt out. Newlines and tabs stay."""
+    return _ACTIVE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def show(text: str = "") -> None:
+    """Print a result."""
+    print(harmless(text))
+
+
+def say(text: str) -> None:
+    """Print progress or a warning."""
+    print(harmless(text), file=sys.stderr, flush=True)
+
+
+def report(diagnostic: Diagnostic) -> None:
+    say(f"{diagnostic.severity}: {diagnostic}".replace("\n", "\\n"))
+
+
+def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print aligned columns. No cell is cut or wrapped, so that URLs can be copied whole."""
+    lines = [[_cell(item) for item in row] for row in (columns, *rows)]
+    widths = [min(max(map(cell_len, cells)), _WIDEST_PADDING) for cells in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    for line in lines:
+        padded = (c + " " * (width - cell_len(c)) for c, width in zip(line, widths, strict=True))
+        print("  ".join(padded).rstrip())
+
+
+def _cell(item: object) -> str:
+    return harmless(str(item)).replace("\n", "\\n").replace("\t", " ")
