@@ -1,0 +1,96 @@
+"""What the properties of the web's common vocabularies take.
+
+This is fixed knowledge, not read from stored ontologies, so a page gives the same values whenever
+it is loaded.
+"""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from ontologies.model import SCHEMA_ORG, Term, term_for
+
+
+@dataclass(frozen=True, slots=True)
+class Expectation:
+    takes: frozenset[str] = frozenset()
+    """Of integer, number, quantity, date, duration, truth, url and text."""
+    members: Mapping[str, str] = field(default_factory=dict)
+    """The names of the enumeration members that it takes, by their folded spelling."""
+
+
+_OG = "http://ogp.me/ns"
+_OTHER_VOCABULARIES = {
+    "date": {
+        f"{_OG}#": "updated_time",
+        f"{_OG}/article#": "published_time modified_time expiration_time",
+        f"{_OG}/book#": "release_date",
+        "http://purl.org/dc/elements/1.1/": "date",
+        "http://purl.org/dc/terms/": "created date dateAccepted dateSubmitted issued modified",
+    },
+    "number": {
+        f"{_OG}#": "image:width image:height video:width video:height price:amount",
+        f"{_OG}/product#": "price:amount",
+        "http://www.w3.org/2003/01/geo/wgs84_pos#": "lat long alt",
+    },
+    "url": {f"{_OG}#": "url image image:url image:secure_url video audio"},
+}
+# schema.org allows numbers and members here, but version 1.10 is not 1.1, and a shop's category
+# "Balance" is not the physical activity.
+_ALWAYS_TEXT = ("version", "category")
+_TEXT = Expectation()
+_NOT_A_LETTER = re.compile(r"[\W_]+")
+
+
+def expectation(term: Term) -> Expectation | None:
+    """None for a property of a vocabulary that we know nothing about."""
+    on_the_web = term.ontology == SCHEMA_ORG or term.ontology.startswith(_OG)
+    return _expectations().get(term, _TEXT if on_the_web else None)
+
+
+def folded(name: str) -> str:
+    """
+    >>> folded("In stock") == folded("IN_STOCK") == folded("InStock")
+    True
+    """
+    return _NOT_A_LETTER.sub("", name).lower()
+
+
+@cache
+def schema_org_context() -> dict[str, Any]:
+    """What schema.org's JSON-LD context defines beyond its default vocabulary."""
+    definitions: dict[str, Any] = {"type": "@type", "id": "@id", **_facts()["prefixes"]}
+    definitions["HTML"] = "http://www.w3.org/1999/02/22-rdf-syntax-ns#HTML"
+    for coercion, names in _facts()["coerced"].items():
+        definitions |= {name: {"@type": coercion} for name in names.split()}
+    return definitions
+
+
+@cache
+def _facts() -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath("schema_org.toml").read_text("utf-8"))
+
+
+@cache
+def _expectations() -> dict[Term, Expectation]:
+    takes: dict[Term, set[str]] = {}
+    for kind, names in _facts()["takes"].items():
+        for name in names.split():
+            takes.setdefault(Term(SCHEMA_ORG, name), set()).add(kind)
+    for kind, vocabularies in _OTHER_VOCABULARIES.items():
+        for namespace, names in vocabularies.items():
+            takes |= {term_for(namespace + name): {kind} for name in names.split()}
+    members = {
+        Term(SCHEMA_ORG, name): {folded(member): member for member in group["members"].split()}
+        for group in _facts()["enumerations"]
+        for name in group["properties"].split()
+    }
+    return {
+        term: Expectation(frozenset(takes.get(term, ())), members.get(term, {}))
+        for term in takes.keys() | members.keys()
+        if term.name not in _ALWAYS_TEXT
+    }
