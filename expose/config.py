@@ -1,0 +1,241 @@
+"""shoehorn.toml: the sites to crawl, how to behave there, and the limits on what is taken."""
+
+import codecs
+import math
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any
+
+from expose.web.urls import host_of, normal, origin_of, place, resolve
+from ontologies.limits import Limits
+from ontologies.problems import InputError, did_you_mean
+
+DEFAULT_FILE = Path("shoehorn.toml")
+
+_MAY_BE_ZERO = frozenset({"delay_seconds", "max_cost", "max_ontologies", "retries", "redirects"})
+_CREDENTIALS = re.compile(r"\w+://[^/?#]*@")
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """A `[[site]]` table. Its URLs and prefixes are absolute and in normal form."""
+
+    start: tuple[str, ...] = ()
+    allow: tuple[str, ...] = ()
+    """Empty: everything on the hosts of `start`."""
+    deny: tuple[str, ...] = ()
+    wrappers: tuple[Path, ...] = ()
+    delay_seconds: float | None = None
+    max_pages: int = 200_000
+    max_cost: float = 1000
+    max_pages_without_claims: int = 10_000
+
+    @property
+    def prefixes(self) -> tuple[str, ...]:
+        return self.allow or tuple(origin_of(url) + "/" for url in self.start)
+
+    @property
+    def hosts(self) -> frozenset[str]:
+        return frozenset(map(host_of, self.start + self.allow))
+
+
+@dataclass(frozen=True, slots=True)
+class Crawl:
+    """The `[crawl]` table."""
+
+    contact: str = ""
+    delay_seconds: float | None = None
+    max_pages: int | None = None
+    max_ontologies: int = 1000
+    concurrency: int = 8
+    retries: int = 2
+    max_wait_seconds: float = 120
+    trusted: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Config:
+    sites: tuple[Site, ...] = ()
+    crawl: Crawl = field(default_factory=Crawl)
+    limits: Limits = field(default_factory=Limits)
+
+    @property
+    def trusted_hosts(self) -> frozenset[str]:
+        """Those that the user named, which alone may be at private addresses."""
+        named = frozenset(map(host_of, self.crawl.trusted))
+        return named.union(*(site.hosts for site in self.sites))
+
+    def overridden(
+        self, urls: Iterable[str] = (), delay: float | None = None, max_pages: int | None = None
+    ) -> "Config":
+        """These settings under a command line's. `urls` take the place of the sites."""
+        sites, crawl = self.sites, self.crawl
+        if starts := list(dict.fromkeys(map(start_url, urls))):
+            grouped: dict[Site, list[str]] = {}
+            for url in starts:
+                grouped.setdefault(self._site_for(url), []).append(url)
+            sites = tuple(replace(site, start=tuple(own)) for site, own in grouped.items())
+            named = (url for site in self.sites for url in site.start + site.allow)
+            crawl = replace(crawl, trusted=(*crawl.trusted, *named))
+        if delay is not None:
+            sites = tuple(replace(site, delay_seconds=None) for site in sites)
+            crawl = replace(crawl, delay_seconds=delay)
+        if max_pages is not None:
+            crawl = replace(crawl, max_pages=max_pages)
+        return Config(sites, crawl, self.limits)
+
+    def _site_for(self, url: str) -> Site:
+        for site in self.sites:
+            if url in site.start or place(url).startswith(tuple(map(place, site.prefixes))):
+                return site
+        denied = tuple(prefix for site in self.sites for prefix in site.deny)
+        return Site(allow=(origin_of(url) + "/",), deny=denied)
+
+
+def start_url(text: str) -> str:
+    """The normal form of a URL that the user typed."""
+    if _CREDENTIALS.search(text):
+        shown = _CREDENTIALS.sub("", text)
+        raise InputError("bad-url", "a user name or password in a URL is not supported", shown)
+    if url := normal(text):
+        return url
+    guess = "://" not in text and not text.startswith((".", "/")) and normal(f"https://{text}")
+    advice = f"did you mean {guess}?" if guess else ""
+    raise InputError("not-http", f"{text!r} is not an http(s) URL", suggestion=advice)
+
+
+def read_config(path: Path | None = None) -> Config:
+    """The settings in `path`; with none, those in ./shoehorn.toml, or else the defaults."""
+    if path is None and not DEFAULT_FILE.exists():
+        return Config()
+    path = path or DEFAULT_FILE
+    try:
+        text = _decode(path.read_bytes(), path)
+        document = tomllib.loads(text)
+    except OSError as error:
+        raise InputError("bad-config", f"cannot be read: {error.strerror}", str(path)) from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError("bad-config", f"not valid TOML: {error}", str(path)) from None
+    return _Reader(path, text).config(document)
+
+
+def _decode(content: bytes, path: Path) -> str:
+    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return re.sub(r"\r\n?", "\n", content.decode("utf-16" if utf16 else "utf-8-sig"))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError("bad-config", "not UTF-8", str(path), line, "save it as UTF-8") from None
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Checks each table against the fields of its dataclass."""
+
+    path: Path
+    text: str
+
+    def config(self, document: Mapping[str, Any]) -> Config:
+        self._check_keys(document, ("site", "crawl", "limits"), "the file", 0)
+        sites = document.get("site", [])
+        sites = sites if isinstance(sites, list) else [sites]
+        crawl = self._table(document.get("crawl", {}), Crawl, "[crawl]")
+        crawl["trusted"] = self._urls(crawl, "trusted", self._offset("[crawl]"))
+        return Config(
+            tuple(self._site(table, number) for number, table in enumerate(sites)),
+            Crawl(**crawl),
+            Limits(**self._table(document.get("limits", {}), Limits, "[limits]")),
+        )
+
+    def _site(self, table: object, number: int) -> Site:
+        given = self._table(table, Site, "[[site]]", number)
+        at = self._offset("[[site]]", number)
+        given["start"] = start = self._urls(given, "start", at)
+        given["allow"] = allow = self._urls(given, "allow", at, start)
+        given["deny"] = self._urls(given, "deny", at, start + allow)
+        if not start and not allow:
+            raise self._error("a [[site]] needs start URLs", "", at, 'start = ["https://…"]')
+        given["wrappers"] = tuple(self.path.parent / name for name in given.get("wrappers", ()))
+        return Site(**given)
+
+    def _table(self, table: object, shape: type, name: str, number: int = 0) -> dict[str, Any]:
+        at = self._offset(name, number)
+        if not isinstance(table, dict):
+            raise self._error(f"{name.strip('[]')} must be a table", "", at, f"write {name}")
+        kinds = {member.name: member.type for member in fields(shape)}
+        self._check_keys(table, kinds, name, at)
+        return {key: self._value(key, value, kinds[key], at) for key, value in table.items()}
+
+    def _check_keys(self, table: Iterable[str], known: Iterable[str], name: str, at: int) -> None:
+        for key in table:
+            if key not in known:
+                raise self._error(f"{name} has no setting {key!r}", key, at, _advice(key, known))
+
+    def _value(self, key: str, value: object, kind: object, at: int) -> object:
+        if kind is str:
+            if isinstance(value, str) and value.isprintable():
+                return value.strip()
+            expected = "one line of text in quotes"
+        elif kind in (tuple[str, ...], tuple[Path, ...]):
+            items = value if isinstance(value, list) else [value]
+            texts = tuple(item.strip() for item in items if isinstance(item, str))
+            if len(texts) == len(items) and all(texts):
+                return texts
+            expected = "a list of texts in quotes"
+        else:
+            whole = kind in (int, int | None)
+            if _is_amount(value, whole) and (value or key in _MAY_BE_ZERO):
+                return value
+            least = "0 or more" if key in _MAY_BE_ZERO else "above 0"
+            expected = f"a {'whole ' if whole else ''}number, {least}"
+        raise self._error(f"{key} must be {expected}, not {value!r}", key, at)
+
+    def _urls(
+        self, table: Mapping[str, Any], key: str, at: int, bases: tuple[str, ...] = ()
+    ) -> tuple[str, ...]:
+        """The URLs under `key`. A path such as "/docs/" stands for one on each of `bases`."""
+        urls: list[str | None] = []
+        for text in table.get(key, ()):
+            if key in ("allow", "deny") and "*" in text:
+                raise self._error(f"{key} takes prefixes, not patterns such as {text!r}", key, at)
+            if bases and text.startswith("/"):
+                urls += (resolve(text, base) for base in bases)
+                continue
+            try:
+                urls.append(start_url(text))
+            except InputError as error:
+                problem = error.diagnostic
+                raise self._error(
+                    f"{key}: {problem.message}", key, at, problem.suggestion
+                ) from None
+        return tuple(dict.fromkeys(filter(None, urls)))
+
+    def _offset(self, header: str, number: int = 0) -> int:
+        """Where a table begins. tomllib keeps no positions, so they are found in the text."""
+        headers = list(re.finditer(rf"(?m)^[ \t]*{re.escape(header)}", self.text))
+        return headers[number].start() if number < len(headers) else 0
+
+    def _error(self, message: str, key: str, at: int, advice: str = "") -> InputError:
+        found = re.compile(rf"(?m)^[ \t\[\"']*{re.escape(key)}\b").search(self.text, at)
+        line = self.text.count("\n", 0, found.start() if found else at) + 1
+        return InputError("bad-config", message, str(self.path), line, advice)
+
+
+def _is_amount(value: object, whole: bool) -> bool:
+    if isinstance(value, bool) or not isinstance(value, int if whole else int | float):
+        return False
+    return 0 <= value < math.inf
+
+
+def _advice(key: str, known: Iterable[str]) -> str:
+    tables = {"[[site]]": Site, "[crawl]": Crawl, "[limits]": Limits}
+    homes = [name for name, shape in tables.items() if key in (f.name for f in fields(shape))]
+    if homes:
+        return f"it belongs under {' or '.join(homes)}"
+    longer = [name for name in known if name.startswith(key) or key.startswith(name)]
+    if len(longer) == 1:
+        return f"did you mean {longer[0]}?"
+    return did_you_mean(key, known) or f"there are: {', '.join(known)}"

@@ -1,0 +1,53 @@
+"""Fetching one document that the user asked for, under the same guards as a crawl."""
+
+from collections.abc import Iterable
+from contextlib import aclosing
+from functools import partial
+
+from expose.config import start_url
+from expose.web.bodies import unzipped
+from expose.web.client import Client
+from expose.web.loop import run_apart
+from expose.web.redirects import follow, status_error
+from expose.web.urls import host_of
+from ontologies.limits import Limits
+from ontologies.model import Source
+
+ACCEPT_PAGE = "text/html, application/xhtml+xml, application/xml;q=0.9, */*;q=0.8"
+ACCEPT_ONTOLOGY = (
+    "text/turtle, application/rdf+xml, application/n-triples;q=0.9, application/ld+json;q=0.8, "
+    "*/*;q=0.5"
+)
+ACCEPT_CONTEXT = "application/ld+json, application/json;q=0.9, */*;q=0.1"
+
+
+def is_url(argument: str) -> bool:
+    """Whether a FILE|URL argument is a URL."""
+    return argument.lower().startswith(("http://", "https://"))
+
+
+def fetch(
+    url: str,
+    limits: Limits = Limits(),  # noqa: B008
+    *,
+    accept: str = ACCEPT_PAGE,
+    contact: str = "",
+    trusted: Iterable[str] | None = None,
+) -> Source:
+    """The document at `url`, decompressed and under its final URL. Raises InputError.
+
+    `url` is taken to be the user's own, so its host may be at a private address. For a URL that
+    a page supplied, pass as `trusted` the hosts that the user did name.
+    """
+    url = start_url(url)
+    hosts = [host_of(url)] if trusted is None else trusted
+
+    async def download() -> Source:
+        async with aclosing(Client(limits, hosts, contact)) as client:
+            reply = await follow(url, partial(client.get, headers={"Accept": accept}), limits)
+        if not reply.ok:
+            raise status_error(reply)
+        content = unzipped(reply.body, reply.url, limits.page_bytes)
+        return Source(reply.url, content, reply.media_type)
+
+    return run_apart(download)

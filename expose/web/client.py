@@ -1,0 +1,204 @@
+"""The one HTTP client. Every byte that Shoehorn fetches comes through `Client.get`.
+
+Proxies named in the environment are not used: behind one, the address reached cannot be judged.
+"""
+
+import asyncio
+import os
+import socket
+from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass
+from importlib.metadata import version
+
+import aiohttp
+from aiohttp.abc import ResolveResult
+from aiohttp.http_exceptions import ContentEncodingError
+from yarl import URL
+
+from expose.web import addresses
+from expose.web.bodies import too_large
+from expose.web.urls import host_of, name_of, resolve
+from ontologies.limits import Limits
+from ontologies.problems import InputError
+
+PRODUCT = "Shoehorn"
+"""The name to which robots.txt and robots meta tags address their rules."""
+
+_REDIRECTS = frozenset({301, 302, 303, 307, 308})
+_HEADER_BYTES = 65536  # real Content-Security-Policy headers pass aiohttp's 8 KiB
+
+_asked_host: ContextVar[str] = ContextVar("asked_host")
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    url: str
+    status: int
+    headers: Mapping[str, str]
+    """By lower-case name. Repeated headers are joined by newlines."""
+    body: bytes = b""
+
+    @property
+    def ok(self) -> bool:
+        return 200 <= self.status < 300
+
+    @property
+    def media_type(self) -> str:
+        return self.header("content-type")
+
+    @property
+    def redirect(self) -> str | None:
+        """Where a redirect leads, in normal form. Raises InputError if we may not go there."""
+        if self.status not in _REDIRECTS or not (location := self.header("location")):
+            return None
+        if target := resolve(location, self.url):
+            return target
+        message = f"redirects to {location[:200]}, which is not an http(s) URL"
+        raise InputError("not-http", message, self.url)
+
+    def header(self, name: str) -> str:
+        return self.headers.get(name, "").rpartition("\n")[2]
+
+
+class _Refused(Exception):
+    """Not an OSError, which aiohttp would take for a network fault and blur."""
+
+
+class Client:
+    """Makes single requests, without following redirects. Create it inside the event loop.
+
+    `trusted` are the hosts that the user named. Only they may be at private addresses.
+    """
+
+    def __init__(self, limits: Limits, trusted: Iterable[str], contact: str = "") -> None:
+        self._limits = limits
+        self._trusted = set(trusted)
+        self._offline = addresses.offline()
+        agent = f"{PRODUCT}/{version('shoehorn-search')}" + (f" (+{contact})" if contact else "")
+        self._session = aiohttp.ClientSession(
+            connector=aiohttp.TCPConnector(
+                limit=0, resolver=_Resolver(self._resolved), socket_factory=self._open_socket
+            ),
+            headers={"User-Agent": agent, "Accept-Encoding": "gzip, deflate"},
+            cookie_jar=aiohttp.DummyCookieJar(),
+            timeout=aiohttp.ClientTimeout(),
+            max_line_size=_HEADER_BYTES,
+            max_field_size=_HEADER_BYTES,
+        )
+        self._private: set[str] = set()
+
+    async def aclose(self) -> None:
+        await self._session.close()
+
+    async def get(
+        self,
+        url: str,
+        headers: Mapping[str, str],
+        *,
+        wanted: Callable[[str], bool] | None = None,
+        first_bytes: int | None = None,
+    ) -> Reply:
+        """GET a normal URL, or raise InputError.
+
+        The body is read only for a success of a `wanted` media type, and only its `first_bytes`.
+        """
+        host = host_of(url)
+        if self._offline and not addresses.is_loopback(name_of(host)):
+            raise InputError("offline", "not fetched, because SHOEHORN_OFFLINE is set", url)
+        _asked_host.set(host)
+        try:
+            async with (
+                asyncio.timeout(self._limits.response_seconds),
+                self._session.get(
+                    URL(url, encoded=True), headers=headers, allow_redirects=False
+                ) as response,
+            ):
+                reply = Reply(url, response.status, _headers_of(response))
+                if not reply.ok or (wanted and not wanted(reply.media_type)):
+                    return reply
+                body = await self._read(response, url, first_bytes)
+                return Reply(url, reply.status, reply.headers, body)
+        except (aiohttp.ClientError, OSError, ValueError, _Refused, ContentEncodingError) as error:
+            raise self._explain(error, url) from None
+
+    async def _read(self, response: aiohttp.ClientResponse, url: str, first: int | None) -> bytes:
+        limit = self._limits.page_bytes
+        if first is None and (response.content_length or 0) > limit:
+            raise too_large(url, limit)
+        body = bytearray()
+        async for chunk in response.content.iter_any():  # inflated by aiohttp, a piece at a time
+            body += chunk
+            if first is not None and len(body) >= first:
+                return bytes(body[:first])
+            if first is None and len(body) > limit:
+                raise too_large(url, limit)
+        return bytes(body)
+
+    def _resolved(self, found: list[ResolveResult]) -> None:
+        """Stop trusting a host that proves public, so that its DNS cannot turn us inward later."""
+        host = _asked_host.get()
+        if not all(addresses.is_public(result["host"]) for result in found):
+            self._private.add(host)
+        elif host not in self._private:
+            self._trusted.discard(host)
+
+    def _open_socket(self, info: aiohttp.AddrInfoType) -> socket.socket:
+        """The address rules apply here, where no later look-up can change the address."""
+        family, kind, protocol, _, (address, *_) = info
+        if self._offline and not addresses.is_loopback(address):
+            raise _Refused(address)
+        if _asked_host.get() not in self._trusted and not addresses.is_public(address):
+            raise _Refused(address)
+        return socket.socket(family, kind, protocol)
+
+    def _explain(self, error: Exception, url: str) -> InputError:
+        advice = ""
+        match error:
+            case _Refused():
+                code, message = "private-address", f"not fetched: {error} is a private address"
+                advice = "if the site is yours, name it under crawl.trusted in shoehorn.toml"
+            case TimeoutError():
+                code = "too-slow"
+                message = f"no complete response within {self._limits.response_seconds:g} s"
+                advice = "limits.response_seconds sets the time allowed"
+            case aiohttp.ClientConnectorCertificateError():
+                code, message = "bad-certificate", f"{error.certificate_error}"
+                advice = "SSL_CERT_FILE names the authorities to trust"
+            case aiohttp.ClientConnectorDNSError():
+                code, message = "unreachable", f"cannot find the host: {error.strerror}"
+            case aiohttp.ClientConnectorError():
+                plain = error.errno and not isinstance(error, aiohttp.ClientSSLError)
+                cause = os.strerror(error.errno or 0) if plain else error.os_error
+                code, message = "unreachable", f"cannot connect: {cause}"
+            case ValueError():
+                code, message = "bad-url", f"cannot be requested: {error}"
+            case _ if isinstance(error.__cause__ or error, ContentEncodingError):
+                code, message = "bad-compression", "the body is not compressed as its header says"
+            case _:
+                code, message = "broken-response", "the response broke off, or was not HTTP"
+        return InputError(code, message, url, suggestion=advice)
+
+
+class _Resolver(aiohttp.ThreadedResolver):
+    def __init__(self, resolved: Callable[[list[ResolveResult]], None]) -> None:
+        super().__init__()
+        self._resolved = resolved
+
+    async def resolve(
+        self, host: str, port: int = 0, family: socket.AddressFamily = socket.AF_INET
+    ) -> list[ResolveResult]:
+        # RFC 6761: names under .localhost are this machine, and are never sent to DNS.
+        name = "localhost" if addresses.is_loopback(host) else host
+        found = await super().resolve(name, port, family)
+        self._resolved(found)
+        return found
+
+
+def _headers_of(response: aiohttp.ClientResponse) -> dict[str, str]:
+    headers: dict[str, str] = {}
+    for raw_name, raw_value in response.raw_headers:
+        name = raw_name.decode("latin-1").lower()
+        value = raw_value.decode(errors="replace").replace("\0", "")
+        headers[name] = f"{headers[name]}\n{value}" if name in headers else value
+    return headers

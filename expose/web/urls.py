@@ -1,0 +1,69 @@
+"""One spelling for each URL, and the host that it belongs to."""
+
+import re
+from functools import lru_cache
+
+from yarl import URL
+
+# Most links are already in normal form, and parsing them would be most of a crawl's work.
+_PLAINLY_NORMAL = re.compile(
+    r"https?://[a-z0-9-]+(?:\.[a-z0-9-]+)*(?::(?!80/|443/)(?:[1-9]\d{0,3}|[1-5]\d{4}))?"
+    r"(?=/)(?:/(?!\.)[\w.~-]*)+",
+    re.ASCII,
+)
+_MALFORMED = (ValueError, IndexError)  # yarl raises the second for "http://[]@"
+_HOST = re.compile(r"[\w.-]+|[\da-f:.]+", re.ASCII)
+
+
+def normal(url: str) -> str | None:
+    """`url` as it is requested and stored, or None if it is no http(s) URL.
+
+    >>> normal("HTTP://me:secret@Example.org:80/a/../%7Ejo/caf\u00e9 1#top")
+    'http://example.org/~jo/caf%C3%A9%201'
+    >>> normal("file:///etc/passwd"), normal("http://[broken")
+    (None, None)
+    """
+    return url if _PLAINLY_NORMAL.fullmatch(url) else _parsed(url)
+
+
+def _parsed(url: str) -> str | None:
+    try:
+        parts = URL(url.strip())
+        if parts.scheme not in ("http", "https") or not _HOST.fullmatch(parts.raw_host or ""):
+            return None
+        return str(parts.origin()).lower() + parts.raw_path_qs
+    except _MALFORMED:
+        return None
+
+
+def resolve(reference: str, base: str) -> str | None:
+    """The normal form of a URL that may be relative to `base`."""
+    try:
+        return normal(str(URL(base).join(URL(reference.strip()))))
+    except _MALFORMED:
+        return None
+
+
+def place(url: str) -> str:
+    """A normal URL without what sites vary freely: the scheme, and "www." before the host.
+
+    >>> place("https://www.example.org:8443/a?b")
+    'example.org:8443/a?b'
+    """
+    return url.partition("://")[2].removeprefix("www.")
+
+
+def host_of(url: str) -> str:
+    """The server behind a normal URL, with its port: the unit of trust and of politeness."""
+    return place(url).partition("/")[0]
+
+
+def origin_of(url: str) -> str:
+    """The scheme, host and port of a normal URL: what one robots.txt speaks for."""
+    return url[: url.index("/", len("https://"))]
+
+
+@lru_cache(maxsize=4096)
+def name_of(host: str) -> str:
+    """A host's name or address, without brackets or port."""
+    return URL(f"http://{host}").raw_host or ""
