@@ -1,0 +1,11 @@
+"""The SHOE language, in HTML, in XML and in its 0.9x form.
+
+Reading goes from `tags` to `elements`, and on to `instances`, `definitions` and `inferences`.
+It needs no other document. What does need the ontologies in use comes later and rests on `names`:
+`linking` for an ontology's definitions, `settling` for a page's claims.
+"""
+
+from ontologies.shoe.reader import mentions_shoe, read_shoe
+from ontologies.shoe.settling import Settled, settle
+
+__all__ = ["Settled", "mentions_shoe", "read_shoe", "settle"]
