@@ -1,0 +1,204 @@
+"""An RDFS or OWL graph as an `Ontology`."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from ontologies.limits import Limits
+from ontologies.model import (
+    SCHEMA_ORG,
+    Argument,
+    Atom,
+    Category,
+    Constant,
+    Kind,
+    Ontology,
+    Origin,
+    Relation,
+    Rule,
+    Source,
+    Term,
+    Use,
+    term_for,
+)
+from ontologies.problems import Diagnostic, InputError
+from ontologies.rdf import identity
+from ontologies.rdf.axioms import Axioms, is_class_name, is_data_range, read_axioms
+from ontologies.rdf.graph import Graph, Node, is_named
+from ontologies.rdf.namespaces import (
+    AXIOM_PROPERTIES,
+    CLASS_TYPES,
+    DC,
+    DCTERMS,
+    OWL,
+    PROPERTY_TYPES,
+    RDF,
+    RDFS,
+    SCHEMA,
+    SKOS,
+    STRUCTURAL,
+    SWRL,
+    TYPE,
+    XSD,
+    names,
+)
+
+_LABELS = (RDFS + "label", SKOS + "prefLabel", DCTERMS + "title", DC + "title")
+_DESCRIPTIONS = (RDFS + "comment", SKOS + "definition", DCTERMS + "description", DC + "description")
+_INTEGERS = """integer long int short byte nonNegativeInteger positiveInteger nonPositiveInteger
+    negativeInteger unsignedLong unsignedInt unsignedShort unsignedByte"""
+_KINDS = {
+    datatype: kind
+    for kind, in_xsd, in_schema_org in (
+        (Kind.NUMBER, f"decimal double float {_INTEGERS}", "Number Integer Float"),
+        (Kind.DATE, "date dateTime dateTimeStamp gYear gYearMonth", "Date DateTime"),
+        (Kind.DURATION, "duration dayTimeDuration yearMonthDuration", "Duration"),
+        (Kind.TRUTH, "boolean", "Boolean"),
+        (Kind.TEXT, "string", "Text Time"),
+        (Kind.KEY, "", "URL"),
+    )
+    for datatype in names(XSD, in_xsd) | names(SCHEMA, in_schema_org)
+}
+# Where a name stands shows what it is, even if nothing declares it.
+_CLASS_OBJECTS = names(OWL, "someValuesFrom allValuesFrom onClass complementOf disjointWith")
+_CLASS_SUBJECTS = (RDFS + "subClassOf", OWL + "equivalentClass", OWL + "disjointWith")
+_PROPERTY_SUBJECTS = (
+    RDFS + "domain", RDFS + "range", RDFS + "subPropertyOf", SCHEMA + "domainIncludes",
+    SCHEMA + "rangeIncludes",
+)  # fmt: skip
+
+
+def ontology_of(
+    graph: Graph, source: Source, prefixes: Mapping[str, str], limits: Limits
+) -> Ontology | None:
+    """None if the graph is only data."""
+    classes = [name for name in graph.instances(*CLASS_TYPES) if is_class_name(name)]
+    properties = [name for name in graph.instances(*PROPERTY_TYPES) if is_named(name)]
+    header = identity.header_of(graph, source.url)
+    if not _defines_anything(graph, header, [*classes, *properties]):
+        return None
+    classes += (s for p in _CLASS_SUBJECTS for s, _ in graph.pairs(p) if is_class_name(s))
+    properties += (s for p in _PROPERTY_SUBJECTS for s, _ in graph.pairs(p) if is_named(s))
+    classes = [name for name in dict.fromkeys(classes) if not is_data_range(graph, name)]
+    defined = list(map(term_for, dict.fromkeys([*classes, *properties])))
+    ontology_id = identity.id_of(header, defined, source.url)
+    version, version_iri = identity.version_of(graph, header)
+
+    axioms = read_axioms(graph, set(classes), set(properties))
+    if len(axioms.rules) > limits.rules_per_ontology:
+        message = f"it has more than {limits.rules_per_ontology:,} rules"
+        raise InputError("too-large", message, source.url, None, "raise limits.rules_per_ontology")
+    mentioned = list(_mentioned(graph, axioms))
+    categories = [*map(term_for, classes), *(term for term, arity in mentioned if arity == 1)]
+    relations = [*map(term_for, properties), *(term for term, arity in mentioned if arity == 2)]
+    return Ontology(
+        ontology_id,
+        version,
+        "owl",
+        source,
+        label=graph.text(header, *_LABELS),
+        description=graph.text(header, *_DESCRIPTIONS),
+        uses=tuple(Use(iri, url=iri) for iri in _references(graph, header, "imports")),
+        compatible_with=_references(graph, header, "backwardCompatibleWith"),
+        prior_versions=_references(graph, header, "priorVersion"),
+        version_iri=version_iri,
+        prefixes=dict(sorted(prefixes.items())),
+        categories={term: _category(graph, axioms, term) for term in dict.fromkeys(categories)},
+        relations={term: _relation(graph, axioms, term) for term in dict.fromkeys(relations)},
+        constants={constant.term: constant for constant in _enumeration_members(graph)},
+        inferences=tuple(
+            Rule(head, body, Origin(kind, ontology_id, version, construct))
+            for (head, body), (kind, construct) in axioms.rules.items()
+        ),
+        unsupported=dict(axioms.unsupported.most_common()),
+    )
+
+
+def report_unsupported(ontology: Ontology) -> list[Diagnostic]:
+    if not ontology.unsupported:
+        return []
+    sorts = ", ".join(f"{sort} {count:,}" for sort, count in ontology.unsupported.items())
+    total = sum(ontology.unsupported.values())
+    axioms = "1 axiom is" if total == 1 else f"{total:,} axioms are"
+    message = f"{axioms} wholly or partly outside the Horn rules that search uses: {sorts}"
+    return [Diagnostic("note", "not-horn", message, ontology.source.url)]
+
+
+def _defines_anything(graph: Graph, header: str, declared: list[str]) -> bool:
+    """Editors make a data file declare the imported terms that it uses. That defines nothing."""
+    about_terms = AXIOM_PROPERTIES - {OWL + "distinctMembers", OWL + "members"}
+    if any(next(graph.pairs(predicate), None) for predicate in about_terms):
+        return True
+    imported = {iri.rstrip("/#") for iri in _references(graph, header, "imports")}
+    return any(term_for(name).ontology.rstrip("/#") not in imported for name in declared)
+
+
+def _references(graph: Graph, header: str, name: str) -> tuple[str, ...]:
+    nodes = graph.objects(header, OWL + name)
+    return tuple(n if isinstance(n, str) else n.value for n in nodes if not _is_blank(n))
+
+
+def _is_blank(node: Node) -> bool:
+    return isinstance(node, str) and not is_named(node)
+
+
+def _mentioned(graph: Graph, axioms: Axioms) -> Iterator[tuple[Term, int]]:
+    """Every term that an axiom or an individual's description uses, with its arity."""
+    for (term, arity), parents in axioms.parents.items():
+        yield from ((each, arity) for each in (term, *parents))
+    for (term, _), categories in axioms.argument_types.items():
+        yield term, 2
+        yield from ((category, 1) for category in categories)
+    for head, body in axioms.rules:
+        yield from ((a.term, len(a.args)) for a in (head, *body) if isinstance(a, Atom))
+    for predicate in sorted(_CLASS_OBJECTS):
+        for _, name in graph.pairs(predicate):
+            if is_class_name(name) and not is_data_range(graph, name):
+                yield term_for(name), 1
+    yield from ((term_for(o), 2) for _, o in graph.pairs(OWL + "onProperty") if is_named(o))
+    for subject, about in graph.about.items():
+        types = graph.resources(subject, TYPE)
+        if STRUCTURAL.isdisjoint((*about, *types)) and not subject.startswith(SCHEMA_ORG):
+            yield from ((term_for(name), 1) for name in types if _is_vocabulary(name))
+            yield from ((term_for(name), 2) for name in about if _is_vocabulary(name))
+
+
+def _is_vocabulary(name: str) -> bool:
+    return is_class_name(name) and not name.startswith((OWL, RDF, SWRL))
+
+
+def _category(graph: Graph, axioms: Axioms, term: Term) -> Category:
+    iri, parents = term.iri, tuple(axioms.parents.get((term, 1), ()))
+    return Category(term, parents, graph.text(iri, *_LABELS), graph.text(iri, *_DESCRIPTIONS))
+
+
+def _relation(graph: Graph, axioms: Axioms, term: Term) -> Relation:
+    iri, args = term.iri, []
+    for position, name in enumerate(("domain", "range")):
+        categories = tuple(axioms.argument_types.get((term, position), ()))
+        expected = graph.resources(iri, RDFS + name) + graph.resources(
+            iri, f"{SCHEMA}{name}Includes"
+        )
+        hints = dict.fromkeys(hint for hint in _hints(graph, expected) if hint not in categories)
+        args.append(Argument(categories, hints=tuple(hints)))
+    parents = tuple(axioms.parents.get((term, 2), ()))
+    label, description = graph.text(iri, *_LABELS), graph.text(iri, *_DESCRIPTIONS)
+    return Relation(term, tuple(args), parents, label, description)
+
+
+def _hints(graph: Graph, expected: Iterable[str]) -> Iterator[Term | Kind]:
+    for expression in expected:
+        union = None if is_named(expression) else graph.one(expression, OWL + "unionOf")
+        for node in graph.items(union) or [graph.one(expression, OWL + "onDatatype") or expression]:
+            if isinstance(node, str) and (node in _KINDS or is_data_range(graph, node)):
+                yield _KINDS.get(node, Kind.TEXT)
+            elif isinstance(node, str) and is_class_name(node):
+                yield term_for(node)
+
+
+def _enumeration_members(graph: Graph) -> Iterator[Constant]:
+    for iri in graph.about:
+        if iri.startswith(SCHEMA_ORG):
+            types = [name for name in graph.resources(iri, TYPE) if name.startswith(SCHEMA_ORG)]
+            if types and SCHEMA + "DataType" not in types:
+                yield Constant(
+                    term_for(iri), tuple(map(term_for, types)), graph.text(iri, *_LABELS)
+                )

@@ -1,0 +1,176 @@
+"""An RDF document as a `Page`: the ontology that it defines, and the claims that it makes."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from operator import attrgetter
+from pathlib import Path
+
+from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat
+
+from ontologies.limits import Limits
+from ontologies.model import (
+    Claim,
+    Ontology,
+    Page,
+    Source,
+    Term,
+    Use,
+    canonical_iri,
+    term_for,
+    values,
+)
+from ontologies.rdf.claims import BlankLabels, claims_of
+from ontologies.rdf.documents import Document, open_file, open_source
+from ontologies.rdf.graph import Graph
+from ontologies.rdf.identity import home_namespace
+from ontologies.rdf.namespaces import BUILT_IN, DEFINING, OWL, STRUCTURAL, TYPE
+from ontologies.rdf.ontology import ontology_of, report_unsupported
+from ontologies.rdf.parsing import quads_of
+
+_BATCH = 20_000
+_HEADER_TRIPLES = 100
+_MOST_USES = 1000
+_IMPORTS = NamedNode(OWL + "imports")
+_IMPORTS_TERM = term_for(OWL + "imports")
+_DEFINING = frozenset(map(term_for, DEFINING))
+_STRUCTURAL = frozenset(map(term_for, STRUCTURAL))
+
+
+def read_rdf_file(path: Path, url: str, limits: Limits = Limits()) -> Page:
+    """The page's claims are read as they are consumed, so a file may be larger than memory."""
+    page = Page(url)
+    return _stream(page, open_file(path, url, page.diagnostics, limits))
+
+
+def read_rdf(source: Source, limits: Limits = Limits()) -> Page:
+    page = Page(source.url)
+    page.claims = list(_stream(page, open_source(source, page.diagnostics, limits)).claims)
+    return page
+
+
+def read_rdf_ontology(source: Source, limits: Limits = Limits()) -> Ontology | None:
+    return _ontology_in(open_source(source, [], limits))
+
+
+def page_of(quads: Iterable[Quad], source: Source, limits: Limits = Limits()) -> Page:
+    """For a graph that another reader took from `source`.
+
+    If it defines an ontology, that ontology's own source is its triples, which we can read again.
+    """
+    page, graph = Page(source.url), list(quads)
+
+    def define() -> Ontology | None:
+        return read_rdf_ontology(_schema_part(lambda: graph, source.url), limits)
+
+    page.claims = list(chain.from_iterable(_batches(page, iter(graph), define, False)))
+    return page
+
+
+def _stream(page: Page, document: Document) -> Page:
+    quads = quads_of(document, page.diagnostics)
+    has_graphs = document.syntax in (RdfFormat.N_QUADS, RdfFormat.TRIG)
+    batches = _batches(page, quads, lambda: _ontology_in(document), has_graphs)
+    # Reading the first batch now makes a small document's page complete from the start.
+    page.claims = chain(next(batches, ()), chain.from_iterable(batches))
+    return page
+
+
+def _ontology_in(document: Document) -> Ontology | None:
+    source = document.source
+    if source is None:
+        source = _schema_part(lambda: quads_of(document, []), document.url)
+        document = open_source(source, [], document.limits)
+    return ontology_of(Graph(quads_of(document, [])), source, document.prefixes, document.limits)
+
+
+def _batches(
+    page: Page, quads: Iterator[Quad], define: Callable[[], Ontology | None], has_graphs: bool
+) -> Iterator[list[Claim]]:
+    """The claims about individuals. Fills in the page's ontology and uses on meeting them.
+
+    Looking at a whole batch's set of terms keeps these questions out of the loop over triples.
+    """
+    header = list(islice(quads, _HEADER_TRIPLES))
+    expected = _imports(
+        q.object.value
+        for q in header
+        if q.predicate == _IMPORTS and isinstance(q.object, NamedNode)
+    )
+    claims = claims_of(
+        chain(header, quads),
+        page.url,
+        page.diagnostics,
+        commits_to=expected,
+        graphs_claim=has_graphs,
+    )
+    imports, defines, structural = expected, False, set[str]()
+    while batch := list(islice(claims, _BATCH)):
+        terms = set(map(attrgetter("term"), batch))
+        if _IMPORTS_TERM in terms:
+            imports = _imports(
+                [*imports, *(c.args[-1].text for c in batch if c.term == _IMPORTS_TERM)]
+            )
+        if not defines and (defines := not terms.isdisjoint(_DEFINING)) and (found := define()):
+            page.ontologies.append(found)
+            page.title = found.label
+            page.diagnostics += report_unsupported(found)
+            structural |= {values.key(term.iri).text for term in found.constants}
+        if page.ontologies:
+            batch = _about_individuals(batch, structural)
+            terms = {claim.term for claim in batch}
+        commits_to = imports + tuple(o.version_iri for o in page.ontologies if o.version_iri)
+        if commits_to != expected:
+            batch = [claim._replace(commits_to=commits_to) for claim in batch]
+        _note_uses(page, imports, terms)
+        yield batch
+
+
+def _imports(iris: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted({values.key(iri).text for iri in iris}))
+
+
+def _about_individuals(batch: list[Claim], structural: set[str]) -> list[Claim]:
+    structural.update(claim.args[0].text for claim in batch if claim.term in _STRUCTURAL)
+    is_type = term_for(TYPE)  # as a relation, it gives an individual a class expression
+    return [c for c in batch if c.args[0].text not in structural and c.term != is_type]
+
+
+def _note_uses(page: Page, imports: tuple[str, ...], terms: set[Term]) -> None:
+    known = {use.id.rstrip("/#") for use in page.uses}
+    known |= {home_namespace(ontology).rstrip("/#") for ontology in page.ontologies}
+    namespaces = sorted({term.ontology for term in terms if term.is_rdf} - BUILT_IN)
+    for iri in (*imports, *namespaces):
+        if iri.rstrip("/#") not in known and len(page.uses) < _MOST_USES:
+            known.add(iri.rstrip("/#"))
+            page.uses.append(Use(iri, url=iri.removesuffix("#")))
+
+
+def _schema_part(read: Callable[[], Iterable[Quad]], url: str) -> Source:
+    """As N-Triples, what a graph says of its terms, without the data that it may also hold."""
+    labels = BlankLabels()
+
+    def written(node: object) -> str:
+        return f"_:{labels.stable(node)}" if isinstance(node, BlankNode) else str(node)
+
+    def is_structural(quad: Quad) -> bool:
+        name, node = canonical_iri(quad.predicate.value), quad.object
+        if name != TYPE or not isinstance(node, NamedNode):
+            return name in STRUCTURAL
+        is_member = str(quad.subject).partition("://")[2].startswith("schema.org/")
+        return is_member or node.value in STRUCTURAL
+
+    def numbered() -> Iterator[tuple[str, Quad]]:
+        labels.clear()
+        for quad in read():
+            subject = written(quad.subject)
+            if isinstance(quad.object, BlankNode):
+                labels.stable(quad.object)
+            yield subject, quad
+
+    subjects = {subject for subject, quad in numbered() if is_structural(quad)}
+    lines = [
+        f"{subject} {quad.predicate} {written(quad.object)} .\n"
+        for subject, quad in numbered()
+        if subject in subjects
+    ]
+    return Source(url, "".join(lines).encode(), RdfFormat.N_TRIPLES.media_type)
