@@ -104,7 +104,7 @@ def _decode_legacy(
 
 def _decode_as(encoding: str, content: bytes, url: str) -> tuple[str, list[Diagnostic]]:
     if encoding == _WINDOWS_1252:
-        return codecs.charmap_decode(content, "strict", _WINDOWS_CHARACTERS)[0], []  # type: ignore[arg-type]
+        return codecs.charmap_decode(content, "strict", _WINDOWS_CHARACTERS)[0], []
     try:
         return content.decode(encoding), []
     except UnicodeDecodeError as error:

@@ -1,0 +1,9 @@
+"""From a document's bytes to what it claims, without the network.
+
+`document` picks the reader. For HTML, `json_ld`, `microdata` and `rdfa` add to one `graph` from one
+parse, and `quads` turns that into the standards' graph and into claims.
+"""
+
+from expose.readers.document import Document, read_document
+
+__all__ = ["Document", "read_document"]

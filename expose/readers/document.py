@@ -1,0 +1,174 @@
+"""One document of any syntax, read once."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property, partial
+from types import MappingProxyType
+
+from pyoxigraph import Quad
+
+from expose.readers import navigation
+from expose.readers.graph import Graph, over_limit
+from expose.readers.html import Html
+from expose.readers.json_ld import Block, read_json_ld
+from expose.readers.microdata import read_microdata
+from expose.readers.open_graph import read_open_graph
+from expose.readers.quads import claimed_quads, standard_quads
+from expose.readers.rdfa import read_rdfa
+from expose.readers.saved import unpacked
+from expose.readers.syntaxes import Syntax, syntax_of
+from ontologies.decoding import decode
+from ontologies.limits import Limits
+from ontologies.model import Page, Source
+from ontologies.problems import Diagnostic, InputError
+from ontologies.rdf import page_of, read_rdf, read_triples
+from ontologies.shoe import mentions_shoe, read_shoe
+
+_JSON_LD_SCRIPT = re.compile(
+    r"<script\s[^<>]*application/ld(?:\+|&#\w+;)json[^<>]*>", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Document:
+    page: Page
+    standard_graph: Callable[[], Iterable[Quad]]
+    """Its triples as the standards define them, once faults of syntax are repaired."""
+    missing_contexts: list[str] = field(default_factory=list)
+    """Remote JSON-LD contexts to fetch before reading it again."""
+    html: Html | None = None
+    base: str = ""
+
+    @cached_property
+    def links(self) -> list[str]:
+        """Absolute http(s) URLs without fragments. Links marked nofollow are left out."""
+        return navigation.links(self.html, self.base) if self.html else []
+
+    @property
+    def linked_data(self) -> list[str]:
+        return navigation.linked_data(self.html, self.base) if self.html else []
+
+    @property
+    def canonical(self) -> str:
+        return navigation.canonical(self.html, self.base) if self.html else ""
+
+    @property
+    def noindex(self) -> bool:
+        return self.html is not None and "noindex" in navigation.robots(self.html)
+
+    @property
+    def nofollow(self) -> bool:
+        return self.html is not None and "nofollow" in navigation.robots(self.html)
+
+
+def read_document(
+    source: Source,
+    *,
+    contexts: Mapping[str, bytes] = MappingProxyType({}),
+    limits: Limits = Limits(),
+) -> Document:
+    """Read HTML, XML or RDF. Raises InputError if the document cannot be used at all.
+
+    `contexts` holds remote JSON-LD contexts by URL: nothing is fetched. A fragment in the URL of
+    `source` that names a JSON-LD script selects that script alone.
+    """
+    url, _, fragment = source.url.partition("#")
+    source = unpacked(source._replace(url=url), limits)
+    if not source.content.strip():
+        return Document(
+            Page(url, diagnostics=[Diagnostic("warning", "empty", "it is empty", url)]), list
+        )
+    match syntax := syntax_of(source):
+        case Syntax.HTML | Syntax.XML:
+            document = _read_markup(source, fragment, contexts, limits, syntax)
+        case Syntax.JSON_LD:
+            document = _read_json_ld(source, contexts, limits)
+        case Syntax.RDF:
+            document = Document(read_rdf(source, limits), partial(read_triples, source, [], limits))
+        case None:
+            raise InputError("unsupported-syntax", "it is not HTML, XML, JSON-LD or RDF", url)
+    page = document.page
+    page.claims = list(page.claims)
+    if len(page.claims) + len(page.drafts) > limits.claims_per_page:
+        message = f"it makes more than {limits.claims_per_page:,} claims"
+        raise over_limit(message, "claims_per_page", url)
+    return document
+
+
+def _read_markup(
+    source: Source, fragment: str, contexts: Mapping[str, bytes], limits: Limits, syntax: Syntax
+) -> Document:
+    text, problems = decode(source.content, source.url, source.media_type)
+    html = Html(text, source.url, limits, is_xml=syntax is Syntax.XML)
+    graph = Graph(source.url, html.base(source.url), limits)
+    missing = read_json_ld(json_ld_blocks(html, fragment, graph), graph, contexts)
+    read_microdata(html, graph)
+    start = len(graph.statements)
+    read_rdfa(html, graph)
+    read_open_graph(html, graph, start)
+    page = _page(graph, source, problems)
+    if mentions_shoe(text):
+        _join(page, read_shoe(text, source.url, source=source, limits=limits))
+    page.title = html.title or page.title
+    return Document(page, partial(standard_quads, graph.statements), missing, html, graph.base)
+
+
+def _read_json_ld(source: Source, contexts: Mapping[str, bytes], limits: Limits) -> Document:
+    text, problems = decode(source.content, source.url, source.media_type)
+    graph = Graph(source.url, source.url, limits)
+    missing = read_json_ld([Block(text)], graph, contexts)
+    faults = [each for each in graph.diagnostics if each.code in ("bad-json", "bad-json-ld")]
+    if faults and not graph.statements and not missing:
+        # Stored as an empty page, a file that was cut short would erase its earlier claims.
+        fault = faults[0]
+        raise InputError(fault.code, fault.message.removeprefix("skipped "), source.url, fault.line)
+    page = _page(graph, source, problems)
+    return Document(page, partial(standard_quads, graph.statements), missing)
+
+
+def json_ld_blocks(html: Html, fragment: str, graph: Graph) -> list[Block]:
+    scripts = [
+        each
+        for each in html.tagged("script")
+        if each.attributes.get("type", "").partition(";")[0].strip().lower()
+        == "application/ld+json"
+    ]
+
+    @cache
+    def lines() -> list[int | None]:
+        """The parser keeps no positions, so look for the scripts in the text."""
+        found: list[int | None] = []
+        line, position = 1, 0
+        for tag in _JSON_LD_SCRIPT.finditer(html.text):
+            line += html.text.count("\n", position, tag.end())
+            position = tag.end()
+            found.append(line)
+        return found if len(found) == len(scripts) else [None] * len(scripts)
+
+    def block(number: int) -> Block:
+        return Block(scripts[number].node.text(), lambda: lines()[number])
+
+    numbers = range(len(scripts))
+    chosen = [n for n in numbers if fragment and scripts[n].attributes.get("id") == fragment]
+    if fragment and not chosen:
+        graph.report(
+            "warning", "no-such-script", f"#{fragment} is ignored: it names no JSON-LD script"
+        )
+    return [block(number) for number in chosen or numbers]
+
+
+def _page(graph: Graph, source: Source, problems: list[Diagnostic]) -> Page:
+    quads = claimed_quads(graph.statements)
+    page = page_of(quads, source, graph.limits) if quads else Page(source.url)
+    page.diagnostics[:0] = problems + graph.diagnostics
+    return page
+
+
+def _join(page: Page, shoe: Page) -> None:
+    page.title = page.title or shoe.title
+    page.drafts += shoe.drafts
+    page.delegations += shoe.delegations
+    page.ontologies += shoe.ontologies
+    page.uses += shoe.uses
+    page.diagnostics += shoe.diagnostics

@@ -1,0 +1,190 @@
+"""JSON-LD 1.1. pyoxigraph is the processor; this prepares each block and checks what comes out."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from itertools import islice
+from typing import Any, NamedTuple
+
+import pyoxigraph as ox
+
+from expose.readers.contexts import Contexts
+from expose.readers.graph import Graph, Node, Standing, shown
+from expose.readers.json_repair import parse_json
+from ontologies.literals import XSD
+from ontologies.literals.properties import schema_org_context
+from ontologies.model import Spelling, values
+
+_LINK = re.compile(r"\s*(?:https?:)?/|\S+$")
+
+
+class Block(NamedTuple):
+    text: str
+    line: Callable[[], int | None] = lambda: 1
+    """Where it starts. Finding that takes a search, which only a faulty block needs."""
+
+
+def read_json_ld(blocks: Sequence[Block], graph: Graph, stored: Mapping[str, bytes]) -> list[str]:
+    """Add the blocks to `graph`, and return the URLs of the contexts that `stored` lacks.
+
+    A block that cannot be read costs only itself.
+    """
+    contexts = Contexts(stored, graph)
+    for block in blocks:
+        try:
+            _read_block(block, graph, contexts, alone=len(blocks) == 1)
+        except RecursionError:
+            raise graph.over_limit("its JSON-LD is nested too deep", "nesting_depth") from None
+    return list(contexts.missing)
+
+
+def _read_block(block: Block, graph: Graph, contexts: Contexts, *, alone: bool) -> None:
+    if not block.text.strip():
+        graph.report("note", "empty-json-ld", "a JSON-LD block is empty", block.line())
+        return
+    try:
+        data, repairs = parse_json(block.text)
+    except json.JSONDecodeError as fault:
+        start, near = block.line(), shown(fault.doc[fault.pos : fault.pos + 30])
+        message = (
+            f"skipped JSON-LD that is not valid JSON: {fault.msg.removesuffix(' at')} at {near}"
+        )
+        graph.report("warning", "bad-json", message, start and start + fault.lineno - 1)
+        return
+    for repair in repairs:
+        graph.report("warning", "repaired-json", f"repaired JSON-LD with {repair}", block.line())
+    for top in data if isinstance(data, list) else [data]:
+        if not isinstance(top, dict):
+            message = f"skipped JSON-LD that is not an object: {shown(json.dumps(top))}"
+            graph.report("warning", "bad-json-ld", message, block.line())
+            continue
+        standing = Standing.BOTH
+        if "@context" not in top and _has_bare_type(top):
+            message = "JSON-LD has no @context; assumed schema.org"
+            graph.report("warning", "repaired-json-ld", message, block.line())
+            top["@context"], standing = "https://schema.org", Standing.CLAIMED
+        for repair in _prepare(top, graph, contexts):
+            graph.report("warning", "repaired-json-ld", repair, block.line())
+        # The standard joins several blocks into one array, where a bare @graph is a named graph.
+        _process(top if alone and top is data else [top], block, graph, standing)
+
+
+def _has_bare_type(top: dict[str, Any]) -> bool:
+    nodes = top["@graph"] if isinstance(top.get("@graph"), list) else [top]
+    types = [node.get("@type") for node in nodes if isinstance(node, dict)]
+    firsts = [each[0] if isinstance(each, list) and each else each for each in types]
+    return any(isinstance(name, str) and name.isalnum() for name in firsts)
+
+
+def _prepare(top: dict[str, Any], graph: Graph, contexts: Contexts) -> list[str]:
+    """Inline contexts, and mend what would make the processor refuse all of `top`."""
+    repairs: list[str] = []
+    words: set[str] = set()
+    pending: list[tuple[Any, int]] = [(top, 1)]
+    while pending:
+        container, depth = pending.pop()
+        graph.check_depth(depth)
+        is_node = isinstance(container, dict)
+        if is_node:
+            repairs += _mend_keywords(container)
+            words.update(container)
+        for key, value in container.items() if is_node else enumerate(container):
+            if key == "@context":
+                container[key] = contexts.inlined(value)
+            elif isinstance(value, str):
+                if ":" in value:
+                    words.add(value.partition(":")[0])
+                if is_node and key in _links() and not _LINK.match(value):
+                    container[key] = {"@value": value}
+                elif value == "HTML":
+                    words.add(value)
+            elif isinstance(value, dict | list):
+                if key != "@value":
+                    pending.append((value, depth + 1))
+            elif isinstance(value, float) and math.isinf(value):
+                repairs.append("dropped a number that is too large")
+                container[key] = None
+    contexts.note_words(word.partition(":")[0] for word in words)
+    return repairs
+
+
+@cache
+def _links() -> frozenset[str]:
+    """schema.org's context makes a link of any text here, even "" or "All rights reserved"."""
+    return frozenset(
+        name for name, term in schema_org_context().items() if term == {"@type": "@id"}
+    )
+
+
+def _mend_keywords(node: dict[str, Any]) -> list[str]:
+    repairs = []
+    for key in ("@id", "id"):
+        if type(node.get(key)) is int and (key == "@id" or "@type" in node):
+            repairs.append(f"read a number in {key} as text")
+            node[key] = str(node[key])
+    if not isinstance(node.get("@id", ""), str):
+        repairs.append("dropped an @id that is not text")
+        del node["@id"]
+    for alias in ("id", "type"):
+        if alias in node and f"@{alias}" in node and node[alias] == node[f"@{alias}"]:
+            del node[alias]
+    types = node.get("@type")
+    if "@type" in node and not (types and isinstance(types, str)):
+        names = (
+            [name for name in types if name and isinstance(name, str)]
+            if isinstance(types, list)
+            else []
+        )
+        if names != types:
+            repairs.append("dropped a @type that is not a name")
+            node["@type"] = names
+    return repairs
+
+
+def _process(data: Any, block: Block, graph: Graph, standing: Standing) -> None:
+    text = values.storable(json.dumps(data, ensure_ascii=False))
+    graph.spend(len(text))
+    try:
+        # Lenient, so that invalid IRIs and language tags reach us, to be repaired or reported.
+        parser = ox.parse(text, ox.RdfFormat.JSON_LD, base_iri=graph.iri(""), lenient=True)
+        quads = list(islice(parser, graph.limits.claims_per_page + 1))
+    except (SyntaxError, MemoryError) as fault:
+        parts = _parts(data[0] if isinstance(data, list) else data)
+        for part in parts:
+            _process(part, block, graph, standing)
+        if not parts:
+            message = f"skipped JSON-LD that breaks the standard: {str(fault.args[0])[:200]}"
+            graph.report("warning", "bad-json-ld", message, block.line())
+        return
+
+    def node(term: Any) -> Node | None:
+        return f"_:j{term.value}" if type(term) is ox.BlankNode else graph.iri(term.value)
+
+    for subject, predicate, value, name in quads:
+        said = _literal(value, graph) if type(value) is ox.Literal else node(value)
+        about, relation = node(subject), graph.iri(predicate.value)
+        within = "" if type(name) is ox.DefaultGraph else node(name)
+        if about and relation and said and within is not None:
+            graph.add(about, relation, said, standing, within)
+
+
+def _parts(top: dict[str, Any]) -> list[dict[str, Any]]:
+    """The nodes of a @graph, each able to stand alone, so that a bad one costs only itself."""
+    nodes = top.get("@graph")
+    if not isinstance(nodes, list):
+        return []
+    outer = top.get("@context", [])
+    return [
+        node | {"@context": [*outer, *node.get("@context", [])]}
+        for node in nodes
+        if isinstance(node, dict)
+    ]
+
+
+def _literal(literal: ox.Literal, graph: Graph) -> Spelling:
+    datatype = literal.datatype.value
+    if literal.language or datatype == XSD + "string":
+        return graph.text(literal.value, literal.language or "")
+    return Spelling(literal.value, graph.iri(datatype) or "")

@@ -1,0 +1,228 @@
+"""Microdata, by the W3C note "Microdata to RDF" (second edition)."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from selectolax.lexbor import LexborNode
+
+from expose.readers.graph import TYPE, Graph, Node, Standing, is_absolute, shown
+from expose.readers.html import Element, Html, element, language_of
+from expose.readers.times import datatype_of_time
+from ontologies.literals import XSD
+from ontologies.model import Spelling
+
+REGISTRY: dict[str, dict[str, str]] = {
+    "http://microformats.org/profile/hcard": {},
+    **{
+        f"{scheme}://{host}/": {"additionalType": TYPE}
+        for scheme in ("http", "https")
+        for host in ("schema.org", "www.schema.org")
+    },
+}
+"""Vocabularies, each with the properties that imply another property."""
+
+_MARKS = frozenset(("itemscope", "itemprop", "itemprop-reverse", "itemtype"))
+_LINKS = {
+    **dict.fromkeys(("a", "area", "link"), "href"),
+    **dict.fromkeys(("audio", "embed", "iframe", "img", "source", "track", "video"), "src"),
+    "object": "data",
+}
+_NUMBER = re.compile(r"(?P<integer>[+-]?\d+)|(?P<double>[+-]?(?:\d+\.\d*|\.?\d+)(?:[eE][+-]?\d+)?)")
+_WITHOUT_SCHEME = re.compile(r"/*((?:www\.)?schema\.org/.+)")
+
+
+class _Place(NamedTuple):
+    """What the children of an element inherit."""
+
+    item: int | None = None
+    language: str = ""
+    depth: int = 0
+    referenced: tuple[str, ...] = ()
+    """The ids around here, within the item, that some itemref names."""
+
+
+@dataclass(slots=True)
+class _Item:
+    element: Element
+    subject: Node
+    properties: list[tuple[Element, str]] = field(default_factory=list)
+    """Each with its language."""
+    read_as: set[str] = field(default_factory=set)
+    """An item without a type takes the vocabulary of each item that it is a value of."""
+
+
+def read_microdata(html: Html, graph: Graph) -> None:
+    marked = [each for each in html.elements if not _MARKS.isdisjoint(each.attributes)]
+    if marked:
+        _Reader(marked, graph).read()
+
+
+class _Reader:
+    def __init__(self, marked: list[Element], graph: Graph) -> None:
+        self._graph = graph
+        self._items: dict[int, _Item] = {}
+        self._places: dict[int, _Place] = {}
+        self._by_id: dict[str, list[tuple[Element, str]]] = {
+            name: [] for each in marked for name in each.attributes.get("itemref", "").split()
+        }
+        self._holders: dict[str, int] = {}
+        for each in marked:
+            self._file(each)
+
+    def read(self) -> None:
+        items = self._items.values()
+        for item in items:
+            if not _is_property(item.element):
+                self._read_from(item, Standing.BOTH)
+        for item in items:
+            if not item.read_as and "itemtype" in item.element.attributes:
+                name = shown(item.element.attributes["itemtype"])
+                message = f"a {name} item is a property of no other item; it was read on its own"
+                self._graph.report("note", "repaired-microdata", message)
+                self._read_from(item, Standing.CLAIMED)
+
+    def _file(self, each: Element) -> None:
+        """Put `each` among the items, and among the properties of those it belongs to."""
+        attributes = each.attributes
+        around = self._place(each.node.parent)
+        self._places[each.node.mem_id] = self._inside(each, around)
+        if "itemscope" in attributes:
+            named = self._graph.iri(attributes["itemid"]) if "itemid" in attributes else None
+            self._items[each.node.mem_id] = _Item(each, named or self._graph.blank())
+        elif "itemtype" in attributes:
+            message = f"ignored itemtype {shown(attributes['itemtype'])}, which has no itemscope"
+            self._graph.report("warning", "bad-microdata", message)
+        if _is_property(each):
+            found = (each, language_of(attributes, around.language))
+            if around.item is not None:
+                self._items[around.item].properties.append(found)
+            for name in around.referenced + self._referenced(each):
+                self._by_id[name].append(found)
+
+    def _place(self, node: LexborNode | None) -> _Place:
+        path = []
+        while node is not None and node.is_element_node and node.mem_id not in self._places:
+            path.append(node)
+            node = node.parent
+        place = self._places.get(node.mem_id, _Place()) if node is not None else _Place()
+        for step in reversed(path):
+            place = self._places[step.mem_id] = self._inside(element(step), place)
+        return place
+
+    def _inside(self, each: Element, around: _Place) -> _Place:
+        language, depth = language_of(each.attributes, around.language), around.depth + 1
+        self._graph.check_depth(depth)
+        if "itemscope" in each.attributes:
+            return _Place(each.node.mem_id, language, depth)
+        return _Place(around.item, language, depth, around.referenced + self._referenced(each))
+
+    def _referenced(self, each: Element) -> tuple[str, ...]:
+        name, identity = each.attributes.get("id", ""), each.node.mem_id
+        is_first = name in self._by_id and self._holders.setdefault(name, identity) == identity
+        return (name,) if is_first else ()
+
+    def _read_from(self, top: _Item, standing: Standing) -> None:
+        """Depth first and without recursion, since itemref can chain any number of items."""
+        path: set[int] = set()
+        pending: list[tuple[_Item, str | None]] = [(top, "")]
+        while pending:
+            item, inherited = pending.pop()
+            if inherited is None:
+                path.remove(id(item))
+            elif id(item) in path:
+                message = "itemref makes an item a property of itself; it was read once"
+                self._graph.report("warning", "itemref-cycle", message)
+            else:
+                path.add(id(item))
+                pending.append((item, None))
+                pending += reversed(self._read_item(item, inherited, standing))
+
+    def _read_item(
+        self, item: _Item, inherited: str, standing: Standing
+    ) -> list[tuple[_Item, str]]:
+        """Returns the items among its values, each with the vocabulary that it inherits."""
+        graph = self._graph
+        types = self._types(item.element)
+        vocabulary = _vocabulary(types[0]) if types else inherited
+        if vocabulary in item.read_as:
+            return []
+        item.read_as.add(vocabulary)
+        for category in types:
+            graph.add(item.subject, TYPE, category, standing)
+        nested = []
+        for each, language in self._properties(item):
+            inner = self._items.get(each.node.mem_id)
+            if inner:
+                nested.append((inner, vocabulary))
+            if value := inner.subject if inner else _value(each, language, graph):
+                for name in each.attributes.get("itemprop", "").split():
+                    self._add(item.subject, name, value, vocabulary, standing)
+                if isinstance(value, str):
+                    for name in each.attributes.get("itemprop-reverse", "").split():
+                        self._add(value, name, item.subject, vocabulary, standing)
+        return nested
+
+    def _types(self, each: Element) -> list[str]:
+        types = []
+        for name in each.attributes.get("itemtype", "").split():
+            if bare := _WITHOUT_SCHEME.fullmatch(name):
+                message = f"read itemtype {shown(name)} as a URL"
+                self._graph.report("warning", "repaired-microdata", message)
+                name = f"https://{bare[1]}"
+            if not is_absolute(name):
+                message = f"ignored itemtype {shown(name)}, which is not an absolute URL"
+                self._graph.report("warning", "bad-microdata", message)
+            elif iri := self._graph.iri(name):
+                types.append(iri)
+        return types
+
+    def _properties(self, item: _Item) -> list[tuple[Element, str]]:
+        names = dict.fromkeys(item.element.attributes.get("itemref", "").split())
+        referenced = [found for name in names for found in self._by_id[name]]
+        self._graph.spend(100 * len(referenced))
+        return item.properties + [found for found in referenced if found[0] is not item.element]
+
+    def _add(
+        self, subject: Node, name: str, value: Node | Spelling, vocabulary: str, standing: Standing
+    ) -> None:
+        graph = self._graph
+        if is_absolute(name):
+            predicate = graph.iri(name)
+        elif vocabulary:
+            predicate = graph.iri(vocabulary + ("" if vocabulary[-1] in "/#" else "#") + name)
+        else:
+            message = f"itemprop {shown(name)} is in no vocabulary, as its item has no itemtype"
+            graph.report("note", "untyped-item", message)
+            predicate, standing = graph.iri(f"#{name}"), Standing.STANDARD
+        if predicate:
+            graph.add(subject, predicate, value, standing)
+            if implied := REGISTRY.get(vocabulary, {}).get(name):
+                graph.add(subject, implied, value, standing)
+
+
+def _is_property(each: Element) -> bool:
+    return "itemprop" in each.attributes or "itemprop-reverse" in each.attributes
+
+
+def _vocabulary(category: str) -> str:
+    registered = next(filter(category.startswith, REGISTRY), "")
+    return registered or category[: category.find("#") + 1 or category.rfind("/") + 1] or category
+
+
+def _value(each: Element, language: str, graph: Graph) -> Node | Spelling | None:
+    node, tag, attributes = each
+    link = attributes.get(_LINKS[tag]) if tag in _LINKS else None
+    # The note reads `content` on <meta> only. Later Microdata, and sites, put it on any element.
+    if tag == "meta" or ("content" in attributes and not link):
+        return graph.text(attributes.get("content", ""), language)
+    if tag in _LINKS:
+        return Spelling("") if link is None else graph.iri(link)
+    if tag in ("data", "meter"):
+        text = attributes.get("value", "")
+        shape = _NUMBER.fullmatch(text)
+        return Spelling(text, f"{XSD}{shape.lastgroup}" if shape else "")
+    text = attributes["datetime"] if tag == "time" and "datetime" in attributes else node.text()
+    if tag == "time" and (datatype := datatype_of_time(text)):
+        return Spelling(text, datatype)
+    return graph.text(text, language)

@@ -1,0 +1,97 @@
+"""Two views of a page's graph: what the standards define, and what is worth claiming."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad
+
+from expose.readers.graph import FIRST, NIL, REST, TYPE, Node, Standing, Statement
+from ontologies.model import Spelling
+
+# In these vocabularies a list is part of an axiom, not several values.
+_AXIOM_VOCABULARIES = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2003/11/swrl#")
+_TYPE_NAME = re.compile(r"[/#:]([A-Za-z]{1,40})$")
+
+
+def standard_quads(statements: list[Statement]) -> list[Quad]:
+    standard = [each for each in statements if each.standing is not Standing.CLAIMED]
+    return _quads(standard, _labels(statements))
+
+
+def claimed_quads(statements: list[Statement]) -> list[Quad]:
+    """Lists become plain values. Graph names go, since a page speaks only for itself."""
+    claimed = [
+        each._replace(graph="") if each.graph else each
+        for each in statements
+        if each.standing is not Standing.STANDARD
+    ]
+    return _quads(_flattened(claimed), _labels(statements))
+
+
+def _labels(statements: list[Statement]) -> dict[Node, str]:
+    """Nameless nodes are counted by type, as Recipe1, Person1, Person2.
+
+    A recipe thus keeps its key when the page gains a review or a breadcrumb.
+    """
+    labels: dict[Node, str] = {}
+    counts: Counter[str] = Counter()
+    for subject, predicate, value, _, _ in statements:
+        if predicate == TYPE and subject[0] == "_" and subject not in labels:
+            name = _TYPE_NAME.search(value) if isinstance(value, str) and value[0] != "_" else None
+            kind = name[1] if name else "Thing"
+            counts[kind] += 1
+            labels[subject] = f"{kind}{counts[kind]}"
+    return labels
+
+
+def _flattened(statements: list[Statement]) -> Iterator[Statement]:
+    firsts = {each.subject: each.object for each in statements if each.predicate == FIRST}
+    rests = {each.subject: each.object for each in statements if each.predicate == REST}
+    cells: set[Node] = set()
+    structure = []
+    for statement in statements:
+        _, predicate, value, _, _ = statement
+        if predicate in (FIRST, REST):
+            structure.append(statement)
+        elif (value in firsts or value == NIL) and not predicate.startswith(_AXIOM_VOCABULARIES):
+            pending: list[Node | Spelling] = [value]
+            while pending:
+                item = pending.pop()
+                if isinstance(item, str) and item in firsts and item not in cells:
+                    cells.add(item)
+                    pending += (rests.get(item, NIL), firsts[item])
+                elif item != NIL:
+                    yield statement._replace(object=item)
+        else:
+            yield statement
+    yield from (statement for statement in structure if statement.subject not in cells)
+
+
+def _quads(statements: Iterable[Statement], labels: dict[Node, str]) -> list[Quad]:
+    named = cache(NamedNode)
+
+    @cache
+    def node(name: Node) -> NamedNode | BlankNode:
+        if name[0] != "_":
+            return NamedNode(name)
+        return BlankNode(labels.get(name) or untyped.setdefault(name, f"_{len(untyped) + 1}"))
+
+    def literal(written: Spelling) -> Literal:
+        if written.datatype:
+            return Literal(written.text, datatype=named(written.datatype))
+        return Literal(written.text, language=written.language or None)
+
+    untyped: dict[Node, str] = {}
+    default = DefaultGraph()
+    distinct = dict.fromkeys((s, p, o, g) for s, p, o, _, g in statements)
+    return [
+        Quad(
+            node(subject),
+            named(predicate),
+            node(value) if isinstance(value, str) else literal(value),
+            node(graph) if graph else default,
+        )
+        for subject, predicate, value, graph in distinct
+    ]

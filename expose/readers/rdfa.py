@@ -1,0 +1,261 @@
+"""RDFa 1.1 in HTML: the processing sequence of RDFa Core, section 7.5, with HTML+RDFa's additions.
+
+Only elements with RDFa attributes and their ancestors are visited, a small part of most pages.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from expose.readers.curies import INITIAL_TERMS, RDFA, Names
+from expose.readers.graph import FIRST, NIL, RDF, REST, TYPE, Graph, Node, Standing, Statement
+from expose.readers.html import Element, Html, element, language_of
+from expose.readers.times import datatype_of_time
+from ontologies.model import Spelling
+
+_PRODUCTIVE = frozenset(("property", "typeof", "vocab"))
+_RESOURCES = frozenset(("resource", "href", "src"))
+_MARKS = _PRODUCTIVE | _RESOURCES | {"about", "rel", "rev"}
+_MARKUP_TYPES = (RDF + "XMLLiteral", RDF + "HTML")
+# Under a `vocab`, RDFa turns these into properties, though they only instruct browsers and robots.
+_LINK_TYPE_NAMES = (
+    "alternate amphtml apple-touch-icon apple-touch-icon-precomposed bookmark canonical "
+    "dns-prefetch edituri external home icon manifest mask-icon me modulepreload next nofollow "
+    "noopener noreferrer opener pingback preconnect prefetch preload prerender prev profile "
+    "search shortcut shortlink sponsored stylesheet tag ugc wlwmanifest"
+)
+_LINK_TYPES = frozenset(_LINK_TYPE_NAMES.split())
+
+_Lists = dict[str, list[Node | Spelling]]
+
+
+class _Context(NamedTuple):
+    """The evaluation context that an element hands to its children."""
+
+    names: Names
+    parent_object: Node
+    lists: _Lists
+    language: str = ""
+    incomplete: tuple[Callable[[Node], None], ...] = ()
+    """Triples that wait for the next subject."""
+    depth: int = 0
+
+
+def read_rdfa(html: Html, graph: Graph) -> None:
+    has_vocabulary = any("vocab" in each.attributes for each in html.elements)
+    marked = [each for each in html.elements if _is_productive(each.attributes, has_vocabulary)]
+    if any(_may_hang(each.attributes) for each in marked):
+        marked = html.select(f":is({', '.join(f'[{name}]' for name in sorted(_MARKS))})")
+    if not marked or not (document := graph.iri("")):
+        return
+    start = len(graph.statements)
+    reader = _Reader(graph, document)
+    for each in marked:
+        reader.visit(each)
+    reader.close_lists()
+    _copy_patterns(graph, start)
+
+
+def _is_productive(attributes: dict[str, str], has_vocabulary: bool) -> bool:
+    if not _PRODUCTIVE.isdisjoint(attributes):
+        return True
+    words = f"{attributes.get('rel', '')} {attributes.get('rev', '')}".lower().split()
+    return any(has_vocabulary or ":" in word or word in INITIAL_TERMS for word in words)
+
+
+def _may_hang(attributes: dict[str, str]) -> bool:
+    """Then any link below it, with no RDFa of its own, can complete a triple."""
+    return ("rel" in attributes or "rev" in attributes) and _RESOURCES.isdisjoint(attributes)
+
+
+class _Reader:
+    def __init__(self, graph: Graph, document: Node) -> None:
+        self._graph = graph
+        self._document = document
+        self._contexts: dict[int, _Context] = {}
+        self._lists: list[tuple[Node, _Lists]] = []
+        self._initial = _Context(Names(graph), document, self._new_lists(document))
+
+    def visit(self, each: Element) -> None:
+        """Elements come in document order, so an ancestor not yet seen says nothing itself."""
+        path = [each]
+        node = each.node.parent
+        while node is not None and node.is_element_node and node.mem_id not in self._contexts:
+            path.append(element(node))
+            node = node.parent
+        context = self._initial if node is None else self._contexts.get(node.mem_id, self._initial)
+        for step in reversed(path):
+            context = self._contexts[step.node.mem_id] = self._process(step, context)
+
+    def close_lists(self) -> None:
+        graph = self._graph
+        for subject, lists in self._lists:
+            for predicate, items in lists.items():
+                cells = [*(graph.blank() for _ in items), NIL]
+                graph.add(subject, predicate, cells[0])
+                for cell, item, rest in zip(cells, items, cells[1:], strict=False):
+                    graph.add(cell, FIRST, item)
+                    graph.add(cell, REST, rest)
+
+    def _process(self, each: Element, context: _Context) -> _Context:
+        graph, attributes = self._graph, each.attributes
+        graph.check_depth(context.depth + 1)
+        names = context.names.within(attributes)
+        language = language_of(attributes, context.language)
+        inherited = context._replace(names=names, language=language, depth=context.depth + 1)
+        if "vocab" in attributes and names.vocabulary:
+            graph.add(self._document, RDFA + "usesVocabulary", names.vocabulary, Standing.STANDARD)
+        if _MARKS.isdisjoint(attributes):
+            return inherited
+
+        relations = _relations(attributes)
+        target = self._target(attributes, names)
+        subject, resource, typed = self._resources(each, inherited, target, bool(relations))
+        if subject is None:
+            return inherited
+        if typed:
+            for category in filter(None, map(names.term, attributes["typeof"].split())):
+                graph.add(typed, TYPE, category)
+        lists = context.lists if subject == context.parent_object else self._new_lists(subject)
+        links = self._links(subject, relations, names, lists if "inlist" in attributes else None)
+        if resource:
+            for link in links:
+                link(resource)
+        if "property" in attributes:
+            own = None if relations else target
+            value = self._value(each, inherited, own, None if "about" in attributes else typed)
+            self._add_property(subject, attributes, names, value, lists)
+        for complete in context.incomplete:
+            complete(subject)
+        if resource:
+            below = lists if resource == subject else self._new_lists(resource)
+            return inherited._replace(parent_object=resource, lists=below, incomplete=())
+        if links:
+            hanging = graph.blank()
+            return inherited._replace(
+                parent_object=hanging, lists=self._new_lists(hanging), incomplete=links
+            )
+        return inherited._replace(parent_object=subject, lists=lists, incomplete=())
+
+    def _target(self, attributes: dict[str, str], names: Names) -> Node | None:
+        link = attributes.get("href", attributes.get("src"))
+        resource = names.resource(attributes.get("resource"))
+        return resource or (None if link is None else self._graph.iri(link))
+
+    def _resources(
+        self, each: Element, context: _Context, target: Node | None, has_relations: bool
+    ) -> tuple[Node | None, Node | None, Node | None]:
+        """Steps 5 and 6: the new subject (None to skip), current object and typed resource."""
+        attributes, parent = each.attributes, context.parent_object
+        has_type, has_property = "typeof" in attributes, "property" in attributes
+        about = context.names.resource(attributes.get("about"))
+        is_root = context.depth == 1
+        if has_relations or (has_property and not attributes.keys() & {"content", "datatype"}):
+            if not has_type:
+                return about or parent, target if has_relations else None, None
+            if about or (is_root and not has_relations):
+                return about or parent, target if has_relations else None, about or parent
+            typed = target or self._graph.blank()
+            return parent, typed, typed
+        subject = about or target
+        if not subject and (is_root or each.tag in ("head", "body")):
+            subject = parent
+        if has_type:
+            subject = subject or self._graph.blank()
+            return subject, None, subject
+        return subject or (parent if has_property else None), None, None
+
+    def _links(
+        self, subject: Node, relations: dict[str, list[str]], names: Names, lists: _Lists | None
+    ) -> tuple[Callable[[Node], None], ...]:
+        """Steps 9 and 10: for each word of `rel` and `rev`, what to do with its other end."""
+        links: list[Callable[[Node], None]] = []
+        for direction, words in relations.items():
+            for word in words:
+                predicate = names.term(word)
+                if not predicate or predicate[0] == "_":
+                    continue
+                standing = Standing.STANDARD if word.lower() in _LINK_TYPES else Standing.BOTH
+                if direction == "rev":
+                    link = partial(self._graph.add, predicate=predicate, value=subject)
+                    links.append(partial(link, standing=standing))
+                elif lists is not None:
+                    links.append(lists.setdefault(predicate, []).append)
+                else:
+                    links.append(partial(self._graph.add, subject, predicate, standing=standing))
+        return tuple(links)
+
+    def _value(
+        self, each: Element, context: _Context, target: Node | None, typed: Node | None
+    ) -> Node | Spelling:
+        """Step 11."""
+        node, tag, attributes = each
+        datatype = context.names.term(attributes.get("datatype", "").strip()) or ""
+        if datatype in _MARKUP_TYPES:
+            return Spelling(node.inner_html or "", datatype)
+        is_time = "content" not in attributes and (tag == "time" or "datetime" in attributes)
+        text = attributes.get("content", attributes.get("datetime"))
+        if text is None and "datatype" not in attributes and (resource := target or typed):
+            return resource
+        text = node.text() if text is None else text
+        if is_time and "datatype" not in attributes:
+            datatype = datatype_of_time(text)
+        if datatype and datatype[0] != "_":
+            return Spelling(text, datatype)
+        return self._graph.text(text, context.language)
+
+    def _add_property(
+        self,
+        subject: Node,
+        attributes: dict[str, str],
+        names: Names,
+        value: Node | Spelling,
+        lists: _Lists,
+    ) -> None:
+        for predicate in map(names.term, attributes["property"].split()):
+            if not predicate or predicate[0] == "_":
+                continue
+            if "inlist" in attributes:
+                lists.setdefault(predicate, []).append(value)
+            else:
+                self._graph.add(subject, predicate, value)
+
+    def _new_lists(self, subject: Node) -> _Lists:
+        self._lists.append((subject, {}))
+        return self._lists[-1][1]
+
+
+def _relations(attributes: dict[str, str]) -> dict[str, list[str]]:
+    """The words of `rel` and `rev`. Beside `property`, plain words are HTML's and do not count."""
+    present = sorted(attributes.keys() & {"rel", "rev"})
+    relations = {name: attributes[name].split() for name in present}
+    if "property" not in attributes:
+        return relations
+    curies = {name: [word for word in words if ":" in word] for name, words in relations.items()}
+    return {name: words for name, words in curies.items() if words}
+
+
+def _copy_patterns(graph: Graph, start: int) -> None:
+    """HTML+RDFa's property copying, over the statements from `start` on."""
+    copy, is_pattern = RDFA + "copy", (TYPE, RDFA + "Pattern")
+    statements = graph.statements[start:]
+    patterns = {each.subject for each in statements if each[1:3] == is_pattern}
+    used = {each.object for each in statements if each.predicate == copy} & patterns
+    if not used:
+        return
+    about: defaultdict[Node | Spelling, list[Statement]] = defaultdict(list)
+    for each in statements:
+        about[each.subject].append(each)
+    del graph.statements[start:]
+    pending = [each for each in reversed(statements) if each.subject not in used]
+    copied = set()
+    while pending:
+        each = pending.pop()
+        if each.predicate != copy or each.object not in used:
+            graph.add(*each)
+        elif each not in copied:
+            copied.add(each)
+            graph.spend(100 * len(about[each.object]))
+            said = (found for found in reversed(about[each.object]) if found[1:3] != is_pattern)
+            pending += (found._replace(subject=each.subject) for found in said)

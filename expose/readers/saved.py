@@ -1,0 +1,82 @@
+"""What saving a page to a file does to it: compression, HTTP headers in front, and a lost URL."""
+
+import gzip
+import io
+import re
+import zlib
+
+from selectolax.lexbor import LexborHTMLParser
+
+from expose.readers.graph import over_limit, resolve
+from expose.readers.navigation import web_url
+from ontologies.decoding import decode
+from ontologies.limits import Limits
+from ontologies.model import Source
+from ontologies.problems import InputError
+
+GZIP = b"\x1f\x8b"
+
+_FIELD = rb"[A-Za-z][\w-]*+:[^\n]*+\n(?:[ \t]++\S[^\n]*+\n)*+"
+# A redirect that was followed leaves one block of headers for each step.
+_HEADERS = re.compile(
+    rb"(?:HTTP/[\d.]+ \d{3}[^\n]*+\n(?:%b)*+\r?\n)++|(?:%b)++\r?\n" % (_FIELD, _FIELD)
+)
+_SURELY_HTTP = re.compile(rb"^(?:HTTP/|content-type:|server:|last-modified:)", re.I | re.M)
+_CONTENT_TYPE = re.compile(rb"^content-type:([^\r\n]*)", re.I | re.M)
+_ADDRESS = re.compile(
+    r"<(?:!-- saved from url=\(\d+\)(?P<origin>\S+) -->|!--.*?(?:-->|\Z)"
+    r"|script\b.*?(?:</script|\Z)|(?P<link>link\s(?=[^<>]*canonical)[^<>]*+>))",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+def unpacked(source: Source, limits: Limits) -> Source:
+    """`source` as it was served. Raises InputError if that is larger than a page may be."""
+    source = without_headers(_inflated(source, limits))
+    return _inflated(source, limits)  # the body may have had a Content-Encoding of its own
+
+
+def without_headers(source: Source) -> Source:
+    headers = _HEADERS.match(source.content)
+    if not headers or not _SURELY_HTTP.search(headers[0]):
+        return source
+    types = [found.decode("latin-1").strip() for found in _CONTENT_TYPE.findall(headers[0])]
+    body = source.content[headers.end() :]
+    if not body.startswith(GZIP) and b"\0" not in body[:16] and body.lstrip().startswith(b"<"):
+        # Blank lines keep the line numbers of the file, which is what its reader has open.
+        body = b"\n" * headers[0].count(b"\n") + body
+    return Source(source.url, body, types[-1] if types else source.media_type)
+
+
+def original_url(source: Source) -> str:
+    """Where a saved HTML page says that it came from, or "" if it does not.
+
+    This does not parse the page, so that a load can cheaply see that it has not changed.
+
+    >>> original_url(Source("file:///a.html", b'<link rel=canonical href="//example.org/a">'))
+    'https://example.org/a'
+    """
+    text = decode(source.content, source.url, source.media_type)[0]
+    origin = ""
+    if "canonical" in text or "saved from url" in text:
+        for found in _ADDRESS.finditer(text):
+            origin = origin or web_url(found["origin"] or "")
+            link = (
+                LexborHTMLParser(f"<{found['link']}").css_first("link") if found["link"] else None
+            )
+            if link and "canonical" in (link.attributes.get("rel") or "").lower().split():
+                href = link.attributes.get("href") or ""
+                return web_url(resolve(origin or "https:", href)) or origin
+    return origin
+
+
+def _inflated(source: Source, limits: Limits) -> Source:
+    content = source.content
+    if content.startswith(GZIP):
+        try:
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limits.page_bytes + 1)
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise InputError("bad-gzip", f"its gzip data is damaged: {error}", source.url) from None
+    if len(content) > limits.page_bytes:
+        raise over_limit(f"it is larger than {limits.page_bytes:,} bytes", "page_bytes", source.url)
+    return source._replace(content=content)

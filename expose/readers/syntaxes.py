@@ -1,0 +1,93 @@
+"""Which reader a document needs. Content decides where it can, since names and headers mislead."""
+
+import re
+from enum import Enum, auto
+from pathlib import PurePosixPath
+
+from ontologies.decoding import decode
+from ontologies.model import Source
+
+HEAD_BYTES = 65536
+
+
+class Syntax(Enum):
+    HTML = auto()
+    XML = auto()
+    """XHTML, SVG or SHOE's XML form."""
+    JSON_LD = auto()
+    RDF = auto()
+
+
+_BY_SUFFIX = {
+    **dict.fromkeys((".html", ".htm", ".shtml", ".shoe"), Syntax.HTML),
+    **dict.fromkeys((".xhtml", ".xml"), Syntax.XML),
+    **dict.fromkeys((".jsonld", ".json-ld"), Syntax.JSON_LD),
+    **dict.fromkeys((".rdf", ".rdfs", ".owl", ".ttl", ".n3", ".trig"), Syntax.RDF),
+    **dict.fromkeys((".nt", ".ntriples", ".nq", ".nquads"), Syntax.RDF),
+}
+_BY_SUBTYPE = {
+    "html": Syntax.HTML,
+    "xhtml+xml": Syntax.XML,
+    "ld+json": Syntax.JSON_LD,
+    **dict.fromkeys(("rdf+xml", "owl+xml", "turtle", "x-turtle", "n3", "trig"), Syntax.RDF),
+    **dict.fromkeys(("n-triples", "n-quads"), Syntax.RDF),
+}
+_BINARY = re.compile(r"%PDF-|\x89PNG|GIF8|PK\x03\x04|\xff\xd8\xff|RIFF")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
+_ROOT = re.compile(
+    r"(?:\s++|<\?[^>]*+>|<!--.*?-->|<!DOCTYPE[^>\[]*+(?:\[.*?\]\s*)?>)*+"
+    r"<(?P<name>[a-z][\w.-]*(?::[\w.-]+)?)(?=[\s>]|/>)(?P<attributes>[^>]*)",
+    re.IGNORECASE | re.DOTALL,
+)
+_TURTLE = re.compile(
+    r"(?:\s++|#[^\n]*+)*+(?:@prefix\s|@base\s|prefix\s+[\w-]*:\s*<|base\s+<|_:\S+\s+<|<\w+:\S*>\s*<\w+:)",
+    re.IGNORECASE,
+)
+_JSON_LD = re.compile(r'[\s\[]*+\{\s*+".*?(?:@(?:context|id|graph|type))"', re.DOTALL)
+_HTML = re.compile(r"\s*<!doctype html", re.IGNORECASE)
+
+
+def syntax_of(source: Source) -> Syntax | None:
+    """None if no reader can use it. The first HEAD_BYTES of the content are enough.
+
+    >>> syntax_of(Source("people.owl", b"@prefix : <#> .")), syntax_of(Source("a.css", b"p {}"))
+    (<Syntax.RDF: 4>, None)
+    """
+    start = source.content[:HEAD_BYTES]
+    is_wide = b"\0" in start[:16]
+    head = start.removeprefix(b"\xef\xbb\xbf").decode("latin-1")
+    if _BINARY.match(head):
+        return None
+    if is_wide:
+        head = decode(start, source.url)[0]
+    if len(_CONTROL.findall(head, 0, 1024)) > 32:
+        return None
+    stated = _stated(source)
+    if _TURTLE.match(head):
+        return Syntax.RDF
+    if _JSON_LD.match(head):
+        return Syntax.JSON_LD
+    if root := _ROOT.match(head):
+        return _markup(head, root["name"].lower(), root["attributes"], stated)
+    return Syntax.HTML if _HTML.match(head) else stated
+
+
+def _stated(source: Source) -> Syntax | None:
+    subtype = source.media_type.partition(";")[0].partition("/")[2].strip().lower()
+    name = re.split("[?#]", source.url)[0].lower().removesuffix(".gz")
+    return _BY_SUBTYPE.get(subtype) or _BY_SUFFIX.get(PurePosixPath(name).suffix)
+
+
+def _markup(head: str, root: str, attributes: str, stated: Syntax | None) -> Syntax:
+    if root not in ("html", "svg", "shoe", "rss", "feed"):
+        namespaces = ("22-rdf-syntax-ns#", "2002/07/owl#")
+        is_rdf = stated is not Syntax.HTML and any(name in attributes for name in namespaces)
+        if (
+            is_rdf
+            or root == "rdf"
+            or root.endswith(":rdf")
+            or (stated is Syntax.RDF and ":" in root)
+        ):
+            return Syntax.RDF
+    is_xml = stated is Syntax.XML or head.lstrip().startswith("<?xml")
+    return Syntax.XML if is_xml else Syntax.HTML
