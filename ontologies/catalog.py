@@ -1,7 +1,6 @@
 """The ontologies that are known, and how each leads to the others."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 
@@ -16,6 +15,7 @@ from ontologies.model import (
     canonical_iri,
 )
 from ontologies.problems import Diagnostic, ShoehornError, did_you_mean
+from ontologies.rdf import home_namespace
 from ontologies.renames import follow_renames
 from ontologies.shoe import read_shoe
 from ontologies.shoe.linking import link
@@ -177,11 +177,7 @@ def _trimmed(iri: str) -> str:
 
 
 def _namespace(ontology: Ontology) -> str:
-    """Where most of its terms are. An RDF ontology also declares a few that it merely uses."""
-    if ontology.language == "shoe":
-        return Term(ontology.id, "").iri
-    counts = Counter(term.ontology for term in (*ontology.categories, *ontology.relations))
-    return counts.most_common(1)[0][0] if counts else ""
+    return Term(ontology.id, "").iri if ontology.language == "shoe" else home_namespace(ontology)
 
 
 def _short_name(id: str) -> str:

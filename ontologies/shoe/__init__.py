@@ -7,5 +7,15 @@ It needs no other document. What does need the ontologies in use comes later and
 
 from ontologies.shoe.reader import mentions_shoe, read_shoe
 from ontologies.shoe.settling import Settled, settle
+from ontologies.shoe.writing import Markup, shoe_page, write_claims, write_ontology
 
-__all__ = ["Settled", "mentions_shoe", "read_shoe", "settle"]
+__all__ = [
+    "Markup",
+    "Settled",
+    "mentions_shoe",
+    "read_shoe",
+    "settle",
+    "shoe_page",
+    "write_claims",
+    "write_ontology",
+]

@@ -3,7 +3,8 @@
 import re
 from contextlib import suppress
 
-from ontologies.literals import XSD, notations
+from ontologies.literals import XSD, notations, read_object
+from ontologies.literals.properties import expectation
 from ontologies.model import BASE_ONTOLOGY, Kind, Spelling, Term, Value, values
 from ontologies.shoe.parts import absolute
 from ontologies.shoe.report import Flaw, quoted
@@ -35,8 +36,8 @@ def is_constant(written: str, kind: Kind | None) -> bool:
     return kind is Kind.KEY and written.lstrip().startswith("!")
 
 
-def read_value(written: str, kind: Kind | None, url: str) -> Value:
-    """The value of an argument on the page at `url`. With no kind given, its form decides.
+def read_value(written: str, kind: Kind, url: str) -> Value:
+    """The value of an argument on the page at `url`.
 
     >>> read_value("Sun, 06 Nov 1994 08:49:37 EST", Kind.DATE, "").text
     '1994-11-06T13:49:37Z'
@@ -44,8 +45,6 @@ def read_value(written: str, kind: Kind | None, url: str) -> Value:
     'http://univ.edu/john/'
     """
     trimmed = written.strip()
-    if kind is None:
-        return _by_form(written)
     if kind is Kind.TEXT:
         return values.text(written)
     if kind is Kind.KEY:
@@ -59,6 +58,13 @@ def read_value(written: str, kind: Kind | None, url: str) -> Value:
         raise Flaw("ambiguous-value", f"{quoted(trimmed)} could be {readings}", hint) from None
     except ValueError:
         raise Flaw("bad-value", f"{quoted(trimmed)} is not a {kind.name}", hint) from None
+
+
+def read_untyped(written: str, relation: Term, url: str) -> Value:
+    """RDF's relations need not have types, but what the common ones take is known."""
+    if expectation(relation) is None or _URL.fullmatch(written.strip()):
+        return by_form(written)
+    return read_object(relation, Spelling(written), url).value
 
 
 def spelling_of(value: Value, written: str) -> Spelling | None:
@@ -87,7 +93,8 @@ def _parse(text: str, kind: Kind) -> Value:
     return notations.date(" ".join(words))
 
 
-def _by_form(written: str) -> Value:
+def by_form(written: str) -> Value:
+    """The value of an argument that has no type: a URL is a key, and digits are a number."""
     trimmed = written.strip()
     if _URL.fullmatch(trimmed):
         return values.key(trimmed)

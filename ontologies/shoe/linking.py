@@ -24,7 +24,7 @@ from ontologies.model import (
     values,
 )
 from ontologies.problems import Diagnostic
-from ontologies.shoe.basic_types import is_constant, read_value
+from ontologies.shoe.basic_types import by_form, is_constant, read_value
 from ontologies.shoe.definitions import ShoeOntology
 from ontologies.shoe.names import Names
 from ontologies.shoe.report import Flaw, Report, quoted
@@ -133,4 +133,8 @@ class _Linker:
         if is_constant(written.text, kind):
             constant = self._names.resolve(self._ontology, written.text.strip()[1:], "constant")
             return values.key(constant.term.iri)
-        return read_value(written.text, kind, self._ontology.source.url)
+        return (
+            read_value(written.text, kind, self._ontology.source.url)
+            if kind
+            else by_form(written.text)
+        )

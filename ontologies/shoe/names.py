@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from ontologies.model import Argument, Kind, Ontology, Term, Use
 from ontologies.problems import did_you_mean
+from ontologies.rdf import home_namespace
 from ontologies.shoe.basic_types import kind_of_type
 from ontologies.shoe.report import Flaw, quoted
 
@@ -100,13 +101,12 @@ class Names:
     def _unalias(self, meaning: Meaning) -> Meaning:
         aliases: dict[Meaning, None] = {}
         end: Meaning | Flaw = meaning
-        while isinstance(end, Meaning) and end.home and end.term in end.home.renames:
+        while isinstance(end, Meaning) and (home := end.home) and end.term in home.renames:
             if end in aliases:
                 end = Flaw("rename-cycle", f"{quoted(end.term.name)} is renamed in a circle")
             else:
                 aliases[end] = None
-                home, alias = end.home, end.term
-                end = self._aliases.get(end) or self._step(home, alias)
+                end = self._aliases.get(end) or self._step(home, end.term)
         self._aliases.update(dict.fromkeys(aliases, end))
         if isinstance(end, Flaw):
             raise Flaw(end.code, end.message, end.suggestion)
@@ -120,14 +120,14 @@ class Names:
 
     def _find(self, scope: Ontology, mention: Term) -> Meaning:
         """A mention is a name as its author wrote it, or else some ontology's own term."""
-        for _, ontology in self._routes(scope):
+        for _, ontology in self.routes(scope):
             if ontology.language == "shoe" and ontology.id == mention.ontology:
                 return self.locate(ontology, mention.name)
             if any(mention in terms for terms in _definitions(ontology)):
                 return Meaning(mention, ontology)
         return Meaning(mention, None)
 
-    def _routes(self, scope: Ontology) -> Iterator[tuple[str, Ontology]]:
+    def routes(self, scope: Ontology) -> Iterator[tuple[str, Ontology]]:
         """`scope` and all that it extends, each with the shortest chain of prefixes to it."""
         queue, seen = [("", scope), (".", self._base)], {scope, self._base}
         for route, ontology in queue:
@@ -142,14 +142,15 @@ class Names:
         if ontology not in self._tables:
             uses = {use.prefix: use for use in ontology.uses if use.prefix}
             # An RDF ontology may also declare foreign terms, which must not hide its own.
-            terms = sorted(chain(*_definitions(ontology)), key=lambda t: ontology.id in t.ontology)
+            home = ontology.id if ontology.language == "shoe" else home_namespace(ontology)
+            terms = sorted(chain(*_definitions(ontology)), key=lambda term: term.ontology == home)
             self._tables[ontology] = uses, {term.name: term for term in terms}
         return self._tables[ontology]
 
     def _suggest(self, scope: Ontology, name: str) -> str:
         """The nearest names, as `scope` must write them."""
         written: dict[str, str] = {}
-        for route, ontology in self._routes(scope):
+        for route, ontology in self.routes(scope):
             for known in islice(self._table(ontology)[1], _MOST_CANDIDATES - len(written)):
                 written.setdefault(known, route + known)
         if name in written:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ontologies.model import Claim, Draft, Kind, Ontology, Use, Value, values
 from ontologies.problems import Diagnostic
-from ontologies.shoe.basic_types import is_constant, read_value, spelling_of
+from ontologies.shoe.basic_types import is_constant, read_untyped, read_value, spelling_of
 from ontologies.shoe.names import Names
 from ontologies.shoe.report import Flaw, Report, quoted
 
@@ -50,7 +50,7 @@ def _claim(draft: Draft, names: Names, url: str) -> Claim:
         elif kind in (Kind.KEY, None) and written.strip() == "me":
             value = values.key(draft.claimant or url)
         else:
-            value = read_value(written, kind, url)
+            value = read_value(written, kind, url) if kind else read_untyped(written, term, url)
         args.append(value)
         spellings.append(spelling_of(value, written))
     version = home.version if home.language == "shoe" else home.version_iri
