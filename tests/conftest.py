@@ -1,7 +1,17 @@
 import os
+import sys
+import uuid
 from pathlib import Path
+from typing import NamedTuple
 
+import psycopg
 import pytest
+from psycopg.conninfo import conninfo_to_dict
+
+from kb.database import Database
+from kb.database.embedded import embedded_server
+from kb.database.migrations import upgrade
+from shoehorn.cli import main
 
 os.environ["SHOEHORN_OFFLINE"] = "1"
 os.environ.pop("SHOEHORN_DB", None)
@@ -15,3 +25,70 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("the public test sets are not in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """One embedded PostgreSQL for the whole run, with a migrated database to copy."""
+    with embedded_server(tmp_path_factory.mktemp("server")) as url:
+        with psycopg.connect(url, autocommit=True) as admin:
+            admin.execute("ALTER SYSTEM SET fsync = off")
+            admin.execute("SELECT pg_reload_conf()")
+            admin.execute("CREATE DATABASE blank")
+        upgrade(url.replace("/postgres?", "/blank?"))
+        yield url
+
+
+@pytest.fixture(scope="session")
+def new_db_url(server):
+    """Makes an empty database and gives its URL: for fixtures that outlive one test."""
+
+    def make():
+        name = f"kb_{uuid.uuid4().hex}"
+        with psycopg.connect(server, autocommit=True) as admin:
+            admin.execute(f"CREATE DATABASE {name} TEMPLATE blank")
+        return server.replace("/postgres?", f"/{name}?")
+
+    return make
+
+
+@pytest.fixture
+def db_url(server, new_db_url):
+    url = new_db_url()
+    yield url
+    with psycopg.connect(server, autocommit=True) as admin:
+        admin.execute(f"DROP DATABASE {conninfo_to_dict(url)['dbname']} (FORCE)")
+
+
+@pytest.fixture
+def database(db_url):
+    with Database(db_url) as opened:
+        yield opened
+
+
+class Run(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def run_cli(monkeypatch, capsys, tmp_path):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*args):
+        capsys.readouterr()
+        monkeypatch.setattr(sys, "argv", ["shoehorn", *map(str, args)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return Run(ending.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def cli(run_cli, db_url, monkeypatch):
+    """`run_cli`, on the same database as the `database` fixture."""
+    monkeypatch.setenv("SHOEHORN_DB", db_url)
+    return run_cli

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import NamedTuple
 
 from ontologies.model.ontology import Ontology, Use
@@ -54,6 +55,10 @@ class Page:
 
     url: str
     title: str = ""
+    fetched: datetime | None = None
+    """None: just now."""
+    digest: bytes = b""
+    """Of the document's bytes, by which to tell next time that it has not changed."""
     claims: Iterable[Claim] = ()
     drafts: list[Draft] = field(default_factory=list)
     delegations: list[tuple[str, str]] = field(default_factory=list)

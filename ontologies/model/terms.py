@@ -65,8 +65,5 @@ def term_for(iri: str) -> Term:
         ontology, _, name = iri.removeprefix(_SHOE_IRI).partition("#")
         return Term(unquote(ontology), unquote(name))
     iri = canonical_iri(iri)
-    if "#" in iri:
-        split = iri.rindex("#") + 1
-    else:
-        split = iri.rfind("/") + 1 or iri.rfind(":") + 1
+    split = iri.rfind("#") + 1 or iri.rfind("/") + 1 or iri.rfind(":") + 1
     return Term(iri[:split], iri[split:])

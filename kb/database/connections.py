@@ -1,0 +1,174 @@
+"""Connections and transactions."""
+
+import logging
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, Self
+
+import psycopg
+from psycopg.conninfo import make_conninfo
+from psycopg.pq import TransactionStatus
+from psycopg_pool import ConnectionPool, PoolTimeout
+
+from kb.database.embedded import embedded_server
+from kb.database.location import is_url, without_password
+from kb.database.migrations import SCHEMA, WRITE_LOCK, migrate
+from ontologies.problems import ShoehornError
+
+Connection = psycopg.Connection[tuple[Any, ...]]
+
+_OLDEST_SERVER = 150000
+_MOST_CONNECTIONS = 16
+_PATIENCE_SECONDS = 30
+_SESSION = (
+    f"SET search_path = {SCHEMA}; SET jit = off; SET work_mem = '64MB'; SET timezone = 'UTC';"
+    "SET standard_conforming_strings = on; SET random_page_cost = 1.1"
+)
+
+# The pool logs every failed attempt to reconnect. The one that matters is raised.
+logging.getLogger("psycopg.pool").setLevel(logging.CRITICAL)
+
+
+class DatabaseUnavailable(ShoehornError):
+    """The server is down or went away. What was committed is safe, and trying again may work."""
+
+
+class Database:
+    """An open database, safe to share between threads.
+
+    `location` is a folder for the embedded server, or a postgresql:// URL.
+    """
+
+    def __init__(self, location: str | os.PathLike[str]) -> None:
+        location = os.fspath(location)
+        with ExitStack() as stack:
+            self.name = without_password(location, location)
+            """Fit to print."""
+            self.url = location
+            """What other processes connect to. It may hold a password."""
+            if not is_url(location):
+                self.url = stack.enter_context(embedded_server(Path(location)))
+            self._pool = stack.enter_context(self._prepare())
+            self._resources = stack.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._resources.close()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """One read-only snapshot."""
+        with self._transaction("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY") as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self, *, in_turn: bool = True) -> Iterator[Connection]:
+        """One transaction. Writers take turns, so they can neither deadlock nor race for an id.
+
+        A small write that touches no claims, pages or ontologies need not wait behind a long
+        load: `in_turn=False` is for those.
+        """
+        turn = f"; SELECT pg_advisory_xact_lock({WRITE_LOCK})" if in_turn else ""
+        with self._transaction(f"BEGIN ISOLATION LEVEL READ COMMITTED{turn}") as connection:
+            yield connection
+
+    @contextmanager
+    def session(self) -> Iterator[Connection]:
+        """A connection outside any transaction, as VACUUM needs."""
+        with self._explaining_errors():
+            connection = self._live_connection()
+            try:
+                yield connection
+            finally:
+                self._pool.putconn(connection)
+
+    @contextmanager
+    def _transaction(self, begin: str) -> Iterator[Connection]:
+        with self.session() as connection:
+            try:
+                connection.execute(begin)
+                yield connection
+            except BaseException:
+                if connection.info.transaction_status is TransactionStatus.ACTIVE:
+                    with suppress(psycopg.Error):
+                        connection.cancel_safe()
+                    connection.close()
+                with suppress(psycopg.Error):
+                    connection.rollback()
+                raise
+            connection.commit()
+
+    def _live_connection(self) -> Connection:
+        """After a restart every pooled connection is dead; the pool's own check waits on each."""
+        for _ in range(_MOST_CONNECTIONS):
+            connection = self._pool.getconn()
+            try:
+                connection.execute("")
+            except psycopg.OperationalError:
+                self._pool.putconn(connection)
+            else:
+                return connection
+        return self._pool.getconn()
+
+    def _prepare(self) -> ConnectionPool[Connection]:
+        """Connects directly first, because a pool hides why it cannot connect."""
+        if not self.url.startswith(("postgresql://", "postgres://")):
+            raise ShoehornError(f"{self.name} is neither a folder nor a postgresql:// URL")
+        with self._explaining_errors():
+            url = make_conninfo(self.url, client_encoding="UTF8", connect_timeout=10)
+            with psycopg.connect(url, autocommit=True) as connection:
+                self._check_server(connection)
+                migrate(connection, url)
+        return ConnectionPool(
+            url,
+            kwargs={"autocommit": True, "application_name": "shoehorn", "prepare_threshold": None},
+            configure=_configure,
+            min_size=1,
+            max_size=_MOST_CONNECTIONS,
+            timeout=_PATIENCE_SECONDS,
+            reconnect_timeout=4,  # then the back-off starts again, so a restart is noticed soon
+            reconnect_failed=lambda pool: pool.check(),
+            open=False,
+        )
+
+    def _check_server(self, connection: Connection) -> None:
+        if connection.info.server_version < _OLDEST_SERVER:
+            version = connection.info.parameter_status("server_version")
+            raise ShoehornError(f"{self.name} is PostgreSQL {version}; Shoehorn needs 15 or later")
+        if (encoding := connection.info.parameter_status("server_encoding")) != "UTF8":
+            raise ShoehornError(f"{self.name} is encoded in {encoding}; Shoehorn needs UTF8")
+
+    @contextmanager
+    def _explaining_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except PoolTimeout:
+            raise DatabaseUnavailable(
+                f"the database {self.name} gave no connection in {_PATIENCE_SECONDS} seconds"
+            ) from None
+        except psycopg.errors.ReadOnlySqlTransaction:
+            raise ShoehornError(f"the database {self.name} is read-only: use the primary") from None
+        except psycopg.Error as error:
+            cause = without_password(str(error).strip().partition("\n")[0], self.url)
+            passing = isinstance(error, psycopg.OperationalError)
+            failure = DatabaseUnavailable if passing else ShoehornError
+            raise failure(f"the database {self.name} failed: {cause}") from None
+
+
+def _configure(connection: Connection) -> None:
+    connection.execute(_SESSION)
+
+
+def scalar(
+    connection: Connection, sql: str, params: Sequence[Any] | Mapping[str, Any] | None = None
+) -> Any:
+    """The first column of a statement's first row, or None."""
+    row = connection.execute(sql, params).fetchone()
+    return row[0] if row else None

@@ -1,0 +1,71 @@
+"""Stops the embedded server once its last user is gone, however that user ended.
+
+Every user holds a shared lock on one file, which the kernel releases when the process dies. Each
+also runs this file as a script, which waits for its parent's end of a pipe to close. It imports
+only the standard library, to start in a few milliseconds.
+"""
+
+import fcntl
+import os
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+DATA = "postgres"
+USERS_LOCK = "users.lock"
+
+
+@contextmanager
+def gate(folder: Path) -> Iterator[None]:
+    """Lets one process at a time start, join, leave or stop the server."""
+    with (folder / "gate.lock").open("a") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+def postmaster(folder: Path) -> list[str]:
+    """The lines of postmaster.pid, or none if no server is running on this folder."""
+    try:
+        lines = (folder / DATA / "postmaster.pid").read_text().splitlines()
+        pid = int(lines[0])
+        os.kill(pid, 0)
+    except (OSError, ValueError, IndexError):
+        return []
+    return lines if _is_server_of(pid, folder) else []
+
+
+def _is_server_of(pid: int, folder: Path) -> bool:
+    """A pid file outlives a reboot, and is copied along with its folder."""
+    if not Path("/proc/self").exists():
+        return True
+    with suppress(OSError):
+        return os.fsencode(folder / DATA) in Path(f"/proc/{pid}/cmdline").read_bytes().split(b"\0")
+    return False
+
+
+def stop_if_unused(folder: Path) -> None:
+    """The caller holds the gate."""
+    with (folder / USERS_LOCK).open("a") as users:
+        try:
+            fcntl.flock(users, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return
+        if not (running := postmaster(folder)):
+            return
+        with suppress(ProcessLookupError):
+            os.kill(int(running[0]), signal.SIGINT)  # PostgreSQL's "fast" shutdown
+        while postmaster(folder):
+            time.sleep(0.005)
+        if len(running) > 4 and Path(running[4]) != folder / DATA:
+            with suppress(OSError):
+                Path(running[4]).rmdir()  # the temporary folder of its socket
+
+
+if __name__ == "__main__":
+    sys.stdin.read()
+    time.sleep(0.2)  # a dying process closes its pipe and its lock in no fixed order
+    with suppress(FileNotFoundError), gate(Path(sys.argv[1])):
+        stop_if_unused(Path(sys.argv[1]))

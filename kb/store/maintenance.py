@@ -1,0 +1,136 @@
+"""Keeping the store quick and small, at a cost in proportion to what has changed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import psycopg
+
+from kb.database import Connection, Database, scalar
+from kb.database.migrations import WRITE_LOCK
+from kb.store.state import new_generation
+from kb.store.values import sweep_values
+
+_BULK_LOCK = WRITE_LOCK + 1
+_DEFERRABLE = ["claim_pba", "claim_apb", "value_by_word"]
+_SMALLEST_BULK = 50_000
+_DRIFT = 0.1  # the share of a table that may change before it is measured or swept again
+
+
+@contextmanager
+def bulk_load(database: Database, expected_claims: int) -> Iterator[None]:
+    """Around a load of about this many claims. Statistics are fresh afterwards.
+
+    Building an index once is several times faster than adding to it, so a load that dwarfs the
+    store drops the search indexes meanwhile. Queries stay right without them, and if the load is
+    killed, `restore_indexes` builds them when the store is next used.
+    """
+    if expected_claims < _SMALLEST_BULK:
+        yield
+    else:
+        with database.session() as holder:
+            holder.execute("SELECT pg_advisory_lock_shared(%s)", [_BULK_LOCK])
+            try:
+                _defer_indexes(database, expected_claims)
+                yield
+            finally:
+                with suppress(psycopg.Error):
+                    holder.execute("SELECT pg_advisory_unlock_shared(%s)", [_BULK_LOCK])
+    refresh_statistics(database)
+
+
+def refresh_statistics(database: Database) -> None:
+    """After a load or a crawl: measure what has drifted, and reclaim what was replaced."""
+    with database.session() as connection:
+        [(churn, unswept, claims, deferred)] = connection.execute(
+            """
+            SELECT churn, unswept, (SELECT coalesce(sum(claims), 0)::bigint FROM predicate),
+                   EXISTS (TABLE deferred_index)
+            FROM state
+            """
+        ).fetchall()
+    if deferred and not restore_indexes(database):
+        return  # another load is still running, and will come here when it ends
+    if unswept > claims * _DRIFT:
+        with database.writing() as connection:
+            sweep_values(connection)
+            connection.execute("DELETE FROM predicate WHERE claims = 0")
+    if churn > claims * _DRIFT:
+        with database.session() as connection:
+            # VACUUM also marks pages as visible to all, which lets scans read indexes alone.
+            connection.execute("VACUUM (ANALYZE, SKIP_LOCKED) claim, value, page, predicate")
+        with database.writing() as connection:
+            connection.execute("UPDATE state SET churn = greatest(churn - %s, 0)", [churn])
+    _measure_fan_out(database)
+
+
+def restore_indexes(database: Database) -> bool:
+    """Build the indexes that a bulk load dropped, unless that load is still running."""
+    with database.writing() as connection:
+        if not scalar(connection, "SELECT pg_try_advisory_xact_lock(%s)", [_BULK_LOCK]):
+            return False
+        for (definition,) in connection.execute(
+            "DELETE FROM deferred_index RETURNING *"
+        ).fetchall():
+            connection.execute(definition)
+        new_generation(connection)
+    return True
+
+
+def indexes_are_deferred(connection: Connection) -> bool:
+    return bool(scalar(connection, "SELECT EXISTS (TABLE deferred_index)"))
+
+
+def load_was_abandoned(connection: Connection) -> bool:
+    """Whether indexes are missing that no running load will build, and we could."""
+    return bool(
+        scalar(
+            connection,
+            """
+            SELECT EXISTS (TABLE deferred_index) AND NOT pg_is_in_recovery() AND NOT EXISTS (
+                SELECT FROM pg_locks JOIN pg_database ON oid = database
+                WHERE locktype = 'advisory' AND objid = %s AND datname = current_database()
+            )
+            """,
+            [_BULK_LOCK],
+        )
+    )
+
+
+def _defer_indexes(database: Database, expected_claims: int) -> None:
+    with database.writing() as connection:
+        stored = scalar(connection, "SELECT coalesce(sum(claims), 0) FROM predicate")
+        if stored * 4 > expected_claims or indexes_are_deferred(connection):
+            return
+        # Where queries are running, keep the indexes that they need rather than hold them up.
+        with suppress(psycopg.errors.LockNotAvailable), connection.transaction():
+            connection.execute("LOCK claim, value NOWAIT")
+            connection.execute(
+                "INSERT INTO deferred_index SELECT pg_get_indexdef(unnest(%s::regclass[]))",
+                [_DEFERRABLE],
+            )
+            connection.execute(f"DROP INDEX {', '.join(_DEFERRABLE)}")
+            new_generation(connection)
+
+
+def _measure_fan_out(database: Database) -> None:
+    drifted = f"claims > 0 AND abs(claims - measured_at) > measured_at * {_DRIFT}"
+    with database.session() as connection:
+        measures = connection.execute(
+            f"""
+            SELECT claims::real / greatest(1, CASE WHEN cardinality(kinds) < 2 THEN claims ELSE (
+                       SELECT count(*) FROM (SELECT DISTINCT a FROM claim WHERE p = id) firsts
+                   ) END),
+                   claims::real / greatest(1, CASE WHEN cardinality(kinds) < 2 THEN 1 ELSE (
+                       SELECT count(*) FROM (SELECT DISTINCT b FROM claim WHERE p = id) seconds
+                   ) END),
+                   claims, id
+            FROM predicate WHERE {drifted}
+            """
+        ).fetchall()
+    if measures:
+        with database.writing() as connection:
+            connection.cursor().executemany(
+                "UPDATE predicate SET per_a = %s, per_b = %s, measured_at = %s WHERE id = %s",
+                measures,
+            )
+            new_generation(connection)

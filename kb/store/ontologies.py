@@ -1,0 +1,101 @@
+"""Stored ontologies. An id and a version belong to the URL that first served them."""
+
+import hashlib
+from dataclasses import replace
+from typing import Any
+
+from kb.database import Connection, scalar
+from kb.store.state import new_generation
+from ontologies.catalog import Catalog
+from ontologies.model import BASE_ONTOLOGY, Ontology, Source
+from ontologies.problems import Diagnostic, ShoehornError
+from ontologies.reading import read_ontologies
+
+_COLUMNS = "serial, id, version, compatible_with, url, media_type, digest"
+_REMEMBERED_CATALOGS = 8
+
+# Keyed by content, so they hold for every database that this process opens.
+_ontologies: dict[tuple[Any, ...], Ontology] = {}
+_catalogs: dict[tuple[Any, ...], Catalog] = {}
+
+
+def load_catalog(connection: Connection) -> Catalog:
+    rows = connection.execute(
+        f"SELECT {_COLUMNS} FROM ontology WHERE replaced IS NULL ORDER BY serial"
+    ).fetchall()
+    identity = tuple(map(_identity, rows))
+    catalog = _catalogs.get(identity)
+    if catalog is None:
+        catalog = Catalog([_read(connection, row) for row in rows])
+        if len(_catalogs) >= _REMEMBERED_CATALOGS:
+            _catalogs.clear()
+            for stale in _ontologies.keys() - identity:
+                _ontologies.pop(stale, None)
+        _catalogs[identity] = catalog
+    return catalog
+
+
+def offer_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, list[Diagnostic]]:
+    """Store an ontology unless it is known or belongs to another URL. Tells whether it was."""
+    url = ontology.source.url
+    if ontology.id == BASE_ONTOLOGY and ontology.version == "1.0":
+        return False, []
+    row = connection.execute(
+        f"SELECT {_COLUMNS} FROM ontology WHERE id = %s AND version = %s AND replaced IS NULL",
+        [ontology.id, ontology.version],
+    ).fetchone()
+    problems = []
+    if row:
+        known = _read(connection, row)
+        if _definitions(known) == _definitions(ontology):
+            return False, []
+        if known.source.url != url:
+            message = f"{ontology} belongs to {known.source.url}; this different text was not taken"
+            advice = "give it an id or a version of its own"
+            return False, [Diagnostic("warning", "ontology-conflict", message, url, None, advice)]
+        connection.execute("UPDATE ontology SET replaced = now() WHERE serial = %s", [row[0]])
+        message = f"{ontology} was changed in place; its earlier text is kept"
+        advice = "publish a change as a new version"
+        problems.append(Diagnostic("warning", "ontology-changed", message, url, None, advice))
+    _, content, media_type = ontology.source
+    connection.execute(
+        """
+        INSERT INTO ontology (id, version, compatible_with, url, media_type, content, digest)
+        VALUES (%s, %s, %s, %s, %s, %b, %b)
+        """,
+        [
+            *(ontology.id, ontology.version, list(ontology.compatible_with)),
+            *(url, media_type, content, hashlib.sha256(content).digest()),
+        ],
+    )
+    new_generation(connection)
+    return True, problems
+
+
+def _identity(row: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(tuple(cell) if isinstance(cell, list) else cell for cell in row[1:])
+
+
+def _read(connection: Connection, row: tuple[Any, ...]) -> Ontology:
+    if known := _ontologies.get(_identity(row)):
+        return known
+    serial, name, version, compatible_with, url, media_type, _ = row
+    content = scalar(connection, "SELECT content FROM ontology WHERE serial = %s", [serial])
+    found = read_ontologies(Source(url, content, media_type))
+    if not found:
+        raise ShoehornError(f"the stored text of {name} from {url} defines no ontology")
+    # The user may have given it another id and version than its text does.
+    read = max(found, key=lambda ontology: (ontology.id == name, ontology.version == version))
+    ontology = replace(read, id=name, version=version, compatible_with=tuple(compatible_with))
+    _ontologies[_identity(row)] = ontology
+    return ontology
+
+
+def _definitions(ontology: Ontology) -> tuple[object, ...]:
+    """What an ontology says, apart from where it stands and how it is laid out."""
+    return (
+        {(use.id, use.version, use.prefix) for use in ontology.uses},
+        *(set(ontology.compatible_with), set(ontology.inferences), ontology.unsupported),
+        *(ontology.categories, ontology.relations, ontology.constants),
+        *(ontology.types, ontology.renames),
+    )

@@ -1,0 +1,72 @@
+"""The dictionary of values: claims hold ids, and each value is stored once."""
+
+from collections.abc import Collection, Iterable
+
+from kb.database import Connection, scalar
+from ontologies.model import Kind, Value
+
+_KINDS = {kind.value: kind for kind in Kind}
+_WITHOUT_MAGNITUDE = (Kind.KEY, Kind.TEXT)
+
+WORDS = "to_tsvector('english', left({}, 200000) COLLATE \"default\")"
+"""A text's words, spelt as the full-text index spells them."""
+
+
+def find_ids(connection: Connection, values: Collection[Value]) -> dict[Value, int]:
+    """The ids of those values that are stored."""
+    if not values:
+        return {}
+    rows = connection.execute(
+        """
+        SELECT found.* FROM unnest(%b::text[]) wanted, LATERAL (
+            SELECT kind, text, id FROM value
+            WHERE hashtextextended(text, 0) = hashtextextended(wanted COLLATE "C", 0)
+              AND text = wanted
+            OFFSET 0
+        ) found
+        """,
+        [[value.text for value in values]],
+        binary=True,
+    )
+    return {Value(_KINDS[kind], text): found for kind, text, found in rows.fetchall()}
+
+
+def find_values(connection: Connection, ids: Iterable[int]) -> dict[int, Value]:
+    rows = connection.execute(
+        "SELECT id, kind, text FROM value WHERE id = ANY(%b::bigint[])", [list(ids)], binary=True
+    )
+    return {found: Value(_KINDS[kind], text) for found, kind, text in rows.fetchall()}
+
+
+def store_values(connection: Connection, values: Collection[Value]) -> dict[Value, int]:
+    """The ids of these distinct values, storing those that are new.
+
+    Ids are consecutive in order of appearance, which keeps a page's claims together in the indexes.
+    """
+    ids = find_ids(connection, values)
+    new = [value for value in values if value not in ids]
+    if not new:
+        return ids
+    first = scalar(connection, "SELECT coalesce(max(id), 0) + 1 FROM value")
+    with connection.cursor().copy("COPY value FROM STDIN (FORMAT BINARY)") as copy:
+        copy.set_types(["int8", "text", "text", "numeric"])
+        for number, value in enumerate(new, first):
+            kind, text = value
+            copy.write_row(
+                (number, kind, text, None if kind in _WITHOUT_MAGNITUDE else value.magnitude)
+            )
+            ids[value] = number
+    return ids
+
+
+def sweep_values(connection: Connection) -> None:
+    """Delete the values that no claim mentions any more."""
+    connection.execute(
+        """
+        DELETE FROM value WHERE NOT EXISTS (
+            SELECT FROM (SELECT DISTINCT unnest(ARRAY[a, b, claimant] || rest) FROM claim) used (id)
+            WHERE used.id = value.id
+        )
+        """
+    )
+    connection.execute("UPDATE state SET unswept = 0")
