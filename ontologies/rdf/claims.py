@@ -3,7 +3,6 @@
 import hashlib
 import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
@@ -11,7 +10,6 @@ from ontologies.literals import read_object
 from ontologies.literals.properties import expectation
 from ontologies.model import Claim, Kind, Spelling, Term, Value, term_for, values
 from ontologies.problems import Diagnostic
-from ontologies.rdf.iris import looks_like_iri
 from ontologies.rdf.namespaces import RDF, TYPE, XSD
 from ontologies.rdf.reporting import Warnings
 
@@ -20,7 +18,13 @@ _STRING = NamedNode(XSD + "string")
 _LANGUAGE_TAGGED = (RDF + "langString", RDF + "dirLangString")
 _is_random_label = re.compile("[0-9a-f]{25,32}").fullmatch
 
+_is_iri = re.compile(r'[A-Za-z][\w+.-]*:[^\x00-\x20<>"]*').fullmatch
+_is_its_own_key = re.compile(r"https?://(?!(?i:(?:www\.)?schema\.org))[!#-;=?-~]*").fullmatch
+_new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
+
 _Argument = tuple[Value, Spelling | None]
+_Name = tuple[Term, str, bool, bool]
+"""A term; its IRI, if spelt otherwise; whether it is rdf:type; whether its values need reading."""
 
 
 class BlankLabels(dict[int, int]):
@@ -30,53 +34,6 @@ class BlankLabels(dict[int, int]):
         if _is_random_label(label := node.value):
             return f"n.{self.setdefault(int(label, 16), len(self))}"
         return label
-
-
-class _Name(NamedTuple):
-    term: Term
-    written_as: str
-    is_type: bool
-    is_read: bool
-    """Whether it is a property whose values are read as dates, numbers and the like."""
-
-
-class _Names(dict[NamedNode, _Name]):
-    def __missing__(self, node: NamedNode) -> _Name:
-        if len(self) > _REMEMBERED:
-            self.clear()
-        iri = values.storable(node.value)
-        term = term_for(iri)
-        written_as = "" if iri == term.iri else iri
-        self[node] = name = _Name(term, written_as, iri == TYPE, expectation(term) is not None)
-        return name
-
-
-class _Keys(dict[object, _Argument]):
-    def __init__(self, url: str, warnings: Warnings) -> None:
-        self._scope = hashlib.blake2b(url.encode(errors="replace"), digest_size=8).hexdigest()
-        self._warnings = warnings
-        self._labels = BlankLabels()
-
-    def __missing__(self, node: object) -> _Argument:
-        if len(self) > _REMEMBERED:
-            self.clear()
-        spelling = None
-        if isinstance(node, NamedNode):
-            key = values.key(iri := node.value)
-            if key.text != iri:
-                spelling = Spelling(values.storable(iri), "@id")
-            if not looks_like_iri(iri):
-                message = f"<{key.text[:200]}> is not an absolute IRI, and is kept as written"
-                self._warnings.add("invalid-iri", message)
-        elif isinstance(node, BlankNode):
-            key = values.key(f"_:{self._scope}-{self._labels.stable(node)}")
-        else:
-            self._warnings.add(
-                "triple-term", f"the quoted triple {str(node)[:200]} is kept as text"
-            )
-            key = values.text(str(node))
-        self[node] = key, spelling
-        return key, spelling
 
 
 def claims_of(
@@ -92,46 +49,91 @@ def claims_of(
     A blank node's key is made from `url` and its label, or its position if the parser chose the
     label. With `graphs_claim`, a named graph is the claimant of its triples.
     """
-    warnings = Warnings(url, diagnostics)
-    names, keys = _Names(), _Keys(url, warnings)
-    new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
+    nodes = _Nodes(url, Warnings(url, diagnostics))
+    known_name, known_key, new = nodes.names.get, nodes.keys.get, _new
     text, claimant = Kind.TEXT, ""
     args: tuple[Value, ...]
+    spellings: tuple[Spelling | None, ...]
     for quad in quads:
-        subject, subject_spelling = keys[quad.subject]
-        term, written_as, is_type, is_read = names[quad.predicate]
-        node = quad.object
+        about, predicate, node = quad.subject, quad.predicate, quad.object
+        subject, subject_spelling = known_key(about) or nodes.key(about)
+        term, written_as, is_type, is_read = known_name(predicate) or nodes.name(predicate)
+        spelling = None
         if type(node) is Literal:
-            if is_read or node.datatype != _STRING:
-                value, spelling = _read(term, _spelling(node), url, warnings)
+            if is_read or node.datatype != _STRING or "\0" in (written := node.value):
+                value, spelling = nodes.read(term, _spelling(node))
             else:
-                value, spelling = new(Value, (text, values.storable(node.value))), None
+                value = new(Value, (text, written))
             args = (subject, value)
         elif is_type and type(node) is NamedNode:
-            term, written_as, _, _ = names[node]
-            args, spelling = (subject,), None
+            term, written_as, _, _ = known_name(node) or nodes.name(node)
+            args = (subject,)
         else:
-            value, spelling = keys[node]
+            value, spelling = known_key(node) or nodes.key(node)
             if is_read and type(node) is NamedNode:
-                value, spelling = _read(term, Spelling(node.value, "@id"), url, warnings)
+                value, spelling = nodes.read(term, Spelling(node.value, "@id"))
             args = (subject, value)
         if graphs_claim:
             graph = quad.graph_name
-            claimant = keys[graph][0].text if type(graph) is NamedNode else ""
-        spellings = (
-            (subject_spelling, spelling)[: len(args)] if spelling or subject_spelling else ()
-        )
+            named = type(graph) is NamedNode
+            claimant = (known_key(graph) or nodes.key(graph))[0].text if named else ""
+        is_spelt = spelling or subject_spelling
+        spellings = (subject_spelling, spelling)[: len(args)] if is_spelt else ()
         yield new(Claim, (term, args, claimant, commits_to, spellings, written_as))
+
+
+class _Nodes:
+    """What one document's nodes stand for. Remembers the latest, since most come again."""
+
+    def __init__(self, url: str, warnings: Warnings) -> None:
+        self.names: dict[NamedNode, _Name] = {}
+        self.keys: dict[object, _Argument] = {}
+        self._url = url
+        self._scope = hashlib.blake2b(url.encode(errors="replace"), digest_size=8).hexdigest()
+        self._warnings = warnings
+        self._labels = BlankLabels()
+
+    def name(self, node: NamedNode) -> _Name:
+        if len(self.names) > _REMEMBERED:
+            self.names.clear()
+        iri = values.storable(node.value)
+        term = term_for(iri)
+        name = term, "" if iri == term.iri else iri, iri == TYPE, expectation(term) is not None
+        self.names[node] = name
+        return name
+
+    def key(self, node: object) -> _Argument:
+        if len(self.keys) > _REMEMBERED:
+            self.keys.clear()
+        if type(node) is NamedNode and _is_its_own_key(iri := node.value):
+            argument: _Argument = _new(Value, (Kind.KEY, iri)), None
+        else:
+            argument = self._unusual_key(node)
+        self.keys[node] = argument
+        return argument
+
+    def read(self, term: Term, written: Spelling) -> _Argument:
+        reading = read_object(term, written, self._url)
+        if reading.warning:
+            self._warnings.add("unreadable-value", reading.warning)
+        return reading.value, reading.spelling
+
+    def _unusual_key(self, node: object) -> _Argument:
+        if isinstance(node, BlankNode):
+            return values.key(f"_:{self._scope}-{self._labels.stable(node)}"), None
+        if not isinstance(node, NamedNode):
+            message = f"the quoted triple {str(node)[:200]} is kept as text"
+            self._warnings.add("triple-term", message)
+            return values.text(str(node)), None
+        iri = values.storable(node.value)
+        if not _is_iri(iri):
+            message = f"<{iri[:200]}> is not an absolute IRI, and is kept as written"
+            self._warnings.add("invalid-iri", message)
+        key = values.key(iri)
+        return key, None if key.text == iri else Spelling(iri, "@id")
 
 
 def _spelling(literal: Literal) -> Spelling:
     datatype = literal.datatype
     plain = datatype == _STRING or datatype.value in _LANGUAGE_TAGGED
     return Spelling(literal.value, "" if plain else datatype.value, literal.language or "")
-
-
-def _read(term: Term, written: Spelling, url: str, warnings: Warnings) -> _Argument:
-    reading = read_object(term, written, url)
-    if reading.warning:
-        warnings.add("unreadable-value", reading.warning)
-    return reading.value, reading.spelling

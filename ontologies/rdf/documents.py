@@ -60,12 +60,14 @@ class Document:
     """The namespace prefixes that parsing has met."""
 
 
+def decompressed(source: Source, limits: Limits) -> bytes:
+    if not source.content.startswith(_GZIP):
+        return source.content
+    return b"".join(_read(lambda: io.BytesIO(source.content), source.url, limits.page_bytes))
+
+
 def open_source(source: Source, diagnostics: list[Diagnostic], limits: Limits) -> Document:
-    content = source.content
-    if content.startswith(_GZIP):
-        opener = partial(io.BytesIO, content)
-        content = b"".join(_read(opener, source.url, limits.page_bytes))
-    content = content.removeprefix(_BOM)
+    content = decompressed(source, limits).removeprefix(_BOM)
     if not _is_utf8(content):
         text, problems = decode(content, source.url, source.media_type)
         content = text.encode(errors="replace")

@@ -1,6 +1,8 @@
 """An RDF document as a `Page`: the ontology that it defines, and the claims that it makes."""
 
+import gc
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 from operator import attrgetter
 from pathlib import Path
@@ -80,7 +82,9 @@ def _ontology_in(document: Document) -> Ontology | None:
     if source is None:
         source = _schema_part(lambda: quads_of(document, []), document.url)
         document = open_source(source, [], document.limits)
-    return ontology_of(Graph(quads_of(document, [])), source, document.prefixes, document.limits)
+    with _collector_paused():
+        graph = Graph(quads_of(document, []))
+        return ontology_of(graph, source, document.prefixes, document.limits)
 
 
 def _batches(
@@ -104,7 +108,7 @@ def _batches(
         graphs_claim=has_graphs,
     )
     imports, defines, structural = expected, False, set[str]()
-    while batch := list(islice(claims, _BATCH)):
+    while batch := _next_batch(claims):
         terms = set(map(attrgetter("term"), batch))
         if _IMPORTS_TERM in terms:
             imports = _imports(
@@ -123,6 +127,23 @@ def _batches(
             batch = [claim._replace(commits_to=commits_to) for claim in batch]
         _note_uses(page, imports, terms)
         yield batch
+
+
+def _next_batch(claims: Iterator[Claim]) -> list[Claim]:
+    with _collector_paused():
+        return list(islice(claims, _BATCH))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """What we build here has no cycles, and looking for them would take a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _imports(iris: Iterable[str]) -> tuple[str, ...]:

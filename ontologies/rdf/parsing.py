@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import IO, cast
+from urllib.parse import quote
 
-from pyoxigraph import Quad, RdfFormat, parse
+from pyoxigraph import NamedNode, Quad, RdfFormat, parse
 
 from ontologies.decoding import decode
 from ontologies.limits import Limits
 from ontologies.model import Source
 from ontologies.problems import Diagnostic, InputError
 from ontologies.rdf.documents import Document, Stream, open_source
-from ontologies.rdf.iris import valid_iri
 from ontologies.rdf.reporting import Warnings
 from ontologies.rdf.xml_repair import needs_repair, repaired
 
@@ -56,6 +56,20 @@ def _as_a_whole(document: Document, warnings: Warnings) -> Iterator[list[Quad]]:
         raise InputError("bad-rdf", message, document.url, line) from None
     if is_xml and not repair and not _is_closed(document):
         _check_xml(document)
+
+
+def valid_iri(url: str) -> str:
+    """`url`, with as little escaping as makes it an absolute IRI.
+
+    >>> valid_iri("http://example.org/a b#c"), valid_iri("notes 1.ttl")
+    ('http://example.org/a%20b#c', 'file:///notes%201.ttl')
+    """
+    for spelt in (url, quote(url, safe="%/:?#@!$&'()*+,;=", errors="replace")):
+        try:
+            return NamedNode(spelt).value
+        except ValueError:
+            continue
+    return "file:///" + quote(url.lstrip("/"), errors="replace")
 
 
 def _check_xml(document: Document) -> None:

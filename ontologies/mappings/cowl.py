@@ -1,0 +1,134 @@
+"""C-OWL's RDF syntax: in the paper's namespace, and in the one that its authors' tools use."""
+
+from collections.abc import Iterable, Iterator
+from urllib.parse import quote
+from xml.sax.saxutils import escape, quoteattr
+
+from ontologies.mappings.model import Bridge, BridgeRule, Mapping, Sort, between, home_of
+from ontologies.model import SCHEMA_ORG, Term, term_for
+from ontologies.rdf.graph import Graph, Node, is_named
+from ontologies.rdf.identity import SCHEMA_ORG_ID
+from ontologies.rdf.namespaces import CLASS_TYPES, OWL, PROPERTY_TYPES, RDF, RDFS, TYPE
+from ontologies.rdf.reporting import Warnings
+
+NAMESPACES = ("http://www.cowl.org/", "http://www.itc.it/cowl#")
+
+_BRIDGES = {space + bridge: bridge for space in NAMESPACES for bridge in Bridge}
+_SORTS: dict[str, Sort] = {
+    **dict.fromkeys(CLASS_TYPES, "category"),
+    **dict.fromkeys((*PROPERTY_TYPES, OWL + "DataProperty"), "relation"),
+    **dict.fromkeys((OWL + "Individual", OWL + "NamedIndividual", OWL + "Thing"), "individual"),
+}
+_ELEMENTS = {
+    "category": "owl:Class",
+    "relation": "rdf:Property",
+    "individual": "owl:NamedIndividual",
+    "": "rdf:Description",
+}
+
+
+def read_cowl(graph: Graph, url: str, warnings: Warnings) -> Iterator[Mapping]:
+    for space in NAMESPACES:
+        for node in graph.instances(space + "Mapping"):
+            stated = graph.resources(node, space + "bridgeRule")
+            rules = list(filter(None, (_rule(graph, rule, space, warnings) for rule in stated)))
+            source = _reference(graph.one(node, space + "sourceOntology"))
+            target = _reference(graph.one(node, space + "targetOntology"))
+            yield between(
+                source or home_of(rule.source for rule in rules),
+                target or home_of(rule.target for rule in rules),
+                rules,
+                url,
+                graph.text(node, RDFS + "comment", RDFS + "label"),
+            )
+
+
+def union_members(graph: Graph, end: Node | None, union: str) -> tuple[Term, ...]:
+    """The terms of a name or of a union of names, at any depth. None of any other expression."""
+    pending, seen = [end], {end}
+    terms = []
+    for node in pending:
+        if not isinstance(node, str):
+            return ()
+        if is_named(node):
+            terms.append(term_for(node))
+        elif members := graph.items(graph.one(node, union)):
+            pending += (member for member in members if member not in seen)
+            seen.update(members)
+        else:
+            return ()
+    return tuple(terms)
+
+
+def _rule(graph: Graph, node: str, space: str, warnings: Warnings) -> BridgeRule | None:
+    ends = [graph.one(node, space + side) for side in ("source", "target")]
+    source, target = (union_members(graph, end, OWL + "unionOf") for end in ends)
+    types = (name.lower() for name in graph.resources(node, TYPE))
+    bridge = next((_BRIDGES[name] for name in types if name in _BRIDGES), None)
+    if bridge and source and target:
+        declared = (name for end in ends for name in graph.resources(str(end), TYPE))
+        sorts = (_SORTS[name] for name in declared if name in _SORTS)
+        return BridgeRule(bridge, source, target, next(sorts, ""))
+    cause = (
+        "each end must be a name or a union of names"
+        if bridge
+        else "its type is none of Into, Onto, Equivalent, Compatible and Incompatible"
+    )
+    about = "".join(f" about {term}" for term in (source or target)[:1])
+    warnings.add("bad-bridge-rule", f"a bridge rule{about} was skipped: {cause}")
+    return None
+
+
+def _reference(node: Node | None) -> str:
+    if not isinstance(node, str):
+        return node.value.strip() if node else ""
+    return node if is_named(node) else ""
+
+
+def write_cowl(*mappings: Mapping) -> str:
+    """RDF/XML in the form of the paper's Figure 2."""
+    spaces = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "cowl": NAMESPACES[0]}
+    declarations = "".join(f'\n    xmlns:{prefix}="{iri}"' for prefix, iri in spaces.items())
+    body = _indented(line for mapping in mappings for line in _mapping_lines(mapping))
+    lines = ['<?xml version="1.0" encoding="UTF-8"?>', f"<rdf:RDF{declarations}>", *body]
+    return "\n".join([*lines, "</rdf:RDF>", ""])
+
+
+def _mapping_lines(mapping: Mapping) -> list[str]:
+    lines = []
+    if mapping.description:
+        printable = "".join(c if c.isprintable() else " " for c in mapping.description)
+        lines.append(f"<rdfs:comment>{escape(printable)}</rdfs:comment>")
+    for side, reference in (("source", mapping.source), ("target", mapping.target)):
+        lines += _element(f"cowl:{side}Ontology", [_named("owl:Ontology", _iri(reference))])
+    for rule in mapping.rules:
+        ends = _element("cowl:source", _end_lines(rule.source, rule.sort))
+        ends += _element("cowl:target", _end_lines(rule.target, rule.sort))
+        lines += _element("cowl:bridgeRule", _element(f"cowl:{rule.bridge.title()}", ends))
+    return _element("cowl:Mapping", lines)
+
+
+def _end_lines(terms: tuple[Term, ...], sort: Sort) -> list[str]:
+    names = [_named(_ELEMENTS[sort], term.iri) for term in terms]
+    if len(names) == 1:
+        return names
+    return _element("owl:Class", _element("owl:unionOf", names, ' rdf:parseType="Collection"'))
+
+
+def _iri(reference: str) -> str:
+    if reference == SCHEMA_ORG_ID:
+        return SCHEMA_ORG
+    return reference if ":" in reference else "urn:shoe:" + quote(reference, safe="@")
+
+
+def _named(element: str, iri: str) -> str:
+    writable = "".join(c if c.isprintable() else quote(c) for c in iri)
+    return f"<{element} rdf:about={quoteattr(writable)}/>"
+
+
+def _element(name: str, content: Iterable[str], attributes: str = "") -> list[str]:
+    return [f"<{name}{attributes}>", *_indented(content), f"</{name}>"]
+
+
+def _indented(lines: Iterable[str]) -> list[str]:
+    return [f"  {line}" for line in lines]
