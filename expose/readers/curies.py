@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from expose.readers.graph import RDF, Graph, Node, is_absolute
+from expose.readers.graph import RDF, Graph, Node, is_absolute, resolve
 
 XHTML = "http://www.w3.org/1999/xhtml/vocab#"
 RDFA = "http://www.w3.org/ns/rdfa#"
@@ -80,7 +80,7 @@ class Names:
             declared += _DECLARATION.findall(attributes["prefix"])
         if declared:
             self.graph.spend(50 * len(self.prefixes))
-            added = {prefix.lower(): iri for prefix, iri in declared if prefix not in ("", "_")}
+            added = {name.lower(): resolve(self.graph.url, iri) for name, iri in declared}
             names = replace(names, prefixes={**self.prefixes, **added})
         return names
 

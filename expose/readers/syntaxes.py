@@ -1,7 +1,7 @@
 """Which reader a document needs. Content decides where it can, since names and headers mislead."""
 
 import re
-from enum import Enum, auto
+from enum import Enum
 from pathlib import PurePosixPath
 
 from ontologies.decoding import decode
@@ -11,11 +11,13 @@ HEAD_BYTES = 65536
 
 
 class Syntax(Enum):
-    HTML = auto()
-    XML = auto()
+    """Each with a media type that stands for it."""
+
+    HTML = "text/html"
+    XML = "application/xhtml+xml"
     """XHTML, SVG or SHOE's XML form."""
-    JSON_LD = auto()
-    RDF = auto()
+    JSON_LD = "application/ld+json"
+    RDF = "text/turtle"
 
 
 _BY_SUFFIX = {
@@ -50,8 +52,8 @@ _HTML = re.compile(r"\s*<!doctype html", re.IGNORECASE)
 def syntax_of(source: Source) -> Syntax | None:
     """None if no reader can use it. The first HEAD_BYTES of the content are enough.
 
-    >>> syntax_of(Source("people.owl", b"@prefix : <#> .")), syntax_of(Source("a.css", b"p {}"))
-    (<Syntax.RDF: 4>, None)
+    >>> syntax_of(Source("people.owl", b"@prefix : <#> .")).name
+    'RDF'
     """
     start = source.content[:HEAD_BYTES]
     is_wide = b"\0" in start[:16]

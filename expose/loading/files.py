@@ -1,0 +1,142 @@
+"""The files that a load names, and the documents in them."""
+
+import gzip
+import hashlib
+import os
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
+
+from expose.readers.saved import GZIP, original_url, unpacked, without_headers
+from expose.readers.syntaxes import HEAD_BYTES, Syntax, syntax_of
+from ontologies.limits import Limits
+from ontologies.model import Source
+from ontologies.problems import InputError, ShoehornError
+
+_ARCHIVES = (b"WARC/", b"filedesc://")
+_INFLATION = 15  # about what gzip saves on markup
+
+
+class File(NamedTuple):
+    path: Path
+    url: str
+    """Where `--base` puts it, or "" if its content or its path is to tell."""
+    named: bool = True
+    """If not, it was found in a folder, where pictures and the like are no mistake."""
+
+    @property
+    def own_url(self) -> str:
+        return self.path.resolve().as_uri()
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One document, not yet parsed."""
+
+    url: str
+    digest: bytes
+    content: Source | Path
+    """A path stands for RDF, which is read as a stream."""
+    size: int
+    fetched: datetime | None = None
+
+
+class Sample(NamedTuple):
+    """What the start of a file tells."""
+
+    syntax: Syntax | None
+    size: int
+    """An estimate, if the file is compressed."""
+    is_archive: bool = False
+    has_headers: bool = False
+
+
+def find_files(
+    paths: Sequence[Path], base: str | None, unreadable: Callable[[InputError], None]
+) -> list[File]:
+    """The files under `paths`, in a fixed order. Hidden files and folders are passed over.
+
+    `base` is the URL of a single file, or else of the folder that holds the files.
+    """
+    if absent := [str(path) for path in paths if not path.exists()]:
+        raise ShoehornError(f"no such file or folder: {', '.join(absent)}")
+    if base and len(paths) == 1 and not paths[0].is_dir():
+        return [File(paths[0], base.partition("#")[0])]
+
+    def url(relative: Path) -> str:
+        return f"{base.rstrip('/')}/{quote(os.fsencode(relative.as_posix()))}" if base else ""
+
+    files: dict[Path, File] = {}
+    for path in paths:
+        if not path.is_dir():
+            files[path.resolve()] = File(path, url(Path(path.name)))
+            continue
+        for found in _walk(path, unreadable):
+            files.setdefault(found.resolve(), File(found, url(found.relative_to(path)), False))
+    return list(files.values())
+
+
+def _walk(top: Path, unreadable: Callable[[InputError], None]) -> Iterator[Path]:
+    for folder, folders, names in os.walk(
+        top, onerror=lambda error: unreadable(cannot_read(error))
+    ):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        paths = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
+        yield from filter(Path.is_file, paths)
+
+
+def cannot_read(error: OSError) -> InputError:
+    return InputError("unreadable", error.strerror or str(error), str(error.filename or ""))
+
+
+def sample(path: Path) -> Sample:
+    if not path.is_file():
+        raise InputError("unreadable", "it is not a regular file", str(path), None, "save it first")
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+        if head.startswith(GZIP):
+            size *= _INFLATION
+            file.seek(0)
+            try:
+                head = gzip.GzipFile(fileobj=file).read(HEAD_BYTES)
+            except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+                if ".warc" in path.suffixes:  # its whole records are still worth reading
+                    return Sample(None, size, is_archive=True)
+                raise InputError(
+                    "bad-gzip", f"its gzip data is damaged: {error}", str(path)
+                ) from None
+    if head.startswith(_ARCHIVES):
+        return Sample(None, size, is_archive=True)
+    body = without_headers(Source(quote(os.fsencode(path.name)), head))
+    syntax = Syntax.HTML if body.content.startswith(GZIP) else syntax_of(body)
+    return Sample(syntax, size, has_headers=body.content != head)
+
+
+def entry_of(file: File, start: Sample, limits: Limits) -> Entry:
+    path = file.path
+    url = file.url or file.own_url
+    is_page = start.syntax in (Syntax.HTML, Syntax.XML)
+    if url.endswith("/") and not is_page:
+        url += quote(os.fsencode(path.name))
+    too_large_to_hold = start.syntax is Syntax.JSON_LD and path.stat().st_size > limits.page_bytes
+    if (start.syntax is Syntax.RDF and not start.has_headers) or too_large_to_hold:
+        with path.open("rb") as content:
+            return Entry(url, hashlib.file_digest(content, "sha256").digest(), path, start.size)
+    with path.open("rb") as content:
+        source = unpacked(Source(file.own_url, content.read(limits.page_bytes + 1)), limits)
+    if is_page and not file.url:
+        url = original_url(source) or url
+    # The file's name may be all that tells its syntax, and its URL need not end like it.
+    media_type = source.media_type or (start.syntax.value if start.syntax else "")
+    return held(Source(url, source.content, media_type))
+
+
+def held(source: Source, fetched: datetime | None = None) -> Entry:
+    digest = hashlib.sha256(f"{source.media_type}\n".encode(errors="replace"))
+    digest.update(source.content)
+    return Entry(source.url, digest.digest(), source, len(source.content), fetched)

@@ -1,0 +1,193 @@
+"""Reading documents and storing them, a batch to a transaction."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+
+from expose.loading.files import Entry, File, Sample, cannot_read, entry_of, find_files, sample
+from expose.readers import read_document
+from expose.readers.syntaxes import Syntax, syntax_of
+from kb import store
+from kb.database import Database
+from ontologies.limits import MIB, Limits
+from ontologies.model import Ontology, Page, Source, Use
+from ontologies.problems import Diagnostic, InputError
+from ontologies.rdf import read_rdf_file
+
+_BATCH_PAGES = 200
+_BATCH_BYTES = 8 * MIB
+_BYTES_A_TRIPLE, _BYTES_A_CLAIM_ON_A_PAGE = 100, 2000
+_UNLIMITED = 2**62
+
+Report = Callable[[Diagnostic], None]
+
+
+@dataclass(slots=True)
+class LoadSummary:
+    pages: int = 0
+    """Documents that were stored, each replacing what its URL had said before."""
+    claims: int = 0
+    unchanged: int = 0
+    failed: int = 0
+    ignored: int = 0
+    """Files in folders, and responses in archives, that are neither markup nor RDF."""
+    ontologies: list[Ontology] = field(default_factory=list)
+    """Those that are new or changed."""
+    uses: set[Use] = field(default_factory=set)
+    """The ontologies and vocabularies that the stored documents need."""
+
+
+def load_paths(
+    database: Database,
+    paths: Iterable[str | PathLike[str]],
+    *,
+    base: str | None = None,
+    limits: Limits = Limits(),
+    report: Report = lambda _: None,
+) -> LoadSummary:
+    """Store files, folders and archives. A document that cannot be used is reported and skipped.
+
+    Documents that have not changed since they were stored are skipped too, so running a load again
+    resumes it.
+    """
+    loader = _Loader(database, limits, report)
+    files = list(loader.sampled(find_files(list(map(Path, paths)), base, loader.fail)))
+    with store.bulk_load(database, sum(_expected_claims(start) for _, start in files)):
+        for batch in _batches(loader.entries(files)):
+            loader.save(batch)
+    return loader.summary
+
+
+def _expected_claims(start: Sample) -> int:
+    is_rdf = start.syntax in (Syntax.RDF, Syntax.JSON_LD)
+    return start.size // (_BYTES_A_TRIPLE if is_rdf else _BYTES_A_CLAIM_ON_A_PAGE)
+
+
+def _batches(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
+    """Of two captures of one URL in a batch, the later stands."""
+    batch: dict[str, Entry] = {}
+    size = 0
+    for entry in entries:
+        if batch and (len(batch) >= _BATCH_PAGES or size + entry.size > _BATCH_BYTES):
+            yield list(batch.values())
+            batch, size = {}, 0
+        batch[entry.url] = entry
+        size += entry.size
+    if batch:
+        yield list(batch.values())
+
+
+class _Loader:
+    def __init__(self, database: Database, limits: Limits, report: Report) -> None:
+        self.summary = LoadSummary()
+        self._database = database
+        self._limits = limits
+        self._report = report
+        self._digests: dict[str, bytes] = {}
+
+    def fail(self, error: InputError) -> None:
+        self._skipped(error.diagnostic)
+
+    def sampled(self, files: Iterable[File]) -> Iterator[tuple[File, Sample]]:
+        for file in files:
+            try:
+                start = sample(file.path)
+            except (OSError, InputError) as error:
+                self.fail(cannot_read(error) if isinstance(error, OSError) else error)
+                continue
+            if start.syntax or start.is_archive:
+                yield file, start
+            elif file.named:
+                message = "it is not HTML, XML, JSON-LD, RDF or WARC"
+                self.fail(InputError("unsupported-syntax", message, str(file.path)))
+            else:
+                self.summary.ignored += 1
+
+    def entries(self, files: Iterable[tuple[File, Sample]]) -> Iterator[Entry]:
+        for file, start in files:
+            try:
+                if start.is_archive:
+                    yield from self._archived(file.path)
+                else:
+                    yield self._distinct(file, entry_of(file, start, self._limits))
+            except (OSError, InputError) as error:
+                self.fail(cannot_read(error) if isinstance(error, OSError) else error)
+
+    def save(self, batch: Sequence[Entry]) -> None:
+        with self._database.reading() as connection:
+            known = store.known_digests(connection, [entry.url for entry in batch])
+        changed = [entry for entry in batch if known.get(entry.url) != entry.digest]
+        self.summary.unchanged += len(batch) - len(changed)
+        if not changed:
+            return
+        read = list(map(self._read, changed))
+        pages = [each for each in read if isinstance(each, Page)]
+        failures = [each for each in read if isinstance(each, Diagnostic)]
+        with self._database.writing() as connection:
+            outcomes = store.save_pages(connection, pages)
+            for failure in failures:
+                store.record_failure(connection, failure)
+        for failure in failures:
+            self._skipped(failure)
+        for page, saved in zip(pages, outcomes, strict=True):
+            self._count(page, saved)
+
+    def _archived(self, path: Path) -> Iterator[Entry]:
+        from expose.loading.archives import entries_in  # most loads need no warcio
+
+        for found in entries_in(path, self._limits):
+            if found is None:
+                self.summary.ignored += 1
+            elif isinstance(found, InputError):
+                self.fail(found)
+            else:
+                yield found
+
+    def _distinct(self, file: File, entry: Entry) -> Entry:
+        """Sites give one canonical URL to different pages, which must not replace each other."""
+        if self._digests.setdefault(entry.url, entry.digest) == entry.digest:
+            return entry
+        message = f"another file has the URL {entry.url}, so this one is stored under its path"
+        self._report(Diagnostic("warning", "repeated-url", message, file.own_url))
+        return replace(entry, url=file.own_url)
+
+    def _read(self, entry: Entry) -> Page | Diagnostic:
+        try:
+            if isinstance(entry.content, Source):
+                page, is_whole = self._read_source(entry.content._replace(url=entry.url))
+            else:
+                page, is_whole = read_rdf_file(entry.content, entry.url, self._limits), True
+                if entry.size <= _BATCH_BYTES:  # in a list, its claims can share a batch
+                    page.claims = list(page.claims)
+        except InputError as error:
+            return replace(error.diagnostic, url=entry.url)
+        except Exception as error:  # a fault of ours must not cost the other pages
+            message = f"the reader failed on it: {type(error).__name__}: {error}"
+            return Diagnostic("error", "reader-failed", message[:300], entry.url)
+        page.fetched = entry.fetched
+        page.digest = entry.digest if is_whole else b""
+        return page
+
+    def _read_source(self, source: Source) -> tuple[Page, bool]:
+        """The page, and whether all its contexts were at hand."""
+        limits = self._limits
+        if syntax_of(source) in (Syntax.JSON_LD, Syntax.RDF):
+            limits = replace(limits, claims_per_page=_UNLIMITED)
+        document = read_document(source, limits=limits)
+        return document.page, not document.missing_contexts
+
+    def _count(self, page: Page, saved: store.Saved) -> None:
+        if not saved.stored:
+            self._skipped(saved.diagnostics[0])
+            return
+        self.summary.pages += 1
+        self.summary.claims += saved.claims + saved.waiting
+        self.summary.ontologies += saved.ontologies
+        self.summary.uses.update(page.uses, *(ontology.uses for ontology in page.ontologies))
+        for diagnostic in saved.diagnostics:
+            self._report(diagnostic)
+
+    def _skipped(self, failure: Diagnostic) -> None:
+        self.summary.failed += 1
+        self._report(failure)
