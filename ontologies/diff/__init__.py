@@ -1,0 +1,108 @@
+"""Comparing two versions of an ontology, each with all that it extends."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ontologies.catalog import Catalog
+from ontologies.compatibility import compatible_versions
+from ontologies.diff.changes import Change, changes_between
+from ontologies.diff.entailment import Theory, can_fire
+from ontologies.model import Atom, Ontology, Origin, Rule, RuleKind, Term, Variable
+from ontologies.vocabulary import Vocabulary
+
+__all__ = ["Change", "Diff", "Verdict", "diff"]
+
+
+class Verdict(StrEnum):
+    """What the new version's perspective makes of any page written for the old one."""
+
+    EQUIVALENT = "equivalent"
+    """The same answers."""
+    BACKWARD_COMPATIBLE = "backward-compatible"
+    """The same answers, and perhaps more."""
+    INCOMPATIBLE = "not backward-compatible"
+
+
+@dataclass(frozen=True, slots=True)
+class Diff:
+    old: Ontology
+    new: Ontology
+    changes: tuple[Change, ...]
+    lost_terms: frozenset[Term]
+    """Claims made with these are no longer well formed."""
+    lost_rules: tuple[Rule, ...]
+    """Axioms of the old version that do not follow from the new one."""
+    gained_rules: tuple[Rule, ...]
+    """Axioms of the new version that draw new conclusions from old claims."""
+    promised: bool
+    """Whether the new version declares itself backward-compatible with the old."""
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.lost_terms or self.lost_rules:
+            return Verdict.INCOMPATIBLE
+        return Verdict.BACKWARD_COMPATIBLE if self.gained_rules else Verdict.EQUIVALENT
+
+    @property
+    def false_promise(self) -> bool:
+        return self.promised and self.verdict is Verdict.INCOMPATIBLE
+
+
+def diff(old: Ontology, new: Ontology, catalog: Catalog) -> Diff:
+    """`catalog` supplies what the two extend. They need not be in it, and may share a version."""
+    before, after = (Vocabulary(Catalog([o, *catalog]).extended(o)) for o in (old, new))
+    old_terms = [*before.categories, *before.relations, *before.renames]
+    old_rules = dict.fromkeys(map(after.renamed, (*before.rules, *_aliases(before))))
+    new_rules = dict.fromkeys(after.rules)
+    old_theory, new_theory = Theory(old_rules), Theory(new_rules)
+    reachable = new_theory.reachable(map(after.final, old_terms))
+    gained = [
+        rule
+        for rule in new_rules
+        if rule not in old_rules and can_fire(rule, reachable) and not old_theory.entails(rule)
+    ]
+    return Diff(
+        old,
+        new,
+        tuple(changes_between(before, after)),
+        frozenset(_lost_terms(before, after, old_terms)),
+        tuple(r for r in old_rules if r not in new_rules and not new_theory.entails(r)),
+        (*gained, *_merges(before, after)),
+        _is_promised(old, new, catalog),
+    )
+
+
+def _is_promised(old: Ontology, new: Ontology, catalog: Catalog) -> bool:
+    both = Catalog([new, old, *catalog])
+    differ = old.id == new.id and old.version != new.version
+    return differ and old.version in compatible_versions(new, both)
+
+
+def _lost_terms(before: Vocabulary, after: Vocabulary, terms: list[Term]) -> Iterator[Term]:
+    for term in terms:
+        if not all(after.accepts(term, kinds) for kinds in before.signatures(term)):
+            yield term
+    yield from (term for term in before.constants if after.final(term) not in after.constants)
+
+
+def _aliases(before: Vocabulary) -> Iterator[Rule]:
+    """A rename as two rules, which a revision breaks if it parts the alias from its term."""
+    for alias, term in before.renames.items():
+        yield from _same(before, alias, term)
+
+
+def _merges(before: Vocabulary, after: Vocabulary) -> Iterator[Rule]:
+    """Two old terms that become one share their claims from then on."""
+    first: dict[Term, Term] = {}
+    for term in (*before.categories, *before.relations):
+        if (other := first.setdefault(after.final(term), term)) != term:
+            yield from _same(before, term, other)
+
+
+def _same(vocabulary: Vocabulary, one: Term, other: Term) -> Iterator[Rule]:
+    for signature in vocabulary.signatures(one):
+        args = tuple(Variable(f"x{n + 1}") for n in range(len(signature)))
+        origin = Origin(RuleKind.IS_A, description="rename")
+        yield Rule(Atom(one, args), (Atom(other, args),), origin)
+        yield Rule(Atom(other, args), (Atom(one, args),), origin)

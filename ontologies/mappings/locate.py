@@ -1,0 +1,106 @@
+"""Finding a mapping's ontologies. Files name them in many ways, or not at all."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from ontologies.catalog import Catalog
+from ontologies.mappings.model import BridgeRule, Mapping
+from ontologies.model import Ontology, Term, Use
+from ontologies.problems import ShoehornError
+from ontologies.rdf import home_namespace
+
+
+class Located(NamedTuple):
+    """A mapping, with None for an ontology that is not known."""
+
+    mapping: Mapping
+    source: Ontology | None
+    target: Ontology | None
+    is_pinned: bool
+    """Whether it serves only that version of its target. Otherwise it serves every version."""
+
+    def serves(self, ontology: Ontology) -> bool:
+        target = self.target
+        same_id = target is not None and target.id == ontology.id
+        return same_id and (not self.is_pinned or target is ontology)
+
+
+def located(mapping: Mapping, catalog: Catalog) -> Located:
+    """SHOE terms that the file names by their ontology's URL get their own names back."""
+    spaces = {term.ontology for rule in mapping.rules for term in (*rule.source, *rule.target)}
+    known = {space: catalog.used(Use(space)) for space in spaces}
+    shoe_ids = {space: o.id for space, o in known.items() if o and o.language == "shoe"}
+
+    def named(end: tuple[Term, ...]) -> tuple[Term, ...]:
+        return tuple(Term(shoe_ids.get(term.ontology, term.ontology), term.name) for term in end)
+
+    rules = tuple(
+        BridgeRule(r.bridge, named(r.source), named(r.target), r.sort) for r in mapping.rules
+    )
+    source = _ontology(mapping.source, (rule.source for rule in rules), catalog)
+    target = _ontology(mapping.target, (rule.target for rule in rules), catalog)
+    is_pinned = target is not None and (
+        mapping.target.endswith(f"@{target.version}") or mapping.target == target.version_iri
+    )
+    return Located(replace(mapping, rules=rules), source, target, is_pinned)
+
+
+def ontology_named(reference: str, catalog: Catalog) -> Ontology | None:
+    with suppress(ShoehornError):
+        return catalog.find(reference)
+    return None
+
+
+def redirected(
+    mappings: list[Mapping], source: str, target: str, catalog: Catalog
+) -> list[Mapping]:
+    """A file's mappings, between the ontologies that the user names, where they name any.
+
+    If the file has mappings between those two, they are the ones meant. If it has them only the
+    other way round, their converses are. Otherwise its own names for the ontologies are replaced.
+    """
+
+    def is_named(given: str, stated: str, found: Ontology | None) -> bool:
+        wanted = ontology_named(given, catalog)
+        if wanted and found:
+            return wanted.id == found.id
+        return given.rstrip("/#") in ("", stated.rstrip("/#"))
+
+    def between_them(candidates: list[Mapping]) -> list[Mapping]:
+        return [
+            mapping
+            for mapping, start, end, _ in (located(each, catalog) for each in candidates)
+            if is_named(source, mapping.source, start) and is_named(target, mapping.target, end)
+        ]
+
+    if not (source or target):
+        return mappings
+    converses = [
+        replace(m, source=m.target, target=m.source, rules=tuple(r.converse() for r in m.rules))
+        for m in mappings
+    ]
+    chosen = between_them(mappings) or between_them(converses) or mappings
+    return [replace(m, source=source or m.source, target=target or m.target) for m in chosen]
+
+
+def _ontology(
+    reference: str, ends: Iterable[tuple[Term, ...]], catalog: Catalog
+) -> Ontology | None:
+    names_version = re.search(r"@[^/]+$", reference)  # no other version may stand in for it
+    return ontology_named(reference, catalog) or (None if names_version else _home(ends, catalog))
+
+
+def _home(ends: Iterable[tuple[Term, ...]], catalog: Catalog) -> Ontology | None:
+    """The newest ontology that has most of these terms as its own, if one has half of them."""
+    terms = {term for end in ends for term in end}
+    best, most = None, max(len(terms) / 2, 1)
+    for ontology in catalog:
+        defined = [t for t in terms if t in ontology.categories or t in ontology.relations]
+        if len(defined) >= most:
+            home = home_namespace(ontology)
+            if (own := sum(term.ontology == home for term in defined)) >= most:
+                best, most = ontology, own
+    return best
