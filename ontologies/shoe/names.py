@@ -142,7 +142,7 @@ class Names:
         if ontology not in self._tables:
             uses = {use.prefix: use for use in ontology.uses if use.prefix}
             # An RDF ontology may also declare foreign terms, which must not hide its own.
-            home = ontology.id if ontology.language == "shoe" else home_namespace(ontology)
+            home = home_namespace(ontology)
             terms = sorted(chain(*_definitions(ontology)), key=lambda term: term.ontology == home)
             self._tables[ontology] = uses, {term.name: term for term in terms}
         return self._tables[ontology]

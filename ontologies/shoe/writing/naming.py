@@ -69,7 +69,7 @@ class Naming:
         unknown: dict[str, str] = {}
         for route, other in catalog.names.routes(written):
             if other is not written:
-                home = other.id if other.language == "shoe" else home_namespace(other)
+                home = home_namespace(other)
                 for term in _defined(other):
                     if term.ontology == home:
                         self._names.setdefault(term, route + term.name)

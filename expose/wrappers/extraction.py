@@ -1,0 +1,170 @@
+"""Finding a page's records, and the values of their fields."""
+
+import html
+import re
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import islice
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from expose.readers.graph import resolve
+from expose.readers.html import Html
+from expose.wrappers.model import Field, Record
+from expose.wrappers.tables import Tables
+from ontologies.limits import Limits
+from ontologies.literals import notations
+from ontologies.model import Value
+from ontologies.shoe.report import Report, quoted
+
+NOTATIONS: dict[str, Callable[[str], Value]] = {
+    "number": notations.number,
+    "date": notations.date,
+    "duration": notations.duration,
+    "truth": notations.truth,
+}
+Row = dict[str, list[str | Value]]
+"""The values of one record's fields. Those of a field with no type are text."""
+
+_MARKUP = re.compile(
+    r"""<(?:!--.*?(?:-->|\Z) | (script|style)\b.*?(?:</\1\s*>|\Z)
+       | /?(?P<name>[a-z]\w*+)(?:[^<>=]++|=\s*+"[^"]*+"|=\s*+'[^']*+'|=)*+>?)""",
+    re.VERBOSE | re.IGNORECASE | re.DOTALL,
+)
+_INLINE = "a abbr b big cite code em font i mark q s small span strong sub sup time tt u wbr"
+_BREAKS_NO_WORD = frozenset(["", *_INLINE.split()])
+_TABLE_PART = re.compile(r"<(table|t[dhr])\b", re.IGNORECASE)
+_LONGEST_NOTATION = 400
+
+
+class Extractor:
+    def __init__(self, text: str, url: str, limits: Limits, report: Report) -> None:
+        self._text = re.sub(r"\r\n?", "\n", text)
+        self._html = Html(self._text, url, limits)
+        self._base = self._html.base(url)
+        self._tables = Tables()
+        self._report = report
+
+    def rows(self, record: Record) -> Iterator[Row]:
+        """Items in which no field has a value, such as a table's heading, are not records."""
+        for item in self._items(record):
+            row = {
+                name: list(self._values(name, field, item)) for name, field in record.fields.items()
+            }
+            if any(row.values()) or not row:
+                yield row
+
+    def _items(self, record: Record) -> Iterator["_Item"]:
+        if record.select:
+            return map(_Item, self._html.tree.css(record.select))
+        text = _MARKUP.sub(lambda tag: tag[0] if tag["name"] else "", self._text)
+        region, stop = next(_between(text, record.list_start, record.list_end), ("", 0))
+        if record.list_end and stop == len(text):
+            region = ""  # the rest of the page is not the list that was meant
+        items = _between(region, record.start, record.end or record.start)
+        return (_Item(item) for item, _ in items)
+
+    def _values(self, name: str, field: Field, item: "_Item") -> Iterator[str | Value]:
+        for found in self._found(field, item):
+            for piece in found.split(field.split) if field.split else [found]:
+                if text := _refined(" ".join(piece.split()), field):
+                    yield from self._typed(text, name, field)
+
+    def _found(self, field: Field, item: "_Item") -> list[str]:
+        """Each of column, select and the delimiters narrows what the one before it found."""
+        items = [item]
+        if field.column:
+            cell = self._tables.cell(item.node, field.column)
+            items = [_Item(cell)] if cell else []
+        if field.select:
+            items = [_Item(node) for each in items for node in each.node.css(field.select)]
+        if field.start or field.end:
+            return [_plain(part) for each in items for part in each.take(field)]
+        if field.attribute:
+            items = [_Item(n) for each in items for n in each.node.css(f"[{field.attribute}]")[:1]]
+        return [
+            each.node.attributes.get(field.attribute) or ""
+            if field.attribute
+            else _plain(each.markup)
+            for each in (items if field.all else items[:1])
+        ]
+
+    def _typed(self, text: str, name: str, field: Field) -> Iterator[str | Value]:
+        if field.is_link:
+            yield resolve(self._base, text)
+        elif field.type not in NOTATIONS:
+            yield text
+        else:
+            try:
+                if len(text) > _LONGEST_NOTATION:
+                    raise ValueError
+                yield NOTATIONS[field.type](text)
+            except ValueError as error:
+                ambiguous = isinstance(error, notations.Ambiguous)
+                why = f"could be {error}" if ambiguous else f"is not a {field.type} value"
+                message = f"the field {name} has {quoted(text)}, which {why}; it is left out"
+                self._report.warn("bad-value", message, None)
+
+
+class _Item:
+    """A part of the page, found as an element or as text, and available as either."""
+
+    def __init__(self, found: LexborNode | str) -> None:
+        self._found = found
+        self._taken = 0
+
+    @cached_property
+    def markup(self) -> str:
+        return self._found if isinstance(self._found, str) else self._found.html or ""
+
+    @cached_property
+    def node(self) -> LexborNode:
+        if not isinstance(self._found, str):
+            return self._found
+        first = _TABLE_PART.search(self._found)
+        needs_table = first and first[1].lower() != "table"  # or the parser drops the cells
+        root = LexborHTMLParser(f"<table>{self._found}" if needs_table else self._found).root
+        assert root is not None
+        return root
+
+    def take(self, field: Field) -> list[str]:
+        """Delimited fields follow one another, so that each may have the same delimiters."""
+        parts = _between(self.markup, field.start, field.end, self._taken)
+        found = list(parts if field.all else islice(parts, 1))
+        if found:
+            self._taken = found[-1][1]
+        return [text for text, _ in found]
+
+
+def _plain(markup: str) -> str:
+    """
+    >>> _plain("<b>A</b>nn<br>Lee &amp; Co<!-- sic -->")
+    'Ann\\nLee & Co'
+    """
+    text = _MARKUP.sub(
+        lambda tag: "" if (tag["name"] or "").lower() in _BREAKS_NO_WORD else "\n", markup
+    )
+    return html.unescape(re.sub(r"&#\d{9,}", "\ufffd", text))
+
+
+def _between(text: str, start: str, end: str, position: int = 0) -> Iterator[tuple[str, int]]:
+    """Each stretch from a `start` to the next `end` or the text's end, with where it stops."""
+    opening, closing = _delimiter(start), _delimiter(end)
+    while position < len(text) and (opened := opening.search(text, position)):
+        closed = closing.search(text, opened.end()) if end else None
+        stop = closed.start() if closed else len(text)
+        yield text[opened.end() : stop], stop
+        position = closed.end() if closed and not start else stop
+
+
+def _delimiter(text: str) -> re.Pattern[str]:
+    """Case does not matter, nor does the amount of white space between its words."""
+    words = re.split(r"(?<=\S)\s+(?=\S)", text)
+    return re.compile(r"\s++".join(map(re.escape, words)), re.IGNORECASE)
+
+
+def _refined(text: str, field: Field) -> str:
+    if field.pattern:
+        found = re.search(field.pattern, text)
+        text = (found[min(found.re.groups, 1)] or "").strip() if found else ""
+    return field.map.get(text, text)

@@ -1,0 +1,157 @@
+"""Making claims of the records that a wrapper finds."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+
+from expose.readers.graph import over_limit, resolve
+from expose.wrappers import templates
+from expose.wrappers.extraction import Extractor, Row
+from expose.wrappers.model import ME, Record, Statement, Wrapper
+from expose.wrappers.terms import split_name
+from ontologies.decoding import decode
+from ontologies.limits import Limits
+from ontologies.literals import read_object
+from ontologies.model import Claim, Draft, Page, Source, Spelling, Value, term_for, values
+from ontologies.problems import Diagnostic, InputError
+from ontologies.shoe.report import Flaw, Report
+from ontologies.shoe.writing.markup import value_text
+
+
+@dataclass(slots=True)
+class Run:
+    """What one wrapper read from one page."""
+
+    rows: list[list[Row]] = field(default_factory=list)
+    """For each [[record]], the values of its fields wherever it matched."""
+    claims: list[Claim | Draft] = field(default_factory=list)
+    """Drafts, where the term is SHOE's."""
+    matched: bool = True
+    """False if some [[record]] that is not optional yielded nothing."""
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+
+
+def apply_wrappers(
+    wrappers: Iterable[Wrapper], source: Source, page: Page, limits: Limits = Limits()
+) -> None:
+    """Add to `page` what the wrappers that are meant for it read from its `source`.
+
+    If one of them no longer matches, `page.wrapped` stays empty, which tells the store to keep
+    what they read before.
+    """
+    chosen = [wrapper for wrapper in wrappers if wrapper.applies_to(source.url)]
+    page.wrapper = ", ".join(wrapper.name for wrapper in chosen)
+    page.uses += [use for wrapper in chosen for use in wrapper.uses if use not in page.uses]
+    try:
+        runs = [run_wrapper(wrapper, source, limits) for wrapper in chosen]
+    except InputError as error:
+        message = f"the wrapper {page.wrapper} was not applied: {error.diagnostic.message}"
+        page.diagnostics.append(Diagnostic("warning", error.diagnostic.code, message, source.url))
+        return
+    page.diagnostics += [diagnostic for run in runs for diagnostic in run.diagnostics]
+    if all(run.matched for run in runs):
+        page.wrapped = [claim for run in runs for claim in run.claims]
+
+
+def run_wrapper(wrapper: Wrapper, source: Source, limits: Limits = Limits()) -> Run:
+    """Run a wrapper on a page, whatever its `pages` say. Passing a limit raises InputError."""
+    report, run = Report(source.url), Run()
+    text, _ = decode(source.content, source.url, source.media_type)
+    extractor = Extractor(text, source.url, limits, report)
+    made: list[Claim | Draft] = []
+    for number, record in enumerate(wrapper.records, 1):
+        rows, before = list(extractor.rows(record)), len(made)
+        claimer = _Claimer(wrapper, record, source.url, report)
+        for claim in (claim for row in rows for claim in claimer.claims(row)):
+            made.append(claim)
+            if len(made) > limits.claims_per_page:
+                message = f"it would make more than {limits.claims_per_page:,} claims"
+                raise over_limit(message, "claims_per_page", source.url)
+        name = f"record {number} of the wrapper {wrapper.name}"
+        if len(made) == before and (rows or not record.optional):
+            run.matched = False
+            hint = "has the page's layout changed, or is the wrapper not meant for this page?"
+            report.warn("wrapper-mismatch", f"{name} matches nothing", None, hint)
+        _report_gaps(record, rows, name, report)
+        run.rows.append(rows)
+    run.claims, run.diagnostics = list(dict.fromkeys(made)), report.diagnostics()
+    return run
+
+
+def _report_gaps(record: Record, rows: list[Row], name: str, report: Report) -> None:
+    if keyless := sum(_key_template(record, row) is None for row in rows):
+        message = f"{name}: {keyless} of {len(rows)} are left out, as their key lacks a field"
+        report.warn("wrapper-no-key", message, None, "list a second key to fall back on")
+    for field_name, definition in record.fields.items():
+        if rows and not definition.optional and not any(row[field_name] for row in rows):
+            message = f"{name}: the field {field_name} matches nothing"
+            report.warn("wrapper-mismatch", message, None, "if it may, set optional = true")
+
+
+def _key_template(record: Record, row: Row) -> str | None:
+    usable = (key for key in record.key if all(row[name] for name in templates.fields_in(key)))
+    return next(usable, None)
+
+
+@dataclass(frozen=True)
+class _Claimer:
+    wrapper: Wrapper
+    record: Record
+    url: str
+    report: Report
+
+    def claims(self, row: Row) -> Iterator[Claim | Draft]:
+        template = _key_template(self.record, row)
+        if template is None:
+            return
+        firsts = {name: found[0] for name, found in row.items() if found}
+        key = values.key(resolve(self.url, _filled(template, firsts)))
+        categories = [Statement(name, (ME,)) for name in self.record.categories]
+        for statement in (*categories, *self.record.relations):
+            parts = (statement.name, *statement.args)
+            needed = dict.fromkeys(name for part in parts for name in templates.fields_in(part))
+            # A field with no value makes no claim, and one with several makes a claim for each.
+            for choice in product(*(row[name] for name in needed)):
+                chosen = dict(zip(needed, choice, strict=True))
+                with self.report.leaving_out("the claim", None):
+                    yield self._claim(statement, statement in categories, key, chosen)
+
+    def _claim(
+        self, statement: Statement, is_category: bool, key: Value, chosen: Mapping[str, str | Value]
+    ) -> Claim | Draft:
+        use, name = split_name(_filled(statement.name, chosen), self.wrapper.uses)
+        if len(name.split()) != 1:
+            raise Flaw("bad-name", f"{name[:80]!r} cannot be a term", "give the field a map")
+        args = [key if arg == ME else self._argument(arg, chosen) for arg in statement.args]
+        if use.version is not None:
+            texts = tuple(arg if isinstance(arg, str) else value_text(arg) for arg in args)
+            return Draft(use.id, use.version, name, is_category, texts, "")
+        term = term_for(use.id + name)
+        subject, *objects = args
+        found = [values.key(resolve(self.url, subject)) if isinstance(subject, str) else subject]
+        for written in objects:
+            if isinstance(written, str):
+                written, _, warning = read_object(term, Spelling(written), self.url)
+                if warning:
+                    self.report.warn("unreadable-value", warning, None)
+            found.append(written)
+        return Claim(term, tuple(found))
+
+    def _argument(self, template: str, chosen: Mapping[str, str | Value]) -> str | Value:
+        """Text, where only the relation can tell what it is."""
+        name = templates.sole_field(template)
+        if name and isinstance(value := chosen[name], Value):
+            return value
+        text = _filled(template, chosen)
+        starts_with_link = any(
+            template.startswith(f"{{{name}}}") and self.record.fields[name].is_link
+            for name in chosen
+        )
+        if starts_with_link or templates.is_address(template):
+            return values.key(resolve(self.url, text))
+        return text
+
+
+def _filled(template: str, chosen: Mapping[str, str | Value]) -> str:
+    texts = {name: v if isinstance(v, str) else value_text(v) for name, v in chosen.items()}
+    return templates.fill(template, texts)

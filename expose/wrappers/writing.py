@@ -1,0 +1,65 @@
+"""Writing a wrapper as TOML, laid out as a person would write it."""
+
+import dataclasses
+import json
+import re
+from collections.abc import Mapping
+
+from expose.wrappers.model import ME, Field, Record, Statement, Wrapper
+from ontologies.model import Use
+
+
+def write_wrapper(wrapper: Wrapper) -> str:
+    """The text from which `parse_wrapper` gives `wrapper` back."""
+    blocks = [_lines({"name": wrapper.name} | ({"pages": wrapper.pages} if wrapper.pages else {}))]
+    if wrapper.uses:
+        blocks.append("[use]\n" + _lines({use.prefix: _use(use) for use in wrapper.uses}))
+    for record in wrapper.records:
+        settings = _settings(record)
+        settings.pop("fields", None)
+        if len(record.key) == 1:
+            settings["key"] = record.key[0]
+        blocks.append("[[record]]\n" + _lines(settings))
+        if record.fields:
+            blocks.append("[record.fields]\n" + _lines(record.fields))
+    return "\n".join(blocks)
+
+
+def _use(use: Use) -> object:
+    if use.version is None:
+        return use.id
+    return {"id": use.id, "version": use.version} | ({"url": use.url} if use.url else {})
+
+
+def _settings(part: Field | Record) -> dict[str, object]:
+    names = (each.name for each in dataclasses.fields(part))
+    return {name: getattr(part, name) for name in names if getattr(part, name)}
+
+
+def _lines(table: Mapping[str, object]) -> str:
+    return "".join(f"{_pair(key, value)}\n" for key, value in table.items())
+
+
+def _pair(key: str, value: object) -> str:
+    return f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', key) else _toml(key)} = {_toml(value)}"
+
+
+def _toml(value: object) -> str:
+    match value:
+        case Field():
+            return _toml(value.select if list(_settings(value)) == ["select"] else _settings(value))
+        case Statement(name, (subject, object_)):
+            ends = {"from": subject} if subject != ME else {}
+            return _toml(
+                {"name": name} | ends | ({} if ends and object_ == ME else {"to": object_})
+            )
+        case Statement(name, args):
+            return _toml({"name": name, "args": args})
+        case (Statement(), *_):
+            return "[\n" + "".join(f"  {_toml(item)},\n" for item in value) + "]"
+        case tuple():
+            return f"[{', '.join(map(_toml, value))}]"
+        case Mapping():
+            return f"{{ {', '.join(_pair(*pair) for pair in value.items())} }}"
+    # JSON's strings and truth values are TOML's, except that TOML must also escape DEL.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
