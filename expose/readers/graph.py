@@ -25,7 +25,7 @@ _TEXT_PER_BYTE = 8
 _BREAKS = re.compile(r"[\t\r\n]")
 _LONE_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
 _AUTHORITY = re.compile(r"[^/?#]*//[^/?#]*|")
-_SCHEMA_ORG_WITHOUT_SLASH = re.compile(r"^(https?://(?:www\.)?schema\.org)#?(?=[A-Za-z])")
+_SCHEMA_ORG_WITHOUT_SLASH = re.compile(r"(https?://(?:www\.)?schema\.org)#?(?=[A-Za-z]\w*$)")
 
 
 class Standing(Flag):
@@ -111,7 +111,7 @@ class Graph:
     def text(self, content: str, language: str = "") -> Spelling:
         if language not in self._languages:
             tag = self._languages[language] = _valid_language(language)
-            if tag != language:
+            if tag != language.lower():
                 outcome = f"read as {tag}" if tag else "the text is kept without it"
                 message = f"{shown(language)} is not a language tag; {outcome}"
                 self.report("warning", "invalid-language", message)
@@ -146,7 +146,9 @@ def resolve(base: str, reference: str) -> str:
     >>> resolve("http://example.org/a/b?c", " ../ns# "), resolve("urn:x:y", "#z")
     ('http://example.org/ns#', 'urn:x:y#z')
     """
-    reference = _BREAKS.sub("", reference.strip())
+    reference = reference.strip()
+    if not reference.isprintable():
+        reference = _BREAKS.sub("", reference)
     if is_absolute(reference):
         return reference
     path, mark, fragment = reference.partition("#")  # urljoin would drop an empty fragment
@@ -157,7 +159,8 @@ def resolve(base: str, reference: str) -> str:
 
 
 def _valid(iri: str) -> str | None:
-    iri = _SCHEMA_ORG_WITHOUT_SLASH.sub(r"\1/", iri)
+    if site := _SCHEMA_ORG_WITHOUT_SLASH.match(iri):
+        iri = f"{site[1]}/{iri[site.end() :]}"
     try:
         return NamedNode(iri).value
     except ValueError:
@@ -175,7 +178,6 @@ def _valid(iri: str) -> str | None:
 def _valid_language(tag: str) -> str:
     tag = tag.strip().replace("_", "-")
     try:
-        Literal("", language=tag)
+        return Literal("", language=tag).language or ""
     except ValueError:
         return ""
-    return tag

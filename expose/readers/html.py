@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
@@ -12,7 +12,8 @@ from ontologies.limits import Limits
 
 _RELEVANT = (
     ":is(base, title, meta, script[type], [itemscope], [itemprop], [itemprop-reverse], [itemtype],"
-    " [property], [typeof], [rel], [rev], [vocab])"
+    " [property], [typeof], [vocab], link, [rev], [rel*=':'], [rel~=license i], [rel~=role i],"
+    " [rel~=describedby i])"
 )
 _EMPTY = "area base br col embed hr img input link meta param source track wbr"
 _SELF_CLOSING = re.compile(
@@ -20,7 +21,9 @@ _SELF_CLOSING = re.compile(
 )
 _NEVER_LEFT_OPEN = frozenset(f"{_EMPTY} a p li dd dt td th tr option path use circle rect".split())
 _FORMATTING_NAMES = "b big code em font i nobr s small strike strong tt u"
-_FORMATTING = re.compile(rf"<(?:{'|'.join(_FORMATTING_NAMES.split())})\s[^<>]*+", re.IGNORECASE)
+_FORMATTING = re.compile(
+    rf"<(?=[bcefinstuBCEFINSTU])(?i:{'|'.join(_FORMATTING_NAMES.split())})\s[^<>]*+"
+)
 _TAG = re.compile(
     r"<(?:!--.*?(?:-->|\Z)|script\b.*?(?:</script|\Z)|(/?)([a-z][^\s/<>]*+))",
     re.IGNORECASE | re.DOTALL,
@@ -36,8 +39,10 @@ class Element(NamedTuple):
 
 
 def element(node: LexborNode) -> Element:
-    attributes = {name: value or "" for name, value in node.attributes.items()}
-    return Element(node, node.tag or "", attributes)
+    attributes = node.attributes
+    if None in attributes.values():
+        attributes = {name: value or "" for name, value in attributes.items()}
+    return Element(node, node.tag or "", cast(dict[str, str], attributes))
 
 
 def language_of(attributes: dict[str, str], inherited: str) -> str:
@@ -81,7 +86,8 @@ def _refuse_runaway_nesting(text: str, url: str, limits: Limits) -> None:
     tags = text.count("<")
     deepest = _SLACK * limits.nesting_depth
     # A parser reopens each distinct unclosed <b ...> in every later paragraph.
-    distinct = len(set(_FORMATTING.findall(text))) if tags > 2000 else 0
+    can_run_away = (tags / 2) ** 2 > _MOST_REOPENED
+    distinct = len(set(_FORMATTING.findall(text))) if can_run_away else 0
     if tags <= 2 * deepest and distinct * tags <= _MOST_REOPENED:
         return
     open_now: Counter[str] = Counter()

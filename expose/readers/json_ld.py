@@ -162,9 +162,10 @@ def _process(data: Any, block: Block, graph: Graph, standing: Standing) -> None:
     def node(term: Any) -> Node | None:
         return f"_:j{term.value}" if type(term) is ox.BlankNode else graph.iri(term.value)
 
-    for subject, predicate, value, name in quads:
+    for quad in quads:
+        value, name = quad.object, quad.graph_name
         said = _literal(value, graph) if type(value) is ox.Literal else node(value)
-        about, relation = node(subject), graph.iri(predicate.value)
+        about, relation = node(quad.subject), graph.iri(quad.predicate.value)
         within = "" if type(name) is ox.DefaultGraph else node(name)
         if about and relation and said and within is not None:
             graph.add(about, relation, said, standing, within)

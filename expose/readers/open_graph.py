@@ -6,7 +6,7 @@ Pages leave its prefixes undeclared, spell its namespace several ways and write 
 
 import re
 
-from expose.readers.graph import Graph, Standing
+from expose.readers.graph import TYPE, Graph, Standing
 from expose.readers.html import Html
 
 _OG = "http://ogp.me/ns"
@@ -15,7 +15,7 @@ _SPELLINGS = re.compile(
     rf"(?:og:|https?://(?:www\.)?(?:ogp\.me/ns#|opengraphprotocol\.org/schema/))(?P<plain>.+)"
     rf"|(?:https?://ogp\.me/ns/)?(?P<type>{_TYPES})[:#](?P<name>.+)"
 )
-_REAL_SCHEMES = ("http:", "https:", "urn:", "tag:", "file:")
+_REAL_SCHEMES = ("http:", "https:", "urn:", "tag:", "file:", "_:")
 _NOT_A_PROPERTY = ("https://api.w.org/",)  # WordPress links every page to its API with this
 
 
@@ -25,10 +25,12 @@ def read_open_graph(html: Html, graph: Graph, start: int) -> None:
     for position in range(start, len(graph.statements)):
         statement = graph.statements[position]
         predicate = statement.predicate
+        if predicate == TYPE and isinstance(statement.object, str):
+            predicate = statement.object
         meant = _term(predicate)
         if meant == predicate or not statement.standing & Standing.CLAIMED:
             continue
-        if meant:
+        if meant and statement.predicate != TYPE:
             graph.add(statement.subject, meant, statement.object, Standing.CLAIMED)
         elif not predicate.startswith(_REAL_SCHEMES):
             undeclared[predicate.partition(":")[0]] = None
@@ -37,7 +39,7 @@ def read_open_graph(html: Html, graph: Graph, start: int) -> None:
         graph.statements[position] = statement._replace(standing=Standing.STANDARD)
     if undeclared:
         prefixes = ", ".join(f"{prefix[:20]}:" for prefix in list(undeclared)[:10])
-        message = f"RDFa properties with an undeclared prefix make no claims: {prefixes}"
+        message = f"RDFa terms with an undeclared prefix make no claims: {prefixes}"
         graph.report("note", "undeclared-prefix", message)
     _read_named(html, graph)
 

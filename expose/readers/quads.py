@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from functools import cache
+from itertools import count
+from json.encoder import encode_basestring
 
-from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad
+from pyoxigraph import Quad, RdfFormat, parse
 
 from expose.readers.graph import FIRST, NIL, REST, TYPE, Node, Standing, Statement
 from ontologies.model import Spelling
@@ -27,7 +28,8 @@ def claimed_quads(statements: list[Statement]) -> list[Quad]:
         for each in statements
         if each.standing is not Standing.STANDARD
     ]
-    return _quads(_flattened(claimed), _labels(statements))
+    has_lists = any(each.object == NIL for each in claimed)
+    return _quads(_flattened(claimed) if has_lists else claimed, _labels(statements))
 
 
 def _labels(statements: list[Statement]) -> dict[Node, str]:
@@ -70,28 +72,33 @@ def _flattened(statements: list[Statement]) -> Iterator[Statement]:
 
 
 def _quads(statements: Iterable[Statement], labels: dict[Node, str]) -> list[Quad]:
-    named = cache(NamedNode)
+    """By way of N-Quads, which pyoxigraph parses five times faster than it constructs a Quad."""
+    written = _Written(labels)
+    lines = {
+        f"{written[subject]} <{predicate}> "
+        f"{written[value] if isinstance(value, str) else _literal(value)} {written[graph]}.\n": None
+        for subject, predicate, value, _, graph in statements
+    }
+    return list(parse("".join(lines), RdfFormat.N_QUADS, lenient=True))
 
-    @cache
-    def node(name: Node) -> NamedNode | BlankNode:
-        if name[0] != "_":
-            return NamedNode(name)
-        return BlankNode(labels.get(name) or untyped.setdefault(name, f"_{len(untyped) + 1}"))
 
-    def literal(written: Spelling) -> Literal:
-        if written.datatype:
-            return Literal(written.text, datatype=named(written.datatype))
-        return Literal(written.text, language=written.language or None)
+class _Written(dict[Node, str]):
+    """Each node as N-Quads writes it."""
 
-    untyped: dict[Node, str] = {}
-    default = DefaultGraph()
-    distinct = dict.fromkeys((s, p, o, g) for s, p, o, _, g in statements)
-    return [
-        Quad(
-            node(subject),
-            named(predicate),
-            node(value) if isinstance(value, str) else literal(value),
-            node(graph) if graph else default,
-        )
-        for subject, predicate, value, graph in distinct
-    ]
+    def __init__(self, labels: dict[Node, str]) -> None:
+        super().__init__({"": ""})
+        self._labels = labels
+        self._untyped = count(1)
+
+    def __missing__(self, node: Node) -> str:
+        if node[0] == "_":
+            self[node] = f"_:{self._labels.get(node) or f'_{next(self._untyped)}'} "
+        else:
+            self[node] = f"<{node}>"
+        return self[node]
+
+
+def _literal(written: Spelling) -> str:
+    text, datatype, language = written
+    quoted = encode_basestring(text)  # JSON's escapes are all valid in N-Quads
+    return f"{quoted}^^<{datatype}>" if datatype else f"{quoted}@{language}" if language else quoted

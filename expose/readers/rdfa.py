@@ -43,8 +43,9 @@ class _Context(NamedTuple):
 
 
 def read_rdfa(html: Html, graph: Graph) -> None:
-    has_vocabulary = any("vocab" in each.attributes for each in html.elements)
-    marked = [each for each in html.elements if _is_productive(each.attributes, has_vocabulary)]
+    marked = [each for each in html.elements if _is_productive(each.attributes)]
+    if any("vocab" in each.attributes for each in marked):
+        marked = html.select(":is([property], [typeof], [vocab], [rel], [rev])")
     if any(_may_hang(each.attributes) for each in marked):
         marked = html.select(f":is({', '.join(f'[{name}]' for name in sorted(_MARKS))})")
     if not marked or not (document := graph.iri("")):
@@ -57,11 +58,12 @@ def read_rdfa(html: Html, graph: Graph) -> None:
     _copy_patterns(graph, start)
 
 
-def _is_productive(attributes: dict[str, str], has_vocabulary: bool) -> bool:
-    if not _PRODUCTIVE.isdisjoint(attributes):
+def _is_productive(attributes: dict[str, str]) -> bool:
+    """Whether it can make a triple on a page that sets no `vocab`."""
+    if not _PRODUCTIVE.isdisjoint(attributes) or "rev" in attributes:
         return True
-    words = f"{attributes.get('rel', '')} {attributes.get('rev', '')}".lower().split()
-    return any(has_vocabulary or ":" in word or word in INITIAL_TERMS for word in words)
+    words = attributes.get("rel", "")
+    return ":" in words or not INITIAL_TERMS.keys().isdisjoint(words.lower().split())
 
 
 def _may_hang(attributes: dict[str, str]) -> bool:

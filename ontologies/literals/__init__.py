@@ -74,7 +74,7 @@ def read_object(term: Term, written: Spelling, base: str = "") -> Reading:
         warning = f"{term} {values.text(shown)} stays text: {warning}"
     if written == spelling_of(value):
         return Reading(value, None, warning)
-    return Reading(value, written._replace(text=values.storable(written.text)), warning)
+    return Reading(value, Spelling(values.storable(written.text), *written[1:]), warning)
 
 
 def spelling_of(value: Value) -> Spelling:
@@ -131,7 +131,7 @@ def _read_text(text: str, expected: Expectation, base: str) -> tuple[Value, str]
     value, doubt = _first_reading(text, _notations(text, takes))
     if value:
         return value, ""
-    if not doubt and takes and takes.isdisjoint(("text", "quantity", "url")):
+    if not doubt and takes and takes.isdisjoint(("text", "quantity", "energy", "url")):
         sorts = {"integer": "number", "truth": "truth value"}
         doubt = f"it is not a {' or '.join(sorted({sorts.get(sort, sort) for sort in takes}))}"
     return values.text(text), doubt
@@ -141,6 +141,8 @@ def _notations(text: str, takes: frozenset[str]) -> Iterator[_Notation]:
     is_code = "text" in takes and _CODE.fullmatch(text)  # "007" and "12E4" name things
     if not takes.isdisjoint(("integer", "number", "quantity")) and not is_code:
         yield partial(notations.number, whole=takes.isdisjoint(("number", "quantity")))
+    if "energy" in takes:
+        yield notations.kilocalories
     if "date" in takes and not ("text" in takes and text.isdigit()):  # "1930" may be a time
         yield notations.date
     if "duration" in takes:

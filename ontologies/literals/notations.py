@@ -20,6 +20,7 @@ class Ambiguous(ValueError):
 _CURRENCY = re.compile(r"(?:[A-Z]{3} ?|[A-Z]{0,2}(\W) ?)?([+-]?\d.*?) ?(?:[A-Z]{3}|(\W))?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_CALORIES = re.compile(r"(?: ?(?:k?cals?|(?:kilo)?calories))+\.?$", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 
 
@@ -29,6 +30,8 @@ def number(text: str, *, whole: bool = False) -> Value:
     >>> [number(text).text for text in ("4,8", "1.234,50 €", "$1,234,567", "4.667")]
     ['4.8', '1234.5', '1234567', '4.667']
     """
+    if text.isascii() and text.isdigit():
+        return values.number(text)
     text = _without_currency(text)
     unclear = _THOUSANDS_OR_DECIMALS.fullmatch(text)
     if unclear and (whole or unclear[1] == ","):
@@ -38,6 +41,11 @@ def number(text: str, *, whole: bool = False) -> Value:
     if grouped := _GROUPED.fullmatch(text):
         return values.number(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
     return values.number(text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text)
+
+
+def kilocalories(text: str) -> Value:
+    """Food labels say calories for these."""
+    return number(_CALORIES.sub("", text))
 
 
 def _without_currency(text: str) -> str:
@@ -78,7 +86,7 @@ def date(text: str) -> Value:
     """
     with suppress(ValueError):
         return values.date(text)
-    text = _WEEKDAY.sub("", text.lower())
+    text = _WEEKDAY.sub("", text.lower()).replace(".m.", "m")
     clock = _CLOCK.search(text)
     if not clock:
         return values.date(_day(text))

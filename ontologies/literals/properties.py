@@ -18,13 +18,14 @@ from ontologies.model import SCHEMA_ORG, Term, term_for
 @dataclass(frozen=True, slots=True)
 class Expectation:
     takes: frozenset[str] = frozenset()
-    """Of integer, number, quantity, date, duration, truth, url and text."""
+    """Of integer, number, quantity, energy, date, duration, truth, url and text."""
     members: Mapping[str, str] = field(default_factory=dict)
     """The names of the enumeration members that it takes, by their folded spelling."""
 
 
 _OG = "http://ogp.me/ns"
-_OTHER_VOCABULARIES = {
+_BEYOND_THE_TABLE = {
+    "energy": {SCHEMA_ORG: "calories"},
     "date": {
         f"{_OG}#": "updated_time",
         f"{_OG}/article#": "published_time modified_time expiration_time",
@@ -37,7 +38,10 @@ _OTHER_VOCABULARIES = {
         f"{_OG}/product#": "price:amount",
         "http://www.w3.org/2003/01/geo/wgs84_pos#": "lat long alt",
     },
-    "url": {f"{_OG}#": "url image image:url image:secure_url video audio"},
+    "url": {
+        f"{_OG}#": "url image image:url image:secure_url video video:url video:secure_url audio",
+        SCHEMA_ORG: "item",
+    },
 }
 # schema.org allows numbers and members here, but version 1.10 is not 1.1, and a shop's category
 # "Balance" is not the physical activity.
@@ -81,7 +85,7 @@ def _expectations() -> dict[Term, Expectation]:
     for kind, names in _facts()["takes"].items():
         for name in names.split():
             takes.setdefault(Term(SCHEMA_ORG, name), set()).add(kind)
-    for kind, vocabularies in _OTHER_VOCABULARIES.items():
+    for kind, vocabularies in _BEYOND_THE_TABLE.items():
         for namespace, names in vocabularies.items():
             takes |= {term_for(namespace + name): {kind} for name in names.split()}
     members = {
