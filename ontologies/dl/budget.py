@@ -1,0 +1,34 @@
+"""How reasoning gives up. It never guesses."""
+
+from dataclasses import dataclass, field
+from time import monotonic
+
+DEFAULT_SECONDS = 60.0
+
+
+class Undecided(Exception):
+    """A question was left open. The message says why."""
+
+
+class Unsupported(Exception):
+    """A construct that the reasoner does not know. The message names it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Budget:
+    """Time for reasoning, counted from the moment that the budget is made."""
+
+    seconds: float = DEFAULT_SECONDS
+    started: float = field(default_factory=monotonic)
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self.started + self.seconds - monotonic())
+
+    def share(self, fraction: float) -> "Budget":
+        """A part of what is left, for one step that must not starve the others."""
+        return Budget(self.seconds, self.started - self.left * (1 - fraction))
+
+    def check(self) -> None:
+        if monotonic() >= self.started + self.seconds:
+            raise Undecided(f"the time budget of {self.seconds:.3g} s ran out")
