@@ -1,5 +1,6 @@
 """Loading files, folders and web archives into the store."""
 
-from expose.loading.loader import LoadSummary, load_paths
+from expose.loading.contexts import Fetch
+from expose.loading.loader import LoadSummary, load_paths, missing_ontologies
 
-__all__ = ["LoadSummary", "load_paths"]
+__all__ = ["Fetch", "LoadSummary", "load_paths", "missing_ontologies"]

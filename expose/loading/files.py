@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from expose.readers.saved import GZIP, original_url, unpacked, without_headers
+from expose.readers.saved import GZIP, saved_source, without_headers
 from expose.readers.syntaxes import HEAD_BYTES, Syntax, syntax_of
 from ontologies.limits import Limits
 from ontologies.model import Source
@@ -118,22 +118,15 @@ def sample(path: Path) -> Sample:
 
 
 def entry_of(file: File, start: Sample, limits: Limits) -> Entry:
-    path = file.path
-    url = file.url or file.own_url
-    is_page = start.syntax in (Syntax.HTML, Syntax.XML)
-    if url.endswith("/") and not is_page:
+    path, url = file.path, file.url
+    if url.endswith("/") and start.syntax not in (Syntax.HTML, Syntax.XML):
         url += quote(os.fsencode(path.name))
-    too_large_to_hold = start.syntax is Syntax.JSON_LD and path.stat().st_size > limits.page_bytes
-    if (start.syntax is Syntax.RDF and not start.has_headers) or too_large_to_hold:
+    too_large_to_hold = start.syntax is Syntax.JSON_LD and start.size > limits.page_bytes
+    if too_large_to_hold or (start.syntax is Syntax.RDF and not start.has_headers):
         with path.open("rb") as content:
-            return Entry(url, hashlib.file_digest(content, "sha256").digest(), path, start.size)
-    with path.open("rb") as content:
-        source = unpacked(Source(file.own_url, content.read(limits.page_bytes + 1)), limits)
-    if is_page and not file.url:
-        url = original_url(source) or url
-    # The file's name may be all that tells its syntax, and its URL need not end like it.
-    media_type = source.media_type or (start.syntax.value if start.syntax else "")
-    return held(Source(url, source.content, media_type))
+            digest = hashlib.file_digest(content, "sha256").digest()
+        return Entry(url or file.own_url, digest, path, start.size)
+    return held(saved_source(path, url, limits))
 
 
 def held(source: Source, fetched: datetime | None = None) -> Entry:

@@ -1,15 +1,17 @@
 """Reading documents and storing them, a batch to a transaction."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
+from expose.loading.contexts import Fetch, context_supplier
 from expose.loading.files import Entry, File, Sample, cannot_read, entry_of, find_files, sample
-from expose.readers import read_document
+from expose.readers import read_with_contexts
 from expose.readers.syntaxes import Syntax, syntax_of
 from kb import store
 from kb.database import Database
+from kb.store.uses import uses_of
 from ontologies.limits import MIB, Limits
 from ontologies.model import Ontology, Page, Source, Use
 from ontologies.problems import Diagnostic, InputError
@@ -26,8 +28,10 @@ Report = Callable[[Diagnostic], None]
 @dataclass(slots=True)
 class LoadSummary:
     pages: int = 0
-    """Documents that were stored, each replacing what its URL had said before."""
+    """Documents that were stored."""
     claims: int = 0
+    replaced: int = 0
+    """Those of `pages` whose URL had been stored before."""
     unchanged: int = 0
     failed: int = 0
     ignored: int = 0
@@ -35,7 +39,7 @@ class LoadSummary:
     ontologies: list[Ontology] = field(default_factory=list)
     """Those that are new or changed."""
     uses: set[Use] = field(default_factory=set)
-    """The ontologies and vocabularies that the stored documents need."""
+    """The ontologies and vocabularies that the documents need, unchanged ones too."""
 
 
 def load_paths(
@@ -44,19 +48,33 @@ def load_paths(
     *,
     base: str | None = None,
     limits: Limits = Limits(),
+    fetch: Fetch | None = None,
     report: Report = lambda _: None,
 ) -> LoadSummary:
     """Store files, folders and archives. A document that cannot be used is reported and skipped.
 
     Documents that have not changed since they were stored are skipped too, so running a load again
-    resumes it.
+    resumes it. Nothing is contacted, unless `fetch` is given for remote JSON-LD contexts.
     """
-    loader = _Loader(database, limits, report)
+    loader = _Loader(database, limits, fetch, report)
     files = list(loader.sampled(find_files(list(map(Path, paths)), base, loader.fail)))
     with store.bulk_load(database, sum(_expected_claims(start) for _, start in files)):
         for batch in _batches(loader.entries(files)):
             loader.save(batch)
     return loader.summary
+
+
+def missing_ontologies(database: Database, uses: Collection[Use]) -> list[Use]:
+    """Those of `uses`, and of the ontologies that they extend, that the store lacks."""
+    if not uses:
+        return []
+    with database.reading() as connection:
+        catalog = store.load_catalog(connection)
+    missing: list[Use] = []
+    for use in sorted(uses, key=str):
+        known = catalog.used(use)
+        missing += catalog.missing(known) if known else [use]
+    return missing
 
 
 def _expected_claims(start: Sample) -> int:
@@ -79,11 +97,14 @@ def _batches(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
 
 
 class _Loader:
-    def __init__(self, database: Database, limits: Limits, report: Report) -> None:
+    def __init__(
+        self, database: Database, limits: Limits, fetch: Fetch | None, report: Report
+    ) -> None:
         self.summary = LoadSummary()
         self._database = database
         self._limits = limits
         self._report = report
+        self._context = context_supplier(database, fetch, report)
         self._digests: dict[str, bytes] = {}
 
     def fail(self, error: InputError) -> None:
@@ -117,11 +138,13 @@ class _Loader:
     def save(self, batch: Sequence[Entry]) -> None:
         with self._database.reading() as connection:
             known = store.known_digests(connection, [entry.url for entry in batch])
-        changed = [entry for entry in batch if known.get(entry.url) != entry.digest]
-        self.summary.unchanged += len(batch) - len(changed)
-        if not changed:
+            same = {entry.url for entry in batch if known.get(entry.url) == entry.digest}
+            if same:
+                self.summary.uses |= uses_of(connection, same)
+        self.summary.unchanged += len(same)
+        read = [self._read(entry) for entry in batch if entry.url not in same]
+        if not read:
             return
-        read = list(map(self._read, changed))
         pages = [each for each in read if isinstance(each, Page)]
         failures = [each for each in read if isinstance(each, Diagnostic)]
         with self._database.writing() as connection:
@@ -131,6 +154,7 @@ class _Loader:
         for failure in failures:
             self._skipped(failure)
         for page, saved in zip(pages, outcomes, strict=True):
+            self.summary.replaced += saved.stored and bool(known.get(page.url))
             self._count(page, saved)
 
     def _archived(self, path: Path) -> Iterator[Entry]:
@@ -174,7 +198,7 @@ class _Loader:
         limits = self._limits
         if syntax_of(source) in (Syntax.JSON_LD, Syntax.RDF):
             limits = replace(limits, claims_per_page=_UNLIMITED)
-        document = read_document(source, limits=limits)
+        document = read_with_contexts(source, self._context, limits)
         return document.page, not document.missing_contexts
 
     def _count(self, page: Page, saved: store.Saved) -> None:

@@ -9,10 +9,18 @@ from expose.readers.graph import Graph, resolve, shown
 from expose.readers.json_repair import parse_json
 from ontologies.decoding import decode
 from ontologies.literals.properties import schema_org_context
+from ontologies.problems import InputError
 
 _SCHEMA_ORG = re.compile(r"\s*(?:https?:)?/*(?:www\.)?schema\.org(?:[/#]|\s*$)", re.IGNORECASE)
 _WORD = re.compile(r'"([\w-]+)[":]')
 _COST_OF_A_LOOKUP = 10_000  # in characters; it bounds contexts that each use the next many times
+
+
+def context_in(document: bytes, url: str) -> Any:
+    try:
+        return parse_json(decode(document, url)[0]).value["@context"]
+    except (ValueError, TypeError, KeyError, RecursionError):
+        raise InputError("bad-context", "it is not a JSON object with @context", url) from None
 
 
 class Contexts:
@@ -87,8 +95,8 @@ class Contexts:
             return []
         graph.spend(len(self._stored[url]) * 8 + _COST_OF_A_LOOKUP)
         try:
-            context = parse_json(decode(self._stored[url], url)[0]).value["@context"]
-        except (ValueError, TypeError, KeyError):
+            context = context_in(self._stored[url], url)
+        except InputError:
             graph.report("warning", "bad-context", f"{shown(url)} is not a JSON-LD context")
             return []
         parts = self.inlined(context, (*chain, url))

@@ -25,6 +25,7 @@ from ontologies.problems import Diagnostic, InputError
 from ontologies.rdf import page_of, read_rdf, read_triples
 from ontologies.shoe import mentions_shoe, read_shoe
 
+_MOST_CONTEXTS = 64
 _JSON_LD_SCRIPT = re.compile(
     r"<script\s[^<>]*application/ld(?:\+|&#\w+;)json[^<>]*>", re.IGNORECASE
 )
@@ -94,6 +95,21 @@ def read_document(
         message = f"it makes more than {limits.claims_per_page:,} claims"
         raise over_limit(message, "claims_per_page", url)
     return document
+
+
+def read_with_contexts(
+    source: Source, obtain: Callable[[str], bytes | None], limits: Limits = Limits()
+) -> Document:
+    """`read_document`, asking `obtain` once for each remote context that turns out to be needed."""
+    asked: dict[str, bytes | None] = {}
+    while True:
+        contexts = {url: content for url, content in asked.items() if content is not None}
+        document = read_document(source, contexts=contexts, limits=limits)
+        wanted = [url for url in document.missing_contexts if url not in asked]
+        found = {url: obtain(url) for url in wanted[: _MOST_CONTEXTS - len(asked)]}
+        if not any(found.values()):
+            return document
+        asked |= found
 
 
 def _read_markup(

@@ -4,11 +4,13 @@ import gzip
 import io
 import re
 import zlib
+from pathlib import Path
 
 from selectolax.lexbor import LexborHTMLParser
 
 from expose.readers.graph import over_limit, resolve
 from expose.readers.navigation import web_url
+from expose.readers.syntaxes import Syntax, syntax_of
 from ontologies.decoding import decode
 from ontologies.limits import Limits
 from ontologies.model import Source
@@ -28,6 +30,23 @@ _ADDRESS = re.compile(
     r"|script\b.*?(?:</script|\Z)|(?P<link>link\s(?=[^<>]*canonical)[^<>]*+>))",
     re.IGNORECASE | re.DOTALL,
 )
+
+
+def saved_source(path: Path, url: str, limits: Limits) -> Source:
+    """A file as it was served: at `url`, or else where it says it came from, or at its path."""
+    own_url = path.resolve().as_uri()
+    try:
+        with path.open("rb") as file:
+            source = unpacked(Source(own_url, file.read(limits.page_bytes + 1)), limits)
+    except OSError as error:
+        raise InputError("unreadable", error.strerror or str(error), str(path)) from None
+    syntax = syntax_of(source)
+    if not url and syntax in (Syntax.HTML, Syntax.XML):
+        url = original_url(source)
+    # The file's name may be all that tells its syntax, and its URL need not end like it.
+    return Source(
+        url or own_url, source.content, source.media_type or (syntax.value if syntax else "")
+    )
 
 
 def unpacked(source: Source, limits: Limits) -> Source:

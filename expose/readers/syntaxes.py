@@ -17,7 +17,7 @@ class Syntax(Enum):
     XML = "application/xhtml+xml"
     """XHTML, SVG or SHOE's XML form."""
     JSON_LD = "application/ld+json"
-    RDF = "text/turtle"
+    RDF = "application/rdf"
 
 
 _BY_SUFFIX = {
@@ -31,7 +31,7 @@ _BY_SUBTYPE = {
     "html": Syntax.HTML,
     "xhtml+xml": Syntax.XML,
     "ld+json": Syntax.JSON_LD,
-    **dict.fromkeys(("rdf+xml", "owl+xml", "turtle", "x-turtle", "n3", "trig"), Syntax.RDF),
+    **dict.fromkeys(("rdf", "rdf+xml", "owl+xml", "turtle", "x-turtle", "n3", "trig"), Syntax.RDF),
     **dict.fromkeys(("n-triples", "n-quads"), Syntax.RDF),
 }
 _BINARY = re.compile(r"%PDF-|\x89PNG|GIF8|PK\x03\x04|\xff\xd8\xff|RIFF")

@@ -1,17 +1,23 @@
 """`shoehorn load`."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ontologies.model import SCHEMA_ORG, Use
 from ontologies.problems import Diagnostic, ShoehornError
 from shoehorn.cli import terminal
+from shoehorn.cli.documents import checked_base
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
 if TYPE_CHECKING:
-    from expose.loading import LoadSummary
+    from expose.config import Config as Settings
+    from expose.loading import Fetch, LoadSummary
+
+_LISTED = 10
 
 
 def register(app: typer.Typer) -> None:
@@ -24,23 +30,48 @@ def load(
         str | None,
         typer.Option(metavar="URL", help="The URL of the one file, or of the files' folder."),
     ] = None,
+    fetch: Annotated[
+        bool, typer.Option("--fetch", help="Fetch the ontologies and contexts that they need.")
+    ] = False,
     config: Config = None,
     db: Db = DEFAULT_DB,
 ) -> None:
-    """Load pages, RDF, ontologies and WARC archives from files, in any order."""
+    """Load pages, RDF, ontologies and WARC archives, in any order. Run it again to resume."""
     from expose.config import read_config
-    from expose.loading import load_paths
+    from expose.loading import load_paths, missing_ontologies
     from kb.database import Database
 
-    settings = read_config(config)
+    base, settings = checked_base(base), read_config(config)
     with Database(db) as database:
-        summary = load_paths(database, paths, base=base, limits=settings.limits, report=_report)
+        summary = load_paths(
+            database,
+            paths,
+            base=base,
+            limits=settings.limits,
+            fetch=_context_fetcher(settings) if fetch else None,
+            report=_report,
+        )
+        missing = missing_ontologies(database, summary.uses)
+        if fetch and missing:
+            from expose.crawler import Observer, fetch_ontologies
+
+            fetch_ontologies(database, missing, settings, Observer(terminal.report))
+            missing = missing_ontologies(database, summary.uses)
     terminal.say(_described(summary))
+    _say_missing(missing, fetch)
     if not summary.pages and not summary.unchanged:
-        raise ShoehornError("nothing could be loaded")
+        raise ShoehornError("nothing was loaded")
+
+
+def _context_fetcher(settings: "Settings") -> "Fetch":
+    from expose.fetch import ACCEPT_CONTEXT, fetch
+
+    limits, hosts = settings.limits, settings.trusted_hosts
+    return lambda url: fetch(url, limits, accept=ACCEPT_CONTEXT, trusted=hosts).content
 
 
 def _report(diagnostic: Diagnostic) -> None:
+    """Notes are left for `extract` and `status`: a thousand pages would bury the warnings."""
     if diagnostic.severity == "error":
         skipped = f"skipped: {diagnostic.message}"
         terminal.report(replace(diagnostic, severity="warning", message=skipped))
@@ -49,4 +80,42 @@ def _report(diagnostic: Diagnostic) -> None:
 
 
 def _described(summary: "LoadSummary") -> str:
-    return f"Loaded {summary.pages} pages with {summary.claims} claims."
+    loaded = (
+        f"Loaded {_counted(summary.pages, 'document')} with {_counted(summary.claims, 'claim')}"
+    )
+    others = {
+        "replacing what the same URL had said": summary.replaced,
+        "unchanged": summary.unchanged,
+        "skipped": summary.failed,
+        "ignored as neither markup nor RDF": summary.ignored,
+    }
+    line = "; ".join([loaded, *(f"{count:,} {what}" for what, count in others.items() if count)])
+    added = f"\nAdded {_listed(map(str, summary.ontologies))}." if summary.ontologies else ""
+    return f"{line}.{added}"
+
+
+def _say_missing(missing: list[Use], fetched: bool) -> None:
+    def name(use: Use) -> str:
+        return (
+            f"{use.id}@{use.version}" if use.version else use.id.replace(SCHEMA_ORG, "schema.org")
+        )
+
+    for is_shoe, consequence in (
+        (True, "claims wait for these ontologies"),
+        (False, "these vocabularies are searchable as used, but nothing is inferred from them"),
+    ):
+        if names := [name(use) for use in missing if (use.version is not None) == is_shoe]:
+            terminal.say(f"note: {consequence}: {_listed(names)}")
+    if missing:
+        otherwise = "" if fetched else ", or load again with --fetch"
+        terminal.say(f"Add each with `shoehorn ontology add FILE|URL`{otherwise}.")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _listed(names: Iterable[str]) -> str:
+    distinct = sorted({" ".join(name.split()) for name in names})
+    more = f" and {len(distinct) - _LISTED:,} more" if len(distinct) > _LISTED else ""
+    return ", ".join(distinct[:_LISTED]) + more

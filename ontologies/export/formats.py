@@ -1,0 +1,72 @@
+"""The formats of an export."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from enum import StrEnum
+from itertools import chain, groupby, islice
+from operator import attrgetter
+from typing import IO, TypeVar
+
+import pyoxigraph as ox
+
+from ontologies.catalog import Catalog
+from ontologies.export.triples import PageClaim, nquads
+from ontologies.literals import XSD
+from ontologies.model import SCHEMA_ORG
+from ontologies.rdf.namespaces import RDF
+from ontologies.shoe import shoe_page, write_claims
+
+_T = TypeVar("_T")
+_AT_A_TIME = 5000
+_PREFIXES = {
+    "rdf": RDF,
+    "xsd": XSD,
+    "schema": SCHEMA_ORG,
+    "sdo": "http://schema.org/",
+    "og": "http://ogp.me/ns#",
+}
+
+
+class Format(StrEnum):
+    NQUADS = "nquads"
+    TURTLE = "turtle"
+    JSON_LD = "jsonld"
+    SHOE = "shoe"
+
+
+def write(
+    claims: Iterable[PageClaim], format: Format, output: IO[bytes], catalog: Catalog
+) -> list[str]:
+    """Write claims that come page by page. Returns what the format could not hold as it is."""
+    if format is Format.SHOE:
+        return _write_shoe(claims, output, catalog)
+    losses: Counter[str] = Counter()
+    lines = nquads(claims, losses, graphs=format is Format.NQUADS)
+    chunks = ("".join(chunk).encode() for chunk in _chunks(lines))
+    if format is Format.NQUADS:
+        output.writelines(chunks)
+    else:
+        quads = chain.from_iterable(ox.parse(c, ox.RdfFormat.N_QUADS, lenient=True) for c in chunks)
+        if format is Format.TURTLE:
+            ox.serialize(quads, output, ox.RdfFormat.TURTLE, prefixes=_PREFIXES)
+        else:
+            ox.serialize(quads, output, ox.RdfFormat.JSON_LD)
+            output.write(b"\n")
+    return [f"{count:,} {loss}" for loss, count in losses.items()]
+
+
+def _write_shoe(claims: Iterable[PageClaim], output: IO[bytes], catalog: Catalog) -> list[str]:
+    head, tail = shoe_page("Exported claims", "\0").split("\0")
+    output.write(head.encode())
+    omitted: dict[str, None] = {}
+    for page, own in groupby(claims, attrgetter("page")):
+        for chunk in _chunks(each.claim for each in own):
+            markup = write_claims(chunk, catalog, page)
+            output.write(markup.text.encode())
+            omitted |= dict.fromkeys(f"left out {what}" for what in markup.omitted)
+    output.write(tail.encode())
+    return list(omitted)
+
+
+def _chunks(items: Iterator[_T]) -> Iterator[list[_T]]:
+    return iter(lambda: list(islice(items, _AT_A_TIME)), [])

@@ -1,0 +1,62 @@
+"""`shoehorn export`."""
+
+import math
+from contextlib import closing
+from typing import Annotated, Literal
+
+import typer
+
+from ontologies.limits import Limits
+from shoehorn.cli import asking, terminal
+from shoehorn.cli.documents import output
+from shoehorn.cli.options import DEFAULT_DB, Db
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(export)
+
+
+def export(
+    format: Annotated[
+        Literal["nquads", "turtle", "jsonld", "shoe"],
+        typer.Option(help="nquads has one graph for each page."),
+    ] = "nquads",
+    perspective: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID[@VERSION]", help="Only what it sees, with what it infers."),
+    ] = None,
+    versions: asking.VersionsChoice = "compatible",
+    with_extensions: asking.WithExtensions = False,
+    inference: Annotated[
+        Literal["none", "taxonomy", "full"] | None,
+        typer.Option(help="Default: full with a perspective, none without."),
+    ] = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Write the stored claims to standard output, as stated or with inferences."""
+    from kb.database import Database
+    from kb.engine import Engine
+    from kb.export import claims_under, count_waiting, stated_claims
+    from kb.perspective import scope_of
+    from ontologies.export import Format, write
+
+    inference = inference or ("full" if perspective else "none")
+    unhurried = Limits(query_seconds=math.inf)
+    with Database(db) as database, Engine(database, unhurried).snapshot() as snapshot:
+        catalog = snapshot.holdings.catalog
+        if perspective or inference != "none":
+            everything = sorted({each.id for each in catalog})
+            scope = scope_of(perspective or everything, versions, inference, with_extensions)
+            chosen = snapshot.holdings.perspective(scope)
+            for note in (f"perspective: {chosen}", *chosen.notes()):
+                terminal.say(f"note: {note}")
+            claims = claims_under(snapshot, chosen)
+        else:
+            claims = stated_claims(snapshot.connection)
+        waiting = count_waiting(snapshot.connection)
+        with closing(claims):
+            losses = write(claims, Format(format), output(), catalog)
+    if waiting:
+        losses.append(f"{waiting:,} SHOE claims were left out, as they wait for their ontologies")
+    for loss in losses:
+        terminal.say(f"warning: {loss}")

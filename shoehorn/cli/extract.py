@@ -1,0 +1,110 @@
+"""`shoehorn extract`."""
+
+import json
+import sys
+from collections import Counter
+from enum import StrEnum
+from itertools import chain
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ontologies.model import Claim
+from shoehorn.cli import terminal
+from shoehorn.cli.documents import checked_base, output
+from shoehorn.cli.options import Config
+
+if TYPE_CHECKING:
+    from expose.extraction import Extraction
+    from expose.readers import Document
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    NQUADS = "nquads"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(extract)
+
+
+def extract(
+    location: Annotated[str, typer.Argument(metavar="FILE|URL")],
+    base: Annotated[
+        str | None, typer.Option(metavar="URL", help="Read it as if it were at this URL.")
+    ] = None,
+    format: Annotated[
+        Format, typer.Option(help="nquads is the graph that the W3C's standards define.")
+    ] = Format.TABLE,
+    config: Config = None,
+) -> None:
+    """Show what one page says, and what is wrong with it. Needs no database."""
+    from expose.config import read_config
+    from expose.extraction import as_json, extraction_of, read_location
+
+    document = read_location(location, checked_base(base), read_config(config).limits)
+    extraction = extraction_of(document.page)
+    match format:
+        case Format.TABLE:
+            _show_table(extraction)
+        case Format.JSON:
+            print(json.dumps(as_json(extraction), indent=2))
+        case Format.NQUADS:
+            _show_nquads(document, extraction)
+    sys.stdout.flush()  # so that problems come last where both streams are shown together
+    for diagnostic in extraction.diagnostics:
+        terminal.report(diagnostic)
+    needed = Counter(f"{draft.ontology}@{draft.version}" for draft in extraction.waiting)
+    for ontology, count in needed.items():
+        terminal.say(
+            f"note: {count:,} claim(s) are shown as written: {ontology} is not in this file"
+        )
+
+
+def _show_table(extraction: "Extraction") -> None:
+    from expose.extraction import as_written
+
+    page = extraction.page
+    waiting = (as_written(draft, page.url) for draft in extraction.waiting)
+    claims = [*page.claims, *extraction.settled, *waiting]
+    terminal.show(" ".join(f"{page.url} {page.title}".split()))
+    for each in page.ontologies:
+        sizes = f"{len(each.categories):,} categories, {len(each.relations):,} relations"
+        terminal.show(f"Defines {each}: {sizes}".replace("\n", " "))
+    if not claims:
+        terminal.show("No claims.")
+        return
+    by_subject: dict[str, list[Claim]] = {}
+    for claim in claims:
+        by_subject.setdefault(str(claim.args[0]) if claim.args else "", []).append(claim)
+    for subject, own in by_subject.items():
+        terminal.show(f"\n{subject}")
+        rows = [_row(claim) for claim in sorted(own, key=lambda claim: len(claim.args) != 1)]
+        width = min(max(len(name) for name, _ in rows), 40)
+        for name, said in rows:
+            terminal.show(f"  {name:{width}}  {said}".replace("\n", "\\n"))
+
+
+def _row(claim: Claim) -> tuple[str, str]:
+    name = (
+        f"og:{claim.term}" if claim.term.ontology.startswith("http://ogp.me/") else str(claim.term)
+    )
+    return ("a", name) if len(claim.args) == 1 else (name, ", ".join(map(str, claim.args[1:])))
+
+
+def _show_nquads(document: "Document", extraction: "Extraction") -> None:
+    from expose.extraction import as_written
+    from ontologies.export import PageClaim
+    from ontologies.export.triples import nquads
+
+    url = extraction.page.url
+    shoe = [*extraction.settled, *(as_written(draft, url) for draft in extraction.waiting)]
+    losses: Counter[str] = Counter()
+    lines = chain(
+        (f"{quad} .\n" for quad in document.standard_graph()),
+        nquads((PageClaim(url, claim) for claim in shoe), losses, graphs=False),
+    )
+    output().writelines(map(str.encode, lines))
+    for loss, count in losses.items():
+        terminal.say(f"warning: {count:,} {loss}")
