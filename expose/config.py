@@ -15,7 +15,9 @@ from ontologies.problems import InputError, did_you_mean
 
 DEFAULT_FILE = Path("shoehorn.toml")
 
-_MAY_BE_ZERO = frozenset({"delay_seconds", "max_cost", "max_ontologies", "retries", "redirects"})
+_MAY_BE_ZERO = frozenset(
+    {"delay_seconds", "max_cost", "max_ontologies", "max_sitemaps", "retries", "redirects"}
+)
 _CREDENTIALS = re.compile(r"\w+://[^/?#]*@")
 
 
@@ -50,6 +52,7 @@ class Crawl:
     delay_seconds: float | None = None
     max_pages: int | None = None
     max_ontologies: int = 1000
+    max_sitemaps: int = 10_000
     concurrency: int = 8
     retries: int = 2
     max_wait_seconds: float = 120

@@ -28,7 +28,7 @@ def is_url(argument: str) -> bool:
 
 def fetch(
     url: str,
-    limits: Limits = Limits(),  # noqa: B008
+    limits: Limits = Limits(),
     *,
     accept: str = ACCEPT_PAGE,
     contact: str = "",

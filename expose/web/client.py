@@ -74,6 +74,7 @@ class Client:
     def __init__(self, limits: Limits, trusted: Iterable[str], contact: str = "") -> None:
         self._limits = limits
         self._trusted = set(trusted)
+        self._private: set[str] = set()
         self._offline = addresses.offline()
         agent = f"{PRODUCT}/{version('shoehorn-search')}" + (f" (+{contact})" if contact else "")
         self._session = aiohttp.ClientSession(
@@ -86,7 +87,6 @@ class Client:
             max_line_size=_HEADER_BYTES,
             max_field_size=_HEADER_BYTES,
         )
-        self._private: set[str] = set()
 
     async def aclose(self) -> None:
         await self._session.close()
@@ -97,11 +97,13 @@ class Client:
         headers: Mapping[str, str],
         *,
         wanted: Callable[[str], bool] | None = None,
-        first_bytes: int | None = None,
+        most_bytes: int | None = None,
+        cut: bool = False,
     ) -> Reply:
         """GET a normal URL, or raise InputError.
 
-        The body is read only for a success of a `wanted` media type, and only its `first_bytes`.
+        The body is read only for a success of a `wanted` media type. One of more than
+        `most_bytes`, which replaces the limit on pages, is refused unless it may be `cut`.
         """
         host = host_of(url)
         if self._offline and not addresses.is_loopback(name_of(host)):
@@ -117,23 +119,10 @@ class Client:
                 reply = Reply(url, response.status, _headers_of(response))
                 if not reply.ok or (wanted and not wanted(reply.media_type)):
                     return reply
-                body = await self._read(response, url, first_bytes)
+                body = await _read(response, url, most_bytes or self._limits.page_bytes, cut)
                 return Reply(url, reply.status, reply.headers, body)
         except (aiohttp.ClientError, OSError, ValueError, _Refused, ContentEncodingError) as error:
             raise self._explain(error, url) from None
-
-    async def _read(self, response: aiohttp.ClientResponse, url: str, first: int | None) -> bytes:
-        limit = self._limits.page_bytes
-        if first is None and (response.content_length or 0) > limit:
-            raise too_large(url, limit)
-        body = bytearray()
-        async for chunk in response.content.iter_any():  # inflated by aiohttp, a piece at a time
-            body += chunk
-            if first is not None and len(body) >= first:
-                return bytes(body[:first])
-            if first is None and len(body) > limit:
-                raise too_large(url, limit)
-        return bytes(body)
 
     def _resolved(self, found: list[ResolveResult]) -> None:
         """Stop trusting a host that proves public, so that its DNS cannot turn us inward later."""
@@ -193,6 +182,19 @@ class _Resolver(aiohttp.ThreadedResolver):
         found = await super().resolve(name, port, family)
         self._resolved(found)
         return found
+
+
+async def _read(response: aiohttp.ClientResponse, url: str, limit: int, cut: bool) -> bytes:
+    if not cut and (response.content_length or 0) > limit:
+        raise too_large(url, limit)
+    body = bytearray()
+    async for chunk in response.content.iter_any():  # inflated by aiohttp, a piece at a time
+        body += chunk
+        if len(body) > limit:
+            if cut:
+                return bytes(body[:limit])
+            raise too_large(url, limit)
+    return bytes(body)
 
 
 def _headers_of(response: aiohttp.ClientResponse) -> dict[str, str]:

@@ -1,0 +1,92 @@
+"""Remote JSON-LD contexts: fetched when a page first needs one, and then kept for good."""
+
+import asyncio
+import json
+import re
+from collections.abc import Awaitable, Callable, Iterable
+
+from expose.crawler.budgets import Budget
+from expose.crawler.history import History
+from expose.crawler.tally import Tally
+from expose.fetch import ACCEPT_CONTEXT
+from expose.web.client import Reply
+from expose.web.redirects import follow, status_error
+from expose.web.urls import normal, resolve
+from ontologies.limits import Limits
+from ontologies.problems import Diagnostic, InputError
+
+_ALTERNATE = re.compile(r"<([^<>]*)>(?=[^,\n]*alternate)(?=[^,\n]*application/ld\+json)")
+
+
+class Contexts:
+    def __init__(
+        self,
+        get: Callable[[str, dict[str, str]], Awaitable[Reply]],
+        history: History,
+        budget: Budget,
+        limits: Limits,
+        tally: Tally,
+    ) -> None:
+        self.known: dict[str, bytes] = {}
+        self._get = get
+        self._history = history
+        self._budget = budget
+        self._limits = limits
+        self._tally = tally
+        self._attempts: dict[str, asyncio.Task[None]] = {}
+
+    async def obtain(self, urls: Iterable[str]) -> bool:
+        """Add these to `known`, and tell whether any could be. Each is tried once in a crawl."""
+        obtained = False
+        for url in urls:
+            if url not in self._attempts:
+                self._attempts[url] = asyncio.create_task(self._obtain(url))
+            await self._attempts[url]
+            obtained |= url in self.known
+        return obtained
+
+    async def _obtain(self, url: str) -> None:
+        content = await self._history.context(url)
+        if content is None:
+            if self._budget.left <= 0:
+                return self._tally.report(self._budget.explain())
+            self._budget.spent += 1
+            try:
+                content = await self._download(url)
+            except InputError as error:
+                message = f"this JSON-LD context could not be had: {error.diagnostic.message}"
+                advice = error.diagnostic.suggestion
+                problem = Diagnostic("warning", "context-unavailable", message, url, None, advice)
+                return self._tally.report(problem)
+            await self._history.keep_context(url, content)
+            self._tally.count("contexts")
+        self.known[url] = content
+        return None
+
+    async def _download(self, written: str) -> bytes:
+        reply = await self._follow(normal(written))
+        alternate = _ALTERNATE.search(reply.headers.get("link", "")[:4096])
+        if alternate and "json" not in reply.media_type:
+            reply = await self._follow(resolve(alternate[1], reply.url))
+        # An error page served as a success must not be kept for good.
+        if not _is_context(reply.body):
+            raise InputError("bad-context", "it is not a JSON object with @context")
+        return reply.body
+
+    async def _follow(self, url: str | None) -> Reply:
+        if url is None:
+            raise InputError("not-http", "it is not at an http(s) URL")
+        reply = await follow(
+            url, lambda to: self._get(to, {"Accept": ACCEPT_CONTEXT}), self._limits
+        )
+        if not reply.ok:
+            raise status_error(reply)
+        return reply
+
+
+def _is_context(content: bytes) -> bool:
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError):
+        return False
+    return isinstance(document, dict) and "@context" in document

@@ -1,0 +1,91 @@
+"""A crawl from beginning to end, on one machine or many."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from time import monotonic
+
+from expose import patience
+from expose.config import Config
+from expose.crawler.engine import run_job
+from expose.crawler.job import Job, Observer
+from expose.crawler.scope import Scope
+from expose.crawler.tally import Summary
+from expose.crawler.targets import Target
+from kb.crawl.runs import Run, begin_run, finish_run
+from kb.crawl.visits import drop_visits, idle_visits, reclaim_space, stored_visits
+from kb.database import Connection, Database
+from kb.store import refresh_statistics
+from ontologies.model import Use
+from ontologies.problems import ShoehornError
+
+Runner = Callable[[Database, Job, Observer], Summary]
+
+log = logging.getLogger("shoehorn")
+
+
+def run_here(database: Database, job: Job, observer: Observer) -> Summary:
+    return run_job(database, job, observer).summary
+
+
+def crawl(
+    database: Database, config: Config, observer: Observer | None = None, runner: Runner = run_here
+) -> Summary:
+    """Crawl the configured sites, or resume their unfinished crawl.
+
+    It may be called from any thread, and again. On Ctrl-C it stores what it has and returns.
+    """
+    starts = {url for site in config.sites for url in site.start}
+    if not starts:
+        raise ShoehornError("nothing to crawl: give a URL, or list sites in shoehorn.toml")
+    began, observer = monotonic(), observer or Observer()
+    run = patience.write(database, lambda connection: begin_run(connection, starts))
+    if run.counts:
+        log.warning("resuming the crawl begun at %s", f"{run.started:%Y-%m-%d %H:%M:%S %Z}")
+    seeds = patience.read(database, lambda connection: list(_seeds(connection, config)))
+    summary = runner(database, Job(config, seeds, run=run.id, since=run.started), observer)
+    interrupted = observer.stop.is_set()
+    if not interrupted:
+        patience.patiently(partial(refresh_statistics, database))
+        patience.patiently(partial(reclaim_space, database))
+        patience.write(database, partial(_finish, run, config))
+    return replace(summary, seconds=monotonic() - began, interrupted=interrupted)
+
+
+def fetch_ontologies(
+    database: Database, uses: Iterable[Use], config: Config, observer: Observer | None = None
+) -> Summary:
+    """Fetch and store the unknown ones among `uses`, and all that they use in turn.
+
+    Their URLs count as a page's: only the hosts that `config` names may be private.
+    """
+    named = [url for site in config.sites for url in site.start + site.allow]
+    settings = replace(config.crawl, trusted=(*config.crawl.trusted, *named))
+    job = Job(Config((), settings, config.limits), uses=list(uses))
+    observer = observer or Observer()
+    summary = run_here(database, job, observer)
+    if observer.stop.is_set():
+        raise KeyboardInterrupt
+    return summary
+
+
+def _seeds(connection: Connection, config: Config) -> Iterator[Target]:
+    """Stored pages are among them, since a page that is removed loses its links too."""
+    yield from (Target(url) for site in config.sites for url in site.start)
+    scope = Scope(config.sites)
+    for url, cost in stored_visits(connection, _hosts(config)):
+        if scope.site_of(url) and not scope.denies(url):
+            yield Target(url, cost=cost)
+
+
+def _finish(run: Run, config: Config, connection: Connection) -> None:
+    """Forgets the URLs that nothing leads to any more, or sites that mint URLs would pile up."""
+    if config.crawl.max_pages is None:
+        idle = idle_visits(connection, _hosts(config), run.started)
+        drop_visits(connection, filter(Scope(config.sites).site_of, idle))
+    finish_run(connection, run.id)
+
+
+def _hosts(config: Config) -> set[str]:
+    return {host for site in config.sites for host in site.hosts}

@@ -1,0 +1,113 @@
+"""Counting what happens under names."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from ontologies.problems import Diagnostic
+
+EXAMPLES_OF_A_PROBLEM = 20
+
+
+class Outcome(StrEnum):
+    """What became of one URL."""
+
+    READ = "read"
+    UNCHANGED = "unchanged"
+    RESUMED = "resumed"
+    """Visited before the crawl was interrupted, and not fetched again."""
+    MOVED = "moved"
+    GONE = "gone"
+    NOINDEX = "noindex"
+    FORBIDDEN = "forbidden"
+    OTHER_MEDIA = "other media"
+    FAILED = "failed"
+    SITEMAP = "sitemaps"
+    VOCABULARY = "vocabularies"
+    ABSENT = "absent"
+    """A vocabulary, or a sitemap at the usual place, that is not to be had."""
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """What a crawl has done so far."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    """By `Outcome`; then "claims", "ontologies", "duplicates", "claims removed", "skipped: …"."""
+    problems: Counter[str] = field(default_factory=Counter)
+    """By code."""
+    queued: int = 0
+    seconds: float = 0
+    interrupted: bool = False
+
+    @property
+    def pages(self) -> int:
+        """Those whose present content is known."""
+        found = (Outcome.READ, Outcome.UNCHANGED, Outcome.RESUMED, Outcome.NOINDEX)
+        return sum(self.counts[outcome] for outcome in found)
+
+    @property
+    def claims(self) -> int:
+        """Those of new and changed pages."""
+        return self.counts["claims"]
+
+    @property
+    def ontologies(self) -> int:
+        """New and changed ones."""
+        return self.counts["ontologies"]
+
+
+@dataclass(slots=True)
+class Tally:
+    """Events that are not yet added to the crawl's totals."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    problems: list[Diagnostic] = field(default_factory=list)
+
+    def count(self, name: str, many: int = 1) -> None:
+        if many:
+            self.counts[str(name)] += many
+
+    def report(self, problem: Diagnostic) -> None:
+        self.problems.append(problem)
+
+    def drain(self) -> "Tally":
+        drained = Tally(self.counts, self.problems)
+        self.counts, self.problems = Counter(), []
+        return drained
+
+
+@dataclass(slots=True)
+class Totals:
+    """All that is committed. The first few problems of each kind are passed on to `report`."""
+
+    report: Callable[[Diagnostic], None]
+    counts: Counter[str] = field(default_factory=Counter)
+    problems: Counter[str] = field(default_factory=Counter)
+    _examples: set[Diagnostic] = field(default_factory=set)
+
+    def news(self, tally: Tally) -> tuple[Counter[str], list[Diagnostic]]:
+        """A tally's problems by code, and the examples among them.
+
+        A repeat is no news: a host that is down fails all of its pages with the same problem.
+        """
+        codes: Counter[str] = Counter()
+        examples = []
+        for problem in dict.fromkeys(tally.problems):
+            if problem not in self._examples:
+                codes[problem.code] += 1
+                if self.problems[problem.code] + codes[problem.code] <= EXAMPLES_OF_A_PROBLEM:
+                    examples.append(problem)
+        return codes, examples
+
+    def add(self, tally: Tally) -> None:
+        codes, examples = self.news(tally)
+        self.counts += tally.counts
+        self.problems += codes
+        self._examples.update(examples)
+        for problem in examples:
+            self.report(problem)
+
+    def summary(self, queued: int = 0) -> Summary:
+        return Summary(self.counts.copy(), self.problems.copy(), queued)

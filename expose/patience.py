@@ -1,0 +1,45 @@
+"""Outlasting a restart of PostgreSQL."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from kb.database import Connection, Database, DatabaseUnavailable
+
+T = TypeVar("T")
+
+PATIENCE_SECONDS = 60
+
+log = logging.getLogger("shoehorn")
+
+
+def patiently(work: Callable[[], T]) -> T:
+    """Do `work` again while the database is away. It must be safe to do twice."""
+    deadline = None
+    while True:
+        try:
+            return work()
+        except DatabaseUnavailable as error:
+            if deadline is None:
+                deadline = time.monotonic() + PATIENCE_SECONDS
+                log.warning("%s; trying again for %s s", error, PATIENCE_SECONDS)
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.25)
+
+
+def read(database: Database, work: Callable[[Connection], T]) -> T:
+    def attempt() -> T:
+        with database.reading() as connection:
+            return work(connection)
+
+    return patiently(attempt)
+
+
+def write(database: Database, work: Callable[[Connection], T]) -> T:
+    def attempt() -> T:
+        with database.writing() as connection:
+            return work(connection)
+
+    return patiently(attempt)

@@ -1,0 +1,206 @@
+"""The last visit to each URL: enough to ask for it conditionally, and to go on without it."""
+
+import hashlib
+import json
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from kb.database import Connection, Database
+from ontologies.model import Use
+from ontologies.model.values import storable
+
+
+@dataclass(frozen=True, slots=True)
+class Leads:
+    """Where a document points, whether or not today's settings allow going there."""
+
+    pages: Sequence[str] = ()
+    sitemaps: Sequence[str] = ()
+    uses: Sequence[Use] = ()
+    redirect: str = ""
+    annotated: bool = False
+    """Whether it makes claims or defines an ontology, which makes its links cheaper."""
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    url: str
+    host: str
+    cost: float
+    failed: bool = False
+    etag: str = ""
+    modified: str = ""
+    reading: bytes = b""
+    """A digest of the settings that it was read under."""
+    digest: bytes = b""
+    kept: bool = False
+    """Whether it said anything that was worth storing as a page."""
+    canonical: str | None = None
+    """The URL that it stands in for, by rel=canonical or a temporary redirect."""
+    leads: Leads = field(default_factory=Leads)
+
+
+class Past(NamedTuple):
+    """What the database knows of a URL."""
+
+    visit: Visit | None = None
+    done: bool = False
+    """Whether it was visited, without failing, since the crawl began."""
+    stored: bool = False
+    """Whether the store has a page under it."""
+    intact: bool = False
+    """Whether the store still holds what that visit put there. `forget` and `load` undo that."""
+
+
+def recall(connection: Connection, urls: Collection[str], since: datetime) -> dict[str, Past]:
+    rows = connection.execute(
+        """
+        SELECT wanted.url, v.visited >= %s AND NOT v.failed, page.digest IS NOT NULL,
+               CASE WHEN NOT v.kept THEN page.digest IS NULL
+                    WHEN page.digest IS NOT NULL THEN page.digest = v.digest
+                    ELSE EXISTS (SELECT FROM page WHERE url = v.canonical OFFSET 0) END,
+               v.host, v.cost, v.failed, v.etag, v.modified, v.reading, v.digest, v.kept,
+               v.canonical, v.leads
+        FROM unnest(%b::text[], %b::bytea[]) wanted (url, key)
+        LEFT JOIN LATERAL (SELECT * FROM crawl_visit WHERE key = wanted.key LIMIT 1) v ON true
+        LEFT JOIN LATERAL (SELECT digest FROM page WHERE url = wanted.url LIMIT 1) page ON true
+        """,
+        [since, list(urls), list(map(_key, urls))],
+    )
+    return {
+        url: Past(_visit(url, visit), bool(done), stored, intact)
+        for url, done, stored, intact, *visit in rows
+    }
+
+
+def save_visits(connection: Connection, visits: Iterable[Visit]) -> None:
+    rows = {
+        v.url: (
+            *(_key(v.url).hex(), v.url, v.host, v.failed, v.cost, v.etag, v.modified),
+            *(v.reading.hex(), v.digest.hex(), v.kept, v.canonical, _leads_json(v.leads)),
+        )
+        for v in visits
+    }
+    connection.execute(
+        """
+        INSERT INTO crawl_visit
+        SELECT decode(v->>0, 'hex'), v->>1, v->>2, clock_timestamp(), (v->3)::boolean,
+               (v->4)::float8, v->>5, v->>6, decode(v->>7, 'hex'), decode(v->>8, 'hex'),
+               (v->9)::boolean, v->>10, v->11
+        FROM jsonb_array_elements(%s::jsonb) v
+        ON CONFLICT (key) DO UPDATE SET
+            visited = excluded.visited, failed = excluded.failed, cost = excluded.cost,
+            etag = excluded.etag, modified = excluded.modified, reading = excluded.reading,
+            digest = excluded.digest, kept = excluded.kept, canonical = excluded.canonical,
+            -- Assigning the old value leaves a long one where it lies.
+            leads = CASE WHEN crawl_visit.leads = excluded.leads
+                         THEN crawl_visit.leads ELSE excluded.leads END
+        """,
+        [json.dumps(list(rows.values()))],
+    )
+
+
+def confirm_pages(connection: Connection, urls: Sequence[str]) -> None:
+    """Note that these pages were just found unchanged."""
+    if urls:
+        connection.execute(
+            """
+            WITH found AS (
+                SELECT id FROM unnest(%b::text[]) wanted,
+                    LATERAL (SELECT id FROM page WHERE url = wanted LIMIT 1) page
+            ), dated AS (
+                UPDATE page SET fetched = now() WHERE id = ANY(ARRAY(TABLE found))
+            )
+            DELETE FROM diagnostic WHERE page = ANY(ARRAY(TABLE found)) AND stage = 'failure'
+            """,
+            [list(urls)],
+        )
+
+
+def duplicates(connection: Connection, urls: Sequence[str]) -> list[str]:
+    """Stored pages that stand in for another which is stored too, where either is in `urls`.
+
+    The other must make claims and stand in for nothing, so a wrong or circular canonical URL
+    loses none, and the order of visits does not matter.
+    """
+    rows = connection.execute(
+        """
+        SELECT DISTINCT copy.url
+        FROM unnest(%b::text[], %b::bytea[]) wanted (url, key), LATERAL (
+            SELECT url, canonical FROM crawl_visit WHERE key = wanted.key AND canonical IS NOT NULL
+            UNION ALL
+            SELECT url, canonical FROM crawl_visit WHERE canonical = wanted.url
+            OFFSET 0
+        ) copy
+        WHERE EXISTS (SELECT FROM page WHERE url = copy.url OFFSET 0)
+          AND EXISTS (SELECT FROM page WHERE url = copy.canonical AND claims + waiting > 0 OFFSET 0)
+          AND EXISTS (
+              SELECT FROM crawl_visit
+              WHERE key = substr(sha256(convert_to(copy.canonical, 'UTF8')), 1, 16)
+                AND canonical IS NULL OFFSET 0
+          )
+        """,
+        [list(urls), list(map(_key, urls))],
+    )
+    return [url for (url,) in rows]
+
+
+def stored_visits(connection: Connection, hosts: Iterable[str]) -> list[tuple[str, float]]:
+    """The URL and cost of each page on these hosts that a crawl has stored, cheapest first."""
+    return connection.execute(
+        """
+        SELECT url, cost FROM crawl_visit v
+        WHERE host = ANY(%s) AND EXISTS (SELECT FROM page WHERE url = v.url) ORDER BY cost, url
+        """,
+        [list(hosts)],
+    ).fetchall()
+
+
+def idle_visits(connection: Connection, hosts: Iterable[str], since: datetime) -> list[str]:
+    """The URLs on these hosts that hold no page, and that no crawl has reached since then."""
+    rows = connection.execute(
+        """
+        SELECT url FROM crawl_visit v
+        WHERE host = ANY(%s) AND visited < %s AND NOT EXISTS (SELECT FROM page WHERE url = v.url)
+        """,
+        [list(hosts), since],
+    )
+    return [url for (url,) in rows]
+
+
+def drop_visits(connection: Connection, urls: Iterable[str]) -> None:
+    connection.execute("DELETE FROM crawl_visit WHERE key = ANY(%b)", [list(map(_key, urls))])
+
+
+def reclaim_space(database: Database) -> None:
+    """A crawl rewrites each row that it reaches, and an embedded server stops before autovacuum."""
+    with database.session() as connection:
+        connection.execute(
+            "VACUUM (ANALYZE, SKIP_LOCKED, TRUNCATE false) crawl_visit, crawl_run, crawl_problem, "
+            "page, page_use, draft, delegation, diagnostic"
+        )
+
+
+def _key(url: str) -> bytes:
+    return hashlib.sha256(url.encode()).digest()[:16]
+
+
+def _visit(url: str, columns: list[Any]) -> Visit | None:
+    *plain, leads = columns
+    if leads is None:
+        return None
+    uses = [Use(id, version, url=source) for id, version, source in leads.pop("uses", ())]
+    return Visit(url, *plain, leads=Leads(**leads, uses=uses))  # type: ignore[misc]
+
+
+def _leads_json(leads: Leads) -> dict[str, object]:
+    parts = {
+        "pages": leads.pages,
+        "sitemaps": leads.sitemaps,
+        "uses": [[t and storable(t) for t in (u.id, u.version, u.url)] for u in leads.uses],
+        "redirect": leads.redirect,
+        "annotated": leads.annotated,
+    }
+    return {name: part for name, part in parts.items() if part}

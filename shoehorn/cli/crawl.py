@@ -1,0 +1,123 @@
+"""`shoehorn crawl`."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ontologies.problems import Diagnostic, InputError, ShoehornError
+from shoehorn.cli import terminal
+from shoehorn.cli.options import DEFAULT_DB, Config, Db
+
+if TYPE_CHECKING:
+    from expose.crawler import Observer, Summary
+
+_LOG_SECONDS = 5
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(crawl)
+
+
+def crawl(
+    urls: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[URL]...", help="Where to start. Default: the configured sites."),
+    ] = None,
+    config: Config = None,
+    delay: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="SECONDS", help="The pause between requests to one host."),
+    ] = None,
+    max_pages: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Fetch at most this many pages.")
+    ] = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Fetch sites and store what their pages claim. Run it again to resume or refresh."""
+    from expose import crawler
+    from expose.config import read_config
+    from kb.database import Database
+
+    settings = read_config(config)
+    try:
+        settings = settings.overridden(urls or (), delay, max_pages)
+    except InputError as error:
+        raise typer.BadParameter(terminal.harmless(str(error))) from None
+    if not any(site.start for site in settings.sites):
+        raise typer.BadParameter("give a URL, or list sites with start URLs in shoehorn.toml")
+    with Database(db) as database, watching() as observer:
+        summary = crawler.crawl(database, settings, observer)
+    show_summary(summary)
+    if summary.interrupted:
+        terminal.say("Interrupted. Run the same command to go on from here.")
+        raise typer.Exit(130)
+    if not summary.pages and not summary.counts["claims removed"]:
+        raise ShoehornError("no page could be read")
+
+
+@contextmanager
+def watching() -> Iterator["Observer"]:
+    """Shows problems, and progress: one live line on a terminal, or else a line now and then."""
+    from rich.console import Console
+    from rich.text import Text
+
+    from expose.crawler import Observer
+
+    if sys.stderr.isatty():
+        console = Console(stderr=True)
+
+        def report(problem: Diagnostic) -> None:
+            line = terminal.harmless(f"{problem.severity}: {problem}").replace("\n", "\\n")
+            console.print(Text(line), soft_wrap=True)
+
+        with console.status("Crawling") as status:
+            yield Observer(report, lambda summary: status.update(_progress(summary)))
+        return
+
+    logged = monotonic()
+
+    def log(summary: "Summary") -> None:
+        nonlocal logged
+        if monotonic() - logged >= _LOG_SECONDS:
+            logged = monotonic()
+            terminal.say(_progress(summary))
+
+    yield Observer(terminal.report, log)
+
+
+def show_summary(summary: "Summary") -> None:
+    from expose.crawler import Outcome
+
+    counts = +summary.counts
+    terminal.show(f"Crawled {_totals(summary)} in {summary.seconds:.1f} s.")
+    skipped = {name[9:]: n for name, n in counts.most_common() if name.startswith("skipped: ")}
+    outcomes = [outcome.value for outcome in Outcome if outcome is not Outcome.ABSENT]
+    rows = {
+        "URLs": {name: counts[name] for name in (*outcomes, "contexts", "duplicates")},
+        "removed": {"claims": counts["claims removed"]},
+        "links skipped": skipped,
+        "problems": dict(summary.problems.most_common()),
+    }
+    for heading, row in rows.items():
+        if parts := [f"{many:,} {name}" for name, many in row.items() if many]:
+            terminal.show(f"  {heading + ':':<15}{', '.join(parts)}")
+
+
+def _progress(summary: "Summary") -> str:
+    return f"{_totals(summary)}; {summary.queued:,} to go"
+
+
+def _totals(summary: "Summary") -> str:
+    return ", ".join(
+        f"{many:,} {one if many == 1 else several}"
+        for many, one, several in (
+            (summary.pages, "page", "pages"),
+            (summary.claims, "claim", "claims"),
+            (summary.ontologies, "ontology", "ontologies"),
+            (summary.problems.total(), "problem", "problems"),
+        )
+    )

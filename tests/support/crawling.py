@@ -1,0 +1,102 @@
+"""Small sites for crawler tests, and a view of the store that does not depend on row ids."""
+
+import json
+import subprocess
+import sys
+import time
+from typing import NamedTuple
+
+from expose import crawler
+from expose.config import Config, Crawl, Site
+from ontologies.limits import Limits
+from tests.support.web import html
+
+
+def person(name, links=(), head="", **more):
+    """A page with two claims, and more for each property given."""
+    data = {"@context": "https://schema.org", "@type": "Person", "name": name, **more}
+    return html(f'<script type="application/ld+json">{json.dumps(data)}</script>', links, head)
+
+
+def tree(pages, fan_out=4):
+    """Routes for /0 to /N-1, each a person named by its number, reached from /0."""
+
+    def children(n):
+        return [f"/{c}" for c in range(n * fan_out + 1, min((n + 1) * fan_out + 1, pages))]
+
+    return {f"/{n}": person(str(n), ["/0", *children(n)]) for n in range(pages)}
+
+
+def shoe_ontology(id, definitions="", uses=()):
+    used = "".join(
+        f'<USE-ONTOLOGY ID="{other}" VERSION="1" PREFIX="{other}" URL="{url}">'
+        for other, url in uses
+    )
+    return html(f'<ONTOLOGY ID="{id}" VERSION="1">{used}{definitions}</ONTOLOGY>')
+
+
+def shoe_instance(key, ontology, url, claims, attributes=""):
+    use = f'<USE-ONTOLOGY ID="{ontology}" VERSION="1" PREFIX="o" URL="{url}">'
+    return html(f'<INSTANCE KEY="{key}" {attributes}>{use}{claims}</INSTANCE>')
+
+
+def sitemap(urls, root="urlset"):
+    entry = "url" if root == "urlset" else "sitemap"
+    entries = "".join(f"<{entry}><loc>{url}</loc></{entry}>" for url in urls)
+    return f'<{root} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">{entries}</{root}>'
+
+
+class Crawled(NamedTuple):
+    summary: crawler.Summary
+    problems: list
+    """Without the note that schema.org cannot be had offline."""
+
+    @property
+    def codes(self):
+        return sorted(problem.code for problem in self.problems)
+
+
+def crawl(database, *starts, site=None, limits=None, runner=crawler.runs.run_here, **settings):
+    """Each start is a URL, which makes a site with the `site` settings, or a `Site`."""
+    sites = [s if isinstance(s, Site) else Site((s,), **(site or {})) for s in starts]
+    config = Config(tuple(sites), Crawl(**settings), Limits(**(limits or {})))
+    problems = []
+    summary = crawler.crawl(database, config, crawler.Observer(problems.append), runner)
+    return Crawled(summary, [p for p in problems if "//schema.org/" not in p.url])
+
+
+def claims(database):
+    """(page, name, argument, argument) for every stored claim, sorted."""
+    with database.reading() as connection:
+        rows = connection.execute(
+            """
+            SELECT page.url, predicate.name, a.text, coalesce(b.text, '') FROM claim
+            LEFT JOIN page ON page.id = claim.page LEFT JOIN predicate ON predicate.id = claim.p
+            LEFT JOIN value a ON a.id = claim.a LEFT JOIN value b ON b.id = claim.b
+            """
+        )
+        return sorted(rows)
+
+
+def names(database):
+    """The names that pages claim, sorted, with repeats."""
+    return sorted(name for _, relation, _, name in claims(database) if relation == "name")
+
+
+def column(database, sql):
+    with database.reading() as connection:
+        return [row[0] for row in connection.execute(sql)]
+
+
+def start_command(*args, **options):
+    command = [sys.executable, "-m", "shoehorn", *map(str, args)]
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.005)
