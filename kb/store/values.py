@@ -38,6 +38,11 @@ def find_values(connection: Connection, ids: Iterable[int]) -> dict[int, Value]:
     return {found: Value(_KINDS[kind], text) for found, kind, text in rows.fetchall()}
 
 
+def count_values(connection: Connection) -> int:
+    """Roughly: ids that were swept still count."""
+    return int(scalar(connection, "SELECT coalesce(max(id), 0) FROM value"))
+
+
 def store_values(connection: Connection, values: Collection[Value]) -> dict[Value, int]:
     """The ids of these distinct values, storing those that are new.
 

@@ -38,6 +38,8 @@ def main() -> None:
     except ShoehornError as error:
         terminal.say(f"error: {error}")
         sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)

@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 
 from rich.cells import cell_len
 
@@ -11,6 +12,7 @@ from ontologies.problems import Diagnostic
 # Control characters, and those that reverse the direction of what follows.
 _ACTIVE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _WIDEST_PADDING = 72
+_MEASURED_ROWS = 2000
 
 
 def harmless(text: str) -> str:
@@ -32,14 +34,21 @@ def report(diagnostic: Diagnostic) -> None:
     say(f"{diagnostic.severity}: {diagnostic}".replace("\n", "\\n"))
 
 
-def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Print aligned columns. No cell is cut or wrapped, so that URLs can be copied whole."""
-    lines = [[_cell(item) for item in row] for row in (columns, *rows)]
-    widths = [min(max(map(cell_len, cells)), _WIDEST_PADDING) for cells in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    for line in lines:
+def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
+    """Print aligned columns, and return the number of rows.
+
+    No cell is cut or wrapped, so that URLs can be copied whole. The first rows set the widths.
+    """
+    remaining = ([_cell(item) for item in row] for row in rows)
+    header, first = list(map(_cell, columns)), list(islice(remaining, _MEASURED_ROWS))
+    measured = zip(header, *first, strict=True)
+    widths = [min(max(map(cell_len, cells)), _WIDEST_PADDING) for cells in measured]
+    count = -2
+    for line in chain([header, ["-" * width for width in widths]], first, remaining):
         padded = (c + " " * (width - cell_len(c)) for c, width in zip(line, widths, strict=True))
         print("  ".join(padded).rstrip())
+        count += 1
+    return count
 
 
 def _cell(item: object) -> str:

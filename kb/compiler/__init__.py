@@ -1,0 +1,31 @@
+"""The Datalog compiler: pure rewrites, each a function in a module of its name."""
+
+from collections.abc import Callable
+
+from kb.compiler.fold import fold
+from kb.compiler.linearise import linearise
+from kb.compiler.magic import magic
+from kb.compiler.program import Program
+from kb.compiler.prune import prune
+from kb.compiler.strata import Strata
+from kb.compiler.unify import unify
+from ontologies.problems import InputError
+
+Pass = Callable[[Program], Program]
+
+PASSES: tuple[Pass, ...] = (unify, prune, fold, linearise, magic, prune)
+
+
+def rewrite(program: Program, passes: tuple[Pass, ...] = PASSES) -> Program:
+    """An equivalent program that is cheaper to evaluate. `program` must be safe."""
+    for clause, call in Strata(program).negations_in_cycles():
+        raise InputError(
+            "unstratified",
+            f"{clause.predicate} depends on itself through `{call}`",
+            "query",
+            clause.origin.line if clause.origin else None,
+            "negate only what can be decided without the rule's own conclusions",
+        )
+    for rewriting in passes:
+        program = rewriting(program)
+    return program

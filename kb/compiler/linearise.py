@@ -1,0 +1,76 @@
+"""Pass: make transitivity linear.
+
+    within(?x, ?y) :- stored_within(?x, ?y).
+    within(?x, ?z) :- within(?x, ?y), within(?y, ?z).
+
+becomes
+
+    step_within(?x, ?y) :- stored_within(?x, ?y).
+    within(?x, ?y) :- step_within(?x, ?y).
+    within(?x, ?z) :- within(?x, ?y), step_within(?y, ?z).
+
+which finds each pair once for every step that ends it, not once for every way to split it, and
+which SQL can run in one statement.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from kb.compiler.program import (
+    Clause,
+    Literal,
+    Predicate,
+    Program,
+    Role,
+    Stored,
+    numbered_variables,
+)
+from ontologies.model import Variable
+
+
+def linearise(program: Program) -> Program:
+    return program.having(
+        clause for definition in program.definitions.items() for clause in _linear(*definition)
+    )
+
+
+def _linear(predicate: Predicate, clauses: list[Clause]) -> Iterator[Clause]:
+    transitive = [clause for clause in clauses if _is_transitivity(clause)]
+    if not transitive:
+        yield from clauses
+        return
+    step, origin = predicate._replace(role=Role.STEP), transitive[0].origin
+    steps = [clause for clause in clauses if clause not in transitive]
+    # Folding a symmetric predicate mirrors each of its clauses. Where the steps are symmetric so
+    # is their closure, and the mirror image of transitivity adds nothing.
+    mirrors = [_mirrored(clause) for clause in transitive if _mirrored(clause) in steps]
+    if mirrors and all(_is_symmetric(clause, clauses) for clause in steps):
+        steps = [clause for clause in steps if clause not in mirrors]
+    yield from (replace(clause, predicate=step) for clause in steps)
+    x, y, z = numbered_variables(3)
+    yield Clause(predicate, (x, y), (Literal(step, (x, y)),), origin)
+    yield Clause(predicate, (x, z), (Literal(predicate, (x, y)), Literal(step, (y, z))), origin)
+
+
+def _is_transitivity(clause: Clause) -> bool:
+    match clause.args, clause.body:
+        case (Variable() as x, Variable() as z), (Literal() as first, Literal() as second):
+            return any(
+                {first, second}
+                == {Literal(clause.predicate, (x, y)), Literal(clause.predicate, (y, z))}
+                for y in first.args
+                if isinstance(y, Variable) and len({x, y, z}) == 3
+            )
+    return False
+
+
+def _mirrored(clause: Clause) -> Clause:
+    return replace(clause, args=clause.args[::-1])
+
+
+def _is_symmetric(clause: Clause, definition: list[Clause]) -> bool:
+    """Whether the definition also derives the reverse of all that this clause does."""
+    match clause.body:
+        case [Literal(Stored(feeds=feeds), args)] if args == clause.args:
+            return {feed._replace(columns=feed.columns[::-1]) for feed in feeds} == set(feeds)
+    return _mirrored(clause) in definition

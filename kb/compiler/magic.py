@@ -1,0 +1,216 @@
+"""Pass: supplementary magic sets, so that a query computes only what its constants reach.
+
+    cousin(?x, ?y) :- sibling(?x, ?y).
+    cousin(?x, ?y) :- parent(?x, ?p), cousin(?p, ?q), parent(?y, ?q).
+    answer(?y) :- cousin(<ann>, ?y).
+
+becomes
+
+    magic_cousin_bf(<ann>).
+    sup_cousin(?x, ?p) :- magic_cousin_bf(?x), parent(?x, ?p).
+    magic_cousin_bf(?p) :- sup_cousin(?x, ?p).
+    cousin_bf(?x, ?y) :- magic_cousin_bf(?x), sibling(?x, ?y).
+    cousin_bf(?x, ?y) :- sup_cousin(?x, ?p), cousin_bf(?p, ?q), parent(?y, ?q).
+    answer(?y) :- cousin_bf(<ann>, ?y).
+
+Bindings pass sideways in the order that `costs` chooses. Each caller from outside a stratum gets
+its own labelled copy of it, since sharing one would tie the callers into a recursion of their own.
+
+Before and after, the program is safe and stratified.
+"""
+
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
+
+from kb.compiler.costs import Costs, Step, adornment_of
+from kb.compiler.program import (
+    Adornment,
+    Clause,
+    Literal,
+    Predicate,
+    Program,
+    Role,
+    Subgoal,
+    is_positive,
+    numbered_variables,
+    variables_in,
+)
+from kb.compiler.strata import Strata
+from kb.compiler.tails import Call, TailClause, bound_args, free_args, tail_recursion
+from ontologies.model import Comparison, Operand, Variable
+
+_MOST_COPIES = 32
+
+
+def magic(program: Program) -> Program:
+    """Bindings for a negated call may depend on the very answers that it helps to decide.
+
+    Evaluating that would lose or invent answers. Such a callee is computed whole instead.
+    """
+    strata = Strata(program)
+    costs = Costs(strata, indexed=True)
+    whole: set[Predicate] = set()
+    while True:
+        rewriting = _Rewriting(strata, costs, whole)
+        rewritten = program.having(rewriting.run())
+        cyclic = Strata(rewritten).negations_in_cycles()
+        if not cyclic:
+            return rewritten
+        whole.update(rewriting.originals[call.predicate] for _, call in cyclic)
+
+
+class _Copy(NamedTuple):
+    """A predicate as one caller sees it."""
+
+    original: Predicate
+    adornment: Adornment
+    label: int
+
+    @property
+    def answers(self) -> Predicate:
+        return self.original._replace(adornment=self.adornment, label=self.label)
+
+    @property
+    def magic(self) -> Predicate:
+        return self.helper(Role.MAGIC, sum(self.adornment))
+
+    def helper(self, role: Role, arity: int) -> Predicate:
+        term = self.original.term._replace(name=str(self.original))
+        return Predicate(term._replace(context=""), arity, role, self.adornment, self.label)
+
+
+class _Rewriting:
+    def __init__(self, strata: Strata, costs: Costs, whole: set[Predicate]) -> None:
+        self._strata = strata
+        self._costs = costs
+        self._whole = whole
+        self._labels = count(1)
+        self._supplements = count(1)
+        self._pending: list[_Copy] = []
+        self._for_constants: set[_Copy] = set()
+        self._clauses: list[Clause] = []
+        self.originals: dict[object, Predicate] = {}
+
+    def run(self) -> list[Clause]:
+        program = self._strata.program
+        goal = _Copy(program.goal, (), 0)
+        for clause in program.defining(program.goal):
+            self._add(goal, clause, clause.head, None)
+        for copy in self._pending:
+            self._define(copy)
+        # Views, and callees that are computed whole, keep their clauses. Pruning drops the rest.
+        kept = (clause for clause in program.clauses if clause.predicate != program.goal)
+        return [*self._clauses, *kept]
+
+    def _define(self, copy: _Copy) -> None:
+        is_bound = any(copy.adornment)
+        # With nothing to hand up, many starting points share their work better the plain way.
+        if is_bound and (not all(copy.adornment) or copy in self._for_constants):
+            tails = tail_recursion(self._strata, Call(copy.original, copy.adornment))
+            if tails is not None:
+                self._define_by_reach(copy, tails)
+                return
+        for clause in self._strata.program.defining(copy.original):
+            guard = Literal(copy.magic, bound_args(clause.args, copy.adornment))
+            self._add(copy, clause, Literal(copy.answers, clause.args), guard if is_bound else None)
+
+    def _define_by_reach(self, copy: _Copy, tails: Sequence[TailClause]) -> None:
+        start = numbered_variables(sum(copy.adornment), "start·")
+        label = next(self._labels)
+
+        def reached(call: Call, args: tuple[Operand, ...]) -> Literal:
+            predicate = _Copy(*call, label).helper(Role.REACHED, len(start) + len(args))
+            return Literal(predicate, (*start, *args))
+
+        entry = reached(Call(copy.original, copy.adornment), start)
+        self._emit(entry, [Literal(copy.magic, start)], tails[0].clause)
+        for caller, clause, callee, passed in tails:
+            if callee:
+                head = reached(callee, passed)
+            else:
+                given, found = iter(start), iter(free_args(clause.args, caller.adornment))
+                args = (next(given) if bound else next(found) for bound in copy.adornment)
+                head = Literal(copy.answers, tuple(args))
+            guard = reached(caller, bound_args(clause.args, caller.adornment))
+            self._add(copy, clause, head, guard)
+
+    def _add(self, copy: _Copy, clause: Clause, head: Literal, guard: Literal | None) -> None:
+        """Rewrite one clause's body, to derive `head` for the bindings in `guard`."""
+        stratum = self._strata.of[clause.predicate]
+        recursive = stratum.recursive_calls(clause)
+        known = variables_in(guard.args) if guard else []
+        first = recursive[0] if recursive and not guard else None
+        steps = self._costs.order(clause, known, first).steps
+        body: list[Subgoal] = [guard] if guard else []
+        for n, step in enumerate(steps):
+            subgoal = step.subgoal
+            if isinstance(subgoal, Literal) and (callee := self._callee(copy, step, known)):
+                if any(callee.adornment):
+                    later = variables_in(head.args, *(s.subgoal.args for s in steps[n:]))
+                    body = self._pass_bindings(copy, clause, body, later, callee, subgoal.args)
+                subgoal = subgoal._replace(predicate=callee.answers)
+            body.append(subgoal)
+            if is_positive(subgoal) or isinstance(subgoal, Comparison):
+                known = variables_in(known, subgoal.args)
+        self._emit(head, body, clause)
+
+    def _callee(self, caller: _Copy, step: Step, known: Sequence[Variable]) -> _Copy | None:
+        """The copy that a literal calls, or None if it needs no rewriting."""
+        literal = step.subgoal
+        assert isinstance(literal, Literal)
+        predicate = literal.predicate
+        if not isinstance(predicate, Predicate) or predicate in self._strata.views:
+            return None
+        if literal.negated and predicate in self._whole:
+            return None
+        constants = adornment_of(literal.args, ())
+        adornment = adornment_of(literal.args, known)
+        if self._strata.of[predicate] is self._strata.of[caller.original]:
+            # A stratum that is wanted whole gains nothing from bindings.
+            pattern = adornment if any(caller.adornment) else (False,) * predicate.arity
+            copy = _Copy(predicate, pattern, caller.label)
+        else:
+            label = min(next(self._labels), _MOST_COPIES)
+            copy = _Copy(predicate, adornment if step.probe else constants, label)
+            if copy.adornment == constants:
+                self._for_constants.add(copy)
+        if copy.answers not in self.originals:
+            self.originals[copy.answers] = predicate
+            self._pending.append(copy)
+        return copy
+
+    def _pass_bindings(
+        self,
+        caller: _Copy,
+        clause: Clause,
+        body: list[Subgoal],
+        later: Sequence[Operand],
+        callee: _Copy,
+        args: tuple[Operand, ...],
+    ) -> list[Subgoal]:
+        """Feed the callee's magic predicate. Returns what stands for `body` from here on."""
+        demand = Literal(callee.magic, bound_args(args, callee.adornment))
+        if body == [demand]:
+            return []  # the callee is the caller, whose answers already match its bindings
+        if not variables_in(demand.args):
+            self._emit(demand, [], clause)
+            return body
+        if len(body) > 1 or not is_positive(body[0]):
+            bound = variables_in(*(s.args for s in body if not _is_negated(s)))
+            carried = tuple(variable for variable in bound if variable in later)
+            term = caller.helper(Role.SUPPLEMENT, 0).term
+            supplement = Predicate(term, len(carried), Role.SUPPLEMENT, (), next(self._supplements))
+            self._emit(Literal(supplement, carried), body, clause)
+            body = [Literal(supplement, carried)]
+        self._emit(demand, body, clause)
+        return body
+
+    def _emit(self, head: Literal, body: Sequence[Subgoal], source: Clause) -> None:
+        assert isinstance(head.predicate, Predicate)
+        if head not in body:
+            self._clauses.append(Clause(head.predicate, head.args, tuple(body), source.origin))
+
+
+def _is_negated(subgoal: Subgoal) -> bool:
+    return isinstance(subgoal, Literal) and subgoal.negated

@@ -1,0 +1,159 @@
+"""The Datalog that the passes rewrite. Every part prints, so any stage can be shown."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple
+
+from kb.store.predicates import StoredPredicate
+from ontologies.model import Comparison, Operand, Origin, Term, Value, Variable
+
+Adornment = tuple[bool, ...]
+"""Which arguments a call binds."""
+
+
+class Role(StrEnum):
+    ANSWERS = ""
+    STEP = "step"
+    """What a transitive predicate is the closure of."""
+    MAGIC = "magic"
+    """The bindings with which a predicate is called."""
+    SUPPLEMENT = "sup"
+    """The bindings of a clause's first few literals."""
+    REACHED = "reached"
+    """Each binding that a tail-recursive call leads to, beside the one that it started from."""
+
+
+class Predicate(NamedTuple):
+    """A derived predicate."""
+
+    term: Term
+    arity: int
+    role: Role = Role.ANSWERS
+    adornment: Adornment = ()
+    label: int = 0
+    """Tells apart the copies that different callers get."""
+
+    def __str__(self) -> str:
+        pattern = "".join("b" if bound else "f" for bound in self.adornment)
+        context = self.term.context and f"{self.term.context}:"
+        parts = (self.role, f"{context}{self.term}", pattern, str(self.label or ""))
+        return "_".join(filter(None, parts))
+
+
+class Feed(NamedTuple):
+    """Stored claims, and which of their arguments goes to each position of a predicate."""
+
+    source: StoredPredicate
+    columns: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Stored:
+    """A predicate that needs no rules: a union of stored claims."""
+
+    name: Predicate
+    feeds: tuple[Feed, ...] = field(compare=False)
+
+    def __str__(self) -> str:
+        return f"stored_{self.name}"
+
+
+class Literal(NamedTuple):
+    predicate: Predicate | Stored
+    args: tuple[Operand, ...]
+    negated: bool = False
+
+    def __str__(self) -> str:
+        return f"{'not ' * self.negated}{self.predicate}({', '.join(map(str, self.args))})"
+
+
+Subgoal = Literal | Comparison
+
+
+@dataclass(frozen=True, slots=True)
+class Clause:
+    predicate: Predicate
+    args: tuple[Operand, ...]
+    body: tuple[Subgoal, ...]
+    origin: Origin | None = field(default=None, compare=False)
+    """The author's rule that this was rewritten from."""
+
+    @property
+    def head(self) -> Literal:
+        return Literal(self.predicate, self.args)
+
+    @property
+    def literals(self) -> list[Literal]:
+        return [subgoal for subgoal in self.body if isinstance(subgoal, Literal)]
+
+    @property
+    def callees(self) -> list[Predicate]:
+        called = (literal.predicate for literal in self.literals)
+        return [predicate for predicate in called if isinstance(predicate, Predicate)]
+
+    def substitute(self, bindings: Mapping[Operand, Operand]) -> "Clause":
+        def bound(args: Iterable[Operand]) -> tuple[Operand, ...]:
+            return tuple(bindings.get(arg, arg) for arg in args)
+
+        body: list[Subgoal] = []
+        for subgoal in self.body:
+            args = bound(subgoal.args)
+            if isinstance(subgoal, Literal):
+                body.append(subgoal._replace(args=args))
+            else:
+                body.append(Comparison(args[0], subgoal.operator, args[1]))
+        return replace(self, args=bound(self.args), body=tuple(body))
+
+    def __str__(self) -> str:
+        body = ", ".join(map(str, self.body))
+        return f"{self.head} :- {body}." if body else f"{self.head}."
+
+
+@dataclass(frozen=True)
+class Program:
+    clauses: tuple[Clause, ...]
+    goal: Predicate
+
+    @cached_property
+    def definitions(self) -> Mapping[Predicate, list[Clause]]:
+        by_head: dict[Predicate, list[Clause]] = {}
+        for clause in self.clauses:
+            by_head.setdefault(clause.predicate, []).append(clause)
+        return by_head
+
+    def defining(self, predicate: Predicate) -> list[Clause]:
+        return self.definitions.get(predicate, [])
+
+    def having(self, clauses: Iterable[Clause]) -> "Program":
+        """The same goal under other clauses, less any repeats."""
+        return Program(tuple(dict.fromkeys(clauses)), self.goal)
+
+    def constants(self) -> Iterator[Value]:
+        """Those that stand in literals. A comparison's constants need no id."""
+        for clause in self.clauses:
+            for literal in (clause.head, *clause.literals):
+                yield from (arg for arg in literal.args if isinstance(arg, Value))
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.clauses))
+
+
+def variables_in(*args: Iterable[Operand]) -> list[Variable]:
+    """In order of first appearance."""
+    return list(dict.fromkeys(arg for some in args for arg in some if isinstance(arg, Variable)))
+
+
+def is_positive(subgoal: Subgoal) -> bool:
+    return isinstance(subgoal, Literal) and not subgoal.negated
+
+
+def stored_clause(predicate: Predicate, feeds: Iterable[Feed]) -> Clause:
+    """The clause by which a predicate holds of stored claims."""
+    args = numbered_variables(predicate.arity)
+    return Clause(predicate, args, (Literal(Stored(predicate, tuple(feeds)), args),))
+
+
+def numbered_variables(count: int, stem: str = "x") -> tuple[Variable, ...]:
+    return tuple(Variable(f"{stem}{n + 1}") for n in range(count))

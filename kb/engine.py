@@ -1,0 +1,196 @@
+"""Answering queries.
+
+    with engine.snapshot() as snapshot:
+        question = snapshot.read("Faculty(?x)", Scope())
+        for row in snapshot.rows(question.query, question.perspective): ...
+
+Compiled programs are remembered for as long as the store's generation lasts. Answers never are.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
+from uuid import UUID
+
+from kb.compiler import PASSES, Pass, rewrite
+from kb.compiler.kinds import answer_kinds
+from kb.compiler.strata import Strata
+from kb.compiler.translate import translate
+from kb.database import Connection, Database
+from kb.perspective import Holdings, Perspective, Scope, UnknownName
+from kb.query import Query, names_in, read_query, unknown_name
+from kb.sql.answers import Chunk, Decoding, should_scan_values
+from kb.sql.budget import Budget, OverBudget
+from kb.sql.claims import trust_condition
+from kb.sql.evaluation import Evaluation, Statement
+from kb.store import refresh_statistics
+from kb.store.maintenance import load_was_abandoned
+from kb.store.state import generation
+from ontologies.limits import Limits
+from ontologies.model import Value
+from ontologies.model.values import PythonValue
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    query: Query
+    perspective: Perspective
+    notes: tuple[str, ...]
+    """What the asker should know, such as which perspective was chosen for them."""
+
+
+class _Compiled(NamedTuple):
+    strata: Strata
+    decoding: Decoding
+
+
+class _Generation:
+    """What can be reused until the ontologies or the statistics change."""
+
+    def __init__(self, mark: UUID, connection: Connection, passes: tuple[Pass, ...]) -> None:
+        self.mark = mark
+        self.holdings = Holdings(connection)
+        self._passes = passes
+        self.read = lru_cache(maxsize=256)(self._read)
+        self.compile = lru_cache(maxsize=1024)(self._compile)
+
+    def _read(self, text: str, scope: Scope) -> Question:
+        try:
+            perspective = self.holdings.perspective(scope, *names_in(text))
+        except UnknownName as error:
+            raise unknown_name(text, error) from None
+        query, notes = read_query(text, perspective)
+        chosen = [] if scope.ontologies else [f"perspective: {perspective}"]
+        return Question(query, perspective, (*chosen, *perspective.notes(), *notes))
+
+    def _compile(self, query: Query, perspective: Perspective) -> _Compiled:
+        program = translate(perspective, query.rules, query.goal, query.columns)
+        strata = Strata(rewrite(program, self._passes))
+        return _Compiled(strata, Decoding(answer_kinds(strata)))
+
+
+class Snapshot:
+    """The store at one moment. Everything asked of it shares one budget.
+
+    Finish or close one stream of rows before asking for another.
+    """
+
+    def __init__(self, budget: Budget, current: _Generation, streams: ExitStack) -> None:
+        self.budget = budget
+        self.connection = budget.connection
+        self.holdings = current.holdings
+        self._generation = current
+        self._streams = streams
+
+    def read(self, text: str, scope: Scope) -> Question:
+        return self._generation.read(text, scope)
+
+    def rows(self, query: Query, perspective: Perspective) -> Iterator[tuple[Value, ...]]:
+        """The answer, streamed."""
+        for chunk in self._chunks(query, perspective, Decoding.to_values):
+            yield from chunk
+
+    def fetch(self, query: Query, perspective: Perspective) -> list[tuple[Value, ...]]:
+        """The answer, whole."""
+        return self._gather(self._chunks(query, perspective, Decoding.to_values))
+
+    def python_chunks(
+        self, query: Query, perspective: Perspective
+    ) -> Iterator[list[tuple[PythonValue, ...]]]:
+        """The answer as plain Python values, streamed in chunks."""
+        return self._chunks(query, perspective, Decoding.to_python)
+
+    def fetch_python(self, query: Query, perspective: Perspective) -> list[tuple[PythonValue, ...]]:
+        return self._gather(self.python_chunks(query, perspective))
+
+    def count(self, query: Query, perspective: Perspective) -> int:
+        """How many rows the answer has, whatever its limit."""
+        sql, params = self.ids(query, perspective)
+        return int(self.budget.fetch(f"SELECT count(*) FROM ({sql}) answer", params)[0][0])
+
+    def ids(self, query: Query, perspective: Perspective) -> Statement:
+        """SQL for the answer's distinct rows of value ids, c0, c1 and so on, to build on.
+
+        It ignores the query's order and limit. A constant that no claim mentions is negative.
+        """
+        with self._compiling():
+            return self._evaluate(query, perspective)[1].goal()
+
+    def plan(self, query: Query, perspective: Perspective) -> str:
+        """The rewritten program and its SQL. Any semi-naive loops are run, to show their rounds."""
+        with self._compiling():
+            compiled, evaluation = self._evaluate(query, perspective)
+            final = self._decoded(query, compiled, evaluation)
+        program = str(compiled.strata.program) or "% No claim can lead to an answer."
+        parts = [f"% The rewritten program\n{program}"]
+        for first, last in evaluation.loops:
+            parts.append(f"-- A semi-naive loop starts with\n{first.sql};")
+            parts.append(f"-- and goes on with rounds like this, until one is empty\n{last.sql};")
+        return "\n\n".join([*parts, f"-- The SQL\n{final.sql};"])
+
+    def _evaluate(self, query: Query, perspective: Perspective) -> tuple[_Compiled, Evaluation]:
+        unpaged = replace(query, order=(), limit=None, offset=0)
+        compiled = self._generation.compile(unpaged, perspective)
+        trusted = trust_condition(perspective.scope.trust)
+        return compiled, Evaluation(
+            compiled.strata, self.budget, trusted, indexed=self.holdings.indexed
+        )
+
+    def _decoded(self, query: Query, compiled: _Compiled, evaluation: Evaluation) -> Statement:
+        ids, params = evaluation.goal()
+        scan = should_scan_values(evaluation.expected_rows(), self.holdings.value_count)
+        return Statement(
+            compiled.decoding.sql(ids, query, evaluation.constants.table, scan), params
+        )
+
+    def _chunks(
+        self, query: Query, perspective: Perspective, convert: Callable[[Decoding, Chunk], list[T]]
+    ) -> Iterator[list[T]]:
+        with self._compiling():
+            compiled, evaluation = self._evaluate(query, perspective)
+            statement = self._decoded(query, compiled, evaluation)
+        stream = self._streams.enter_context(closing(self.budget.stream(*statement)))
+        return (convert(compiled.decoding, chunk) for chunk in stream)
+
+    def _gather(self, chunks: Iterator[list[T]]) -> list[T]:
+        rows: list[T] = []
+        for chunk in chunks:
+            rows += chunk
+            self.budget.hold(len(rows))
+        return rows
+
+    @contextmanager
+    def _compiling(self) -> Iterator[None]:
+        try:
+            with self.budget.enforced():
+                yield
+        except RecursionError:
+            raise OverBudget("the query's rules call one another too deeply to compile") from None
+
+
+class Engine:
+    """Safe to share between threads."""
+
+    def __init__(
+        self, database: Database, limits: Limits = Limits(), passes: tuple[Pass, ...] = PASSES
+    ) -> None:
+        self.database = database
+        self.limits = limits
+        self._passes = passes
+        self._generation: _Generation | None = None
+        with database.reading() as connection:
+            abandoned = load_was_abandoned(connection)
+        if abandoned:
+            refresh_statistics(database)
+
+    @contextmanager
+    def snapshot(self, limits: Limits | None = None) -> Iterator[Snapshot]:
+        with self.database.reading() as connection, ExitStack() as streams:
+            mark, current = generation(connection), self._generation
+            if current is None or current.mark != mark:
+                current = self._generation = _Generation(mark, connection, self._passes)
+            yield Snapshot(Budget(connection, limits or self.limits), current, streams)

@@ -1,0 +1,77 @@
+"""Choosing the perspective for a query that names none."""
+
+from collections.abc import Callable, Sequence
+
+from kb.perspective.as_used import is_stand_in
+from kb.perspective.vocabulary import UnknownName, Vocabulary, local_part
+from ontologies.catalog import Catalog
+from ontologies.model import BASE_ONTOLOGY, Ontology
+from ontologies.problems import ShoehornError, did_you_mean
+
+
+def most_specific(
+    catalog: Catalog,
+    vocabulary_of: Callable[[Ontology], Vocabulary],
+    needed: Sequence[str],
+    optional: Sequence[str] = (),
+) -> list[Ontology]:
+    """The most specific ontology that knows the needed names, in the newest version that does.
+
+    Where none knows them all, a name with a prefix or an IRI brings in its own ontology.
+    """
+    vocabularies = [vocabulary_of(ontology) for ontology in catalog]
+    for name in needed:
+        if not any(vocabulary.meanings(name) for vocabulary in vocabularies):
+            raise _unknown(name, vocabularies)
+    if not needed:
+        needed = [name for name in optional if any(v.meanings(name) for v in vocabularies)]
+        if not (needed and _knowing(vocabularies, needed)):
+            return [catalog.find(BASE_ONTOLOGY)]
+    if candidates := _knowing(vocabularies, needed):
+        return [_narrowest(candidates, needed)]
+    bare = [name for name in needed if local_part(name) == name and ":" not in name]
+    groups = [[name] for name in needed if name not in bare] + [bare] * bool(bare)
+    if not _knowing(vocabularies, groups[-1]):
+        owners = "; ".join(f"{n} is in {_listed(_knowing(vocabularies, [n]))}" for n in bare)
+        raise ShoehornError(
+            f"no one ontology knows all the query's names: {owners}. "
+            "Give --perspective once for each ontology to combine."
+        )
+    return list(dict.fromkeys(_narrowest(_knowing(vocabularies, g), g) for g in groups))
+
+
+def _knowing(vocabularies: Sequence[Vocabulary], names: Sequence[str]) -> list[Vocabulary]:
+    """The newest version of each ontology that knows them all."""
+    known = (v for v in vocabularies if all(map(v.meanings, names)))
+    return list({vocabulary.chosen[0].id: vocabulary for vocabulary in known}.values())
+
+
+def _narrowest(candidates: list[Vocabulary], names: Sequence[str]) -> Ontology:
+    extends = {v.chosen[0].id: {o.id for o in v.ontologies} for v in candidates}
+
+    def rank(vocabulary: Vocabulary) -> tuple[bool, ...]:
+        """The built-in ontology and the stand-ins never cause a tie with one that was added."""
+        ontology = vocabulary.chosen[0]
+        own = extends[ontology.id]
+        is_extended = any(ontology.id in ids and other not in own for other, ids in extends.items())
+        return is_extended, ontology.id == BASE_ONTOLOGY, is_stand_in(ontology)
+
+    best = [v for v in candidates if rank(v) == min(map(rank, candidates))]
+    if not all(vocabulary.chosen[0].id in extends[best[0].chosen[0].id] for vocabulary in best):
+        raise ShoehornError(
+            f"several ontologies know {', '.join(names)}: {_listed(best)}. "
+            "Choose one with --perspective."
+        )
+    return best[0].chosen[0]
+
+
+def _listed(vocabularies: Sequence[Vocabulary]) -> str:
+    return ", ".join(map(str, vocabularies))
+
+
+def _unknown(name: str, vocabularies: Sequence[Vocabulary]) -> UnknownName:
+    known = {term.name for v in vocabularies for term in (*v.categories, *v.relations, *v.renames)}
+    advice = did_you_mean(local_part(name), known)
+    if len(vocabularies) == 1:
+        advice = "the database has no ontology yet: see `shoehorn status`"
+    return UnknownName(name, "unknown-name", f"no known ontology has {name}", advice)

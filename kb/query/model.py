@@ -1,0 +1,30 @@
+"""A query, with every name resolved to a term."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ontologies.model import Premise, Rule, Variable, variables_of
+
+
+class Sorting(NamedTuple):
+    column: Variable
+    descending: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    """Its rules and goal must be safe; `kb.query.safety` says what that means."""
+
+    goal: tuple[Premise, ...]
+    rules: tuple[Rule, ...] = ()
+    select: tuple[Variable, ...] | None = None
+    """The columns. None: all of the goal's named variables."""
+    order: tuple[Sorting, ...] = ()
+    limit: int | None = None
+    offset: int = 0
+
+    @property
+    def columns(self) -> tuple[Variable, ...]:
+        if self.select is not None:
+            return self.select
+        return tuple(variable for variable in variables_of(self.goal) if not variable.anonymous)

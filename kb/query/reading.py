@@ -1,0 +1,213 @@
+"""From a parse tree to a query in the terms of a perspective."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+from typing import Any, NamedTuple
+
+from lark import ParseTree, Token
+
+from kb.perspective import Perspective, UnknownName
+from kb.query.errors import Place, QueryError
+from kb.query.model import Query, Sorting
+from kb.query.safety import limited_variables, unsafe_variable
+from kb.query.syntax import literal_value, parse
+from ontologies.model import (
+    Atom,
+    Comparison,
+    Kind,
+    Negation,
+    Operand,
+    Operator,
+    Origin,
+    Premise,
+    Rule,
+    RuleKind,
+    Term,
+    Value,
+    Variable,
+    values,
+)
+from ontologies.problems import did_you_mean
+
+_TEXT_OPERATORS = (Operator.CONTAINS, Operator.MATCHES)
+
+
+class Names(NamedTuple):
+    """The names in a query, by which its default perspective is chosen."""
+
+    needed: tuple[str, ...]
+    defined: tuple[str, ...]
+    """Its rules' heads. One adds to the term of that name and arity if there is any."""
+
+
+def names_in(text: str) -> Names:
+    tree = parse(text)
+    defined = dict.fromkeys(str(head.children[0]) for head in _heads(tree))
+    atoms = tree.find_data("atom")
+    used = dict.fromkeys(str(atom.children[0]) for atom in atoms)
+    return Names(tuple(name for name in used if name not in defined), tuple(defined))
+
+
+def read_query(text: str, perspective: Perspective) -> tuple[Query, list[str]]:
+    """The query, and notes on what in it is probably a mistake."""
+    reader = _Reader(text, perspective)
+    return reader.query(), reader.notes
+
+
+def unknown_name(text: str, error: UnknownName) -> QueryError:
+    """The error, pointing at where the query first uses the name."""
+    tree = parse(text)
+    tokens: Iterator[Any] = tree.scan_values(lambda token: token == error.name)
+    offset = min((token.start_pos for token in tokens), default=0)
+    advice = did_you_mean(error.name, names_in(text).defined) or error.suggestion
+    return QueryError(error.code, error.message, Place(text, offset), advice)
+
+
+def _heads(tree: ParseTree) -> list[Any]:
+    nodes: list[Any] = tree.children
+    return [node.children[0] for node in nodes if node.data == "rule"]
+
+
+class _Reader:
+    def __init__(self, text: str, perspective: Perspective) -> None:
+        self._text = text
+        self._perspective = perspective
+        self._tree = parse(text)
+        self._blanks = count(1)
+        self._places: dict[Variable, Token] = {}
+        self._defined: dict[str, set[int]] = {}
+        for head in _heads(self._tree):
+            self._defined.setdefault(head.children[0], set()).add(len(head.children) - 1)
+        self.notes: list[str] = []
+
+    def query(self) -> Query:
+        nodes: list[Any] = self._tree.children
+        rules = tuple(self._rule(*node.children) for node in nodes if node.data == "rule")
+        parts = {str(node.data): node.children for node in nodes}
+        self._places.clear()
+        query = Query(self._body((), parts["conjunction"]), rules)
+        return replace(
+            query,
+            order=tuple(self._sorting(query, *node.children) for node in parts.get("order", ())),
+            limit=int(parts["limit"][0]) if "limit" in parts else None,
+            offset=int(parts["offset"][0]) if "offset" in parts else 0,
+        )
+
+    def _rule(self, head_node: Any, conjunction: Any = None) -> Rule:
+        self._places.clear()
+        head = self._atom(*head_node.children)
+        body = self._body(head.args, conjunction.children if conjunction else [])
+        return Rule(head, body, Origin(RuleKind.QUERY, line=head_node.children[0].line))
+
+    def _body(self, head: Sequence[Operand], nodes: Sequence[Any]) -> tuple[Premise, ...]:
+        body = [self._premise(node) for node in nodes]
+        if unsafe := unsafe_variable(head, body):
+            token = self._places[unsafe]
+            others = (
+                str(variable) for variable in limited_variables(body) if not variable.anonymous
+            )
+            negated = any(isinstance(p, Negation) and unsafe in p.args for p in body)
+            advice = "name its category first" + ", or write _ for any value" * negated
+            message = (
+                f"{token} is in no category or relation that must hold, so it could be anything"
+            )
+            raise self._error("unsafe", message, token, did_you_mean(token, others) or advice)
+        return tuple(self._typed(premise, body) for premise in body)
+
+    def _premise(self, node: Any) -> Premise:
+        if node.data == "atom":
+            return self._atom(*node.children)
+        if node.data == "negation":
+            return Negation(self._atom(*node.children[0].children))
+        left, operator, right = node.children
+        return Comparison(self._operand(left), Operator(operator.lower()), self._operand(right))
+
+    def _atom(self, name: Token, *tokens: Token) -> Atom:
+        term = self._term(name, len(tokens))
+        args = [self._operand(token) for token in tokens]
+        for position, arg in enumerate(args):
+            if isinstance(arg, Value):
+                kinds = self._perspective.kinds_at(term, position)
+                args[position] = value = _as_expected(arg, kinds)
+                self._note_mismatch(value, kinds, f"argument {position + 1} of {name}")
+        return Atom(term, tuple(args))
+
+    def _term(self, name: Token, arity: int) -> Term:
+        own = self._defined.get(name, set())
+        try:
+            term = self._perspective.vocabulary.look_up(name)
+        except UnknownName as error:
+            if not own:
+                raise unknown_name(self._text, error) from None
+            arities = own
+        else:
+            arities = self._perspective.vocabulary.arities(term)
+            if arity in arities:
+                return term
+        if arity in own:
+            return Term("", str(name))
+        expected = min(arities)
+        example = ", ".join(f"?{letter}" for letter in "xyzuvw"[:expected])
+        message = f"{name} takes {expected} argument{'s' * (expected != 1)}, not {arity}"
+        raise self._error("arity", message, name, f"as in {name}({example})" * (expected <= 6))
+
+    def _operand(self, token: Token) -> Operand:
+        if token.type in ("VARIABLE", "BLANK"):
+            variable = Variable(f"_·{next(self._blanks)}" if token == "_" else token[1:])
+            self._places.setdefault(variable, token)
+            return variable
+        if token.type == "CONSTANT":
+            try:
+                return self._perspective.constant(token.lstrip("!"))
+            except UnknownName as error:
+                advice = f'write a variable as ?{token}, text as "{token}" and a key as <{token}>'
+                raise self._error(
+                    error.code, error.message, token, error.suggestion or advice
+                ) from None
+        try:
+            return literal_value(token)
+        except ValueError as error:
+            raise self._error("bad-value", str(error), token) from None
+
+    def _typed(self, premise: Premise, body: Sequence[Premise]) -> Premise:
+        """A comparison's value, read as the kind that its variable takes."""
+        if not isinstance(premise, Comparison) or premise.operator in _TEXT_OPERATORS:
+            return premise
+        kinds = {
+            kind
+            for atom in body
+            if isinstance(atom, Atom)
+            for position, arg in enumerate(atom.args)
+            if isinstance(arg, Variable) and arg in premise.args
+            for kind in self._perspective.kinds_at(atom.term, position)
+        }
+        left, right = (_as_expected(a, kinds) if isinstance(a, Value) else a for a in premise.args)
+        for arg in (left, right):
+            if isinstance(arg, Value):
+                self._note_mismatch(arg, kinds, f"the other side of `{premise}`")
+        return Comparison(left, premise.operator, right)
+
+    def _note_mismatch(self, value: Value, kinds: set[Kind], where: str) -> None:
+        if kinds and value.kind not in kinds:
+            expected = " or ".join(sorted(kinds))
+            self.notes.append(f"{value} is of kind {value.kind}, but {where} is of kind {expected}")
+
+    def _sorting(self, query: Query, token: Token, direction: str = "asc") -> Sorting:
+        if Variable(token[1:]) not in query.columns:
+            advice = did_you_mean(token, map(str, query.columns))
+            raise self._error("unknown-column", f"{token} is not a column", token, advice)
+        return Sorting(Variable(token[1:]), direction.lower() == "desc")
+
+    def _error(self, code: str, message: str, token: Token, suggestion: str = "") -> QueryError:
+        return QueryError(code, message, Place(self._text, token.start_pos or 0), suggestion)
+
+
+def _as_expected(value: Value, kinds: set[Kind]) -> Value:
+    """A quoted date or duration is one, except where only text is expected."""
+    if value.kind is Kind.TEXT and kinds != {Kind.TEXT}:
+        for read in (values.date, values.duration):
+            with suppress(ValueError):
+                return read(value.text)
+    return value

@@ -1,0 +1,1 @@
+"""The compiler's back end: Datalog to SQL, and its evaluation."""

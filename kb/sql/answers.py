@@ -1,0 +1,80 @@
+"""The last step of a query: from rows of ids to ordered rows of values."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from kb.compiler.costs import DESCENT
+from kb.query import Query
+from kb.sql.text import nested, select
+from ontologies.model import Kind, Value
+from ontologies.model.values import PythonValue
+
+Chunk = list[tuple[Any, ...]]
+
+_KINDS = {kind.value: kind for kind in Kind}
+_TEXTUAL = {Kind.KEY, Kind.TEXT}
+
+
+class Decoding:
+    """A column's text is fetched with its kind only if it can hold several kinds."""
+
+    def __init__(self, kinds: Sequence[frozenset[Kind]]) -> None:
+        self._kinds = kinds
+
+    def sql(self, ids: str, query: Query, values: str, scan_values: bool) -> str:
+        """`ids` selects the answer's ids. `values` stands in for the table of values."""
+        page = f" LIMIT {query.limit}" * (query.limit is not None)
+        page += f" OFFSET {query.offset}" * bool(query.offset)
+        count = len(self._kinds)
+        if page and not query.order:
+            # Pages of an unordered answer must still not overlap.
+            by_id = f" ORDER BY {', '.join(f'c{n}' for n in range(count))}" * bool(count)
+            ids, page = f"SELECT * FROM {nested(ids)} ids{by_id}{page}", ""
+            scan_values = scan_values and query.limit is None
+        source = f"{nested(ids)} answer"
+        for n in range(count):
+            found = f"LATERAL (SELECT * FROM {values} v WHERE id = answer.c{n} OFFSET 0)"
+            source += f"\nJOIN {values if scan_values else found} v{n} ON v{n}.id = answer.c{n}"
+        selected = [f"v{n}.text" for n in range(count)]
+        selected += (f"v{n}.kind" for n, kinds in enumerate(self._kinds) if len(kinds) > 1)
+        return select(selected or ["true"], source) + _order_by(query) + page
+
+    def to_values(self, chunk: Chunk) -> list[tuple[Value, ...]]:
+        return self._convert(chunk, lambda kinds, texts: map(Value, kinds, texts))
+
+    def to_python(self, chunk: Chunk) -> list[tuple[PythonValue, ...]]:
+        if self._kinds and all(len(kinds) == 1 and kinds <= _TEXTUAL for kinds in self._kinds):
+            return chunk  # as the driver made them
+        return self._convert(
+            chunk, lambda kinds, texts: map(Value.to_python, map(Value, kinds, texts))
+        )
+
+    def _convert(self, chunk: Chunk, column: Callable[[Any, Any], Any]) -> Chunk:
+        if not self._kinds:
+            return [()] * len(chunk)
+        fetched = list(zip(*chunk, strict=True))
+        named = iter(fetched[len(self._kinds) :])
+        converted = (
+            column(
+                map(_KINDS.get, next(named)) if len(kinds) > 1 else list(kinds) * len(chunk), texts
+            )
+            for kinds, texts in zip(self._kinds, fetched, strict=False)
+        )
+        return list(zip(*converted, strict=True))
+
+
+def should_scan_values(rows: float, values: int) -> bool:
+    """Whether one pass over all the values beats looking up each row's."""
+    return rows * DESCENT > values * 1.5
+
+
+def _order_by(query: Query) -> str:
+    """By kind, then by value. The other columns settle ties, so that pages never overlap."""
+    if not query.order:
+        return ""
+    directions = {query.columns.index(column): descending for column, descending in query.order}
+    keys = []
+    for n in dict.fromkeys([*directions, *range(len(query.columns))]):
+        direction = " DESC" * directions.get(n, False)
+        keys += [f"v{n}.kind", f"v{n}.magnitude{direction}", f"v{n}.text{direction}"]
+    return f"\nORDER BY {', '.join(keys)}"

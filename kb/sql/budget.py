@@ -1,0 +1,101 @@
+"""Running statements within a budget of time and memory."""
+
+import math
+import time
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, cast
+
+import psycopg
+
+from kb.database import Connection
+from ontologies.limits import MIB, Limits
+from ontologies.problems import ShoehornError
+
+_ROW_BYTES = 200  # a short row in a hash table, in PostgreSQL or in Python
+_CHUNK = 10_000
+
+# Nested loops run only where LATERAL asks for one, and a parallel worker takes longer to start
+# than most queries do to run.
+_PLANNER = (
+    "SET LOCAL enable_nestloop = off; SET LOCAL enable_mergejoin = off;"
+    "SET LOCAL max_parallel_workers_per_gather = 0"
+)
+
+
+class OverBudget(ShoehornError):
+    """A query was stopped. Any rows that it had given are not the whole answer."""
+
+
+class Budget:
+    """For all the statements of one transaction together."""
+
+    def __init__(self, connection: Connection, limits: Limits) -> None:
+        self.connection = connection
+        self._limits = limits
+        self._deadline = time.monotonic() + limits.query_seconds
+        self.most_rows = limits.query_memory_bytes // _ROW_BYTES
+        """How many rows may be held in memory at once."""
+        work_kb = max(min(limits.query_memory_bytes // 16, 256 * MIB) // 1024, 64)
+        connection.execute(f"{_PLANNER}; SET LOCAL work_mem = {work_kb}; {self._timeout()}")
+
+    def fetch(self, sql: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+        """Parameters are written $1, $2 and so on."""
+        rows: list[tuple[Any, ...]] = []
+        for chunk in self.stream(sql, params):
+            rows += chunk
+            self.hold(len(rows))
+        return rows
+
+    def stream(self, sql: str, params: Sequence[Any] = ()) -> Generator[list[tuple[Any, ...]]]:
+        """Rows in chunks as they arrive. Closing the iterator early cancels the statement."""
+        with self.enforced():
+            rows = psycopg.RawCursor(self.connection).stream(sql, params, binary=True, size=_CHUNK)
+            try:
+                while chunk := list(islice(rows, _CHUNK)):
+                    yield chunk
+            finally:
+                cast(Generator[Any], rows).close()
+
+    @contextmanager
+    def enforced(self) -> Iterator[None]:
+        """Around statements that the caller runs on the connection itself."""
+        self.check_time()
+        if time.monotonic() - self._timeout_set > self._limits.query_seconds / 20:
+            self.connection.execute(self._timeout())
+        try:
+            yield
+        except psycopg.errors.QueryCanceled:
+            raise self._out_of_time() from None
+        except psycopg.errors.OutOfMemory:
+            raise self._out_of_memory() from None
+        except (psycopg.errors.StatementTooComplex, psycopg.errors.TooManyColumns):
+            raise OverBudget("the query is too large for PostgreSQL: split it up") from None
+
+    def check_time(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise self._out_of_time()
+
+    def hold(self, rows: int) -> None:
+        """Check that this many rows fit in memory."""
+        if rows > self.most_rows:
+            raise self._out_of_memory()
+
+    def _timeout(self) -> str:
+        self._timeout_set = time.monotonic()
+        left = (self._deadline - self._timeout_set) * 1000
+        return f"SET LOCAL statement_timeout = {max(math.ceil(left), 1) if left < 2**31 else 0}"
+
+    def _out_of_time(self) -> OverBudget:
+        return OverBudget(
+            f"the query was cancelled at its time budget of {self._limits.query_seconds:g} "
+            "seconds: narrow it, or raise limits.query_seconds"
+        )
+
+    def _out_of_memory(self) -> OverBudget:
+        return OverBudget(
+            f"the query was cancelled at its memory budget of "
+            f"{self._limits.query_memory_bytes / MIB:g} MiB: narrow it, or raise "
+            "limits.query_memory_bytes"
+        )

@@ -1,0 +1,191 @@
+"""One clause as one SELECT.
+
+The body becomes a pipeline: each step wraps the SELECT before it. `OFFSET 0` keeps PostgreSQL
+from merging the steps, so that it follows the order and the methods that `costs` chose.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+
+from kb.compiler.costs import Costs, Step
+from kb.compiler.program import Clause, Literal, Predicate, Program, Stored, variables_in
+from kb.sql.claims import read_claims
+from kb.sql.text import identifier, nested, select, union_all
+from kb.sql.values import Constants, comparison_test, word_search
+from ontologies.model import Comparison, Operand, Value, Variable
+
+_NOTHING = "SELECT WHERE false"
+
+
+@dataclass
+class _Rows:
+    """The SELECT under construction, and the SQL by which it refers to each bound variable."""
+
+    bindings: dict[Variable, str]
+    source: str = ""
+    where: list[str] = field(default_factory=list)
+    inner: set[Variable] = field(default_factory=set)
+    """Those that `source` supplies. The others come from the enclosing query."""
+    may_repeat: bool = False
+
+
+class ClauseWriter:
+    def __init__(
+        self,
+        program: Program,
+        costs: Costs,
+        constants: Constants,
+        tables: Mapping[Predicate, str],
+        trusted: str,
+    ) -> None:
+        """`tables` names the computed predicates. Any other is written out where it is called."""
+        self._program = program
+        self._costs = costs
+        self._constants = constants
+        self._tables = tables
+        self._trusted = trusted
+        self._aliases = count(1)
+
+    def relation(
+        self, predicate: Predicate, clauses: Sequence[Clause], given: Mapping[int, str] = {}
+    ) -> str:
+        """What the clauses derive, perhaps with repeats. `given` binds some of their positions."""
+        facts = [clause for clause in clauses if not clause.body]
+        branches = [self.clause(clause, given) for clause in clauses if clause.body]
+        if facts:
+            rows = ", ".join(f"({', '.join(self._head(fact, {}))})" for fact in facts)
+            names = ", ".join(f"c{n}" for n in range(max(predicate.arity, 1)))
+            where = [f"c{position} = {sql}" for position, sql in given.items()]
+            branches.insert(0, select(["*"], f"(VALUES {rows}) facts ({names})", where))
+        if not branches:
+            nulls = (f"NULL::bigint AS c{n}" for n in range(max(predicate.arity, 1)))
+            return select(nulls, where=["false"])
+        return union_all(branches)
+
+    def clause(
+        self,
+        clause: Clause,
+        given: Mapping[int, str] = {},
+        delta: tuple[Literal, str] | None = None,
+    ) -> str:
+        """`delta` is a recursive literal, and the table that has its newest rows."""
+        rows = _Rows({})
+        for position, sql in given.items():
+            arg = clause.args[position]
+            if isinstance(arg, Value) or arg in rows.bindings:
+                rows.where.append(f"{sql} = {self._operand(arg, rows.bindings)}")
+            else:
+                rows.bindings[arg] = sql
+        steps = self._costs.order(clause, rows.bindings, delta and delta[0]).steps
+        for n, step in enumerate(steps):
+            later = variables_in(clause.args, *(s.subgoal.args for s in steps[n + 1 :]))
+            if n and rows.source:
+                self._fence(rows, variables_in(later, step.subgoal.args), step)
+            table = delta[1] if delta and n == 0 else None
+            self._step(rows, step, later, table)
+        head = (f"{sql} AS c{n}" for n, sql in enumerate(self._head(clause, rows.bindings)))
+        return select(head, rows.source, rows.where)
+
+    def _fence(self, rows: _Rows, needed: Sequence[Variable], following: Step) -> None:
+        """Close the SELECT so far and read from it, without the variables that are done with."""
+        kept = [variable for variable in needed if variable in rows.inner]
+        names = {v: identifier(v.name, n) for n, v in enumerate(kept)}
+        selected = ", ".join(f"{rows.bindings[v]} AS {names[v]}" for v in kept)
+        rows.may_repeat |= len(kept) < len(rows.inner)
+        # Repeats multiply through a join, and each is a wasted probe. A hashed test is cheaper
+        # than removing them.
+        joins = any(v not in rows.bindings for v in variables_in(following.subgoal.args))
+        if kept and rows.may_repeat and (following.probe or joins):
+            selected, rows.may_repeat = f"DISTINCT {selected}", False
+        fence = "OFFSET 0" if kept else "LIMIT 1"
+        alias = self._alias()
+        rows.source = f"{nested(f'{select([selected], rows.source, rows.where)} {fence}')} {alias}"
+        rows.where = []
+        rows.inner = set(kept)
+        rows.bindings.update({variable: f"{alias}.{names[variable]}" for variable in kept})
+
+    def _step(self, rows: _Rows, step: Step, later: Sequence[Variable], table: str | None) -> None:
+        subgoal = step.subgoal
+        if isinstance(subgoal, Literal):
+            self._literal(rows, subgoal, step.probe, later, table)
+        elif all(variable in rows.bindings for variable in variables_in(subgoal.args)):
+            rows.where.append(comparison_test(subgoal, self._constants, rows.bindings))
+        else:
+            self._search(rows, subgoal)
+
+    def _search(self, rows: _Rows, comparison: Comparison) -> None:
+        variable, words = comparison.args
+        assert isinstance(variable, Variable) and isinstance(words, Value)
+        alias = self._alias()
+        found = f"({word_search(words, self._constants)} OFFSET 0) {alias}"
+        rows.source = f"{rows.source}, {found}" if rows.source else found
+        rows.bindings[variable] = f"{alias}.c0"
+        rows.inner.add(variable)
+
+    def _literal(
+        self,
+        rows: _Rows,
+        literal: Literal,
+        probe: bool,
+        later: Sequence[Variable],
+        table: str | None,
+    ) -> None:
+        alias = self._alias()
+        given: dict[int, str] = {}
+        wanted: set[int] = set()
+        new: dict[Variable, int] = {}
+        matching = []
+        for position, arg in enumerate(literal.args):
+            if isinstance(arg, Value) or (
+                arg in rows.bindings and (probe or arg not in rows.inner)
+            ):
+                given[position] = self._operand(arg, rows.bindings)
+            elif arg in rows.bindings:
+                wanted.add(position)
+                matching.append(f"{alias}.c{position} = {rows.bindings[arg]}")
+            elif arg in new:
+                wanted |= {position, new[arg]}
+                matching.append(f"{alias}.c{position} = {alias}.c{new[arg]}")
+            else:
+                new[arg] = position
+        new = {} if literal.negated else {v: at for v, at in new.items() if v in later}
+        relation = self._read(literal, given, sorted(wanted.union(new.values())), table)
+
+        if not new and table is None:
+            test = select([], f"{nested(relation)} {alias}", matching) + " OFFSET 0" * probe
+            rows.where.append(f"{'NOT ' * literal.negated}EXISTS {nested(test)}")
+            return
+        if rows.source:
+            joined = f"{nested(f'{relation} OFFSET 0')} {alias}"
+            rows.source = f"{rows.source},\n{'LATERAL ' * probe}{joined}"
+        else:
+            rows.source = f"{nested(relation)} {alias}"
+        rows.where += matching
+        rows.bindings.update({v: f"{alias}.c{position}" for v, position in new.items()})
+        rows.inner.update(new)
+        is_table = literal.predicate in self._tables
+        rows.may_repeat |= not is_table or len(new) + len(given) + len(matching) < len(literal.args)
+
+    def _read(
+        self, literal: Literal, given: Mapping[int, str], wanted: Sequence[int], table: str | None
+    ) -> str:
+        """Rows with at least the `wanted` columns, that agree with `given`."""
+        predicate = literal.predicate
+        if isinstance(predicate, Stored):
+            selects = read_claims(predicate.feeds, given, wanted, self._trusted)
+            return union_all(selects) if selects else _NOTHING
+        if table := table or self._tables.get(predicate):
+            alias = self._alias()
+            where = [f"{alias}.c{position} = {sql}" for position, sql in given.items()]
+            return select(["*"], f"{table} {alias}", where)
+        return self.relation(predicate, self._program.defining(predicate), given)
+
+    def _head(self, clause: Clause, bindings: Mapping[Variable, str]) -> list[str]:
+        return [self._operand(arg, bindings) for arg in clause.args] or ["0::bigint"]
+
+    def _operand(self, operand: Operand, bindings: Mapping[Variable, str]) -> str:
+        return self._constants.id(operand) if isinstance(operand, Value) else bindings[operand]
+
+    def _alias(self) -> str:
+        return f"t{next(self._aliases)}"

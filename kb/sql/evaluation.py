@@ -1,0 +1,218 @@
+"""Evaluating a program's strata, without writing to the database.
+
+A stratum is a common table expression, recursive if its recursion is linear. SQL has no other
+recursion, so any other stratum is computed first by a semi-naive loop, one statement a round, and
+its rows travel in later statements as arrays.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from kb.compiler.costs import Costs
+from kb.compiler.program import Clause, Predicate
+from kb.compiler.strata import Strata, Stratum
+from kb.sql.budget import Budget
+from kb.sql.clauses import ClauseWriter
+from kb.sql.text import columns, identifier, nested, select, union_all
+from kb.sql.values import Constants
+
+Row = tuple[int, ...]
+
+_GROWTH = 10  # a guess at how much more a recursive table holds than its first round
+
+
+class Statement(NamedTuple):
+    sql: str
+    params: Sequence[str]
+    """For $1, $2 and so on."""
+
+
+class _Table:
+    """Rows that have been fetched, kept ready to send back."""
+
+    def __init__(self, arity: int, rows: Iterable[Row] = ()) -> None:
+        self.rows: set[Row] = set()
+        self._columns: list[list[str]] = [[] for _ in columns(arity)]
+        self.add(rows)
+
+    def add(self, rows: Iterable[Row]) -> None:
+        if new := set(rows) - self.rows:
+            self.rows |= new
+            for pieces, ids in zip(self._columns, zip(*new, strict=True), strict=True):
+                pieces.append(",".join(map(str, ids)))
+
+    def define(self, name: str, params: list[str]) -> str:
+        """A common table expression over arrays, which are added to `params`."""
+        arrays = [f"${len(params) + n + 1}::bigint[]" for n in range(len(self._columns))]
+        params += (f"{{{','.join(pieces)}}}" for pieces in self._columns)
+        unnested = (f"unnest({array}) AS c{n}" for n, array in enumerate(arrays))
+        return f"{name} AS MATERIALIZED ({select(unnested)})"
+
+
+class Evaluation:
+    def __init__(self, strata: Strata, budget: Budget, trusted: str, *, indexed: bool) -> None:
+        self._strata = strata
+        self._budget = budget
+        program = strata.program
+        self.constants = Constants(budget.connection, program.constants())
+        tabled = [p for p in strata.of if p not in strata.views and p != program.goal]
+        self._names = {p: identifier(str(p), n) for n, p in enumerate(tabled)}
+        self._sizes: dict[Predicate, float] = {}
+        self._costs = Costs(strata, indexed=indexed, tables=self._sizes)
+        self._writer = ClauseWriter(program, self._costs, self.constants, self._names, trusted)
+        self._fetched: dict[Predicate, _Table] = {}
+        self.loops: list[tuple[Statement, Statement]] = []
+        """The first and last statement of each loop that has run."""
+        for stratum in strata.in_order:
+            if stratum.predicates[0] in self._names:
+                self._estimate(stratum)
+                if not stratum.is_linear:
+                    self._loop(stratum)
+
+    def goal(self) -> Statement:
+        """Selects the goal's distinct rows of value ids, as columns c0, c1 and so on."""
+        program = self._strata.program
+        clauses = program.defining(program.goal)
+        rows = nested(self._writer.relation(program.goal, clauses))
+        sql = (
+            f"SELECT DISTINCT * FROM {rows} goal"
+            if program.goal.arity
+            else f"SELECT * FROM {rows} goal LIMIT 1"
+        )
+        return self._statement(sql, _callees(clauses))
+
+    def expected_rows(self) -> float:
+        goal = self._strata.program.goal
+        return self._costs.call(goal, (False,) * goal.arity).rows
+
+    def _estimate(self, stratum: Stratum) -> None:
+        exits = [clause for clause in stratum.clauses if not stratum.recursive_calls(clause)]
+        rows = sum(self._costs.order(clause, ()).rows for clause in exits)
+        size = rows * _GROWTH if stratum.is_recursive else rows
+        self._sizes.update(dict.fromkeys(stratum.predicates, size))
+
+    def _statement(self, sql: str, reads: Iterable[Predicate]) -> Statement:
+        """`sql`, after the definitions of the tables that it reads."""
+        needed: set[Predicate] = set()
+        pending = list(reads)
+        while pending:
+            if (predicate := pending.pop()) in self._names and predicate not in needed:
+                needed.add(predicate)
+                if predicate not in self._fetched:
+                    pending += _callees(self._strata.of[predicate].clauses)
+        params: list[str] = []
+        definitions = []
+        for stratum in self._strata.in_order:
+            wanted = [predicate for predicate in stratum.predicates if predicate in needed]
+            for predicate in wanted:
+                if predicate in self._fetched:
+                    definitions.append(
+                        self._fetched[predicate].define(self._names[predicate], params)
+                    )
+            if computed := [predicate for predicate in wanted if predicate not in self._fetched]:
+                definitions += self._define(stratum, computed)
+        if not definitions:
+            return Statement(sql, params)
+        return Statement("WITH RECURSIVE\n" + ",\n".join(definitions) + f"\n{sql}", params)
+
+    def _define(self, stratum: Stratum, wanted: Sequence[Predicate]) -> list[str]:
+        name = self._names[wanted[0]]
+        if not stratum.is_recursive:
+            rows = nested(self._writer.relation(wanted[0], stratum.clauses))
+            return [f"{name} AS MATERIALIZED {nested(f'SELECT DISTINCT * FROM {rows} derived')}"]
+
+        # SQL has no mutual recursion, so the stratum's predicates share a table, under a tag.
+        recursive = [
+            self._tagged(
+                stratum, clause.predicate, self._writer.clause(clause, delta=(call, delta))
+            )
+            for clause in stratum.clauses
+            for call in stratum.recursive_calls(clause)
+            if (delta := self._untagged(stratum, call.predicate, "delta"))
+        ]
+        step = f"WITH delta AS (TABLE {name}_all)\n{union_all(recursive)}"
+        everything = f"{nested(self._exits(stratum))}\nUNION\n{nested(step)}"
+        counted = f"(SELECT *, row_number() OVER () AS n FROM {name}_all) counted"
+        within_budget = f"n <= {self._budget.most_rows} OR over_budget()"
+        bounded = f"({select(['*'], counted, [within_budget])}) bounded"
+        return [f"{name}_all AS {nested(everything)}"] + [
+            f"{self._names[p]} AS NOT MATERIALIZED {self._untagged(stratum, p, bounded)}"
+            for p in wanted
+        ]
+
+    def _exits(self, stratum: Stratum) -> str:
+        """The stratum's first round."""
+        branches = []
+        for predicate in stratum.predicates:
+            clauses = self._strata.program.defining(predicate)
+            if exits := [clause for clause in clauses if not stratum.recursive_calls(clause)]:
+                rows = self._writer.relation(predicate, exits)
+                branches.append(self._tagged(stratum, predicate, rows))
+        return union_all(branches)
+
+    def _tagged(self, stratum: Stratum, predicate: Predicate, rows: str) -> str:
+        if len(stratum.predicates) == 1:
+            return rows
+        own, all_ = columns(predicate.arity), columns(max(p.arity for p in stratum.predicates))
+        padded = (name if name in own else f"0::bigint AS {name}" for name in all_)
+        tag = f"{stratum.predicates.index(predicate)} AS tag"
+        return select([*padded, tag], f"{nested(rows)} derived")
+
+    def _untagged(self, stratum: Stratum, predicate: object, table: str) -> str:
+        assert isinstance(predicate, Predicate)
+        tag = [f"tag = {stratum.predicates.index(predicate)}"] * (len(stratum.predicates) > 1)
+        return f"({select(columns(predicate.arity), table, tag)})"
+
+    def _loop(self, stratum: Stratum) -> None:
+        for predicate in _callees(stratum.clauses).difference(stratum.predicates):
+            if predicate in self._names and predicate not in self._fetched:  # or each round would
+                statement = self._statement(f"TABLE {self._names[predicate]}", [predicate])
+                self._fetched[predicate] = _Table(predicate.arity, self._budget.fetch(*statement))
+                self._sizes[predicate] = len(self._fetched[predicate].rows)
+        self._fetched.update({p: _Table(p.arity) for p in stratum.predicates})
+        first = statement = self._statement(self._exits(stratum), _callees(stratum.clauses))
+        while deltas := self._absorb(stratum, statement):
+            if not (following := self._round(stratum, deltas)):
+                break
+            statement = following
+        self.loops.append((first, statement))
+
+    def _absorb(self, stratum: Stratum, statement: Statement) -> dict[Predicate, _Table]:
+        """Run one round. Returns the rows that are new."""
+        distinct = f"SELECT DISTINCT * FROM {nested(statement.sql)} derived"
+        rows = self._budget.fetch(distinct, statement.params)
+        deltas = {}
+        for tag, predicate in enumerate(stratum.predicates):
+            own = rows
+            if len(stratum.predicates) > 1:
+                own = [row[: max(predicate.arity, 1)] for row in rows if row[-1] == tag]
+            table = self._fetched[predicate]
+            if new := set(own) - table.rows:
+                table.add(new)
+                deltas[predicate] = _Table(predicate.arity, new)
+            self._sizes[predicate] = max(len(table.rows), 1)
+        self._budget.hold(sum(len(table.rows) for table in self._fetched.values()))
+        return deltas
+
+    def _round(self, stratum: Stratum, deltas: dict[Predicate, _Table]) -> Statement | None:
+        """Every derivation that has a new row among its premises."""
+        branches, reads = [], set()
+        for clause in stratum.clauses:
+            for call in dict.fromkeys(stratum.recursive_calls(clause)):
+                if isinstance(call.predicate, Predicate) and call.predicate in deltas:
+                    delta = (call, f"{self._names[call.predicate]}_new")
+                    rows = self._writer.clause(clause, delta=delta)
+                    branches.append(self._tagged(stratum, clause.predicate, rows))
+                    others = list(clause.callees)
+                    others.remove(call.predicate)
+                    reads.update(others)
+        if not branches:
+            return None
+        sql, given = self._statement(union_all(branches), reads)
+        params = list(given)
+        newest = [table.define(f"{self._names[p]}_new", params) for p, table in deltas.items()]
+        return Statement(f"WITH {', '.join(newest)}\nSELECT * FROM {nested(sql)} derived", params)
+
+
+def _callees(clauses: Collection[Clause]) -> set[Predicate]:
+    return {callee for clause in clauses for callee in clause.callees}

@@ -1,0 +1,41 @@
+"""Small pieces of SQL."""
+
+import re
+from collections.abc import Iterable, Sequence
+from textwrap import indent
+
+from ontologies.model.values import storable
+
+
+def quoted(text: str) -> str:
+    """A string constant. Every connection has standard_conforming_strings on."""
+    return "'" + storable(text).replace("'", "''") + "'"
+
+
+def nested(sql: str) -> str:
+    return f"(\n{indent(sql, '  ')}\n)" if "\n" in sql else f"({sql})"
+
+
+def select(columns: Iterable[str], source: str = "", where: Sequence[str] = ()) -> str:
+    parts = ("SELECT", ", ".join(columns), source and f"FROM {source}")
+    head = " ".join(filter(None, parts))
+    return f"{head} WHERE {' AND '.join(where)}" if where else head
+
+
+def union_all(branches: Sequence[str]) -> str:
+    return branches[0] if len(branches) == 1 else "\nUNION ALL\n".join(branches)
+
+
+def columns(count: int) -> list[str]:
+    """The columns of a relation. One of arity 0 gets a constant, as UNION needs a column."""
+    return [f"c{n}" for n in range(max(count, 1))]
+
+
+def identifier(name: str, number: int) -> str:
+    """A readable, harmless SQL name, which the number makes unique.
+
+    >>> identifier("magic_Part Of", 2), identifier("'; --", 3)
+    ('magic_part_of_2', 'v_3')
+    """
+    stem = re.sub(r"[^a-z]+", "_", name.lower())[:40].strip("_")
+    return f"{stem or 'v'}_{number}"

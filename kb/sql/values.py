@@ -1,0 +1,76 @@
+"""SQL for constants, comparisons and turning ids back into values."""
+
+from collections.abc import Iterable, Mapping
+
+from kb.database import Connection
+from kb.sql.text import quoted, select
+from kb.store.values import WORDS, find_ids
+from ontologies.model import Comparison, Kind, Operand, Operator, Value, Variable
+
+
+class Constants:
+    """The ids of a program's constants. One that no claim mentions gets a negative id."""
+
+    def __init__(self, connection: Connection, constants: Iterable[Value]) -> None:
+        wanted = dict.fromkeys(constants)
+        self._ids = find_ids(connection, wanted)
+        unstored = [value for value in wanted if value not in self._ids]
+        self._ids.update({value: -n for n, value in enumerate(unstored, 1)})
+        rows = ", ".join(f"({self.id(value)}, {', '.join(_fields(value))})" for value in unstored)
+        self.table = f"(TABLE value UNION ALL VALUES {rows})" if rows else "value"
+        """Stands in for the table `value`."""
+
+    def id(self, value: Value) -> str:
+        return f"{self._ids[value]}::bigint"
+
+
+def comparison_test(
+    comparison: Comparison, constants: Constants, bindings: Mapping[Variable, str]
+) -> str:
+    """A condition that holds where the comparison does. Its variables are all bound."""
+    left, operator, right = comparison.left, comparison.operator, comparison.right
+    if (
+        operator is Operator.NOT_EQUAL
+        and isinstance(left, Variable)
+        and isinstance(right, Variable)
+    ):
+        return f"{bindings[left]} <> {bindings[right]}"
+    sources = [
+        f"(SELECT * FROM {constants.table} v WHERE id = {bindings[operand]} OFFSET 0) {alias}"
+        for operand, alias in ((left, "l"), (right, "r"))
+        if isinstance(operand, Variable)
+    ]
+    test = _test(_operand(left, "l"), operator, _operand(right, "r"))
+    return f"EXISTS ({select([], ', '.join(sources), [test])} OFFSET 0)" if sources else f"({test})"
+
+
+def word_search(words: Value, constants: Constants) -> str:
+    """The ids, as c0, of the texts that have these words."""
+    test = _test(_operand(Variable("text"), "l"), Operator.MATCHES, _fields(words))
+    return select(["id AS c0"], f"{constants.table} l", [test])
+
+
+def _operand(operand: Operand, alias: str) -> tuple[str, str, str]:
+    if isinstance(operand, Value):
+        return _fields(operand)
+    return f"{alias}.kind", f"{alias}.text", f"{alias}.magnitude"
+
+
+def _fields(value: Value) -> tuple[str, str, str]:
+    magnitude = "NULL" if value.magnitude is None else f"({value.magnitude})"
+    return quoted(value.kind), f'{quoted(value.text)} COLLATE "C"', f"{magnitude}::numeric"
+
+
+def _test(left: tuple[str, str, str], operator: Operator, right: tuple[str, str, str]) -> str:
+    (kind, text, magnitude), (other_kind, other_text, other_magnitude) = left, right
+    match operator:
+        case Operator.NOT_EQUAL:
+            return f"({kind} <> {other_kind} OR {text} <> {other_text})"
+        case Operator.CONTAINS:
+            within, sought = (f'lower(({t}) COLLATE "default")' for t in (text, other_text))
+            return f"{kind} IN ('{Kind.TEXT}', '{Kind.KEY}') AND strpos({within}, {sought}) > 0"
+        case Operator.MATCHES:
+            words = f"websearch_to_tsquery('english', {other_text})"
+            return f"{kind} = '{Kind.TEXT}' AND {WORDS.format(text)} @@ {words}"
+    ordered = f"coalesce({magnitude} {operator} {other_magnitude}, {text} {operator} {other_text})"
+    return f"{kind} = {other_kind} AND {ordered}"

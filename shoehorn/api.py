@@ -1,0 +1,107 @@
+"""The Python API."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self, TypedDict, Unpack
+
+from expose.config import read_config
+from kb.database import Database
+from kb.engine import Engine
+from kb.perspective import scope_of
+from ontologies.model.values import PythonValue
+from ontologies.problems import Diagnostic
+
+PathLike = str | os.PathLike[str]
+Row = tuple[PythonValue, ...]
+
+
+class ScopeOptions(TypedDict, total=False):
+    """The command's flags of the same names. Those that may be repeated take a list too."""
+
+    perspective: str | Iterable[str] | None
+    versions: str
+    inference: str
+    with_extensions: bool
+    sites: str | Iterable[str] | None
+    exclude_sites: str | Iterable[str] | None
+    claimants: str | Iterable[str] | None
+    exclude_claimants: str | Iterable[str] | None
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    columns: list[str]
+    rows: list[Row]
+    """Keys and text are `str`; then `int`, `float`, `bool`, `date`, `datetime` and `timedelta`."""
+    perspective: list[str]
+    notes: list[str]
+    truncated: bool = False
+    """Whether `limit=` left rows out."""
+
+
+@dataclass(frozen=True, slots=True)
+class Harvest:
+    """What a load or a crawl stored."""
+
+    pages: int
+    claims: int
+    problems: list[Diagnostic]
+
+
+class KnowledgeBase:
+    """An open database, safe to share between threads. Get one from `shoehorn.open`."""
+
+    def __init__(self, db: PathLike, config: PathLike | None = None) -> None:
+        self._config = read_config(None if config is None else Path(config))
+        self._database = Database(db)
+        self._engine = Engine(self._database, self._config.limits)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def load(self, paths: PathLike | Iterable[PathLike], *, base: str | None = None) -> Harvest:
+        """Load files and folders, as `shoehorn load` does."""
+        from expose.loading import load_paths
+
+        problems: list[Diagnostic] = []
+        summary = load_paths(
+            self._database,
+            [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths)),
+            base=base,
+            limits=self._config.limits,
+            report=problems.append,
+        )
+        return Harvest(summary.pages, summary.claims, problems)
+
+    def query(
+        self, text: str, *, limit: int | None = None, **scope: Unpack[ScopeOptions]
+    ) -> Answer:
+        with self._engine.snapshot() as snapshot:
+            question = snapshot.read(text, scope_of(**scope))
+            query, perspective = question.query, question.perspective
+            if limit is not None and (query.limit is None or limit < query.limit):
+                query = replace(query, limit=limit + 1)
+            rows = snapshot.fetch_python(query, perspective)
+        truncated = limit is not None and len(rows) > limit
+        return Answer(
+            [column.name for column in query.columns],
+            rows[:limit] if truncated else rows,
+            list(map(str, perspective.vocabulary.chosen)),
+            list(question.notes),
+            truncated,
+        )
+
+    def stream(self, text: str, **scope: Unpack[ScopeOptions]) -> Iterator[Row]:
+        """The rows of `query` as they arrive, in constant memory. Stopping early cancels it."""
+        with self._engine.snapshot() as snapshot:
+            question = snapshot.read(text, scope_of(**scope))
+            for chunk in snapshot.python_chunks(question.query, question.perspective):
+                yield from chunk

@@ -1,0 +1,144 @@
+"""Seeded random Datalog, and clingo as the oracle of what it derives."""
+
+import random
+
+import clingo
+
+from ontologies.model import (
+    Atom,
+    Comparison,
+    Negation,
+    Operator,
+    Origin,
+    Rule,
+    RuleKind,
+    Term,
+    Value,
+    Variable,
+    values,
+    variables_of,
+)
+
+NAMESPACE = "http://example.org/random#"
+ARITIES = {"a": 1, "b": 1, "e": 2, "f": 2, "t": 3, "none": 2}
+ARITIES |= {"p": 2, "q": 2, "r": 1, "s": 2, "u": 3, "v": 1, "w": 0}
+STORED = ["a", "b", "e", "f", "t", "p", "r"]
+DERIVED = ["p", "q", "r", "s", "u", "v", "w"]
+DOMAIN = [values.number(n) for n in range(7)]
+VARIABLES = [Variable(name) for name in "XYZW"]
+ORDERINGS = [Operator(sign) for sign in ("=", "!=", "<", "<=", ">", ">=")]
+X, Y, Z, W = VARIABLES
+
+
+def atom(name, *args):
+    return Atom(Term(NAMESPACE, name), args)
+
+
+def rule(head, *body):
+    return Rule(head, body, Origin(RuleKind.QUERY))
+
+
+def random_facts(rng):
+    return {
+        atom(name, *rng.choices(DOMAIN, k=ARITIES[name]))
+        for name in STORED
+        for _ in range(rng.randint(3, 6) * ARITIES[name])
+    }
+
+
+def random_program(seed, negation=False):
+    """Rules and a goal. With negation, a predicate negates only those of a lower level."""
+    rng = random.Random(seed)
+    levels = {name: rng.randint(1, 3) if negation else 1 for name in DERIVED}
+    rules = []
+    for head in rng.sample(DERIVED, 5):
+        start = _atom(rng, rng.choice("eft"), VARIABLES, 0)
+        args = (_bound([start]) * 3)[: ARITIES[head]]
+        rules.append(rule(atom(head, *args), start))
+    for _ in range(rng.randint(2, 10)):
+        head = rng.choice(DERIVED)
+        usable = [name for name in ARITIES if levels.get(name, 0) <= levels[head]]
+        lower = [name for name in usable if levels.get(name, 0) < levels[head]] * negation
+        if ARITIES[head] == 2 and rng.random() < 0.55:
+            rules.append(_familiar_rule(rng, head, [n for n in usable if ARITIES[n] == 2]))
+        else:
+            body = _body(rng, usable, lower)
+            rules.append(rule(_atom(rng, head, _bound(body), constants=0.1), *body))
+    heads = [each.head.term.name for each in rules]
+    return tuple(rules), _body(rng, heads * 3 + STORED, heads * negation, constants=0.3)
+
+
+def _familiar_rule(rng, p, binary):
+    """The shapes that the compiler treats specially, which chance alone would seldom give."""
+    q, r = rng.choices(binary, k=2)
+    return rng.choice(
+        [
+            rule(atom(p, X, Z), atom(p, X, Y), atom(p, Y, Z)),
+            rule(atom(p, Z, X), atom(p, X, Y), atom(p, Y, Z)),
+            rule(atom(p, X, Z), atom(q, X, Y), atom(p, Y, Z)),
+            rule(atom(p, X, Z), atom(p, X, Y), atom(q, Y, Z)),
+            rule(atom(p, X, Z), atom(q, X, Y), atom(r, Y, Z)),
+            rule(atom(p, X, Y), atom(q, X, Z), atom(p, Z, W), atom(r, Y, W)),
+            rule(atom(p, X, Y), atom(q, X, Y)),
+            rule(atom(p, X, Y), atom(q, Y, X)),
+            rule(atom(p, X, Y), atom(p, Y, X)),
+        ]
+    )
+
+
+def _body(rng, usable, negatable, constants=0.15):
+    names = rng.choices(usable, k=rng.choice([1, 1, 2, 2, 3]))
+    body = [_atom(rng, name, VARIABLES, constants) for name in names]
+    bound = _bound(body)
+    if rng.random() < 0.3:
+        left, right = (_operand(rng, bound, 0.3) for _ in range(2))
+        body.append(Comparison(left, rng.choice(ORDERINGS), right))
+    if negatable and rng.random() < 0.6:
+        negated = _atom(rng, rng.choice(negatable), bound, constants)
+        args = [Variable(f"_{n}") if rng.random() < 0.15 else a for n, a in enumerate(negated.args)]
+        body.append(Negation(Atom(negated.term, tuple(args))))
+    rng.shuffle(body)
+    return tuple(body)
+
+
+def _bound(body):
+    return variables_of(premise for premise in body if isinstance(premise, Atom))
+
+
+def _atom(rng, name, variables, constants):
+    return atom(name, *(_operand(rng, variables, constants) for _ in range(ARITIES[name])))
+
+
+def _operand(rng, variables, constants):
+    if variables and rng.random() > constants:
+        return rng.choice(variables)
+    return values.number(rng.randint(-1, len(DOMAIN)))  # now and then, one that is in no claim
+
+
+def clingo_answers(facts, rules, goal, columns):
+    program = [*map(rule, facts), *rules, rule(atom("answer", *columns), *goal)]
+    control = clingo.Control(["--warn=none"])
+    control.add("\n".join(map(_in_clingo, program)))
+    control.ground()
+    with control.solve(yield_=True) as models:
+        symbols = next(iter(models)).symbols(atoms=True)
+    return {
+        tuple(values.number(arg.number) for arg in symbol.arguments)
+        for symbol in symbols
+        if symbol.name == "answer"
+    }
+
+
+def _in_clingo(item):
+    match item:
+        case Rule(head, body):
+            return f"{_in_clingo(head)} :- {', '.join(map(_in_clingo, body)) or '#true'}."
+        case Atom(term, args):
+            return f"{term.name}({', '.join(map(_in_clingo, args))})"
+        case Negation(negated):
+            return f"not {_in_clingo(negated)}"
+        case Comparison(left, operator, right):
+            return f"{_in_clingo(left)} {operator} {_in_clingo(right)}"
+        case Value(_, text):
+            return text
+    return "_" if item.anonymous else item.name
