@@ -36,7 +36,7 @@ _JSON = re.compile(rb'\s*(?:\[\s*)*\{\s*["}]|\s*\[\s*\]\s*$')
 _NODE = rb"(?:<[A-Za-z][\w+.-]*:[^>\n]*>|_:\S+)"
 _LITERAL = rb'"(?:[^"\\\n]|\\.)*"(?:@[\w-]+|\^\^<[^>\n]*>)?'
 _QUAD = re.compile(rb"(?m)^%b %b (?:%b|%b) %b ?\.\s*$" % (_NODE, _NODE, _NODE, _LITERAL, _NODE))
-_DIRECTIVE = re.compile(rb"(?im)^\s*(?:@prefix|@base|prefix\s|base\s)")
+_DIRECTIVE = re.compile(rb"(?im)^[ \t]*+(?:@prefix|@base|prefix\s|base\s)")
 _OTHER_SYNTAXES = {
     "OWL/XML": rb"(?s)\A(?:(?!<[A-Za-z]).)*<Ontology\s[^>]*?xmlns\s*=\s*.http://www.w3.org/2002/07/owl#"
     rb"(?![^>]*:about)",
