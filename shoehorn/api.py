@@ -4,9 +4,10 @@ import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self, TypedDict, Unpack
+from typing import Any, Self, TypedDict, Unpack
 
 from expose.config import read_config
+from kb import proofs
 from kb.database import Database
 from kb.engine import Engine
 from kb.perspective import scope_of
@@ -39,6 +40,17 @@ class Answer:
     notes: list[str]
     truncated: bool = False
     """Whether `limit=` left rows out."""
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    holds: bool
+    text: str
+    data: dict[str, Any]
+    """What `shoehorn explain --format json` prints."""
+
+    def __str__(self) -> str:
+        return self.text
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,6 +110,13 @@ class KnowledgeBase:
             list(question.notes),
             truncated,
         )
+
+    def explain(self, atom: str, **scope: Unpack[ScopeOptions]) -> Explanation:
+        """A shortest proof of a ground atom, or what it lacks."""
+        with self._engine.snapshot() as snapshot:
+            question = snapshot.read(atom, scope_of(**scope))
+            found = proofs.explain(snapshot, question.query, question.perspective)
+        return Explanation(found.holds, "\n".join(proofs.as_text(found)), proofs.as_json(found))
 
     def stream(self, text: str, **scope: Unpack[ScopeOptions]) -> Iterator[Row]:
         """The rows of `query` as they arrive, in constant memory. Stopping early cancels it."""

@@ -10,11 +10,16 @@ _MOST_DESCENTS = 2
 
 
 def read_claims(
-    feeds: Iterable[Feed], given: Mapping[int, str], wanted: Sequence[int], trusted: str
+    feeds: Iterable[Feed],
+    given: Mapping[int, str],
+    wanted: Sequence[int],
+    trusted: str,
+    also: Sequence[str] = (),
 ) -> list[str]:
     """One SELECT for each way in which the feeds arrange their arguments.
 
     `given` has the SQL for each bound position; each `wanted` position n becomes column cn.
+    `also` names further columns of `claim`.
     """
     groups: dict[tuple[tuple[int, ...], bool], list[int]] = {}
     for source, columns in feeds:
@@ -27,7 +32,7 @@ def read_claims(
         if trusted:
             where.append(trusted)
         selected = (f"{_column(columns[position])} AS c{position}" for position in wanted)
-        selects.append((not lacks_b, select(selected, "claim", where)))
+        selects.append((not lacks_b, select([*selected, *also], "claim", where)))
     # A test of membership stops at its first row, and a category claim is the likeliest one.
     return [sql for _, sql in sorted(selects, key=lambda ranked: ranked[0])]
 

@@ -4,12 +4,15 @@ import random
 
 import clingo
 
+from kb import store
 from ontologies.model import (
     Atom,
+    Claim,
     Comparison,
     Negation,
     Operator,
     Origin,
+    Page,
     Rule,
     RuleKind,
     Term,
@@ -44,6 +47,24 @@ def random_facts(rng):
         for name in STORED
         for _ in range(rng.randint(3, 6) * ARITIES[name])
     }
+
+
+def store_facts(database, facts, rng):
+    """Over two pages, with some claims on both."""
+    claims = [Claim(fact.term, fact.args) for fact in sorted(facts, key=str)]
+    pages = [
+        Page("http://a.example/", claims=claims),
+        Page("http://b.example/", claims=claims[::3]),
+    ]
+    with database.writing() as connection:
+        store.save_pages(connection, pages)
+        # Any statistics must give the same answers, and these lead to all sorts of plans.
+        for (p,) in connection.execute("SELECT id FROM predicate ORDER BY id").fetchall():
+            connection.execute(
+                "UPDATE predicate SET claims = claims + %s, per_a = %s, per_b = %s WHERE id = %s",
+                [10 ** rng.randint(0, 6), 10 ** rng.randint(0, 2), 10 ** rng.randint(0, 2), p],
+            )
+        connection.execute("UPDATE state SET generation = DEFAULT")
 
 
 def random_program(seed, negation=False):

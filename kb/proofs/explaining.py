@@ -1,0 +1,100 @@
+"""Explaining an answer, or the lack of one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+from kb.compiler.prune import prune
+from kb.compiler.translate import translate
+from kb.engine import Snapshot
+from kb.perspective import Perspective
+from kb.proofs.bindings import Bindings, decide, substitute
+from kb.proofs.claims import Claims
+from kb.proofs.misses import near_misses, split
+from kb.proofs.model import Explanation, Proof
+from kb.proofs.search import Search
+from kb.query import Query
+from kb.query.safety import limited_variables
+from ontologies.model import Atom, Comparison, Negation, Origin, Premise, Rule, RuleKind, Term
+
+_QUESTION = Term("?-", "question")
+_MISSES_SHOWN = 8
+
+
+def explain(
+    snapshot: Snapshot, query: Query, perspective: Perspective, row: Bindings | None = None
+) -> Explanation:
+    """Why the query's goal holds with these values, or why not. Other variables mean "some"."""
+    goal = tuple(substitute(premise, row or {}) for premise in query.goal)
+    explainer = _Explainer(snapshot, perspective, query.rules)
+    if explainer.holds(*goal):
+        return Explanation(explainer.prove(goal))
+    holding, lacking = split(goal, explainer.witness)
+    failed = lacking[0]
+    misses = (
+        near_misses(failed, explainer.rules_for, explainer.witness)
+        if isinstance(failed, Atom)
+        else []
+    )
+    more = max(len(misses) - _MISSES_SHOWN, 0)
+    return Explanation((), holding, lacking, tuple(misses[:_MISSES_SHOWN]), more)
+
+
+class _Explainer:
+    def __init__(self, snapshot: Snapshot, perspective: Perspective, own: tuple[Rule, ...]) -> None:
+        self._snapshot = snapshot
+        self._perspective = perspective
+        self._own = own
+
+    def rules_for(self, term: Term) -> list[Rule]:
+        own = (rule for rule in self._own if rule.head.term == term)
+        return [*self._perspective.rules_for(term), *own]
+
+    def holds(self, *premises: Premise) -> bool:
+        return bool(self._snapshot.fetch(Query(premises, self._own, ()), self._perspective))
+
+    def witness(self, premises: Sequence[Premise]) -> Bindings | None:
+        columns = tuple(sorted(limited_variables(premises)))
+        query = Query(tuple(premises), self._own, columns, limit=1)
+        rows = self._snapshot.fetch(query, self._perspective)
+        return dict(zip(columns, rows[0], strict=True)) if rows else None
+
+    def prove(self, goal: tuple[Premise, ...]) -> tuple[Proof, ...]:
+        program = prune(translate(self._perspective, self._own, goal, ()))
+        inhabited = {predicate.term for predicate in program.definitions}
+
+        @cache
+        def useful_rules(term: Term) -> list[Rule]:
+            if term == _QUESTION:
+                return [Rule(Atom(term, ()), goal, Origin(RuleKind.QUERY))]
+            return [
+                rule
+                for rule in self.rules_for(term)
+                if all(p.term in inhabited for p in rule.body if isinstance(p, Atom))
+            ]
+
+        claims = Claims(self._snapshot, self._perspective)
+        search = Search(useful_rules, claims, cache(self._passes), self._snapshot.budget)
+        proof = search.prove(_QUESTION)
+        assert proof, "the engine found an answer that has no proof"
+        return _with_evidence(proof, claims).premises
+
+    def _passes(self, test: Negation | Comparison) -> bool:
+        decided = decide(test) if isinstance(test, Comparison) else None
+        return self.holds(test) if decided is None else decided
+
+
+def _with_evidence(proof: Proof, claims: Claims) -> Proof:
+    """The same proof, with the pages behind each claim. Bottom up, as it may be very deep."""
+    done: dict[Proof, Proof] = {}
+    pending = [proof]
+    while pending:
+        step = pending[-1]
+        if undone := [premise for premise in step.premises if premise not in done]:
+            pending += undone
+        elif pending.pop().rule is None and isinstance(step.conclusion, Atom):
+            evidence, pages = claims.evidence(step.conclusion)
+            done[step] = replace(step, evidence=evidence, pages=pages)
+        else:
+            done[step] = replace(step, premises=tuple(done[premise] for premise in step.premises))
+    return done[proof]

@@ -1,0 +1,74 @@
+"""Proofs, and the reasons why there is none."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from ontologies.model import Atom, Premise, Rule, Term
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    """One page's claim."""
+
+    page: str
+    claimant: str
+    fetched: datetime
+    written_as: Term
+    """The page's own name for the term, which a rename may have changed."""
+    commits_to: tuple[str, ...]
+    wrapper: str
+    """The wrapper that read it from the page's layout, if its author never claimed it."""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Proof:
+    """Why `conclusion` holds: by a rule, by a claim, or as a comparison or an absence.
+
+    A rule's premises are proved in the order of its body. A proof may be thousands of steps deep.
+    """
+
+    conclusion: Premise
+    rule: Rule | None = None
+    premises: tuple["Proof", ...] = ()
+    evidence: tuple[Evidence, ...] = ()
+    """The first few pages that claim it."""
+    pages: int = 0
+    """How many do."""
+
+    def walk(self) -> Iterator[tuple[int, "Proof", bool]]:
+        """Each step with its depth, top down, and whether it was already proved further up."""
+        pending, seen = [(0, self)], set()
+        while pending:
+            depth, step = pending.pop()
+            repeated = step in seen and bool(step.premises)
+            seen.add(step)
+            yield depth, step, repeated
+            if not repeated:
+                pending += ((depth + 1, premise) for premise in reversed(step.premises))
+
+
+@dataclass(frozen=True, slots=True)
+class NearMiss:
+    """A rule that would have given `conclusion`, and through it what was asked."""
+
+    conclusion: Atom
+    rule: Rule
+    holding: tuple[Premise, ...]
+    lacking: tuple[Premise, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    proofs: tuple[Proof, ...] = ()
+    """One for each condition of the question, if they all hold."""
+    holding: tuple[Premise, ...] = ()
+    lacking: tuple[Premise, ...] = ()
+    """Otherwise, the conditions that hold together and those that do not."""
+    near_misses: tuple[NearMiss, ...] = ()
+    """For the first that does not, nearest first."""
+    more_misses: int = 0
+
+    @property
+    def holds(self) -> bool:
+        return not self.lacking

@@ -1,0 +1,204 @@
+"""Finding a proof with the fewest steps.
+
+The compiler folds the authors' rules away, so proofs are sought apart from it, in the rules as
+written. This is Earley deduction with Dijkstra's agenda (Knuth's generalisation to AND-OR graphs):
+each call is tabled, and work is taken up in order of how large a proof that uses it must already
+be. So the first answer to a call is its cheapest, and the search never looks deeper than the
+shortest proof goes.
+"""
+
+import heapq
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from itertools import count
+from typing import NamedTuple
+
+from kb.proofs.bindings import Bindings, bind, substitute
+from kb.proofs.claims import Claims
+from kb.proofs.model import Proof
+from kb.sql.budget import Budget
+from ontologies.model import (
+    Atom,
+    Comparison,
+    Negation,
+    Operator,
+    Premise,
+    Rule,
+    Term,
+    Value,
+    Variable,
+    variables_of,
+)
+
+
+class _Free(Enum):
+    WANTED = auto()
+    """The caller needs every value that can stand here."""
+    ANY = auto()
+    """One will do."""
+
+
+class _Call(NamedTuple):
+    term: Term
+    pattern: tuple[Value | _Free, ...]
+    barred: Rule | None = None
+    """A rule that must not be the last step."""
+
+
+class _Answer(NamedTuple):
+    size: int
+    proof: Proof
+
+
+class _Attempt(NamedTuple):
+    """A rule, applied as far as `proved`."""
+
+    call: _Call
+    rule: Rule
+    bindings: Bindings
+    proved: Mapping[int, Proof]
+    size: int
+
+
+@dataclass
+class _Table:
+    context: int
+    """The steps that its first caller had already spent."""
+    answers: dict[tuple[object, ...], _Answer] = field(default_factory=dict)
+    waiting: list[tuple[_Attempt, int]] = field(default_factory=list)
+
+
+class Search:
+    def __init__(
+        self,
+        rules_for: Callable[[Term], Sequence[Rule]],
+        claims: Claims,
+        holds: Callable[[Negation | Comparison], bool],
+        budget: Budget,
+    ) -> None:
+        self._rules_for = rules_for
+        self._claims = claims
+        self._holds = holds
+        self._budget = budget
+        self._tables: dict[_Call, _Table] = {}
+        self._agenda: list[tuple[int, int, _Call, _Attempt | _Answer]] = []
+        self._arrivals = count()
+
+    def prove(self, term: Term) -> Proof | None:
+        """A shortest proof of a predicate that has no arguments. Its leaves lack evidence."""
+        goal = self._open(_Call(term, ()), 0)
+        while self._agenda and not goal.answers:
+            self._budget.check_time()
+            _, _, call, item = heapq.heappop(self._agenda)
+            if isinstance(item, _Answer):
+                self._conclude(call, item)
+            else:
+                self._advance(item)
+        return goal.answers[()].proof if goal.answers else None
+
+    def _schedule(self, call: _Call, item: _Attempt | _Answer) -> None:
+        arrival = next(self._arrivals)
+        self._budget.hold(arrival * 4)
+        heapq.heappush(self._agenda, (self._tables[call].context + item.size, arrival, call, item))
+
+    def _open(self, call: _Call, context: int) -> _Table:
+        table = self._tables[call] = _Table(context)
+        just_one = _Free.WANTED not in call.pattern
+        for args in self._claims.matching(call.term, call.pattern, just_one=just_one):
+            self._schedule(call, _Answer(1, Proof(Atom(call.term, args))))
+        for rule in self._rules_for(call.term):
+            if rule != call.barred and len(rule.head.args) == len(call.pattern):
+                bindings = bind({}, rule.head.args, call.pattern)
+                if bindings is not None:
+                    self._schedule(call, _Attempt(call, rule, bindings, {}, 1))
+        return table
+
+    def _conclude(self, call: _Call, answer: _Answer) -> None:
+        table = self._tables[call]
+        found = zip(answer.proof.conclusion.args, call.pattern, strict=True)
+        wanted = tuple(value for value, place in found if place is _Free.WANTED)
+        if wanted not in table.answers:
+            table.answers[wanted] = answer
+            for attempt, position in table.waiting:
+                self._use(attempt, position, answer)
+
+    def _advance(self, attempt: _Attempt) -> None:
+        call, rule, bindings, proved, size = attempt
+        if len(proved) == len(rule.body):
+            premises = tuple(proved[position] for position in range(len(proved)))
+            proof = Proof(substitute(rule.head, bindings), rule, premises)
+            self._conclude(call, _Answer(size, proof))
+            return
+        position = min(_ready(attempt))[-1]
+        premise = substitute(rule.body[position], bindings)
+        if not isinstance(premise, Atom):
+            premise = _solved(premise)
+            if self._holds(premise):
+                self._use(attempt, position, _Answer(0, Proof(premise)))
+            return
+        # A chain can be bracketed in many ways, all of one size. It is enough to try one.
+        barred = rule if proved and _is_transitivity(rule) else None
+        callee = _Call(premise.term, _pattern(attempt, position, premise), barred)
+        table = self._tables.get(callee) or self._open(callee, self._tables[call].context + size)
+        table.waiting.append((attempt, position))
+        for answer in table.answers.values():
+            self._use(attempt, position, answer)
+
+    def _use(self, attempt: _Attempt, position: int, answer: _Answer) -> None:
+        args = attempt.rule.body[position].args
+        bindings = bind(attempt.bindings, args, answer.proof.conclusion.args)
+        if bindings is not None:
+            proved = {**attempt.proved, position: answer.proof}
+            size = attempt.size + answer.size
+            self._schedule(
+                attempt.call, attempt._replace(bindings=bindings, proved=proved, size=size)
+            )
+
+
+def _ready(attempt: _Attempt) -> Iterator[tuple[int, int, int]]:
+    """The premises that can be tried next, ranked: tests, then the atoms that are best bound."""
+    body = attempt.rule.body
+    bindable = set(variables_of(premise for premise in body if not isinstance(premise, Negation)))
+    for position, premise in enumerate(body):
+        if position not in attempt.proved:
+            free = sum(arg in bindable and arg not in attempt.bindings for arg in premise.args)
+            if isinstance(premise, Atom):
+                yield (1 if free < len(premise.args) else 2), free, position
+            elif not free or (free == 1 and _is_equality(premise)):
+                yield 0, 0, position
+
+
+def _pattern(attempt: _Attempt, position: int, premise: Atom) -> tuple[Value | _Free, ...]:
+    rule = attempt.rule
+    passed_up = zip(rule.head.args, attempt.call.pattern, strict=True)
+    needed = {arg for arg, place in passed_up if place is _Free.WANTED}
+    needed.update(variables_of(p for n, p in enumerate(rule.body) if n != position))
+    needed.update(arg for arg in premise.args if premise.args.count(arg) > 1)
+    return tuple(
+        arg if isinstance(arg, Value) else _Free.WANTED if arg in needed else _Free.ANY
+        for arg in premise.args
+    )
+
+
+def _is_equality(premise: Premise) -> bool:
+    return isinstance(premise, Comparison) and premise.operator is Operator.EQUAL
+
+
+def _solved(test: Negation | Comparison) -> Negation | Comparison:
+    """An equality gives its one free variable the value of its other side."""
+    if _is_equality(test) and (free := variables_of([test])):
+        value = next(arg for arg in test.args if isinstance(arg, Value))
+        return substitute(test, {free[0]: value})
+    return test
+
+
+def _is_transitivity(rule: Rule) -> bool:
+    match rule.head.args, rule.body:
+        case (Variable() as x, Variable() as z), (Atom() as first, Atom() as second):
+            return any(
+                {first, second} == {Atom(rule.head.term, (x, y)), Atom(rule.head.term, (y, z))}
+                for y in first.args
+                if isinstance(y, Variable) and len({x, y, z}) == 3
+            )
+    return False
