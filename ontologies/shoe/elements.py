@@ -46,6 +46,7 @@ GRAMMAR = {
 }
 _FORMS = {**GRAMMAR, "page": _form("", _CLAIMING)}
 _SCOPES = ("page", "instance", "ontology")
+_CLAUSES = ("category", "relation", "arg")
 _ANYWHERE = ("id", "class", "lang", "style", "title", "description", "short")
 
 
@@ -107,7 +108,7 @@ class _Tree:
             return
         while len(self.path) > depth + 1:
             self._pop()
-        element = Element(tag.name, tag.line, _attributes(tag, self._report), damage=tag.damage)
+        element = _element(tag, self._report)
         self.path[-1].children.append(element)
         if GRAMMAR[tag.name].holds and not tag.empty:
             self.path.append(element)
@@ -153,24 +154,36 @@ class _Tree:
             self._pop()
 
 
-def _attributes(tag: Tag, report: Report) -> dict[str, str]:
-    known, attributes = GRAMMAR[tag.name].attributes, {}
+def _element(tag: Tag, report: Report) -> Element:
     if tag.damage:
-        return tag.attributes
+        return Element(tag.name, tag.line, damage=tag.damage)
+    element, known = Element(tag.name, tag.line), GRAMMAR[tag.name].attributes
     for written, value in tag.attributes.items():
         name = written.removeprefix(f"{tag.prefix.lower()}:")
         if name in known:
-            attributes[name] = value
+            element.attributes[name] = value
         elif name not in _ANYWHERE and not name.startswith(("xml", "data-")):
-            message = f"{tag.name.upper()} has no attribute {quoted(name.upper())}"
-            hint = f"it takes {', '.join(known).upper() or 'none'}"
-            report.warn("unknown-attribute", message, tag.line, hint)
+            _note_stranger(element, name, report)
     for value in tag.unnamed:
         if value.upper() in ("VAR", "CONST") and "usage" in known:
-            attributes.setdefault("usage", value)
-        elif known and known[0] not in attributes:
-            attributes[known[0]] = value
+            element.attributes.setdefault("usage", value)
+        elif known and known[0] not in element.attributes:
+            element.attributes[known[0]] = value
+        elif tag.name in _CLAUSES:
+            element.damage = f"it has a stray {quoted(value)}, which quotation marks may mend"
         else:
-            message = f"{tag.name.upper()} has a stray {quoted(value)}"
+            message = f"{element} has a stray {quoted(value)}"
             report.warn("unknown-attribute", message, tag.line, "quote a value that has spaces")
-    return attributes
+    return element
+
+
+def _note_stranger(element: Element, name: str, report: Report) -> None:
+    """Ignoring a misspelt FOR or FROM would make the claim one about somebody else."""
+    known = GRAMMAR[element.name].attributes
+    meant = [each for each in known if sorted(each) == sorted(name) or did_you_mean(name, [each])]
+    if meant and element.name in _CLAUSES:
+        element.damage = f"{quoted(name.upper())} may be meant for {meant[0].upper()}"
+    else:
+        message = f"{element} has no attribute {quoted(name.upper())}"
+        hint = f"it takes {', '.join(known).upper() or 'none'}"
+        report.warn("unknown-attribute", message, element.line, hint)
