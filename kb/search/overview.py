@@ -1,0 +1,48 @@
+"""What the store holds, at a glance."""
+
+from collections import Counter
+from functools import lru_cache
+from typing import NamedTuple
+
+from kb.database import Connection
+from kb.perspective import Holdings
+from ontologies.model import BASE_ONTOLOGY, Ontology, Term
+
+
+class Totals(NamedTuple):
+    claims: int
+    pages: int
+    sites: int
+
+
+class Offer(NamedTuple):
+    """An ontology to search under."""
+
+    versions: list[Ontology]
+    """Newest first."""
+    claims: int
+    """Roughly how many stored claims use its own terms."""
+
+
+def totals(connection: Connection) -> Totals:
+    [row] = connection.execute(
+        """
+        SELECT coalesce(sum(claims), 0)::bigint, count(*), count(DISTINCT site)
+        FROM page WHERE claims > 0
+        """
+    )
+    return Totals(*row)
+
+
+@lru_cache(maxsize=2)
+def offers(holdings: Holdings) -> list[Offer]:
+    """Every ontology, those with the most claims first. The built-in one comes last."""
+    used: Counter[Term] = Counter()
+    for predicate in holdings.predicates:
+        used[predicate.term] += predicate.claims
+    found = []
+    for id in dict.fromkeys(ontology.id for ontology in holdings.catalog):
+        versions = holdings.catalog.versions(id)[::-1]
+        terms = {term for o in versions for term in (*o.categories, *o.relations, *o.renames)}
+        found.append(Offer(versions, sum(used[term] for term in terms)))
+    return sorted(found, key=lambda offer: (offer.versions[0].id == BASE_ONTOLOGY, -offer.claims))

@@ -1,0 +1,89 @@
+"""Serving the application with waitress."""
+
+import ipaddress
+import logging
+import socket
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Self
+
+from flask import Flask
+from waitress import create_server, wasyncore
+
+from kb.database import Database
+from ontologies.limits import Limits
+from ontologies.problems import ShoehornError
+from search_ui.app import create_app
+from search_ui.shell import Example
+
+LOOPBACK = "127.0.0.1"
+PORT = 8000
+_THREADS = 8  # half the database's connections, so that a page may take a second one
+
+
+class Server:
+    """Listens from when it is made. As a context manager, it serves in the background.
+
+    Port 0 is any free one.
+    """
+
+    def __init__(self, app: Flask, host: str = LOOPBACK, port: int = 0) -> None:
+        listener = _listen(host, port)
+        address, port = listener.getsockname()[:2]
+        bound = ipaddress.ip_address(address)
+        self.is_public = not bound.is_loopback
+        shown = LOOPBACK if bound.is_unspecified else f"[{host}]" if ":" in host else host
+        self.url = f"http://{shown}:{port}"
+        self._sockets: dict[int, Any] = {}
+        self._waitress = create_server(
+            app,
+            map=self._sockets,
+            sockets=[listener],
+            threads=_THREADS,
+            ident="Shoehorn",
+            max_request_body_size=app.config["MAX_CONTENT_LENGTH"] + 1,  # it refuses this size too
+            asyncore_use_poll=True,
+        )
+        self._thread = threading.Thread(target=self._waitress.run, daemon=True)
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # waiting a turn is no fault
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._waitress.task_dispatcher.shutdown(timeout=2)
+        self._waitress.trigger.pull_trigger(lambda: wasyncore.close_all(self._sockets))
+        self._thread.join()
+
+    def wait(self) -> None:
+        """Until the process is interrupted."""
+        self._thread.join()
+
+
+def serve(
+    database: Database,
+    host: str = LOOPBACK,
+    port: int = PORT,
+    *,
+    limits: Limits = Limits(),
+    hosts: Iterable[str] = (),
+    examples: Sequence[Example] = (),
+    ready: Callable[[Server], object] = lambda server: None,
+) -> None:
+    """Serve until interrupted. `ready` is called once requests are being answered."""
+    app = create_app(database, limits, hosts=[host, *hosts], examples=examples)
+    with Server(app, host, port) as server:
+        ready(server)
+        server.wait()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family)
+    except (OSError, TypeError) as error:  # TypeError is for a name that IDNA cannot spell
+        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        raise ShoehornError(
+            f"cannot listen on {host} port {port}: {cause}. Choose another --host or --port."
+        ) from None

@@ -1,0 +1,108 @@
+"""What a request works with. A page reads one snapshot, so it is never torn by a crawl."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from typing import cast
+
+from flask import Flask, abort, current_app, g, request
+
+from kb.engine import Engine, Snapshot
+from kb.perspective import Perspective, Scope, scope_of
+from kb.search.names import names_of
+from kb.search.overview import offers
+from ontologies.model import Value
+from search_ui.shell.features import Feature
+
+SCOPE_PARAMETERS = (
+    *("perspective", "versions", "inference", "with_extensions"),
+    *("site", "exclude_site", "claimant", "exclude_claimant"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Example:
+    """A question for the home page."""
+
+    title: str
+    query: str
+    perspective: str
+    remark: str = ""
+    versions: str = "compatible"
+
+
+@dataclass(frozen=True, slots=True)
+class Installation:
+    engine: Engine
+    features: Sequence[Feature]
+    examples: Sequence[Example]
+
+
+def install(app: Flask, installation: Installation) -> None:
+    app.extensions["shoehorn"] = installation
+    app.teardown_request(lambda _: close_snapshot())
+
+
+def installation() -> Installation:
+    return cast(Installation, current_app.extensions["shoehorn"])
+
+
+def engine() -> Engine:
+    """Its `database` and `limits` are the server's."""
+    return installation().engine
+
+
+def examples() -> Sequence[Example]:
+    return installation().examples
+
+
+def snapshot() -> Snapshot:
+    """Opened when first asked for, and closed when the view returns."""
+    if "snapshot" not in g:
+        g.resources = ExitStack()
+        g.snapshot = g.resources.enter_context(engine().snapshot())
+    return cast(Snapshot, g.snapshot)
+
+
+def close_snapshot() -> None:
+    g.pop("snapshot", None)
+    g.pop("resources", ExitStack()).close()
+
+
+def scope() -> Scope:
+    """The request's options, which are named as the command's are. It may name no ontology."""
+    given = request.values
+
+    def several(name: str) -> list[str]:
+        return [word for value in given.getlist(name) for word in value.split()]
+
+    return scope_of(
+        given.getlist("perspective"),
+        given.get("versions") or Scope().versions,
+        given.get("inference") or Scope().inference,
+        given.get("with_extensions", "").lower() not in ("", "0", "false", "no", "off"),
+        *map(several, ("site", "exclude_site", "claimant", "exclude_claimant")),
+    )
+
+
+def perspective() -> Perspective:
+    """The request's. If it names no ontology, the newest version of the one with most claims."""
+    holdings, chosen = snapshot().holdings, scope()
+    if not chosen.ontologies:
+        chosen = replace(chosen, ontologies=(str(offers(holdings)[0].versions[0]),))
+    return holdings.perspective(chosen)
+
+
+def names(values: Iterable[Value | None]) -> dict[Value, str]:
+    """The names of the keys among `values`, as the `value` macro takes them."""
+    return names_of(snapshot(), values, scope().trust)
+
+
+def whole_number(name: str, default: int, least: int = 1, most: int = 10**9) -> int:
+    """A parameter of the request."""
+    given = request.values.get(name, "").strip() or str(default)
+    if not (given.isascii() and given.isdigit() and len(given) < 19) or not (
+        least <= int(given) <= most
+    ):
+        abort(400, f"{name} is a whole number from {least:,} to {most:,}, not {given[:40]!r}")
+    return int(given)

@@ -1,0 +1,26 @@
+"""What templates may call."""
+
+from flask import Flask
+
+from kb.search.overview import offers
+from search_ui.shell import context, links, wording
+
+
+def install(app: Flask) -> None:
+    app.jinja_env.globals.update(
+        link=links.link,
+        here=links.here,
+        twin_url=links.twin_url,
+        has_endpoint=links.has_endpoint,
+        scope=context.scope,
+        features=lambda: context.installation().features,
+        offers=lambda: offers(context.snapshot().holdings),
+    )
+    app.jinja_env.filters.update(
+        words=wording.words,
+        short_key=wording.short_key,
+        spoken=wording.spoken,
+        counted=wording.counted,
+        thousands="{:,}".format,
+    )
+    app.jinja_env.tests.update(web_url=links.is_web_url)

@@ -1,0 +1,38 @@
+"""How a feature joins the application, and how a page gets its JSON twin."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from flask import Blueprint, request
+from flask.typing import RouteCallable
+
+API = "/api"
+TWIN_SUFFIX = "_json"
+
+View = TypeVar("View", bound=RouteCallable)
+
+
+@dataclass(frozen=True, slots=True)
+class Feature:
+    blueprint: Blueprint
+    label: str = ""
+    """Its entry in the navigation, if it has one."""
+    endpoint: str = ""
+    """Where that entry leads."""
+    order: int = 50
+
+
+def twin(blueprint: Blueprint, rule: str, **options: Any) -> Callable[[View], View]:
+    """Route a view at `rule` and at /api`rule`. It tells which was asked by `wants_json`."""
+
+    def register(view: View) -> View:
+        blueprint.add_url_rule(rule, view.__name__, view, **options)
+        blueprint.add_url_rule(API + rule, view.__name__ + TWIN_SUFFIX, view, **options)
+        return view
+
+    return register
+
+
+def wants_json() -> bool:
+    return request.path == API or request.path.startswith(f"{API}/")

@@ -1,0 +1,59 @@
+"""URLs: of our own pages, which carry the scope along, and of keys that are safe to open."""
+
+import re
+from typing import Any
+from urllib.parse import urlencode
+
+from flask import current_app, request, url_for
+
+from kb.perspective import Perspective, Scope
+from search_ui.shell.context import SCOPE_PARAMETERS
+from search_ui.shell.features import API, TWIN_SUFFIX
+
+_WEB_URL = re.compile(r"https?://[^\x00-\x20\x7f/\\][^\x00-\x1f\x7f]*", re.IGNORECASE)
+_DEFAULTS = {("versions", Scope().versions), ("inference", Scope().inference)}
+
+
+def is_web_url(text: str) -> bool:
+    """Only these become links. Pages choose keys, and `javascript:` would be one.
+
+    >>> is_web_url("https://example.org/"), is_web_url("javascript:alert(1)//http://a")
+    (True, False)
+    """
+    return _WEB_URL.fullmatch(text) is not None
+
+
+def link(endpoint: str, under: Perspective | None = None, **parameters: Any) -> str:
+    """Like `url_for`, keeping the request's scope. `under` fixes the ontology versions."""
+    kept = {name: _given(name) for name in SCOPE_PARAMETERS}
+    if under is not None and not kept["perspective"]:
+        kept["perspective"] = list(under.scope.ontologies or map(str, under.vocabulary.chosen))
+    return url_for(endpoint, **{**kept, **parameters})
+
+
+def here(**changes: Any) -> str:
+    """The request's URL with some parameters changed. None removes one."""
+    return request.script_root + request.path + _query_string(changes)
+
+
+def twin_url() -> str:
+    """The JSON twin of the page asked for, or "" if it has none."""
+    if f"{request.endpoint}{TWIN_SUFFIX}" not in current_app.view_functions:
+        return ""
+    return API + request.path + _query_string({})
+
+
+def has_endpoint(endpoint: str) -> bool:
+    return endpoint in current_app.view_functions
+
+
+def _given(name: str) -> list[str]:
+    values = request.values.getlist(name)
+    return [value for value in values if value and (name, value) not in _DEFAULTS]
+
+
+def _query_string(changes: dict[str, Any]) -> str:
+    parameters = {name: _given(name) for name in request.values} | changes
+    present = {name: value for name, value in parameters.items() if value is not None}
+    query = urlencode(present, doseq=True, safe="@:/,")
+    return query and f"?{query}"

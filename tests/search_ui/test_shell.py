@@ -1,0 +1,93 @@
+import http.client
+import signal
+import subprocess
+import sys
+from urllib.parse import urlsplit
+
+import pytest
+
+from ontologies.limits import Limits
+from search_ui import create_app
+from tests.support.browser import assert_accessible
+
+
+def fetch(url, path, method="GET", headers=None):
+    connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=20)
+    connection.request(method, path, headers=headers or {})
+    with connection.getresponse() as response:
+        answer = response.status, response.read().decode()
+    connection.close()
+    return answer
+
+
+@pytest.mark.parametrize(
+    ("host", "status"),
+    [
+        ("localhost:8000", 200),
+        ("127.0.0.1", 200),
+        ("[::1]:8000", 200),
+        ("Search.Example.org:443", 200),
+        ("rebound.example", 400),
+        ("localhost.rebound.example", 400),
+        ("127.0.0.1.rebound.example", 400),
+        ("[", 400),
+    ],
+)
+def test_only_known_host_names_are_answered(database, host, status):
+    client = create_app(database, hosts=["search.example.org"]).test_client()
+    assert client.get("/health", headers={"Host": host}).status_code == status
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"Sec-Fetch-Site": "cross-site"}, 403),
+        ({"Sec-Fetch-Site": "same-site"}, 403),
+        ({"Origin": "http://other.example"}, 403),
+        ({"Origin": "null"}, 403),
+        ({"Origin": "http://localhost"}, 405),
+        ({}, 405),
+    ],
+)
+def test_another_site_cannot_post(client, headers, status):
+    assert client.post("/health", headers=headers).status_code == status
+
+
+def test_errors_are_pages_or_json_and_carry_the_policy(client):
+    page, data = client.get("/nowhere"), client.get("/api/nowhere")
+    assert (page.status_code, page.mimetype) == (404, "text/html")
+    assert (data.status_code, data.json["error"]["code"]) == (404, "not-found")
+    policy = page.headers["Content-Security-Policy"]
+    assert "default-src 'none'" in policy and "unsafe" not in policy
+
+
+def test_a_large_request_is_refused_before_it_is_read(database, serving):
+    url = serving(database, Limits(request_bytes=1000))
+    assert fetch(url, "/health", "POST", {"Content-Length": "1001"})[0] == 413
+
+
+def test_health_tells_when_the_database_is_gone(client, database):
+    assert client.get("/health").json == {"status": "ok"}
+    database.close()
+    assert client.get("/health").status_code == 503
+
+
+def test_serve_listens_on_loopback_and_stops_cleanly(db_url, cli):
+    command = [sys.executable, "-m", "shoehorn", "serve", "--port", "0", "--db", db_url]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            url = process.stderr.readline().split()[3]
+            assert urlsplit(url).hostname == "127.0.0.1"
+            assert fetch(url, "/health")[0] == 200
+            before = signal.getsignal(signal.SIGTERM)
+            taken = cli("serve", "--port", urlsplit(url).port)
+            signal.signal(signal.SIGTERM, before)
+            assert taken.code == 1 and "already in use" in taken.err
+        finally:
+            process.terminate()
+        assert process.wait(20) == 0
+
+
+def test_the_error_page_is_accessible(database, serving, page):
+    page.goto(serving(database) + "/nowhere")
+    assert_accessible(page)
