@@ -1,0 +1,91 @@
+"""Forgetting pages, named the way that they were crawled or loaded."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from expose.loading.files import Entry, entry_of, find_files, sample
+from expose.web.urls import normal
+from kb.database import Connection, Database
+from kb.store import refresh_statistics
+from kb.store.forgetting import Forgotten, forget_pages, pages_under, pages_with_digests
+from kb.store.pages import find_pages
+from ontologies.limits import Limits
+from ontologies.problems import InputError, ShoehornError
+
+_HAS_SCHEME = re.compile(r"[A-Za-z][\w+.-]*://")
+_ORIGIN = re.compile(r"[^/]*//[^/]+")
+
+
+def forget(database: Database, target: str, *, prefix: bool, limits: Limits) -> Forgotten:
+    """Forget the page at a URL or from a file; with `prefix`, all under a URL, host or folder."""
+    is_path = os.path.exists(target)  # noqa: PTH110 - Path.exists raises on a long URL
+    if is_path and Path(target).is_dir() and not prefix:
+        raise ShoehornError(f"{target} is a folder: add --prefix to forget all that came from it")
+    loaded = (
+        {entry.url: entry.digest for entry in _entries(Path(target), limits)} if is_path else {}
+    )
+    with database.writing() as connection:
+        pages = _loaded_pages(connection, loaded) | _named_pages(connection, target, prefix)
+        if not pages:
+            raise ShoehornError(_nothing_found(connection, target, prefix))
+        forgotten = forget_pages(connection, pages)
+    refresh_statistics(database)
+    return forgotten
+
+
+def _entries(path: Path, limits: Limits) -> Iterator[Entry]:
+    """The documents that loading `path` gives. What cannot be read was not loaded either."""
+    from expose.loading.archives import entries_in
+
+    for file in find_files([path], None, lambda _: None):
+        with suppress(OSError, InputError):
+            start = sample(file.path)
+            if start.is_archive:
+                yield from (e for e in entries_in(file.path, limits) if isinstance(e, Entry))
+            elif start.syntax:
+                yield entry_of(file, start, limits)
+
+
+def _loaded_pages(connection: Connection, digests: dict[str, bytes]) -> set[int]:
+    """A file that was loaded with --base is stored under a URL that only its content leads to."""
+    found = find_pages(connection, digests)
+    elsewhere = [digest for url, digest in digests.items() if url not in found]
+    return {*found.values(), *pages_with_digests(connection, elsewhere)}
+
+
+def _named_pages(connection: Connection, target: str, prefix: bool) -> set[int]:
+    if prefix:
+        return {page for start in _prefixes(target) for page in pages_under(connection, start)}
+    spellings = _spellings(target)
+    found = find_pages(connection, spellings)
+    return next(({found[url]} for url in spellings if url in found), set())
+
+
+def _spellings(target: str) -> list[str]:
+    """The URLs that `target` may mean, the most literal first."""
+    urls = [target]
+    if not _HAS_SCHEME.match(target):
+        urls += [Path(target).resolve().as_uri(), f"https://{target}", f"http://{target}"]
+    return [*urls, *filter(None, map(normal, urls))]
+
+
+def _prefixes(target: str) -> set[str]:
+    """A host or a folder ends at a slash: example.org must not take example.org.uk with it."""
+    return {
+        f"{url}/"
+        if _ORIGIN.fullmatch(url) or (url.startswith("file:") and not _HAS_SCHEME.match(target))
+        else url
+        for url in _spellings(target)
+        if _HAS_SCHEME.match(url)
+    }
+
+
+def _nothing_found(connection: Connection, target: str, prefix: bool) -> str:
+    if prefix:
+        return f"no stored page is under {target}"
+    under = len(_named_pages(connection, target, prefix=True))
+    hint = f"; --prefix would forget the {under:,} under it" if under else ""
+    return f"no stored page is {target}{hint}"

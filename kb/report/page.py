@@ -1,0 +1,79 @@
+"""All that is stored about one page."""
+
+from dataclasses import dataclass
+
+from kb.database import Connection, scalar
+from kb.report.listings import PAGE_COLUMNS, Listing, PageRow, Problem, Window
+from kb.store import load_catalog
+from kb.store.drafts import _draft as draft_of
+from kb.store.pages import find_pages
+from ontologies.model import Claim, Draft, Kind, Term, Use, Value
+from ontologies.shoe import settle
+
+
+@dataclass(frozen=True, slots=True)
+class PageReport:
+    page: PageRow
+    problems: list[Problem]
+    uses: list[Use]
+    defines: list[tuple[str, str]]
+    """The id and version of each ontology that it is the source of."""
+    waiting: list[Draft]
+
+
+def page_report(connection: Connection, url: str) -> PageReport | None:
+    page = find_pages(connection, [url]).get(url)
+    if page is None:
+        return None
+    [columns] = connection.execute(f"SELECT {PAGE_COLUMNS} FROM page WHERE id = %s", [page])
+    row = PageRow(*columns)
+    problems = connection.execute(
+        """
+        SELECT severity, code, message, line, suggestion FROM diagnostic WHERE page = %s
+        ORDER BY array_position('{error,warning,note}', severity), line, code, message
+        """,
+        [page],
+    )
+    uses = connection.execute(
+        "SELECT DISTINCT ontology, version, url FROM page_use WHERE page = %s ORDER BY 1, 2", [page]
+    )
+    defines = connection.execute(
+        "SELECT id, version FROM ontology WHERE url = %s AND replaced IS NULL ORDER BY serial",
+        [row.url],
+    )
+    return PageReport(
+        row,
+        [Problem(row.url, *problem) for problem in problems],
+        [Use(id, version, url=source) for id, version, source in uses],
+        defines.fetchall(),
+        _waiting(connection, page, row.url) if row.waiting else [],
+    )
+
+
+def claims_of_page(connection: Connection, url: str, window: Window) -> Listing[Claim]:
+    """By subject, each one's categories first."""
+    page = find_pages(connection, [url]).get(url)
+    rows = connection.execute(
+        """
+        SELECT ontology, name, kinds, commits_to, (SELECT text FROM value WHERE id = claimant),
+               ARRAY(SELECT (SELECT text FROM value WHERE id = arg)
+                     FROM unnest(ARRAY[a, b] || rest) arg)
+        FROM (
+            SELECT * FROM claim WHERE page = %s ORDER BY a, b <> 0, p, b, rest, claimant
+            LIMIT %s OFFSET %s
+        ) shown JOIN predicate ON id = p
+        ORDER BY a, b <> 0, p, b, rest, claimant
+        """,
+        [page, *window],
+    )
+    claims = [
+        Claim(Term(ontology, name), tuple(map(Value, map(Kind, kinds), texts)), by or "", (*to,))
+        for ontology, name, kinds, to, by, texts in rows
+    ]
+    return Listing(claims, scalar(connection, "SELECT claims FROM page WHERE id = %s", [page]) or 0)
+
+
+def _waiting(connection: Connection, page: int, url: str) -> list[Draft]:
+    stored = connection.execute("SELECT drafts FROM draft WHERE page = %s", [page]).fetchall()
+    drafts = (draft_of(fields) for (group,) in stored for fields in group)
+    return settle(drafts, load_catalog(connection), url).waiting

@@ -1,0 +1,158 @@
+"""The store at a glance."""
+
+import shlex
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from kb.database import Connection
+from kb.store import load_catalog
+from ontologies.catalog import Catalog
+from ontologies.model import BASE_ONTOLOGY, SCHEMA_ORG, Use
+from ontologies.problems import Severity
+
+_SCHEMA_ORG_RELEASE = "https://schema.org/version/latest/schemaorg-current-https.ttl"
+
+
+@dataclass(frozen=True, slots=True)
+class Missing:
+    """An ontology that is used and not stored."""
+
+    id: str
+    version: str | None
+    """None for an RDF vocabulary, whose claims need not wait."""
+    url: str
+    """Where those who use it say that it is, if they do."""
+    pages: int
+    waiting: int
+    """The claims that wait on those pages."""
+    remedy: str
+    """The command that adds it."""
+    needed_by: tuple[str, ...]
+    """The stored ontologies that extend it."""
+
+    def __str__(self) -> str:
+        return f"{self.id}@{self.version}" if self.version else self.id
+
+
+@dataclass(frozen=True, slots=True)
+class ProblemKind:
+    severity: Severity
+    code: str
+    problems: int
+    pages: int
+    example: str
+
+
+@dataclass(frozen=True, slots=True)
+class Overview:
+    pages: int
+    failed: int
+    """The pages that could not be read at the last attempt."""
+    sites: int
+    claims: int
+    waiting: int
+    last_fetched: datetime | None
+    ontologies: list[str]
+    missing: list[Missing]
+    problems: list[ProblemKind]
+
+
+def overview(connection: Connection) -> Overview:
+    catalog = load_catalog(connection)
+    [counts] = connection.execute(
+        """
+        SELECT coalesce(sum(pages), 0)::bigint,
+               (SELECT count(DISTINCT page) FROM diagnostic WHERE stage = 'failure'),
+               count(*), coalesce(sum(claims), 0)::bigint, coalesce(sum(waiting), 0)::bigint,
+               max(fetched)
+        FROM (
+            SELECT count(fetched) pages, sum(claims) claims, sum(waiting) waiting,
+                   max(fetched) fetched
+            FROM page GROUP BY site
+        ) sites
+        """
+    ).fetchall()
+    pages, failed, sites, claims, waiting, fetched = counts
+    ontologies = [str(ontology) for ontology in catalog if ontology.id != BASE_ONTOLOGY]
+    missing, problems = missing_ontologies(connection, catalog), problem_kinds(connection)
+    return Overview(pages, failed, sites, claims, waiting, fetched, ontologies, missing, problems)
+
+
+def problem_kinds(connection: Connection, site: str = "") -> list[ProblemKind]:
+    """The gravest first, and then the commonest."""
+    on_site = "WHERE page IN (SELECT id FROM page WHERE site = %(site)s)" if site else ""
+    rows = connection.execute(
+        f"""
+        SELECT severity, code, sum(problems)::bigint, count(*), min(example) FROM (
+            SELECT severity, code, count(*) problems, min(message COLLATE "C") example
+            FROM diagnostic {on_site} GROUP BY severity, code, page
+        ) per_page
+        GROUP BY severity, code
+        ORDER BY array_position('{{error,warning,note}}', severity), 3 DESC, code
+        """,
+        {"site": site},
+    )
+    return [ProblemKind(*row) for row in rows]
+
+
+@dataclass(slots=True)
+class _Demand:
+    uses: list[Use] = field(default_factory=list)
+    """The uses, on pages, that lead to it."""
+    urls: set[str] = field(default_factory=set)
+    needed_by: set[str] = field(default_factory=set)
+
+
+def missing_ontologies(connection: Connection, catalog: Catalog) -> list[Missing]:
+    """Those that pages use, directly or through a stored ontology, and those that ontologies do."""
+    demands: dict[tuple[str, str | None], _Demand] = defaultdict(_Demand)
+    for ontology in catalog:
+        for use in ontology.uses:
+            if catalog.used(use) is None:
+                demands[use.id, use.version].needed_by.add(str(ontology))
+                demands[use.id, use.version].urls.add(use.url)
+    for id, version, url in connection.execute(
+        'SELECT ontology, version, max(url COLLATE "C") FROM page_use GROUP BY ontology, version'
+    ).fetchall():
+        use = Use(id, version, url=url)
+        known = catalog.used(use)
+        for lacking in catalog.missing(known) if known else [use]:
+            demands[lacking.id, lacking.version].uses.append(use)
+            demands[lacking.id, lacking.version].urls.add(lacking.url)
+    counts = _count_pages(connection, [demand.uses for demand in demands.values()])
+    found = [
+        _missing(id, version, demand, *counts.get(number, (0, 0)))
+        for number, ((id, version), demand) in enumerate(demands.items())
+    ]
+    return sorted(found, key=lambda missing: (-missing.waiting, -missing.pages, str(missing)))
+
+
+def _missing(id: str, version: str | None, demand: _Demand, pages: int, waiting: int) -> Missing:
+    url = _SCHEMA_ORG_RELEASE if id == SCHEMA_ORG else max(demand.urls)
+    if not url and version is None:
+        url = id
+    # A page chose the URL, and someone will paste the command into a shell.
+    argument = shlex.quote(url) if url.startswith(("http://", "https://")) else "FILE"
+    remedy = f"shoehorn ontology add {argument}"
+    return Missing(id, version, url, pages, waiting, remedy, tuple(sorted(demand.needed_by)))
+
+
+def _count_pages(connection: Connection, groups: list[list[Use]]) -> dict[int, tuple[int, int]]:
+    """For each group, by its index: the pages that have one of its uses, and what waits on them."""
+    wanted = [(n, use.id, use.version) for n, uses in enumerate(groups) for use in uses]
+    if not wanted:
+        return {}
+    rows = connection.execute(
+        """
+        SELECT number, count(*), coalesce(sum(waiting), 0) FROM (
+            SELECT DISTINCT number, page
+            FROM unnest(%s::integer[], %s::text[], %s::text[]) wanted (number, ontology, version)
+            JOIN page_use USING (ontology)
+            WHERE page_use.version IS NOT DISTINCT FROM wanted.version
+        ) users LEFT JOIN page ON id = page AND waiting > 0
+        GROUP BY number
+        """,
+        [list(column) for column in zip(*wanted, strict=True)],
+    )
+    return {number: (pages, waiting) for number, pages, waiting in rows}

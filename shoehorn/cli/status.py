@@ -1,0 +1,88 @@
+"""`shoehorn status`."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ontologies.wording import counted
+from shoehorn.cli import terminal
+from shoehorn.cli.options import DEFAULT_DB, Db
+
+if TYPE_CHECKING:
+    from kb.crawl.runs import Run
+    from kb.report import Overview
+
+_LISTED = 20
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(status)
+
+
+def status(
+    format: Annotated[
+        Literal["table", "json"], typer.Option("--format", help="How to print it.")
+    ] = "table",
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Show what is stored, what waits for an ontology, and what went wrong."""
+    from kb.crawl.runs import recent_runs
+    from kb.database import Database
+    from kb.report import overview
+
+    with Database(db) as database, database.reading() as connection:
+        found, runs = overview(connection), recent_runs(connection, 1)
+    if format == "json":
+        last = asdict(runs[0]) if runs else None
+        whole = {"database": database.name, **asdict(found), "last_crawl": last}
+        print(json.dumps(whole, indent=2, default=lambda time: time.isoformat()))
+    else:
+        _show_totals(database.name, found, runs)
+        _show_troubles(found)
+
+
+def _show_totals(name: str, found: "Overview", runs: Sequence["Run"]) -> None:
+    failed = f"; {found.failed:,} failed at the last attempt" if found.failed else ""
+    lines = {
+        "Database": name,
+        "Pages": f"{found.pages:,} on {counted(found.sites, 'site')}{failed}",
+        "Claims": f"{found.claims:,}",
+        "Waiting claims": f"{found.waiting:,}",
+        "Ontologies": ", ".join(found.ontologies[:_LISTED]) + _more(found.ontologies) or "none",
+        "Problems": f"{sum(kind.problems for kind in found.problems):,}",
+    }
+    for run in runs:
+        state = "" if run.finished else ", not finished"
+        problems = counted(sum(run.problem_counts.values()), "problem")
+        lines["Last crawl"] = f"{run.updated:%Y-%m-%d %H:%M} UTC{state}, with {problems}"
+    for heading, text in lines.items():
+        terminal.show(f"{heading:<16}{' '.join(text.split())}")
+    if not found.sites and not found.ontologies:
+        terminal.say("Nothing is stored yet. Try `shoehorn crawl URL`, `load PATH` or `demo`.")
+
+
+def _show_troubles(found: "Overview") -> None:
+    missing = [(m, f"{m.pages:,}", f"{m.waiting:,}", m.remedy) for m in found.missing]
+    problems = [
+        (kind.code, kind.severity, f"{kind.problems:,}", f"{kind.pages:,}", kind.example)
+        for kind in found.problems
+    ]
+    for columns, rows in (
+        (("missing ontology", "pages", "waiting", "to add it"), missing),
+        (("problem", "severity", "count", "pages", "example"), problems),
+    ):
+        if rows:
+            terminal.show()
+            terminal.show_table(columns, rows[:_LISTED])
+            if len(rows) > _LISTED:
+                terminal.show(f"…{_more(rows)}")
+    if problems:
+        terminal.say("\n`shoehorn serve` lists each page's problems under /report.")
+
+
+def _more(items: Sequence[object]) -> str:
+    hidden = len(items) - _LISTED
+    return f" and {hidden:,} more (see --format json)" if hidden > 0 else ""
