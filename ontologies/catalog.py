@@ -140,12 +140,12 @@ class Catalog:
         if found := self._named(name):
             return found
         ids = sorted(self._written)
-        matches = [id for id in ids if _short_name(id).lower() == name.lower()]
+        matches = [id for id in ids if short_name(id).lower() == name.lower()]
         if len(matches) == 1:
             return next(reversed(self._written[matches[0]].values()))
         if matches:
             raise ShoehornError(f"{name!r} could be any of: {', '.join(matches)}")
-        hint = did_you_mean(name, {*ids, *map(_short_name, ids)})
+        hint = did_you_mean(name, {*ids, *map(short_name, ids)})
         raise ShoehornError(
             f"no ontology is called {name!r}{f' ({hint})' if hint else ''}; known: {', '.join(ids)}"
         )
@@ -180,9 +180,9 @@ def _namespace(ontology: Ontology) -> str:
     return Term(ontology.id, "").iri if ontology.language == "shoe" else home_namespace(ontology)
 
 
-def _short_name(id: str) -> str:
+def short_name(id: str) -> str:
     """
-    >>> _short_name("http://example.org/onto/univ-bench.owl#")
+    >>> short_name("http://example.org/onto/univ-bench.owl#")
     'univ-bench'
     """
     return _FILE_ENDING.sub("", re.split("[/:]", id.rstrip("#/"))[-1])

@@ -24,3 +24,39 @@ def version_named(name: str, ontology: Ontology, catalog: Catalog) -> str:
     if known and known.id == ontology.id:
         return known.version
     return version_in(name, ontology.id) or name
+
+
+def versions_imported(iri: str, catalog: Catalog) -> set[tuple[str, str]]:
+    """The id and version of each ontology whose version an owl:imports fixes, at any depth.
+
+    An ontology's own IRI fixes none: it stands for whichever version is current.
+    """
+    found, agenda = set(), [iri]
+    for imported in agenda:
+        ontology = catalog.used(Use(imported))
+        if ontology is None:
+            found |= _unknown_version(imported, catalog)
+            continue
+        is_version_iri = ontology.version_iri.rstrip("#/") == imported.rstrip("#/")
+        is_numbered = version_in(imported, ontology.id) == ontology.version != ""
+        if is_version_iri or is_numbered:
+            found.add((ontology.id, ontology.version))
+        elif len(catalog.versions(ontology.id)) > 1:
+            continue  # nor, then, does it fix what that ontology imports
+        agenda += (use.id for use in ontology.uses if use.id not in agenda)
+    return found
+
+
+def _unknown_version(iri: str, catalog: Catalog) -> set[tuple[str, str]]:
+    """A version that has not been added may still be recognised by its IRI."""
+    return {
+        (ontology.id, version_named(iri, ontology, catalog))
+        for ontology in catalog
+        if iri in (*ontology.prior_versions, *ontology.compatible_with)
+        or (ontology.version_iri and iri == _renumbered(ontology, version_in(iri, ontology.id)))
+    }
+
+
+def _renumbered(ontology: Ontology, version: str) -> str:
+    before, _, after = ontology.version_iri.rpartition(ontology.version)
+    return before + version + after if version else ""

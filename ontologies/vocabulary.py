@@ -34,16 +34,16 @@ class Vocabulary:
         self.relations: dict[Term, Relation] = {}
         self.constants: dict[Term, Constant] = {}
         self._aliases: dict[Term, Term] = {}
-        for ontology in sorted(self.ontologies, key=lambda o: version_key(o.version)):
+        for ontology in self._oldest_first():
             self._add(ontology)
-        self.renames = {alias: self.final(alias) for alias in self._aliases}
+        self.renames = {alias: self.canonical(alias) for alias in self._aliases}
         """Each alias, and the term that it leads to."""
 
     def __contains__(self, term: Term) -> bool:
         """Whether it is a category or a relation here, or an alias of one."""
         return bool(self.signatures(term))
 
-    def final(self, term: Term) -> Term:
+    def canonical(self, term: Term) -> Term:
         passed = set()
         while term in self._aliases and term not in passed:
             passed.add(term)
@@ -52,11 +52,14 @@ class Vocabulary:
 
     def signatures(self, term: Term) -> list[Signature]:
         """None for an unknown term, and two for an IRI that is both a class and a property."""
-        term = self.final(term)
+        term = self.canonical(term)
         found: list[Signature] = [(None,)] if term in self.categories else []
         if relation := self.relations.get(term):
             found.append(_signature(relation))
         return found
+
+    def arities(self, term: Term) -> set[int]:
+        return set(map(len, self.signatures(term)))
 
     def accepts(self, term: Term, kinds: Sequence[Kind | None]) -> bool:
         """Whether a claim with values of these kinds is well formed here."""
@@ -66,22 +69,32 @@ class Vocabulary:
     def rules(self) -> tuple[Rule, ...]:
         """Each once, about final terms."""
         rules = (rule for ontology in self.ontologies for rule in ontology.rules())
-        if len({ontology.id for ontology in self.ontologies}) < len(self.ontologies):
+        if self.diamonds():
             rules = (rule for rule in map(self.renamed, rules) if self._is_well_formed(rule))
         return tuple(dict.fromkeys(rules))
 
+    def diamonds(self) -> list[list[Ontology]]:
+        """The versions, oldest first, of each ontology that is here in more than one."""
+        by_id: dict[str, list[Ontology]] = {}
+        for ontology in self._oldest_first():
+            by_id.setdefault(ontology.id, []).append(ontology)
+        return [versions for versions in by_id.values() if len(versions) > 1]
+
     def renamed(self, rule: Rule) -> Rule:
         def final(atom: Atom) -> Atom:
-            return Atom(self.final(atom.term), atom.args)
+            return Atom(self.canonical(atom.term), atom.args)
 
         body = tuple(
             final(premise) if isinstance(premise, Atom) else premise for premise in rule.body
         )
         return Rule(final(rule.head), body, rule.origin)
 
+    def _oldest_first(self) -> list[Ontology]:
+        return sorted(self.ontologies, key=lambda ontology: version_key(ontology.version))
+
     def _is_well_formed(self, rule: Rule) -> bool:
-        arities = ((atom, map(len, self.signatures(atom.term))) for atom in atoms_of(rule))
-        return all(atom.term not in self or len(atom.args) in known for atom, known in arities)
+        atoms = (atom for atom in atoms_of(rule) if atom.term in self)
+        return all(len(atom.args) in self.arities(atom.term) for atom in atoms)
 
     def _add(self, ontology: Ontology) -> None:
         is_shoe = ontology.language == "shoe"

@@ -1,12 +1,18 @@
 """Which stored claims a perspective sees."""
 
 from enum import StrEnum
+from functools import cache
 from typing import NamedTuple
 
 from kb.perspective.scope import Versions
 from kb.perspective.vocabulary import Vocabulary
 from kb.store.predicates import StoredPredicate
-from ontologies.model import Ontology, Term, Use
+from ontologies.compatibility import compatible_versions, versions_imported
+from ontologies.model import Ontology, Term
+from ontologies.rdf import home_namespace
+
+Version = tuple[str, str]
+"""An ontology's id and version, which the catalog need not have."""
 
 
 class Refusal(StrEnum):
@@ -21,72 +27,64 @@ class Verdict(NamedTuple):
     term: Term
     """What the claims count as, or would."""
     refusal: Refusal | None = None
+    version: Version | None = None
+    """The one that they commit to, if that is why they are refused."""
 
 
 class Admission:
     def __init__(self, vocabulary: Vocabulary, versions: Versions) -> None:
         self._vocabulary = vocabulary
-        self._catalog = vocabulary.catalog
+        self._catalog = catalog = vocabulary.catalog
         self._versions = versions
-        self.admitted = self._admitted()
-        """The ontology versions that a claim may commit to."""
+        self._imported = cache(lambda iri: versions_imported(iri, catalog))
+        self.compatible = self._compatible()
+        """The versions that `Versions.COMPATIBLE` admits."""
+        exact = {(ontology.id, ontology.version) for ontology in vocabulary.ontologies}
+        self._admitted = exact if versions is Versions.EXACT else self.compatible
 
     def judge(self, predicate: StoredPredicate) -> Verdict:
         """A claim made under an alias counts if the alias does, or the term behind it."""
         verdict = Verdict(predicate.term, Refusal.TERM)
-        for written, committed in self._readings(predicate):
+        for written, commitments in self._readings(predicate):
             term = self._vocabulary.canonical(written)
-            if term not in self._vocabulary:
-                continue
-            if not self._fits(term, predicate):
-                verdict = Verdict(term, Refusal.SHAPE)
-            elif self._versions is Versions.ALL or committed is None or committed in self.admitted:
+            if not self._vocabulary.accepts(term, predicate.kinds):
+                if term in self._vocabulary and verdict.refusal is Refusal.TERM:
+                    verdict = Verdict(term, Refusal.SHAPE)
+            elif self._versions is Versions.ALL or not commitments or commitments & self._admitted:
                 return Verdict(term)
             else:
-                verdict = Verdict(term, Refusal.VERSION)
+                verdict = Verdict(term, Refusal.VERSION, min(commitments))
         return verdict
 
-    def _admitted(self) -> set[Ontology]:
+    def _compatible(self) -> set[Version]:
         """Being compatible with a version means accepting its pages, whatever terms they reach."""
-        found = list(self._vocabulary.ontologies)
-        if self._versions is not Versions.EXACT:
-            for ontology in found:
-                for earlier in self._catalog.versions(ontology.id):
-                    if {earlier.version, earlier.version_iri} & set(ontology.compatible_with):
-                        found += (o for o in self._catalog.extended(earlier) if o not in found)
-        return set(found)
+        found, agenda = set(), list(self._vocabulary.ontologies)
+        for ontology in agenda:
+            for version in compatible_versions(ontology, self._catalog):
+                found.add((ontology.id, version))
+                if earlier := self._catalog.get(ontology.id, version):
+                    agenda += (o for o in self._catalog.extended(earlier) if o not in agenda)
+        return found
 
-    def _readings(self, predicate: StoredPredicate) -> list[tuple[Term, Ontology | None]]:
-        """The term as written, then what its own version renames it to; each with its version."""
-        term, committed = predicate.term, self._commitment(predicate)
-        readings = [(term, committed)]
-        if committed and (target := committed.renames.get(term)):
-            definers = (o for o in self._catalog.extended(committed) if _defines(o, target))
-            readings.append((target, next(definers, committed)))
+    def _readings(self, predicate: StoredPredicate) -> list[tuple[Term, set[Version]]]:
+        """The term as written, then what its own version renames it to.
+
+        Each comes with the versions that it commits to, of which there may be none.
+        """
+        term = predicate.term
+        if term.is_rdf:
+            imported = (version for iri in predicate.commits_to for version in self._imported(iri))
+            return [(term, {version for version in imported if self._is_home(version[0], term)})]
+        readings = [(term, {(term.ontology, version) for version in predicate.commits_to})]
+        for version in predicate.commits_to:
+            committed = self._catalog.get(term.ontology, version)
+            if committed and (target := committed.renames.get(term)):
+                homes = (o for o in self._catalog.extended(committed) if _defines(o, target))
+                readings.append((target, {(o.id, o.version) for o in homes if o.version}))
         return readings
 
-    def _commitment(self, predicate: StoredPredicate) -> Ontology | None:
-        """None for a claim that names no version."""
-        term = predicate.term
-        for named in predicate.commits_to:
-            if shoe := self._catalog.get(term.ontology, named):
-                return shoe
-            imported = self._catalog.used(Use(named))
-            if imported and imported.version_iri.rstrip("#/") == named.rstrip("#/"):
-                for ontology in self._catalog.extended(imported):
-                    if _defines(ontology, term) or term in ontology.renames:
-                        return ontology
-        return None
-
-    def _fits(self, term: Term, predicate: StoredPredicate) -> bool:
-        if len(predicate.kinds) == 1 and term in self._vocabulary.categories:
-            return True
-        relation = self._vocabulary.relations.get(term)
-        if relation is None or len(relation.args) != len(predicate.kinds):
-            return False
-        return all(
-            a.kind in (None, kind) for a, kind in zip(relation.args, predicate.kinds, strict=True)
-        )
+    def _is_home(self, id: str, term: Term) -> bool:
+        return any(home_namespace(o) == term.ontology for o in self._catalog.versions(id))
 
 
 def _defines(ontology: Ontology, term: Term) -> bool:

@@ -54,7 +54,8 @@ def _narrowest(candidates: list[Vocabulary], names: Sequence[str]) -> Ontology:
         ontology = vocabulary.chosen[0]
         own = extends[ontology.id]
         is_extended = any(ontology.id in ids and other not in own for other, ids in extends.items())
-        return is_extended, ontology.id == BASE_ONTOLOGY, is_stand_in(ontology)
+        only_mentions = not all(map(vocabulary.owns, names))
+        return only_mentions, is_extended, ontology.id == BASE_ONTOLOGY, is_stand_in(ontology)
 
     best = [v for v in candidates if rank(v) == min(map(rank, candidates))]
     if not all(vocabulary.chosen[0].id in extends[best[0].chosen[0].id] for vocabulary in best):

@@ -1,16 +1,16 @@
 """A perspective: the theory that the compiler reasons in."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from kb.perspective.admission import Admission
+from kb.perspective.admission import Admission, Verdict
 from kb.perspective.as_used import is_stand_in
+from kb.perspective.contexts import Context
 from kb.perspective.scope import Inference, Scope
-from kb.perspective.vocabulary import Vocabulary
 from kb.store.predicates import StoredPredicate
-from ontologies.model import Atom, Kind, Premise, Rule, RuleKind, Term, Value, values
+from ontologies.model import Kind, Rule, RuleKind, Term, Value, values
+from ontologies.vocabulary import atoms_of
 
 _FIRING = {
     Inference.NONE: {RuleKind.CONSTANT},
@@ -23,16 +23,23 @@ class Perspective:
     """Immutable, and good for as long as the store's generation lasts."""
 
     def __init__(
-        self, vocabulary: Vocabulary, scope: Scope, stored: Sequence[StoredPredicate]
+        self, contexts: Sequence[Context], scope: Scope, stored: Sequence[StoredPredicate]
     ) -> None:
-        self.vocabulary = vocabulary
+        self.contexts = contexts
+        self.vocabulary = contexts[0].vocabulary
         self.scope = scope
+        self.refused: list[tuple[StoredPredicate, Verdict]] = []
+        """By each context in turn. One that another context sees may be among them."""
         self._claims: dict[Term, list[StoredPredicate]] = defaultdict(list)
-        admission = Admission(vocabulary, scope.versions)
-        for predicate in stored:
-            verdict = admission.judge(predicate)
-            if verdict.refusal is None:
-                self._claims[verdict.term].append(predicate)
+        for context in contexts:
+            admission = Admission(context.vocabulary, scope.versions)
+            for predicate in stored:
+                verdict = admission.judge(predicate)
+                term = context.local(verdict.term)
+                if verdict.refusal is None:
+                    self._claims[term].append(predicate)
+                else:
+                    self.refused.append((predicate, verdict._replace(term=term)))
 
     def __str__(self) -> str:
         return str(self.vocabulary)
@@ -47,12 +54,22 @@ class Perspective:
     def rules(self) -> Mapping[Term, list[Rule]]:
         """Those that fire, by the term in their head."""
         by_head: dict[Term, list[Rule]] = defaultdict(list)
-        for ontology in self.vocabulary.ontologies:
-            for rule in ontology.rules():
-                if rule.origin.kind in _FIRING[self.scope.inference]:
-                    renamed = self._renamed(rule)
-                    by_head[renamed.head.term].append(renamed)
+        firing = _FIRING[self.scope.inference]
+        for context in self.contexts:
+            for rule in context.rules():
+                if rule.origin.kind in firing:
+                    by_head[rule.head.term].append(rule)
         return dict(by_head)
+
+    def reached_from(self, terms: Iterable[Term]) -> set[Term]:
+        """These terms, and all that the rules derive them from."""
+        found = set(map(self.vocabulary.canonical, terms))
+        agenda = list(found)
+        for term in agenda:
+            new = {atom.term for rule in self.rules_for(term) for atom in atoms_of(rule)} - found
+            found |= new
+            agenda += new
+        return found
 
     def constant(self, name: str) -> Value:
         return values.key(self.vocabulary.look_up_constant(name).iri)
@@ -62,7 +79,12 @@ class Perspective:
         relation = self.vocabulary.relations.get(term)
         if relation and position < len(relation.args) and (kind := relation.args[position].kind):
             return {kind}
-        return {p.kinds[position] for p in self.claims_of(term) if position < len(p.kinds)}
+        return {
+            predicate.kinds[position]
+            for feeding in self._feeding(term)
+            for predicate in self.claims_of(feeding)
+            if position < len(predicate.kinds)
+        }
 
     def notes(self) -> list[str]:
         """What the user should know of the perspective itself."""
@@ -72,25 +94,32 @@ class Perspective:
             for ontology in chosen
             for use in catalog.missing(ontology)
         }
+        stand_ins = filter(is_stand_in, self.vocabulary.ontologies)
         advice = "`shoehorn ontology add FILE|URL`"
         return [
-            f"{name} is not known, so its rules are missing: {advice}" for name in sorted(missing)
-        ] + [
-            f"{ontology} is known only as pages use it, so nothing is inferred: {advice}"
-            for ontology in self.vocabulary.ontologies
-            if is_stand_in(ontology)
+            *(
+                f"{name} is not known, so its rules are missing: {advice}"
+                for name in sorted(missing)
+            ),
+            *(
+                f"{o} is known only as pages use it, so nothing is inferred: {advice}"
+                for o in stand_ins
+            ),
+            *(
+                f"the perspective holds {' and '.join(map(str, versions))}: the terms and rules of "
+                f"each count, and {versions[-1]} decides where they disagree"
+                for versions in self.vocabulary.diamonds()
+            ),
         ]
 
-    def _renamed(self, rule: Rule) -> Rule:
-        """An ontology is linked on its own, but a later version beside it may rename its terms."""
-        canonical = self.vocabulary.canonical
-
-        def premise(written: Premise) -> Premise:
-            return (
-                Atom(canonical(written.term), written.args)
-                if isinstance(written, Atom)
-                else written
-            )
-
-        head = Atom(canonical(rule.head.term), rule.head.args)
-        return replace(rule, head=head, body=tuple(map(premise, rule.body)))
+    def _feeding(self, term: Term) -> set[Term]:
+        """The term, and those whose claims become its own by is-a or by a mapping."""
+        found, agenda = {term}, [term]
+        for feeding in agenda:
+            for rule in self.rules_for(feeding):
+                if rule.body and rule.origin.kind in (RuleKind.IS_A, RuleKind.MAPPING):
+                    _, premise, *_ = atoms_of(rule)
+                    if premise.term not in found:
+                        found.add(premise.term)
+                        agenda.append(premise.term)
+        return found

@@ -1,22 +1,23 @@
 """The terms of some ontologies and of all they extend, and the names that reach them."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
-from ontologies.catalog import Catalog
+from ontologies import vocabulary
+from ontologies.catalog import Catalog, short_name
 from ontologies.model import (
     BASE_ONTOLOGY,
     SCHEMA_ORG,
-    Category,
-    Constant,
+    Argument,
     Ontology,
     Relation,
     Term,
     term_for,
 )
 from ontologies.problems import ShoehornError, did_you_mean
+from ontologies.rdf import home_namespace
 
 CUSTOMARY_PREFIXES = {
     "schema": SCHEMA_ORG,
@@ -40,41 +41,33 @@ class UnknownName(ShoehornError):
         self.name, self.code, self.message, self.suggestion = name, code, message, suggestion
 
 
-class Vocabulary:
-    def __init__(self, catalog: Catalog, chosen: Sequence[Ontology]) -> None:
+class Vocabulary(vocabulary.Vocabulary):
+    """`ontologies` has the chosen ones, then those that they extend, nearest first."""
+
+    def __init__(
+        self, catalog: Catalog, chosen: Sequence[Ontology], annotations: Iterable[Term] = ()
+    ) -> None:
+        """`annotations` are relations that every RDF vocabulary has without saying so."""
+        extended = (other for ontology in chosen for other in catalog.extended(ontology))
+        super().__init__((*chosen, *extended))
         self.catalog = catalog
         self.chosen = tuple(chosen)
-        extended = (other for ontology in chosen for other in catalog.extended(ontology))
-        self.ontologies = tuple(dict.fromkeys((*chosen, *extended)))
-        """Nearest first. Where two define one term, the nearer one's definition is shown."""
-        self.categories: dict[Term, Category] = {}
-        self.relations: dict[Term, Relation] = {}
-        self.constants: dict[Term, Constant] = {}
-        self.renames: dict[Term, Term] = {}
-        for ontology in reversed(self.ontologies):
-            self.categories.update(ontology.categories)
-            self.relations.update(ontology.relations)
-            self.constants.update(ontology.constants)
-            self.renames.update(ontology.renames)
+        self._annotations: dict[str, list[Term]] = {}
+        if any(ontology.language == "owl" for ontology in self.ontologies):
+            for term in annotations:
+                self.relations.setdefault(term, Relation(term, (Argument(), Argument())))
+                self._annotations[term.name] = [term]
 
     def __str__(self) -> str:
         return " + ".join(map(str, self.chosen))
 
-    def __contains__(self, term: Term) -> bool:
-        return term in self.categories or term in self.relations
+    def owns(self, name: str) -> bool:
+        """Whether the name is of a term that is defined here, and not merely mentioned."""
+        return any(term.ontology in self._namespaces for term in self.meanings(name))
 
-    def canonical(self, term: Term) -> Term:
-        """The term that a name stands for, after renames."""
-        passed = set()
-        while term in self.renames and term not in passed:
-            passed.add(term)
-            term = self.renames[term]
-        return term
-
-    def arities(self, term: Term) -> set[int]:
-        """RDF lets one IRI be both a category and a relation."""
-        found = {1} if term in self.categories else set()
-        return found | {len(self.relations[term].args)} if term in self.relations else found
+    @cached_property
+    def _namespaces(self) -> set[str]:
+        return set(map(home_namespace, self.ontologies))
 
     def look_up(self, name: str) -> Term:
         """The category or relation that `Name`, `prefix.Name` or `<IRI>` stands for."""
@@ -88,8 +81,8 @@ class Vocabulary:
         return self._only(name, found, named, "constant")
 
     def meanings(self, name: str) -> list[Term]:
-        found = self._names.get(name) or map(self.canonical, self._qualified(name))
-        return [term for term in dict.fromkeys(found) if term in self]
+        found = self._names.get(name) or self._annotations.get(name) or self._qualified(name)
+        return [term for term in dict.fromkeys(map(self.canonical, found)) if term in self]
 
     def name_of(self, term: Term) -> str:
         """The shortest name by which a query under this vocabulary reaches the term."""
@@ -117,12 +110,12 @@ class Vocabulary:
                 owners[term.name].append((ontology, term))
         below = {ontology: set(self.catalog.extended(ontology)) for ontology in self.ontologies}
         return {
-            name: _preferring_own(
-                (ontology, self.canonical(term))
+            name: [
+                term
                 for ontology, term in found
                 if not any(ontology in below[o] and o not in below[ontology] for o, _ in found)
-            )
-            for name, found in owners.items()
+            ]
+            for name, found in zip(owners, map(_preferring_own, owners.values()), strict=True)
         }
 
     @cached_property
@@ -132,14 +125,14 @@ class Vocabulary:
         for ontology in self.ontologies:
             for use in ontology.uses:
                 if use.prefix and (used := self.catalog.used(use)):
-                    found.setdefault(use.prefix, namespace_of(used))
+                    found.setdefault(use.prefix, home_namespace(used))
             for prefix, iri in ontology.prefixes.items():
                 found.setdefault(prefix, term_for(iri + "x").ontology)
         for prefix, namespace in CUSTOMARY_PREFIXES.items():
             found.setdefault(prefix, namespace)
         for ontology in self.ontologies:
-            found.setdefault(short_name(ontology.id), namespace_of(ontology))
-            found.setdefault(ontology.id, namespace_of(ontology))
+            found.setdefault(short_name(ontology.id), home_namespace(ontology))
+            found.setdefault(ontology.id, home_namespace(ontology))
         found.pop("", None)
         return found
 
@@ -172,23 +165,6 @@ def local_part(name: str) -> str:
     return term_for(name[1:-1]).name if name.startswith("<") else name.rpartition(".")[2]
 
 
-def _preferring_own(found: Iterable[tuple[Ontology, Term]]) -> list[Term]:
-    """An RDF ontology also declares the foreign terms that it mentions."""
-    pairs = list(found)
-    if len(pairs) > 1:
-        own = [
-            term for o, term in pairs if o.language == "shoe" or term.ontology == namespace_of(o)
-        ]
-        return own or [term for _, term in pairs]
-    return [term for _, term in pairs]
-
-
-@lru_cache(maxsize=1024)
-def namespace_of(ontology: Ontology) -> str:
-    """The `Term.ontology` of the terms that are its own."""
-    counts = Counter(term.ontology for term in (*ontology.categories, *ontology.relations))
-    return counts.most_common(1)[0][0] if counts else ontology.id
-
-
-def short_name(id: str) -> str:
-    return re.sub(r"\.(owl|rdfs?|ttl|xml)$", "", re.split("[/:]", id.rstrip("#/"))[-1])
+def _preferring_own(found: list[tuple[Ontology, Term]]) -> list[tuple[Ontology, Term]]:
+    """An RDF ontology also lists the foreign terms that it mentions."""
+    return [(o, term) for o, term in found if term.ontology == home_namespace(o)] or found

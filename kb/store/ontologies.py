@@ -1,14 +1,19 @@
 """Stored ontologies. An id and a version belong to the URL that first served them."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from pyoxigraph import BlankNode
 
 from kb.database import Connection, scalar
 from kb.store.state import new_generation
 from ontologies.catalog import Catalog
-from ontologies.model import BASE_ONTOLOGY, Ontology, Source
+from ontologies.model import BASE_ONTOLOGY, Ontology, Source, Use
 from ontologies.problems import Diagnostic, ShoehornError
+from ontologies.rdf import read_triples
 from ontologies.reading import read_ontologies
 
 _COLUMNS = "serial, id, version, compatible_with, url, media_type, digest"
@@ -47,7 +52,7 @@ def offer_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, li
     problems = []
     if row:
         known = _read(connection, row)
-        if _definitions(known) == _definitions(ontology):
+        if _say_the_same(known, ontology):
             return False, []
         if known.source.url != url:
             message = f"{ontology} belongs to {known.source.url}; this different text was not taken"
@@ -72,6 +77,46 @@ def offer_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, li
     return True, problems
 
 
+def known_as(ontology: Ontology, id: str, version: str, compatible_with: Iterable[str]) -> Ontology:
+    """The ontology under the id and the version that the user gives it."""
+    rules = ontology.inferences
+    if (id, version) != (ontology.id, ontology.version):
+        rules = tuple(
+            replace(r, origin=replace(r.origin, ontology=id, version=version)) for r in rules
+        )
+    compatible = tuple(dict.fromkeys(compatible_with))
+    return replace(ontology, id=id, version=version, compatible_with=compatible, inferences=rules)
+
+
+class Text(NamedTuple):
+    source: Source
+    added: datetime
+    replaced: datetime | None
+
+
+def texts_of(connection: Connection, ontology: Ontology) -> list[Text]:
+    """Every text that has been served under its id and version, the current one last."""
+    rows = connection.execute(
+        """
+        SELECT url, content, media_type, added, replaced FROM ontology
+        WHERE id = %s AND version = %s ORDER BY serial
+        """,
+        [ontology.id, ontology.version],
+    )
+    return [Text(Source(*source), added, replaced) for *source, added, replaced in rows]
+
+
+def awaited_versions(connection: Connection, catalog: Catalog) -> list[tuple[str, str]]:
+    """The id and version of each unknown ontology that pages with waiting claims use."""
+    rows = connection.execute(
+        """
+        SELECT DISTINCT ontology, version FROM page JOIN page_use ON page = id
+        WHERE waiting > 0 AND version IS NOT NULL ORDER BY ontology, version
+        """
+    )
+    return [(id, version) for id, version in rows if catalog.used(Use(id, version)) is None]
+
+
 def _identity(row: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(tuple(cell) if isinstance(cell, list) else cell for cell in row[1:])
 
@@ -86,9 +131,23 @@ def _read(connection: Connection, row: tuple[Any, ...]) -> Ontology:
         raise ShoehornError(f"the stored text of {name} from {url} defines no ontology")
     # The user may have given it another id and version than its text does.
     read = max(found, key=lambda ontology: (ontology.id == name, ontology.version == version))
-    ontology = replace(read, id=name, version=version, compatible_with=tuple(compatible_with))
+    ontology = known_as(read, name, version, compatible_with)
     _ontologies[_identity(row)] = ontology
     return ontology
+
+
+def _say_the_same(one: Ontology, other: Ontology) -> bool:
+    if _definitions(one) != _definitions(other):
+        return False
+    # The model only counts the axioms that are not Horn, so a change in one shows in triples alone.
+    is_clear = not one.unsupported or one.source.content == other.source.content
+    return is_clear or _triples(one.source) == _triples(other.source)
+
+
+def _triples(source: Source) -> set[tuple[object, ...]]:
+    """Without their blank nodes, whose labels are arbitrary."""
+    quads = read_triples(source, [])
+    return {tuple(n for n in quad.triple if not isinstance(n, BlankNode)) for quad in quads}
 
 
 def _definitions(ontology: Ontology) -> tuple[object, ...]:

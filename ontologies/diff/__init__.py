@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 from ontologies.catalog import Catalog
 from ontologies.compatibility import compatible_versions
 from ontologies.diff.changes import Change, changes_between
 from ontologies.diff.entailment import Theory, can_fire
-from ontologies.model import Atom, Ontology, Origin, Rule, RuleKind, Term, Variable
+from ontologies.model import Atom, Ontology, Origin, Rule, RuleKind, Term, Use, Variable
 from ontologies.vocabulary import Vocabulary
 
-__all__ = ["Change", "Diff", "Verdict", "diff"]
+__all__ = ["Change", "Diff", "Verdict", "as_json", "diff"]
 
 
 class Verdict(StrEnum):
@@ -37,6 +38,8 @@ class Diff:
     """Axioms of the new version that draw new conclusions from old claims."""
     promised: bool
     """Whether the new version declares itself backward-compatible with the old."""
+    missing: tuple[Use, ...]
+    """What either extends and the catalog lacks."""
 
     @property
     def verdict(self) -> Verdict:
@@ -56,7 +59,7 @@ def diff(old: Ontology, new: Ontology, catalog: Catalog) -> Diff:
     old_rules = dict.fromkeys(map(after.renamed, (*before.rules, *_aliases(before))))
     new_rules = dict.fromkeys(after.rules)
     old_theory, new_theory = Theory(old_rules), Theory(new_rules)
-    reachable = new_theory.reachable(map(after.final, old_terms))
+    reachable = new_theory.reachable(map(after.canonical, old_terms))
     gained = [
         rule
         for rule in new_rules
@@ -70,7 +73,30 @@ def diff(old: Ontology, new: Ontology, catalog: Catalog) -> Diff:
         tuple(r for r in old_rules if r not in new_rules and not new_theory.entails(r)),
         (*gained, *_merges(before, after)),
         _is_promised(old, new, catalog),
+        tuple(dict.fromkeys(use for o in (old, new) for use in Catalog([o, *catalog]).missing(o))),
     )
+
+
+def as_json(found: Diff) -> dict[str, Any]:
+    return {
+        "old": str(found.old),
+        "new": str(found.new),
+        "verdict": found.verdict,
+        "declared_compatible": found.promised,
+        "false_promise": found.false_promise,
+        "changes": [
+            {
+                "action": change.action,
+                "sort": change.sort,
+                "name": change.name,
+                "iri": change.term and change.term.iri,
+                "details": change.details,
+            }
+            for change in found.changes
+        ],
+        "lost_terms": sorted(term.iri for term in found.lost_terms),
+        "lost_rules": list(map(str, found.lost_rules)),
+    }
 
 
 def _is_promised(old: Ontology, new: Ontology, catalog: Catalog) -> bool:
@@ -83,7 +109,7 @@ def _lost_terms(before: Vocabulary, after: Vocabulary, terms: list[Term]) -> Ite
     for term in terms:
         if not all(after.accepts(term, kinds) for kinds in before.signatures(term)):
             yield term
-    yield from (term for term in before.constants if after.final(term) not in after.constants)
+    yield from (term for term in before.constants if after.canonical(term) not in after.constants)
 
 
 def _aliases(before: Vocabulary) -> Iterator[Rule]:
@@ -96,7 +122,7 @@ def _merges(before: Vocabulary, after: Vocabulary) -> Iterator[Rule]:
     """Two old terms that become one share their claims from then on."""
     first: dict[Term, Term] = {}
     for term in (*before.categories, *before.relations):
-        if (other := first.setdefault(after.final(term), term)) != term:
+        if (other := first.setdefault(after.canonical(term), term)) != term:
             yield from _same(before, term, other)
 
 

@@ -75,7 +75,7 @@ def _term_changes(
     was = {*before, *(alias for alias, term in old.renames.items() if term in before)}
     now = {*after, *(alias for alias, term in new.renames.items() if term in after)}
     for term in sorted(was | now, key=lambda term: (term.name, term)):
-        earlier, later = old.final(term), new.final(term)
+        earlier, later = old.canonical(term), new.canonical(term)
         if term not in now:
             yield Change("removed", sort, str(term), _as_alias(term, earlier), term)
         elif term not in was:
@@ -97,7 +97,7 @@ def _differences(old: _Definition, new: _Definition, names: Vocabulary) -> Itera
 
     def compared(what: str, before: Iterable[object], after: Iterable[object]) -> Iterator[str]:
         was, now = (
-            {names.final(x) if isinstance(x, Term) else x for x in xs} for xs in (before, after)
+            {names.canonical(x) if isinstance(x, Term) else x for x in xs} for xs in (before, after)
         )
         marks = [
             sorted(f"{sign}{x}" for x in xs) for sign, xs in (("+", now - was), ("-", was - now))

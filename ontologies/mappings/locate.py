@@ -42,9 +42,7 @@ def located(mapping: Mapping, catalog: Catalog) -> Located:
     )
     source = _ontology(mapping.source, (rule.source for rule in rules), catalog)
     target = _ontology(mapping.target, (rule.target for rule in rules), catalog)
-    is_pinned = target is not None and (
-        mapping.target.endswith(f"@{target.version}") or mapping.target == target.version_iri
-    )
+    is_pinned = target is not None and _names_version(mapping.target, target)
     return Located(replace(mapping, rules=rules), source, target, is_pinned)
 
 
@@ -63,27 +61,36 @@ def redirected(
     other way round, their converses are. Otherwise its own names for the ontologies are replaced.
     """
 
-    def is_named(given: str, stated: str, found: Ontology | None) -> bool:
-        wanted = ontology_named(given, catalog)
-        if wanted and found:
-            return wanted.id == found.id
-        return given.rstrip("/#") in ("", stated.rstrip("/#"))
-
-    def between_them(candidates: list[Mapping]) -> list[Mapping]:
-        return [
-            mapping
-            for mapping, start, end, _ in (located(each, catalog) for each in candidates)
-            if is_named(source, mapping.source, start) and is_named(target, mapping.target, end)
-        ]
-
     if not (source or target):
         return mappings
     converses = [
         replace(m, source=m.target, target=m.source, rules=tuple(r.converse() for r in m.rules))
         for m in mappings
     ]
-    chosen = between_them(mappings) or between_them(converses) or mappings
-    return [replace(m, source=source or m.source, target=target or m.target) for m in chosen]
+    chosen = joining(mappings, source, target, catalog) or joining(
+        converses, source, target, catalog
+    )
+    source, target = (_in_full(name, catalog) for name in (source, target))
+    return [
+        replace(m, source=source or m.source, target=target or m.target) for m in chosen or mappings
+    ]
+
+
+def joining(mappings: list[Mapping], source: str, target: str, catalog: Catalog) -> list[Mapping]:
+    """Those from `source` to `target`, in any versions. An empty name stands for any ontology."""
+
+    def is_named(given: str, stated: str, found: Ontology | None) -> bool:
+        wanted = ontology_named(given, catalog) if given else None
+        if wanted and found:
+            return wanted.id == found.id
+        return given.rstrip("/#") in ("", stated.rstrip("/#"))
+
+    return [
+        mapping
+        for mapping, found in ((each, located(each, catalog)) for each in mappings)
+        if is_named(source, mapping.source, found.source)
+        and is_named(target, mapping.target, found.target)
+    ]
 
 
 def _ontology(
@@ -91,6 +98,18 @@ def _ontology(
 ) -> Ontology | None:
     names_version = re.search(r"@[^/]+$", reference)  # no other version may stand in for it
     return ontology_named(reference, catalog) or (None if names_version else _home(ends, catalog))
+
+
+def _in_full(reference: str, catalog: Catalog) -> str:
+    """A short name that is unique today may not be tomorrow."""
+    found = ontology_named(reference, catalog) if reference else None
+    if found is None:
+        return reference
+    return str(found) if _names_version(reference, found) else found.id
+
+
+def _names_version(reference: str, ontology: Ontology) -> bool:
+    return reference.endswith(f"@{ontology.version}") or reference == ontology.version_iri
 
 
 def _home(ends: Iterable[tuple[Term, ...]], catalog: Catalog) -> Ontology | None:

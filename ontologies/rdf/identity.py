@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ontologies.model import SCHEMA_ORG, Ontology, Term, term_for
 from ontologies.rdf.graph import Graph, is_named
@@ -67,6 +68,7 @@ def _beyond(version_iri: str, ontology_iri: str) -> str:
     return re.sub(r"[^\w.]+", "-", rest.rpartition("://")[2])
 
 
+@lru_cache(maxsize=256)
 def home_namespace(ontology: Ontology) -> str:
     """The `Term.ontology` of the terms that are an ontology's own, and not only mentioned by it."""
     if ontology.language == "shoe":

@@ -1,15 +1,23 @@
 """`shoehorn query`."""
 
+import json
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ontologies.model import values
 from ontologies.problems import InputError
 from shoehorn.cli import asking, terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
+
+if TYPE_CHECKING:
+    from kb.engine import Question, Snapshot
+    from kb.perspective import Scope
+    from kb.upgrades import AnswerChange
 
 
 def register(app: typer.Typer) -> None:
@@ -19,6 +27,9 @@ def register(app: typer.Typer) -> None:
 def query(
     text: Annotated[str | None, typer.Argument(help="Such as 'Faculty(?x), name(?x, ?n)'.")] = None,
     file: Annotated[Path | None, typer.Option(help="Read the query from a file, or -.")] = None,
+    sparql: Annotated[
+        bool, typer.Option("--sparql", help="The query is SPARQL, as is a file that ends in .rq.")
+    ] = False,
     perspective: asking.Perspectives = None,
     versions: asking.VersionsChoice = "compatible",
     with_extensions: asking.WithExtensions = False,
@@ -27,6 +38,13 @@ def query(
     exclude_site: asking.ExcludedSites = None,
     claimant: asking.Claimants = None,
     exclude_claimant: asking.ExcludedClaimants = None,
+    compare: Annotated[
+        str | None,
+        typer.Option(metavar="ID@VERSION", help="Print the answers gained and lost under this."),
+    ] = None,
+    fail_on_loss: Annotated[
+        bool, typer.Option("--fail-on-loss", help="With --compare, exit with 1 if any is lost.")
+    ] = False,
     limit: Annotated[
         int | None, typer.Option(min=0, max=10**18, help="Print no more rows.")
     ] = None,
@@ -37,18 +55,38 @@ def query(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Answer a structured question, with inference."""
+    from kb.left_out import left_out
     from kb.perspective import scope_of
+    from kb.upgrades import compare_answers
 
+    if fail_on_loss and compare is None:
+        raise typer.BadParameter("--fail-on-loss needs --compare")
+    if plan and compare is not None:
+        raise typer.BadParameter("give either --plan or --compare")
+    sparql = sparql or (file is not None and file.suffix.lower() == ".rq")
+    if sparql and (plan or compare is not None):
+        raise typer.BadParameter("--plan and --compare take Shoehorn's own queries, not SPARQL")
     text = _query_text(text, file)
     scope = scope_of(
         *(perspective, versions, inference, with_extensions),
         *(site, exclude_site, claimant, exclude_claimant),
     )
     with asking.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
+        if sparql:
+            _show_sparql(snapshot, text, scope, format, limit)
+            return
         question = snapshot.read(text, scope)
         for note in question.notes:
             terminal.say(f"note: {note}")
+        if compare is not None:
+            change = compare_answers(snapshot, question, compare, partial(snapshot.read, text))
+            _show_change(question, change, format, limit)
+            raise typer.Exit(int(fail_on_loss and bool(change.lost)))
         asked = question.query
+        for omitted in left_out(
+            snapshot.connection, snapshot.holdings, question.perspective, asked
+        ):
+            terminal.say(f"note: {omitted}")
         if limit is not None and (asked.limit is None or limit < asked.limit):
             asked = replace(asked, limit=limit + 1)  # one more tells whether any were left out
         if plan:
@@ -56,6 +94,40 @@ def query(
         else:
             columns = [column.name for column in asked.columns]
             asking.show_answer(columns, snapshot.rows(asked, question.perspective), format, limit)
+
+
+def _show_sparql(
+    snapshot: "Snapshot", text: str, scope: "Scope", format: asking.FormatName, limit: int | None
+) -> None:
+    from kb import sparql
+
+    result = sparql.run(snapshot, text, scope)
+    for note in result.notes:
+        terminal.say(f"note: {note}")
+    asking.show_answer(result.columns, result.rows, format, limit)
+
+
+def _show_change(
+    question: "Question", change: "AnswerChange", format: asking.FormatName, limit: int | None
+) -> None:
+    columns = [column.name for column in question.query.columns]
+    sides = {"gained": change.gained[:limit], "lost": change.lost[:limit]}
+    for note in change.notes:
+        terminal.say(f"note: {note}")
+    if format == "json":
+        rows = {
+            side: [[v.to_json() for v in row] for row in found] for side, found in sides.items()
+        }
+        print(json.dumps({"columns": columns, **rows, "kept": change.kept}))
+    else:
+        marked = ((values.text(side), *row) for side, found in sides.items() for row in found)
+        asking.show_answer(["change", *columns], marked, format)
+    if limit is not None and max(len(change.gained), len(change.lost)) > limit:
+        terminal.say(f"note: cut short by --limit {limit}; there are more rows")
+    terminal.say(
+        f"{question.perspective} -> {change.perspective}: {len(change.gained):,} gained, "
+        f"{len(change.lost):,} lost, {change.kept:,} kept"
+    )
 
 
 def _query_text(text: str | None, file: Path | None) -> str:

@@ -1,0 +1,60 @@
+"""Contexts: the chosen ontologies, and each ontology that a chain of mappings leads from.
+
+Every context reasons alone, by its own rules on its own copy of each term. Only bridge rules join
+them, and only from source to target.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from kb.perspective.bridges import bridging_rules, crossings
+from kb.perspective.vocabulary import Vocabulary
+from ontologies.mappings import Mapping
+from ontologies.mappings.locate import Located
+from ontologies.model import Atom, Ontology, Rule, Term
+
+
+@dataclass(eq=False, slots=True)
+class Context:
+    name: str
+    """The `Term.context` of its terms. Empty for the one that the query is asked in."""
+    vocabulary: Vocabulary
+    sources: dict["Context", list[Mapping]] = field(default_factory=dict)
+    """The mappings into it."""
+
+    def local(self, term: Term) -> Term:
+        return term._replace(context=self.name) if self.name else term
+
+    def rules(self) -> Iterator[Rule]:
+        yield from (
+            map(self._localised, self.vocabulary.rules) if self.name else self.vocabulary.rules
+        )
+        for source, mappings in self.sources.items():
+            found = [c for m in mappings for c in crossings(m, source.vocabulary, self.vocabulary)]
+            yield from bridging_rules(found, source.name, self.name)
+
+    def _localised(self, rule: Rule) -> Rule:
+        def local(atom: Atom) -> Atom:
+            return Atom(self.local(atom.term), atom.args)
+
+        body = tuple(
+            local(premise) if isinstance(premise, Atom) else premise for premise in rule.body
+        )
+        return Rule(local(rule.head), body, rule.origin)
+
+
+def contexts_of(
+    asked: Vocabulary, mappings: Sequence[Located], vocabulary_of: Callable[[Ontology], Vocabulary]
+) -> list[Context]:
+    """The asked one first. An ontology has one context however it is reached, so cycles end."""
+    agenda = [Context("", asked)]
+    known = {asked.chosen: agenda[0]}
+    for context in agenda:
+        for found in mappings:
+            source = found.source
+            if source and any(map(found.serves, context.vocabulary.ontologies)):
+                if (source,) not in known:
+                    agenda.append(Context(str(source), vocabulary_of(source)))
+                    known[source,] = agenda[-1]
+                context.sources.setdefault(known[source,], []).append(found.mapping)
+    return agenda

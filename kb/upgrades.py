@@ -1,0 +1,134 @@
+"""What another version of an ontology would change: in the stored pages, and in an answer."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from kb.database import Connection
+from kb.engine import Question, Snapshot
+from kb.perspective import Perspective, Scope, Vocabulary
+from kb.perspective.admission import Refusal
+from kb.perspective.contexts import Context
+from kb.query import QueryError
+from kb.store.predicates import stored_predicates
+from ontologies.catalog import Catalog
+from ontologies.diff import Diff
+from ontologies.model import Atom, Rule, Term, Value
+
+Row = tuple[Value, ...]
+
+
+class Effect(StrEnum):
+    """What an upgrade does to a claim. The first that applies is the one reported."""
+
+    ILL_FORMED = "no longer well formed"
+    NOT_ADMITTED = "not admitted, as compatibility is not declared"
+    LOSES = "may lose conclusions"
+    GAINS = "may gain conclusions"
+    ADMITTED = "newly counted"
+
+
+@dataclass(frozen=True, slots=True)
+class AffectedPage:
+    url: str
+    effect: Effect
+    claims: int
+    terms: tuple[str, ...]
+
+
+def affected_pages(connection: Connection, catalog: Catalog, diff: Diff) -> list[AffectedPage]:
+    """The worst effects first. A page appears once for each effect on its claims."""
+    effects = dict(_effects(connection, catalog, diff))
+    rows = connection.execute(
+        """
+        SELECT url, effect, sum(count)::bigint, array_agg(DISTINCT name ORDER BY name)
+        FROM (SELECT page, p, count(*) FROM claim WHERE p = ANY(%(ids)s) GROUP BY page, p) found
+        JOIN unnest(%(ids)s::integer[], %(effects)s::integer[]) effects (p, effect) USING (p)
+        JOIN predicate ON predicate.id = p JOIN page ON page.id = page
+        GROUP BY effect, url ORDER BY effect, url
+        """,
+        {"ids": list(effects), "effects": [list(Effect).index(each) for each in effects.values()]},
+    )
+    return [
+        AffectedPage(url, list(Effect)[n], count, tuple(names)) for url, n, count, names in rows
+    ]
+
+
+def _effects(connection: Connection, catalog: Catalog, diff: Diff) -> Iterator[tuple[int, Effect]]:
+    stored = stored_predicates(connection)
+    both = [diff.old, diff.new]
+    before, after = (
+        Perspective([Context("", Vocabulary(known, known.extended(o)[:1]))], Scope(), stored)
+        for o, known in zip(
+            both, (Catalog([*first, *catalog]) for first in (both, both[::-1])), strict=True
+        )
+    )
+    refusals: dict[int, list[Refusal | None]] = defaultdict(lambda: [None, None])
+    for side, perspective in enumerate((before, after)):
+        for predicate, verdict in perspective.refused:
+            refusals[predicate.id][side] = verdict.refusal
+    # A lost rule is spelt in the new version's terms, which the old one may know by other names.
+    lost = set(_premises(diff.lost_rules))
+    lost |= {alias for alias, term in after.vocabulary.renames.items() if term in lost}
+    losing, gaining = _feeding(before, lost), _feeding(after, _premises(diff.gained_rules))
+    for predicate in stored:
+        was, now = refusals[predicate.id]
+        if now and not was:
+            yield predicate.id, Effect.NOT_ADMITTED if now is Refusal.VERSION else Effect.ILL_FORMED
+        elif was and not now:
+            yield predicate.id, Effect.ADMITTED
+        elif predicate.id in losing or predicate.id in gaining:
+            yield predicate.id, Effect.LOSES if predicate.id in losing else Effect.GAINS
+
+
+def _premises(rules: Iterable[Rule]) -> Iterator[Term]:
+    return (premise.term for rule in rules for premise in rule.body if isinstance(premise, Atom))
+
+
+def _feeding(perspective: Perspective, terms: Iterable[Term]) -> set[int]:
+    return {p.id for term in perspective.reached_from(terms) for p in perspective.claims_of(term)}
+
+
+@dataclass(frozen=True, slots=True)
+class AnswerChange:
+    """One query's answers under another perspective, against those under its own."""
+
+    perspective: Perspective
+    gained: list[Row]
+    lost: list[Row]
+    kept: int
+    notes: tuple[str, ...] = ()
+
+
+def compare_answers(
+    snapshot: Snapshot, question: Question, other: str, read: Callable[[Scope], Question]
+) -> AnswerChange:
+    """`read` reads the same query under a scope.
+
+    `other` takes the place of the chosen version of its ontology, or else of all that is chosen.
+    """
+    catalog, base = snapshot.holdings.catalog, question.perspective
+    wanted = catalog.find(other)
+    chosen = [*map(catalog.find, base.scope.ontologies)] or base.vocabulary.chosen
+    rest = [str(ontology) for ontology in chosen if ontology.id != wanted.id]
+    names = (str(wanted), *rest) if len(rest) < len(chosen) else (str(wanted),)
+    scope = replace(base.scope, ontologies=names)
+
+    before = _answers(snapshot, question)
+    try:
+        asked = read(scope)
+    except QueryError as error:
+        perspective = snapshot.holdings.perspective(scope)
+        note = f"under {perspective} the query has no answers: {error.diagnostic.message}"
+        return AnswerChange(perspective, [], sorted(before), 0, (note,))
+    after = _answers(snapshot, asked)
+    return AnswerChange(
+        asked.perspective, sorted(after - before), sorted(before - after), len(before & after)
+    )
+
+
+def _answers(snapshot: Snapshot, question: Question) -> set[Row]:
+    """All of them: a row that a limit cuts off is not lost."""
+    query = replace(question.query, order=(), limit=None, offset=0)
+    return set(snapshot.fetch(query, question.perspective))

@@ -1,0 +1,121 @@
+"""`shoehorn ontology add`."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ontologies.model import Ontology
+from ontologies.problems import ShoehornError
+from shoehorn.cli import terminal
+from shoehorn.cli.options import DEFAULT_DB, Config, Db
+
+if TYPE_CHECKING:
+    from expose.config import Config as Settings
+    from kb.database import Database
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(add)
+
+
+def add(
+    location: Annotated[str, typer.Argument(metavar="FILE|URL", help="SHOE, RDFS or OWL.")],
+    id: Annotated[str | None, typer.Option(help="The id to know it by.")] = None,
+    version: Annotated[str | None, typer.Option(help="Its version, if not as it says.")] = None,
+    compatible_with: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="V", help="An earlier version whose pages it accepts. May be repeated."
+        ),
+    ] = None,
+    fetch: Annotated[
+        bool,
+        typer.Option("--fetch", help="Fetch the ontologies that a file extends, as for a URL."),
+    ] = False,
+    config: Config = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Add an ontology, and count the claims that waited for it."""
+    from expose.config import read_config
+    from expose.fetch import is_url
+    from expose.ontology_files import ontology_page
+    from kb import store
+    from kb.database import Database
+
+    settings = read_config(config)
+    page = ontology_page(location, settings.limits)
+    if id is not None or version is not None or compatible_with:
+        page.ontologies = [_as_given(page.ontologies, id, version, compatible_with or [])]
+    with Database(db) as database:
+        with database.writing() as connection:
+            [saved] = store.save_pages(connection, [page])
+            for problem in saved.diagnostics:
+                terminal.report(problem)
+            if not saved.stored or any(p.code == "ontology-conflict" for p in saved.diagnostics):
+                raise ShoehornError("nothing was added")
+        for ontology in page.ontologies:
+            outcome = "Added" if ontology in saved.ontologies else "Already had"
+            terminal.show(f"{outcome} {ontology}: {_size(ontology)}")
+        if fetch or is_url(location):
+            _fetch_extended(database, page.ontologies, settings, location)
+        _say_missing(database, page.ontologies)
+        store.refresh_statistics(database)
+
+
+def _as_given(
+    found: list[Ontology], id: str | None, version: str | None, compatible: list[str]
+) -> Ontology:
+    from kb.store.ontologies import known_as
+
+    if id is not None and not id.strip():
+        raise typer.BadParameter("an id cannot be empty", param_hint="--id")
+    if version is not None and "@" in version:
+        raise typer.BadParameter("a version cannot hold @", param_hint="--version")
+    named = [o for o in found if o.id == id or id is None or o.language != "shoe"]
+    named = [ontology for ontology in named if ontology.version == version] or named
+    if len(named) != 1:
+        listed = ", ".join(map(str, found))
+        advice = (
+            "choose one with --id and --version"
+            if named
+            else "pages know SHOE ontologies by their own ids"
+        )
+        raise ShoehornError(f"{found[0].source.url} defines {listed}: {advice}")
+    [ontology] = named
+    return known_as(
+        ontology,
+        (id or ontology.id).strip(),
+        ontology.version if version is None else version.strip(),
+        [*ontology.compatible_with, *compatible],
+    )
+
+
+def _size(ontology: Ontology) -> str:
+    counts = map(len, (ontology.categories, ontology.relations, ontology.inferences))
+    nouns = (("category", "categories"), ("relation", "relations"), ("rule", "rules"))
+    return ", ".join(f"{n:,} {noun[n != 1]}" for n, noun in zip(counts, nouns, strict=True))
+
+
+def _fetch_extended(
+    database: "Database", added: list[Ontology], settings: "Settings", location: str
+) -> None:
+    from expose.crawler import Observer, fetch_ontologies
+    from expose.fetch import is_url
+    from expose.loading import missing_ontologies
+
+    if missing := missing_ontologies(
+        database, {use for ontology in added for use in ontology.uses}
+    ):
+        trusted = (*settings.crawl.trusted, *filter(is_url, [location]))
+        settings = replace(settings, crawl=replace(settings.crawl, trusted=trusted))
+        fetch_ontologies(database, missing, settings, Observer(terminal.report))
+
+
+def _say_missing(database: "Database", added: list[Ontology]) -> None:
+    from expose.loading import missing_ontologies
+
+    missing = missing_ontologies(database, {use for ontology in added for use in ontology.uses})
+    for use in dict.fromkeys(missing):
+        name = f"{use.id}@{use.version}" if use.version else use.id
+        terminal.say(f"note: it extends {name}, which is not known yet: add that too")

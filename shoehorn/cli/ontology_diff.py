@@ -1,0 +1,126 @@
+"""`shoehorn ontology diff`."""
+
+import json
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ontologies.limits import Limits
+from ontologies.model import Ontology
+from ontologies.problems import ShoehornError
+from shoehorn.cli import terminal
+from shoehorn.cli.options import DEFAULT_DB, Config, Db
+
+if TYPE_CHECKING:
+    from kb.upgrades import AffectedPage
+    from ontologies.diff import Diff
+
+_SIGNS = {"added": "+", "removed": "-", "changed": "~"}
+_TITLES = {
+    "ontology": "Ontologies extended",
+    "category": "Categories",
+    "relation": "Relations",
+    "constant": "Constants",
+    "rule": "Rules",
+}
+_MOST_REASONS = 10
+_MOST_PAGES = 200
+
+
+def register(app: typer.Typer) -> None:
+    app.command("diff")(compare)
+
+
+def compare(
+    old: Annotated[str, typer.Argument(metavar="A", help="ID[@VERSION], or a file.")],
+    new: Annotated[str, typer.Argument(metavar="B", help="Its revision, likewise.")],
+    fail_on: Annotated[
+        Literal["incompatible", "false-promise", "never"],
+        typer.Option(help="Exit with 1 if B is not backward-compatible, or only if it says it is."),
+    ] = "incompatible",
+    format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    config: Config = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Compare two versions: what changed, whether B is backward-compatible, and for which pages."""
+    from expose.config import read_config
+    from kb.database import Database
+    from kb.database.location import is_url
+    from kb.store import load_catalog
+    from kb.upgrades import affected_pages
+    from ontologies.catalog import Catalog
+    from ontologies.diff import Verdict, as_json, diff
+
+    limits = read_config(config).limits
+    files = [_in_file(name, limits) for name in (old, new)]
+    with ExitStack() as stack:
+        connection = None
+        if not all(files) or is_url(db) or Path(db).exists():  # two files need no database
+            connection = stack.enter_context(stack.enter_context(Database(db)).reading())
+        catalog = load_catalog(connection) if connection else Catalog()
+        versions = (files[0] or catalog.find(old), files[1] or catalog.find(new))
+        found = diff(*versions, catalog)
+        pages = affected_pages(connection, catalog, found) if connection else []
+    for use in found.missing:
+        name = f"{use.id}@{use.version}" if use.version else use.id
+        terminal.say(f"note: {name} is not known, so what it defines was not compared")
+    if format == "json":
+        print(json.dumps(as_json(found) | {"affected_pages": list(map(asdict, pages))}))
+    else:
+        terminal.show("\n".join([*_changes(found), *_pages(pages), *_verdict(found)]))
+    failed = {
+        "incompatible": found.verdict is Verdict.INCOMPATIBLE,
+        "false-promise": found.false_promise,
+    }
+    raise typer.Exit(int(failed.get(fail_on, False)))
+
+
+def _in_file(name: str, limits: Limits) -> Ontology | None:
+    from expose.ontology_files import ontology_page
+
+    if "://" in name or not Path(name).is_file():
+        return None
+    ontologies = ontology_page(name, limits).ontologies
+    if len(ontologies) > 1:
+        listed = ", ".join(map(str, ontologies))
+        raise ShoehornError(f"{name} defines {listed}: add it, and compare them by their ids")
+    return ontologies[0]
+
+
+def _changes(found: "Diff") -> Iterator[str]:
+    for sort, title in _TITLES.items():
+        if changes := [change for change in found.changes if change.sort == sort]:
+            counts = ((sum(c.action == action for c in changes), action) for action in _SIGNS)
+            yield f"{title}: {', '.join(f'{n:,} {action}' for n, action in counts if n)}"
+            for change in sorted(changes, key=lambda change: list(_SIGNS).index(change.action)):
+                details = f"  ({'; '.join(change.details)})" if change.details else ""
+                yield f"  {_SIGNS[change.action]} {change.name}{details}"
+            yield ""
+
+
+def _pages(pages: list["AffectedPage"]) -> Iterator[str]:
+    if pages:
+        yield f"Stored pages that the upgrade affects: {len({page.url for page in pages}):,}"
+        for page in pages[:_MOST_PAGES]:
+            claims = f"{page.claims:,} claim{'s' * (page.claims != 1)}"
+            yield f"  {page.url}  {claims} {page.effect}: {', '.join(page.terms)}"
+        if len(pages) > _MOST_PAGES:
+            yield f"  and {len(pages) - _MOST_PAGES:,} more lines, which --format json lists"
+        yield ""
+
+
+def _verdict(found: "Diff") -> Iterator[str]:
+    yield f"{found.old} -> {found.new}: {found.verdict}"
+    reasons = [
+        f"claims that use {term} are no longer well formed" for term in sorted(found.lost_terms)
+    ]
+    reasons += (f"no longer follows: {rule}" for rule in found.lost_rules)
+    yield from (f"  {reason}" for reason in reasons[:_MOST_REASONS])
+    if len(reasons) > _MOST_REASONS:
+        yield f"  and {len(reasons) - _MOST_REASONS:,} more reasons"
+    if found.false_promise:
+        yield f"False BACKWARD-COMPATIBLE-WITH: {found.new} declares it of {found.old}."
