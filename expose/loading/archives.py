@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
+from io import BufferedReader
 from pathlib import Path
 from typing import Any
 
@@ -20,24 +21,47 @@ from ontologies.model import Source
 from ontologies.problems import InputError
 
 
+class _Content:
+    """An archive's bytes as far as they are sound, and how they ended.
+
+    warcio takes a cut for the end of the archive, and refuses one that is compressed as a whole.
+    """
+
+    def __init__(self, file: BufferedReader) -> None:
+        self._stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(GZIP) else file
+        self.ends_a_line = False
+        self.fault = ""
+
+    def read(self, size: int) -> bytes:
+        try:
+            chunk = b"" if self.fault else self._stream.read1(size)
+        except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+            chunk, self.fault = b"", str(error)
+        if chunk:
+            self.ends_a_line = chunk.endswith(b"\n")
+        return chunk
+
+    def tell(self) -> int:
+        return self._stream.tell()
+
+
 def entries_in(path: Path, limits: Limits) -> Iterator[Entry | InputError | None]:
     """For each response: its document, why that cannot be used, or None if it holds none."""
     count = 0
     with path.open("rb") as file:
-        # warcio refuses an archive that is compressed as a whole; gzip reads it either way.
-        compressed = file.read(2) == GZIP
-        file.seek(0)
+        content = _Content(file)
         try:
-            for record in ArchiveIterator(
-                gzip.GzipFile(fileobj=file) if compressed else file, arc2warc=True
-            ):
+            for record in ArchiveIterator(content, arc2warc=True):
+                count += 1
                 if record.rec_type in ("response", "resource"):
                     yield _entry(record, limits)
-                count += 1
-        except (ArchiveLoadFailed, gzip.BadGzipFile, zlib.error, EOFError, AttributeError) as error:
-            cause = str(error).strip().partition("\n")[0][:200]
-            message = f"the archive is damaged after {count:,} records: {cause}"
-            yield InputError("bad-archive", message, str(path))
+        except (ArchiveLoadFailed, AttributeError) as error:  # the second, if a header is missing
+            content.fault = content.fault or str(error).strip().partition("\n")[0][:200]
+    if content.fault or not content.ends_a_line:
+        message = (
+            f"the archive is damaged after {count:,} records: {content.fault or 'it is cut short'}"
+        )
+        yield InputError("bad-archive", message, str(path))
 
 
 def _entry(record: Any, limits: Limits) -> Entry | InputError | None:

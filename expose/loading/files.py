@@ -12,12 +12,14 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from expose.readers.saved import GZIP, saved_source, without_headers
-from expose.readers.syntaxes import HEAD_BYTES, Syntax, syntax_of
+from expose.readers.syntaxes import HEAD_BYTES, Syntax, stated_syntax, syntax_of
 from ontologies.limits import Limits
 from ontologies.model import Source
 from ontologies.problems import InputError, ShoehornError
 
 _ARCHIVES = (b"WARC/", b"filedesc://")
+_READERS = b"1"
+"""Part of every digest. Change it when the readers change, so that files are read again."""
 _INFLATION = 15  # about what gzip saves on markup
 
 
@@ -114,6 +116,11 @@ def sample(path: Path) -> Sample:
         return Sample(None, size, is_archive=True)
     body = without_headers(Source(quote(os.fsencode(path.name)), head))
     syntax = Syntax.HTML if body.content.startswith(GZIP) else syntax_of(body)
+    is_empty = len(head) < HEAD_BYTES and not head.strip()
+    if stated_syntax(body) and (is_empty or not syntax):
+        # Stored as a page that says nothing, a failed download would erase the earlier claims.
+        message = "it is empty" if is_empty else "it is binary data, whatever its name says"
+        raise InputError("unsupported-syntax", message, str(path))
     return Sample(syntax, size, has_headers=body.content != head)
 
 
@@ -124,12 +131,12 @@ def entry_of(file: File, start: Sample, limits: Limits) -> Entry:
     too_large_to_hold = start.syntax is Syntax.JSON_LD and start.size > limits.page_bytes
     if too_large_to_hold or (start.syntax is Syntax.RDF and not start.has_headers):
         with path.open("rb") as content:
-            digest = hashlib.file_digest(content, "sha256").digest()
+            digest = hashlib.file_digest(content, lambda: hashlib.sha256(_READERS)).digest()
         return Entry(url or file.own_url, digest, path, start.size)
     return held(saved_source(path, url, limits))
 
 
 def held(source: Source, fetched: datetime | None = None) -> Entry:
-    digest = hashlib.sha256(f"{source.media_type}\n".encode(errors="replace"))
+    digest = hashlib.sha256(_READERS + f"{source.media_type}\n".encode(errors="replace"))
     digest.update(source.content)
     return Entry(source.url, digest.digest(), source, len(source.content), fetched)

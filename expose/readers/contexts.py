@@ -28,6 +28,7 @@ class Contexts:
 
     def __init__(self, stored: Mapping[str, bytes], graph: Graph) -> None:
         self.missing: dict[str, None] = {}
+        self.has_schema_org = False
         self._stored = stored
         self._graph = graph
         self._schema_org: dict[str, Any] = {"@vocab": "http://schema.org/"}
@@ -80,6 +81,7 @@ class Contexts:
     def _remote(self, reference: str, chain: tuple[str, ...]) -> list[Any]:
         graph = self._graph
         if _SCHEMA_ORG.match(reference):
+            self.has_schema_org = True
             return [self._schema_org]
         url = resolve(chain[-1] if chain else graph.base, reference).partition("#")[0]
         if url in chain:

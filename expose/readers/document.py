@@ -127,7 +127,7 @@ def _read_markup(
     if mentions_shoe(text):
         _join(page, read_shoe(text, source.url, source=source, limits=limits))
     page.title = html.title or page.title
-    return Document(page, partial(standard_quads, graph.statements), missing, html, graph.base)
+    return Document(page, partial(standard_quads, graph), missing, html, graph.base)
 
 
 def _read_json_ld(source: Source, contexts: Mapping[str, bytes], limits: Limits) -> Document:
@@ -140,7 +140,7 @@ def _read_json_ld(source: Source, contexts: Mapping[str, bytes], limits: Limits)
         fault = faults[0]
         raise InputError(fault.code, fault.message.removeprefix("skipped "), source.url, fault.line)
     page = _page(graph, source, problems)
-    return Document(page, partial(standard_quads, graph.statements), missing)
+    return Document(page, partial(standard_quads, graph), missing)
 
 
 def json_ld_blocks(html: Html, fragment: str, graph: Graph) -> list[Block]:
@@ -175,7 +175,7 @@ def json_ld_blocks(html: Html, fragment: str, graph: Graph) -> list[Block]:
 
 
 def _page(graph: Graph, source: Source, problems: list[Diagnostic]) -> Page:
-    quads = claimed_quads(graph.statements)
+    quads = claimed_quads(graph)
     page = page_of(quads, source, graph.limits) if quads else Page(source.url)
     page.diagnostics[:0] = problems + graph.diagnostics
     return page

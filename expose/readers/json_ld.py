@@ -82,6 +82,7 @@ def _prepare(top: dict[str, Any], graph: Graph, contexts: Contexts) -> list[str]
     """Inline contexts, and mend what would make the processor refuse all of `top`."""
     repairs: list[str] = []
     words: set[str] = set()
+    linking: list[tuple[dict[str, Any], str]] = []
     pending: list[tuple[Any, int]] = [(top, 1)]
     while pending:
         container, depth = pending.pop()
@@ -90,14 +91,13 @@ def _prepare(top: dict[str, Any], graph: Graph, contexts: Contexts) -> list[str]
         if is_node:
             repairs += _mend_keywords(container)
             words.update(container)
+            linking += ((container, key) for key in _links().intersection(container))
         for key, value in container.items() if is_node else enumerate(container):
             if key == "@context":
                 container[key] = contexts.inlined(value)
             elif isinstance(value, str):
                 if ":" in value:
                     words.add(value.partition(":")[0])
-                if is_node and key in _links() and not _LINK.match(value):
-                    container[key] = {"@value": value}
                 elif value == "HTML":
                     words.add(value)
             elif isinstance(value, dict | list):
@@ -107,12 +107,25 @@ def _prepare(top: dict[str, Any], graph: Graph, contexts: Contexts) -> list[str]
                 repairs.append("dropped a number that is too large")
                 container[key] = None
     contexts.note_words(word.partition(":")[0] for word in words)
+    if contexts.has_schema_org:
+        _keep_prose(linking, graph)
     return repairs
+
+
+def _keep_prose(linking: list[tuple[dict[str, Any], str]], graph: Graph) -> None:
+    """schema.org's context would make a link of any text here, even "" or "All rights reserved"."""
+    for node, key in linking:
+        items = node[key] = node[key] if isinstance(node[key], list) else [node[key]]
+        for position, item in enumerate(items):
+            if isinstance(item, str) and not _LINK.match(item):
+                graph.report(
+                    "note", "not-a-link", f"{key} {shown(item)} is not a URL; kept as text"
+                )
+                items[position] = {"@value": item}
 
 
 @cache
 def _links() -> frozenset[str]:
-    """schema.org's context makes a link of any text here, even "" or "All rights reserved"."""
     return frozenset(
         name for name, term in schema_org_context().items() if term == {"@type": "@id"}
     )

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 _OPENING = re.compile(
     r"(?:\s*+(?://|/\*)?\s*+(?:<!--(?:/\*-->\*/|//-->)?|<!\[CDATA\[)(?:\s*\*/|//>)?)+"
 )
+_LEADING_COMMENTS = re.compile(r"(?:\s*+<!--[^<>{}\[\]]*+(?<=--)>)++(?!\s*+\*/|\s*+<!\[CDATA)")
 _ESCAPED = re.compile(r'[^"]*?&(?:amp;)?(?:quot|#0*34|#x0*22);')
 # A quote ends its string only before something that can follow a string.
 _NEXT = r"""[-"'{}\[\],\d/]|true|false|null|NaN|Infinity|undefined|[@\w]++\s*+:"""
@@ -73,39 +74,41 @@ def _repaired(text: str, repairs: list[str]) -> str:
         if _ESCAPED.match(text):
             repairs.append("quotes escaped as HTML entities")
             text = html.unescape(text)
+    if comments := _LEADING_COMMENTS.match(text):
+        repairs.append("a comment")
+        text = text[comments.end() :]
     if opening := _OPENING.match(text):
         repairs.append(_WRAPPER)
         text = text[opening.end() :]
+    return _punctuated(_tokens(text, repairs), repairs)
+
+
+def _punctuated(tokens: Iterator[str], repairs: list[str]) -> str:
+    """The commas among `tokens` are dropped, and written wherever JSON needs one."""
     written: list[str] = []
-    depth = tops = 0
-    comma = False
-    # Commas are dropped, and then written wherever JSON needs one.
-    for token in _tokens(text, repairs):
+    depth = tops = commas = 0
+    for token in tokens:
         if token == ",":
-            if comma:
-                repairs.append("a stray comma")
-            comma = True
-            continue
-        if token == ";" or (token in "}]" and not depth):
+            commas += 1
+        elif token == ";" or (token in "}]" and not depth):
             repairs.append("a semicolon" if token == ";" else "a stray closing bracket")
-            continue
-        needed = bool(written) and written[-1] not in "{[:" and token not in "}]:"
-        if depth and needed != comma:
-            repairs.append("a missing comma" if needed else "a stray comma")
-        tops += not depth
-        depth += (token in "{[") - (token in "}]")
-        written += (",", token) if needed else (token,)
-        comma = False
-    return _whole(written, tops, repairs, dangling=comma)
-
-
-def _whole(written: list[str], tops: int, repairs: list[str], *, dangling: bool) -> str:
-    if dangling:
+        else:
+            needed = bool(written) and written[-1] not in "{[:" and token not in "}]:"
+            if commas > needed:
+                repairs.append("a stray comma")
+            elif commas < needed and depth:
+                if token[0].isdigit() and written[-1][-1].isdigit():
+                    raise ValueError  # "1 234" may be one number
+                repairs.append("a missing comma")
+            tops += not depth
+            depth += (token in "{[") - (token in "}]")
+            written += (",", token) if needed else (token,)
+            commas = 0
+    if commas:
         repairs.append("a stray comma")
     if tops > 1:
         repairs.append("several values in one block")
-        return f"[{''.join(written)}]"
-    return "".join(written)
+    return f"[{''.join(written)}]" if tops > 1 else "".join(written)
 
 
 def _tokens(text: str, repairs: list[str]) -> Iterator[str]:

@@ -8,28 +8,28 @@ from json.encoder import encode_basestring
 
 from pyoxigraph import Quad, RdfFormat, parse
 
-from expose.readers.graph import FIRST, NIL, REST, TYPE, Node, Standing, Statement
+from expose.readers.graph import FIRST, NIL, REST, TYPE, Graph, Node, Standing, Statement
 from ontologies.model import Spelling
+from ontologies.problems import InputError
 
 # In these vocabularies a list is part of an axiom, not several values.
 _AXIOM_VOCABULARIES = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2003/11/swrl#")
 _TYPE_NAME = re.compile(r"[/#:]([A-Za-z]{1,40})$")
 
 
-def standard_quads(statements: list[Statement]) -> list[Quad]:
-    standard = [each for each in statements if each.standing is not Standing.CLAIMED]
-    return _quads(standard, _labels(statements))
+def standard_quads(graph: Graph) -> list[Quad]:
+    return _quads((s for s in graph.statements if s.standing is not Standing.CLAIMED), graph)
 
 
-def claimed_quads(statements: list[Statement]) -> list[Quad]:
+def claimed_quads(graph: Graph) -> list[Quad]:
     """Lists become plain values. Graph names go, since a page speaks only for itself."""
     claimed = [
         each._replace(graph="") if each.graph else each
-        for each in statements
+        for each in graph.statements
         if each.standing is not Standing.STANDARD
     ]
     has_lists = any(each.object == NIL for each in claimed)
-    return _quads(_flattened(claimed) if has_lists else claimed, _labels(statements))
+    return _quads(_flattened(claimed) if has_lists else claimed, graph)
 
 
 def _labels(statements: list[Statement]) -> dict[Node, str]:
@@ -71,15 +71,17 @@ def _flattened(statements: list[Statement]) -> Iterator[Statement]:
     yield from (statement for statement in structure if statement.subject not in cells)
 
 
-def _quads(statements: Iterable[Statement], labels: dict[Node, str]) -> list[Quad]:
+def _quads(statements: Iterable[Statement], graph: Graph) -> list[Quad]:
     """By way of N-Quads, which pyoxigraph parses five times faster than it constructs a Quad."""
-    written = _Written(labels)
-    lines = {
-        f"{written[subject]} <{predicate}> "
-        f"{written[value] if isinstance(value, str) else _literal(value)} {written[graph]}.\n": None
-        for subject, predicate, value, _, graph in statements
-    }
-    return list(parse("".join(lines), RdfFormat.N_QUADS, lenient=True))
+    written = _Written(_labels(graph.statements))
+    lines = dict.fromkeys(
+        f"{written[s]} <{p}> {written[o] if isinstance(o, str) else _literal(o)} {written[g]}."
+        for s, p, o, _, g in statements
+    )
+    try:
+        return list(parse("\n".join(lines), RdfFormat.N_QUADS, lenient=True))
+    except MemoryError:
+        raise InputError("too-large", "one of its values is over 16 MiB long", graph.url) from None
 
 
 class _Written(dict[Node, str]):

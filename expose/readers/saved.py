@@ -4,11 +4,13 @@ import gzip
 import io
 import re
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 from selectolax.lexbor import LexborHTMLParser
 
 from expose.readers.graph import over_limit, resolve
+from expose.readers.html import element
 from expose.readers.navigation import web_url
 from expose.readers.syntaxes import Syntax, syntax_of
 from ontologies.decoding import decode
@@ -25,9 +27,10 @@ _HEADERS = re.compile(
 )
 _SURELY_HTTP = re.compile(rb"^(?:HTTP/|content-type:|server:|last-modified:)", re.I | re.M)
 _CONTENT_TYPE = re.compile(rb"^content-type:([^\r\n]*)", re.I | re.M)
+_ADDRESS_WORDS = ("canonical", "og:url", "saved from url")
 _ADDRESS = re.compile(
     r"<(?:!-- saved from url=\(\d+\)(?P<origin>\S+) -->|!--.*?(?:-->|\Z)"
-    r"|script\b.*?(?:</script|\Z)|(?P<link>link\s(?=[^<>]*canonical)[^<>]*+>))",
+    r"|script\b.*?(?:</script|\Z)|(?P<tag>link|meta)\s(?=[^<>]*(?:canonical|og:url))[^<>]*+>)",
     re.IGNORECASE | re.DOTALL,
 )
 
@@ -76,17 +79,27 @@ def original_url(source: Source) -> str:
     'https://example.org/a'
     """
     text = decode(source.content, source.url, source.media_type)[0]
-    origin = ""
-    if "canonical" in text or "saved from url" in text:
-        for found in _ADDRESS.finditer(text):
-            origin = origin or web_url(found["origin"] or "")
-            link = (
-                LexborHTMLParser(f"<{found['link']}").css_first("link") if found["link"] else None
-            )
-            if link and "canonical" in (link.attributes.get("rel") or "").lower().split():
-                href = link.attributes.get("href") or ""
-                return web_url(resolve(origin or "https:", href)) or origin
-    return origin
+    stated: dict[str, str] = {}
+    for name, url in _addresses(text) if any(word in text for word in _ADDRESS_WORDS) else ():
+        stated.setdefault(name, url)
+        if name == "canonical" and web_url(url):
+            break
+    others = (web_url(stated.get(name, "").strip()) for name in ("saved from", "og:url"))
+    fallback = next(filter(None, others), "")
+    canonical = stated.get("canonical")
+    return (canonical and web_url(resolve(fallback or "https:", canonical))) or fallback
+
+
+def _addresses(text: str) -> Iterator[tuple[str, str]]:
+    for found in _ADDRESS.finditer(text):
+        if found["origin"]:
+            yield "saved from", found["origin"]
+        elif found["tag"] and (node := LexborHTMLParser(found[0]).css_first("link, meta")):
+            attributes = element(node).attributes
+            if "canonical" in attributes.get("rel", "").lower().split():
+                yield "canonical", attributes.get("href", "")
+            elif attributes.get("property", attributes.get("name")) == "og:url":
+                yield "og:url", attributes.get("content", "")
 
 
 def _inflated(source: Source, limits: Limits) -> Source:

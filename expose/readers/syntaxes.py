@@ -45,8 +45,8 @@ _TURTLE = re.compile(
     r"(?:\s++|#[^\n]*+)*+(?:@prefix\s|@base\s|prefix\s+[\w-]*:\s*<|base\s+<|_:\S+\s+<|<\w+:\S*>\s*<\w+:)",
     re.IGNORECASE,
 )
-_JSON_LD = re.compile(r'[\s\[]*+\{\s*+".*?(?:@(?:context|id|graph|type))"', re.DOTALL)
-_HTML = re.compile(r"\s*<!doctype html", re.IGNORECASE)
+_JSON_LD = re.compile(r'[\s\[]*+\{.*?"@(?:context|id|graph|type)"', re.DOTALL)
+_HTML = re.compile(r"<(?:!doctype )?html\b", re.IGNORECASE)
 
 
 def syntax_of(source: Source) -> Syntax | None:
@@ -64,17 +64,18 @@ def syntax_of(source: Source) -> Syntax | None:
         head = decode(start, source.url)[0]
     if len(_CONTROL.findall(head, 0, 1024)) > 32:
         return None
-    stated = _stated(source)
+    stated = stated_syntax(source)
     if _TURTLE.match(head):
         return Syntax.RDF
     if _JSON_LD.match(head):
         return Syntax.JSON_LD
     if root := _ROOT.match(head):
         return _markup(head, root["name"].lower(), root["attributes"], stated)
-    return Syntax.HTML if _HTML.match(head) else stated
+    return stated or (Syntax.HTML if _HTML.search(head, 0, 1024) else None)
 
 
-def _stated(source: Source) -> Syntax | None:
+def stated_syntax(source: Source) -> Syntax | None:
+    """What its media type, or else its name, says that it is."""
     subtype = source.media_type.partition(";")[0].partition("/")[2].strip().lower()
     name = re.split("[?#]", source.url)[0].lower().removesuffix(".gz")
     return _BY_SUBTYPE.get(subtype) or _BY_SUFFIX.get(PurePosixPath(name).suffix)

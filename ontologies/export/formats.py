@@ -1,11 +1,12 @@
 """The formats of an export."""
 
+import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from itertools import chain, groupby, islice
 from operator import attrgetter
-from typing import IO, TypeVar
+from typing import IO, Any, TypeVar
 
 import pyoxigraph as ox
 
@@ -13,7 +14,7 @@ from ontologies.catalog import Catalog
 from ontologies.export.triples import PageClaim, nquads
 from ontologies.literals import XSD
 from ontologies.model import SCHEMA_ORG
-from ontologies.rdf.namespaces import RDF
+from ontologies.rdf.namespaces import RDF, TYPE
 from ontologies.shoe import shoe_page, write_claims
 
 _T = TypeVar("_T")
@@ -50,9 +51,37 @@ def write(
         if format is Format.TURTLE:
             ox.serialize(quads, output, ox.RdfFormat.TURTLE, prefixes=_PREFIXES)
         else:
-            ox.serialize(quads, output, ox.RdfFormat.JSON_LD)
-            output.write(b"\n")
+            _write_json_ld(quads, output)
     return [f"{count:,} {loss}" for loss, count in losses.items()]
+
+
+def _write_json_ld(quads: Iterable[ox.Quad], output: IO[bytes]) -> None:
+    """Expanded form, a node to a line. pyoxigraph's has one line in all, and no @type."""
+
+    def identifier(node: Any) -> str:
+        return node.value if isinstance(node, ox.NamedNode) else str(node)
+
+    output.write(b"[")
+    for number, (subject, own) in enumerate(groupby(quads, attrgetter("subject"))):
+        said: dict[str, list[object]] = {}
+        for quad in own:
+            name, value = quad.predicate.value, quad.object
+            if isinstance(value, ox.Literal):
+                said.setdefault(name, []).append(_value_object(value))
+            elif name == TYPE:
+                said.setdefault("@type", []).append(identifier(value))
+            else:
+                said.setdefault(name, []).append({"@id": identifier(value)})
+        node = json.dumps({"@id": identifier(subject), **said}, ensure_ascii=False)
+        output.write(f"{',' if number else ''}\n{node}".encode())
+    output.write(b"\n]\n")
+
+
+def _value_object(literal: ox.Literal) -> dict[str, str]:
+    if literal.language:
+        return {"@value": literal.value, "@language": literal.language}
+    datatype = literal.datatype.value
+    return {"@value": literal.value} | ({} if datatype == XSD + "string" else {"@type": datatype})
 
 
 def _write_shoe(claims: Iterable[PageClaim], output: IO[bytes], catalog: Catalog) -> list[str]:

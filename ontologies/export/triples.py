@@ -37,10 +37,13 @@ def nquads(claims: Iterable[PageClaim], losses: Counter[str], *, graphs: bool) -
         return written, written not in (key, f"<{key}>")
 
     def argument(value: Value, spelling: Spelling | None, term: Term) -> str:
-        written = _spelling(value, spelling, term)
-        if written.datatype != "@id":
-            return _literal(written)
-        iri, is_changed = node(written.text)
+        key = value.text
+        if spelling or value.kind is not Kind.KEY:
+            written = _spelling(value, spelling, term)
+            if written.datatype != "@id":
+                return _literal(written)
+            key = written.text
+        iri, is_changed = node(key)
         if is_changed:
             losses["keys that are not valid IRIs were escaped"] += 1
         return iri
@@ -52,7 +55,9 @@ def nquads(claims: Iterable[PageClaim], losses: Counter[str], *, graphs: bool) -
         parts = [argument(value, spelt, term) for value, spelt in zip(args, spellings, strict=True)]
         name = predicate(term, claim.written_as)
         end = f" {node(page)[0]} .\n" if graphs and page else " .\n"
-        if len(args) not in (1, 2) or args[0].kind is not Kind.KEY:
+        if not page and len(args) in (1, 2) and args[0].kind is not Kind.KEY:
+            losses["inferences about text or numbers were left out: RDF cannot state them"] += 1
+        elif len(args) not in (1, 2) or args[0].kind is not Kind.KEY:
             losses["claims that no triple can hold were written as nodes"] += 1
             yield f"_:claim.{number} <{RDF}predicate> {name}{end}"
             yield from (
@@ -62,6 +67,13 @@ def nquads(claims: Iterable[PageClaim], losses: Counter[str], *, graphs: bool) -
             yield f"{parts[0]} <{TYPE}> {name}{end}"
         else:
             yield f"{parts[0]} {name} {parts[1]}{end}"
+
+
+def as_term(value: Value, language: str = "") -> str:
+    """A value as N-Triples writes it."""
+    if value.kind is Kind.KEY:
+        return _node(value.text)
+    return _literal(spelling_of(value)._replace(language=language))
 
 
 def _spelling(value: Value, written: Spelling | None, term: Term) -> Spelling:

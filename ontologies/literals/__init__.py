@@ -147,7 +147,7 @@ def _notations(text: str, takes: frozenset[str]) -> Iterator[_Notation]:
         yield notations.date
     if "duration" in takes:
         yield notations.duration
-    if "truth" in takes:
+    if "truth" in takes and ("number" not in takes or text.lower() in ("true", "false")):
         yield notations.truth
 
 

@@ -91,7 +91,9 @@ def date(text: str) -> Value:
     if not clock:
         return values.date(_day(text))
     day, hour = _day(text[: clock.start()]), int(clock["hour"])
-    if clock["half"] and hour <= 12:
+    if hour == 24 and day < dt.date.max:  # XSD's end of the day
+        day, hour = day + dt.timedelta(days=1), 0
+    elif clock["half"] and hour <= 12:
         hour = hour % 12 + (12 if clock["half"] == "pm" else 0)
     time = f"{hour:02}:{clock['minute']}:{clock['second'] or '00'}{clock['zone'] or ''}"
     return values.date(f"{day}T{time}")

@@ -79,7 +79,7 @@ def first_script_only(path, url):
     graph = Graph(url, url, Limits())
     blocks = json_ld_blocks(Html(path.read_text(), url, Limits()), "", graph)
     read_json_ld(blocks[:1], graph, {})
-    return standard_quads(graph.statements)
+    return standard_quads(graph)
 
 
 def test_json_ld(shared):
