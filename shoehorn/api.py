@@ -1,7 +1,7 @@
 """The Python API."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self, TypedDict, Unpack
@@ -10,12 +10,13 @@ from expose.config import read_config
 from kb import proofs
 from kb.database import Database
 from kb.engine import Engine
+from kb.left_out import left_out
 from kb.perspective import scope_of
 from ontologies.model.values import PythonValue
 from ontologies.problems import Diagnostic
 
 PathLike = str | os.PathLike[str]
-Row = tuple[PythonValue, ...]
+Row = tuple[PythonValue | None, ...]
 
 
 class ScopeOptions(TypedDict, total=False):
@@ -34,7 +35,7 @@ class ScopeOptions(TypedDict, total=False):
 @dataclass(frozen=True, slots=True)
 class Answer:
     columns: list[str]
-    rows: list[Row]
+    rows: Sequence[Row]
     """Keys and text are `str`; then `int`, `float`, `bool`, `date`, `datetime` and `timedelta`."""
     perspective: list[str]
     notes: list[str]
@@ -102,13 +103,27 @@ class KnowledgeBase:
             if limit is not None and (query.limit is None or limit < query.limit):
                 query = replace(query, limit=limit + 1)
             rows = snapshot.fetch_python(query, perspective)
+            omitted = left_out(snapshot.connection, snapshot.holdings, perspective, query)
         truncated = limit is not None and len(rows) > limit
         return Answer(
             [column.name for column in query.columns],
             rows[:limit] if truncated else rows,
             list(map(str, perspective.vocabulary.chosen)),
-            list(question.notes),
+            [*question.notes, *map(str, omitted)],
             truncated,
+        )
+
+    def sparql(self, text: str, **scope: Unpack[ScopeOptions]) -> Answer:
+        """An unbound variable is None. ASK gives one truth value, and CONSTRUCT triples."""
+        from kb import sparql
+
+        with self._engine.snapshot() as snapshot:
+            result = sparql.run(snapshot, text, scope_of(**scope))
+        return Answer(
+            result.columns,
+            [tuple(value and value.to_python() for value in row) for row in result.rows],
+            list(map(str, result.perspective.vocabulary.chosen)),
+            list(result.notes),
         )
 
     def explain(self, atom: str, **scope: Unpack[ScopeOptions]) -> Explanation:

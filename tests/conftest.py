@@ -8,6 +8,7 @@ import psycopg
 import pytest
 from psycopg.conninfo import conninfo_to_dict
 
+import shoehorn
 from kb.database import Database
 from kb.database.embedded import embedded_server
 from kb.database.migrations import upgrade
@@ -92,3 +93,12 @@ def cli(run_cli, db_url, monkeypatch):
     """`run_cli`, on the same database as the `database` fixture."""
     monkeypatch.setenv("SHOEHORN_DB", db_url)
     return run_cli
+
+
+@pytest.fixture(scope="session")
+def lubm_url(shared, new_db_url):
+    """A database with LUBM(1,0). The data comes first, so it has to wait for its ontology."""
+    url, folder = new_db_url(), shared / "data" / "lubm"
+    with shoehorn.open(url) as kb:
+        kb.load([folder / "data", folder / "univ-bench.owl"])
+    return url

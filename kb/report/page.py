@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from kb.database import Connection, scalar
 from kb.report.listings import PAGE_COLUMNS, Listing, PageRow, Problem, Window
 from kb.store import load_catalog
-from kb.store.drafts import _draft as draft_of
+from kb.store.drafts import draft_of as draft_of
 from kb.store.pages import find_pages
 from ontologies.model import Claim, Draft, Kind, Term, Use, Value
 from ontologies.shoe import settle

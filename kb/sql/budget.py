@@ -15,6 +15,7 @@ from ontologies.problems import ShoehornError
 
 _ROW_BYTES = 200  # a short row in a hash table, in PostgreSQL or in Python
 _CHUNK = 10_000
+_LONGEST_TIMEOUT = 2_000_000  # seconds: near the most that PostgreSQL accepts
 
 # Nested loops run only where LATERAL asks for one, and a parallel worker takes longer to start
 # than most queries do to run.
@@ -67,33 +68,40 @@ class Budget:
         try:
             yield
         except psycopg.errors.QueryCanceled:
-            raise self._out_of_time() from None
+            raise self.out_of_time() from None
         except psycopg.errors.OutOfMemory:
-            raise self._out_of_memory() from None
+            raise self.out_of_memory() from None
         except (psycopg.errors.StatementTooComplex, psycopg.errors.TooManyColumns):
             raise OverBudget("the query is too large for PostgreSQL: split it up") from None
 
     def check_time(self) -> None:
         if time.monotonic() > self._deadline:
-            raise self._out_of_time()
+            raise self.out_of_time()
 
     def hold(self, rows: int) -> None:
         """Check that this many rows fit in memory."""
         if rows > self.most_rows:
-            raise self._out_of_memory()
+            raise self.out_of_memory()
+
+    def hold_text(self, characters: int) -> None:
+        """Check that this much text fits, with room to copy it a few times."""
+        self.hold(characters * 16 // _ROW_BYTES)
+
+    @property
+    def seconds_left(self) -> float:
+        return min(max(self._deadline - time.monotonic(), 0.001), _LONGEST_TIMEOUT)
 
     def _timeout(self) -> str:
         self._timeout_set = time.monotonic()
-        left = (self._deadline - self._timeout_set) * 1000
-        return f"SET LOCAL statement_timeout = {max(math.ceil(left), 1) if left < 2**31 else 0}"
+        return f"SET LOCAL statement_timeout = {math.ceil(self.seconds_left * 1000)}"
 
-    def _out_of_time(self) -> OverBudget:
+    def out_of_time(self) -> OverBudget:
         return OverBudget(
             f"the query was cancelled at its time budget of {self._limits.query_seconds:g} "
             "seconds: narrow it, or raise limits.query_seconds"
         )
 
-    def _out_of_memory(self) -> OverBudget:
+    def out_of_memory(self) -> OverBudget:
         return OverBudget(
             f"the query was cancelled at its memory budget of "
             f"{self._limits.query_memory_bytes / MIB:g} MiB: narrow it, or raise "

@@ -66,7 +66,7 @@ def settle_again(
             [some],
         )
         groups = [
-            PageDrafts(page, url, wrapped, list(map(_draft, drafts)))
+            PageDrafts(page, url, wrapped, list(map(draft_of, drafts)))
             for page, url, wrapped, drafts in rows
         ]
         for found in settle_drafts(connection, writer, catalog, groups).values():
@@ -95,6 +95,6 @@ def pages_depending_on(
     return sorted(page for (page,) in rows)
 
 
-def _draft(fields: list[Any]) -> Draft:
+def draft_of(fields: list[Any]) -> Draft:
     draft = Draft(*fields)
     return draft._replace(args=tuple(draft.args), prefixes=tuple(map(tuple, fields[7])))

@@ -1,0 +1,57 @@
+"""The query operation of the SPARQL 1.1 Protocol. The scope's parameters choose the perspective."""
+
+from urllib.parse import quote
+
+from flask import Blueprint, Response, abort, request
+from werkzeug.exceptions import HTTPException
+
+from ontologies.problems import ShoehornError
+from search_ui.shell import Feature, scope, snapshot
+from search_ui.shell.errors import status_of
+
+blueprint = Blueprint("sparql", __name__)
+FEATURE = Feature(blueprint)
+
+_PRINTABLE = "".join(map(chr, range(0x20, 0x7F))).replace("%", "")
+_MOST_NOTES = 8
+
+
+@blueprint.route("/sparql", methods=["GET", "POST"])
+def endpoint() -> Response:
+    """The whole answer is computed before any is sent, so a failure never looks like a short one."""
+    from kb import sparql
+
+    result = sparql.run(snapshot(), _query(), scope())
+    writers = sparql.writers_for(result)
+    accepted = request.accept_mimetypes
+    media_type = accepted.best_match(writers) if accepted else next(iter(writers))
+    if media_type is None:
+        abort(406, f"this answer can be sent as {', '.join(writers)}")
+    response = Response(writers[media_type](result), content_type=f"{media_type}; charset=utf-8")
+    response.vary.add("Accept")
+    for note in result.notes[:_MOST_NOTES]:
+        response.headers.add("Shoehorn-Note", quote(note[:500], safe=_PRINTABLE))
+    return response
+
+
+@blueprint.errorhandler(ShoehornError)
+def refused(error: ShoehornError) -> Response:
+    return Response(f"{error}\n", status_of(error), mimetype="text/plain")
+
+
+@blueprint.errorhandler(HTTPException)
+def failed(error: HTTPException) -> Response:
+    return Response(f"{error.description}\n", error.code, mimetype="text/plain")
+
+
+def _query() -> str:
+    if "update" in request.values or request.mimetype == "application/sparql-update":
+        abort(403, "this endpoint is read-only")
+    if "default-graph-uri" in request.values or "named-graph-uri" in request.values:
+        abort(400, "the crawled claims are one graph; choose among them with the parameter site")
+    queries = request.values.getlist("query")
+    if request.mimetype == "application/sparql-query":
+        queries.append(request.get_data(as_text=True))
+    if len(queries) != 1:
+        abort(400, "send one SPARQL query, as the parameter query or as application/sparql-query")
+    return queries[0]

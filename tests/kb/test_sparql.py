@@ -1,0 +1,177 @@
+"""SPARQL against pyoxigraph, which is given the same data with its inferences written out."""
+
+import io
+from collections import Counter
+
+import pyoxigraph as ox
+import pytest
+
+import shoehorn
+from kb import sparql
+from kb.database import Database
+from kb.engine import Engine
+from kb.perspective import Scope
+from kb.sql.budget import OverBudget
+from ontologies.limits import MIB, Limits
+
+PREFIXES = """
+PREFIX : <http://zoo.example/terms#>
+PREFIX i: <http://zoo.example/>
+PREFIX owl: <http://www.w3.org/2002/07/owl#>
+PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>
+"""
+ONTOLOGY = """
+<http://zoo.example/terms> a owl:Ontology .
+:Animal a owl:Class . :Cat a owl:Class ; rdfs:subClassOf :Animal .
+:Lion a owl:Class ; rdfs:subClassOf :Cat . :Keeper a owl:Class .
+:feeds a owl:ObjectProperty ; rdfs:domain :Keeper .
+:parent a owl:ObjectProperty . :name a owl:DatatypeProperty . :motto a owl:DatatypeProperty .
+:age a owl:DatatypeProperty . :born a owl:DatatypeProperty .
+"""
+DATA = """
+i:leo a :Lion ; :name "Leo" ; :age 9 ; :born "2011-03-04"^^xsd:date .
+i:tom a :Cat ; :name "Tom <&> \\"T\\"" ; :age 2.5 ; :parent i:leo ; :born "2018-01-01"^^xsd:date .
+i:kit a :Cat ; :parent i:tom ; :age 0 . i:emu a :Animal ; :name "Emu" ; :parent i:emu .
+i:ann :feeds i:leo, i:tom ; :name "Ann" . i:bob :feeds i:tom .
+""" + "".join(
+    f'i:k{n} :feeds i:emu ; :age {n + 20} . i:k{n // 2 * 2} :name "K" .' for n in range(40)
+)
+MOTTOS = 'i:leo :motto "Roar"@en, "Brüll"@de . i:tom :motto "Purr"@en .'
+INFERRED = """
+i:leo a :Cat, :Animal . i:tom a :Animal . i:kit a :Animal . i:ann a :Keeper . i:bob a :Keeper .
+""" + "".join(f"i:k{n} a :Keeper ." for n in range(40))
+
+
+@pytest.fixture(scope="module")
+def zoo(new_db_url, tmp_path_factory):
+    folder, url = tmp_path_factory.mktemp("zoo"), new_db_url()
+    (folder / "terms.ttl").write_text(PREFIXES + ONTOLOGY)
+    (folder / "data.ttl").write_text(PREFIXES + DATA + MOTTOS)
+    with shoehorn.open(url) as kb:
+        kb.load(folder)
+    with Database(url) as database:
+        yield Engine(database)
+
+
+@pytest.fixture(scope="module")
+def oracle():
+    store = ox.Store()
+    store.load(PREFIXES + DATA + INFERRED + MOTTOS, ox.RdfFormat.TURTLE)
+    return store
+
+
+def run(engine, query, limits=None):
+    with engine.snapshot(limits) as snapshot:
+        return sparql.run(snapshot, PREFIXES + query, Scope())
+
+
+def as_rows(solutions):
+    names = sorted(solutions.variables, key=str)
+    return [tuple(str(solution[name]) for name in names) for solution in solutions]
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT ?x { ?x a :Animal }",
+        "SELECT ?k { ?k :feeds ?x }",
+        "SELECT DISTINCT ?k { ?k :feeds [ a :Cat ] }",
+        "SELECT * { i:tom a ?class }",
+        "SELECT * { i:kit ?p ?o }",
+        "SELECT * { ?s ?p i:tom }",
+        "SELECT * { ?x :parent ?x }",
+        "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }",
+        "SELECT ?c (COUNT(?x) AS ?n) { ?x a ?c } GROUP BY ?c HAVING (COUNT(?x) > 1)",
+        "SELECT * { ?x :age ?a OPTIONAL { ?x :name ?n } }",
+        "SELECT * { ?x :age ?a FILTER NOT EXISTS { ?x :name ?n } }",
+        "SELECT * { ?x a :Keeper MINUS { ?x :feeds i:emu } }",
+        "SELECT * { { ?x a :Lion } UNION { ?y :feeds i:tom } }",
+        "SELECT * { ?x :age ?a FILTER (?a > 2 && ?a <= 21) }",
+        "SELECT * { ?x :age ?a ; :name ?n FILTER (?a < 10 && REGEX(?n, '^t', 'i')) }",
+        "SELECT * { ?x :age ?a FILTER (?a = 0 || ?a = 9) }",
+        "SELECT * { ?x :born ?d FILTER (?d < '2015-01-01'^^xsd:date) }",
+        "SELECT ?r { i:leo :name ?n BIND (REPLACE(?n, '(E)O', '$1$1', 'i') AS ?r) }",
+        "SELECT * { VALUES ?x { i:leo i:nobody } ?x :name ?n }",
+        "SELECT * { ?x :name 'Emu' }",
+        "SELECT * { ?x :motto ?m FILTER (LANG(?m) = 'de') }",
+        "SELECT * { i:kit :parent+ ?y }",
+        "SELECT * { ?x :parent* i:leo }",
+        "SELECT * { i:ann :feeds/^:parent* ?y }",
+        "SELECT * { i:bob (:feeds/:parent?)+ ?y }",
+        "SELECT * { i:tom (:parent|^:feeds) ?y }",
+        "SELECT * { i:kit !(:age|a) ?y }",
+        "SELECT * { ?x :noSuchThing ?y }",
+        "SELECT ?x ?a { ?x :age ?a } ORDER BY DESC(?a) LIMIT 3 OFFSET 1",
+        "SELECT * { { SELECT (MAX(?a) AS ?most) { ?y :age ?a } } ?x :age ?most }",
+    ],
+)
+def test_select_agrees_with_pyoxigraph(zoo, oracle, query):
+    result = run(zoo, query)
+    expected = as_rows(oracle.query(PREFIXES + query))
+    for syntax in (
+        ox.QueryResultsFormat.JSON,
+        ox.QueryResultsFormat.XML,
+        ox.QueryResultsFormat.TSV,
+    ):
+        written = sparql.writers_for(result)[syntax.media_type.partition(";")[0]](result)
+        rows = as_rows(ox.parse_query_results(io.BytesIO(written.encode()), syntax))
+        assert rows == expected if "ORDER BY" in query else Counter(rows) == Counter(expected)
+
+
+@pytest.mark.parametrize("query", ["ASK { i:leo a :Animal }", "ASK { i:emu a :Cat }", "ASK {}"])
+def test_ask(zoo, oracle, query):
+    [(verdict,)] = run(zoo, query).rows
+    assert verdict.to_python() == bool(oracle.query(PREFIXES + query))
+
+
+def test_construct_in_every_syntax(zoo, oracle):
+    query = "CONSTRUCT { ?x :called ?n } WHERE { ?x a :Animal ; :name ?n }"
+    result = run(zoo, query)
+    for media_type, write in sparql.writers_for(result).items():
+        quads = ox.parse(write(result), ox.RdfFormat.from_media_type(media_type))
+        assert {quad.triple for quad in quads} == set(oracle.query(PREFIXES + query))
+
+
+def test_the_taxonomy_can_be_walked(zoo):
+    rows = run(zoo, "SELECT ?c { ?c rdfs:subClassOf* :Animal }").rows
+    assert sorted(c.text.partition("#")[2] for (c,) in rows) == ["Animal", "Cat", "Lion"]
+
+
+def test_an_unknown_term_gets_a_note(zoo):
+    assert any(
+        "did you mean Lion?" in note for note in run(zoo, "ASK { ?x a :Loin, :Lions }").notes
+    )
+
+
+@pytest.mark.parametrize(
+    ("query", "complaint"),
+    [
+        ("SELECT * { SERVICE <http://127.0.0.1:1/> { ?s ?p ?o } }", "SERVICE is not supported"),
+        ("ASK { FILTER EXISTS { SERVICE SILENT <http://127.0.0.1:1/> {} } }", "SERVICE is not"),
+        ("SELECT * FROM <http://127.0.0.1:1/> { ?s ?p ?o }", "FROM is not supported"),
+        ("INSERT DATA { i:a :name 'A' }", "updates are not accepted"),
+        ("SELECT * { ?s ?p }", r"query:7:\d+: SPARQL cannot be read"),
+        ("SELECT * { ?s nope:p ?o }", "nope"),
+    ],
+)
+def test_refusals(zoo, query, complaint):
+    with pytest.raises(shoehorn.ShoehornError, match=complaint):
+        run(zoo, query)
+
+
+DIGITS = " ".join(f"VALUES ?v{n} {{ 0 1 2 3 4 5 6 7 8 9 }}" for n in range(12))
+DOUBLINGS = " ".join(f"BIND (CONCAT(?t{n}, ?t{n}) AS ?t{n + 1})" for n in range(40))
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        f"SELECT (COUNT(*) AS ?n) {{ {DIGITS} }}",
+        f"SELECT ?t40 {{ BIND ('ha' AS ?t0) {DOUBLINGS} }}",
+        f"ASK {{ FILTER REGEX('{'a' * 200}!', '^(a|aa)+$') }}",
+    ],
+)
+def test_what_rdflib_evaluates_is_within_the_budget_too(zoo, query):
+    with pytest.raises(OverBudget):
+        run(zoo, query, Limits(query_seconds=0.5, query_memory_bytes=16 * MIB))
