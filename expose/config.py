@@ -66,10 +66,13 @@ class Config:
     limits: Limits = field(default_factory=Limits)
 
     @property
+    def crawled_hosts(self) -> frozenset[str]:
+        return frozenset(host for site in self.sites for host in site.hosts)
+
+    @property
     def trusted_hosts(self) -> frozenset[str]:
         """Those that the user named, which alone may be at private addresses."""
-        named = frozenset(map(host_of, self.crawl.trusted))
-        return named.union(*(site.hosts for site in self.sites))
+        return self.crawled_hosts.union(map(host_of, self.crawl.trusted))
 
     def overridden(
         self, urls: Iterable[str] = (), delay: float | None = None, max_pages: int | None = None

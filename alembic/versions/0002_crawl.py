@@ -14,6 +14,8 @@ CREATE TABLE crawl_visit (
     host text COLLATE "C" NOT NULL,
     visited timestamptz NOT NULL,
     failed boolean NOT NULL,
+    -- Whether it counts towards the limits on pages.
+    counted boolean NOT NULL,
     cost double precision NOT NULL,
     etag text NOT NULL,
     modified text NOT NULL,

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from expose.config import Config, Site
-from expose.crawler.targets import Role
+from expose.crawler.targets import Role, Target
 from ontologies.problems import Diagnostic
 
 
@@ -37,7 +37,8 @@ class Budget:
 class Budgets:
     def __init__(self, config: Config) -> None:
         crawl = config.crawl
-        self.pages = Budget(crawl.max_pages or math.inf, "pages", "--max-pages")
+        most_pages = math.inf if crawl.max_pages is None else crawl.max_pages
+        self.pages = Budget(most_pages, "pages", "--max-pages")
         self.ontologies = Budget(crawl.max_ontologies, "ontologies", "max_ontologies")
         self.sitemaps = Budget(crawl.max_sitemaps, "sitemaps", "max_sitemaps")
         self._sites = {
@@ -50,11 +51,18 @@ class Budgets:
             )
             for site in config.sites
         }
+        self._paid: set[str] = set()
 
-    def of(self, role: Role, site: Site | None) -> tuple[Budget, ...]:
-        """Those that a fetch is charged to."""
-        match role:
-            case Role.PAGE:
+    def paid_before(self, url: str, site: Site) -> None:
+        """Charge for a page that the crawl fetched before it was interrupted."""
+        for budget in self.of(Target(url), site):
+            budget.spent += 1
+        self._paid.add(url)
+
+    def of(self, target: Target, site: Site | None) -> tuple[Budget, ...]:
+        """Those that fetching it is charged to."""
+        match target.role:
+            case Role.PAGE if target.url not in self._paid:
                 return self.pages, self._sites[id(site)]
             case Role.ONTOLOGY:
                 return (self.ontologies,)

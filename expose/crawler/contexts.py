@@ -1,7 +1,6 @@
 """Remote JSON-LD contexts: fetched when a page first needs one, and then kept for good."""
 
 import asyncio
-import json
 import re
 from collections.abc import Awaitable, Callable, Iterable
 
@@ -9,6 +8,7 @@ from expose.crawler.budgets import Budget
 from expose.crawler.history import History
 from expose.crawler.tally import Tally
 from expose.fetch import ACCEPT_CONTEXT
+from expose.readers.contexts import context_in
 from expose.web.client import Reply
 from expose.web.redirects import follow, status_error
 from expose.web.urls import normal, resolve
@@ -68,9 +68,7 @@ class Contexts:
         alternate = _ALTERNATE.search(reply.headers.get("link", "")[:4096])
         if alternate and "json" not in reply.media_type:
             reply = await self._follow(resolve(alternate[1], reply.url))
-        # An error page served as a success must not be kept for good.
-        if not _is_context(reply.body):
-            raise InputError("bad-context", "it is not a JSON object with @context")
+        context_in(reply.body, written)  # an error page served as a success must not be kept
         return reply.body
 
     async def _follow(self, url: str | None) -> Reply:
@@ -82,11 +80,3 @@ class Contexts:
         if not reply.ok:
             raise status_error(reply)
         return reply
-
-
-def _is_context(content: bytes) -> bool:
-    try:
-        document = json.loads(content)
-    except (ValueError, RecursionError):
-        return False
-    return isinstance(document, dict) and "@context" in document

@@ -50,8 +50,7 @@ def run_job(database: Database, job: Job, observer: Observer) -> Result:
 async def _run(database: Database, job: Job, observer: Observer) -> Result:
     config, catalog = job.config, patience.read(database, load_catalog)
     crawler = Crawler(Expose, _SETTINGS)
-    async with aclosing(
-        Client(config.limits, config.trusted_hosts, config.crawl.contact)
-    ) as client:
+    client = Client(config.limits, config.trusted_hosts, config.crawl.contact, job.offline)
+    async with aclosing(client):
         await crawler.crawl_async(database, job, observer, catalog, client)
         return await cast(Expose, crawler.spider).finish()

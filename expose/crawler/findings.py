@@ -47,6 +47,11 @@ class Finding:
     problems: Sequence[Diagnostic] = ()
 
     @property
+    def charged(self) -> bool:
+        """Whether it uses up a budget: not if it only leads elsewhere, or was never asked for."""
+        return self.outcome not in (Outcome.MOVED, Outcome.FORBIDDEN)
+
+    @property
     def weight(self) -> int:
         """Roughly how many small objects it keeps in memory."""
         weight = len(self.visit.leads.pages)

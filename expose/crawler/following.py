@@ -1,6 +1,7 @@
 """Which of a document's leads are followed, and at what cost."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterator
 
 from expose.config import Site
 from expose.crawler.frontier import Frontier
@@ -11,7 +12,6 @@ from expose.crawler.targets import ANNOTATED_LINK_COST, LINK_COST, Role, Target
 from expose.crawler.vocabularies import Vocabularies
 from expose.web.urls import host_of, origin_of
 from kb.crawl.visits import Leads
-from ontologies.model import Use
 from ontologies.problems import Diagnostic
 
 
@@ -40,26 +40,14 @@ class Follower:
     def cut_by_cost(self) -> bool:
         return bool(self._too_costly)
 
-    def follow(self, parent: Target, leads: Leads) -> None:
-        if leads.redirect:
-            self.offer(parent._replace(url=leads.redirect, via=(*parent.via, parent.url)))
-        step = ANNOTATED_LINK_COST if leads.annotated else LINK_COST
-        cost = round(parent.cost + (0 if parent.role is Role.SITEMAP else step), 1)
-        for url in leads.pages:
-            if not self._frontier.has(url, cost):
-                self.offer(Target(url, Role.PAGE, cost, parent.url))
-        for url in leads.sitemaps:
-            self.offer(Target(url, Role.SITEMAP, parent.cost + step, parent.url, parent.depth + 1))
-        self.need(leads.uses, parent._replace(cost=cost))
+    def follow(self, parent: Target, leads: Leads) -> Counter[str]:
+        """Returns how many leads were skipped, by reason."""
+        return Counter(filter(None, map(self.offer, self._targets(parent, leads))))
 
-    def need(self, uses: Iterable[Use], user: Target) -> None:
-        for url in self._vocabularies.unknown(uses):
-            self.offer(Target(url, Role.ONTOLOGY, user.cost, user.url, user.depth + 1))
-
-    def offer(self, target: Target) -> None:
+    def offer(self, target: Target) -> str:
+        """Returns why the target is skipped, if it is."""
         site = self._scope.site_of(target.url)
         if reason := self._objection(target, site):
-            self._tally.count(f"skipped: {reason}")
             self._explain(target, reason)
         elif self._host in (None, host_of(target.url)):
             self._frontier.offer(target, site)
@@ -68,14 +56,26 @@ class Follower:
                 self._frontier.offer(Target(f"{origin}/robots.txt", Role.ROBOTS), None)
         elif (known := self.elsewhere.get(target.url)) is None or target.rank < known.rank:
             self.elsewhere[target.url] = target
+        return reason
 
-    def report_limits(self) -> None:
-        """Say what was left unfetched when the crawl ran out of things to fetch."""
-        for budget in self._frontier.obstacles():
-            self._tally.report(budget.explain())
+    def report_costs(self) -> None:
         for site in self._too_costly.values():
             message = f"links that cost more than {site.max_cost:g} were not followed"
             self._warn("limit-reached", message, site.prefixes[0], "see the site's max_cost")
+
+    def _targets(self, parent: Target, leads: Leads) -> Iterator[Target]:
+        if leads.redirect:
+            yield parent._replace(url=leads.redirect, via=(*parent.via, parent.url))
+        step = ANNOTATED_LINK_COST if leads.annotated else LINK_COST
+        cost, deeper = round(parent.cost + step, 1), parent.depth + 1
+        page_cost = parent.cost if parent.role is Role.SITEMAP else cost
+        for url in leads.pages:
+            if not self._frontier.has(url, page_cost):
+                yield Target(url, Role.PAGE, page_cost, parent.url)
+        for url in leads.sitemaps:
+            yield Target(url, Role.SITEMAP, cost, parent.url, deeper)
+        for url in self._vocabularies.unknown(leads.uses):
+            yield Target(url, Role.ONTOLOGY, cost, parent.url, deeper)
 
     def _objection(self, target: Target, site: Site | None) -> str:
         if self._scope.denies(target.url):

@@ -57,7 +57,7 @@ class Frontier:
         if target.url in self._taken:
             self._cheaper[target.url] = target
             return
-        lane = host_of(target.url), self._budgets.of(target.role, site)
+        lane = host_of(target.url), self._budgets.of(target, site)
         heap = self._lanes.setdefault(lane, [])
         heapq.heappush(heap, (target.rank, next(self._order), target))
         if len(heap) > 2 * _SPARE:

@@ -13,6 +13,7 @@ from expose.crawler.job import Job, Observer
 from expose.crawler.scope import Scope
 from expose.crawler.tally import Summary
 from expose.crawler.targets import Target
+from expose.wrappers import read_wrapper
 from kb.crawl.runs import Run, begin_run, finish_run
 from kb.crawl.visits import drop_visits, idle_visits, reclaim_space, stored_visits
 from kb.database import Connection, Database
@@ -40,11 +41,12 @@ def crawl(
     if not starts:
         raise ShoehornError("nothing to crawl: give a URL, or list sites in shoehorn.toml")
     began, observer = monotonic(), observer or Observer()
+    wrappers = {path: read_wrapper(path) for site in config.sites for path in site.wrappers}
     run = patience.write(database, lambda connection: begin_run(connection, starts))
     if run.counts:
         log.warning("resuming the crawl begun at %s", f"{run.started:%Y-%m-%d %H:%M:%S %Z}")
     seeds = patience.read(database, lambda connection: list(_seeds(connection, config)))
-    summary = runner(database, Job(config, seeds, run=run.id, since=run.started), observer)
+    summary = runner(database, Job(config, seeds, wrappers=wrappers, run=run), observer)
     interrupted = observer.stop.is_set()
     if not interrupted:
         patience.patiently(partial(refresh_statistics, database))
@@ -74,7 +76,7 @@ def _seeds(connection: Connection, config: Config) -> Iterator[Target]:
     """Stored pages are among them, since a page that is removed loses its links too."""
     yield from (Target(url) for site in config.sites for url in site.start)
     scope = Scope(config.sites)
-    for url, cost in stored_visits(connection, _hosts(config)):
+    for url, cost in stored_visits(connection, config.crawled_hosts):
         if scope.site_of(url) and not scope.denies(url):
             yield Target(url, cost=cost)
 
@@ -82,10 +84,6 @@ def _seeds(connection: Connection, config: Config) -> Iterator[Target]:
 def _finish(run: Run, config: Config, connection: Connection) -> None:
     """Forgets the URLs that nothing leads to any more, or sites that mint URLs would pile up."""
     if config.crawl.max_pages is None:
-        idle = idle_visits(connection, _hosts(config), run.started)
+        idle = idle_visits(connection, config.crawled_hosts, run.started)
         drop_visits(connection, filter(Scope(config.sites).site_of, idle))
     finish_run(connection, run.id)
-
-
-def _hosts(config: Config) -> set[str]:
-    return {host for site in config.sites for host in site.hosts}

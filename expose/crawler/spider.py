@@ -1,6 +1,7 @@
 """Exposé: the spider that takes targets from the frontier and gives findings to the writer."""
 
 import asyncio
+from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Coroutine
 from functools import partial
 from typing import Any, cast
@@ -54,10 +55,12 @@ class Expose(Spider):
         self._frontier = Frontier(budgets, lambda host: self.paces[host].width)
         self._vocabularies = Vocabularies(catalog)
         self._follower = Follower(self._frontier, scope, self._vocabularies, job, tally)
-        self._history = History(database, job.since)
+        self._history = History(database, job.epoch)
         contexts = Contexts(self._get, self._history, budgets.ontologies, config.limits, tally)
-        self._visitor = Visitor(config, scope, contexts)
-        self._writer = Writer(database, job.run, tally, self._totals, self._written)
+        self._visitor = Visitor(job, scope, contexts)
+        self._writer = Writer(
+            database, job.run.id if job.run else None, tally, self._totals, self._written
+        )
         self._changed = asyncio.Event()
         self._tasks: set[asyncio.Task[None]] = set()
         self._fault: BaseException | None = None
@@ -66,9 +69,7 @@ class Expose(Spider):
     async def start(self) -> AsyncIterator[Request]:
         """Every request comes from here, as late as possible, so that the cheapest goes next."""
         try:
-            for seed in self._job.seeds:
-                self._follower.offer(seed)
-            self._follower.need(self._job.uses, Target(""))
+            await self._seed()
             while target := await self._next():
                 if request := await self._request_for(target):
                     yield request
@@ -77,9 +78,13 @@ class Expose(Spider):
 
     async def finish(self) -> Result:
         """Once Scrapy has stopped: write the rest, and raise what stopped it, if anything did."""
-        wants_more = self._budgets.pages in self._frontier.obstacles()
+        obstacles = list(self._frontier.obstacles())
+        wants_more = self._budgets.pages in obstacles
         if not self.halt.called:
-            self._follower.report_limits()
+            self._follower.report_costs()
+            for budget in dict.fromkeys(obstacles):
+                if not (self._job.host and budget is self._budgets.pages):  # only a share of it
+                    self._tally.report(budget.explain())
         self._writer.close()
         await asyncio.wait([self._writing])
         if self._fault:
@@ -99,6 +104,15 @@ class Expose(Spider):
         if self._scope.denies(url):
             raise InputError("denied", "a deny prefix covers it", url)
         return await self.download(request_for(url, headers))
+
+    async def _seed(self) -> None:
+        hosts = [self._job.host] if self._job.host else self.config.crawled_hosts
+        for url in await self._history.counted(hosts):
+            if site := self._scope.site_of(url):
+                self._budgets.paid_before(url, site)
+        for seed in self._job.seeds:
+            self._follower.offer(seed)
+        self._follower.follow(Target(""), Leads(uses=self._job.uses))
 
     async def _next(self) -> Target | None:
         while not self.halt.called:
@@ -135,9 +149,8 @@ class Expose(Spider):
         reading = self._visitor.reading(target)
         errand = Errand(target, reading=None) if reading is None else Errand(target, past, reading)
         if (visit := errand.past.visit) and past.done and visit.reading == reading:
-            is_page = target.role is not Role.SITEMAP and bool(visit.digest)
-            self._tally.count(Outcome.RESUMED, is_page)
-            self._advance(target, visit.leads)
+            self._tally.count(Outcome.RESUMED, visit.counted and bool(visit.digest))
+            self._advance(target, visit.leads, charged=visit.counted)
             return None
         request = self._visitor.request(errand)
         request.callback, request.errback = self._on_response, self._on_error
@@ -169,16 +182,18 @@ class Expose(Spider):
             finding = failure(errand, unforeseen(errand.target.url, error))
         self._writer.add(finding)
         try:
-            self._advance(errand.target, finding.visit.leads, finding.outcome is Outcome.FORBIDDEN)
+            skipped = self._advance(errand.target, finding.visit.leads, charged=finding.charged)
+            for reason, many in skipped.items():
+                self._tally.count(f"skipped: {reason}", many)
         except Exception as error:  # Scrapy would only log it, and the target would stay open
             self._fail(error)
         return None
 
-    def _advance(self, target: Target, leads: Leads, forbidden: bool = False) -> None:
-        self._follower.follow(target, leads)
-        charged = not (forbidden or leads.redirect)
+    def _advance(self, target: Target, leads: Leads, *, charged: bool = False) -> Counter[str]:
+        skipped = self._follower.follow(target, leads)
         self._frontier.finish(target, charged=charged, annotated=leads.annotated)
         self._changed.set()
+        return skipped
 
     def _written(self, catalog: Catalog | None) -> None:
         if catalog:

@@ -44,7 +44,7 @@ def _apply(connection: Connection, finding: Finding, saved: Saved | None, tally:
         tally.count("claims removed", forget_page(connection, visit.url) or 0)
     is_sitemap = errand.target.role is Role.SITEMAP
     tally.count(Outcome.SITEMAP if is_sitemap and outcome is Outcome.UNCHANGED else outcome)
-    return visit
+    return replace(visit, counted=finding.charged and errand.target.role is Role.PAGE)
 
 
 def _count(saved: Saved, tally: Tally) -> None:

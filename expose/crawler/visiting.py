@@ -9,10 +9,10 @@ from importlib.metadata import version
 
 from scrapy import Request
 
-from expose.config import Config
 from expose.crawler.contexts import Contexts
 from expose.crawler.download import request_for
 from expose.crawler.findings import Errand, Finding, failure
+from expose.crawler.job import Job
 from expose.crawler.leads import canonical_of, leads_of, vocabulary_leads
 from expose.crawler.robots import header_directives
 from expose.crawler.scope import Scope
@@ -24,7 +24,7 @@ from expose.readers import Document, read_document
 from expose.web.bodies import unzipped
 from expose.web.client import Reply
 from expose.web.redirects import check_hop, status_error
-from expose.wrappers import Wrapper, apply_wrappers, read_wrapper
+from expose.wrappers import Wrapper, apply_wrappers
 from kb.crawl.visits import Leads, Visit
 from ontologies.limits import MIB
 from ontologies.model import Source
@@ -40,19 +40,19 @@ _READ_APART_BYTES = MIB  # reading more would keep other responses waiting
 
 
 class Visitor:
-    def __init__(self, config: Config, scope: Scope, contexts: Contexts) -> None:
-        self._limits = config.limits
+    def __init__(self, job: Job, scope: Scope, contexts: Contexts) -> None:
+        self._limits = job.config.limits
         self._scope = scope
         self._contexts = contexts
-        self._wrappers = {path: read_wrapper(path) for s in config.sites for path in s.wrappers}
-        self._reader = repr((version("shoehorn-search"), config.limits.claims_per_page))
+        self._wrappers = job.wrappers
+        self._release = version("shoehorn-search")
 
     def reading(self, target: Target) -> bytes | None:
         """Changes whenever the same document might be read differently."""
         if target.role is Role.ONTOLOGY and self._scope.site_of(target.url) is None:
             return None
         wrappers = [wrapper.digest for wrapper in self._wrappers_for(target.url)]
-        return hashlib.sha256(repr((self._reader, wrappers)).encode()).digest()[:8]
+        return hashlib.sha256(repr((self._release, wrappers)).encode()).digest()[:8]
 
     def request(self, errand: Errand) -> Request:
         role = errand.target.role

@@ -71,11 +71,13 @@ class Client:
     `trusted` are the hosts that the user named. Only they may be at private addresses.
     """
 
-    def __init__(self, limits: Limits, trusted: Iterable[str], contact: str = "") -> None:
+    def __init__(
+        self, limits: Limits, trusted: Iterable[str], contact: str = "", offline: bool = False
+    ) -> None:
         self._limits = limits
         self._trusted = set(trusted)
         self._private: set[str] = set()
-        self._offline = addresses.offline()
+        self._offline = offline or addresses.offline()
         agent = f"{PRODUCT}/{version('shoehorn-search')}" + (f" (+{contact})" if contact else "")
         self._session = aiohttp.ClientSession(
             connector=aiohttp.TCPConnector(

@@ -33,7 +33,11 @@ def begin_run(connection: Connection, start_urls: Iterable[str]) -> Run:
     """The unfinished run from these URLs, or else a new one."""
     urls = sorted(start_urls)
     row = connection.execute(
-        f"SELECT {_COLUMNS} FROM crawl_run WHERE start_urls = %s AND finished IS NULL", [urls]
+        f"""
+        UPDATE crawl_run SET updated = clock_timestamp()
+        WHERE start_urls = %s AND finished IS NULL RETURNING {_COLUMNS}
+        """,
+        [urls],
     ).fetchone()
     if row:
         return Run(*row)
@@ -76,6 +80,11 @@ def add_to_run(
 
 def finish_run(connection: Connection, run: int) -> None:
     connection.execute("UPDATE crawl_run SET finished = now() WHERE id = %s", [run])
+
+
+def find_run(connection: Connection, run: int) -> Run | None:
+    row = connection.execute(f"SELECT {_COLUMNS} FROM crawl_run WHERE id = %s", [run]).fetchone()
+    return Run(*row) if row else None
 
 
 def recent_runs(connection: Connection, limit: int = 20) -> list[Run]:

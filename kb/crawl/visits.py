@@ -30,6 +30,8 @@ class Visit:
     host: str
     cost: float
     failed: bool = False
+    counted: bool = False
+    """Whether it counts towards the limits on pages."""
     etag: str = ""
     modified: str = ""
     reading: bytes = b""
@@ -42,32 +44,42 @@ class Visit:
     leads: Leads = field(default_factory=Leads)
 
 
+class Epoch(NamedTuple):
+    """Which visits need not be made again."""
+
+    started: datetime
+    """When the crawl began."""
+    resumed: datetime
+    """When it was last resumed. What failed before then is worth another try."""
+
+
 class Past(NamedTuple):
     """What the database knows of a URL."""
 
     visit: Visit | None = None
     done: bool = False
-    """Whether it was visited, without failing, since the crawl began."""
+    """Whether this crawl has dealt with it."""
     stored: bool = False
     """Whether the store has a page under it."""
     intact: bool = False
     """Whether the store still holds what that visit put there. `forget` and `load` undo that."""
 
 
-def recall(connection: Connection, urls: Collection[str], since: datetime) -> dict[str, Past]:
+def recall(connection: Connection, urls: Collection[str], epoch: Epoch) -> dict[str, Past]:
     rows = connection.execute(
         """
-        SELECT wanted.url, v.visited >= %s AND NOT v.failed, page.digest IS NOT NULL,
+        SELECT wanted.url, v.visited >= %s AND (NOT v.failed OR v.visited >= %s),
+               page.digest IS NOT NULL,
                CASE WHEN NOT v.kept THEN page.digest IS NULL
                     WHEN page.digest IS NOT NULL THEN page.digest = v.digest
                     ELSE EXISTS (SELECT FROM page WHERE url = v.canonical OFFSET 0) END,
-               v.host, v.cost, v.failed, v.etag, v.modified, v.reading, v.digest, v.kept,
-               v.canonical, v.leads
+               v.host, v.cost, v.failed, v.counted, v.etag, v.modified, v.reading, v.digest,
+               v.kept, v.canonical, v.leads
         FROM unnest(%b::text[], %b::bytea[]) wanted (url, key)
         LEFT JOIN LATERAL (SELECT * FROM crawl_visit WHERE key = wanted.key LIMIT 1) v ON true
         LEFT JOIN LATERAL (SELECT digest FROM page WHERE url = wanted.url LIMIT 1) page ON true
         """,
-        [since, list(urls), list(map(_key, urls))],
+        [*epoch, list(urls), list(map(_key, urls))],
     )
     return {
         url: Past(_visit(url, visit), bool(done), stored, intact)
@@ -76,24 +88,18 @@ def recall(connection: Connection, urls: Collection[str], since: datetime) -> di
 
 
 def save_visits(connection: Connection, visits: Iterable[Visit]) -> None:
-    rows = {
-        v.url: (
-            *(_key(v.url).hex(), v.url, v.host, v.failed, v.cost, v.etag, v.modified),
-            *(v.reading.hex(), v.digest.hex(), v.kept, v.canonical, _leads_json(v.leads)),
-        )
-        for v in visits
-    }
+    rows = {visit.url: _row(visit) for visit in visits}
     connection.execute(
         """
         INSERT INTO crawl_visit
-        SELECT decode(v->>0, 'hex'), v->>1, v->>2, clock_timestamp(), (v->3)::boolean,
-               (v->4)::float8, v->>5, v->>6, decode(v->>7, 'hex'), decode(v->>8, 'hex'),
-               (v->9)::boolean, v->>10, v->11
-        FROM jsonb_array_elements(%s::jsonb) v
+        SELECT key, url, host, clock_timestamp(), failed, counted, cost, etag, modified, reading,
+               digest, kept, canonical, leads
+        FROM jsonb_populate_recordset(NULL::crawl_visit, %s::jsonb)
         ON CONFLICT (key) DO UPDATE SET
-            visited = excluded.visited, failed = excluded.failed, cost = excluded.cost,
-            etag = excluded.etag, modified = excluded.modified, reading = excluded.reading,
-            digest = excluded.digest, kept = excluded.kept, canonical = excluded.canonical,
+            visited = excluded.visited, failed = excluded.failed, counted = excluded.counted,
+            cost = excluded.cost, etag = excluded.etag, modified = excluded.modified,
+            reading = excluded.reading, digest = excluded.digest, kept = excluded.kept,
+            canonical = excluded.canonical,
             -- Assigning the old value leaves a long one where it lies.
             leads = CASE WHEN crawl_visit.leads = excluded.leads
                          THEN crawl_visit.leads ELSE excluded.leads END
@@ -158,6 +164,15 @@ def stored_visits(connection: Connection, hosts: Iterable[str]) -> list[tuple[st
     ).fetchall()
 
 
+def counted_visits(connection: Connection, hosts: Iterable[str], since: datetime) -> list[str]:
+    """The URLs on these hosts that have counted towards the limits on pages since then."""
+    rows = connection.execute(
+        "SELECT url FROM crawl_visit WHERE host = ANY(%s) AND visited >= %s AND counted",
+        [list(hosts), since],
+    )
+    return [url for (url,) in rows]
+
+
 def idle_visits(connection: Connection, hosts: Iterable[str], since: datetime) -> list[str]:
     """The URLs on these hosts that hold no page, and that no crawl has reached since then."""
     rows = connection.execute(
@@ -193,6 +208,13 @@ def _visit(url: str, columns: list[Any]) -> Visit | None:
         return None
     uses = [Use(id, version, url=source) for id, version, source in leads.pop("uses", ())]
     return Visit(url, *plain, leads=Leads(**leads, uses=uses))  # type: ignore[misc]
+
+
+def _row(visit: Visit) -> dict[str, object]:
+    row = {name: getattr(visit, name) for name in Visit.__slots__}
+    binary = {"key": _key(visit.url), "reading": visit.reading, "digest": visit.digest}
+    row |= {name: rf"\x{content.hex()}" for name, content in binary.items()}
+    return row | {"leads": _leads_json(visit.leads)}
 
 
 def _leads_json(leads: Leads) -> dict[str, object]:

@@ -10,7 +10,7 @@ import typer
 
 from ontologies.problems import Diagnostic, InputError, ShoehornError
 from shoehorn.cli import terminal
-from shoehorn.cli.options import DEFAULT_DB, Config, Db
+from shoehorn.cli.options import DEFAULT_DB, Cluster, Config, Db
 
 if TYPE_CHECKING:
     from expose.crawler import Observer, Summary
@@ -35,6 +35,7 @@ def crawl(
     max_pages: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Fetch at most this many pages.")
     ] = None,
+    cluster: Cluster = None,
     db: Db = DEFAULT_DB,
 ) -> None:
     """Fetch sites and store what their pages claim. Run it again to resume or refresh."""
@@ -50,7 +51,12 @@ def crawl(
     if not any(site.start for site in settings.sites):
         raise typer.BadParameter("give a URL, or list sites with start URLs in shoehorn.toml")
     with Database(db) as database, watching() as observer:
-        summary = crawler.crawl(database, settings, observer)
+        if cluster:
+            from expose.cluster import crawl_on_cluster
+
+            summary = crawl_on_cluster(cluster, database, settings, observer)
+        else:
+            summary = crawler.crawl(database, settings, observer)
     show_summary(summary)
     if summary.interrupted:
         terminal.say("Interrupted. Run the same command to go on from here.")
@@ -108,7 +114,7 @@ def show_summary(summary: "Summary") -> None:
 
 
 def _progress(summary: "Summary") -> str:
-    return f"{_totals(summary)}; {summary.queued:,} to go"
+    return _totals(summary) + (f"; {summary.queued:,} to go" if summary.queued else "")
 
 
 def _totals(summary: "Summary") -> str:

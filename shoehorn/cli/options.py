@@ -20,3 +20,7 @@ Config = Annotated[
     Path | None,
     typer.Option("--config", help="The settings file. Default: shoehorn.toml, if there is one."),
 ]
+Cluster = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler."),
+]

@@ -1,13 +1,17 @@
 """Small sites for crawler tests, and a view of the store that does not depend on row ids."""
 
 import json
+import os
+import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from typing import NamedTuple
 
 from expose import crawler
 from expose.config import Config, Crawl, Site
+from kb.database import Database, watchdog
 from ontologies.limits import Limits
 from tests.support.web import html
 
@@ -56,12 +60,17 @@ class Crawled(NamedTuple):
         return sorted(problem.code for problem in self.problems)
 
 
-def crawl(database, *starts, site=None, limits=None, runner=crawler.runs.run_here, **settings):
+def crawl(database, *starts, site=None, limits=None, cluster=None, **settings):
     """Each start is a URL, which makes a site with the `site` settings, or a `Site`."""
     sites = [s if isinstance(s, Site) else Site((s,), **(site or {})) for s in starts]
     config = Config(tuple(sites), Crawl(**settings), Limits(**(limits or {})))
     problems = []
-    summary = crawler.crawl(database, config, crawler.Observer(problems.append), runner)
+    run = crawler.crawl
+    if cluster:
+        from expose.cluster import crawl_on_cluster
+
+        run = partial(crawl_on_cluster, cluster)
+    summary = run(database, config, crawler.Observer(problems.append))
     return Crawled(summary, [p for p in problems if "//schema.org/" not in p.url])
 
 
@@ -88,8 +97,19 @@ def column(database, sql):
         return [row[0] for row in connection.execute(sql)]
 
 
-def start_command(*args, **options):
+def crash_and_restart(folder):
+    """Stop an embedded server that the test opened, without a checkpoint, and start it again."""
+    os.kill(int(watchdog.postmaster(folder)[0]), signal.SIGQUIT)
+    wait_until(lambda: not watchdog.postmaster(folder))
+    time.sleep(0.5)
+    Database(folder).close()
+
+
+def start_command(*args, memory=None, **options):
+    """`shoehorn` as a process of its own, which may allocate `memory` bytes."""
     command = [sys.executable, "-m", "shoehorn", *map(str, args)]
+    if memory:
+        command[:0] = ["sh", "-c", f'ulimit -d {memory // 1024} && exec "$@"', "sh"]
     return subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
     )

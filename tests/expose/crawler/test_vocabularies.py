@@ -92,7 +92,7 @@ def test_ontologies_do_not_count_as_pages(database):
 
 
 def test_schema_org_comes_from_its_release(database, monkeypatch):
-    release = f"{PREFIXES}<https://schema.org/Person> a owl:Class ."
+    release = f"{PREFIXES}<https://schema.org/Thing> a owl:Class ."
     with Server({"/release.ttl": release}) as library, Server({"/": person("a")}) as site:
         monkeypatch.setattr(vocabularies, "SCHEMA_ORG_RELEASE", library.url("/release.ttl"))
         for _ in range(2):
