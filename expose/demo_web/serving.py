@@ -25,10 +25,10 @@ class PortTaken(ShoehornError):
 
 
 @contextmanager
-def serve_demo_web(first_port: int | None = None) -> Iterator[DemoWeb]:
+def serve_demo_web(first_port: int | None = None, *, skip_taken: bool = False) -> Iterator[DemoWeb]:
     """Serve all the sites, from `first_port` up, or else wherever in FIRST_PORTS there is room."""
     with ExitStack() as stack:
-        servers = _bind_anywhere() if first_port is None else _bind(DemoWeb(first_port))
+        web, servers = _bind(first_port, skip_taken) if first_port else _bind_anywhere()
         for server in servers:
             stack.enter_context(server)
         alarm, sleeper = map(stack.enter_context, socket.socketpair())
@@ -36,7 +36,7 @@ def serve_demo_web(first_port: int | None = None) -> Iterator[DemoWeb]:
         thread.start()
         stack.callback(thread.join)
         stack.callback(alarm.send, b"stop")
-        yield servers[0].web
+        yield web
 
 
 class _Server(ThreadingTCPServer):
@@ -50,24 +50,24 @@ class _Server(ThreadingTCPServer):
         self.web, self.origin = web, f"http://{HOST}:{port}"
 
 
-def _bind_anywhere() -> list[_Server]:
+def _bind_anywhere() -> tuple[DemoWeb, list[_Server]]:
     for first_port in FIRST_PORTS[:-1]:
         with suppress(PortTaken):
-            return _bind(DemoWeb(first_port))
-    return _bind(DemoWeb(FIRST_PORTS[-1]))
+            return _bind(first_port)
+    return _bind(FIRST_PORTS[-1])
 
 
-def _bind(web: DemoWeb) -> list[_Server]:
+def _bind(first_port: int, skip_taken: bool = False) -> tuple[DemoWeb, list[_Server]]:
+    web, servers = DemoWeb(first_port), []
     with ExitStack() as bound:
-        servers = []
         for port in web.ports.values():
             try:
                 servers.append(bound.enter_context(_Server(web, port)))
             except OSError as error:
-                raise PortTaken(port, error.strerror or str(error)) from None
-        web.documents  # noqa: B018 (rendered once, before threads can race to do it)
+                if not skip_taken:
+                    raise PortTaken(port, error.strerror or str(error)) from None
         bound.pop_all()
-        return servers
+    return web, servers
 
 
 def _accept(servers: list[_Server], sleeper: socket.socket) -> None:

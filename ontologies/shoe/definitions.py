@@ -36,7 +36,7 @@ def read_ontology(element: Element, source: Source, report: Report, limits: Limi
         if len(inferences) + terms.axioms > limits.rules_per_ontology:
             message = f"the ontology {quoted(id)} has more than {limits.rules_per_ontology} rules"
             hint = "see rules_per_ontology under [limits]"
-            raise InputError("too-many-rules", message, report.url, child.line, hint)
+            raise InputError("too-large", message, report.url, child.line, hint)
     return ShoeOntology(
         id,
         version,

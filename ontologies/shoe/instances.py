@@ -83,7 +83,7 @@ def _check_count(page: Page, limits: Limits, line: int) -> None:
     if len(page.drafts) > limits.claims_per_page:
         message = f"the page makes more than {limits.claims_per_page} claims"
         hint = "see claims_per_page under [limits]"
-        raise InputError("too-many-claims", message, page.url, line, hint)
+        raise InputError("too-large", message, page.url, line, hint)
 
 
 def _key(written: str, enclosing: str, url: str) -> str:

@@ -39,6 +39,7 @@ class Names:
     def __init__(self, used: Callable[[Use], Ontology | None], base: Ontology) -> None:
         self.used, self._base = used, base
         self._tables: dict[Ontology, tuple[dict[str, Use], dict[str, Term]]] = {}
+        self._kinds: dict[Meaning, tuple[Kind | None, ...]] = {}
         self._aliases: dict[Meaning, Meaning | Flaw] = {}
 
     def locate(self, scope: Ontology, written: str) -> Meaning:
@@ -90,7 +91,10 @@ class Names:
             return None
         if meaning.sort == "category":
             return (Kind.KEY,)
-        return tuple(self._kind(home, argument) for argument in home.relations[meaning.term].args)
+        if meaning not in self._kinds:
+            args = home.relations[meaning.term].args
+            self._kinds[meaning] = tuple(self._kind(home, argument) for argument in args)
+        return self._kinds[meaning]
 
     def _kind(self, home: Ontology, argument: Argument) -> Kind | None:
         try:

@@ -47,11 +47,11 @@ def test_problems_past_the_first_200_are_counted():
     ("make", "limits", "code"),
     [
         (lambda n: '<INSTANCE KEY="k">' * n, Limits(nesting_depth=2000), "too-deep"),
-        (lambda n: START + CLAIM * n, Limits(claims_per_page=2000), "too-many-claims"),
+        (lambda n: START + CLAIM * n, Limits(claims_per_page=2000), "too-large"),
         (
             lambda n: ontology("o", rule([clause("A", "?x")], [clause("B", "?x")] * n)),
             Limits(rules_per_ontology=2000),
-            "too-many-rules",
+            "too-large",
         ),
     ],
 )
