@@ -30,9 +30,12 @@ _SHAPES: dict[type, str] = {
 
 def read_wrapper(path: Path) -> Wrapper:
     try:
-        text, _ = decode(path.read_bytes(), str(path))
+        text, problems = decode(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError("bad-wrapper", f"cannot be read: {error.strerror}", str(path)) from None
+    if problems:  # a guess at its encoding could silently change a selector or a key
+        message, hint = "it is not valid UTF-8 text", "save it as UTF-8"
+        raise InputError("bad-wrapper", message, str(path), problems[0].line, hint)
     return parse_wrapper(text, str(path))
 
 
