@@ -18,7 +18,7 @@ _MOST_NOTES = 8
 
 @blueprint.route("/sparql", methods=["GET", "POST"])
 def endpoint() -> Response:
-    """The whole answer is computed before any is sent, so a failure never looks like a short one."""
+    """The answer is whole before any of it is sent, so a failure never looks like a short one."""
     from kb import sparql
 
     result = sparql.run(snapshot(), _query(), scope())
@@ -45,12 +45,12 @@ def failed(error: HTTPException) -> Response:
 
 
 def _query() -> str:
-    if "update" in request.values or request.mimetype == "application/sparql-update":
-        abort(403, "this endpoint is read-only")
     if "default-graph-uri" in request.values or "named-graph-uri" in request.values:
         abort(400, "the crawled claims are one graph; choose among them with the parameter site")
-    queries = request.values.getlist("query")
-    if request.mimetype == "application/sparql-query":
+    # SPARQLWrapper sends a query as an update if a comment in it has a word such as "add". A real
+    # update is refused when it is parsed.
+    queries = request.values.getlist("query") + request.values.getlist("update")
+    if request.mimetype in ("application/sparql-query", "application/sparql-update"):
         queries.append(request.get_data(as_text=True))
     if len(queries) != 1:
         abort(400, "send one SPARQL query, as the parameter query or as application/sparql-query")

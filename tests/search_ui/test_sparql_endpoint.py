@@ -28,6 +28,7 @@ def asked(url, query, result_format=JSON, method=GET):
     return client
 
 
+@pytest.mark.filterwarnings("ignore:ConjunctiveGraph")
 def test_every_way_to_send_a_query_and_take_its_answer(pets, serving):
     url = serving(pets)
     direct = asked(url, NAMES, method=POST)
@@ -52,7 +53,7 @@ def test_parameters_choose_the_perspective(pets, client):
     [
         ({}, 400, "send one SPARQL query"),
         ({"data": {"query": "SELECT <script>"}}, 400, "query:1:"),
-        ({"data": {"update": "DROP ALL"}}, 403, "read-only"),
+        ({"data": {"update": "DROP ALL"}}, 400, "updates are not accepted"),
         ({"data": {"query": NAMES, "default-graph-uri": "http://a.example/"}}, 400, "one graph"),
         ({"data": {"query": NAMES}, "headers": {"Accept": "image/png"}}, 406, "text/csv"),
     ],
@@ -63,6 +64,7 @@ def test_refusals_are_plain_text(client, request_, status, complaint):
     assert complaint in response.text
 
 
+@pytest.mark.filterwarnings("ignore:update operations")
 def test_lubm_through_sparqlwrapper(shared, lubm_url, serving):
     folder = shared / "data" / "lubm"
     with Database(lubm_url) as database:

@@ -1,0 +1,69 @@
+"""Shoehorn, through its Python API."""
+
+import resource
+import statistics
+import time
+from functools import partial
+from pathlib import Path
+
+import shoehorn
+from benchmarks.engine.datalog import TYPE, Report, Workload, timed
+from benchmarks.engine.lubm_queries import DEPARTMENT
+from kb.compiler import PASSES, magic
+from kb.database import Database
+from kb.engine import Engine
+from kb.perspective import Scope
+from ontologies.limits import MIB, Limits
+
+
+def run(workload: Workload, folder: Path) -> Report:
+    with shoehorn.open(folder / "db") as kb:
+        start = time.perf_counter()
+        kb.load(workload.documents)
+        report = Report(time.perf_counter() - start)
+        report.extras["loader MiB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+        def ask(query: str) -> list[tuple[object, ...]]:
+            return list(kb.query(workload.preamble + query).rows)
+
+        start = time.perf_counter()
+        ask(next(iter(workload.queries.values())))
+        report.extras["first query"] = time.perf_counter() - start
+        report.queries = {
+            name: timed(partial(ask, query)) for name, query in workload.queries.items()
+        }
+        if "Q1" in workload.queries:
+            report.extras["change and ask"] = _change_and_ask(kb, workload, folder / "changed.nt")
+    return report
+
+
+def run_without_magic(workload: Workload, folder: Path) -> Report:
+    """On the database that `run` left."""
+    with Database(folder / "db") as database:
+        limits = Limits(query_seconds=600, query_memory_bytes=8192 * MIB)
+        engine = Engine(database, limits, tuple(each for each in PASSES if each is not magic))
+
+        def ask(query: str) -> list[tuple[object, ...]]:
+            with engine.snapshot() as snapshot:
+                question = snapshot.read(workload.preamble + query, Scope())
+                return list(snapshot.fetch_python(question.query, question.perspective))
+
+        return Report(0, {name: timed(partial(ask, q)) for name, q in workload.queries.items()})
+
+
+def _change_and_ask(kb: shoehorn.KnowledgeBase, workload: Workload, page: Path) -> float:
+    """A page names another student each time, who must be in the very next answer to Q1."""
+    times = []
+    for number in range(15):
+        student = f"{DEPARTMENT}/Newcomer{number}"
+        page.write_text(
+            f"<{student}> <{TYPE}> <{workload.namespace}GraduateStudent> .\n"
+            f"<{student}> <{workload.namespace}takesCourse> <{DEPARTMENT}/GraduateCourse0> .\n"
+        )
+        start = time.perf_counter()
+        kb.load(page)
+        rows = kb.query(workload.queries["Q1"]).rows
+        times.append(time.perf_counter() - start)
+        if [row for row in rows if "Newcomer" in str(row[0])] != [(student,)]:
+            raise AssertionError("the answer does not follow the page")
+    return statistics.median(times)
