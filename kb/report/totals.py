@@ -8,7 +8,7 @@ from datetime import datetime
 from kb.database import Connection
 from kb.store import load_catalog
 from ontologies.catalog import Catalog
-from ontologies.model import BASE_ONTOLOGY, SCHEMA_ORG, Use
+from ontologies.model import BASE_ONTOLOGY, SCHEMA_ORG, Term, Use
 from ontologies.problems import Severity
 
 _SCHEMA_ORG_RELEASE = "https://schema.org/version/latest/schemaorg-current-https.ttl"
@@ -156,3 +156,11 @@ def _count_pages(connection: Connection, groups: list[list[Use]]) -> dict[int, t
         [list(column) for column in zip(*wanted, strict=True)],
     )
     return {number: (pages, waiting) for number, pages, waiting in rows}
+
+
+def claims_by_term(connection: Connection) -> dict[Term, int]:
+    """How many stored claims name each term, in any version."""
+    rows = connection.execute(
+        "SELECT ontology, name, sum(claims)::bigint FROM predicate WHERE claims > 0 GROUP BY 1, 2"
+    )
+    return {Term(ontology, name): claims for ontology, name, claims in rows}

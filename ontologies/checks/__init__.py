@@ -1,0 +1,91 @@
+"""Evaluating an ontology, after Seipel and Baumeister.
+
+ontology -> facts -> clingo, with the rule files -> findings and measures
+"""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ontologies.catalog import Catalog
+from ontologies.checks.closed_world import evaluate, findings_of, program_for
+from ontologies.checks.facts import Facts
+from ontologies.checks.findings import OUTPUT, Explainer, measures
+from ontologies.checks.model import SEVERITIES, Finding, Report, as_json
+from ontologies.checks.reading import examine
+from ontologies.checks.solver import OutOfBudget, Solver
+from ontologies.checks.user_rules import run_rules
+from ontologies.model import Ontology, Source, Term
+
+__all__ = [
+    "CHECKS", "SEVERITIES", "Finding", "OutOfBudget", "Report", "as_json", "check", "translation",
+]  # fmt: skip
+
+CHECKS = (
+    "cycle", "class-partition", "instance-partition", "closed-world", "undefined-term",
+    "missing-import", "malformed", "incomplete-disjointness", "redundant-isa",
+    "redundant-instance", "identical-definition", "redundant-property", "missing-label",
+    "unused-term",
+)  # fmt: skip
+"""The built-in ones, in the order of a report."""
+
+_MEASURES = (
+    "classes", "properties", "individuals", "isa", "subclass_pairs", "disjoint_pairs", "roots",
+    "leaves", "depth", "most_subclasses", "several_parents", "mostly_disjoint",
+)  # fmt: skip
+_RULES = Path(__file__).with_name("rules")
+_BUILT_IN = ("inconsistency", "incompleteness", "redundancy", "vocabulary", "measures")
+
+
+def check(
+    ontology: Ontology,
+    catalog: Catalog | None = None,
+    *,
+    rules: Sequence[Source] = (),
+    claims: Mapping[Term, int] | None = None,
+    closed: Sequence[str] | None = None,
+    seconds: float = 60,
+) -> Report:
+    """Run the built-in checks and the user's `rules`. Raises OutOfBudget after `seconds`.
+
+    `catalog` has what the ontology extends. `claims` counts the stored claims by term, to find
+    the unused ones. With `closed`, a list of names that may be empty, the report also has what
+    holds in all stable models.
+    """
+    solver, examined = Solver(seconds), examine(ontology, catalog or Catalog())
+    facts = Facts(examined, claims)
+    explainer = Explainer(facts)
+    findings: list[Finding] = []
+    world = None
+    if closed is not None:
+        world, culprits = evaluate(examined, closed, solver)
+        findings += findings_of(world, culprits, explainer.name)
+        facts.add(("holds", m.individual, m.concept) for m in world.holds if m.member)
+    common = "\n".join([facts.program(), _rules("prelude"), _shown()])
+    # The user's rules run apart from ours, so that neither's helper predicates disturb the other.
+    own = run_rules(rules, common, solver) if rules else []
+    built_in = solver.consequences("\n".join([common, *map(_rules, _BUILT_IN)])) or []
+    findings += (*explainer.findings(built_in), *explainer.findings(own))
+    found = measures(built_in)
+    measured = {name: found[name] for name in _MEASURES} | dict(sorted(measures(own).items()))
+    return Report(examined.ontology, tuple(sorted(set(findings), key=_rank)), measured, world)
+
+
+def translation(ontology: Ontology, catalog: Catalog, closed: Sequence[str]) -> str:
+    """The disjunctive logic program for an ontology, as clingo reads it."""
+    return program_for(examine(ontology, catalog), closed)
+
+
+def _rules(name: str) -> str:
+    return (_RULES / f"{name}.lp").read_text(encoding="utf-8")
+
+
+def _shown() -> str:
+    """With wrong arities too, so that a mistake in a user's rule is told and not passed over."""
+    signatures = (f"{name}/{arity}" for name in OUTPUT for arity in range(1, 7))
+    return "\n".join(f"#defined {each}. #show {each}." for each in signatures)
+
+
+def _rank(finding: Finding) -> tuple[object, ...]:
+    place = CHECKS.index(finding.check) if finding.check in CHECKS else len(CHECKS)
+    severity = SEVERITIES.index(finding.severity)
+    return severity, place, finding.check, finding.message, finding.terms

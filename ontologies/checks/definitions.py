@@ -1,0 +1,143 @@
+"""Definitions reduced to keys, which are equal when the definitions say the same.
+
+Comparing definitions pair by pair in the rules would take quadratic time.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from ontologies.checks.reading import Examined
+from ontologies.dl import syntax as dl
+from ontologies.model import (
+    Atom,
+    Comparison,
+    Ontology,
+    Operand,
+    Premise,
+    Relation,
+    Rule,
+    Term,
+    variables_of,
+)
+
+# A definition is of the first of these kinds that it has a part of. Parents alone make none.
+_KINDS = ("rules", "properties", "restrictions", "values")
+
+
+class Definition(NamedTuple):
+    term: str
+    kind: str
+    key: Hashable
+    causes: list[object]
+
+
+class _Part(NamedTuple):
+    term: str
+    kind: str
+    content: Hashable
+    cause: object
+
+
+def definitions(examined: Examined) -> Iterator[Definition]:
+    parts: dict[str, list[_Part]] = defaultdict(list)
+    axioms = (*examined.own_axioms, *examined.imported_axioms)
+    for part in (*_stated(axioms), *_attached(examined.extended)):
+        parts[part.term].append(part)
+    for term, own in parts.items():
+        kinds = {part.kind for part in own}
+        if "equivalence" in kinds:  # it settles what the class is, whatever else is said of it
+            for part in own:
+                if part.kind == "equivalence":
+                    yield Definition(term, part.kind, part.content, [part.cause])
+        elif kind := next(filter(kinds.__contains__, _KINDS), None):
+            key = frozenset((part.kind, part.content) for part in own)
+            yield Definition(term, kind, key, [part.cause for part in own])
+
+
+def shape_of(concept: dl.Concept) -> Hashable:
+    """The concept, whatever the order of its operands."""
+    match concept:
+        case dl.And(operands) | dl.Or(operands):
+            return isinstance(concept, dl.And), frozenset(map(shape_of, operands))
+        case dl.OneOf(members) | dl.Values(members):
+            return frozenset(members)
+        case dl.Not(operand):
+            return dl.Not, shape_of(operand)
+        case dl.All(_, filler) | dl.AtLeast(_, _, filler) | dl.AtMost(_, _, filler):
+            return replace(concept, filler=dl.TOP), shape_of(filler)
+    return concept
+
+
+def signature_of(relation: Relation) -> Hashable:
+    """The paper's (ID, Range)."""
+    ranges = (frozenset({*a.categories, *a.hints, a.kind}) for a in relation.args[1:])
+    return relation.term.name, tuple(ranges)
+
+
+def _stated(axioms: Iterable[dl.Axiom]) -> Iterator[_Part]:
+    for axiom in axioms:
+        match axiom:
+            case dl.SubClass(dl.Named(term), upper):
+                for each in upper.operands if isinstance(upper, dl.And) else (upper,):
+                    if each != dl.TOP:
+                        kind = "parent" if isinstance(each, dl.Named) else "restrictions"
+                        yield _Part(term, kind, shape_of(each), axiom)
+            case dl.Equivalent(dl.Named(term), other) | dl.Equivalent(other, dl.Named(term)):
+                if isinstance(other, dl.Named):
+                    yield from _unique((term, other.iri), axiom)
+                else:
+                    yield _Part(term, "equivalence", shape_of(other), axiom)
+            case _:
+                yield from _of_individuals(axiom)
+
+
+def _of_individuals(axiom: dl.Axiom) -> Iterator[_Part]:
+    match axiom:
+        case dl.Instance(term, concept) if concept != dl.TOP and not term.startswith("_:"):
+            kind = "parent" if isinstance(concept, dl.Named) else "values"
+            yield _Part(term, kind, shape_of(concept), axiom)
+        case dl.Related(term, role, value) if not term.startswith("_:"):
+            yield _Part(term, "values", (role, value), axiom)
+        case dl.Same(one, other):
+            yield from _unique((one, other), axiom)
+        case dl.Different(individuals):
+            yield from _unique(individuals, axiom)
+
+
+def _unique(terms: Iterable[str], axiom: dl.Axiom) -> Iterator[_Part]:
+    """Terms that are stated to be the same, or different, are not alike by accident."""
+    return (_Part(term, "identity", term, axiom) for term in terms)
+
+
+def _attached(ontologies: Iterable[Ontology]) -> Iterator[_Part]:
+    """The properties that a class has, and the SHOE rules that lead to a term."""
+    for ontology in ontologies:
+        for term, relation in ontology.relations.items():
+            for first in relation.args[:1]:
+                for holder in (*first.categories, *first.hints):
+                    if isinstance(holder, Term):
+                        cause = f"{holder} has the property {term}"
+                        yield _Part(holder.iri, "properties", signature_of(relation), cause)
+        if ontology.language == "shoe":
+            for rule in ontology.inferences:
+                yield _Part(rule.head.term.iri, "rules", _rule_shape(rule), rule)
+
+
+def _rule_shape(rule: Rule) -> Hashable:
+    """What a rule asks, whatever it calls its variables and however it orders its premises."""
+    body = sorted(rule.body, key=_verb)
+    variables = variables_of((rule.head, *body))
+    numbers: dict[Operand, int] = {variable: n for n, variable in enumerate(variables)}
+
+    def numbered(premise: Premise) -> Hashable:
+        return tuple(numbers.get(arg, arg) for arg in premise.args)
+
+    return numbered(rule.head), frozenset((_verb(p), numbered(p)) for p in body)
+
+
+def _verb(premise: Premise) -> str:
+    if isinstance(premise, Comparison):
+        return premise.operator
+    return premise.term.iri if isinstance(premise, Atom) else f"not {premise.atom.term.iri}"

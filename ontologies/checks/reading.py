@@ -1,0 +1,220 @@
+"""An ontology as the checks need it: its axioms, and what its text declares, repeats or lacks."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from pyoxigraph import NamedNode, Quad
+
+from ontologies.catalog import Catalog
+from ontologies.decoding import decode
+from ontologies.dl import syntax as dl
+from ontologies.dl.reading import read_owl, theory_of
+from ontologies.dl.reading.shoe import read_shoe as axioms_of_shoe
+from ontologies.limits import Limits
+from ontologies.model import Claim, Kind, Ontology, Term, Use, canonical_iri, term_for
+from ontologies.problems import Diagnostic, did_you_mean
+from ontologies.rdf import home_namespace, read_triples
+from ontologies.rdf.documents import decompressed
+from ontologies.rdf.namespaces import BUILT_IN, OWL, RDFS, TYPE, names
+from ontologies.shoe import read_shoe, settle
+from ontologies.shoe.report import Flaw, Suggestion
+from ontologies.vocabulary import atoms_of
+
+_DESCRIBING = names(RDFS, "subClassOf subPropertyOf domain range label") | {OWL + "equivalentClass"}
+_UNDEFINED = ("unknown-term", "unknown-prefix")
+
+
+@dataclass(frozen=True, slots=True)
+class Mention:
+    """The use of a term that nothing at hand defines."""
+
+    term: str
+    user: str
+    """The term whose definition has it, or ""."""
+    axiom: object
+    suggestion: Suggestion | None
+    """None if the term's vocabulary is not at hand, so that it may well be defined there."""
+
+
+@dataclass(slots=True)
+class Examined:
+    ontology: Ontology
+    catalog: Catalog
+    own_axioms: list[dl.Axiom]
+    own_terms: set[str]
+    flaws: list[str]
+    """What could not be read, or had to be repaired."""
+    mentions: list[Mention] = field(default_factory=list)
+    repeated: list[tuple[str, str]] = field(default_factory=list)
+    """Each term and parent, or individual and class, that the text links more than once."""
+    imported_axioms: list[dl.Axiom] = field(default_factory=list)
+    gaps: tuple[str, ...] = ()
+    """What it and its imports say that no axiom does."""
+
+    @property
+    def extended(self) -> list[Ontology]:
+        return self.catalog.extended(self.ontology)
+
+
+def examine(ontology: Ontology, known: Catalog) -> Examined:
+    """`ontology` takes the place of any in the catalog that has its id and version."""
+    is_known = known.get(ontology.id, ontology.version) is ontology
+    catalog = known if is_known else Catalog([ontology, *known])
+    linked = catalog.extended(ontology)[0]
+    examined = (_examine_shoe if linked.language == "shoe" else _examine_owl)(linked, catalog)
+    if len(examined.extended) > 1:
+        theory, own = theory_of(linked, catalog), set(examined.own_axioms)
+        examined.imported_axioms = [axiom for axiom in theory.axioms if axiom not in own]
+        examined.gaps = theory.gaps
+    return examined
+
+
+def _examine_owl(ontology: Ontology, catalog: Catalog) -> Examined:
+    problems: list[Diagnostic] = []
+    quads = list(read_triples(ontology.source, problems))
+    theory = read_owl(ontology.id, quads)
+    typed, described, links = _statements(quads)
+    home = home_namespace(ontology)
+    # Editors declare the foreign terms that a file uses, which does not make them its own.
+    own = described | {iri for iri in typed if term_for(iri).ontology == home}
+    flaws = [*_worded(problems), *theory.gaps]
+    examined = Examined(ontology, catalog, list(theory.axioms), own, flaws, gaps=theory.gaps)
+    examined.repeated = [link for link, count in links.items() if count > 1]
+    examined.mentions = list(_undeclared(examined, theory, typed | described))
+    return examined
+
+
+def _statements(quads: Iterable[Quad]) -> tuple[set[str], set[str], Counter[tuple[str, str]]]:
+    """The names that have a type, those that are described, and how often each link is stated."""
+    typed: set[str] = set()
+    described: set[str] = set()
+    links: Counter[tuple[str, str]] = Counter()
+    for quad in quads:
+        predicate = quad.predicate.value
+        if (predicate == TYPE or predicate in _DESCRIBING) and isinstance(quad.subject, NamedNode):
+            subject = canonical_iri(quad.subject.value)
+            (typed if predicate == TYPE else described).add(subject)
+            if predicate in (TYPE, RDFS + "subClassOf") and isinstance(quad.object, NamedNode):
+                links[subject, canonical_iri(quad.object.value)] += 1
+    return typed, described, links
+
+
+def _undeclared(examined: Examined, theory: dl.Theory, declared: set[str]) -> Iterator[Mention]:
+    ontology, catalog = examined.ontology, examined.catalog
+    hinted = [
+        (hint.iri, relation.term.iri, f"{relation.term} expects {hint} as argument {position}")
+        for relation in ontology.relations.values()
+        for position, argument in enumerate(relation.args, 1)
+        for hint in argument.hints
+        if isinstance(hint, Term)
+    ]
+    used = {*theory.classes, *(t.iri for t in ontology.relations), *(h[0] for h in hinted)}
+    lacking = {iri for iri in used - declared if term_for(iri).ontology not in BUILT_IN}
+    if not lacking:
+        return
+    lacking -= {term.iri for other in examined.extended[1:] for term in _terms(other)}
+    home, missing = home_namespace(ontology), catalog.missing(ontology)
+    suggestions: dict[str, Suggestion | None] = {}
+    for iri in lacking:
+        term = term_for(iri)
+        if term.ontology == home:
+            suggestions[iri] = partial(did_you_mean, term.name, map(dl.short, tuple(declared)))
+        elif (definer := catalog.used(Use(term.ontology))) and definer.source.content:
+            if term not in _terms(definer):
+                suggestions[iri] = partial(did_you_mean, term.name, map(str, _terms(definer)))
+        elif not any(term.ontology.startswith(use.id) for use in missing):
+            suggestions[iri] = None
+    for iri, user, axiom in (*hinted, *_uses_in(theory.axioms)):
+        if iri in suggestions:
+            yield Mention(iri, user, axiom, suggestions[iri])
+
+
+def _terms(ontology: Ontology) -> set[Term]:
+    return {*ontology.categories, *ontology.relations, *ontology.constants, *ontology.renames}
+
+
+def _uses_in(axioms: Iterable[dl.Axiom]) -> Iterator[tuple[str, str, dl.Axiom]]:
+    """Each term of each axiom, with the one that the axiom is about: its first other name."""
+    for axiom in axioms:
+        found = [p for p in dl.parts(axiom) if isinstance(p, dl.Named | dl.Role)][::-1]
+        about = [axiom.individual] if isinstance(axiom, dl.Instance) else [p.iri for p in found]
+        for part in found:
+            yield part.iri, next((iri for iri in about if iri != part.iri), ""), axiom
+
+
+def _examine_shoe(ontology: Ontology, catalog: Catalog) -> Examined:
+    """Linking drops what is undefined, so the text is read again to see what the author wrote."""
+    source = ontology.source
+    text, problems = decode(decompressed(source, Limits()), source.url, source.media_type)
+    page = read_shoe(text, source.url, source=source)
+    written = max(
+        page.ontologies, key=lambda o: (o.id == ontology.id, o.version == ontology.version)
+    )
+    theory = axioms_of_shoe(ontology, catalog.extended(ontology))
+    drafts = [d for d in page.drafts if (d.ontology, d.version) == (ontology.id, ontology.version)]
+    settled = settle(drafts, catalog, source.url)
+    axioms = [*theory.axioms, *_assertions(settled.claims, ontology)]
+    linking = [p for p in catalog.problems(ontology) if p.code not in _UNDEFINED]
+    flaws = list(_worded([*problems, *page.diagnostics, *linking, *settled.diagnostics]))
+    own = {term.iri for term in _terms(ontology)}
+    examined = Examined(ontology, catalog, axioms, own, flaws, gaps=theory.gaps)
+    examined.mentions = list(_unresolved(written, catalog))
+    examined.repeated = [link for link, count in Counter(_links(axioms)).items() if count > 1]
+    return examined
+
+
+def _assertions(claims: Sequence[Claim], ontology: Ontology) -> Iterator[dl.Axiom]:
+    """What the instances on an ontology's own page claim, as an OWL file's individuals would."""
+    for claim in claims:
+        iri = ontology.renames.get(claim.term, claim.term).iri
+        match claim.args:
+            case (member,) if member.kind is Kind.KEY:
+                yield dl.Instance(member.text, dl.Named(iri))
+            case (subject, value) if subject.kind is value.kind is Kind.KEY:
+                yield dl.Related(subject.text, dl.Role(iri), value.text)
+            case (subject, value) if subject.kind is Kind.KEY:
+                only = dl.Values((dl.Literal(value.text),))
+                yield dl.Instance(subject.text, dl.AtLeast(1, dl.Role(iri, data=True), only))
+
+
+def _links(axioms: Iterable[dl.Axiom]) -> Iterator[tuple[str, str]]:
+    for axiom in axioms:
+        match axiom:
+            case dl.SubClass(dl.Named(lower), dl.Named(upper)) | dl.Instance(
+                lower, dl.Named(upper)
+            ):
+                yield lower, upper
+
+
+def _unresolved(written: Ontology, catalog: Catalog) -> Iterator[Mention]:
+    for name, user, axiom in _names_written(written):
+        try:
+            catalog.names.resolve(written, name)
+        except Flaw as flaw:
+            if flaw.code in _UNDEFINED:
+                yield Mention(name.iri, user.iri if user != name else "", axiom, flaw.suggestion)
+
+
+def _names_written(written: Ontology) -> Iterator[tuple[Term, Term, object]]:
+    for term, category in written.categories.items():
+        yield from ((parent, term, f"{term} SubClassOf {parent}") for parent in category.parents)
+    for term, relation in written.relations.items():
+        for position, argument in enumerate(relation.args, 1):
+            for name in argument.categories:
+                yield name, term, f"{term} has {name} as argument {position}"
+    for term, constant in written.constants.items():
+        yield from ((name, term, f"{term} Type {name}") for name in constant.categories)
+    for alias, name in written.renames.items():
+        yield name, alias, f"{alias} renames {name}"
+    for rule in written.inferences:
+        yield from ((atom.term, rule.head.term, rule) for atom in atoms_of(rule))
+
+
+def _worded(problems: Iterable[Diagnostic]) -> Iterator[str]:
+    for problem in problems:
+        if problem.severity != "note":
+            place = f"line {problem.line}: " if problem.line else ""
+            advice = f" ({problem.suggestion})" if problem.suggestion else ""
+            yield f"{place}{problem.message}{advice}"

@@ -1,0 +1,213 @@
+"""`shoehorn ontology check`."""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ontologies.model import Ontology, Source, Term
+from ontologies.problems import InputError, did_you_mean
+from ontologies.wording import counted, listed
+from shoehorn.cli import terminal
+from shoehorn.cli.options import DEFAULT_DB, Config, Db
+
+if TYPE_CHECKING:
+    from ontologies.catalog import Catalog
+    from ontologies.checks import Report
+    from ontologies.checks.model import ClosedWorld
+
+_MOST_FINDINGS = 25
+_MOST_AXIOMS = 8
+_FILE_NAME = re.compile(r"(?!.*://).*\.(?:owl|rdfs?|ttl|nt|n3|xml|html?|jsonld|gz)", re.IGNORECASE)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(check)
+
+
+def check(
+    name: Annotated[str, typer.Argument(metavar="FILE|ID", help="SHOE, RDFS or OWL.")],
+    rules: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Your own checks, as clingo rules. May be repeated."),
+    ] = None,
+    fail_on: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="LEVEL|CHECK",
+            help="Exit with 1 on a finding of this check, or at least this grave: "
+            "error, warning or note. May be repeated.",
+        ),
+    ] = None,
+    imports: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--import", metavar="FILE", help="An ontology that it extends. May be repeated."
+        ),
+    ] = None,
+    closed: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="TERM",
+            help="A class or property of which all is known. Implies --stable-models. "
+            "May be repeated.",
+        ),
+    ] = None,
+    stable_models: Annotated[
+        bool, typer.Option("--stable-models", help="Report what holds in all stable models.")
+    ] = False,
+    program: Annotated[
+        bool, typer.Option("--program", help="Only print the disjunctive logic program.")
+    ] = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help="List every warning and note, however many.")
+    ] = False,
+    timeout: Annotated[float, typer.Option(metavar="SECONDS", min=0.001, max=10**6)] = 120,
+    format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    config: Config = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Find what is inconsistent, incomplete or redundant in an ontology. Files need no database."""
+    from ontologies import checks
+
+    files = list(map(_rule_file, rules or ()))
+    levels = _known_levels(fail_on or (), files)
+    ontologies, catalog, claims = _ontologies(name, imports or (), config, db)
+    if program:
+        for ontology in ontologies:
+            terminal.show(checks.translation(ontology, catalog, closed or ()))
+        return
+    terms = closed or ([] if stable_models else None)
+    reports = [
+        checks.check(each, catalog, rules=files, claims=claims, closed=terms, seconds=timeout)
+        for each in ontologies
+    ]
+    if format == "json":
+        print(json.dumps(checks.as_json(*reports)))
+    else:
+        terminal.show("\n\n".join("\n".join(_lines(report, everything)) for report in reports))
+    findings = [finding for report in reports for finding in report.findings]
+    if failing := sum(f.severity in levels or f.check in levels for f in findings):
+        terminal.say(f"error: {counted(failing, 'finding')} under --fail-on")
+        raise typer.Exit(1)
+
+
+def _rule_file(path: Path) -> Source:
+    try:
+        return Source(str(path), path.read_bytes())
+    except OSError as error:
+        raise InputError("unreadable", error.strerror or str(error), str(path)) from None
+
+
+def _known_levels(given: Sequence[str], files: Sequence[Source]) -> set[str]:
+    """The severities and checks that fail. A misspelt one must not let everything pass."""
+    from ontologies.checks import CHECKS, SEVERITIES
+    from ontologies.decoding import decode
+
+    own = {w for f in files for w in re.findall(r"[\w-]+", decode(f.content, f.url)[0])}
+    levels: set[str] = set()
+    for level in (part.strip() for each in given for part in each.split(",")):
+        if level in SEVERITIES:
+            levels.update(SEVERITIES[: SEVERITIES.index(level) + 1])
+        elif level in CHECKS or level in own:
+            levels.add(level)
+        elif level != "never":
+            hint = did_you_mean(level, (*SEVERITIES, *CHECKS)) or "try error, warning or note"
+            message = terminal.harmless(f"{level!r} is no severity and no check ({hint})")
+            raise typer.BadParameter(message, param_hint="--fail-on")
+    return levels
+
+
+def _ontologies(
+    name: str, imports: Sequence[str], config: Path | None, db: str
+) -> tuple[list[Ontology], "Catalog", dict[Term, int] | None]:
+    """What to check, what it may extend, and for a stored one the claims by term."""
+    from expose.config import read_config
+    from expose.ontology_files import ontology_page
+    from ontologies import library
+    from ontologies.catalog import Catalog
+    from ontologies.reading import read_ontologies
+
+    limits = read_config(config).limits
+    given = [each for file in imports for each in ontology_page(file, limits).ontologies]
+    if not _is_file(name, db):
+        from kb.database import Database
+        from kb.report import claims_by_term
+        from kb.store import load_catalog
+
+        with Database(db) as database, database.reading() as connection:
+            stored, claims = load_catalog(connection), claims_by_term(connection)
+        return [stored.find(name)], Catalog([*stored, *given]) if given else stored, claims
+    found = ontology_page(name, limits).ontologies
+    catalog = Catalog([*found, *given])
+    # The ontologies that ship with Shoehorn need no --import.
+    while shipped := [
+        path
+        for ontology in found
+        for use in catalog.missing(ontology)
+        for path in library.FOLDER.glob("*.html")
+        if path == library.path_of(use.id, use.version or "")
+    ]:
+        given += (o for p in shipped for o in read_ontologies(Source(p.as_uri(), p.read_bytes())))
+        catalog = Catalog([*found, *given])
+    return found, catalog, None
+
+
+def _is_file(name: str, db: str) -> bool:
+    """A mistyped file name should be told as one, and not create a database to look for it in."""
+    from kb.database.location import is_url
+
+    if "://" in name:
+        return False
+    has_store = is_url(db) or Path(db).exists()
+    return Path(name).is_file() or (not has_store and bool(_FILE_NAME.fullmatch(name)))
+
+
+def _lines(report: "Report", everything: bool) -> Iterator[str]:
+    for (severity, check), group in groupby(report.findings, lambda f: (f.severity, f.check)):
+        findings = list(group)
+        shown = findings if everything or severity == "error" else findings[:_MOST_FINDINGS]
+        for finding in shown:
+            yield " ".join(str(finding).split())
+            axioms = finding.axioms if everything else finding.axioms[:_MOST_AXIOMS]
+            yield from (f"    {axiom}" for axiom in axioms)
+            if hidden := len(finding.axioms) - len(axioms):
+                yield f"    and {counted(hidden, 'more axiom')}"
+        if hidden := len(findings) - len(shown):
+            yield f"{severity}: and {hidden:,} more, which --all lists [{check}]"
+        yield ""
+    if report.closed_world:
+        yield from _stable_models(report.closed_world, everything)
+    width = max(map(len, report.measures))
+    for name, value in report.measures.items():
+        shown_value = f"{value:,}" if isinstance(value, int) else value
+        yield f"{name.replace('_', ' '):<{width}}  {shown_value:>8}"
+    tally = Counter(finding.severity for finding in report.findings)
+    summary = listed(counted(count, severity) for severity, count in tally.items())
+    yield f"\n{report.ontology}: {summary or 'no findings'}"
+
+
+def _stable_models(world: "ClosedWorld", everything: bool) -> Iterator[str]:
+    from ontologies.dl.syntax import short
+
+    classes = defaultdict(list)
+    for held in world.holds:
+        if held.member or held.needs_closure or everything:
+            name = f"{'not ' * (not held.member)}{short(held.concept)}{'*' * held.needs_closure}"
+            classes[short(held.individual)].append((not held.member, name))
+    if world.consistent:
+        yield f"In all stable models{' (* only in the closed world)' * bool(world.closed)}:"
+        yield from (f"    {x}: {', '.join(n for _, n in sorted(c))}" for x, c in classes.items())
+        yield from ["    nothing, as no individual is in a named class"] * (not classes)
+    if world.left_out:
+        yield "More may hold, as the program says these only in part:"
+        shown = world.left_out if everything else world.left_out[:_MOST_AXIOMS]
+        yield from (f"    {axiom}" for axiom in shown)
+        if hidden := len(world.left_out) - len(shown):
+            yield f"    and {hidden:,} more, which --all lists"
+    yield ""
