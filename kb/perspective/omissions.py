@@ -94,13 +94,22 @@ def _alternatives(
 
     vocabulary = perspective.vocabulary
     foreign = {p.term for p, verdict in perspective.refused if _is_ill_formed(verdict)}
-    if any(_knows(extension, foreign) for extension in holdings.extensions(vocabulary.chosen)):
-        reason = "they use {}, from an ontology that extends the perspective's"
+
+    def knows_any(ontology: Ontology) -> bool:
+        return any(
+            not foreign.isdisjoint(terms)
+            for extended in holdings.catalog.extended(ontology)
+            if extended not in vocabulary.ontologies
+            for terms in (extended.categories, extended.relations, extended.renames)
+        )
+
+    if any(map(knows_any, holdings.extensions(vocabulary.chosen))):
+        reason = "they use {}, which only an extension of the perspective relates to the query"
         yield _Alternative(replace(scope, with_extensions=True), "--with-extensions", reason)
 
     for ontology in vocabulary.ontologies:
         for other in reversed(holdings.catalog.versions(ontology.id)):
-            if other not in vocabulary.ontologies and _knows(other, foreign):
+            if knows_any(other):
                 names = (*(str(o) for o in vocabulary.chosen if o.id != other.id), str(other))
                 option = " ".join(f"--perspective {name}" for name in names)
                 reason = f"they use {{}} as {other} defines it and {ontology} does not"
@@ -109,13 +118,6 @@ def _alternatives(
 
 def _is_ill_formed(verdict: Verdict) -> bool:
     return verdict.refusal in (Refusal.TERM, Refusal.SHAPE) and not verdict.term.context
-
-
-def _knows(ontology: Ontology, terms: set[Term]) -> bool:
-    return any(
-        not terms.isdisjoint(known)
-        for known in (ontology.categories, ontology.relations, ontology.renames)
-    )
 
 
 def _ids(predicates: list[StoredPredicate]) -> frozenset[int]:

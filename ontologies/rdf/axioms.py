@@ -75,7 +75,7 @@ def read_axioms(graph: Graph, classes: set[str], properties: set[str]) -> Axioms
     """`classes` and `properties` are those that the graph declares."""
     axioms = Axioms()
     _inclusions(graph, axioms)
-    _definitions(graph, axioms)
+    _definitions(graph, axioms, properties - classes)
     _argument_types(graph, axioms)
     _property_inclusions(graph, axioms)
     _property_characteristics(graph, axioms)
@@ -108,9 +108,11 @@ def _inclusions(graph: Graph, axioms: Axioms) -> None:
             axioms.add(clauses, "class assertion", horn.lost)
 
 
-def _definitions(graph: Graph, axioms: Axioms) -> None:
+def _definitions(graph: Graph, axioms: Axioms, properties: set[str]) -> None:
     for one, other in graph.pairs(OWL + "equivalentClass"):
-        if is_class_name(one) and is_class_name(other):
+        if one in properties:
+            axioms.unsupported[MALFORMED] += 1
+        elif is_class_name(one) and is_class_name(other):
             axioms.add_synonym(one, other, 1, "equivalentClass")
             axioms.add_synonym(other, one, 1, "equivalentClass")
         elif RDFS + "Datatype" in graph.objects(one, TYPE):
@@ -199,12 +201,14 @@ def _successors(graph: Graph, axioms: Axioms, classes: set[str], properties: set
     """What was said with a superseded term counts under its successor, and never the other way.
 
     One successor often takes over from several terms: a `seller` need not be a `vendor`.
+    Where several take over from one term, nothing tells which of them an old claim means.
     """
     inverses = {
         frozenset(pair) for space in (OWL, SCHEMA) for pair in graph.pairs(space + "inverseOf")
     }
     for old, new in graph.pairs(SCHEMA + "supersededBy"):
-        if is_named(new) and frozenset((old, new)) not in inverses:
+        is_sole = len(graph.objects(old, SCHEMA + "supersededBy")) == 1
+        if is_sole and is_named(new) and frozenset((old, new)) not in inverses:
             if old in classes and new not in properties:
                 axioms.add_synonym(old, new, 1, "supersededBy")
             elif old in properties and new not in classes:

@@ -30,9 +30,8 @@ def header_of(graph: Graph, url: str) -> str:
     )
 
 
-def id_of(header: str, defined: Iterable[Term], url: str) -> str:
-    defined = list(defined)
-    namespace = _commonest_namespace(defined)
+def id_of(header: str, defined: list[Term], default_namespace: str, url: str) -> str:
+    namespace = _commonest_namespace(defined, default_namespace)
     if is_named(header) and header:
         iri = header.removesuffix("#")
     elif namespace == SCHEMA_ORG and Term(SCHEMA_ORG, "Thing") not in defined:
@@ -84,6 +83,10 @@ def home_namespace(ontology: Ontology) -> str:
     return _commonest_namespace(own) or term_for(named + "#").ontology
 
 
-def _commonest_namespace(terms: Iterable[Term]) -> str:
+def _commonest_namespace(terms: Iterable[Term], preferred: str = "") -> str:
     counts = Counter(term.ontology for term in terms if term.ontology not in BUILT_IN)
-    return max(counts, key=lambda namespace: (counts[namespace], namespace), default="")
+    return max(
+        counts,
+        key=lambda namespace: (counts[namespace], namespace == preferred, namespace),
+        default="",
+    )

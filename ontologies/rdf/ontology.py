@@ -75,11 +75,13 @@ def ontology_of(
     header = identity.header_of(graph, source.url)
     if not _defines_anything(graph, header, [*classes, *properties]):
         return None
-    classes += (s for p in _CLASS_SUBJECTS for s, _ in graph.pairs(p) if is_class_name(s))
+    declared = set(properties)
+    used_as_classes = (s for p in _CLASS_SUBJECTS for s, _ in graph.pairs(p) if s not in declared)
+    classes += filter(is_class_name, used_as_classes)
     properties += (s for p in _PROPERTY_SUBJECTS for s, _ in graph.pairs(p) if is_named(s))
     classes = [name for name in dict.fromkeys(classes) if not is_data_range(graph, name)]
     defined = list(map(term_for, dict.fromkeys([*classes, *properties])))
-    ontology_id = identity.id_of(header, defined, source.url)
+    ontology_id = identity.id_of(header, defined, prefixes.get("", ""), source.url)
     version, version_iri = identity.version_of(graph, header)
 
     axioms = read_axioms(graph, set(classes), set(properties))

@@ -66,6 +66,7 @@ NOT_HORN = {
     ":p rdfs:domain [ owl:unionOf ( :A :B ) ]": ("union in a conclusion", set()),
     ":A owl:oneOf ( :a )": ("oneOf in a conclusion", {"A(<a>)"}),
     ":A owl:disjointWith :B . :B owl:disjointWith :A": ("disjointness", set()),
+    ":p a rdf:Property ; owl:equivalentClass :A": ("malformed or oversized expression", set()),
     ":p a owl:FunctionalProperty": ("functional property", set()),
     f"owl:Thing {SUB} :A": ("a conclusion about everything", set()),
     f"_:c owl:intersectionOf ( _:c _:c ) ; {SUB} :A": ("malformed or oversized expression", set()),
@@ -106,6 +107,7 @@ def test_a_superseded_term_counts_under_its_successor_only():
         """:vendor a rdf:Property ; schema:supersededBy :seller .
         :merchant a rdf:Property ; schema:supersededBy :seller .
         :Taxi a rdfs:Class ; schema:supersededBy :TaxiService .
+        :branch a rdf:Property ; schema:supersededBy :nerveBranch, :veinBranch .
         :in a rdf:Property ; schema:supersededBy :has ; schema:inverseOf :has ."""
     )
     assert rules(ontology) == {
