@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from kb.perspective.bridges import bridging_rules, crossings
+from kb.perspective.learnt import Lessons, lessons_for
 from kb.perspective.vocabulary import Vocabulary
 from ontologies.mappings import Mapping
 from ontologies.mappings.locate import Located
@@ -21,6 +22,7 @@ class Context:
     vocabulary: Vocabulary
     sources: dict["Context", list[Mapping]] = field(default_factory=dict)
     """The mappings into it."""
+    known_mappings: Sequence[Located] = ()
 
     def local(self, term: Term) -> Term:
         return term._replace(context=self.name) if self.name else term
@@ -32,6 +34,13 @@ class Context:
         for source, mappings in self.sources.items():
             found = [c for m in mappings for c in crossings(m, source.vocabulary, self.vocabulary)]
             yield from bridging_rules(found, source.name, self.name)
+        yield from (self._localised(rule) for found in self._lessons() for rule in found.rules)
+
+    def notes(self) -> list[str]:
+        return [note for found in self._lessons() for note in found.notes]
+
+    def _lessons(self) -> list[Lessons]:
+        return lessons_for(self.vocabulary.chosen, self.vocabulary.catalog, self.known_mappings)
 
     def _localised(self, rule: Rule) -> Rule:
         def local(atom: Atom) -> Atom:
@@ -47,14 +56,14 @@ def contexts_of(
     asked: Vocabulary, mappings: Sequence[Located], vocabulary_of: Callable[[Ontology], Vocabulary]
 ) -> list[Context]:
     """The asked one first. An ontology has one context however it is reached, so cycles end."""
-    agenda = [Context("", asked)]
+    agenda = [Context("", asked, known_mappings=mappings)]
     known = {asked.chosen: agenda[0]}
     for context in agenda:
         for found in mappings:
             source = found.source
             if source and any(map(found.serves, context.vocabulary.ontologies)):
                 if (source,) not in known:
-                    agenda.append(Context(str(source), vocabulary_of(source)))
+                    agenda.append(Context(str(source), vocabulary_of(source), {}, mappings))
                     known[source,] = agenda[-1]
                 context.sources.setdefault(known[source,], []).append(found.mapping)
     return agenda

@@ -1,6 +1,7 @@
 """How reasoning gives up. It never guesses."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from time import monotonic
 
 DEFAULT_SECONDS = 60.0
@@ -20,15 +21,17 @@ class Budget:
 
     seconds: float = DEFAULT_SECONDS
     started: float = field(default_factory=monotonic)
+    share_ends: float = math.inf
 
     @property
     def left(self) -> float:
+        """Of the whole budget, even if this is only a share of it."""
         return max(0.0, self.started + self.seconds - monotonic())
 
     def share(self, fraction: float) -> "Budget":
         """A part of what is left, for one step that must not starve the others."""
-        return Budget(self.seconds, self.started - self.left * (1 - fraction))
+        return replace(self, share_ends=monotonic() + self.left * fraction)
 
     def check(self) -> None:
-        if monotonic() >= self.started + self.seconds:
+        if monotonic() >= min(self.started + self.seconds, self.share_ends):
             raise Undecided(f"the time budget of {self.seconds:.3g} s ran out")

@@ -4,7 +4,7 @@ One model of a class shows most of the answer. What its label holds without any 
 subsumer, what it lacks is not, and only the rest need a test each.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from ontologies.dl.budget import Budget, Undecided
@@ -43,6 +43,11 @@ class Classification:
         above = self.subsumers[name] - self.equivalents(name)
         return above.difference(*(self.subsumers[o] - self.equivalents(o) for o in above))
 
+    def unstated(self, stated: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+        """The direct subsumptions and equivalences that took reasoning to find."""
+        near = ((c, o) for c in self.subsumers for o in self.parents(c) | self.equivalents(c))
+        return sorted(set(near).difference(stated))
+
     def to_json(self) -> dict[str, object]:
         return {
             "subsumptions": [list(pair) for pair in self.subsumptions()],
@@ -60,8 +65,8 @@ def classify(reasoner: Reasoner, budget: Budget) -> Classification:
     try:
         if not reasoner.consistent(budget.share(0.8)):
             return Classification(unsatisfiable=terminology.classes, consistent=False)
-    except Undecided as why:
-        gaps.append(f"consistency is undecided: {why}")
+    except Undecided as cause:
+        gaps.append(f"consistency is undecided: {cause}")
     consistent = None if gaps else True
     classifier = _Classifier(reasoner)
     waiting = classifier.order()
@@ -135,8 +140,8 @@ class _Classifier:
                 return
             known.update(c for c in found.label.keys() & self.names.keys() if not found.label[c])
             self._possible[concept] = self.names.keys() & reasoner.possible(found.label)
-        for other in tuple(known):
-            known |= self._known[other]
+        if self._possible[concept] - known:
+            known.update(*(self._known[other] for other in tuple(known)))
         possible = self._possible[concept]
         while open_ := possible - known:
             # A general class that is ruled out takes all its subclasses with it.

@@ -23,6 +23,8 @@ class Witness:
     """The concepts that hold of it. Those marked 0 hold of every instance."""
     independent: bool = True
     """Its model assumes nothing about individuals that another witness might contradict."""
+    roles: frozenset[int] | None = None
+    """The roles of its edges. None if its model cannot be glued to another at this element."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,7 +130,10 @@ class Reasoner:
         if alone := not any(n.unique or _touches_individuals(n) for n in graph.nodes[first:]):
             self._remember_outlines(node for node in search.model if node.index >= first)
         label = {held: reasons | why for held, reasons in root.label.items()}
-        return Witness(label, independent=alone or graph.settled > 0)
+        roles = frozenset(role for role, ends in root.edges.items() if ends)
+        looped = any(root in ends for ends in root.edges.values())
+        plain = alone and not looped and roles.isdisjoint(self.terminology.roles.disjoint)
+        return Witness(label, alone or graph.settled > 0, roles if plain else None)
 
     def _assert_facts(self, search: Search) -> None:
         graph, facts = search.graph, self.terminology.facts
@@ -164,7 +169,7 @@ class Reasoner:
 
 
 class _WorldMustChange(Undecided):
-    """The clash rests on a choice that was made for the individuals, and could be made otherwise."""
+    """The clash rests on a choice made for the individuals, which could be made otherwise."""
 
 
 _BEYOND_THE_LABEL = (Form.SELF, Form.NOMINAL)

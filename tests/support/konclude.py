@@ -23,12 +23,14 @@ def classify_file(path: Path, classes: frozenset[str], seconds: float = 60) -> C
         log = subprocess.run(command, capture_output=True, text=True, timeout=seconds, check=True)
         if "is inconsistent" in log.stdout:
             return Classification(unsatisfiable=classes, consistent=False)
-        if "{error}" in log.stdout or not result.exists():
+        if not result.exists():
             raise subprocess.SubprocessError(log.stdout)
         hierarchy = ElementTree.parse(result).getroot()
+    # Its RDF parser writes http://cmt#Paper as http://cmt/#Paper.
+    respelt = {name.replace("#", "/#"): name for name in classes}
     edges = []
     for axiom in hierarchy:
-        names = [part.get("IRI") or part.get("abbreviatedIRI", "") for part in axiom]
+        names = [respelt.get(iri := part.get("IRI", ""), iri) for part in axiom]
         if axiom.tag == f"{{{OWL}}}SubClassOf":
             edges.append((names[0], names[1]))
         elif axiom.tag == f"{{{OWL}}}EquivalentClasses":
@@ -124,7 +126,8 @@ def _axiom(axiom: dl.Axiom) -> str:
         case dl.SubClass(sub, sup):
             return _call("SubClassOf", sub, sup)
         case dl.Equivalent(left, right):
-            return _call("EquivalentClasses", left, right)
+            # Konclude 0.7 mistakes some cyclic definitions: it finds a model for C ≡ ¬C.
+            return _call("SubClassOf", left, right) + _call("SubClassOf", right, left)
         case dl.Disjoint(concepts):
             return _call("DisjointClasses", *concepts)
         case dl.Instance(individual, concept):

@@ -8,11 +8,11 @@ from pathlib import Path
 from ontologies.catalog import Catalog
 from ontologies.dl.classification import Classification
 from ontologies.dl.reading import theory_of
+from ontologies.dl.reading.files import ontologies_in
 from ontologies.dl.syntax import Theory
 from ontologies.model import Source
 from ontologies.rdf import Graph, read_triples
 from ontologies.rdf.namespaces import OWL, RDFS, TYPE
-from ontologies.reading import read_ontologies
 from tests.support.konclude import closure
 
 _TEST = "http://www.w3.org/2007/OWL/testOntology#"
@@ -23,7 +23,7 @@ def source_at(path: Path) -> Source:
 
 
 def theory_in(source: Source, *imports: Source) -> Theory:
-    ontologies = [found for each in (source, *imports) for found in read_ontologies(each)]
+    ontologies = [found for each in (source, *imports) for found in ontologies_in(each)]
     return theory_of(ontologies[0], Catalog(ontologies))
 
 

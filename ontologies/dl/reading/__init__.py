@@ -9,33 +9,38 @@ from ontologies.dl.reading.owl import read_owl
 from ontologies.dl.reading.shoe import read_shoe
 from ontologies.dl.syntax import Theory
 from ontologies.model import Ontology, Source
+from ontologies.problems import Diagnostic
 from ontologies.rdf.parsing import read_triples
 
-__all__ = ["read_owl", "theory_of", "triples_of"]
+__all__ = ["read_owl", "theory_of"]
 
 
 def theory_of(ontology: Ontology, catalog: Catalog) -> Theory:
     """The axioms of an ontology and of all that it imports or extends, as far as they are known."""
     extended = catalog.extended(ontology)
-    sources = dict.fromkeys(other.source for other in extended if other.language == "owl")
-    theories = [read_owl(ontology.id, triples_of(sources))]
-    theories += (read_shoe(other, extended) for other in extended if other.language == "shoe")
+    # One that is known only by the terms that pages use has no document.
+    written = [other for other in extended if other.language == "owl" and other.source.content]
+    sources = dict.fromkeys(other.source for other in written)
+    problems = [problem for other in extended for problem in catalog.problems(other)]
+    theories = [read_owl(ontology.id, _merged(sources, problems))]
+    theories += (read_shoe(other, extended) for other in extended if other not in written)
     missing = (
         f"it needs {use.id}{f'@{use.version}' if use.version else ''}, which is not known"
         for use in catalog.missing(ontology)
     )
+    lost = (str(problem) for problem in problems if problem.severity != "note")
     return Theory(
         ontology.id,
         tuple(axiom for theory in theories for axiom in theory.axioms),
         frozenset(name for theory in theories for name in theory.classes),
-        (*missing, *(gap for theory in theories for gap in theory.gaps)),
+        (*missing, *lost, *(gap for theory in theories for gap in theory.gaps)),
     )
 
 
-def triples_of(sources: Iterable[Source]) -> Iterator[Quad]:
+def _merged(sources: Iterable[Source], problems: list[Diagnostic]) -> Iterator[Quad]:
     """The merge of several documents, in which each keeps its blank nodes to itself."""
     for number, source in enumerate(sources):
-        for quad in read_triples(source, []):
+        for quad in read_triples(source, problems):
             if number:
                 subject, object_ = (
                     BlankNode(f"{node.value}-{number}") if isinstance(node, BlankNode) else node

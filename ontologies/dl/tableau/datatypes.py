@@ -194,7 +194,7 @@ def _obeys(value: Point, facet: str, bound: Point) -> bool:
     if value.space in _FLOAT_FORMATS:  # -0 and +0 are two values, but neither is the less
         return holds(own + (own < 0), limit + (limit < 0))
     if value.space == "dateTime" and (value.tag is None) != (bound.tag is None):
-        return holds(own, limit) and abs(own - limit) > _WIDEST_ZONE
+        return holds(own + _WIDEST_ZONE, limit) and holds(own - _WIDEST_ZONE, limit)
     return holds(own, limit)
 
 
@@ -222,7 +222,7 @@ def _in_numbers(name: str, number: Fraction | int) -> bool:
 def _candidates(ranges: frozenset[tuple[DataRange, bool]], wanted: int) -> Iterator[Point]:
     inside = [range_ for range_, sign in ranges if sign]
     if listed := [range_ for range_ in inside if isinstance(range_, frozenset)]:
-        return iter(min(listed, key=len))
+        return iter(frozenset.intersection(*listed))
     space = next((_SPACES[r.datatype] for r in inside if isinstance(r, Interval)), "")
     named = [p for range_, _ in ranges for p in _landmarks(range_) if p.space == space]
     marks = sorted({0, *(p.magnitude for p in named if p.magnitude is not None)})

@@ -9,11 +9,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from ontologies.dl.budget import Undecided
 from ontologies.dl.tableau.absorption import Terminology
 from ontologies.dl.tableau.concepts import TOP, Entry, Form
 
-MOST_NODES = 300_000
+_ACTIVE = int(Form.OR)
 
 
 class Clash(Exception):
@@ -53,7 +52,8 @@ class Node:
         """The node that it has been merged into, or itself, and the reasons."""
         node, reasons = self, 0
         while node.merged:
-            node, reasons = node.merged[0], reasons | node.merged[1]
+            node, why = node.merged
+            reasons |= why
         return node, reasons
 
 
@@ -109,8 +109,6 @@ class Graph:
         parent: Node | None = None,
         data: bool = False,
     ) -> Node:
-        if len(self.nodes) >= MOST_NODES:
-            raise Undecided(f"a model grew past {MOST_NODES:,} elements")
         label = dict.fromkeys(seed.concepts if seed else (TOP,), reasons)
         node = Node(len(self.nodes), label, parent, concept, data=data)
         self.nodes.append(node)
@@ -289,6 +287,3 @@ class Graph:
     def _set(self, node: Node, name: str, value: object) -> None:
         self._undo.append(partial(setattr, node, name, getattr(node, name)))
         setattr(node, name, value)
-
-
-_ACTIVE = int(Form.OR)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from ontologies.dl.budget import Budget
+from ontologies.dl.budget import Budget, Undecided
 from ontologies.dl.tableau.absorption import Terminology
 from ontologies.dl.tableau.blocking import Outline, unblocked
 from ontologies.dl.tableau.concepts import Form
@@ -24,6 +24,8 @@ Propagation = Callable[[Mapping[int, int], Budget], Iterable[tuple[int, int]]]
 # Guess first what commits to least.
 _COST = {Form.NEGATED: 0, Form.ALL: 1, Form.AT_MOST: 2, Form.ATOM: 4, Form.AT_LEAST: 5}
 _OTHER_COST = 3
+_PAIRS_COMPARED = 32
+_MOST_NODES = 200_000  # a bound on memory
 
 
 @dataclass
@@ -151,6 +153,7 @@ class Search:
         demands = [(n, (n.label.keys() & terminology.demands) - n.met.keys()) for n in self.model]
         for node, unmet in demands:
             for demand in sorted(unmet):
+                budget.check()
                 self._satisfy(node, demand)
         # Even a demand that needed no new node can change what its node is able to block.
         changed = len(graph.nodes) > size or any(unmet for _, unmet in demands)
@@ -178,6 +181,8 @@ class Search:
             individual, why = graph.individual(filler).current()
             graph.connect(node, entry.role, individual, reasons | why)
             return
+        if len(graph.nodes) - len(graph.individuals) + entry.count > _MOST_NODES:
+            raise Undecided(f"a model grew past {_MOST_NODES:,} elements")
         data = self._terminology.roles.named[entry.role].data
         seed = None if data else self._memory.seeds.get(filler)
         made = tuple(graph.create(filler, reasons, seed, node, data) for _ in range(entry.count))
@@ -199,7 +204,7 @@ def _different(nodes: list[Node], enough: int) -> tuple[list[Node], tuple[Node, 
     """Some nodes that all differ, and two that may be the same: the most alike that are seen."""
     sizes = Counter(group for node in nodes for group in node.groups)
     different: list[Node] = []
-    pairs = []
+    pairs: list[tuple[Node, Node]] = []
     for node in sorted(nodes, key=lambda n: -max(map(sizes.__getitem__, n.groups), default=0)):
         if partners := [other for other in different if node.apart(other) is None]:
             pairs += ((other, node) for other in partners)
@@ -220,6 +225,3 @@ def _why_different(nodes: list[Node]) -> int:
         for other in nodes[:position]:
             reasons |= node.apart(other) or 0
     return reasons
-
-
-_PAIRS_COMPARED = 32

@@ -19,9 +19,9 @@ def blame(nodes: Sequence[Node]) -> int:
     """The reasons for all that is known of these data nodes."""
     reasons = 0
     for node in nodes:
-        for facts in (node.label, node.groups, *node.edges.values()):
-            for why in facts.values():
-                reasons |= why
+        edges = (why for ends in node.edges.values() for why in ends.values())
+        for why in (*node.label.values(), *node.groups.values(), *edges):
+            reasons |= why
     return reasons
 
 

@@ -1,0 +1,50 @@
+"""Subsumptions that bridge rules carry into a context, as rules for search."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from ontologies.catalog import Catalog
+from ontologies.dl.budget import Budget
+from ontologies.mappings.locate import Located
+from ontologies.model import Atom, Ontology, Origin, Rule, RuleKind, Variable, term_for
+
+_SECONDS = 15
+
+
+class Lessons(NamedTuple):
+    rules: tuple[Rule, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def lessons_for(
+    ontologies: Iterable[Ontology], catalog: Catalog, mappings: Sequence[Located]
+) -> list[Lessons]:
+    """Only an onto rule can carry a subsumption, so without one this costs nothing."""
+    teaching = [each for each in mappings if any(rule.is_onto for rule in each.mapping.rules)]
+    return [
+        _lessons(ontology, catalog, tuple(mappings))
+        for ontology in ontologies
+        if any(each.serves(part) for each in teaching for part in catalog.extended(ontology))
+    ]
+
+
+@lru_cache(maxsize=32)
+def _lessons(ontology: Ontology, catalog: Catalog, mappings: tuple[Located, ...]) -> Lessons:
+    """A query waits for no other server, so a source that only a peer knows teaches nothing."""
+    from ontologies.dl.contexts.learning import learnt_subsumptions
+    from ontologies.dl.contexts.space import Space
+
+    space = Space(catalog, mappings)
+    found = learnt_subsumptions(space, ontology, Budget(_SECONDS))
+    names = ", ".join(dict.fromkeys(str(each.mapping) for each in space.incoming(ontology)))
+    rules = []
+    for pair in found.subsumptions:
+        sub, sup = (Atom(term_for(iri), (Variable("x"),)) for iri in pair)
+        why = f"the bridge rules make every {sub.term} a {sup.term}"
+        rules.append(Rule(sup, (sub,), Origin(RuleKind.MAPPING, names, description=why)))
+    notes = (
+        f"the mappings into {ontology} may imply more subcategories than were found: {gap}"
+        for gap in found.gaps[:1]
+    )
+    return Lessons(tuple(rules), tuple(notes))

@@ -1,0 +1,56 @@
+"""One ontology, with the bridge rules that lead into it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ontologies.dl import syntax as dl
+from ontologies.dl.budget import Budget
+from ontologies.dl.contexts.links import Link
+from ontologies.dl.contexts.propagation import Ask, Bridges
+from ontologies.dl.contexts.questions import Answer, Question, Verdict
+from ontologies.dl.reasoner import Reasoner, Refutation
+from ontologies.dl.tableau.absorption import Terminology
+from ontologies.dl.tableau.concepts import TOP
+from ontologies.mappings import Bridge
+
+
+def compile_with(theory: dl.Theory, links: Sequence[Link]) -> Terminology:
+    """A terminology in which a context can apply these rules, or any part of them."""
+    markers = dict.fromkeys(axiom for link in links for axiom in link.marker_axioms())
+    return Terminology(replace(theory, axioms=(*theory.axioms, *markers)))
+
+
+class Context:
+    def __init__(self, terminology: Terminology, links: Sequence[Link], ask: Ask) -> None:
+        self.links = links
+        self.bridges = Bridges(links, terminology.concepts, ask)
+        self.reasoner = Reasoner(terminology, self.bridges if links else None)
+        self.relies_on_individuals = False
+        """Two of its "satisfiable" answers might not be true of any one model."""
+        self._consistent: bool | None = None
+
+    def consistent(self, budget: Budget) -> bool:
+        if self._consistent is None:
+            witnesses = (link.marker for link in self.links if link.bridge is Bridge.COMPATIBLE)
+            self._consistent = self.reasoner.consistent(budget) and all(
+                self.inhabits(witness, budget) for witness in witnesses
+            )
+        return self._consistent
+
+    def inhabits(self, name: str, budget: Budget) -> bool:
+        return self.reasoner.satisfiable(dl.Named(name), budget)
+
+    def answer(self, question: Question, budget: Budget) -> Answer:
+        if not self.consistent(budget):
+            return Answer(Verdict.INCONSISTENT)
+        names = self.reasoner.terminology.concepts.names
+        excluded = {names[name]: name for name in question.none_of if name in names}
+        needed = set(question.any_of & question.none_of)
+        for name in sorted(question.any_of - question.none_of):
+            # Nothing is known of a class that the ontology never mentions.
+            found = self.reasoner.avoid(names.get(name, TOP), excluded.keys(), budget)
+            if not isinstance(found, Refutation):
+                self.relies_on_individuals |= not found.independent
+                return Answer(Verdict.SATISFIABLE)
+            needed.update(excluded[atom] for atom in found.core)
+        return Answer(Verdict.UNSATISFIABLE, frozenset(needed))

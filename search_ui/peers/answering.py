@@ -1,0 +1,64 @@
+"""DRAGO's reasoning service: satisfiability questions about the ontologies that we offer."""
+
+from threading import BoundedSemaphore
+
+from flask import abort, request
+
+from kb.peers import registrations
+from ontologies.dl.budget import Budget
+from ontologies.dl.contexts.questions import Answer, Verdict
+from ontologies.mappings.locate import ontology_named
+from ontologies.model import Ontology
+from search_ui.peers.blueprint import blueprint
+from search_ui.peers.consulting import Consultation, Knowledge, consult
+from search_ui.peers.protocol import Reply, Request, read_request
+from search_ui.peers.recent import Recent
+from search_ui.shell import engine
+
+# A reasoner keeps what it has learnt, and serves one thread. Lending them out needs no lock to be
+# held during a question, so peers that ask each other cannot deadlock.
+_idle = Recent[Consultation](8)
+_turns = BoundedSemaphore(5)  # fewer than the server's threads, so that search goes on
+
+
+@blueprint.post("/satisfiable")
+def satisfiable() -> dict[str, object]:
+    try:
+        asked = read_request(request.get_data())
+    except ValueError as error:
+        abort(400, str(error))
+    budget = Budget(asked.seconds)
+    with engine().snapshot() as snapshot:
+        holdings, registered = snapshot.holdings, registrations(snapshot.connection)
+    ontology = ontology_named(asked.ontology, holdings.catalog)
+    if ontology is None or not registered.offers(ontology, holdings.catalog):
+        return _unknown("it does not offer that ontology")
+    if str(ontology) in asked.trail:
+        circle = (*asked.trail[asked.trail.index(str(ontology)) :], str(ontology))
+        return _unknown(f"the peers' questions run in a cycle: {' -> '.join(circle)}")
+    if not _turns.acquire(blocking=False):
+        return _unknown("it is busy")
+    try:
+        knowledge = Knowledge(holdings.catalog, holdings.mappings, registered.peers)
+        return _reply(asked, ontology, knowledge, budget).to_json()
+    finally:
+        _turns.release()
+
+
+def _reply(asked: Request, ontology: Ontology, knowledge: Knowledge, budget: Budget) -> Reply:
+    # A task that began under one version goes on under it, and needs no new greetings.
+    consultation = _idle.take((str(ontology), asked.version))
+    if consultation is None:
+        fresh = consult(knowledge, ontology, budget, asked.trail)
+        consultation = _idle.take((str(ontology), fresh.version)) or fresh
+    for remote in consultation.remotes:
+        remote.trail = (*asked.trail, str(ontology))
+    space = consultation.space
+    answer = space.answer(space.catalog.find(str(ontology)), asked.question, budget)
+    if lasting := consultation.is_repeatable and budget.left > 0:
+        _idle.put((str(ontology), consultation.version), consultation)
+    return Reply(answer, consultation.version, lasting)
+
+
+def _unknown(reason: str) -> dict[str, object]:
+    return Reply(Answer(Verdict.UNKNOWN, reason=reason), lasting=False).to_json()

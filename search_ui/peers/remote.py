@@ -1,0 +1,98 @@
+"""Asking another peer.
+
+A task begins with one question that no cache answers, and so learns the peer's version. Cached
+answers count only under that version: a peer that has changed, or is gone, cannot be quoted.
+"""
+
+import hashlib
+import json
+from contextlib import aclosing
+from dataclasses import dataclass, replace
+
+from expose.config import start_url
+from expose.web.client import Client
+from expose.web.loop import run_apart
+from expose.web.urls import host_of
+from ontologies.dl.budget import Budget
+from ontologies.dl.contexts.questions import IS_CONSISTENT, Answer, Question, Verdict
+from ontologies.limits import Limits
+from ontologies.problems import InputError
+from search_ui.peers.protocol import MOST_SECONDS, ROOT, Reply, Request, read_reply
+from search_ui.peers.recent import Recent
+
+_answers = Recent[Answer](50_000)
+
+
+@dataclass
+class Remote:
+    """One task's dealings with the peer that answers for one ontology."""
+
+    ontology: str
+    url: str
+    trail: tuple[str, ...] = ()
+    version: str = ""
+    failure: str = ""
+    """Once there is one, the peer is not waited for again."""
+    has_faltered: bool = False
+    """It left a question open that it might answer another time, under the same version."""
+
+    def greet(self, budget: Budget) -> None:
+        reply = self._send(IS_CONSISTENT, budget)
+        self.version = reply.version
+        if not reply.version:
+            self.failure = self.failure or self._about(reply.answer.reason or "it gave no version")
+
+    def ask(self, question: Question, budget: Budget) -> Answer:
+        if self.failure:
+            return Answer(Verdict.UNKNOWN, reason=self.failure)
+        key = self.url, self.ontology, self.version, _digest(question)
+        if known := _answers.get(key):
+            return known
+        budget.check()
+        reply = self._send(question, budget)
+        answer = reply.answer
+        if answer.verdict is Verdict.UNKNOWN:
+            answer = replace(answer, reason=self.failure or self._about(answer.reason))
+        elif reply.version != self.version:
+            self.failure = self._about("what it knows changed between two questions")
+            answer = Answer(Verdict.UNKNOWN, reason=self.failure)
+        if reply.lasting and reply.version == self.version:
+            _answers.put(key, answer)
+        elif answer.verdict is Verdict.UNKNOWN:
+            self.has_faltered = True
+        return answer
+
+    def _send(self, question: Question, budget: Budget) -> Reply:
+        # Each peer in a chain waits less than the one before, so the slow one is the one named.
+        patience = max(0.01, round(min(MOST_SECONDS, budget.left / 2), 2))
+        request = Request(self.ontology, question, 0.9 * patience, self.trail, self.version)
+        try:
+            return read_reply(
+                self._post(json.dumps(request.to_json()).encode(), patience), question
+            )
+        except InputError as error:
+            self.failure = self._about(error.diagnostic.message)
+        except ValueError as error:
+            self.failure = self._about(f"its reply is not an answer: {error}")
+        return Reply(Answer(Verdict.UNKNOWN))
+
+    def _post(self, body: bytes, seconds: float) -> bytes:
+        url = start_url(f"{self.url}{ROOT}/satisfiable")
+
+        async def post() -> bytes:
+            # The owner named this host, so it may be on a private network. No redirect is followed.
+            async with aclosing(Client(Limits(response_seconds=seconds), [host_of(url)])) as client:
+                reply = await client.get(url, {"Content-Type": "application/json"}, body=body)
+            if not reply.ok:
+                raise InputError("peer-refused", f"it answered with HTTP status {reply.status}")
+            return reply.body
+
+        return run_apart(post)
+
+    def _about(self, trouble: str) -> str:
+        return f"unknown from the peer for {self.ontology} at {self.url}: {trouble}"
+
+
+def _digest(question: Question) -> bytes:
+    names = json.dumps([sorted(question.any_of), sorted(question.none_of)])
+    return hashlib.sha256(names.encode()).digest()

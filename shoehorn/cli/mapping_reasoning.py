@@ -1,0 +1,196 @@
+"""`shoehorn mapping check`, `derive` and `merge`."""
+
+import json
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ontologies.dl.budget import DEFAULT_SECONDS, Budget
+from ontologies.model import Ontology, term_for
+from ontologies.problems import ShoehornError
+from ontologies.wording import counted
+from shoehorn.cli import terminal
+from shoehorn.cli.options import DEFAULT_DB, Db
+from shoehorn.cli.reasoning import Seconds, Workspace, open_workspace, qualify
+
+if TYPE_CHECKING:
+    from ontologies.dl.contexts.deriving import Derived
+    from ontologies.mappings.locate import Located
+
+Files = Annotated[
+    list[Path] | None,
+    typer.Argument(metavar="[FILE]...", help="Mappings. Default: the stored ones."),
+]
+Sources = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--source",
+        metavar="FILE|ID",
+        help="An ontology that the rules lead from, or that one imports. May be repeated.",
+    ),
+]
+Target = Annotated[
+    str, typer.Option("--target", metavar="FILE|ID", help="The ontology that the rules lead into.")
+]
+RuleFormat = Annotated[Literal["table", "json", "cowl"], typer.Option("--format")]
+
+
+def register(app: typer.Typer) -> None:
+    for command in (check, derive, merge):
+        app.command()(command)
+
+
+def check(
+    files: Files = None,
+    source: Sources = None,
+    target: Target = "",
+    format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    fail_on: Annotated[
+        Literal["error", "warning"] | None,
+        typer.Option(help="Exit with 1 on a finding this severe, or if the check is incomplete."),
+    ] = None,
+    timeout: Seconds = DEFAULT_SECONDS,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Find the rules that make a class unsatisfiable."""
+    from ontologies.dl.contexts.checking import check_mappings
+
+    workspace, chosen = _choose(files or [], source or [], target, db)
+    budget = Budget(timeout)
+    targets = dict.fromkeys(end for _, end in chosen)
+    reports = [check_mappings(workspace.space(end, budget), end, budget) for end in targets]
+    findings = [finding for report in reports for finding in report.findings]
+    gaps = [gap for report in reports for gap in report.gaps]
+    notes = dict.fromkeys(note for report in reports for note in report.notes)
+    if format == "json":
+        listed = [finding.to_json() for finding in findings]
+        print(json.dumps({"findings": listed, "complete": not gaps, "reasons": gaps}))
+    else:
+        for finding in findings:
+            terminal.show(f"{finding.severity}: {finding.message}")
+            for rule in finding.rules:
+                terminal.show(f"    {rule}  ({rule.url})")
+        terminal.say(counted(len(findings), "finding"))
+    qualify(gaps, notes)
+    if fail_on and (gaps or any(f.severity in ("error", fail_on) for f in findings)):
+        raise typer.Exit(1)
+
+
+def derive(
+    files: Files = None,
+    source: Sources = None,
+    target: Target = "",
+    format: RuleFormat = "table",
+    timeout: Seconds = DEFAULT_SECONDS,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Give the rules that the stated ones imply."""
+    from ontologies.dl.contexts.deriving import derive_rules
+    from ontologies.dl.contexts.space import source_name
+
+    workspace, chosen = _choose(files or [], source or [], target, db)
+    budget = Budget(timeout)
+    pairs = {(source_name(mapping), end): mapping for mapping, end in chosen}
+    results = [
+        derive_rules(workspace.space(end, budget), mapping, end, budget)
+        for (_, end), mapping in pairs.items()
+    ]
+    _show(results, format)
+
+
+def merge(
+    source: Annotated[str, typer.Option(metavar="FILE|ID", help="One ontology to relate.")],
+    target: Annotated[str, typer.Option(metavar="FILE|ID", help="The other.")],
+    files: Files = None,
+    via: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE|ID",
+            help="The ontology that both are mapped to, or one that is imported. May be repeated.",
+        ),
+    ] = None,
+    format: RuleFormat = "table",
+    timeout: Seconds = DEFAULT_SECONDS,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Relate two ontologies through a third, as if all three were merged."""
+    from ontologies.dl.contexts import merging
+    from ontologies.dl.contexts.space import Space
+
+    workspace = open_workspace(
+        [source, target, *(via or ())], files or (), db, with_store=not files
+    )
+    first, second = workspace.named[source], workspace.named[target]
+    thirds = [workspace.named[name] for name in via or ()]
+    mappings = workspace.given or merging.between(first, second, thirds, workspace.stored)
+    if not mappings:
+        raise ShoehornError(f"no stored mappings join {first} and {second} through a third")
+    space = Space(workspace.catalog, mappings)
+    _show([merging.merge(space, first, second, Budget(timeout))], format)
+
+
+def _choose(
+    files: list[Path], sources: list[str], target: str, db: str
+) -> tuple[Workspace, list[tuple["Located", Ontology]]]:
+    """The mappings that the arguments mean, each with the ontology that it is to serve."""
+    names = [*filter(None, [target]), *sources]
+    workspace = open_workspace(names, files, db, with_store=not (files and names))
+    wanted = workspace.named.get(target)
+    if wanted:
+        workspace = _turned_towards(wanted, workspace)
+    starts = {workspace.named[name].id for name in sources}
+    chosen = []
+    for each in workspace.given or workspace.stored:
+        end = wanted or each.target
+        if end is None and files:
+            advice = "name its file with --target"
+            raise ShoehornError(f"{each.mapping.url}: {each.mapping.target} is not known: {advice}")
+        from_source = files or not starts or (each.source and each.source.id in starts)
+        if end and from_source and any(map(each.serves, workspace.catalog.extended(end))):
+            chosen.append((each, end))
+    if not chosen:
+        where = "in these files" if files else "that is stored"
+        raise ShoehornError(f"no mapping {where} leads into {wanted or 'a known ontology'}")
+    return workspace, chosen
+
+
+def _turned_towards(target: Ontology, workspace: Workspace) -> Workspace:
+    """As `mapping add` does, take a file that leads only out of --target the other way round."""
+    from ontologies.mappings.locate import located, redirected
+
+    given, catalog = workspace.given, workspace.catalog
+    if not given or not all(each.source is target and each.target is not target for each in given):
+        return workspace
+    terminal.say(f"note: the rules lead out of {target}, so their converses are taken")
+    turned = redirected([each.mapping for each in given], "", str(target), catalog)
+    return replace(workspace, given=[located(mapping, catalog) for mapping in turned])
+
+
+def _show(results: Sequence["Derived"], format: str) -> None:
+    from ontologies.dl.syntax import short
+    from ontologies.mappings import BridgeRule, Mapping, write_cowl
+
+    if format == "json":
+        print(json.dumps({"mappings": [result.to_json() for result in results]}))
+    elif format == "cowl":
+        mappings = []
+        for result in results:
+            rules = (
+                BridgeRule(r.bridge, (term_for(r.source[0]),), (term_for(r.target[0]),), "category")
+                for r in result.rules
+            )
+            mappings.append(Mapping(result.source, result.target, tuple(rules)))
+        sys.stdout.buffer.write(write_cowl(*mappings).encode())
+    for result in results:
+        if format == "table":
+            rows = ((short(r.source[0]), r.bridge, short(r.target[0])) for r in result.rules)
+            terminal.show_table([result.source, "rule", result.target], rows)
+            terminal.say(counted(len(result.rules), "rule"))
+        empty = ", ".join(sorted(map(short, result.unsatisfiable)))
+        qualify(
+            result.gaps, (*result.notes, *([f"unsatisfiable, so left out: {empty}"] * bool(empty)))
+        )
