@@ -128,12 +128,16 @@ def entry_of(file: File, start: Sample, limits: Limits) -> Entry:
     path, url = file.path, file.url
     if url.endswith("/") and start.syntax not in (Syntax.HTML, Syntax.XML):
         url += quote(os.fsencode(path.name))
-    too_large_to_hold = start.syntax is Syntax.JSON_LD and start.size > limits.page_bytes
-    if too_large_to_hold or (start.syntax is Syntax.RDF and not start.has_headers):
-        with path.open("rb") as content:
-            digest = hashlib.file_digest(content, lambda: hashlib.sha256(_READERS)).digest()
-        return Entry(url or file.own_url, digest, path, start.size)
-    return held(saved_source(path, url, limits))
+    if start.syntax is not Syntax.RDF or start.has_headers:
+        try:
+            return held(saved_source(path, url, limits))
+        except InputError as error:
+            # JSON-LD that is too large to repair can still be read as a stream.
+            if start.syntax is not Syntax.JSON_LD or error.diagnostic.code != "too-large":
+                raise
+    with path.open("rb") as content:
+        digest = hashlib.file_digest(content, lambda: hashlib.sha256(_READERS)).digest()
+    return Entry(url or file.own_url, digest, path, start.size)
 
 
 def held(source: Source, fetched: datetime | None = None) -> Entry:

@@ -116,7 +116,8 @@ def _read_markup(
     source: Source, fragment: str, contexts: Mapping[str, bytes], limits: Limits, syntax: Syntax
 ) -> Document:
     text, problems = decode(source.content, source.url, source.media_type)
-    html = Html(text, source.url, limits, is_xml=syntax is Syntax.XML)
+    has_shoe = mentions_shoe(text)
+    html = Html(text, source.url, limits, is_xml=syntax is Syntax.XML, has_shoe=has_shoe)
     graph = Graph(source.url, html.base(source.url), limits)
     missing = read_json_ld(json_ld_blocks(html, fragment, graph), graph, contexts)
     read_microdata(html, graph)
@@ -124,7 +125,7 @@ def _read_markup(
     read_rdfa(html, graph)
     read_open_graph(html, graph, start)
     page = _page(graph, source, problems)
-    if mentions_shoe(text):
+    if has_shoe:
         _join(page, read_shoe(text, source.url, source=source, limits=limits))
     page.title = html.title or page.title
     return Document(page, partial(standard_quads, graph), missing, html, graph.base)

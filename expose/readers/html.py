@@ -19,7 +19,14 @@ _EMPTY = "area base br col embed hr img input link meta param source track wbr"
 _SELF_CLOSING = re.compile(
     rf"<(?!(?:{'|'.join(_EMPTY.split())})\b)([\w:-]++)((?:\"[^\"<]*+\"|'[^'<]*+'|[^<>\"'/])*+)/>"
 )
-_NEVER_LEFT_OPEN = frozenset(f"{_EMPTY} a p li dd dt td th tr option path use circle rect".split())
+_CLOSED_BY_THE_NEXT = "a p li dd dt td th tr tbody thead option rt"
+_SHAPES = "path use circle ellipse rect line polyline polygon stop image"
+_NEVER_LEFT_OPEN = frozenset(f"{_EMPTY} {_CLOSED_BY_THE_NEXT} {_SHAPES}".split())
+_SHOE_TAG = re.compile(
+    r"(<!--.*?(?:-->|\Z)|<script\b.*?(?:</script|\Z))"
+    r"|<(?:def-\w+|use-ontology|category|relation|arg|argument|constant|ontdef)\s[^<>]*+>",
+    re.IGNORECASE | re.DOTALL,
+)
 _FORMATTING_NAMES = "b big code em font i nobr s small strike strong tt u"
 _FORMATTING = re.compile(
     rf"<(?=[bcefinstuBCEFINSTU])(?i:{'|'.join(_FORMATTING_NAMES.split())})\s[^<>]*+"
@@ -50,11 +57,17 @@ def language_of(attributes: dict[str, str], inherited: str) -> str:
 
 
 class Html:
-    def __init__(self, text: str, url: str, limits: Limits, *, is_xml: bool = False) -> None:
-        _refuse_runaway_nesting(text, url, limits)
+    def __init__(
+        self, text: str, url: str, limits: Limits, *, is_xml: bool = False, has_shoe: bool = False
+    ) -> None:
         self.text = text
-        # To an HTML parser, <span/> only opens an element.
-        self.tree = LexborHTMLParser(_SELF_CLOSING.sub(r"<\1\2></\1>", text) if is_xml else text)
+        # To an HTML parser, SHOE's <CATEGORY> and XML's <span/> both open an element and never end.
+        if has_shoe:
+            text = _SHOE_TAG.sub(lambda found: found[1] or "", text)
+        if is_xml:
+            text = _SELF_CLOSING.sub(r"<\1\2></\1>", text)
+        _refuse_runaway_nesting(text, url, limits)
+        self.tree = LexborHTMLParser(text)
         self.elements = self.select(_RELEVANT)
 
     def select(self, selector: str) -> list[Element]:

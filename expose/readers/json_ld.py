@@ -143,16 +143,12 @@ def _mend_keywords(node: dict[str, Any]) -> list[str]:
     for alias in ("id", "type"):
         if alias in node and f"@{alias}" in node and node[alias] == node[f"@{alias}"]:
             del node[alias]
-    types = node.get("@type")
-    if "@type" in node and not (types and isinstance(types, str)):
-        names = (
-            [name for name in types if name and isinstance(name, str)]
-            if isinstance(types, list)
-            else []
-        )
-        if names != types:
-            repairs.append("dropped a @type that is not a name")
-            node["@type"] = names
+    if "@type" in node:
+        written = node["@type"] if isinstance(node["@type"], list) else [node["@type"]]
+        names = [name.strip() for name in written if isinstance(name, str) and name.strip()]
+        if names != written:
+            repairs.append(f"read @type {shown(json.dumps(node['@type']))} as {names[:3]}")
+            node["@type"] = names[0] if len(names) == 1 else names
     return repairs
 
 

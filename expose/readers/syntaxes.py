@@ -45,7 +45,9 @@ _TURTLE = re.compile(
     r"(?:\s++|#[^\n]*+)*+(?:@prefix\s|@base\s|prefix\s+[\w-]*:\s*<|base\s+<|_:\S+\s+<|<\w+:\S*>\s*<\w+:)",
     re.IGNORECASE,
 )
-_JSON_LD = re.compile(r'[\s\[]*+\{.*?"@(?:context|id|graph|type)"', re.DOTALL)
+_JSON_LD = re.compile(
+    r'(?:[\s\[]++|//[^\n]*+|/\*.*?\*/)*+\{.*?"@(?:context|id|graph|type)"', re.DOTALL
+)
 _HTML = re.compile(r"<(?:!doctype )?html\b", re.IGNORECASE)
 
 

@@ -3,6 +3,7 @@
 import json
 import sys
 from collections import Counter
+from collections.abc import Iterable
 from enum import StrEnum
 from itertools import chain
 from typing import TYPE_CHECKING, Annotated
@@ -15,8 +16,9 @@ from shoehorn.cli.documents import checked_base, output
 from shoehorn.cli.options import Config
 
 if TYPE_CHECKING:
+    from pyoxigraph import Quad
+
     from expose.extraction import Extraction
-    from expose.readers import Document
 
 
 class Format(StrEnum):
@@ -41,17 +43,24 @@ def extract(
 ) -> None:
     """Show what one page says, and what is wrong with it. Needs no database."""
     from expose.config import read_config
-    from expose.extraction import as_json, extraction_of, read_location
+    from expose.extraction import extraction_of, read_location
 
     document = read_location(location, checked_base(base), read_config(config).limits)
-    extraction = extraction_of(document.page)
+    graph = document.standard_graph() if format is Format.NQUADS else ()
+    show(extraction_of(document.page), format, graph)
+
+
+def show(extraction: "Extraction", format: Format, graph: Iterable["Quad"] = ()) -> None:
+    """In N-Quads, `graph` stands for the page's own claims."""
+    from expose.extraction import as_json
+
     match format:
         case Format.TABLE:
             _show_table(extraction)
         case Format.JSON:
             print(json.dumps(as_json(extraction), indent=2))
         case Format.NQUADS:
-            _show_nquads(document, extraction)
+            _show_nquads(graph, extraction)
     sys.stdout.flush()  # so that problems come last where both streams are shown together
     for diagnostic in extraction.diagnostics:
         terminal.report(diagnostic)
@@ -93,7 +102,7 @@ def _row(claim: Claim) -> tuple[str, str]:
     return ("a", name) if len(claim.args) == 1 else (name, ", ".join(map(str, claim.args[1:])))
 
 
-def _show_nquads(document: "Document", extraction: "Extraction") -> None:
+def _show_nquads(graph: Iterable["Quad"], extraction: "Extraction") -> None:
     from expose.extraction import as_written
     from ontologies.export import PageClaim
     from ontologies.export.triples import nquads
@@ -102,7 +111,7 @@ def _show_nquads(document: "Document", extraction: "Extraction") -> None:
     shoe = [*extraction.settled, *(as_written(draft, url) for draft in extraction.waiting)]
     losses: Counter[str] = Counter()
     lines = chain(
-        (f"{quad} .\n" for quad in document.standard_graph()),
+        (f"{quad} .\n" for quad in graph),
         nquads((PageClaim(url, claim) for claim in shoe), losses, graphs=False),
     )
     output().writelines(map(str.encode, lines))

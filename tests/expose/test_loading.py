@@ -1,5 +1,6 @@
 import gzip
 import io
+import json
 import shutil
 
 import pytest
@@ -9,6 +10,7 @@ from warcio.warcwriter import WARCWriter
 from expose.loading import load_paths, loader
 from kb.export import stated_claims
 from ontologies.library import path_of
+from ontologies.limits import Limits
 from ontologies.problems import ShoehornError
 from tests.support.markup import script
 from tests.support.web import Server
@@ -137,6 +139,14 @@ def test_a_page_that_breaks_a_reader_costs_only_itself(database, folder, monkeyp
     monkeypatch.setattr(loader, "read_with_contexts", fragile)
     summary = load_paths(database, [folder({"a.html": page("A"), "b.html": page("B")})])
     assert (summary.failed, list(names(database).values())) == (1, ["B"])
+
+
+def test_data_files_may_be_larger_than_pages(database, folder):
+    nodes = [{"@id": f"urn:x:{n}", "https://schema.org/name": "x"} for n in range(50)]
+    triples = "".join(TURTLE.format(n) for n in range(50))
+    site = folder({"a.jsonld": json.dumps(nodes), "b.ttl": triples, "c.html": page("C") * 50})
+    summary = load_paths(database, [site], limits=Limits(page_bytes=1000, claims_per_page=10))
+    assert (summary.pages, summary.claims, summary.failed) == (2, 100, 1)
 
 
 def test_a_mistyped_path_loads_nothing(database, folder):

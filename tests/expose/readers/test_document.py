@@ -59,6 +59,13 @@ def test_shoe_and_schema_org_on_one_page():
     assert {use.id for use in page.uses} == {"shops", "https://schema.org/"}
 
 
+def test_shoe_s_empty_tags_are_not_nesting():
+    claims = "".join(f'<CATEGORY NAME="s.Cafe" FOR="urn:x:{n}">' for n in range(17_000))
+    shoe = f'<INSTANCE KEY="me"><USE-ONTOLOGY ID="shops" VERSION="1.0" PREFIX="s">{claims}'
+    page = read(shoe + '<meta property="og:title" content="Cafés"></INSTANCE>').page
+    assert (len(page.drafts), len(page.claims)) == (17_000, 1)
+
+
 def test_what_a_crawler_is_told():
     document = read("""
         <base href="/b/"><link rel="Canonical" href="../c?d#e"><link rel="next" href="2">

@@ -84,7 +84,14 @@ def test_a_broken_node_costs_only_itself():
 
 
 @pytest.mark.parametrize(
-    "fault", [{"@id": None}, {"@type": ["Recipe", None, ""]}, {"type": "Recipe"}, {"image": None}]
+    "fault",
+    [
+        {"@id": None},
+        {"@type": ["Recipe", None, ""]},
+        {"@type": " Recipe "},
+        {"type": "Recipe"},
+        {"image": None},
+    ],
 )
 def test_faulty_keywords_do_not_cost_the_block(fault):
     assert said(read(script(PIE | fault))) == A_PIE
