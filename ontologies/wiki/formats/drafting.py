@@ -1,0 +1,196 @@
+"""Writing pages: choosing names for terms, and spelling concepts, values and rules."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ontologies.catalog import Catalog
+from ontologies.dl import syntax as dl
+from ontologies.model import (
+    BASE_ONTOLOGY,
+    Atom,
+    Comparison,
+    Kind,
+    Operand,
+    Premise,
+    Term,
+    Use,
+    Variable,
+    term_for,
+)
+from ontologies.rdf.namespaces import XSD
+from ontologies.shoe.writing.markup import prefix_for, unused
+from ontologies.wiki.entities import BASE_PREFIX, BUILT_IN, LITERAL, NAMESPACES, entities_of
+from ontologies.wiki.expressions import FACETS
+from ontologies.wiki.model import HEADER, TERM_NAME, PageId, Sort
+from ontologies.wiki.script import KEYWORDS, tidied
+
+_BARE = {
+    XSD + "integer": re.compile(r"[+-]?[0-9]+"),
+    XSD + "decimal": re.compile(r"[+-]?[0-9]+\.[0-9]+"),
+    XSD + "boolean": re.compile("true|false"),
+}
+_BUILT_IN_NAMES = {iri: name for name, iri in BUILT_IN.items()}
+_FACET_SIGNS = {name: sign for sign, name in FACETS.items()}
+
+
+class Draft:
+    """A package in the making."""
+
+    def __init__(self, package: str, namespace: str, catalog: Catalog) -> None:
+        self.package, self.namespace, self._catalog = package, namespace, catalog
+        self.outside: dict[str, str] = {}
+        """By IRI, how to write each term of the ontologies that the package uses."""
+        self._heads = {HEADER: f"package {package}"}
+        self._lines: dict[str, dict[str, None]] = defaultdict(dict)
+        self._names: dict[tuple[str, Sort], str] = {}
+        self._unknown: dict[str, str] = {}
+        self._prefixes = {package, BASE_PREFIX, *NAMESPACES}
+        self._offer(Use(BASE_ONTOLOGY, "1.0"), BASE_PREFIX)
+
+    def use(self, use: Use) -> None:
+        prefix = re.sub(r"^[^A-Za-z]+|[^\w-]", "", use.prefix, flags=re.ASCII)
+        prefix = unused(prefix, self._prefixes) if prefix else prefix_for(use.id, self._prefixes)
+        self._prefixes.add(prefix)
+        self._offer(use, prefix)
+        name = f"<{use.id}>" if use.version is None else f"{use.id}@{use.version}"
+        if use.version is not None and not re.fullmatch(r"\w[\w.@-]*", name):
+            name = quoted(name)
+        source = f" from <{use.url}>" if use.url.startswith("http") and use.url != use.id else ""
+        self.say(HEADER, f"use {name} as {prefix}{source}")
+
+    def define(self, terms: Iterable[tuple[str, Sort]]) -> None:
+        """Give each a page. Those that can have their own name come first, so that they keep it."""
+        for iri, sort in sorted(terms, key=lambda term: not self._is_at_home(term[0])):
+            name = re.sub(r"[^\w-]+", "_", dl.short(iri).removeprefix("_:"))[:180]
+            name = unused(name if TERM_NAME.fullmatch(name) else f"_{name}_", self._heads)
+            self._names[iri, sort], self._heads[name] = name, f"{sort} {name}"
+            if not (iri.startswith("_:") or (self._is_at_home(iri) and name == dl.short(iri))):
+                self.say(name, f"iri <{iri}>")
+
+    def page(self, iri: str, sort: Sort) -> str:
+        """Empty if the term has none."""
+        return self._names.get((iri, sort), "")
+
+    def sign(self, page: str, arguments: Iterable[str]) -> None:
+        self._heads[page] += f"({', '.join(arguments)})"
+
+    def say(self, page: str, statement: str) -> None:
+        self._lines[page][statement] = None
+
+    def scripts(self) -> dict[PageId, str]:
+        return {
+            PageId(self.package, page): tidied("\n  ".join((head, *self._lines[page])))
+            for page, head in self._heads.items()
+        }
+
+    def name(self, iri: str, *sorts: Sort) -> str:
+        """With no sort, as a term of any."""
+        if page := next(filter(None, (self.page(iri, sort) for sort in sorts or Sort)), ""):
+            return f":{page}" if page in KEYWORDS else page
+        if iri in _BUILT_IN_NAMES and _BUILT_IN_NAMES[iri] not in self._heads:
+            return _BUILT_IN_NAMES[iri]
+        term = term_for(iri)
+        spaces = {space: prefix for prefix, space in NAMESPACES.items()} | self._unknown
+        if iri not in self.outside and term.ontology in spaces and TERM_NAME.fullmatch(term.name):
+            return f"{spaces[term.ontology]}:{term.name}"
+        return self.outside.get(iri, f"<{iri}>")
+
+    def concept(self, concept: dl.Concept, data: bool = False) -> str:
+        match concept:
+            case dl.And((dl.AtLeast(n, r, c), dl.AtMost() as most)) if most == dl.AtMost(n, r, c):
+                return self._counted(r, f"exactly {n}", c)
+            case dl.And((only,)) | dl.Or((only,)):
+                return self.concept(only, data)
+            case dl.And(()):
+                return self.concept(dl.TOP, data)
+            case dl.Or(()):
+                return "{}"
+            case dl.And(operands) | dl.Or(operands):
+                word = " and " if isinstance(concept, dl.And) else " or "
+                return word.join(self._nested(operand, data) for operand in operands)
+            case dl.Not(operand):
+                return f"not {self._nested(operand, data)}"
+            case dl.All() | dl.AtLeast() | dl.AtMost() | dl.HasSelf():
+                return self._restriction(concept)
+        return self._atomic(concept, data)
+
+    def role(self, role: dl.Role) -> str:
+        return "inverse " * role.inverted + self.name(role.iri, Sort.RELATION)
+
+    def value(self, value: str | dl.Literal) -> str:
+        if isinstance(value, str):
+            return self.name(value, Sort.INDIVIDUAL)
+        if value.language:
+            return f"{quoted(value.text)}@{value.language}"
+        if value.datatype in _BARE and _BARE[value.datatype].fullmatch(value.text):
+            return value.text
+        plain = value.datatype == XSD + "string"
+        return quoted(value.text) + ("" if plain else f"^^{self.name(value.datatype, Sort.TYPE)}")
+
+    def premise(self, premise: Premise) -> str:
+        args = [self._operand(arg) for arg in premise.args]
+        if isinstance(premise, Comparison):
+            return f" {premise.operator} ".join(args)
+        assert isinstance(premise, Atom)  # an ontology has no negation
+        return f"{self.name(premise.term.iri)}({', '.join(args)})"
+
+    def _operand(self, operand: Operand) -> str:
+        if isinstance(operand, Variable):
+            return "?" + re.sub(r"\W", lambda found: f"_{ord(found[0]):x}_", operand.name)
+        if operand.kind is Kind.KEY:
+            return self.name(operand.text, Sort.INDIVIDUAL)
+        if operand.kind is Kind.DURATION:
+            return self.value(dl.Literal(operand.text, XSD + "duration"))
+        return str(operand)
+
+    def _atomic(self, concept: dl.Concept, data: bool) -> str:
+        match concept:
+            case dl.OneOf(members) | dl.Values(members):
+                return f"{{{', '.join(map(self.value, members))}}}"
+            case dl.Datatype(iri, facets):
+                bounds = (f"{_FACET_SIGNS.get(n, n)} {self.value(bound)}" for n, bound in facets)
+                return self.name(iri, Sort.TYPE) + f"[{', '.join(bounds)}]" * bool(facets)
+        assert isinstance(concept, dl.Named)
+        return self.name(LITERAL if data else concept.iri, Sort.CATEGORY)
+
+    def _restriction(self, concept: dl.All | dl.AtLeast | dl.AtMost | dl.HasSelf) -> str:
+        role = self.role(concept.role)
+        match concept:
+            case dl.HasSelf():
+                return f"{role} self"
+            case dl.AtLeast(1, _, dl.OneOf((only,)) | dl.Values((only,))):
+                return f"{role} value {self.value(only)}"
+            case dl.AtLeast(1, _, filler) | dl.All(_, filler):
+                word = "only" if isinstance(concept, dl.All) else "some"
+                return f"{role} {word} {self._nested(filler, concept.role.data)}"
+        word = "min" if isinstance(concept, dl.AtLeast) else "max"
+        return self._counted(concept.role, f"{word} {concept.count}", concept.filler)
+
+    def _counted(self, role: dl.Role, bound: str, filler: dl.Concept) -> str:
+        of_what = f" {self._nested(filler, role.data)}" * (role.data or filler != dl.TOP)
+        return f"{self.role(role)} {bound}{of_what}"
+
+    def _nested(self, concept: dl.Concept, data: bool) -> str:
+        is_atomic = isinstance(concept, dl.Named | dl.OneOf | dl.Values | dl.Datatype)
+        return self.concept(concept, data) if is_atomic else f"({self.concept(concept, data)})"
+
+    def _is_at_home(self, iri: str) -> bool:
+        term = term_for(iri)
+        return Term(term.ontology, "").iri == self.namespace and bool(
+            TERM_NAME.fullmatch(term.name)
+        )
+
+    def _offer(self, use: Use, prefix: str) -> None:
+        if (known := self._catalog.used(use)) is None:
+            if use.version is not None:
+                self._unknown.setdefault(use.id, prefix)
+            return
+        for name, entity in entities_of(known, self._catalog).items():
+            if TERM_NAME.fullmatch(name) and entity.sort:
+                self.outside.setdefault(entity.iri, f"{prefix}:{name}")
+
+
+def quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)

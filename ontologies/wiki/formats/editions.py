@@ -1,0 +1,174 @@
+"""Packages as documents, each at a version and an address, that refer to one another."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Literal, NamedTuple
+
+import pyoxigraph
+from pyoxigraph import RdfFormat
+
+from ontologies.catalog import Catalog
+from ontologies.dl import syntax as dl
+from ontologies.model import Ontology, Source, Term, Use
+from ontologies.reading import read_ontologies
+from ontologies.shoe import shoe_page, write_ontology
+from ontologies.wiki.entities import NAMESPACES
+from ontologies.wiki.formats.to_owl import owl_of
+from ontologies.wiki.formats.to_shoe import shoe_of
+from ontologies.wiki.model import Sort, Visibility
+from ontologies.wiki.packages import Wiki
+from ontologies.wording import listed
+
+Language = Literal["shoe", "owl"]
+ENDINGS: dict[Language, str] = {"shoe": "html", "owl": "ttl"}
+
+ANYWHERE = "http://wiki.invalid/"
+"""The root of a document that has no address yet. Links within a root are written as relative."""
+
+
+@dataclass(frozen=True, slots=True)
+class Edition:
+    version: str = ""
+    """Empty: the pages as they are now."""
+    compatible_with: tuple[str, ...] = ()
+
+
+class Export(NamedTuple):
+    text: str
+    omitted: list[str]
+    """What the format cannot hold, each in a phrase."""
+
+
+def path_of(package: str, version: str, ending: str) -> str:
+    """Of a document, below the root of all publications."""
+    return f"{package}/{version or 'draft'}.{ending}"
+
+
+def source_of(package: str, version: str, language: Language, text: str, root: str) -> Source:
+    url = root + path_of(package, version, ENDINGS[language])
+    if language == "owl":
+        return Source(url, text.encode(), "text/turtle")
+    return Source(url, shoe_page(f"{package} {version}", text).encode(), "text/html")
+
+
+def as_rdf_xml(turtle: str, url: str) -> bytes:
+    quads = pyoxigraph.parse(turtle, RdfFormat.TURTLE, base_iri=url)
+    return pyoxigraph.serialize(quads, format=RdfFormat.RDF_XML, prefixes=NAMESPACES) or b""
+
+
+class Editions:
+    """A package that `editions` does not name is a draft."""
+
+    def __init__(self, wiki: Wiki, editions: Mapping[str, Edition] | None = None) -> None:
+        self._wiki, self._editions = wiki, editions or {}
+        self.owl, self.shoe = cache(self._owl), cache(self._shoe)
+        """The package in Turtle, and as an ONTOLOGY element."""
+        self.ontology = cache(self._ontology)
+        """What search makes of the package's document."""
+        self._horn = cache(self._horn_model)
+
+    def language(self, package: str) -> Language:
+        """The one in which search takes the package, so that its terms keep their identity."""
+        return "owl" if self._wiki.names.header(package).is_rdf else "shoe"
+
+    def script(self, package: str) -> str:
+        return "\n".join(page.script for page in self._wiki.module(package).pages.values())
+
+    def catalog(self, package: str) -> Catalog:
+        """The package and all that it builds on, as search would read them."""
+        closure = self._wiki.names.closure(package)
+        found = [self.ontology(each, self.language(each)) for each in closure]
+        in_owl = {
+            p for each in closure if self.language(each) == "owl" for p in self._imports(each)
+        }
+        found += (self.ontology(each, "owl") for each in sorted(in_owl))
+        return Catalog([*filter(None, found), *self._wiki.catalog])
+
+    def _owl(self, package: str) -> Export:
+        module, edition = self._wiki.module(package), self._edition(package)
+        about: list[tuple[str, str | dl.Literal]] = []
+        if edition.version:
+            about += [("versionIRI", self._url(package, edition.version, "owl"))]
+            about += [("versionInfo", dl.Literal(edition.version))]
+        earlier = (self._url(package, version, "owl") for version in edition.compatible_with)
+        about += (("backwardCompatibleWith", url) for url in earlier)
+        for each in dict.fromkeys(each.package for each in module.header.imports):
+            about.append(("imports", self._url(each, self._edition(each).version, "owl")))
+        about += (("imports", self._address(use)) for use in module.header.uses)
+        quads, omitted = owl_of(module, about)
+        prefixes = {"": module.header.namespace, **NAMESPACES}
+        turtle = pyoxigraph.serialize(quads, format=RdfFormat.TURTLE, prefixes=prefixes) or b""
+        text = turtle.decode().replace(f"<{ANYWHERE}", "<../")
+        return Export(text, [*omitted, *self._wiki_only(package)])
+
+    def _shoe(self, package: str) -> Export:
+        ontology, omitted = self._horn(package)
+        others = [
+            self._horn(each)[0] if self.language(each) == "shoe" else self.ontology(each, "owl")
+            for each in self._wiki.names.closure(package)[1:]
+        ]
+        markup = write_ontology(
+            ontology, Catalog([ontology, *filter(None, others), *self._wiki.catalog])
+        )
+        return Export(markup.text, [*omitted, *markup.omitted, *self._wiki_only(package)])
+
+    def _ontology(self, package: str, language: Language) -> Ontology | None:
+        """None for OWL that defines nothing."""
+        text = (self.owl if language == "owl" else self.shoe)(package).text
+        source = source_of(package, self._edition(package).version, language, text, ANYWHERE)
+        return next(iter(read_ontologies(source)), None)
+
+    def _horn_model(self, package: str) -> tuple[Ontology, list[str]]:
+        (ontology, omitted), edition = shoe_of(self._wiki, package), self._edition(package)
+        uses = tuple(self._uses(package))
+        version, compatible = edition.version, edition.compatible_with
+        return replace(ontology, version=version, compatible_with=compatible, uses=uses), omitted
+
+    def _uses(self, package: str) -> Iterator[Use]:
+        header = self._wiki.names.header(package)
+        for other, prefix in {each.package: each.prefix for each in header.imports}.items():
+            language, version = self.language(other), self._edition(other).version
+            known = self.ontology(other, "owl") if language == "owl" else None
+            url = "../" + path_of(other, version, ENDINGS[language])
+            yield Use(known.id if known else other, version, prefix.replace(".", "-"), url)
+        yield from header.uses
+
+    def _address(self, use: Use) -> str:
+        known = self._wiki.catalog.used(use)
+        if use.version is None and ":" in use.id and _is_iri(use.id):
+            return use.id
+        candidates = (known.version_iri, known.source.url) if known else ()
+        on_the_web = (url for url in (*candidates, use.url) if re.match("https?:", url))
+        return next(filter(_is_iri, on_the_web), Term(use.id, "").iri.removesuffix("#"))
+
+    def _imports(self, package: str) -> list[str]:
+        return self._wiki.names.closure(package)[1:]
+
+    def _edition(self, package: str) -> Edition:
+        return self._editions.get(package, Edition())
+
+    def _url(self, package: str, version: str, language: Language) -> str:
+        return ANYWHERE + path_of(package, version, ENDINGS[language])
+
+    def _wiki_only(self, package: str) -> Iterator[str]:
+        """What neither format holds."""
+        module = self._wiki.module(package)
+        for text in dict.fromkeys(rank.place.text for rank in module.ranks):
+            yield f"“{text}”: every axiom is written as if it had no exception"
+        if module.header.imports and module.header.ranks_by_default:
+            yield "the default rank of its own axioms over those that it imports"
+        pages = module.pages.values()
+        if hidden := [page.title for page in pages if page.visibility is not Visibility.PUBLIC]:
+            yield f"the visibility of {listed(hidden, 5)}: every term is public"
+        if views := [page.title for page in pages if page.sort is Sort.VIEW]:
+            yield f"the view{'s' * (len(views) > 1)} {listed(views, 5)}"
+
+
+def _is_iri(text: str) -> bool:
+    try:
+        pyoxigraph.NamedNode(text)
+    except ValueError:
+        return False
+    return True

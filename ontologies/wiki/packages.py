@@ -1,0 +1,85 @@
+"""The wiki as a whole, at one moment: its packages, and the theory of each."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from ontologies.catalog import Catalog
+from ontologies.dl import syntax as dl
+from ontologies.model import Ontology
+from ontologies.wiki.entities import outside_theory
+from ontologies.wiki.model import PageId, Sort
+from ontologies.wiki.modules import Module, Place, Rank, Stated, read_module
+from ontologies.wiki.names import Names
+from ontologies.wiki.shelf import Shelf
+
+
+@dataclass(frozen=True, slots=True)
+class KnowledgeBase:
+    """The paper's pair of axioms and an order, for a package with all that it imports."""
+
+    axioms: tuple[Stated, ...]
+    classes: frozenset[str]
+    ranks: tuple[Rank, ...]
+    local_over: frozenset[tuple[str, str]]
+    """Each package that ranks by default, with each package or ontology beneath it."""
+    gaps: tuple[str, ...]
+
+    def theory(self) -> dl.Theory:
+        axioms = tuple(dict.fromkeys(stated.axiom for stated in self.axioms))
+        return dl.Theory("", axioms, self.classes, self.gaps)
+
+
+class Wiki:
+    def __init__(self, shelf: Shelf, catalog: Catalog) -> None:
+        self.shelf, self.catalog = shelf, catalog
+        self.names = Names(shelf, catalog)
+        self._modules: dict[str, Module] = {}
+
+    def edited(self, edits: Mapping[PageId, str]) -> "Wiki":
+        return Wiki(self.shelf.edited(edits), self.catalog)
+
+    def module(self, package: str) -> Module:
+        if package not in self._modules:
+            self._modules[package] = read_module(self.names, package)
+        return self._modules[package]
+
+    def dependents(self, package: str) -> list[str]:
+        """The other packages that import this one, directly or not."""
+        others = (other for other in self.shelf.packages() if other != package)
+        return [other for other in others if package in self.names.closure(other)]
+
+    def knowledge_base(self, package: str) -> KnowledgeBase:
+        modules = [self.module(each) for each in self.names.closure(package)]
+        axioms = [stated for module in modules for stated in module.axioms]
+        gaps = []
+        for _, axiom, place in (rule for module in modules for rule in module.rules):
+            if axiom is None:
+                gaps.append(f"the reasoner cannot use “{place.text}”")
+            else:
+                axioms.append(Stated(axiom, place))
+        defined = (entity for module in modules for entity in module.entities.values())
+        classes = {entity.iri for entity in defined if entity.sort is Sort.CATEGORY}
+        for ontology in self._outside(package):
+            theory = outside_theory(ontology, self.catalog)
+            page = PageId(str(ontology))
+            axioms += (Stated(axiom, Place(page, str(axiom))) for axiom in theory.axioms)
+            gaps += theory.gaps
+        parts = dl.parts(tuple(stated.axiom for stated in axioms))
+        classes |= {part.iri for part in parts if isinstance(part, dl.Named)}
+        return KnowledgeBase(
+            tuple(dict.fromkeys(axioms)),
+            frozenset(classes - {dl.TOP.iri, dl.BOTTOM.iri}),
+            tuple(rank for module in modules for rank in module.ranks),
+            frozenset(pair for module in modules for pair in self._beneath(module.header.package)),
+            tuple(dict.fromkeys(gaps)),
+        )
+
+    def _outside(self, package: str) -> list[Ontology]:
+        uses = (use for each in self.names.closure(package) for use in self.names.header(each).uses)
+        return list(dict.fromkeys(filter(None, map(self.catalog.used, uses))))
+
+    def _beneath(self, package: str) -> Iterator[tuple[str, str]]:
+        if self.names.header(package).ranks_by_default:
+            imported = self.names.closure(package)[1:]
+            yield from ((package, p) for p in imported if package not in self.names.closure(p))
+            yield from ((package, str(ontology)) for ontology in self._outside(package))

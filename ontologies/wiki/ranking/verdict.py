@@ -1,0 +1,183 @@
+"""All that the reasoner makes of a package: its classes, its conflicts, and who wins them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from ontologies.dl import syntax as dl
+from ontologies.dl.budget import Budget, Undecided
+from ontologies.dl.classification import Classification, classify
+from ontologies.dl.reasoner import Reasoner
+from ontologies.dl.tableau.absorption import Terminology
+from ontologies.wiki.modules import Place, Stated
+from ontologies.wiki.packages import KnowledgeBase
+from ontologies.wiki.ranking.defeat import applied
+from ontologies.wiki.ranking.locality import Locality, individuals_of
+from ontologies.wiki.ranking.models import PreferredModels
+from ontologies.wiki.ranking.order import explicit_order
+
+MEMBER = "_:member"
+"""A member of a category, of which nothing more is known."""
+
+
+@dataclass(frozen=True, slots=True)
+class Conflict:
+    category: str
+    """One that can have no member. Empty: the package has no model at all."""
+    individuals: tuple[str, ...] = ()
+    because: tuple[Place, ...] = field(default=(), compare=False)
+    """Statements that cannot all hold. Empty if there was no time to look for them."""
+
+
+@dataclass(frozen=True, slots=True)
+class Defeat:
+    weaker: Place
+    by: tuple[Place, ...]
+    always: bool
+    """In every preferred model. Otherwise the ranking leaves a choice."""
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """How the ranking settles a conflict, for an individual or for any member of a category."""
+
+    subject: str
+    is_category: bool
+    defeats: tuple[Defeat, ...]
+    """Empty where the exception is something that the subject is related to."""
+    categories: tuple[str, ...]
+    """It is in these in every preferred model."""
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    classification: Classification
+    """With no axiom defeated. If the individuals are in conflict, without them."""
+    conflicts: tuple[Conflict, ...]
+    """Those that the ranking does not settle."""
+    outcomes: tuple[Outcome, ...]
+    gaps: tuple[str, ...]
+    """Why there may be more to find."""
+
+
+def judge(base: KnowledgeBase, budget: Budget) -> Verdict:
+    theory = base.theory()
+    classification = classify(Reasoner(Terminology(theory)), budget.share(0.7))
+    if classification.consistent is not False and not classification.unsatisfiable:
+        return Verdict(classification, (), (), classification.gaps)
+    court = _Court(base, budget)
+    if classification.consistent is False:
+        general = tuple(axiom for axiom in theory.axioms if not individuals_of(axiom))
+        terminology = Terminology(replace(theory, axioms=general))
+        classification = classify(Reasoner(terminology), budget.share(0.4))
+        court.hear_individuals()
+    if classification.consistent is not False:
+        # Parents first, as they are the likelier cause and the time may run out.
+        for category in court.smallest_first(classification.unsatisfiable):
+            court.hear_category(category)
+    gaps = (*classification.gaps, *court.gaps)
+    return Verdict(classification, tuple(court.conflicts), tuple(court.outcomes), gaps)
+
+
+def models_of(base: KnowledgeBase, individual: str, budget: Budget) -> PreferredModels:
+    return _Court(base, budget).models({individual}, [dl.Instance(individual, dl.TOP)])
+
+
+class _Court:
+    def __init__(self, base: KnowledgeBase, budget: Budget) -> None:
+        self._base, self._budget = base, budget
+        self._order, _ = explicit_order(base)
+        self._locality = Locality({each: self._order.weakened(each) for each in base.axioms})
+        self._groups = self._grouped(individuals_of(base.theory().axioms))
+        self.conflicts: list[Conflict] = []
+        self.outcomes: list[Outcome] = []
+        self.gaps: dict[str, None] = {}
+
+    def smallest_first(self, categories: Iterable[str]) -> list[str]:
+        def size(category: str) -> int:
+            return len(self._locality.module([category])) if self._budget.left else 0
+
+        return sorted(sorted(categories), key=size)
+
+    def models(self, seeds: set[str], given: Sequence[dl.Axiom] = ()) -> PreferredModels:
+        """For the seeds, with every individual that they might affect."""
+        while True:
+            module = self._locality.module(seeds)
+            met = seeds | self._individuals_in(module)
+            wider = seeds.union(*(group for group in self._groups if group & met))
+            if wider == seeds:
+                return self._models_of(module, given)
+            seeds = wider
+
+    def hear_individuals(self) -> None:
+        try:
+            candidates = map(self.models, self._groups)
+            troubled = [models for models in candidates if not models.holds(models.module)]
+            for models in troubled or [self._models_of(self._base.axioms, ())]:
+                self._hear(models, "", models.individuals)
+        except Undecided as why:
+            self._leave_open("", why)
+
+    def hear_category(self, category: str) -> None:
+        try:
+            self._budget.check()
+            given = [dl.Instance(MEMBER, dl.Named(category))]
+            self._hear(self.models({category}, given), category, [MEMBER])
+        except Undecided as why:
+            self._leave_open(category, why)
+
+    def _hear(self, models: PreferredModels, category: str, subjects: Sequence[str]) -> None:
+        if models.conflict:
+            named = individuals_of(tuple(stated.axiom for stated in models.conflict))
+            # A category is not to blame for a conflict among the individuals.
+            if not category or self._without_member(models.conflict):
+                involved = () if category else tuple(sorted(named))
+                self.conflicts.append(Conflict(category, involved, _places(models.conflict)))
+            return
+        exceptions = {individual for each in models.violations for individual, _ in each}
+        for subject in [each for each in subjects if each in exceptions] or subjects[:1]:
+            defeats = tuple(_defeats(models, subject))
+            categories = tuple(c for c in _categories(models, subject) if c != category)
+            self.outcomes.append(Outcome(category or subject, bool(category), defeats, categories))
+
+    def _without_member(self, some: Sequence[Stated]) -> bool:
+        return not self._models_of(some, ()).conflict
+
+    def _leave_open(self, category: str, why: Undecided) -> None:
+        self.conflicts.append(Conflict(category))
+        self.gaps[f"some conflicts are not explained, and ranks may settle them: {why}"] = None
+
+    def _models_of(self, module: Sequence[Stated], given: Sequence[dl.Axiom]) -> PreferredModels:
+        return PreferredModels(module, given, self._order, self._base.local_over, self._budget)
+
+    def _grouped(self, individuals: set[str]) -> list[set[str]]:
+        """Individuals of different groups have no bearing on one another."""
+        groups: list[set[str]] = []
+        while individuals and self._budget.left:
+            first = min(individuals)
+            group = {first} | self._individuals_in(self._locality.module([first]))
+            individuals -= group
+            joined = group.union(*(other for other in groups if other & group))
+            groups = [*(other for other in groups if not other & group), joined]
+        return groups
+
+    def _individuals_in(self, module: Sequence[Stated]) -> set[str]:
+        return individuals_of(tuple(map(self._order.weakened, module)))
+
+
+def _defeats(models: PreferredModels, subject: str) -> Iterator[Defeat]:
+    for weak in models.module:
+        failing = [(subject, weak) in each for each in models.violations]
+        if any(failing):
+            stronger = models.order.above[weak]
+            surely = [each for each in stronger if models.entails(subject, applied(each.axiom))]
+            yield Defeat(weak.place, _places(surely or stronger), all(failing))
+
+
+def _categories(models: PreferredModels, subject: str) -> list[str]:
+    parts = dl.parts(tuple(stated.axiom for stated in models.module))
+    named = {part for part in parts if isinstance(part, dl.Named)} - {dl.TOP}
+    return sorted(concept.iri for concept in named if models.entails(subject, concept))
+
+
+def _places(some: Iterable[Stated]) -> tuple[Place, ...]:
+    return tuple(dict.fromkeys(stated.place for stated in some))

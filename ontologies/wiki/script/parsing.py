@@ -1,0 +1,260 @@
+"""From a script to statements. Names stay as they are written: other pages decide their meaning."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from itertools import pairwise
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedInput
+
+from ontologies.dl.syntax import Trait
+from ontologies.model.values import storable
+from ontologies.problems import did_you_mean
+from ontologies.wiki.model import (
+    HEADER,
+    PACKAGE_NAME,
+    TERM_NAME,
+    Fault,
+    Problem,
+    Sort,
+    Visibility,
+)
+from ontologies.wiki.script.errors import explained
+from ontologies.wiki.script.lines import COMMENT, Line, lines_of, tidied
+
+Node = Any
+"""A Lark tree or token, or None for an optional part that was left out."""
+
+TRAITS = {trait.name.lower().replace("_", "-"): trait for trait in Trait}
+_PROSE = {"label": "prose", "description": "prose", "note": "note"}
+_ANYWHERE = {"rule": "rule", "axiom": "general", "rank": "rank", **_PROSE, "iri": "iri"}
+VERBS = {
+    Sort.CATEGORY: {
+        **dict.fromkeys(("is", "equals", "disjoint", "all disjoint"), "concepts"),
+        "key": "roles",
+        **_ANYWHERE,
+    },
+    Sort.RELATION: {
+        **dict.fromkeys(("is", "equals", "inverse", "disjoint", "all disjoint", "chain"), "roles"),
+        **dict.fromkeys(("domain", "range"), "concepts"),
+        **dict.fromkeys(TRAITS, "nothing"),
+        **_ANYWHERE,
+    },
+    Sort.INDIVIDUAL: {
+        "is": "concepts",
+        "has": "fact",
+        **dict.fromkeys(("same", "different", "all different"), "names"),
+        **_ANYWHERE,
+    },
+    Sort.TYPE: {**_PROSE, "iri": "iri"},
+    Sort.ALIAS: {"means": "name", "iri": "iri"},
+    Sort.VIEW: {"exposes": "names", "label": "prose", "description": "prose"},
+    Sort.PACKAGE: {
+        "import": "imported",
+        "use": "used",
+        "namespace": "iri",
+        "ranking": "ranking",
+        **_ANYWHERE,
+    },
+}
+"""What each sort of page may say, with the rule of the grammar that reads it."""
+
+KEYWORDS = frozenset({
+    "and", "or", "not", "some", "only", "value", "self", "min", "max", "exactly", "inverse", "is",
+    "equals", "all", "disjoint", "key", "over", "true", "false", "_",
+})  # fmt: skip
+"""A term may have one of these as its name, and is then written with a colon in front."""
+
+_ONCE = ("iri", "means", "namespace", "ranking")
+_HEAD_WORDS = frozenset({*Sort, *Visibility})
+_NAME_AND_REST = re.compile(r"([^\s(#]*)\s*(.*)", re.DOTALL)
+_CONFLICT_MARK = re.compile(r"<{7}|={7}|>{7}")
+_DEEPEST = 64
+_LONGEST = 1_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class Statement:
+    line: Line
+    parts: tuple[Node, ...]
+
+    @property
+    def verb(self) -> str:
+        return self.line.verb
+
+    def tokens(self) -> Iterator[Token]:
+        """In the order of the text."""
+        stack = list(reversed(self.parts))
+        while stack:
+            if isinstance(node := stack.pop(), Tree):
+                stack += reversed(node.children)
+            elif node is not None:
+                yield node
+
+    def mentions(self) -> Iterator[str]:
+        """The names in it, as they are written."""
+        yield from (str(token) for token in self.tokens() if token.type == "NAME")
+        if self.verb == "import" and len(self.parts) == 3:
+            package, view, prefix = self.parts
+            yield f"{prefix or package}{view}"
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    script: str
+    head: Statement
+    """Its verb is the page's sort, and its parts are a relation's arguments."""
+    title: str
+    """The name of its term, or of its package."""
+    visibility: Visibility
+    statements: tuple[Statement, ...]
+    """Those that could be read."""
+    errors: tuple[Problem, ...]
+
+    @property
+    def sort(self) -> Sort:
+        return Sort(self.head.verb)
+
+    @property
+    def name(self) -> str:
+        return HEADER if self.sort is Sort.PACKAGE else self.title
+
+    def all(self, verb: str) -> list[Statement]:
+        return [statement for statement in self.statements if statement.verb == verb]
+
+    def one(self, verb: str) -> str:
+        """What follows a verb that stands once, such as `iri`; or ""."""
+        return next((str(statement.parts[0]).strip("<>") for statement in self.all(verb)), "")
+
+    def prose(self, verb: str) -> str:
+        """Its label or description: in English, if there is a choice."""
+        literals = [statement.parts[0].children for statement in self.all(verb)]
+        literals.sort(key=lambda parts: not "".join(parts[1:]).startswith("@en") and len(parts) > 1)
+        return text_of(literals[0][0]) if literals else ""
+
+
+@lru_cache(maxsize=20_000)
+def parse_page(script: str) -> Page:
+    """Never fails: a statement that cannot be read costs only itself, and is among the errors."""
+    statements: list[Statement] = []
+    errors: list[Problem] = []
+    page = Page(
+        script, Statement(Line(1, "", Sort.CATEGORY, ""), ()), "", Visibility.PUBLIC, (), ()
+    )
+    lines = [line for line in lines_of(script) if line.verb != COMMENT] or [Line(1, "", "", "")]
+    for line in lines:
+        try:
+            if line is lines[0]:
+                page = _headed(script, line)
+            else:
+                statements.append(_statement(line, page.sort, statements))
+        except _Misread as fault:
+            errors.append(fault.problem)
+            if not page.title:
+                break
+    return replace(page, statements=tuple(statements), errors=tuple(errors))
+
+
+def split_pages(text: str) -> list[tuple[int, str]]:
+    """The pages of a script that holds several, each with its first line's number.
+
+    A comment that is not indented goes with the page below it.
+    """
+    physical, comment = tidied(text).split("\n"), None
+    starts: list[int] = []
+    for line in lines_of("\n".join(physical)):
+        if line.verb == COMMENT:
+            indented = physical[line.number - 1][0].isspace()
+            comment = None if indented else comment or line.number
+            continue
+        if line.verb in _HEAD_WORDS or not starts:
+            starts.append((comment or line.number) - 1)
+        comment = None
+    bounds = pairwise([0, *starts[1:], len(physical)])
+    return [(start + 1, tidied("\n".join(physical[start:end]))) for start, end in bounds]
+
+
+def text_of(token: str) -> str:
+    return storable(json.loads(token, strict=False))
+
+
+class _Misread(Fault):
+    def __init__(self, line: Line, message: str, hint: str = "", offset: int | None = None) -> None:
+        super().__init__("syntax", message, hint)
+        number, column = line.number, None
+        if offset is not None:
+            *above, before = line.rest[:offset].split("\n")
+            number, column = number + len(above), len(before) + (1 if above else line.column)
+        self.problem = Problem("error", "syntax", message, None, number, column, hint)
+
+
+def _headed(script: str, line: Line) -> Page:
+    if len(script) > _LONGEST:
+        raise _Misread(line, f"a page has at most {_LONGEST:,} characters")
+    visibility, sort = Visibility.PUBLIC, line.verb
+    if sort in tuple(Visibility):
+        visibility = Visibility(sort)
+        sort, line = _first_word(line)
+    if sort not in tuple(Sort) or line.tag:
+        message = "a page begins with its sort and its name, as in “category Dog”"
+        raise _Misread(
+            line, message, did_you_mean(sort, _HEAD_WORDS) or f"sorts: {', '.join(Sort)}"
+        )
+    title, line = _first_word(line._replace(verb=sort))
+    if not (PACKAGE_NAME if sort == Sort.PACKAGE else TERM_NAME).fullmatch(title):
+        hint = "a name starts with a letter, and has only letters, digits, _ and -"
+        raise _Misread(
+            line, f"“{title[:40]}” cannot be a name" if title else "no name follows", hint
+        )
+    if sort == Sort.PACKAGE and visibility is not Visibility.PUBLIC:
+        raise _Misread(line, f"terms can be {visibility}, but a package cannot")
+    parts = _parsed(line, "signature" if sort == Sort.RELATION else "nothing")
+    return Page(script, Statement(line, parts), title, visibility, (), ())
+
+
+def _first_word(line: Line) -> tuple[str, Line]:
+    found = _NAME_AND_REST.match(line.rest)
+    assert found is not None  # every part of it may be empty
+    return found[1], line._replace(rest=found[2], column=line.column + found.start(2))
+
+
+def _statement(line: Line, sort: Sort, earlier: list[Statement]) -> Statement:
+    verbs = VERBS[sort]
+    if line.verb in _HEAD_WORDS:
+        raise _Misread(line, "a page holds one term", "give the other a page of its own")
+    if not line.verb and _CONFLICT_MARK.match(line.rest):
+        raise _Misread(line, "a conflict is not resolved", "keep what is right; remove the marks")
+    if line.verb not in verbs:
+        message = f"{sort.one} cannot say “{(line.verb or line.rest)[:40]}”"
+        hint = did_you_mean(line.verb, verbs) or f"it can say {', '.join(verbs)}"
+        raise _Misread(line, message, hint)
+    if line.verb in _ONCE and any(other.verb == line.verb for other in earlier):
+        raise _Misread(line, f"a page says “{line.verb}” only once")
+    return Statement(line, _parsed(line, verbs[line.verb]))
+
+
+def _parsed(line: Line, start: str) -> tuple[Node, ...]:
+    try:
+        tree = _parser().parse(line.rest, start)
+    except UnexpectedInput as error:
+        raise _Misread(line, *explained(error, _parser(), line.rest)) from None
+    level: list[Node] = [tree]
+    for _ in range(_DEEPEST):
+        for text in (node for node in level if isinstance(node, Token) and node.type == "TEXT"):
+            try:
+                text_of(text)
+            except ValueError:
+                hint = r"write \\ for a backslash, \" for a quotation mark and \n for a new line"
+                raise _Misread(line, "this text has a stray \\", hint, text.start_pos) from None
+        if not (level := [c for node in level if isinstance(node, Tree) for c in node.children]):
+            return tuple(tree.children)
+    raise _Misread(line, f"this is nested more than {_DEEPEST} deep", "name a part of it")
+
+
+@cache
+def _parser() -> Lark:
+    starts = {start for verbs in VERBS.values() for start in verbs.values()} | {"signature"}
+    return Lark.open("grammar.lark", __file__, parser="lalr", start=sorted(starts))
