@@ -178,7 +178,7 @@ def test_the_command_serves_search_though_another_demo_has_the_ports(demo, tmp_p
         assert "not crawled again" in process.stderr.readline()
         address = process.stderr.readline().split()[3]
         assert opened.read_text().strip() == address.rstrip("/")
-        assert get(f"{address}health")[0] == 200
+        assert QUESTIONS[1].title in get(address)[2].decode()
     finally:
         process.send_signal(signal.SIGTERM)
         out, _ = process.communicate(timeout=30)

@@ -1,6 +1,7 @@
-"""The paper's figures, and two real pages of 1996."""
+"""The paper's figures, two real pages of 1996, and our own manual."""
 
 import re
+from pathlib import Path
 
 import pytest
 
@@ -87,3 +88,15 @@ def test_the_pages_of_1996_settle_against_our_ontology(shared):
     assert (misspelt.line, misspelt.suggestion) == (7, "did you mean doctoralDegreeFrom?")
     assert f"member(<{PLUS}>, <{PLUS}#leliane>)" in shown(claims)
     assert f"subOrganization(<{PLUS}>, <http://www.cs.umd.edu/>)" in shown(claims)
+
+
+def test_the_example_in_the_manual_works(cli):
+    manual = (Path(__file__).parents[3] / "docs/shoe.md").read_text()
+    pages = re.findall(r"```html\n(.*?)```", manual, re.DOTALL)
+    for name, text in zip(("garden", "sunflower", "of-1996"), pages, strict=True):
+        Path(f"{name}.html").write_text(text)
+    assert "warning" not in cli("load", ".", "--base", "https://example.org/").err
+    assert sorted(cli("query", "Giant(?x)", "--format", "csv").out.split()[1:]) == [
+        "https://example.org/sunflower.html",
+        "https://example.org/sunflower.html#sunflower",
+    ]

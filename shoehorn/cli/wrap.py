@@ -1,0 +1,56 @@
+"""`shoehorn wrap`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ontologies.model import Claim, Draft, Page
+from ontologies.problems import InputError
+from shoehorn.cli.documents import checked_base
+from shoehorn.cli.extract import Format, show
+from shoehorn.cli.options import Config
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(wrap)
+
+
+def wrap(
+    wrapper: Annotated[Path, typer.Argument(metavar="WRAPPER.toml")],
+    location: Annotated[str, typer.Argument(metavar="FILE|URL")],
+    base: Annotated[
+        str | None, typer.Option(metavar="URL", help="Read it as if it were at this URL.")
+    ] = None,
+    format: Annotated[Format, typer.Option(help="As for extract.")] = Format.TABLE,
+    ontology: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE|URL", help="Check SHOE claims against it. May be repeated."),
+    ] = None,
+    config: Config = None,
+) -> None:
+    """Show the claims that a wrapper reads from a page's lists and tables. Needs no database."""
+    from expose.config import read_config
+    from expose.extraction import Extraction, source_of
+    from expose.wrappers import read_wrapper, run_wrapper
+    from ontologies.catalog import Catalog
+    from ontologies.decoding import decode
+    from ontologies.reading import read_ontologies
+    from ontologies.shoe import settle
+
+    limits, definition = read_config(config).limits, read_wrapper(wrapper)
+    source = source_of(location, checked_base(base), limits)
+    run = run_wrapper(definition, source, limits)
+    known = []
+    for place in ontology or ():
+        if not (found := read_ontologies(source_of(place, None, limits))):
+            raise InputError("no-ontology", "it defines no ontology", place)
+        known += found
+    drafts = [claim for claim in run.claims if isinstance(claim, Draft)]
+    settled, waiting, problems = settle(drafts, Catalog(known), source.url)
+    settled += [claim for claim in run.claims if isinstance(claim, Claim)]
+    _, repairs = decode(source.content, source.url, source.media_type)
+    page = Page(source.url, uses=list(definition.uses))
+    show(Extraction(page, settled, waiting, [*repairs, *run.diagnostics, *problems]), format)
+    if not run.matched:
+        raise typer.Exit(1)
