@@ -43,8 +43,16 @@ class _Part(NamedTuple):
 def definitions(examined: Examined) -> Iterator[Definition]:
     parts: dict[str, list[_Part]] = defaultdict(list)
     axioms = (*examined.own_axioms, *examined.imported_axioms)
+    # What is asserted of a class, or of a member of one of schema.org's enumerations, annotates it.
+    annotated = {
+        term.iri
+        for each in examined.extended
+        if each.language == "owl"
+        for term in (*each.categories, *each.relations, *each.constants)
+    }
     for part in (*_stated(axioms), *_attached(examined.extended)):
-        parts[part.term].append(part)
+        if part.kind != "values" or part.term not in annotated:
+            parts[part.term].append(part)
     for term, own in parts.items():
         kinds = {part.kind for part in own}
         if "equivalence" in kinds:  # it settles what the class is, whatever else is said of it

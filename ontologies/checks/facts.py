@@ -17,7 +17,7 @@ GIVEN = {
     "class": 1, "property": 1, "individual": 1, "own": 1, "name": 2, "label": 2, "description": 2,
     "isa": 2, "equivalent": 2, "conjunct": 2, "disjunct": 2, "disjointGroup": 2, "disjointWith": 2,
     "domain": 2, "range": 2, "hasProperty": 2, "arity": 2, "signature": 2, "characteristic": 2,
-    "restriction": 3, "instanceOf": 2, "related": 3, "value": 3, "definition": 3, "repeated": 2,
+    "restriction": 3, "instanceOf": 2, "related": 3, "value": 3, "definition": 3, "repeated": 1,
     "undefined": 2, "foreign": 2, "mentions": 2, "missing": 1, "flaw": 1,
     "stored": 0, "claims": 2, "used": 1, "holds": 2,
 }  # fmt: skip
@@ -202,7 +202,7 @@ def _unread(examined: Examined) -> Iterator[tuple[Fact, object]]:
     for use in examined.catalog.missing(examined.ontology):
         yield ("missing", f"{use.id}@{use.version}" if use.version else use.id), None
     yield from ((("flaw", flaw), None) for flaw in examined.flaws)
-    yield from ((("repeated", *link), None) for link in examined.repeated)
+    yield from ((("repeated", link), None) for link in examined.repeated)
 
 
 def _usage(claims: Mapping[Term, int], catalog: Catalog, terms: set[str]) -> Iterator[Fact]:

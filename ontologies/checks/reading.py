@@ -23,7 +23,11 @@ from ontologies.shoe.report import Flaw, Suggestion
 from ontologies.vocabulary import atoms_of
 
 _DESCRIBING = names(RDFS, "subClassOf subPropertyOf domain range label") | {OWL + "equivalentClass"}
+_LINKS = {TYPE: "instanceOf", RDFS + "subClassOf": "isa"}
 _UNDEFINED = ("unknown-term", "unknown-prefix")
+
+_Link = tuple[str, str, str]
+"""An `isa` or `instanceOf` fact."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,8 +51,8 @@ class Examined:
     flaws: list[str]
     """What could not be read, or had to be repaired."""
     mentions: list[Mention] = field(default_factory=list)
-    repeated: list[tuple[str, str]] = field(default_factory=list)
-    """Each term and parent, or individual and class, that the text links more than once."""
+    repeated: list[_Link] = field(default_factory=list)
+    """The links that its text states more than once."""
     imported_axioms: list[dl.Axiom] = field(default_factory=list)
     gaps: tuple[str, ...] = ()
     """What it and its imports say that no axiom does."""
@@ -86,18 +90,18 @@ def _examine_owl(ontology: Ontology, catalog: Catalog) -> Examined:
     return examined
 
 
-def _statements(quads: Iterable[Quad]) -> tuple[set[str], set[str], Counter[tuple[str, str]]]:
+def _statements(quads: Iterable[Quad]) -> tuple[set[str], set[str], Counter[_Link]]:
     """The names that have a type, those that are described, and how often each link is stated."""
     typed: set[str] = set()
     described: set[str] = set()
-    links: Counter[tuple[str, str]] = Counter()
+    links: Counter[_Link] = Counter()
     for quad in quads:
         predicate = quad.predicate.value
         if (predicate == TYPE or predicate in _DESCRIBING) and isinstance(quad.subject, NamedNode):
             subject = canonical_iri(quad.subject.value)
             (typed if predicate == TYPE else described).add(subject)
-            if predicate in (TYPE, RDFS + "subClassOf") and isinstance(quad.object, NamedNode):
-                links[subject, canonical_iri(quad.object.value)] += 1
+            if predicate in _LINKS and isinstance(quad.object, NamedNode):
+                links[_LINKS[predicate], subject, canonical_iri(quad.object.value)] += 1
     return typed, described, links
 
 
@@ -179,13 +183,13 @@ def _assertions(claims: Sequence[Claim], ontology: Ontology) -> Iterator[dl.Axio
                 yield dl.Instance(subject.text, dl.AtLeast(1, dl.Role(iri, data=True), only))
 
 
-def _links(axioms: Iterable[dl.Axiom]) -> Iterator[tuple[str, str]]:
+def _links(axioms: Iterable[dl.Axiom]) -> Iterator[_Link]:
     for axiom in axioms:
         match axiom:
-            case dl.SubClass(dl.Named(lower), dl.Named(upper)) | dl.Instance(
-                lower, dl.Named(upper)
-            ):
-                yield lower, upper
+            case dl.SubClass(dl.Named(lower), dl.Named(upper)):
+                yield "isa", lower, upper
+            case dl.Instance(individual, dl.Named(name)):
+                yield "instanceOf", individual, name
 
 
 def _unresolved(written: Ontology, catalog: Catalog) -> Iterator[Mention]:

@@ -12,7 +12,7 @@ level(C, N) :- level(D, N), step(C, D), below(D, C), ownClass(C).
 
 measure(classes, N) :- N = #count { C : ownClass(C) }.
 measure(properties, N) :- N = #count { P : own(P), property(P) }.
-measure(individuals, N) :- N = #count { X : own(X), individual(X) }.
+measure(individuals, N) :- N = #count { X : own(X), instanceOf(X, _), not class(X), not property(X) }.
 measure(isa, N) :- N = #count { C, D : isa(C, D), ownClass(C), ownClass(D) }.
 measure(subclass_pairs, N) :- N = #count { C, D : below(C, D), C != D, ownClass(C), ownClass(D) }.
 measure(disjoint_pairs, N) :-

@@ -14,8 +14,8 @@ finding("redundant-isa", note, "{0} is-a {1} already follows from their equivale
 because("redundant-isa", (C, D), (isa(C, D), equivalent(C, D))) :- isa(C, D), equivalent(C, D).
 
 finding("redundant-isa", note, "{0} is-a {1} is stated more than once", (C, D)) :-
-    isa(C, D), repeated(C, D).
-because("redundant-isa", (C, D), isa(C, D)) :- isa(C, D), repeated(C, D).
+    isa(C, D), repeated(isa(C, D)).
+because("redundant-isa", (C, D), isa(C, D)) :- isa(C, D), repeated(isa(C, D)).
 
 % --- redundant-instance
 narrower(X, C, D) :- instanceOf(X, C), instanceOf(X, D), below(C, D), not below(D, C).
@@ -28,8 +28,9 @@ because("redundant-instance", (X, C, D), (instanceOf(X, D), instanceOf(X, C), be
 
 finding("redundant-instance", note,
     "that {0} is an instance of {1} is stated more than once", (X, C)) :-
-    instanceOf(X, C), repeated(X, C).
-because("redundant-instance", (X, C), instanceOf(X, C)) :- instanceOf(X, C), repeated(X, C).
+    instanceOf(X, C), repeated(instanceOf(X, C)).
+because("redundant-instance", (X, C), instanceOf(X, C)) :-
+    instanceOf(X, C), repeated(instanceOf(X, C)).
 
 % --- identical-definition. Classes that are only described alike differ if they are disjoint.
 toldApart(C, N) :- definition(C, N, Kind), Kind != equivalence, disjointWith(C, D), definition(D, N, _).
@@ -41,7 +42,7 @@ sameness(equivalence, warning, "{twins} are defined by the same expression").
 sameness(rules, warning, "{twins} are defined by the same rules").
 sameness(properties, warning, "{twins} have the same parents and the same properties").
 sameness(restrictions, note, "{twins} have the same parents and the same restrictions").
-sameness(values, warning, "{twins} have the same classes and the same values").
+sameness(values, note, "{twins} have the same classes and the same values").
 
 finding("identical-definition", Severity, Message, (First, N)) :-
     firstTwin(N, Kind, First), sameness(Kind, Severity, Message).
