@@ -4,27 +4,25 @@
         question = snapshot.read("Faculty(?x)", Scope())
         for row in snapshot.rows(question.query, question.perspective): ...
 
-Compiled programs are remembered for as long as the store's generation lasts. Answers never are.
+Plans are remembered for as long as the store's generation lasts. Answers never are.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 from uuid import UUID
 
 from kb.compiler import PASSES, Pass, rewrite
-from kb.compiler.kinds import answer_kinds
-from kb.compiler.strata import Strata
 from kb.compiler.translate import translate
 from kb.database import Connection, Database
 from kb.perspective import Holdings, Perspective, Scope, UnknownName
 from kb.query import Query, names_in, read_query, unknown_name
-from kb.sql.answers import Chunk, Decoding, should_scan_values
+from kb.sql.answers import Chunk, Decoding
 from kb.sql.budget import Budget, OverBudget
-from kb.sql.claims import trust_condition
-from kb.sql.evaluation import Evaluation, Statement
+from kb.sql.evaluation import Statement
+from kb.sql.plans import Plan
 from kb.store import refresh_statistics
 from kb.store.maintenance import load_was_abandoned
 from kb.store.state import generation
@@ -41,11 +39,6 @@ class Question:
     perspective: Perspective
     notes: tuple[str, ...]
     """What the asker should know, such as which perspective was chosen for them."""
-
-
-class _Compiled(NamedTuple):
-    strata: Strata
-    decoding: Decoding
 
 
 class _Generation:
@@ -67,10 +60,9 @@ class _Generation:
         chosen = [] if scope.ontologies else [f"perspective: {perspective}"]
         return Question(query, perspective, (*chosen, *perspective.notes(), *notes))
 
-    def _compile(self, query: Query, perspective: Perspective) -> _Compiled:
+    def _compile(self, query: Query, perspective: Perspective) -> Plan:
         program = translate(perspective, query.rules, query.goal, query.columns)
-        strata = Strata(rewrite(program, self._passes))
-        return _Compiled(strata, Decoding(answer_kinds(strata)))
+        return Plan(rewrite(program, self._passes), perspective.scope.trust, self.holdings)
 
 
 class Snapshot:
@@ -117,44 +109,32 @@ class Snapshot:
 
         It ignores the query's order and limit. A constant that no claim mentions is negative.
         """
+        sql, params, _ = self.ids_and_values(query, perspective)
+        return Statement(sql, params)
+
+    def ids_and_values(
+        self, query: Query, perspective: Perspective
+    ) -> tuple[str, Sequence[str], str]:
+        """As `ids`, with a stand-in for the table `value` that has the negative ids too."""
         with self._compiling():
-            return self._evaluate(query, perspective)[1].goal()
+            return self._plan(query, perspective).ids(self.budget)
 
     def plan(self, query: Query, perspective: Perspective) -> str:
         """The rewritten program and its SQL. Any semi-naive loops are run, to show their rounds."""
         with self._compiling():
-            compiled, evaluation = self._evaluate(query, perspective)
-            final = self._decoded(query, compiled, evaluation)
-        program = str(compiled.strata.program) or "% No claim can lead to an answer."
-        parts = [f"% The rewritten program\n{program}"]
-        for first, last in evaluation.loops:
-            parts.append(f"-- A semi-naive loop starts with\n{first.sql};")
-            parts.append(f"-- and goes on with rounds like this, until one is empty\n{last.sql};")
-        return "\n\n".join([*parts, f"-- The SQL\n{final.sql};"])
+            return self._plan(query, perspective).describe(self.budget, query)
 
-    def _evaluate(self, query: Query, perspective: Perspective) -> tuple[_Compiled, Evaluation]:
-        unpaged = replace(query, order=(), limit=None, offset=0)
-        compiled = self._generation.compile(unpaged, perspective)
-        trusted = trust_condition(perspective.scope.trust)
-        return compiled, Evaluation(
-            compiled.strata, self.budget, trusted, indexed=self.holdings.indexed
-        )
-
-    def _decoded(self, query: Query, compiled: _Compiled, evaluation: Evaluation) -> Statement:
-        ids, params = evaluation.goal()
-        scan = should_scan_values(evaluation.expected_rows(), self.holdings.value_count)
-        return Statement(
-            compiled.decoding.sql(ids, query, evaluation.constants.table, scan), params
-        )
+    def _plan(self, query: Query, perspective: Perspective) -> Plan:
+        return self._generation.compile(replace(query, order=(), limit=None, offset=0), perspective)
 
     def _chunks(
         self, query: Query, perspective: Perspective, convert: Callable[[Decoding, Chunk], list[T]]
     ) -> Iterator[list[T]]:
         with self._compiling():
-            compiled, evaluation = self._evaluate(query, perspective)
-            statement = self._decoded(query, compiled, evaluation)
+            plan = self._plan(query, perspective)
+            statement = plan.values(self.budget, query)
         stream = self._streams.enter_context(closing(self.budget.stream(*statement)))
-        return (convert(compiled.decoding, chunk) for chunk in stream)
+        return (convert(plan.decoding, chunk) for chunk in stream)
 
     def _gather(self, chunks: Iterator[list[T]]) -> list[T]:
         rows: list[T] = []

@@ -3,11 +3,13 @@
 PostgreSQL's own statistics describe the claim table as a whole, and mislead it about any one
 predicate. So the order is chosen here, and so is the method of each step.
 
-The unit of cost is reading one index entry in a scan, about a tenth of a microsecond.
+Sizes follow the textbook assumption that, of two columns joined, the one with fewer distinct values
+has them all in the other. The unit of cost is reading one index entry in a scan.
 """
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from kb.compiler.program import (
@@ -24,17 +26,23 @@ from kb.compiler.program import (
 from kb.compiler.strata import Strata
 from ontologies.model import Comparison, Operand, Operator, Value, Variable
 
-DESCENT = 12.0
+DESCENT = 20.0
 """Finding a place in an index."""
-_HASHING = 1.5
-_RECURSION = 10.0  # a guess at how much more a recursive predicate holds than its first round
+_HASH_BUILD = 3.0
+_HASH_PROBE = 1.0
 _WORD_SEARCH = 300.0
+_NO_INDEX = 1e6
+_RECURSION = 10.0  # a guess at how much more a recursive predicate holds than its first round
+_LEAST_PASSING = 0.02  # claims are far more correlated than chance would have them
 _BEAM = 12
 
 
 class Estimate(NamedTuple):
     cost: float
     rows: float
+    """With repeats."""
+    distinct: tuple[float, ...]
+    """How many values each position has."""
 
 
 class Step(NamedTuple):
@@ -46,7 +54,14 @@ class Step(NamedTuple):
 class Order(NamedTuple):
     cost: float
     rows: float
-    steps: tuple[Step, ...]
+    distinct: Mapping[Variable, float]
+    """For each variable that is bound so far."""
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def promise(self) -> float:
+        """Lower is better. Every row so far will cost the next step something."""
+        return self.cost + self.rows * _HASH_BUILD
 
 
 class Costs:
@@ -60,7 +75,7 @@ class Costs:
         self, strata: Strata, *, indexed: bool, tables: Mapping[Predicate, float] | None = None
     ) -> None:
         self._strata = strata
-        self._indexed = indexed
+        self._descent = DESCENT if indexed else _NO_INDEX
         self._tables = {} if tables is None else tables
         self._calls: dict[tuple[Predicate | Stored, Adornment], Estimate] = {}
 
@@ -69,127 +84,148 @@ class Costs:
     ) -> Order:
         """A cheap order for the body, found by beam search over sets of subgoals."""
         body = clause.body
-        uses = [frozenset(variables_in(subgoal.args)) for subgoal in body]
         # A negation's other variables are anonymous, and range over everything.
-        bindable = frozenset(bound).union(
-            *(u for s, u in zip(body, uses, strict=True) if is_positive(s))
-        )
-        beam = [(frozenset[int](), frozenset(bound), Order(0, 1, ()))]
+        bindable = {*bound, *variables_in(*(s.args for s in body if is_positive(s)))}
+        uses = [bindable.intersection(subgoal.args) for subgoal in body]
+        in_head = bindable.intersection(clause.args)
+        beam = {frozenset[int](): Order(0, 1, dict.fromkeys(bound, 1))}
         for depth in range(len(body)):
-            best: dict[frozenset[int], tuple[frozenset[Variable], Order]] = {}
-            for done, known, so_far in beam:
+            best: dict[frozenset[int], Order] = {}
+            for done, so_far in beam.items():
                 for n, subgoal in enumerate(body):
-                    if n in done or (depth == 0 and first is not None and subgoal != first):
+                    if n in done or (depth == 0 and first not in (None, subgoal)):
                         continue
-                    if not _can_run(subgoal, (uses[n] & bindable) <= known):
-                        continue
-                    longer = self._extend(clause, so_far, subgoal, known)
-                    rival = best.get(done | {n})
-                    if rival is None or _promise(longer) < _promise(rival[1]):
-                        best[done | {n}] = (known | (uses[n] & bindable), longer)
-            ranked = sorted(best.items(), key=lambda entry: _promise(entry[1][1]))
-            beam = [(done, known, order) for done, (known, order) in ranked[:_BEAM]]
-        return beam[0][2]
+                    if uses[n] <= so_far.distinct.keys() or _binds(subgoal):
+                        taken = done | {n}
+                        needed = in_head.union(*(u for m, u in enumerate(uses) if m not in taken))
+                        longer = self._extend(clause, so_far, subgoal, needed)
+                        if taken not in best or longer.promise < best[taken].promise:
+                            best[taken] = longer
+            beam = dict(sorted(best.items(), key=lambda entry: entry[1].promise)[:_BEAM])
+        return next(iter(beam.values()))
 
     def call(self, predicate: Predicate | Stored, adornment: Adornment) -> Estimate:
         """Of one call that binds these arguments."""
         if (predicate, adornment) not in self._calls:
-            self._calls[predicate, adornment] = self._estimate(predicate, adornment)
+            if isinstance(predicate, Stored):
+                parts = [_read(feed, adornment) for feed in predicate.feeds]
+                searching = self._descent * _descents(predicate.feeds, adornment)
+                parts.append(Estimate(searching, 0, (0,) * len(adornment)))
+            else:
+                clauses = self._strata.program.defining(predicate)
+                parts = [self._derive(clause, adornment) for clause in clauses]
+            self._calls[predicate, adornment] = _total(parts, len(adornment))
         return self._calls[predicate, adornment]
 
-    def _estimate(self, predicate: Predicate | Stored, adornment: Adornment) -> Estimate:
-        if isinstance(predicate, Stored):
-            return _total([self._read(feed, adornment) for feed in predicate.feeds])
-        parts = []
-        for clause in self._strata.program.defining(predicate):
-            bound = variables_in(arg for arg, b in zip(clause.args, adornment, strict=True) if b)
-            order = self.order(clause, bound)
-            parts.append(Estimate(order.cost + 1, order.rows if clause.body or not bound else 0.1))
-        cost, rows = _total(parts)
-        growth = _RECURSION if self._strata.of[predicate].is_recursive else 1
-        return Estimate(cost * growth, rows * growth)
-
-    def _read(self, feed: Feed, adornment: Adornment) -> Estimate:
-        source = feed.source
-        bound = {column for column, b in zip(feed.columns, adornment, strict=True) if b}
-        entries = float(source.claims)
-        if 0 in bound:
-            entries = min(source.per_a, source.per_b, 1) if 1 in bound else source.per_a
-        elif 1 in bound:
-            entries = source.per_b
-        rows = entries * 0.1 ** len(bound - {0, 1})
-        if not bound and len(set(feed.columns)) == 1 and feed.columns[0] < 2:
-            rows /= (source.per_a, source.per_b)[feed.columns[0]]
-        return Estimate(DESCENT + entries if self._indexed else 1e6, rows)
+    def _derive(self, clause: Clause, adornment: Adornment) -> Estimate:
+        bound = variables_in(compress(clause.args, adornment))
+        order = self.order(clause, bound)
+        growth = _RECURSION if self._strata.of[clause.predicate].is_recursive else 1
+        rows = order.rows * growth if clause.body or not any(adornment) else _LEAST_PASSING
+        distinct = (
+            order.distinct[a] * growth if isinstance(a, Variable) else 1 for a in clause.args
+        )
+        return Estimate((order.cost + 1) * growth, rows, tuple(distinct))
 
     def _extend(
-        self, clause: Clause, so_far: Order, subgoal: Subgoal, known: Collection[Variable]
+        self, clause: Clause, so_far: Order, subgoal: Subgoal, needed: Collection[Variable]
     ) -> Order:
         if isinstance(subgoal, Comparison):
-            probe, (cost, rows) = True, _compare(subgoal, known, so_far.rows)
+            probe, each = True, _compare(subgoal, so_far.distinct)
+            cost = so_far.rows * each.cost
         else:
-            probe, (cost, rows) = self._join(clause, subgoal, known, so_far.rows)
-        steps = (*so_far.steps, Step(subgoal, probe))
-        return Order(so_far.cost + cost, min(max(rows, min(so_far.rows, 1)), 1e30), steps)
+            whole, each = self._ways(clause, subgoal, so_far.distinct)
+            is_test = all(adornment_of(subgoal.args, so_far.distinct)) and not subgoal.negated
+            probing = so_far.rows * each.cost * (0.5 if is_test else 1)  # it stops at one row
+            hashing = whole.cost + whole.rows * _HASH_BUILD + so_far.rows * _HASH_PROBE
+            probe, cost = probing <= hashing, min(probing, hashing)
+            each = whole._replace(rows=_matches(subgoal, whole, each, so_far.distinct))
+        rows = min(max(so_far.rows * each.rows, 1), 1e30)
+        distinct = {variable: min(count, rows) for variable, count in so_far.distinct.items()}
+        if len(tested := variables_in(subgoal.args)) == 1 and tested[0] in distinct:
+            distinct[tested[0]] = max(so_far.distinct[tested[0]] * min(each.rows, 1), 1)
+        elif _binds(subgoal):
+            for arg, count in zip(subgoal.args, each.distinct, strict=True):
+                if isinstance(arg, Variable):
+                    distinct[arg] = max(min(distinct.get(arg, rows), count), 1)
+        cost += so_far.cost + rows
+        projected = math.prod(count for variable, count in distinct.items() if variable in needed)
+        return Order(cost, min(rows, projected), distinct, (*so_far.steps, Step(subgoal, probe)))
 
-    def _join(
-        self, clause: Clause, literal: Literal, known: Collection[Variable], rows: float
-    ) -> tuple[bool, Estimate]:
-        predicate = literal.predicate
+    def _ways(
+        self, clause: Clause, literal: Literal, known: Collection[Variable]
+    ) -> tuple[Estimate, Estimate]:
+        """Reading all of a literal's rows at once, and looking up those for one binding."""
+        predicate, arity = literal.predicate, len(literal.args)
         bound = adornment_of(literal.args, known)
-        constant = adornment_of(literal.args, ())
         if isinstance(predicate, Predicate) and predicate in self._tables:
             size = self._tables[predicate]
-            whole, each = Estimate(size, size), Estimate(math.inf, 1 if any(bound) else size)
-        elif predicate in self._strata.of[clause.predicate].predicates:
-            whole = Estimate(math.inf, 1e6)
-            each = Estimate(DESCENT, _RECURSION) if any(bound) else Estimate(1e9, 1e6)
-        else:
-            whole, each = self.call(predicate, constant), self.call(predicate, bound)
-        if literal.negated:
-            passing = 0.5
-        elif not all(bound):
-            passing = each.rows
-        elif len(bound) == 1:  # categories in a query mostly confirm what its relations imply
-            passing = min(max(whole.rows / rows, 0.1), 0.9)
-        else:
-            passing = 0.1
-        probing = rows * each.cost
-        hashing = whole.cost + (whole.rows + rows) * _HASHING
-        return probing <= hashing, Estimate(min(probing, hashing) + rows * passing, rows * passing)
+            each = Estimate(math.inf, 1 if any(bound) else size, ())
+            return Estimate(size, size, (size,) * arity), each
+        if predicate in self._strata.of[clause.predicate].predicates:
+            each = Estimate(DESCENT, _RECURSION, ()) if any(bound) else Estimate(1e9, 1e6, ())
+            return Estimate(math.inf, 1e6, (1e3,) * arity), each
+        return self.call(predicate, adornment_of(literal.args, ())), self.call(predicate, bound)
 
 
 def adornment_of(args: Sequence[Operand], known: Collection[Variable]) -> Adornment:
     return tuple(isinstance(arg, Value) or arg in known for arg in args)
 
 
-def _can_run(subgoal: Subgoal, is_bound: bool) -> bool:
-    return is_bound or is_positive(subgoal) or _searches_words(subgoal)
+def _read(feed: Feed, adornment: Adornment) -> Estimate:
+    source = feed.source
+    bound = set(compress(feed.columns, adornment))
+    fan_outs = (source.per_a, source.per_b)
+    entries = min((fan_outs[column] for column in bound & {0, 1}), default=source.claims)
+    entries = min(entries, 1) if bound >= {0, 1} else entries
+    rows = entries * 0.1 ** len(bound - {0, 1})
+    distinct = (rows if bound or c > 1 else rows / fan_outs[c] for c in feed.columns)
+    return Estimate(entries, rows, tuple(distinct))
 
 
-def _searches_words(subgoal: Subgoal) -> bool:
-    """Whether the full-text index can supply the values that pass it."""
+def _descents(feeds: Sequence[Feed], adornment: Adornment) -> int:
+    """Claims with the same first argument lie together, whatever their predicates."""
+    by_first = [0 in compress(feed.columns, adornment) for feed in feeds]
+    return by_first.count(False) + any(by_first)
+
+
+def _matches(
+    literal: Literal, whole: Estimate, each: Estimate, known: Mapping[Variable, float]
+) -> float:
+    """How many rows each row so far turns into."""
+    joined = [
+        (known[arg], max(count, 1))
+        for arg, count in zip(literal.args, whole.distinct, strict=True)
+        if isinstance(arg, Variable) and arg in known
+    ]
+    having_any = math.prod(min(theirs / ours, 1) for ours, theirs in joined)
+    if literal.negated:
+        return max(1 - having_any, 0.1) if len(joined) == 1 else 0.9
+    if not all(adornment_of(literal.args, known)):
+        return each.rows * having_any
+    if len(joined) > 1:
+        having_any = whole.rows / math.prod(map(max, joined))
+    return min(max(having_any, _LEAST_PASSING), 1)
+
+
+def _binds(subgoal: Subgoal) -> bool:
+    """The full-text index can supply the values that match some words."""
     match subgoal:
         case Comparison(Variable(), Operator.MATCHES, Value()):
             return True
-    return False
+    return is_positive(subgoal)
 
 
-def _compare(comparison: Comparison, known: Collection[Variable], rows: float) -> Estimate:
+def _compare(comparison: Comparison, known: Collection[Variable]) -> Estimate:
+    """For one row."""
+    unlimited = (math.inf, math.inf)
     if not all(adornment_of(comparison.args, known)):
-        return Estimate(rows * _WORD_SEARCH * DESCENT, rows * _WORD_SEARCH)
-    match comparison.operator:
-        case Operator.NOT_EQUAL:
-            return Estimate(rows, rows * 0.9)
-        case Operator.MATCHES:
-            return Estimate(rows * _WORD_SEARCH, rows * 0.1)
-    return Estimate(rows * DESCENT, rows * 0.3)
+        return Estimate(_WORD_SEARCH * DESCENT, _WORD_SEARCH, unlimited)
+    if comparison.operator is Operator.MATCHES:
+        return Estimate(_WORD_SEARCH, 0.1, unlimited)
+    return Estimate(DESCENT, 0.9 if comparison.operator is Operator.NOT_EQUAL else 0.3, unlimited)
 
 
-def _promise(order: Order) -> float:
-    """Every row so far will cost the next step something."""
-    return order.cost + order.rows * DESCENT
-
-
-def _total(parts: Sequence[Estimate]) -> Estimate:
-    return Estimate(sum(part.cost for part in parts), sum(part.rows for part in parts))
+def _total(parts: Sequence[Estimate], arity: int) -> Estimate:
+    distinct = (sum(part.distinct[position] for part in parts) for position in range(arity))
+    return Estimate(sum(p.cost for p in parts), sum(p.rows for p in parts), tuple(distinct))

@@ -24,7 +24,9 @@ _MOST_CONNECTIONS = 16
 _PATIENCE_SECONDS = 30
 _SESSION = (
     f"SET search_path = {SCHEMA}; SET jit = off; SET work_mem = '64MB'; SET timezone = 'UTC';"
-    "SET standard_conforming_strings = on; SET random_page_cost = 1.1"
+    "SET standard_conforming_strings = on; SET random_page_cost = 1.1;"
+    # Or the server would finish the query of a client that has been killed.
+    "SET client_connection_check_interval = '1s'"
 )
 
 # The pool logs every failed attempt to reconnect. The one that matters is raised.
@@ -80,42 +82,45 @@ class Database:
             yield connection
 
     @contextmanager
-    def session(self) -> Iterator[Connection]:
-        """A connection outside any transaction, as VACUUM needs."""
+    def session(self, first: str = "") -> Iterator[Connection]:
+        """A connection outside any transaction, as VACUUM needs. `first` is run on it."""
         with self._explaining_errors():
-            connection = self._live_connection()
+            connection = self._connection_after(first)
             try:
                 yield connection
-            finally:
-                self._pool.putconn(connection)
+            except BaseException:
+                self._abandon(connection)
+                raise
+            self._pool.putconn(connection)
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[Connection]:
-        with self.session() as connection:
-            try:
-                connection.execute(begin)
-                yield connection
-            except BaseException:
-                if connection.info.transaction_status is TransactionStatus.ACTIVE:
-                    with suppress(psycopg.Error):
-                        connection.cancel_safe()
-                    connection.close()
-                with suppress(psycopg.Error):
-                    connection.rollback()
-                raise
+        with self.session(begin) as connection:
+            yield connection
             connection.commit()
 
-    def _live_connection(self) -> Connection:
-        """After a restart every pooled connection is dead; the pool's own check waits on each."""
-        for _ in range(_MOST_CONNECTIONS):
+    def _connection_after(self, first: str) -> Connection:
+        """After a restart every pooled connection is dead, which its first statement reveals."""
+        retries = _MOST_CONNECTIONS
+        while True:
             connection = self._pool.getconn()
             try:
-                connection.execute("")
-            except psycopg.OperationalError:
-                self._pool.putconn(connection)
+                connection.execute(first)
+            except BaseException as error:
+                was_dead = connection.broken and isinstance(error, psycopg.OperationalError)
+                self._abandon(connection)
+                if not was_dead or (retries := retries - 1) < 0:
+                    raise
             else:
                 return connection
-        return self._pool.getconn()
+
+    def _abandon(self, connection: Connection) -> None:
+        with suppress(psycopg.Error):
+            if connection.info.transaction_status is TransactionStatus.ACTIVE:
+                connection.cancel_safe()
+                connection.close()
+            connection.rollback()
+        self._pool.putconn(connection)
 
     def _prepare(self) -> ConnectionPool[Connection]:
         """Connects directly first, because a pool hides why it cannot connect."""

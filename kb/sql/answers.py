@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from kb.compiler.costs import DESCENT
 from kb.query import Query
 from kb.sql.text import nested, select
 from ontologies.model import Kind, Value
@@ -61,11 +60,6 @@ class Decoding:
             for kinds, texts in zip(self._kinds, fetched, strict=False)
         )
         return list(zip(*converted, strict=True))
-
-
-def should_scan_values(rows: float, values: int) -> bool:
-    """Whether one pass over all the values beats looking up each row's."""
-    return rows * DESCENT > values * 1.5
 
 
 def _order_by(query: Query) -> str:

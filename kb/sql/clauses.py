@@ -5,7 +5,7 @@ from merging the steps, so that it follows the order and the methods that `costs
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from kb.compiler.costs import Costs, Step
@@ -52,7 +52,10 @@ class ClauseWriter:
     ) -> str:
         """What the clauses derive, perhaps with repeats. `given` binds some of their positions."""
         facts = [clause for clause in clauses if not clause.body]
-        branches = [self.clause(clause, given) for clause in clauses if clause.body]
+        rules = [clause for clause in clauses if clause.body]
+        if not given:
+            rules[1:] = (self._skipping(rules[0], rule) for rule in rules[1:])
+        branches = [self.clause(rule, given) for rule in rules]
         if facts:
             rows = ", ".join(f"({', '.join(self._head(fact, {}))})" for fact in facts)
             names = ", ".join(f"c{n}" for n in range(max(predicate.arity, 1)))
@@ -86,6 +89,15 @@ class ClauseWriter:
             self._step(rows, step, later, table)
         head = (f"{sql} AS c{n}" for n, sql in enumerate(self._head(clause, rows.bindings)))
         return select(head, rows.source, rows.where)
+
+    def _skipping(self, first: Clause, rule: Clause) -> Clause:
+        """`rule`, told not to derive again what pages state, if that would save it work."""
+        match first.body:
+            case [Literal(Stored() as stated, args, False)] if args == first.args:
+                if len(variables_in(args)) == len(args):
+                    skipping = replace(rule, body=(*rule.body, Literal(stated, rule.args, True)))
+                    return min(rule, skipping, key=lambda c: self._costs.order(c, ()).promise)
+        return rule
 
     def _fence(self, rows: _Rows, needed: Sequence[Variable], following: Step) -> None:
         """Close the SELECT so far and read from it, without the variables that are done with."""

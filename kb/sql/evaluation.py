@@ -50,16 +50,17 @@ class _Table:
 
 
 class Evaluation:
-    def __init__(self, strata: Strata, budget: Budget, trusted: str, *, indexed: bool) -> None:
+    def __init__(
+        self, strata: Strata, constants: Constants, budget: Budget, trusted: str, *, indexed: bool
+    ) -> None:
         self._strata = strata
         self._budget = budget
         program = strata.program
-        self.constants = Constants(budget.connection, program.constants())
         tabled = [p for p in strata.of if p not in strata.views and p != program.goal]
         self._names = {p: identifier(str(p), n) for n, p in enumerate(tabled)}
         self._sizes: dict[Predicate, float] = {}
         self._costs = Costs(strata, indexed=indexed, tables=self._sizes)
-        self._writer = ClauseWriter(program, self._costs, self.constants, self._names, trusted)
+        self._writer = ClauseWriter(program, self._costs, constants, self._names, trusted)
         self._fetched: dict[Predicate, _Table] = {}
         self.loops: list[tuple[Statement, Statement]] = []
         """The first and last statement of each loop that has run."""

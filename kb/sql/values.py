@@ -20,6 +20,9 @@ class Constants:
         self.table = f"(TABLE value UNION ALL VALUES {rows})" if rows else "value"
         """Stands in for the table `value`."""
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Constants) and self._ids == other._ids
+
     def id(self, value: Value) -> str:
         return f"{self._ids[value]}::bigint"
 

@@ -1,6 +1,7 @@
 """The `shoehorn` command. Each module adds its commands, and imports what they need when run."""
 
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -33,6 +34,8 @@ def build() -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that lacks a character
     try:
         build()(prog_name="shoehorn")
     except ShoehornError as error:

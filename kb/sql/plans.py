@@ -1,0 +1,77 @@
+"""A compiled query, ready to run in any snapshot of one generation."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from kb.compiler.costs import DESCENT
+from kb.compiler.kinds import answer_kinds
+from kb.compiler.program import Program
+from kb.compiler.strata import Strata
+from kb.perspective import Holdings, Trust
+from kb.query import Query
+from kb.sql.answers import Decoding
+from kb.sql.budget import Budget
+from kb.sql.claims import trust_condition
+from kb.sql.evaluation import Evaluation, Statement
+from kb.sql.values import Constants
+
+_VALUE_SCAN = 1.5  # the cost of one value in a pass over them all
+
+
+class _Selection(NamedTuple):
+    constants: Constants
+    most_rows: int
+    ids: Statement
+    expected_rows: float
+    loops: list[tuple[Statement, Statement]]
+
+
+class Plan:
+    def __init__(self, program: Program, trust: Trust, holdings: Holdings) -> None:
+        self._strata = Strata(program)
+        self._constants = list(dict.fromkeys(program.constants()))
+        self._trusted = trust_condition(trust)
+        self._holdings = holdings
+        self._last: _Selection | None = None
+        self.decoding = Decoding(answer_kinds(self._strata))
+
+    def ids(self, budget: Budget) -> tuple[str, Sequence[str], str]:
+        """SQL for the answer's rows of ids, its parameters, and the table of their values."""
+        selection = self._select(budget)
+        return *selection.ids, selection.constants.table
+
+    def values(self, budget: Budget, query: Query) -> Statement:
+        """Selects what `decoding` turns into the query's rows."""
+        return self._decoded(self._select(budget), query)
+
+    def describe(self, budget: Budget, query: Query) -> str:
+        selection = self._select(budget)
+        program = str(self._strata.program) or "% No claim can lead to an answer."
+        parts = [f"% The rewritten program\n{program}"]
+        for first, last in selection.loops:
+            parts.append(f"-- A semi-naive loop starts with\n{first.sql};")
+            parts.append(f"-- and goes on with rounds like this, until one is empty\n{last.sql};")
+        return "\n\n".join([*parts, f"-- The SQL\n{self._decoded(selection, query).sql};"])
+
+    def _select(self, budget: Budget) -> _Selection:
+        """The SQL is written again if an id has changed, or if it carries the rows of a loop."""
+        constants, last = Constants(budget.connection, self._constants), self._last
+        if last and (last.constants, last.most_rows) == (constants, budget.most_rows):
+            return last
+        evaluation = Evaluation(
+            self._strata, constants, budget, self._trusted, indexed=self._holdings.indexed
+        )
+        selection = _Selection(
+            constants,
+            budget.most_rows,
+            evaluation.goal(),
+            evaluation.expected_rows(),
+            evaluation.loops,
+        )
+        self._last = None if selection.loops else selection
+        return selection
+
+    def _decoded(self, selection: _Selection, query: Query) -> Statement:
+        scan = selection.expected_rows * DESCENT > self._holdings.value_count * _VALUE_SCAN
+        sql = self.decoding.sql(selection.ids.sql, query, selection.constants.table, scan)
+        return Statement(sql, selection.ids.params)
