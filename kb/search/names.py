@@ -1,26 +1,34 @@
 """What to call a key: the name that pages give it, or else the title of its page."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 from kb.engine import Snapshot
 from kb.perspective import Holdings, Trust
 from kb.sql.claims import trust_condition
-from ontologies.model import Kind, Value
+from ontologies.model import Kind, Term, Value
 
 # By local name, so that they serve in any vocabulary. The earlier ones are preferred.
-_NAMING = (
+NAMING = (
     *("name", "label", "prefLabel", "title", "headline", "legalName"),
     *("alternateName", "caption", "text"),
 )
 _LONGEST = 300
+_SKETCHED = 3
+
+ID_OF_KEY = f"""
+    SELECT id, text FROM value WHERE kind = '{Kind.KEY}' AND text = wanted
+    AND hashtextextended(text, 0) = hashtextextended(wanted COLLATE "C", 0) OFFSET 0
+"""
+"""Finds the key whose text is in the column `wanted`, by its index."""
 
 
 def naming_predicates(holdings: Holdings) -> list[int]:
     """The stored predicates that name their first argument, best first."""
     found = (
-        (_NAMING.index(predicate.term.name), predicate.id)
+        (NAMING.index(predicate.term.name), predicate.id)
         for predicate in holdings.predicates
-        if predicate.term.name in _NAMING and predicate.kinds == (Kind.KEY, Kind.TEXT)
+        if predicate.term.name in NAMING and predicate.kinds == (Kind.KEY, Kind.TEXT)
     )
     return [id for _, id in sorted(found)]
 
@@ -44,13 +52,35 @@ def names_of(snapshot: Snapshot, values: Iterable[Value | None], trust: Trust) -
         return {}
     rows = snapshot.budget.fetch(
         f"""
-        SELECT found.* FROM unnest($1::text[]) wanted, LATERAL (
-            SELECT v.text, {name_sql(snapshot.holdings, trust, "v")} FROM value v
-            WHERE hashtextextended(text, 0) = hashtextextended(wanted COLLATE "C", 0)
-              AND text = wanted AND kind = '{Kind.KEY}'
-            OFFSET 0
-        ) found
+        SELECT v.text, {name_sql(snapshot.holdings, trust, "v")}
+        FROM unnest($1::text[]) wanted, LATERAL ({ID_OF_KEY}) v
         """,
         [keys],
     )
     return {Value(Kind.KEY, key): name for key, name in rows if name}
+
+
+def sketches_of(
+    snapshot: Snapshot, keys: Iterable[Value], trust: Trust
+) -> dict[Value, list[tuple[Term, Value]]]:
+    """The first few plain values that pages give each key, to stand in for a name."""
+    plain = {
+        predicate.id: predicate.term
+        for predicate in snapshot.holdings.predicates
+        if len(predicate.kinds) == 2 and predicate.kinds[1] is not Kind.KEY
+    }
+    rows = snapshot.budget.fetch(
+        f"""
+        SELECT wanted, p, kind, v.text FROM unnest($1::text[]) wanted, LATERAL ({ID_OF_KEY}) thing,
+        LATERAL (
+            SELECT p, b FROM claim WHERE a = thing.id AND p + 0 = ANY ($2::integer[])
+            AND {trust_condition(trust) or "true"} ORDER BY p, b LIMIT {_SKETCHED}
+        ) claims,
+        LATERAL (SELECT kind, left(text, {_LONGEST}) AS text FROM value WHERE id = b OFFSET 0) v
+        """,
+        [[key.text for key in keys], list(plain)],
+    )
+    found: dict[Value, list[tuple[Term, Value]]] = defaultdict(list)
+    for key, predicate, kind, text in rows:
+        found[Value(Kind.KEY, key)].append((plain[predicate], Value(Kind(kind), text)))
+    return dict(found)

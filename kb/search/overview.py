@@ -1,12 +1,15 @@
 """What the store holds, at a glance."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from kb.database import Connection
-from kb.perspective import Holdings
+from kb.perspective import Holdings, Perspective, Scope
 from ontologies.model import BASE_ONTOLOGY, Ontology, Term
+
+_MOST_PERSPECTIVES = 12
 
 
 class Totals(NamedTuple):
@@ -46,3 +49,12 @@ def offers(holdings: Holdings) -> list[Offer]:
         terms = {term for o in versions for term in (*o.categories, *o.relations, *o.renames)}
         found.append(Offer(versions, sum(used[term] for term in terms)))
     return sorted(found, key=lambda offer: (offer.versions[0].id == BASE_ONTOLOGY, -offer.claims))
+
+
+def perspectives_on(holdings: Holdings, scope: Scope) -> list[Perspective]:
+    """The scope's own or, if it names no ontology, those of the ontologies with most claims."""
+    if scope.ontologies:
+        return [holdings.perspective(scope)]
+    first, *others = offers(holdings)[:_MOST_PERSPECTIVES]
+    used = [first, *(o for o in others if o.claims and o.versions[0].id != BASE_ONTOLOGY)]
+    return [holdings.perspective(replace(scope, ontologies=(str(o.versions[0]),))) for o in used]

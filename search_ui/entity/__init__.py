@@ -1,13 +1,127 @@
-"""The entity page: all that is claimed or inferred of one key."""
+"""The entity page: all that is stated or inferred of one key, and who says so."""
 
-from flask import Blueprint
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
-from search_ui.shell import Feature, twin
+from flask import abort, render_template, request
+from flask.typing import ResponseReturnValue
 
-blueprint = Blueprint("entity", __name__, template_folder="templates")
+from kb.perspective import Perspective, Trust
+from kb.query import Query
+from kb.search.asking import text_of
+from kb.search.census import census_of
+from kb.search.entity import Group, Mention, describe, mentions_of
+from kb.search.form import Pattern, Step
+from kb.search.overview import perspectives_on
+from ontologies.model import Atom, Value, Variable, values
+from search_ui.search.leads import form_url
+from search_ui.search.sentences import argument_name, heading, relating
+from search_ui.shell import Feature, blueprint_for, link, names, scope, snapshot, twin, wants_json
+from search_ui.shell.answers import why_url
+from search_ui.shell.values import value_json
+
+blueprint = blueprint_for("entity", __name__)
 FEATURE = Feature(blueprint)
 
 
 @twin(blueprint, "/entity")
-def show() -> str:
-    return ""
+def show() -> ResponseReturnValue:
+    key = values.key(request.args.get("key", "").strip() or abort(400, "name a key"))
+    current = snapshot()
+    mentions = mentions_of(current, key, scope().trust)
+    every = perspectives_on(current.holdings, replace(scope(), ontologies=()))
+    under = current.holdings.perspective(scope()) if scope().ontologies else _best(every, mentions)
+    groups = describe(current, under, key, mentions)
+    if not groups and not mentions and scope().trust == Trust():
+        abort(404, f"no page says anything of {key.text[:200]}")
+    named = names([key, *(value for group in groups for args in group.claims for value in args)])
+    unseen = [m for m in mentions if m.predicate not in census_of(under).terms_of]
+    if wants_json():
+        return {
+            "perspective": str(under),
+            "thing": value_json(key, named),
+            "groups": [_group_json(group, named) for group in groups],
+            "unseen": len(unseen),
+        }
+    origins = [o for group in groups for stating in group.claims.values() for o in stating]
+    return render_template(
+        "entity/entity.html",
+        key=key,
+        under=under,
+        names=named,
+        categories=_nearest_first([g for g in groups if g.role.arity == 1], under),
+        outgoing=[g for g in groups if g.role.arity > 1 and g.role.position == 0],
+        incoming=[g for g in groups if g.role.position > 0],
+        pages={origin.url: origin for origin in origins},
+        counts=Counter(origin.url for origin in origins),
+        unseen=len(unseen),
+        other=_best(every, unseen) if any(_seen(p, unseen) for p in every) else None,
+        page=_Links(under, key),
+    )
+
+
+class _Links:
+    """What the template needs of each group."""
+
+    def __init__(self, under: Perspective, key: Value) -> None:
+        self._under, self._key = under, key
+
+    def label(self, group: Group) -> str:
+        term, arity, position = group.role
+        if arity == 2:
+            return heading((Step(term, position, 1 - position),), self._under)
+        return relating(term, position, self._under).removeprefix("has ")
+
+    def argument(self, group: Group, position: int) -> str:
+        return argument_name(group.role.term, position, self._under)
+
+    def members(self, group: Group) -> str:
+        return form_url(self._under, Pattern(group.role.term))
+
+    def everything(self, group: Group) -> str:
+        return link("editor.ask", self._under, q=text_of(self._query(group), self._under))
+
+    def why(self, group: Group, args: Sequence[Value]) -> str:
+        query, position = self._query(group), group.role.position
+        row = (*args[:position], *args[position + 1 :])
+        return why_url(text_of(query, self._under), query, row, self._under)
+
+    def _query(self, group: Group) -> Query:
+        term, arity, position = group.role
+        args = (self._key if n == position else Variable(f"x{n + 1}") for n in range(arity))
+        return Query((Atom(term, tuple(args)),))
+
+
+def _seen(perspective: Perspective, mentions: Sequence[Mention]) -> int:
+    return sum(mention.predicate in census_of(perspective).terms_of for mention in mentions)
+
+
+def _best(perspectives: Sequence[Perspective], mentions: Sequence[Mention]) -> Perspective:
+    return max(perspectives, key=lambda perspective: _seen(perspective, mentions))
+
+
+def _nearest_first(groups: list[Group], under: Perspective) -> list[Group]:
+    """The most specific category first."""
+    return sorted(groups, key=lambda group: -len(census_of(under).above([group.role.term])))
+
+
+def _group_json(group: Group, named: Mapping[Value, str]) -> dict[str, Any]:
+    return {
+        "term": group.role.term.iri,
+        "position": group.role.position + 1,
+        "disputed": group.is_disputed,
+        "truncated": group.is_cut,
+        "claims": [
+            {
+                "args": [value_json(value, named) for value in args],
+                "inferred": not origins,
+                "sources": [
+                    {"page": o.url, "claimant": o.claimant, "fetched": o.fetched.isoformat()}
+                    for o in origins
+                ],
+            }
+            for args, origins in group.claims.items()
+        ],
+    }

@@ -9,10 +9,11 @@ from flask import Flask, abort, current_app, g, request
 
 from kb.engine import Engine, Snapshot
 from kb.perspective import Perspective, Scope, scope_of
-from kb.search.names import names_of
+from kb.search.names import names_of, sketches_of
 from kb.search.overview import offers
-from ontologies.model import Value
+from ontologies.model import Kind, Value
 from search_ui.shell.features import Feature
+from search_ui.shell.wording import spoken, words
 
 SCOPE_PARAMETERS = (
     *("perspective", "versions", "inference", "with_extensions"),
@@ -94,8 +95,16 @@ def perspective() -> Perspective:
 
 
 def names(values: Iterable[Value | None]) -> dict[Value, str]:
-    """The names of the keys among `values`, as the `value` macro takes them."""
-    return names_of(snapshot(), values, scope().trust)
+    """The names of the keys among `values`, as the `value` macro takes them.
+
+    A node with neither a name nor a URL is known by its first few values.
+    """
+    keys = {value for value in values if value and value.kind is Kind.KEY}
+    found = names_of(snapshot(), keys, scope().trust)
+    if blank := [key for key in keys - found.keys() if key.text.startswith("_:")]:
+        for key, claims in sketches_of(snapshot(), blank, scope().trust).items():
+            found[key] = ", ".join(f"{words(term)} {spoken(value)}" for term, value in claims)
+    return found
 
 
 def whole_number(name: str, default: int, least: int = 1, most: int = 10**9) -> int:

@@ -3,24 +3,29 @@
 from flask import Flask
 
 from kb.search.overview import offers
-from search_ui.shell import context, links, wording
+from search_ui.shell import answers, context, links, values, wording
 
 
 def install(app: Flask) -> None:
     app.jinja_env.globals.update(
         link=links.link,
         here=links.here,
+        parameters_of=links.parameters_of,
         twin_url=links.twin_url,
         has_endpoint=links.has_endpoint,
         scope=context.scope,
+        CHANGES_SHOWN=answers.CHANGES_SHOWN,
         features=lambda: context.installation().features,
         offers=lambda: offers(context.snapshot().holdings),
     )
     app.jinja_env.filters.update(
         words=wording.words,
+        phrase=wording.phrase,
+        with_article=wording.with_article,
         short_key=wording.short_key,
         spoken=wording.spoken,
         counted=wording.counted,
+        spelling=values.spelling,
         thousands="{:,}".format,
     )
     app.jinja_env.tests.update(web_url=links.is_web_url)

@@ -7,6 +7,8 @@ from flask import Response
 from kb.engine import Snapshot
 from search_ui.shell.context import close_snapshot, engine
 
+MEDIA_TYPES = {"csv": "text/csv", "json": "application/json"}
+
 _PIECE = 64 * 1024
 
 

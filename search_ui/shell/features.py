@@ -23,6 +23,17 @@ class Feature:
     order: int = 50
 
 
+def blueprint_for(name: str, import_name: str) -> Blueprint:
+    """With the `templates` and `static` folders of the feature's package."""
+    return Blueprint(
+        name,
+        import_name,
+        template_folder="templates",
+        static_folder="static",
+        static_url_path=f"/static/{name}",
+    )
+
+
 def twin(blueprint: Blueprint, rule: str, **options: Any) -> Callable[[View], View]:
     """Route a view at `rule` and at /api`rule`. It tells which was asked by `wants_json`."""
 

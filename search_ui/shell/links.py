@@ -1,6 +1,7 @@
 """URLs: of our own pages, which carry the scope along, and of keys that are safe to open."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 from urllib.parse import urlencode
 
@@ -25,7 +26,7 @@ def is_web_url(text: str) -> bool:
 
 def link(endpoint: str, under: Perspective | None = None, **parameters: Any) -> str:
     """Like `url_for`, keeping the request's scope. `under` fixes the ontology versions."""
-    kept = {name: _given(name) for name in SCOPE_PARAMETERS}
+    kept = {name: _meaningful(name, request.values.getlist(name)) for name in SCOPE_PARAMETERS}
     if under is not None and not kept["perspective"]:
         kept["perspective"] = list(under.scope.ontologies or map(str, under.vocabulary.chosen))
     return url_for(endpoint, **{**kept, **parameters})
@@ -34,6 +35,19 @@ def link(endpoint: str, under: Perspective | None = None, **parameters: Any) -> 
 def here(**changes: Any) -> str:
     """The request's URL with some parameters changed. None removes one."""
     return request.script_root + request.path + _query_string(changes)
+
+
+def parameters_of(scope: Scope) -> dict[str, Any]:
+    """The parameters that choose this scope, and undo any other."""
+    trust = scope.trust
+    chosen = (
+        *(scope.ontologies, [scope.versions], [scope.inference], ["1"] * scope.with_extensions),
+        *(trust.sites, trust.excluded_sites, trust.claimants, trust.excluded_claimants),
+    )
+    return {
+        name: _meaningful(name, values)
+        for name, values in zip(SCOPE_PARAMETERS, chosen, strict=True)
+    }
 
 
 def twin_url() -> str:
@@ -47,13 +61,14 @@ def has_endpoint(endpoint: str) -> bool:
     return endpoint in current_app.view_functions
 
 
-def _given(name: str) -> list[str]:
-    values = request.values.getlist(name)
-    return [value for value in values if value and (name, value) not in _DEFAULTS]
+def _meaningful(name: str, values: Iterable[str]) -> list[str]:
+    return [str(value) for value in values if value and (name, value) not in _DEFAULTS]
 
 
 def _query_string(changes: dict[str, Any]) -> str:
-    parameters = {name: _given(name) for name in request.values} | changes
+    """Never with what was posted, which may be a password."""
+    given = {name: _meaningful(name, values) for name, values in request.args.lists()}
+    parameters = given | changes
     present = {name: value for name, value in parameters.items() if value is not None}
     query = urlencode(present, doseq=True, safe="@:/,")
     return query and f"?{query}"

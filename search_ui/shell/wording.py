@@ -7,6 +7,8 @@ from ontologies.model import Kind, Term, Value
 
 _WORD = re.compile(r"[A-Z]{2,}s?(?![a-z])|[A-Z]?[^\W_A-Z]+|[A-Z]")
 _DURATION_PART = re.compile(r"([\d.]+)([DHMS])")
+_PREPOSITIONS = {"about", "at", "by", "for", "from", "in", "of", "on", "to", "with", "as"}
+_NEGATED = {"is": "is not", "has": "has no"}
 _UNITS = {"D": "d", "H": "h", "M": "min", "S": "s"}
 
 
@@ -18,6 +20,48 @@ def words(term: Term | str) -> str:
     name = str(term)
     first, *rest = _WORD.findall(name) or [name]
     return " ".join([first, *(word if word[:2].isupper() else word.lower() for word in rest)])
+
+
+def phrase(relation: Term, *, holds: bool = True, is_link: bool = True) -> str:
+    """What stands between a relation's two arguments in a sentence, guessed from its name.
+
+    `is_link` says that the second is a thing, and not a plain value.
+
+    >>> [phrase(Term("", name)) for name in ("memberOf", "advises", "author", "hasGPA")]
+    ['is member of', 'advises', 'has author', 'has GPA']
+    >>> [phrase(Term("", name), holds=False) for name in ("isPartOf", "takesCourse", "image")]
+    ['is not part of', 'never takes course', 'has no image']
+    """
+    said = words(relation).split()
+    first, rest = said[0].lower(), " ".join(said[1:])
+    if first in ("is", "has") and rest:
+        verb = first
+    elif is_link and re.fullmatch(r"\w+[^siu]s", first) and not first.endswith("ies"):
+        return "never " * (not holds) + " ".join(said)
+    else:
+        is_state = said[-1] in _PREPOSITIONS or (not rest and first.endswith("ed"))
+        verb, rest = "is" if is_state else "has", " ".join(said)
+    return f"{verb if holds else _NEGATED[verb]} {rest}"
+
+
+def backward_phrase(relation: Term, *, holds: bool = True) -> str:
+    """The same, said of the second argument.
+
+    >>> backward_phrase(Term("", "author")), backward_phrase(Term("", "advises"), holds=False)
+    ('is author of', 'nothing advises it')
+    """
+    forward = phrase(relation)
+    if forward.startswith("has "):
+        return f"{'is' if holds else 'is not'} {forward.removeprefix('has ')} of"
+    return f"{'something' if holds else 'nothing'} {forward} it"
+
+
+def with_article(noun: str) -> str:
+    """
+    >>> with_article("Organization"), with_article("University")
+    ('an Organization', 'a University')
+    """
+    return f"{'an' if re.match(r'[aeio]|u(?!ni|s)|ho(no|ur)', noun.lower()) else 'a'} {noun}"
 
 
 def short_key(key: str) -> str:

@@ -54,13 +54,15 @@ document.addEventListener("keydown", (event) => {
 });
 
 // <input data-filter="ID"> hides the list items under that element that lack its text.
+// An item's data-text, if it has one, stands for its own.
 document.addEventListener("input", ({ target }) => {
   if (!target.dataset.filter) return;
   const squeezed = (text) => text.toLowerCase().replace(/\s+/g, "");
   const wanted = squeezed(target.value);
   const list = document.getElementById(target.dataset.filter);
+  const matches = (item) => squeezed(item.dataset.text ?? item.textContent).includes(wanted);
   for (const item of list.querySelectorAll("li")) {
-    item.hidden = !squeezed(item.textContent).includes(wanted);
+    item.hidden = ![item, ...item.querySelectorAll("li")].some(matches);
   }
   for (const branch of list.querySelectorAll("details")) {
     branch.dataset.wasOpen ??= branch.open;

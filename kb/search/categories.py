@@ -1,0 +1,85 @@
+"""The tree of categories, with how many things each has."""
+
+import time
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+from kb.engine import Snapshot
+from kb.perspective import Perspective
+from kb.search.asking import query_of
+from kb.search.census import Census, census_of
+from kb.search.form import Pattern
+from kb.search.memory import Memory
+from ontologies.model import Term
+
+_COUNTING_SECONDS = 0.5
+_HEAVIEST = 2_000_000  # claims to read for one count: about a second
+_DEEPEST = 16
+
+
+class Count(NamedTuple):
+    things: int
+    is_exact: bool = True
+
+    @property
+    def may_have_any(self) -> bool:
+        return self.things > 0 or not self.is_exact
+
+
+@dataclass(slots=True)
+class Branch:
+    category: Term
+    count: Count
+    branches: list["Branch"] = field(default_factory=list)
+
+
+def count_categories(snapshot: Snapshot, perspective: Perspective) -> dict[Term, Count]:
+    """Of every category that may have members.
+
+    Those that there is no time to count are estimated from stated claims, and counted by a later
+    call. The cheapest go first.
+    """
+    census, memory = census_of(perspective), Memory(snapshot, perspective)
+    weights = {c: census.weight(c) for c in census.categories if c in census.inhabited}
+    deadline = time.monotonic() + _COUNTING_SECONDS
+    counts = {}
+    for category in sorted(weights, key=weights.__getitem__):
+        key = ("count", category)
+        if key in memory or (weights[category] <= _HEAVIEST and time.monotonic() < deadline):
+            counts[category] = Count(
+                memory.recall(key, partial(_count, snapshot, perspective, category))
+            )
+        else:
+            stated = sum(map(census.stated, census.below([category])))
+            counts[category] = Count(stated, is_exact=False)
+    return counts
+
+
+def category_tree(census: Census, counts: dict[Term, Count], *, whole: bool) -> list[Branch]:
+    """The largest first. Unless `whole`, only the categories that have members.
+
+    A category with several parents stands under the one that is nearest to a root.
+    """
+    nothing = Count(0)
+    filled = (category for category, count in counts.items() if count.may_have_any)
+    shown = census.categories if whole else census.above(filled)
+    ordered = sorted(shown, key=lambda c: (-counts.get(c, nothing).things, c.name.casefold(), c))
+    rank = {category: n for n, category in enumerate(ordered)}
+    roots: list[Branch] = []
+    placed: set[Term] = set()
+    # Categories on a cycle of is-a have no root above them, and come last.
+    for start in sorted(ordered, key=lambda category: bool(census.parents[category])):
+        agenda = [(start, roots, 0)]
+        for category, siblings, depth in agenda:
+            if category not in placed:
+                placed.add(category)
+                siblings.append(branch := Branch(category, counts.get(category, nothing)))
+                under = branch.branches if depth < _DEEPEST else siblings
+                children = sorted(rank.keys() & census.children[category], key=rank.__getitem__)
+                agenda += ((child, under, depth + 1) for child in children)
+    return roots
+
+
+def _count(snapshot: Snapshot, perspective: Perspective, category: Term) -> int:
+    return snapshot.count(query_of(Pattern(category), perspective), perspective)

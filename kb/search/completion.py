@@ -1,0 +1,83 @@
+"""Completing what is typed into the form, from the values that would give results."""
+
+import re
+
+from kb.engine import Snapshot
+from kb.perspective import Perspective
+from kb.query import Query
+from kb.search.asking import END, along, among, query_of
+from kb.search.census import census_of
+from kb.search.form import Path, Pattern
+from kb.search.names import name_sql, naming_predicates
+from kb.sql.text import quoted
+from kb.store.values import WORDS
+from ontologies.model import Atom, Kind, Term, Value
+
+_SUGGESTIONS = 10
+_MOST_SCANNED = 30_000
+_CANDIDATES = 200
+_SURE_LETTERS = 4  # stemming seldom changes a word's first letters
+
+
+def complete(
+    snapshot: Snapshot, perspective: Perspective, category: Term, path: Path, typed: str
+) -> list[tuple[Value, str]]:
+    """Values at the end of `path` whose names have `typed` in them, each with its name.
+
+    Where there are too many to read, the index of words finds them, and so `typed` must start at
+    the start of a word.
+    """
+    query = query_of(Pattern(category), perspective)
+    if path:
+        query = Query(along(query, path, perspective).goal, query.rules, (END,))
+    if census_of(perspective).weight(path[-1].relation if path else category) > _MOST_SCANNED:
+        candidates = among(_candidates(snapshot, typed))
+        if not candidates.rules:
+            return []
+        given = Atom(candidates.rules[0].head.term, query.columns)
+        query = Query((given, *query.goal), candidates.rules, query.columns)
+    sql, params, table = snapshot.ids_and_values(query, perspective)
+    name = name_sql(snapshot.holdings, perspective.scope.trust, "v")
+    found_at = f'strpos(lower(label COLLATE "default"), lower({quoted(typed)}))'
+    rows = snapshot.budget.fetch(
+        f"""
+        SELECT kind, text, label FROM ({sql}) answer, LATERAL (
+            SELECT kind, text, CASE
+                WHEN kind = '{Kind.KEY}'
+                THEN coalesce({name}, CASE WHEN text NOT LIKE '\\_:%' THEN text END)
+                WHEN kind = '{Kind.TEXT}' AND octet_length(text) <= 300 THEN text
+            END AS label FROM {table} v WHERE id = c0 OFFSET 0
+        ) v
+        WHERE {found_at} > 0 ORDER BY {found_at} > 1, lower(label COLLATE "default"), text
+        LIMIT {_SUGGESTIONS}
+        """,
+        params,
+    )
+    return [(Value(Kind(kind), text), label) for kind, text, label in rows]
+
+
+def _candidates(snapshot: Snapshot, typed: str) -> list[Value]:
+    """Texts that have `typed` in them, and the things that those texts name."""
+    words = re.findall(r"[^\W_]+", typed)[:8]
+    if not words:
+        return []
+    prefixes = " & ".join(f"({word}:* | {word[:_SURE_LETTERS]}:*)" for word in words)
+    rows = snapshot.budget.fetch(
+        f"""
+        WITH near AS MATERIALIZED (
+            SELECT id, text FROM value WHERE kind = '{Kind.TEXT}'
+            AND {WORDS.format("text")} @@ to_tsquery('english', {quoted(prefixes)})
+        )
+        SELECT kind, v.text FROM (
+            SELECT id FROM near WHERE octet_length(text) <= 300
+            AND strpos(lower(text COLLATE "default"), lower({quoted(typed)})) > 0
+            LIMIT {_CANDIDATES}
+        ) texts, LATERAL (
+            (SELECT a FROM claim WHERE p = ANY ($1::integer[]) AND b = texts.id LIMIT 10)
+            UNION SELECT texts.id
+        ) named, LATERAL (SELECT kind, text FROM value WHERE id = named.a OFFSET 0) v
+        LIMIT {2 * _CANDIDATES}
+        """,
+        [naming_predicates(snapshot.holdings)],
+    )
+    return [Value(Kind(kind), text) for kind, text in rows]

@@ -1,0 +1,178 @@
+"""All that a perspective holds about one key: what pages state, and what follows."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+
+from kb.engine import Snapshot
+from kb.perspective import Perspective, Trust
+from kb.query import Query
+from kb.search.census import Census, body_atoms, census_of
+from kb.sql.claims import trust_condition
+from kb.store.values import find_ids, find_values
+from ontologies.model import Atom, Kind, Rule, Term, Value, Variable
+
+_CLAIMS_EACH = 100
+"""Of one stored predicate in one position, and of what is inferred there."""
+
+
+class Role(NamedTuple):
+    """Where a key stands in the claims of one term."""
+
+    term: Term
+    arity: int
+    position: int
+
+
+class Origin(NamedTuple):
+    """A page, and who speaks on it."""
+
+    url: str
+    title: str
+    fetched: datetime
+    claimant: str
+
+
+class Mention(NamedTuple):
+    """One stored claim that has the key in it."""
+
+    predicate: int
+    position: int
+    args: tuple[Value, ...]
+    origin: Origin
+
+
+@dataclass(slots=True)
+class Group:
+    role: Role
+    claims: dict[tuple[Value, ...], list[Origin]] = field(default_factory=dict)
+    """Each claim's arguments, and who states it. No one states what is inferred."""
+    is_cut: bool = False
+    is_disputed: bool = False
+
+
+def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Mention]:
+    """Under any ontology, in the order in which they were stored."""
+    with snapshot.budget.enforced():
+        thing = find_ids(snapshot.connection, [key]).get(key)
+    if thing is None:
+        return []
+    arities = {predicate.id: len(predicate.kinds) for predicate in snapshot.holdings.predicates}
+    slots = [
+        (predicate.id, position)
+        for predicate in snapshot.holdings.predicates
+        for position, kind in enumerate(predicate.kinds)
+        if kind is Kind.KEY
+    ]
+    tests = (
+        f"position = 0 AND a = {thing}",
+        f"position = 1 AND b = {thing}",
+        f"position > 1 AND rest[position - 1] = {thing}",
+    )
+    branches = (
+        f"""(SELECT * FROM claim WHERE p = slots.id AND {test}
+        AND {trust_condition(trust) or "true"} LIMIT {_CLAIMS_EACH + 1})"""
+        for test in tests
+    )
+    rows = snapshot.budget.fetch(
+        f"""
+        SELECT p, position, ARRAY[a, b] || rest, url, title, fetched,
+               coalesce((SELECT text FROM value WHERE id = claimant), url)
+        FROM unnest($1::integer[], $2::integer[]) slots (id, position),
+        LATERAL ({" UNION ALL ".join(branches)}) claims,
+        LATERAL (SELECT url, title, fetched FROM page WHERE id = claims.page OFFSET 0) page
+        ORDER BY position, p, a, b, claims.page
+        """,
+        [[id for id, _ in slots], [position for _, position in slots]],
+    )
+    with snapshot.budget.enforced():
+        known = find_values(snapshot.connection, {id for row in rows for id in row[2]})
+    return [
+        Mention(p, position, tuple(known[id] for id in ids[: arities[p]]), Origin(*origin))
+        for p, position, ids, *origin in rows
+    ]
+
+
+def describe(
+    snapshot: Snapshot, perspective: Perspective, key: Value, mentions: Iterable[Mention]
+) -> list[Group]:
+    census = census_of(perspective)
+    groups: dict[Role, Group] = {}
+    read: dict[tuple[int, int], int] = defaultdict(int)
+    for predicate, position, args, origin in mentions:
+        read[predicate, position] += 1
+        for term in census.terms_of.get(predicate, ()):
+            role = Role(term, len(args), position)
+            group = groups.setdefault(role, Group(role))
+            if read[predicate, position] > _CLAIMS_EACH:
+                group.is_cut = True
+            elif origin not in group.claims.setdefault(args, []):
+                group.claims[args].append(origin)
+    for group in groups.values():
+        group.is_disputed = _is_disputed(perspective, group)
+    shown = {*census.categories, *census.relations}
+    for role in sorted(_derivable(perspective, census, key, groups)):
+        group = groups.setdefault(role, Group(role))
+        # Where stated claims were cut, the rest of them would pass for inferred.
+        if role.term in shown and not group.is_cut:
+            _add_inferred(snapshot, perspective, key, group)
+    return [group for group in groups.values() if group.claims and group.role.term in shown]
+
+
+def _add_inferred(snapshot: Snapshot, perspective: Perspective, key: Value, group: Group) -> None:
+    term, arity, position = group.role
+    args = tuple(key if n == position else Variable(f"x{n}") for n in range(arity))
+    limit = len(group.claims) + _CLAIMS_EACH
+    rows = snapshot.fetch(Query((Atom(term, args),), limit=limit + 1), perspective)
+    group.is_cut = len(rows) > limit
+    for row in rows[:limit]:
+        group.claims.setdefault((*row[:position], key, *row[position:]), [])
+
+
+def _derivable(
+    perspective: Perspective, census: Census, key: Value, stated: Iterable[Role]
+) -> set[Role]:
+    """The roles that a rule might give the key, so that the engine is asked about no others."""
+    rules = [
+        rule
+        for term in census.inhabited
+        for rule in perspective.rules_for(term)
+        if all(atom.term in census.inhabited for atom in body_atoms(rule))
+    ]
+    held, derived = set(stated), set[Role]()
+    while new := {role for rule in rules for role in _conferred(rule, key, held)} - derived:
+        derived |= new
+        held |= new
+    return derived
+
+
+def _conferred(rule: Rule, key: Value, held: set[Role]) -> Iterator[Role]:
+    for position, arg in enumerate(rule.head.args):
+        needed = (
+            Role(atom.term, len(atom.args), at)
+            for atom in body_atoms(rule)
+            for at, other in enumerate(atom.args)
+            if other == arg
+        )
+        if arg == key or (isinstance(arg, Variable) and held.issuperset(needed)):
+            yield Role(rule.head.term, len(rule.head.args), position)
+
+
+def _is_disputed(perspective: Perspective, group: Group) -> bool:
+    """Whether each source gives one value, and they are not all the same.
+
+    Sources that link to different things only disagree if things seldom have two such links.
+    """
+    term, arity, position = group.role
+    if (arity, position) != (2, 0) or len(group.claims) < 2:
+        return False
+    origins = [origin for stating in group.claims.values() for origin in stating]
+    if len(set(origins)) < len(origins):
+        return False
+    keys = [value for _, value in group.claims if value.kind is Kind.KEY]
+    if not keys:
+        return True
+    is_single = all(predicate.per_a < 1.25 for predicate in perspective.claims_of(term))
+    return is_single and not any(value.text.startswith("_:") for value in keys)

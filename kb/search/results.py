@@ -1,0 +1,154 @@
+"""A form's results: the things in order, what to show of each, and the pages behind them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from kb.engine import Snapshot
+from kb.perspective import Perspective
+from kb.query import Query
+from kb.search.asking import END, OURS, along
+from kb.search.census import body_atoms, census_of
+from kb.search.form import Path
+from kb.search.names import ID_OF_KEY, name_sql
+from kb.sql.claims import trust_condition
+from ontologies.model import Atom, Kind, Rule, Term, Value, values
+
+_NO_VALUE = values.key("urn:shoehorn:no-value")
+_CLAIMS_EACH = 500
+
+
+class Order(NamedTuple):
+    path: Path
+    descending: bool = False
+
+
+class Cell(NamedTuple):
+    values: Sequence[Value] = ()
+    total: int = 0
+    """How many there are, of which `values` may be only the first."""
+
+
+class SourcePage(NamedTuple):
+    url: str
+    title: str
+
+
+def things(
+    snapshot: Snapshot,
+    perspective: Perspective,
+    query: Query,
+    order: Order | None,
+    limit: int | None = None,
+    offset: int = 0,
+) -> list[Value]:
+    """The answers to a query of one column. With no order, as they were stored.
+
+    A thing sorts by the first of its values, a key by its name, and one with no value last.
+    """
+    page = f"LIMIT {'ALL' if limit is None else limit} OFFSET {offset}"
+    if order and order.path:
+        query = _with_or_without(query, order.path, perspective)
+    sql, params, table = snapshot.ids_and_values(query, perspective)
+    if order is None:
+        ranked = f"SELECT c0 FROM ({sql}) answer ORDER BY c0 {page}"
+        keys = "c0"
+    else:
+        name = name_sql(snapshot.holdings, perspective.scope.trust, "v")
+        direction = "DESC" if order.descending else "ASC"
+        keys = f"lacking, magnitude {direction} NULLS LAST, label {direction} NULLS LAST, c0"
+        ranked = f"""
+            SELECT * FROM (
+                SELECT DISTINCT ON (c0) * FROM ({sql}) answer, LATERAL (
+                    SELECT text = '{_NO_VALUE.text}' AS lacking, magnitude, lower(left(CASE
+                        WHEN kind <> '{Kind.KEY}' THEN text
+                        ELSE coalesce({name}, CASE WHEN text NOT LIKE '\\_:%' THEN text END)
+                    END, 200) COLLATE "default") AS label
+                    FROM {table} v WHERE id = answer.c{int(bool(order.path))} OFFSET 0
+                ) keys ORDER BY c0, {keys}
+            ) firsts ORDER BY {keys} {page}
+        """
+    rows = snapshot.budget.fetch(
+        f"""
+        SELECT v.kind, v.text FROM ({ranked}) ranked,
+        LATERAL (SELECT kind, text FROM {table} v WHERE id = c0 OFFSET 0) v ORDER BY {keys}
+        """,
+        params,
+    )
+    return [Value(Kind(kind), text) for kind, text in rows]
+
+
+def cells(
+    snapshot: Snapshot, perspective: Perspective, query: Query, path: Path, most: int | None = None
+) -> dict[Value, Cell]:
+    """For each answer to a query of one column, the values that `path` leads to, if any."""
+    sql, params, table = snapshot.ids_and_values(along(query, path, perspective), perspective)
+    rows = snapshot.budget.fetch(
+        f"""
+        SELECT thing.kind, thing.text, v.kind, v.text, total FROM (
+            SELECT c0, count(*) AS total, (array_agg(c1 ORDER BY c1))[:{most or ""}] AS ids
+            FROM ({sql}) pairs GROUP BY c0
+        ) grouped,
+        LATERAL (SELECT * FROM {table} v WHERE id = c0 OFFSET 0) thing,
+        unnest(ids) c1,
+        LATERAL (SELECT * FROM {table} v WHERE id = c1 OFFSET 0) v
+        """,
+        params,
+    )
+    found: dict[tuple[Value, int], list[Value]] = defaultdict(list)
+    for thing_kind, thing, kind, text, total in rows:
+        found[Value(Kind(thing_kind), thing), total].append(Value(Kind(kind), text))
+    return {thing: Cell(listed, total) for (thing, total), listed in found.items()}
+
+
+def sources(
+    snapshot: Snapshot, perspective: Perspective, query: Query, shown: Sequence[Value]
+) -> dict[Value, list[SourcePage]]:
+    """The pages that describe each thing, or that mention it in a way that bears on the query.
+
+    The one that says most comes first.
+    """
+    atoms = (atom for rule in query.rules for atom in body_atoms(rule))
+    asked = {atom.term for atom in (*query.goal, *atoms) if isinstance(atom, Atom)}
+    pointing = {
+        predicate.id
+        for term in perspective.reached_from(asked)
+        for predicate in perspective.claims_of(term)
+        if predicate.kinds[1:2] == (Kind.KEY,)
+    }
+    trusted = trust_condition(perspective.scope.trust) or "true"
+    rows = snapshot.budget.fetch(
+        f"""
+        SELECT wanted, url, title FROM unnest($1::text[]) wanted, LATERAL ({ID_OF_KEY}) thing,
+        LATERAL (
+            SELECT page, sum(weight) AS weight FROM ((
+                SELECT page, 10 AS weight FROM claim
+                WHERE a = thing.id AND p + 0 = ANY ($2::integer[]) AND {trusted}
+                LIMIT {_CLAIMS_EACH}
+            ) UNION ALL (
+                SELECT page, 1 FROM claim
+                WHERE b = thing.id AND p = ANY ($3::integer[]) AND {trusted} LIMIT {_CLAIMS_EACH}
+            )) claims GROUP BY page
+        ) claiming,
+        LATERAL (SELECT url, title FROM page WHERE id = claiming.page OFFSET 0) page
+        ORDER BY url <> wanted, weight DESC, url
+        """,
+        [
+            [thing.text for thing in shown if thing.kind is Kind.KEY],
+            list(census_of(perspective).terms_of),
+            list(pointing),
+        ],
+    )
+    found: dict[Value, list[SourcePage]] = defaultdict(list)
+    for key, url, title in rows:
+        found[Value(Kind.KEY, key)].append(SourcePage(url, title))
+    return dict(found)
+
+
+def _with_or_without(query: Query, path: Path, perspective: Perspective) -> Query:
+    """An outer join: every answer with each of its values, and once more with none."""
+    pairs, term = along(query, path, perspective), Term("", "·sorted")
+    [thing] = query.columns
+    valued = Rule(Atom(term, (thing, END)), pairs.goal, OURS)
+    lacking = Rule(Atom(term, (thing, _NO_VALUE)), query.goal, OURS)
+    return Query((valued.head,), (*query.rules, valued, lacking))

@@ -1,0 +1,81 @@
+"""The home page: what is here, and questions to start with."""
+
+from collections.abc import Iterator
+from itertools import islice, zip_longest
+from typing import Any
+
+from flask import render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from kb.perspective import Perspective, scope_of
+from kb.search.form import ANYTHING, Pattern
+from kb.search.overview import offers, perspectives_on, totals
+from kb.search.suggestions import Suggestions, suggest
+from search_ui.search.leads import Lead, form_url, lead_to
+from search_ui.shell import (
+    Example,
+    Feature,
+    blueprint_for,
+    examples,
+    scope,
+    snapshot,
+    twin,
+    wants_json,
+)
+from search_ui.shell.links import parameters_of
+
+blueprint = blueprint_for("home", __name__)
+FEATURE = Feature(blueprint)
+
+_PERSPECTIVES = 6
+_QUESTIONS = 6
+
+
+@twin(blueprint, "/")
+def show() -> ResponseReturnValue:
+    current = snapshot()
+    suggested = {
+        under: suggest(current, under)
+        for under in perspectives_on(current.holdings, scope())[:_PERSPECTIVES]
+    }
+    page = {
+        "totals": totals(current.connection)._asdict(),
+        "perspectives": [str(o) for offer in offers(current.holdings) for o in offer.versions],
+        "examples": list(map(_example, examples())),
+        "questions": [lead._asdict() for lead in islice(_questions(suggested), _QUESTIONS)],
+        "topics": [_topic(under, found) for under, found in suggested.items() if found.categories],
+    }
+    return page if wants_json() else render_template("home/home.html", **page)
+
+
+def _questions(suggested: dict[Perspective, Suggestions]) -> Iterator[Lead]:
+    """Each ontology's best, then each one's second best, and so on."""
+    asked = set()
+    for round in zip_longest(*(found.questions for found in suggested.values())):
+        for under, question in zip(suggested, round, strict=True):
+            if question and question[0] not in asked:
+                asked.add(question[0])
+                yield lead_to(under, *question)
+
+
+def _example(example: Example) -> dict[str, str]:
+    chosen = parameters_of(scope_of(example.perspective, example.versions))
+    return {
+        "title": example.title,
+        "url": url_for("editor.ask", q=example.query, **chosen),
+        "perspective": example.perspective,
+        "remark": example.remark,
+    }
+
+
+def _topic(under: Perspective, found: Suggestions) -> dict[str, Any]:
+    ontology = under.vocabulary.chosen[0]
+    return {
+        "perspective": str(under),
+        "description": ontology.label or ontology.description,
+        "url": form_url(under, ANYTHING),
+        "categories": [
+            {"name": category.name, "url": form_url(under, Pattern(category))}
+            for category in found.categories
+        ],
+    }

@@ -1,0 +1,144 @@
+"""What the form shows for each pattern and condition."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from kb.engine import Snapshot
+from kb.perspective import Perspective
+from kb.search.form import Condition, Path, Pattern, Place
+from kb.search.properties import Property, properties_of
+from ontologies.model import Kind, Term
+from search_ui.search.parameters import ORDERED, Notation
+from search_ui.search.sentences import argument_name, relating
+from search_ui.shell.wording import words
+
+_RARE = 0.1  # a kind of value with less than this share of the claims gets no input
+
+
+class Offer(NamedTuple):
+    """A condition that can be added."""
+
+    link: str
+    label: str
+    hint: str
+    description: str
+    property: Property
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    """For one pattern."""
+
+    pattern: Pattern
+    prefix: str
+    path: str
+    label: str
+    """Which argument it is, where there are several."""
+    kinds: list[Kind]
+    range_kind: Kind | None
+    expected: str
+    """What is there if no category is chosen."""
+    categories: list[Term]
+    rows: list["Row"]
+    offers: list[Offer]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """For one condition."""
+
+    condition: Condition
+    address: str
+    place: Place
+    link: str
+    holding: str
+    lacking: str
+    args: list[Inputs]
+
+
+class Controls:
+    def __init__(self, snapshot: Snapshot, perspective: Perspective, notation: Notation) -> None:
+        self._snapshot = snapshot
+        self._perspective = perspective
+        self._notation = notation
+        self._census = notation.census
+
+    def inputs(self, pattern: Pattern, prefix: str = "", path: Path = (), at: Place = ()) -> Inputs:
+        census, step = self._census, path[-1] if path else None
+        kinds, expected, label = [Kind.KEY], set(), ""
+        if step:
+            counts = census.kinds(step.relation, step.end)
+            kinds = [kind for kind, n in counts.most_common() if n >= _RARE * counts.total()]
+            expected = census.expected(step.relation, step.end)
+            if census.arity(step.relation) > 2:
+                label = argument_name(step.relation, step.end, self._perspective)
+        bounds = (bound.kind for bound in (pattern.least, pattern.most) if bound)
+        subject = pattern.category or step
+        is_open = Kind.KEY in kinds and not pattern.value
+        return Inputs(
+            pattern,
+            prefix,
+            self._notation.spell_path(path),
+            label,
+            kinds,
+            next((kind for kind in (*bounds, *kinds) if kind in ORDERED), None),
+            " or ".join(sorted(map(words, expected))) if len(expected) < 3 else "",
+            self._categories(pattern, expected, is_nested=bool(step), is_open=is_open),
+            list(self._rows(pattern, prefix, path, at)),
+            list(map(self._offer, properties_of(self._snapshot, self._perspective, subject)))
+            if subject and is_open
+            else [],
+        )
+
+    def _categories(
+        self, pattern: Pattern, expected: set[Term], *, is_nested: bool, is_open: bool
+    ) -> list[Term]:
+        census, chosen = self._census, [pattern.category] if pattern.category else []
+        if not is_nested:
+            near = [*census.above(chosen), *census.below(chosen)]
+        elif is_open:
+            near = census.below(expected) if expected else census.categories
+        else:
+            near = []
+        return sorted({*chosen, *census.inhabited.intersection(near)}, key=lambda c: (c.name, c))
+
+    def _rows(self, pattern: Pattern, prefix: str, path: Path, at: Place) -> Iterator[Row]:
+        for index, condition in enumerate(pattern.conditions):
+            address, link = f"{prefix}c{index + 1}", (condition.relation, condition.position)
+            args = [
+                self.inputs(
+                    inner,
+                    self._notation.prefix(address, step),
+                    (*path, step),
+                    (*at, index, step.end),
+                )
+                for step, inner in condition.others()
+            ]
+            yield Row(
+                condition,
+                address,
+                (*at, index),
+                self._notation.spell_link(*link),
+                relating(*link, self._perspective),
+                relating(*link, self._perspective, holds=False),
+                args,
+            )
+
+    def _offer(self, found: Property) -> Offer:
+        relation, position = found.relation, found.position
+        hints = []
+        for step in found.steps[:3]:
+            [(kind, _)] = self._census.kinds(relation, step.end).most_common(1)
+            expected = sorted(map(words, self._census.expected(relation, step.end)))
+            if kind is Kind.KEY:
+                hints.append(" or ".join(expected[:2]) or "thing")
+            else:
+                hints.append("yes or no" if kind is Kind.TRUTH else kind)
+        return Offer(
+            self._notation.spell_link(relation, position),
+            relating(relation, position, self._perspective),
+            ", ".join(hints),
+            self._perspective.vocabulary.relations[relation].description[:200],
+            found,
+        )

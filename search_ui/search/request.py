@@ -1,0 +1,95 @@
+"""A request to the search page, read."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from flask import request
+
+from kb.perspective import Perspective
+from kb.query import Query
+from kb.search.asking import query_of
+from kb.search.facets import default_columns, default_facets
+from kb.search.form import Path, Pattern
+from kb.search.properties import properties_of
+from kb.search.results import Order
+from ontologies.problems import ShoehornError
+from search_ui.search.parameters import FormReader, Notation
+from search_ui.shell import link, perspective, snapshot
+
+LAYOUT = ("column", "facet", "sort", "size", "compare")
+"""The parameters that say how to show results, and not which."""
+
+_MOST_PATHS = 24
+
+
+@dataclass(frozen=True, slots=True)
+class Search:
+    perspective: Perspective
+    notation: Notation
+    form: Pattern
+    problems: list[str]
+    """What could not be read, and so is ignored."""
+    columns: list[Path]
+    facets: list[Path] | None
+    """None leaves the choice to us."""
+    order: Order | None
+
+    @property
+    def query(self) -> Query:
+        return query_of(self.form, self.perspective)
+
+    def usual_facets(self) -> list[Path]:
+        assert self.form.category
+        properties = properties_of(snapshot(), self.perspective, self.form.category)
+        return default_facets(self.notation.census, properties)
+
+    def url(self, form: Pattern, **changes: Any) -> str:
+        """Of another form, shown as this one is."""
+        parameters = {**self.notation.parameters(form), **layout(), **changes}
+        return link("search.form", self.perspective, **parameters)
+
+    def narrowed(self, path: Path, end: Pattern, absent: bool = False) -> str:
+        return self.url(self.form.adding(self.notation.census.condition(path, end, absent)))
+
+    def with_category(self, name: str) -> str:
+        return self.url(self.form, category=name)
+
+    def strictly(self) -> "Search":
+        """A program reads no notices, and must not be given the answer to another question."""
+        if self.problems:
+            raise ShoehornError("; ".join(self.problems))
+        return self
+
+
+def layout() -> dict[str, list[str]]:
+    return {name: request.args.getlist(name) for name in LAYOUT}
+
+
+def read_search() -> Search:
+    under = perspective()
+    notation = Notation(under)
+    reader = FormReader(notation, request.args)
+    form = reader.form()
+    search = Search(under, notation, form, reader.problems, [], None, None)
+    if form.category is None:
+        return search
+
+    def paths(spellings: list[str]) -> list[Path]:
+        if len(spellings) > _MOST_PATHS:
+            raise ShoehornError(f"choose at most {_MOST_PATHS} columns and as many facets")
+        found = []
+        for spelt in dict.fromkeys(filter(None, spellings)):
+            try:
+                found.append(notation.path(spelt))
+            except ShoehornError as error:
+                search.problems.append(str(error))
+        return found
+
+    given, sort = layout(), request.args.get("sort", "")
+    columns = list(filter(None, paths(given["column"])))
+    if not given["column"]:
+        properties = properties_of(snapshot(), under, form.category)
+        columns = default_columns(notation.census, form, properties)
+    facets = list(filter(None, paths(given["facet"]))) if given["facet"] else None
+    orders = (Order(path, sort.startswith("-")) for path in paths([sort.removeprefix("-")]))
+    return replace(search, columns=columns, facets=facets, order=next(orders, None))

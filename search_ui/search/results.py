@@ -1,0 +1,133 @@
+"""One page of a form's results."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from kb.engine import Question
+from kb.search.asking import among, text_of
+from kb.search.emptiness import Culprit, culprit
+from kb.search.facets import Facet, facet, subcategories
+from kb.search.results import Cell, Order, SourcePage, cells, sources, things
+from ontologies.model import Term, Value
+from search_ui.search.request import Search
+from search_ui.search.sentences import heading, values_in
+from search_ui.shell import names, snapshot
+from search_ui.shell.answers import Remarks, remarks_on
+from search_ui.shell.values import value_json
+
+_VALUES_A_CELL = 10
+_MOST_UNASKED = 5000  # with more results, they are sorted and given facets only on request
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    thing: Value
+    cells: list[Cell]
+    sources: list[SourcePage]
+
+
+@dataclass(slots=True)
+class Results:
+    text: str
+    """The form's query."""
+    total: int
+    remarks: Remarks
+    order: Order | None = None
+    rows: list[Row] = field(default_factory=list)
+    facets: list[Facet] = field(default_factory=list)
+    subcategories: list[tuple[Term, int]] = field(default_factory=list)
+    culprit: Culprit | None = None
+    names: dict[Value, str] = field(default_factory=dict)
+
+    @property
+    def is_large(self) -> bool:
+        return self.total > _MOST_UNASKED
+
+
+def results_of(search: Search, page: int, size: int) -> Results:
+    current, under, query = snapshot(), search.perspective, search.query
+    text = text_of(query, under)
+    remarks = remarks_on(Question(query, under, tuple(under.notes())), text)
+    results = Results(text, current.count(query, under), remarks)
+    if results.total:
+        results.order = search.order or (None if results.is_large else Order(()))
+        shown = things(current, under, query, results.order, size, (page - 1) * size)
+        results.rows = _rows(search, shown) if shown else []
+        _add_facets(search, results)
+    else:
+        results.culprit = culprit(current, under, search.form)
+    results.names = names([*_values(results), *values_in(search.form), *remarks.values()])
+    return results
+
+
+def results_json(search: Search, results: Results, page: int, size: int) -> dict[str, Any]:
+    notation = search.notation
+
+    def written(value: Value) -> dict[str, Any]:
+        return value_json(value, results.names)
+
+    return {
+        "perspective": str(search.perspective),
+        "query": results.text,
+        "total": results.total,
+        "page": page,
+        "size": size,
+        "columns": [
+            {"path": notation.spell_path(path), "label": heading(path, search.perspective)}
+            for path in search.columns
+        ],
+        "rows": [
+            {
+                "thing": written(row.thing),
+                "cells": [
+                    {"values": list(map(written, cell.values)), "total": cell.total}
+                    for cell in row.cells
+                ],
+                "sources": [source.url for source in row.sources],
+            }
+            for row in results.rows
+        ],
+        "subcategories": {notation.name(term): count for term, count in results.subcategories},
+        "facets": [
+            {
+                "path": notation.spell_path(each.path),
+                "values": [written(value) | {"count": count} for value, count in each.counts],
+                "distinct": each.distinct,
+                "missing": results.total - each.having,
+            }
+            for each in results.facets
+        ],
+        **results.remarks.as_json(),
+    }
+
+
+def _rows(search: Search, shown: list[Value]) -> list[Row]:
+    current, under = snapshot(), search.perspective
+    columns = [cells(current, under, among(shown), path, _VALUES_A_CELL) for path in search.columns]
+    pages = sources(current, under, search.query, shown)
+    return [
+        Row(thing, [column.get(thing, Cell()) for column in columns], pages.get(thing, []))
+        for thing in shown
+    ]
+
+
+def _add_facets(search: Search, results: Results) -> None:
+    assert search.form.category
+    asked = snapshot(), search.perspective, search.query
+    if search.facets is not None:
+        results.facets = [facet(*asked, path) for path in search.facets]
+    elif results.total > 1 and not results.is_large:
+        usual = (facet(*asked, path) for path in search.usual_facets())
+        results.facets = [f for f in usual if any(n < results.total for _, n in f.counts)]
+    if results.total > 1 and (search.facets is not None or not results.is_large):
+        results.subcategories = subcategories(*asked, search.form.category)
+
+
+def _values(results: Results) -> Iterator[Value]:
+    for row in results.rows:
+        yield row.thing
+        for cell in row.cells:
+            yield from cell.values
+    for each in results.facets:
+        yield from (value for value, _ in each.counts)

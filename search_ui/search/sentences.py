@@ -1,0 +1,90 @@
+"""Forms, conditions and paths in words."""
+
+from collections.abc import Iterator, Mapping
+
+from kb.perspective import Perspective
+from kb.search.census import census_of
+from kb.search.form import Condition, Path, Pattern, Step
+from ontologies.model import Kind, Term, Value
+from search_ui.shell.wording import backward_phrase, phrase, spoken, with_article, words
+
+
+def sentence(form: Pattern, under: Perspective, names: Mapping[Value, str]) -> str:
+    """Such as "Every Paper that is about ontologies"."""
+    assert form.category
+    return " ".join(["Every", words(form.category), *_qualifiers(form, under, names, "named")])
+
+
+def clause(condition: Condition, under: Perspective, names: Mapping[Value, str]) -> str:
+    """Such as "has author a Professor that is member of Physics"."""
+    said = relating(condition.relation, condition.position, under, holds=not condition.absent)
+    others = [_described(step, pattern, under, names) for step, pattern in condition.others()]
+    described = ", ".join(filter(None, others))
+    if said.endswith(" it"):
+        subject = f"{'nothing that is ' * condition.absent}{described}" if described else ""
+        return f"{subject} {said.partition(' ')[2]}" if subject else said
+    return f"{said} {described}".strip()
+
+
+def relating(relation: Term, position: int, under: Perspective, *, holds: bool = True) -> str:
+    """What a condition says of its thing, before any other argument is described."""
+    census = census_of(under)
+    if census.arity(relation) == 2 and position == 1:
+        return backward_phrase(relation, holds=holds)
+    if position > 0:
+        role = argument_name(relation, position, under)
+        return f"is {'' if holds else 'not '}the {role} in {with_article(words(relation))}"
+    is_link = census.arity(relation) > 1 and Kind.KEY in census.kinds(relation, 1)
+    return phrase(relation, holds=holds, is_link=is_link)
+
+
+def argument_name(relation: Term, position: int, under: Perspective) -> str:
+    argument = under.vocabulary.relations[relation].args[position]
+    typed = (words(category).lower() for category in argument.categories)
+    return argument.label or next(typed, f"argument {position + 1}")
+
+
+def heading(path: Path, under: Perspective) -> str:
+    """Of a column or a facet."""
+    parts = []
+    for relation, start, end in path:
+        if census_of(under).arity(relation) > 2:
+            parts.append(f"{words(relation)}: {argument_name(relation, end, under)}")
+        elif start:
+            parts.append(backward_phrase(relation).removeprefix("something ").removeprefix("is "))
+        else:
+            parts.append(words(relation).removeprefix("has "))
+    return " › ".join(parts)
+
+
+def values_in(pattern: Pattern) -> Iterator[Value]:
+    """Those that a sentence needs the names of."""
+    if pattern.value:
+        yield pattern.value
+    for condition in pattern.conditions:
+        for inner in condition.args:
+            yield from values_in(inner)
+
+
+def _described(step: Step, pattern: Pattern, under: Perspective, names: Mapping[Value, str]) -> str:
+    is_link = Kind.KEY in census_of(under).kinds(step.relation, step.end)
+    head = [with_article(words(pattern.category))] if pattern.category else []
+    if not head and not pattern.value and pattern.conditions:
+        head = ["something"]
+    return " ".join([*head, *_qualifiers(pattern, under, names, "named" if is_link else "with")])
+
+
+def _qualifiers(
+    pattern: Pattern, under: Perspective, names: Mapping[Value, str], mentioning: str
+) -> Iterator[str]:
+    if value := pattern.value:
+        yield f"“{value.text}”" if value.kind is Kind.TEXT else names.get(value) or spoken(value)
+    if pattern.text:
+        yield f"{mentioning} “{pattern.text}”"
+    if pattern.least:
+        yield f"from {spoken(pattern.least)}"
+    if pattern.most:
+        yield f"up to {spoken(pattern.most)}"
+    for number, condition in enumerate(pattern.conditions):
+        said = clause(condition, under, names)
+        yield f"{'and' if number else 'where' if said.endswith(' it') else 'that'} {said}"

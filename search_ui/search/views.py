@@ -1,0 +1,163 @@
+"""The routes of structured search."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from flask import Response, abort, render_template, request
+from flask.typing import ResponseReturnValue
+
+from kb.search.asking import text_of
+from kb.search.categories import Branch, category_tree, count_categories
+from kb.search.completion import complete as completions
+from kb.search.form import Path, Pattern, paths_in, without
+from search_ui.search.controls import Controls, Inputs, Row
+from search_ui.search.export import export
+from search_ui.search.parameters import ITSELF, Notation
+from search_ui.search.request import Search, layout, read_search
+from search_ui.search.results import Results, results_json, results_of
+from search_ui.search.sentences import clause, heading, sentence
+from search_ui.shell import (
+    blueprint_for,
+    download,
+    perspective,
+    snapshot,
+    twin,
+    wants_json,
+    whole_number,
+)
+from search_ui.shell.answers import why_url
+from search_ui.shell.downloads import MEDIA_TYPES
+from search_ui.shell.values import spelling, value_json
+
+blueprint = blueprint_for("search", __name__)
+
+_PAGE_SIZE = 25
+_LARGEST_PAGE = 200
+
+
+@twin(blueprint, "/search")
+def form() -> ResponseReturnValue:
+    search = read_search().strictly() if wants_json() else read_search()
+    if search.form.category is None:
+        return _categories(search)
+    page, size = whole_number("page", 1), whole_number("size", _PAGE_SIZE, most=_LARGEST_PAGE)
+    results = results_of(search, page, size)
+    under, query = search.perspective, search.query
+    inputs = Controls(snapshot(), under, search.notation).inputs(search.form)
+    blamed = _blamed(inputs, results)
+    if wants_json():
+        emptied = results.culprit and {
+            "condition": blamed.address if blamed else None,
+            "matched_before": results.culprit.before,
+        }
+        return results_json(search, results, page, size) | {"emptied_by": emptied}
+    return render_template(
+        "search/form.html",
+        search=search,
+        results=results,
+        inputs=inputs,
+        blamed=blamed,
+        page=page,
+        size=size,
+        layout=layout(),
+        choices=_choices(search, inputs),
+        sentence=sentence(search.form, under, results.names),
+        clause=partial(clause, under=under, names=results.names),
+        heading=partial(heading, under=under),
+        why=partial(why_url, text_of(query, under, projected=False), query),
+        without=partial(without, search.form),
+        Pattern=Pattern,
+    )
+
+
+@blueprint.get("/api/search.<any(csv, json):format>")
+def everything(format: str) -> Response:
+    search = read_search().strictly()
+    if search.form.category is None:
+        abort(400, "name a category")
+    name = re.sub(r"[^A-Za-z0-9]+", "-", search.form.category.name).strip("-") or "results"
+    return download(partial(export, search, format), MEDIA_TYPES[format], f"{name}.{format}")
+
+
+@blueprint.get("/api/properties")
+def properties() -> ResponseReturnValue:
+    under = perspective()
+    notation = Notation(under)
+    category, path = _reached(notation)
+    start = Pattern() if path else category
+    offers = Controls(snapshot(), under, notation).inputs(start, path=path).offers
+    return {
+        "properties": [
+            {
+                "condition": offer.link,
+                "label": offer.label,
+                "paths": [notation.spell_path((*path, step)) for step in offer.property.steps],
+                "takes": offer.hint,
+                "share": round(offer.property.usage.share, 2),
+                "has_data": offer.property.has_data,
+            }
+            for offer in offers
+        ]
+    }
+
+
+@blueprint.get("/api/complete")
+def complete() -> ResponseReturnValue:
+    under = perspective()
+    start, path = _reached(Notation(under))
+    assert start.category
+    typed = request.args.get("q", "").strip()[:200]
+    found = completions(snapshot(), under, start.category, path, typed)
+    return {"values": [value_json(v, {v: name}) | {"is": spelling(v)} for v, name in found]}
+
+
+def _reached(notation: Notation) -> tuple[Pattern, Path]:
+    if not (name := request.args.get("category")):
+        abort(400, "name a category")
+    return Pattern(notation.category(name)), notation.path(request.args.get("path") or ITSELF)
+
+
+def _categories(search: Search) -> ResponseReturnValue:
+    census, under = search.notation.census, search.perspective
+    counts = count_categories(snapshot(), under)
+    whole = category_tree(census, counts, whole=True)
+    if wants_json():
+        return {"perspective": str(under), "categories": _tree_json(whole, search.notation)}
+    filled = category_tree(census, counts, whole=False)
+    return render_template("search/categories.html", search=search, filled=filled, whole=whole)
+
+
+def _tree_json(branches: Iterable[Branch], notation: Notation) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": notation.name(branch.category),
+            "iri": branch.category.iri,
+            "count": branch.count.things,
+            "exact": branch.count.is_exact,
+            "children": _tree_json(branch.branches, notation),
+        }
+        for branch in branches
+    ]
+
+
+def _blamed(inputs: Inputs, results: Results) -> Row | None:
+    place = results.culprit and results.culprit.place
+    return next((row for row in _rows(inputs) if row.place == place), None)
+
+
+def _rows(inputs: Inputs) -> Iterator[Row]:
+    for row in inputs.rows:
+        yield row
+        for arg in row.args:
+            yield from _rows(arg)
+
+
+def _choices(search: Search, inputs: Inputs) -> list[Path]:
+    """What can be a column or a facet."""
+    offered = (offer.property for offer in inputs.offers if offer.property.has_data)
+    own = ((step,) for each in offered for step in each.steps)
+    return list(
+        dict.fromkeys([*search.columns, *(search.facets or ()), *paths_in(search.form), *own])
+    )

@@ -1,0 +1,67 @@
+"""Values in URLs and in JSON."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any
+
+from ontologies.model import Kind, Value, values
+
+_SPAN = r"(\d+(?:\.\d+)?)\s*(d|days?|h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?|)\s*"
+_UNIT_SECONDS = {"d": 86400, "h": 3600, "m": 60, "": 60, "s": 1}
+
+
+def spelling(value: Value) -> str:
+    """As `read_value` reads it back, whatever kind is expected."""
+    return f"<{value.text}>" if value.kind is Kind.KEY else str(value)
+
+
+def read_value(spelt: str, expected: Iterable[Kind] = ()) -> Value:
+    """`<key>` and `"text"` say what they are. Anything else is of the first kind that fits.
+
+    >>> read_value("1h 30 min", [Kind.DURATION]).text, read_value("30").kind.value
+    ('PT1H30M', 'number')
+    """
+    spelt = spelt.strip()
+    if spelt.startswith("<") and spelt.endswith(">"):
+        return values.key(spelt[1:-1])
+    with suppress(ValueError):
+        if spelt.startswith('"'):
+            return values.text(json.loads(spelt))
+    for kind in (*expected, Kind.NUMBER, Kind.DATE, Kind.DURATION, Kind.TRUTH):
+        with suppress(ValueError):
+            return _READERS[kind](spelt)
+    return values.text(spelt)
+
+
+def value_json(value: Value, names: Mapping[Value, str]) -> dict[str, Any]:
+    named = {"name": names[value]} if value in names else {}
+    return {"kind": value.kind, "value": value.to_json(), **named}
+
+
+def _duration(spelt: str) -> Value:
+    """ISO 8601, or as people say it. A number with no unit is of minutes."""
+    said = spelt.lower()
+    spans = list(re.finditer(_SPAN + r"(?![a-z])", said)) if len(said) < 80 else []
+    if not spans or "".join(span[0] for span in spans) != said:
+        return values.duration(spelt.upper())
+    seconds = sum(Decimal(span[1]) * _UNIT_SECONDS[span[2][:1]] for span in spans)
+    return values.duration(f"PT{seconds:f}S")
+
+
+def _truth(spelt: str) -> Value:
+    if spelt not in ("true", "false"):
+        raise ValueError(spelt)
+    return values.truth(spelt == "true")
+
+
+_READERS: dict[Kind, Callable[[str], Value]] = {
+    Kind.KEY: values.key,
+    Kind.TEXT: values.text,
+    Kind.NUMBER: values.number,
+    Kind.DATE: values.date,
+    Kind.DURATION: _duration,
+    Kind.TRUTH: _truth,
+}
