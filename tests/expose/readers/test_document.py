@@ -130,6 +130,7 @@ EXCESSES = {
     "microdata": (ITEM * 600, "nesting_depth"),
     "rdfa": ('<div typeof="foaf:Agent">' * 600, "nesting_depth"),
     "elements": ("<div>" * 150_000, "nesting_depth"),
+    "stray end tags": ("<span>" * 5000 + "</x>" * 200_000, "nesting_depth"),
     "misnested elements": ("<span><div></span>" * 50_000, "nesting_depth"),
     "reopened elements": (
         "<p>" + "".join(f"<b x={n}>" for n in range(400)) + "<p>x" * 100_000,
@@ -154,6 +155,14 @@ def test_past_a_limit_comes_a_refusal_that_names_it(name):
     markup, setting = EXCESSES[name]
     with pytest.raises(InputError, match=f"^{URL}: .*{setting}"):
         read(markup, limits=SMALL)
+
+
+def test_a_tag_with_endless_attributes_is_refused_but_long_values_are_not():
+    words = " ".join(f"a{n}" for n in range(100_000))
+    with pytest.raises(InputError, match="attributes"):
+        read(f"<html><p {words}>")
+    harmless = f'<p title="{words}">{words}</p><script>a<b {words}</script>'
+    assert values_of(read(harmless + PAGE), "name") == ["Café"]
 
 
 def test_within_the_limits_all_is_read():
