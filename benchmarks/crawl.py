@@ -26,12 +26,14 @@ from kb.database import Database, scalar
 
 _FAN_OUT = 4
 _CLAIMS_A_PAGE = 11
+# The second has the one Scrapy setting that makes Shoehorn's own crawls quicker.
+_PEERS = {"bare Scrapy": [], "bare Scrapy, tuned": ["CONCURRENT_ITEMS=1"]}
 _BARE_SPIDER = """
 import sys, scrapy, scrapy.crawler
 
 class Bare(scrapy.Spider):
     name = "bare"
-    start_urls = sys.argv[1:]
+    start_urls = sys.argv[1:2]
     seen = set()
 
     def parse(self, response):
@@ -40,7 +42,7 @@ class Bare(scrapy.Spider):
 
 process = scrapy.crawler.AsyncCrawlerProcess(
     dict(LOG_ENABLED=False, TELNETCONSOLE_ENABLED=False, REMOTE_CONTROL_ENABLED=False,
-         HTTPPROXY_ENABLED=False)
+         HTTPPROXY_ENABLED=False, **dict(setting.split("=") for setting in sys.argv[2:]))
 )
 process.crawl(Bare)
 process.start()
@@ -155,9 +157,9 @@ def measure(*arguments: str) -> Measure:
 def compare(site: Site, with_bare: bool) -> None:
     measures = {}
     with served(site) as url, tempfile.TemporaryDirectory() as folder, Database(folder) as database:
-        if with_bare:
-            measures["bare Scrapy"] = bare = measure("-c", _BARE_SPIDER, url)
-            _expect("pages that Scrapy saw", int(bare.output.split()[-1]), site.pages)
+        for name, settings in _PEERS.items() if with_bare else ():
+            measures[name] = measure("-c", _BARE_SPIDER, url, *settings)
+            _expect("pages that Scrapy saw", int(measures[name].output.split()[-1]), site.pages)
         for name in ("shoehorn crawl", "recrawl, unchanged"):
             measures[name] = measure("-m", "shoehorn", "crawl", url, "--db", database.url)
             with database.reading() as connection:
@@ -166,7 +168,7 @@ def compare(site: Site, with_bare: bool) -> None:
     print(f"\n{site.pages:,} pages of {len(site.page(0)):,} bytes and {site.links} links")
     print(f"{'':20}{'seconds':>9}{'CPU':>9}{'pages/s':>9}{'peak MiB':>10}{'vs bare':>9}")
     for name, (seconds, cpu, peak, _) in measures.items():
-        ratio = f"{bare.seconds / seconds:9.2f}" if with_bare else ""
+        ratio = f"{measures['bare Scrapy'].seconds / seconds:9.2f}" if with_bare else ""
         print(f"{name:20}{seconds:9.1f}{cpu:9.1f}{site.pages / seconds:9.0f}{peak:10.0f}{ratio}")
 
 

@@ -33,17 +33,19 @@ def fetch(
     accept: str = ACCEPT_PAGE,
     contact: str = "",
     trusted: Iterable[str] | None = None,
+    offline: bool = False,
 ) -> Source:
     """The document at `url`, decompressed and under its final URL. Raises InputError.
 
     `url` is taken to be the user's own, so its host may be at a private address. For a URL that
-    a page supplied, pass as `trusted` the hosts that the user did name.
+    a page supplied, pass as `trusted` the hosts that the user did name. `offline` carries
+    SHOEHORN_OFFLINE to a worker on another machine.
     """
     url = start_url(url)
     hosts = [host_of(url)] if trusted is None else trusted
 
     async def download() -> Source:
-        async with aclosing(Client(limits, hosts, contact)) as client:
+        async with aclosing(Client(limits, hosts, contact, offline)) as client:
             reply = await follow(url, partial(client.get, headers={"Accept": accept}), limits)
         if not reply.ok:
             raise status_error(reply)

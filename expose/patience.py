@@ -1,8 +1,8 @@
-"""Outlasting a restart of PostgreSQL."""
+"""Storing in spite of a restart of PostgreSQL, or of a page that breaks the store."""
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from kb.database import Connection, Database, DatabaseUnavailable
@@ -43,3 +43,21 @@ def write(database: Database, work: Callable[[Connection], T]) -> T:
             return work(connection)
 
     return patiently(attempt)
+
+
+def isolating(
+    batch: Sequence[T], commit: Callable[[Sequence[T]], None], blame: Callable[[T, Exception], None]
+) -> None:
+    """Commit a batch. If that fails, halve it until the items at fault stand alone."""
+    try:
+        commit(batch)
+    except DatabaseUnavailable:
+        raise
+    except Exception as error:
+        if not batch:
+            raise
+        if len(batch) == 1:
+            blame(batch[0], error)
+        else:
+            isolating(batch[: len(batch) // 2], commit, blame)
+            isolating(batch[len(batch) // 2 :], commit, blame)

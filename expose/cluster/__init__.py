@@ -11,5 +11,6 @@ if find_spec("distributed") is None:
     raise ShoehornError("--cluster needs Dask: pip install 'shoehorn-search[cluster]'")
 
 from expose.cluster.crawling import crawl_on_cluster
+from expose.cluster.loading import load_on_cluster
 
-__all__ = ["crawl_on_cluster"]
+__all__ = ["crawl_on_cluster", "load_on_cluster"]

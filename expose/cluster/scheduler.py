@@ -4,11 +4,12 @@ import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from threading import Event
 from time import monotonic, sleep
-from typing import Any, TypeVar
+from typing import TypeVar
 from uuid import uuid4
 
-from distributed import Client, Future, KilledWorker, wait
+from distributed import Client, Future, KilledWorker
 from distributed.client import FutureCancelledError
 from distributed.comm.addressing import get_address_host_port
 
@@ -43,33 +44,41 @@ class Cluster:
     def __init__(self, client: Client, address: str) -> None:
         self._client = client
         self._address = address
+        self._news = Event()
 
     def submit(self, task: Callable[..., T], *args: object) -> Future[T]:
         # Bound beforehand, because Dask searches arguments for tasks and rebuilds what it finds.
         key = f"{task.__name__}-{uuid4()}"
         future: Future[T] = self._client.submit(partial(task, *args), key=key, pure=False)
+        future.add_done_callback(lambda _: self._news.set())
         return future
 
-    def finished(self, running: Mapping[K, Future[Any]]) -> Iterator[tuple[K, Any]]:
+    def finished(self, running: Mapping[K, Future[T]]) -> Iterator[tuple[K, T]]:
         """The results of the tasks that end within a moment. A key names its task's work."""
-        try:
-            wait(list(running.values()), _POLL_SECONDS, return_when="FIRST_COMPLETED")
-        except TimeoutError:
+        if not self._news.wait(_POLL_SECONDS):
             self._await_workers()
-        except FutureCancelledError:
-            raise self._lost() from None
+        self._news.clear()
         for work, future in list(running.items()):
             if future.done():
                 yield work, self._result(work, future)
 
-    def _result(self, work: object, future: Future[Any]) -> Any:
+    def results(self, running: Mapping[K, Future[T]]) -> Iterator[tuple[K, T]]:
+        """Those of all the tasks, as they end."""
+        running = dict(running)
+        while running:
+            for work, result in self.finished(running):
+                del running[work]
+                yield work, result
+
+    def _result(self, work: object, future: Future[T]) -> T:
         try:
-            return future.result()
+            result: T = future.result()
         except KilledWorker:
             message = f"each worker that took {work} died; what was stored is kept"
             raise ShoehornError(message) from None
         except FutureCancelledError:
             raise self._lost() from None
+        return result
 
     def _await_workers(self) -> None:
         """Dask would wait for ever, and in silence."""

@@ -36,6 +36,7 @@ _SETTINGS: dict[str, Any] = {
     "DUPEFILTER_CLASS": "scrapy.dupefilters.BaseDupeFilter",
     "CONCURRENT_REQUESTS": 0,
     "CONCURRENT_REQUESTS_PER_DOMAIN": 1000,
+    "CONCURRENT_ITEMS": 1,  # Scrapy starts this many tasks for each response, items or none
     "STATS_CLASS": "scrapy.statscollectors.DummyStatsCollector",
     "WARN_ON_GENERATOR_RETURN_VALUE": False,
 }

@@ -10,7 +10,7 @@ from expose.crawler.findings import Finding, failure, unforeseen
 from expose.crawler.storing import store
 from expose.crawler.tally import Outcome, Tally, Totals
 from kb.crawl.runs import add_to_run
-from kb.database import Connection, Database, DatabaseUnavailable
+from kb.database import Connection, Database
 from kb.store import load_catalog
 from ontologies.catalog import Catalog
 
@@ -82,28 +82,18 @@ class Writer:
             self._written(catalog)
 
     def _write(self, batch: Sequence[Finding], events: Tally) -> Catalog | None:
+        def commit(findings: Sequence[Finding]) -> None:
+            tally = patience.write(self._database, partial(self._transact, findings, events))
+            events.drain()  # they go with whichever part of the batch is committed first
+            self._totals.add(tally)
+
+        def blame(finding: Finding, error: Exception) -> None:
+            commit([failure(finding.errand, unforeseen(finding.visit.url, error))])
+
         before = self._totals.counts["ontologies"]
-        try:
-            self._commit(batch, events)
-        except DatabaseUnavailable:
-            raise
-        except Exception:
-            self._commit([], events)  # if this fails too, no page is to blame
-            for finding in batch:
-                self._commit_alone(finding)
+        patience.isolating(batch, commit, blame)
         arrived = self._totals.counts["ontologies"] > before
         return patience.read(self._database, load_catalog) if arrived else None
-
-    def _commit_alone(self, finding: Finding) -> None:
-        try:
-            self._commit([finding], Tally())
-        except DatabaseUnavailable:
-            raise
-        except Exception as error:
-            self._commit([failure(finding.errand, unforeseen(finding.visit.url, error))], Tally())
-
-    def _commit(self, batch: Sequence[Finding], events: Tally) -> None:
-        self._totals.add(patience.write(self._database, partial(self._transact, batch, events)))
 
     def _transact(self, batch: Sequence[Finding], events: Tally, connection: Connection) -> Tally:
         tally = store(connection, batch)

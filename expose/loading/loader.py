@@ -1,16 +1,19 @@
 """Reading documents and storing them, a batch to a transaction."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
+from expose import patience
 from expose.loading.contexts import Fetch, context_supplier
 from expose.loading.files import Entry, File, Sample, cannot_read, entry_of, find_files, sample
 from expose.readers import read_with_contexts
 from expose.readers.syntaxes import Syntax, syntax_of
 from kb import store
-from kb.database import Database
+from kb.database import Database, DatabaseUnavailable
 from kb.store.uses import uses_of
 from ontologies.limits import MIB, Limits
 from ontologies.model import Ontology, Page, Source, Use
@@ -23,6 +26,7 @@ _BYTES_A_TRIPLE, _BYTES_A_CLAIM_ON_A_PAGE = 100, 2000
 _UNLIMITED = 2**62
 
 Report = Callable[[Diagnostic], None]
+Sampled = tuple[File, Sample]
 
 
 @dataclass(slots=True)
@@ -41,6 +45,12 @@ class LoadSummary:
     uses: set[Use] = field(default_factory=set)
     """The ontologies and vocabularies that the documents need, unchanged ones too."""
 
+    def add(self, part: "LoadSummary") -> None:
+        for count in ("pages", "claims", "replaced", "unchanged", "failed", "ignored"):
+            setattr(self, count, getattr(self, count) + getattr(part, count))
+        self.ontologies += part.ontologies
+        self.uses |= part.uses
+
 
 def load_paths(
     database: Database,
@@ -56,20 +66,32 @@ def load_paths(
     Documents that have not changed since they were stored are skipped too, so running a load again
     resumes it. Nothing is contacted, unless `fetch` is given for remote JSON-LD contexts.
     """
-    loader = _Loader(database, limits, fetch, report)
-    files = list(loader.sampled(find_files(list(map(Path, paths)), base, loader.fail)))
-    with store.bulk_load(database, sum(_expected_claims(start) for _, start in files)):
-        for batch in _batches(loader.entries(files)):
+    loader = Loader(database, limits, fetch, report)
+    files = loader.find(paths, base)
+    with in_bulk(database, files):
+        for batch in batches(entry for file in files for entry in loader.entries(*file)):
             loader.save(batch)
     return loader.summary
+
+
+@contextmanager
+def in_bulk(database: Database, files: Iterable[Sampled]) -> Iterator[None]:
+    """`store.bulk_load`, outlasting a restart of PostgreSQL at either end."""
+    claims = sum(_expected_claims(start) for _, start in files)
+    with ExitStack() as stack:
+        patience.patiently(lambda: stack.enter_context(store.bulk_load(database, claims)))
+        yield
+        try:
+            stack.close()
+        except DatabaseUnavailable:
+            patience.patiently(partial(store.refresh_statistics, database))
 
 
 def missing_ontologies(database: Database, uses: Collection[Use]) -> list[Use]:
     """Those of `uses`, and of the ontologies that they extend, that the store lacks."""
     if not uses:
         return []
-    with database.reading() as connection:
-        catalog = store.load_catalog(connection)
+    catalog = patience.read(database, store.load_catalog)
     missing: list[Use] = []
     for use in sorted(uses, key=str):
         known = catalog.used(use)
@@ -82,7 +104,7 @@ def _expected_claims(start: Sample) -> int:
     return start.size // (_BYTES_A_TRIPLE if is_rdf else _BYTES_A_CLAIM_ON_A_PAGE)
 
 
-def _batches(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
+def batches(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
     """Of two captures of one URL in a batch, the later stands."""
     batch: dict[str, Entry] = {}
     size = 0
@@ -96,21 +118,25 @@ def _batches(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
         yield list(batch.values())
 
 
-class _Loader:
+class Loader:
     def __init__(
         self, database: Database, limits: Limits, fetch: Fetch | None, report: Report
     ) -> None:
         self.summary = LoadSummary()
+        self.first_digests: dict[str, bytes] = {}
+        """By URL, that of the first file which had it."""
         self._database = database
         self._limits = limits
         self._report = report
         self._context = context_supplier(database, fetch, report)
-        self._digests: dict[str, bytes] = {}
 
     def fail(self, error: InputError) -> None:
         self._skipped(error.diagnostic)
 
-    def sampled(self, files: Iterable[File]) -> Iterator[tuple[File, Sample]]:
+    def find(self, paths: Iterable[str | PathLike[str]], base: str | None) -> list[Sampled]:
+        return list(self._sampled(find_files(list(map(Path, paths)), base, self.fail)))
+
+    def _sampled(self, files: Iterable[File]) -> Iterator[Sampled]:
         for file in files:
             try:
                 start = sample(file.path)
@@ -125,32 +151,43 @@ class _Loader:
             else:
                 self.summary.ignored += 1
 
-    def entries(self, files: Iterable[tuple[File, Sample]]) -> Iterator[Entry]:
-        for file, start in files:
-            try:
-                if start.is_archive:
-                    yield from self._archived(file.path)
-                else:
-                    yield self._distinct(file, entry_of(file, start, self._limits))
-            except (OSError, InputError) as error:
-                self.fail(cannot_read(error) if isinstance(error, OSError) else error)
+    def entries(self, file: File, start: Sample) -> Iterator[Entry]:
+        try:
+            if start.is_archive:
+                yield from self._archived(file.path)
+            else:
+                yield self._distinct(file, entry_of(file, start, self._limits))
+        except (OSError, InputError) as error:
+            self.fail(cannot_read(error) if isinstance(error, OSError) else error)
 
     def save(self, batch: Sequence[Entry]) -> None:
+        # A stream of claims is used up by an attempt, so another begins with reading.
+        patience.isolating(
+            batch, lambda entries: patience.patiently(partial(self._save, entries)), self._blame
+        )
+
+    def _blame(self, entry: Entry, error: Exception) -> None:
+        message = f"storing it failed: {type(error).__name__}: {error}"
+        failure = Diagnostic("error", "not-stored", message[:300], entry.url)
+        patience.write(self._database, partial(store.record_failure, failure=failure))
+        self._skipped(failure)
+
+    def _save(self, batch: Sequence[Entry]) -> None:
         with self._database.reading() as connection:
             known = store.known_digests(connection, [entry.url for entry in batch])
             same = {entry.url for entry in batch if known.get(entry.url) == entry.digest}
             if same:
                 self.summary.uses |= uses_of(connection, same)
-        self.summary.unchanged += len(same)
         read = [self._read(entry) for entry in batch if entry.url not in same]
-        if not read:
-            return
         pages = [each for each in read if isinstance(each, Page)]
         failures = [each for each in read if isinstance(each, Diagnostic)]
-        with self._database.writing() as connection:
-            outcomes = store.save_pages(connection, pages)
-            for failure in failures:
-                store.record_failure(connection, failure)
+        outcomes = []
+        if read:
+            with self._database.writing() as connection:
+                outcomes = store.save_pages(connection, pages)
+                for failure in failures:
+                    store.record_failure(connection, failure)
+        self.summary.unchanged += len(same)
         for failure in failures:
             self._skipped(failure)
         for page, saved in zip(pages, outcomes, strict=True):
@@ -170,7 +207,7 @@ class _Loader:
 
     def _distinct(self, file: File, entry: Entry) -> Entry:
         """Sites give one canonical URL to different pages, which must not replace each other."""
-        if self._digests.setdefault(entry.url, entry.digest) == entry.digest:
+        if self.first_digests.setdefault(entry.url, entry.digest) == entry.digest:
             return entry
         message = f"another file has the URL {entry.url}, so this one is stored under its path"
         self._report(Diagnostic("warning", "repeated-url", message, file.own_url))
@@ -186,6 +223,8 @@ class _Loader:
                     page.claims = list(page.claims)
         except InputError as error:
             return replace(error.diagnostic, url=entry.url)
+        except DatabaseUnavailable:
+            raise
         except Exception as error:  # a fault of ours must not cost the other pages
             message = f"the reader failed on it: {type(error).__name__}: {error}"
             return Diagnostic("error", "reader-failed", message[:300], entry.url)

@@ -101,10 +101,11 @@ class Client:
         wanted: Callable[[str], bool] | None = None,
         most_bytes: int | None = None,
         cut: bool = False,
+        body: bytes | None = None,
     ) -> Reply:
-        """GET a normal URL, or raise InputError.
+        """GET a normal URL, or POST `body` to it. Raises InputError.
 
-        The body is read only for a success of a `wanted` media type. One of more than
+        The reply's body is read only for a success of a `wanted` media type. One of more than
         `most_bytes`, which replaces the limit on pages, is refused unless it may be `cut`.
         """
         host = host_of(url)
@@ -114,15 +115,19 @@ class Client:
         try:
             async with (
                 asyncio.timeout(self._limits.response_seconds),
-                self._session.get(
-                    URL(url, encoded=True), headers=headers, allow_redirects=False
+                self._session.request(
+                    "GET" if body is None else "POST",
+                    URL(url, encoded=True),
+                    data=body,
+                    headers=headers,
+                    allow_redirects=False,
                 ) as response,
             ):
                 reply = Reply(url, response.status, _headers_of(response))
                 if not reply.ok or (wanted and not wanted(reply.media_type)):
                     return reply
-                body = await _read(response, url, most_bytes or self._limits.page_bytes, cut)
-                return Reply(url, reply.status, reply.headers, body)
+                content = await _read(response, url, most_bytes or self._limits.page_bytes, cut)
+                return Reply(url, reply.status, reply.headers, content)
         except (aiohttp.ClientError, OSError, ValueError, _Refused, ContentEncodingError) as error:
             raise self._explain(error, url) from None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,7 +12,7 @@ from ontologies.model import SCHEMA_ORG, Use
 from ontologies.problems import Diagnostic, ShoehornError
 from shoehorn.cli import terminal
 from shoehorn.cli.documents import checked_base
-from shoehorn.cli.options import DEFAULT_DB, Config, Db
+from shoehorn.cli.options import DEFAULT_DB, Cluster, Config, Db
 
 if TYPE_CHECKING:
     from expose.config import Config as Settings
@@ -34,6 +35,7 @@ def load(
         bool, typer.Option("--fetch", help="Fetch the ontologies and contexts that they need.")
     ] = False,
     config: Config = None,
+    cluster: Cluster = None,
     db: Db = DEFAULT_DB,
 ) -> None:
     """Load pages, RDF, ontologies and WARC archives, in any order. Run it again to resume."""
@@ -42,8 +44,13 @@ def load(
     from kb.database import Database
 
     base, settings = checked_base(base), read_config(config)
+    load_all = load_paths
+    if cluster:
+        from expose.cluster import load_on_cluster
+
+        load_all = partial(load_on_cluster, cluster)
     with Database(db) as database:
-        summary = load_paths(
+        summary = load_all(
             database,
             paths,
             base=base,
@@ -65,9 +72,10 @@ def load(
 
 def _context_fetcher(settings: "Settings") -> "Fetch":
     from expose.fetch import ACCEPT_CONTEXT, fetch
+    from expose.web.addresses import offline
 
-    limits, hosts = settings.limits, settings.trusted_hosts
-    return lambda url: fetch(url, limits, accept=ACCEPT_CONTEXT, trusted=hosts).content
+    get = partial(fetch, accept=ACCEPT_CONTEXT, trusted=settings.trusted_hosts, offline=offline())
+    return lambda url: get(url, settings.limits, contact=settings.crawl.contact).content
 
 
 def _report(diagnostic: Diagnostic) -> None:

@@ -50,6 +50,24 @@ def sitemap(urls, root="urlset"):
     return f'<{root} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">{entries}</{root}>'
 
 
+def saved_web(folder, pages):
+    """Files whose order matters: rivals for one URL, and claims that come before their ontology."""
+    folder.mkdir()
+    for n in range(pages):
+        (folder / f"m{n:05}.html").write_text(person(str(n)))
+    for prefix, which in (("a", "first"), ("z", "last")):
+        head = '<link rel="canonical" href="http://saved.example/">'
+        (folder / f"{prefix}.html").write_text(person(f"{which} file", head=head))
+        body = person(f"{which} capture")
+        (folder / f"{prefix}.warc").write_bytes(
+            "WARC/1.0\r\nWARC-Type: resource\r\nWARC-Target-URI: http://saved.example/page\r\n"
+            f"Content-Type: text/html\r\nContent-Length: {len(body)}\r\n\r\n{body}\r\n\r\n".encode()
+        )
+    (folder / "cat.html").write_text(shoe_instance("a:cat", "o", "", '<CATEGORY NAME="o.Cat">'))
+    (folder / "ontology.html").write_text(shoe_ontology("o", '<DEF-CATEGORY NAME="Cat">'))
+    return folder
+
+
 class Crawled(NamedTuple):
     summary: crawler.Summary
     problems: list
