@@ -45,6 +45,15 @@ def words(term: Term | str) -> str:
     return " ".join([first, *(word if word[:2].isupper() else word.lower() for word in rest)])
 
 
+def is_opaque(name: str) -> bool:
+    """Whether a name is an accession number, so that only its label tells what it means.
+
+    >>> is_opaque("MA_0000664"), is_opaque("3DModel")
+    (True, False)
+    """
+    return re.search(r"\d{4}", name) is not None
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     """
     >>> counted(1, "page"), counted(1200, "ontology", "ontologies")

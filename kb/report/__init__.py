@@ -12,10 +12,10 @@ from kb.report.listings import (
     list_sites,
 )
 from kb.report.page import PageReport, claims_of_page, page_report
-from kb.report.totals import Missing, Overview, ProblemKind, claims_by_term, overview, problem_kinds
+from kb.report.totals import Missing, Overview, ProblemKind, claims_by_term, overview
 
 __all__ = [
     "Listing", "Missing", "Overview", "PageReport", "PageRow", "Problem", "ProblemKind",
     "Selection", "SiteRow", "Window", "claims_by_term", "claims_of_page", "list_pages",
-    "list_problems", "list_sites", "overview", "page_report", "problem_kinds",
+    "list_problems", "list_sites", "overview", "page_report",
 ]  # fmt: skip

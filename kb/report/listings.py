@@ -1,6 +1,6 @@
 """Sites, pages and problems: filtered, ordered, and a window at a time."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -56,12 +56,15 @@ class Selection:
     """One of `STATES`."""
     severity: str = ""
     code: str = ""
-    uses: str = ""
-    """The id of an ontology, as pages write it."""
+    uses: tuple[str, ...] = ()
+    """The ids of ontologies, as pages write them. A page must use one."""
 
     @property
     def params(self) -> dict[str, Any]:
-        return {name: storable(text) for name, text in asdict(self).items()}
+        texts = {
+            name: storable(getattr(self, name)) for name in ("search", "site", "severity", "code")
+        }
+        return {**texts, "uses": list(map(storable, self.uses))}
 
 
 @dataclass(frozen=True, slots=True)
@@ -174,7 +177,7 @@ def _page_conditions(selection: Selection) -> list[str]:
     if selection.site:
         conditions.append("page.site = %(site)s")
     if selection.uses:
-        conditions.append("page.id IN (SELECT page FROM page_use WHERE ontology = %(uses)s)")
+        conditions.append("page.id IN (SELECT page FROM page_use WHERE ontology = ANY(%(uses)s))")
     return conditions
 
 

@@ -30,6 +30,8 @@ class Missing:
     """The command that adds it."""
     needed_by: tuple[str, ...]
     """The stored ontologies that extend it."""
+    reached_by: tuple[str, ...]
+    """The ids that those pages name: its own, or those of ontologies that lead to it."""
 
     def __str__(self) -> str:
         return f"{self.id}@{self.version}" if self.version else self.id
@@ -79,19 +81,17 @@ def overview(connection: Connection) -> Overview:
     return Overview(pages, failed, sites, claims, waiting, fetched, ontologies, missing, problems)
 
 
-def problem_kinds(connection: Connection, site: str = "") -> list[ProblemKind]:
+def problem_kinds(connection: Connection) -> list[ProblemKind]:
     """The gravest first, and then the commonest."""
-    on_site = "WHERE page IN (SELECT id FROM page WHERE site = %(site)s)" if site else ""
     rows = connection.execute(
-        f"""
+        """
         SELECT severity, code, sum(problems)::bigint, count(*), min(example) FROM (
             SELECT severity, code, count(*) problems, min(message COLLATE "C") example
-            FROM diagnostic {on_site} GROUP BY severity, code, page
+            FROM diagnostic GROUP BY severity, code, page
         ) per_page
         GROUP BY severity, code
-        ORDER BY array_position('{{error,warning,note}}', severity), 3 DESC, code
+        ORDER BY array_position('{error,warning,note}', severity), 3 DESC, code
         """,
-        {"site": site},
     )
     return [ProblemKind(*row) for row in rows]
 
@@ -135,7 +135,8 @@ def _missing(id: str, version: str | None, demand: _Demand, pages: int, waiting:
     # A page chose the URL, and someone will paste the command into a shell.
     argument = shlex.quote(url) if url.startswith(("http://", "https://")) else "FILE"
     remedy = f"shoehorn ontology add {argument}"
-    return Missing(id, version, url, pages, waiting, remedy, tuple(sorted(demand.needed_by)))
+    needed_by, reached_by = sorted(demand.needed_by), sorted({use.id for use in demand.uses})
+    return Missing(id, version, url, pages, waiting, remedy, (*needed_by,), (*reached_by,))
 
 
 def _count_pages(connection: Connection, groups: list[list[Use]]) -> dict[int, tuple[int, int]]:

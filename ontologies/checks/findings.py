@@ -10,13 +10,12 @@ from ontologies.checks.model import SEVERITIES, Finding
 from ontologies.checks.solver import Fact, Symbol, written
 from ontologies.dl.syntax import short
 from ontologies.problems import Severity, ShoehornError
-from ontologies.wording import listed
+from ontologies.wording import is_opaque, listed
 
 OUTPUT = {"finding": 4, "listed": 4, "because": 3, "measure": 2}
 """What rules derive, with the arities."""
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
-_OPAQUE = re.compile(r"\d{3}")
 _STEPS = ("isa", "conjunct", "equivalent", "disjunct")
 _PATHS = ("below", "atOrBelow", "subClassOf", "subPropertyOf")
 _MOST_NAMED = 6
@@ -62,7 +61,7 @@ class Explainer:
         if not isinstance(symbol, str) or symbol not in self._facts.terms:
             return _text(symbol)
         name, label = short(symbol), self._labels.get(symbol)
-        return f"{name} ({label})" if label and label != name and _OPAQUE.search(name) else name
+        return f"{name} ({label})" if label and label != name and is_opaque(name) else name
 
     def _worded(
         self, message: str, about: tuple[Symbol, ...], lists: Mapping[str, list[Symbol]]

@@ -129,9 +129,8 @@ def _ontologies(
     """What to check, what it may extend, and for a stored one the claims by term."""
     from expose.config import read_config
     from expose.ontology_files import ontology_page
-    from ontologies import library
     from ontologies.catalog import Catalog
-    from ontologies.reading import read_ontologies
+    from ontologies.dl.reading.files import catalog_of
 
     limits = read_config(config).limits
     given = [each for file in imports for each in ontology_page(file, limits).ontologies]
@@ -144,18 +143,7 @@ def _ontologies(
             stored, claims = load_catalog(connection), claims_by_term(connection)
         return [stored.find(name)], Catalog([*stored, *given]) if given else stored, claims
     found = ontology_page(name, limits).ontologies
-    catalog = Catalog([*found, *given])
-    # The ontologies that ship with Shoehorn need no --import.
-    while shipped := [
-        path
-        for ontology in found
-        for use in catalog.missing(ontology)
-        for path in library.FOLDER.glob("*.html")
-        if path == library.path_of(use.id, use.version or "")
-    ]:
-        given += (o for p in shipped for o in read_ontologies(Source(p.as_uri(), p.read_bytes())))
-        catalog = Catalog([*found, *given])
-    return found, catalog, None
+    return found, catalog_of([*found, *given]), None
 
 
 def _is_file(name: str, db: str) -> bool:

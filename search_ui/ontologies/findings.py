@@ -1,0 +1,92 @@
+"""What the checks and the reasoner say of an ontology, each within a budget and remembered."""
+
+from collections import Counter
+from collections.abc import Iterable
+from threading import Lock
+from weakref import WeakKeyDictionary
+
+from flask import Response, request
+
+from kb.perspective import Holdings
+from kb.report import claims_by_term
+from kb.store import load_catalog
+from ontologies.checks import SEVERITIES, OutOfBudget, Report, check
+from ontologies.dl.syntax import short
+from ontologies.model import Ontology, term_for
+from search_ui.ontologies.common import Ref, Subject, asked_with_text, blueprint
+from search_ui.peers.findings import classification_of, inferred_parents
+from search_ui.peers.recent import Recent
+from search_ui.shell import snapshot, twin, wants_json
+from search_ui.shell.twins import one_of, paged, window
+
+_SECONDS = 20
+
+# Holdings are replaced whenever an ontology changes, or a term comes into or out of use.
+_reports: WeakKeyDictionary[Holdings, Recent[Report | str]] = WeakKeyDictionary()
+_one_at_a_time = Lock()
+
+
+@twin(blueprint, "/ontologies/checks")
+def checks() -> Response:
+    subject = Subject(asked_with_text())
+    closed = request.args.get("closed", "").replace(",", " ").split()
+    report = _report(subject.ontology, tuple(sorted(set(closed))))
+    if isinstance(report, str):
+        return subject.respond("unfinished", {"complete": False, "reasons": [report]})
+    wanted, about = request.args.get("check", ""), request.args.get("term", "")
+    severity = one_of("severity", SEVERITIES)
+    relevant = [f for f in report.findings if not about or about in f.terms]
+    found = [f for f in relevant if wanted in ("", f.check) and severity in ("", f.severity)]
+    kinds = Counter((finding.check, finding.severity) for finding in relevant)
+    facts = {
+        "complete": True,
+        "counts": [{"check": c, "severity": s, "findings": n} for (c, s), n in kinds.items()],
+        "measures": dict(report.measures),
+        "closed_world": report.closed_world,
+        **paged("findings", found, window()),
+    }
+    chosen = {"check": wanted, "severity": severity, "term": about and short(about)}
+
+    def with_a_page(iris: Iterable[str]) -> list[Ref]:
+        return [subject.ref(term) for term in map(term_for, iris) if subject.knows(term)]
+
+    return subject.respond("checks", facts, chosen=chosen, closed=closed, refs=with_a_page)
+
+
+@twin(blueprint, "/ontologies/classification")
+def classification() -> Response:
+    subject = Subject(asked_with_text())
+    found = classification_of(subject.ontology)
+    inferred = [
+        {
+            "category": subject.ref(lower),
+            "parent": subject.ref(upper),
+            "equivalent": lower.iri in found.subsumers[upper.iri],
+        }
+        for lower, upper in inferred_parents(subject.ontology, found)
+    ]
+    facts = {
+        **(found.to_json() if wants_json() else {}),
+        **paged("inferred", inferred, window(100)),
+    }
+    empty = subject.refs(map(term_for, found.unsatisfiable))
+    return subject.respond("classification", facts, found=found, empty=empty)
+
+
+def _report(ontology: Ontology, closed: tuple[str, ...]) -> Report | str:
+    """The report, or why there is none."""
+    current = snapshot()
+    recent, key = _reports.setdefault(current.holdings, Recent(16)), (ontology, closed)
+    if known := recent.get(key):
+        return known
+    with _one_at_a_time:
+        if not (known := recent.get(key)):
+            catalog, claims = load_catalog(current.connection), claims_by_term(current.connection)
+            try:
+                known = check(
+                    ontology, catalog, claims=claims, closed=closed or None, seconds=_SECONDS
+                )
+            except OutOfBudget as error:
+                known = str(error)
+            recent.put(key, known)
+    return known

@@ -1,0 +1,90 @@
+"""Versions, texts that were changed in place, and what differs between any two."""
+
+from functools import lru_cache
+
+from flask import Response, abort, request
+
+from kb.store import load_catalog
+from kb.store.ontologies import Text, known_as, texts_of
+from kb.upgrades import affected_pages
+from ontologies import diff as diffs
+from ontologies.compatibility import compatible_versions
+from ontologies.decoding import decode
+from ontologies.limits import Limits
+from ontologies.model import Ontology, Source
+from ontologies.rdf.documents import decompressed
+from ontologies.reading import read_ontologies
+from search_ui.ontologies.common import Subject, asked, asked_with_text, blueprint, summary_of
+from search_ui.shell import snapshot, twin, whole_number
+from search_ui.shell.twins import paged, window
+
+_MOST_REASONS = 50
+
+_diff = lru_cache(maxsize=8)(diffs.diff)
+
+
+@twin(blueprint, "/ontologies/versions")
+def versions() -> Response:
+    subject = Subject(asked())
+    listed = [
+        {
+            **summary_of(each),
+            "accepts": [v for v in compatible_versions(each, subject.catalog) if v != each.version],
+            "texts": [
+                {"text": number, "added": text.added, "replaced": text.replaced}
+                for number, text in enumerate(_texts(each), 1)
+            ],
+        }
+        for each in subject.catalog.versions(subject.ontology.id)
+    ]
+    return subject.respond("versions", {"versions": listed})
+
+
+@twin(blueprint, "/ontologies/text")
+def text() -> Response:
+    """As plain text, whatever it is written in: a stranger's HTML must not run as ours."""
+    source = _source(asked_with_text(), "text")
+    content, _ = decode(decompressed(source, Limits()), source.url, source.media_type)
+    return Response(content, mimetype="text/plain")
+
+
+@twin(blueprint, "/ontologies/diff")
+def diff() -> Response:
+    old, new = (_as_it_was(asked_with_text(side), f"{side}_text") for side in ("old", "new"))
+    connection = snapshot().connection
+    catalog = load_catalog(connection)
+    found = _diff(old, new, catalog)
+    subject, before = Subject(asked("new")), Subject(asked("old"))
+    facts = diffs.as_json(found) | {
+        "lost_rules_in_words": [before.rule(r)["words"] for r in found.lost_rules[:_MOST_REASONS]],
+        "missing": [f"{use.id}@{use.version}" if use.version else use.id for use in found.missing],
+        **paged("affected_pages", affected_pages(connection, catalog, found), window()),
+    }
+    return subject.respond("diff", facts, lost=before.refs(found.lost_terms))
+
+
+def _texts(ontology: Ontology) -> list[Text]:
+    return texts_of(snapshot().connection, ontology)
+
+
+def _source(ontology: Ontology, parameter: str) -> Source:
+    """The text whose number the parameter gives, or else the current one."""
+    if not request.args.get(parameter):
+        return ontology.source
+    sources = [each.source for each in _texts(ontology)] or [ontology.source]
+    number = whole_number(parameter, len(sources))
+    if number > len(sources):
+        abort(404, f"{ontology} has no text {number}: its last is {len(sources)}")
+    return sources[number - 1]
+
+
+def _as_it_was(ontology: Ontology, parameter: str) -> Ontology:
+    source = _source(ontology, parameter)
+    return ontology if source == ontology.source else _read_again(ontology, source)
+
+
+@lru_cache(maxsize=8)
+def _read_again(ontology: Ontology, source: Source) -> Ontology:
+    id, version = ontology.id, ontology.version
+    read = max(read_ontologies(source), key=lambda o: (o.id == id, o.version == version))
+    return known_as(read, id, version, read.compatible_with)

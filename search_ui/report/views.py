@@ -1,0 +1,130 @@
+"""The report's pages."""
+
+from dataclasses import fields
+from typing import Any
+
+from flask import Blueprint, Response, abort, request
+
+from kb import report
+from kb.crawl.runs import Run, recent_runs, run_problems
+from kb.report.listings import PAGE_ORDERS, SITE_ORDERS, STATES
+from ontologies.checks import SEVERITIES
+from ontologies.model import Claim, Draft
+from search_ui.shell import names, snapshot, twin, whole_number
+from search_ui.shell.twins import one_of, paged, respond, window
+
+blueprint = Blueprint(
+    "report",
+    __name__,
+    template_folder="templates",
+    static_folder="static",
+    static_url_path="/static/report",
+)
+
+_EVERY_RUN = 10**6  # the store keeps only the latest ones
+_MOST_WAITING = 200
+_MOST_PROBLEMS = 500
+
+
+@twin(blueprint, "/report")
+def index() -> Response:
+    connection = snapshot().connection
+    overview = report.overview(connection)
+    facts = {field.name: getattr(overview, field.name) for field in fields(overview)}
+    return respond("report/index.html", facts | {"runs": recent_runs(connection, 5)})
+
+
+@twin(blueprint, "/report/sites")
+def sites() -> Response:
+    search, order, part = _text("q"), one_of("order", SITE_ORDERS, "pages"), window()
+    found = report.list_sites(snapshot().connection, search, order, part)
+    return respond("report/sites.html", paged("sites", found, part), search=search, order=order)
+
+
+@twin(blueprint, "/report/pages")
+def pages() -> Response:
+    selection, order, part = _selection(), one_of("order", PAGE_ORDERS, "url"), window()
+    found = report.list_pages(snapshot().connection, selection, order, part)
+    facts = paged("pages", found, part)
+    return respond("report/pages.html", facts, selection=selection, order=order)
+
+
+@twin(blueprint, "/report/problems")
+def problems() -> Response:
+    selection, part = _selection(), window()
+    found = report.list_problems(snapshot().connection, selection, part)
+    return respond("report/problems.html", paged("problems", found, part), selection=selection)
+
+
+@twin(blueprint, "/report/page")
+def page() -> Response:
+    url, part, connection = request.args.get("url", ""), window(100), snapshot().connection
+    found = report.page_report(connection, url)
+    if found is None:
+        abort(404, f"no stored page has the URL {url[:300]!r}")
+    claims = report.claims_of_page(connection, url, part)
+    catalog = snapshot().holdings.catalog
+    uses = [
+        {"id": use.id, "version": use.version, "known_as": known and str(known)}
+        for use in found.uses
+        for known in [catalog.used(use)]
+    ]
+    facts = {
+        "about": found.page,
+        "problems": found.problems[:_MOST_PROBLEMS],
+        "problems_total": len(found.problems),
+        "uses": uses,
+        "defines": [f"{id}@{version}" if version else id for id, version in found.defines],
+        "waiting": list(map(_draft, found.waiting[:_MOST_WAITING])),
+        **paged("claims", report.Listing(list(map(_claim, claims.rows)), claims.total), part),
+    }
+    known = names(value for claim in claims.rows for value in claim.args)
+    return respond("report/page.html", facts, stated=claims.rows, names=known)
+
+
+@twin(blueprint, "/report/runs")
+def runs() -> Response:
+    return respond("report/runs.html", paged("runs", _runs(), window(25)))
+
+
+@twin(blueprint, "/report/run")
+def run() -> Response:
+    wanted = whole_number("id", 1)
+    found = next((each for each in _runs() if each.id == wanted), None)
+    if found is None:
+        abort(404, f"there is no crawl number {wanted}: only the latest ones are kept")
+    code = _text("code")
+    examples = [p for p in run_problems(snapshot().connection, wanted) if code in ("", p.code)]
+    facts = {"run": found, **paged("problems", examples, window(100))}
+    return respond("report/run.html", facts, code=code)
+
+
+def _runs() -> list[Run]:
+    return recent_runs(snapshot().connection, _EVERY_RUN)
+
+
+def _text(name: str) -> str:
+    return request.args.get(name, "").strip()
+
+
+def _selection() -> report.Selection:
+    """`host`, since links carry `site` along as part of the scope."""
+    return report.Selection(
+        _text("q"),
+        _text("host").lower(),
+        one_of("state", STATES),
+        one_of("severity", SEVERITIES),
+        _text("code"),
+        tuple(filter(None, request.args.getlist("uses"))),
+    )
+
+
+def _claim(claim: Claim) -> dict[str, Any]:
+    args = [value.to_json() for value in claim.args]
+    said = {"term": claim.term.iri, "args": args}
+    return said | {"claimant": claim.claimant or None, "commits_to": claim.commits_to}
+
+
+def _draft(draft: Draft) -> dict[str, Any]:
+    shown = ("ontology", "version", "name", "args", "claimant", "line")
+    return {name: getattr(draft, name) for name in shown}
