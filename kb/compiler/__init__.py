@@ -9,7 +9,6 @@ from kb.compiler.program import Program
 from kb.compiler.prune import prune
 from kb.compiler.strata import Strata
 from kb.compiler.unify import unify
-from ontologies.problems import InputError
 
 Pass = Callable[[Program], Program]
 
@@ -17,15 +16,9 @@ PASSES: tuple[Pass, ...] = (unify, prune, fold, linearise, magic, prune)
 
 
 def rewrite(program: Program, passes: tuple[Pass, ...] = PASSES) -> Program:
-    """An equivalent program that is cheaper to evaluate. `program` must be safe."""
-    for clause, call in Strata(program).negations_in_cycles():
-        raise InputError(
-            "unstratified",
-            f"{clause.predicate} depends on itself through `{call}`",
-            "query",
-            clause.origin.line if clause.origin else None,
-            "negate only what can be decided without the rule's own conclusions",
-        )
+    """An equivalent program that is cheaper to evaluate. `program` must be safe and stratified."""
+    if Strata(program).negations_in_cycles():
+        raise ValueError("the program is not stratified")
     for rewriting in passes:
         program = rewriting(program)
     return program

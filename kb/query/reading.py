@@ -8,6 +8,9 @@ from typing import Any, NamedTuple
 
 from lark import ParseTree, Token
 
+from kb.compiler.program import Predicate
+from kb.compiler.strata import Strata
+from kb.compiler.translate import translate
 from kb.perspective import Perspective, UnknownName
 from kb.query.errors import Place, QueryError
 from kb.query.model import Query, Sorting
@@ -77,6 +80,7 @@ class _Reader:
         self._tree = parse(text)
         self._blanks = count(1)
         self._places: dict[Variable, Token] = {}
+        self._negated: dict[Atom, Token] = {}
         self._defined: dict[str, set[int]] = {}
         for head in _heads(self._tree):
             self._defined.setdefault(head.children[0], set()).add(len(head.children) - 1)
@@ -88,12 +92,25 @@ class _Reader:
         parts = {str(node.data): node.children for node in nodes}
         self._places.clear()
         query = Query(self._body((), parts["conjunction"]), rules)
+        self._check_stratified(query)
         return replace(
             query,
             order=tuple(self._sorting(query, *node.children) for node in parts.get("order", ())),
             limit=int(parts["limit"][0]) if "limit" in parts else None,
             offset=int(parts["offset"][0]) if "offset" in parts else 0,
         )
+
+    def _check_stratified(self, query: Query) -> None:
+        if not (self._negated and query.rules):
+            return
+        program = translate(self._perspective, query.rules, query.goal, ())
+        for clause, call in Strata(program).negations_in_cycles():
+            assert isinstance(call.predicate, Predicate)
+            fallback = next(iter(self._negated.values()))  # the cycle may pass through a mapping
+            token = self._negated.get(Atom(call.predicate.term, call.args), fallback)
+            message = f"{clause.predicate} depends on itself through `{call}`"
+            advice = "negate only what can be decided without the rule's own conclusions"
+            raise self._error("unstratified", message, token, advice)
 
     def _rule(self, head_node: Any, conjunction: Any = None) -> Rule:
         self._places.clear()
@@ -120,7 +137,10 @@ class _Reader:
         if node.data == "atom":
             return self._atom(*node.children)
         if node.data == "negation":
-            return Negation(self._atom(*node.children[0].children))
+            name, *tokens = node.children[0].children
+            atom = self._atom(name, *tokens)
+            self._negated.setdefault(atom, name)
+            return Negation(atom)
         left, operator, right = node.children
         return Comparison(self._operand(left), Operator(operator.lower()), self._operand(right))
 
