@@ -11,6 +11,7 @@ from ontologies.model import (
     BASE_ONTOLOGY,
     SCHEMA_ORG,
     Argument,
+    Category,
     Ontology,
     Relation,
     Term,
@@ -18,6 +19,7 @@ from ontologies.model import (
 )
 from ontologies.problems import ShoehornError, did_you_mean
 from ontologies.rdf import home_namespace
+from ontologies.vocabulary import atoms_of
 
 CUSTOMARY_PREFIXES = {
     "schema": SCHEMA_ORG,
@@ -57,6 +59,8 @@ class Vocabulary(vocabulary.Vocabulary):
             for term in annotations:
                 self.relations.setdefault(term, Relation(term, (Argument(), Argument())))
                 self._annotations[term.name] = [term]
+        if any(map(catalog.missing, chosen)):
+            self._add_mentioned()
 
     def __str__(self) -> str:
         return " + ".join(map(str, self.chosen))
@@ -64,6 +68,14 @@ class Vocabulary(vocabulary.Vocabulary):
     def owns(self, name: str) -> bool:
         """Whether the name is of a term that is defined here, and not merely mentioned."""
         return any(term.ontology in self._namespaces for term in self.meanings(name))
+
+    def _add_mentioned(self) -> None:
+        """Rules can conclude a missing ontology's terms, so these can be asked about."""
+        for atom in (atom for rule in self.rules for atom in atoms_of(rule)):
+            if atom.term not in self and len(atom.args) == 1:
+                self.categories[atom.term] = Category(atom.term)
+            elif atom.term not in self:
+                self.relations[atom.term] = Relation(atom.term, (Argument(),) * len(atom.args))
 
     @cached_property
     def _namespaces(self) -> set[str]:
@@ -124,8 +136,8 @@ class Vocabulary(vocabulary.Vocabulary):
         found: dict[str, str] = {}
         for ontology in self.ontologies:
             for use in ontology.uses:
-                if use.prefix and (used := self.catalog.used(use)):
-                    found.setdefault(use.prefix, home_namespace(used))
+                used = self.catalog.used(use)
+                found.setdefault(use.prefix, home_namespace(used) if used else use.id)
             for prefix, iri in ontology.prefixes.items():
                 found.setdefault(prefix, term_for(iri + "x").ontology)
         for prefix, namespace in CUSTOMARY_PREFIXES.items():

@@ -13,7 +13,7 @@ from ontologies.problems import Diagnostic
 from ontologies.rdf.namespaces import RDF, TYPE, XSD
 from ontologies.rdf.reporting import Warnings
 
-_REMEMBERED = 50_000
+_REMEMBERED = 10_000
 _STRING = NamedNode(XSD + "string")
 _LANGUAGE_TAGGED = (RDF + "langString", RDF + "dirLangString")
 _is_random_label = re.compile("[0-9a-f]{25,32}").fullmatch

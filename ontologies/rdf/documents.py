@@ -20,6 +20,7 @@ from ontologies.problems import Diagnostic, InputError
 _GZIP = b"\x1f\x8b"
 _BOM = b"\xef\xbb\xbf"
 _GREATEST_RATIO = 200  # real N-Triples reach about 50; a bomb, 1,000
+_CHUNK = 128 * 1024  # its triples then stay in the processor's cache
 _HELD_BYTES = 16 * MIB
 
 _SUFFIXES = {
@@ -48,7 +49,7 @@ _OTHER_SYNTAXES = {
 
 @dataclass(frozen=True, slots=True)
 class Document:
-    """A document that can be read any number of times, a megabyte at a time."""
+    """A document that can be read any number of times, a chunk at a time."""
 
     url: str
     syntax: RdfFormat
@@ -73,7 +74,7 @@ def open_source(source: Source, diagnostics: list[Diagnostic], limits: Limits) -
         content = text.encode(errors="replace")
         diagnostics.extend(problems)
     content = content.lstrip() if _XML.match(content) else content
-    syntax = _syntax(content[:65536], source.url, source.media_type)
+    syntax = _syntax(content[:_CHUNK], source.url, source.media_type)
     return Document(source.url, syntax, lambda: _split(content), source, limits)
 
 
@@ -86,7 +87,7 @@ def open_file(path: Path, url: str, diagnostics: list[Diagnostic], limits: Limit
     chunks = partial(_read, lambda: path.open("rb"), url, most)
     head, length = b"", 0
     for chunk in chunks():
-        head, length = head or chunk[:65536], length + len(chunk)
+        head, length = head or chunk, length + len(chunk)
         if length > min(_HELD_BYTES, limits.page_bytes):
             return Document(url, _syntax(head, path.name, ""), chunks, None, limits)
     # The file's own name tells its syntax even if the URL that it is loaded under does not.
@@ -116,7 +117,7 @@ def _read(opener: Callable[[], BinaryIO], url: str, most: int) -> Iterator[bytes
             raw.seek(0)
             stream = gzip.GzipFile(fileobj=raw) if compressed else raw
             length = 0
-            while chunk := stream.read(MIB):
+            while chunk := stream.read(_CHUNK):
                 yield chunk if length else chunk.removeprefix(_BOM)
                 if (length := length + len(chunk)) > most:
                     message = f"it decompresses to more than {most:,} bytes"
@@ -128,7 +129,7 @@ def _read(opener: Callable[[], BinaryIO], url: str, most: int) -> Iterator[bytes
 
 
 def _split(content: bytes) -> Iterator[bytes]:
-    return (content[start : start + MIB] for start in range(0, len(content), MIB))
+    return (content[start : start + _CHUNK] for start in range(0, len(content), _CHUNK))
 
 
 def _is_utf8(content: bytes) -> bool:

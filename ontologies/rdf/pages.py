@@ -11,6 +11,7 @@ from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat
 
 from ontologies.limits import Limits
 from ontologies.model import (
+    SCHEMA_ORG,
     Claim,
     Ontology,
     Page,
@@ -34,6 +35,7 @@ _HEADER_TRIPLES = 100
 _MOST_USES = 1000
 _IMPORTS = NamedNode(OWL + "imports")
 _IMPORTS_TERM = term_for(OWL + "imports")
+_TYPE_TERM = term_for(TYPE)
 _DEFINING = frozenset(map(term_for, DEFINING))
 _STRUCTURAL = frozenset(map(term_for, STRUCTURAL))
 
@@ -118,9 +120,11 @@ def _batches(
             page.ontologies.append(found)
             page.title = found.label
             page.diagnostics += report_unsupported(found)
-            structural |= {values.key(term.iri).text for term in found.constants}
+            structural.update(
+                t.iri for t in (*found.categories, *found.relations, *found.constants)
+            )
         if page.ontologies:
-            batch = _about_individuals(batch, structural)
+            batch = _about_individuals(batch, page.ontologies[0], structural)
             terms = {claim.term for claim in batch}
         commits_to = imports + tuple(o.version_iri for o in page.ontologies if o.version_iri)
         if commits_to != expected:
@@ -150,10 +154,17 @@ def _imports(iris: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted({values.key(iri).text for iri in iris}))
 
 
-def _about_individuals(batch: list[Claim], structural: set[str]) -> list[Claim]:
+def _about_individuals(batch: list[Claim], ontology: Ontology, structural: set[str]) -> list[Claim]:
+    """A class is an individual too where the ontology's own terms describe it, as in OWL's puns."""
     structural.update(claim.args[0].text for claim in batch if claim.term in _STRUCTURAL)
-    is_type = term_for(TYPE)  # as a relation, it gives an individual a class expression
-    return [c for c in batch if c.args[0].text not in structural and c.term != is_type]
+    home = home_namespace(ontology)
+    can_pun = home != SCHEMA_ORG and home not in BUILT_IN  # these describe terms with their own
+    return [
+        claim
+        for claim in batch
+        if claim.term != _TYPE_TERM  # as a relation, it gives an individual a class expression
+        and (claim.args[0].text not in structural or (can_pun and claim.term.ontology == home))
+    ]
 
 
 def _note_uses(page: Page, imports: tuple[str, ...], terms: set[Term]) -> None:

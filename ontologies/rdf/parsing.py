@@ -101,16 +101,18 @@ def _by_lines(document: Document, warnings: Warnings) -> Iterator[list[Quad]]:
 
 
 def _whole_lines(document: Document) -> Iterator[bytes]:
-    unfinished = b""
+    unfinished = bytearray()
     for chunk in document.chunks():
         if b"\n" not in chunk:
             chunk = chunk.replace(b"\r", b"\n")
-        finished, newline, unfinished = (unfinished + chunk).rpartition(b"\n")
-        yield finished + newline
+        if end := chunk.rfind(b"\n") + 1:
+            yield bytes(unfinished) + chunk[:end]
+            unfinished.clear()
+        unfinished += chunk[end:]
         if len(unfinished) > document.limits.page_bytes:
             message = f"a line is longer than {document.limits.page_bytes:,} bytes"
             raise InputError("too-large", message, document.url)
-    yield unfinished + b"\n"
+    yield bytes(unfinished) + b"\n"
 
 
 def _statements(block: bytes, first_line: int) -> list[tuple[int, bytes]]:

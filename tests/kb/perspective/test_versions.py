@@ -151,3 +151,9 @@ def test_left_out_claims_are_only_the_relevant_ones(web):
 
     web.publish(says("o@0.9", "B", "h"), says("o@0.9", "B", "i"))
     assert web.left_out("A(?x)", "o@1.0")["--versions all"] == 3
+
+
+def test_what_rules_conclude_in_a_missing_ontologys_terms_can_be_asked(web):
+    body = category("Student", "Person", "g.Agent") + rename("g.Person", "Person")
+    web.publish(ontology("o", body, uses=["g=missing"]), says("o", "Student", "ann"))
+    assert web.ask("Person(?x), g.Agent(?x)", "o") == {"ann"}

@@ -131,3 +131,10 @@ def test_lubm_data_is_only_data(shared):
     claims = {claim[:2] for page in pages for claim in page.claims}
     assert len(claims) == 100_543 + 2 * len(paths)  # each file has a header and an import
     assert not any(page.ontologies or page.diagnostics for page in pages)
+
+
+def test_a_class_may_be_an_individual_too():
+    page = read_rdf(
+        turtle(":Species a owl:Class . :Eagle a owl:Class, :Species ; rdfs:label 'e' .")
+    )
+    assert said(page) == {("Species", ZOO + "Eagle")}
