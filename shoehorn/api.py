@@ -94,6 +94,17 @@ class KnowledgeBase:
         )
         return Harvest(summary.pages, summary.claims, problems)
 
+    def crawl(
+        self, *urls: str, delay: float | None = None, max_pages: int | None = None
+    ) -> Harvest:
+        """Crawl these sites, or with none those of the settings file, as `shoehorn crawl` does."""
+        from expose.crawler import Observer, crawl
+
+        problems: list[Diagnostic] = []
+        config = self._config.overridden(urls, delay, max_pages)
+        summary = crawl(self._database, config, Observer(report=problems.append))
+        return Harvest(summary.pages, summary.claims, problems)
+
     def query(
         self, text: str, *, limit: int | None = None, **scope: Unpack[ScopeOptions]
     ) -> Answer:

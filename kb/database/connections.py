@@ -4,7 +4,6 @@ import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 from typing import Any, Self
 
 import psycopg
@@ -12,8 +11,7 @@ from psycopg.conninfo import make_conninfo
 from psycopg.pq import TransactionStatus
 from psycopg_pool import ConnectionPool, PoolTimeout
 
-from kb.database.embedded import embedded_server
-from kb.database.location import is_url, without_password
+from kb.database.location import located, without_password
 from kb.database.migrations import SCHEMA, WRITE_LOCK, migrate
 from ontologies.problems import ShoehornError
 
@@ -44,14 +42,12 @@ class Database:
     """
 
     def __init__(self, location: str | os.PathLike[str]) -> None:
-        location = os.fspath(location)
+        location = self._location = os.fspath(location)
         with ExitStack() as stack:
             self.name = without_password(location, location)
             """Fit to print."""
-            self.url = location
+            self.url = stack.enter_context(located(location))
             """What other processes connect to. It may hold a password."""
-            if not is_url(location):
-                self.url = stack.enter_context(embedded_server(Path(location)))
             self._pool = stack.enter_context(self._prepare())
             self._resources = stack.pop_all()
 
@@ -84,7 +80,7 @@ class Database:
     @contextmanager
     def session(self, first: str = "") -> Iterator[Connection]:
         """A connection outside any transaction, as VACUUM needs. `first` is run on it."""
-        with self._explaining_errors():
+        with explaining_errors(self._location):
             connection = self._connection_after(first)
             try:
                 yield connection
@@ -124,9 +120,7 @@ class Database:
 
     def _prepare(self) -> ConnectionPool[Connection]:
         """Connects directly first, because a pool hides why it cannot connect."""
-        if not self.url.startswith(("postgresql://", "postgres://")):
-            raise ShoehornError(f"{self.name} is neither a folder nor a postgresql:// URL")
-        with self._explaining_errors():
+        with explaining_errors(self._location):
             url = make_conninfo(self.url, client_encoding="UTF8", connect_timeout=10)
             with psycopg.connect(url, autocommit=True) as connection:
                 self._check_server(connection)
@@ -150,21 +144,23 @@ class Database:
         if (encoding := connection.info.parameter_status("server_encoding")) != "UTF8":
             raise ShoehornError(f"{self.name} is encoded in {encoding}; Shoehorn needs UTF8")
 
-    @contextmanager
-    def _explaining_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except PoolTimeout:
-            raise DatabaseUnavailable(
-                f"the database {self.name} gave no connection in {_PATIENCE_SECONDS} seconds"
-            ) from None
-        except psycopg.errors.ReadOnlySqlTransaction:
-            raise ShoehornError(f"the database {self.name} is read-only: use the primary") from None
-        except psycopg.Error as error:
-            cause = without_password(str(error).strip().partition("\n")[0], self.url)
-            passing = isinstance(error, psycopg.OperationalError)
-            failure = DatabaseUnavailable if passing else ShoehornError
-            raise failure(f"the database {self.name} failed: {cause}") from None
+
+@contextmanager
+def explaining_errors(location: str) -> Iterator[None]:
+    """Turns the driver's errors into ones for the user, with no password in them."""
+    database = f"the database {without_password(location, location)}"
+    try:
+        yield
+    except PoolTimeout:
+        message = f"{database} gave no connection in {_PATIENCE_SECONDS} seconds"
+        raise DatabaseUnavailable(message) from None
+    except psycopg.errors.ReadOnlySqlTransaction:
+        raise ShoehornError(f"{database} is read-only: use the primary") from None
+    except psycopg.Error as error:
+        cause = without_password(str(error).strip().partition("\n")[0], location)
+        passing = isinstance(error, psycopg.OperationalError)
+        failure = DatabaseUnavailable if passing else ShoehornError
+        raise failure(f"{database} failed: {cause}") from None
 
 
 def _configure(connection: Connection) -> None:

@@ -1,7 +1,12 @@
 """What `--db` names: a folder or a URL."""
 
 import re
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
 from urllib.parse import unquote
+
+from kb.database.embedded import embedded_server
+from ontologies.problems import ShoehornError
 
 _URL = re.compile(r"[A-Za-z][\w+.-]*://")
 _PASSWORDS = (
@@ -12,6 +17,16 @@ _PASSWORDS = (
 
 def is_url(location: str) -> bool:
     return _URL.match(location) is not None
+
+
+def located(location: str) -> AbstractContextManager[str]:
+    """The URL to connect to. A folder's server runs for as long as the context lasts."""
+    if location.startswith(("postgresql://", "postgres://")):
+        return nullcontext(location)
+    if is_url(location) or not location:
+        shown = without_password(location, location)
+        raise ShoehornError(f"{shown!r} is neither a folder nor a postgresql:// URL")
+    return embedded_server(Path(location))
 
 
 def without_password(message: str, url: str) -> str:
