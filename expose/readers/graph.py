@@ -72,9 +72,8 @@ class Graph:
         self.statements.append(Statement(subject, predicate, value, standing, graph))
         if len(self.statements) > self.limits.claims_per_page:
             raise self.over_limit(f"it makes more than {self.limits.claims_per_page:,} claims")
-        self.spend(
-            len(subject) + len(predicate) + len(value if isinstance(value, str) else value[0])
-        )
+        text = value if isinstance(value, str) else value.text
+        self.spend(len(subject) + len(predicate) + len(text))
 
     def spend(self, characters: int) -> None:
         """Nesting, itemref and prefixes repeat text, so a small page can say a vast amount."""

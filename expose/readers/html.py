@@ -12,7 +12,7 @@ from ontologies.limits import Limits
 
 _RELEVANT = (
     ":is(base, title, meta, script[type], [itemscope], [itemprop], [itemprop-reverse], [itemtype],"
-    " [property], [typeof], [vocab], link, [rev], [rel*=':'], [rel~=license i], [rel~=role i],"
+    " [property], [typeof], [vocab], [rev], [rel*=':'], [rel~=license i], [rel~=role i],"
     " [rel~=describedby i])"
 )
 _SELF_CLOSING = re.compile(
@@ -62,6 +62,11 @@ class Html:
 
     def tagged(self, tag: str) -> list[Element]:
         return [each for each in self.elements if each.tag == tag]
+
+    @cached_property
+    def links(self) -> list[dict[str, str]]:
+        """The attributes of each <link>."""
+        return [element(node).attributes for node in self.tree.tags("link")]
 
     def base(self, url: str) -> str:
         """What relative URLs are resolved against, for a page at `url`."""

@@ -42,7 +42,7 @@ def linked_data(html: Html, base: str) -> list[str]:
     """RDF files that the page names as describing it. Others are among its ordinary links."""
     written = [
         attributes.get("href", "")
-        for _, _, attributes in html.tagged("link")
+        for attributes in html.links
         if _RDF_TYPE.match(attributes.get("type", ""))
         or (
             _DESCRIBING & _relations(attributes) and _RDF_FILE.fullmatch(attributes.get("href", ""))
@@ -52,8 +52,7 @@ def linked_data(html: Html, base: str) -> list[str]:
 
 
 def canonical(html: Html, base: str) -> str:
-    stated = (each.attributes for each in html.tagged("link"))
-    written = [link.get("href", "") for link in stated if "canonical" in _relations(link)]
+    written = [link.get("href", "") for link in html.links if "canonical" in _relations(link)]
     return next(iter(_absolute(written, base)), "")
 
 

@@ -101,6 +101,7 @@ class _Written(dict[Node, str]):
 
 
 def _literal(written: Spelling) -> str:
-    text, datatype, language = written
-    quoted = encode_basestring(text)  # JSON's escapes are all valid in N-Quads
-    return f"{quoted}^^<{datatype}>" if datatype else f"{quoted}@{language}" if language else quoted
+    quoted = encode_basestring(written.text)  # JSON's escapes are all valid in N-Quads
+    if written.datatype:
+        return f"{quoted}^^<{written.datatype}>"
+    return f"{quoted}@{written.language}" if written.language else quoted

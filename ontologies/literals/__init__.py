@@ -31,6 +31,12 @@ _DATATYPES: dict[str, tuple[Kind, _Notation]] = {
     )
     for name in names.split()
 }
+_SOLE_DATATYPES = {
+    Kind.TEXT: "",
+    Kind.KEY: "@id",
+    Kind.DURATION: XSD + "duration",
+    Kind.TRUTH: XSD + "boolean",
+}
 _LONGEST_NOTATION = 400
 _ENTITY = re.compile(r"&#?\w{1,32};")
 _WHITE_SPACE = re.compile(r"[ \t\r\n]{2,}")
@@ -60,39 +66,37 @@ def read_object(term: Term, written: Spelling, base: str = "") -> Reading:
     <https://schema.org/InStock>
     """
     warning = ""
+    spelt, datatype, language = written
     expected = expectation(term)
-    if written.datatype == "@id":
-        value = _read_iri(written.text, expected, base)
-    elif written.datatype in _DATATYPES:
+    if datatype == "@id":
+        value = _read_iri(spelt, expected, base)
+    elif datatype in _DATATYPES:
         value, warning = _read_typed(written, expected)
-    elif expected is not None:
-        value, warning = _read_text(_tidy(written.text), expected, base)
+    elif expected is None:
+        value = values.text(spelt)
+    elif expected.takes or expected.members:
+        value, warning = _read_text(_tidy(spelt), expected, base)
     else:
-        value = values.text(written.text)
+        value = values.text(_tidy(spelt))
     if warning:
         shown = value.text if len(value.text) <= 60 else f"{value.text[:60]}…"
         warning = f"{term} {values.text(shown)} stays text: {warning}"
-    if written == spelling_of(value):
+    if value.text == spelt and not language and datatype == _datatype_of(value):
         return Reading(value, None, warning)
-    return Reading(value, Spelling(values.storable(written.text), *written[1:]), warning)
+    return Reading(value, Spelling(values.storable(spelt), datatype, language), warning)
 
 
 def spelling_of(value: Value) -> Spelling:
     """How RDF writes a value whose page's spelling is not known."""
-    match value.kind:
-        case Kind.TEXT:
-            return Spelling(value.text)
-        case Kind.KEY:
-            return Spelling(value.text, "@id")
-        case Kind.NUMBER:
-            datatype = "decimal" if "." in value.text else "integer"
-        case Kind.DATE:
-            datatype = "dateTime" if "T" in value.text else "date"
-        case Kind.DURATION:
-            datatype = "duration"
-        case Kind.TRUTH:
-            datatype = "boolean"
-    return Spelling(value.text, XSD + datatype)
+    return Spelling(value.text, _datatype_of(value))
+
+
+def _datatype_of(value: Value) -> str:
+    if value.kind in _SOLE_DATATYPES:
+        return _SOLE_DATATYPES[value.kind]
+    if value.kind is Kind.NUMBER:
+        return XSD + ("decimal" if "." in value.text else "integer")
+    return XSD + ("dateTime" if "T" in value.text else "date")
 
 
 def _read_iri(iri: str, expected: Expectation | None, base: str) -> Value:
@@ -121,7 +125,7 @@ def _read_typed(written: Spelling, expected: Expectation | None) -> tuple[Value,
 
 def _read_text(text: str, expected: Expectation, base: str) -> tuple[Value, str]:
     takes = expected.takes
-    if not text or not (takes or expected.members):
+    if not text:
         return values.text(text), ""
     if named := _member(text, expected):
         return named, ""

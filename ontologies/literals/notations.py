@@ -10,7 +10,7 @@ import unicodedata
 from contextlib import suppress
 from decimal import Decimal
 
-from ontologies.model import Value, values
+from ontologies.model import Kind, Value, values
 
 
 class Ambiguous(ValueError):
@@ -21,6 +21,7 @@ _CURRENCY = re.compile(r"(?:[A-Z]{3} ?|[A-Z]{0,2}(\W) ?)?([+-]?\d.*?) ?(?:[A-Z]{
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _CALORIES = re.compile(r"(?: ?(?:k?cals?|(?:kilo)?calories))+\.?$", re.IGNORECASE)
+_CANONICAL_INTEGER = re.compile("0|[1-9][0-9]{0,17}")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 
 
@@ -30,8 +31,8 @@ def number(text: str, *, whole: bool = False) -> Value:
     >>> [number(text).text for text in ("4,8", "1.234,50 €", "$1,234,567", "4.667")]
     ['4.8', '1234.5', '1234567', '4.667']
     """
-    if text.isascii() and text.isdigit():
-        return values.number(text)
+    if _CANONICAL_INTEGER.fullmatch(text):
+        return Value(Kind.NUMBER, text)
     text = _without_currency(text)
     unclear = _THOUSANDS_OR_DECIMALS.fullmatch(text)
     if unclear and (whole or unclear[1] == ","):

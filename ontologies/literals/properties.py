@@ -8,7 +8,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
@@ -50,6 +50,7 @@ _TEXT = Expectation()
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 
 
+@lru_cache(maxsize=4096)
 def expectation(term: Term) -> Expectation | None:
     """None for a property of a vocabulary that we know nothing about."""
     on_the_web = term.ontology == SCHEMA_ORG or term.ontology.startswith(_OG)
