@@ -1,6 +1,6 @@
 """Consistency and satisfiability, to which every other question comes down."""
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -13,6 +13,7 @@ from ontologies.dl.tableau.graph import Node, Seed
 from ontologies.dl.tableau.search import Memory, Propagation, Search
 
 _OUTLINES_KEPT = 24  # for each concept: each is one more to try at every node
+_BEYOND_THE_LABEL = (Form.SELF, Form.NOMINAL)
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,15 +78,6 @@ class Reasoner:
             with suppress(_WorldMustChange):
                 return self._test_in(self._world, concept, assumed, budget)
         return self._run(self._search(), concept, assumed, budget, facts=bool(self._world))
-
-    def avoid(self, concept: int, atoms: Set[int], budget: Budget) -> Witness | Refutation:
-        """Look for an instance of `concept` outside all of `atoms`, which may be very many."""
-        assumed: list[int] = []
-        while isinstance(found := self.test(concept, assumed, budget), Witness):
-            if not (offending := self.possible(found.label) & atoms):
-                return found
-            assumed += (atom ^ 1 for atom in sorted(offending))
-        return Refutation(frozenset(assumption ^ 1 for assumption in found.core))
 
     def possible(self, label: Mapping[int, int]) -> set[int]:
         """A set with every atom that holds of a witness with this label."""
@@ -170,9 +162,6 @@ class Reasoner:
 
 class _WorldMustChange(Undecided):
     """The clash rests on a choice made for the individuals, which could be made otherwise."""
-
-
-_BEYOND_THE_LABEL = (Form.SELF, Form.NOMINAL)
 
 
 def _size(seed: Seed) -> int:

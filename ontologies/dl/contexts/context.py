@@ -1,6 +1,6 @@
 """One ontology, with the bridge rules that lead into it."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 
 from ontologies.dl import syntax as dl
@@ -8,7 +8,7 @@ from ontologies.dl.budget import Budget
 from ontologies.dl.contexts.links import Link
 from ontologies.dl.contexts.propagation import Ask, Bridges
 from ontologies.dl.contexts.questions import Answer, Question, Verdict
-from ontologies.dl.reasoner import Reasoner, Refutation
+from ontologies.dl.reasoner import Reasoner, Witness
 from ontologies.dl.tableau.absorption import Terminology
 from ontologies.dl.tableau.concepts import TOP
 from ontologies.mappings import Bridge
@@ -43,14 +43,25 @@ class Context:
     def answer(self, question: Question, budget: Budget) -> Answer:
         if not self.consistent(budget):
             return Answer(Verdict.INCONSISTENT)
-        names = self.reasoner.terminology.concepts.names
-        excluded = {names[name]: name for name in question.none_of if name in names}
         needed = set(question.any_of & question.none_of)
-        for name in sorted(question.any_of - question.none_of):
-            # Nothing is known of a class that the ontology never mentions.
-            found = self.reasoner.avoid(names.get(name, TOP), excluded.keys(), budget)
-            if not isinstance(found, Refutation):
-                self.relies_on_individuals |= not found.independent
+        for name in sorted(question.any_of - needed):
+            if (core := self._refute(name, question.none_of, budget)) is None:
                 return Answer(Verdict.SATISFIABLE)
-            needed.update(excluded[atom] for atom in found.core)
+            needed.update(core)
         return Answer(Verdict.UNSATISFIABLE, frozenset(needed))
+
+    def _refute(self, name: str, excluded: Set[str], budget: Budget) -> list[str] | None:
+        """Excluded classes that together contain the named one, if there are such.
+
+        There may be thousands, so each is denied only once a witness has strayed into it.
+        """
+        concepts = self.reasoner.terminology.concepts
+        concept = concepts.names.get(name, TOP)  # Nothing is known of a class never mentioned.
+        denied: list[int] = []
+        while isinstance(found := self.reasoner.test(concept, denied, budget), Witness):
+            held = self.reasoner.possible(found.label)
+            if not (strayed := [atom for atom in held if concepts.iris.get(atom) in excluded]):
+                self.relies_on_individuals |= not found.independent
+                return None
+            denied += (atom ^ 1 for atom in sorted(strayed))
+        return [concepts.iris[denial ^ 1] for denial in found.core]

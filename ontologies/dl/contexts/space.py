@@ -111,7 +111,8 @@ class Space:
         found = replace(found, notes=tuple(self.notes))
         if found.consistent is False:
             return found
-        return replace(found, gaps=tuple(dict.fromkeys((*found.gaps, *self.doubts))))
+        gaps = tuple(dict.fromkeys((*found.gaps, *self.doubts)))
+        return replace(found, consistent=None if self.doubts else found.consistent, gaps=gaps)
 
     def answer(self, ontology: Ontology, question: Question, budget: Budget) -> Answer:
         """What a peer is told."""

@@ -55,6 +55,7 @@ class Concepts:
     def __init__(self, roles: Roles) -> None:
         self.entries = [Entry(Form.AND), Entry(Form.OR)]
         self.names: dict[str, int] = {dl.TOP.iri: TOP, dl.BOTTOM.iri: BOTTOM}
+        self.iris = {number: iri for iri, number in self.names.items()}
         self.nominals: dict[str, int] = {}
         self._roles = roles
         self._numbers: dict[Hashable, int] = {}
@@ -79,7 +80,8 @@ class Concepts:
 
     def name(self, iri: str) -> int:
         if iri not in self.names:
-            self.names[iri] = self.fresh()
+            self.names[iri] = number = self.fresh()
+            self.iris[number] = iri
         return self.names[iri]
 
     def nominal(self, individual: str) -> int:

@@ -9,6 +9,9 @@ from ontologies.dl.budget import Unsupported
 from ontologies.dl.tableau.concepts import BOTTOM, TOP, Concepts, Form
 from ontologies.dl.tableau.roles import EMPTY, UNIVERSAL, Roles
 
+_ASSERTION = dl.Instance | dl.Related | dl.Same | dl.Different
+_MOST_PAIRED = 16
+
 
 @dataclass
 class Facts:
@@ -70,8 +73,7 @@ class NormalForm:
             case dl.Equivalent(left, right):
                 self.equivalences.append((number(left), number(right)))
             case dl.Disjoint(concepts):
-                pairs = combinations([number(concept) for concept in concepts], 2)
-                self.inclusions += ((one, other ^ 1) for one, other in pairs)
+                self._separate([number(concept) for concept in concepts])
             case dl.Domain(role, concept):
                 self.inclusions.append((number(dl.AtLeast(1, role)), number(concept)))
             case dl.Range(role, concept):
@@ -80,6 +82,16 @@ class NormalForm:
                 self._add_trait(role, trait)
             case dl.HasKey(concept, roles):
                 self.facts.keys.append((number(concept), tuple(map(self.roles.number, roles))))
+
+    def _separate(self, members: list[int]) -> None:
+        """A long list is halved under two fresh atoms, so that it does not cost every pair."""
+        if len(members) > _MOST_PAIRED:
+            halves = members[::2], members[1::2]
+            members = [self.concepts.fresh() for _ in halves]
+            for half, whole in zip(halves, members, strict=True):
+                self.inclusions += ((member, whole) for member in half)
+                self._separate(half)
+        self.inclusions += ((one, other ^ 1) for one, other in combinations(members, 2))
 
     def _add_trait(self, role: dl.Role, trait: dl.Trait) -> None:
         match trait:
@@ -149,6 +161,3 @@ class NormalForm:
                     entry.filler ^ (entry.form is Form.AT_MOST),
                 )
         return found
-
-
-_ASSERTION = dl.Instance | dl.Related | dl.Same | dl.Different

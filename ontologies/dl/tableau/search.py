@@ -7,7 +7,8 @@ Every choice is between a guess and its negation, so that what a failed guess ta
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import partial, reduce
+from operator import or_
 from typing import NamedTuple
 
 from ontologies.dl.budget import Budget, Undecided
@@ -20,6 +21,8 @@ from ontologies.dl.tableau.values import check_values
 
 Propagation = Callable[[Mapping[int, int], Budget], Iterable[tuple[int, int]]]
 """DRAGO's propagation rule: from a label, pairs of a concept in it and one that must be added."""
+
+Pair = tuple[Node, Node]
 
 # Guess first what commits to least.
 _COST = {Form.NEGATED: 0, Form.ALL: 1, Form.AT_MOST: 2, Form.ATOM: 4, Form.AT_LEAST: 5}
@@ -81,11 +84,11 @@ class Search:
                 start = partial(choice.otherwise, clash.reasons ^ (1 << level))
 
     def _step(self, budget: Budget) -> bool:
-        graph = self.graph
+        graph, count = self.graph, partial(self._count, budget)
         return (
-            self._work_on(graph.functional, self._count)
+            self._work_on(graph.functional, count)
             or self._work_on(graph.unions, self._choose)
-            or self._work_on(graph.counting, self._count)
+            or self._work_on(graph.counting, count)
             or self._grow(budget)
         )
 
@@ -117,7 +120,7 @@ class Search:
             self.graph.add(node, guess, self._guess(otherwise))
         return len(node.label) > size
 
-    def _count(self, node: Node, limit: int) -> bool:
+    def _count(self, budget: Budget, node: Node, limit: int) -> bool:
         """The at-most rule: merge two neighbours, if there are too many."""
         graph, entry = self.graph, self._terminology.entries[limit]
         counted = list(node.neighbours(entry.role, entry.filler))
@@ -137,9 +140,9 @@ class Search:
         if entry.count == 1:
             graph.merge(counted[0], counted[1], blame(counted[:2]))
             return True
-        different, pair = _different(counted, entry.count + 1)
+        different, why, pair = _sort_out(counted, entry.count + 1, budget)
         if len(different) > entry.count or pair is None:
-            raise Clash(blame(different) | _why_different(different))
+            raise Clash(blame(different) | why)
         graph.merge(*pair, self._guess(partial(graph.separate, pair)))
         return True
 
@@ -200,28 +203,32 @@ class Search:
         return bool(news)
 
 
-def _different(nodes: list[Node], enough: int) -> tuple[list[Node], tuple[Node, Node] | None]:
-    """Some nodes that all differ, and two that may be the same: the most alike that are seen."""
+def _sort_out(
+    nodes: list[Node], enough: int, budget: Budget
+) -> tuple[list[Node], int, Pair | None]:
+    """Up to `enough` nodes that all differ, the reasons, and the likeliest two to be the same."""
     sizes = Counter(group for node in nodes for group in node.groups)
     different: list[Node] = []
-    pairs: list[tuple[Node, Node]] = []
-    for node in sorted(nodes, key=lambda n: -max(map(sizes.__getitem__, n.groups), default=0)):
-        if partners := [other for other in different if node.apart(other) is None]:
-            pairs += ((other, node) for other in partners)
-        else:
-            different.append(node)
-            if len(different) == enough:
-                break
-    return different, max(pairs[:_PAIRS_COMPARED], key=_likeness, default=None)
-
-
-def _likeness(pair: tuple[Node, Node]) -> int:
-    return len(pair[0].label.keys() & pair[1].label.keys())
-
-
-def _why_different(nodes: list[Node]) -> int:
+    pairs: list[Pair] = []
     reasons = 0
-    for position, node in enumerate(nodes):
-        for other in nodes[:position]:
-            reasons |= node.apart(other) or 0
-    return reasons
+    for group, _ in sizes.most_common(1):
+        different = [node for node in nodes if group in node.groups][:enough]
+        reasons = reduce(or_, (node.groups[group] for node in different))
+    placed = set(different)
+    for node in (node for node in nodes if node not in placed):
+        if len(different) == enough:
+            break
+        budget.check()
+        whys = [node.apart(other) for other in different]
+        if None not in whys:
+            different.append(node)
+            reasons = reduce(or_, filter(None, whys), reasons)
+        elif len(pairs) < _PAIRS_COMPARED:
+            pairs += (
+                (other, node) for other, why in zip(different, whys, strict=True) if why is None
+            )
+    return different, reasons, max(pairs[:_PAIRS_COMPARED], key=_likeness, default=None)
+
+
+def _likeness(pair: Pair) -> int:
+    return len(pair[0].label.keys() & pair[1].label.keys())

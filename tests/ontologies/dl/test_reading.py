@@ -122,6 +122,12 @@ def test_other_shoe_rules_are_gaps():
     assert gap.endswith("Friend(?x) :- likes(?x, ?y), likes(?y, ?x).")
 
 
+def test_a_comparison_with_a_number_becomes_a_data_range():
+    paths = library.path_of("university-ont", "1.1"), library.path_of("general-ont", "1.0")
+    axioms = map(str, theory_in(*map(source_at, paths)).axioms)
+    assert "hasGPA some decimal[minInclusive 3.7] SubClassOf HonorsStudent" in axioms
+
+
 def test_a_shoe_ontology_inherits_from_those_it_extends():
     paths = library.path_of("university-ont", "1.0"), library.path_of("general-ont", "1.0")
     theory = theory_in(*map(source_at, paths))

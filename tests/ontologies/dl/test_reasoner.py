@@ -193,6 +193,14 @@ def test_with_no_time_at_all_the_stated_hierarchy_remains():
     assert (found.complete, pairs(found)) == (False, {"A < B", "B < C", "A < C"})
 
 
+def test_large_numbers_and_long_lists_are_not_taken_pair_by_pair():
+    assert not satisfiable(both(AtLeast(5000, r, A), AtMost(4999, r)))
+    many = tuple(dl.Named(f"urn:x:{n}") for n in range(3000))
+    apart = reasoner(dl.Disjoint(many))
+    assert apart.satisfiable(many[7], Budget())
+    assert not any(apart.satisfiable(both(many[7], other), Budget()) for other in many[8:300])
+
+
 def test_a_very_deep_taxonomy_needs_no_recursion():
     chain = [dl.Named(f"urn:x:{n}") for n in range(1100)]
     found = classify(reasoner(*map(SubClass, chain, chain[1:])), Budget())
