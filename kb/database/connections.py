@@ -20,6 +20,7 @@ Connection = psycopg.Connection[tuple[Any, ...]]
 _OLDEST_SERVER = 150000
 _MOST_CONNECTIONS = 16
 _PATIENCE_SECONDS = 30
+_RETRY_SECONDS = 2
 _SESSION = (
     f"SET search_path = {SCHEMA}; SET jit = off; SET work_mem = '64MB'; SET timezone = 'UTC';"
     "SET standard_conforming_strings = on; SET random_page_cost = 1.1;"
@@ -99,7 +100,7 @@ class Database:
         """After a restart every pooled connection is dead, which its first statement reveals."""
         retries = _MOST_CONNECTIONS
         while True:
-            connection = self._pool.getconn()
+            connection = self._pooled_connection()
             try:
                 connection.execute(first)
             except BaseException as error:
@@ -109,6 +110,13 @@ class Database:
                     raise
             else:
                 return connection
+
+    def _pooled_connection(self) -> Connection:
+        """The pool soon gives up on a server that is away, and tries again only when asked."""
+        for _ in range(_PATIENCE_SECONDS // _RETRY_SECONDS - 1):
+            with suppress(PoolTimeout):
+                return self._pool.getconn()
+        return self._pool.getconn()
 
     def _abandon(self, connection: Connection) -> None:
         with suppress(psycopg.Error):
@@ -131,9 +139,8 @@ class Database:
             configure=_configure,
             min_size=1,
             max_size=_MOST_CONNECTIONS,
-            timeout=_PATIENCE_SECONDS,
-            reconnect_timeout=4,  # then the back-off starts again, so a restart is noticed soon
-            reconnect_failed=lambda pool: pool.check(),
+            timeout=_RETRY_SECONDS,
+            reconnect_timeout=_RETRY_SECONDS,
             open=False,
         )
 
