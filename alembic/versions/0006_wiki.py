@@ -21,6 +21,8 @@ CREATE TABLE wiki_revision (
     script text NOT NULL,
     author text NOT NULL,
     summary text NOT NULL,
+    -- It came or went with its whole package, whose own revision stands for it in lists.
+    bulk boolean NOT NULL,
     saved timestamptz NOT NULL DEFAULT clock_timestamp()
 );
 CREATE INDEX wiki_revision_by_page ON wiki_revision (package, name, id);

@@ -60,6 +60,16 @@ class PageId(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
+class Place:
+    """A statement. For an axiom from outside the wiki, the page is only its ontology's name."""
+
+    page: PageId
+    text: str
+    tag: str = ""
+    line: int | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
 class Problem:
     """An error forbids a save, and a warning does not. It is the same wherever its line moves."""
 
@@ -70,6 +80,7 @@ class Problem:
     line: int | None = field(default=None, compare=False)
     column: int | None = field(default=None, compare=False)
     suggestion: str = field(default="", compare=False)
+    because: tuple[Place, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
         line = f"line {self.line}" if self.line else ""

@@ -16,7 +16,7 @@ from ontologies.wiki import axioms
 from ontologies.wiki.entities import Entity
 from ontologies.wiki.expressions import Reader
 from ontologies.wiki.headers import Header, import_of, use_of
-from ontologies.wiki.model import HEADER, Fault, PageId, Problem, Sort, Visibility, parent_of
+from ontologies.wiki.model import HEADER, Fault, PageId, Place, Problem, Sort, Visibility, parent_of
 from ontologies.wiki.names import Names, checked_iri
 from ontologies.wiki.rules import RuleReader
 from ontologies.wiki.script import Node, Page, Statement, text_of
@@ -24,16 +24,6 @@ from ontologies.wiki.script import Node, Page, Statement, text_of
 _PROSE = {"label": RDFS + "label", "description": RDFS + "comment"}
 _TERMS = (Sort.CATEGORY, Sort.RELATION, Sort.INDIVIDUAL, Sort.TYPE)
 _MOST_SUGGESTIONS = 20
-
-
-@dataclass(frozen=True, slots=True)
-class Place:
-    """A statement. For an axiom from outside the wiki, the page is only its ontology's name."""
-
-    page: PageId
-    text: str
-    tag: str = ""
-    line: int | None = field(default=None, compare=False)
 
 
 class Stated(NamedTuple):

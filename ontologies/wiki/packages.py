@@ -1,5 +1,6 @@
 """The wiki as a whole, at one moment: its packages, and the theory of each."""
 
+import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -7,8 +8,8 @@ from ontologies.catalog import Catalog
 from ontologies.dl import syntax as dl
 from ontologies.model import Ontology
 from ontologies.wiki.entities import outside_theory
-from ontologies.wiki.model import PageId, Sort
-from ontologies.wiki.modules import Module, Place, Rank, Stated, read_module
+from ontologies.wiki.model import PageId, Place, Sort
+from ontologies.wiki.modules import Module, Rank, Stated, read_module
 from ontologies.wiki.names import Names
 from ontologies.wiki.shelf import Shelf
 
@@ -47,6 +48,12 @@ class Wiki:
         """The other packages that import this one, directly or not."""
         others = (other for other in self.shelf.packages() if other != package)
         return [other for other in others if package in self.names.closure(other)]
+
+    def digest(self, package: str) -> bytes:
+        """Changes with any page of the package or of its imports, or any version that they use."""
+        pages = (p for each in self.names.closure(package) for p in self.shelf.pages(each).values())
+        said = [page.script for page in pages] + list(map(str, self._outside(package)))
+        return hashlib.sha256("\0".join(said).encode()).digest()
 
     def knowledge_base(self, package: str) -> KnowledgeBase:
         modules = [self.module(each) for each in self.names.closure(package)]

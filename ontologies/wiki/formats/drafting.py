@@ -1,9 +1,9 @@
 """Writing pages: choosing names for terms, and spelling concepts, values and rules."""
 
-import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import count
 
 from ontologies.catalog import Catalog
 from ontologies.dl import syntax as dl
@@ -24,7 +24,7 @@ from ontologies.shoe.writing.markup import prefix_for, unused
 from ontologies.wiki.entities import BASE_PREFIX, BUILT_IN, LITERAL, NAMESPACES, entities_of
 from ontologies.wiki.expressions import FACETS
 from ontologies.wiki.model import HEADER, TERM_NAME, PageId, Sort
-from ontologies.wiki.script import KEYWORDS, tidied
+from ontologies.wiki.script import KEYWORDS, quoted, tidied
 
 _BARE = {
     XSD + "integer": re.compile(r"[+-]?[0-9]+"),
@@ -62,8 +62,10 @@ class Draft:
 
     def define(self, terms: Iterable[tuple[str, Sort]]) -> None:
         """Give each a page. Those that can have their own name come first, so that they keep it."""
+        nameless = (f"nameless{number}" for number in count(1))
         for iri, sort in sorted(terms, key=lambda term: not self._is_at_home(term[0])):
-            name = re.sub(r"[^\w-]+", "_", dl.short(iri).removeprefix("_:"))[:180]
+            name = next(nameless) if iri.startswith("_:") else dl.short(iri)[:180]
+            name = re.sub(r"[^\w-]+", "_", name)
             name = unused(name if TERM_NAME.fullmatch(name) else f"_{name}_", self._heads)
             self._names[iri, sort], self._heads[name] = name, f"{sort} {name}"
             if not (iri.startswith("_:") or (self._is_at_home(iri) and name == dl.short(iri))):
@@ -190,7 +192,3 @@ class Draft:
         for name, entity in entities_of(known, self._catalog).items():
             if TERM_NAME.fullmatch(name) and entity.sort:
                 self.outside.setdefault(entity.iri, f"{prefix}:{name}")
-
-
-def quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)

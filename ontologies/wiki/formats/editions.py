@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 import pyoxigraph
@@ -53,6 +53,12 @@ def source_of(package: str, version: str, language: Language, text: str, root: s
     return Source(url, shoe_page(f"{package} {version}", text).encode(), "text/html")
 
 
+@lru_cache(maxsize=64)
+def ontology_in(source: Source) -> Ontology | None:
+    """None for OWL that defines nothing."""
+    return next(iter(read_ontologies(source)), None)
+
+
 def as_rdf_xml(turtle: str, url: str) -> bytes:
     quads = pyoxigraph.parse(turtle, RdfFormat.TURTLE, base_iri=url)
     return pyoxigraph.serialize(quads, format=RdfFormat.RDF_XML, prefixes=NAMESPACES) or b""
@@ -62,7 +68,7 @@ class Editions:
     """A package that `editions` does not name is a draft."""
 
     def __init__(self, wiki: Wiki, editions: Mapping[str, Edition] | None = None) -> None:
-        self._wiki, self._editions = wiki, editions or {}
+        self.wiki, self._editions = wiki, editions or {}
         self.owl, self.shoe = cache(self._owl), cache(self._shoe)
         """The package in Turtle, and as an ONTOLOGY element."""
         self.ontology = cache(self._ontology)
@@ -71,23 +77,23 @@ class Editions:
 
     def language(self, package: str) -> Language:
         """The one in which search takes the package, so that its terms keep their identity."""
-        return "owl" if self._wiki.names.header(package).is_rdf else "shoe"
+        return "owl" if self.wiki.names.header(package).is_rdf else "shoe"
 
     def script(self, package: str) -> str:
-        return "\n".join(page.script for page in self._wiki.module(package).pages.values())
+        return "\n".join(page.script for page in self.wiki.module(package).pages.values())
 
     def catalog(self, package: str) -> Catalog:
         """The package and all that it builds on, as search would read them."""
-        closure = self._wiki.names.closure(package)
+        closure = self.wiki.names.closure(package)
         found = [self.ontology(each, self.language(each)) for each in closure]
         in_owl = {
             p for each in closure if self.language(each) == "owl" for p in self._imports(each)
         }
         found += (self.ontology(each, "owl") for each in sorted(in_owl))
-        return Catalog([*filter(None, found), *self._wiki.catalog])
+        return Catalog([*filter(None, found), *self.wiki.catalog])
 
     def _owl(self, package: str) -> Export:
-        module, edition = self._wiki.module(package), self._edition(package)
+        module, edition = self.wiki.module(package), self._edition(package)
         about: list[tuple[str, str | dl.Literal]] = []
         if edition.version:
             about += [("versionIRI", self._url(package, edition.version, "owl"))]
@@ -107,27 +113,30 @@ class Editions:
         ontology, omitted = self._horn(package)
         others = [
             self._horn(each)[0] if self.language(each) == "shoe" else self.ontology(each, "owl")
-            for each in self._wiki.names.closure(package)[1:]
+            for each in self.wiki.names.closure(package)[1:]
         ]
-        markup = write_ontology(
-            ontology, Catalog([ontology, *filter(None, others), *self._wiki.catalog])
-        )
-        return Export(markup.text, [*omitted, *markup.omitted, *self._wiki_only(package)])
+        around = [*filter(None, others), *self.wiki.catalog]
+        text, unwritten = write_ontology(ontology, Catalog([ontology, *around]))
+        # SHOE is stricter about types than OWL, and only its reader knows all that it refuses.
+        read = ontology_in(source_of(package, ontology.version, "shoe", text, ANYWHERE))
+        assert read is not None
+        unread = (problem.message for problem in Catalog([read, *around]).problems(read))
+        return Export(text, [*omitted, *unwritten, *unread, *self._wiki_only(package)])
 
     def _ontology(self, package: str, language: Language) -> Ontology | None:
-        """None for OWL that defines nothing."""
         text = (self.owl if language == "owl" else self.shoe)(package).text
-        source = source_of(package, self._edition(package).version, language, text, ANYWHERE)
-        return next(iter(read_ontologies(source)), None)
+        return ontology_in(
+            source_of(package, self._edition(package).version, language, text, ANYWHERE)
+        )
 
     def _horn_model(self, package: str) -> tuple[Ontology, list[str]]:
-        (ontology, omitted), edition = shoe_of(self._wiki, package), self._edition(package)
+        (ontology, omitted), edition = shoe_of(self.wiki, package), self._edition(package)
         uses = tuple(self._uses(package))
         version, compatible = edition.version, edition.compatible_with
         return replace(ontology, version=version, compatible_with=compatible, uses=uses), omitted
 
     def _uses(self, package: str) -> Iterator[Use]:
-        header = self._wiki.names.header(package)
+        header = self.wiki.names.header(package)
         for other, prefix in {each.package: each.prefix for each in header.imports}.items():
             language, version = self.language(other), self._edition(other).version
             known = self.ontology(other, "owl") if language == "owl" else None
@@ -136,7 +145,7 @@ class Editions:
         yield from header.uses
 
     def _address(self, use: Use) -> str:
-        known = self._wiki.catalog.used(use)
+        known = self.wiki.catalog.used(use)
         if use.version is None and ":" in use.id and _is_iri(use.id):
             return use.id
         candidates = (known.version_iri, known.source.url) if known else ()
@@ -144,7 +153,7 @@ class Editions:
         return next(filter(_is_iri, on_the_web), Term(use.id, "").iri.removesuffix("#"))
 
     def _imports(self, package: str) -> list[str]:
-        return self._wiki.names.closure(package)[1:]
+        return self.wiki.names.closure(package)[1:]
 
     def _edition(self, package: str) -> Edition:
         return self._editions.get(package, Edition())
@@ -154,7 +163,7 @@ class Editions:
 
     def _wiki_only(self, package: str) -> Iterator[str]:
         """What neither format holds."""
-        module = self._wiki.module(package)
+        module = self.wiki.module(package)
         for text in dict.fromkeys(rank.place.text for rank in module.ranks):
             yield f"“{text}”: every axiom is written as if it had no exception"
         if module.header.imports and module.header.ranks_by_default:

@@ -39,7 +39,8 @@ class _Importer:
         self._theory, self._expressions = read_owl(ontology.id, quads), Expressions(self._graph)
         self._header = header_of(self._graph, ontology.source.url)
         self._draft = Draft(package, Term(home_namespace(ontology), "").iri, catalog)
-        self._relations = {iri for iri in self._expressions.properties if _is_ours(iri)}
+        used = (part.iri for part in dl.parts(self._theory.axioms) if isinstance(part, dl.Role))
+        self._relations = set(filter(_is_ours, (*self._expressions.properties, *used)))
         # What is said of a class or a property as if it were an individual is a remark on it.
         declared = self._graph.instances(OWL + "NamedIndividual")
         self._remarked = (self._theory.classes | self._relations).difference(declared)
@@ -62,7 +63,7 @@ class _Importer:
         for iri, sort in terms:
             self._notes(iri, draft.page(iri, sort))
         signed = self._sign()
-        for axiom in (axiom for axiom in self._axioms if axiom not in signed):
+        for axiom in sorted((a for a in self._axioms if a not in signed), key=_prominence):
             subject = subject_of(axiom)
             page = draft.page(*subject) if subject else ""
             if statement := statement_of(draft, axiom, general=not page):
@@ -148,6 +149,16 @@ class _Importer:
 
 def _is_ours(iri: str) -> bool:
     return is_named(iri) and not iri.startswith(_VOCABULARY)
+
+
+def _prominence(axiom: dl.Axiom) -> int:
+    """A page first says what its term is, and last what it is not."""
+    match axiom:
+        case dl.SubClass(_, dl.Named()) | dl.Instance(_, dl.Named()) | dl.SubRole((_,), _):
+            return 0
+        case dl.Disjoint() | dl.DisjointRoles() | dl.Different():
+            return 2
+    return 1
 
 
 def _is_simple(concept: dl.Concept) -> bool:

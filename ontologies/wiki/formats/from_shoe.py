@@ -8,9 +8,10 @@ from ontologies.model import BASE_ONTOLOGY, Argument, Atom, Ontology, Term
 from ontologies.shoe.basic_types import BASIC_TYPES
 from ontologies.shoe.writing.naming import own_type
 from ontologies.wiki.entities import ANY, BUILT_IN
-from ontologies.wiki.formats.drafting import Draft, quoted
+from ontologies.wiki.formats.drafting import Draft
 from ontologies.wiki.headers import shoe_namespace
 from ontologies.wiki.model import HEADER, PageId, Sort
+from ontologies.wiki.script import quoted
 
 
 def from_shoe(

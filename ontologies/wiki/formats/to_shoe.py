@@ -179,7 +179,7 @@ class _Builder:
         return self._atom(premise) if isinstance(premise, Atom) else premise
 
     def _atom(self, atom: Atom) -> Atom:
-        is_category = len(atom.args) == 1 and (atom.term.iri, Sort.RELATION) not in self._renamed
+        is_category = len(atom.args) == 1 and (atom.term.iri, Sort.CATEGORY) in self._renamed
         term = self._term(atom.term.iri, Sort.CATEGORY if is_category else Sort.RELATION)
         return Atom(term, tuple(map(self._operand, atom.args)))
 

@@ -8,7 +8,8 @@ from ontologies.dl.budget import Budget, Undecided
 from ontologies.dl.classification import Classification, classify
 from ontologies.dl.reasoner import Reasoner
 from ontologies.dl.tableau.absorption import Terminology
-from ontologies.wiki.modules import Place, Stated
+from ontologies.wiki.model import Place
+from ontologies.wiki.modules import Stated
 from ontologies.wiki.packages import KnowledgeBase
 from ontologies.wiki.ranking.defeat import applied
 from ontologies.wiki.ranking.locality import Locality, individuals_of
@@ -71,7 +72,7 @@ def judge(base: KnowledgeBase, budget: Budget) -> Verdict:
         classification = classify(Reasoner(terminology), budget.share(0.4))
         court.hear_individuals()
     if classification.consistent is not False:
-        # Parents first, as they are the likelier cause and the time may run out.
+        # Those with fewest axioms are the likeliest cause of the others, and time may run out.
         for category in court.smallest_first(classification.unsatisfiable):
             court.hear_category(category)
     gaps = (*classification.gaps, *court.gaps)

@@ -14,11 +14,12 @@ from ontologies.wiki.script.parsing import (
     Page,
     Statement,
     parse_page,
+    quoted,
     split_pages,
     text_of,
 )
 
 __all__ = [
     "KEYWORDS", "TRAITS", "VERBS", "Line", "Node", "Page", "Statement", "lines_of", "parse_page",
-    "split_pages", "text_of", "tidied",
+    "quoted", "split_pages", "text_of", "tidied",
 ]  # fmt: skip

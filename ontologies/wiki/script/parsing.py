@@ -181,6 +181,10 @@ def text_of(token: str) -> str:
     return storable(json.loads(token, strict=False))
 
 
+def quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
+
+
 class _Misread(Fault):
     def __init__(self, line: Line, message: str, hint: str = "", offset: int | None = None) -> None:
         super().__init__("syntax", message, hint)

@@ -1,0 +1,111 @@
+"""Published versions, which never change."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple
+from datetime import datetime
+from functools import cache
+from typing import NamedTuple
+
+from kb.accounts import Account
+from kb.database import Connection, Database
+from kb.store import load_catalog, save_ontology
+from kb.wiki.pages import latest_revision, open_wiki
+from ontologies.model import Source
+from ontologies.problems import Diagnostic, InputError
+from ontologies.versions import version_key
+from ontologies.wiki.formats.editions import ENDINGS, Language, ontology_in
+from ontologies.wiki.publishing import Publication, Published, Release, plan_release
+
+_COLUMNS = "package, version, digest, compatible_with, language, shoe, turtle, script"
+
+
+class Version(NamedTuple):
+    """What a list shows of a publication."""
+
+    package: str
+    version: str
+    compatible_with: list[str]
+    language: Language
+    author: str
+    published: datetime
+
+
+def versions(connection: Connection, package: str = "") -> list[Version]:
+    """Of one package or of all: by package, and oldest first."""
+    rows = connection.execute(
+        """
+        SELECT package, version, compatible_with, language, author, published
+        FROM wiki_publication WHERE %s IN ('', package)
+        """,
+        [package],
+    )
+    return sorted(map(Version._make, rows), key=lambda v: (v.package, version_key(v.version)))
+
+
+def find_publication(connection: Connection, package: str, version: str) -> Publication | None:
+    row = connection.execute(
+        f"SELECT {_COLUMNS} FROM wiki_publication WHERE (package, version) = (%s, %s)",
+        [package, version],
+    ).fetchone()
+    return Publication(row[0], row[1], row[2], tuple(row[3]), *row[4:]) if row else None
+
+
+def published_in(connection: Connection) -> Published:
+    @cache
+    def published(package: str) -> Sequence[Publication]:
+        found = (find_publication(connection, *each[:2]) for each in versions(connection, package))
+        return list(filter(None, found))
+
+    return published
+
+
+def plan(connection: Connection, package: str, version: str = "") -> list[Release]:
+    return plan_release(open_wiki(connection), package, version, published_in(connection))
+
+
+def publish(
+    database: Database, account: Account, package: str, version: str = "", digest: str = ""
+) -> list[Release]:
+    """With a `digest` in hexadecimal, only if the pages are still those that it was made from."""
+    with database.reading() as connection:
+        earlier, releases = versions(connection), plan(connection, package, version)
+    if digest and digest != releases[0].publication.digest.hex():
+        raise InputError("changed", f"{package} was edited after you looked: look again")
+    with database.writing(in_turn=False) as connection:
+        latest_revision(connection, lock=True)
+        involved = {release.publication.package for release in releases}
+        if any(each.package in involved for each in versions(connection) if each not in earlier):
+            raise InputError("changed", "somebody else has just published: look again")
+        for release in releases:
+            row = [list(c) if isinstance(c, tuple) else c for c in astuple(release.publication)]
+            connection.execute(
+                f"INSERT INTO wiki_publication ({_COLUMNS}, author) VALUES ({'%s, ' * 8}%s)",
+                [*row, account.name],
+            )
+    return releases
+
+
+def offer_to_search(database: Database, publication: Publication, root: str) -> list[Diagnostic]:
+    """Store it and what it imports, as a crawl of their URLs under `root` would."""
+    with database.writing() as connection:
+        sources = list(
+            _with_imports(connection, publication.source(publication.language, root), root)
+        )
+        known = load_catalog(connection)
+        ontologies = filter(None, map(ontology_in, reversed(sources)))
+        fresh = [o for o in ontologies if known.get(o.id, o.version) is None]
+        return [problem for o in fresh for problem in save_ontology(connection, o).diagnostics]
+
+
+def _with_imports(connection: Connection, first: Source, root: str) -> Iterator[Source]:
+    languages = {ending: language for language, ending in ENDINGS.items()}
+    sources = [first]
+    for source in sources:
+        yield source
+        ontology = ontology_in(source)
+        for use in ontology.uses if ontology else ():
+            package, _, file = use.url.removeprefix(root).partition("/")
+            version, _, ending = file.rpartition(".")
+            imported = use.url.startswith(root) and find_publication(connection, package, version)
+            if imported and ending in languages and all(s.url != use.url for s in sources):
+                sources.append(imported.source(languages[ending], root))

@@ -1,0 +1,133 @@
+"""Numbered versions: what would be frozen, and with which earlier ones it is compatible."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ontologies.catalog import Catalog
+from ontologies.diff import Diff, Verdict, diff
+from ontologies.model import Ontology, Source
+from ontologies.problems import InputError
+from ontologies.versions import version_key
+from ontologies.wiki.formats import Edition, Editions
+from ontologies.wiki.formats.editions import ANYWHERE, Language, ontology_in, source_of
+from ontologies.wiki.packages import Wiki
+from ontologies.wiki.ranking import rank_problems
+from ontologies.wording import counted
+
+VERSION = re.compile(r"(?:0|[1-9][0-9]{0,7})(?:\.(?:0|[1-9][0-9]{0,7})){0,3}")
+
+
+@dataclass(frozen=True, slots=True)
+class Publication:
+    package: str
+    version: str
+    digest: bytes
+    compatible_with: tuple[str, ...]
+    language: Language
+    """The form that search takes."""
+    shoe: str
+    turtle: str
+    script: str
+
+    def source(self, language: Language, root: str = ANYWHERE) -> Source:
+        text = self.turtle if language == "owl" else self.shoe
+        return source_of(self.package, self.version, language, text, root)
+
+
+Published = Callable[[str], Sequence[Publication]]
+"""Gives a package's publications, oldest first."""
+
+
+@dataclass(frozen=True, slots=True)
+class Release:
+    publication: Publication
+    diffs: tuple[Diff, ...]
+    """From each earlier version, oldest first."""
+    omitted: dict[Language, list[str]]
+
+
+def plan_release(wiki: Wiki, package: str, version: str, published: Published) -> list[Release]:
+    """The package, then those of its imports that have changed: a version rests only on versions.
+
+    With no `version`, the next number: a new major one if it breaks with the last.
+    """
+    closure = wiki.names.closure(package)
+    last = {each: published(each)[-1] for each in closure if published(each)}
+    changed = [p for p in closure if p not in last or last[p].digest != wiki.digest(p)]
+    if package not in changed:
+        message = f"nothing has changed since {package} {last[package].version}"
+        raise InputError("unchanged", message)
+    drafts = Editions(wiki)
+    editions = {each: Edition(last[each].version) for each in last}
+    diffs = {}
+    for each in changed:
+        _check_finished(wiki, each)
+        diffs[each] = tuple(compare(drafts, each, _earlier(drafts, each, published), published))
+        number = _number(each, version if each == package else "", diffs[each])
+        kept = (d.old.version for d in diffs[each] if d.verdict is not Verdict.INCOMPATIBLE)
+        editions[each] = Edition(number, tuple(kept))
+    final = Editions(wiki, editions)
+    return [_release(final, each, editions[each], diffs[each]) for each in changed]
+
+
+def compare(
+    drafts: Editions, package: str, earlier: Iterable[Ontology], published: Published
+) -> Iterator[Diff]:
+    """The package as it is now, against each of its earlier versions."""
+    draft = drafts.ontology(package, drafts.language(package))
+    if draft is None:
+        return
+    frozen = (p for each in drafts.wiki.names.closure(package) for p in published(each))
+    sources = (p.source(language) for p in frozen for language in {p.language, draft.language})
+    catalog = Catalog([*filter(None, map(ontology_in, sources)), *drafts.catalog(package)])
+    yield from (diff(old, draft, catalog) for old in earlier)
+
+
+def as_searched(publications: Iterable[Publication]) -> list[Ontology]:
+    return list(filter(None, (ontology_in(p.source(p.language)) for p in publications)))
+
+
+def _earlier(drafts: Editions, package: str, published: Published) -> list[Ontology]:
+    """A SHOE ontology that was imported goes on from the versions that it had elsewhere."""
+    if drafts.ontology(package, drafts.language(package)) is None:
+        raise InputError("empty", f"{package} defines no category and no relation")
+    elsewhere = drafts.wiki.catalog.versions(package) if drafts.language(package) == "shoe" else []
+    found = {o.version: o for o in (*elsewhere, *as_searched(published(package))) if o.version}
+    return [found[version] for version in sorted(found, key=version_key)]
+
+
+def _check_finished(wiki: Wiki, package: str) -> None:
+    problems = (*wiki.module(package).problems, *rank_problems(wiki.knowledge_base(package)))
+    if open_ := [p for p in problems if p.severity == "error" or p.code == "wanted"]:
+        message = f"{package} cannot be published with {counted(len(open_), 'problem')}:"
+        raise InputError("unfinished", "\n".join([message, *map(str, open_[:10])]))
+
+
+def _number(package: str, wanted: str, diffs: Sequence[Diff]) -> str:
+    latest = diffs[-1].old.version if diffs else ""
+    if not wanted:
+        major, minor, *_ = (*map(int, re.findall("[0-9]{1,8}", latest)), 0, 0)
+        breaks = not diffs or diffs[-1].verdict is Verdict.INCOMPATIBLE
+        return f"{major + 1}.0" if breaks else f"{major}.{minor + 1}"
+    if not VERSION.fullmatch(wanted):
+        raise InputError("bad-version", f"“{wanted[:40]}” is not a number such as 1.0 or 2.3.1")
+    if diffs and version_key(wanted) <= version_key(latest):
+        message = f"{package} is already at {latest}, and a version never changes"
+        raise InputError("bad-version", message, suggestion="choose a higher number")
+    return wanted
+
+
+def _release(final: Editions, package: str, edition: Edition, diffs: tuple[Diff, ...]) -> Release:
+    shoe, owl = final.shoe(package), final.owl(package)
+    publication = Publication(
+        package,
+        edition.version,
+        final.wiki.digest(package),
+        edition.compatible_with,
+        final.language(package),
+        shoe.text,
+        owl.text,
+        final.script(package),
+    )
+    return Release(publication, diffs, {"shoe": shoe.omitted, "owl": owl.omitted})
