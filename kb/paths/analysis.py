@@ -1,0 +1,117 @@
+"""Answering an inquiry."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from kb.engine import Snapshot
+from kb.left_out import LeftOut, left_out
+from kb.paths.inquiry import Inquiry
+from kb.paths.listing import Walk, shortest_first
+from kb.paths.network import FLAG_BITS, Network, network_of
+from kb.paths.reach import Region, Role, query_of, reach, values_of
+from kb.query import Query
+from ontologies.model import Atom, Term, Value, Variable
+
+DEFAULT_LIMIT = 10_000
+_SHARE_OF_TIME = 0.75  # the rest is for reading the values and pages of what was found
+
+Path = tuple[Value, ...]
+"""Material, process, material and so on."""
+
+
+@dataclass(frozen=True, slots=True)
+class Analysis:
+    inquiry: Inquiry
+    paths: list[Path]
+    """Shortest first."""
+    cut: str
+    """Why the list stops early. Empty if it has every path."""
+    notes: list[str]
+    left_out: list[LeftOut]
+    region: Region
+    network: Network
+    walks: list[Walk]
+    """`paths`, as the network's states."""
+
+    @property
+    def truncated(self) -> bool:
+        return bool(self.cut)
+
+
+class _Spent(Exception):
+    """Its message says what ran out."""
+
+
+def analyze(
+    snapshot: Snapshot, inquiry: Inquiry, limit: int = DEFAULT_LIMIT, seconds: float = math.inf
+) -> Analysis:
+    """Lists no more than `limit` paths, and stops listing after `seconds` or within the budget."""
+    under = inquiry.perspective
+    region = reach(snapshot, inquiry)
+    network = network_of(region)
+    notes = [] if under.scope.ontologies else [f"perspective: {under}"]
+    notes += under.notes()
+    if not network.starts:
+        notes += _why_none(snapshot, inquiry)
+    anchor = next((role for role in Role if role in region.matches), None)
+    omitted = left_out(snapshot.connection, snapshot.holdings, under, query_of(inquiry, anchor))
+
+    walks, cut = _list(snapshot, network, limit, seconds)
+    ids = {state >> FLAG_BITS for state in set().union(*walks)}
+    values = values_of(snapshot, region.values_table, ids)
+    paths = {walk: tuple([values[state >> FLAG_BITS] for state in walk]) for walk in walks}
+    walks.sort(key=lambda walk: (len(walk), paths[walk]))
+    return Analysis(inquiry, [paths[w] for w in walks], cut, notes, omitted, region, network, walks)
+
+
+def _list(
+    snapshot: Snapshot, network: Network, limit: int, seconds: float
+) -> tuple[list[Walk], str]:
+    deadline = time.monotonic() + min(seconds, snapshot.budget.seconds_left * _SHARE_OF_TIME)
+    room = snapshot.budget.most_rows
+
+    def spend(states: int) -> None:
+        nonlocal room
+        if (room := room - states) < 0:
+            raise _Spent("the list reached the memory budget, and there may be more paths")
+        if time.monotonic() > deadline:
+            raise _Spent("the search ran out of time, and there may be more paths")
+
+    walks: list[Walk] = []
+    search = shortest_first(network, spend)
+    try:
+        for walk in islice(search, limit):
+            walks.append(walk)
+        return walks, f"there are more paths than the limit of {limit:,}" * any(search)
+    except _Spent as spent:
+        return walks, str(spent)
+
+
+def _why_none(snapshot: Snapshot, inquiry: Inquiry) -> Iterator[str]:
+    """The relations that hold of nothing, or else the choices that take part in no step."""
+    name = inquiry.perspective.vocabulary.name_of
+    process, material = Variable("process"), Variable("material")
+
+    def holds(atoms: Sequence[Atom]) -> bool:
+        return bool(snapshot.fetch(Query(tuple(atoms), select=()), inquiry.perspective))
+
+    links = dict.fromkeys((inquiry.input, inquiry.output))
+    if idle := [link for link in links if not holds([link.atom(process, material)])]:
+        yield f"no page states or implies {' or '.join(name(link.relation) for link in idle)}"
+        return
+    for choice, link, node, complaint in (
+        (inquiry.source, inquiry.input, material, "no process uses {}"),
+        (inquiry.via, inquiry.input, process, "nothing goes into {}"),
+        (inquiry.via, inquiry.output, process, "nothing comes out of {}"),
+        (inquiry.product, inquiry.output, material, "no process yields {}"),
+    ):
+        if isinstance(choice, Term):
+            if not holds([Atom(choice, (node,)), link.atom(process, material)]):
+                yield complaint.format(f"any {name(choice)}")
+        elif choice:
+            step = link.atom(choice, material) if node is process else link.atom(process, choice)
+            if not holds([step]):
+                yield complaint.format(choice)

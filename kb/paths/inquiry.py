@@ -1,0 +1,131 @@
+"""What is asked of the path analyzer, with every name resolved."""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from kb.perspective import Holdings, Perspective, Scope, UnknownName, Vocabulary
+from ontologies.model import Atom, Kind, Operand, Term, Value, values
+from ontologies.problems import ShoehornError
+
+INPUT, OUTPUT = "hasInput", "hasOutput"
+_INVERSE = "^"  # as in SPARQL's property paths
+_URL = re.compile(r"[A-Za-z][\w+.-]*:.+|_:.+", re.DOTALL)
+
+Choice = Term | Value | None
+"""A category, one individual, or anything."""
+
+
+class Link(NamedTuple):
+    """A relation between a process and a material."""
+
+    relation: Term
+    material_first: bool = False
+
+    def atom(self, process: Operand, material: Operand) -> Atom:
+        args = (material, process) if self.material_first else (process, material)
+        return Atom(self.relation, args)
+
+    def spelt(self, vocabulary: Vocabulary) -> str:
+        return _INVERSE * self.material_first + vocabulary.name_of(self.relation)
+
+
+@dataclass(frozen=True, slots=True)
+class Inquiry:
+    perspective: Perspective
+    input: Link
+    output: Link
+    source: Choice = None
+    via: Choice = None
+    product: Choice = None
+
+    @property
+    def choices(self) -> tuple[Choice, Choice, Choice]:
+        return self.source, self.via, self.product
+
+
+@dataclass(frozen=True, slots=True)
+class Wording:
+    """An inquiry as the user spelt it. An empty choice matches anything."""
+
+    source: str = ""
+    via: str = ""
+    product: str = ""
+    input: str = INPUT
+    output: str = OUTPUT
+
+
+def read_inquiry(holdings: Holdings, wording: Wording, scope: Scope) -> Inquiry:
+    """If the scope names no ontology, the most specific one that knows the names is used."""
+    choices = [spelt.strip() for spelt in (wording.source, wording.via, wording.product)]
+    links = [wording.input.strip(), wording.output.strip()]
+    needed = [_name(spelt.removeprefix(_INVERSE)) for spelt in links]
+    if not scope.ontologies:
+        needed += (_name(spelt) for spelt in choices if _is_category_anywhere(holdings, spelt))
+    under = holdings.perspective(scope, needed)
+    input, output = (_link(under.vocabulary, spelt) for spelt in links)
+    return Inquiry(under, input, output, *(_choice(under, spelt) for spelt in choices))
+
+
+def spelling_of(choice: Choice, vocabulary: Vocabulary) -> str:
+    """As `read_inquiry` reads it back."""
+    if isinstance(choice, Term):
+        return vocabulary.name_of(choice)
+    if choice and choice.kind is Kind.KEY:
+        return f"<{choice.text}>"
+    return str(choice or "")
+
+
+def _name(spelt: str) -> str:
+    """A term's IRI may come without its angle brackets, which a shell would need quoted."""
+    return f"<{spelt}>" if re.match(r"[\w+.-]+://|urn:", spelt) else spelt
+
+
+def _is_category(vocabulary: Vocabulary, spelt: str) -> bool:
+    return any(1 in vocabulary.arities(term) for term in vocabulary.meanings(_name(spelt)))
+
+
+def _is_category_anywhere(holdings: Holdings, spelt: str) -> bool:
+    return bool(spelt) and any(
+        _is_category(holdings.vocabulary(ontology), spelt) for ontology in holdings.catalog
+    )
+
+
+def _link(vocabulary: Vocabulary, spelt: str) -> Link:
+    name = spelt.removeprefix(_INVERSE)
+    relation = vocabulary.look_up(_name(name))
+    if 2 not in vocabulary.arities(relation):
+        raise ShoehornError(
+            f"{name} cannot be a step: that takes a relation of two arguments, "
+            "a process and a material"
+        )
+    return Link(relation, material_first=name != spelt)
+
+
+def _choice(under: Perspective, spelt: str) -> Choice:
+    if not spelt:
+        return None
+    if _is_category(under.vocabulary, spelt):
+        return under.vocabulary.look_up(_name(spelt))
+    if individual := _individual(under, spelt):
+        return individual
+    hint = "write one individual as its URL or as <key>"
+    try:
+        under.vocabulary.look_up(spelt)
+    except UnknownName as error:
+        message = f"{under} has no category {spelt}"
+        raise UnknownName(spelt, error.code, message, error.suggestion or hint) from None
+    raise ShoehornError(f"{spelt} is a relation, not a category ({hint})")
+
+
+def _individual(under: Perspective, spelt: str) -> Value | None:
+    if spelt.startswith("<") and spelt.endswith(">"):
+        return values.key(spelt[1:-1].strip())
+    with suppress(UnknownName):
+        return under.constant(spelt.removeprefix("!"))
+    with suppress(ValueError):
+        if spelt.startswith('"'):  # some vocabularies give a material as plain text
+            return values.text(json.loads(spelt))
+    return values.key(spelt) if _URL.fullmatch(spelt) else None

@@ -1,0 +1,167 @@
+"""Reachability, as a recursive query for the engine.
+
+Every path passes a match of each choice, so any one choice can anchor the search. From a source:
+
+    found(material, ?m, ?m) :- Cattle(?m).
+    found(input, ?p, ?m)    :- found(material, ?m, _), hasInput(?p, ?m).
+    found(process, ?p, ?p)  :- found(input, ?p, _).
+    found(output, ?p, ?m)   :- found(process, ?p, _), hasOutput(?p, ?m).
+    found(material, ?m, ?m) :- found(output, _, ?m).
+    found(product, ?m, ?m)  :- found(material, ?m, _), HumanFood(?m).
+
+One predicate holds it all, so that the recursion runs once, and it reads each step once however
+many ways lead there.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+from kb.engine import Snapshot
+from kb.paths.inquiry import Choice, Inquiry
+from kb.query import Query
+from kb.search.census import census_of
+from kb.sql.budget import OverBudget
+from ontologies.model import Atom, Kind, Operand, Origin, Rule, RuleKind, Term, Value, Variable
+
+_FOUND = Term("", "·found")
+_PROCESS, _MATERIAL, _ANY = Variable("process"), Variable("material"), Variable("_any")
+_FIRST_ALLOWANCE = 4000  # rows
+_GROWTH = 8
+
+
+class Role(StrEnum):
+    SOURCE = "source"
+    VIA = "via"
+    PRODUCT = "product"
+
+
+class _Way(StrEnum):
+    DOWN = "downstream"
+    UP = "upstream"
+
+
+_WAYS = {Role.SOURCE: [_Way.DOWN], Role.VIA: [_Way.DOWN, _Way.UP], Role.PRODUCT: [_Way.UP]}
+
+
+@dataclass(frozen=True, slots=True)
+class Region:
+    """Steps among which are all those of every path, by the ids of their values."""
+
+    inputs: Collection[tuple[int, int]]
+    outputs: Collection[tuple[int, int]]
+    """Both hold (process, material)."""
+    matches: dict[Role, set[int]]
+    """For each role that has a choice."""
+    values_table: str = "value"
+
+
+def reach(snapshot: Snapshot, inquiry: Inquiry) -> Region:
+    """What the most selective choice reaches.
+
+    Statistics cannot tell which that is: water is one individual, and ends up in everything. So
+    the choices take turns under a growing allowance, and the first to finish wins.
+    """
+    anchors = sorted(_chosen(inquiry), key=lambda role: _size(inquiry, role))
+    allowance = _FIRST_ALLOWANCE
+    while len(anchors) > 1 and allowance < snapshot.budget.most_rows:
+        for anchor in anchors:
+            if region := _within(allowance, snapshot, inquiry, anchor):
+                return region
+        allowance *= _GROWTH
+    return _region(snapshot, inquiry, anchors[0] if anchors else None)
+
+
+def query_of(inquiry: Inquiry, anchor: Role | None = None) -> Query:
+    """Its rows are a tag and then a process and its material, or one node twice."""
+    rules = _spreading(inquiry, anchor) if anchor else _everything(inquiry)
+    return Query((Atom(_FOUND, (Variable("tag"), _PROCESS, _MATERIAL)),), tuple(rules))
+
+
+def values_of(snapshot: Snapshot, table: str, ids: Collection[int]) -> dict[int, Value]:
+    rows = snapshot.budget.fetch(
+        f"""
+        SELECT id, kind, text FROM unnest($1::bigint[]) wanted,
+        LATERAL (SELECT * FROM {table} v WHERE id = wanted OFFSET 0) v
+        """,
+        [f"{{{','.join(map(str, ids))}}}"],
+    )
+    return {id: Value(Kind(kind), text) for id, kind, text in rows}
+
+
+def _chosen(inquiry: Inquiry) -> dict[Role, Term | Value]:
+    return {role: choice for role, choice in zip(Role, inquiry.choices, strict=True) if choice}
+
+
+def _size(inquiry: Inquiry, role: Role) -> int:
+    choice = _chosen(inquiry)[role]
+    return census_of(inquiry.perspective).weight(choice) if isinstance(choice, Term) else 0
+
+
+def _within(rows: int, snapshot: Snapshot, inquiry: Inquiry, anchor: Role) -> Region | None:
+    budget = snapshot.budget
+    whole, budget.most_rows = budget.most_rows, rows
+    try:
+        with snapshot.connection.transaction():  # a savepoint, which the snapshot outlives
+            return _region(snapshot, inquiry, anchor)
+    except OverBudget:
+        budget.check_time()
+        return None
+    finally:
+        budget.most_rows = whole
+
+
+def _region(snapshot: Snapshot, inquiry: Inquiry, anchor: Role | None) -> Region:
+    sql, params, table = snapshot.ids_and_values(query_of(inquiry, anchor), inquiry.perspective)
+    by_tag: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for tag, process, material in snapshot.budget.fetch(sql, params):
+        by_tag[tag].append((process, material))
+    found: dict[str, set[tuple[int, int]]] = defaultdict(set)
+    for tag, value in values_of(snapshot, table, by_tag).items():
+        found[value.text.split()[-1]].update(by_tag[tag])
+    matches = {role: {node for node, _ in found[role]} for role in _chosen(inquiry)}
+    return Region(found["input"], found["output"], matches, table)
+
+
+def _everything(inquiry: Inquiry) -> Iterator[Rule]:
+    for name, link in (("input", inquiry.input), ("output", inquiry.output)):
+        yield _rule(_found(name, _PROCESS, _MATERIAL), link.atom(_PROCESS, _MATERIAL))
+
+
+def _spreading(inquiry: Inquiry, anchor: Role) -> Iterator[Rule]:
+    chosen = _chosen(inquiry)
+    for way in _WAYS[anchor]:
+        yield from _steps(inquiry, way)
+        for role, choice in chosen.items():
+            reached = f"{way} {'process' if role is Role.VIA else 'material'}"
+            node, tests = _matching(choice)
+            if role is anchor:
+                yield _rule(_found(reached, node, node), *tests)
+            yield _rule(_found(role, node, node), _found(reached, node, _ANY), *tests)
+
+
+def _steps(inquiry: Inquiry, way: _Way) -> Iterator[Rule]:
+    material, process = f"{way} material", f"{way} process"
+    links = [(f"{way} input", inquiry.input), (f"{way} output", inquiry.output)]
+    (entering, enters), (leaving, leaves) = links if way is _Way.DOWN else links[::-1]
+    p, m = _PROCESS, _MATERIAL
+    yield _rule(_found(entering, p, m), _found(material, m, _ANY), enters.atom(p, m))
+    yield _rule(_found(process, p, p), _found(entering, p, _ANY))
+    yield _rule(_found(leaving, p, m), _found(process, p, _ANY), leaves.atom(p, m))
+    yield _rule(_found(material, m, m), _found(leaving, _ANY, m))
+
+
+def _matching(choice: Choice) -> tuple[Operand, list[Atom]]:
+    """What stands for a match, and what must hold of it."""
+    assert choice
+    node = Variable("node")
+    return (node, [Atom(choice, (node,))]) if isinstance(choice, Term) else (choice, [])
+
+
+def _found(tag: str, first: Operand, second: Operand) -> Atom:
+    return Atom(_FOUND, (Value(Kind.TEXT, f"· {tag}"), first, second))
+
+
+def _rule(head: Atom, *body: Atom) -> Rule:
+    return Rule(head, body, Origin(RuleKind.QUERY))

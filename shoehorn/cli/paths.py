@@ -1,0 +1,90 @@
+"""`shoehorn paths`."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Annotated
+
+import typer
+
+from ontologies.model import Value
+from ontologies.wording import counted
+from shoehorn.cli import asking, terminal
+from shoehorn.cli.options import DEFAULT_DB, Config, Db
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(paths)
+
+
+def _choice(flag: str, what: str) -> object:
+    return typer.Option(flag, metavar="X", help=f"{what}: a category, a URL or a <key>.")
+
+
+def _link(what: str) -> object:
+    return typer.Option(
+        metavar="REL", help=f"Relates a process to {what}. ^REL reads it backwards."
+    )
+
+
+def paths(
+    source: Annotated[str, _choice("--from", "The source material")] = "",
+    via: Annotated[str, _choice("--via", "A process on the way")] = "",
+    product: Annotated[str, _choice("--to", "The end product")] = "",
+    input: Annotated[str, _link("what it uses")] = "hasInput",
+    output: Annotated[str, _link("what it yields")] = "hasOutput",
+    perspective: asking.Perspectives = None,
+    versions: asking.VersionsChoice = "compatible",
+    with_extensions: asking.WithExtensions = False,
+    inference: asking.InferenceChoice = "full",
+    site: asking.Sites = None,
+    exclude_site: asking.ExcludedSites = None,
+    claimant: asking.Claimants = None,
+    exclude_claimant: asking.ExcludedClaimants = None,
+    limit: Annotated[
+        int, typer.Option(min=0, max=10**18, metavar="N", help="List only the shortest N.")
+    ] = 10_000,
+    format: asking.Format = "table",
+    timeout: asking.Timeout = None,
+    config: Config = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Trace how source materials end up in products."""
+    from kb.paths import Wording, analyze, read_inquiry, tables
+    from kb.perspective import scope_of
+    from kb.search.names import names_of
+
+    scope = scope_of(
+        *(perspective, versions, inference, with_extensions),
+        *(site, exclude_site, claimant, exclude_claimant),
+    )
+    wording = Wording(source, via, product, input, output)
+    with asking.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
+        analysis = analyze(snapshot, read_inquiry(snapshot.holdings, wording, scope), limit)
+        nodes = set().union(*analysis.paths) if format == "table" else set()
+        names = names_of(snapshot, nodes, scope.trust)
+    for note in (*analysis.notes, *analysis.left_out):
+        terminal.say(f"note: {note}")
+    if format == "json":
+        print(json.dumps(tables.as_json(analysis)))
+    elif format == "csv":
+        asking.show_answer(*tables.as_rows(analysis.paths), format)
+    else:
+        _show_table(analysis.paths, nodes, names)
+    if analysis.truncated:
+        terminal.say(f"note: cut short: {analysis.cut}")
+
+
+def _show_table(
+    paths: Sequence[Sequence[Value]], nodes: set[Value], names: Mapping[Value, str]
+) -> None:
+    """By name, with processes in brackets. A name that several nodes share gets their keys."""
+    bearers = Counter(names.values())
+    labels = {node: node.text for node in nodes}
+    labels |= {n: name if bearers[name] == 1 else f"{name} {n}" for n, name in names.items()}
+
+    def chain(path: Sequence[Value]) -> str:
+        return " -> ".join(f"[{labels[v]}]" if n % 2 else labels[v] for n, v in enumerate(path))
+
+    terminal.show_table(["processes", "path"], ((len(path) // 2, chain(path)) for path in paths))
+    terminal.say(counted(len(paths), "path"))
