@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from kb.perspective.as_used import is_stand_in
 from ontologies.mappings import BridgeRule, Mapping
 from ontologies.mappings.locate import Located
 from ontologies.model import (
@@ -58,11 +59,14 @@ def mapping_problems(
     found: Located, vocabulary_of: Callable[[Ontology], Vocabulary]
 ) -> list[Diagnostic]:
     """What keeps the mapping, or some of its rules, from having any effect."""
-    mapping, source, target, _ = found
+    mapping = found.mapping
+    source, target = (o if o and not is_stand_in(o) else None for o in (found.source, found.target))
     if source is None or target is None:
         ends = ((mapping.source, source), (mapping.target, target))
         unknown = " and ".join(name for name, ontology in ends if ontology is None)
-        message = f"{mapping} waits for {unknown or 'the names of its ontologies'}"
+        message = (
+            f"{mapping} waits for {unknown or 'the names of its ontologies'} to take full effect"
+        )
         advice = "add the ontology, or name a known one with --source or --target"
         return [Diagnostic("note", "unknown-ontology", message, mapping.url, None, advice)]
     problems: list[Diagnostic] = []

@@ -89,7 +89,7 @@ def _alternatives(
     """Another perspective is costly to build, so only those that know a refused term are tried."""
     levels = list(Inference)
     for level in levels[levels.index(scope.inference) + 1 :]:
-        reason = "they use {}, which bears on the query only through inference"
+        reason = "they use {}, and bear on the query only through inference"
         yield _Alternative(replace(scope, inference=level), f"--inference {level}", reason)
 
     vocabulary = perspective.vocabulary
@@ -112,7 +112,7 @@ def _alternatives(
             if knows_any(other):
                 names = (*(str(o) for o in vocabulary.chosen if o.id != other.id), str(other))
                 option = " ".join(f"--perspective {name}" for name in names)
-                reason = f"they use {{}} as {other} defines it and {ontology} does not"
+                reason = f"they use {{}}, and count for the query under {other} but not {ontology}"
                 yield _Alternative(replace(scope, ontologies=names), option, reason)
 
 

@@ -110,6 +110,7 @@ class Perspective:
                 f"each count, and {versions[-1]} decides where they disagree"
                 for versions in self.vocabulary.diamonds()
             ),
+            *(note for context in self.contexts for note in context.notes()),
         ]
 
     def _feeding(self, term: Term) -> set[Term]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ontologies.model import Atom, Category, Constant, Relation, Rule, Term, Variable, variables_of
+from ontologies.rdf import home_namespace
 from ontologies.vocabulary import Vocabulary
 
 Action = Literal["added", "removed", "changed"]
@@ -18,7 +19,7 @@ class Change:
     sort: Sort
     """An ontology is one that the compared versions extend."""
     name: str
-    """A term's name, a rule's text or an ontology's id."""
+    """A term's name (its IRI, if it is only mentioned), a rule's text or an ontology's id."""
     details: tuple[str, ...] = ()
     term: Term | None = None
 
@@ -74,18 +75,20 @@ def _term_changes(
 ) -> Iterator[Change]:
     was = {*before, *(alias for alias, term in old.renames.items() if term in before)}
     now = {*after, *(alias for alias, term in new.renames.items() if term in after)}
-    for term in sorted(was | now, key=lambda term: (term.name, term)):
+    homes = {home_namespace(ontology) for ontology in (*old.ontologies, *new.ontologies)}
+    for term in sorted(was | now, key=lambda term: (term.ontology not in homes, term.name, term)):
+        name = str(term) if term.ontology in homes else f"<{term.iri}>"
         earlier, later = old.canonical(term), new.canonical(term)
         if term not in now:
-            yield Change("removed", sort, str(term), _as_alias(term, earlier), term)
+            yield Change("removed", sort, name, _as_alias(term, earlier), term)
         elif term not in was:
-            yield Change("added", sort, str(term), _as_alias(term, later), term)
+            yield Change("added", sort, name, _as_alias(term, later), term)
         elif term == earlier == later:
             if details := tuple(_differences(before[term], after[term], new)):
-                yield Change("changed", sort, str(term), details, term)
+                yield Change("changed", sort, name, details, term)
         elif earlier != later:
             detail = "no longer a rename" if later == term else f"now a rename of {later}"
-            yield Change("changed", sort, str(term), (detail,), term)
+            yield Change("changed", sort, name, (detail,), term)
 
 
 def _as_alias(term: Term, final: Term) -> tuple[str, ...]:

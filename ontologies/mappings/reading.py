@@ -31,7 +31,11 @@ def read_mappings(
         advice = "a mapping made of SHOE rules is an ontology: use `shoehorn ontology add`"
         raise InputError("no-mapping", "it holds no bridge rules", url, None, advice)
     else:
-        graph = Graph(read_triples(source, diagnostics, limits))
+        try:
+            graph = Graph(read_triples(source, diagnostics, limits))
+        except InputError as error:
+            found = error.diagnostic
+            raise InputError(found.code, found.message, url, found.line, _FORMATS) from None
         mappings = [*read_cowl(graph, url, warnings), *read_alignment(graph, url, warnings)]
     if not mappings:
         skipped = [problem for problem in diagnostics if problem.code == "bad-bridge-rule"]

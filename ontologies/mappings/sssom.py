@@ -34,7 +34,7 @@ _PREDICATES: dict[str, tuple[Bridge, Sort]] = {
     OWL + "differentFrom": (Bridge.INCOMPATIBLE, "individual"),
 }
 _COLUMNS = ("subject_id", "predicate_id", "object_id")
-_HEADING = re.compile(r"^(?![\"']?#)[^<\n]*?\bsubject_id\b.*", re.MULTILINE | re.IGNORECASE)
+_HEADING = re.compile(r"(?i)(?<![^\r\n])(?![\"']?#)[^<\r\n]*?\bsubject[_ ]id\b.*")
 _OBO = re.compile(r"(http://purl\.obolibrary\.org/obo/)([A-Za-z]+)_")
 
 
@@ -89,7 +89,7 @@ def _metadata(preamble: str, delimiter: str, url: str) -> dict[str, object]:
 def _rows(table: str, delimiter: str, above: int, url: str) -> Iterator[tuple[int, dict[str, str]]]:
     reader = csv.reader(io.StringIO(table), delimiter=delimiter, strict=True)
     try:
-        columns = [name.strip().lower() for name in next(reader)]
+        columns = [name.strip().lower().replace(" ", "_") for name in next(reader)]
         if missing := [name for name in _COLUMNS if name not in columns]:
             raise InputError("bad-sssom", f"it has no column {missing[0]}", url, above + 1)
         for cells in reader:

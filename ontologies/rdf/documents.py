@@ -73,6 +73,8 @@ def open_source(source: Source, diagnostics: list[Diagnostic], limits: Limits) -
         text, problems = decode(content, source.url, source.media_type)
         content = text.encode(errors="replace")
         diagnostics.extend(problems)
+    if not content or content.isspace():
+        diagnostics.append(Diagnostic("warning", "empty", "it is empty", source.url))
     content = content.lstrip() if _XML.match(content) else content
     syntax = _syntax(content[:_CHUNK], source.url, source.media_type)
     return Document(source.url, syntax, lambda: _split(content), source, limits)

@@ -139,7 +139,7 @@ def _lines(ontology: Ontology, facts: dict[str, Any]) -> Iterator[str]:
     sections = {
         "Categories": _tree(ontology),
         "Relations": (
-            f"{r.term}({', '.join(map(_argument, r.args))}){_is_a(r.parents)}"
+            f"{_name(r.term, ontology)}({', '.join(map(_argument, r.args))}){_is_a(r.parents)}"
             for r in ontology.relations.values()
         ),
         "Constants": (f"{c.term}{_is_a(c.categories)}" for c in ontology.constants.values()),
@@ -169,8 +169,14 @@ def _tree(ontology: Ontology) -> Iterator[str]:
         if term not in shown:
             shown.add(term)
             others = tuple(other for other in categories[term].parents if other != parent)
-            yield f"{'  ' * depth}{term}{_is_a(others)}"
+            yield f"{'  ' * depth}{_name(term, ontology)}{_is_a(others)}"
             stack += ((child, term, depth + 1) for child in children[term])
+
+
+def _name(term: Term, ontology: Ontology) -> str:
+    from ontologies.rdf import home_namespace
+
+    return str(term) if term.ontology == home_namespace(ontology) else f"<{term.iri}>"
 
 
 def _is_a(parents: tuple[Term, ...]) -> str:

@@ -116,8 +116,6 @@ def test_schema_org_diffs_agree_with_rdflib(shared):
                 *(("removed", name) for name in before.keys() - after.keys()),
                 *(("changed", n) for n in before.keys() & after.keys() if before[n] != after[n]),
             }
-            changes = (
-                c for c in found.changes if c.sort == sort and "schema.org" in c.term.ontology
-            )
+            changes = (c for c in found.changes if c.sort == sort and c.name[0] != "<")
             assert {(change.action, change.name) for change in changes} == expected
         assert found.verdict is BROKEN

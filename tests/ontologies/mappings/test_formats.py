@@ -110,10 +110,11 @@ def test_sssom_rows_are_grouped_by_their_ontologies():
     assert "c:Y" in problems[1].message
 
 
-def test_sssom_saved_by_a_spreadsheet():
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_sssom_saved_by_a_spreadsheet(line_end):
     lines = [f'"#curie_map:";;\r\n"#  a: ""{A}""";;', f"#  b: {B};;", ";;"]
-    lines += ["Subject_ID;predicate_id;object_id", " a:X ;skos:exactMatch;b:Y", ";;"]
-    [mapping], problems = read(Source("http://e/m", "\r\n".join(lines).encode("utf-16")))
+    lines += ["Subject ID;predicate_id;object_id", " a:X ;skos:exactMatch;b:Y", ";;"]
+    [mapping], problems = read(Source("http://e/m", line_end.join(lines).encode("utf-16")))
     assert (spelt(mapping), problems) == (["X equivalent Y"], [])
 
 
