@@ -1,6 +1,7 @@
 """`shoehorn ontology check`."""
 
 import json
+import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ontologies.model import Ontology, Source, Term
-from ontologies.problems import InputError, did_you_mean
+from ontologies.problems import InputError, ShoehornError, did_you_mean
 from ontologies.wording import counted, listed
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 
 _MOST_FINDINGS = 25
 _MOST_AXIOMS = 8
-_FILE_NAME = re.compile(r"(?!.*://).*\.(?:owl|rdfs?|ttl|nt|n3|xml|html?|jsonld|gz)", re.IGNORECASE)
 
 
 def register(app: typer.Typer) -> None:
@@ -147,13 +147,14 @@ def _ontologies(
 
 
 def _is_file(name: str, db: str) -> bool:
-    """A mistyped file name should be told as one, and not create a database to look for it in."""
+    """A mistyped file name must not create a database to look for it in."""
     from kb.database.location import is_url
 
-    if "://" in name:
-        return False
-    has_store = is_url(db) or Path(db).exists()
-    return Path(name).is_file() or (not has_store and bool(_FILE_NAME.fullmatch(name)))
+    if os.path.isfile(name):  # noqa: PTH113 - Path.is_file raises on a long IRI
+        return True
+    if not is_url(db) and not Path(db).exists():
+        raise ShoehornError(f"{name}: No such file, and there is no database in {db} to look in")
+    return False
 
 
 def _lines(report: "Report", everything: bool) -> Iterator[str]:

@@ -38,6 +38,11 @@ def rule(head: Iterable[str], body: Iterable[str]) -> str:
     return f"{' | '.join(head)} :- {', '.join(body)}.".lstrip()
 
 
+def outside(iri: str) -> str:
+    """The name for all that is not derived to be in a closed concept."""
+    return f"outside({written(iri)})"
+
+
 def edge(role: dl.Role, start: str, end: str) -> str:
     start, end = (end, start) if role.inverted else (start, end)
     return f"rel({start},{written(role.iri)},{end})"
@@ -64,6 +69,8 @@ class Namer:
         pending = [*((c, False) for c in left), *((c, True) for c in right)]
         for concept, implied in pending:
             match concept:
+                case dl.Not(dl.Named(iri)) if iri in self._closed and not implied:
+                    names[False].append(outside(iri))  # in the head, it could be merely assumed
                 case dl.Not(operand):
                     pending.append((operand, not implied))
                 case dl.And(operands) | dl.Or(operands) if isinstance(concept, dl.Or) == implied:
@@ -136,7 +143,7 @@ class Namer:
         # ∀R.C says that there is no R outside C, and ≤n that there are not n + 1.
         count = 1 if isinstance(concept, dl.All) else concept.count + isinstance(concept, dl.AtMost)
         forbids = not isinstance(concept, dl.AtLeast)
-        counted = dl.Not(filler) if isinstance(concept, dl.All) else filler
+        counted = ([], [filler]) if isinstance(concept, dl.All) else ([filler], [])
         witnessed = forbids != place.implied  # the successors must exist, so must be known
         is_closed = role.iri in self._closed and (
             isinstance(concept, dl.All) or self._is_closed(filler)
@@ -152,7 +159,7 @@ class Namer:
             yield f"is(X,{_neg(name) if forbids else name}) :- top(X)."
         elif witnessed or count > 1:
             self.losses += 1  # it needs Skolem functions, or equality
-        elif names := self.sides([counted], [], place.defining, domain):
+        elif names := self.sides(*counted, place.defining, domain):
             yield from _propagated(name, forbids, edge(role, "X", "Y"), *names)
 
     def _tested(

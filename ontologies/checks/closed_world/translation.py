@@ -66,7 +66,7 @@ class _Translator:
         for name in sorted(classes - {dl.TOP.iri, dl.BOTTOM.iri}):
             yield f"named({written(name)})."
             if name in closed:
-                yield f"is(X,neg({written(name)})) :- top(X), not is(X,{written(name)})."
+                yield f"closed({written(name)})."
 
     def rules(self, axiom: dl.Axiom, on: str) -> Iterator[str]:
         match axiom:

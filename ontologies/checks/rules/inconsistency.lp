@@ -23,7 +23,7 @@ clash(C, A, B) :- atOrBelow(C, A), atOrBelow(C, B), A <= B, disjointWith(A, B).
 inherits(C, A, B) :- clash(P, A, B), step(C, P), not below(P, C).
 arises(C, A, B) :- clash(C, A, B), not inherits(C, A, B).
 empty(C) :- arises(C, _, _).
-heir(C, D) :- empty(C), below(D, C), not empty(D).
+heir(C, D) :- empty(C), below(D, C), not below(C, D).
 
 finding("class-partition", error,
     "{0} can have no members: it lies under the disjoint classes {disjoint}", C) :-

@@ -10,9 +10,13 @@ level(C, 1) :- ownClass(C), not link(C, _).
 level(C, N + 1) :- link(C, D), level(D, N).
 level(C, N) :- level(D, N), step(C, D), below(D, C), ownClass(C).
 
+described(X) :- instanceOf(X, _).
+described(X) :- related(X, _, _).
+described(X) :- value(X, _, _).
+
 measure(classes, N) :- N = #count { C : ownClass(C) }.
 measure(properties, N) :- N = #count { P : own(P), property(P) }.
-measure(individuals, N) :- N = #count { X : own(X), instanceOf(X, _), not class(X), not property(X) }.
+measure(individuals, N) :- N = #count { X : own(X), described(X), not class(X), not property(X) }.
 measure(isa, N) :- N = #count { C, D : isa(C, D), ownClass(C), ownClass(D) }.
 measure(subclass_pairs, N) :- N = #count { C, D : below(C, D), C != D, ownClass(C), ownClass(D) }.
 measure(disjoint_pairs, N) :-
