@@ -1,5 +1,7 @@
 """One version of an ontology: its taxonomy, its relations and its rules."""
 
+from collections import Counter
+
 from flask import Response, request
 
 from ontologies.model import Term
@@ -53,16 +55,18 @@ def show() -> Response:
         ]
         return subject.respond("show", facts | {"categories": listed})
 
-    in_use = set(with_ancestors((term for term in shown if subject.claims[term]), shown))
+    in_all: Counter[Term] = Counter()
+    for term in parents.keys() & subject.claims.keys():
+        in_all.update(dict.fromkeys(with_ancestors([term], parents), subject.claims[term]))
 
-    def order(term: Term) -> tuple[bool, str]:
-        return term not in in_use, subject.ref(term).shown.casefold()
+    def order(term: Term) -> tuple[int, str]:
+        return -in_all[term], subject.ref(term).shown.casefold()
 
     roots, whole = tree(shown, order, _MOST_NODES)
     is_small = len(shown) <= _MOST_OPEN
-    unfolded = set(shown) if wanted or is_small else {r.term for r in roots[:1]} | in_use
+    unfolded = set(shown) if wanted or is_small else {r.term for r in roots[:1]}
     drawing = {"roots": roots, "whole": whole, "unfolded": unfolded, "own": own, "subject": subject}
-    return subject.respond("show", facts, wanted=wanted, **drawing)
+    return subject.respond("show", facts, wanted=wanted, in_all=in_all, **drawing)
 
 
 @twin(blueprint, "/ontologies/relations")

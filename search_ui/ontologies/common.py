@@ -1,5 +1,6 @@
 """What the repository's views share: the ontology asked for, and how terms are described."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -27,6 +28,11 @@ blueprint = Blueprint(
     static_url_path="/static/ontologies",
 )
 
+_BREAK = re.compile(r"\\n|<br ?/?>")
+_MARKUP = re.compile(
+    r"\[\[(\w+)]]|\[([^][]+)]\([^()\s]+\)|</?(?:a|b|i|p|code|em|ul|li)(?: [^<>]*)?>"
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Ref:
@@ -39,6 +45,16 @@ class Ref:
     @property
     def shown(self) -> str:
         return self.label if self.label and is_opaque(self.name) else self.name or self.iri
+
+
+@blueprint.app_template_filter()
+def plain_prose(description: str) -> str:
+    r"""Without the Markdown and HTML in which schema.org writes. It is escaped afterwards.
+
+    >>> plain_prose(r"A [[Recipe]] in [ISO 8601](http://a.test/).\n\n<b>Note</b>: 1 < 2")
+    'A Recipe in ISO 8601. Note: 1 < 2'
+    """
+    return " ".join(_MARKUP.sub(r"\1\2", _BREAK.sub(" ", description)).split())
 
 
 def asked(parameter: str = "id") -> Ontology:

@@ -50,7 +50,8 @@ def checks() -> Response:
     def with_a_page(iris: Iterable[str]) -> list[Ref]:
         return [subject.ref(term) for term in map(term_for, iris) if subject.knows(term)]
 
-    return subject.respond("checks", facts, chosen=chosen, closed=closed, refs=with_a_page)
+    helpers = {"refs": with_a_page, "short": short}
+    return subject.respond("checks", facts, chosen=chosen, closed=closed, **helpers)
 
 
 @twin(blueprint, "/ontologies/classification")

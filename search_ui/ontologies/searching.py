@@ -29,7 +29,7 @@ _Ranked = tuple[tuple[Any, ...], dict[str, Any]]
 def index() -> Response:
     wanted = request.args.get("q", "").strip()[:_LONGEST_SEARCH]
     claims = claims_by_term(snapshot().connection)
-    listed = []
+    listed: list[dict[str, Any]] = []
     terms: list[_Ranked] = []
     for versions, _ in offers(snapshot().holdings):
         newest = versions[0]
@@ -39,6 +39,7 @@ def index() -> Response:
             listed.append(summary_of(newest) | {"versions": known, "claims": used})
         if wanted:
             terms += _terms_like(wanted, versions, claims)
+    listed.sort(key=lambda each: -each["claims"])
     terms.sort(key=lambda ranked: ranked[0])
     facts = {"ontologies": listed, **paged("terms", [term for _, term in terms], window(30))}
     return respond("ontologies/index.html", facts, wanted=wanted)
