@@ -11,6 +11,8 @@ from kb.crawl.visits import Past, Visit
 from ontologies.model import Ontology, Page
 from ontologies.problems import Diagnostic
 
+_BYTES_AN_OBJECT = 500
+
 
 @dataclass(frozen=True, slots=True)
 class Errand:
@@ -45,6 +47,8 @@ class Finding:
     ontologies: Sequence[Ontology] = ()
     """To store without their page, which is off the crawled sites."""
     problems: Sequence[Diagnostic] = ()
+    size: int = 0
+    """Of the document that it was read from."""
 
     @property
     def charged(self) -> bool:
@@ -54,7 +58,7 @@ class Finding:
     @property
     def weight(self) -> int:
         """Roughly how many small objects it keeps in memory."""
-        weight = len(self.visit.leads.pages)
+        weight = len(self.visit.leads.pages) + self.size // _BYTES_AN_OBJECT
         if page := self.page:
             weight += len(list(page.claims)) + len(page.drafts) + len(page.wrapped)
         return weight

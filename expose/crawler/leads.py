@@ -1,12 +1,15 @@
 """What a page points to: its links, the URLs in its claims, and the ontologies that it uses."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain
 
 from expose.readers import Document
-from expose.web.urls import host_of, normal, place
+from expose.web.urls import host_of, normal, origin_of
 from kb.crawl.visits import Leads
 from ontologies.model import Claim, Kind, Page, Use
+
+_HOME = re.compile(r"\w+://[^/]+/(?:(?:index|default)\.\w+)?(?:\?.*)?", re.IGNORECASE)
 
 
 def leads_of(document: Document, *, follow: bool) -> Leads:
@@ -38,9 +41,8 @@ def canonical_of(document: Document) -> str | None:
     url, canonical = document.page.url, normal(document.canonical)
     if canonical is None or canonical == url or host_of(canonical) != host_of(url):
         return None
-    if _path(canonical) == "" and _path(url).rpartition(".")[0] not in ("index", "default"):
-        return canonical if _path(url) == "" else None
-    return canonical
+    names_home = canonical == f"{origin_of(canonical)}/"
+    return None if names_home and not _HOME.fullmatch(url) else canonical
 
 
 def _uses(page: Page, own: list[Use]) -> list[Use]:
@@ -48,10 +50,6 @@ def _uses(page: Page, own: list[Use]) -> list[Use]:
     uses = chain(own, *(ontology.uses for ontology in page.ontologies))
     wanted = (Use(use.id, use.version, url=use.url) for use in uses)
     return [use for use in dict.fromkeys(wanted) if (use.id, use.version) not in defined]
-
-
-def _path(url: str) -> str:
-    return place(url).partition("/")[2].partition("?")[0].lower()
 
 
 def _keys(page: Page) -> Iterator[str]:

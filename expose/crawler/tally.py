@@ -18,7 +18,7 @@ class Outcome(StrEnum):
     RESUMED = "resumed"
     """Visited before the crawl was interrupted, and not fetched again."""
     MOVED = "moved"
-    GONE = "gone"
+    GONE = "not found"
     NOINDEX = "noindex"
     FORBIDDEN = "forbidden"
     OTHER_MEDIA = "other media"

@@ -109,8 +109,8 @@ class Visitor:
             return Finding(errand, Outcome.SITEMAP, replace(visit, leads=leads), problems=problems)
         document = await self._read(source)
         if errand.reading is None:
-            return _vocabulary(errand, visit, document)
-        return _page(errand, visit, document, directives)
+            return replace(_vocabulary(errand, visit, document), size=len(content))
+        return replace(_page(errand, visit, document, directives), size=len(content))
 
     async def _read(self, source: Source) -> Document:
         """Again for as long as that brings contexts which the last reading lacked."""

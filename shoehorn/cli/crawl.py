@@ -1,8 +1,12 @@
 """`shoehorn crawl`."""
 
+import math
+import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from time import monotonic
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,6 +20,7 @@ if TYPE_CHECKING:
     from expose.crawler import Observer, Summary
 
 _LOG_SECONDS = 5
+_INTERRUPTED = 130
 
 
 def register(app: typer.Typer) -> None:
@@ -43,6 +48,8 @@ def crawl(
     from expose.config import read_config
     from kb.database import Database
 
+    if delay is not None and not math.isfinite(delay):
+        raise typer.BadParameter("it must be a number of seconds", param_hint="--delay")
     settings = read_config(config)
     try:
         settings = settings.overridden(urls or (), delay, max_pages)
@@ -50,17 +57,22 @@ def crawl(
         raise typer.BadParameter(terminal.harmless(str(error))) from None
     if not any(site.start for site in settings.sites):
         raise typer.BadParameter("give a URL, or list sites with start URLs in shoehorn.toml")
-    with Database(db) as database, watching() as observer:
-        if cluster:
-            from expose.cluster import crawl_on_cluster
+    run: Callable[..., Summary] = crawler.crawl
+    if cluster:
+        from expose.cluster import crawl_on_cluster
 
-            summary = crawl_on_cluster(cluster, database, settings, observer)
-        else:
-            summary = crawler.crawl(database, settings, observer)
+        run = partial(crawl_on_cluster, cluster)
+    with Database(db) as database:
+        try:
+            with watching() as observer:
+                summary = run(database, settings, observer)
+        except KeyboardInterrupt:
+            # A second Ctrl-C must not wait for a write that is held up. It is as safe as a kill.
+            os._exit(_INTERRUPTED)
     show_summary(summary)
     if summary.interrupted:
         terminal.say("Interrupted. Run the same command to go on from here.")
-        raise typer.Exit(130)
+        raise typer.Exit(_INTERRUPTED)
     if not summary.pages and not summary.counts["claims removed"]:
         raise ShoehornError("no page could be read")
 
@@ -69,19 +81,12 @@ def crawl(
 def watching() -> Iterator["Observer"]:
     """Shows problems, and progress: one live line on a terminal, or else a line now and then."""
     from rich.console import Console
-    from rich.text import Text
 
     from expose.crawler import Observer
 
     if sys.stderr.isatty():
-        console = Console(stderr=True)
-
-        def report(problem: Diagnostic) -> None:
-            line = terminal.harmless(f"{problem.severity}: {problem}").replace("\n", "\\n")
-            console.print(Text(line), soft_wrap=True)
-
-        with console.status("Crawling") as status:
-            yield Observer(report, lambda summary: status.update(_progress(summary)))
+        with Console(stderr=True, soft_wrap=True).status("Crawling") as status:
+            yield Observer(_report, lambda summary: status.update(_progress(summary)))
         return
 
     logged = monotonic()
@@ -92,7 +97,7 @@ def watching() -> Iterator["Observer"]:
             logged = monotonic()
             terminal.say(_progress(summary))
 
-    yield Observer(terminal.report, log)
+    yield Observer(_report, log)
 
 
 def show_summary(summary: "Summary") -> None:
@@ -111,6 +116,14 @@ def show_summary(summary: "Summary") -> None:
     for heading, row in rows.items():
         if parts := [f"{many:,} {name}" for name, many in row.items() if many]:
             terminal.show(f"  {heading + ':':<15}{', '.join(parts)}")
+
+
+def _report(problem: Diagnostic) -> None:
+    """Notes on markup are left for `status`: on a real site they would bury the warnings."""
+    if problem.severity != "note":
+        terminal.report(replace(problem, severity="warning"))
+    elif problem.code in ("vocabulary-unavailable", "gone"):
+        terminal.report(problem)
 
 
 def _progress(summary: "Summary") -> str:

@@ -24,7 +24,7 @@ from tests.support.crawling import (
 def files(tmp_path_factory):
     """Enough triples for the load to drop its indexes, in a file large enough to be streamed."""
     folder = saved_web(tmp_path_factory.mktemp("load") / "web", 500)
-    triples = (f'<urn:thing:{n}> <urn:text> "{n:03000}" .\n' for n in range(3000))
+    triples = (f'<urn:thing:{n}> <urn:text> "{n}" .{" " * 5000}\n' for n in range(1800))
     (folder / "m00300.nt").write_text("".join(triples))
     return folder
 

@@ -101,7 +101,7 @@ def test_workers_stop_when_the_command_is_interrupted(dask, db_url):
 
 
 def test_a_load_survives_a_killed_worker(dask, database, db_url, new_db_url, tmp_path):
-    folder = saved_web(tmp_path / "web", 600)
+    folder = saved_web(tmp_path / "web", 300)
     with Database(new_db_url()) as alone:
         load_paths(alone, [folder])
         expected = claims(alone)

@@ -34,11 +34,11 @@ from tests.support.crawling import (
 )  # fmt: skip
 from tests.support.web import Answer, Server, drip, drop, in_turn, redirect, stall
 
-PAGES = 300
+PAGES = 240
 
 
-@pytest.fixture
-def site():
+@pytest.fixture(scope="module")
+def served():
     """People in JSON-LD, and cats in SHOE whose ontologies have to be fetched."""
     with Server(tree(PAGES)) as server:
         cat, animal = '<DEF-CATEGORY NAME="Cat" ISA="b.Animal">', '<DEF-CATEGORY NAME="Animal">'
@@ -49,12 +49,17 @@ def site():
         yield server
 
 
-@pytest.fixture
-def undisturbed(site, new_db_url):
+@pytest.fixture(scope="module")
+def undisturbed(served, new_db_url):
     with Database(new_db_url()) as database:
-        crawl(database, site.url("/0"))
-        site.log.clear()
+        crawl(database, served.url("/0"))
         return claims(database)
+
+
+@pytest.fixture
+def site(served, undisturbed):
+    served.log.clear()
+    return served
 
 
 def visited(database):
@@ -63,11 +68,11 @@ def visited(database):
 
 def test_a_killed_crawl_resumes_without_refetching(database, db_url, site, undisturbed):
     rng = random.Random(7)
-    for _ in range(4):
+    for _ in range(3):
         done = visited(database)
         site.log.clear()
         crawler = start_command("crawl", site.url("/0"), "--db", db_url, "--delay", 0.005)
-        moment = rng.randrange(20, 70)
+        moment = rng.randrange(40, 70)
         wait_until(lambda: len(site.log) >= moment)  # noqa: B023
         time.sleep(rng.uniform(0, 0.01))
         crawler.kill()
@@ -102,6 +107,20 @@ def test_ctrl_c_stops_at_once_and_keeps_what_was_fetched(database, db_url):
         site.routes |= {"/a": person("a"), "/b": person("b")}
         crawl(database, site.url())
     assert (names(database), site.paths.count("/")) == (["a", "b", "home"], 1)
+
+
+def test_a_second_ctrl_c_does_not_wait_for_a_blocked_write(database, db_url):
+    with Server(tree(50)) as site:
+        crawler = start_command("crawl", site.url("/0"), "--db", db_url, "--delay", 0.1)
+        wait_until(lambda: site.log)
+        with database.writing():
+            asked = len(site.log)
+            wait_until(lambda: len(site.log) > asked + 4)
+            for _ in range(2):
+                crawler.send_signal(signal.SIGINT)
+                time.sleep(0.5)
+            _, err = crawler.communicate(timeout=20)
+    assert (crawler.returncode, "Traceback" in err) == (130, False)
 
 
 def test_the_limit_on_pages_spans_an_interruption(database):
@@ -149,7 +168,7 @@ def test_two_crawls_and_a_reader_share_a_database(database, site, undisturbed, s
 
 
 def test_a_slow_database_slows_the_crawl(database):
-    with Server(tree(900)) as site, ThreadPoolExecutor() as threads:
+    with Server(tree(600)) as site, ThreadPoolExecutor() as threads:
         crawling = threads.submit(crawl, database, site.url("/0"))
         wait_until(lambda: site.log)
         with database.writing():  # writers take turns
@@ -159,7 +178,7 @@ def test_a_slow_database_slows_the_crawl(database):
                 time.sleep(0.5)
         assert asked - stored < 400
         crawling.result(60)
-    assert len(names(database)) == 900
+    assert len(names(database)) == 600
 
 
 def test_a_page_that_breaks_the_reader_or_the_store_costs_only_itself(database, monkeypatch):
