@@ -30,6 +30,7 @@ from ontologies.model import (
 OURS = Origin(RuleKind.QUERY)
 END = Variable("·end")
 """Where a path leads. No form's variable has such a name."""
+_THINGS = Query((), (), (Variable("·thing"),))
 
 
 def query_of(form: Pattern, perspective: Perspective) -> Query:
@@ -37,15 +38,32 @@ def query_of(form: Pattern, perspective: Perspective) -> Query:
     assert form.category
     builder = _Builder(perspective)
     thing = builder.variable(form.category.name)
-    goal = tuple(builder.matching(form, thing, None))
+    goal = tuple(builder.matching(form, thing, ()))
     return Query(goal, tuple(builder.rules), (thing,))
 
 
-def among(things: Iterable[Value]) -> Query:
-    """A query whose answers are just these."""
-    given, thing = Term("", "·given"), Variable("·thing")
-    facts = tuple(Rule(Atom(given, (each,)), (), OURS) for each in things)
-    return Query((Atom(given, (thing,)),), facts, (thing,))
+def matches_along(form: Pattern, path: Path, perspective: Perspective) -> Query | None:
+    """Pairs things with the values at the end of `path` that the form's conditions ask for.
+
+    None if they ask for none in particular. Only the conditions on the way are checked.
+    """
+    link = path[0][:2]
+    on_the_way = tuple(c for c in form.conditions if (c.relation, c.position) == link)
+    builder = _Builder(perspective)
+    thing = builder.variable("thing")
+    goal = tuple(builder.matching(Pattern(conditions=on_the_way), thing, ()))
+    if (end := builder.ends.get(path)) is None:
+        return None
+    return Query((*goal, Comparison(END, Operator.EQUAL, end)), tuple(builder.rules), (thing, END))
+
+
+def among(things: Iterable[Value], query: Query = _THINGS) -> Query:
+    """The query with its first column limited to these things. By default, just the things."""
+    given = Term("", "·given")
+    facts = (Rule(Atom(given, (each,)), (), OURS) for each in things)
+    return Query(
+        (Atom(given, query.columns[:1]), *query.goal), (*query.rules, *facts), query.columns
+    )
 
 
 def along(query: Query, path: Path, perspective: Perspective) -> Query:
@@ -89,6 +107,8 @@ class _Builder:
         self._names: set[str] = set()
         self._blanks = count(1)
         self.rules: list[Rule] = []
+        self.ends: dict[Path, Operand] = {}
+        """What stands at the end of each path that must lead to something in particular."""
 
     def variable(self, hint: str) -> Variable:
         stem = re.sub(r"\W", "", hint).lstrip("_") or "x"
@@ -96,30 +116,34 @@ class _Builder:
         self._names.add(name)
         return Variable(name)
 
-    def matching(self, pattern: Pattern, thing: Operand, step: Step | None) -> Iterator[Premise]:
-        """`step` led to the thing."""
+    def matching(self, pattern: Pattern, thing: Operand, path: Path) -> Iterator[Premise]:
+        """`path` led to the thing."""
         if pattern.category:
             yield Atom(pattern.category, (thing,))
         if pattern.text:
-            yield from self._mentioning(pattern, thing, step)
+            yield from self._mentioning(pattern, thing, path[-1] if path else None)
         if pattern.least:
             yield Comparison(thing, Operator.GREATER_OR_EQUAL, pattern.least)
         if pattern.most:
             yield _at_most(thing, pattern.most)
-        if pattern.value and not step:
+        if pattern.value and not path:
             yield Comparison(thing, Operator.EQUAL, pattern.value)
         for condition in pattern.conditions:
-            yield from self._condition(condition, thing)
+            yield from self._condition(condition, thing, path)
 
-    def _condition(self, condition: Condition, thing: Operand) -> list[Premise]:
+    def _condition(self, condition: Condition, thing: Operand, path: Path) -> list[Premise]:
+        ends = dict(self.ends)
         args = [thing] * len(condition.args)
         inner: list[Premise] = []
         for step, pattern in condition.others():
             args[step.end] = self._operand(step, pattern)
-            inner += self.matching(pattern, args[step.end], step)
+            if pattern != ANYTHING:
+                self.ends.setdefault((*path, step), args[step.end])
+            inner += self.matching(pattern, args[step.end], (*path, step))
         atom = Atom(condition.relation, tuple(args))
         if not condition.absent:
             return [atom, *inner]
+        self.ends = ends  # nothing stands where there is an absence
         if not inner:
             return [Negation(atom)]
         head = Atom(self._helper("excluded"), (thing,))

@@ -14,7 +14,8 @@ from kb.search.memory import Memory
 from ontologies.model import Term
 
 _COUNTING_SECONDS = 0.5
-_HEAVIEST = 2_000_000  # claims to read for one count: about a second
+# Claims to read for one count: so few that it is always made, and so many that it never is.
+_LIGHT, _HEAVIEST = 20_000, 2_000_000
 _DEEPEST = 16
 
 
@@ -46,23 +47,27 @@ def count_categories(snapshot: Snapshot, perspective: Perspective) -> dict[Term,
     counts = {}
     for category in sorted(weights, key=weights.__getitem__):
         key = ("count", category)
-        if key in memory or (weights[category] <= _HEAVIEST and time.monotonic() < deadline):
+        affordable = _HEAVIEST if time.monotonic() < deadline else _LIGHT
+        if weights[category] <= affordable or key in memory:
             counts[category] = Count(
                 memory.recall(key, partial(_count, snapshot, perspective, category))
             )
         else:
-            stated = sum(map(census.stated, census.below([category])))
-            counts[category] = Count(stated, is_exact=False)
+            below = census.below([category])
+            counted = (counts[other].things for other in below if other in counts)
+            counts[category] = Count(
+                max(sum(map(census.stated, below)), 0, *counted), is_exact=False
+            )
     return counts
 
 
 def category_tree(census: Census, counts: dict[Term, Count], *, whole: bool) -> list[Branch]:
-    """The largest first. Unless `whole`, only the categories that have members.
+    """The largest first. Unless `whole`, only the categories that pages give members to.
 
     A category with several parents stands under the one that is nearest to a root.
     """
     nothing = Count(0)
-    filled = (category for category, count in counts.items() if count.may_have_any)
+    filled = (c for c, count in counts.items() if count.may_have_any and census.weight(c))
     shown = census.categories if whole else census.above(filled)
     ordered = sorted(shown, key=lambda c: (-counts.get(c, nothing).things, c.name.casefold(), c))
     rank = {category: n for n, category in enumerate(ordered)}

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from kb.perspective import Perspective
 from kb.search.form import ANYTHING, Condition, Path, Pattern
 from kb.search.names import NAMING
-from ontologies.model import Atom, Kind, Rule, RuleKind, Term
+from ontologies.model import BASE_ONTOLOGY, Atom, Kind, Rule, RuleKind, Term
 from ontologies.rdf import home_namespace
 
 
@@ -31,10 +31,17 @@ class Census:
         """A term outside it has no answers."""
         # An RDF ontology also declares the foreign terms that it mentions.
         homes = set(map(home_namespace, vocabulary.ontologies))
-        offered = {t for t in known if not t.is_rdf or t.ontology in homes or t in stated}
-        self.categories = sorted(offered.intersection(vocabulary.categories))
+        self.own = {term for term in known if not term.is_rdf or term.ontology in homes}
+        offered = self.own | (known & stated)
+        # SHOE's own two categories are above all others, and say nothing.
+        self.categories = sorted(
+            term
+            for term in offered.intersection(vocabulary.categories)
+            if term.ontology != BASE_ONTOLOGY or term in stated
+        )
         self.relations = sorted(offered.intersection(vocabulary.relations))
         self._kinds: dict[tuple[Term, int], Counter[Kind]] = {}
+        self._weights: dict[Term, int] = {}
 
     def stated(self, term: Term) -> int:
         """Roughly how many claims use the term itself."""
@@ -42,7 +49,9 @@ class Census:
 
     def weight(self, term: Term) -> int:
         """Roughly how many claims bear on the term: what it costs to ask for all of it."""
-        return sum(map(self.stated, self._perspective.reached_from([term])))
+        if term not in self._weights:
+            self._weights[term] = sum(map(self.stated, self._perspective.reached_from([term])))
+        return self._weights[term]
 
     def arity(self, relation: Term) -> int:
         return len(self._vocabulary.relations[relation].args)
@@ -65,7 +74,7 @@ class Census:
         return self._kinds[relation, position]
 
     def expected(self, relation: Term, position: int) -> set[Term]:
-        """The categories that the ontology declares there, or for the relation's parents."""
+        """The categories declared there, or for the relation's parents. None admits anything."""
         pending = [relation]
         for term in pending:
             definition = self._vocabulary.relations.get(term)
@@ -73,7 +82,8 @@ class Census:
                 argument = definition.args[position]
                 hinted = (hint for hint in argument.hints if isinstance(hint, Term))
                 if declared := {*argument.categories, *hinted}:
-                    return set(map(self._vocabulary.canonical, declared))
+                    final = map(self._vocabulary.canonical, declared)
+                    return {term for term in final if term.ontology != BASE_ONTOLOGY}
                 pending += (parent for parent in definition.parents if parent not in pending)
         return set()
 

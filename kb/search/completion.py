@@ -11,31 +11,34 @@ from kb.search.form import Path, Pattern
 from kb.search.names import name_sql, naming_predicates
 from kb.sql.text import quoted
 from kb.store.values import WORDS
-from ontologies.model import Atom, Kind, Term, Value
+from ontologies.model import Kind, Term, Value
 
 _SUGGESTIONS = 10
 _MOST_SCANNED = 30_000
 _CANDIDATES = 200
-_SURE_LETTERS = 4  # stemming seldom changes a word's first letters
+_SURE_LETTERS = 3  # that stemming leaves alone
 
 
 def complete(
     snapshot: Snapshot, perspective: Perspective, category: Term, path: Path, typed: str
 ) -> list[tuple[Value, str]]:
-    """Values at the end of `path` whose names have `typed` in them, each with its name.
-
-    Where there are too many to read, the index of words finds them, and so `typed` must start at
-    the start of a word.
-    """
+    """Values at the end of `path` whose names have `typed` in them, each with its name."""
     query = query_of(Pattern(category), perspective)
     if path:
         query = Query(along(query, path, perspective).goal, query.rules, (END,))
-    if census_of(perspective).weight(path[-1].relation if path else category) > _MOST_SCANNED:
-        candidates = among(_candidates(snapshot, typed))
-        if not candidates.rules:
-            return []
-        given = Atom(candidates.rules[0].head.term, query.columns)
-        query = Query((given, *query.goal), candidates.rules, query.columns)
+    heaviest = path[-1].relation if path else category
+    return complete_among(snapshot, perspective, query, heaviest, typed)
+
+
+def complete_among(
+    snapshot: Snapshot, perspective: Perspective, query: Query, heaviest: Term, typed: str
+) -> list[tuple[Value, str]]:
+    """The same, among the answers to a query of one column, whose cost is that of `heaviest`.
+
+    Where there are too many to read, `typed` must start at the start of a word.
+    """
+    if census_of(perspective).weight(heaviest) > _MOST_SCANNED:
+        query = among(candidates(snapshot, typed), query)
     sql, params, table = snapshot.ids_and_values(query, perspective)
     name = name_sql(snapshot.holdings, perspective.scope.trust, "v")
     found_at = f'strpos(lower(label COLLATE "default"), lower({quoted(typed)}))'
@@ -56,12 +59,19 @@ def complete(
     return [(Value(Kind(kind), text), label) for kind, text, label in rows]
 
 
-def _candidates(snapshot: Snapshot, typed: str) -> list[Value]:
-    """Texts that have `typed` in them, and the things that those texts name."""
+def candidates(snapshot: Snapshot, typed: str) -> list[Value]:
+    """Some texts that have `typed` in them and the things that they name, by the index of words.
+
+    It holds "tune" for "tuning", so "tunin" is only found by its first letters.
+    """
+    return _by_prefix(snapshot, typed, None) or _by_prefix(snapshot, typed, _SURE_LETTERS)
+
+
+def _by_prefix(snapshot: Snapshot, typed: str, letters: int | None) -> list[Value]:
     words = re.findall(r"[^\W_]+", typed)[:8]
     if not words:
         return []
-    prefixes = " & ".join(f"({word}:* | {word[:_SURE_LETTERS]}:*)" for word in words)
+    prefixes = " & ".join(f"{word[:letters]}:*" for word in words)
     rows = snapshot.budget.fetch(
         f"""
         WITH near AS MATERIALIZED (

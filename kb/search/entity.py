@@ -116,7 +116,7 @@ def describe(
     for role in sorted(_derivable(perspective, census, key, groups)):
         group = groups.setdefault(role, Group(role))
         # Where stated claims were cut, the rest of them would pass for inferred.
-        if role.term in shown and not group.is_cut:
+        if role.term in shown and (group.claims or role.term in census.own) and not group.is_cut:
             _add_inferred(snapshot, perspective, key, group)
     return [group for group in groups.values() if group.claims and group.role.term in shown]
 

@@ -84,7 +84,7 @@ def default_facets(census: Census, properties: Sequence[Property]) -> list[Path]
     shared = (
         each.steps
         for each in _plain(census, properties)
-        if each.usage.variety <= 0.6
+        if each.usage.variety <= 0.75
         and each.usage.legible >= 0.7
         and census.kinds(each.relation, each.steps[0].end).most_common(1)[0][0]
         in (Kind.KEY, Kind.TEXT, Kind.TRUTH)

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ontologies.model import Term, Value
+from ontologies.model import Kind, Term, Value
+
+ORDERED = (Kind.NUMBER, Kind.DATE, Kind.DURATION)
+"""The kinds of value that make ranges."""
 
 
 class Step(NamedTuple):

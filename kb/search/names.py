@@ -77,6 +77,7 @@ def sketches_of(
             AND {trust_condition(trust) or "true"} ORDER BY p, b LIMIT {_SKETCHED}
         ) claims,
         LATERAL (SELECT kind, left(text, {_LONGEST}) AS text FROM value WHERE id = b OFFSET 0) v
+        WHERE v.text <> ''
         """,
         [[key.text for key in keys], list(plain)],
     )

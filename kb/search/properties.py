@@ -83,7 +83,8 @@ def _is_declared(census: Census, relation: Term, position: int, categories: set[
     """An argument for which nothing is declared may be anything."""
     if expected := census.expected(relation, position):
         return not expected.isdisjoint(categories)
-    return position == 0 and Kind.KEY in census.kinds(relation, position)
+    is_used = relation in census.inhabited
+    return (position == 0 or is_used) and Kind.KEY in census.kinds(relation, position)
 
 
 def _usage(uses: Sequence[_Use], sampled: int) -> Usage:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.search.asking import END, OURS, along
+from kb.search.asking import END, OURS, along, among
 from kb.search.census import body_atoms, census_of
 from kb.search.form import Path
 from kb.search.names import ID_OF_KEY, name_sql
@@ -16,6 +16,7 @@ from ontologies.model import Atom, Kind, Rule, Term, Value, values
 
 _NO_VALUE = values.key("urn:shoehorn:no-value")
 _CLAIMS_EACH = 500
+_FEW = 200
 
 
 class Order(NamedTuple):
@@ -29,9 +30,22 @@ class Cell(NamedTuple):
     """How many there are, of which `values` may be only the first."""
 
 
-class SourcePage(NamedTuple):
-    url: str
-    title: str
+def settled(snapshot: Snapshot, perspective: Perspective, query: Query) -> tuple[Query, int]:
+    """A query with the same answers that is cheaper to build on, and how many they are.
+
+    A page asks a dozen questions about its results. If these are few, it finds them only once.
+    """
+    sql, params, table = snapshot.ids_and_values(query, perspective)
+    rows = snapshot.budget.fetch(
+        f"""
+        SELECT kind, text, total FROM (
+            SELECT c0, count(*) OVER () AS total FROM ({sql}) answer LIMIT {_FEW}
+        ) firsts, LATERAL (SELECT kind, text FROM {table} v WHERE id = c0 OFFSET 0) v
+        """,
+        params,
+    )
+    total = rows[0][-1] if rows else 0
+    return among(Value(Kind(k), text) for k, text, _ in rows) if total <= _FEW else query, total
 
 
 def things(
@@ -61,7 +75,7 @@ def things(
             SELECT * FROM (
                 SELECT DISTINCT ON (c0) * FROM ({sql}) answer, LATERAL (
                     SELECT text = '{_NO_VALUE.text}' AS lacking, magnitude, lower(left(CASE
-                        WHEN kind <> '{Kind.KEY}' THEN text
+                        WHEN kind <> '{Kind.KEY}' OR text = '{_NO_VALUE.text}' THEN text
                         ELSE coalesce({name}, CASE WHEN text NOT LIKE '\\_:%' THEN text END)
                     END, 200) COLLATE "default") AS label
                     FROM {table} v WHERE id = answer.c{int(bool(order.path))} OFFSET 0
@@ -79,10 +93,10 @@ def things(
 
 
 def cells(
-    snapshot: Snapshot, perspective: Perspective, query: Query, path: Path, most: int | None = None
+    snapshot: Snapshot, perspective: Perspective, pairs: Query, most: int | None = None
 ) -> dict[Value, Cell]:
-    """For each answer to a query of one column, the values that `path` leads to, if any."""
-    sql, params, table = snapshot.ids_and_values(along(query, path, perspective), perspective)
+    """The answer to a query of two columns, grouped by the first."""
+    sql, params, table = snapshot.ids_and_values(pairs, perspective)
     rows = snapshot.budget.fetch(
         f"""
         SELECT thing.kind, thing.text, v.kind, v.text, total FROM (
@@ -103,7 +117,7 @@ def cells(
 
 def sources(
     snapshot: Snapshot, perspective: Perspective, query: Query, shown: Sequence[Value]
-) -> dict[Value, list[SourcePage]]:
+) -> dict[Value, list[str]]:
     """The pages that describe each thing, or that mention it in a way that bears on the query.
 
     The one that says most comes first.
@@ -119,7 +133,7 @@ def sources(
     trusted = trust_condition(perspective.scope.trust) or "true"
     rows = snapshot.budget.fetch(
         f"""
-        SELECT wanted, url, title FROM unnest($1::text[]) wanted, LATERAL ({ID_OF_KEY}) thing,
+        SELECT wanted, url FROM unnest($1::text[]) wanted, LATERAL ({ID_OF_KEY}) thing,
         LATERAL (
             SELECT page, sum(weight) AS weight FROM ((
                 SELECT page, 10 AS weight FROM claim
@@ -130,7 +144,7 @@ def sources(
                 WHERE b = thing.id AND p = ANY ($3::integer[]) AND {trusted} LIMIT {_CLAIMS_EACH}
             )) claims GROUP BY page
         ) claiming,
-        LATERAL (SELECT url, title FROM page WHERE id = claiming.page OFFSET 0) page
+        LATERAL (SELECT url FROM page WHERE id = claiming.page OFFSET 0) page
         ORDER BY url <> wanted, weight DESC, url
         """,
         [
@@ -139,9 +153,9 @@ def sources(
             list(pointing),
         ],
     )
-    found: dict[Value, list[SourcePage]] = defaultdict(list)
-    for key, url, title in rows:
-        found[Value(Kind.KEY, key)].append(SourcePage(url, title))
+    found: dict[Value, list[str]] = defaultdict(list)
+    for key, url in rows:
+        found[Value(Kind.KEY, key)].append(url)
     return dict(found)
 
 

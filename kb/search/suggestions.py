@@ -1,55 +1,86 @@
 """Questions that the data can answer, for someone who does not know what to ask."""
 
 from functools import partial
-from typing import NamedTuple
+from itertools import islice
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.search.asking import query_of
-from kb.search.census import census_of
+from kb.search.census import Census, census_of
 from kb.search.facets import default_facets, facet
-from kb.search.form import Pattern
+from kb.search.form import ORDERED, Pattern, Step
 from kb.search.memory import Memory
-from kb.search.properties import properties_of
-from ontologies.model import Term
+from kb.search.properties import Property, properties_of
+from ontologies.model import Kind, Term
+from ontologies.rdf import home_namespace
 
 _CATEGORIES = 8
-_QUESTIONS = 3
-_HEAVIEST = 300_000  # claims to read: the home page is not worth a longer wait
+_QUESTIONS = 6
+_HEAVIEST = 150_000  # claims to read: the home page is not worth a longer wait
 
 
-class Suggestions(NamedTuple):
-    categories: list[Term]
-    questions: list[tuple[Pattern, int]]
+def main_categories(snapshot: Snapshot, perspective: Perspective) -> list[Term]:
+    """Those of the chosen ontologies that pages have most to say about."""
+    find = partial(_main_categories, snapshot, perspective)
+    return Memory(snapshot, perspective).recall("main categories", find)
+
+
+def questions(snapshot: Snapshot, perspective: Perspective) -> list[tuple[Pattern, int]]:
     """Each with how many results it has."""
+    find = partial(_questions, snapshot, perspective)
+    return Memory(snapshot, perspective).recall("questions", find)
 
 
-def suggest(snapshot: Snapshot, perspective: Perspective) -> Suggestions:
-    find = partial(_suggest, snapshot, perspective)
-    return Memory(snapshot, perspective).recall("suggestions", find)
-
-
-def _suggest(snapshot: Snapshot, perspective: Perspective) -> Suggestions:
+def _main_categories(snapshot: Snapshot, perspective: Perspective) -> list[Term]:
     census = census_of(perspective)
-    stated = sorted(filter(census.stated, census.categories), key=census.stated, reverse=True)
-    described = {c: properties_of(snapshot, perspective, c) for c in stated[: 3 * _CATEGORIES]}
+    homes = set(map(home_namespace, perspective.vocabulary.chosen))
+    own = (c for c in census.categories if c.ontology in homes and census.stated(c))
+    largest = sorted(own, key=census.stated, reverse=True)[: 3 * _CATEGORIES]
 
     def interest(category: Term) -> float:
         """Pages have more list items than recipes, but say far more of each recipe."""
-        return float(census.stated(category) * sum(p.usage.share for p in described[category]) ** 2)
+        said = sum(each.usage.share for each in properties_of(snapshot, perspective, category))
+        return census.stated(category) * said * said
 
-    categories = sorted(described, key=interest, reverse=True)[:_CATEGORIES]
-    questions: dict[Term, tuple[Pattern, int]] = {}
-    for category in categories:
-        query = query_of(Pattern(category), perspective)
-        for path in default_facets(census, described[category]):
-            relation = path[0].relation
-            is_light = census.weight(category) + census.weight(relation) <= _HEAVIEST
-            if len(questions) < _QUESTIONS and relation not in questions and is_light:
-                found = facet(snapshot, perspective, query, path)
-                if found.distinct > 1:
-                    value, things = found.counts[0]
-                    condition = census.condition(path, Pattern(value=value))
-                    questions[relation] = Pattern(category).adding(condition), things
-                    break
-    return Suggestions(categories, list(questions.values()))
+    return sorted(largest, key=interest, reverse=True)[:_CATEGORIES]
+
+
+def _questions(snapshot: Snapshot, perspective: Perspective) -> list[tuple[Pattern, int]]:
+    census = census_of(perspective)
+    found: dict[Term, tuple[Pattern, int]] = {}
+    for category in main_categories(snapshot, perspective):
+        for step in _worth_asking(census, properties_of(snapshot, perspective, category)):
+            is_light = census.weight(category) + census.weight(step.relation) <= _HEAVIEST
+            is_wanted = len(found) < _QUESTIONS and step.relation not in found
+            if is_light and is_wanted and (asked := _ask(snapshot, perspective, category, step)):
+                found[step.relation] = asked
+    return list(found.values())
+
+
+def _worth_asking(census: Census, properties: list[Property]) -> list[Step]:
+    """One property whose values are shared, and one that makes a range."""
+    own = [each for each in properties if each.position == 0 and len(each.steps) == 1]
+    shared = (step for (step,) in default_facets(census, own))
+    measured = (
+        each.steps[0]
+        for each in own
+        if each.usage.share >= 0.5 and census.kinds(each.relation, 1).keys() <= set(ORDERED)
+    )
+    return [*islice(shared, 1), *islice(measured, 1)]
+
+
+def _ask(
+    snapshot: Snapshot, perspective: Perspective, category: Term, step: Step
+) -> tuple[Pattern, int] | None:
+    """A question that some members answer, but not all."""
+    found = facet(snapshot, perspective, query_of(Pattern(category), perspective), (step,))
+    if found.distinct < 2 or found.counts[0][0].kind is Kind.TRUTH:
+        return None
+    if (value := found.counts[0][0]).kind in ORDERED:
+        common = sorted((v for v, _ in found.counts), key=lambda v: v.magnitude or 0)
+        end = Pattern(most=common[(len(common) - 1) // 2])
+    else:
+        end = Pattern(value=value)
+    form = Pattern(category).adding(census_of(perspective).condition((step,), end))
+    things = snapshot.count(query_of(form, perspective), perspective)
+    return (form, things) if things > 1 else None

@@ -6,8 +6,9 @@ from typing import Any
 from flask import Response, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from kb.perspective import Perspective
+from kb.perspective import Perspective, Scope
 from kb.search.census import census_of
+from kb.search.overview import perspectives_on
 from ontologies.problems import ShoehornError
 from search_ui.editor.answering import Answer, answer, can_sort, export
 from search_ui.shell import (
@@ -48,7 +49,7 @@ def ask() -> ResponseReturnValue:
     except ShoehornError as error:
         close_snapshot()  # a cancelled statement leaves its transaction unusable
         page["error"], status = error, status_of(error)
-    under = page["answer"].perspective if page["answer"] else perspective()
+    under = page["answer"].perspective if page["answer"] else _likeliest_perspective()
     return render_template("editor/editor.html", under=under, terms=_terms(under), **page), status
 
 
@@ -112,6 +113,14 @@ def _as_json(found: Answer, remarks: Remarks, plan: str) -> dict[str, Any]:
         **remarks.as_json(),
         **({"plan": plan} if plan else {}),
     }
+
+
+def _likeliest_perspective() -> Perspective:
+    """A wrong name for one must not cost the query that was typed."""
+    try:
+        return perspective()
+    except ShoehornError:
+        return perspectives_on(snapshot().holdings, Scope())[0]
 
 
 def _terms(under: Perspective) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from kb.perspective import Perspective, Trust
+from kb.perspective import Perspective, Scope, Trust
 from kb.query import Query
 from kb.search.asking import text_of
 from kb.search.census import census_of
@@ -25,14 +25,15 @@ from search_ui.shell.values import value_json
 blueprint = blueprint_for("entity", __name__)
 FEATURE = Feature(blueprint)
 
+_PATH_STEPS = ("hasInput", "hasOutput")
+
 
 @twin(blueprint, "/entity")
 def show() -> ResponseReturnValue:
     key = values.key(request.args.get("key", "").strip() or abort(400, "name a key"))
     current = snapshot()
     mentions = mentions_of(current, key, scope().trust)
-    every = perspectives_on(current.holdings, replace(scope(), ontologies=()))
-    under = current.holdings.perspective(scope()) if scope().ontologies else _best(every, mentions)
+    under = _best(scope(), mentions)
     groups = describe(current, under, key, mentions)
     if not groups and not mentions and scope().trust == Trust():
         abort(404, f"no page says anything of {key.text[:200]}")
@@ -46,6 +47,7 @@ def show() -> ResponseReturnValue:
             "unseen": len(unseen),
         }
     origins = [o for group in groups for stating in group.claims.values() for o in stating]
+    other = _best(replace(scope(), ontologies=()), unseen) if unseen else None
     return render_template(
         "entity/entity.html",
         key=key,
@@ -54,10 +56,11 @@ def show() -> ResponseReturnValue:
         categories=_nearest_first([g for g in groups if g.role.arity == 1], under),
         outgoing=[g for g in groups if g.role.arity > 1 and g.role.position == 0],
         incoming=[g for g in groups if g.role.position > 0],
+        has_paths=any(g.role.term.name in _PATH_STEPS and g.role.position for g in groups),
         pages={origin.url: origin for origin in origins},
         counts=Counter(origin.url for origin in origins),
         unseen=len(unseen),
-        other=_best(every, unseen) if any(_seen(p, unseen) for p in every) else None,
+        other=other if other and _seen(other, unseen) else None,
         page=_Links(under, key),
     )
 
@@ -98,7 +101,8 @@ def _seen(perspective: Perspective, mentions: Sequence[Mention]) -> int:
     return sum(mention.predicate in census_of(perspective).terms_of for mention in mentions)
 
 
-def _best(perspectives: Sequence[Perspective], mentions: Sequence[Mention]) -> Perspective:
+def _best(asked: Scope, mentions: Sequence[Mention]) -> Perspective:
+    perspectives = perspectives_on(snapshot().holdings, asked)
     return max(perspectives, key=lambda perspective: _seen(perspective, mentions))
 
 

@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from kb.perspective import Perspective, scope_of
 from kb.search.form import ANYTHING, Pattern
 from kb.search.overview import offers, perspectives_on, totals
-from kb.search.suggestions import Suggestions, suggest
+from kb.search.suggestions import main_categories, questions
 from search_ui.search.leads import Lead, form_url, lead_to
 from search_ui.shell import (
     Example,
@@ -34,25 +34,22 @@ _QUESTIONS = 6
 @twin(blueprint, "/")
 def show() -> ResponseReturnValue:
     current = snapshot()
-    suggested = {
-        under: suggest(current, under)
-        for under in perspectives_on(current.holdings, scope())[:_PERSPECTIVES]
-    }
+    perspectives = perspectives_on(current.holdings, scope())[:_PERSPECTIVES]
     page = {
         "totals": totals(current.connection)._asdict(),
         "perspectives": [str(o) for offer in offers(current.holdings) for o in offer.versions],
         "examples": list(map(_example, examples())),
-        "questions": [lead._asdict() for lead in islice(_questions(suggested), _QUESTIONS)],
-        "topics": [_topic(under, found) for under, found in suggested.items() if found.categories],
+        "questions": [lead._asdict() for lead in islice(_questions(perspectives), _QUESTIONS)],
+        "topics": [topic for topic in map(_topic, perspectives) if topic["categories"]],
     }
     return page if wants_json() else render_template("home/home.html", **page)
 
 
-def _questions(suggested: dict[Perspective, Suggestions]) -> Iterator[Lead]:
+def _questions(perspectives: list[Perspective]) -> Iterator[Lead]:
     """Each ontology's best, then each one's second best, and so on."""
     asked = set()
-    for round in zip_longest(*(found.questions for found in suggested.values())):
-        for under, question in zip(suggested, round, strict=True):
+    for round in zip_longest(*(questions(snapshot(), under) for under in perspectives)):
+        for under, question in zip(perspectives, round, strict=True):
             if question and question[0] not in asked:
                 asked.add(question[0])
                 yield lead_to(under, *question)
@@ -68,7 +65,7 @@ def _example(example: Example) -> dict[str, str]:
     }
 
 
-def _topic(under: Perspective, found: Suggestions) -> dict[str, Any]:
+def _topic(under: Perspective) -> dict[str, Any]:
     ontology = under.vocabulary.chosen[0]
     return {
         "perspective": str(under),
@@ -76,6 +73,6 @@ def _topic(under: Perspective, found: Suggestions) -> dict[str, Any]:
         "url": form_url(under, ANYTHING),
         "categories": [
             {"name": category.name, "url": form_url(under, Pattern(category))}
-            for category in found.categories
+            for category in main_categories(snapshot(), under)
         ],
     }

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.search.form import Condition, Path, Pattern, Place
+from kb.search.form import ORDERED, Condition, Path, Pattern, Place
 from kb.search.properties import Property, properties_of
 from ontologies.model import Kind, Term
-from search_ui.search.parameters import ORDERED, Notation
+from search_ui.search.parameters import Notation
 from search_ui.search.sentences import argument_name, relating
 from search_ui.shell.wording import words
 
@@ -36,6 +36,7 @@ class Inputs:
     label: str
     """Which argument it is, where there are several."""
     kinds: list[Kind]
+    takes_text: bool
     range_kind: Kind | None
     expected: str
     """What is there if no category is chosen."""
@@ -76,19 +77,23 @@ class Controls:
         bounds = (bound.kind for bound in (pattern.least, pattern.most) if bound)
         subject = pattern.category or step
         is_open = Kind.KEY in kinds and not pattern.value
+        properties = (
+            properties_of(self._snapshot, self._perspective, subject) if subject and is_open else []
+        )
+        has_names = any(each.usage.share and each.relation in census.naming for each in properties)
         return Inputs(
             pattern,
             prefix,
             self._notation.spell_path(path),
             label,
             kinds,
+            not pattern.value
+            and (Kind.TEXT in kinds or has_names or (is_open and not pattern.conditions)),
             next((kind for kind in (*bounds, *kinds) if kind in ORDERED), None),
             " or ".join(sorted(map(words, expected))) if len(expected) < 3 else "",
             self._categories(pattern, expected, is_nested=bool(step), is_open=is_open),
             list(self._rows(pattern, prefix, path, at)),
-            list(map(self._offer, properties_of(self._snapshot, self._perspective, subject)))
-            if subject and is_open
-            else [],
+            list(map(self._offer, properties)),
         )
 
     def _categories(

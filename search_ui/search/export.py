@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from kb.engine import Snapshot
 from kb.formats import as_csv
+from kb.search.asking import along
 from kb.search.names import names_of
 from kb.search.results import Cell, Order, cells, things
 from ontologies.model import Value, values
@@ -17,7 +18,7 @@ def export(search: Search, format: str, snapshot: Snapshot) -> Iterator[str]:
     """A row for each thing. In CSV, keys in cells go by their names, and values share a cell."""
     under, query = search.perspective, search.query
     found = things(snapshot, under, query, search.order or Order(()))
-    columns = [cells(snapshot, under, query, path) for path in search.columns]
+    columns = [cells(snapshot, under, along(query, path, under)) for path in search.columns]
     listed = [value for column in columns for cell in column.values() for value in cell.values]
     names = names_of(snapshot, [*found, *listed], under.scope.trust)
     rows = ((thing, [column.get(thing, Cell()).values for column in columns]) for thing in found)

@@ -6,13 +6,12 @@ from functools import cache
 
 from kb.perspective import Perspective, UnknownName
 from kb.search.census import census_of
-from kb.search.form import ANYTHING, Condition, Path, Pattern, Step
+from kb.search.form import ANYTHING, ORDERED, Condition, Path, Pattern, Step
 from ontologies.model import Kind, Term, Value
 from ontologies.problems import ShoehornError
 from search_ui.shell.values import read_value, spelling
 
 ITSELF = "."
-ORDERED = (Kind.NUMBER, Kind.DATE, Kind.DURATION)
 MOST_CONDITIONS = 24
 
 _FIELDS = ("category", "is", "text", "match", "min", "max")

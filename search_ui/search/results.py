@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from kb.engine import Question
-from kb.search.asking import among, text_of
+from kb.query import Query
+from kb.search.asking import along, among, matches_along, text_of
 from kb.search.emptiness import Culprit, culprit
 from kb.search.facets import Facet, facet, subcategories
-from kb.search.results import Cell, Order, SourcePage, cells, sources, things
+from kb.search.form import Path
+from kb.search.results import Cell, Order, cells, settled, sources, things
 from ontologies.model import Term, Value
 from search_ui.search.request import Search
 from search_ui.search.sentences import heading, values_in
@@ -24,7 +26,7 @@ _MOST_UNASKED = 5000  # with more results, they are sorted and given facets only
 class Row:
     thing: Value
     cells: list[Cell]
-    sources: list[SourcePage]
+    sources: list[str]
 
 
 @dataclass(slots=True)
@@ -49,12 +51,13 @@ def results_of(search: Search, page: int, size: int) -> Results:
     current, under, query = snapshot(), search.perspective, search.query
     text = text_of(query, under)
     remarks = remarks_on(Question(query, under, tuple(under.notes())), text)
-    results = Results(text, current.count(query, under), remarks)
+    found, total = settled(current, under, query)
+    results = Results(text, total, remarks)
     if results.total:
         results.order = search.order or (None if results.is_large else Order(()))
-        shown = things(current, under, query, results.order, size, (page - 1) * size)
+        shown = things(current, under, found, results.order, size, (page - 1) * size)
         results.rows = _rows(search, shown) if shown else []
-        _add_facets(search, results)
+        _add_facets(search, found, results)
     else:
         results.culprit = culprit(current, under, search.form)
     results.names = names([*_values(results), *values_in(search.form), *remarks.values()])
@@ -84,7 +87,7 @@ def results_json(search: Search, results: Results, page: int, size: int) -> dict
                     {"values": list(map(written, cell.values)), "total": cell.total}
                     for cell in row.cells
                 ],
-                "sources": [source.url for source in row.sources],
+                "sources": row.sources,
             }
             for row in results.rows
         ],
@@ -104,7 +107,7 @@ def results_json(search: Search, results: Results, page: int, size: int) -> dict
 
 def _rows(search: Search, shown: list[Value]) -> list[Row]:
     current, under = snapshot(), search.perspective
-    columns = [cells(current, under, among(shown), path, _VALUES_A_CELL) for path in search.columns]
+    columns = [_column(search, shown, path) for path in search.columns]
     pages = sources(current, under, search.query, shown)
     return [
         Row(thing, [column.get(thing, Cell()) for column in columns], pages.get(thing, []))
@@ -112,9 +115,20 @@ def _rows(search: Search, shown: list[Value]) -> list[Row]:
     ]
 
 
-def _add_facets(search: Search, results: Results) -> None:
+def _column(search: Search, shown: list[Value], path: Path) -> dict[Value, Cell]:
+    """Of a thing's many values, a cell has those that the form asks for, if it asks."""
+    current, under = snapshot(), search.perspective
+    every = cells(current, under, along(among(shown), path, under), _VALUES_A_CELL)
+    several = [thing for thing, cell in every.items() if cell.total > 1]
+    if several and (matches := matches_along(search.form, path, under)):
+        for thing, cell in cells(current, under, among(several, matches), _VALUES_A_CELL).items():
+            every[thing] = Cell(cell.values, every[thing].total)
+    return every
+
+
+def _add_facets(search: Search, found: Query, results: Results) -> None:
     assert search.form.category
-    asked = snapshot(), search.perspective, search.query
+    asked = snapshot(), search.perspective, found
     if search.facets is not None:
         results.facets = [facet(*asked, path) for path in search.facets]
     elif results.total > 1 and not results.is_large:

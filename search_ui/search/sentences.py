@@ -67,11 +67,11 @@ def values_in(pattern: Pattern) -> Iterator[Value]:
 
 
 def _described(step: Step, pattern: Pattern, under: Perspective, names: Mapping[Value, str]) -> str:
-    is_link = Kind.KEY in census_of(under).kinds(step.relation, step.end)
+    is_named = Kind.TEXT not in census_of(under).kinds(step.relation, step.end)
     head = [with_article(words(pattern.category))] if pattern.category else []
     if not head and not pattern.value and pattern.conditions:
         head = ["something"]
-    return " ".join([*head, *_qualifiers(pattern, under, names, "named" if is_link else "with")])
+    return " ".join([*head, *_qualifiers(pattern, under, names, "named" if is_named else "with")])
 
 
 def _qualifiers(

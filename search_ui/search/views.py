@@ -12,6 +12,7 @@ from kb.search.asking import text_of
 from kb.search.categories import Branch, category_tree, count_categories
 from kb.search.completion import complete as completions
 from kb.search.form import Path, Pattern, paths_in, without
+from kb.search.suggestions import main_categories
 from search_ui.search.controls import Controls, Inputs, Row
 from search_ui.search.export import export
 from search_ui.search.parameters import ITSELF, Notation
@@ -126,7 +127,13 @@ def _categories(search: Search) -> ResponseReturnValue:
     if wants_json():
         return {"perspective": str(under), "categories": _tree_json(whole, search.notation)}
     filled = category_tree(census, counts, whole=False)
-    return render_template("search/categories.html", search=search, filled=filled, whole=whole)
+    return render_template(
+        "search/categories.html",
+        search=search,
+        filled=filled,
+        whole=whole,
+        suggested=main_categories(snapshot(), under),
+    )
 
 
 def _tree_json(branches: Iterable[Branch], notation: Notation) -> list[dict[str, Any]]:

@@ -39,7 +39,7 @@ def phrase(relation: Term, *, holds: bool = True, is_link: bool = True) -> str:
     elif is_link and re.fullmatch(r"\w+[^siu]s", first) and not first.endswith("ies"):
         return "never " * (not holds) + " ".join(said)
     else:
-        is_state = said[-1] in _PREPOSITIONS or (not rest and first.endswith("ed"))
+        is_state = _PREPOSITIONS & {first, said[-1]} or (not rest and first.endswith("ed"))
         verb, rest = "is" if is_state else "has", " ".join(said)
     return f"{verb if holds else _NEGATED[verb]} {rest}"
 
@@ -78,6 +78,15 @@ def short_key(key: str) -> str:
     bare = re.sub(r"^(urn:shoe:[^#]*#|https://schema\.org/|https?://(www\.)?)", "", key)
     readable = unquote(bare).rstrip("/")
     return (readable if readable.isprintable() else bare) or key
+
+
+def site(url: str) -> str:
+    """
+    >>> site("https://www.example.org/a/b.html"), site("file:///pages/b.html")
+    ('example.org', 'b.html')
+    """
+    parts = short_key(url).split("/")
+    return parts[-1 if url.startswith("file:") else 0] or url
 
 
 def spoken(value: Value) -> str:

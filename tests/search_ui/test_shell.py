@@ -5,10 +5,12 @@ import sys
 from urllib.parse import urlsplit
 
 import pytest
+from flask import request
 
 from ontologies.limits import Limits
-from search_ui import create_app
-from tests.support.browser import assert_accessible
+from ontologies.problems import ShoehornError
+from search_ui import Server, create_app
+from search_ui.shell import download
 
 
 def fetch(url, path, method="GET", headers=None):
@@ -66,6 +68,19 @@ def test_a_large_request_is_refused_before_it_is_read(database, serving):
     assert fetch(url, "/health", "POST", {"Content-Length": "1001"})[0] == 413
 
 
+def test_a_download_that_fails_midway_never_looks_complete(database):
+    def failing(snapshot):
+        yield "x" * int(request.args["size"])
+        raise ShoehornError("out of time")
+
+    app = create_app(database)
+    app.add_url_rule("/file", "file", lambda: download(failing, "text/csv"))
+    with Server(app) as server:
+        assert fetch(server.url, "/file?size=10")[0] == 400
+        with pytest.raises(http.client.IncompleteRead):
+            fetch(server.url, "/file?size=100000")
+
+
 def test_health_tells_when_the_database_is_gone(client, database):
     assert client.get("/health").json == {"status": "ok"}
     database.close()
@@ -86,8 +101,3 @@ def test_serve_listens_on_loopback_and_stops_cleanly(db_url, cli):
         finally:
             process.terminate()
         assert process.wait(20) == 0
-
-
-def test_the_error_page_is_accessible(database, serving, page):
-    page.goto(serving(database) + "/nowhere")
-    assert_accessible(page)

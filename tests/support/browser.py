@@ -1,5 +1,6 @@
 """Fixtures for tests of the web pages: a test client, a real server, and headless Chromium."""
 
+import asyncio
 import os
 import shutil
 from contextlib import ExitStack
@@ -30,20 +31,32 @@ def serving():
 
 
 @pytest.fixture(scope="session")
-def browser():
+def chromium():
     """The Chromium on PATH, or else the one that `playwright install chromium` fetched."""
     from playwright.sync_api import Error, sync_playwright
 
     with sync_playwright() as playwright:
         path = next(filter(None, map(shutil.which, _BROWSERS)), None)
         try:
-            chromium = playwright.chromium.launch(executable_path=path)
+            launched = playwright.chromium.launch(executable_path=path)
         except Error as error:
             cause = error.message.splitlines()[0]
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up(f"browser tests need Chromium on PATH ({cause})")
-        yield chromium
-        chromium.close()
+        loop = asyncio.get_running_loop()
+        asyncio._set_running_loop(None)
+        yield launched, loop
+        asyncio._set_running_loop(loop)
+        launched.close()
+
+
+@pytest.fixture
+def browser(chromium):
+    """Playwright's loop counts as running only in these tests, or `asyncio.run` fails in others."""
+    launched, loop = chromium
+    asyncio._set_running_loop(loop)
+    yield launched
+    asyncio._set_running_loop(None)
 
 
 @pytest.fixture

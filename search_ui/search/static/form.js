@@ -1,92 +1,22 @@
 // The form works without this. It adds completion by name, and keeps the focus where work goes on.
 
+import { complete } from "../completion.js";
+
 const ADDED = "shoehorn-added";
-const PAUSE_MS = 120;
 const form = document.getElementById("builder");
 
-/** Make an input a combobox, as the ARIA authoring practices describe one. */
-function complete(input) {
-  const list = Object.assign(document.createElement("ul"), { id: `list-${input.name}`, role: "listbox" });
-  list.ariaLabel = "Suggestions";
-  input.after(list);
-  input.role = "combobox";
-  input.ariaAutoComplete = "list";
-  input.setAttribute("aria-controls", list.id);
-  let found = [];
-  let active = -1;
-  let timer, fetching;
-
-  function activate(index) {
-    active = index;
-    [...list.children].forEach((option, n) => (option.ariaSelected = n === active));
-    input.setAttribute("aria-activedescendant", list.children[active]?.id ?? "");
-  }
-
-  function show(values) {
-    found = values;
-    list.replaceChildren(...values.map(optionFor));
-    list.hidden = values.length === 0;
-    input.ariaExpanded = !list.hidden;
-    activate(-1);
-  }
-
-  function optionFor(value, index) {
-    const option = Object.assign(document.createElement("li"), { id: `${list.id}-${index}`, role: "option" });
-    option.append(value.name);
-    if (found.some((other) => other !== value && other.name === value.name)) {
-      option.append(Object.assign(document.createElement("small"), { textContent: value.value }));
-    }
-    option.addEventListener("mousedown", (event) => event.preventDefault()); // keeps the focus
-    option.addEventListener("click", () => choose(value));
-    return option;
-  }
-
-  function choose(value) {
-    const name = input.name.replace(/text$/, "is");
-    const chosen = Object.assign(document.createElement("input"), { type: "hidden", name, value: value.is });
-    input.value = "";
-    form.append(chosen);
-    form.requestSubmit();
-    chosen.remove(); // or Back would return to a form that holds it unseen
-  }
-
-  function close() {
-    clearTimeout(timer);
-    fetching?.abort();
-    show([]);
-  }
-
-  async function suggest() {
-    fetching?.abort();
-    fetching = new AbortController();
-    const url = `${input.dataset.complete}&q=${encodeURIComponent(input.value)}`;
-    try {
-      const response = await fetch(url, { signal: fetching.signal });
-      show(response.ok ? (await response.json()).values : []);
-    } catch (error) {
-      if (error.name !== "AbortError") show([]); // what was typed can still be searched for
-    }
-  }
-
-  input.addEventListener("input", () => {
-    clearTimeout(timer);
-    timer = setTimeout(suggest, PAUSE_MS);
-  });
-  input.addEventListener("click", suggest);
-  input.addEventListener("blur", close);
-  input.addEventListener("keydown", (event) => {
-    const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (move && list.hidden) suggest();
-    else if (move) activate((Math.max(active, Math.min(-move, 0)) + move + found.length) % found.length);
-    else if (event.key === "Enter" && active >= 0) choose(found[active]);
-    else if (event.key === "Escape") close();
-    else return;
-    event.preventDefault();
-  });
-  show([]);
+function choose(input, value) {
+  const name = input.name.replace(/text$/, "is");
+  const chosen = Object.assign(document.createElement("input"), { type: "hidden", name, value: value.is });
+  input.value = "";
+  form.append(chosen);
+  form.requestSubmit();
+  chosen.remove(); // or Back would return to a form that holds it unseen
 }
 
-form.querySelectorAll("[data-complete]").forEach(complete);
+for (const input of form.querySelectorAll("[data-complete]")) {
+  complete(input, (value) => choose(input, value));
+}
 
 for (const adder of form.querySelectorAll(".adder")) {
   const filter = adder.querySelector("[data-filter]");
