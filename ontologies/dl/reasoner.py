@@ -66,9 +66,6 @@ class Reasoner:
             return isinstance(self._run(self._search(), number, (), budget, facts=True), Witness)
         return isinstance(self.test(number, (), budget), Witness)
 
-    def subsumes(self, sup: dl.Concept, sub: dl.Concept, budget: Budget) -> bool:
-        return not self.satisfiable(dl.And((sub, dl.Not(sup))), budget)
-
     def test(self, concept: int, assumed: Sequence[int], budget: Budget) -> Witness | Refutation:
         """Look for an instance of `concept` and of all that is assumed.
 

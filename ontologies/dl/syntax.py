@@ -318,6 +318,8 @@ class Theory:
     """The named classes, declared or used, other than owl:Thing and owl:Nothing."""
     gaps: tuple[str, ...] = ()
     """What the ontology says that `axioms` does not. Conclusions stay right, but may be too few."""
+    notes: tuple[str, ...] = ()
+    """What went wrong in reading it that cost no axiom."""
 
 
 def parts(whole: object) -> Iterator[object]:

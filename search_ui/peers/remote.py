@@ -64,7 +64,7 @@ class Remote:
 
     def _send(self, question: Question, budget: Budget) -> Reply:
         # Each peer in a chain waits less than the one before, so the slow one is the one named.
-        patience = max(0.01, round(min(MOST_SECONDS, budget.left / 2), 2))
+        patience = max(0.01, round(min(MOST_SECONDS, 0.75 * budget.left), 2))
         request = Request(self.ontology, question, 0.9 * patience, self.trail, self.version)
         try:
             return read_reply(

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ontologies.dl.budget import DEFAULT_SECONDS, Budget
-from ontologies.model import Ontology, term_for
+from ontologies.model import Ontology
 from ontologies.problems import ShoehornError
 from ontologies.wording import counted
 from shoehorn.cli import terminal
@@ -171,26 +171,18 @@ def _turned_towards(target: Ontology, workspace: Workspace) -> Workspace:
 
 
 def _show(results: Sequence["Derived"], format: str) -> None:
-    from ontologies.dl.syntax import short
-    from ontologies.mappings import BridgeRule, Mapping, write_cowl
+    from ontologies.dl.syntax import short, union
+    from ontologies.mappings import write_cowl
 
     if format == "json":
         print(json.dumps({"mappings": [result.to_json() for result in results]}))
     elif format == "cowl":
-        mappings = []
-        for result in results:
-            rules = (
-                BridgeRule(r.bridge, (term_for(r.source[0]),), (term_for(r.target[0]),), "category")
-                for r in result.rules
-            )
-            mappings.append(Mapping(result.source, result.target, tuple(rules)))
-        sys.stdout.buffer.write(write_cowl(*mappings).encode())
+        sys.stdout.buffer.write(write_cowl(*(result.to_mapping() for result in results)).encode())
     for result in results:
         if format == "table":
-            rows = ((short(r.source[0]), r.bridge, short(r.target[0])) for r in result.rules)
+            rows = ((union(r.source), r.bridge, union(r.target)) for r in result.rules)
             terminal.show_table([result.source, "rule", result.target], rows)
             terminal.say(counted(len(result.rules), "rule"))
-        empty = ", ".join(sorted(map(short, result.unsatisfiable)))
-        qualify(
-            result.gaps, (*result.notes, *([f"unsatisfiable, so left out: {empty}"] * bool(empty)))
-        )
+        if empty := ", ".join(sorted(map(short, result.unsatisfiable))):
+            terminal.say(f"note: unsatisfiable, so left out: {empty}")
+        qualify(result.gaps, result.notes)

@@ -5,7 +5,7 @@ changes nothing, and every rule about A is then a plain fact about image(A): `A 
 `image(A) ⊑ H`, `A onto G` is `G ⊑ image(A)`, and `A incompatible G` is their disjointness.
 """
 
-from collections.abc import Mapping, Set
+from collections.abc import Set
 from dataclasses import dataclass, replace
 
 from ontologies.dl.budget import Budget, Undecided
@@ -15,7 +15,7 @@ from ontologies.dl.contexts.links import Link, image
 from ontologies.dl.contexts.space import Space, source_name
 from ontologies.dl.disjointness import disjoint_pairs
 from ontologies.dl.reasoner import Reasoner
-from ontologies.mappings import Bridge
+from ontologies.mappings import Bridge, Mapping
 from ontologies.mappings.locate import Located
 from ontologies.model import Ontology
 
@@ -30,6 +30,9 @@ class Derived:
     unsatisfiable: frozenset[str] = frozenset()
     gaps: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+
+    def to_mapping(self) -> Mapping:
+        return Mapping(self.source, self.target, tuple(rule.to_rule() for rule in self.rules))
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -79,7 +82,7 @@ def derive_rules(space: Space, mapping: Located, target: Ontology, budget: Budge
 
 def related(
     source: str,
-    starts: Mapping[str, str],
+    starts: dict[str, str],
     target: str,
     ends: Set[str],
     found: Classification,

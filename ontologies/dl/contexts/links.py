@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ontologies.dl import syntax as dl
 from ontologies.mappings import Bridge, BridgeRule
-from ontologies.model import Term
+from ontologies.model import Term, term_for
 from ontologies.vocabulary import Vocabulary
 
 
@@ -38,6 +38,10 @@ class Link:
             yield dl.SubClass(marker, target)
         elif self.has_counterparts:
             yield dl.SubClass(target, marker)
+
+    def to_rule(self) -> BridgeRule:
+        source, target = (tuple(map(term_for, end)) for end in (self.source, self.target))
+        return BridgeRule(self.bridge, source, target, "category")
 
     def to_json(self) -> dict[str, object]:
         return {"source": self.source, "type": self.bridge.value, "target": self.target}

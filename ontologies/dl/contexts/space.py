@@ -60,6 +60,7 @@ class Space:
     def theory(self, ontology: Ontology) -> Theory:
         if ontology not in self._theories:
             self._theories[ontology] = theory_of(ontology, self.catalog)
+            self.notes.update(dict.fromkeys(self._theories[ontology].notes))
         return self._theories[ontology]
 
     def incoming(self, ontology: Ontology) -> list[Located]:

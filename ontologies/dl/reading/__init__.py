@@ -14,6 +14,8 @@ from ontologies.rdf.parsing import read_triples
 
 __all__ = ["read_owl", "theory_of"]
 
+_GUESSES = ("undeclared-encoding", "wrong-encoding")
+
 
 def theory_of(ontology: Ontology, catalog: Catalog) -> Theory:
     """The axioms of an ontology and of all that it imports or extends, as far as they are known."""
@@ -28,12 +30,15 @@ def theory_of(ontology: Ontology, catalog: Catalog) -> Theory:
         f"it needs {use.id}{f'@{use.version}' if use.version else ''}, which is not known"
         for use in catalog.missing(ontology)
     )
-    lost = (str(problem) for problem in problems if problem.severity != "note")
+    warnings = [problem for problem in problems if problem.severity != "note"]
+    guesses = tuple(str(problem) for problem in warnings if problem.code in _GUESSES)
+    lost = (str(problem) for problem in warnings if problem.code not in _GUESSES)
     return Theory(
         ontology.id,
         tuple(axiom for theory in theories for axiom in theory.axioms),
         frozenset(name for theory in theories for name in theory.classes),
         (*missing, *lost, *(gap for theory in theories for gap in theory.gaps)),
+        guesses,
     )
 
 

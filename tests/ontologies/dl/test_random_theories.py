@@ -19,6 +19,7 @@ def classified(theory):
     return found
 
 
+# Before adding seeds, know that Konclude 0.7 takes some `≤n r.¬C` for owl:Thing.
 @pytest.mark.skipif(not konclude.INSTALLED, reason=konclude.ABSENT)
 @pytest.mark.parametrize("features", ["I", "IQ", "QO", "IQO", "D", "IR"])
 def test_classification_is_as_konclude_says(features):

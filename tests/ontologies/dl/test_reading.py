@@ -74,6 +74,13 @@ def test_a_skipped_line_is_a_gap():
     assert gap.startswith("file:///o.nt:2: this line was skipped")
 
 
+def test_a_guessed_encoding_is_told_and_is_no_gap():
+    source = document("o", "Café < Shop .")
+    theory = theory_in(source._replace(content=source.content.decode().encode("cp1252")))
+    assert (list(map(str, theory.axioms)), theory.gaps) == (["Café SubClassOf Shop"], ())
+    assert "encoding" in theory.notes[0]
+
+
 def test_imported_documents_do_not_share_blank_nodes():
     restricted = ":A rdfs:subClassOf _:b . _:b owl:onProperty :{}; owl:someValuesFrom :B ."
     importing = document("o", f"<{iri('o')}> owl:imports <{iri('p')}> . " + restricted.format("r"))

@@ -202,7 +202,7 @@ def test_a_peer_that_fails_midway_gives_unknown_and_is_not_asked_again(reply, re
         found = asking(server.url, "s", "A onto G; A onto H; B into H", seconds)
         over.set()
     assert (pairs(found), found.unsatisfiable, len(asked)) == (set(), set(), 2)
-    assert reason in found.gaps[0]
+    assert any(reason in gap for gap in found.gaps)
 
 
 @pytest.mark.parametrize(
