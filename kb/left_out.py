@@ -78,10 +78,7 @@ def _distrusted(
 ) -> Iterator[LeftOut]:
     scope = perspective.scope
     if trusted := trust_condition(scope.trust):
-        ids = {
-            p.id for term in perspective.reached_from(terms) for p in perspective.claims_of(term)
-        }
-        among = ",".join(map(str, ids))
+        among = ",".join(str(predicate.id) for predicate in perspective.claims_behind(terms))
         count = scalar(
             connection, f"SELECT count(*) FROM claim WHERE p = ANY('{{{among}}}') AND NOT {trusted}"
         )

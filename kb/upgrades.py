@@ -1,6 +1,5 @@
 """What another version of an ontology would change: in the stored pages, and in an answer."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -11,10 +10,10 @@ from kb.perspective import Perspective, Scope, Vocabulary
 from kb.perspective.admission import Refusal
 from kb.perspective.contexts import Context
 from kb.query import QueryError
-from kb.store.predicates import stored_predicates
+from kb.store.predicates import StoredPredicate, stored_predicates
 from ontologies.catalog import Catalog
 from ontologies.diff import Diff
-from ontologies.model import Atom, Rule, Term, Value
+from ontologies.model import Atom, Ontology, Rule, Term, Value
 
 Row = tuple[Value, ...]
 
@@ -57,37 +56,37 @@ def affected_pages(connection: Connection, catalog: Catalog, diff: Diff) -> list
 
 def _effects(connection: Connection, catalog: Catalog, diff: Diff) -> Iterator[tuple[int, Effect]]:
     stored = stored_predicates(connection)
-    both = [diff.old, diff.new]
-    before, after = (
-        Perspective([Context("", Vocabulary(known, known.extended(o)[:1]))], Scope(), stored)
-        for o, known in zip(
-            both, (Catalog([*first, *catalog]) for first in (both, both[::-1])), strict=True
-        )
+    before = _perspective_of(diff.old, Catalog([diff.old, diff.new, *catalog]), stored)
+    after = _perspective_of(diff.new, Catalog([diff.new, diff.old, *catalog]), stored)
+    refused_before, refused_after = (
+        {predicate: verdict.refusal for predicate, verdict in perspective.refused}
+        for perspective in (before, after)
     )
-    refusals: dict[int, list[Refusal | None]] = defaultdict(lambda: [None, None])
-    for side, perspective in enumerate((before, after)):
-        for predicate, verdict in perspective.refused:
-            refusals[predicate.id][side] = verdict.refusal
     # A lost rule is spelt in the new version's terms, which the old one may know by other names.
     lost = set(_premises(diff.lost_rules))
     lost |= {alias for alias, term in after.vocabulary.renames.items() if term in lost}
-    losing, gaining = _feeding(before, lost), _feeding(after, _premises(diff.gained_rules))
+    losing = set(before.claims_behind(lost))
+    gaining = set(after.claims_behind(_premises(diff.gained_rules)))
     for predicate in stored:
-        was, now = refusals[predicate.id]
+        was, now = refused_before.get(predicate), refused_after.get(predicate)
         if now and not was:
             yield predicate.id, Effect.NOT_ADMITTED if now is Refusal.VERSION else Effect.ILL_FORMED
         elif was and not now:
             yield predicate.id, Effect.ADMITTED
-        elif predicate.id in losing or predicate.id in gaining:
-            yield predicate.id, Effect.LOSES if predicate.id in losing else Effect.GAINS
+        elif predicate in losing or predicate in gaining:
+            yield predicate.id, Effect.LOSES if predicate in losing else Effect.GAINS
 
 
 def _premises(rules: Iterable[Rule]) -> Iterator[Term]:
     return (premise.term for rule in rules for premise in rule.body if isinstance(premise, Atom))
 
 
-def _feeding(perspective: Perspective, terms: Iterable[Term]) -> set[int]:
-    return {p.id for term in perspective.reached_from(terms) for p in perspective.claims_of(term)}
+def _perspective_of(
+    ontology: Ontology, catalog: Catalog, stored: list[StoredPredicate]
+) -> Perspective:
+    """Without mappings, and whether or not the ontology is stored."""
+    vocabulary = Vocabulary(catalog, catalog.extended(ontology)[:1])
+    return Perspective([Context("", vocabulary)], Scope(), stored)
 
 
 @dataclass(frozen=True, slots=True)

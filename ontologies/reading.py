@@ -5,6 +5,7 @@ import re
 from ontologies.decoding import decode
 from ontologies.limits import Limits
 from ontologies.model import Ontology, Source
+from ontologies.problems import InputError
 from ontologies.rdf import read_rdf_ontology
 from ontologies.rdf.documents import decompressed
 from ontologies.shoe import mentions_shoe, read_shoe
@@ -15,11 +16,13 @@ _HTML = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype\s+html|html\b|shoe\b)",
 def read_ontologies(source: Source, limits: Limits = Limits()) -> list[Ontology]:
     """The same source always gives the same ontologies. Raises InputError if it cannot be read."""
     text, _ = decode(decompressed(source, limits), source.url, source.media_type)
-    if mentions_shoe(text):
-        page = read_shoe(text, source.url, source=source, limits=limits)
-        if page.ontologies or page.drafts:
-            return page.ontologies
-    if _HTML.match(text):
-        return []
-    ontology = read_rdf_ontology(source, limits)
-    return [ontology] if ontology else []
+    is_shoe = mentions_shoe(text)
+    if not _HTML.match(text):
+        # RDF comes first, since the text of a comment may look like SHOE.
+        try:
+            if ontology := read_rdf_ontology(source, limits):
+                return [ontology]
+        except InputError:
+            if not is_shoe:
+                raise
+    return read_shoe(text, source.url, source=source, limits=limits).ontologies if is_shoe else []

@@ -41,13 +41,11 @@ def omissions(
     if not perspective.refused and perspective.scope.inference is Inference.FULL:
         return []
     reached = perspective.reached_from(terms)
-    counted = {predicate.id for term in reached for predicate in perspective.claims_of(term)}
+    counted = set(_ids(perspective.claims_behind(terms)))
     scope = replace(perspective.scope, ontologies=tuple(map(str, perspective.vocabulary.chosen)))
     found = list(_by_version(perspective, scope, reached, counted))
     for alternative in _alternatives(holdings, perspective, scope):
-        other = holdings.perspective(alternative.scope)
-        beyond = other.reached_from(terms)
-        seen = [predicate for term in beyond for predicate in other.claims_of(term)]
+        seen = holdings.perspective(alternative.scope).claims_behind(terms)
         if alternative.scope.inference is scope.inference:  # further rules alone omit nothing
             refused = {p.id for p, verdict in perspective.refused if not verdict.term.context}
             seen = [predicate for predicate in seen if predicate.id in refused]

@@ -71,6 +71,11 @@ class Perspective:
             agenda += new
         return found
 
+    def claims_behind(self, terms: Iterable[Term]) -> list[StoredPredicate]:
+        """The stored claims that can bear on these terms."""
+        found = (p for term in self.reached_from(terms) for p in self.claims_of(term))
+        return list(dict.fromkeys(found))
+
     def constant(self, name: str) -> Value:
         return values.key(self.vocabulary.look_up_constant(name).iri)
 

@@ -1,6 +1,8 @@
 """Stored ontologies. An id and a version belong to the URL that first served them."""
 
 import hashlib
+import re
+import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
@@ -9,8 +11,10 @@ from typing import Any, NamedTuple
 from pyoxigraph import BlankNode
 
 from kb.database import Connection, scalar
+from kb.store.pages import site_of
 from kb.store.state import new_generation
 from ontologies.catalog import Catalog
+from ontologies.limits import Limits
 from ontologies.model import BASE_ONTOLOGY, Ontology, Source, Use
 from ontologies.problems import Diagnostic, ShoehornError
 from ontologies.rdf import read_triples
@@ -18,6 +22,13 @@ from ontologies.reading import read_ontologies
 
 _COLUMNS = "serial, id, version, compatible_with, url, media_type, digest"
 _REMEMBERED_CATALOGS = 8
+# A stored text has passed the user's limits, which may have been wider than the default ones.
+_NO_LIMITS = Limits(
+    page_bytes=sys.maxsize,
+    nesting_depth=sys.maxsize,
+    claims_per_page=sys.maxsize,
+    rules_per_ontology=sys.maxsize,
+)
 
 # Keyed by content, so they hold for every database that this process opens.
 _ontologies: dict[tuple[Any, ...], Ontology] = {}
@@ -62,6 +73,8 @@ def offer_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, li
         message = f"{ontology} was changed in place; its earlier text is kept"
         advice = "publish a change as a new version"
         problems.append(Diagnostic("warning", "ontology-changed", message, url, None, advice))
+    else:
+        problems += _from_another_host(connection, ontology)
     _, content, media_type = ontology.source
     connection.execute(
         """
@@ -75,6 +88,22 @@ def offer_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, li
     )
     new_generation(connection)
     return True, problems
+
+
+def _from_another_host(connection: Connection, ontology: Ontology) -> list[Diagnostic]:
+    """Anyone can publish a new version of an id, and an id alone means its newest version."""
+    url = ontology.source.url
+    rows = connection.execute("SELECT url FROM ontology WHERE id = %s", [ontology.id])
+    hosts = {_host(known) for (known,) in rows} - {""}
+    if not hosts or _host(url) in (*hosts, ""):
+        return []
+    message = f"{ontology} comes from another host than the other versions of {ontology.id}"
+    advice = "if you do not trust it, name a version in --perspective"
+    return [Diagnostic("warning", "ontology-new-host", message, url, None, advice)]
+
+
+def _host(url: str) -> str:
+    return re.sub(r":\d+$", "", site_of(url)) if url.startswith("http") else ""
 
 
 def known_as(ontology: Ontology, id: str, version: str, compatible_with: Iterable[str]) -> Ontology:
@@ -126,7 +155,7 @@ def _read(connection: Connection, row: tuple[Any, ...]) -> Ontology:
         return known
     serial, name, version, compatible_with, url, media_type, _ = row
     content = scalar(connection, "SELECT content FROM ontology WHERE serial = %s", [serial])
-    found = read_ontologies(Source(url, content, media_type))
+    found = read_ontologies(Source(url, content, media_type), _NO_LIMITS)
     if not found:
         raise ShoehornError(f"the stored text of {name} from {url} defines no ontology")
     # The user may have given it another id and version than its text does.
@@ -146,7 +175,7 @@ def _say_the_same(one: Ontology, other: Ontology) -> bool:
 
 def _triples(source: Source) -> set[tuple[object, ...]]:
     """Without their blank nodes, whose labels are arbitrary."""
-    quads = read_triples(source, [])
+    quads = read_triples(source, [], _NO_LIMITS)
     return {tuple(n for n in quad.triple if not isinstance(n, BlankNode)) for quad in quads}
 
 

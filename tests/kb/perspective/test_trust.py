@@ -62,3 +62,14 @@ def test_sites_and_claimants_limit_inferences_as_well_as_claims(web):
     assert ask(sites="it's 100%") == ""
     both = {"sites": "one.example", "exclude_claimants": KEY + "a"}
     assert web.left_out("A(?x)", "o", **both) == {"leave out --site and --exclude-claimant": 3}
+
+
+def test_a_new_version_from_another_host_is_reported(web):
+    web.publish(FLAT, url=HOME)
+    assert codes(web.publish(ontology("o", "", "2.0"), url=HOME + "2")) == []
+    assert codes(web.publish(ontology("o", "", "3.0"), url=ELSEWHERE)) == ["ontology-new-host"]
+
+
+def test_a_stored_rdf_ontology_is_read_again_as_rdf_though_it_quotes_shoe(web):
+    web.rdf("a", f":A a owl:Class ; rdfs:comment '''{FLAT}''' . k:i a :A .")
+    assert web.ask("A(?x)") == {"i"}

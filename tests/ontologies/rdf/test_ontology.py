@@ -1,10 +1,15 @@
 """The expected rules are the first-order readings in the OWL 2 Direct Semantics."""
 
+from itertools import permutations
+from random import Random
+
 import pytest
 
-from ontologies.model import SCHEMA_ORG, Kind, RuleKind, Source, Term
+from ontologies.diff.entailment import Theory
+from ontologies.model import SCHEMA_ORG, Atom, Kind, Origin, Rule, RuleKind, Source, Term, Variable
 from ontologies.rdf import home_namespace, read_rdf
 from ontologies.reading import read_ontologies
+from tests.support.owl_suites import expected_hierarchy, source_at
 from tests.support.turtle import ZOO, owl, turtle, zoo
 
 
@@ -176,3 +181,20 @@ def test_lubm(shared):
     )
     assert (len(ontology.categories), len(ontology.relations), ontology.version) == (43, 32, "")
     assert "Chair(x) :- Person(x), headOf(x, y), Department(y)" in rules(ontology)
+
+
+@pytest.mark.parametrize("name", ["hermit/pizza.xml", "hermit/wine.xml", "pellet/koala.owl"])
+def test_every_subclass_that_the_rules_give_is_one_for_a_complete_reasoner(shared, name):
+    path = shared / "data/owl-dl" / name
+    [ontology] = read_ontologies(source_at(path))
+    theory, x = Theory(ontology.rules()), (Variable("x"),)
+    expected = expected_hierarchy(path, frozenset(term.iri for term in ontology.categories))
+    pairs = Random(2).sample(list(permutations(ontology.categories, 2)), 380)
+    derived = {
+        (sub.iri, sup.iri)
+        for sub, sup in pairs
+        if sub.iri not in expected.unsatisfiable
+        and theory.entails(Rule(Atom(sup, x), (Atom(sub, x),), Origin(RuleKind.IS_A)))
+    }
+    assert derived
+    assert derived <= set(expected.subsumptions())
