@@ -46,6 +46,10 @@ class Results:
     def is_large(self) -> bool:
         return self.total > _MOST_UNASKED
 
+    def has_namesake(self, value: Value, within: Facet) -> bool:
+        called = [self.names.get(other) for other, _ in within.counts]
+        return value in self.names and called.count(self.names[value]) > 1
+
 
 def results_of(search: Search, page: int, size: int) -> Results:
     current, under, query = snapshot(), search.perspective, search.query

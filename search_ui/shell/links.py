@@ -40,7 +40,7 @@ def here(**changes: Any) -> str:
 def parameters_of(scope: Scope) -> dict[str, Any]:
     """The parameters that choose this scope, and undo any other."""
     trust = scope.trust
-    chosen = (
+    chosen: tuple[Iterable[str], ...] = (
         *(scope.ontologies, [scope.versions], [scope.inference], ["1"] * scope.with_extensions),
         *(trust.sites, trust.excluded_sites, trust.claimants, trust.excluded_claimants),
     )

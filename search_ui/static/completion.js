@@ -1,11 +1,19 @@
 const PAUSE_MS = 120;
 
+const fetchFrom = (address) => async (typed, signal) => {
+  const url = new URL(address, location.href);
+  url.searchParams.set("q", typed);
+  const response = await fetch(url, { signal });
+  return response.ok ? (await response.json()).values : [];
+};
+
 /**
  * Make an input a combobox, as the ARIA authoring practices describe one.
  *
- * Its data-complete URL gives {"values": [{"name", "value"}]}, and `choose` is called with one.
+ * `find(typed, signal)` resolves to [{name, value}], and `choose` is called with one of those.
+ * By default they are the "values" that the input's data-complete URL gives.
  */
-export function complete(input, choose) {
+export function complete(input, choose, find = fetchFrom(input.dataset.complete)) {
   const list = Object.assign(document.createElement("ul"), { id: `list-${input.name}`, role: "listbox" });
   list.ariaLabel = "Suggestions";
   input.after(list);
@@ -50,11 +58,8 @@ export function complete(input, choose) {
   async function suggest() {
     fetching?.abort();
     fetching = new AbortController();
-    const url = new URL(input.dataset.complete, location.href);
-    url.searchParams.set("q", input.value);
     try {
-      const response = await fetch(url, { signal: fetching.signal });
-      show(response.ok ? (await response.json()).values : []);
+      show(await find(input.value, fetching.signal));
     } catch (error) {
       if (error.name !== "AbortError") show([]); // what was typed can still be searched for
     }
