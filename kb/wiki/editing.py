@@ -7,6 +7,7 @@ under which it sees that no revision, page lock or other page has changed what i
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from kb.accounts import Account
 from kb.database import Connection, Database
@@ -99,7 +100,7 @@ def import_packages(
             message = f"there is already a package {taken[0]}"
             raise InputError("package-exists", message, suggestion="give the new one another name")
     edits = {id: Edit(script, 0) for id, script in imported.scripts.items()}
-    summary = f"Imported from {source.url.removeprefix('file:///')}"
+    summary = f"Imported from {unquote(source.url.removeprefix('file:///'))}"
     return imported, save(database, account, edits, summary, accept=True)
 
 

@@ -37,6 +37,8 @@ class Entry(NamedTuple):
     sort: str
     visibility: str
     about: str
+    parents: list[str]
+    """As they are written."""
 
 
 class BackLink(NamedTuple):
@@ -109,7 +111,10 @@ def entries(
     counts = connection.execute(f"SELECT sort, count(*) {matching} GROUP BY sort", params)
     rows = connection.execute(
         f"""
-        SELECT name, sort, visibility, about {matching} AND %(sort)s IN ('', sort)
+        SELECT name, sort, visibility, about, ARRAY(
+            SELECT written FROM wiki_mention AS m
+            WHERE (m.package, m.name) = (wiki_page.package, wiki_page.name) AND as_parent ORDER BY 1
+        ) {matching} AND %(sort)s IN ('', sort)
         ORDER BY lower(name), name OFFSET %(offset)s LIMIT %(limit)s
         """,
         params | {"offset": offset, "limit": limit},
@@ -160,7 +165,8 @@ def write_revisions(
     pages = {id: parse_page(script) for id, script in scripts.items() if script}
     with connection.cursor().copy("COPY wiki_page FROM STDIN") as copy:
         for id, page in pages.items():
-            about = " ".join((page.prose("description") or page.prose("label")).split())[:300]
+            prose = page.prose("description") or page.prose("label")
+            about = " ".join(prose.split())[:300] * (prose != page.title)
             copy.write_row((*id, numbers[id], page.sort.value, page.visibility.value, about))
     with connection.cursor().copy("COPY wiki_mention FROM STDIN") as copy:
         for id, page in pages.items():

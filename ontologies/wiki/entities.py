@@ -10,13 +10,15 @@ from ontologies.dl import syntax as dl
 from ontologies.dl.reading import theory_of
 from ontologies.model import Kind, Ontology, Term
 from ontologies.rdf import home_namespace
-from ontologies.rdf.namespaces import OWL, RDF, RDFS, XSD
+from ontologies.rdf.namespaces import DC, DCTERMS, OWL, RDF, RDFS, SKOS, XSD
 from ontologies.wiki.model import PageId, Sort
 
 LITERAL = RDFS + "Literal"
 ANY = RDFS + "Resource"
 BASE_PREFIX = "base"
-NAMESPACES = {"owl": OWL, "rdf": RDF, "rdfs": RDFS, "xsd": XSD}
+NAMESPACES = {
+    "owl": OWL, "rdf": RDF, "rdfs": RDFS, "xsd": XSD, "skos": SKOS, "dc": DC, "dcterms": DCTERMS,
+}  # fmt: skip
 BUILT_IN = {
     "Thing": dl.TOP.iri,
     "Nothing": dl.BOTTOM.iri,

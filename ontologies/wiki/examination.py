@@ -1,5 +1,6 @@
 """All that can be found wrong with one package: by reading, by the checks and by the reasoner."""
 
+import math
 from collections import OrderedDict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -33,8 +34,11 @@ class Examination:
     """Why there may be more."""
     pages: dict[str, PageId]
     """By IRI, the terms of the package and of its imports."""
-    seconds: float
-    """The time that it was allowed."""
+    too_few_seconds: float | None
+    """The time that it was allowed, if that was not enough."""
+
+    def hurried_within(self, seconds: float = math.inf) -> bool:
+        return self.too_few_seconds is not None and self.too_few_seconds < seconds
 
     def name(self, iri: str) -> str:
         return self.pages[iri].name if iri in self.pages else short(iri)
@@ -67,7 +71,7 @@ def examine(wiki: Wiki, package: str, published: Published, budget: Budget) -> E
     key = (package, wiki.digest(package), wiki.catalog, *last)
     with _guard:
         known = _examined.get(key)
-    if known is None or (known.gaps and known.seconds < budget.left / 2):
+    if known is None or known.hurried_within(budget.left / 2):
         known = _examine(wiki, package, published, budget)
     with _guard:
         _examined[key] = known
@@ -82,7 +86,7 @@ def _examine(wiki: Wiki, package: str, published: Published, budget: Budget) -> 
     modules = [wiki.module(each) for each in reversed(wiki.names.closure(package))]
     pages = {entity.iri: id for module in modules for id, entity in module.entities.items()}
     verdict = judge(wiki.knowledge_base(package), budget.share(0.6))
-    found = Examination(verdict, (), (), verdict.gaps, pages, seconds)
+    found = Examination(verdict, (), (), verdict.gaps, pages, seconds if verdict.hurried else None)
     breaks = [_conflict(found, package, conflict) for conflict in verdict.conflicts]
     breaks += (p for outcome in verdict.outcomes for p in _open_choice(found, package, outcome))
     findings: list[Problem] = []
@@ -90,7 +94,8 @@ def _examine(wiki: Wiki, package: str, published: Published, budget: Budget) -> 
         breaks += _incompatibilities(found, drafts, package, published)
         findings += _findings(found, drafts, package, budget)
     except ShoehornError as why:
-        found = replace(found, gaps=(*found.gaps, f"the checks did not finish: {why}"))
+        gaps = (*found.gaps, f"the checks did not finish: {why}")
+        found = replace(found, gaps=gaps, too_few_seconds=seconds)
     breaks += (replace(p, severity="warning") for p in findings if p.severity == "error")
     remarks = tuple(p for p in findings if p.severity != "error")
     return replace(found, breaks=tuple(breaks), remarks=remarks)
@@ -100,9 +105,10 @@ def _conflict(found: Examination, package: str, conflict: Conflict) -> Problem:
     about = conflict.category or next(iter(conflict.individuals), "")
     if conflict.category:
         message = f"{found.name(conflict.category)} can have no member"
+    elif about:
+        message = f"what is said of {listed(map(found.name, conflict.individuals), 4)} cannot be so"
     else:
-        whom = f" about {listed(map(found.name, conflict.individuals), 4)}" * bool(about)
-        message = f"{package} contradicts itself{whom}"
+        message = f"{package} contradicts itself"
     page = found.pages.get(about, PageId(package))
     hint = "change one of these, or rank one over another" * bool(conflict.because)
     return Problem("warning", "conflict", message, page, suggestion=hint, because=conflict.because)

@@ -58,9 +58,10 @@ def plan_release(wiki: Wiki, package: str, version: str, published: Published) -
     if package not in changed:
         message = f"nothing has changed since {package} {last[package].version}"
         raise InputError("unchanged", message)
-    drafts = Editions(wiki)
-    editions = {each: Edition(last[each].version) for each in last}
-    diffs = {}
+    editions = {
+        p: Edition(last[p].version, last[p].compatible_with) for p in last if p not in changed
+    }
+    drafts, diffs = Editions(wiki, dict(editions)), {}
     for each in changed:
         _check_finished(wiki, each)
         diffs[each] = tuple(compare(drafts, each, _earlier(drafts, each, published), published))

@@ -29,6 +29,8 @@ class Review:
     gained: list[Subsumption] = field(default_factory=list)
     lost: list[Subsumption] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
+    hurried: list[str] = field(default_factory=list)
+    """The packages for which the time ran out."""
     pages: dict[str, PageId] = field(default_factory=dict)
     """By IRI, for the terms in the above."""
 
@@ -60,10 +62,12 @@ def review(
     for number, package in enumerate(packages):
         if not budget.left:
             found.gaps.append(f"there was no time to reason about {package}")
+            found.hurried.append(package)
             continue
         # The edited package comes first, and has the most time.
         share = budget.share(1 if number == len(packages) - 1 else 0.6)
         new = examine(after, package, published, share.share(0.7))
+        found.hurried.extend([package] * new.hurried_within())
         existed = before.shelf.page(PageId(package))
         _add_changes(found, examine(before, package, published, share) if existed else None, new)
     return found
@@ -85,9 +89,10 @@ def _add_changes(found: Review, old: Examination | None, new: Examination) -> No
     _extend(found.remarks, warnings, old.remarks if old else ())
     _extend(found.outcomes, new.verdict.outcomes, old.verdict.outcomes if old else ())
     if old:
-        _extend(found.gained, _only_in(new, old), ())
-        # What the reasoner did not get to is neither mended nor lost.
-        if set(new.gaps) <= set(old.gaps):
+        # What the reasoner did not get to is neither gained, nor mended, nor lost.
+        if not old.hurried_within():
+            _extend(found.gained, _only_in(new, old), ())
+        if not new.hurried_within():
             _extend(found.mended, old.breaks, new.breaks)
             _extend(found.lost, _only_in(old, new), ())
 

@@ -119,7 +119,7 @@ def _act(draft: _Draft, action: str) -> ResponseReturnValue:
     accept = action.endswith("anyway")
     saved = editing.save(engine().database, account, edits, draft.summary, accept=accept)
     found = saved.review
-    if draft.deleting or not (found.outcomes or found.gaps or found.lost or found.mended):
+    if draft.deleting or not (found.breaks or found.outcomes or found.lost or found.hurried):
         return redirect(_above(id) if draft.deleting else url_of(id), 303)
     return render_template("wiki/saved.html", id=id, review=shapes.review(found))
 

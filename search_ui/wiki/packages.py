@@ -5,9 +5,12 @@ from flask.typing import ResponseReturnValue
 
 from kb.accounts import Role
 from kb.wiki import editing, pages, publications
+from kb.wiki.editing import REVIEW_SECONDS
 from ontologies.dl.budget import Budget
 from ontologies.wiki.examination import examine, reading_problems
-from ontologies.wiki.model import PageId, Sort, parent_of
+from ontologies.wiki.model import Fault, PageId, Sort, parent_of
+from ontologies.wiki.packages import Wiki
+from ontologies.wiki.questions import ask
 from search_ui.accounts import account, requires
 from search_ui.shell import engine, twin, wants_json
 from search_ui.shell.twins import one_of, respond, window
@@ -74,8 +77,9 @@ def check(package: str) -> Response:
         existing_package(connection, package)
         wiki, published = pages.open_wiki(connection), publications.published_in(connection)
         problems = reading_problems(wiki, package)
-        found = examine(wiki, package, published, Budget(editing.REVIEW_SECONDS))
+        found = examine(wiki, package, published, Budget(REVIEW_SECONDS))
         inferred = list(found.unstated(wiki.module(package)))
+        question = _question(wiki, package) if given("subject") and given("is") else None
     facts = {
         "package": package,
         "problems": [shapes.problem(each) for each in (*problems, *found.breaks)],
@@ -83,8 +87,20 @@ def check(package: str) -> Response:
         "outcomes": [shapes.outcome(each, found.pages) for each in found.verdict.outcomes],
         "inferred": shapes.subsumptions(inferred, found.pages),
         "gaps": found.gaps,
+        "question": question,
     }
     return respond("wiki/check.html", facts, id=PageId(package))
+
+
+def _question(wiki: Wiki, package: str) -> shapes.Shape:
+    asked = {"subject": given("subject"), "is": given("is")}
+    try:
+        answer = ask(wiki, package, given("subject"), given("is"), Budget(REVIEW_SECONDS))
+        return {**asked, "answer": answer}
+    except Fault as fault:
+        if wants_json():
+            raise
+        return {**asked, "answer": None, "error": str(fault)}
 
 
 @blueprint.delete("/api/wiki/<package>")

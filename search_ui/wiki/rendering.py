@@ -12,8 +12,7 @@ from ontologies.rdf.namespaces import BUILT_IN
 from ontologies.wiki.model import Fault, PageId, Problem
 from ontologies.wiki.modules import read_module
 from ontologies.wiki.names import Names
-from ontologies.wiki.script import Line, Page, Statement
-from ontologies.wiki.script.forms import form_of
+from ontologies.wiki.script import Line, Page, Statement, lines_of
 from ontologies.wording import rule_in_words
 from search_ui.wiki.blueprint import url_of
 
@@ -47,19 +46,21 @@ class Rendered:
 def render(names: Names, id: PageId) -> Rendered | None:
     """Loads the page and those that it names, and no others."""
     page = names.shelf.page(id)
-    form = page and form_of(page)
-    if not (page and form):
+    if not (page and page.title):
         return None
     module = read_module(names, id.package, only=id)
     read = {statement.line.number: statement for statement in page.statements}
+    above = (page.head, page.best("label"), page.best("description"))
+    shown_above = {statement.line.number for statement in above if statement}
     rows = []
-    for line in form.rows:
+    for line in (line for line in lines_of(page.script) if line.number not in shown_above):
         statement = read.get(line.number, Statement(line, ()))
         rules = (stated.rule for stated in module.rules if stated.place.line == line.number)
         rows.append(Row(line, [*_spans(names, id, statement)], [*map(rule_in_words, rules)]))
     iri = module.entities[id].iri if id in module.entities else ""
     signature = list(_spans(names, id, page.head))
-    return Rendered(page, iri, form.label, form.description, signature, rows, module.problems)
+    label = page.prose("label") * (page.prose("label") != page.title)
+    return Rendered(page, iri, label, page.prose("description"), signature, rows, module.problems)
 
 
 def _spans(names: Names, id: PageId, statement: Statement) -> Iterator[Span]:

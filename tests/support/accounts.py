@@ -2,10 +2,21 @@
 
 import re
 
+import pytest
+
 from kb import accounts
 from kb.accounts import Role
 
 PASSWORD = "correct horse battery"
+
+
+@pytest.fixture(autouse=True)
+def cheap_hashes(monkeypatch):
+    """For the tests of a module that imports it: real hashes, but quick ones."""
+    real = accounts.generate_password_hash
+    monkeypatch.setattr(
+        accounts, "generate_password_hash", lambda p, method: real(p, "scrypt:128:8:1")
+    )
 
 
 def bearer(database, name="ada", role=Role.ADMINISTRATOR):

@@ -83,7 +83,9 @@ class Draft:
 
     def scripts(self) -> dict[PageId, str]:
         return {
-            PageId(self.package, page): tidied("\n  ".join((head, *self._lines[page])))
+            PageId(self.package, page): tidied(
+                "\n  ".join((head, *sorted(self._lines[page], key=_is_note)))
+            )
             for page, head in self._heads.items()
         }
 
@@ -192,3 +194,7 @@ class Draft:
         for name, entity in entities_of(known, self._catalog).items():
             if TERM_NAME.fullmatch(name) and entity.sort:
                 self.outside.setdefault(entity.iri, f"{prefix}:{name}")
+
+
+def _is_note(statement: str) -> bool:
+    return statement.startswith("note ")

@@ -8,9 +8,17 @@ package is in conflict.
 
 from ontologies.wiki.ranking.models import PreferredModels
 from ontologies.wiki.ranking.order import rank_problems
-from ontologies.wiki.ranking.verdict import Conflict, Defeat, Outcome, Verdict, judge, models_of
+from ontologies.wiki.ranking.verdict import (
+    MEMBER,
+    Conflict,
+    Defeat,
+    Outcome,
+    Verdict,
+    judge,
+    models_of,
+)
 
 __all__ = [
-    "Conflict", "Defeat", "Outcome", "PreferredModels", "Verdict", "judge", "models_of",
+    "MEMBER", "Conflict", "Defeat", "Outcome", "PreferredModels", "Verdict", "judge", "models_of",
     "rank_problems",
 ]  # fmt: skip

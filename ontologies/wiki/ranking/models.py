@@ -63,7 +63,7 @@ class PreferredModels:
 
     @cached_property
     def violations(self) -> list[Violations]:
-        """One for each kind of preferred model. None if there is a conflict."""
+        """One for each kind of preferred model. Empty if there is no model."""
         if self.conflict:
             return []
         # Individuals seldom compete, and what is best for each alone is far cheaper to find.

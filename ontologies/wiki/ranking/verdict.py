@@ -12,7 +12,7 @@ from ontologies.wiki.model import Place
 from ontologies.wiki.modules import Stated
 from ontologies.wiki.packages import KnowledgeBase
 from ontologies.wiki.ranking.defeat import applied
-from ontologies.wiki.ranking.locality import Locality, individuals_of
+from ontologies.wiki.ranking.locality import Locality, individuals_of, symbols_of
 from ontologies.wiki.ranking.models import PreferredModels
 from ontologies.wiki.ranking.order import explicit_order
 
@@ -58,13 +58,17 @@ class Verdict:
     outcomes: tuple[Outcome, ...]
     gaps: tuple[str, ...]
     """Why there may be more to find."""
+    hurried: bool
+    """With more time it could have found more."""
 
 
 def judge(base: KnowledgeBase, budget: Budget) -> Verdict:
     theory = base.theory()
-    classification = classify(Reasoner(Terminology(theory)), budget.share(0.7))
+    terminology = Terminology(theory)
+    classification = classify(Reasoner(terminology), budget.share(0.7))
     if classification.consistent is not False and not classification.unsatisfiable:
-        return Verdict(classification, (), (), classification.gaps)
+        hurried = len(classification.gaps) > len(terminology.gaps)
+        return Verdict(classification, (), (), classification.gaps, hurried)
     court = _Court(base, budget)
     if classification.consistent is False:
         general = tuple(axiom for axiom in theory.axioms if not individuals_of(axiom))
@@ -76,11 +80,15 @@ def judge(base: KnowledgeBase, budget: Budget) -> Verdict:
         for category in court.smallest_first(classification.unsatisfiable):
             court.hear_category(category)
     gaps = (*classification.gaps, *court.gaps)
-    return Verdict(classification, tuple(court.conflicts), tuple(court.outcomes), gaps)
+    hurried = len(gaps) > len(terminology.gaps)
+    return Verdict(classification, tuple(court.conflicts), tuple(court.outcomes), gaps, hurried)
 
 
-def models_of(base: KnowledgeBase, individual: str, budget: Budget) -> PreferredModels:
-    return _Court(base, budget).models({individual}, [dl.Instance(individual, dl.TOP)])
+def models_of(
+    base: KnowledgeBase, given: dl.Instance, about: dl.Concept, budget: Budget
+) -> PreferredModels:
+    """With all the axioms that could tell whether the given individual is in `about`."""
+    return _Court(base, budget).models(symbols_of((given, about)), [given])
 
 
 class _Court:
@@ -102,6 +110,7 @@ class _Court:
     def models(self, seeds: set[str], given: Sequence[dl.Axiom] = ()) -> PreferredModels:
         """For the seeds, with every individual that they might affect."""
         while True:
+            self._budget.check()
             module = self._locality.module(seeds)
             met = seeds | self._individuals_in(module)
             wider = seeds.union(*(group for group in self._groups if group & met))
@@ -120,7 +129,6 @@ class _Court:
 
     def hear_category(self, category: str) -> None:
         try:
-            self._budget.check()
             given = [dl.Instance(MEMBER, dl.Named(category))]
             self._hear(self.models({category}, given), category, [MEMBER])
         except Undecided as why:

@@ -49,5 +49,7 @@ def explained(error: UnexpectedInput, parser: Lark, text: str) -> tuple[str, str
         wanted += (words for name, words in _WORDS.items() if name in accepted)
     choices = " or ".join(filter(None, (", ".join(wanted[:-1]), *wanted[-1:])))
     message = f"expected {choices}, " + (f"not “{found[:40]}”" if found else "but the line ends")
-    near = did_you_mean(found, keywords) if found.isalpha() else ""
+    # Keywords are short, so two swapped letters leave too little in common to count as near.
+    swapped = (keyword for keyword in keywords if sorted(keyword) == sorted(found))
+    near = did_you_mean(next(swapped, found), keywords) if found.isalpha() else ""
     return message, near or _HINTS.get(found[:1], ""), offset

@@ -129,11 +129,17 @@ class Page:
         """What follows a verb that stands once, such as `iri`; or ""."""
         return next((str(statement.parts[0]).strip("<>") for statement in self.all(verb)), "")
 
+    def best(self, verb: str) -> Statement | None:
+        """Its label or its description: in English, if there is a choice."""
+
+        def is_foreign(statement: Statement) -> bool:
+            return any(t.type == "LANGUAGE" and t[1:3].lower() != "en" for t in statement.tokens())
+
+        return min(self.all(verb), key=is_foreign, default=None)
+
     def prose(self, verb: str) -> str:
-        """Its label or description: in English, if there is a choice."""
-        literals = [statement.parts[0].children for statement in self.all(verb)]
-        literals.sort(key=lambda parts: not "".join(parts[1:]).startswith("@en") and len(parts) > 1)
-        return text_of(literals[0][0]) if literals else ""
+        statement = self.best(verb)
+        return text_of(next(statement.tokens())) if statement else ""
 
 
 @lru_cache(maxsize=20_000)

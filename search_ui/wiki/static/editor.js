@@ -57,5 +57,10 @@ form.addEventListener("click", ({ target }) => {
 
 // After a preview or a refusal, the cursor is at the first mistake, or else the verdict is in view.
 const mistake = script && form.querySelector(".notice.error [data-line]");
-if (mistake) goTo(mistake.dataset);
-else document.getElementById("review")?.focus();
+const review = document.getElementById("review");
+if (mistake) {
+  goTo(mistake.dataset);
+} else if (review) {
+  review.focus({ preventScroll: true });
+  if (review.getBoundingClientRect().top > innerHeight / 2) review.scrollIntoView();
+}

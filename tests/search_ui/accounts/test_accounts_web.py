@@ -8,15 +8,7 @@ from kb import accounts
 from kb.accounts import Role
 from kb.database import Database
 from search_ui import create_app
-from tests.support.accounts import PASSWORD, bearer, csrf_of, log_in
-
-
-@pytest.fixture(autouse=True)
-def cheap_hashes(monkeypatch):
-    real = accounts.generate_password_hash
-    monkeypatch.setattr(
-        accounts, "generate_password_hash", lambda p, method: real(p, "scrypt:128:8:1")
-    )
+from tests.support.accounts import PASSWORD, bearer, cheap_hashes, csrf_of, log_in  # noqa: F401
 
 
 @pytest.fixture
