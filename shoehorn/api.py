@@ -11,6 +11,7 @@ from kb import proofs
 from kb.database import Database
 from kb.engine import Engine
 from kb.left_out import left_out
+from kb.paths import DEFAULT_LIMIT, Wording, analyze, read_inquiry
 from kb.perspective import scope_of
 from ontologies.model.values import PythonValue
 from ontologies.problems import Diagnostic
@@ -52,6 +53,14 @@ class Explanation:
 
     def __str__(self) -> str:
         return self.text
+
+
+@dataclass(frozen=True, slots=True)
+class Paths:
+    paths: list[list[str]]
+    """Each is the keys of a material, a process, a material and so on."""
+    truncated: bool
+    notes: list[str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,6 +152,25 @@ class KnowledgeBase:
             question = snapshot.read(atom, scope_of(**scope))
             found = proofs.explain(snapshot, question.query, question.perspective)
         return Explanation(found.holds, "\n".join(proofs.as_text(found)), proofs.as_json(found))
+
+    def paths(
+        self,
+        source: str = "",
+        via: str = "",
+        product: str = "",
+        *,
+        input: str = Wording().input,
+        output: str = Wording().output,
+        limit: int = DEFAULT_LIMIT,
+        **scope: Unpack[ScopeOptions],
+    ) -> Paths:
+        """As `shoehorn paths` with --from, --via and --to: each a category or a key, or any."""
+        wording = Wording(source, via, product, input, output)
+        with self._engine.snapshot() as snapshot:
+            inquiry = read_inquiry(snapshot.holdings, wording, scope_of(**scope))
+            found = analyze(snapshot, inquiry, limit=limit)
+        keys = [[node.text for node in path] for path in found.paths]
+        return Paths(keys, found.truncated, [*found.notes, *map(str, found.left_out)])
 
     def stream(self, text: str, **scope: Unpack[ScopeOptions]) -> Iterator[Row]:
         """The rows of `query` as they arrive, in constant memory. Stopping early cancels it."""

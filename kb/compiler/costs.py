@@ -8,7 +8,7 @@ has them all in the other. The unit of cost is reading one index entry in a scan
 """
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence, Set
 from itertools import compress
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ _WORD_SEARCH = 300.0
 _NO_INDEX = 1e6
 _RECURSION = 10.0  # a guess at how much more a recursive predicate holds than its first round
 _LEAST_PASSING = 0.02  # claims are far more correlated than chance would have them
-_BEAM = 12
+_BEAM = 8
 
 
 class Estimate(NamedTuple):
@@ -89,18 +89,15 @@ class Costs:
         uses = [bindable.intersection(subgoal.args) for subgoal in body]
         in_head = bindable.intersection(clause.args)
         beam = {frozenset[int](): Order(0, 1, dict.fromkeys(bound, 1))}
-        for depth in range(len(body)):
+        for _ in body:
             best: dict[frozenset[int], Order] = {}
             for done, so_far in beam.items():
-                for n, subgoal in enumerate(body):
-                    if n in done or (depth == 0 and first not in (None, subgoal)):
-                        continue
-                    if uses[n] <= so_far.distinct.keys() or _binds(subgoal):
-                        taken = done | {n}
-                        needed = in_head.union(*(u for m, u in enumerate(uses) if m not in taken))
-                        longer = self._extend(clause, so_far, subgoal, needed)
-                        if taken not in best or longer.promise < best[taken].promise:
-                            best[taken] = longer
+                for n in _next_steps(body, uses, done, so_far.distinct.keys(), first):
+                    taken = done | {n}
+                    needed = in_head.union(*(u for m, u in enumerate(uses) if m not in taken))
+                    longer = self._extend(clause, so_far, body[n], needed)
+                    if taken not in best or longer.promise < best[taken].promise:
+                        best[taken] = longer
             beam = dict(sorted(best.items(), key=lambda entry: entry[1].promise)[:_BEAM])
         return next(iter(beam.values()))
 
@@ -118,14 +115,25 @@ class Costs:
         return self._calls[predicate, adornment]
 
     def _derive(self, clause: Clause, adornment: Adornment) -> Estimate:
-        bound = variables_in(compress(clause.args, adornment))
-        order = self.order(clause, bound)
-        growth = _RECURSION if self._strata.of[clause.predicate].is_recursive else 1
-        rows = order.rows * growth if clause.body or not any(adornment) else _LEAST_PASSING
-        distinct = (
-            order.distinct[a] * growth if isinstance(a, Variable) else 1 for a in clause.args
-        )
+        stratum = self._strata.of[clause.predicate]
+        if recursive := stratum.recursive_calls(clause):
+            return self._recur(clause, recursive, adornment)
+        order = self.order(clause, variables_in(compress(clause.args, adornment)))
+        rows = order.rows if clause.body or not any(adornment) else _LEAST_PASSING
+        distinct = (order.distinct[arg] if isinstance(arg, Variable) else 1 for arg in clause.args)
+        growth = _RECURSION if stratum.is_recursive else 1
         return Estimate((order.cost + 1) * growth, rows, tuple(distinct))
+
+    def _recur(self, clause: Clause, recursive: list[Literal], adornment: Adornment) -> Estimate:
+        """Statistics cannot tell how far a recursion goes, and guesses that multiply go wild.
+
+        Bound, it is taken to go a few steps. Unbound, to go through all that its clause reads.
+        """
+        rows = _RECURSION
+        if not any(adornment):
+            others = (each for each in clause.literals if each not in recursive)
+            rows += sum(self._ways(clause, literal, ())[0].rows for literal in others)
+        return Estimate(rows * DESCENT * len(clause.body), rows, (rows,) * len(adornment))
 
     def _extend(
         self, clause: Clause, so_far: Order, subgoal: Subgoal, needed: Collection[Variable]
@@ -138,6 +146,8 @@ class Costs:
             is_test = all(adornment_of(subgoal.args, so_far.distinct)) and not subgoal.negated
             probing = so_far.rows * each.cost * (0.5 if is_test else 1)  # it stops at one row
             hashing = whole.cost + whole.rows * _HASH_BUILD + so_far.rows * _HASH_PROBE
+            if self._shares_work(subgoal):
+                probing = min(probing, hashing)
             probe, cost = probing <= hashing, min(probing, hashing)
             each = whole._replace(rows=_matches(subgoal, whole, each, so_far.distinct))
         rows = min(max(so_far.rows * each.rows, 1), 1e30)
@@ -151,6 +161,13 @@ class Costs:
         cost += so_far.cost + rows
         projected = math.prod(count for variable, count in distinct.items() if variable in needed)
         return Order(cost, min(rows, projected), distinct, (*so_far.steps, Step(subgoal, probe)))
+
+    def _shares_work(self, literal: Literal) -> bool:
+        """Under magic sets, any number of bindings cost no more than computing it all."""
+        predicate = literal.predicate
+        is_rewritten = predicate in self._strata.of and predicate not in self._strata.views
+        has_constants = any(adornment_of(literal.args, ()))
+        return is_rewritten and predicate not in self._tables and not has_constants
 
     def _ways(
         self, clause: Clause, literal: Literal, known: Collection[Variable]
@@ -170,6 +187,22 @@ class Costs:
 
 def adornment_of(args: Sequence[Operand], known: Collection[Variable]) -> Adornment:
     return tuple(isinstance(arg, Value) or arg in known for arg in args)
+
+
+def _next_steps(
+    body: Sequence[Subgoal],
+    uses: Sequence[Set[Variable]],
+    done: Set[int],
+    known: Set[Variable],
+    first: Literal | None,
+) -> list[int]:
+    """Those that can run now. A cross product waits until nothing else can."""
+    if first and not done:
+        return [body.index(first)]
+    if ground := [n for n, used in enumerate(uses) if not used and n not in done]:
+        return ground[:1]
+    ready = [n for n, s in enumerate(body) if n not in done and (uses[n] <= known or _binds(s))]
+    return [n for n in ready if not uses[n].isdisjoint(known)] or ready
 
 
 def _read(feed: Feed, adornment: Adornment) -> Estimate:

@@ -94,11 +94,7 @@ class Perspective:
     def notes(self) -> list[str]:
         """What the user should know of the perspective itself."""
         catalog, chosen = self.vocabulary.catalog, self.vocabulary.chosen
-        missing = {
-            f"{use.id}@{use.version}" if use.version else use.id
-            for ontology in chosen
-            for use in catalog.missing(ontology)
-        }
+        missing = {str(use) for ontology in chosen for use in catalog.missing(ontology)}
         stand_ins = filter(is_stand_in, self.vocabulary.ontologies)
         advice = "`shoehorn ontology add FILE|URL`"
         return [

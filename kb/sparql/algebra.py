@@ -10,6 +10,7 @@ from rdflib.plugins.sparql.sparql import QueryContext
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
+from kb.query import Query
 from kb.sparql.matching import Matcher
 from kb.sparql.nodes import value_of
 from kb.sparql.parsing import parts_of
@@ -45,6 +46,13 @@ class PerspectiveGraph(rdflib.Graph):
         }
         for part in parts:
             bound_regexes(part, snapshot.budget)
+
+    @property
+    def reads(self) -> Query:
+        """All the patterns as one query, to tell which terms they read."""
+        queries = [matcher.query for matcher in self.matchers.values()]
+        goal = tuple(premise for query in queries for premise in query.goal)
+        return Query(goal, tuple(rule for query in queries for rule in query.rules))
 
     def evaluate(self, context: QueryContext, part: CompValue) -> Iterator[Any]:
         if id(part) in self.matchers:

@@ -10,6 +10,7 @@ from rdflib.plugins.sparql.parserutils import CompValue
 from rdflib.plugins.sparql.sparql import Query
 
 from kb.engine import Snapshot
+from kb.left_out import left_out
 from kb.perspective import Perspective, Scope, UnknownName
 from kb.sparql.algebra import PerspectiveGraph
 from kb.sparql.nodes import value_of
@@ -44,6 +45,7 @@ def run(snapshot: Snapshot, text: str, scope: Scope) -> Result:
     notes = [] if scope.ontologies else [f"perspective: {perspective}"]
     notes += (*perspective.notes(), *_unknown(names, perspective))
     graph = PerspectiveGraph(snapshot, perspective, query.algebra)
+    notes += map(str, left_out(snapshot.connection, snapshot.holdings, perspective, graph.reads))
 
     variables = query.algebra.PV or []
     columns = list(map(str, variables))

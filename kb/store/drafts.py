@@ -8,6 +8,7 @@ from kb.database import Connection
 from kb.store.claims import ClaimWriter, as_json
 from kb.store.pages import add_diagnostics, clear_diagnostics
 from kb.store.predicates import Provenance
+from kb.store.state import new_generation
 from ontologies.catalog import Catalog
 from ontologies.model import Draft, Ontology, Use
 from ontologies.problems import Diagnostic
@@ -40,6 +41,8 @@ def settle_drafts(
         writer.write(page, settled.claims, Provenance(drafted=True, wrapped=wrapped))
         waiting[page] += len(settled.waiting)
         problems[page] += settled.diagnostics
+    if waiting.total():
+        new_generation(connection)  # answers say which ontologies claims are waiting for
     connection.execute(
         """
         UPDATE page SET waiting = new.waiting

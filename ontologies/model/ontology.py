@@ -29,6 +29,9 @@ class Use:
     prefix: str = ""
     url: str = ""
 
+    def __str__(self) -> str:
+        return f"{self.id}@{self.version}" if self.version else self.id
+
 
 @dataclass(frozen=True, slots=True)
 class Category:

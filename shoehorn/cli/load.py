@@ -104,9 +104,7 @@ def _described(summary: "LoadSummary") -> str:
 
 def _say_missing(missing: list[Use], fetched: bool) -> None:
     def name(use: Use) -> str:
-        return (
-            f"{use.id}@{use.version}" if use.version else use.id.replace(SCHEMA_ORG, "schema.org")
-        )
+        return str(use).replace(SCHEMA_ORG, "schema.org")
 
     for is_shoe, consequence in (
         (True, "claims wait for these ontologies"),

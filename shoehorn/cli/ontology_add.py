@@ -117,5 +117,5 @@ def _say_missing(database: "Database", added: list[Ontology]) -> None:
 
     missing = missing_ontologies(database, {use for ontology in added for use in ontology.uses})
     for use in dict.fromkeys(missing):
-        name = f"{use.id}@{use.version}" if use.version else use.id
+        name = str(use)
         terminal.say(f"note: it extends {name}, which is not known yet: add that too")

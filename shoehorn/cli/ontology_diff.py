@@ -66,7 +66,7 @@ def compare(
         found = diff(*versions, catalog)
         pages = affected_pages(connection, catalog, found) if connection else []
     for use in found.missing:
-        name = f"{use.id}@{use.version}" if use.version else use.id
+        name = str(use)
         terminal.say(f"note: {name} is not known, so what it defines was not compared")
     if format == "json":
         print(json.dumps(as_json(found) | {"affected_pages": list(map(asdict, pages))}))
