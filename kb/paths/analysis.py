@@ -10,7 +10,7 @@ from kb.engine import Snapshot
 from kb.left_out import LeftOut, left_out
 from kb.paths.inquiry import Inquiry
 from kb.paths.listing import Walk, shortest_first
-from kb.paths.network import FLAG_BITS, Network, network_of
+from kb.paths.network import FLAG_BITS, Network
 from kb.paths.reach import Region, Role, query_of, reach, values_of
 from kb.query import Query
 from ontologies.model import Atom, Term, Value, Variable
@@ -51,7 +51,7 @@ def analyze(
     """Lists no more than `limit` paths, and stops listing after `seconds` or within the budget."""
     under = inquiry.perspective
     region = reach(snapshot, inquiry)
-    network = network_of(region)
+    network = Network(region)
     notes = [] if under.scope.ontologies else [f"perspective: {under}"]
     notes += under.notes()
     if not network.starts:

@@ -7,7 +7,7 @@ path, which repeats no node, cannot go all the way round one.
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from kb.engine import Snapshot
@@ -88,19 +88,19 @@ def graph_of(
 ) -> Graph:
     """A graph that is too large keeps the path at index `first`, then the shortest that fit."""
     everything = analysis.network.steps()
-    walks = [*analysis.walks[first : first + 1], *analysis.walks]
-    kept = everything if len(everything) <= most_steps else _excerpt(everything, walks, most_steps)
+    kept = everything if len(everything) <= most_steps else _excerpt(analysis, first, most_steps)
     states = {state for pair in kept for state in pair}
     values = values_of(snapshot, analysis.region.values_table, {s >> FLAG_BITS for s in states})
     nodes = {state: Node(values[state >> FLAG_BITS], is_process(state)) for state in states}
     steps = {pair: Step(nodes[pair[0]], nodes[pair[1]]) for pair in kept}
     steps = dict(sorted(steps.items(), key=lambda item: item[1]))  # whatever the order of the crawl
 
-    hidden = Counter(state for pair in everything if pair not in steps for state in pair)
+    hidden = Counter(filter(states.__contains__, chain.from_iterable(everything - kept)))
     node_facts = {nodes[s]: NodeFacts(_matches(analysis, s), hidden[s]) for s in states}
     loops = _loops(list(steps.values()), node_facts)
     looping = {step for loop in loops for step in steps_along(loop)}
-    taken = {pair for walk in analysis.walks for pair in _pairs(walk)}
+    moves = set(chain.from_iterable(map(pairwise, analysis.walks)))
+    taken = {(node_of(start), node_of(end)) for start, end in moves}
     # Only a loop, or something that is both a material and a process, lets a walk repeat a node.
     all_are_paths = len(kept) == len(everything) and not loops and len(values) == len(nodes)
     otherwise = all_are_paths or (None if analysis.truncated else False)
@@ -116,12 +116,13 @@ def _pairs(walk: Walk) -> Iterator[_Pair]:
     return pairwise(map(node_of, walk))
 
 
-def _excerpt(everything: Sequence[_Pair], walks: Sequence[Walk], most: int) -> list[_Pair]:
-    kept = set(list(_pairs(walks[0]))[:most] if walks else everything[:most])
-    for walk in walks:
+def _excerpt(analysis: Analysis, first: int, most: int) -> set[_Pair]:
+    chosen = analysis.walks[first : first + 1]
+    kept = set(islice(_pairs(chosen[0]) if chosen else analysis.network.steps_outwards(), most))
+    for walk in analysis.walks:
         if len(walk) <= most and len(more := kept.union(_pairs(walk))) <= most:
             kept = more
-    return list(kept)
+    return kept
 
 
 def _matches(analysis: Analysis, state: State) -> tuple[Role, ...]:
@@ -132,9 +133,7 @@ def _matches(analysis: Analysis, state: State) -> tuple[Role, ...]:
     )
 
 
-def _testimony(
-    snapshot: Snapshot, inquiry: Inquiry, pairs: Sequence[_Pair]
-) -> dict[_Pair, Testimony]:
+def _testimony(snapshot: Snapshot, inquiry: Inquiry, pairs: set[_Pair]) -> dict[_Pair, Testimony]:
     inputs = {(b >> FLAG_BITS, a >> FLAG_BITS): (a, b) for a, b in pairs if is_process(b)}
     outputs = {(a >> FLAG_BITS, b >> FLAG_BITS): (a, b) for a, b in pairs if is_process(a)}
     return {

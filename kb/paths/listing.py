@@ -58,7 +58,7 @@ class _Search:
 
     def _offer(self, path: Walk, depth: int, rank: int) -> None:
         """Plan the next way to leave `path` at `depth`. Each way offers the one after it."""
-        ways = self._network.following[path[depth - 1]] if depth else self._network.starts
+        ways = self._network.following(path[depth - 1]) if depth else self._network.starts
         if rank < len(ways) and depth < len(path) and ways[rank] == path[depth]:
             rank += 1
         if rank < len(ways):
@@ -121,7 +121,7 @@ def _rest(network: Network, start: State, used: set[int], banned: frozenset[Stat
 
     direct, state = [], start
     for _ in range(network.distance[start]):
-        direct.append(state := network.following[state][0])
+        direct.append(state := network.following(state)[0])
     return tuple(direct) if all(map(is_free, direct)) else _detour(network, start, is_free)
 
 
@@ -142,7 +142,7 @@ def _detour(network: Network, start: State, is_free: Callable[[State], bool]) ->
             while way[-1] != start:
                 way.append(came_from[way[-1]])
             return tuple(reversed(way[:-1]))
-        for after in filter(is_free, network.following[state]):
+        for after in filter(is_free, network.following(state)):
             ahead = network.distance[after]
             heappush(agenda, (length - left + 1 + ahead, ahead, after, state))
     return None
@@ -156,8 +156,8 @@ def _flood(network: Network, start: State, is_free: Callable[[State], bool]) -> 
         for state in front:
             if state == start:
                 return
-            if state not in seen and is_free(state):
+            if state not in seen and state in network.distance and is_free(state):
                 seen.add(state)
-                fronts.append(network.preceding[state])
+                fronts.append(network.preceding(state))
                 yield True
     yield False

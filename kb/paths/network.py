@@ -8,8 +8,7 @@ There may be millions of states, so each is an integer: a value's id and two fla
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 
 from kb.paths.reach import Region, Role
 
@@ -29,78 +28,98 @@ def is_process(state: State) -> bool:
     return bool(state & _IS_PROCESS)
 
 
-@dataclass(frozen=True, slots=True)
 class Network:
     """Only the states that lie on a walk from a source to a product."""
 
-    starts: Sequence[State]
-    following: Mapping[State, Sequence[State]]
-    """Like `starts`, with the nearest to an end first."""
-    preceding: Mapping[State, Sequence[State]]
-    ends: Sequence[State]
-    distance: Mapping[State, int]
-    """In steps, to the nearest end."""
+    def __init__(self, region: Region) -> None:
+        self._after: dict[State, list[State]] = defaultdict(list)
+        self._before: dict[State, list[State]] = defaultdict(list)
+        self._following: dict[State, list[State]] = {}
+        vias = region.matches.get(Role.VIA)
+        for process, material in region.inputs:
+            start, end = material << FLAG_BITS, process << FLAG_BITS | _IS_PROCESS
+            self._after[start].append(end | _PASSED if vias is None or process in vias else end)
+            self._before[end].append(start)
+        for process, material in region.outputs:
+            start, end = process << FLAG_BITS | _IS_PROCESS, material << FLAG_BITS
+            self._after[start].append(end)
+            self._before[end].append(start)
+        self._vias = vias
 
-    def steps(self) -> list[tuple[State, State]]:
-        """Between nodes, with the nearest to a source first."""
-        steps = ((node_of(a), node_of(b)) for a, after in self.following.items() for b in after)
-        return list(dict.fromkeys(steps))
+        sources, products = region.matches.get(Role.SOURCE), region.matches.get(Role.PRODUCT)
+        if sources is None:
+            sources = {material for _, material in region.inputs}
+        starts = [source << FLAG_BITS for source in sources]
+        reached = self._reached(starts)
+        self.ends = [
+            state
+            for state in reached
+            if state & (_PASSED | _IS_PROCESS) == _PASSED
+            and (products is None or state >> FLAG_BITS in products)
+        ]
+        self.distance = self._distances(reached)
+        """In steps, to the nearest end."""
+        self.starts = self._nearest_first(starts)
 
+    def following(self, state: State) -> list[State]:
+        """Like `starts`, with the nearest to an end first."""
+        if state not in self._following:
+            passed = state & _PASSED
+            moves = self._after.get(state - passed, ())
+            self._following[state] = self._nearest_first(move | passed for move in moves)
+        return self._following[state]
 
-def network_of(region: Region) -> Network:
-    sources, products = region.matches.get(Role.SOURCE), region.matches.get(Role.PRODUCT)
-    if sources is None:
-        sources = {material for _, material in region.inputs}
-    starts = [source << FLAG_BITS for source in sorted(sources)]
-    following, preceding = _explore(region, starts)
-    ends = [
-        state
-        for state in following
-        if state & (_PASSED | _IS_PROCESS) == _PASSED
-        and (products is None or state >> FLAG_BITS in products)
-    ]
-    distance = _distances(ends, preceding)
-
-    def useful(states: Iterable[State]) -> list[State]:
-        return sorted(filter(distance.__contains__, states), key=distance.__getitem__)
-
-    trimmed = {state: useful(after) for state, after in following.items() if state in distance}
-    return Network(useful(starts), trimmed, preceding, ends, distance)
-
-
-def _explore(
-    region: Region, starts: Sequence[State]
-) -> tuple[dict[State, list[State]], dict[State, list[State]]]:
-    """What follows and what precedes each state that can be reached, breadth first."""
-    vias = region.matches.get(Role.VIA)
-    moves: dict[State, list[State]] = defaultdict(list)
-    for process, material in region.inputs:
-        passes = _PASSED if vias is None or process in vias else 0
-        moves[material << FLAG_BITS].append(process << FLAG_BITS | _IS_PROCESS | passes)
-    for process, material in region.outputs:
-        moves[process << FLAG_BITS | _IS_PROCESS].append(material << FLAG_BITS)
-    following: dict[State, list[State]] = {}
-    preceding: dict[State, list[State]] = {state: [] for state in starts}
-    agenda = list(starts)
-    for state in agenda:
+    def preceding(self, state: State) -> list[State]:
+        """Some may be out of every source's reach."""
         passed = state & _PASSED
-        following[state] = sorted(move | passed for move in moves.get(state - passed, ()))
-        for after in following[state]:
-            if after in preceding:
-                preceding[after].append(state)
-            else:
-                preceding[after] = [state]
-                agenda.append(after)
-    return following, preceding
+        nodes = self._before.get(state - passed, [])
+        if not passed:
+            return nodes
+        may_be_first = state & _IS_PROCESS and (
+            self._vias is None or state >> FLAG_BITS in self._vias
+        )
+        states = [node | _PASSED for node in nodes]
+        return states + nodes if may_be_first else states
 
+    def steps(self) -> set[tuple[State, State]]:
+        """Between nodes."""
+        return {
+            (state & ~_PASSED, move & ~_PASSED)
+            for state in self.distance
+            for move in self._after.get(state & ~_PASSED, ())
+            if move | state & _PASSED in self.distance
+        }
 
-def _distances(
-    ends: Sequence[State], preceding: Mapping[State, Sequence[State]]
-) -> dict[State, int]:
-    distance, agenda = dict.fromkeys(ends, 0), list(ends)
-    for state in agenda:
-        for before in preceding[state]:
-            if before not in distance:
-                distance[before] = distance[state] + 1
-                agenda.append(before)
-    return distance
+    def steps_outwards(self) -> Iterator[tuple[State, State]]:
+        """The same from each source in turn, breadth first. Some come twice."""
+        seen = set(self.starts)
+        for start in self.starts:
+            for state in (agenda := [start]):
+                for after in self.following(state):
+                    yield node_of(state), node_of(after)
+                    if after not in seen:
+                        seen.add(after)
+                        agenda.append(after)
+
+    def _nearest_first(self, states: Iterable[State]) -> list[State]:
+        useful = sorted(filter(self.distance.__contains__, states))
+        return sorted(useful, key=self.distance.__getitem__)
+
+    def _reached(self, starts: list[State]) -> set[State]:
+        reached, agenda = set(starts), list(starts)
+        for state in agenda:
+            passed = state & _PASSED
+            for move in self._after.get(state - passed, ()):
+                if (after := move | passed) not in reached:
+                    reached.add(after)
+                    agenda.append(after)
+        return reached
+
+    def _distances(self, reached: set[State]) -> dict[State, int]:
+        distance, agenda = dict.fromkeys(self.ends, 0), list(self.ends)
+        for state in agenda:
+            for before in self.preceding(state):
+                if before not in distance and before in reached:
+                    distance[before] = distance[state] + 1
+                    agenda.append(before)
+        return distance

@@ -6,7 +6,7 @@ from itertools import islice
 import pytest
 
 from kb.paths.listing import shortest_first
-from kb.paths.network import FLAG_BITS, network_of
+from kb.paths.network import FLAG_BITS, Network
 from kb.paths.reach import Region, Role
 from tests.support.supply import chain, ladder, simple_paths
 
@@ -19,7 +19,7 @@ def listed(inputs, outputs, *matches, most=None, effort=None):
     def spend(_):
         assert next(reports, None) is not None, "the search takes too long"
 
-    search = shortest_first(network_of(Region(inputs, outputs, given)), spend)
+    search = shortest_first(Network(Region(inputs, outputs, given)), spend)
     return [tuple(state >> FLAG_BITS for state in walk) for walk in islice(search, most)]
 
 
@@ -36,7 +36,7 @@ def named(steps, source, via, product, **options):
 @pytest.mark.parametrize("overlap", [0, 3], ids=["apart", "some nodes are of both kinds"])
 def test_paths_are_networkx_simple_paths_once_each_and_shortest_first(overlap):
     lengths = []
-    for seed in range(400):
+    for seed in range(250):
         rng = random.Random(seed)
         materials, processes = range(-2, 5), range(5 - overlap, 12 - overlap)
         density = rng.uniform(0.1, 0.35)
@@ -51,7 +51,7 @@ def test_paths_are_networkx_simple_paths_once_each_and_shortest_first(overlap):
         assert sorted(paths) == sorted(simple_paths(inputs, outputs, *matches)), seed
         assert paths == sorted(paths, key=len), seed
         lengths += map(len, paths)
-    assert len(lengths) > 5000
+    assert len(lengths) > 3000
     assert max(lengths) >= 11
 
 

@@ -1,0 +1,80 @@
+"""A layered layout of a directed graph, from top to bottom, in the stages of Sugiyama's method."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from search_ui.paths.layout.layers import layered
+from search_ui.paths.layout.ordering import ordered
+from search_ui.paths.layout.placing import placed
+from search_ui.paths.layout.routing import Box, Point, Size, routed
+
+__all__ = ["Box", "Layout", "Point", "Size", "lay_out"]
+
+N = TypeVar("N", bound=Hashable)
+
+_MARGIN = 24.0
+_NARROWEST_SHELF = 700.0
+
+
+@dataclass(frozen=True, slots=True)
+class Layout(Generic[N]):
+    size: Size
+    boxes: dict[N, Box]
+    routes: dict[tuple[N, N], list[Point]]
+    """Every edge leaves the bottom of one box and enters the top of another."""
+
+
+def lay_out(sizes: Mapping[N, Size], edges: Sequence[tuple[N, N]]) -> Layout[N]:
+    """Every node must have an edge. The flow starts from those that come first in `sizes`."""
+    parts = [
+        _connected({node: sizes[node] for node in part}, edges) for part in _parts(sizes, edges)
+    ]
+    parts.sort(key=lambda part: -part.size.height)
+    area = sum((part.size.width + _MARGIN) * (part.size.height + _MARGIN) for part in parts)
+    shelf = max(math.sqrt(area) * 1.2, _NARROWEST_SHELF)
+    boxes: dict[N, Box] = {}
+    routes = {}
+    left = top = right = bottom = _MARGIN
+    for part in parts:
+        if left > _MARGIN and left + part.size.width > shelf:
+            left, top = _MARGIN, bottom + _MARGIN
+        boxes |= {n: box._replace(x=box.x + left, y=box.y + top) for n, box in part.boxes.items()}
+        for edge, points in part.routes.items():
+            routes[edge] = [Point(x + left, y + top, downwards) for x, y, downwards in points]
+        left += part.size.width + _MARGIN
+        right, bottom = max(right, left), max(bottom, top + part.size.height + _MARGIN)
+    return Layout(Size(right, bottom), boxes, routes)
+
+
+def _parts(sizes: Mapping[N, Size], edges: Sequence[tuple[N, N]]) -> Iterator[list[N]]:
+    """The nodes that hang together, in the order of `sizes`."""
+    neighbours = defaultdict(set)
+    for start, end in edges:
+        neighbours[start].add(end)
+        neighbours[end].add(start)
+    place, seen = {node: n for n, node in enumerate(sizes)}, set()
+    for first in sizes:
+        if first not in seen:
+            part = [first]
+            seen.add(first)
+            for node in part:
+                part += neighbours[node] - seen
+                seen |= neighbours[node]
+            yield sorted(part, key=place.__getitem__)
+
+
+def _connected(sizes: Mapping[N, Size], edges: Sequence[tuple[N, N]]) -> Layout[N]:
+    nodes = list(sizes)
+    number = {node: n for n, node in enumerate(nodes)}
+    graph = layered(len(nodes), [(number[a], number[b]) for a, b in edges if a in number])
+    rows = ordered(graph)
+    x = placed(graph, rows, [size.width for size in sizes.values()])
+    boxes, routes, height = routed(graph, rows, x, list(sizes.values()))
+    return Layout(
+        Size(max(*x, *(box.x + box.width / 2 for box in boxes)), height),
+        dict(zip(nodes, boxes, strict=True)),
+        {(nodes[start], nodes[end]): points for (start, end), points in routes.items()},
+    )

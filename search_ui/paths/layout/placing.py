@@ -1,0 +1,77 @@
+"""Third stage: move vertices along their layers, so that edges are short."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+from search_ui.paths.layout.layers import Layered
+from search_ui.paths.layout.ordering import Rows
+from search_ui.paths.layout.straightening import straightened
+
+_GAP = 16.0
+_EFFORT = 16_000  # vertices, summed over all sweeps
+_MOST_SWEEPS = 60
+_PULL = (1.0, 2.0, 8.0)  # by how many of a segment's ends are waypoints: long edges bend least
+_TURN_PULL = 0.1
+
+
+def placed(graph: Layered, rows: Rows, widths: Sequence[float]) -> list[float]:
+    """The centre of each vertex. Waypoints have no width, and are left out of `widths`."""
+    sizes = [*widths, *[0.0] * (len(graph.rank) - len(widths))]
+    packed = [
+        list(accumulate(((sizes[a] + sizes[b]) / 2 + _GAP for a, b in pairwise(row)), initial=0.0))
+        for row in rows
+    ]
+    x = [0.0] * len(sizes)
+    for row, offsets in zip(rows, packed, strict=True):
+        for vertex, offset in zip(row, offsets, strict=True):
+            x[vertex] = offset - offsets[-1] / 2
+
+    def pull(a: int, b: int) -> float:
+        is_turn = a in graph.turns or b in graph.turns
+        return _TURN_PULL if is_turn else _PULL[(a >= len(widths)) + (b >= len(widths))]
+
+    pulls = [
+        [(u, pull(u, v)) for u in (*above, *below)]
+        for v, (above, below) in enumerate(zip(graph.above, graph.below, strict=True))
+    ]
+    layers = list(zip(rows, packed, strict=True))
+    sweeps = max(min(_EFFORT // len(sizes), _MOST_SWEEPS), 2)
+    for sweep in range(sweeps):
+        # Edges start as springs. Later a nearly upright one pulls hardest, and so snaps upright.
+        slack = 400 * 0.005 ** (sweep / (sweeps - 1))
+        for row, offsets in reversed(layers) if sweep % 2 else layers:
+            wishes = [_wish(x, vertex, pulls[vertex], slack) for vertex in row]
+            for vertex, centre in zip(row, _nearest_apart(wishes, offsets), strict=True):
+                x[vertex] = centre
+    x = straightened(graph, rows, x, packed)
+    left = min(centre - size / 2 for centre, size in zip(x, sizes, strict=True))
+    return [centre - left for centre in x]
+
+
+def _wish(
+    x: Sequence[float], vertex: int, pulls: Sequence[tuple[int, float]], slack: float
+) -> tuple[float, float]:
+    """Where a vertex would like to be, and how much."""
+    total = moment = 0.0
+    for other, pull in pulls:
+        weight = pull / (abs(x[other] - x[vertex]) + slack)
+        total += weight
+        moment += weight * x[other]
+    return moment / total, total
+
+
+def _nearest_apart(wishes: Sequence[tuple[float, float]], offsets: Sequence[float]) -> list[float]:
+    """The places nearest to the wishes that are at least as far apart as `offsets`.
+
+    This is isotonic regression: neighbours that would collide move as one block.
+    """
+    blocks: list[tuple[float, float, int]] = []
+    for (wish, weight), offset in zip(wishes, offsets, strict=True):
+        shift, members = wish - offset, 1
+        while blocks and blocks[-1][0] > shift:
+            other_shift, other_weight, others = blocks.pop()
+            shift = (shift * weight + other_shift * other_weight) / (weight + other_weight)
+            weight, members = weight + other_weight, members + others
+        blocks.append((shift, weight, members))
+    shifts = (shift for shift, _, members in blocks for _ in range(members))
+    return [shift + offset for shift, offset in zip(shifts, offsets, strict=True)]

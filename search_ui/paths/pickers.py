@@ -1,0 +1,103 @@
+"""The form: what the request asks, and what else it could ask."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from flask import request
+
+from kb.paths import Inquiry, Role, Wording, choices
+from kb.paths.inquiry import INPUT, OUTPUT, Choice, Link, spelling_of
+from kb.perspective import Perspective
+from kb.search.overview import offers
+from ontologies.model import Ontology, Term, Value
+from search_ui.paths.labels import name_of
+from search_ui.shell import snapshot
+from search_ui.shell.wording import words
+
+PARAMETERS = {Role.SOURCE: "from", Role.VIA: "via", Role.PRODUCT: "to"}
+TYPED = ".text"
+"""Ends the name of the parameter that holds part of an individual's name."""
+
+_INDENT = "\u2003"
+
+Option = tuple[str, str]
+"""Its value and its text."""
+
+
+@dataclass(frozen=True, slots=True)
+class Picker:
+    parameter: str
+    chosen: str
+    label: str
+    """What was chosen, for a sentence. Empty if nothing was."""
+    options: list[Option]
+    typed: str
+    candidates: list[Option]
+    """The individuals that `typed` could mean."""
+
+    @property
+    def meant(self) -> str:
+        """The one that it must mean, if there is one."""
+        exact = [each for each in self.candidates if each[1].casefold() == self.typed.casefold()]
+        likely = exact or self.candidates
+        return likely[0][0] if len(likely) == 1 else ""
+
+
+def wording() -> Wording:
+    given = request.args
+    source, via, product = (given.get(parameter, "") for parameter in PARAMETERS.values())
+    return Wording(source, via, product, given.get("input") or INPUT, given.get("output") or OUTPUT)
+
+
+def pickers_for(inquiry: Inquiry, names: Mapping[Value, str]) -> list[Picker]:
+    return [
+        _picker(inquiry, r, choice, names) for r, choice in zip(Role, inquiry.choices, strict=True)
+    ]
+
+
+def title_of(pickers: list[Picker]) -> str:
+    source, via, product = (picker.label for picker in pickers)
+    through = f" through {via}" if via else ""
+    if source and product:
+        return f"From {source}{through} to {product}"
+    if source:
+        return f"Where does {source} end up{through}?"
+    if product:
+        return f"What went into {product}{through}?"
+    return f"What passes{through}?" if via else "How everything is made"
+
+
+def link_options(under: Perspective, *chosen: Link) -> list[Option]:
+    def text(link: Link) -> str:
+        ends = "material, process" if link.material_first else "process, material"
+        return f"{words(link.relation)} ({ends})"
+
+    offered = dict.fromkeys([*choices.links(under), *chosen])
+    return [(link.spelt(under.vocabulary), text(link)) for link in offered]
+
+
+def ontologies_knowing(asked: Wording) -> list[Ontology]:
+    """The newest version of each that has both relations."""
+    holdings = snapshot().holdings
+    newest = (offer.versions[0] for offer in offers(holdings))
+    relations = [spelt.removeprefix("^") for spelt in (asked.input, asked.output)]
+    return [o for o in newest if all(map(holdings.vocabulary(o).meanings, relations))]
+
+
+def _picker(inquiry: Inquiry, role: Role, choice: Choice, names: Mapping[Value, str]) -> Picker:
+    vocabulary = inquiry.perspective.vocabulary
+    options = {
+        vocabulary.name_of(category): _INDENT * depth + words(category)
+        for category, depth in choices.taxonomy(inquiry, role)
+    }
+    chosen, label = spelling_of(choice, vocabulary), ""
+    if choice:
+        label = words(choice) if isinstance(choice, Term) else name_of(choice, names)
+    if choice and chosen not in options:
+        options = {chosen: label if isinstance(choice, Term) else f"Just “{label}”", **options}
+    typed = request.args.get(PARAMETERS[role] + TYPED, "").strip()[:200]
+    found = choices.individuals(snapshot(), inquiry, role, typed) if typed else []
+    candidates = [(spelling_of(value, vocabulary), name) for value, name in found]
+    if not candidates and "://" in typed:
+        candidates = [(typed, typed)]
+    return Picker(PARAMETERS[role], chosen, label, list(options.items()), typed, candidates)
