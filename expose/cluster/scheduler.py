@@ -25,6 +25,9 @@ _POLL_SECONDS = 0.3
 
 log = logging.getLogger("shoehorn")
 
+# The client logs tracebacks when it loses the scheduler. That is raised as one message instead.
+logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+
 
 @contextmanager
 def connected(address: str) -> Iterator["Cluster"]:
