@@ -1,5 +1,6 @@
 """The tree of categories, with how many things each has."""
 
+import math
 import time
 from dataclasses import dataclass, field
 from functools import partial
@@ -39,16 +40,16 @@ def count_categories(snapshot: Snapshot, perspective: Perspective) -> dict[Term,
     """Of every category that may have members.
 
     Those that there is no time to count are estimated from stated claims, and counted by a later
-    call. The cheapest go first.
+    call. The cheapest go first, and those that only the ontology itself fills go last.
     """
     census, memory = census_of(perspective), Memory(snapshot, perspective)
     weights = {c: census.weight(c) for c in census.categories if c in census.inhabited}
     deadline = time.monotonic() + _COUNTING_SECONDS
     counts = {}
-    for category in sorted(weights, key=weights.__getitem__):
+    for category in sorted(weights, key=lambda c: weights[c] or math.inf):
         key = ("count", category)
-        affordable = _HEAVIEST if time.monotonic() < deadline else _LIGHT
-        if weights[category] <= affordable or key in memory:
+        has_time = time.monotonic() < deadline and weights[category] <= _HEAVIEST
+        if has_time or 0 < weights[category] <= _LIGHT or key in memory:
             counts[category] = Count(
                 memory.recall(key, partial(_count, snapshot, perspective, category))
             )

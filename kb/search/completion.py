@@ -8,6 +8,7 @@ from kb.query import Query
 from kb.search.asking import END, along, among, query_of
 from kb.search.census import census_of
 from kb.search.form import Path, Pattern
+from kb.search.lookups import value_with_id
 from kb.search.names import name_sql, naming_predicates
 from kb.sql.text import quoted
 from kb.store.values import WORDS
@@ -49,7 +50,7 @@ def complete_among(
                 WHEN kind = '{Kind.KEY}'
                 THEN coalesce({name}, CASE WHEN text NOT LIKE '\\_:%' THEN text END)
                 WHEN kind = '{Kind.TEXT}' AND octet_length(text) <= 300 THEN text
-            END AS label FROM {table} v WHERE id = c0 OFFSET 0
+            END AS label FROM {value_with_id("c0", table)} v OFFSET 0
         ) v
         WHERE {found_at} > 0 ORDER BY {found_at} > 1, lower(label COLLATE "default"), text
         LIMIT {_SUGGESTIONS}

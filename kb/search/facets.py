@@ -10,6 +10,7 @@ from kb.query import Query
 from kb.search.asking import along
 from kb.search.census import Census, census_of
 from kb.search.form import Path, Pattern, paths_in
+from kb.search.lookups import value_with_id
 from kb.search.properties import Property
 from ontologies.model import Atom, Kind, Term, Value
 
@@ -36,7 +37,7 @@ def facet(snapshot: Snapshot, perspective: Perspective, query: Query, path: Path
         SELECT kind, text, things, choices, (SELECT count(DISTINCT c0) FROM pairs) FROM (
             SELECT c1, count(*) AS things, count(*) OVER () AS choices FROM pairs
             GROUP BY c1 ORDER BY things DESC, c1 LIMIT {_VALUES}
-        ) commonest, LATERAL (SELECT * FROM {table} v WHERE id = c1 OFFSET 0) v
+        ) commonest, LATERAL {value_with_id("c1", table)} v
         ORDER BY things DESC, c1
         """,
         params,

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from kb.engine import Snapshot
 from kb.perspective import Holdings, Trust
+from kb.search.lookups import key_with_text
 from kb.sql.claims import trust_condition
 from ontologies.model import Kind, Term, Value
 
@@ -15,12 +16,6 @@ NAMING = (
 )
 _LONGEST = 300
 _SKETCHED = 3
-
-ID_OF_KEY = f"""
-    SELECT id, text FROM value WHERE kind = '{Kind.KEY}' AND text = wanted
-    AND hashtextextended(text, 0) = hashtextextended(wanted COLLATE "C", 0) OFFSET 0
-"""
-"""Finds the key whose text is in the column `wanted`, by its index."""
 
 
 def naming_predicates(holdings: Holdings) -> list[int]:
@@ -53,7 +48,7 @@ def names_of(snapshot: Snapshot, values: Iterable[Value | None], trust: Trust) -
     rows = snapshot.budget.fetch(
         f"""
         SELECT v.text, {name_sql(snapshot.holdings, trust, "v")}
-        FROM unnest($1::text[]) wanted, LATERAL ({ID_OF_KEY}) v
+        FROM unnest($1::text[]) wanted, LATERAL {key_with_text("wanted")} v
         """,
         [keys],
     )
@@ -71,7 +66,8 @@ def sketches_of(
     }
     rows = snapshot.budget.fetch(
         f"""
-        SELECT wanted, p, kind, v.text FROM unnest($1::text[]) wanted, LATERAL ({ID_OF_KEY}) thing,
+        SELECT wanted, p, v.kind, v.text FROM unnest($1::text[]) wanted,
+        LATERAL {key_with_text("wanted")} thing,
         LATERAL (
             SELECT p, b FROM claim WHERE a = thing.id AND p + 0 = ANY ($2::integer[])
             AND {trust_condition(trust) or "true"} ORDER BY p, b LIMIT {_SKETCHED}

@@ -10,7 +10,8 @@ from kb.query import Query
 from kb.search.asking import END, OURS, along, among
 from kb.search.census import body_atoms, census_of
 from kb.search.form import Path
-from kb.search.names import ID_OF_KEY, name_sql
+from kb.search.lookups import key_with_text, value_with_id
+from kb.search.names import name_sql
 from kb.sql.claims import trust_condition
 from ontologies.model import Atom, Kind, Rule, Term, Value, values
 
@@ -40,7 +41,7 @@ def settled(snapshot: Snapshot, perspective: Perspective, query: Query) -> tuple
         f"""
         SELECT kind, text, total FROM (
             SELECT c0, count(*) OVER () AS total FROM ({sql}) answer LIMIT {_FEW}
-        ) firsts, LATERAL (SELECT kind, text FROM {table} v WHERE id = c0 OFFSET 0) v
+        ) firsts, LATERAL {value_with_id("c0", table)} v
         """,
         params,
     )
@@ -70,22 +71,23 @@ def things(
     else:
         name = name_sql(snapshot.holdings, perspective.scope.trust, "v")
         direction = "DESC" if order.descending else "ASC"
-        keys = f"lacking, magnitude {direction} NULLS LAST, label {direction} NULLS LAST, c0"
+        keys = f"lacking, amount {direction} NULLS LAST, label {direction} NULLS LAST, c0"
         ranked = f"""
             SELECT * FROM (
                 SELECT DISTINCT ON (c0) * FROM ({sql}) answer, LATERAL (
-                    SELECT text = '{_NO_VALUE.text}' AS lacking, magnitude, lower(left(CASE
+                    SELECT text = '{_NO_VALUE.text}' AS lacking, magnitude AS amount,
+                    lower(left(CASE
                         WHEN kind <> '{Kind.KEY}' OR text = '{_NO_VALUE.text}' THEN text
                         ELSE coalesce({name}, CASE WHEN text NOT LIKE '\\_:%' THEN text END)
                     END, 200) COLLATE "default") AS label
-                    FROM {table} v WHERE id = answer.c{int(bool(order.path))} OFFSET 0
+                    FROM {value_with_id("c1" if order.path else "c0", table)} v OFFSET 0
                 ) keys ORDER BY c0, {keys}
             ) firsts ORDER BY {keys} {page}
         """
     rows = snapshot.budget.fetch(
         f"""
         SELECT v.kind, v.text FROM ({ranked}) ranked,
-        LATERAL (SELECT kind, text FROM {table} v WHERE id = c0 OFFSET 0) v ORDER BY {keys}
+        LATERAL {value_with_id("c0", table)} v ORDER BY {keys}
         """,
         params,
     )
@@ -103,9 +105,9 @@ def cells(
             SELECT c0, count(*) AS total, (array_agg(c1 ORDER BY c1))[:{most or ""}] AS ids
             FROM ({sql}) pairs GROUP BY c0
         ) grouped,
-        LATERAL (SELECT * FROM {table} v WHERE id = c0 OFFSET 0) thing,
+        LATERAL {value_with_id("c0", table)} thing,
         unnest(ids) c1,
-        LATERAL (SELECT * FROM {table} v WHERE id = c1 OFFSET 0) v
+        LATERAL {value_with_id("c1", table)} v
         """,
         params,
     )
@@ -133,7 +135,8 @@ def sources(
     trusted = trust_condition(perspective.scope.trust) or "true"
     rows = snapshot.budget.fetch(
         f"""
-        SELECT wanted, url FROM unnest($1::text[]) wanted, LATERAL ({ID_OF_KEY}) thing,
+        SELECT wanted, url FROM unnest($1::text[]) wanted,
+        LATERAL {key_with_text("wanted")} thing,
         LATERAL (
             SELECT page, sum(weight) AS weight FROM ((
                 SELECT page, 10 AS weight FROM claim

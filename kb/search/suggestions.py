@@ -8,7 +8,7 @@ from kb.perspective import Perspective
 from kb.search.asking import query_of
 from kb.search.census import Census, census_of
 from kb.search.facets import default_facets, facet
-from kb.search.form import ORDERED, Pattern, Step
+from kb.search.form import Pattern, Step
 from kb.search.memory import Memory
 from kb.search.properties import Property, properties_of
 from ontologies.model import Kind, Term
@@ -16,6 +16,7 @@ from ontologies.rdf import home_namespace
 
 _CATEGORIES = 8
 _QUESTIONS = 6
+_AMOUNTS = (Kind.NUMBER, Kind.DURATION)
 _HEAVIEST = 150_000  # claims to read: the home page is not worth a longer wait
 
 
@@ -64,7 +65,8 @@ def _worth_asking(census: Census, properties: list[Property]) -> list[Step]:
     measured = (
         each.steps[0]
         for each in own
-        if each.usage.share >= 0.5 and census.kinds(each.relation, 1).keys() <= set(ORDERED)
+        if each.usage.share >= 0.5
+        and census.kinds(each.relation, 1).most_common(1)[0][0] in _AMOUNTS
     )
     return [*islice(shared, 1), *islice(measured, 1)]
 
@@ -76,8 +78,9 @@ def _ask(
     found = facet(snapshot, perspective, query_of(Pattern(category), perspective), (step,))
     if found.distinct < 2 or found.counts[0][0].kind is Kind.TRUTH:
         return None
-    if (value := found.counts[0][0]).kind in ORDERED:
-        common = sorted((v for v, _ in found.counts), key=lambda v: v.magnitude or 0)
+    if (value := found.counts[0][0]).kind in _AMOUNTS:
+        alike = (other for other, _ in found.counts if other.kind is value.kind)
+        common = sorted(alike, key=lambda other: other.magnitude or 0)
         end = Pattern(most=common[(len(common) - 1) // 2])
     else:
         end = Pattern(value=value)

@@ -38,9 +38,9 @@ _TERMS_LISTED = 400
 
 @twin(blueprint, "/query")
 def ask() -> ResponseReturnValue:
-    if wants_json():
-        return _as_json(*_answered(_text()))
     text = request.args.get("q", "").strip()
+    if wants_json():
+        return _as_json(*_answered(text)) if text else {"terms": _terms(perspective())}
     page: dict[str, Any] = {"text": text, "answer": None, "error": None}
     page["example"] = next(filter(_is_asked, examples()), None)
     status = 200

@@ -1,17 +1,19 @@
 """What a request works with. A page reads one snapshot, so it is never torn by a crawl."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from typing import cast
 
 from flask import Flask, abort, current_app, g, request
 
+from kb.database import DatabaseUnavailable
 from kb.engine import Engine, Snapshot
 from kb.perspective import Perspective, Scope, scope_of
 from kb.search.names import names_of, sketches_of
 from kb.search.overview import offers
 from ontologies.model import Kind, Value
+from ontologies.problems import ShoehornError
 from search_ui.shell.features import Feature
 from search_ui.shell.wording import spoken, words
 
@@ -66,8 +68,20 @@ def snapshot() -> Snapshot:
 
 
 def close_snapshot() -> None:
+    """It only read, so nothing is lost if the database has gone since."""
     g.pop("snapshot", None)
-    g.pop("resources", ExitStack()).close()
+    with suppress(DatabaseUnavailable):
+        g.pop("resources", ExitStack()).close()
+
+
+def outage_behind(error: Exception) -> DatabaseUnavailable | None:
+    """Ends the snapshot with `error`, as only its transaction can tell a lost connection."""
+    g.pop("snapshot", None)
+    try:
+        g.pop("resources", ExitStack()).__exit__(type(error), error, error.__traceback__)
+    except ShoehornError as explained:
+        return explained if isinstance(explained, DatabaseUnavailable) else None
+    return None
 
 
 def scope() -> Scope:

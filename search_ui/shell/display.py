@@ -23,6 +23,7 @@ def install(app: Flask) -> None:
         phrase=wording.phrase,
         with_article=wording.with_article,
         short_key=wording.short_key,
+        ontology_name=wording.ontology_name,
         site=wording.site,
         spoken=wording.spoken,
         counted=wording.counted,

@@ -7,6 +7,7 @@ from kb.database import DatabaseUnavailable
 from kb.query import QueryError
 from kb.sql.budget import OverBudget
 from ontologies.problems import InputError, ShoehornError
+from search_ui.shell.context import outage_behind
 from search_ui.shell.features import wants_json
 
 _TITLES = {
@@ -21,12 +22,19 @@ _TITLES = {
 def install(app: Flask) -> None:
     app.register_error_handler(ShoehornError, _refused)
     app.register_error_handler(HTTPException, _http_failure)
+    app.register_error_handler(Exception, _unexpected)
 
 
 def status_of(error: ShoehornError) -> int:
     if isinstance(error, DatabaseUnavailable):
         return 503
     return 422 if isinstance(error, OverBudget) else 400
+
+
+def _unexpected(error: Exception) -> Response:
+    if outage := outage_behind(error):
+        return _refused(outage)
+    raise error  # for Flask to log, and to hand back as a 500
 
 
 def _refused(error: ShoehornError) -> Response:

@@ -3,6 +3,7 @@
 import re
 from urllib.parse import unquote
 
+from ontologies.catalog import short_name
 from ontologies.model import Kind, Term, Value
 
 _WORD = re.compile(r"[A-Z]{2,}s?(?![a-z])|[A-Z]?[^\W_A-Z]+|[A-Z]")
@@ -87,6 +88,17 @@ def site(url: str) -> str:
     """
     parts = short_key(url).split("/")
     return parts[-1 if url.startswith("file:") else 0] or url
+
+
+def ontology_name(ontology: object) -> str:
+    """Of an ontology or its `ID@VERSION`. The end of an IRI tells more than its start.
+
+    >>> ontology_name("http://www.lehigh.edu/2004/univ-bench.owl"), ontology_name("tse-ont@1.0")
+    ('univ-bench (lehigh.edu)', 'tse-ont 1.0')
+    """
+    id, _, version = str(ontology).partition("@")
+    name = f"{short_name(id)} ({site(id)})" if id.startswith("http") else short_key(id)
+    return f"{name} {short_name(version) if '/' in version else version}".strip()
 
 
 def spoken(value: Value) -> str:

@@ -45,7 +45,7 @@ export function complete(input, choose, find = fetchFrom(input.dataset.complete)
       option.append(Object.assign(document.createElement("small"), { textContent: value.value }));
     }
     option.addEventListener("mousedown", (event) => event.preventDefault()); // keeps the focus
-    option.addEventListener("click", () => choose(value));
+    option.addEventListener("click", () => take(value));
     return option;
   }
 
@@ -53,6 +53,11 @@ export function complete(input, choose, find = fetchFrom(input.dataset.complete)
     clearTimeout(timer);
     fetching?.abort();
     show([]);
+  }
+
+  function take(value) {
+    close();
+    choose(value);
   }
 
   async function suggest() {
@@ -75,7 +80,7 @@ export function complete(input, choose, find = fetchFrom(input.dataset.complete)
     const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (move && list.hidden) suggest();
     else if (move) activate((Math.max(active, Math.min(-move, 0)) + move + found.length) % found.length);
-    else if (event.key === "Enter" && active >= 0) choose(found[active]);
+    else if (event.key === "Enter" && active >= 0) take(found[active]);
     else if (event.key === "Escape") close();
     else return;
     event.preventDefault();

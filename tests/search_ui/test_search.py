@@ -128,6 +128,11 @@ def test_completion_offers_only_what_gives_results(get, monkeypatch, most_scanne
     assert names(category="Paper", q="'); \0 & !(") == []
 
 
+def test_a_constant_that_no_page_mentions_is_a_result(get):
+    rows = get("/api/search", category="Semester", sort="-.").json["rows"]
+    assert [row["thing"]["value"].partition("#")[2] for row in rows] == ["Spring", "Fall"]
+
+
 def test_a_row_has_its_cells_and_sources(get):
     answer = get("/api/search", category="Paper", column=["author", "published"]).json
     notes, *_, waves = answer["rows"]

@@ -10,7 +10,7 @@ from flask import request
 from ontologies.limits import Limits
 from ontologies.problems import ShoehornError
 from search_ui import Server, create_app
-from search_ui.shell import download
+from search_ui.shell import download, snapshot
 
 
 def fetch(url, path, method="GET", headers=None):
@@ -79,6 +79,22 @@ def test_a_download_that_fails_midway_never_looks_complete(database):
         assert fetch(server.url, "/file?size=10")[0] == 400
         with pytest.raises(http.client.IncompleteRead):
             fetch(server.url, "/file?size=100000")
+
+
+@pytest.mark.parametrize(
+    ("sql", "status", "code"),
+    [
+        ("SELECT pg_terminate_backend(pg_backend_pid())", 503, "database-unavailable"),
+        ("SELECT secret_mistake", 500, "internal-server-error"),
+    ],
+)
+def test_a_lost_connection_is_told_from_a_fault(database, sql, status, code):
+    app = create_app(database)
+    app.add_url_rule("/api/trial", "trial", lambda: snapshot().budget.fetch(sql))
+    response = app.test_client().get("/api/trial")
+    assert (response.status_code, response.json["error"]["code"]) == (status, code)
+    assert "secret_mistake" not in response.text
+    assert app.test_client().get("/api/search").status_code == 200
 
 
 def test_health_tells_when_the_database_is_gone(client, database):
