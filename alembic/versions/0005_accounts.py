@@ -2,10 +2,8 @@
 
 from alembic import op
 
-from kb.database.migrations import revisions
-
 revision = "0005"
-down_revision = max(earlier for earlier in revisions() if earlier < revision)
+down_revision = "0004"
 
 SCHEMA = """
 CREATE TABLE account (

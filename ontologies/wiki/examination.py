@@ -94,7 +94,7 @@ def _examine(wiki: Wiki, package: str, published: Published, budget: Budget) -> 
         breaks += _incompatibilities(found, drafts, package, published)
         findings += _findings(found, drafts, package, budget)
     except ShoehornError as why:
-        gaps = (*found.gaps, f"the checks did not finish: {why}")
+        gaps = (*found.gaps, str(why))
         found = replace(found, gaps=gaps, too_few_seconds=seconds)
     breaks += (replace(p, severity="warning") for p in findings if p.severity == "error")
     remarks = tuple(p for p in findings if p.severity != "error")
@@ -146,13 +146,16 @@ def _incompatibilities(
 def _findings(
     found: Examination, drafts: Editions, package: str, budget: Budget
 ) -> Iterator[Problem]:
+    if not budget.left:
+        raise ShoehornError("there was no time for the checks")
     ontology = drafts.ontology(package, drafts.language(package))
     if ontology is None:
         return
     # The checks know nothing of ranks, and the reasoner has explained what it found.
     heard = found.verdict.conflicts or found.verdict.outcomes
     known = (*_TOLD_BY_THE_WIKI, *(_TOLD_BY_THE_REASONER if heard else ()))
-    for finding in check(ontology, drafts.catalog(package), seconds=budget.left).findings:
+    seconds = math.ceil(budget.left * 10) / 10
+    for finding in check(ontology, drafts.catalog(package), seconds=seconds).findings:
         if finding.check not in known:
             page = next(filter(None, map(found.pages.get, finding.terms)), None)
             yield Problem(finding.severity, finding.check, finding.message, page)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lark import Token
 
 from ontologies.dl import syntax as dl
-from ontologies.model import Origin, Rule, RuleKind
+from ontologies.model import BASE_ONTOLOGY, Origin, Rule, RuleKind
 from ontologies.problems import did_you_mean
 from ontologies.rdf.namespaces import RDFS
 from ontologies.wiki import axioms
@@ -128,6 +128,8 @@ class _PageReader:
             head = f"package {package}" if name == HEADER else f"category {name}"
             message = f"this is the page of {expected}, but it begins with {page.sort} {page.title}"
             raise Fault("wrong-page", message, f"begin with a line such as “{head}”")
+        if package == BASE_ONTOLOGY:
+            raise Fault("bad-name", f"{package} is the name of SHOE's own ontology")
         container = parent_of(package) if name == HEADER else package
         if container and not self._names.shelf.page(PageId(container)):
             raise Fault("unknown-package", f"there is no package {container} to hold it")

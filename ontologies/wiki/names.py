@@ -26,6 +26,7 @@ class Names:
     def __init__(self, shelf: Shelf, catalog: Catalog) -> None:
         self.shelf, self.catalog = shelf, catalog
         self._headers: dict[str, Header] = {}
+        self._defined: dict[PageId, Entity] = {}
         self._meanings: dict[tuple[str, str], Entity] = {}
         self._opening: set[PageId] = set()
 
@@ -93,12 +94,13 @@ class Names:
         return types
 
     def defined(self, id: PageId) -> Entity:
-        page, namespace = self.shelf.page(id), self.header(id.package).namespace
-        iri = canonical_iri(page.one("iri")) if page else ""
-        if not iri:
-            is_rdf = self.header(id.package).is_rdf
-            iri = namespace + id.name if is_rdf else Term(id.package, id.name).iri
-        return Entity(iri, page.sort if page else None, id)
+        if id not in self._defined:
+            page, header = self.shelf.page(id), self.header(id.package)
+            iri = canonical_iri(page.one("iri")) if page else ""
+            if not iri:
+                iri = header.namespace + id.name if header.is_rdf else Term(*id).iri
+            self._defined[id] = Entity(iri, page.sort if page else None, id)
+        return self._defined[id]
 
     def check_access(self, package: str, iri: str) -> None:
         """An IRI opens no door that the term's name does not."""

@@ -39,8 +39,9 @@ def read_through(before: Wiki, after: Wiki, edits: Mapping[PageId, str]) -> Revi
     """The part of a review that needs no reasoning, and is all that can forbid an edit."""
     found = Review()
     for package in _affected(before, after, edits):
-        old, new = reading_problems(before, package), reading_problems(after, package)
-        known = set(old)
+        new = reading_problems(after, package)
+        elsewhere = any(problem.page not in edits for problem in new)
+        known = set(reading_problems(before, package)) if elsewhere else set()
         for problem in new:
             if problem.page in edits:
                 (found.errors if problem.severity == "error" else found.remarks).append(problem)

@@ -6,12 +6,12 @@ A view that writes is decorated with `requires(role)`, and its form holds `{{ cs
 from kb.accounts import Role
 from search_ui.accounts import administration, profile, sessions
 from search_ui.accounts.blueprint import blueprint
-from search_ui.accounts.guard import account, demand, requires, visitor
+from search_ui.accounts.guard import Refused, account, demand, requires, visitor
 from search_ui.shell import Feature
 
 __all__ = [
-    "FEATURE", "Role", "account", "administration", "demand", "profile", "requires", "sessions",
-    "visitor",
+    "FEATURE", "Refused", "Role", "account", "administration", "demand", "profile", "requires",
+    "sessions", "visitor",
 ]  # fmt: skip
 
 FEATURE = Feature(blueprint, "Account", "accounts.own", order=95)

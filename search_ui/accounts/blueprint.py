@@ -35,8 +35,6 @@ def refused(refusal: guard.Refused) -> Response:
             "accounts/refused.html",
             refusal=refusal,
             next=request.script_root + request.full_path.rstrip("?") if reading else "",
-            # A session may end while somebody writes. Their text must not end with it.
-            unsent=[text for text in request.form.values() if "\n" in text],
         )
         response = make_response(page)
     response.status_code = refusal.status

@@ -27,6 +27,8 @@ class Refused(Exception):
     def __init__(self, status: int, code: str, message: str) -> None:
         super().__init__(message)
         self.status, self.code = status, code
+        self.unsent = [text for text in request.form.values() if "\n" in text]
+        """A session may end while somebody writes. Their text must not end with it."""
 
 
 def requires(role: Role) -> Callable[[Callable[P, R]], Callable[P, R]]:

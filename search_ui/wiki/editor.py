@@ -12,6 +12,7 @@ from ontologies.wiki.model import HEADER, PageId, Sort, Visibility, parent_of
 from ontologies.wiki.review import Review
 from ontologies.wiki.script import VERBS, Line, parse_page, tidied
 from ontologies.wiki.script.forms import Form, form_of
+from search_ui.accounts import Refused
 from search_ui.shell import engine, whole_number
 from search_ui.shell.errors import status_of
 from search_ui.shell.twins import one_of
@@ -79,9 +80,13 @@ def edit(package: str, name: str) -> ResponseReturnValue:
 @blueprint.post("/wiki/<package>/<name>/edit")
 def submit(package: str, name: str) -> ResponseReturnValue:
     id = PageId(package, name)
-    account, action = editor_of(id), request.form.get("action", "preview")
-    as_form = "script" not in request.form
-    script = _form(id).script() if as_form else tidied(request.form["script"])
+    action, as_form = request.form.get("action", "preview"), "signature" in request.form
+    script = _form(id).script() if as_form else tidied(request.form.get("script", ""))
+    try:
+        account = editor_of(id)
+    except Refused as refusal:
+        refusal.unsent = [script]
+        raise
     draft = _Draft(id, script, whole_number("base", 0, 0, NEWEST), given("summary"), as_form)
     if action == "cancel":
         with writing() as connection:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Literal, NamedTuple
+from xml.etree import ElementTree
 
 import pyoxigraph
 from pyoxigraph import RdfFormat
@@ -12,6 +13,7 @@ from pyoxigraph import RdfFormat
 from ontologies.catalog import Catalog
 from ontologies.dl import syntax as dl
 from ontologies.model import Ontology, Source, Term, Use
+from ontologies.problems import ShoehornError
 from ontologies.reading import read_ontologies
 from ontologies.shoe import shoe_page, write_ontology
 from ontologies.wiki.entities import NAMESPACES
@@ -61,7 +63,12 @@ def ontology_in(source: Source) -> Ontology | None:
 
 def as_rdf_xml(turtle: str, url: str) -> bytes:
     quads = pyoxigraph.parse(turtle, RdfFormat.TURTLE, base_iri=url)
-    return pyoxigraph.serialize(quads, format=RdfFormat.RDF_XML, prefixes=NAMESPACES) or b""
+    try:
+        written = pyoxigraph.serialize(quads, format=RdfFormat.RDF_XML, prefixes=NAMESPACES) or b""
+        ElementTree.fromstring(written)  # the serializer lets control characters through
+    except (OSError, ElementTree.ParseError) as error:
+        raise ShoehornError(f"RDF/XML cannot hold this, but Turtle can: {error}") from None
+    return written
 
 
 class Editions:

@@ -13,7 +13,7 @@ from ontologies.dl.reasoner import Reasoner
 from ontologies.dl.syntax import short
 from ontologies.dl.tableau.absorption import Terminology
 from ontologies.model import Source
-from ontologies.problems import InputError
+from ontologies.problems import InputError, ShoehornError
 from ontologies.rdf import read_triples
 from ontologies.reading import read_ontologies
 from ontologies.wiki.formats import Editions
@@ -192,6 +192,13 @@ def test_each_format_holds_the_rest():
     }
     axioms = set(map(str, theory_in(drafts.owl("shop").text.encode()).axioms))
     assert axioms >= {"wrapping Range Stock", "DisjointClasses: Gift, Cheap", "Functional: price"}
+
+
+@pytest.mark.parametrize("statement", ['label "\\u0001"', 'note rdf:about "x"'])
+def test_what_rdf_xml_cannot_hold_is_refused_and_not_written_badly(statement):
+    turtle = Editions(wiki_of(f"package p\ncategory A\n  {statement}")).owl("p").text
+    with pytest.raises(ShoehornError, match="RDF/XML cannot hold this"):
+        as_rdf_xml(turtle, "http://example.org/")
 
 
 def test_the_script_loses_nothing():

@@ -59,18 +59,13 @@ def test_a_failed_log_in_tells_nothing(client, ada):
         assert "not-the-password" not in response.text
 
 
-@pytest.mark.parametrize(
-    ("wanted", "reached"),
-    [
-        ("/wiki?page=2", "/wiki?page=2"),
-        ("//example.org/", "/account"),
-        ("/\\example.org", "/account"),
-        ("/\t/example.org", "/account"),
-        ("https://example.org/", "/account"),
-    ],
-)
-def test_after_logging_in_one_stays_on_this_site(client, ada, wanted, reached):
-    assert log_in(client, form={"next": wanted}).location == reached
+def test_after_logging_in_one_stays_on_this_site(client, ada):
+    def reached(wanted):
+        return log_in(client.application.test_client(), form={"next": wanted}).location
+
+    assert reached("/wiki?page=2") == "/wiki?page=2"
+    elsewhere = ("//example.org/", "/\\example.org", "/\t/example.org", "https://example.org/")
+    assert set(map(reached, elsewhere)) == {"/account"}
 
 
 def test_a_form_needs_this_session_s_csrf_token(client, ada):

@@ -83,6 +83,12 @@ def test_a_stale_form_comes_back_with_both_sides(ada, bob):
     assert bob.put("animals/Dog", DOG, base=0).status_code == 409
 
 
+def test_a_form_sent_after_the_session_ended_comes_back_as_a_script(client):
+    form = {"sort": "category", "signature": "", "tag": "", "verb": "is", "rest": "Pet"}
+    response = client.post("/wiki/animals/Dog/edit", data=form)
+    assert (response.status_code, "category Dog\n  is Pet\n" in response.text) == (401, True)
+
+
 def test_a_lock_holds_until_it_expires_or_is_lifted(database, ada, bob, agent):
     eve = agent("eve", "editor")
     assert bob.send("POST", "animals/Dog/lock").json["holder"] == "bob"

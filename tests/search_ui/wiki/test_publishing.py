@@ -1,5 +1,5 @@
 import shoehorn
-from expose.config import Config, Site
+from expose.config import Config, Crawl, Site
 from expose.crawler import crawl
 from kb.database import Database
 from kb.store import load_catalog
@@ -66,7 +66,7 @@ def test_another_installation_crawls_what_is_published(ada, database, serving, n
         <RELATION NAME="s.offer"><ARG POS=1 VALUE=me><ARG POS=2 VALUE=4><ARG POS=3 VALUE=new>
         </RELATION></INSTANCE>"""
     with web.Server({"/": web.html(claims)}) as site, Database(elsewhere) as other:
-        crawl(other, Config((Site((site.url(),)),)))
+        assert not crawl(other, Config((Site((site.url(),)),), Crawl(trusted=(root,)))).problems
         with shoehorn.open(elsewhere) as kb:
             assert list(kb.query("Cheap(?x), Item(?x)", perspective="shop@1.0").rows) == [
                 ("urn:x:mug",)
