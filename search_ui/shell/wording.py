@@ -10,6 +10,7 @@ _WORD = re.compile(r"[A-Z]{2,}s?(?![a-z])|[A-Z]?[^\W_A-Z]+|[A-Z]")
 _DURATION_PART = re.compile(r"([\d.]+)([DHMS])")
 _PREPOSITIONS = {"about", "at", "by", "for", "from", "in", "of", "on", "to", "with", "as"}
 _NEGATED = {"is": "is not", "has": "has no"}
+_KEY_END = 28
 _UNITS = {"D": "d", "H": "h", "M": "min", "S": "s"}
 
 
@@ -108,7 +109,8 @@ def spoken(value: Value) -> str:
     """
     match value.kind:
         case Kind.KEY:
-            return short_key(value.text)
+            key = short_key(value.text)
+            return key if len(key) <= 2 * _KEY_END + 8 else f"{key[:_KEY_END]}…{key[-_KEY_END:]}"
         case Kind.TRUTH:
             return "yes" if value.text == "true" else "no"
         case Kind.DATE:
