@@ -24,11 +24,14 @@ def forget(database: Database, target: str, *, prefix: bool, limits: Limits) -> 
     is_path = os.path.exists(target)  # noqa: PTH110 - Path.exists raises on a long URL
     if is_path and Path(target).is_dir() and not prefix:
         raise ShoehornError(f"{target} is a folder: add --prefix to forget all that came from it")
-    loaded = (
-        {entry.url: entry.digest for entry in _entries(Path(target), limits)} if is_path else {}
-    )
+    entries = _entries(Path(target), limits) if is_path else ()
+    loaded = {entry.url: entry.digest for entry in entries}
+    name = Path(target).resolve().as_uri() + "/" * Path(target).is_dir() if is_path else target
     with database.writing() as connection:
-        pages = _loaded_pages(connection, loaded) | _named_pages(connection, target, prefix)
+        pages = _named_pages(connection, name, prefix and (not is_path or name.endswith("/")))
+        # A file that is stored under its path may name another file's URL as its canonical one.
+        if not pages or name.endswith("/"):
+            pages |= _loaded_pages(connection, loaded)
         if not pages:
             raise ShoehornError(_nothing_found(connection, target, prefix))
         forgotten = forget_pages(connection, pages)

@@ -14,7 +14,7 @@ from ontologies.checks.model import SEVERITIES, Finding, Report, as_json
 from ontologies.checks.reading import examine
 from ontologies.checks.solver import OutOfBudget, Solver
 from ontologies.checks.user_rules import run_rules
-from ontologies.model import Ontology, Source, Term
+from ontologies.model import Claim, Ontology, Source, Term
 
 __all__ = [
     "CHECKS", "SEVERITIES", "Finding", "OutOfBudget", "Report", "as_json", "check", "translation",
@@ -40,6 +40,7 @@ def check(
     ontology: Ontology,
     catalog: Catalog | None = None,
     *,
+    data: Sequence[Claim] = (),
     rules: Sequence[Source] = (),
     claims: Mapping[Term, int] | None = None,
     closed: Sequence[str] | None = None,
@@ -47,11 +48,11 @@ def check(
 ) -> Report:
     """Run the built-in checks and the user's `rules`. Raises OutOfBudget after `seconds`.
 
-    `catalog` has what the ontology extends. `claims` counts the stored claims by term, to find
-    the unused ones. With `closed`, a list of names that may be empty, the report also has what
-    holds in all stable models.
+    `catalog` has what the ontology extends. `data` is what its document says of individuals, if
+    its source does not. `claims` counts the stored claims by term, to find the unused ones. With
+    `closed`, a list of names that may be empty, the report has what holds in all stable models.
     """
-    solver, examined = Solver(seconds), examine(ontology, catalog or Catalog())
+    solver, examined = Solver(seconds), examine(ontology, catalog or Catalog(), data)
     facts = Facts(examined, claims)
     explainer = Explainer(facts)
     findings: list[Finding] = []
@@ -70,9 +71,11 @@ def check(
     return Report(examined.ontology, tuple(sorted(set(findings), key=_rank)), measured, world)
 
 
-def translation(ontology: Ontology, catalog: Catalog, closed: Sequence[str]) -> str:
+def translation(
+    ontology: Ontology, catalog: Catalog, closed: Sequence[str], data: Sequence[Claim] = ()
+) -> str:
     """The disjunctive logic program for an ontology, as clingo reads it."""
-    return program_for(examine(ontology, catalog), closed)
+    return program_for(examine(ontology, catalog, data), closed)
 
 
 def _rules(name: str) -> str:

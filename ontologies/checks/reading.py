@@ -1,7 +1,7 @@
 """An ontology as the checks need it: its axioms, and what its text declares, repeats or lacks."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -17,13 +17,14 @@ from ontologies.model import Claim, Kind, Ontology, Term, Use, canonical_iri, te
 from ontologies.problems import Diagnostic, did_you_mean
 from ontologies.rdf import home_namespace, read_triples
 from ontologies.rdf.documents import decompressed
-from ontologies.rdf.namespaces import BUILT_IN, OWL, RDFS, TYPE, names
+from ontologies.rdf.namespaces import BUILT_IN, OWL, RDFS, TYPE, XSD, names
 from ontologies.shoe import read_shoe, settle
 from ontologies.shoe.report import Flaw, Suggestion
 from ontologies.vocabulary import atoms_of
 
 _DESCRIBING = names(RDFS, "subClassOf subPropertyOf domain range label") | {OWL + "equivalentClass"}
 _LINKS = {TYPE: "instanceOf", RDFS + "subClassOf": "isa"}
+_DATATYPES = {Kind.NUMBER: "decimal", Kind.TRUTH: "boolean"}
 _UNDEFINED = ("unknown-term", "unknown-prefix")
 
 _Link = tuple[str, str, str]
@@ -62,12 +63,16 @@ class Examined:
         return self.catalog.extended(self.ontology)
 
 
-def examine(ontology: Ontology, known: Catalog) -> Examined:
+def examine(ontology: Ontology, known: Catalog, data: Iterable[Claim] = ()) -> Examined:
     """`ontology` takes the place of any in the catalog that has its id and version."""
     is_known = known.get(ontology.id, ontology.version) is ontology
     catalog = known if is_known else Catalog([ontology, *known])
     linked = catalog.extended(ontology)[0]
     examined = (_examine_shoe if linked.language == "shoe" else _examine_owl)(linked, catalog)
+    terms = set().union(*map(_terms, examined.extended))
+    stated = set(examined.own_axioms)
+    asserted = _assertions((claim for claim in data if claim.term in terms), linked)
+    examined.own_axioms += (axiom for axiom in asserted if axiom not in stated)
     if len(examined.extended) > 1:
         theory, own = theory_of(linked, catalog), set(examined.own_axioms)
         examined.imported_axioms = [axiom for axiom in theory.axioms if axiom not in own]
@@ -169,7 +174,7 @@ def _examine_shoe(ontology: Ontology, catalog: Catalog) -> Examined:
     return examined
 
 
-def _assertions(claims: Sequence[Claim], ontology: Ontology) -> Iterator[dl.Axiom]:
+def _assertions(claims: Iterable[Claim], ontology: Ontology) -> Iterator[dl.Axiom]:
     """What the instances on an ontology's own page claim, as an OWL file's individuals would."""
     for claim in claims:
         iri = ontology.renames.get(claim.term, claim.term).iri
@@ -179,7 +184,9 @@ def _assertions(claims: Sequence[Claim], ontology: Ontology) -> Iterator[dl.Axio
             case (subject, value) if subject.kind is value.kind is Kind.KEY:
                 yield dl.Related(subject.text, dl.Role(iri), value.text)
             case (subject, value) if subject.kind is Kind.KEY:
-                only = dl.Values((dl.Literal(value.text),))
+                only = dl.Values(
+                    (dl.Literal(value.text, XSD + _DATATYPES.get(value.kind, "string")),)
+                )
                 yield dl.Instance(subject.text, dl.AtLeast(1, dl.Role(iri, data=True), only))
 
 

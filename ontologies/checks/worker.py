@@ -15,6 +15,8 @@ import clingo
 from clingo import ast
 
 _IGNORED = (ast.ASTType.ShowSignature, ast.ASTType.ShowTerm, ast.ASTType.Minimize)
+# Each stable model rules out what it lacks, so the less alike they are, the fewer are needed.
+_FAR_APART = ("--sign-def=rnd", "--restart-on-model", "--save-progress=0")
 
 
 def answer(request: dict[str, Any]) -> dict[str, Any]:
@@ -23,7 +25,7 @@ def answer(request: dict[str, Any]) -> dict[str, Any]:
     def log(_: clingo.MessageCode, message: str) -> None:
         messages.append(message)
 
-    control = clingo.Control(["--enum-mode=cautious", "--models=0"], log)
+    control = clingo.Control(["--enum-mode=cautious", "--models=0", *_FAR_APART], log)
     try:
         with ast.ProgramBuilder(control) as builder:
             for number, text in enumerate(request["untrusted"]):
@@ -35,11 +37,7 @@ def answer(request: dict[str, Any]) -> dict[str, Any]:
     if request["suspects"]:
         return {"messages": messages, "atoms": _blame(control, request["suspects"])}
     holding: list[list[clingo.Symbol]] = []
-
-    def narrow(model: clingo.Model) -> None:
-        holding[:] = [list(model.symbols(shown=True))]
-
-    control.solve(on_model=narrow)
+    control.solve(on_last=lambda model: holding.append(list(model.symbols(shown=True))))
     return {"messages": messages, "atoms": list(map(_plain, holding[0])) if holding else None}
 
 

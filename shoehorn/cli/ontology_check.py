@@ -7,11 +7,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
 import typer
 
-from ontologies.model import Ontology, Source, Term
+from ontologies.model import Claim, Ontology, Source, Term
 from ontologies.problems import InputError, ShoehornError, did_you_mean
 from ontologies.wording import counted, listed
 from shoehorn.cli import terminal
@@ -24,6 +24,13 @@ if TYPE_CHECKING:
 
 _MOST_FINDINGS = 25
 _MOST_AXIOMS = 8
+
+
+class _Subject(NamedTuple):
+    ontologies: list[Ontology]
+    catalog: "Catalog"
+    data: list[Claim]
+    claims: dict[Term, int] | None
 
 
 def register(app: typer.Typer) -> None:
@@ -77,14 +84,16 @@ def check(
 
     files = list(map(_rule_file, rules or ()))
     levels = _known_levels(fail_on or (), files)
-    ontologies, catalog, claims = _ontologies(name, imports or (), config, db)
+    ontologies, catalog, data, claims = _subject(name, imports or (), config, db)
     if program:
         for ontology in ontologies:
-            terminal.show(checks.translation(ontology, catalog, closed or ()))
+            terminal.show(checks.translation(ontology, catalog, closed or (), data))
         return
     terms = closed or ([] if stable_models else None)
     reports = [
-        checks.check(each, catalog, rules=files, claims=claims, closed=terms, seconds=timeout)
+        checks.check(
+            each, catalog, data=data, rules=files, claims=claims, closed=terms, seconds=timeout
+        )
         for each in ontologies
     ]
     if format == "json":
@@ -123,10 +132,7 @@ def _known_levels(given: Sequence[str], files: Sequence[Source]) -> set[str]:
     return levels
 
 
-def _ontologies(
-    name: str, imports: Sequence[str], config: Path | None, db: str
-) -> tuple[list[Ontology], "Catalog", dict[Term, int] | None]:
-    """What to check, what it may extend, and for a stored one the claims by term."""
+def _subject(name: str, imports: Sequence[str], config: Path | None, db: str) -> _Subject:
     from expose.config import read_config
     from expose.ontology_files import ontology_page
     from ontologies.catalog import Catalog
@@ -141,9 +147,12 @@ def _ontologies(
 
         with Database(db) as database, database.reading() as connection:
             stored, claims = load_catalog(connection), claims_by_term(connection)
-        return [stored.find(name)], Catalog([*stored, *given]) if given else stored, claims
-    found = ontology_page(name, limits).ontologies
-    return found, catalog_of([*found, *given]), None
+        return _Subject([stored.find(name)], Catalog([*stored, *given]), [], claims)
+    page = ontology_page(name, limits)
+    found = page.ontologies
+    # Of JSON-LD, RDFa and very large files, an ontology's source keeps only the definitions.
+    is_abridged = found[0].source.media_type == "application/n-triples"
+    return _Subject(found, catalog_of([*found, *given]), [*page.claims] * is_abridged, None)
 
 
 def _is_file(name: str, db: str) -> bool:

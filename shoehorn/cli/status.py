@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -31,16 +32,18 @@ def status(
     """Show what is stored, what waits for an ontology, and what went wrong."""
     from kb.crawl.runs import recent_runs
     from kb.database import Database
+    from kb.database.location import is_url
     from kb.report import overview
 
     with Database(db) as database, database.reading() as connection:
         found, runs = overview(connection), recent_runs(connection, 1)
+    name = database.name if is_url(db) else str(Path(db).resolve())
     if format == "json":
         last = asdict(runs[0]) if runs else None
-        whole = {"database": database.name, **asdict(found), "last_crawl": last}
+        whole = {"database": name, **asdict(found), "last_crawl": last}
         print(json.dumps(whole, indent=2, default=lambda time: time.isoformat()))
     else:
-        _show_totals(database.name, found, runs)
+        _show_totals(name, found, runs)
         _show_troubles(found)
 
 

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import clingo
 import pytest
+import rdflib
 
 from ontologies import library
 from ontologies.checks import CHECKS
@@ -46,8 +47,10 @@ def test_a_missing_file_is_told_as_one(run_cli, tmp_path, args):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_table_shows_the_closed_world(run_cli):
-    out = run_cli("ontology", "check", PRINTER, "--closed", "component").out
+@pytest.mark.parametrize(("syntax", "name"), [("xml", "a.owl"), ("json-ld", "a.jsonld")])
+def test_the_table_shows_the_closed_world(run_cli, tmp_path, syntax, name):
+    rdflib.Graph().parse(PRINTER).serialize(tmp_path / name, syntax)
+    out = run_cli("ontology", "check", name, "--closed", "component").out
     assert "office: hpPrinter*, hpProduct*, personalPrinter, printer, product" in out
 
 

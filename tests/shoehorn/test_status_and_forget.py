@@ -158,3 +158,21 @@ def test_the_ontology_of_a_forgotten_page_stays(cli):
     cli("load", path)
     assert "general-ont@1.0" in cli("forget", path).err
     assert (status(cli)["pages"], status(cli)["ontologies"]) == (0, ["general-ont@1.0"])
+
+
+def test_a_file_takes_no_other_with_the_same_canonical_url(cli, database, tmp_path):
+    for name in ("ann", "bob"):
+        link = '<link rel="canonical" href="http://a.test/">'
+        (tmp_path / f"{name}.html").write_text(link + PERSON.format(name=name))
+    cli("load", "ann.html", "bob.html")
+    cli("forget", "bob.html")
+    assert stored(database)[0] == {"http://a.test/"}
+
+
+def test_a_folder_that_is_named_like_a_host_is_the_folder(cli, database, tmp_path):
+    (tmp_path / "a.test").mkdir()
+    (tmp_path / "a.test/ann.html").write_text(PERSON.format(name="ann"))
+    cli("load", "a.test")
+    store(database, "http://a.test/")
+    cli("forget", "--prefix", "a.test")
+    assert stored(database)[0] == {"http://a.test/"}

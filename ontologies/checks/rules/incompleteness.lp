@@ -13,20 +13,23 @@ settled(A, B) :- unstated(A, B), atOrBelow(A, C), atOrBelow(B, D), disjointWith(
 settled(A, B) :- unstated(A, B), atOrBelow(C, A), atOrBelow(C, B).
 settled(A, B) :- unstated(A, B), memberOf(X, A), memberOf(X, B).
 gap(P, A, B) :- unstated(P, A, B), not settled(A, B).
+gap(P, B, A) :- gap(P, A, B).
+partial(P) :- gap(P, _, _).
+
+% One gap and one statement for each sibling show what is wrong. All of them could be millions.
+example(P, A, First) :- gap(P, A, _), First = #min { B : gap(P, A, B) }.
 
 finding("incomplete-disjointness", warning,
-    "only some subclasses of {0} are stated to be disjoint; these pairs are not: {gaps}", P) :-
-    gap(P, _, _).
-listed("incomplete-disjointness", P, gaps, (A, B)) :- gap(P, A, B), A < B.
-listed("incomplete-disjointness", P, gaps, (B, A)) :- gap(P, A, B), B < A.
-listed("incomplete-disjointness", P, disjoint, A) :- parted(P, A), gap(P, _, _).
-% One statement for each class shows the partition; all of them could be thousands.
+    "only some subclasses of {0} are stated to be disjoint; among the pairs that are not: {gaps}",
+    P) :- partial(P).
+listed("incomplete-disjointness", P, gaps, (A, B)) :- example(P, A, B), A < B.
+listed("incomplete-disjointness", P, gaps, (B, A)) :- example(P, A, B), B < A.
+listed("incomplete-disjointness", P, disjoint, A) :- partial(P), parted(P, A).
 because("incomplete-disjointness", P, disjointWith(A, First)) :-
-    parted(P, A), gap(P, _, _), First = #min { B : apart(P, A, B) }.
-because("incomplete-disjointness", P, isa(B, P)) :- gap(P, _, B).
+    partial(P), parted(P, A), First = #min { B : apart(P, A, B) }.
+because("incomplete-disjointness", P, isa(A, P)) :- example(P, A, _).
 
-% The paper's measure: classes of which most pairs of subclasses are disjoint, but not all.
+% The paper's measure: classes of whose subclasses most pairs are disjoint, but not all.
 mostlyDisjoint(P) :-
-    gap(P, _, _), own(P),
-    #sum { 1, A, B : apart(P, A, B), A < B; -1, Pair : listed("incomplete-disjointness", P, gaps, Pair) } > 0.
+    partial(P), own(P), #sum { 1, A, B : apart(P, A, B); -1, A, B : gap(P, A, B) } > 0.
 measure(mostly_disjoint, N) :- N = #count { P : mostlyDisjoint(P) }.

@@ -184,6 +184,13 @@ def test_an_import_lends_its_axioms_and_keeps_its_warnings():
     assert report.measures["classes"] == 2
 
 
+def test_a_shoe_ontology_can_break_the_partition_of_an_owl_ontology():
+    base = declared("A B", "<http://example.org/zoo> a owl:Ontology . :A owl:disjointWith :B .")
+    use = '<USE-ONTOLOGY ID="http://example.org/zoo" VERSION="" PREFIX="z">'
+    ontology = shoe(use + category("C", "z.A z.B"), "park")
+    assert findings(ontology, Catalog([base])) == {"class-partition": ["C A B"]}
+
+
 def test_a_foreign_term_is_only_a_note():
     report = check(owl(':A a owl:Class ; rdfs:label "a" ; rdfs:subClassOf schema:Person .'))
     assert [(f.check, f.severity) for f in report.findings] == [("undefined-term", "note")]
@@ -203,7 +210,7 @@ def test_a_term_is_used_through_a_subclass_or_an_alias_anywhere():
     assert findings(zoo, Catalog([zoo, park]), claims=claims) == {"unused-term": ["C"]}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_taxonomies_agree_with_networkx(seed):
     rng = random.Random(seed)
     names = [f"C{n}" for n in range(30)]

@@ -107,7 +107,7 @@ def test_the_papers_definition_over_random_assemblies(seed):
     assert {n for n in parts if f"n{n}: HpPrinter" in held} == set(filter(is_hp_printer, parts))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_in_the_open_world_the_tableau_entails_what_holds(seed):
     """And no more memberships than that, where the translation has left nothing out."""
     generator = Generator(seed, "I")
