@@ -20,7 +20,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-import networkx as nx
+import networkx as nx  # type: ignore[import-untyped]
 
 from expose.loading import load_paths
 from kb.database import Database
@@ -161,7 +161,8 @@ def _compare(workload: Workload, limit: int, patience: int) -> str:
                 return analyze(snapshot, inquiry, limit)
 
         seconds, analysis = _timed(trace, 3)
-        page, _ = _timed(partial(_page(database), {"from": source, "to": product}), 3)
+        asked = {"from": source, "to": product, "limit": str(limit)}
+        page, _ = _timed(partial(_page(database), asked), 3)
     ours = {" ".join(value.text.removeprefix(KEY) for value in path) for path in analysis.paths}
     building, graph = _timed(partial(nx.DiGraph, workload.steps), 1)
     cells = [workload.name, f"{len(ours):,}{'+' * analysis.truncated}"]
@@ -183,6 +184,7 @@ def _growth(steps: int) -> Iterator[str]:
         "what went into this": {"to": "r{}-5-0"},
         "through one process": {"via": "pr{}-12"},
         "from one material to a category": {"from": "r{}-0-0", "to": "Product"},
+        "a few steps, so that the store's share is largest": {"from": "r{}-9-0"},
     }
     yield f"| selective page | {steps // 10:,} steps | {steps:,} steps | growth |"
     yield "|---|--:|--:|--:|"
@@ -200,7 +202,7 @@ def _growth(steps: int) -> Iterator[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--steps", type=int, default=100_000, help="at least 2,000")
-    parser.add_argument("--limit", type=int, default=1000, help="paths to list")
+    parser.add_argument("--limit", type=int, default=1000, help="paths to list, up to 10,000")
     parser.add_argument("--patience", type=int, default=10, help="seconds for networkx")
     options = parser.parse_args()
     print(

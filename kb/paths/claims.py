@@ -16,7 +16,6 @@ _PAGES_SHOWN = 5
 
 class Witness(NamedTuple):
     url: str
-    title: str
     wrapper: str
     """The wrapper that read the step from the page's layout, if its author never claimed it."""
 
@@ -39,7 +38,7 @@ def testimony_for(
     claims = read_claims(feeds, given, (), trust_condition(under.scope.trust), ["page", "p"])
     rows = snapshot.budget.fetch(
         f"""
-        SELECT process, material, pages, url, left(title, 200),
+        SELECT process, material, pages, url,
                CASE WHEN (SELECT bool_and(wrapped) FROM predicate WHERE id = ANY (predicates))
                     THEN wrapper ELSE '' END
         FROM unnest($1::bigint[], $2::bigint[]) step (process, material), LATERAL (

@@ -76,16 +76,16 @@ def step_in_words(step: Step, start: str, end: str) -> str:
 
 def picture_of(graph: Graph, names: Mapping[Value, str]) -> Picture:
     fed = {step.end for step in graph.steps}
-
-    def precedence(node: Node) -> tuple[bool, ...]:
-        """The flow is drawn from the sources, so that a loop's last step is the one that climbs."""
-        return node.is_process, Role.SOURCE not in graph.nodes[node].matches, node in fed
-
-    named = {node: name_of(node.value, names) for node in sorted(graph.nodes, key=precedence)}
+    # The flow is drawn from where it starts, so that a loop's last step is the one that climbs.
+    sources = [node for node, facts in graph.nodes.items() if Role.SOURCE in facts.matches]
+    nodes = sorted(graph.nodes, key=lambda node: (node.is_process, node in fed))
+    named = {node: name_of(node.value, names) for node in nodes}
     lines = {node: lines_of(name) for node, name in named.items()}
-    layout = lay_out({node: _size(lines[node]) for node in named}, list(graph.steps))
+    layout = lay_out({node: _size(lines[node]) for node in named}, list(graph.steps), sources)
     shapes = {}
-    for n, node in enumerate(sorted(named, key=lambda node: layout.boxes[node][1::-1])):
+    for n, node in enumerate(
+        sorted(named, key=lambda n: (round(layout.boxes[n].y), layout.boxes[n].x))
+    ):
         box = layout.boxes[node]
         first = box.y - LINE_HEIGHT * (len(lines[node]) - 1) / 2
         placed = [(line, first + LINE_HEIGHT * k) for k, line in enumerate(lines[node])]

@@ -1,10 +1,8 @@
 """The routes of the path analyzer."""
 
 import re
-from collections.abc import Mapping
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 from flask import Response, redirect, render_template, request
 from flask.typing import ResponseReturnValue
@@ -15,7 +13,6 @@ from kb.paths import (
     Analysis,
     Graph,
     Inquiry,
-    Step,
     Wording,
     analyze,
     choices,
@@ -28,12 +25,12 @@ from kb.paths.inquiry import spelling_of
 from ontologies.model import Value
 from ontologies.problems import ShoehornError
 from search_ui.paths import pickers
+from search_ui.paths.describing import as_json, why_url
 from search_ui.paths.labels import name_of, plain
-from search_ui.paths.picture import picture_of
+from search_ui.paths.picture import Arrow, Picture, picture_of
 from search_ui.shell import (
     blueprint_for,
     here,
-    link,
     names,
     perspective,
     scope,
@@ -52,6 +49,7 @@ blueprint.add_app_template_filter(plain, "xml_text")
 _LISTED = 1000
 _PAGE_SIZE = 20
 _LISTING_SECONDS = 3
+_LOOPS_SHOWN = 5
 _ENDS_SHOWN = 16  # nodes at each end of a long path in the list
 
 
@@ -65,7 +63,8 @@ def analyzer() -> ResponseReturnValue:
             raise
         return _without_inquiry(error)
     if wants_json():
-        return _as_json(_analysis(inquiry))
+        analysis = _analysis(inquiry)
+        return as_json(analysis, _graph(analysis))
     form = _form(inquiry)
     if meant := {picker.parameter: picker.meant for picker in form if picker.meant}:
         return redirect(here(**meant, **{name + pickers.TYPED: None for name in meant}))
@@ -76,15 +75,14 @@ def analyzer() -> ResponseReturnValue:
 def exported() -> Response:
     inquiry = _inquiry()
     analysis = _analysis(inquiry)
-    number = _highlighted(analysis)
-    graph = graph_of(snapshot(), analysis, max(number - 1, 0))
+    graph = _graph(analysis)
     picture = picture_of(graph, names(node.value for node in graph.nodes))
     svg = render_template(
         "paths/export.svg",
         title=pickers.title_of(_form(inquiry)),
         graph=graph,
         picture=picture,
-        lit=picture.along(nodes_along(analysis.paths[number - 1])) if number else [],
+        lit=_lit(analysis, picture),
         style=_standalone_style(),
         under=inquiry.perspective,
     )
@@ -128,6 +126,15 @@ def _highlighted(analysis: Analysis) -> int:
     return number if number <= len(analysis.paths) else 0
 
 
+def _graph(analysis: Analysis) -> Graph:
+    return graph_of(snapshot(), analysis, first=max(_highlighted(analysis) - 1, 0))
+
+
+def _lit(analysis: Analysis, picture: Picture) -> list[Arrow]:
+    number = _highlighted(analysis)
+    return picture.along(nodes_along(analysis.paths[number - 1])) if number else []
+
+
 def _page(analysis: Analysis, form: list[pickers.Picker]) -> str:
     inquiry, number = analysis.inquiry, _highlighted(analysis)
     under = inquiry.perspective
@@ -135,7 +142,7 @@ def _page(analysis: Analysis, form: list[pickers.Picker]) -> str:
     page = min(whole_number("page", max(number - 1, 0) // _PAGE_SIZE + 1), last_page)
     start = (page - 1) * _PAGE_SIZE
     listed = [nodes_along(path) for path in analysis.paths[start : start + _PAGE_SIZE]]
-    graph = graph_of(snapshot(), analysis, max(number - 1, 0))
+    graph = _graph(analysis)
     ends = (
         n
         for nodes in (*listed, *graph.loops)
@@ -160,13 +167,14 @@ def _page(analysis: Analysis, form: list[pickers.Picker]) -> str:
         picture=picture,
         listed=list(enumerate(listed, start + 1)),
         number=number,
-        lit=picture.along(nodes_along(analysis.paths[number - 1])) if number else [],
+        lit=_lit(analysis, picture),
         page=page,
         size=_PAGE_SIZE,
+        loops_shown=_LOOPS_SHOWN,
         ends_shown=_ENDS_SHOWN,
         name_of=cache(partial(name_of, names=known)),
         spelt=partial(spelling_of, vocabulary=vocabulary),
-        why=partial(_why_url, inquiry),
+        why=partial(why_url, inquiry),
     )
 
 
@@ -183,52 +191,6 @@ def _without_inquiry(error: ShoehornError) -> ResponseReturnValue:
         knowing=pickers.ontologies_knowing(asked),
     )
     return page, 400 if is_mistake else 200
-
-
-def _why_url(inquiry: Inquiry, step: Step) -> str:
-    atom, under = step.atom(inquiry), inquiry.perspective
-    text = f"{under.vocabulary.name_of(atom.term)}({', '.join(map(str, atom.args))})"
-    return link("proofs.why", under, q=text)
-
-
-def _as_json(analysis: Analysis) -> dict[str, Any]:
-    graph = graph_of(snapshot(), analysis, max(_highlighted(analysis) - 1, 0))
-    return {
-        **tables.as_json(analysis),
-        "perspective": str(analysis.inquiry.perspective),
-        **Remarks([*analysis.notes, *filter(None, [analysis.cut])], analysis.left_out).as_json(),
-        "graph": _graph_json(analysis.inquiry, graph, names(node.value for node in graph.nodes)),
-    }
-
-
-def _graph_json(inquiry: Inquiry, graph: Graph, known: Mapping[Value, str]) -> dict[str, Any]:
-    return {
-        "truncated": graph.is_cut,
-        "total_steps": graph.total_steps,
-        "nodes": [
-            {
-                **value_json(node.value, known),
-                "is_process": node.is_process,
-                "matches": [pickers.PARAMETERS[role] for role in facts.matches],
-                "hidden_steps": facts.hidden_steps,
-            }
-            for node, facts in graph.nodes.items()
-        ],
-        "steps": [
-            {
-                "from": step.start.value.to_json(),
-                "to": step.end.value.to_json(),
-                "is_output": step.start.is_process,
-                "pages": [witness.url for witness in facts.testimony.witnesses],
-                "page_count": facts.testimony.pages,
-                "why": _why_url(inquiry, step),
-                "in_loop": facts.in_loop,
-                "on_path": facts.on_path,
-            }
-            for step, facts in graph.steps.items()
-        ],
-        "loops": [[node.value.to_json() for node in loop] for loop in graph.loops],
-    }
 
 
 def _attachment(content: str, media_type: str, filename: str) -> Response:

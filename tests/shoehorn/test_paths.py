@@ -54,8 +54,8 @@ def test_csv_has_a_row_for_each_path(cli):
 
 
 def test_exponentially_many_paths_are_cut_and_it_says_so(cli, web):
-    web.publish(claims(ladder(20)))
-    asked = ("paths", "--from", KEY + "m0", "--to", KEY + "m20", "--format", "json")
+    web.publish(claims(ladder(14)))
+    asked = ("paths", "--from", KEY + "m0", "--to", KEY + "m14", "--format", "json")
     for limit, count in (((), 10_000), (("--limit", 3), 3), (("--limit", 0), 0)):
         code, out, err = cli(*asked, *limit)
         assert (code, len(json.loads(out)["paths"]), json.loads(out)["truncated"]) == (

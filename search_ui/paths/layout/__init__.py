@@ -27,10 +27,13 @@ class Layout(Generic[N]):
     """Every edge leaves the bottom of one box and enters the top of another."""
 
 
-def lay_out(sizes: Mapping[N, Size], edges: Sequence[tuple[N, N]]) -> Layout[N]:
-    """Every node must have an edge. The flow starts from those that come first in `sizes`."""
+def lay_out(
+    sizes: Mapping[N, Size], edges: Sequence[tuple[N, N]], sources: Sequence[N] = ()
+) -> Layout[N]:
+    """Every node must have an edge. The flow starts at `sources`, or else early in `sizes`."""
     parts = [
-        _connected({node: sizes[node] for node in part}, edges) for part in _parts(sizes, edges)
+        _connected({node: sizes[node] for node in part}, edges, sources)
+        for part in _parts(sizes, edges)
     ]
     parts.sort(key=lambda part: -part.size.height)
     area = sum((part.size.width + _MARGIN) * (part.size.height + _MARGIN) for part in parts)
@@ -66,10 +69,13 @@ def _parts(sizes: Mapping[N, Size], edges: Sequence[tuple[N, N]]) -> Iterator[li
             yield sorted(part, key=place.__getitem__)
 
 
-def _connected(sizes: Mapping[N, Size], edges: Sequence[tuple[N, N]]) -> Layout[N]:
+def _connected(
+    sizes: Mapping[N, Size], edges: Sequence[tuple[N, N]], sources: Sequence[N]
+) -> Layout[N]:
     nodes = list(sizes)
     number = {node: n for n, node in enumerate(nodes)}
-    graph = layered(len(nodes), [(number[a], number[b]) for a, b in edges if a in number])
+    numbered = [(number[start], number[end]) for start, end in edges if start in number]
+    graph = layered(len(nodes), numbered, [number[n] for n in sources if n in number])
     rows = ordered(graph)
     x = placed(graph, rows, [size.width for size in sizes.values()])
     boxes, routes, height = routed(graph, rows, x, list(sizes.values()))

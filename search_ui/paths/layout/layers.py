@@ -37,9 +37,9 @@ class Layered:
             self.above[lower].append(upper)
 
 
-def layered(vertices: int, edges: Sequence[Edge]) -> Layered:
-    """Loops are entered at their vertex with the lowest number, if nothing else leads to them."""
-    returning = _returning(vertices, edges)
+def layered(vertices: int, edges: Sequence[Edge], sources: Sequence[int]) -> Layered:
+    """The flow starts from the sources, and otherwise from the vertices with low numbers."""
+    returning = _returning(edges, _depths(vertices, edges, sources))
     rank = _ranks(vertices, [edge for edge in edges if edge not in returning])
     graph = Layered(rank, [[] for _ in rank], [[] for _ in rank])
     for start, end in edges:
@@ -64,24 +64,32 @@ def _following(edges: Sequence[Edge]) -> Mapping[int, list[int]]:
     return following
 
 
-def _returning(vertices: int, edges: Sequence[Edge]) -> set[Edge]:
-    """The back edges of a depth-first search. Without them there is no cycle."""
-    following, returning = _following(edges), set()
-    is_open: dict[int, bool] = {}
+def _returning(edges: Sequence[Edge], depth: Mapping[int, int]) -> set[Edge]:
+    """Edges without which there is no cycle, and each of which closes one.
 
-    def visit(vertex: int) -> None:
-        is_open[vertex] = True
-        for after in following[vertex]:
-            if after not in is_open:
-                visit(after)
-            elif is_open[after]:
-                returning.add((vertex, after))
-        is_open[vertex] = False
-
-    for vertex in range(vertices):
-        if vertex not in is_open:
-            visit(vertex)
+    The edges are admitted one by one, and those that lead furthest back towards the start last.
+    """
+    reaches = [1 << vertex for vertex in range(len(depth))]  # sets of vertices, as bits
+    returning = set()
+    for start, end in sorted(edges, key=lambda edge: depth[edge[0]] - depth[edge[1]]):
+        if reaches[end] >> start & 1:
+            returning.add((start, end))
+        else:
+            reaches = [bits | reaches[end] if bits >> start & 1 else bits for bits in reaches]
     return returning
+
+
+def _depths(vertices: int, edges: Sequence[Edge], sources: Sequence[int]) -> dict[int, int]:
+    """Breadth first from the sources, then from the first vertex that this left out, and so on."""
+    following = _following(edges)
+    depth: dict[int, int] = {}
+    for roots in (sources, *([vertex] for vertex in range(vertices))):
+        agenda = [(root, 0) for root in roots]
+        for vertex, steps in agenda:
+            if vertex not in depth:
+                depth[vertex] = steps
+                agenda += ((after, steps + 1) for after in following[vertex])
+    return depth
 
 
 def _ranks(vertices: int, edges: Sequence[Edge]) -> list[int]:

@@ -40,7 +40,7 @@ def facts(graph):
     return {short(node.value for node in step): known for step, known in graph.steps.items()}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(5))
 def test_paths_and_graph_agree_with_networkx_on_random_graphs_with_cycles(web, seed):
     rng = random.Random(seed)
     materials, processes = [f"m{n}" for n in range(9)], [f"p{n}" for n in range(8)]

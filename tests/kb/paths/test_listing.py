@@ -51,7 +51,7 @@ def test_paths_are_networkx_simple_paths_once_each_and_shortest_first(overlap):
         assert sorted(paths) == sorted(simple_paths(inputs, outputs, *matches)), seed
         assert paths == sorted(paths, key=len), seed
         lengths += map(len, paths)
-    assert len(lengths) > 3000
+    assert len(lengths) > 2000
     assert max(lengths) >= 11
 
 

@@ -1,4 +1,4 @@
-"""The analyzer as a user meets it."""
+"""The analyzer as a user meets it. `page` is the last fixture, so it closes before the server."""
 
 import re
 from urllib.parse import urlencode
@@ -39,7 +39,7 @@ def drawn(page, which=""):
     return page.locator(f".picture .node{which} text")
 
 
-def test_choosing_from_the_taxonomies_highlighting_sharing_and_exporting(page, url):
+def test_choosing_from_the_taxonomies_highlighting_sharing_and_exporting(url, page):
     page.goto(url)
     page.get_by_role("link", name="Paths", exact=True).click()
     page.get_by_label("Source", exact=True).select_option("Ruminant")
@@ -68,7 +68,7 @@ def test_choosing_from_the_taxonomies_highlighting_sharing_and_exporting(page, u
     assert_accessible(page)
 
 
-def test_by_keyboard_from_a_name_to_what_went_into_it(page, url):
+def test_by_keyboard_from_a_name_to_what_went_into_it(url, page):
     page.goto(f"{url}/paths")
     page.get_by_label("Source: find one by name").press_sequentially("bee")
     expect(page.get_by_role("listbox").get_by_role("option")).to_have_text(["Beef"])
@@ -89,7 +89,7 @@ def test_by_keyboard_from_a_name_to_what_went_into_it(page, url):
     expect(drawn(page).filter(has_text="Milk")).to_have_count(0)
 
 
-def test_zoom_and_pan(page, web, url):
+def test_zoom_and_pan(web, url, page):
     web.publish(claims(ladder(100)))
     page.goto(f"{url}/paths?{urlencode({'from': KEY + 'm0', 'to': KEY + 'm100', 'limit': 30})}")
     frame, picture = page.locator(".window"), page.locator(".picture")
@@ -111,7 +111,7 @@ def test_zoom_and_pan(page, web, url):
     assert picture.bounding_box()["height"] <= box["height"]
 
 
-def test_other_relations_and_why_an_inferred_step_holds(page, web, serving):
+def test_other_relations_and_why_an_inferred_step_holds(web, serving, page):
     web.rdf(
         "a",
         """<http://a.example/> a owl:Ontology .
@@ -143,7 +143,7 @@ def test_it_works_without_javascript(browser, url):
         expect(page.locator(".about:visible")).to_contain_text("Slaughter yields Offal")
 
 
-def test_the_picture_changes_when_one_site_changes_a_step_and_is_recrawled(page, web, serving):
+def test_the_picture_changes_when_one_site_changes_a_step_and_is_recrawled(web, serving, page):
     names = [*NAMES.items(), ("fuel", "Fuel")]
     farm_page = html(claims(chain("cow p1 offal", "feed p3 cow"), KINDS, names))
     with Server({"/": farm_page}) as farm, Server() as renderer:
@@ -152,7 +152,7 @@ def test_the_picture_changes_when_one_site_changes_a_step_and_is_recrawled(page,
         page.goto(f"{serving(web.database).rstrip('/')}/paths?from=Cattle")
         before = ["Cow", "Slaughter", "Offal", "Rendering", "Feed", "Rearing"]
         expect(drawn(page)).to_have_text(before)
-        expect(page.locator("#loops-heading")).to_have_text("1 feedback loop")
+        expect(page.locator("#loops-heading")).to_have_text("Feedback loop")
 
         renderer.routes["/"] = html(claims(chain("offal p2 fuel")))
         crawl(web.database, renderer.url())

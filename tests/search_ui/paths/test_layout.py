@@ -73,6 +73,14 @@ def test_a_shuffled_zigzag_is_untangled_and_a_complete_graph_is_not_hidden():
     assert crossings(laid_out([(a, b) for a in "abc" for b in "xyz"])) == 9
 
 
+def test_a_lattice_with_one_way_back_stays_flat():
+    lattice = [(f"{n}.{a}", f"{n + 1}.{b}") for n in range(6) for a in range(3) for b in range(3)]
+    layout = laid_out([("top", "0.0"), ("top", "0.1"), *lattice, ("6.0", "0.2")])
+    climbing = [e for e, route in layout.routes.items() if not all(p.downwards for p in route)]
+    assert len(climbing) <= 3
+    assert len({box.y for box in layout.boxes.values()}) <= 9
+
+
 def test_a_chain_is_upright():
     layout = laid_out(chain("cow p1 offal p2 meal p3 feed p4 hen"))
     assert len({box.x for box in layout.boxes.values()}) == 1
