@@ -88,13 +88,11 @@ def publish(
 def offer_to_search(database: Database, publication: Publication, root: str) -> list[Diagnostic]:
     """Store it and what it imports, as a crawl of their URLs under `root` would."""
     with database.writing() as connection:
-        sources = list(
-            _with_imports(connection, publication.source(publication.language, root), root)
-        )
-        known = load_catalog(connection)
-        ontologies = filter(None, map(ontology_in, reversed(sources)))
-        fresh = [o for o in ontologies if known.get(o.id, o.version) is None]
-        return [problem for o in fresh for problem in save_ontology(connection, o).diagnostics]
+        source, known = publication.source(publication.language, root), load_catalog(connection)
+        own, *imported = filter(None, map(ontology_in, _with_imports(connection, source, root)))
+        # An import may be known under another of this server's addresses, which is no conflict.
+        offered = [*(o for o in imported if known.get(o.id, o.version) is None), own]
+        return [problem for o in offered for problem in save_ontology(connection, o).diagnostics]
 
 
 def _with_imports(connection: Connection, first: Source, root: str) -> Iterator[Source]:

@@ -101,6 +101,8 @@ def test_owl_is_published_with_its_own_iris(ada, database):
     publish(ada, "pets")
     ada.put("zoo/Dog", "category Dog\n  is Animal")
     assert publish(ada, "zoo") == [("zoo", "1.1", ["1.0"])]
+    ada.load(turtle.replace(":Cat", ":Lynx"), package="rival")
+    assert "belongs to" in ada.send("POST", "rival/-/publish").json["notes"][0]
     served = ada.client.get("/published/zoo/1.1.owl")
     (read,) = read_ontologies(Source(served.request.url, served.data, served.mimetype))
     assert str(read) == "http://example.org/zoo@1.1"
