@@ -52,6 +52,27 @@ def decode(content: bytes, url: str, media_type: str = "") -> tuple[str, list[Di
     return text.lstrip("\ufeff"), problems
 
 
+def encoding_of(content: bytes, media_type: str = "") -> str:
+    """The codec by which `decode` reads a document, for an editor that must write into it.
+
+    It is "ascii" where nothing tells yet, and UTF-8 for what is partly so.
+    """
+    if wide := _wide_encoding(content):
+        return wide
+    declared = [_UTF_8] if content.startswith(codecs.BOM_UTF8) else _declared(content, media_type)
+    if content.isascii():
+        return declared[0] if declared else "ascii"
+    try:
+        content.decode(_UTF_8)
+    except UnicodeDecodeError:
+        return _legacy(declared) or _UTF_8
+    return _UTF_8
+
+
+def _legacy(declared: list[str]) -> str:
+    return next((encoding for encoding in declared if encoding != _UTF_8), "")
+
+
 def _wide_encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
@@ -84,8 +105,7 @@ def _decode_legacy(
     content: bytes, url: str, declared: list[str], line: int
 ) -> tuple[str, list[Diagnostic]]:
     """For bytes that stop being UTF-8 at `line`."""
-    legacy = next((encoding for encoding in declared if encoding != _UTF_8), "")
-    if legacy:
+    if legacy := _legacy(declared):
         return _decode_as(legacy, content, url)
     # Pages pasted together from two sources hold both encodings.
     text = _STRAY_BYTE.sub(

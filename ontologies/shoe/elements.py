@@ -58,6 +58,8 @@ class Element:
     children: list["Element"] = field(default_factory=list)
     damage: str = ""
     """Why it cannot be taken at its word."""
+    tags: list[Tag] = field(default_factory=list)
+    """The one that opens it and any that closes it, which tell an editor where it stands."""
 
     def __str__(self) -> str:
         return self.name.upper()
@@ -85,7 +87,7 @@ def build_tree(tags: Iterable[Tag], report: Report, limits: Limits) -> Element:
     tree = _Tree(report, limits)
     for tag in tags:
         if tag.closes:
-            tree.close(tag.name)
+            tree.close(tag)
         else:
             tree.open(tag)
     for element in tree.path[1:]:
@@ -109,6 +111,7 @@ class _Tree:
         while len(self.path) > depth + 1:
             self._pop()
         element = _element(tag, self._report)
+        element.tags.append(tag)
         self.path[-1].children.append(element)
         if GRAMMAR[tag.name].holds and not tag.empty:
             self.path.append(element)
@@ -118,10 +121,13 @@ class _Tree:
             hint = "see nesting_depth under [limits]"
             raise InputError("too-deep", message, self._report.url, tag.line, hint)
 
-    def close(self, name: str) -> None:
-        if self._open[name]:
-            while self._pop().name != name:
+    def close(self, tag: Tag) -> None:
+        if self._open[tag.name]:
+            while (element := self._pop()).name != tag.name:
                 pass
+            element.tags.append(tag)
+        elif (siblings := self.path[-1].children) and siblings[-1].name == tag.name:
+            siblings[-1].tags.append(tag)
 
     def _pop(self) -> Element:
         self._open[self.path[-1].name] -= 1

@@ -47,7 +47,7 @@ def read_instances(root: Element, page: Page, report: Report, limits: Limits) ->
             _restore(prefixes, path.pop().shadowed)
         elif element.name in ("category", "relation"):
             with report.leaving_out("the claim", element.line):
-                page.drafts.append(_draft(element, scope.key, prefixes, report))
+                page.drafts.append(read_draft(element, scope.key, prefixes, report))
             _check_count(page, limits, element.line)
         elif element.name == "instance":
             with report.leaving_out("all that it claims", element.line):
@@ -90,7 +90,9 @@ def _key(written: str, enclosing: str, url: str) -> str:
     return enclosing if written == "me" else absolute(written, url)
 
 
-def _draft(element: Element, claimant: str, prefixes: Mapping[str, Use], report: Report) -> Draft:
+def read_draft(
+    element: Element, claimant: str, prefixes: Mapping[str, Use], report: Report
+) -> Draft:
     use, name = _split(element, prefixes, report)
     written = read_arguments(element)
     if any(arg.is_variable for arg in written if arg):

@@ -33,27 +33,32 @@ def read_shoe(text: str, url: str, *, source: Source, limits: Limits = _DEFAULT_
     Whatever is wrong costs only the element that it is in. Passing a limit raises InputError.
     """
     report = Report(url)
-    xml = "xml" in source.media_type or _XML.match(text) is not None
-    scanner = Scanner(text, {*GRAMMAR, "meta"}, report, xml=xml)
-    tags = list(scanner)
-    page = Page(url, scanner.title)
-    if prefixes := {tag.prefix for tag in tags if _can_only_be_shoe(tag)}:
-        ours = (tag for tag in tags if tag.prefix in prefixes and tag.name != "meta")
-        root = build_tree(ours, report, limits)
-        root.attributes["key"] = next(filter(None, map(_instance_key, tags)), "")
+    root, title = shoe_tree(text, source.media_type, report, limits)
+    page = Page(url, title)
+    if root:
         _read_ontologies(root, page, source, report, limits)
         read_instances(root, page, report, limits)
-        page.diagnostics = report.diagnostics()
-    elif mentions_shoe(text):
+    if root or mentions_shoe(text):
         page.diagnostics = report.diagnostics()
     return page
 
 
-def shoe_tags(text: str) -> list[Tag]:
-    """SHOE's own tags, with their places in `text`, for a tool that replaces a page's markup."""
-    tags = list(Scanner(text, {*GRAMMAR, "meta"}, Report(""), xml=False))
+def shoe_tree(
+    text: str, media_type: str, report: Report, limits: Limits
+) -> tuple[Element | None, str]:
+    """A document's SHOE elements, if it has any, and its title."""
+    xml = "xml" in media_type or _XML.match(text) is not None
+    scanner = Scanner(text, {*GRAMMAR, "meta"}, report, xml=xml)
+    tags = list(scanner)
     prefixes = {tag.prefix for tag in tags if _can_only_be_shoe(tag)}
-    return [t for t in tags if (t.name in GRAMMAR and t.prefix in prefixes) or _instance_key(t)]
+    if not prefixes:
+        return None, scanner.title
+    root = build_tree(
+        (t for t in tags if t.prefix in prefixes and t.name != "meta"), report, limits
+    )
+    root.tags = list(filter(_instance_key, tags))
+    root.attributes["key"] = _instance_key(root.tags[0]) if root.tags else ""
+    return root, scanner.title
 
 
 def _can_only_be_shoe(tag: Tag) -> bool:

@@ -2,7 +2,6 @@ import pytest
 
 from ontologies.model import Spelling, Term, Use
 from ontologies.shoe import mentions_shoe, settle
-from ontologies.shoe.reader import shoe_tags
 from tests.support.shoe import (
     URL,
     catalog_of,
@@ -244,10 +243,3 @@ def test_a_claim_waits_for_the_ontology_of_its_term_or_of_its_constant():
 def test_a_repair_is_reported(text, subject, code):
     claims, problems = settled(text, CATALOG)
     assert (claims, [problem.code for problem in problems]) == ([f"Faculty({subject})"], [code])
-
-
-def test_the_places_of_its_tags_let_a_page_lose_its_shoe_and_nothing_else():
-    text = f"<meta charset=utf-8>é\r\n<!-- {FACULTY} -->{SPELLINGS['0.9x']}<b>end</b>"
-    for tag in reversed(shoe_tags(text)):
-        text = text[: tag.start] + text[tag.end :]
-    assert text == f"<meta charset=utf-8>é\r\n<!-- {FACULTY} -->\n        <b>end</b>"

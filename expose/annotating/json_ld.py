@@ -1,0 +1,296 @@
+"""A page's JSON-LD, value by value. Only a script whose claims change is written again.
+
+It keeps its nesting, its order and whatever in it is not a claim.
+"""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from expose.annotating.contexts import SCHEMA, Context
+from expose.annotating.model import ME, Entry, Instance, identity, is_nameless, named
+from expose.annotating.outline import Outline, Script
+from expose.annotating.splicing import Edit, Original
+from expose.readers.graph import resolve
+from expose.readers.json_repair import parse_json
+from ontologies.model import Kind, Term, Value
+
+_GONE: Any = object()
+_DEEPEST = 64
+
+Json = dict[str, Any]
+
+
+class Triple(NamedTuple):
+    """A claim to add. Keys are as they are to be written."""
+
+    subject: str
+    term: Term
+    value: Value | None
+    """None for a category."""
+    typed: str = ""
+
+
+class _Place(NamedTuple):
+    container: Any
+    at: str | int
+
+
+@dataclass(slots=True, eq=False)
+class _Block:
+    script: Script
+    top: list[Any]
+    """The script's own value, and then any nodes that have been moved out of it."""
+    is_changed: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class _Node:
+    key: str
+    json: Json
+    place: _Place
+    context: Context
+    block: _Block
+    is_value: bool
+    """Whether it stands inside another, as the value of a claim."""
+    claims: list[tuple[Entry, _Place]] = field(default_factory=list)
+
+
+class JsonLdMarkup:
+    """Call `keep`, and then `edits`."""
+
+    def __init__(self, original: Original, outline: Outline, *, xml: bool) -> None:
+        self._original, self._xml, self._url = original, xml, original.source.url
+        self._base = outline.base and resolve(self._url, outline.base)
+        self._blocks: list[_Block] = []
+        self._nodes: list[_Node] = []
+        self._nameless: Counter[str] = Counter()
+        self._vacant: dict[tuple[_Node, Term], list[_Place]] = {}
+        for script in outline.scripts:
+            try:
+                data, _ = parse_json(re.sub(r"\r\n?", "\n", original.text[slice(*script.content)]))
+                json.dumps(data, allow_nan=False)
+            except (ValueError, RecursionError):
+                continue  # it stays as it is, and `read_document` tells why
+            self._blocks.append(block := _Block(script, [data]))
+            self._read_nodes(_Place(block.top, 0), SCHEMA, block, 0)
+
+    def instances(self) -> Iterator[Instance]:
+        return (Instance(n.key, tuple(e for e, _ in n.claims)) for n in self._nodes if n.claims)
+
+    def editable(self) -> list[Script]:
+        """The scripts that those come from."""
+        return list(dict.fromkeys(node.block.script for node in self._nodes if node.claims))
+
+    def keep(self, wanted: Mapping[str, Instance]) -> set[tuple[str, Entry]]:
+        """Remove all other claims, and give those that are left."""
+        kept: set[tuple[str, Entry]] = set()
+        claims = {key: set(instance.claims) for key, instance in wanted.items()}
+        for node in self._nodes:
+            key = identity(node.key, self._url)
+            for entry, place in node.claims:
+                if entry in claims.get(key, ()):
+                    kept.add((key, entry))
+                else:
+                    _remove(place, node.block)
+                    term = Term(entry.ontology, entry.name)
+                    self._vacant.setdefault((node, term), []).append(place)
+            if node.place.container[node.place.at] is _GONE and node.claims and key in wanted:
+                _move_to_top(node)
+            elif node.claims and not (key in wanted or node.is_value or "@graph" in node.json):
+                _remove(node.place, node.block)
+        return kept
+
+    def name(self, keys: set[str]) -> None:
+        """Give keys to these nameless nodes."""
+        for node in self._nodes:
+            if is_nameless(node.key) and node.key in keys:
+                node.json.pop("id", None)
+                node.json["@id"] = self._written(named(node.key))
+                node.block.is_changed = True
+
+    def edits(self, triples: Sequence[Triple], end: int) -> list[Edit]:
+        """Add each triple to its subject's node, or else to a new script at `end`."""
+        nodes = {identity(n.key, self._url): n for n in reversed(self._nodes) if n.claims}
+        homeless = []
+        for triple in triples:
+            if node := nodes.get(identity(triple.subject, self._url)):
+                self._add(triple, node)
+            else:
+                homeless.append(triple)
+        edits = [
+            edit for block in self._blocks if block.is_changed for edit in self._rewrite(block)
+        ]
+        if homeless:
+            data = self._dumped(self._document(homeless), indent=2)
+            script = f'<script type="application/ld+json">\n{data}\n</script>\n'
+            edits.append(self._original.lines_before(end, script))
+        return edits
+
+    def _read_nodes(self, place: _Place, context: Context, block: _Block, depth: int) -> None:
+        for each in _items(place):
+            if isinstance(each.container[each.at], dict):
+                self._read_node(each, context, block, None, depth)
+
+    def _read_node(
+        self,
+        place: _Place,
+        outer: Context,
+        block: _Block,
+        link: tuple[_Node, Term] | None,
+        depth: int,
+    ) -> None:
+        data: Json = place.container[place.at]
+        context = outer.extended(data["@context"]) if "@context" in data else outer
+        if context is None or depth > _DEEPEST:
+            return
+        node = _Node(self._key(data, context), data, place, context, block, bool(link))
+        if link:
+            owner, term = link
+            owner.claims.append((_entry(term, ME, node.key), place))
+        self._nodes.append(node)
+        for name in data:
+            within = _Place(data, name)
+            if name == "@graph":
+                self._read_nodes(within, context, block, depth + 1)
+            elif context.keyword(name) == "@type":
+                self._read_types(node, within)
+            elif relation := context.term(name):
+                self._read_values(node, relation, within, depth)
+
+    def _read_types(self, node: _Node, within: _Place) -> None:
+        for place in _items(within):
+            name = place.container[place.at]
+            if isinstance(name, str) and (term := node.context.term(name.strip())):
+                node.claims.append((_entry(term, ME), place))
+
+    def _read_values(self, node: _Node, term: Term, within: _Place, depth: int) -> None:
+        for place in _items(within):
+            value = place.container[place.at]
+            if isinstance(value, dict) and "@value" not in value:
+                self._read_node(place, node.context, node.block, (node, term), depth + 1)
+                continue
+            value = value["@value"] if isinstance(value, dict) else value
+            if value is not None and value != "":
+                text = value if isinstance(value, str) else json.dumps(value)
+                node.claims.append((_entry(term, ME, text), place))
+
+    def _key(self, data: Json, context: Context) -> str:
+        keywords = {context.keyword(name): value for name, value in data.items()}
+        if isinstance(key := keywords.get("@id"), str):
+            key = context.expanded(key)
+            return (identity(key, self._base) if self._base else key) or self._url
+        kind = re.search(r"(\w+)\W*$", str(keywords.get("@type", ""))[-80:])
+        label = kind[1] if kind else "Thing"
+        self._nameless[label] += 1
+        return f"_:{label}{self._nameless[label]}"
+
+    def _add(self, triple: Triple, node: _Node) -> None:
+        node.block.is_changed = True
+        name, value = self._member(triple, node.context)
+        if vacant := self._vacant.get((node, triple.term)):  # a changed value keeps its place
+            place = vacant.pop(0)
+            place.container[place.at] = value
+        else:
+            spellings = (each for each in node.json if node.context.means_same(each, name))
+            _append(node.json, next(spellings, name), value)
+
+    def _document(self, triples: Sequence[Triple]) -> Json:
+        context = Context.naming(triple.term for triple in triples)
+        nodes: dict[str, Json] = {}
+        for triple in sorted(triples, key=lambda triple: triple.value is not None):
+            key = self._written(named(triple.subject))
+            _append(nodes.setdefault(key, {"@id": key}), *self._member(triple, context))
+        first, *others = nodes.values()
+        return {
+            "@context": context.as_json(),
+            **({"@graph": [first, *others]} if others else first),
+        }
+
+    def _member(self, triple: Triple, context: Context) -> tuple[str, Any]:
+        name = context.compact(triple.term)
+        if triple.value is None:
+            return "@type", name
+        value = triple.value
+        if value.kind is Kind.KEY:
+            value = value._replace(text=self._written(named(value.text)))
+        return name, context.value(triple.term, value, triple.typed)
+
+    def _written(self, key: str) -> str:
+        """JSON-LD resolves a relative key against <base>, and a page's author means the page."""
+        return identity(key, self._url) if self._base else key
+
+    def _rewrite(self, block: _Block) -> list[Edit]:
+        left = _pruned(block.top)
+        if left is _GONE:
+            return self._original.cuts([block.script.element])
+        data = left[0] if len(left) == 1 else [p.container[p.at] for p in _items(_Place([left], 0))]
+        start, end = block.script.content
+        before = self._original.text[start:end]
+        if not re.search(r"[\r\n]", before.strip()):
+            return [Edit(start, end, self._dumped(data, indent=None))]
+        return [Edit(start, end, f"\n{self._dumped(data, indent=2)}\n")]
+
+    def _dumped(self, data: Any, indent: int | None) -> str:
+        text = json.dumps(data, indent=indent, ensure_ascii=not self._original.takes_unicode)
+        # No value may end the script, be markup to an XML parser, or be half a character.
+        unsafe = "[<>&\ud800-\udfff]" if self._xml else "[<\ud800-\udfff]"
+        return re.sub(unsafe, lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+def _entry(term: Term, *args: str) -> Entry:
+    return Entry(term.ontology, "", term.name, len(args) == 1, args)
+
+
+def _items(place: _Place) -> Iterator[_Place]:
+    """Of each value there, whether it stands alone, in an array, or in an @list or @set."""
+    pending = [place]
+    while pending:
+        place = pending.pop()
+        value = place.container[place.at]
+        if isinstance(value, list):
+            pending += (_Place(value, index) for index in reversed(range(len(value))))
+        elif isinstance(value, dict) and (wrapper := {"@list", "@set"}.intersection(value)):
+            pending.append(_Place(value, min(wrapper)))
+        else:
+            yield place
+
+
+def _remove(place: _Place, block: _Block) -> None:
+    place.container[place.at] = _GONE
+    block.is_changed = True
+
+
+def _move_to_top(node: _Node) -> None:
+    """The claim that held it is gone, and its own claims are not."""
+    members = {**node.json, "@context": node.context.as_json()}
+    node.json.clear()  # its places point into this very object
+    node.json.update({"@context": None} | members)
+    node.block.top.append(node.json)
+
+
+def _append(node: Json, name: str, value: Any) -> None:
+    while isinstance(held := node.get(name), dict) and "@list" in held:
+        node, name = held, "@list"
+    if held is None or held is _GONE:
+        node[name] = value
+    elif isinstance(held, list):
+        held.append(value)
+    else:
+        node[name] = [held, value]
+
+
+def _pruned(data: Any) -> Any:
+    """Without what was removed, and without whatever held nothing else."""
+    if isinstance(data, list):
+        items = [item for item in map(_pruned, data) if item is not _GONE]
+        return items if items or not data else _GONE
+    if isinstance(data, dict):
+        members = {
+            n: v for n, v in zip(data, map(_pruned, data.values()), strict=True) if v is not _GONE
+        }
+        return members if members.keys() - {"@context"} or len(members) == len(data) else _GONE
+    return data

@@ -1,0 +1,219 @@
+"""A page's SHOE, tag by tag: what each claims, and the edits that make it claim something else."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from expose.annotating.model import ME, Entry, Instance, identity
+from expose.annotating.splicing import Edit, Original
+from expose.annotating.terms import definition_of
+from ontologies.catalog import Catalog
+from ontologies.limits import Limits
+from ontologies.model import BASE_ONTOLOGY, Draft, Kind, Term, Use
+from ontologies.shoe.basic_types import is_constant
+from ontologies.shoe.elements import Element
+from ontologies.shoe.instances import read_draft
+from ontologies.shoe.parts import read_uses
+from ontologies.shoe.reader import shoe_tree
+from ontologies.shoe.report import Flaw, Report
+from ontologies.shoe.tags import Tag
+from ontologies.shoe.writing.markup import Writer, prefix_for
+
+_CLAIMS = ("category", "relation")
+
+
+@dataclass(slots=True, eq=False)
+class _Holder:
+    """An INSTANCE, or the page itself for claims that stand in none."""
+
+    element: Element
+    key: str
+    prefixes: dict[str, Use]
+    outer: "_Holder | None" = None
+    claims: list[tuple[Entry, Element]] = field(default_factory=list)
+
+    @property
+    def is_instance(self) -> bool:
+        return self.element.name == "instance"
+
+    @property
+    def delegates(self) -> tuple[str, ...]:
+        return tuple(self.element.get("delegate-to").split())
+
+
+class ShoeMarkup:
+    """Call `keep`, and then `edits`. What is neither removed nor added stays as it was typed."""
+
+    def __init__(self, original: Original, catalog: Catalog, limits: Limits, *, xml: bool) -> None:
+        self._original, self._catalog, self._xml = original, catalog, xml
+        self._url = original.source.url
+        root, _ = shoe_tree(original.text, original.source.media_type, Report(self._url), limits)
+        self._holders = list(self._read(root)) if root else []
+        self._declared = {use: None for each in self._holders for use in each.prefixes.values()}
+        self._cut: list[Tag] = []
+
+    def instances(self) -> Iterator[Instance]:
+        for holder in self._holders:
+            if holder.is_instance or holder.claims:
+                yield Instance(holder.key, tuple(e for e, _ in holder.claims), holder.delegates)
+
+    def keep(self, wanted: Mapping[str, Instance]) -> set[tuple[str, Entry]]:
+        """Remove all else. Gives what is left, which lacks what stood inside a removed instance."""
+        gone: set[_Holder | None] = set()
+        kept = set()
+        for holder in self._holders:
+            key = identity(holder.key, self._url)
+            if holder.is_instance and (key not in wanted or holder.outer in gone):
+                gone.add(holder)
+                self._cut += holder.element.tags
+                for child in holder.element.all("use-ontology", *_CLAIMS):
+                    self._cut += _tags_of(child)
+                continue
+            claims = set(wanted[key].claims) if key in wanted else set()
+            self._cut += (t for e, each in holder.claims if e not in claims for t in _tags_of(each))
+            holder.claims = [claim for claim in holder.claims if claim[0] in claims]
+            kept |= {(key, entry) for entry, _ in holder.claims}
+        self._holders = [holder for holder in self._holders if holder not in gone]
+        return kept
+
+    def edits(self, wanted: Sequence[Instance], end: int) -> list[Edit]:
+        """Add the claims that are not there, each after the one before it, or else at `end`."""
+        edits = self._original.cuts((tag.start, tag.end) for tag in self._cut)
+        holders: dict[str, list[_Holder]] = {}
+        for holder in self._holders:
+            if holder.claims or (holder.is_instance and not holder.element.tags[0].empty):
+                holders.setdefault(identity(holder.key, self._url), []).append(holder)
+        present = {identity(holder.key, self._url) for holder in self._holders}
+        fresh = Writer(xml=self._xml)
+        for instance in wanted:
+            key = identity(instance.key, self._url)
+            if key in holders:
+                edits += self._additions(instance, holders[key])
+            edits += self._delegation(instance, holders.get(key, []), fresh)
+            if key not in holders and (
+                instance.claims or (instance.delegates and key not in present)
+            ):
+                delegates = " ".join(instance.delegates) or None
+                with fresh.element("instance", key=instance.key, delegate_to=delegates):
+                    self._write(fresh, instance.claims, {})
+        if text := fresh.markup().text:
+            edits.append(self._original.lines_before(end, text))
+        return edits
+
+    def _read(self, root: Element) -> Iterator[_Holder]:
+        unheard = Report(self._url)  # `read_shoe` tells what is wrong
+        pending = [_Holder(root, root.get("key"), {})]
+        while pending:
+            holder = pending.pop()
+            holder.prefixes |= read_uses(holder.element, unheard)
+            for element in holder.element.all(*_CLAIMS):
+                with suppress(Flaw):
+                    draft = read_draft(element, ME, holder.prefixes, unheard)
+                    holder.claims.append((self._entry(draft), element))
+            yield holder
+            for inner in reversed(list(holder.element.all("instance", "ontology"))):
+                key = inner.attributes.get("key", ME if inner.name == "ontology" else None)
+                if key is not None and not inner.damage:
+                    key = holder.key if key.strip() == ME else key.strip()
+                    pending.append(_Holder(inner, key, dict(holder.prefixes), holder))
+
+    def _entry(self, draft: Draft) -> Entry:
+        """With all its arguments, and none that depends on the page's prefixes."""
+        args = [ME if arg is None else arg for arg in draft.args]
+        entry = Entry(draft.ontology, draft.version, draft.name, draft.is_category, tuple(args))
+        kinds: list[Kind | None] = [None] * (1 if draft.is_category else max(len(args), 2))
+        with suppress(Flaw):
+            if (definition := definition_of(entry, self._catalog)).is_known:
+                kinds = [slot.kind for slot in definition.slots]
+        if len(args) == 1 and len(kinds) == 2:
+            args.append(ME if kinds[1] in (Kind.KEY, None) else "")
+        for position, (arg, kind) in enumerate(zip(args, kinds, strict=False)):
+            if is_constant(arg, kind):
+                args[position] = self._constant(arg, draft)
+        return replace(entry, args=tuple(args))
+
+    def _constant(self, written: str, draft: Draft) -> str:
+        prefix, _, name = written.strip()[1:].partition(".")
+        for declared, id, version in draft.prefixes:
+            if declared == prefix and name:
+                scope = self._catalog.names.used(Use(id, version))
+                with suppress(Flaw):
+                    term = self._catalog.names.resolve(scope, name).term if scope else None
+                    return (term or Term(id, name)).iri
+        return written
+
+    def _additions(self, instance: Instance, holders: list[_Holder]) -> Iterator[Edit]:
+        places = {entry: (holder, each) for holder in holders for entry, each in holder.claims}
+        first = holders[0]
+        leading = first.element.children[:1] if first.is_instance else [first.claims[0][1]]
+        after = next(
+            (e for e in leading if e.name == "use-ontology" or not first.is_instance), None
+        )
+        runs: list[tuple[_Holder, Element | None, list[Entry]]] = [(first, after, [])]
+        for entry in dict.fromkeys(instance.claims):
+            if entry in places:
+                runs.append((*places[entry], []))
+            else:
+                runs[-1][2].append(entry)
+        for holder, previous, entries in runs:
+            if entries:
+                writer = Writer(xml=self._xml)
+                self._write(writer, entries, holder.prefixes)
+                yield self._after(previous, holder, writer.markup().text)
+
+    def _after(self, previous: Element | None, holder: _Holder, lines: str) -> Edit:
+        tags = _tags_of(previous) if previous else holder.element.tags[:1]
+        indent = (self._original.indentation(tags[0].start) or "") + ("" if previous else "  ")
+        return self._original.lines_after(tags[-1].end, _prefixed(lines, tags[0]), indent)
+
+    def _delegation(
+        self, instance: Instance, holders: list[_Holder], fresh: Writer
+    ) -> Iterator[Edit]:
+        stated = dict.fromkeys(key for holder in holders for key in holder.delegates)
+        if not holders or tuple(stated) == instance.delegates:
+            return
+        delegates = " ".join(instance.delegates) or None
+        tags = [holder.element.tags[0] for holder in holders if holder.is_instance]
+        writer = Writer(xml=self._xml) if tags else fresh
+        with writer.element("instance", key=instance.key, delegate_to=delegates):
+            pass
+        for tag in tags:
+            yield Edit(tag.start, tag.end, _prefixed(writer.markup().text.partition("\n")[0], tag))
+
+    def _write(self, writer: Writer, entries: Sequence[Entry], prefixes: dict[str, Use]) -> None:
+        """Adds to `prefixes` those that it has to declare."""
+        known = {(use.id, use.version or ""): prefix for prefix, use in prefixes.items()}
+        known[BASE_ONTOLOGY, "1.0"] = ""
+        for id, version in dict.fromkeys((entry.ontology, entry.version) for entry in entries):
+            if (id, version) not in known:
+                prefix = known[id, version] = prefix_for(id, prefixes)
+                prefixes[prefix] = Use(id, version, prefix, self._url_of(id, version))
+                writer.use(prefixes[prefix])
+        for entry in entries:
+            name = f"{known[entry.ontology, entry.version]}.{entry.name}"
+            if entry.is_category:
+                writer.empty(
+                    "category", name=name, for_=None if entry.args == (ME,) else entry.args[0]
+                )
+                continue
+            with writer.element("relation", name=name):
+                for position, arg in enumerate(entry.args, 1):
+                    writer.empty("arg", pos=str(position), value=arg)
+
+    def _url_of(self, id: str, version: str) -> str:
+        """Where a crawler that lacks the ontology can fetch it."""
+        urls = [use.url for use in self._declared if (use.id, use.version) == (id, version)]
+        if known := self._catalog.used(Use(id, version)):
+            urls.append(known.source.url)
+        return next((url for url in urls if url.startswith(("http://", "https://"))), "")
+
+
+def _tags_of(element: Element) -> list[Tag]:
+    inner = (tag for child in element.children for tag in child.tags)
+    return sorted((*element.tags, *inner), key=lambda tag: tag.start)
+
+
+def _prefixed(markup: str, like: Tag) -> str:
+    """In the XML namespace of the tags around it. No value holds a raw "<"."""
+    return re.sub("</?", rf"\g<0>{like.prefix}:", markup) if like.prefix else markup
