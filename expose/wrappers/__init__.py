@@ -1,15 +1,16 @@
 """Running SHOE: wrappers that turn a page's lists and tables into claims.
 
 `reading` and `writing` go between TOML and the `model`. `extraction` finds records and their
-fields in a page, and `running` makes claims of them.
+fields in a page, and `running` makes claims of them. `suggesting` goes the other way: from an
+element that somebody points at to the settings that find it.
 """
 
 from expose.wrappers.model import Field, Record, Statement, Wrapper
-from expose.wrappers.reading import parse_wrapper, read_wrapper, wrapper_from
+from expose.wrappers.reading import layout_from, parse_wrapper, read_wrapper, wrapper_from
 from expose.wrappers.running import Run, apply_wrappers, run_wrapper
-from expose.wrappers.writing import write_wrapper
+from expose.wrappers.writing import settings_of, write_wrapper
 
 __all__ = [
-    "Field", "Record", "Run", "Statement", "Wrapper", "apply_wrappers", "parse_wrapper",
-    "read_wrapper", "run_wrapper", "wrapper_from", "write_wrapper",
+    "Field", "Record", "Run", "Statement", "Wrapper", "apply_wrappers", "layout_from",
+    "parse_wrapper", "read_wrapper", "run_wrapper", "settings_of", "wrapper_from", "write_wrapper",
 ]  # fmt: skip

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import islice
 
+import regex
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from expose.readers.graph import resolve
@@ -15,6 +16,7 @@ from expose.wrappers.tables import Tables
 from ontologies.limits import Limits
 from ontologies.literals import notations
 from ontologies.model import Value
+from ontologies.problems import InputError
 from ontologies.shoe.report import Report, quoted
 
 NOTATIONS: dict[str, Callable[[str], Value]] = {
@@ -35,28 +37,39 @@ _INLINE = "a abbr b big cite code em font i mark q s small span strong sub sup t
 _BREAKS_NO_WORD = frozenset(["", *_INLINE.split()])
 _TABLE_PART = re.compile(r"<(table|t[dhr])\b", re.IGNORECASE)
 _LONGEST_NOTATION = 400
+_PATTERN_SECONDS = 1
 
 
 class Extractor:
     def __init__(self, text: str, url: str, limits: Limits, report: Report) -> None:
         self._text = re.sub(r"\r\n?", "\n", text)
-        self._html = Html(self._text, url, limits)
-        self._base = self._html.base(url)
+        self.html = Html(self._text, url, limits)
+        self._base = self.html.base(url)
         self._tables = Tables()
         self._report = report
 
     def rows(self, record: Record) -> Iterator[Row]:
+        return (row for _, row in self._records(record))
+
+    def places(self, record: Record) -> Iterator[tuple[LexborNode, list[LexborNode]]]:
+        """The element of each record that a selector finds, and those of its fields."""
+        for item, row in self._records(record) if record.select else ():
+            found = (field for name, field in record.fields.items() if row[name])
+            parts = (self._narrowed(field, item)[: None if field.all else 1] for field in found)
+            yield item.node, [each.node for items in parts for each in items]
+
+    def _records(self, record: Record) -> Iterator[tuple["_Item", Row]]:
         """Items in which no field has a value, such as a table's heading, are not records."""
         for item in self._items(record):
             row = {
                 name: list(self._values(name, field, item)) for name, field in record.fields.items()
             }
             if any(row.values()) or not row:
-                yield row
+                yield item, row
 
     def _items(self, record: Record) -> Iterator["_Item"]:
         if record.select:
-            return map(_Item, self._html.tree.css(record.select))
+            return map(_Item, self.html.tree.css(record.select))
         text = _MARKUP.sub(lambda tag: tag[0] if tag["name"] else "", self._text)
         region, stop = next(_between(text, record.list_start, record.list_end), ("", 0))
         if record.list_end and stop == len(text):
@@ -70,14 +83,18 @@ class Extractor:
                 if text := _refined(" ".join(piece.split()), field):
                     yield from self._typed(text, name, field)
 
-    def _found(self, field: Field, item: "_Item") -> list[str]:
-        """Each of column, select and the delimiters narrows what the one before it found."""
+    def _narrowed(self, field: Field, item: "_Item") -> list["_Item"]:
         items = [item]
         if field.column:
             cell = self._tables.cell(item.node, field.column)
             items = [_Item(cell)] if cell else []
         if field.select:
             items = [_Item(node) for each in items for node in each.node.css(field.select)]
+        return items
+
+    def _found(self, field: Field, item: "_Item") -> list[str]:
+        """Each of column, select and the delimiters narrows what the one before it found."""
+        items = self._narrowed(field, item)
         if field.start or field.end:
             return [_plain(part) for each in items for part in each.take(field)]
         if field.attribute:
@@ -165,6 +182,11 @@ def _delimiter(text: str) -> re.Pattern[str]:
 
 def _refined(text: str, field: Field) -> str:
     if field.pattern:
-        found = re.search(field.pattern, text)
+        try:
+            found = regex.search(field.pattern, text, timeout=_PATTERN_SECONDS)
+        except TimeoutError:
+            message = f"the pattern {quoted(field.pattern)} takes too long on {quoted(text)}"
+            hint = "do not repeat what is itself repeated"
+            raise InputError("bad-wrapper", message, suggestion=hint) from None
         text = (found[min(found.re.groups, 1)] or "").strip() if found else ""
     return field.map.get(text, text)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+import regex
 from selectolax.lexbor import LexborHTMLParser, SelectolaxError
 
 from expose.wrappers import templates
@@ -30,13 +31,17 @@ _SHAPES: dict[type, str] = {
 
 def read_wrapper(path: Path) -> Wrapper:
     try:
-        text, problems = decode(path.read_bytes(), str(path))
+        return decoded_wrapper(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError("bad-wrapper", f"cannot be read: {error.strerror}", str(path)) from None
+
+
+def decoded_wrapper(content: bytes, path: str) -> Wrapper:
+    text, problems = decode(content, path)
     if problems:  # a guess at its encoding could silently change a selector or a key
         message, hint = "it is not valid UTF-8 text", "save it as UTF-8"
-        raise InputError("bad-wrapper", message, str(path), problems[0].line, hint)
-    return parse_wrapper(text, str(path))
+        raise InputError("bad-wrapper", message, path, problems[0].line, hint)
+    return parse_wrapper(text, path)
 
 
 def parse_wrapper(text: str, path: str = "wrapper.toml") -> Wrapper:
@@ -58,6 +63,14 @@ def wrapper_from(settings: Mapping[str, Any]) -> Wrapper:
     """The wrapper that a file with these tables would be. Raises InputError."""
     try:
         return _wrapper(settings, "wrapper")
+    except _Mistake as mistake:
+        raise InputError("bad-wrapper", mistake.args[0], suggestion=mistake.args[1]) from None
+
+
+def layout_from(settings: object) -> Record:
+    """Where a [[record]] and its fields are, whatever it lacks yet. Raises InputError."""
+    try:
+        return _layout(settings, "the record")
     except _Mistake as mistake:
         raise InputError("bad-wrapper", mistake.args[0], suggestion=mistake.args[1]) from None
 
@@ -98,11 +111,9 @@ def _use(prefix: str, settings: object) -> Use:
     raise _Mistake(f"use.{prefix} names no ontology", hint, prefix)
 
 
-def _record(settings: object, place: str, uses: tuple[Use, ...]) -> Record:
+def _layout(settings: object, place: str) -> Record:
     given = _table(settings, place, _shapes(Record))
-    given["key"] = _texts(given, "key")
-    given["categories"] = _texts(given, "categories")
-    given["relations"] = tuple(_relation(table, place) for table in given.get("relations", ()))
+    given["key"] = given["categories"] = given["relations"] = ()
     given["fields"] = {
         name: _field(table, f"{place}, field {name}")
         for name, table in given.get("fields", {}).items()
@@ -111,11 +122,22 @@ def _record(settings: object, place: str, uses: tuple[Use, ...]) -> Record:
     delimited = record.start or record.end or record.list_start or record.list_end
     if (record.select and delimited) or not (record.select or record.start or record.end):
         raise _Mistake(f"{place} needs either select, or start and end")
+    _check_selector(record.select, place)
+    return record
+
+
+def _record(settings: object, place: str, uses: tuple[Use, ...]) -> Record:
+    given = _table(settings, place, _shapes(Record))
+    record = dataclasses.replace(
+        _layout(settings, place),
+        key=_texts(given, "key"),
+        categories=_texts(given, "categories"),
+        relations=tuple(_relation(table, place) for table in given.get("relations", ())),
+    )
     if not record.key:
         raise _Mistake(f"{place} has no key", 'such as key = "#{name:slug}"')
     if not (record.categories or record.relations):
         raise _Mistake(f"{place} claims nothing", "give it categories or relations")
-    _check_selector(record.select, place)
     for statement in (*(Statement(name, (ME,)) for name in record.categories), *record.relations):
         _check_term(statement, place, uses)
     parts = (part for each in record.relations for part in (each.name, *each.args))
@@ -148,8 +170,8 @@ def _field(settings: object, place: str) -> Field:
     if not all(isinstance(value, str) for value in field.map.values()):
         raise _Mistake(f"{place}: map must lead to text in quotes", culprit="map")
     try:
-        re.compile(field.pattern)
-    except (re.error, OverflowError) as error:
+        regex.compile(field.pattern)
+    except (regex.error, OverflowError, RecursionError) as error:
         raise _Mistake(f"{place}: its pattern is invalid: {error}", "", field.pattern) from None
     return field
 

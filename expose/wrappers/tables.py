@@ -16,9 +16,13 @@ class Tables:
         self._rows: dict[int, _Cells] = {}
 
     def cell(self, row: LexborNode, heading: str) -> LexborNode | None:
+        return self.cells(row).get(folded(heading))
+
+    def cells(self, row: LexborNode) -> _Cells:
+        """By their folded headings."""
         if row.mem_id not in self._rows and row.tag == "tr" and row.parent and row.parent.parent:
             self._rows.update(_by_heading(row.parent.parent))
-        return self._rows.get(row.mem_id, {}).get(_folded(heading))
+        return self._rows.get(row.mem_id, {})
 
 
 def _by_heading(table: LexborNode) -> Iterator[tuple[int, _Cells]]:
@@ -30,7 +34,7 @@ def _by_heading(table: LexborNode) -> Iterator[tuple[int, _Cells]]:
     columns: dict[str, int] = {}
     for row, cells in rows:
         if row.mem_id in heading:
-            columns |= {_folded(cell.text()): n for n, cell in sorted(cells.items(), reverse=True)}
+            columns |= {folded(cell.text()): n for n, cell in sorted(cells.items(), reverse=True)}
             columns = dict(list(columns.items())[-_MOST_COLUMNS:])
         if row.mem_id in heading or _is_banner(cells):
             yield row.mem_id, {}
@@ -65,5 +69,5 @@ def _span(cell: LexborNode, attribute: str) -> int:
     return max(int(written), 1) if written.isdecimal() and len(written) < 6 else 1
 
 
-def _folded(heading: str) -> str:
+def folded(heading: str) -> str:
     return " ".join(heading.split()).rstrip(":").casefold()

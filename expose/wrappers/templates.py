@@ -41,13 +41,13 @@ def fill(template: str, values: Mapping[str, str]) -> str:
     def replacement(place: re.Match[str]) -> str:
         if place[1] is None:
             return place[0][0]
-        value = _slug(values[place[1]]) if place[2] else values[place[1]]
+        value = slug(values[place[1]]) if place[2] else values[place[1]]
         return quote(value, safe="@") if is_address(template) else value
 
     return _PLACE.sub(replacement, template)
 
 
-def _slug(text: str) -> str:
+def slug(text: str) -> str:
     # Only Latin accents go: in other scripts, a combining mark tells one word from another.
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.lower()))
     kept = (c if unicodedata.category(c)[0] in "LMN" else " " for c in plain)

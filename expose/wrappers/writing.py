@@ -25,6 +25,25 @@ def write_wrapper(wrapper: Wrapper) -> str:
     return "\n".join(blocks)
 
 
+def settings_of(wrapper: Wrapper) -> dict[str, object]:
+    """The tables from which `wrapper_from` gives `wrapper` back, each setting in its long form."""
+    return {
+        "name": wrapper.name,
+        "pages": wrapper.pages,
+        "use": {use.prefix: _use(use) for use in wrapper.uses},
+        "record": list(map(record_settings, wrapper.records)),
+    }
+
+
+def record_settings(record: Record) -> dict[str, object]:
+    return _settings(record) | {
+        "key": record.key,
+        "categories": record.categories,
+        "relations": [{"name": each.name, "args": each.args} for each in record.relations],
+        "fields": {name: _settings(field) for name, field in record.fields.items()},
+    }
+
+
 def _use(use: Use) -> object:
     if use.version is None:
         return use.id
