@@ -1,0 +1,12 @@
+"""The Knowledge Annotator, and what the wrapper builder shares with it.
+
+The server keeps nothing: the browser holds the page and the work, and sends what each step needs.
+"""
+
+from search_ui.annotator import lookups, views
+from search_ui.annotator.blueprint import blueprint
+from search_ui.shell import Feature
+
+__all__ = ["FEATURE", "lookups", "views"]
+
+FEATURE = Feature(blueprint, "Annotate", "annotator.start", order=65)

@@ -1,0 +1,64 @@
+"""The annotator's objects as JSON."""
+
+import base64
+import re
+from pathlib import PurePosixPath
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+from expose.annotating import Definition, Entry, Instance, Slot
+from ontologies.model import Source
+from ontologies.wording import words
+
+Json = dict[str, Any]
+
+_LONGEST_DESCRIPTION = 240
+_MARKUP = re.compile(r"\[\[|\]\]|</?\w[^<>]*>")  # as in schema.org's descriptions
+
+
+def page_json(source: Source) -> Json:
+    name = PurePosixPath(unquote(urlsplit(source.url).path)).name
+    return {
+        "url": source.url,
+        "name": name if "." in name else f"{name or 'index'}.html",
+        "media_type": source.media_type,
+        "content": base64.b64encode(source.content).decode(),
+    }
+
+
+def instance_json(instance: Instance) -> Json:
+    claims = list(map(entry_json, instance.claims))
+    return {"key": instance.key, "claims": claims, "delegates": instance.delegates}
+
+
+def entry_json(entry: Entry) -> Json:
+    sort = "category" if entry.is_category else "relation"
+    return {
+        "ontology": entry.ontology,
+        "version": entry.version,
+        sort: entry.name,
+        "args": entry.args,
+    }
+
+
+def definition_json(definition: Definition) -> Json:
+    description = " ".join(_MARKUP.sub("", definition.description).split())
+    is_long = len(description) > _LONGEST_DESCRIPTION
+    return {
+        "iri": definition.term.iri,
+        "label": definition.label,
+        "description": f"{description[:_LONGEST_DESCRIPTION]}…" if is_long else description,
+        "parents": [parent.iri for parent in definition.parents],
+        "slots": list(map(_slot_json, definition.slots)),
+    }
+
+
+def _slot_json(slot: Slot) -> Json:
+    plain = (kind for kind in slot.kinds if kind != "key" or not slot.categories)
+    expected = [*plain, *(words(category).lower() for category in slot.categories)]
+    return {
+        "label": slot.label,
+        "kinds": slot.kinds,
+        "categories": [category.iri for category in slot.categories],
+        "expects": " or ".join(expected[:2]) + "…" * (len(expected) > 2) or "anything",
+    }

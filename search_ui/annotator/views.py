@@ -1,0 +1,94 @@
+"""Opening a page, checking its claims, and writing them back."""
+
+import base64
+from dataclasses import asdict
+
+from flask import abort, render_template
+
+from expose.annotating import Checked, Checker, Notation, read_annotation, write_annotation
+from expose.annotating.model import identity
+from ontologies.model import Value, values
+from ontologies.wording import words
+from search_ui.annotator.blueprint import blueprint
+from search_ui.annotator.bodies import address_of, body, instances_of, source_of
+from search_ui.annotator.sentences import names_in, noun, sentence
+from search_ui.annotator.shapes import Json, definition_json, instance_json
+from search_ui.shell import engine, snapshot
+
+
+@blueprint.get("/annotator")
+def start() -> str:
+    return render_template("annotator/annotator.html")
+
+
+@blueprint.post("/api/annotator/open")
+def open_page() -> Json:
+    source = source_of(body())
+    annotation = read_annotation(source, snapshot().holdings.catalog, engine().limits)
+    return {
+        "url": source.url,
+        "title": annotation.title,
+        "instances": list(map(instance_json, annotation.instances)),
+        "notations": annotation.notations,
+        "fixed": annotation.fixed,
+        "problems": list(map(asdict, annotation.problems)),
+        "preview": annotation.preview,
+    }
+
+
+@blueprint.post("/api/annotator/check")
+def check() -> Json:
+    given = body()
+    url, instances = address_of(given) or "file:///page.html", instances_of(given)
+    checker = Checker(instances, url, snapshot().holdings.catalog)
+    checked = [[checker.check(each.key, entry) for entry in each.claims] for each in instances]
+    keys = [values.key(identity(instance.key, url)) for instance in instances]
+    statements = ((claim.definition, claim.values) for claims in checked for claim in claims)
+    called = names_in(statements, url, keys)
+    return {
+        "instances": [
+            {
+                "key": key.text,
+                "name": called[key],
+                "error": checker.key_error(instance),
+                "claims": [_claim_json(claim, checker, called) for claim in claims],
+            }
+            for instance, key, claims in zip(instances, keys, checked, strict=True)
+        ]
+    }
+
+
+@blueprint.post("/api/annotator/write")
+def write() -> Json:
+    given = body()
+    source, instances = source_of(given), instances_of(given)
+    notation = given.get("notation", str, "")
+    if notation and notation not in list(Notation):
+        abort(400, f"notation is one of {', '.join(Notation)}, not {notation[:40]!r}")
+    written = write_annotation(
+        source,
+        instances,
+        snapshot().holdings.catalog,
+        Notation(notation) if notation else None,
+        engine().limits,
+    )
+    return {
+        "content": base64.b64encode(written.content).decode(),
+        "changes": [change._asdict() for change in written.changes],
+    }
+
+
+def _claim_json(claim: Checked, checker: Checker, called: dict[Value, str]) -> Json:
+    return {
+        "term": definition_json(claim.definition),
+        "values": [
+            value and {"kind": value.kind, "text": value.text, "name": called.get(value, "")}
+            for value in claim.values
+        ],
+        "remarks": [remark._asdict() for remark in claim.remarks],
+        "sentence": sentence(claim.definition, claim.values, called),
+        "implies": [
+            f"{called[value]} is {noun(words(category))}."
+            for value, category in checker.implied(claim)
+        ],
+    }
