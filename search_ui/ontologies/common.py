@@ -91,7 +91,9 @@ def own_terms(ontology: Ontology) -> frozenset[Term]:
 
 
 def title_of(ontology: Ontology) -> str:
-    return ontology.id if ontology.language == "shoe" else short_name(ontology.id) or ontology.id
+    if ontology.language == "shoe" or is_stand_in(ontology):
+        return ontology.id.split("://")[-1]
+    return short_name(ontology.id) or ontology.id
 
 
 def reference_to(ontology: Ontology) -> str:
