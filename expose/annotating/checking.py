@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from expose.annotating.model import ME, Entry, Instance, identity, is_nameless
@@ -47,21 +47,18 @@ class Checker:
     def __init__(self, instances: Sequence[Instance], url: str, catalog: Catalog) -> None:
         self._instances, self._url, self._catalog = instances, url, catalog
         self._keys = Counter(identity(instance.key, url) for instance in instances)
-        self._checked: dict[tuple[str, Entry], Checked] = {}
+        self.check = cache(self._check)
+        """Of an instance's key, and a claim that it makes."""
+        self._definition_of = cache(partial(definition_of, catalog=catalog))
+        self._identity = cache(partial(identity, url=url))
 
     def key_error(self, instance: Instance) -> str:
-        if self._keys[identity(instance.key, self._url)] > 1:
+        if self._keys[self._identity(instance.key)] > 1:
             return "another instance has this key"
         for key in (instance.key, *instance.delegates):
             if len(key.split()) > 1:
                 return f"{quoted(key)} has a space in it, and a key is a URL such as #ann"
         return ""
-
-    def check(self, key: str, entry: Entry) -> Checked:
-        """`key` is that of the instance which makes the claim."""
-        if (key, entry) not in self._checked:
-            self._checked[key, entry] = self._check(key, entry)
-        return self._checked[key, entry]
 
     def implied(self, checked: Checked) -> list[tuple[Value, Term]]:
         """What a claim makes of this page's instances, beyond what their categories say."""
@@ -95,7 +92,7 @@ class Checker:
     def _check(self, key: str, entry: Entry) -> Checked:
         remarks = []
         try:
-            definition = definition_of(entry, self._catalog)
+            definition = self._definition_of(replace(entry, args=("",) * len(entry.args)))
         except Flaw as flaw:
             definition = guessed(entry)
             # A crawl keeps an RDF claim whatever its vocabulary says.
@@ -127,9 +124,9 @@ class Checker:
             return values.text(typed)
         if slot.kind in (Kind.KEY, None):
             if trimmed == ME:
-                return values.key(identity(key, self._url))
+                return values.key(self._identity(key))
             if is_nameless(trimmed) or self._is_instance(trimmed, slot):
-                return values.key(identity(trimmed, self._url))
+                return values.key(self._identity(trimmed))
             if is_constant(trimmed, slot.kind):
                 return self._constant(trimmed, entry)
         if slot.kind is Kind.KEY and len(trimmed.split()) > 1:
@@ -141,7 +138,7 @@ class Checker:
 
     def _is_instance(self, typed: str, slot: Slot) -> bool:
         return (slot.kind is Kind.KEY or not _BARE_WORD.fullmatch(typed)) and (
-            identity(typed, self._url) in self._keys
+            self._identity(typed) in self._keys
         )
 
     def _constant(self, typed: str, entry: Entry) -> Value:

@@ -4,18 +4,19 @@ Claims are compared by what they say. One that is still wanted is not touched, s
 read gives the same bytes.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import NamedTuple
 
+from expose.annotating.changes import Change, changes_of
 from expose.annotating.checking import Checked, Checker
 from expose.annotating.json_ld import JsonLdMarkup, Triple
 from expose.annotating.model import ME, Entry, Instance, Notation, identity, named
 from expose.annotating.outline import outline_of
 from expose.annotating.preview import preview_of
 from expose.annotating.shoe import ShoeMarkup
-from expose.annotating.splicing import Edit, Original
+from expose.annotating.splicing import Original
 from expose.annotating.terms import Slot
 from expose.readers import read_document
 from expose.readers.syntaxes import Syntax, syntax_of
@@ -37,12 +38,6 @@ class Annotation:
     """How many more claims it makes in microdata, RDFa or such, which stay as they are."""
     problems: list[Diagnostic]
     preview: str
-
-
-class Change(NamedTuple):
-    line: int
-    removed: str
-    added: str
 
 
 class Written(NamedTuple):
@@ -104,7 +99,7 @@ def write_annotation(
     content = markup.original.spliced(edits)
     if edits:
         _confirm(source._replace(content=content), shoe, catalog, limits)
-    return Written(content, list(_changes(markup.original.text, edits)))
+    return Written(content, list(changes_of(markup.original.text, edits)))
 
 
 class _Markup:
@@ -146,6 +141,9 @@ class _Writing:
 
     def for_shoe(self, instance: Instance, entry: Entry) -> Entry:
         checked = self._checked(instance, entry)
+        for remark in checked.remarks:
+            if remark.severity == "warning" and remark.position is None:  # SHOE would drop it
+                raise _refusal(instance, entry, remark.message, self._url)
         self.mentioned.add(instance.key)
         args = (
             self._argument(typed, slot, value, instance, entry)
@@ -235,15 +233,6 @@ def _confirm(result: Source, shoe: Sequence[Instance], catalog: Catalog, limits:
         key, _, name, _ = min(lost)
         message = f"the page's own markup would hide the claim {name} of {quoted(key)}"
         raise InputError("broken-markup", message, result.url, suggestion="mend its problems first")
-
-
-def _changes(text: str, edits: Sequence[Edit]) -> Iterator[Change]:
-    line, counted = 1, 0
-    for edit in edits:
-        before = text[counted : edit.start]
-        line += before.count("\n") + before.count("\r") - before.count("\r\n")
-        counted = edit.start
-        yield Change(line, text[edit.start : edit.end], edit.text)
 
 
 def _refusal(instance: Instance, entry: Entry | None, why: str, url: str) -> InputError:

@@ -17,9 +17,11 @@ from expose.annotating.splicing import Edit, Original
 from expose.readers.graph import resolve
 from expose.readers.json_repair import parse_json
 from ontologies.model import Kind, Term, Value
+from ontologies.model.values import storable
 
 _GONE: Any = object()
 _DEEPEST = 64
+_SPACE = " \t\r\n"
 
 Json = dict[str, Any]
 
@@ -72,7 +74,7 @@ class JsonLdMarkup:
         for script in outline.scripts:
             try:
                 data, _ = parse_json(re.sub(r"\r\n?", "\n", original.text[slice(*script.content)]))
-                json.dumps(data, allow_nan=False)
+                json.dumps(_pruned(data), allow_nan=False)  # it must be possible to write it again
             except (ValueError, RecursionError):
                 continue  # it stays as it is, and `read_document` tells why
             self._blocks.append(block := _Block(script, [data]))
@@ -125,7 +127,7 @@ class JsonLdMarkup:
             edit for block in self._blocks if block.is_changed for edit in self._rewrite(block)
         ]
         if homeless:
-            data = self._dumped(self._document(homeless), indent=2)
+            data = self._dumped(self._document(homeless), "  ")
             script = f'<script type="application/ld+json">\n{data}\n</script>\n'
             edits.append(self._original.lines_before(end, script))
         return edits
@@ -176,12 +178,12 @@ class JsonLdMarkup:
             value = value["@value"] if isinstance(value, dict) else value
             if value is not None and value != "":
                 text = value if isinstance(value, str) else json.dumps(value)
-                node.claims.append((_entry(term, ME, text), place))
+                node.claims.append((_entry(term, ME, storable(text)), place))
 
     def _key(self, data: Json, context: Context) -> str:
         keywords = {context.keyword(name): value for name, value in data.items()}
         if isinstance(key := keywords.get("@id"), str):
-            key = context.expanded(key)
+            key = storable(context.expanded(key))
             return (identity(key, self._base) if self._base else key) or self._url
         kind = re.search(r"(\w+)\W*$", str(keywords.get("@type", ""))[-80:])
         label = kind[1] if kind else "Thing"
@@ -231,18 +233,27 @@ class JsonLdMarkup:
         start, end = block.script.content
         before = self._original.text[start:end]
         if not re.search(r"[\r\n]", before.strip()):
-            return [Edit(start, end, self._dumped(data, indent=None))]
-        return [Edit(start, end, f"\n{self._dumped(data, indent=2)}\n")]
+            return [Edit(start, end, self._dumped(data, None))]
+        margin, inner, *_ = (*re.findall(r"^[ \t]*(?=\S)", before.replace("\r", "\n"), re.M), "")
+        text = self._dumped(data, inner.removeprefix(margin) or "  ").replace("\n", f"\n{margin}")
+        return [
+            Edit(
+                start + len(before) - len(before.lstrip(_SPACE)),
+                start + len(before.rstrip(_SPACE)),
+                text,
+            )
+        ]
 
-    def _dumped(self, data: Any, indent: int | None) -> str:
-        text = json.dumps(data, indent=indent, ensure_ascii=not self._original.takes_unicode)
+    def _dumped(self, data: Any, indent: str | None) -> str:
+        gaps, escapes = (",", ": " if indent else ":"), not self._original.takes_unicode
+        text = json.dumps(data, indent=indent, separators=gaps, ensure_ascii=escapes)
         # No value may end the script, be markup to an XML parser, or be half a character.
         unsafe = "[<>&\ud800-\udfff]" if self._xml else "[<\ud800-\udfff]"
         return re.sub(unsafe, lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def _entry(term: Term, *args: str) -> Entry:
-    return Entry(term.ontology, "", term.name, len(args) == 1, args)
+    return Entry(storable(term.ontology), "", storable(term.name), len(args) == 1, args)
 
 
 def _items(place: _Place) -> Iterator[_Place]:

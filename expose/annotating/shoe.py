@@ -1,11 +1,12 @@
 """A page's SHOE, tag by tag: what each claims, and the edits that make it claim something else."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections import ChainMap
+from collections.abc import Iterator, Mapping, MutableMapping, Sequence
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 
-from expose.annotating.model import ME, Entry, Instance, identity
+from expose.annotating.model import ME, Entry, Instance, identity, is_nameless
 from expose.annotating.splicing import Edit, Original
 from expose.annotating.terms import definition_of
 from ontologies.catalog import Catalog
@@ -29,7 +30,7 @@ class _Holder:
 
     element: Element
     key: str
-    prefixes: dict[str, Use]
+    prefixes: ChainMap[str, Use]
     outer: "_Holder | None" = None
     claims: list[tuple[Entry, Element]] = field(default_factory=list)
 
@@ -50,7 +51,7 @@ class ShoeMarkup:
         self._url = original.source.url
         root, _ = shoe_tree(original.text, original.source.media_type, Report(self._url), limits)
         self._holders = list(self._read(root)) if root else []
-        self._declared = {use: None for each in self._holders for use in each.prefixes.values()}
+        self._declared = [use for each in self._holders for use in each.prefixes.maps[0].values()]
         self._cut: list[Tag] = []
 
     def instances(self) -> Iterator[Instance]:
@@ -82,31 +83,29 @@ class ShoeMarkup:
         edits = self._original.cuts((tag.start, tag.end) for tag in self._cut)
         holders: dict[str, list[_Holder]] = {}
         for holder in self._holders:
-            if holder.claims or (holder.is_instance and not holder.element.tags[0].empty):
+            if holder.is_instance or holder.claims:
                 holders.setdefault(identity(holder.key, self._url), []).append(holder)
-        present = {identity(holder.key, self._url) for holder in self._holders}
         fresh = Writer(xml=self._xml)
         for instance in wanted:
-            key = identity(instance.key, self._url)
-            if key in holders:
-                edits += self._additions(instance, holders[key])
-            edits += self._delegation(instance, holders.get(key, []), fresh)
-            if key not in holders and (
-                instance.claims or (instance.delegates and key not in present)
-            ):
-                delegates = " ".join(instance.delegates) or None
-                with fresh.element("instance", key=instance.key, delegate_to=delegates):
-                    self._write(fresh, instance.claims, {})
+            same = holders.get(identity(instance.key, self._url), [])
+            with_room = [h for h in same if h.claims or not h.element.tags[0].empty]
+            with_tags = [holder for holder in same if holder.is_instance]
+            edits += self._additions(instance, with_room) if with_room else ()
+            edits += self._delegation(instance, with_tags)
+            claims = () if with_room else instance.claims
+            if claims or (instance.delegates and not with_tags):
+                with _instance(fresh, instance):
+                    self._write(fresh, claims, {})
         if text := fresh.markup().text:
             edits.append(self._original.lines_before(end, text))
         return edits
 
     def _read(self, root: Element) -> Iterator[_Holder]:
         unheard = Report(self._url)  # `read_shoe` tells what is wrong
-        pending = [_Holder(root, root.get("key"), {})]
+        pending = [_Holder(root, _as_key(root.get("key")), ChainMap())]
         while pending:
             holder = pending.pop()
-            holder.prefixes |= read_uses(holder.element, unheard)
+            holder.prefixes.update(read_uses(holder.element, unheard))
             for element in holder.element.all(*_CLAIMS):
                 with suppress(Flaw):
                     draft = read_draft(element, ME, holder.prefixes, unheard)
@@ -115,8 +114,8 @@ class ShoeMarkup:
             for inner in reversed(list(holder.element.all("instance", "ontology"))):
                 key = inner.attributes.get("key", ME if inner.name == "ontology" else None)
                 if key is not None and not inner.damage:
-                    key = holder.key if key.strip() == ME else key.strip()
-                    pending.append(_Holder(inner, key, dict(holder.prefixes), holder))
+                    key = holder.key if key.strip() == ME else _as_key(key.strip())
+                    pending.append(_Holder(inner, key, holder.prefixes.new_child(), holder))
 
     def _entry(self, draft: Draft) -> Entry:
         """With all its arguments, and none that depends on the page's prefixes."""
@@ -167,21 +166,20 @@ class ShoeMarkup:
         indent = (self._original.indentation(tags[0].start) or "") + ("" if previous else "  ")
         return self._original.lines_after(tags[-1].end, _prefixed(lines, tags[0]), indent)
 
-    def _delegation(
-        self, instance: Instance, holders: list[_Holder], fresh: Writer
-    ) -> Iterator[Edit]:
+    def _delegation(self, instance: Instance, holders: list[_Holder]) -> Iterator[Edit]:
+        """Rewrite the opening tags, if they name other delegates."""
         stated = dict.fromkeys(key for holder in holders for key in holder.delegates)
-        if not holders or tuple(stated) == instance.delegates:
+        if tuple(stated) == instance.delegates:
             return
-        delegates = " ".join(instance.delegates) or None
-        tags = [holder.element.tags[0] for holder in holders if holder.is_instance]
-        writer = Writer(xml=self._xml) if tags else fresh
-        with writer.element("instance", key=instance.key, delegate_to=delegates):
-            pass
-        for tag in tags:
-            yield Edit(tag.start, tag.end, _prefixed(writer.markup().text.partition("\n")[0], tag))
+        writer = Writer(xml=self._xml)
+        with _instance(writer, instance):
+            opening = writer.markup().text.rstrip("\n").removesuffix(">")
+        for tag in (holder.element.tags[0] for holder in holders):
+            yield Edit(tag.start, tag.end, _prefixed(opening + ("/>" if tag.empty else ">"), tag))
 
-    def _write(self, writer: Writer, entries: Sequence[Entry], prefixes: dict[str, Use]) -> None:
+    def _write(
+        self, writer: Writer, entries: Sequence[Entry], prefixes: MutableMapping[str, Use]
+    ) -> None:
         """Adds to `prefixes` those that it has to declare."""
         known = {(use.id, use.version or ""): prefix for prefix, use in prefixes.items()}
         known[BASE_ONTOLOGY, "1.0"] = ""
@@ -207,6 +205,16 @@ class ShoeMarkup:
         if known := self._catalog.used(Use(id, version)):
             urls.append(known.source.url)
         return next((url for url in urls if url.startswith(("http://", "https://"))), "")
+
+
+def _instance(writer: Writer, instance: Instance) -> AbstractContextManager[None]:
+    delegates = " ".join(instance.delegates) or None
+    return writer.element("instance", key=instance.key, delegate_to=delegates)
+
+
+def _as_key(written: str) -> str:
+    """SHOE has no nameless nodes: to it, "_:a" is a relative URL."""
+    return f"./{written}" if is_nameless(written) else written
 
 
 def _tags_of(element: Element) -> list[Tag]:

@@ -46,15 +46,17 @@ def sentence(
         text = f"{said[0]} is {noun(definition.label)}"
     elif len(said) == 2 and (quality := _quality(definition.label, args[1])):
         text = f"{said[0]} {quality}"
-    elif len(said) == 2 and definition.label.strip():
-        is_link = definition.slots[-1].kind is Kind.KEY or (args[1] and args[1].kind is Kind.KEY)
-        text = f"{said[0]} {phrase(Term('', definition.label), is_link=bool(is_link))} {said[1]}"
-    else:
-        roles = (slot.label for slot in definition.slots)
-        parts = (
-            f"{what} ({role})" if role else what for what, role in zip(said, roles, strict=False)
+    elif len(said) >= 2 and definition.label.strip():
+        is_link = definition.slots[1].kind is Kind.KEY or (args[1] and args[1].kind is Kind.KEY)
+        verb = phrase(Term("", definition.label), is_link=bool(is_link))
+        roles = (slot.label if len(said) > 2 else "" for slot in definition.slots[1:])
+        rest = (
+            f"{what} ({role})" if role else what
+            for what, role in zip(said[1:], roles, strict=False)
         )
-        text = f"“{definition.label}” holds{' of ' * bool(said)}{listed(parts)}"
+        text = f"{said[0]} {verb}{':' * (len(said) > 2)} {listed(rest)}"
+    else:
+        text = f"“{definition.label}” holds{' of ' * bool(said)}{listed(said)}"
     return text if text.endswith(("…", ".")) else f"{text}."
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from functools import lru_cache
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -41,6 +42,7 @@ def entry_json(entry: Entry) -> Json:
     }
 
 
+@lru_cache(maxsize=4096)
 def definition_json(definition: Definition) -> Json:
     description = " ".join(_MARKUP.sub("", definition.description).split())
     is_long = len(description) > _LONGEST_DESCRIPTION

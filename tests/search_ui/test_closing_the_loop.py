@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.support.accounts import bearer, log_in_browser
+from tests.support.accounts import bearer, cheap_hashes, log_in_browser  # noqa: F401
 from tests.support.authoring import download, pick
 from tests.support.crawling import crawl
 from tests.support.web import Server

@@ -11,16 +11,24 @@ const NOTATIONS = { shoe: "SHOE", "json-ld": "JSON-LD" };
 function begin({ instances }) {
   const ontologies = [];
   for (const { ontology, version } of instances.flatMap((instance) => instance.claims)) {
-    if (!ontologies.some((other) => isSame(other, { ontology, version }))) ontologies.push({ ontology, version });
+    if (!ontologies.some((other) => isSame(other, { ontology, version })))
+      ontologies.push({ ontology, version });
   }
-  return { ontologies: ontologies.filter(({ ontology }) => ontology !== "base-ontology"), instances, notation: "" };
+  return {
+    ontologies: ontologies.filter(({ ontology }) => ontology !== "base-ontology"),
+    instances,
+    notation: "",
+  };
 }
 
 async function resume(bench, opened) {
   const terms = await Terms.load();
   const form = new Form(bench, terms, remarksOn(opened));
   const write = () => post("annotator/write", { page: bench.page, ...bench.state });
-  const showChanges = latest(() => write().catch((error) => ({ error })), (written) => drawChanges(written, bench.state));
+  const showChanges = latest(
+    () => write().catch((error) => ({ error })),
+    (written) => drawChanges(written, bench.state),
+  );
   const check = latest(
     () => post("annotator/check", { url: bench.page.url, instances: bench.state.instances }),
     ({ instances }) => {
@@ -33,7 +41,10 @@ async function resume(bench, opened) {
   const usual = opened.notations.map((notation) => NOTATIONS[notation]).join(" and ");
   const options = { "": usual ? `${usual}, as it is` : "Whichever suits", ...NOTATIONS };
   if (opened.notations.length === 1) delete options[opened.notations[0]];
-  const notation = fill(byId("notation"), Object.entries(options).map(([value, text]) => h("option", { value }, text)));
+  const notation = fill(
+    byId("notation"),
+    Object.entries(options).map(([value, text]) => h("option", { value }, text)),
+  );
   notation.onchange = () => bench.change((state) => (state.notation = notation.value));
 
   byId("changes").addEventListener("shown", () => showChanges());
@@ -60,23 +71,45 @@ async function resume(bench, opened) {
 function drawChanges({ changes, error }, { instances, notation }) {
   const lines = (sort, text) => text.trim() && h(sort, text.replace(/^[\r\n]+|\s+$/g, ""));
   const versioned = instances.some(({ claims }) => claims.some(({ version }) => version));
-  fill(byId("changes"), error ? h("p.notice.error", `${error.message}.`) : [
-    notation === "json-ld" && versioned
-      && h("p.notice", "JSON-LD says neither which version of an ontology a claim commits to, nor which instance makes it."),
-    h("p.muted.small", changes.length ? "Every other byte stays as it is." : "None: a download is the page as you opened it."),
-    changes.map(({ line, removed, added }, index) => [
-      line > (changes[index - 1]?.line ?? -1) + 1 && h("p.eyebrow", `Line ${line}`),
-      h("pre.change", lines("del", removed), lines("ins", added)),
-    ]),
-  ]);
+  fill(
+    byId("changes"),
+    error
+      ? h("p.notice.error", `${error.message}.`)
+      : [
+          notation === "json-ld" &&
+            versioned &&
+            h(
+              "p.notice",
+              "JSON-LD says neither which version of an ontology a claim commits to, nor which instance makes it.",
+            ),
+          h(
+            "p.muted.small",
+            changes.length
+              ? "Every other byte stays as it is."
+              : "None: a download is the page as you opened it.",
+          ),
+          changes.map(({ line, removed, added }) => [
+            h("p.eyebrow", `Line ${line}`),
+            h("pre.change", lines("del", removed), lines("ins", added)),
+          ]),
+        ],
+  );
 }
 
 function remarksOn({ problems, fixed }) {
   const serious = problems.filter(({ severity }) => severity !== "note");
   return [
-    fixed > 0 && h("p.notice", `The page makes ${counted(fixed, "more claim")} in markup that stays as it is, such as microdata, RDFa or Open Graph.`),
-    serious.length > 0 && h("details.notice.warning",
-      h("summary", `${counted(serious.length, "problem")} in the page as you opened it`), notices(serious)),
+    fixed > 0 &&
+      h(
+        "p.notice",
+        `The page makes ${counted(fixed, "more claim")} in markup that stays as it is, such as microdata, RDFa or Open Graph.`,
+      ),
+    serious.length > 0 &&
+      h(
+        "details.notice.warning",
+        h("summary", `${counted(serious.length, "problem")} in the page as you opened it`),
+        notices(serious),
+      ),
   ];
 }
 
@@ -84,14 +117,18 @@ function drawWords(instances) {
   const speaking = instances.filter(({ claims }) => claims.length);
   const implied = (claims) => [...new Set(claims.flatMap(({ implies }) => implies))];
   countInTab("words", speaking.flatMap(({ claims }) => claims).length);
-  fill(byId("words"),
+  fill(
+    byId("words"),
     !speaking.length && h("p.muted", "The page claims nothing yet."),
     speaking.map(({ name, claims }) => [
       h("h2", { dir: "auto" }, name),
-      h("ul.plain.sentences",
+      h(
+        "ul.plain.sentences",
         claims.map(({ sentence }) => h("li", sentence)),
-        implied(claims).map((sentence) => h("li", sentence, " ", h("span.badge.inferred", "follows")))),
-    ]));
+        implied(claims).map((sentence) => h("li", sentence, " ", h("span.badge.inferred", "follows"))),
+      ),
+    ]),
+  );
 }
 
 run("annotator", { begin, resume });

@@ -20,10 +20,13 @@ export const run = guarded(async (tool, { begin, resume }) => {
   const opened = await post(`${tool}/open`, { page: work.page });
   document.title = `${work.record.title} · ${document.title}`;
   fill(byId("page-title"), work.record.title);
-  fill(byId("page-address"), opened.url.startsWith("file:") ? `${work.page.name}, with no address on the web` : opened.url);
+  fill(
+    byId("page-address"),
+    opened.url.startsWith("file:") ? `${work.page.name}, with no address on the web` : opened.url,
+  );
   byId("bench").hidden = false;
   const bench = new Bench(work, await showPreview(opened.preview));
-  skipMenus(bench.preview);
+  skipMenus(bench.preview, opened.title);
   await bench.start(await resume(bench, opened));
 });
 
@@ -49,6 +52,7 @@ class Bench {
       const isUndo = event.key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey);
       if (isUndo && !event.target.matches("input, textarea")) byId(event.shiftKey ? "redo" : "undo").click();
     });
+    window.addEventListener("focus", async () => (await this.#work.isStale()) && location.reload());
     this.#showHistory();
     byId("actions").hidden = false;
     return update({});
@@ -103,8 +107,11 @@ function showPreview(markup) {
 }
 
 /** Without the page's styles, its menus lie open, and may fill the frame. */
-function skipMenus(preview) {
-  const top = preview.querySelector("h1")?.getBoundingClientRect().top;
+function skipMenus(preview, title) {
+  const headings = [...preview.querySelectorAll("h1, h2")].filter((heading) => heading.textContent.trim());
+  const heading =
+    headings.find((each) => title.includes(each.textContent.trim())) ?? preview.querySelector("h1");
+  const top = heading?.getBoundingClientRect().top;
   if (top > preview.defaultView.innerHeight / 2) preview.defaultView.scrollTo(0, top - 16);
 }
 
@@ -149,10 +156,22 @@ async function listEarlierWork(tool) {
   });
   const records = await Work.all(tool);
   byId("earlier").hidden = !records.length;
-  fill(byId("earlier").querySelector("ul"), records.map((record) => h("li.lead",
-    h("a", { href: `?work=${record.id}`, dir: "auto" }, record.title),
-    h("p.address", record.url.replace("file:///", "")),
-    h("div.spread",
-      h("span.count", new Date(record.saved).toLocaleString([], { dateStyle: "medium", timeStyle: "short" })),
-      button(".quiet.small", "Discard", () => discard(record), { ariaLabel: `Discard ${record.title}` })))));
+  fill(
+    byId("earlier").querySelector("ul"),
+    records.map((record) =>
+      h(
+        "li.lead",
+        h("a", { href: `?work=${record.id}`, dir: "auto" }, record.title),
+        h("p.address", record.url.replace("file:///", "")),
+        h(
+          "div.spread",
+          h(
+            "span.count",
+            new Date(record.saved).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }),
+          ),
+          button(".quiet.small", "Discard", () => discard(record), { ariaLabel: `Discard ${record.title}` }),
+        ),
+      ),
+    ),
+  );
 }

@@ -32,15 +32,18 @@ export function redraw(element, children, focus = nameOf(document.activeElement)
   if (focus === name && from != null) control.setSelectionRange?.(from, to);
 }
 
-export const button = (classes, text, onclick, more = {}) => h(`button${classes}`, { type: "button", onclick, ...more }, text);
+export const button = (classes, text, onclick, more = {}) =>
+  h(`button${classes}`, { type: "button", onclick, ...more }, text);
 
-export const remover = (what, onclick) => button(".quiet.remove", "×", onclick, { ariaLabel: `Remove ${what}`, title: "Remove" });
+export const remover = (what, onclick) =>
+  button(".quiet.remove", "×", onclick, { ariaLabel: `Remove ${what}`, title: "Remove" });
 
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 export function notices(problems) {
   return problems.map(({ severity, message, line, suggestion }) =>
-    h(`p.notice.${severity}`, line && `Line ${line}: `, message, suggestion && ` (${suggestion})`));
+    h(`p.notice.${severity}`, line && `Line ${line}: `, message, suggestion && ` (${suggestion})`),
+  );
 }
 
 export function offerFile(name, content) {
@@ -59,7 +62,8 @@ export function showTab(id) {
   byId(id).dispatchEvent(new Event("shown"));
 }
 
-export const countInTab = (id, count) => fill(byId(`${id}-tab`).querySelector(".count"), count && count.toLocaleString("en"));
+export const countInTab = (id, count) =>
+  fill(byId(`${id}-tab`).querySelector(".count"), count && count.toLocaleString("en"));
 
 for (const list of document.querySelectorAll("[role=tablist]")) {
   const tabs = [...list.children];

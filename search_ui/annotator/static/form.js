@@ -38,17 +38,29 @@ export class Form {
   draw(focus) {
     const { bench, instances } = this;
     this.painters = [];
-    redraw(byId("form"), [
-      this.remarks,
-      this.terms.chooser(bench.state.ontologies, {
-        add: ({ ontology, version }) => bench.change((state) => state.ontologies.push({ ontology, version }), "ontology"),
-        remove: (gone) => bench.change((state) => (state.ontologies = state.ontologies.filter((each) => !isSame(each, gone))), "ontology"),
-      }),
-      instances.map((instance, index) => this.#instance(instance, index)),
-      h(instances.length ? "p" : "div.empty",
-        !instances.length && h("p", "An instance is something that the page is about: a person, a course, the page itself."),
-        button("", "Add an instance", () => this.#addInstance(), { name: "add" })),
-    ], focus);
+    redraw(
+      byId("form"),
+      [
+        this.remarks,
+        this.terms.chooser(bench.state.ontologies, {
+          add: ({ ontology, version }) =>
+            bench.change((state) => state.ontologies.push({ ontology, version }), "ontology"),
+          remove: (gone) =>
+            bench.change(
+              (state) => (state.ontologies = state.ontologies.filter((each) => !isSame(each, gone))),
+              "ontology",
+            ),
+        }),
+        instances.map((instance, index) => this.#instance(instance, index)),
+        h(
+          instances.length ? "p" : "div.empty",
+          !instances.length &&
+            h("p", "An instance is something that the page is about: a person, a course, the page itself."),
+          button("", "Add an instance", () => this.#addInstance(), { name: "add" }),
+        ),
+      ],
+      focus,
+    );
     this.painters.forEach((paint) => paint());
   }
 
@@ -71,15 +83,19 @@ export class Form {
       this.draw(name);
     };
     const header = button(".instance-name", "", toggle, { name, ariaExpanded: isOpen });
-    const isFaulty = (claim) => this.verdicts.get(claim)?.remarks.some(({ severity }) => severity === "error");
+    const isFaulty = (claim) =>
+      this.verdicts.get(claim)?.remarks.some(({ severity }) => severity === "error");
     this.painters.push(() => {
       const { name, error } = this.verdictOn(instance);
       const faults = instance.claims.filter(isFaulty).length + Boolean(error);
-      fill(header,
-        h("b", { dir: "auto" }, name), " ",
+      fill(
+        header,
+        h("b", { dir: "auto" }, name),
+        " ",
         this.claims.categoriesOf(instance).map(({ label }) => h("span.badge.accent", label)),
         faults > 0 && h("span.badge.error", `${faults} to mend`),
-        h("span.count", counted(instance.claims.length, "claim")));
+        h("span.count", counted(instance.claims.length, "claim")),
+      );
     });
     return h("section.card.instance", h("h2", header), isOpen && this.#body(instance, index));
   }
@@ -87,31 +103,52 @@ export class Form {
   #body(instance, index) {
     const { bench } = this;
     const delegates = h("input", { name: "delegates", value: instance.delegates.join(" ") });
-    delegates.oninput = () => bench.typed(delegates, () => (instance.delegates = delegates.value.split(/\s+/).filter(Boolean)));
-    return h("div.stack",
+    delegates.oninput = () =>
+      bench.typed(delegates, () => (instance.delegates = delegates.value.split(/\s+/).filter(Boolean)));
+    return h(
+      "div.stack",
       this.#key(instance),
       this.claims.list(instance),
-      h("div.cluster.adders",
+      h(
+        "div.cluster.adders",
         this.claims.adders(instance),
-        button(".quiet", "Remove the instance", () => bench.change((state) => state.instances.splice(index, 1), "add"))),
-      h("details.small", { open: instance.delegates.length > 0 },
+        button(".quiet", "Remove the instance", () =>
+          bench.change((state) => state.instances.splice(index, 1), "add"),
+        ),
+      ),
+      h(
+        "details.small",
+        { open: instance.delegates.length > 0 },
         h("summary.muted", "Delegation"),
-        h("label.field", h("span", "Keys of instances that may make claims on its behalf"), delegates)));
+        h("label.field", h("span", "Keys of instances that may make claims on its behalf"), delegates),
+      ),
+    );
   }
 
   #key(instance) {
     const input = h("input", {
-      id: "key", name: "key", value: instance.key, autocomplete: "off", spellcheck: false,
-      "aria-describedby": "key-remark", "data-complete": apiUrl("annotator/entities"),
+      id: "key",
+      name: "key",
+      value: instance.key,
+      autocomplete: "off",
+      spellcheck: false,
+      "aria-describedby": "key-remark",
+      "data-complete": apiUrl("annotator/entities"),
     });
     const remark = h("p.remark.error", { id: "key-remark", ariaLive: "polite" });
-    const field = h("div.field", h("span", h("label", { htmlFor: "key" }, "Key"), ": the URL that stands for it"), h("div.completing", input), remark);
+    const field = h(
+      "div.field",
+      h("span", h("label", { htmlFor: "key" }, "Key"), ": the URL that stands for it"),
+      h("div.completing", input),
+      remark,
+    );
     let pointers = [];
     input.onfocus = () => (pointers = this.#pointersTo(instance));
-    input.oninput = () => this.bench.typed(input, () => {
-      instance.key = input.value.trim();
-      for (const [claim, position] of pointers) claim.args[position] = instance.key;
-    });
+    input.oninput = () =>
+      this.bench.typed(input, () => {
+        instance.key = input.value.trim();
+        for (const [claim, position] of pointers) claim.args[position] = instance.key;
+      });
     complete(input, ({ value }) => {
       input.value = value;
       input.oninput();
@@ -132,6 +169,8 @@ export class Form {
       return value ? value.kind === "key" && value.text === key && arg !== ME : arg && arg === instance.key;
     };
     const claims = error ? [] : this.instances.flatMap((each) => each.claims);
-    return claims.flatMap((claim) => claim.args.flatMap((arg, position) => (points(claim, arg, position) ? [[claim, position]] : [])));
+    return claims.flatMap((claim) =>
+      claim.args.flatMap((arg, position) => (points(claim, arg, position) ? [[claim, position]] : [])),
+    );
   }
 }

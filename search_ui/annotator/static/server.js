@@ -16,7 +16,9 @@ export function post(path, body) {
 
 async function answer(url, options) {
   const response = await fetch(url, options).catch((error) => {
-    throw error.name === "AbortError" ? error : new Error("the server does not answer. Your work is kept in this browser");
+    throw error.name === "AbortError"
+      ? error
+      : new Error("the server does not answer. Your work is kept in this browser");
   });
   const body = await response.json().catch(() => options.signal?.throwIfAborted());
   if (response.ok && body) return body;
@@ -40,7 +42,8 @@ export function guarded(action) {
 
 /** Gives a function that asks again, `soon` or at once. Only the latest answer is used. */
 export function latest(ask, use) {
-  let timer, turn = 0;
+  let timer,
+    turn = 0;
   const now = guarded(async () => {
     const mine = turn;
     const found = await ask();

@@ -43,21 +43,38 @@ export class Terms {
 
   /** The chosen ontologies as chips, and a list from which to add one. */
   chooser(references, { add, remove }) {
-    const labelOf = (reference) => this.known(reference)?.name ?? [reference.ontology, reference.version].filter(Boolean).join("@");
-    const others = this.ontologies.filter((ontology) => !references.some((chosen) => isSame(chosen, ontology)));
-    return h("section.card.ontologies",
+    const labelOf = (reference) =>
+      this.known(reference)?.name ?? [reference.ontology, reference.version].filter(Boolean).join("@");
+    const others = this.ontologies.filter(
+      (ontology) => !references.some((chosen) => isSame(chosen, ontology)),
+    );
+    return h(
+      "section.card.ontologies",
       h("h2.eyebrow", "Ontologies"),
-      h("div.cluster",
-        references.map((reference) => h("span.chip",
-          labelOf(reference),
-          !this.known(reference) && h("span.badge.warning", "not on this server"),
-          remover(labelOf(reference), () => remove(reference)))),
-        others.length > 0 && picker("Add an ontology", "ontology", () => [["", others]], {
-          describe: (ontology) => [ontology.name, ontology.language === "shoe" ? "SHOE" : "RDF"],
-          choose: add,
-        })),
-      !this.ontologies.length && h("p.muted.small",
-        "This server has no ontology yet. Publish one in the wiki, or run ", h("code", "shoehorn ontology add"), "."));
+      h(
+        "div.cluster",
+        references.map((reference) =>
+          h(
+            "span.chip",
+            labelOf(reference),
+            !this.known(reference) && h("span.badge.warning", "not on this server"),
+            remover(labelOf(reference), () => remove(reference)),
+          ),
+        ),
+        others.length > 0 &&
+          picker("Add an ontology", "ontology", () => [["", others]], {
+            describe: (ontology) => [ontology.name, ontology.language === "shoe" ? "SHOE" : "RDF"],
+            choose: add,
+          }),
+      ),
+      !this.ontologies.length &&
+        h(
+          "p.muted.small",
+          "This server has no ontology yet. Publish one in the wiki, or run ",
+          h("code", "shoehorn ontology add"),
+          ".",
+        ),
+    );
   }
 
   categoryPicker(label, name, choose) {
@@ -71,13 +88,18 @@ export class Terms {
 
   /** `categories()` are those of the instance. `choose` also gets the position that suits it. */
   relationPicker(label, name, categories, choose) {
-    const suits = (term, above) => term.slots.findIndex((slot) => slot.categories.some((iri) => above.has(iri)));
+    const suits = (term, above) =>
+      term.slots.findIndex((slot) => slot.categories.some((iri) => above.has(iri)));
     const groups = () => {
       const above = this.above(categories());
       const relations = this.all.filter((term) => term.claim.relation);
       const at = Map.groupBy(relations, (term) => Math.min(suits(term, above), 1));
       if (at.size === 1 && at.has(-1)) return [["", relations]];
-      return [["What it can have", at.get(0)], ["What can point to it", at.get(1)], ["Others", at.get(-1)]];
+      return [
+        ["What it can have", at.get(0)],
+        ["What can point to it", at.get(1)],
+        ["Others", at.get(-1)],
+      ];
     };
     return picker(label, name, groups, {
       describe: (term) => [term.label, term.slots.map((slot) => slot.expects).join(" → "), term.description],
@@ -101,7 +123,12 @@ function termsOf(ontology) {
 /** A list that opens under a button and narrows as one types. `groups()` gives [heading, items] pairs. */
 function picker(label, name, groups, { describe, choose }) {
   const squeezed = (text) => text.toLowerCase().replace(/\s+/g, "");
-  const filter = h("input", { type: "search", placeholder: "Type to narrow the list", ariaLabel: "Narrow the list", oninput: list });
+  const filter = h("input", {
+    type: "search",
+    placeholder: "Type to narrow the list",
+    ariaLabel: "Narrow the list",
+    oninput: list,
+  });
   const choices = h("div.choices");
   const summary = h("summary", { "data-name": name }, label);
   const details = h("details.popover.picker", summary, h("div.panel", { onkeydown: move }, filter, choices));
@@ -112,24 +139,38 @@ function picker(label, name, groups, { describe, choose }) {
       details.open = false;
       choose(item);
     };
-    return button("", [h("b", title), " ", aside && h("span.count", aside), description && h("small", description)], take);
+    return button(
+      "",
+      [h("b", title), " ", aside && h("span.count", aside), description && h("small", description)],
+      take,
+    );
   }
 
   function list() {
     const wanted = squeezed(filter.value);
     const titleOf = (item) => squeezed(describe(item)[0]);
     const rank = (item) => (titleOf(item) === wanted ? 0 : titleOf(item).startsWith(wanted) ? 1 : 2);
-    const found = groups().map(([heading, items = []]) =>
-      [heading, items.filter((item) => titleOf(item).includes(wanted)).sort((a, b) => rank(a) - rank(b))]);
+    const found = groups().map(([heading, items = []]) => [
+      heading,
+      items.filter((item) => titleOf(item).includes(wanted)).sort((a, b) => rank(a) - rank(b)),
+    ]);
     // Enter takes the first, which must be the one whose whole name was typed.
     const isExact = ([, [first]]) => Boolean(first) && rank(first) === 0;
     found.sort((a, b) => isExact(b) - isExact(a));
-    fill(choices, found.map(([heading, items]) => items.length > 0 && [
-      heading && h("p.eyebrow", heading),
-      items.slice(0, MOST_LISTED).map(choice),
-      items.length > MOST_LISTED && h("p.muted.small", `${items.length - MOST_LISTED} more: type to find them.`),
-    ]));
-    if (!choices.children.length) fill(choices, h("p.muted.small", wanted ? "Nothing has that name." : "Add an ontology first."));
+    fill(
+      choices,
+      found.map(
+        ([heading, items]) =>
+          items.length > 0 && [
+            heading && h("p.eyebrow", heading),
+            items.slice(0, MOST_LISTED).map(choice),
+            items.length > MOST_LISTED &&
+              h("p.muted.small", `${items.length - MOST_LISTED} more: type to find them.`),
+          ],
+      ),
+    );
+    if (!choices.children.length)
+      fill(choices, h("p.muted.small", wanted ? "Nothing has that name." : "Add an ontology first."));
   }
 
   function move(event) {

@@ -2,10 +2,12 @@
 
 const STEPS_KEPT = 50;
 
-const done = (request) => new Promise((resolve, reject) => {
-  request.onsuccess = request.oncomplete = () => resolve(request.result);
-  request.onerror = request.onabort = () => reject(new Error(`this browser cannot keep your work (${request.error?.message})`));
-});
+const done = (request) =>
+  new Promise((resolve, reject) => {
+    request.onsuccess = request.oncomplete = () => resolve(request.result);
+    request.onerror = request.onabort = () =>
+      reject(new Error(`this browser cannot keep your work (${request.error?.message})`));
+  });
 
 const opening = indexedDB.open("shoehorn-authoring", 1);
 // Apart, so that a keystroke does not write the page again.
@@ -73,6 +75,11 @@ export class Work {
     this.record[to].push(JSON.stringify(this.state));
     this.record.state = JSON.parse(this.record[from].pop());
     this.#typingIn = null;
+  }
+
+  /** Whether another tab has gone on with it, so that a save here would undo that. */
+  async isStale() {
+    return (await read("work", this.record.id))?.saved > this.record.saved;
   }
 
   save() {

@@ -4,9 +4,11 @@
 const DELIMITERS = ["list_start", "list_end", "start", "end"];
 
 export function stateOf({ name, pages, use, record }) {
-  const uses = Object.entries(use).map(([prefix, used]) => (typeof used === "string"
-    ? { prefix, ontology: used, version: "", language: "owl" }
-    : { prefix, ontology: used.id, version: used.version, url: used.url, language: "shoe" }));
+  const uses = Object.entries(use).map(([prefix, used]) =>
+    typeof used === "string"
+      ? { prefix, ontology: used, version: "", language: "owl" }
+      : { prefix, ontology: used.id, version: used.version, url: used.url, language: "shoe" },
+  );
   return { name, pages, uses, records: record.map(recordOf) };
 }
 
@@ -18,8 +20,10 @@ export function recordOf({ fields = {}, key = [], categories = [], relations = [
 export const fieldsOf = (fields) => Object.entries(fields).map(([name, field]) => ({ name, ...field }));
 
 export function settingsOf({ name, pages, uses, records }) {
-  const use = uses.map(({ prefix, ontology, version, url, language }) =>
-    [prefix, language === "shoe" ? { id: ontology, version, url: url ?? "" } : ontology]);
+  const use = uses.map(({ prefix, ontology, version, url, language }) => [
+    prefix,
+    language === "shoe" ? { id: ontology, version, url: url ?? "" } : ontology,
+  ]);
   return { name, pages, use: Object.fromEntries(use), record: records.map(recordSettings) };
 }
 
@@ -35,9 +39,13 @@ export function recordSettings({ by, fields, relations, ...rest }) {
 
 /** Rename a field, and with it every {field} in the record's templates. */
 export function renameField(record, field, name) {
-  const follow = (template) => template.replaceAll(`{${field.name}}`, () => `{${name}}`).replaceAll(`{${field.name}:`, () => `{${name}:`);
+  const follow = (template) =>
+    template
+      .replaceAll(`{${field.name}}`, () => `{${name}}`)
+      .replaceAll(`{${field.name}:`, () => `{${name}:`);
   record.key = record.key.map(follow);
   record.categories = record.categories.map(follow);
-  for (const relation of record.relations) Object.assign(relation, { name: follow(relation.name), args: relation.args.map(follow) });
+  for (const relation of record.relations)
+    Object.assign(relation, { name: follow(relation.name), args: relation.args.map(follow) });
   field.name = name;
 }

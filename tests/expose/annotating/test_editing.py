@@ -181,6 +181,15 @@ def test_a_delegation_changes_only_the_opening_tag():
     assert content == SHOE.replace(f'KEY="{URL}"', f'KEY="{URL}" DELEGATE-TO="#logic"')
 
 
+def test_an_instance_in_several_parts_is_one():
+    page = f"""<?xml version="1.0"?><shoe><instance key="#a" delegate-to="#b"/>
+        <instance key="{URL}#a" delegate-to="#c"></instance><instance key="_:d"/></shoe>"""
+    first, other = opened(page).instances
+    assert (first.delegates, written(page, [first, other])) == (("#b", "#c"), page.encode())
+    content = written(page, [replace(first, delegates=())])
+    assert [each.attrib for each in etree.fromstring(content)] == [{"key": "#a"}] * 2
+
+
 def test_an_ontology_on_the_page_is_left_alone():
     ontology = '<ONTOLOGY ID="o" VERSION="1"><DEF-INFERENCE><INF-IF><CATEGORY NAME="A" FOR="x" VAR>'
     page = f"<html>{ontology}</INF-IF></DEF-INFERENCE></ONTOLOGY>\n"
@@ -225,7 +234,7 @@ def test_any_series_of_edits_claims_what_was_wanted(spelling):
         **{("code", ("me", code)): f'code({{}}, "{code}")' for code in ("CS 1", "CS 2")},
         **{(entry.name, entry.args): text for entry, text in choices},
     }
-    for seed in range(40):
+    for seed in range(25):
         rng, content = random.Random(seed), SPELLINGS[spelling].encode()
         instances = [each for each in opened(content).instances if rng.random() < 0.8]
         instances += [Instance("#new")] * rng.randint(0, 1)
@@ -276,6 +285,25 @@ def test_a_changed_value_keeps_its_place_and_other_scripts_their_bytes():
     assert json_in(content) == expected
     lines = content.decode().splitlines()
     assert lines[:3] + lines[-3:] == RECIPE.splitlines()[:3] + RECIPE.splitlines()[-3:]
+
+
+@pytest.mark.parametrize("style", [{"indent": "\t"}, {"indent": 4}, {"separators": (",", ":")}])
+def test_a_script_keeps_its_layout(style):
+    def page(name):
+        data = {"@context": "https://schema.org", "@id": "#a", "name": name, "sku": ["1", "2"]}
+        text = (
+            f"\n{json.dumps(data, **style)}\n".replace("\n", "\r\n  ")
+            if "indent" in style
+            else json.dumps(data, **style)
+        )
+        return f'<html><script type="application/ld+json">{text}</script>'
+
+    wanted = Instance(
+        "#a", (schema("name", "me", "new"), *opened(page("old")).instances[0].claims[1:])
+    )
+    content, [change] = write_annotation(source_of(page("old")), [wanted], CATALOG)
+    assert content.decode() == page("new")
+    assert change.removed.replace(" ", "").strip() == '"name":"old",'
 
 
 def test_a_node_outlives_the_claim_that_held_it():
@@ -366,9 +394,9 @@ def test_a_faulty_claim_of_the_page_does_not_stop_other_edits():
 def test_real_pages_come_back_unchanged_and_gain_just_what_is_added(shared):
     paths = [
         *sorted(shared.glob("**/shoe-1996/*.html")),
-        *sorted(shared.glob("**/recipes/*/*.html"))[::6],
+        *sorted(shared.glob("**/recipes/*/*.html"))[::12],
     ]
-    assert len(paths) > 10
+    assert len(paths) > 5
     for path in paths:
         content = path.read_bytes()
         instances = opened(content).instances

@@ -4,7 +4,7 @@ import pytest
 
 from expose.loading import load_paths
 from ontologies.model import Source
-from tests.support.accounts import bearer
+from tests.support.accounts import bearer, cheap_hashes  # noqa: F401
 from tests.support.authoring import ANN, URL, add_university, claims_in, page_json
 from tests.support.crawling import crawl, person
 from tests.support.shoe import library_catalog
@@ -34,7 +34,7 @@ def test_anybody_may_annotate_an_upload(database, client):
     sentences = [claim["sentence"] for claim in checked["instances"][0]["claims"]]
     assert sentences[:3] == ["Ann is an instructor.", "Ann has name “Ann”.", "Ann advises #bob."]
     assert sentences[3] == "Ann is not tenured."
-    assert all(part in sentences[4] for part in ("degree", "Ann", "mit.example", "“PhD”", "1999"))
+    assert sentences[4] == "Ann has degree: mit.example, “PhD” (title) and 1999 (year)."
 
     body = {"page": page_json(ANN), "instances": instances}
     content = base64.b64decode(client.post("/api/annotator/write", json=body).json["content"])

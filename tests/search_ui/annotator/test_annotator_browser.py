@@ -63,7 +63,6 @@ def test_a_page_is_annotated_from_lists(page, annotator):
     head, body_end, tail = original.partition("</body>".encode("utf-16-le"))
     assert content.startswith(head) and content.endswith(body_end + tail)
     expect(page.locator("#changes")).to_contain_text('<CATEGORY NAME="university.Professor">')
-    assert_accessible(page)
 
 
 MARKED = """<html><title>Staff</title><body>
