@@ -1,6 +1,6 @@
 """The path analyzer on large supply chains, beside networkx.
 
-    python -m benchmarks.paths [--steps 100000] [--limit 1000] [--patience 10]
+    python -m benchmarks.paths [--steps 100000] [--limit 1000] [--patience 10] [--only TABLE]
 
 Shoehorn starts from the database each time, and lists the shortest paths first. networkx has its
 graph in memory already, and is timed both in any order (`all_simple_paths`) and shortest first
@@ -150,6 +150,10 @@ def _peer(paths: Iterable[list[str]], limit: int, patience: int) -> tuple[float,
         signal.alarm(0)
 
 
+def _ratio(ratio: float) -> str:
+    return f"{ratio:,.1f}×" if ratio >= 0.1 else f"1/{1 / ratio:,.0f}"
+
+
 def _compare(workload: Workload, limit: int, patience: int) -> str:
     source, product = KEY + workload.source, KEY + workload.product
     with _stored(workload) as database:
@@ -171,7 +175,7 @@ def _compare(workload: Workload, limit: int, patience: int) -> str:
         took, theirs = _peer(search(graph, workload.source, workload.product), limit, patience)
         if theirs is not None and not analysis.truncated and set(theirs) != ours:
             raise AssertionError(f"{workload.name}: the paths are not those of networkx")
-        ratio = f"{took * 1000:,.1f} ms ({took / seconds:.2g}×)"
+        ratio = f"{took * 1000:,.1f} ms ({_ratio(took / seconds)})"
         cells.append(f"over {patience} s" if theirs is None else ratio)
     return f"| {' | '.join(cells)} |"
 
@@ -204,16 +208,19 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=100_000, help="at least 2,000")
     parser.add_argument("--limit", type=int, default=1000, help="paths to list, up to 10,000")
     parser.add_argument("--patience", type=int, default=10, help="seconds for networkx")
+    parser.add_argument("--only", choices=["peers", "growth"], help="one of the two tables")
     options = parser.parse_args()
-    print(
-        f"| {options.steps:,} steps | paths | Shoehorn | its whole page | networkx: build "
-        "| any order | shortest first |\n|---|--:|--:|--:|--:|--:|--:|"
-    )
-    for make in (regions, web, line, dead_end):
-        print(_compare(make(options.steps), options.limit, options.patience), flush=True)
-    print()
-    for row in _growth(options.steps):
-        print(row, flush=True)
+    if options.only != "growth":
+        print(
+            f"| {options.steps:,} steps | paths | Shoehorn | its whole page | networkx: build "
+            "| any order | shortest first |\n|---|--:|--:|--:|--:|--:|--:|"
+        )
+        for make in (regions, web, line, dead_end):
+            print(_compare(make(options.steps), options.limit, options.patience), flush=True)
+        print()
+    if options.only != "peers":
+        for row in _growth(options.steps):
+            print(row, flush=True)
 
 
 if __name__ == "__main__":

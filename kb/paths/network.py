@@ -102,8 +102,10 @@ class Network:
                         agenda.append(after)
 
     def _nearest_first(self, states: Iterable[State]) -> list[State]:
-        useful = sorted(filter(self.distance.__contains__, states))
-        return sorted(useful, key=self.distance.__getitem__)
+        useful = [state for state in states if state in self.distance]
+        if len(useful) > 1:
+            useful.sort(key=lambda state: (self.distance[state], state))
+        return useful
 
     def _reached(self, starts: list[State]) -> set[State]:
         reached, agenda = set(starts), list(starts)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from kb.paths import Graph, Node, Role, Step, steps_along
 from kb.paths.graph import NodeFacts, StepFacts
@@ -62,7 +62,8 @@ class Picture:
 
     def along(self, nodes: Iterable[Node]) -> list[Arrow]:
         """Of a path's steps, those that are drawn."""
-        return [self.arrows[step] for step in steps_along(nodes) if step in self.arrows]
+        steps = steps_along(islice(nodes, len(self.arrows) + 1))
+        return [self.arrows[step] for step in steps if step in self.arrows]
 
     def touching(self, node: Node) -> list[Arrow]:
         """Those that come in, then those that go out."""
