@@ -61,6 +61,11 @@ class Database:
     def close(self) -> None:
         self._resources.close()
 
+    def ping(self) -> None:
+        """Raises at once if the server is away, where a transaction would wait for its return."""
+        with explaining_errors(self._location):
+            psycopg.connect(self.url, connect_timeout=_RETRY_SECONDS).close()
+
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """One read-only snapshot."""

@@ -15,8 +15,8 @@ from ontologies.dl.syntax import short
 from ontologies.model import Ontology, term_for
 from search_ui.ontologies.common import Ref, Subject, asked_with_text, blueprint
 from search_ui.peers.findings import classification_of, inferred_parents
-from search_ui.peers.recent import Recent
 from search_ui.shell import snapshot, twin, wants_json
+from search_ui.shell.recent import Recent
 from search_ui.shell.twins import one_of, paged, window
 
 _SECONDS = 20

@@ -12,8 +12,8 @@ from ontologies.model import Ontology
 from search_ui.peers.blueprint import blueprint
 from search_ui.peers.consulting import Consultation, Knowledge, consult
 from search_ui.peers.protocol import Reply, Request, read_request
-from search_ui.peers.recent import Recent
 from search_ui.shell import engine
+from search_ui.shell.recent import Recent
 
 # A reasoner keeps what it has learnt, and serves one thread. Lending them out needs no lock to be
 # held during a question, so peers that ask each other cannot deadlock.

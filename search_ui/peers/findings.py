@@ -10,8 +10,8 @@ from ontologies.dl.contexts.checking import Report, check_mappings
 from ontologies.dl.contexts.space import Space
 from ontologies.model import Ontology, Term, term_for
 from search_ui.peers.consulting import Knowledge, consult
-from search_ui.peers.recent import Recent
 from search_ui.shell import snapshot
+from search_ui.shell.recent import Recent
 
 _SECONDS = 10
 

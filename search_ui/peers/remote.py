@@ -18,7 +18,7 @@ from ontologies.dl.contexts.questions import IS_CONSISTENT, Answer, Question, Ve
 from ontologies.limits import Limits
 from ontologies.problems import InputError
 from search_ui.peers.protocol import MOST_SECONDS, ROOT, Reply, Request, read_reply
-from search_ui.peers.recent import Recent
+from search_ui.shell.recent import Recent
 
 _answers = Recent[Answer](50_000)
 

@@ -3,7 +3,6 @@
 from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
-from kb.store.state import generation
 from ontologies.problems import ShoehornError
 from search_ui.shell.context import engine
 
@@ -14,8 +13,7 @@ blueprint = Blueprint("health", __name__)
 def health() -> ResponseReturnValue:
     headers = {"Cache-Control": "no-store"}
     try:
-        with engine().database.reading() as connection:
-            generation(connection)
+        engine().database.ping()
     except ShoehornError as error:
         return {"status": "unavailable", "message": str(error)}, 503, headers
     return {"status": "ok"}, headers

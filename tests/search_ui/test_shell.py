@@ -4,8 +4,10 @@ import subprocess
 import sys
 from urllib.parse import urlsplit
 
+import psycopg
 import pytest
 from flask import request
+from psycopg.conninfo import conninfo_to_dict
 
 from ontologies.limits import Limits
 from ontologies.problems import ShoehornError
@@ -97,9 +99,11 @@ def test_a_lost_connection_is_told_from_a_fault(database, sql, status, code):
     assert app.test_client().get("/api/search").status_code == 200
 
 
-def test_health_tells_when_the_database_is_gone(client, database):
+def test_health_tells_when_the_database_is_gone(client, server, db_url):
     assert client.get("/health").json == {"status": "ok"}
-    database.close()
+    with psycopg.connect(server, autocommit=True) as admin:
+        name = conninfo_to_dict(db_url)["dbname"]
+        admin.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
     assert client.get("/health").status_code == 503
 
 
