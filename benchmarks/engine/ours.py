@@ -1,6 +1,7 @@
 """Shoehorn, through its Python API."""
 
-import resource
+import math
+import re
 import statistics
 import time
 from functools import partial
@@ -10,7 +11,7 @@ import shoehorn
 from benchmarks.engine.datalog import TYPE, Report, Workload, timed
 from benchmarks.engine.lubm_queries import DEPARTMENT
 from kb.compiler import PASSES, magic
-from kb.database import Database
+from kb.database import Database, scalar
 from kb.engine import Engine
 from kb.perspective import Scope
 from ontologies.limits import MIB, Limits
@@ -21,7 +22,7 @@ def run(workload: Workload, folder: Path) -> Report:
         start = time.perf_counter()
         kb.load(workload.documents)
         report = Report(time.perf_counter() - start)
-        report.extras["loader MiB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        report.extras["loader MiB"] = _peak_mib()
 
         def ask(query: str) -> list[tuple[object, ...]]:
             return list(kb.query(workload.preamble + query).rows)
@@ -33,6 +34,9 @@ def run(workload: Workload, folder: Path) -> Report:
             name: timed(partial(ask, query)) for name, query in workload.queries.items()
         }
         if "Q1" in workload.queries:
+            with Database(folder / "db") as database, database.reading() as connection:
+                size = scalar(connection, "SELECT pg_database_size(current_database())")
+            report.extras["bytes a claim"] = size / workload.count
             report.extras["change and ask"] = _change_and_ask(kb, workload, folder / "changed.nt")
     return report
 
@@ -49,6 +53,13 @@ def run_without_magic(workload: Workload, folder: Path) -> Report:
                 return list(snapshot.fetch_python(question.query, question.perspective))
 
         return Report(0, {name: timed(partial(ask, q)) for name, q in workload.queries.items()})
+
+
+def _peak_mib() -> float:
+    """On Linux. The figure of getrusage would include the parent's peak."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(peak[1]) / 1024 if peak else math.nan
 
 
 def _change_and_ask(kb: shoehorn.KnowledgeBase, workload: Workload, page: Path) -> float:

@@ -29,10 +29,12 @@ _PROLOG_DRIVER = """
 facts(File) :- open(File, read, In), repeat, read(In, Fact),
     ( Fact == end_of_file -> ! ; assertz(Fact), fail ).
 once_timed(Goal, Rows, Seconds) :- abolish_all_tables, Goal =.. [_ | Row],
-    get_time(Start), findall(Row, Goal, All), sort(All, Rows), get_time(End), Seconds is End - Start.
+    get_time(Start), findall(Row, Goal, All), sort(All, Rows), get_time(End),
+    Seconds is End - Start.
 ask(Goal) :- once_timed(Goal, Rows, Cold),
     ( Cold > 20 -> Seconds = Cold
-    ; findall(S, (between(1, 3, _), once_timed(Goal, _, S)), Times), msort(Times, [_, Seconds, _]) ),
+    ; findall(S, (between(1, 3, _), once_timed(Goal, _, S)), Times),
+      msort(Times, [_, Seconds, _]) ),
     format("# ~f~n", [Seconds]),
     forall(member(Row, Rows), (atomic_list_concat(Row, '\\t', Line), writeln(Line))).
 """

@@ -43,13 +43,11 @@ def table(workload: Workload, reports: Reports) -> Iterator[str]:
     yield f"\nThe loader peaked at {extras['loader MiB']:.0f} MiB."
     yield f"The first query after the load took {_time(extras['first query'])}."
     if "change and ask" in extras:
-        rerun = reports.get("Nemo")
-        ratio = (
-            f"; Nemo's rerun takes {_ratio(rerun.ready_seconds / extras['change and ask'])} as long"
-            if rerun
-            else ""
-        )
-        yield f"Changing a page and asking Q1 took {_time(extras['change and ask'])}{ratio}."
+        yield f"The database has {extras['bytes a claim']:.0f} bytes a claim."
+        yield f"Changing a page and asking Q1 took {_time(extras['change and ask'])}."
+        if nemo := reports.get("Nemo"):
+            ratio = _ratio(nemo.ready_seconds / extras["change and ask"])
+            yield f"Nemo's rerun takes {ratio} as long."
 
 
 def show_growth(small: Reports, large: Reports, names: Sequence[str] = ()) -> None:

@@ -129,7 +129,8 @@ def schema_org(folder: Path, pages: int) -> Workload | None:
 
 
 def _archived(url: str, data: Mapping[str, object]) -> bytes:
-    html = f'<title>{data["name"]}</title><script type="application/ld+json">{json.dumps(data)}</script>'
+    script = f'<script type="application/ld+json">{json.dumps(data)}</script>'
+    html = f"<title>{data['name']}</title>{script}"
     response = f"HTTP/1.1 200 OK\r\nContent-Type: text/html; charset=utf-8\r\n\r\n{html}"
     return (
         f"WARC/1.0\r\nWARC-Type: response\r\nWARC-Target-URI: {url}\r\n"

@@ -143,9 +143,12 @@ class Costs:
             cost = so_far.rows * each.cost
         else:
             whole, each = self._ways(clause, subgoal, so_far.distinct)
-            is_test = all(adornment_of(subgoal.args, so_far.distinct)) and not subgoal.negated
-            probing = so_far.rows * each.cost * (0.5 if is_test else 1)  # it stops at one row
-            hashing = whole.cost + whole.rows * _HASH_BUILD + so_far.rows * _HASH_PROBE
+            is_bound = all(adornment_of(subgoal.args, so_far.distinct))
+            stops_early = is_bound and not subgoal.negated
+            probing = so_far.rows * each.cost * (0.5 if stops_early else 1)
+            sides = (whole.rows, so_far.rows)
+            built, probed = sides if is_bound else sorted(sides)  # a join may hash either side
+            hashing = whole.cost + built * _HASH_BUILD + probed * _HASH_PROBE
             if self._shares_work(subgoal):
                 probing = min(probing, hashing)
             probe, cost = probing <= hashing, min(probing, hashing)

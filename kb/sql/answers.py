@@ -20,11 +20,23 @@ class Decoding:
     def __init__(self, kinds: Sequence[frozenset[Kind]]) -> None:
         self._kinds = kinds
 
+    def distinct(self, ids: str) -> str:
+        """`ids` without its repeats."""
+        rows = f"* FROM {nested(ids)} goal"
+        return f"SELECT DISTINCT {rows}" if self._kinds else f"SELECT {rows} LIMIT 1"
+
     def sql(self, ids: str, query: Query, values: str, scan_values: bool) -> str:
         """`ids` selects the answer's ids. `values` stands in for the table of values."""
+        count = len(self._kinds)
+        selected = [f"v{n}.text" for n in range(count)] or ["true"]
+        selected += (f"v{n}.kind" for n, kinds in enumerate(self._kinds) if len(kinds) > 1)
         page = f" LIMIT {query.limit}" * (query.limit is not None)
         page += f" OFFSET {query.offset}" * bool(query.offset)
-        count = len(self._kinds)
+        if count == 1 and values == "value" and (query.order or not page):
+            # An index scan sorts its array and drops repeats, in half the time of hashing them.
+            among = f"v0.id = ANY (ARRAY{nested(ids)})"
+            return select(selected, f"{values} v0", [among]) + _order_by(query) + page
+        ids = self.distinct(ids)
         if page and not query.order:
             # Pages of an unordered answer must still not overlap.
             by_id = f" ORDER BY {', '.join(f'c{n}' for n in range(count))}" * bool(count)
@@ -34,9 +46,7 @@ class Decoding:
         for n in range(count):
             found = f"LATERAL (SELECT * FROM {values} v WHERE id = answer.c{n} OFFSET 0)"
             source += f"\nJOIN {values if scan_values else found} v{n} ON v{n}.id = answer.c{n}"
-        selected = [f"v{n}.text" for n in range(count)]
-        selected += (f"v{n}.kind" for n, kinds in enumerate(self._kinds) if len(kinds) > 1)
-        return select(selected or ["true"], source) + _order_by(query) + page
+        return select(selected, source) + _order_by(query) + page
 
     def to_values(self, chunk: Chunk) -> list[tuple[Value, ...]]:
         return self._convert(chunk, lambda kinds, texts: map(Value, kinds, texts))

@@ -69,7 +69,7 @@ class Budget:
             yield
         except psycopg.errors.QueryCanceled:
             raise self.out_of_time() from None
-        except psycopg.errors.OutOfMemory:
+        except (psycopg.errors.OutOfMemory, psycopg.errors.ProgramLimitExceeded):
             raise self.out_of_memory() from None
         except (psycopg.errors.StatementTooComplex, psycopg.errors.TooManyColumns):
             raise OverBudget("the query is too large for PostgreSQL: split it up") from None

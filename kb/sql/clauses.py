@@ -169,8 +169,8 @@ class ClauseWriter:
             rows.where.append(f"{'NOT ' * literal.negated}EXISTS {nested(test)}")
             return
         if rows.source:
-            joined = f"{nested(f'{relation} OFFSET 0')} {alias}"
-            rows.source = f"{rows.source},\n{'LATERAL ' * probe}{joined}"
+            joined = f"LATERAL {nested(f'{relation} OFFSET 0')}" if probe else nested(relation)
+            rows.source = f"{rows.source},\n{joined} {alias}"
         else:
             rows.source = f"{nested(relation)} {alias}"
         rows.where += matching

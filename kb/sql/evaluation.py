@@ -71,16 +71,10 @@ class Evaluation:
                     self._loop(stratum)
 
     def goal(self) -> Statement:
-        """Selects the goal's distinct rows of value ids, as columns c0, c1 and so on."""
+        """Selects the goal's rows of value ids, as columns c0, c1 and so on, with repeats."""
         program = self._strata.program
         clauses = program.defining(program.goal)
-        rows = nested(self._writer.relation(program.goal, clauses))
-        sql = (
-            f"SELECT DISTINCT * FROM {rows} goal"
-            if program.goal.arity
-            else f"SELECT * FROM {rows} goal LIMIT 1"
-        )
-        return self._statement(sql, _callees(clauses))
+        return self._statement(self._writer.relation(program.goal, clauses), _callees(clauses))
 
     def expected_rows(self) -> float:
         goal = self._strata.program.goal

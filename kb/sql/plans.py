@@ -38,7 +38,8 @@ class Plan:
     def ids(self, budget: Budget) -> tuple[str, Sequence[str], str]:
         """SQL for the answer's rows of ids, its parameters, and the table of their values."""
         selection = self._select(budget)
-        return *selection.ids, selection.constants.table
+        sql, params = selection.ids
+        return self.decoding.distinct(sql), params, selection.constants.table
 
     def values(self, budget: Budget, query: Query) -> Statement:
         """Selects what `decoding` turns into the query's rows."""

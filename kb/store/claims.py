@@ -2,8 +2,10 @@
 
 import json
 from collections import Counter
-from collections.abc import Collection, Iterable
-from itertools import islice
+from collections.abc import Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain, islice
+from operator import attrgetter
 from typing import Any
 
 from kb.database import Connection
@@ -11,7 +13,8 @@ from kb.store.predicates import Provenance, predicate_id, recount
 from kb.store.values import store_values
 from ontologies.model import Claim, Kind, Value, values
 
-_BUFFERED_CLAIMS = 50_000
+_BUFFERED_CLAIMS = 20_000
+_SENT_AT_ONCE = 2_000
 _REMEMBERED_VALUES = 400_000
 
 
@@ -21,8 +24,8 @@ class ClaimWriter:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._ids: dict[Value, int] = {}
-        self._predicates: dict[tuple[Any, ...], int] = {}
-        self._buffer: list[tuple[int, Provenance, Collection[Claim]]] = []
+        self._predicates: dict[Provenance, dict[tuple[Any, ...], int]] = {}
+        self._buffer: list[tuple[int, Provenance, list[Claim]]] = []
         self._buffered = 0
         self._changes: Counter[int] = Counter()
         self._page_changes: Counter[int] = Counter()
@@ -30,11 +33,9 @@ class ClaimWriter:
 
     def write(self, page: int, claims: Iterable[Claim], provenance: Provenance) -> None:
         """Repeated claims are dropped within each stretch of a page that fits in the buffer."""
-        remaining = iter(claims)
-        while stretch := dict.fromkeys(islice(remaining, _BUFFERED_CLAIMS)):
+        for stretch in _stretches(iter(claims)):
             self._buffer.append((page, provenance, stretch))
             self._buffered += len(stretch)
-            self._page_changes[page] += len(stretch)
             if self._buffered >= _BUFFERED_CLAIMS:
                 self._flush()
 
@@ -90,51 +91,74 @@ class ClaimWriter:
         if not self._buffer:
             return
         self._learn_ids()
-        lines: list[str] = []
-        for page, provenance, claims in self._buffer:
-            self._encode(page, provenance, claims, lines)
+        groups = [(page, claims, self._classify(claims, how)) for page, how, claims in self._buffer]
         with self._connection.cursor().copy("COPY claim FROM STDIN (NULL '')") as copy:
-            copy.write("".join(lines))
-        self._written += len(lines)
+            for page, claims, predicates in groups:
+                written: dict[str, int] = {}
+                pairs = zip(claims, predicates, strict=True)
+                # In pieces, so that the server stores one while we encode the next.
+                while piece := dict(self._lines(page, islice(pairs, _SENT_AT_ONCE))):
+                    copy.write("".join([line for line in piece if line not in written]))
+                    written |= piece
+                self._changes.update(written.values())
+                self._page_changes[page] += len(written)
+                self._written += len(written)
         self._buffer.clear()
         self._buffered = 0
 
     def _learn_ids(self) -> None:
         if len(self._ids) > _REMEMBERED_VALUES:
             self._ids.clear()
-        ids = self._ids
         claims = [claim for _, _, stretch in self._buffer for claim in stretch]
-        unknown = {value: None for claim in claims for value in claim.args if value not in ids}
-        claimants = map(values.key, sorted({claim.claimant for claim in claims} - {""}))
-        unknown.update({value: None for value in claimants if value not in ids})
-        ids.update(store_values(self._connection, unknown))
+        claimants = map(values.key, sorted(set(map(attrgetter("claimant"), claims)) - {""}))
+        mentioned = dict.fromkeys(
+            chain(chain.from_iterable(map(attrgetter("args"), claims)), claimants)
+        )
+        unknown = [value for value in mentioned if value not in self._ids]
+        self._ids.update(store_values(self._connection, unknown))
 
-    def _encode(
-        self, page: int, provenance: Provenance, claims: Iterable[Claim], lines: list[str]
-    ) -> None:
-        """Add a line of COPY's text format for each claim."""
-        ids, predicates = self._ids, self._predicates
-        used = []
+    def _classify(self, claims: Iterable[Claim], provenance: Provenance) -> list[int]:
+        """Each claim's predicate."""
+        known = self._predicates.setdefault(provenance, {})
+        found = []
         kinds: tuple[Kind, ...]
-        for term, args, claimant, commits_to, spellings, written_as in claims:
+        for term, args, _, commits_to, _, written_as in claims:
+            kinds = (args[0][0], args[1][0]) if len(args) == 2 else tuple([a[0] for a in args])
+            signature = (term, kinds, commits_to, written_as)
+            if (p := known.get(signature)) is None:
+                p = known[signature] = predicate_id(self._connection, *signature, provenance)
+            found.append(p)
+        return found
+
+    def _lines(self, page: int, claims: Iterable[tuple[Claim, int]]) -> Iterator[tuple[str, int]]:
+        """Each claim in COPY's text format, with its predicate."""
+        ids = self._ids
+        for (_, args, claimant, _, spellings, _), p in claims:
             if len(args) == 2:
-                first, second = args
-                kinds, a, b, rest = (first[0], second[0]), ids[first], ids[second], ""
-            elif len(args) == 1:
-                kinds, a, b, rest = (args[0][0],), ids[args[0]], 0, ""
+                a, b, rest = ids[args[0]], ids[args[1]], ""
             else:
-                kinds = tuple(value.kind for value in args)
-                a, b, *others = [ids[value] for value in args] or [0, 0]
-                rest = f"{{{','.join(map(str, others))}}}" if others else ""
-            signature = (term, kinds, commits_to, written_as, provenance)
-            p = predicates.get(signature)
-            if p is None:
-                p = predicates[signature] = predicate_id(self._connection, *signature)
-            used.append(p)
+                a, b, *_ = numbers = [ids[value] for value in args] + [0] * (2 - len(args))
+                rest = f"{{{','.join(map(str, numbers[2:]))}}}" if len(args) > 2 else ""
             by = ids[values.key(claimant)] if claimant else ""
             spelt = as_json(spellings).replace("\\", "\\\\") if spellings else ""
-            lines.append(f"{p}\t{page}\t{a}\t{b}\t{by}\t{rest}\t{spelt}\n")
-        self._changes.update(used)
+            yield f"{p}\t{page}\t{a}\t{b}\t{by}\t{rest}\t{spelt}\n", p
+
+
+def _stretches(claims: Iterator[Claim]) -> Iterator[list[Claim]]:
+    """Of a long stream, the next stretch is parsed while the last one waits for the server."""
+
+    def read() -> list[Claim]:
+        return list(islice(claims, _BUFFERED_CLAIMS))
+
+    stretch = read()
+    if len(stretch) == _BUFFERED_CLAIMS:
+        with ThreadPoolExecutor(1) as reader:
+            while len(stretch) == _BUFFERED_CLAIMS:
+                following = reader.submit(read)
+                yield stretch
+                stretch = following.result()
+    if stretch:
+        yield stretch
 
 
 def as_json(item: object) -> str:

@@ -1,7 +1,10 @@
 """Keeping the store quick and small, at a cost in proportion to what has changed."""
 
+import gc
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import psycopg
 
@@ -27,7 +30,7 @@ def bulk_load(database: Database, expected_claims: int) -> Iterator[None]:
     if expected_claims < _SMALLEST_BULK:
         yield
     else:
-        with database.session() as holder:
+        with database.session() as holder, _seldom_collecting():
             holder.execute("SELECT pg_advisory_lock_shared(%s)", [_BULK_LOCK])
             try:
                 _defer_indexes(database, expected_claims)
@@ -68,10 +71,9 @@ def restore_indexes(database: Database) -> bool:
     with database.writing() as connection:
         if not scalar(connection, "SELECT pg_try_advisory_xact_lock(%s)", [_BULK_LOCK]):
             return False
-        for (definition,) in connection.execute(
-            "DELETE FROM deferred_index RETURNING *"
-        ).fetchall():
-            connection.execute(definition)
+        definitions = [definition for (definition,) in connection.execute("TABLE deferred_index")]
+        with ThreadPoolExecutor(len(_DEFERRABLE)) as builders:
+            list(builders.map(partial(_build_index, database), definitions))
         new_generation(connection)
     return True
 
@@ -110,6 +112,26 @@ def _defer_indexes(database: Database, expected_claims: int) -> None:
             )
             connection.execute(f"DROP INDEX {', '.join(_DEFERRABLE)}")
             new_generation(connection)
+
+
+def _build_index(database: Database, definition: str) -> None:
+    """The caller holds the writers' turn."""
+    with database.writing(in_turn=False) as connection:
+        if connection.execute(
+            "DELETE FROM deferred_index WHERE definition = %s", [definition]
+        ).rowcount:
+            connection.execute(definition)
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Claims hold no cycles, and Python would spend a sixth of a load looking for some in them."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(500_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _measure_fan_out(database: Database) -> None:
