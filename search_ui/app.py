@@ -1,17 +1,50 @@
 """The Flask application."""
 
-import importlib
-import pkgutil
 from collections.abc import Iterable, Sequence
 
 from flask import Flask
 from jinja2 import StrictUndefined
 
-import search_ui
 from kb.database import Database
 from kb.engine import Engine
 from ontologies.limits import Limits
-from search_ui.shell import Example, Feature, context, display, errors, health, security
+from search_ui import (
+    accounts,
+    annotator,
+    editor,
+    entity,
+    home,
+    keywords,
+    ontologies,
+    paths,
+    peers,
+    proofs,
+    report,
+    search,
+    sparql,
+    wiki,
+    wrappers,
+)
+from search_ui.shell import Example, context, display, errors, health, security
+
+_FEATURES = (
+    health,
+    accounts,
+    annotator,
+    editor,
+    entity,
+    home,
+    keywords,
+    ontologies,
+    paths,
+    peers,
+    proofs,
+    report,
+    search,
+    sparql,
+    wiki,
+    wrappers,
+)
 
 
 def create_app(
@@ -25,18 +58,10 @@ def create_app(
     app = Flask("search_ui")
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    features = sorted(_features(), key=lambda feature: feature.order)
     security.install(app, hosts, limits)
-    context.install(app, context.Installation(Engine(database, limits), features, examples))
+    context.install(app, context.Installation(Engine(database, limits), examples))
     display.install(app)
     errors.install(app)
-    app.register_blueprint(health.blueprint)
-    for feature in features:
+    for feature in _FEATURES:
         app.register_blueprint(feature.blueprint)
     return app
-
-
-def _features() -> list[Feature]:
-    names = (found.name for found in pkgutil.iter_modules(search_ui.__path__))
-    modules = (importlib.import_module(f"search_ui.{name}") for name in names)
-    return [module.FEATURE for module in modules if hasattr(module, "FEATURE")]

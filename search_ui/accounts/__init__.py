@@ -7,11 +7,16 @@ from kb.accounts import Role
 from search_ui.accounts import administration, profile, sessions
 from search_ui.accounts.blueprint import blueprint
 from search_ui.accounts.guard import Refused, account, demand, requires, visitor
-from search_ui.shell import Feature
 
 __all__ = [
-    "FEATURE", "Refused", "Role", "account", "administration", "demand", "profile", "requires",
-    "sessions", "visitor",
+    "Refused",
+    "Role",
+    "account",
+    "administration",
+    "blueprint",
+    "demand",
+    "profile",
+    "requires",
+    "sessions",
+    "visitor",
 ]  # fmt: skip
-
-FEATURE = Feature(blueprint, "Account", "accounts.own", order=95)

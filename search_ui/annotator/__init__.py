@@ -5,8 +5,5 @@ The server keeps nothing: the browser holds the page and the work, and sends wha
 
 from search_ui.annotator import lookups, views
 from search_ui.annotator.blueprint import blueprint
-from search_ui.shell import Feature
 
-__all__ = ["FEATURE", "lookups", "views"]
-
-FEATURE = Feature(blueprint, "Annotate", "annotator.start", order=65)
+__all__ = ["blueprint", "lookups", "views"]

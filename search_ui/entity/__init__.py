@@ -18,12 +18,11 @@ from kb.search.overview import perspectives_on
 from ontologies.model import Atom, Value, Variable, values
 from search_ui.search.leads import form_url
 from search_ui.search.sentences import argument_name, heading, relating
-from search_ui.shell import Feature, blueprint_for, link, names, scope, snapshot, twin, wants_json
+from search_ui.shell import blueprint_for, link, names, scope, snapshot, twin, wants_json
 from search_ui.shell.answers import why_url
 from search_ui.shell.values import value_json
 
 blueprint = blueprint_for("entity", __name__)
-FEATURE = Feature(blueprint)
 
 _PATH_STEPS = ("hasInput", "hasOutput")
 

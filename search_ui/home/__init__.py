@@ -15,7 +15,6 @@ from kb.search.suggestions import main_categories, questions
 from search_ui.search.leads import Lead, form_url, lead_to
 from search_ui.shell import (
     Example,
-    Feature,
     blueprint_for,
     examples,
     scope,
@@ -26,7 +25,6 @@ from search_ui.shell import (
 from search_ui.shell.links import parameters_of
 
 blueprint = blueprint_for("home", __name__)
-FEATURE = Feature(blueprint)
 
 _PERSPECTIVES = 6
 _QUESTIONS = 6

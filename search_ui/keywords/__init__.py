@@ -8,7 +8,6 @@ from kb.store.values import find_ids
 from ontologies.model import values
 from search_ui.search.leads import lead_to
 from search_ui.shell import (
-    Feature,
     blueprint_for,
     link,
     names,
@@ -21,7 +20,6 @@ from search_ui.shell import (
 from search_ui.shell.values import value_json
 
 blueprint = blueprint_for("keywords", __name__)
-FEATURE = Feature(blueprint)
 
 _PAGE_SIZE = 20
 _LONGEST = 500

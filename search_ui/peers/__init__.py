@@ -6,8 +6,5 @@ context space, and `answering` serves their questions. `registration` is for the
 
 from search_ui.peers import answering, registration
 from search_ui.peers.blueprint import blueprint
-from search_ui.shell import Feature
 
-__all__ = ["FEATURE", "answering", "registration"]
-
-FEATURE = Feature(blueprint)
+__all__ = ["answering", "blueprint", "registration"]

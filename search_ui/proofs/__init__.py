@@ -10,12 +10,11 @@ from flask.typing import ResponseReturnValue
 from kb.proofs import Explanation, Proof, as_json, explain
 from kb.query import Query
 from ontologies.model import Premise, Value, Variable
-from search_ui.shell import Feature, blueprint_for, names, scope, snapshot, twin, wants_json
+from search_ui.shell import blueprint_for, names, scope, snapshot, twin, wants_json
 from search_ui.shell.answers import BINDING, remarks_on
 from search_ui.shell.values import read_value
 
 blueprint = blueprint_for("proofs", __name__)
-FEATURE = Feature(blueprint)
 
 _MOST_STEPS = 1500
 _DEEPEST = 12

@@ -1,6 +1,5 @@
 """Structured search: choose a category, add conditions, read a table."""
 
 from search_ui.search.views import blueprint
-from search_ui.shell import Feature
 
-FEATURE = Feature(blueprint, "Search", "search.form", order=10)
+__all__ = ["blueprint"]

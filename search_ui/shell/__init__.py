@@ -11,10 +11,10 @@ from search_ui.shell.context import (
     whole_number,
 )
 from search_ui.shell.downloads import download
-from search_ui.shell.features import Feature, blueprint_for, twin, wants_json
+from search_ui.shell.features import blueprint_for, twin, wants_json
 from search_ui.shell.links import here, link
 
 __all__ = [
-    "Example", "Feature", "blueprint_for", "download", "engine", "examples", "here", "link",
+    "Example", "blueprint_for", "download", "engine", "examples", "here", "link",
     "names", "perspective", "scope", "snapshot", "twin", "wants_json", "whole_number",
 ]  # fmt: skip

@@ -14,7 +14,6 @@ from kb.search.names import names_of, sketches_of
 from kb.search.overview import offers
 from ontologies.model import Kind, Value
 from ontologies.problems import ShoehornError
-from search_ui.shell.features import Feature
 from search_ui.shell.wording import spoken, words
 
 SCOPE_PARAMETERS = (
@@ -37,7 +36,6 @@ class Example:
 @dataclass(frozen=True, slots=True)
 class Installation:
     engine: Engine
-    features: Sequence[Feature]
     examples: Sequence[Example]
 
 

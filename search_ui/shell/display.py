@@ -12,10 +12,8 @@ def install(app: Flask) -> None:
         here=links.here,
         parameters_of=links.parameters_of,
         twin_url=links.twin_url,
-        has_endpoint=links.has_endpoint,
         scope=context.scope,
         CHANGES_SHOWN=answers.CHANGES_SHOWN,
-        features=lambda: context.installation().features,
         offers=lambda: offers(context.snapshot().holdings),
     )
     app.jinja_env.filters.update(

@@ -1,7 +1,6 @@
 """How a feature joins the application, and how a page gets its JSON twin."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from flask import Blueprint, request
@@ -11,16 +10,6 @@ API = "/api"
 TWIN_SUFFIX = "_json"
 
 View = TypeVar("View", bound=RouteCallable)
-
-
-@dataclass(frozen=True, slots=True)
-class Feature:
-    blueprint: Blueprint
-    label: str = ""
-    """Its entry in the navigation, if it has one."""
-    endpoint: str = ""
-    """Where that entry leads."""
-    order: int = 50
 
 
 def blueprint_for(name: str, import_name: str) -> Blueprint:

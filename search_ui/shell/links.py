@@ -57,10 +57,6 @@ def twin_url() -> str:
     return API + request.path + _query_string({})
 
 
-def has_endpoint(endpoint: str) -> bool:
-    return endpoint in current_app.view_functions
-
-
 def _meaningful(name: str, values: Iterable[str]) -> list[str]:
     return [str(value) for value in values if value and (name, value) not in _DEFAULTS]
 

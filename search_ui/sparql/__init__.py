@@ -6,11 +6,10 @@ from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import HTTPException
 
 from ontologies.problems import ShoehornError
-from search_ui.shell import Feature, scope, snapshot
+from search_ui.shell import scope, snapshot
 from search_ui.shell.errors import status_of
 
 blueprint = Blueprint("sparql", __name__)
-FEATURE = Feature(blueprint)
 
 _PRINTABLE = "".join(map(chr, range(0x20, 0x7F))).replace("%", "")
 _MOST_NOTES = 8

@@ -1,9 +1,6 @@
 """The ontology wiki: its pages, its API for agents, and the versions that it has published."""
 
-from search_ui.shell import Feature
 from search_ui.wiki import api, editor, history, packages, published, reading, transfer
 from search_ui.wiki.blueprint import blueprint
 
-__all__ = ["FEATURE", "api", "editor", "history", "packages", "published", "reading", "transfer"]
-
-FEATURE = Feature(blueprint, "Wiki", "wiki.index", order=70)
+__all__ = ["api", "blueprint", "editor", "history", "packages", "published", "reading", "transfer"]

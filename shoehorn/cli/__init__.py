@@ -1,36 +1,109 @@
-"""The `shoehorn` command. Each module adds its commands, and imports what they need when run."""
+"""The `shoehorn` command. A command imports what it needs when it runs, to keep start-up short."""
 
-import importlib
 import io
 import os
-import pkgutil
 import sys
+from collections.abc import Callable, Mapping
 
 import typer
 
 from ontologies.problems import ShoehornError
-from shoehorn.cli import terminal
+from shoehorn.cli import (
+    backup,
+    crawl,
+    demo,
+    explain,
+    export,
+    extract,
+    forget,
+    load,
+    mapping_reasoning,
+    mapping_store,
+    ontology_add,
+    ontology_check,
+    ontology_classify,
+    ontology_diff,
+    ontology_show,
+    paths,
+    peer,
+    query,
+    serve,
+    status,
+    terminal,
+    user,
+    wrap,
+)  # fmt: skip
+
+Commands = Mapping[str, Callable[..., None]]
+
+COMMANDS: Commands = {
+    "demo": demo.demo,
+    "crawl": crawl.crawl,
+    "load": load.load,
+    "extract": extract.extract,
+    "wrap": wrap.wrap,
+    "query": query.query,
+    "explain": explain.explain,
+    "paths": paths.paths,
+    "serve": serve.serve,
+    "status": status.status,
+    "export": export.export,
+    "forget": forget.forget,
+    "backup": backup.backup,
+    "restore": backup.restore,
+}
+GROUPS: Mapping[tuple[str, str], Commands] = {
+    ("ontology", "Add, inspect, compare and check ontologies."): {
+        "add": ontology_add.add,
+        "list": ontology_show.list_ontologies,
+        "show": ontology_show.show,
+        "diff": ontology_diff.compare,
+        "check": ontology_check.check,
+        "classify": ontology_classify.classify,
+    },
+    ("mapping", "Relate one ontology to another."): {
+        "add": mapping_store.add,
+        "list": mapping_store.list_mappings,
+        "export": mapping_store.export,
+        "remove": mapping_store.remove,
+        "check": mapping_reasoning.check,
+        "derive": mapping_reasoning.derive,
+        "merge": mapping_reasoning.merge,
+    },
+    ("peer", "Reason with other servers, without exchanging ontologies."): {
+        "offer": peer.offer,
+        "withdraw": peer.withdraw,
+        "add": peer.add,
+        "remove": peer.remove,
+        "list": peer.list_registrations,
+    },
+    ("user", "Manage the accounts that may write through the web interface."): {
+        "add": user.add,
+        "list": user.list_,
+        "remove": user.remove,
+        "token": user.token,
+    },
+}
 
 
 def build() -> typer.Typer:
-    app = typer.Typer(
-        help="Crawl what web pages claim, and query it like one database.",
+    app = _group("Crawl what web pages claim, and query it like one database.", COMMANDS)
+    for (name, help), commands in GROUPS.items():
+        app.add_typer(_group(help, commands), name=name)
+    return app
+
+
+def _group(help: str, commands: Commands) -> typer.Typer:
+    group = typer.Typer(
+        help=help,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    groups = {
-        "ontology": typer.Typer(help="Add, inspect, compare and check ontologies."),
-        "mapping": typer.Typer(help="Relate one ontology to another."),
-    }
-    for name, group in groups.items():
-        app.add_typer(group, name=name, no_args_is_help=True)
-    for found in pkgutil.iter_modules(__path__):
-        module = importlib.import_module(f"{__name__}.{found.name}")
-        if hasattr(module, "register"):
-            module.register(groups.get(found.name.partition("_")[0], app))
-    return app
+    for name, command in commands.items():
+        group.command(name)(command)
+    return group
 
 
 def main() -> None:

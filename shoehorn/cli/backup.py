@@ -9,11 +9,6 @@ from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Db
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(backup)
-    app.command()(restore)
-
-
 def backup(
     file: Annotated[Path, typer.Argument(help="Where to write it.")], db: Db = DEFAULT_DB
 ) -> None:

@@ -23,10 +23,6 @@ _LOG_SECONDS = 5
 _INTERRUPTED = 130
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(crawl)
-
-
 def crawl(
     urls: Annotated[
         list[str] | None,

@@ -21,10 +21,6 @@ if TYPE_CHECKING:
     from search_ui import Server
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(demo)
-
-
 def demo(
     port: Annotated[
         int | None,

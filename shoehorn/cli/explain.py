@@ -9,10 +9,6 @@ from shoehorn.cli import asking, terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(explain)
-
-
 def explain(
     atom: Annotated[str, typer.Argument(help="Such as 'Chair(<http://univ.edu/jane/>)'.")],
     perspective: asking.Perspectives = None,

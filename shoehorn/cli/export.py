@@ -12,10 +12,6 @@ from shoehorn.cli.documents import output
 from shoehorn.cli.options import DEFAULT_DB, Db
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(export)
-
-
 def export(
     format: Annotated[
         Literal["nquads", "turtle", "jsonld", "shoe"],

@@ -27,10 +27,6 @@ class Format(StrEnum):
     NQUADS = "nquads"
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(extract)
-
-
 def extract(
     location: Annotated[str, typer.Argument(metavar="FILE|URL")],
     base: Annotated[

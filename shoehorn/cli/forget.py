@@ -9,10 +9,6 @@ from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(forget)
-
-
 def forget(
     url: Annotated[
         str, typer.Argument(metavar="URL", help="A page, or the file that it was loaded from.")

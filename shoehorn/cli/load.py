@@ -21,10 +21,6 @@ if TYPE_CHECKING:
 _LISTED = 10
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(load)
-
-
 def load(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files and folders.")],
     base: Annotated[

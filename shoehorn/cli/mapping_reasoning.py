@@ -39,11 +39,6 @@ Target = Annotated[
 RuleFormat = Annotated[Literal["table", "json", "cowl"], typer.Option("--format")]
 
 
-def register(app: typer.Typer) -> None:
-    for command in (check, derive, merge):
-        app.command()(command)
-
-
 def check(
     files: Files = None,
     source: Sources = None,

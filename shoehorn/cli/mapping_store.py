@@ -19,13 +19,6 @@ Source = Annotated[str, typer.Option(metavar=_END, help="The ontology that answe
 Target = Annotated[str, typer.Option(metavar=_END, help="The ontology that they are brought into.")]
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(add)
-    app.command("list")(list_mappings)
-    app.command()(export)
-    app.command()(remove)
-
-
 def add(
     locations: Annotated[
         list[str], typer.Argument(metavar="FILE|URL...", help="C-OWL, Alignment format or SSSOM.")

@@ -15,10 +15,6 @@ if TYPE_CHECKING:
     from kb.database import Database
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(add)
-
-
 def add(
     location: Annotated[str, typer.Argument(metavar="FILE|URL", help="SHOE, RDFS or OWL.")],
     id: Annotated[str | None, typer.Option(help="The id to know it by.")] = None,

@@ -33,10 +33,6 @@ class _Subject(NamedTuple):
     claims: dict[Term, int] | None
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(check)
-
-
 def check(
     name: Annotated[str, typer.Argument(metavar="FILE|ID", help="SHOE, RDFS or OWL.")],
     rules: Annotated[

@@ -16,10 +16,6 @@ if TYPE_CHECKING:
     from ontologies.dl.classification import Classification
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(classify)
-
-
 def classify(
     ontology: Annotated[str, typer.Argument(metavar="FILE|ID", help="SHOE, RDFS or OWL.")],
     source: Annotated[

@@ -31,10 +31,6 @@ _MOST_REASONS = 10
 _MOST_PAGES = 200
 
 
-def register(app: typer.Typer) -> None:
-    app.command("diff")(compare)
-
-
 def compare(
     old: Annotated[str, typer.Argument(metavar="A", help="ID[@VERSION], or a file.")],
     new: Annotated[str, typer.Argument(metavar="B", help="Its revision, likewise.")],

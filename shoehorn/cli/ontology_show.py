@@ -19,11 +19,6 @@ if TYPE_CHECKING:
 Format = Annotated[Literal["table", "json"], typer.Option("--format")]
 
 
-def register(app: typer.Typer) -> None:
-    app.command("list")(list_ontologies)
-    app.command()(show)
-
-
 def list_ontologies(format: Format = "table", db: Db = DEFAULT_DB) -> None:
     """List every version of every known ontology."""
     from kb.database import Database

@@ -13,10 +13,6 @@ from shoehorn.cli import asking, terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(paths)
-
-
 def _choice(flag: str, what: str) -> object:
     return typer.Option(flag, metavar="X", help=f"{what}: a category, a URL or a <key>.")
 

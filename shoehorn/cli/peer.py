@@ -14,14 +14,6 @@ Foreign = Annotated[
 ]
 
 
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(help="Reason with other servers, without exchanging ontologies.")
-    for command in (offer, withdraw, add, remove):
-        group.command()(command)
-    group.command("list")(list_registrations)
-    app.add_typer(group, name="peer", no_args_is_help=True)
-
-
 def offer(ontology: Own, db: Db = DEFAULT_DB) -> None:
     """Answer other peers' satisfiability questions about an ontology."""
     from kb import peers, store

@@ -20,10 +20,6 @@ if TYPE_CHECKING:
     from kb.upgrades import AnswerChange
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(query)
-
-
 def query(
     text: Annotated[str | None, typer.Argument(help="Such as 'Faculty(?x), name(?x, ?n)'.")] = None,
     file: Annotated[Path | None, typer.Option(help="Read the query from a file, or -.")] = None,

@@ -19,10 +19,6 @@ if TYPE_CHECKING:
 _LISTED = 20
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(status)
-
-
 def status(
     format: Annotated[
         Literal["table", "json"], typer.Option("--format", help="How to print it.")

@@ -28,15 +28,6 @@ class Format(StrEnum):
     JSON = "json"
 
 
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(help="Manage the accounts that may write through the web interface.")
-    group.command("add")(add)
-    group.command("list")(list_)
-    group.command("remove")(remove)
-    group.command("token")(token)
-    app.add_typer(group, name="user", no_args_is_help=True)
-
-
 def add(
     name: Name,
     role: Annotated[

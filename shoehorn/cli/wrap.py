@@ -12,10 +12,6 @@ from shoehorn.cli.extract import Format, show
 from shoehorn.cli.options import Config
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(wrap)
-
-
 def wrap(
     wrapper: Annotated[Path, typer.Argument(metavar="WRAPPER.toml")],
     location: Annotated[str, typer.Argument(metavar="FILE|URL")],
