@@ -53,10 +53,10 @@ def table(workload: Workload, reports: Reports) -> Iterator[str]:
 def show_growth(small: Reports, large: Reports, names: Sequence[str] = ()) -> None:
     before, after = small[OURS], large[OURS]
     if before and after:
-        growth = (
-            f"{name} {_ratio((after.queries[name].seconds or 0) / (before.queries[name].seconds or 1))}"
-            for name in names or before.queries
-        )
+        growth = []
+        for name in names or before.queries:
+            then, now = (report.queries[name].seconds or 1 for report in (before, after))
+            growth.append(f"{name} {_ratio(now / then)}")
         load = _ratio(after.ready_seconds / before.ready_seconds)
         print(
             f"\nOn the larger store, Shoehorn takes: load {load}, {', '.join(growth)}.", flush=True
