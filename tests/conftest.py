@@ -20,6 +20,12 @@ os.environ.pop("SHOEHORN_DB", None)
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Workers must agree on ids, and bytes such as gzip's hold the time."""
+    is_unwieldy = isinstance(val, bytes) or (isinstance(val, str) and len(val) > 120)
+    return argname if is_unwieldy else None
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of public test sets and papers that may lie beside the checkout."""
