@@ -73,5 +73,5 @@ def test_lubm_through_sparqlwrapper(shared, lubm_url, serving):
             answer = asked(url, (folder / f"queries/q{number}.rq").read_text()).queryAndConvert()
             names, solutions = answer["head"]["vars"], answer["results"]["bindings"]
             rows = [[solution[name]["value"] for name in names] for solution in solutions]
-            lines = (folder / f"answers/answers_query{number}.csv").read_text().split()
-            assert sorted(rows) == sorted(csv.reader(lines[1:]))
+            lines = (folder / f"answers/answers_query{number}.csv").read_text().splitlines()
+            assert sorted(rows) == sorted(filter(None, csv.reader(lines[1:])))
