@@ -116,13 +116,14 @@ class Costs:
 
     def _derive(self, clause: Clause, adornment: Adornment) -> Estimate:
         stratum = self._strata.of[clause.predicate]
+        growth = _RECURSION if stratum.is_recursive else 1
+        if not clause.body:
+            return Estimate(growth, _LEAST_PASSING if any(adornment) else 1, (1,) * len(adornment))
         if recursive := stratum.recursive_calls(clause):
             return self._recur(clause, recursive, adornment)
         order = self.order(clause, variables_in(compress(clause.args, adornment)))
-        rows = order.rows if clause.body or not any(adornment) else _LEAST_PASSING
         distinct = (order.distinct[arg] if isinstance(arg, Variable) else 1 for arg in clause.args)
-        growth = _RECURSION if stratum.is_recursive else 1
-        return Estimate((order.cost + 1) * growth, rows, tuple(distinct))
+        return Estimate((order.cost + 1) * growth, order.rows, tuple(distinct))
 
     def _recur(self, clause: Clause, recursive: list[Literal], adornment: Adornment) -> Estimate:
         """Statistics cannot tell how far a recursion goes, and guesses that multiply go wild.

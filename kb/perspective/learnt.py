@@ -1,11 +1,13 @@
 """Subsumptions that bridge rules carry into a context, as rules for search."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from ontologies.catalog import Catalog
 from ontologies.dl.budget import Budget
+from ontologies.mappings import Mapping
 from ontologies.mappings.locate import Located
 from ontologies.model import Atom, Ontology, Origin, Rule, RuleKind, Variable, term_for
 
@@ -35,7 +37,7 @@ def _lessons(ontology: Ontology, catalog: Catalog, mappings: tuple[Located, ...]
     from ontologies.dl.contexts.learning import learnt_subsumptions
     from ontologies.dl.contexts.space import Space
 
-    space = Space(catalog, mappings)
+    space = Space(catalog, _between_terms(mappings, catalog))
     found = learnt_subsumptions(space, ontology, Budget(_SECONDS))
     names = ", ".join(dict.fromkeys(str(each.mapping) for each in space.incoming(ontology)))
     rules = []
@@ -48,3 +50,14 @@ def _lessons(ontology: Ontology, catalog: Catalog, mappings: tuple[Located, ...]
         for gap in found.gaps[:1]
     )
     return Lessons(tuple(rules), tuple(notes))
+
+
+def _between_terms(mappings: Iterable[Located], catalog: Catalog) -> list[Located]:
+    """Without the rules between individuals, which teach nothing and may number thousands."""
+    terms = {term for o in catalog for term in (*o.categories, *o.relations, *o.renames)}
+
+    def narrowed(mapping: Mapping) -> Mapping:
+        rules = (rule for rule in mapping.rules if not terms.isdisjoint(rule.source + rule.target))
+        return replace(mapping, rules=tuple(rules))
+
+    return [each._replace(mapping=narrowed(each.mapping)) for each in mappings]

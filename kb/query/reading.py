@@ -33,8 +33,11 @@ from ontologies.model import (
     values,
 )
 from ontologies.problems import did_you_mean
+from ontologies.shoe.basic_types import read_value
+from ontologies.shoe.report import Flaw
 
 _TEXT_OPERATORS = (Operator.CONTAINS, Operator.MATCHES)
+_TRUTHS = {"yes": True, "true": True, "no": False, "false": False}
 
 
 class Names(NamedTuple):
@@ -182,6 +185,8 @@ class _Reader:
             try:
                 return self._perspective.constant(token.lstrip("!"))
             except UnknownName as error:
+                if (truth := _TRUTHS.get(token.lower())) is not None:
+                    return values.truth(truth)
                 advice = f'write a variable as ?{token}, text as "{token}" and a key as <{token}>'
                 raise self._error(
                     error.code, error.message, token, error.suggestion or advice
@@ -230,4 +235,7 @@ def _as_expected(value: Value, kinds: set[Kind]) -> Value:
         for read in (values.date, values.duration):
             with suppress(ValueError):
                 return read(value.text)
+        if kinds == {Kind.DATE}:
+            with suppress(Flaw):  # as a page may spell it
+                return read_value(value.text, Kind.DATE, "")
     return value

@@ -26,6 +26,8 @@ _SLIPS = (
     (r".*", r"[\"']", "this quotation mark is never closed"),
     (r".*", r"[“”‘’]", 'use straight quotation marks: "…"'),
     (r".*=", r"=", "equality is a single ="),
+    (r".*<", r">", "inequality is !="),
+    (r".*\bnot\s*\(\s*[\w.:]+\s*", r"\(", "write not without brackets: not Person(?x)"),
     (r"(?!.*\?-).*:-.*", r"$", "end each rule with a full stop, and ask after ?-"),
     (r".*\w\s*", r"$|,", "a category or relation takes arguments: Person(?x)"),
 )

@@ -5,6 +5,7 @@ from typing import Any
 
 from kb.query import Query
 from kb.sql.text import nested, select
+from kb.sql.values import Constants
 from ontologies.model import Kind, Value
 from ontologies.model.values import PythonValue
 
@@ -25,9 +26,9 @@ class Decoding:
         rows = f"* FROM {nested(ids)} goal"
         return f"SELECT DISTINCT {rows}" if self._kinds else f"SELECT {rows} LIMIT 1"
 
-    def sql(self, ids: str, query: Query, values: str, scan_values: bool) -> str:
-        """`ids` selects the answer's ids. `values` stands in for the table of values."""
-        count = len(self._kinds)
+    def sql(self, ids: str, query: Query, constants: Constants, scan_values: bool) -> str:
+        """`ids` selects the answer's ids."""
+        count, values = len(self._kinds), constants.table
         selected = [f"v{n}.text" for n in range(count)] or ["true"]
         selected += (f"v{n}.kind" for n, kinds in enumerate(self._kinds) if len(kinds) > 1)
         page = f" LIMIT {query.limit}" * (query.limit is not None)
@@ -44,7 +45,7 @@ class Decoding:
             scan_values = scan_values and query.limit is None
         source = f"{nested(ids)} answer"
         for n in range(count):
-            found = f"LATERAL (SELECT * FROM {values} v WHERE id = answer.c{n} OFFSET 0)"
+            found = "LATERAL " + constants.row(f"answer.c{n}")
             source += f"\nJOIN {values if scan_values else found} v{n} ON v{n}.id = answer.c{n}"
         return select(selected, source) + _order_by(query) + page
 

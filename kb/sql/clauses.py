@@ -16,6 +16,7 @@ from kb.sql.values import Constants, comparison_test, word_search
 from ontologies.model import Comparison, Operand, Value, Variable
 
 _NOTHING = "SELECT WHERE false"
+_MOST_VALUES = 20
 
 
 @dataclass
@@ -57,10 +58,9 @@ class ClauseWriter:
             rules[1:] = (self._skipping(rules[0], rule) for rule in rules[1:])
         branches = [self.clause(rule, given) for rule in rules]
         if facts:
-            rows = ", ".join(f"({', '.join(self._head(fact, {}))})" for fact in facts)
             names = ", ".join(f"c{n}" for n in range(max(predicate.arity, 1)))
             where = [f"c{position} = {sql}" for position, sql in given.items()]
-            branches.insert(0, select(["*"], f"(VALUES {rows}) facts ({names})", where))
+            branches.insert(0, select(["*"], f"{self._facts(facts)} facts ({names})", where))
         if not branches:
             nulls = (f"NULL::bigint AS c{n}" for n in range(max(predicate.arity, 1)))
             return select(nulls, where=["false"])
@@ -89,6 +89,14 @@ class ClauseWriter:
             self._step(rows, step, later, table)
         head = (f"{sql} AS c{n}" for n, sql in enumerate(self._head(clause, rows.bindings)))
         return select(head, rows.source, rows.where)
+
+    def _facts(self, facts: Sequence[Clause]) -> str:
+        """PostgreSQL plans each row of a VALUES list, and reads an array as one constant."""
+        if len(facts) > _MOST_VALUES:
+            rows = ([arg for arg in fact.args if isinstance(arg, Value)] for fact in facts)
+            return f"unnest({', '.join(map(self._constants.array, zip(*rows, strict=True)))})"
+        listed = ", ".join(f"({', '.join(self._head(fact, {}))})" for fact in facts)
+        return f"(VALUES {listed})"
 
     def _skipping(self, first: Clause, rule: Clause) -> Clause:
         """`rule`, told not to derive again what pages state, if that would save it work."""

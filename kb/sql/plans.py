@@ -74,5 +74,5 @@ class Plan:
 
     def _decoded(self, selection: _Selection, query: Query) -> Statement:
         scan = selection.expected_rows * DESCENT > self._holdings.value_count * _VALUE_SCAN
-        sql = self.decoding.sql(selection.ids.sql, query, selection.constants.table, scan)
+        sql = self.decoding.sql(selection.ids.sql, query, selection.constants, scan)
         return Statement(sql, selection.ids.params)

@@ -6,10 +6,19 @@ from textwrap import indent
 
 from ontologies.model.values import storable
 
+_LINE_BREAK = re.compile(r"[\n-\r\x1c-\x1e\x85\u2028\u2029]")
+
 
 def quoted(text: str) -> str:
-    """A string constant. Every connection has standard_conforming_strings on."""
-    return "'" + storable(text).replace("'", "''") + "'"
+    """A string constant, on one line, or `nested` would indent its content.
+
+    Every connection has standard_conforming_strings on.
+    """
+    plain = storable(text).replace("'", "''")
+    if not _LINE_BREAK.search(plain):
+        return f"'{plain}'"
+    escaped = _LINE_BREAK.sub(lambda c: f"\\u{ord(c[0]):04x}", plain.replace("\\", "\\\\"))
+    return f"E'{escaped}'"
 
 
 def nested(sql: str) -> str:

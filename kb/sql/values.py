@@ -1,5 +1,6 @@
 """SQL for constants, comparisons and turning ids back into values."""
 
+import json
 from collections.abc import Iterable, Mapping
 
 from kb.database import Connection
@@ -18,13 +19,30 @@ class Constants:
         self._ids.update({value: -n for n, value in enumerate(unstored, 1)})
         rows = ", ".join(f"({self.id(value)}, {', '.join(_fields(value))})" for value in unstored)
         self.table = f"(TABLE value UNION ALL VALUES {rows})" if rows else "value"
-        """Stands in for the table `value`."""
+        """Stands in for the table `value`, in a scan."""
+        self._unstored = [
+            (value.kind, value.text, None if value.magnitude is None else str(value.magnitude))
+            for value in unstored
+        ]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Constants) and self._ids == other._ids
 
     def id(self, value: Value) -> str:
         return f"{self._ids[value]}::bigint"
+
+    def array(self, values: Iterable[Value]) -> str:
+        return f"'{{{','.join(str(self._ids[value]) for value in values)}}}'::bigint[]"
+
+    def row(self, id: str) -> str:
+        """The row of `table` with this id. A mapping may bring thousands: none are scanned."""
+        sql = f"SELECT * FROM value v WHERE id = {id}"
+        if self._unstored:
+            rows = quoted(json.dumps(self._unstored, ensure_ascii=False))
+            found = f"(SELECT {rows}::jsonb -> (-1 - {id})::integer WHERE {id} < 0 OFFSET 0) u (j)"
+            fields = f'{id}, j ->> 0, (j ->> 1) COLLATE "C", (j ->> 2)::numeric'
+            sql += f" UNION ALL SELECT {fields} FROM {found}"
+        return f"({sql} OFFSET 0)"
 
 
 def comparison_test(
@@ -39,7 +57,7 @@ def comparison_test(
     ):
         return f"{bindings[left]} <> {bindings[right]}"
     sources = [
-        f"(SELECT * FROM {constants.table} v WHERE id = {bindings[operand]} OFFSET 0) {alias}"
+        f"{constants.row(bindings[operand])} {alias}"
         for operand, alias in ((left, "l"), (right, "r"))
         if isinstance(operand, Variable)
     ]
