@@ -62,7 +62,8 @@ class Catalog:
         if not at or self._named(reference):
             return self._linked(self._choose(reference))
         id = self._choose(name).id
-        if found := self.get(id, version):
+        by_iri = (o for o in self.versions(id) if version and o.version_iri == version)
+        if found := self.get(id, version) or next(by_iri, None):
             return found
         known = ", ".join(map(str, self._written[id].values()))
         raise ShoehornError(f"{id} has no version {version!r}; known: {known}")
@@ -158,6 +159,7 @@ class Catalog:
         names = [
             *((_namespace(ontology), ontology) for ontology in every),
             *((ontology.source.url, ontology) for ontology in every),
+            *((ontology.iri, ontology) for ontology in rdf),
             *((ontology.version_iri, ontology) for ontology in rdf),
             *((ontology.id, ontology) for ontology in rdf),
         ]

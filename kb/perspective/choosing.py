@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from kb.perspective.as_used import is_stand_in
-from kb.perspective.vocabulary import UnknownName, Vocabulary, local_part
+from kb.perspective.vocabulary import UnknownName, Vocabulary, local_part, some_of
 from ontologies.catalog import Catalog
 from ontologies.model import BASE_ONTOLOGY, Ontology
 from ontologies.problems import ShoehornError, did_you_mean
@@ -47,6 +47,27 @@ def _knowing(vocabularies: Sequence[Vocabulary], names: Sequence[str]) -> list[V
 
 
 def _narrowest(candidates: list[Vocabulary], names: Sequence[str]) -> Ontology:
+    best = _best(candidates, names)
+    if len(best) > 1:
+        raise ShoehornError(
+            f"several ontologies know {', '.join(names)}: {_listed(best)}. "
+            "Choose one with --perspective."
+        )
+    [winner] = best
+    if is_stand_in(winner.chosen[0]):
+        # An ontology may span several namespaces, and then it has the rules for these very terms.
+        added = [
+            other
+            for other in candidates
+            if other is not winner and all(other.meanings(n) == winner.meanings(n) for n in names)
+        ]
+        if added and len(better := _best(added, names)) == 1:
+            [winner] = better
+    return winner.chosen[0]
+
+
+def _best(candidates: list[Vocabulary], names: Sequence[str]) -> list[Vocabulary]:
+    """One, unless they tie. Ontologies that extend each other in a circle are as one."""
     extends = {v.chosen[0].id: {o.id for o in v.ontologies} for v in candidates}
 
     def rank(vocabulary: Vocabulary) -> tuple[bool, ...]:
@@ -58,12 +79,8 @@ def _narrowest(candidates: list[Vocabulary], names: Sequence[str]) -> Ontology:
         return only_mentions, is_extended, ontology.id == BASE_ONTOLOGY, is_stand_in(ontology)
 
     best = [v for v in candidates if rank(v) == min(map(rank, candidates))]
-    if not all(vocabulary.chosen[0].id in extends[best[0].chosen[0].id] for vocabulary in best):
-        raise ShoehornError(
-            f"several ontologies know {', '.join(names)}: {_listed(best)}. "
-            "Choose one with --perspective."
-        )
-    return best[0].chosen[0]
+    are_one = all(vocabulary.chosen[0].id in extends[best[0].chosen[0].id] for vocabulary in best)
+    return best[:1] if are_one else best
 
 
 def _listed(vocabularies: Sequence[Vocabulary]) -> str:
@@ -75,4 +92,8 @@ def _unknown(name: str, vocabularies: Sequence[Vocabulary]) -> UnknownName:
     advice = did_you_mean(local_part(name), known)
     if len(vocabularies) == 1:
         advice = "the database has no ontology yet: see `shoehorn status`"
+    elif not advice and any(is_stand_in(v.chosen[0]) for v in vocabularies):
+        advice = "it may be in a vocabulary that has not been added: see `shoehorn status`"
+    elif not advice:
+        advice = some_of(known)
     return UnknownName(name, "unknown-name", f"no known ontology has {name}", advice)

@@ -10,6 +10,7 @@ from kb.perspective.contexts import Context
 from kb.perspective.scope import Inference, Scope
 from kb.store.predicates import StoredPredicate
 from ontologies.model import Kind, Rule, RuleKind, Term, Value, values
+from ontologies.rdf.namespaces import BUILT_IN
 from ontologies.vocabulary import atoms_of
 
 _FIRING = {
@@ -95,7 +96,11 @@ class Perspective:
         """What the user should know of the perspective itself."""
         catalog, chosen = self.vocabulary.catalog, self.vocabulary.chosen
         missing = {str(use) for ontology in chosen for use in catalog.missing(ontology)}
-        stand_ins = filter(is_stand_in, self.vocabulary.ontologies)
+        stand_ins = [
+            ontology
+            for ontology in self.vocabulary.ontologies
+            if is_stand_in(ontology) and ontology.source.url not in BUILT_IN
+        ]
         advice = "`shoehorn ontology add FILE|URL`"
         return [
             *(

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from ontologies import vocabulary
@@ -32,6 +32,7 @@ CUSTOMARY_PREFIXES = {
     "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
     "skos": "http://www.w3.org/2004/02/skos/core#",
 }
+_LISTED = 12
 _WRITABLE = re.compile(r"\w[\w.:@-]*")
 
 
@@ -79,11 +80,19 @@ class Vocabulary(vocabulary.Vocabulary):
 
     @cached_property
     def _namespaces(self) -> set[str]:
-        return set(map(home_namespace, self.ontologies))
+        """A namespace that is an ontology's id is that ontology's, whoever else writes in it."""
+        named = {ontology.id.rstrip("#/") for ontology in self.catalog}
+        named -= {ontology.id.rstrip("#/") for ontology in self.ontologies}
+        homes = map(home_namespace, self.ontologies)
+        return {home for home in homes if home.rstrip("#/") not in named}
 
     def look_up(self, name: str) -> Term:
         """The category or relation that `Name`, `prefix.Name` or `<IRI>` stands for."""
-        return self._only(name, self.meanings(name), self._names, "category or relation")
+
+        def advise() -> str:
+            return self._elsewhere(local_part(name)) or some_of(self._names)
+
+        return self._only(name, self.meanings(name), self._names, "category or relation", advise)
 
     def look_up_constant(self, name: str) -> Term:
         named: dict[str, list[Term]] = defaultdict(list)
@@ -104,14 +113,30 @@ class Vocabulary(vocabulary.Vocabulary):
                 return name
         return f"<{term.iri}>"
 
-    def _only(self, name: str, found: Sequence[Term], known: Iterable[str], what: str) -> Term:
+    def _only(
+        self,
+        name: str,
+        found: Sequence[Term],
+        known: Iterable[str],
+        what: str,
+        advise: Callable[[], str] = str,
+    ) -> Term:
         if len(found) == 1:
             return found[0]
         if found:
             candidates = ", ".join(sorted(map(self.name_of, found)))
             raise UnknownName(name, "ambiguous-name", f"{name} could be any of {candidates}")
-        advice = did_you_mean(local_part(name), known)
+        advice = did_you_mean(local_part(name), known) or advise()
         raise UnknownName(name, "unknown-name", f"{self} has no {what} {name}", advice)
+
+    def _elsewhere(self, name: str) -> str:
+        owners = [
+            str(o)
+            for o in self.catalog
+            if o not in self.ontologies
+            and any(term.name == name for term in (*o.categories, *o.relations, *o.renames))
+        ]
+        return f"it is in {', '.join(owners[-_LISTED:])}: see --perspective" if owners else ""
 
     @cached_property
     def _names(self) -> Mapping[str, list[Term]]:
@@ -171,6 +196,13 @@ class Vocabulary(vocabulary.Vocabulary):
             if use.prefix == prefix
             for term in (Term(use.id, rest), *self._through(use.id, rest))
         ]
+
+
+def some_of(names: Iterable[str]) -> str:
+    """Candidates for a name that is like none of them."""
+    listed = sorted(names)
+    more = f" and {len(listed) - _LISTED:,} more" if len(listed) > _LISTED else ""
+    return f"known: {', '.join(listed[:_LISTED])}{more}" if listed else ""
 
 
 def local_part(name: str) -> str:

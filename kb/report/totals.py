@@ -7,6 +7,7 @@ from datetime import datetime
 
 from kb.database import Connection
 from kb.store import load_catalog
+from kb.store.uses import declared_namespaces
 from ontologies.catalog import Catalog
 from ontologies.model import BASE_ONTOLOGY, SCHEMA_ORG, Term, Use
 from ontologies.problems import Severity
@@ -112,12 +113,13 @@ def missing_ontologies(connection: Connection, catalog: Catalog) -> list[Missing
             if catalog.used(use) is None:
                 demands[use.id, use.version].needed_by.add(str(ontology))
                 demands[use.id, use.version].urls.add(use.url)
+    declared = declared_namespaces(connection, catalog)
     for id, version, url in connection.execute(
         'SELECT ontology, version, max(url COLLATE "C") FROM page_use GROUP BY ontology, version'
     ).fetchall():
         use = Use(id, version, url=url)
         known = catalog.used(use)
-        for lacking in catalog.missing(known) if known else [use]:
+        for lacking in catalog.missing(known) if known else [use] * (id not in declared):
             demands[lacking.id, lacking.version].uses.append(use)
             demands[lacking.id, lacking.version].urls.add(lacking.url)
     counts = _count_pages(connection, [demand.uses for demand in demands.values()])

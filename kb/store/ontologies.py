@@ -65,14 +65,18 @@ def offer_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, li
         known = _read(connection, row)
         if _say_the_same(known, ontology):
             return False, []
-        if known.source.url != url:
+        is_elsewhere = known.source.url != url
+        if is_elsewhere and _only_lists_terms(ontology) and ontology.declared <= known.declared:
+            return False, []
+        if is_elsewhere and (_only_lists_terms(ontology) or not _only_lists_terms(known)):
             message = f"{ontology} belongs to {known.source.url}; this different text was not taken"
             advice = "give it an id or a version of its own"
             return False, [Diagnostic("warning", "ontology-conflict", message, url, None, advice)]
         connection.execute("UPDATE ontology SET replaced = now() WHERE serial = %s", [row[0]])
-        message = f"{ontology} was changed in place; its earlier text is kept"
-        advice = "publish a change as a new version"
-        problems.append(Diagnostic("warning", "ontology-changed", message, url, None, advice))
+        if not is_elsewhere:
+            message = f"{ontology} was changed in place; its earlier text is kept"
+            advice = "publish a change as a new version"
+            problems.append(Diagnostic("warning", "ontology-changed", message, url, None, advice))
     else:
         problems += _from_another_host(connection, ontology)
     _, content, media_type = ontology.source
@@ -88,6 +92,12 @@ def offer_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, li
     )
     new_generation(connection)
     return True, problems
+
+
+def _only_lists_terms(ontology: Ontology) -> bool:
+    """Data that declares its terms looks like their ontology, but does not own its id."""
+    is_named = ontology.language == "shoe" or ontology.iri or ontology.version
+    return not (is_named or ontology.unsupported or any(ontology.rules()))
 
 
 def _from_another_host(connection: Connection, ontology: Ontology) -> list[Diagnostic]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from ontologies.mappings.cowl import union_members
 from ontologies.mappings.model import Bridge, BridgeRule, Mapping, between, home_of, is_ruled_out
 from ontologies.rdf.graph import Graph, is_named
+from ontologies.rdf.namespaces import ALIGNMENT
 from ontologies.rdf.reporting import Warnings
 
-_NAMESPACE = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment"
 _UNION = "http://ns.inria.org/edoal/1.0/#or"
 _RELATIONS = {
     spelling: bridge
@@ -24,7 +24,7 @@ _RELATIONS = {
 
 def read_alignment(graph: Graph, url: str, warnings: Warnings) -> Iterator[Mapping]:
     """From the first ontology to the second."""
-    for space in (_NAMESPACE + "#", _NAMESPACE):
+    for space in (ALIGNMENT + "#", ALIGNMENT):
         for node in graph.instances(space + "Alignment"):
             cells = graph.resources(node, space + "map")
             rules = list(filter(None, (_rule(graph, cell, space, warnings) for cell in cells)))

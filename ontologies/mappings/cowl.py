@@ -8,12 +8,10 @@ from ontologies.mappings.model import Bridge, BridgeRule, Mapping, Sort, between
 from ontologies.model import SCHEMA_ORG, Term, term_for
 from ontologies.rdf.graph import Graph, Node, is_named
 from ontologies.rdf.identity import SCHEMA_ORG_ID
-from ontologies.rdf.namespaces import CLASS_TYPES, OWL, PROPERTY_TYPES, RDF, RDFS, TYPE
+from ontologies.rdf.namespaces import CLASS_TYPES, COWL, OWL, PROPERTY_TYPES, RDF, RDFS, TYPE
 from ontologies.rdf.reporting import Warnings
 
-NAMESPACES = ("http://www.cowl.org/", "http://www.itc.it/cowl#")
-
-_BRIDGES = {space + bridge: bridge for space in NAMESPACES for bridge in Bridge}
+_BRIDGES = {space + bridge: bridge for space in COWL for bridge in Bridge}
 _SORTS: dict[str, Sort] = {
     **dict.fromkeys(CLASS_TYPES, "category"),
     **dict.fromkeys((*PROPERTY_TYPES, OWL + "DataProperty"), "relation"),
@@ -28,7 +26,7 @@ _ELEMENTS = {
 
 
 def read_cowl(graph: Graph, url: str, warnings: Warnings) -> Iterator[Mapping]:
-    for space in NAMESPACES:
+    for space in COWL:
         for node in graph.instances(space + "Mapping"):
             stated = graph.resources(node, space + "bridgeRule")
             rules = list(filter(None, (_rule(graph, rule, space, warnings) for rule in stated)))
@@ -87,7 +85,7 @@ def _reference(node: Node | None) -> str:
 
 def write_cowl(*mappings: Mapping) -> str:
     """RDF/XML in the form of the paper's Figure 2."""
-    spaces = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "cowl": NAMESPACES[0]}
+    spaces = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "cowl": COWL[0]}
     declarations = "".join(f'\n    xmlns:{prefix}="{iri}"' for prefix, iri in spaces.items())
     body = _indented(line for mapping in mappings for line in _mapping_lines(mapping))
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', f"<rdf:RDF{declarations}>", *body]

@@ -92,10 +92,14 @@ class Ontology:
     compatible_with: tuple[str, ...] = ()
     """Earlier versions, each by its number or its version IRI."""
     prior_versions: tuple[str, ...] = ()
+    iri: str = ""
+    """What the header of an RDF source calls it, whatever id the user gives it."""
     version_iri: str = ""
     declarators: tuple[str, ...] = ()
     prefixes: Mapping[str, str] = field(default_factory=dict)
     """The namespace prefixes of an RDF source."""
+    declared: frozenset[Term] = frozenset()
+    """The terms that an RDF source declares or defines. It only mentions its others."""
     categories: Mapping[Term, Category] = field(default_factory=dict)
     relations: Mapping[Term, Relation] = field(default_factory=dict)
     constants: Mapping[Term, Constant] = field(default_factory=dict)

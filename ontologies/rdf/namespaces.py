@@ -11,6 +11,10 @@ SKOS = "http://www.w3.org/2004/02/skos/core#"
 DC = "http://purl.org/dc/elements/1.1/"
 DCTERMS = "http://purl.org/dc/terms/"
 SCHEMA = SCHEMA_ORG
+COWL = ("http://www.cowl.org/", "http://www.itc.it/cowl#")
+"""The paper's, and that of its authors' tools."""
+ALIGNMENT = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment"
+"""It occurs with and without a final #."""
 
 BUILT_IN = frozenset({RDF, RDFS, OWL, XSD, SWRL})
 """Nobody needs to fetch these."""
@@ -28,6 +32,9 @@ PROPERTY_TYPES = {RDF + "Property"} | names(
     """ObjectProperty DatatypeProperty AnnotationProperty DeprecatedProperty TransitiveProperty
     SymmetricProperty AsymmetricProperty ReflexiveProperty IrreflexiveProperty FunctionalProperty
     InverseFunctionalProperty""",
+)
+MAPPING_TYPES = frozenset(
+    {*(space + "Mapping" for space in COWL), ALIGNMENT + "#Alignment", ALIGNMENT + "Alignment"}
 )
 AXIOM_PROPERTIES = (
     names(RDFS, "subClassOf subPropertyOf domain range")

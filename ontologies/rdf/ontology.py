@@ -28,6 +28,7 @@ from ontologies.rdf.namespaces import (
     CLASS_TYPES,
     DC,
     DCTERMS,
+    MAPPING_TYPES,
     OWL,
     PROPERTY_TYPES,
     RDF,
@@ -101,8 +102,10 @@ def ontology_of(
         uses=tuple(Use(iri, url=iri) for iri in _references(graph, header, "imports")),
         compatible_with=_references(graph, header, "backwardCompatibleWith"),
         prior_versions=_references(graph, header, "priorVersion"),
+        iri=header if is_named(header) else "",
         version_iri=version_iri,
         prefixes=dict(sorted(prefixes.items())),
+        declared=frozenset(defined),
         categories={term: _category(graph, axioms, term) for term in dict.fromkeys(categories)},
         relations={term: _relation(graph, axioms, term) for term in dict.fromkeys(relations)},
         constants={constant.term: constant for constant in _enumeration_members(graph)},
@@ -125,7 +128,12 @@ def report_unsupported(ontology: Ontology) -> list[Diagnostic]:
 
 
 def _defines_anything(graph: Graph, header: str, declared: list[str]) -> bool:
-    """Editors make a data file declare the imported terms that it uses. That defines nothing."""
+    """Editors make a data file declare the imported terms that it uses. That defines nothing.
+
+    Nor does a mapping, which declares the ontologies and the terms that it joins.
+    """
+    if any(graph.instances(*MAPPING_TYPES)):
+        return any(next(graph.pairs(p), None) for p in (*_CLASS_SUBJECTS, *_PROPERTY_SUBJECTS))
     about_terms = AXIOM_PROPERTIES - {OWL + "distinctMembers", OWL + "members"}
     if any(next(graph.pairs(predicate), None) for predicate in about_terms):
         return True

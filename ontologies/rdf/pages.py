@@ -22,11 +22,12 @@ from ontologies.model import (
     term_for,
     values,
 )
+from ontologies.problems import Diagnostic
 from ontologies.rdf.claims import BlankLabels, claims_of
 from ontologies.rdf.documents import Document, open_file, open_source
 from ontologies.rdf.graph import Graph
 from ontologies.rdf.identity import home_namespace
-from ontologies.rdf.namespaces import BUILT_IN, DEFINING, OWL, STRUCTURAL, TYPE
+from ontologies.rdf.namespaces import BUILT_IN, DEFINING, MAPPING_TYPES, OWL, STRUCTURAL, TYPE
 from ontologies.rdf.ontology import ontology_of, report_unsupported
 from ontologies.rdf.parsing import quads_of
 
@@ -38,6 +39,8 @@ _IMPORTS_TERM = term_for(OWL + "imports")
 _TYPE_TERM = term_for(TYPE)
 _DEFINING = frozenset(map(term_for, DEFINING))
 _STRUCTURAL = frozenset(map(term_for, STRUCTURAL))
+_MAPPINGS = frozenset(map(term_for, MAPPING_TYPES))
+_MAPPING_NAMESPACES = {term.ontology for term in _MAPPINGS}
 
 
 def read_rdf_file(path: Path, url: str, limits: Limits = Limits()) -> Page:
@@ -116,6 +119,8 @@ def _batches(
             imports = _imports(
                 [*imports, *(c.args[-1].text for c in batch if c.term == _IMPORTS_TERM)]
             )
+        if not terms.isdisjoint(_MAPPINGS):
+            page.diagnostics.append(_unused_mapping(page.url))
         if not defines and (defines := not terms.isdisjoint(_DEFINING)) and (found := define()):
             page.ontologies.append(found)
             page.title = found.label
@@ -131,6 +136,11 @@ def _batches(
             batch = [claim._replace(commits_to=commits_to) for claim in batch]
         _note_uses(page, imports, terms)
         yield batch
+
+
+def _unused_mapping(url: str) -> Diagnostic:
+    message = "it holds a mapping, which has no effect until it is added"
+    return Diagnostic("warning", "unused-mapping", message, url, None, "use `shoehorn mapping add`")
 
 
 def _next_batch(claims: Iterator[Claim]) -> list[Claim]:
@@ -171,7 +181,7 @@ def _note_uses(page: Page, imports: tuple[str, ...], terms: set[Term]) -> None:
     known = {use.id.rstrip("/#") for use in page.uses}
     known |= {home_namespace(ontology).rstrip("/#") for ontology in page.ontologies}
     namespaces = sorted({term.ontology for term in terms if term.is_rdf} - BUILT_IN)
-    for iri in (*imports, *namespaces):
+    for iri in (*imports, *(each for each in namespaces if each not in _MAPPING_NAMESPACES)):
         if iri.rstrip("/#") not in known and len(page.uses) < _MOST_USES:
             known.add(iri.rstrip("/#"))
             page.uses.append(Use(iri, url=iri.removesuffix("#")))

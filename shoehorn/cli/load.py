@@ -22,7 +22,7 @@ _LISTED = 10
 
 
 def load(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files and folders.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Files and folders.")],
     base: Annotated[
         str | None,
         typer.Option(metavar="URL", help="The URL of the one file, or of the files' folder."),
@@ -38,6 +38,8 @@ def load(
     from expose.config import read_config
     from expose.loading import load_paths, missing_ontologies
     from kb.database import Database
+    from kb.store import load_catalog
+    from kb.store.uses import declared_namespaces
 
     base, settings = checked_base(base), read_config(config)
     load_all = load_paths
@@ -60,6 +62,10 @@ def load(
 
             fetch_ontologies(database, missing, settings, Observer(terminal.report))
             missing = missing_ontologies(database, summary.uses)
+        if missing:
+            with database.reading() as connection:
+                declared = declared_namespaces(connection, load_catalog(connection))
+            missing = [use for use in missing if use.id not in declared]
     terminal.say(_described(summary))
     _say_missing(missing, fetch)
     if not summary.pages and not summary.unchanged:

@@ -183,3 +183,22 @@ def test_one_load_gives_different_right_answers_under_three_schema_org_releases(
     events, notes = ask("Event(?x)", "7.0")
     assert events == {"fair"}
     assert all(part in notes for part in ("1 relevant claim", "Hackathon", "schema.org@30.0"))
+
+
+def test_imports_reach_an_ontology_that_was_given_another_id(cli, tmp_path):
+    owl, is_a = (
+        "http://www.w3.org/2002/07/owl#",
+        "<http://www.w3.org/2000/01/rdf-schema#subClassOf>",
+    )
+    (tmp_path / "a.ttl").write_text(
+        f"<urn:a.owl> a <{owl}Ontology> ; <{owl}versionIRI> <urn:a/2> .<urn:a#A> {is_a} <urn:a#B> ."
+    )
+    (tmp_path / "b.ttl").write_text(
+        f"<urn:b> a <{owl}Ontology> ; <{owl}imports> <urn:a.owl> . <urn:i> a <urn:a#A> ."
+        f"<urn:b#C> {is_a} <urn:a#A> ."
+    )
+    cli("ontology", "add", "a.ttl", "--id", "zoo")
+    cli("load", "b.ttl")
+    for perspective in ("urn:b", "urn:a.owl", "zoo@urn:a/2"):
+        answer = cli("query", "B(?x)", "--perspective", perspective, "--format", "csv")
+        assert answer.out.split() == ["x", "urn:i"]

@@ -176,3 +176,16 @@ def test_a_folder_that_is_named_like_a_host_is_the_folder(cli, database, tmp_pat
     store(database, "http://a.test/")
     cli("forget", "--prefix", "a.test")
     assert stored(database)[0] == {"http://a.test/"}
+
+
+def test_a_namespace_whose_terms_an_ontology_declares_is_not_missing(cli, tmp_path):
+    prefixes = "@prefix owl: <http://www.w3.org/2002/07/owl#> . @prefix b: <urn:b#> ."
+    (tmp_path / "o.ttl").write_text(
+        f"{prefixes} <urn:a> a owl:Ontology . <urn:a#A> a owl:Class . b:r a owl:ObjectProperty ."
+    )
+    (tmp_path / "data.ttl").write_text("<urn:i> <urn:b#r> 1 .")
+    assert "urn:b#" not in cli("load", "o.ttl", "data.ttl").err
+    assert status(cli)["missing"] == []
+    (tmp_path / "more.ttl").write_text("<urn:i> <urn:b#undeclared> 1 .")
+    assert "urn:b#" in cli("load", "more.ttl").err
+    assert [missing["id"] for missing in status(cli)["missing"]] == ["urn:b#"]

@@ -1,0 +1,52 @@
+from itertools import permutations
+
+import pytest
+
+from ontologies.problems import ShoehornError
+from tests.support.perspectives import category
+from tests.support.shoe import ontology
+
+A = "http://a.example/"
+VOCABULARY = f"<{A}> a owl:Ontology . :Wide a owl:Class . :Narrow rdfs:subClassOf :Wide ."
+
+
+def test_an_ontology_keeps_its_rules_for_a_second_namespace(web):
+    web.rdf("a", ":X rdfs:subClassOf :Y, b:Wide . k:x a :X . k:wide a b:Wide .")
+    assert web.ask("Wide(?x)") == {"x", "wide"}
+    web.rdf("c", ":X rdfs:subClassOf :Y, b:Wide .")
+    assert web.ask("Wide(?x)") == {"wide"}, "neither of two that mention it is preferred"
+
+
+@pytest.mark.parametrize("order", list(permutations(range(2))))
+@pytest.mark.parametrize("header", ["", "k:data a owl:Ontology ."])
+def test_data_that_declares_its_terms_is_not_their_ontology(web, order, header):
+    documents = [VOCABULARY, f"{header} :Narrow a owl:Class . k:i a :Narrow ."]
+    assert [problem for n in order for problem in web.rdf("a", documents[n])] == []
+    assert web.ask("Wide(?x)") == web.ask("Narrow(?x)") == {"i"}
+
+
+@pytest.mark.parametrize("first", [f"<{A}> a owl:Ontology .", ":Other rdfs:subClassOf :Wide ."])
+def test_a_header_or_an_axiom_secures_the_id(web, first):
+    web.rdf("a", f"{first} :Wide a owl:Class . :Narrow a owl:Class . k:i a :Narrow .")
+    assert [problem.code for problem in web.rdf("a", VOCABULARY)] == ["ontology-conflict"]
+    assert web.ask("Wide(?x)") == set()
+
+
+def test_a_mapping_among_the_pages_is_not_the_ontology_that_it_names(web):
+    mapping = f"""
+        [] a cowl:Mapping ; cowl:sourceOntology <{A}> ;
+            cowl:bridgeRule [ a cowl:Into ; cowl:source :Narrow ; cowl:target b:Y ] .
+        <{A}> a owl:Ontology . :Narrow a owl:Class . b:Y a owl:Class ."""
+    assert [problem.code for problem in web.rdf("a", mapping)] == ["unused-mapping"]
+    assert web.rdf("a", VOCABULARY + "k:i a :Narrow .") == []
+    assert web.ask("Wide(?x)") == {"i"}
+
+
+@pytest.mark.parametrize(
+    ("name", "perspective", "candidates"),
+    [("Gone", "o", "it is in o@1.0"), ("Zebra", "o", "known: .*Kept"), ("Zebra", None, "Gone")],
+)
+def test_an_unknown_name_gets_candidates(web, name, perspective, candidates):
+    web.publish(ontology("o", category("Gone"), "1.0"), ontology("o", category("Kept"), "2.0"))
+    with pytest.raises(ShoehornError, match=candidates):
+        web.ask(f"{name}(?x)", perspective)
