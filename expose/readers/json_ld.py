@@ -16,6 +16,7 @@ from expose.readers.json_repair import parse_json
 from ontologies.literals import XSD
 from ontologies.literals.properties import schema_org_context
 from ontologies.model import Spelling, values
+from ontologies.rdf.depth import definition_depth
 
 _LINK = re.compile(r"\s*(?:https?:)?/|\S+$")
 
@@ -94,7 +95,7 @@ def _prepare(top: dict[str, Any], graph: Graph, contexts: Contexts) -> list[str]
             linking += ((container, key) for key in _links().intersection(container))
         for key, value in container.items() if is_node else enumerate(container):
             if key == "@context":
-                container[key] = contexts.inlined(value)
+                container[key] = _bounded(contexts.inlined(value), graph)
             elif isinstance(value, str):
                 if ":" in value:
                     words.add(value.partition(":")[0])
@@ -110,6 +111,13 @@ def _prepare(top: dict[str, Any], graph: Graph, contexts: Contexts) -> list[str]
     if contexts.has_schema_org:
         _keep_prose(linking, graph)
     return repairs
+
+
+def _bounded(context: list[Any], graph: Graph) -> list[Any]:
+    if definition_depth(context) > graph.limits.nesting_depth:
+        message = "too many terms of its JSON-LD context rest on one another"
+        raise graph.over_limit(message, "nesting_depth")
+    return context
 
 
 def _keep_prose(linking: list[tuple[dict[str, Any], str]], graph: Graph) -> None:

@@ -11,6 +11,7 @@ from ontologies.decoding import decode
 from ontologies.limits import Limits
 from ontologies.model import Source
 from ontologies.problems import Diagnostic, InputError
+from ontologies.rdf.depth import check_json_ld, shallow_chunks
 from ontologies.rdf.documents import Document, Stream, open_source
 from ontologies.rdf.reporting import Warnings
 from ontologies.rdf.xml_repair import needs_repair, repaired
@@ -33,9 +34,13 @@ def quads_of(document: Document, diagnostics: list[Diagnostic]) -> Iterator[Quad
 
 
 def _as_a_whole(document: Document, warnings: Warnings) -> Iterator[list[Quad]]:
+    if document.syntax == RdfFormat.JSON_LD and document.source:
+        check_json_ld(document)
     is_xml = document.syntax == RdfFormat.RDF_XML
     repair = is_xml and needs_repair(document)
-    stream = cast(IO[bytes], Stream(repaired(document, warnings) if repair else document.chunks()))
+    stream = cast(
+        IO[bytes], Stream(repaired(document, warnings) if repair else shallow_chunks(document))
+    )
     base = valid_iri(document.url)
     parser = parse(stream, document.syntax, base_iri=base, lenient=True)
     batch: list[Quad] = []
@@ -102,7 +107,7 @@ def _by_lines(document: Document, warnings: Warnings) -> Iterator[list[Quad]]:
 
 def _whole_lines(document: Document) -> Iterator[bytes]:
     unfinished = bytearray()
-    for chunk in document.chunks():
+    for chunk in shallow_chunks(document):
         if b"\n" not in chunk:
             chunk = chunk.replace(b"\r", b"\n")
         if end := chunk.rfind(b"\n") + 1:

@@ -26,9 +26,16 @@ _OLD_FASHIONED = re.compile(
 
 
 def needs_repair(document: Document) -> bool:
-    """Whether it has entities, another encoding, attributes with no namespace, or invalid IDs."""
-    tail = b""
+    """Whether it has entities, another encoding, attributes with no namespace, or invalid IDs.
+
+    Or whether it seems to nest too deep, which the rewriter judges exactly: pyoxigraph takes time
+    in the square of the depth.
+    """
+    tail, depth = b"", 0
     for chunk in document.chunks():
+        depth += chunk.count(b"<") - 2 * chunk.count(b"</") - chunk.count(b"/>")
+        if (depth := depth - chunk.count(b"<!")) > document.limits.nesting_depth:
+            return True
         if not tail and _OLD_FASHIONED.search(chunk[:8192]):
             return True
         if _DOCTYPE.search(window := tail + chunk) or _INVALID_ID.search(window):

@@ -173,3 +173,18 @@ def test_broken_samples_from_extruct(shared):
         assert "@type" not in expected or expected["@type"] in names, page.name
         assert "repaired-json" in codes(document)
     assert len(pages) == 7
+
+
+@pytest.mark.parametrize("meaning", [str, lambda term: f"{term}:x/", lambda term: {"@id": term}])
+@pytest.mark.parametrize("scoped", [False, True])
+def test_a_chain_of_terms_that_would_overflow_the_stack_is_refused(meaning, scoped):
+    def page(length):
+        context = {f"t{n}": meaning(f"t{n + 1}") for n in range(length)}
+        context[f"t{length}"] = "http://e/"
+        if scoped:
+            context = {"t0": {"@id": "http://e/p", "@context": context}}
+        return script({"@context": context, "t0": "a"})
+
+    assert len(read(page(500)).page.claims) == 1
+    with pytest.raises(InputError, match="nesting_depth"):
+        read(page(600))

@@ -1,4 +1,5 @@
 import gzip
+import json
 
 import pytest
 import rdflib
@@ -151,3 +152,30 @@ def test_repaired_files_give_the_triples_that_rdflib_reads(shared, name):
     ours = read(content)[0]
     assert named <= ours
     assert len(ours) == len(theirs)
+
+
+def nested_triple_terms(depth, gap=" "):
+    return "<a:a> <a:b> " + "<<( <a:a> <a:b> " * depth + "<a:c>" + f"{gap})>>" * depth + " .\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.nt", nested_triple_terms(60_000)),
+        ("a.ttl", nested_triple_terms(60_000)),
+        ("across-chunks.ttl", nested_triple_terms(513, gap=f" #{'x' * 1000}\n")),
+        ("values.jsonld", '{"a:p":' * 600 + "1" + "}" * 600),
+        ("more.jsonld", '{"a:p":' * 60_000 + "1" + "}" * 60_000),
+        ("terms.jsonld", json.dumps({"@context": {f"t{n}": f"t{n + 1}" for n in range(600)}})),
+        ("a.rdf", xml("<e:A><e:p>" * 60_000 + "</e:p></e:A>" * 60_000)),
+    ],
+    ids=lambda given: given[:20].split()[0],
+)
+def test_nesting_that_would_crash_or_hang_the_parser_is_refused(name, content):
+    with pytest.raises(InputError, match="nest more than 512 deep"):
+        read(content, f"http://e/{name}")
+
+
+def test_triple_terms_within_the_limit_are_read():
+    content = nested_triple_terms(512, gap=" " * 300) * 3
+    assert len(list(read_triples(Source("http://e/a.ttl", content.encode()), []))) == 3
