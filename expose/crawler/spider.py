@@ -22,6 +22,7 @@ from expose.crawler.job import Job, Observer, Result
 from expose.crawler.pace import Paces
 from expose.crawler.robots import Robots
 from expose.crawler.scope import Scope
+from expose.crawler.suspects import Suspects
 from expose.crawler.tally import Outcome, Tally, Totals
 from expose.crawler.targets import Role, Target
 from expose.crawler.visiting import Visitor
@@ -57,7 +58,8 @@ class Expose(Spider):
         self._follower = Follower(self._frontier, scope, self._vocabularies, job, tally)
         self._history = History(database, job.epoch)
         contexts = Contexts(self._get, self._history, budgets.ontologies, config.limits, tally)
-        self._visitor = Visitor(job, scope, contexts)
+        self._suspects = Suspects(job, self.halt)
+        self._visitor = Visitor(job, scope, contexts, self._suspects)
         self._writer = Writer(
             database, job.run.id if job.run else None, tally, self._totals, self._written
         )
@@ -85,6 +87,7 @@ class Expose(Spider):
             for budget in dict.fromkeys(obstacles):
                 if not (self._job.host and budget is self._budgets.pages):  # only a share of it
                     self._tally.report(budget.explain())
+        await self._suspects.trials.aclose()
         self._writer.close()
         await asyncio.wait([self._writing])
         if self._fault:

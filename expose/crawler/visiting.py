@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
@@ -17,6 +18,7 @@ from expose.crawler.leads import canonical_of, leads_of, vocabulary_leads
 from expose.crawler.robots import header_directives
 from expose.crawler.scope import Scope
 from expose.crawler.sitemaps import SITEMAP_BYTES, is_sitemap, read_sitemap
+from expose.crawler.suspects import Suspects
 from expose.crawler.tally import Outcome
 from expose.crawler.targets import Role, Target
 from expose.fetch import ACCEPT_ONTOLOGY, ACCEPT_PAGE
@@ -40,10 +42,11 @@ _READ_APART_BYTES = MIB  # reading more would keep other responses waiting
 
 
 class Visitor:
-    def __init__(self, job: Job, scope: Scope, contexts: Contexts) -> None:
+    def __init__(self, job: Job, scope: Scope, contexts: Contexts, suspects: Suspects) -> None:
         self._limits = job.config.limits
         self._scope = scope
         self._contexts = contexts
+        self._suspects = suspects
         self._wrappers = job.wrappers
         self._release = version("shoehorn-search")
 
@@ -107,22 +110,24 @@ class Visitor:
         if role is Role.SITEMAP or is_sitemap(content):
             leads, problems = await asyncio.to_thread(read_sitemap, source, self._limits)
             return Finding(errand, Outcome.SITEMAP, replace(visit, leads=leads), problems=problems)
-        document = await self._read(source)
+        document = await self._read(errand, source)
         if errand.reading is None:
             return replace(_vocabulary(errand, visit, document), size=len(content))
         return replace(_page(errand, visit, document, directives), size=len(content))
 
-    async def _read(self, source: Source) -> Document:
+    async def _read(self, errand: Errand, source: Source) -> Document:
         """Again for as long as that brings contexts which the last reading lacked."""
-        read = partial(self._read_once, source)
+        read = partial(read_document, source, contexts=self._contexts.known, limits=self._limits)
+        whole = partial(self._wrapped, read, source)
         while True:
+            await self._suspects.clear(errand, read)
             large = len(source.content) > _READ_APART_BYTES
-            document = await asyncio.to_thread(read) if large else read()
+            document = await asyncio.to_thread(whole) if large else whole()
             if not await self._contexts.obtain(document.missing_contexts):
                 return document
 
-    def _read_once(self, source: Source) -> Document:
-        document = read_document(source, contexts=self._contexts.known, limits=self._limits)
+    def _wrapped(self, read: Callable[[], Document], source: Source) -> Document:
+        document = read()
         if wrappers := self._wrappers_for(source.url):
             apply_wrappers(wrappers, source, document.page, self._limits)
         return document

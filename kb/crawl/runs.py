@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from datetime import datetime
 
 from psycopg.types.json import Jsonb
@@ -27,6 +27,8 @@ class Run:
     """Pages by outcome, then claims, ontologies and skipped links."""
     problem_counts: dict[str, int]
     """By code. `run_problems` has the first few of each."""
+    resumed: bool = False
+    """Whether `begin_run` found it unfinished."""
 
 
 def begin_run(connection: Connection, start_urls: Iterable[str]) -> Run:
@@ -40,7 +42,7 @@ def begin_run(connection: Connection, start_urls: Iterable[str]) -> Run:
         [urls],
     ).fetchone()
     if row:
-        return Run(*row)
+        return replace(Run(*row), resumed=True)
     [row] = connection.execute(
         f"INSERT INTO crawl_run (start_urls) VALUES (%s) RETURNING {_COLUMNS}", [urls]
     ).fetchall()

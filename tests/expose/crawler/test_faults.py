@@ -16,9 +16,10 @@ from expose import patience
 from expose.config import Config
 from expose.crawler import Observer, storing, visiting
 from expose.crawler import crawl as crawl_config
-from kb.crawl.runs import recent_runs
+from kb.crawl.runs import begin_run, recent_runs
 from kb.database import Database, DatabaseUnavailable
 from ontologies.limits import MIB
+from tests.support import crashing
 from tests.support.crawling import (
     claims,
     column,
@@ -204,6 +205,20 @@ def test_a_page_that_breaks_the_reader_or_the_store_costs_only_itself(database, 
         assert len(names(database)) == 18
         crawl(database, site.url("/0"))
     assert len(names(database)) == 20
+
+
+def test_a_page_that_crashes_or_hangs_the_process_blocks_no_later_crawl(database, monkeypatch):
+    monkeypatch.setattr(visiting, "read_document", crashing.read_document)
+    with Server(tree(20) | {"/11": person("segfault"), "/12": person("hang")}) as site:
+        with database.writing() as connection:
+            begin_run(connection, [site.url("/0")])  # what the crawl that died has left
+        for _ in ("resumed", "afresh"):
+            found = crawl(database, site.url("/0"), limits={"response_seconds": 1})
+            assert {problem.url: problem.code for problem in found.problems} == {
+                site.url("/11"): "reader-failed",
+                site.url("/12"): "too-slow",
+            }
+            assert len(names(database)) == 18
 
 
 def test_passing_failures_are_tried_again(database):
