@@ -21,6 +21,8 @@ _OLDEST_SERVER = 150000
 _MOST_CONNECTIONS = 16
 _PATIENCE_SECONDS = 30
 _RETRY_SECONDS = 2
+# Program limits, and out of memory. psycopg calls them operational, but they recur on every try.
+_TOO_MUCH = ("54", "53200")
 _SESSION = (
     f"SET search_path = {SCHEMA}; SET jit = off; SET work_mem = '64MB'; SET timezone = 'UTC';"
     "SET standard_conforming_strings = on; SET random_page_cost = 1.1;"
@@ -170,7 +172,8 @@ def explaining_errors(location: str) -> Iterator[None]:
         raise ShoehornError(f"{database} is read-only: use the primary") from None
     except psycopg.Error as error:
         cause = without_password(str(error).strip().partition("\n")[0], location)
-        passing = isinstance(error, psycopg.OperationalError)
+        too_much = (error.sqlstate or "").startswith(_TOO_MUCH)
+        passing = isinstance(error, psycopg.OperationalError) and not too_much
         failure = DatabaseUnavailable if passing else ShoehornError
         raise failure(f"{database} failed: {cause}") from None
 

@@ -90,3 +90,13 @@ def test_a_reader_keeps_its_snapshot_and_cannot_write(database):
             writer.execute("UPDATE state SET churn = 7")
         assert scalar(reader, "SELECT churn FROM state") == 0
         reader.execute("CREATE TEMPORARY TABLE scratch ()")
+
+
+@pytest.mark.parametrize(
+    ("condition", "passes"),
+    [("program_limit_exceeded", False), ("out_of_memory", False), ("deadlock_detected", True)],
+)
+def test_only_what_may_pass_is_worth_another_try(database, condition, passes):
+    with pytest.raises(ShoehornError) as raised, database.writing() as connection:
+        connection.execute(f"DO $$ BEGIN RAISE {condition}; END $$")
+    assert isinstance(raised.value, DatabaseUnavailable) == passes
