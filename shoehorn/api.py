@@ -57,8 +57,8 @@ class Explanation:
 
 @dataclass(frozen=True, slots=True)
 class Paths:
-    paths: list[list[str]]
-    """Each is the keys of a material, a process, a material and so on."""
+    paths: list[list[PythonValue]]
+    """Each is the keys of a material, a process, a material and so on, typed as in a row."""
     truncated: bool
     notes: list[str]
 
@@ -169,7 +169,7 @@ class KnowledgeBase:
         with self._engine.snapshot() as snapshot:
             inquiry = read_inquiry(snapshot.holdings, wording, scope_of(**scope))
             found = analyze(snapshot, inquiry, limit=limit)
-        keys = [[node.text for node in path] for path in found.paths]
+        keys = [[node.to_python() for node in path] for path in found.paths]
         return Paths(keys, found.truncated, [*found.notes, *map(str, found.left_out)])
 
     def stream(self, text: str, **scope: Unpack[ScopeOptions]) -> Iterator[Row]:

@@ -32,6 +32,13 @@ def test_load_paths_and_explain(db_url, tmp_path):
             kb.query("hasInput(?p, ?m)", versions="newest")
 
 
+def test_a_number_on_a_path_is_a_number(db_url, tmp_path):
+    (tmp_path / "lots.ttl").write_text(CHAIN.replace("<urn:wheat>", "17"))
+    with shoehorn.open(db_url) as kb:
+        kb.load(tmp_path)
+        assert kb.paths(product="<urn:flour>").paths == [[17, "urn:milling", "urn:flour"]]
+
+
 def test_crawl(db_url, monkeypatch):
     monkeypatch.setenv("SHOEHORN_DB", db_url)
     with Server({"/": PAGE}) as site, shoehorn.open() as kb:
