@@ -63,16 +63,19 @@ def complete_among(
 def candidates(snapshot: Snapshot, typed: str) -> list[Value]:
     """Some texts that have `typed` in them and the things that they name, by the index of words.
 
-    It holds "tune" for "tuning", so "tunin" is only found by its first letters.
+    PostgreSQL splits what is typed as it split the texts: "r17-3" into "r17" and "-3". A part may
+    still look unlike its whole, as "tunin" beside the stem "tune", or "ada@ex" beside an address.
+    Those are found by their first letters.
     """
-    return _by_prefix(snapshot, typed, None) or _by_prefix(snapshot, typed, _SURE_LETTERS)
+    words = re.findall(r"[^\W_][^\s'\\]*", typed)[:8]
+    starts = [re.split(r"[\W_]", word)[0][:_SURE_LETTERS] for word in words]
+    return _by_prefix(snapshot, typed, words) or _by_prefix(snapshot, typed, starts)
 
 
-def _by_prefix(snapshot: Snapshot, typed: str, letters: int | None) -> list[Value]:
-    words = re.findall(r"[^\W_]+", typed)[:8]
+def _by_prefix(snapshot: Snapshot, typed: str, words: list[str]) -> list[Value]:
     if not words:
         return []
-    prefixes = " & ".join(f"{word[:letters]}:*" for word in words)
+    prefixes = " & ".join(f"'{word}':*" for word in words)
     rows = snapshot.budget.fetch(
         f"""
         WITH near AS MATERIALIZED (

@@ -128,6 +128,25 @@ def test_completion_offers_only_what_gives_results(get, monkeypatch, most_scanne
     assert names(category="Paper", q="'); \0 & !(") == []
 
 
+def test_the_index_of_words_completes_every_start_of_a_name(database, client, monkeypatch):
+    monkeypatch.setattr(completion, "_MOST_SCANNED", 0)
+    names = ["Lot r17-3-0", "ada@example.org", "Mix 3.5/b", "Quill's x-ray"]
+    claims = [
+        claim
+        for n, name in enumerate(names)
+        for claim in (
+            library.schema("Product", key(f"{PRESS}{n}")),
+            library.schema("name", key(f"{PRESS}{n}"), text(name)),
+        )
+    ]
+    with database.writing() as connection:
+        save_pages(connection, [Page(PRESS, claims=claims)])
+    cases = [(name[:end], name) for name in names for end in range(3, len(name) + 1)]
+    for typed, name in [*cases, ("r17-3", names[0])]:
+        found = client.get("/api/complete", query_string={"category": "Product", "q": typed})
+        assert [value["name"] for value in found.json["values"]] == [name], typed
+
+
 def test_a_constant_that_no_page_mentions_is_a_result(get):
     rows = get("/api/search", category="Semester", sort="-.").json["rows"]
     assert [row["thing"]["value"].partition("#")[2] for row in rows] == ["Spring", "Fall"]
