@@ -91,7 +91,8 @@ def rule_in_words(rule: Rule, label: Callable[[Term], str] = str) -> str:
         case ():
             return f"{speaker.statement(rule.head)}."
         case (Atom(term, (Variable(),) as args),) if args == rule.head.args:
-            return f"Every {speaker.phrase(term)} is {_one(speaker.phrase(rule.head.term))}."
+            parent = with_article(speaker.phrase(rule.head.term))
+            return f"Every {speaker.phrase(term)} is {parent}."
     return f"If {listed(map(speaker.statement, rule.body))}, then {speaker.statement(rule.head)}."
 
 
@@ -108,7 +109,7 @@ class _Speaker:
         phrase = self.phrase(premise.term)
         match args:
             case [member]:
-                return f"{member} is {_one(phrase)}"
+                return f"{member} is {with_article(phrase)}"
             case [subject, value]:
                 return f"{subject} {_as_verb(phrase)} {value}"
         return f"“{phrase}” holds of ({', '.join(args)})" if args else f"“{phrase}” holds"
@@ -124,9 +125,9 @@ class _Speaker:
         return (is_named and term_for(operand.text).name) or str(operand)
 
 
-def _one(noun: str) -> str:
+def with_article(noun: str) -> str:
     """
-    >>> [_one(noun) for noun in ("university", "honors student", "umbrella", "HTML page", "TV")]
+    >>> list(map(with_article, ["university", "honors student", "umbrella", "HTML page", "TV"]))
     ['a university', 'an honors student', 'an umbrella', 'an HTML page', 'a TV']
     """
     return f"{'an' if _VOWEL_SOUND.match(noun) else 'a'} {noun}"

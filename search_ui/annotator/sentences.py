@@ -7,9 +7,9 @@ from expose.annotating import Definition
 from expose.annotating.model import is_nameless
 from kb.search.names import NAMING
 from ontologies.model import Kind, Term, Value
-from ontologies.wording import listed, words
+from ontologies.wording import listed, with_article, words
 from search_ui.shell import names
-from search_ui.shell.wording import phrase, spoken, with_article
+from search_ui.shell.wording import phrase, spoken
 
 _LONGEST = 160
 

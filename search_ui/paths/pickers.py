@@ -10,9 +10,9 @@ from kb.paths.inquiry import INPUT, OUTPUT, Choice, Link, spelling_of
 from kb.perspective import Perspective
 from kb.search.overview import offers
 from ontologies.model import Ontology, Term, Value
+from ontologies.wording import words
 from search_ui.paths.labels import name_of
 from search_ui.shell import snapshot
-from search_ui.shell.wording import words
 
 PARAMETERS = {Role.SOURCE: "from", Role.VIA: "via", Role.PRODUCT: "to"}
 TYPED = ".text"

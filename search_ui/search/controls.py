@@ -9,9 +9,9 @@ from kb.perspective import Perspective
 from kb.search.form import ORDERED, Condition, Path, Pattern, Place
 from kb.search.properties import Property, properties_of
 from ontologies.model import Kind, Term
+from ontologies.wording import words
 from search_ui.search.parameters import Notation
 from search_ui.search.sentences import argument_name, relating
-from search_ui.shell.wording import words
 
 _RARE = 0.1  # a kind of value with less than this share of the claims gets no input
 

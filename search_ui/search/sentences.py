@@ -6,7 +6,8 @@ from kb.perspective import Perspective
 from kb.search.census import census_of
 from kb.search.form import Condition, Path, Pattern, Step
 from ontologies.model import Kind, Term, Value
-from search_ui.shell.wording import backward_phrase, phrase, spoken, with_article, words
+from ontologies.wording import with_article, words
+from search_ui.shell.wording import backward_phrase, phrase, spoken
 
 
 def sentence(form: Pattern, under: Perspective, names: Mapping[Value, str]) -> str:

@@ -14,7 +14,8 @@ from kb.search.names import names_of, sketches_of
 from kb.search.overview import offers
 from ontologies.model import Kind, Value
 from ontologies.problems import ShoehornError
-from search_ui.shell.wording import spoken, words
+from ontologies.wording import words
+from search_ui.shell.wording import spoken
 
 SCOPE_PARAMETERS = (
     *("perspective", "versions", "inference", "with_extensions"),

@@ -3,6 +3,7 @@
 from flask import Flask
 
 from kb.search.overview import offers
+from ontologies.wording import counted, with_article, words
 from search_ui.shell import answers, context, links, values, wording
 
 
@@ -17,14 +18,14 @@ def install(app: Flask) -> None:
         offers=lambda: offers(context.snapshot().holdings),
     )
     app.jinja_env.filters.update(
-        words=wording.words,
+        words=words,
         phrase=wording.phrase,
-        with_article=wording.with_article,
+        with_article=with_article,
         short_key=wording.short_key,
         ontology_name=wording.ontology_name,
         site=wording.site,
         spoken=wording.spoken,
-        counted=wording.counted,
+        counted=counted,
         spelling=values.spelling,
         thousands="{:,}".format,
     )

@@ -5,23 +5,13 @@ from urllib.parse import unquote
 
 from ontologies.catalog import short_name
 from ontologies.model import Kind, Term, Value
+from ontologies.wording import words
 
-_WORD = re.compile(r"[A-Z]{2,}s?(?![a-z])|[A-Z]?[^\W_A-Z]+|[A-Z]")
 _DURATION_PART = re.compile(r"([\d.]+)([DHMS])")
 _PREPOSITIONS = {"about", "at", "by", "for", "from", "in", "of", "on", "to", "with", "as"}
 _NEGATED = {"is": "is not", "has": "has no"}
 _KEY_END = 28
 _UNITS = {"D": "d", "H": "h", "M": "min", "S": "s"}
-
-
-def words(term: Term | str) -> str:
-    """
-    >>> words("hasGPA"), words("TeachingAssistant"), words("date_of_birth"), words("TVSeries")
-    ('has GPA', 'Teaching assistant', 'date of birth', 'TV series')
-    """
-    name = str(term)
-    first, *rest = _WORD.findall(name) or [name]
-    return " ".join([first, *(word if word[:2].isupper() else word.lower() for word in rest)])
 
 
 def phrase(relation: Term, *, holds: bool = True, is_link: bool = True) -> str:
@@ -56,14 +46,6 @@ def backward_phrase(relation: Term, *, holds: bool = True) -> str:
     if forward.startswith("has "):
         return f"{'is' if holds else 'is not'} {forward.removeprefix('has ')} of"
     return f"{'something' if holds else 'nothing'} {forward} it"
-
-
-def with_article(noun: str) -> str:
-    """
-    >>> with_article("Organization"), with_article("University")
-    ('an Organization', 'a University')
-    """
-    return f"{'an' if re.match(r'[aeio]|u(?!ni|s)|ho(no|ur)', noun.lower()) else 'a'} {noun}"
 
 
 def short_key(key: str) -> str:
@@ -119,11 +101,3 @@ def spoken(value: Value) -> str:
             parts = (f"{n} {_UNITS[unit]}" for n, unit in _DURATION_PART.findall(value.text))
             return "-" * value.text.startswith("-") + " ".join(parts)
     return value.text
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    """
-    >>> counted(1, "page"), counted(1200, "ontology", "ontologies")
-    ('1 page', '1,200 ontologies')
-    """
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -138,7 +138,7 @@ def test_switching_and_comparing_versions(page, site):
     expect(page.locator(".checklist").first).to_contain_text("lacking Dee Elm is member of Physics")
 
     page.goto(site + "/search?category=Professor")
-    page.get_by_role("link", name="Count them").click()
+    page.get_by_role("link", name="Include them").click()
     expect_rows(page, "Ada Ash", "Bea Birch", "Gil Holly")
     page.get_by_text("Options").click()
     page.get_by_label("Ignore these sites").fill("college.example")

@@ -45,6 +45,13 @@ def test_an_empty_database_says_how_to_fill_it(client):
         assert client.get(path).status_code == 200, path
 
 
+def test_messages_are_put_in_the_terms_of_the_page(get):
+    notice = soup(get("/search", category="Recipe", perspective="schema.org")).select_one(".notice")
+    assert notice.code.text == "shoehorn ontology add FILE|URL" and "`" not in notice.text
+    error = soup(get("/query", q="Recipe(?x)", perspective="university-ont")).select_one(".error")
+    assert "Read the web as" in error.text and "--perspective" not in error.text
+
+
 def test_every_suggestion_on_the_home_page_has_the_results_it_promises(get):
     home = get("/api/").json
     assert home["totals"]["sites"] == 4

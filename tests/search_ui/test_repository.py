@@ -309,6 +309,7 @@ def test_from_a_finding_and_from_a_problem_to_the_details(page, serving, store):
     page.get_by_role("link", name="Crawl report").click()
     assert_accessible(page)
     page.get_by_role("link", name="Pages", exact=True).click()
+    page.wait_for_load_state()
     page.get_by_label("Show").select_option("waiting")
     expect(page.locator("tbody tr")).to_have_count(1)
     assert_accessible(page)

@@ -1,6 +1,6 @@
 // Zoom and pan. The window scrolls natively, so touch, the wheel and the arrow keys need nothing.
 
-const LEGIBLE = 0.72;
+const LEGIBLE = 0.65;
 const NATURAL = 1.1;
 const LARGEST = 3;
 const STEP = 1.25;

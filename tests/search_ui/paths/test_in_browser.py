@@ -42,8 +42,10 @@ def drawn(page, which=""):
 def test_choosing_from_the_taxonomies_highlighting_sharing_and_exporting(url, page):
     page.goto(url)
     page.get_by_role("link", name="Paths", exact=True).click()
+    page.wait_for_load_state()  # a choice applies itself only once the script has come
     page.get_by_label("Source", exact=True).select_option("Ruminant")
     expect(page.locator("h1")).to_have_text("Where does Ruminant end up?")
+    page.wait_for_load_state()
     page.get_by_label("End product", exact=True).select_option("HumanFood")
     expect(page.locator("#paths-heading")).to_have_text("2 paths")
     expect(drawn(page, ".lit")).to_have_text(["Cow", "Milking", "Milk"])
