@@ -68,9 +68,14 @@ def harvest(
     return summary
 
 
-def _host(connection: Connection, stack: ExitStack) -> Hosted:
+def known_demo_web(connection: Connection) -> DemoWeb | None:
+    """Where this database has met the demo web, if it ever has."""
     urls = {ontology.source.url for ontology in load_catalog(connection)}
-    known = next((web for web in map(DemoWeb, FIRST_PORTS) if web.url(VOCABULARY) in urls), None)
+    return next((web for web in map(DemoWeb, FIRST_PORTS) if web.url(VOCABULARY) in urls), None)
+
+
+def _host(connection: Connection, stack: ExitStack) -> Hosted:
+    known = known_demo_web(connection)
     if known is None:
         web = stack.enter_context(serve_demo_web())
         for ontology in read_ontologies(web.documents[web.url(VOCABULARY)]):

@@ -57,7 +57,7 @@ QUESTIONS = (
         "Teaching assistants, whichever version their site uses",
         "TeachingAssistant(?student), name(?student, ?name)",
         "university-ont@1.1",
-        "Old Marsh College is still on version 0.9, so only versions=all lets its pages in.",
+        "Old Marsh College is still on version 0.9, so this asks for pages of any version.",
         versions="all",
     ),
     Question(
@@ -65,7 +65,7 @@ QUESTIONS = (
         "TechnicalReport(?report), name(?report, ?title)",
         "university-ont@1.1",
         "The Tidewrack Institute calls them memos, in a vocabulary of its own. "
-        "With inference=taxonomy, the mapping is off and its four are gone.",
+        "Turn inference down under Options, and its four are gone.",
     ),
     Question(
         "Products that go back to sheep offal",

@@ -2,8 +2,10 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Mapping
+from typing import Annotated
 
 import typer
 
@@ -88,6 +90,7 @@ GROUPS: Mapping[tuple[str, str], Commands] = {
 
 def build() -> typer.Typer:
     app = _group("Crawl what web pages claim, and query it like one database.", COMMANDS)
+    app.callback()(_options)
     for (name, help), commands in GROUPS.items():
         app.add_typer(_group(help, commands), name=name)
     return app
@@ -102,8 +105,26 @@ def _group(help: str, commands: Commands) -> typer.Typer:
         rich_markup_mode=None,
     )
     for name, command in commands.items():
-        group.command(name)(command)
+        # Left to Typer, the list of commands cuts each summary short.
+        summary = re.split(r"(?<=\.)\s", command.__doc__ or "")[0]
+        group.command(name, short_help=summary)(command)
     return group
+
+
+def _show_release(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        terminal.show(f"shoehorn {version('shoehorn-search')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_release, help="Show the release and exit.")
+    ] = False,
+) -> None:
+    """Those that stand before any command."""
 
 
 def main() -> None:

@@ -18,6 +18,7 @@ from shoehorn.cli.options import DEFAULT_DB, Cluster, Config, Db
 
 if TYPE_CHECKING:
     from expose.crawler import Observer, Summary
+    from kb.database import Database
 
 _LOG_SECONDS = 5
 _INTERRUPTED = 130
@@ -26,7 +27,7 @@ _INTERRUPTED = 130
 def crawl(
     urls: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[URL]...", help="Where to start. Default: the configured sites."),
+        typer.Argument(metavar="URL", help="Where to start. Default: the configured sites."),
     ] = None,
     config: Config = None,
     delay: Annotated[
@@ -59,6 +60,7 @@ def crawl(
 
         run = partial(crawl_on_cluster, cluster)
     with Database(db) as database:
+        _mention_the_demo(database)
         try:
             with watching() as observer:
                 summary = run(database, settings, observer)
@@ -71,6 +73,17 @@ def crawl(
         raise typer.Exit(_INTERRUPTED)
     if not summary.pages and not summary.counts["claims removed"]:
         raise ShoehornError("no page could be read")
+
+
+def _mention_the_demo(database: "Database") -> None:
+    from expose.demo_web.harvesting import known_demo_web
+
+    with database.reading() as connection:
+        if known_demo_web(connection):
+            terminal.say(
+                f"note: the demo was run in {database.name}, so its fictional pages answer beside "
+                "yours. Another --db keeps them apart."
+            )
 
 
 @contextmanager

@@ -38,6 +38,7 @@ def demo(
     with Database(db) as database, ExitStack() as stack:
         # First, so that a port that cannot be had is refused before the crawl.
         server = None if no_serve else stack.enter_context(_search_server(database, port))
+        _warn_of_other_pages(database)
         web, is_ours = stack.enter_context(host_demo_web(database))
         if is_ours:
             terminal.say(f"Crawling the demo web at {web.url('hub/')}")
@@ -52,6 +53,18 @@ def demo(
                 if not no_browser:
                     _open_browser(server.url)
                 server.wait()
+
+
+def _warn_of_other_pages(database: "Database") -> None:
+    from expose.demo_web.harvesting import known_demo_web
+    from kb.search.overview import totals
+
+    with database.reading() as connection:
+        if not known_demo_web(connection) and totals(connection).pages:
+            terminal.say(
+                f"warning: the demo's fictional pages will join yours in {database.name}. "
+                "Another --db keeps them apart, and `shoehorn forget --prefix URL` removes a site."
+            )
 
 
 def _crawl(database: "Database", web: "DemoWeb") -> None:

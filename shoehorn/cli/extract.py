@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ontologies.model import Claim
+from ontologies.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.documents import checked_base, output
 from shoehorn.cli.options import Config
@@ -28,7 +29,7 @@ class Format(StrEnum):
 
 
 def extract(
-    location: Annotated[str, typer.Argument(metavar="FILE|URL")],
+    location: Annotated[str, typer.Argument(metavar="FILE|URL", help="The page.")],
     base: Annotated[
         str | None, typer.Option(metavar="URL", help="Read it as if it were at this URL.")
     ] = None,
@@ -63,7 +64,8 @@ def show(extraction: "Extraction", format: Format, graph: Iterable["Quad"] = ())
     needed = Counter(f"{draft.ontology}@{draft.version}" for draft in extraction.waiting)
     for ontology, count in needed.items():
         terminal.say(
-            f"note: {count:,} claim(s) are shown as written: {ontology} is not in this file"
+            f"note: {counted(count, 'claim is', 'claims are')} shown as written: "
+            f"{ontology}, or an ontology that it extends, is not at hand"
         )
 
 

@@ -14,7 +14,7 @@ from ontologies.model import Ontology
 from ontologies.problems import ShoehornError
 from ontologies.wording import counted
 from shoehorn.cli import terminal
-from shoehorn.cli.options import DEFAULT_DB, Db
+from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 from shoehorn.cli.reasoning import Seconds, Workspace, open_workspace, qualify
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 Files = Annotated[
     list[Path] | None,
-    typer.Argument(metavar="[FILE]...", help="Mappings. Default: the stored ones."),
+    typer.Argument(metavar="FILE", help="Mappings. Default: the stored ones."),
 ]
 Sources = Annotated[
     list[str] | None,
@@ -36,14 +36,14 @@ Sources = Annotated[
 Target = Annotated[
     str, typer.Option("--target", metavar="FILE|ID", help="The ontology that the rules lead into.")
 ]
-RuleFormat = Annotated[Literal["table", "json", "cowl"], typer.Option("--format")]
+RuleFormat = Annotated[Literal["table", "json", "cowl"], typer.Option(help="cowl is a mapping.")]
 
 
 def check(
     files: Files = None,
     source: Sources = None,
     target: Target = "",
-    format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    format: TableOrJson = "table",
     fail_on: Annotated[
         Literal["error", "warning"] | None,
         typer.Option(help="Exit with 1 on a finding this severe, or if the check is incomplete."),

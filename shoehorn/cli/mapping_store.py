@@ -2,13 +2,13 @@
 
 import json
 from collections import Counter
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ontologies.problems import Diagnostic, ShoehornError
 from shoehorn.cli import terminal
-from shoehorn.cli.options import DEFAULT_DB, Config, Db
+from shoehorn.cli.options import DEFAULT_DB, Config, Db, TableOrJson
 
 if TYPE_CHECKING:
     from kb.database import Connection
@@ -21,7 +21,7 @@ Target = Annotated[str, typer.Option(metavar=_END, help="The ontology that they 
 
 def add(
     locations: Annotated[
-        list[str], typer.Argument(metavar="FILE|URL...", help="C-OWL, Alignment format or SSSOM.")
+        list[str], typer.Argument(metavar="FILE|URL", help="C-OWL, Alignment format or SSSOM.")
     ],
     source: Source = "",
     target: Target = "",
@@ -54,7 +54,7 @@ def add(
 
 
 def list_mappings(
-    format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    format: TableOrJson = "table",
     db: Db = DEFAULT_DB,
 ) -> None:
     """List the stored mappings."""

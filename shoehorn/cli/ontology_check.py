@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -15,7 +15,7 @@ from ontologies.model import Claim, Ontology, Source, Term
 from ontologies.problems import InputError, ShoehornError, did_you_mean
 from ontologies.wording import counted, listed
 from shoehorn.cli import terminal
-from shoehorn.cli.options import DEFAULT_DB, Config, Db
+from shoehorn.cli.options import DEFAULT_DB, Config, Db, TableOrJson
 
 if TYPE_CHECKING:
     from ontologies.catalog import Catalog
@@ -70,8 +70,10 @@ def check(
     everything: Annotated[
         bool, typer.Option("--all", help="List every warning and note, however many.")
     ] = False,
-    timeout: Annotated[float, typer.Option(metavar="SECONDS", min=0.001, max=10**6)] = 120,
-    format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", min=0.001, max=10**6, help="Fail after this long.")
+    ] = 120,
+    format: TableOrJson = "table",
     config: Config = None,
     db: Db = DEFAULT_DB,
 ) -> None:

@@ -2,14 +2,14 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ontologies.dl.budget import DEFAULT_SECONDS, Budget
 from ontologies.wording import counted
 from shoehorn.cli import terminal
-from shoehorn.cli.options import DEFAULT_DB, Db
+from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 from shoehorn.cli.reasoning import Seconds, open_workspace, qualify
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def classify(
         list[Path] | None,
         typer.Option(metavar="FILE", help="C-OWL, Alignment format or SSSOM. May be repeated."),
     ] = None,
-    format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    format: TableOrJson = "table",
     timeout: Seconds = DEFAULT_SECONDS,
     db: Db = DEFAULT_DB,
 ) -> None:

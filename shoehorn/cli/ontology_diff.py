@@ -13,7 +13,7 @@ from ontologies.limits import Limits
 from ontologies.model import Ontology
 from ontologies.problems import ShoehornError
 from shoehorn.cli import terminal
-from shoehorn.cli.options import DEFAULT_DB, Config, Db
+from shoehorn.cli.options import DEFAULT_DB, Config, Db, TableOrJson
 
 if TYPE_CHECKING:
     from kb.upgrades import AffectedPage
@@ -38,7 +38,7 @@ def compare(
         Literal["incompatible", "false-promise", "never"],
         typer.Option(help="Exit with 1 if B is not backward-compatible, or only if it says it is."),
     ] = "incompatible",
-    format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    format: TableOrJson = "table",
     config: Config = None,
     db: Db = DEFAULT_DB,
 ) -> None:

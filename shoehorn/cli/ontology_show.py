@@ -3,23 +3,21 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ontologies.model import Argument, Ontology, Term
 from ontologies.problems import ShoehornError
 from shoehorn.cli import terminal
-from shoehorn.cli.options import DEFAULT_DB, Db
+from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 
 if TYPE_CHECKING:
     from kb.store.ontologies import Text
     from ontologies.catalog import Catalog
 
-Format = Annotated[Literal["table", "json"], typer.Option("--format")]
 
-
-def list_ontologies(format: Format = "table", db: Db = DEFAULT_DB) -> None:
+def list_ontologies(format: TableOrJson = "table", db: Db = DEFAULT_DB) -> None:
     """List every version of every known ontology."""
     from kb.database import Database
     from kb.store import load_catalog
@@ -45,14 +43,14 @@ def list_ontologies(format: Format = "table", db: Db = DEFAULT_DB) -> None:
 
 
 def show(
-    name: Annotated[str, typer.Argument(metavar="ID[@VERSION]")],
+    name: Annotated[str, typer.Argument(metavar="ID[@VERSION]", help="A stored ontology.")],
     text: Annotated[
         int | None,
         typer.Option(
             metavar="N", min=1, help="Print the Nth text that was served under this version."
         ),
     ] = None,
-    format: Format = "table",
+    format: TableOrJson = "table",
     db: Db = DEFAULT_DB,
 ) -> None:
     """Show an ontology's categories, relations and rules, and where it came from."""

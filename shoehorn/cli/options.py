@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -20,6 +20,7 @@ Config = Annotated[
     Path | None,
     typer.Option("--config", help="The settings file. Default: shoehorn.toml, if there is one."),
 ]
+TableOrJson = Annotated[Literal["table", "json"], typer.Option("--format", help="How to print it.")]
 Cluster = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler."),

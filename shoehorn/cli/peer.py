@@ -1,12 +1,12 @@
 """`shoehorn peer`: what `shoehorn serve` answers for as a DRAGO peer, and whom it asks."""
 
 import json
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from shoehorn.cli import terminal
-from shoehorn.cli.options import DEFAULT_DB, Db
+from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 
 Own = Annotated[str, typer.Argument(metavar="ID[@VERSION]", help="A stored ontology.")]
 Foreign = Annotated[
@@ -59,7 +59,7 @@ def remove(ontology: Foreign, db: Db = DEFAULT_DB) -> None:
 
 
 def list_registrations(
-    format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    format: TableOrJson = "table",
     db: Db = DEFAULT_DB,
 ) -> None:
     """List the offered ontologies and the peers."""

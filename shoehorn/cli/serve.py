@@ -39,4 +39,6 @@ def serve(
 def announce(server: "Server") -> None:
     terminal.say(f"Shoehorn is at {server.url}/ (Ctrl-C stops it)")
     if server.is_public:
-        terminal.say("warning: there is no login, so anyone who can reach this machine can use it")
+        terminal.say(
+            "warning: reading needs no login, so anyone who can reach this machine can search"
+        )

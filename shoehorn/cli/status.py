@@ -4,13 +4,11 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
-
-import typer
+from typing import TYPE_CHECKING
 
 from ontologies.wording import counted
 from shoehorn.cli import terminal
-from shoehorn.cli.options import DEFAULT_DB, Db
+from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 
 if TYPE_CHECKING:
     from kb.crawl.runs import Run
@@ -20,9 +18,7 @@ _LISTED = 20
 
 
 def status(
-    format: Annotated[
-        Literal["table", "json"], typer.Option("--format", help="How to print it.")
-    ] = "table",
+    format: TableOrJson = "table",
     db: Db = DEFAULT_DB,
 ) -> None:
     """Show what is stored, what waits for an ontology, and what went wrong."""

@@ -13,8 +13,8 @@ from shoehorn.cli.options import Config
 
 
 def wrap(
-    wrapper: Annotated[Path, typer.Argument(metavar="WRAPPER.toml")],
-    location: Annotated[str, typer.Argument(metavar="FILE|URL")],
+    wrapper: Annotated[Path, typer.Argument(metavar="WRAPPER.toml", help="The wrapper.")],
+    location: Annotated[str, typer.Argument(metavar="FILE|URL", help="The page.")],
     base: Annotated[
         str | None, typer.Option(metavar="URL", help="Read it as if it were at this URL.")
     ] = None,

@@ -47,7 +47,7 @@ def test_shoe_is_settled_by_the_ontologies_in_the_file(extract):
     ]
     assert found["defines"] == [{"id": "farm", "version": "1"}]
     assert [each["line"] for each in found["diagnostics"] if "tags" in each["message"]] == [5]
-    assert "zoo@1 is not in this file" in err
+    assert "zoo@1, or an ontology that it extends, is not at hand" in err
 
 
 @pytest.mark.parametrize("format", ["table", "json", "nquads"])

@@ -20,6 +20,7 @@ from expose.demo_web.rendering import HOST
 from expose.demo_web.serving import FIRST_PORTS
 from kb.database import Database
 from ontologies.problems import ShoehornError
+from tests.support.web import Server
 
 CURRENT = [university for university in universities() if university.version != "0.9"]
 CHESAPEAKE_CS = universities()[0].departments[0]
@@ -162,6 +163,13 @@ def test_a_second_crawl_changes_nothing(demo, run_cli):
     summary = harvest(demo["database"], demo["web"])
     assert summary.counts["unchanged"] == summary.pages == demo["summary"].pages
     assert run_cli("export", "--db", demo["url"]) == before
+
+
+def test_mixing_the_demo_with_other_pages_is_pointed_out(cli):
+    with Server({"/": '<p itemscope itemtype="https://schema.org/Recipe">'}) as site:
+        assert "fictional" not in cli("crawl", site.url("/")).err
+        assert "fictional pages will join yours" in cli("demo", "--no-serve").err
+        assert "fictional pages answer beside yours" in cli("crawl", site.url("/")).err
 
 
 def test_the_command_serves_search_though_another_demo_has_the_ports(demo, tmp_path):
