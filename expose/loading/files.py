@@ -16,6 +16,7 @@ from expose.readers.syntaxes import HEAD_BYTES, Syntax, stated_syntax, syntax_of
 from ontologies.limits import Limits
 from ontologies.model import Source
 from ontologies.problems import InputError, ShoehornError
+from ontologies.shoe.parts import is_absolute
 
 _ARCHIVES = (b"WARC/", b"filedesc://")
 _READERS = b"1"
@@ -66,6 +67,8 @@ def find_files(
     """
     if absent := [str(path) for path in paths if not path.exists()]:
         raise ShoehornError(f"no such file or folder: {', '.join(absent)}")
+    if base and not is_absolute(base):
+        raise ShoehornError(f"the base must be an absolute URL, not {base!r}")
     if base and len(paths) == 1 and not paths[0].is_dir():
         return [File(paths[0], base.partition("#")[0])]
 

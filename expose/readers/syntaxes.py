@@ -87,11 +87,13 @@ def _markup(head: str, root: str, attributes: str, stated: Syntax | None) -> Syn
     if root not in ("html", "svg", "shoe", "rss", "feed"):
         namespaces = ("22-rdf-syntax-ns#", "2002/07/owl#")
         is_rdf = stated is not Syntax.HTML and any(name in attributes for name in namespaces)
+        # Turtle may start with a relative IRI, such as <alice>, which looks like a tag.
+        is_turtle = not attributes and head.lstrip().lower().startswith(f"<{root}>")
         if (
             is_rdf
             or root == "rdf"
             or root.endswith(":rdf")
-            or (stated is Syntax.RDF and ":" in root)
+            or (stated is Syntax.RDF and (":" in root or is_turtle))
         ):
             return Syntax.RDF
     is_xml = stated is Syntax.XML or head.lstrip().startswith("<?xml")

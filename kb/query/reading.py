@@ -164,6 +164,9 @@ class _Reader:
         except UnknownName as error:
             if not own:
                 raise unknown_name(self._text, error) from None
+            if error.code == "ambiguous-name":
+                note = f"{error.message}, but here it is only what the query defines"
+                self.notes += [note] * (note not in self.notes)
             arities = own
         else:
             arities = self._perspective.vocabulary.arities(term)

@@ -2,6 +2,7 @@ from itertools import permutations
 
 import pytest
 
+from kb.perspective import scope_of
 from ontologies.problems import ShoehornError
 from tests.support.perspectives import category
 from tests.support.shoe import ontology
@@ -50,3 +51,11 @@ def test_an_unknown_name_gets_candidates(web, name, perspective, candidates):
     web.publish(ontology("o", category("Gone"), "1.0"), ontology("o", category("Kept"), "2.0"))
     with pytest.raises(ShoehornError, match=candidates):
         web.ask(f"{name}(?x)", perspective)
+
+
+def test_a_rule_for_an_ambiguous_name_says_that_it_adds_to_neither(web):
+    web.publish(*(ontology(id, category("Chair") + category(id.upper())) for id in "fu"))
+    with web.engine.snapshot() as snapshot:
+        question = snapshot.read("Chair(?x) :- U(?x). ?- Chair(?x)", scope_of(["f", "u"]))
+    [note] = question.notes
+    assert "f.Chair, u.Chair" in note
