@@ -173,4 +173,6 @@ class Engine:
             mark, current = generation(connection), self._generation
             if current is None or current.mark != mark:
                 current = self._generation = _Generation(mark, connection, self._passes)
-            yield Snapshot(Budget(connection, limits or self.limits), current, streams)
+            budget = Budget(connection, limits or self.limits)
+            with budget.enforced():
+                yield Snapshot(budget, current, streams)

@@ -12,6 +12,7 @@ from kb.engine import Engine, Snapshot
 from kb.perspective import Perspective, Scope, scope_of
 from kb.search.names import names_of, sketches_of
 from kb.search.overview import offers
+from kb.sql.budget import OverBudget
 from ontologies.model import Kind, Value
 from ontologies.problems import ShoehornError
 from ontologies.wording import words
@@ -73,13 +74,13 @@ def close_snapshot() -> None:
         g.pop("resources", ExitStack()).close()
 
 
-def outage_behind(error: Exception) -> DatabaseUnavailable | None:
-    """Ends the snapshot with `error`, as only its transaction can tell a lost connection."""
+def outage_behind(error: Exception) -> DatabaseUnavailable | OverBudget | None:
+    """Ends the snapshot with `error`, as only it can tell a lost connection or a timeout."""
     g.pop("snapshot", None)
     try:
         g.pop("resources", ExitStack()).__exit__(type(error), error, error.__traceback__)
     except ShoehornError as explained:
-        return explained if isinstance(explained, DatabaseUnavailable) else None
+        return explained if isinstance(explained, DatabaseUnavailable | OverBudget) else None
     return None
 
 

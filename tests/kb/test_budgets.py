@@ -80,3 +80,8 @@ def test_a_bound_closure_holds_rows_in_proportion_to_what_it_reaches(chain, rule
     """All the pairs would be two million rows. The budget is ten thousand."""
     query = f"r(?x, ?y) :- next(?x, ?y). {rules} ?- {goal}"
     assert len(fetch(chain, query, Limits(query_memory_bytes=2 * MIB))) == 1999
+
+
+def test_a_timeout_is_no_outage_whoever_ran_the_statement(chain):
+    with pytest.raises(OverBudget), chain.snapshot(Limits(query_seconds=0.1)) as snapshot:
+        snapshot.connection.execute("SELECT pg_sleep(10)")
