@@ -14,7 +14,7 @@ from kb.left_out import left_out
 from kb.paths import DEFAULT_LIMIT, Wording, analyze, read_inquiry
 from kb.perspective import scope_of
 from ontologies.model.values import PythonValue
-from ontologies.problems import Diagnostic
+from ontologies.problems import Diagnostic, ShoehornError
 
 PathLike = str | os.PathLike[str]
 Row = tuple[PythonValue | None, ...]
@@ -117,6 +117,8 @@ class KnowledgeBase:
     def query(
         self, text: str, *, limit: int | None = None, **scope: Unpack[ScopeOptions]
     ) -> Answer:
+        if limit is not None and limit < 0:
+            raise ShoehornError(f"limit is a number of rows, not {limit}")
         with self._engine.snapshot() as snapshot:
             question = snapshot.read(text, scope_of(**scope))
             query, perspective = question.query, question.perspective
