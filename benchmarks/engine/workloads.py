@@ -4,15 +4,15 @@ import json
 import random
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
 
 import pyoxigraph as ox
 
 from benchmarks.engine import lubm_generator
-from benchmarks.engine.datalog import TYPE, Rule, Workload, rule
+from benchmarks.engine.datalog import TYPE, Atom, Rule, Workload, rule
 from benchmarks.engine.lubm_queries import QUERIES
-from ontologies.model import Ontology, RuleKind, Source
+from ontologies import model
+from ontologies.model import Ontology, Premise, Source, Term
 from ontologies.reading import read_ontologies
 
 SHARED = Path(__file__).parents[3] / "shared" / "data"
@@ -54,7 +54,9 @@ def lubm(folder: Path, universities: int, *, generated: bool) -> Workload:
     read = _ontology(ontology)
     queries = {f"Q{number}": query for number, query in QUERIES.items()}
     namespace = next(iter(read.categories)).ontology
-    return Workload(name, namespace, files, count, [ontology, *files], _rules(read), queries)
+    return Workload(
+        name, namespace, files, count, [ontology, *files], _rules(read, namespace), queries
+    )
 
 
 def deep(folder: Path, chains: int) -> Workload:
@@ -91,6 +93,10 @@ def schema_org(folder: Path, pages: int) -> Workload | None:
     read, rng = _ontology(vocabulary), random.Random(0)
     types = sorted(term.name for term in read.categories if term.ontology == SCHEMA)
     with (folder / "pages.warc").open("wb") as archive, (folder / "pages.nt").open("w") as triples:
+        for member in read.constants.values():  # of enumerations, which are things too
+            triples.writelines(
+                f"<{member.term.iri}> <{TYPE}> <{c.iri}> .\n" for c in member.categories
+            )
         for number in range(pages):
             url, kind = f"http://benchmark.example/page/{number}", rng.choice(types)
             author = f"http://benchmark.example/author/{rng.randrange(pages // 50 + 1)}"
@@ -110,18 +116,7 @@ def schema_org(folder: Path, pages: int) -> Workload | None:
         "CreativeWork": "CreativeWork(?x), name(?x, ?n)",
         "by one author": "Thing(?x), author(?x, <http://benchmark.example/author/0>)",
     }
-    own = replace(
-        read,
-        categories={
-            term: replace(
-                category, parents=tuple(p for p in category.parents if p.ontology == SCHEMA)
-            )
-            for term, category in read.categories.items()
-            if term.ontology == SCHEMA
-        },
-        relations={},
-    )
-    rules = _rules(own, RuleKind.IS_A)
+    rules = [each for each in _rules(read, SCHEMA) if len(each.head.args) == 1]
     documents = [vocabulary, folder / "pages.warc"]
     return Workload(
         "schema.org", SCHEMA, [folder / "pages.nt"], pages * 3, documents, rules, queries
@@ -179,12 +174,16 @@ def _ontology(path: Path) -> Ontology:
     return read_ontologies(Source(path.as_uri(), path.read_bytes()))[0]
 
 
-def _rules(ontology: Ontology, *kinds: RuleKind) -> list[Rule]:
+def _rules(ontology: Ontology, namespace: str) -> list[Rule]:
     """The peers get the Horn rules that Shoehorn reads in the ontology."""
-    chosen = (each for each in ontology.rules() if not kinds or each.origin.kind in kinds)
-    rules = [rule(str(each)) for each in chosen]
-    return rules + [
-        rule(f"{new}(?x) :- {old}(?x)")
-        for old, new in ontology.renames.items()
-        if new in ontology.categories
-    ]
+    foreign: dict[Term, str] = {}
+
+    def atom(premise: Premise) -> Atom:
+        assert isinstance(premise, model.Atom)
+        term = premise.term
+        is_own = term.ontology == namespace
+        name = term.name if is_own else foreign.setdefault(term, f"foreign{len(foreign)}")
+        return Atom(name, tuple(map(str, premise.args)))
+
+    rules = (each for each in ontology.rules() if each.body)
+    return [Rule(atom(each.head), tuple(map(atom, each.body))) for each in rules]

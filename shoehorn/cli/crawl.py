@@ -116,9 +116,10 @@ def show_summary(summary: "Summary") -> None:
     terminal.show(f"Crawled {_totals(summary)} in {summary.seconds:.1f} s.")
     skipped = {name[9:]: n for name, n in counts.most_common() if name.startswith("skipped: ")}
     outcomes = [outcome.value for outcome in Outcome if outcome is not Outcome.ABSENT]
+    removed = counts["claims removed"]
     rows = {
         "URLs": {name: counts[name] for name in (*outcomes, "contexts", "duplicates")},
-        "removed": {"claims": counts["claims removed"]},
+        "removed": {"claim" if removed == 1 else "claims": removed},
         "links skipped": skipped,
         "problems": dict(summary.problems.most_common()),
     }
