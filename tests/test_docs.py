@@ -12,7 +12,6 @@ CHECKOUT = Path(__file__).parents[1]
 README = CHECKOUT / "README.md"
 PAGES = [README, *sorted((CHECKOUT / "docs").glob("*.md"))]
 MANUAL = "\n".join(page.read_text() for page in PAGES)
-COMING = {CHECKOUT / "docs/benchmarks.md"}
 
 
 def prose(page):
@@ -42,8 +41,8 @@ def commands(command=None, words=()):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_anchors_resolve(page):
     for target, anchor in links(page):
-        assert target.exists() or target in COMING
-        if anchor and target.exists():
+        assert target.exists()
+        if anchor:
             assert anchor in anchors(target)
 
 
