@@ -32,7 +32,7 @@ _HASH_BUILD = 3.0
 _HASH_PROBE = 1.0
 _WORD_SEARCH = 300.0
 _NO_INDEX = 1e6
-_RECURSION = 10.0  # a guess at how much more a recursive predicate holds than its first round
+RECURSION = 10.0  # a guess at how much more a recursive predicate holds than its first round
 _LEAST_PASSING = 0.02  # claims are far more correlated than chance would have them
 _BEAM = 8
 
@@ -116,7 +116,7 @@ class Costs:
 
     def _derive(self, clause: Clause, adornment: Adornment) -> Estimate:
         stratum = self._strata.of[clause.predicate]
-        growth = _RECURSION if stratum.is_recursive else 1
+        growth = RECURSION if stratum.is_recursive else 1
         if not clause.body:
             return Estimate(growth, _LEAST_PASSING if any(adornment) else 1, (1,) * len(adornment))
         if recursive := stratum.recursive_calls(clause):
@@ -130,7 +130,7 @@ class Costs:
 
         Bound, it is taken to go a few steps. Unbound, to go through all that its clause reads.
         """
-        rows = _RECURSION
+        rows = RECURSION
         if not any(adornment):
             others = (each for each in clause.literals if each not in recursive)
             rows += sum(self._ways(clause, literal, ())[0].rows for literal in others)
@@ -184,7 +184,7 @@ class Costs:
             each = Estimate(math.inf, 1 if any(bound) else size, ())
             return Estimate(size, size, (size,) * arity), each
         if predicate in self._strata.of[clause.predicate].predicates:
-            each = Estimate(DESCENT, _RECURSION, ()) if any(bound) else Estimate(1e9, 1e6, ())
+            each = Estimate(DESCENT, RECURSION, ()) if any(bound) else Estimate(1e9, 1e6, ())
             return Estimate(math.inf, 1e6, (1e3,) * arity), each
         return self.call(predicate, adornment_of(literal.args, ())), self.call(predicate, bound)
 

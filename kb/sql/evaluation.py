@@ -8,7 +8,7 @@ its rows travel in later statements as arrays.
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from kb.compiler.costs import Costs
+from kb.compiler.costs import RECURSION, Costs
 from kb.compiler.program import Clause, Predicate
 from kb.compiler.strata import Strata, Stratum
 from kb.sql.budget import Budget
@@ -17,8 +17,6 @@ from kb.sql.text import columns, identifier, nested, select, union_all
 from kb.sql.values import Constants
 
 Row = tuple[int, ...]
-
-_GROWTH = 10  # a guess at how much more a recursive table holds than its first round
 
 
 class Statement(NamedTuple):
@@ -83,7 +81,7 @@ class Evaluation:
     def _estimate(self, stratum: Stratum) -> None:
         exits = [clause for clause in stratum.clauses if not stratum.recursive_calls(clause)]
         rows = sum(self._costs.order(clause, ()).rows for clause in exits)
-        size = rows * _GROWTH if stratum.is_recursive else rows
+        size = rows * RECURSION if stratum.is_recursive else rows
         self._sizes.update(dict.fromkeys(stratum.predicates, size))
 
     def _statement(self, sql: str, reads: Iterable[Predicate]) -> Statement:
