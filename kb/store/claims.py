@@ -6,12 +6,11 @@ from collections.abc import Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, islice
 from operator import attrgetter
-from typing import Any
 
 from kb.database import Connection
-from kb.store.predicates import Provenance, predicate_id, recount
+from kb.store.predicates import Provenance, Signature, recount, store_predicates
 from kb.store.values import store_values
-from ontologies.model import Claim, Kind, Value, values
+from ontologies.model import Claim, Value, values
 
 _BUFFERED_CLAIMS = 20_000
 _SENT_AT_ONCE = 2_000
@@ -24,7 +23,7 @@ class ClaimWriter:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._ids: dict[Value, int] = {}
-        self._predicates: dict[Provenance, dict[tuple[Any, ...], int]] = {}
+        self._predicates: dict[Provenance, dict[Signature, int]] = {}
         self._buffer: list[tuple[int, Provenance, list[Claim]]] = []
         self._buffered = 0
         self._changes: Counter[int] = Counter()
@@ -91,9 +90,9 @@ class ClaimWriter:
         if not self._buffer:
             return
         self._learn_ids()
-        groups = [(page, claims, self._classify(claims, how)) for page, how, claims in self._buffer]
+        classified = self._classify()
         with self._connection.cursor().copy("COPY claim FROM STDIN (NULL '')") as copy:
-            for page, claims, predicates in groups:
+            for (page, _, claims), predicates in zip(self._buffer, classified, strict=True):
                 written: dict[str, int] = {}
                 pairs = zip(claims, predicates, strict=True)
                 # In pieces, so that the server stores one while we encode the next.
@@ -117,18 +116,15 @@ class ClaimWriter:
         unknown = [value for value in mentioned if value not in self._ids]
         self._ids.update(store_values(self._connection, unknown))
 
-    def _classify(self, claims: Iterable[Claim], provenance: Provenance) -> list[int]:
-        """Each claim's predicate."""
-        known = self._predicates.setdefault(provenance, {})
-        found = []
-        kinds: tuple[Kind, ...]
-        for term, args, _, commits_to, _, written_as in claims:
-            kinds = (args[0][0], args[1][0]) if len(args) == 2 else tuple([a[0] for a in args])
-            signature = (term, kinds, commits_to, written_as)
-            if (p := known.get(signature)) is None:
-                p = known[signature] = predicate_id(self._connection, *signature, provenance)
-            found.append(p)
-        return found
+    def _classify(self) -> list[list[int]]:
+        """For each stretch in the buffer, the predicate of each claim."""
+        signed = [(provenance, _signatures(claims)) for _, provenance, claims in self._buffer]
+        for provenance in dict.fromkeys(provenance for provenance, _ in signed):
+            known = self._predicates.setdefault(provenance, {})
+            met = dict.fromkeys(chain.from_iterable(s for how, s in signed if how == provenance))
+            unknown = [signature for signature in met if signature not in known]
+            known.update(store_predicates(self._connection, unknown, provenance))
+        return [list(map(self._predicates[how].__getitem__, some)) for how, some in signed]
 
     def _lines(self, page: int, claims: Iterable[tuple[Claim, int]]) -> Iterator[tuple[str, int]]:
         """Each claim in COPY's text format, with its predicate."""
@@ -142,6 +138,18 @@ class ClaimWriter:
             by = ids[values.key(claimant)] if claimant else ""
             spelt = as_json(spellings).replace("\\", "\\\\") if spellings else ""
             yield f"{p}\t{page}\t{a}\t{b}\t{by}\t{rest}\t{spelt}\n", p
+
+
+def _signatures(claims: Iterable[Claim]) -> list[Signature]:
+    return [
+        (
+            term,
+            (args[0][0], args[1][0]) if len(args) == 2 else tuple([arg[0] for arg in args]),
+            commits_to,
+            written_as,
+        )
+        for term, args, _, commits_to, _, written_as in claims
+    ]
 
 
 def _stretches(claims: Iterator[Claim]) -> Iterator[list[Claim]]:

@@ -1,13 +1,16 @@
 """Stored predicates: the groups of claims that every perspective treats alike."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from kb.database import Connection, scalar
 from kb.store.state import new_generation
 from ontologies.model import Kind, Term
 from ontologies.model.values import storable
+
+Signature = tuple[Term, tuple[Kind, ...], tuple[str, ...], str]
+"""What the claims of a predicate share: term, kinds, committed versions and name as written."""
 
 
 class Provenance(NamedTuple):
@@ -45,36 +48,38 @@ def stored_predicates(connection: Connection) -> list[StoredPredicate]:
     ]
 
 
-def predicate_id(
-    connection: Connection,
-    term: Term,
-    kinds: tuple[Kind, ...],
-    commits_to: tuple[str, ...],
-    written_as: str,
-    provenance: Provenance,
-) -> int:
-    """Stores the predicate if it is new."""
-    found: int = scalar(
-        connection,
-        """
-        WITH wanted (ontology, name, kinds, commits_to, written_as, drafted, wrapped) AS (
-            VALUES (%s::text, %s::text, %s::text[], %s::text[], %s::text, %s, %s)
-        ), old AS (
-            SELECT id FROM predicate NATURAL JOIN wanted
-        ), new AS (
-            INSERT INTO predicate
-            SELECT (SELECT coalesce(max(id), 0) + 1 FROM predicate), * FROM wanted
-            WHERE NOT EXISTS (TABLE old)
-            RETURNING id
-        )
-        TABLE old UNION ALL TABLE new
-        """,
-        [
-            *(storable(term.ontology), storable(term.name), list(map(str, kinds))),
-            *(list(map(storable, commits_to)), storable(written_as), *provenance),
-        ],
+def store_predicates(
+    connection: Connection, signatures: Collection[Signature], provenance: Provenance
+) -> dict[Signature, int]:
+    """The ids of these predicates, storing those that are new."""
+    if not signatures:
+        return {}
+    rows = {signature: _row(signature, provenance) for signature in signatures}
+    columns = "id, ontology, name, kinds, commits_to, written_as, drafted, wrapped"
+    namesakes = connection.execute(
+        f"SELECT {columns} FROM predicate WHERE name = ANY(%b::text[])",
+        [list({storable(term.name) for term, *_ in signatures})],
+        binary=True,
     )
-    return found
+    ids = {
+        (ontology, name, tuple(kinds), tuple(versions), *rest): p
+        for p, ontology, name, kinds, versions, *rest in namesakes
+    }
+    if new := [row for row in dict.fromkeys(rows.values()) if row not in ids]:
+        first = scalar(connection, "SELECT coalesce(max(id), 0) + 1 FROM predicate")
+        with connection.cursor().copy(f"COPY predicate ({columns}) FROM STDIN") as copy:
+            for p, row in enumerate(new, first):
+                copy.write_row([p, *(list(c) if isinstance(c, tuple) else c for c in row)])
+                ids[row] = p
+    return {signature: ids[row] for signature, row in rows.items()}
+
+
+def _row(signature: Signature, provenance: Provenance) -> tuple[Any, ...]:
+    term, kinds, commits_to, written_as = signature
+    return (
+        *(storable(term.ontology), storable(term.name), tuple(map(str, kinds))),
+        *(tuple(map(storable, commits_to)), storable(written_as), *provenance),
+    )
 
 
 def recount(connection: Connection, changes: Mapping[int, int]) -> None:
