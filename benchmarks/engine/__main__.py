@@ -77,9 +77,10 @@ def compare(
         if workload is None:
             print("\nSkipped a workload whose public data is not in ../shared.")
             return {}
-        reports = {
-            name: alone(run, workload, Path(temporary), patience) for name, run in systems.items()
-        }
+        reports = {}
+        for name, run in systems.items():
+            print(f"{workload.name}, {workload.count:,} triples: {name}", file=sys.stderr)
+            reports[name] = alone(run, workload, Path(temporary), patience)
     for query in workload.queries:
         answers = {name: r.queries[query][1:] for name, r in reports.items() if r}
         if len(set(answers.values())) > 1:
