@@ -8,9 +8,9 @@ from kb.query import Query
 from kb.search.asking import END, along, among, query_of
 from kb.search.census import census_of
 from kb.search.form import Path, Pattern
-from kb.search.lookups import value_with_id
 from kb.search.names import name_sql, naming_predicates
 from kb.sql.text import quoted
+from kb.store.lookups import value_with_id
 from kb.store.values import WORDS
 from ontologies.model import Kind, Term, Value
 

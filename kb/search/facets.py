@@ -10,8 +10,8 @@ from kb.query import Query
 from kb.search.asking import along
 from kb.search.census import Census, census_of
 from kb.search.form import Path, Pattern, paths_in
-from kb.search.lookups import value_with_id
 from kb.search.properties import Property
+from kb.store.lookups import value_with_id
 from ontologies.model import Atom, Kind, Term, Value
 
 _VALUES = 8

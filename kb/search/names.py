@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from kb.engine import Snapshot
 from kb.perspective import Holdings, Trust
-from kb.search.lookups import key_with_text
 from kb.sql.claims import trust_condition
+from kb.store.lookups import key_with_text
 from ontologies.model import Kind, Term, Value
 
 # By local name, so that they serve in any vocabulary. The earlier ones are preferred.

@@ -10,9 +10,9 @@ from kb.query import Query
 from kb.search.asking import END, OURS, along, among
 from kb.search.census import body_atoms, census_of
 from kb.search.form import Path
-from kb.search.lookups import key_with_text, value_with_id
 from kb.search.names import name_sql
 from kb.sql.claims import trust_condition
+from kb.store.lookups import key_with_text, value_with_id
 from ontologies.model import Atom, Kind, Rule, Term, Value, values
 
 _NO_VALUE = values.key("urn:shoehorn:no-value")

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from kb.database import Connection, scalar
+from kb.store.lookups import values_with_text
 from ontologies.model import Kind, Value
 
 _KINDS = {kind.value: kind for kind in Kind}
@@ -17,13 +18,9 @@ def find_ids(connection: Connection, values: Collection[Value]) -> dict[Value, i
     if not values:
         return {}
     rows = connection.execute(
-        """
-        SELECT found.* FROM unnest(%b::text[]) wanted, LATERAL (
-            SELECT kind, text, id FROM value
-            WHERE hashtextextended(text, 0) = hashtextextended(wanted COLLATE "C", 0)
-              AND text = wanted
-            OFFSET 0
-        ) found
+        f"""
+        SELECT kind, text, id
+        FROM unnest(%b::text[]) wanted, LATERAL {values_with_text("wanted")} found
         """,
         [[value.text for value in values]],
         binary=True,

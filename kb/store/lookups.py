@@ -1,4 +1,4 @@
-"""Subqueries that find one row of the table `value` by an index, to follow LATERAL."""
+"""Subqueries that find rows of the table `value` by an index, to follow LATERAL."""
 
 from ontologies.model import Kind
 
@@ -11,8 +11,13 @@ def value_with_id(id: str, table: str) -> str:
     )"""
 
 
-def key_with_text(text: str) -> str:
+def values_with_text(text: str, also: str = "true") -> str:
+    """One of each kind, at most."""
     return f"""(
-        SELECT * FROM value WHERE kind = '{Kind.KEY}' AND text = {text}
+        SELECT * FROM value WHERE {also} AND text = {text}
         AND hashtextextended(text, 0) = hashtextextended({text} COLLATE "C", 0) OFFSET 0
     )"""
+
+
+def key_with_text(text: str) -> str:
+    return values_with_text(text, f"kind = '{Kind.KEY}'")
