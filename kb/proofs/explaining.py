@@ -8,14 +8,24 @@ from kb.compiler.prune import prune
 from kb.compiler.translate import translate
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.proofs.bindings import Bindings, decide, substitute
+from kb.proofs.bindings import Bindings, substitute
 from kb.proofs.claims import Claims
 from kb.proofs.misses import near_misses, split
 from kb.proofs.model import Explanation, Proof
 from kb.proofs.search import Search
 from kb.query import Query
 from kb.query.safety import limited_variables
-from ontologies.model import Atom, Comparison, Negation, Origin, Premise, Rule, RuleKind, Term
+from ontologies.model import (
+    Atom,
+    Comparison,
+    Negation,
+    Origin,
+    Premise,
+    Rule,
+    RuleKind,
+    Term,
+    Value,
+)
 
 _QUESTION = Term("?-", "question")
 _MISSES_SHOWN = 8
@@ -80,8 +90,11 @@ class _Explainer:
         return _with_evidence(proof, claims).premises
 
     def _passes(self, test: Negation | Comparison) -> bool:
-        decided = decide(test) if isinstance(test, Comparison) else None
-        return self.holds(test) if decided is None else decided
+        match test:
+            case Comparison(Value() as left, operator, Value() as right):
+                if (decided := operator.decide(left, right)) is not None:
+                    return decided
+        return self.holds(test)
 
 
 def _with_evidence(proof: Proof, claims: Claims) -> Proof:

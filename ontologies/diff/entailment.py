@@ -1,18 +1,12 @@
 """Whether a rule follows from others: suppose its body, and see whether its head is derived."""
 
-import operator
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from ontologies.model import Atom, Comparison, Operand, Operator, Rule, Term, Value, Variable
 
 _MOST_STEPS = 100_000
-_ORDERS = {
-    Operator.LESS: operator.lt,
-    Operator.LESS_OR_EQUAL: operator.le,
-    Operator.GREATER: operator.gt,
-    Operator.GREATER_OR_EQUAL: operator.ge,
-}
+_ORDERS = {Operator.LESS, Operator.LESS_OR_EQUAL, Operator.GREATER, Operator.GREATER_OR_EQUAL}
 _CONVERSE = {
     Operator.LESS: Operator.GREATER,
     Operator.LESS_OR_EQUAL: Operator.GREATER_OR_EQUAL,
@@ -126,14 +120,9 @@ class _Search:
 def _is_true(left: Operand, relation: Operator, right: Operand) -> bool:
     if relation is Operator.EQUAL:
         return left == right
-    if not (isinstance(left, Value) and isinstance(right, Value)):
-        return False
-    if relation is Operator.NOT_EQUAL:
-        return left != right
-    if relation not in _ORDERS or left.kind != right.kind:
-        return False
-    a, b = left.magnitude, right.magnitude
-    return a is not None and b is not None and bool(_ORDERS[relation](a, b))
+    return (
+        isinstance(left, Value) and isinstance(right, Value) and bool(relation.decide(left, right))
+    )
 
 
 def _bound(args: tuple[Operand, ...], binding: _Binding) -> tuple[Operand, ...]:

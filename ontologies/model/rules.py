@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
+from operator import ge, gt, le, lt
 
 from ontologies.model.terms import Term
 from ontologies.model.values import Value
@@ -61,6 +62,17 @@ class Operator(StrEnum):
     """The left text or key has the right text in it, in any case."""
     MATCHES = "matches"
     """The left text has the right text's words in it, by full-text search."""
+
+    def decide(self, left: Value, right: Value) -> bool | None:
+        """None for text search, which is the database's."""
+        if self in (Operator.EQUAL, Operator.NOT_EQUAL):
+            return (left == right) == (self is Operator.EQUAL)
+        if ordered := _ORDERINGS.get(self):
+            return left.kind is right.kind and ordered(left.rank, right.rank)
+        return None
+
+
+_ORDERINGS = {"<": lt, "<=": le, ">": gt, ">=": ge}
 
 
 @dataclass(frozen=True, slots=True)

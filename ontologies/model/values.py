@@ -45,6 +45,11 @@ class Value(NamedTuple):
                 return Decimal(self.text == "true")
         return None
 
+    @property
+    def rank(self) -> tuple[Decimal | int, str]:
+        """What values of one kind sort by."""
+        return self.magnitude or 0, self.text
+
     def to_python(self) -> PythonValue:
         match self.kind:
             case Kind.NUMBER:
