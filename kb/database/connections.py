@@ -26,6 +26,8 @@ _TOO_MUCH = ("54", "53200")
 _SESSION = (
     f"SET search_path = {SCHEMA}; SET jit = off; SET work_mem = '64MB'; SET timezone = 'UTC';"
     "SET standard_conforming_strings = on; SET random_page_cost = 1.1;"
+    # Or a scan may start anywhere, and the pages of an unordered answer overlap.
+    "SET synchronize_seqscans = off;"
     # Or the server would finish the query of a client that has been killed.
     "SET client_connection_check_interval = '1s'"
 )

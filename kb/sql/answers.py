@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from kb.query import Query
-from kb.sql.text import nested, select
+from kb.sql.text import nested, select, within_budget
 from kb.sql.values import Constants
 from ontologies.model import Kind, Value
 from ontologies.model.values import PythonValue
@@ -26,7 +26,9 @@ class Decoding:
         rows = f"* FROM {nested(ids)} goal"
         return f"SELECT DISTINCT {rows}" if self._kinds else f"SELECT {rows} LIMIT 1"
 
-    def sql(self, ids: str, query: Query, constants: Constants, scan_values: bool) -> str:
+    def sql(
+        self, ids: str, query: Query, constants: Constants, most_rows: int, *, scan_values: bool
+    ) -> str:
         """`ids` selects the answer's ids."""
         count, values = len(self._kinds), constants.table
         selected = [f"v{n}.text" for n in range(count)] or ["true"]
@@ -37,12 +39,11 @@ class Decoding:
             # An index scan sorts its array and drops repeats, in half the time of hashing them.
             among = f"v0.id = ANY (ARRAY{nested(ids)})"
             return select(selected, f"{values} v0", [among]) + _order_by(query) + page
-        ids = self.distinct(ids)
         if page and not query.order:
-            # Pages of an unordered answer must still not overlap.
-            by_id = f" ORDER BY {', '.join(f'c{n}' for n in range(count))}" * bool(count)
-            ids, page = f"SELECT * FROM {nested(ids)} ids{by_id}{page}", ""
+            ids, page = _as_found(ids, most_rows) + page, ""
             scan_values = scan_values and query.limit is None
+        else:
+            ids = self.distinct(ids)
         source = f"{nested(ids)} answer"
         for n in range(count):
             found = "LATERAL " + constants.row(f"answer.c{n}")
@@ -71,6 +72,16 @@ class Decoding:
             for kinds, texts in zip(self._kinds, fetched, strict=False)
         )
         return list(zip(*converted, strict=True))
+
+
+def _as_found(ids: str, most_rows: int) -> str:
+    """The distinct rows, each as soon as it is found, so that a LIMIT ends the search.
+
+    DISTINCT reads all its input first; a recursive union that never recurs does not. PostgreSQL
+    plans it alike under any limit and offset, so pages do not overlap.
+    """
+    union = f"{nested(ids)}\nUNION SELECT * FROM found WHERE false"
+    return f"WITH RECURSIVE found AS {nested(union)}\n{within_budget('found', most_rows)}"
 
 
 def _order_by(query: Query) -> str:

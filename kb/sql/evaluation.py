@@ -13,7 +13,7 @@ from kb.compiler.program import Clause, Predicate
 from kb.compiler.strata import Strata, Stratum
 from kb.sql.budget import Budget
 from kb.sql.clauses import ClauseWriter
-from kb.sql.text import columns, identifier, nested, select, union_all
+from kb.sql.text import columns, identifier, nested, select, union_all, within_budget
 from kb.sql.values import Constants
 
 Row = tuple[int, ...]
@@ -125,9 +125,7 @@ class Evaluation:
         ]
         step = f"WITH delta AS (TABLE {name}_all)\n{union_all(recursive)}"
         everything = f"{nested(self._exits(stratum))}\nUNION\n{nested(step)}"
-        counted = f"(SELECT *, row_number() OVER () AS n FROM {name}_all) counted"
-        within_budget = f"n <= {self._budget.most_rows} OR over_budget()"
-        bounded = f"({select(['*'], counted, [within_budget])}) bounded"
+        bounded = f"({within_budget(f'{name}_all', self._budget.most_rows)}) bounded"
         return [f"{name}_all AS {nested(everything)}"] + [
             f"{self._names[p]} AS NOT MATERIALIZED {self._untagged(stratum, p, bounded)}"
             for p in wanted

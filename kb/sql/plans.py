@@ -74,5 +74,6 @@ class Plan:
 
     def _decoded(self, selection: _Selection, query: Query) -> Statement:
         scan = selection.expected_rows * DESCENT > self._holdings.value_count * _VALUE_SCAN
-        sql = self.decoding.sql(selection.ids.sql, query, selection.constants, scan)
-        return Statement(sql, selection.ids.params)
+        constants, most_rows, (ids, params), *_ = selection
+        sql = self.decoding.sql(ids, query, constants, most_rows, scan_values=scan)
+        return Statement(sql, params)

@@ -35,6 +35,12 @@ def union_all(branches: Sequence[str]) -> str:
     return branches[0] if len(branches) == 1 else "\nUNION ALL\n".join(branches)
 
 
+def within_budget(table: str, most_rows: int) -> str:
+    """The rows of a recursive union, which PostgreSQL keeps in memory whatever their number."""
+    counted = f"(SELECT *, row_number() OVER () AS n FROM {table}) counted"
+    return select(["*"], counted, [f"n <= {most_rows} OR over_budget()"])
+
+
 def columns(count: int) -> list[str]:
     """The columns of a relation. One of arity 0 gets a constant, as UNION needs a column."""
     return [f"c{n}" for n in range(max(count, 1))]

@@ -50,11 +50,27 @@ def test_past_its_time_a_query_is_cancelled_in_postgresql_too(chain, query):
     assert len(fetch(chain, "next(0, ?y)")) == 1
 
 
-@pytest.mark.parametrize("query", [LINEAR, LOOPING, "next(?a, _), next(?b, _), ?b < 20"])
+@pytest.mark.parametrize(
+    "query",
+    [
+        LINEAR,
+        LOOPING,
+        "next(?a, _), next(?b, _), ?b < 20",
+        "next(?a, _), next(?b, _) limit 1 offset 99999",
+    ],
+)
 def test_past_its_memory_a_query_is_cancelled(chain, query):
     with pytest.raises(OverBudget, match="memory budget of 2 MiB"):
         fetch(chain, query, Limits(query_memory_bytes=2 * MIB))
     assert busy_backends(chain) == 0
+
+
+def test_a_limit_ends_the_search(chain):
+    """All the pairs would be two million rows. The budget is ten thousand."""
+    pairs, limits = LINEAR.replace("?_x, ?_x", "?x, ?y"), Limits(query_memory_bytes=2 * MIB)
+    first = fetch(chain, f"{pairs} limit 10", limits)
+    second = fetch(chain, f"{pairs} limit 10 offset 10", limits)
+    assert len({*first, *second}) == 20
 
 
 def test_a_stream_may_be_larger_than_memory_and_may_be_abandoned(chain):
