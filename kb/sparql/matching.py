@@ -1,33 +1,42 @@
-"""Solving one basic graph pattern, perhaps many times under different bindings."""
+"""Solving one basic graph pattern in the engine."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import Any
 
-from rdflib.plugins.sparql.sparql import FrozenBindings, QueryContext
-from rdflib.term import Identifier
+import rdflib
+from rdflib.term import Node
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
+from kb.query import Query
 from kb.sparql.languages import languages_of
-from kb.sparql.nodes import node_of, value_of
+from kb.sparql.nodes import value_of
 from kb.sparql.patterns import Triple, pattern_query, variable_for
-from ontologies.model import Comparison, Kind, Operator, Value
+from kb.sparql.solutions import Hints, Solution, tagged
+from ontologies.model import (
+    Atom,
+    Comparison,
+    Kind,
+    Operator,
+    Origin,
+    Rule,
+    RuleKind,
+    Term,
+    Value,
+    Variable,
+)
 
 Row = tuple[Value, ...]
 
-_ROWS_PER_CALL = 400  # about as many rows can be fetched in the time that one query takes
+SOLUTION_ROWS = 3
+"""A solution takes the memory of this many rows."""
+_FEW_HINTS = 50
+_ROWS_PER_HINT = 20  # about as many rows can be fetched in the time that one hint takes to compile
+_FIRST_PAGE, _PAGE_GROWTH = 64, 16
 
 
 class Matcher:
-    """rdflib asks again for every row on the left of an OPTIONAL or an EXISTS.
-
-    Each call is a bound query at first. Once the calls have cost as much as the whole pattern's
-    rows would, those are fetched once and indexed.
-    """
-
     def __init__(
         self,
         snapshot: Snapshot,
@@ -40,68 +49,90 @@ class Matcher:
         self._snapshot = snapshot
         self._perspective = perspective
         self.query = pattern_query(triples, tests, perspective)
-        self.columns: dict[Identifier, int] = {
-            node: self.query.columns.index(variable)
+        self.columns: dict[str, Variable] = {
+            str(node): column
             for triple in triples
             for node in triple
-            if isinstance(node, Identifier) and (variable := variable_for(node))
+            if isinstance(node, rdflib.Variable) and (column := variable_for(node))
         }
-        self._labelled = [
-            (subject, object)
+        """By the name of each of the pattern's variables."""
+        self.labelled = [
+            (subject, str(object))
             for subject, _, object in triples
-            if with_languages and isinstance(subject, Identifier) and isinstance(object, Identifier)
-            if object in self.columns
+            if with_languages and isinstance(object, rdflib.Variable)
         ]
-        self._calls = 0
-        self._whole: list[Row] | None = None
-        self._indexes: dict[tuple[int, ...], dict[Row, list[Row]]] = {}
+        """The variables whose languages are looked up, each after its subject."""
 
-    def solutions(self, context: QueryContext) -> Iterator[FrozenBindings]:
-        known: dict[Identifier, Any] = {node: context[node] for node in self.columns}
-        given = {self.columns[node]: value_of(to) for node, to in known.items() if to is not None}
-        free = [(node, self.columns[node]) for node, to in known.items() if to is None]
-        rows = self._rows(given)
-        outer = dict(context.solution())
-        for row, languages in self._with_languages(rows):
-            found = {node: node_of(row[n], languages.get(node, "")) for node, n in free}
-            yield FrozenBindings(context, outer | found)
+    def solutions(self, hints: Hints, hasty: bool) -> Iterator[list[Solution]]:
+        """In one chunk, or for a hasty asker in growing ones."""
+        for rows in self._pages(hints, hasty):
+            solutions = self.named(rows, self.query, self.columns)
+            yield self._with_languages(rows, solutions) if self.labelled else solutions
 
-    def _rows(self, given: dict[int, Value]) -> list[Row]:
-        self._calls += 1
-        if self._whole is None and given and self._calls >= 8 and self._calls.bit_count() == 1:
-            affordable = min(self._calls * _ROWS_PER_CALL, self._snapshot.budget.most_rows // 4)
-            rows = self._snapshot.fetch(replace(self.query, limit=affordable), self._perspective)
-            self._whole = rows if len(rows) < affordable else None
-        if self._whole is None:
-            columns = self.query.columns
-            bound = (Comparison(columns[n], Operator.EQUAL, value) for n, value in given.items())
-            query = replace(self.query, goal=(*self.query.goal, *bound))
-            rows = self._snapshot.fetch(query, self._perspective)
-            self._whole = None if given else rows
-            return rows
-        positions = tuple(given)
-        if positions not in self._indexes:
-            index = self._indexes[positions] = defaultdict(list)
-            for row in self._whole:
-                index[tuple(row[n] for n in positions)].append(row)
-        return self._indexes[positions].get(tuple(given.values()), [])
+    def named(
+        self, rows: list[Row], query: Query, columns: Mapping[str, Variable]
+    ) -> list[Solution]:
+        """The rows of `query` as solutions that bind these columns."""
+        self._snapshot.budget.hold(len(rows) * SOLUTION_ROWS)
+        places = [(name, query.columns.index(column)) for name, column in columns.items()]
+        return [{name: row[place] for name, place in places} for row in rows]
 
-    def _with_languages(self, rows: list[Row]) -> Iterable[tuple[Row, dict[Identifier, str]]]:
-        """A row for each language in which its texts were claimed."""
-        if not self._labelled:
-            return ((row, {}) for row in rows)
+    def restricted(self, hints: Hints) -> Query:
+        """The pattern's query, for the hinted values. Of long lists, it heeds the shortest."""
+        goal, rules = list(self.query.goal), list(self.query.rules)
+        for name, column in self.columns.items():
+            if len(wanted := hints.get(name, ())) == 1:
+                goal.append(Comparison(column, Operator.EQUAL, *wanted))
+            elif 0 < len(wanted) <= max(_FEW_HINTS, self._fewest(hints)):
+                term = Term("", f"wanted_{name}")
+                goal.append(Atom(term, (column,)))
+                rules += (
+                    Rule(Atom(term, (v,)), (), Origin(RuleKind.QUERY)) for v in sorted(wanted)
+                )
+        return replace(self.query, goal=tuple(goal), rules=tuple(rules))
 
-        def texts(row: Row) -> dict[Identifier, tuple[Value, Value]]:
-            return {
-                object: (row[self.columns[s]] if s in self.columns else value_of(s), text)
-                for s, object in self._labelled
-                if (text := row[self.columns[object]]).kind is Kind.TEXT
+    def _pages(self, hints: Hints, hasty: bool) -> Iterator[list[Row]]:
+        if (fewest := self._fewest(hints)) > _FEW_HINTS:  # the whole pattern may well be cheaper
+            limit = min(fewest * _ROWS_PER_HINT, self._snapshot.budget.most_rows // SOLUTION_ROWS)
+            if len(rows := self._fetch(replace(self.query, limit=limit))) < limit:
+                yield rows
+                return
+        page = replace(self.restricted(hints), limit=_FIRST_PAGE if hasty else None)
+        while len(rows := self._fetch(page)) == page.limit:
+            yield rows
+            page = replace(page, offset=page.offset + len(rows), limit=len(rows) * _PAGE_GROWTH)
+        yield rows
+
+    def _fewest(self, hints: Hints) -> int:
+        return min((len(hints[name]) for name in self.columns if name in hints), default=0)
+
+    def _fetch(self, query: Query) -> list[Row]:
+        return self._snapshot.fetch(query, self._perspective)
+
+    def _with_languages(self, rows: list[Row], solutions: list[Solution]) -> list[Solution]:
+        """A solution for each language in which its texts were claimed."""
+        columns = self.query.columns
+
+        def value(node: Node, row: Row) -> Value:
+            column = variable_for(node)
+            return row[columns.index(column)] if column else value_of(node)
+
+        texts = [
+            {
+                name: (value(subject, row), text)
+                for subject, name in self.labelled
+                if (text := row[columns.index(self.columns[name])]).kind is Kind.TEXT
             }
-
-        pairs = {pair for row in rows for pair in texts(row).values()}
-        stated = languages_of(self._snapshot.budget, pairs)
-        return (
-            (row, dict(zip(texts(row), choice, strict=True)))
             for row in rows
-            for choice in product(*(stated.get(pair, [""]) for pair in texts(row).values()))
-        )
+        ]
+        stated = languages_of(self._snapshot.budget, {p for some in texts for p in some.values()})
+        found = []
+        for solution, some in zip(solutions, texts, strict=True):
+            choices = [
+                [(name, tagged(pair[1], language)) for language in stated.get(pair, [""])]
+                for name, pair in some.items()
+            ]
+            for choice in product(*choices):
+                found.append(solution | dict(choice))
+                self._snapshot.budget.hold(len(found) * SOLUTION_ROWS)
+        return found

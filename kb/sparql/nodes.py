@@ -3,6 +3,7 @@
 import rdflib
 from rdflib.term import Node
 
+from kb.sparql.solutions import Cell, Tagged, tagged, untagged
 from ontologies.literals import XSD, read_object, spelling_of
 from ontologies.model import Kind, Spelling, Term, Value, values
 
@@ -18,10 +19,15 @@ def value_of(node: Node, term: Term = _NO_PROPERTY) -> Value:
     return values.key(f"_:{node}" if isinstance(node, rdflib.BNode) else str(node))
 
 
-def node_of(value: Value, language: str = "") -> rdflib.term.Identifier:
-    if value.kind is not Kind.KEY:
-        datatype = spelling_of(value).datatype
-        return rdflib.Literal(value.text, language or None, datatype or None, normalize=False)
-    if value.text.startswith("_:"):
-        return rdflib.BNode(value.text[2:])
-    return str.__new__(rdflib.URIRef, value.text)  # a key need not be the IRI that rdflib expects
+def cell_of(node: Node) -> Cell:
+    return tagged(value_of(node), (getattr(node, "language", None) or "").lower())
+
+
+def node_of(cell: Cell) -> rdflib.term.Identifier:
+    if cell.kind is not Kind.KEY:
+        language = cell.language if isinstance(cell, Tagged) else None
+        datatype = spelling_of(untagged(cell)).datatype
+        return rdflib.Literal(cell.text, language, datatype or None, normalize=False)
+    if cell.text.startswith("_:"):
+        return rdflib.BNode(cell.text[2:])
+    return str.__new__(rdflib.URIRef, cell.text)  # a key need not be the IRI that rdflib expects

@@ -2,17 +2,18 @@
 
 import re
 import threading
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Mapping
+from functools import lru_cache, partial
 from typing import Any
 
 from pyparsing import ParseBaseException
-from rdflib import URIRef, Variable
-from rdflib.plugins.sparql import algebra, parser
-from rdflib.plugins.sparql.parserutils import CompValue
-from rdflib.plugins.sparql.sparql import Query
+from rdflib import XSD, Literal, URIRef, Variable
+from rdflib.plugins.sparql import algebra, operators, parser
+from rdflib.plugins.sparql.parserutils import CompValue, Expr
+from rdflib.plugins.sparql.sparql import Prologue
 
 from kb.query.errors import Place, QueryError
+from kb.sparql.filters import take_tests
 from ontologies.model import canonical_iri
 from ontologies.problems import InputError, ShoehornError
 
@@ -23,33 +24,51 @@ _REFUSED = {
     "GraphGraphPattern": ("GRAPH", _BY_SITE),
     "DescribeQuery": ("DESCRIBE", "use CONSTRUCT WHERE { <key> ?p ?o }"),
 }
+_CASTS = {XSD.string, XSD.dateTime, XSD.float, XSD.double, XSD.decimal, XSD.integer, XSD.boolean}
 _UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "WITH", "COPY", "MOVE", "ADD")
 
 _parsing = threading.Lock()  # rdflib's grammar keeps state
 
 
-def parse(text: str) -> Query:
+class Parsed:
+    """Never changed once made, so threads can share it."""
+
+    def __init__(
+        self, root: CompValue, exists: Mapping[Variable, CompValue], prologue: Prologue
+    ) -> None:
+        self.algebra = root
+        self.exists = exists
+        """Each EXISTS is replaced by a variable. These are their patterns."""
+        self.prologue = prologue
+        self.parts = list(parts_of([root, *exists.values()]))
+        self.with_languages = any(map(_is_about_language, self.parts))
+        self.tests = take_tests(self.parts)
+        """The comparisons that were moved from filters, by the `id` of their pattern."""
+
+    def is_test(self, node: Any) -> bool:
+        return isinstance(node, Variable) and node in self.exists
+
+
+@lru_cache(maxsize=64)
+def parse(text: str) -> Parsed:
     try:
         with _parsing:
             tree = parser.parseQuery(text)
         prologue = algebra.translatePrologue(tree[0], None)
-
-        def prepared(node: Any) -> Any:
-            if isinstance(node, CompValue) and node.name in _REFUSED:
-                keyword, advice = _REFUSED[node.name]
-                raise InputError(
-                    "unsupported", f"{keyword} is not supported", "query", None, advice
-                )
-            resolved = algebra.translatePName(node, prologue)
-            return URIRef(canonical_iri(resolved)) if isinstance(resolved, URIRef) else resolved
-
-        tree[1] = algebra.traverse(tree[1], visitPost=prepared)
-        selects_all = tree[1].name == "SelectQuery" and not tree[1].projection
-        query = algebra.translateQuery(tree)
+        exists: dict[Variable, CompValue] = {}
+        tree[1] = algebra.traverse(tree[1], visitPost=partial(_prepared, prologue, exists))
+        selects_all = not tree[1].projection
+        is_short_construct = (
+            tree[1].where is not None and tree[1].where.name == "FakeGroupGraphPatten"
+        )
+        root = algebra.translateQuery(tree).algebra
+        projection = next(part for part in parts_of(root) if part.name == "Project")
         if selects_all:  # rdflib's choice has no order, and includes the variables of filters
-            pattern = next(part.p for part in parts_of(query.algebra) if part.name == "Project")
-            query.algebra["PV"] = sorted(set(_in_scope(pattern)), key=partial(_first_mention, text))
-        return query
+            in_scope = sorted(set(_in_scope(projection.p)), key=partial(_first_mention, text))
+            root["PV"] = projection["PV"] = in_scope
+        if is_short_construct:
+            root["template"] = next(p.triples for p in parts_of(root) if p.name == "BGP")
+        return Parsed(root, exists, prologue)
     except ParseBaseException as error:
         raise _syntax_error(text, error.loc) from None
     except ShoehornError:
@@ -60,16 +79,47 @@ def parse(text: str) -> Query:
         raise InputError("syntax", str(error), "query") from None
 
 
+def nodes_of(node: Any) -> Iterator[Any]:
+    """The node and all below it."""
+    pending = [node]
+    while pending:
+        yield (node := pending.pop())
+        if isinstance(node, CompValue):
+            pending += reversed([child for name, child in node.items() if name != "_vars"])
+        elif isinstance(node, list | tuple):
+            pending += reversed(node)
+
+
 def parts_of(node: Any) -> Iterator[CompValue]:
-    """Every operator and expression, those inside EXISTS too."""
-    if isinstance(node, CompValue):
-        yield node
-        # rdflib keeps the translated pattern of an EXISTS in an attribute that hides the item.
-        for name, child in dict.items(node):
-            yield from parts_of(vars(node).get(name, child) if name == "graph" else child)
-    elif isinstance(node, list | tuple):
-        for child in node:
-            yield from parts_of(child)
+    """Every operator and expression."""
+    return (each for each in nodes_of(node) if isinstance(each, CompValue))
+
+
+def _is_about_language(part: CompValue) -> bool:
+    operands = nodes_of(part) if isinstance(part, Expr) else ()
+    is_tagged = any(isinstance(node, Literal) and node.language for node in operands)
+    return is_tagged or part.name == "Builtin_LANG"
+
+
+def _prepared(prologue: Prologue, exists: dict[Variable, CompValue], node: Any) -> Any:
+    """What stands for a node of the parse tree, whose children are prepared. None keeps it."""
+    match node.name if isinstance(node, CompValue) else "":
+        case name if name in _REFUSED:
+            keyword, advice = _REFUSED[name]
+            raise InputError("unsupported", f"{keyword} is not supported", "query", None, advice)
+        case "Function" if node.iri not in _CASTS:
+            raise InputError("unsupported", f"there is no function <{node.iri}>", "query")
+        case "Builtin_EXISTS" | "Builtin_NOTEXISTS":
+            test = Variable(f"exists {len(exists)}")
+            projection, _ = algebra.translate(CompValue("AskQuery", where=node.graph))
+            exists[test] = algebra.traverse(projection, visitPost=algebra.simplify).p
+            return test if node.name == "Builtin_EXISTS" else operators.not_(test)
+        case "Filter" if isinstance(operators.simplify(node.expr), Literal):
+            node["expr"] = operators.not_(operators.not_(node.expr))  # rdflib drops FILTER (false)
+        case "GroupAs" if node.var is None:
+            node["var"] = Variable(f"key {id(node)}")
+    resolved = algebra.translatePName(node, prologue)
+    return URIRef(canonical_iri(resolved)) if isinstance(resolved, URIRef) else resolved
 
 
 def _in_scope(part: CompValue) -> Iterator[Variable]:

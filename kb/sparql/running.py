@@ -1,23 +1,24 @@
 """Answering a SPARQL query under a perspective."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from itertools import chain, islice
+from typing import Literal
 
 import rdflib
-from rdflib.plugins.sparql.evaluate import evalQuery
-from rdflib.plugins.sparql.parserutils import CompValue
-from rdflib.plugins.sparql.sparql import Query
+from rdflib.term import Node
 
 from kb.engine import Snapshot
 from kb.left_out import left_out
 from kb.perspective import Perspective, Scope, UnknownName
-from kb.sparql.algebra import PerspectiveGraph
-from kb.sparql.nodes import value_of
-from kb.sparql.parsing import parse, parts_of
+from kb.sparql.algebra import Demand, Evaluator
+from kb.sparql.nodes import cell_of
+from kb.sparql.parsing import Parsed, parse
 from kb.sparql.patterns import iris_in
-from ontologies.model import Value, values
-from ontologies.problems import InputError, ShoehornError
+from kb.sparql.pushdown import Pushdown
+from kb.sparql.solutions import Cell, Solution, Tagged, untagged
+from kb.sql.budget import OverBudget
+from ontologies.model import Kind, Value, values
 
 Form = Literal["select", "ask", "construct"]
 Row = tuple[Value | None, ...]
@@ -29,7 +30,7 @@ class Result:
 
     form: Form
     columns: list[str]
-    rows: list[Row]
+    rows: Sequence[Row]
     """None stands where a variable is unbound."""
     perspective: Perspective
     notes: tuple[str, ...]
@@ -37,30 +38,45 @@ class Result:
     """The language tags that were asked for or made, by row and column."""
 
 
-def run(snapshot: Snapshot, text: str, scope: Scope) -> Result:
+def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -> Result:
+    """`limit` lets a SELECT stop after that many rows."""
     query = parse(text)
-    patterns = (part.triples for part in parts_of(query.algebra) if part.name == "BGP")
+    perspective, pushdown, notes = _prepare(snapshot, query, scope)
+    try:
+        form, columns, cells = _answer(Evaluator(query, pushdown, snapshot.budget), query, limit)
+    except RecursionError:
+        raise OverBudget("the query has too many parts: split it up") from None
+    languages = {
+        (number, column): cell.language
+        for number, row in enumerate(cells)
+        for column, cell in enumerate(row)
+        if isinstance(cell, Tagged)
+    }
+    rows = [tuple([cell and untagged(cell) for cell in row]) for row in cells]
+    return Result(form, columns, rows, perspective, notes, languages)
+
+
+def plan(snapshot: Snapshot, text: str, scope: Scope) -> tuple[str, tuple[str, ...]]:
+    """What each basic graph pattern becomes by itself, and the notes."""
+    perspective, pushdown, notes = _prepare(snapshot, parse(text), scope)
+    plans = (
+        f"% Pattern {number}\n{snapshot.plan(query, perspective)}"
+        for number, query in enumerate(pushdown.queries, 1)
+    )
+    return "\n\n".join(plans) or "% The query reads no claims.", notes
+
+
+def _prepare(
+    snapshot: Snapshot, query: Parsed, scope: Scope
+) -> tuple[Perspective, Pushdown, tuple[str, ...]]:
+    patterns = (part.triples for part in query.parts if part.name == "BGP")
     names = list(dict.fromkeys(f"<{iri}>" for triples in patterns for iri in iris_in(triples)))
     perspective = _perspective(snapshot, scope, names)
+    pushdown = Pushdown(snapshot, perspective, query)
     notes = [] if scope.ontologies else [f"perspective: {perspective}"]
     notes += (*perspective.notes(), *_unknown(names, perspective))
-    graph = PerspectiveGraph(snapshot, perspective, query.algebra)
-    notes += map(str, left_out(snapshot.connection, snapshot.holdings, perspective, graph.reads))
-
-    variables = query.algebra.PV or []
-    columns = list(map(str, variables))
-    if (rows := _directly(snapshot, perspective, graph, query.algebra, variables)) is not None:
-        return Result("select", columns, rows, perspective, tuple(notes), {})
-    form, nodes = _through_rdflib(graph, query, variables)
-    columns = {"ask": ["ask"], "construct": ["subject", "predicate", "object"]}.get(form, columns)
-    rows = [tuple(None if node is None else _value(node) for node in row) for row in nodes]
-    languages = {
-        (number, column): node.language
-        for number, row in enumerate(nodes)
-        for column, node in enumerate(row)
-        if isinstance(node, rdflib.Literal) and node.language
-    }
-    return Result(form, columns, rows, perspective, tuple(notes), languages)
+    notes += map(str, left_out(snapshot.connection, snapshot.holdings, perspective, pushdown.reads))
+    return perspective, pushdown, tuple(notes)
 
 
 def _perspective(snapshot: Snapshot, scope: Scope, names: Sequence[str]) -> Perspective:
@@ -84,49 +100,36 @@ def _unknown(names: Sequence[str], perspective: Perspective) -> Iterator[str]:
             yield str(unknown)
 
 
-def _directly(
-    snapshot: Snapshot,
-    perspective: Perspective,
-    graph: PerspectiveGraph,
-    algebra: CompValue,
-    variables: Sequence[rdflib.Variable],
-) -> list[Row] | None:
-    """The rows of a plain SELECT over one pattern, which the engine can give by itself."""
-    part, limit, offset, distinct = algebra.p, None, 0, False
-    if part.name == "Slice":
-        part, limit, offset = part.p, part.length, part.start
-    if part.name in ("Distinct", "Reduced"):
-        part, distinct = part.p, True
-    if algebra.name != "SelectQuery" or part.name != "Project":
-        return None
-    is_emptied_filter = part.p.name == "Filter" and part.p.expr == rdflib.Literal(True)
-    matcher = graph.matchers.get(id(part.p.p if is_emptied_filter else part.p))
-    if matcher is None or not all(variable in matcher.columns for variable in variables):
-        return None
-    positions = [matcher.columns[variable] for variable in variables]
-    query = replace(matcher.query, limit=limit, offset=offset)
-    selected = tuple(query.columns[n] for n in positions)
-    if distinct or len(set(positions)) == len(query.columns):
-        return list(snapshot.fetch(replace(query, select=selected), perspective))
-    return [tuple(row[n] for n in positions) for row in snapshot.fetch(query, perspective)]
+def _answer(
+    evaluator: Evaluator, query: Parsed, limit: int | None
+) -> tuple[Form, list[str], Sequence[tuple[Cell | None, ...]]]:
+    def solutions(most: int | None) -> Iterator[Solution]:
+        chunks = evaluator.solve(query.algebra.p, Demand(hasty=most is not None))
+        return islice(chain.from_iterable(chunks), most)
+
+    if query.algebra.name == "AskQuery":
+        return "ask", ["ask"], [(values.truth(bool(list(solutions(1)))),)]
+    if query.algebra.name == "ConstructQuery":
+        triples = evaluator.gather(_instances(query, solutions(None)))
+        return "construct", ["subject", "predicate", "object"], sorted(set(triples))
+    columns = list(map(str, query.algebra.PV))
+    return "select", columns, evaluator.gather(tuple(map(s.get, columns)) for s in solutions(limit))
 
 
-def _through_rdflib(
-    graph: PerspectiveGraph, query: Query, variables: Sequence[rdflib.Variable]
-) -> tuple[Form, list[tuple[Any, ...]]]:
-    try:
-        result = evalQuery(graph, query)
-        if result["type_"] == "ASK":
-            return "ask", [(rdflib.Literal(result["askAnswer"]),)]
-        if result["type_"] == "CONSTRUCT":
-            legal = (t for t in result["graph"] if not isinstance(t[0], rdflib.Literal))
-            return "construct", sorted(t for t in legal if isinstance(t[1], rdflib.URIRef))
-        return "select", [tuple(map(solution.get, variables)) for solution in result["bindings"]]
-    except ShoehornError:
-        raise
-    except Exception as error:  # rdflib lets type errors escape, in SUM and ORDER BY for two
-        raise InputError("sparql", f"it cannot be evaluated: {error}", "query") from error
+def _instances(query: Parsed, solutions: Iterable[Solution]) -> Iterator[tuple[Cell, Cell, Cell]]:
+    """The template's triples under each solution, less those that RDF does not allow."""
+    template = query.algebra.template or ()
+    constants = {node: cell_of(node) for triple in template for node in triple}
+    labels = {node: label for label, node in enumerate(constants)}
 
+    def filled(node: Node, number: int, solution: Solution) -> Cell | None:
+        if isinstance(node, rdflib.BNode):
+            return values.key(f"_:made{number}x{labels[node]}")
+        return solution.get(str(node)) if isinstance(node, rdflib.Variable) else constants[node]
 
-def _value(node: Any) -> Value:
-    return value_of(node) if isinstance(node, rdflib.term.Node) else values.text(str(node))
+    for numbered in enumerate(solutions):
+        for triple in template:
+            subject, verb, object = (filled(node, *numbered) for node in triple)
+            is_named = verb and verb.kind is Kind.KEY and not verb.text.startswith("_:")
+            if subject and verb and object and is_named and subject.kind is Kind.KEY:
+                yield subject, verb, object

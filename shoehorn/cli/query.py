@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -60,8 +61,8 @@ def query(
     if plan and compare is not None:
         raise typer.BadParameter("give either --plan or --compare")
     sparql = sparql or (file is not None and file.suffix.lower() == ".rq")
-    if sparql and (plan or compare is not None):
-        raise typer.BadParameter("--plan and --compare take Shoehorn's own queries, not SPARQL")
+    if sparql and compare is not None:
+        raise typer.BadParameter("--compare takes Shoehorn's own queries, not SPARQL")
     text = _query_text(text, file)
     scope = scope_of(
         *(perspective, versions, inference, with_extensions),
@@ -69,20 +70,19 @@ def query(
     )
     with asking.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
         if sparql:
-            _show_sparql(snapshot, text, scope, format, limit)
+            if plan:
+                _show_sparql_plan(snapshot, text, scope)
+            else:
+                _show_sparql(snapshot, text, scope, format, limit)
             return
         question = snapshot.read(text, scope)
-        for note in question.notes:
-            terminal.say(f"note: {note}")
+        _show_notes(question.notes)
         if compare is not None:
             change = compare_answers(snapshot, question, compare, partial(snapshot.read, text))
             _show_change(question, change, format, limit)
             raise typer.Exit(int(fail_on_loss and bool(change.lost)))
         asked = question.query
-        for omitted in left_out(
-            snapshot.connection, snapshot.holdings, question.perspective, asked
-        ):
-            terminal.say(f"note: {omitted}")
+        _show_notes(left_out(snapshot.connection, snapshot.holdings, question.perspective, asked))
         if limit is not None and (asked.limit is None or limit < asked.limit):
             asked = replace(asked, limit=limit + 1)  # one more tells whether any were left out
         if plan:
@@ -97,10 +97,22 @@ def _show_sparql(
 ) -> None:
     from kb import sparql
 
-    result = sparql.run(snapshot, text, scope)
-    for note in result.notes:
-        terminal.say(f"note: {note}")
+    result = sparql.run(snapshot, text, scope, None if limit is None else limit + 1)
+    _show_notes(result.notes)
     asking.show_answer(result.columns, result.rows, format, limit)
+
+
+def _show_sparql_plan(snapshot: "Snapshot", text: str, scope: "Scope") -> None:
+    from kb import sparql
+
+    plan, notes = sparql.plan(snapshot, text, scope)
+    _show_notes(notes)
+    terminal.show(plan)
+
+
+def _show_notes(notes: Iterable[object]) -> None:
+    for note in notes:
+        terminal.say(f"note: {note}")
 
 
 def _show_change(
@@ -108,8 +120,7 @@ def _show_change(
 ) -> None:
     columns = [column.name for column in question.query.columns]
     sides = {"gained": change.gained[:limit], "lost": change.lost[:limit]}
-    for note in change.notes:
-        terminal.say(f"note: {note}")
+    _show_notes(change.notes)
     if format == "json":
         rows = {
             side: [[v.to_json() for v in row] for row in found] for side, found in sides.items()

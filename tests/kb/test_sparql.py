@@ -104,6 +104,26 @@ def as_rows(solutions):
         "SELECT * { ?x :noSuchThing ?y }",
         "SELECT ?x ?a { ?x :age ?a } ORDER BY DESC(?a) LIMIT 3 OFFSET 1",
         "SELECT * { { SELECT (MAX(?a) AS ?most) { ?y :age ?a } } ?x :age ?most }",
+        "SELECT * { ?x :name ?n { SELECT ?x { ?x :feeds ?n } } }",
+        "SELECT * { ?x :age ?a FILTER (false) }",
+        "SELECT * { ?x :age ?a VALUES ?x { } }",
+        "SELECT * { ?x :name ?n } VALUES ?n { 'Leo' 'UNDEF' }",
+        "SELECT * { ?x :name ?n FILTER (?n > 3) }",
+        "SELECT * { ?x :age ?a FILTER (?unbound || ?a = 9) }",
+        "SELECT * { ?x :age ?a FILTER (?a NOT IN () && ?a IN (9.0, 2.5)) }",
+        "SELECT * { ?x :motto ?m FILTER (?m = 'Roar'@en) }",
+        "SELECT * { ?x a :Cat OPTIONAL { ?x :age ?a FILTER (?a > 1) } FILTER (?x != i:leo) }",
+        "SELECT ?x (EXISTS { ?x :parent+ i:leo } AS ?heir) { ?x a :Cat }",
+        "SELECT * { ?x :age ?a FILTER NOT EXISTS { ?y a :Cat { ?y :age ?b FILTER (?b > 5) } "
+        "OPTIONAL { ?x :parent ?p } FILTER (!BOUND(?p)) } }",
+        "SELECT ?x (COUNT(*) AS ?n) { ?x :noSuchThing ?y } GROUP BY ?x",
+        "SELECT (COUNT(*) AS ?n) (SUM(?y) AS ?sum) (MAX(?y) AS ?most) { ?x :noSuchThing ?y }",
+        "SELECT (COUNT(DISTINCT ?x) AS ?fed) (COUNT(?k) AS ?meals) { ?k :feeds ?x }",
+        "SELECT (MIN(?x) AS ?first) (AVG(?a) AS ?mean) { ?x a :Keeper ; :age ?a }",
+        "SELECT (SUM(?n) AS ?sum) (COUNT(DISTINCT ?n) AS ?names) { ?x :name ?n }",
+        "SELECT (GROUP_CONCAT(DISTINCT ?n; SEPARATOR='|') AS ?all) { ?k :feeds i:emu ; :name ?n }",
+        "SELECT (COUNT(*) AS ?n) { ?x :age ?a } GROUP BY (?a > 2) (?a > 30)",
+        "SELECT ?x { ?x a :Animal OPTIONAL { ?x :age ?a } } ORDER BY DESC(?a + 1) ?x",
     ],
 )
 def test_select_agrees_with_pyoxigraph(zoo, oracle, query):
@@ -125,12 +145,50 @@ def test_ask(zoo, oracle, query):
     assert verdict.to_python() == bool(oracle.query(PREFIXES + query))
 
 
-def test_construct_in_every_syntax(zoo, oracle):
-    query = "CONSTRUCT { ?x :called ?n } WHERE { ?x a :Animal ; :name ?n }"
+@pytest.mark.parametrize(
+    "query",
+    [
+        "CONSTRUCT { ?x :called ?n } WHERE { ?x a :Animal ; :name ?n }",
+        "CONSTRUCT { ?n :of ?x . ?x ?n 1 . ?x :is 'da'@de, ?unbound } WHERE { ?x :name ?n }",
+        "CONSTRUCT WHERE { ?x :parent ?y } ORDER BY ?x LIMIT 2",
+        "CONSTRUCT { } WHERE { ?x :parent ?y }",
+    ],
+)
+def test_construct_in_every_syntax(zoo, oracle, query):
     result = run(zoo, query)
     for media_type, write in sparql.writers_for(result).items():
         quads = ox.parse(write(result), ox.RdfFormat.from_media_type(media_type))
         assert {quad.triple for quad in quads} == set(oracle.query(PREFIXES + query))
+
+
+def test_each_solution_gets_blank_nodes_of_its_own(zoo):
+    rows = run(zoo, "CONSTRUCT { [] :about ?x ; :by [] } WHERE { ?x a :Cat }").rows
+    blanks = {node for row in rows for node in row if node.text.startswith("_:")}
+    assert (len(rows), len(blanks)) == (6, 6)
+
+
+def test_a_filter_inside_exists_sees_the_tested_solution_at_any_depth(zoo):
+    older = "{ ?y :age ?b FILTER (?b > ?a) } ?y a :Cat"
+    [(eldest, _)] = run(
+        zoo, f"SELECT * {{ ?x a :Cat ; :age ?a FILTER NOT EXISTS {{ {older} }} }}"
+    ).rows
+    assert eldest.text == "http://zoo.example/leo"
+
+
+EVERY_TRIO = "?a ?p ?b . ?c ?q ?d . ?e ?r ?f"
+
+
+@pytest.mark.parametrize(
+    ("query", "rows"),
+    [
+        (f"SELECT * {{ {EVERY_TRIO} }} LIMIT 5", 5),
+        (f"SELECT * {{ {EVERY_TRIO} OPTIONAL {{ ?a :name ?n }} FILTER (isIRI(?e)) }} LIMIT 5", 5),
+        (f"ASK {{ {EVERY_TRIO} }}", 1),
+        ("SELECT ?p (COUNT(*) AS ?n) { ?a ?p ?b . ?c ?q ?d } GROUP BY ?p", 7),
+    ],
+)
+def test_limits_and_counts_need_no_memory_for_the_rows_they_pass_over(zoo, query, rows):
+    assert len(run(zoo, query, Limits(query_seconds=5, query_memory_bytes=MIB)).rows) == rows
 
 
 def test_the_taxonomy_can_be_walked(zoo):
@@ -152,6 +210,7 @@ def test_an_unknown_term_gets_a_note(zoo):
         ("SELECT * FROM <http://127.0.0.1:1/> { ?s ?p ?o }", "FROM is not supported"),
         ("INSERT DATA { i:a :name 'A' }", "updates are not accepted"),
         ("SELECT * { ?s ?p }", r"query:7:\d+: SPARQL cannot be read"),
+        ("SELECT * { ?s ?p ?o FILTER (:near(?s)) }", "there is no function <.*#near>"),
         ("SELECT * { ?s nope:p ?o }", "nope"),
     ],
 )
@@ -172,6 +231,6 @@ DOUBLINGS = " ".join(f"BIND (CONCAT(?t{n}, ?t{n}) AS ?t{n + 1})" for n in range(
         f"ASK {{ FILTER REGEX('{'a' * 200}!', '^(a|aa)+$') }}",
     ],
 )
-def test_what_rdflib_evaluates_is_within_the_budget_too(zoo, query):
+def test_what_is_evaluated_above_the_patterns_is_within_the_budget_too(zoo, query):
     with pytest.raises(OverBudget):
         run(zoo, query, Limits(query_seconds=0.5, query_memory_bytes=16 * MIB))

@@ -1,0 +1,98 @@
+"""The parts of a query's algebra that the engine answers by itself."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import rdflib
+from rdflib.plugins.sparql.parserutils import CompValue
+
+from kb.engine import Snapshot
+from kb.perspective import Perspective
+from kb.query import Query
+from kb.sparql.aggregates import count_groups
+from kb.sparql.matching import Matcher
+from kb.sparql.parsing import Parsed
+from kb.sparql.solutions import Hints, Solution
+from ontologies.model import Variable
+
+
+class Pushdown:
+    """Every basic graph pattern; and DISTINCT, LIMIT and COUNT straight above one."""
+
+    def __init__(self, snapshot: Snapshot, perspective: Perspective, query: Parsed) -> None:
+        self._snapshot = snapshot
+        self._perspective = perspective
+        self._matchers = {
+            id(part): Matcher(
+                snapshot,
+                perspective,
+                part.triples,
+                query.tests.get(id(part), ()),
+                with_languages=query.with_languages,
+            )
+            for part in query.parts
+            if part.name == "BGP" and part.triples
+        }
+        self.queries = [matcher.query for matcher in self._matchers.values()]
+
+    @property
+    def reads(self) -> Query:
+        """All the patterns as one query, to tell which terms they read."""
+        goal = tuple(premise for query in self.queries for premise in query.goal)
+        return Query(goal, tuple(rule for query in self.queries for rule in query.rules))
+
+    def solutions(self, pattern: CompValue, hints: Hints, hasty: bool) -> Iterator[list[Solution]]:
+        if not pattern.triples:
+            return iter([[{}]])
+        return self._matchers[id(pattern)].solutions(hints, hasty)
+
+    def selected(self, part: CompValue, hints: Hints) -> list[Solution] | None:
+        """The solutions of a SELECT over one pattern, if this is one."""
+        limit, offset, distinct = None, 0, False
+        if part.name == "Slice":
+            part, limit, offset = part.p, part.length, part.start
+        if part.name in ("Distinct", "Reduced"):
+            part, distinct = part.p, True
+        if not (matcher := self._plain(part.p)):
+            return None
+        columns = {
+            name: matcher.columns[name] for name in map(str, part.PV) if name in matcher.columns
+        }
+        query = matcher.restricted({name: hints[name] for name in columns if name in hints})
+        query = replace(query, limit=limit, offset=offset)
+        query = replace(query, select=tuple(columns.values())) if distinct else query
+        return matcher.named(self._snapshot.fetch(query, self._perspective), query, columns)
+
+    def counted(self, grouping: CompValue, hints: Hints) -> list[Solution] | None:
+        """The solutions of an aggregation, if it only counts groups of one pattern's solutions."""
+        matcher, keys = self._plain(grouping.p.p), grouping.p.expr or []
+        if not matcher or not all(_column(matcher, key) for key in keys):
+            return None
+        places: dict[str, int] = {}
+        counted: list[Variable | None] = []
+        for call in grouping.A:
+            column = _column(matcher, call.vars)
+            counts_rows = not call.distinct and (column or type(call.vars) is str)
+            if call.name == "Aggregate_Sample" and column and call.vars in keys:
+                places[str(call.res)] = keys.index(call.vars)
+            elif call.name == "Aggregate_Count" and (column or counts_rows):
+                places[str(call.res)] = len(keys) + len(counted)
+                counted.append(None if counts_rows else column)
+            else:
+                return None
+        by = [matcher.columns[str(key)] for key in keys]
+        rows = count_groups(
+            self._snapshot, self._perspective, matcher.restricted(hints), by, counted
+        )
+        return [{name: row[place] for name, place in places.items()} for row in rows]
+
+    def _plain(self, part: CompValue) -> Matcher | None:
+        """The pattern that `part` amounts to, if its rows are its solutions."""
+        while part.name == "Filter" and part.expr is None:
+            part = part.p
+        matcher = self._matchers.get(id(part))
+        return None if matcher and matcher.labelled else matcher
+
+
+def _column(matcher: Matcher, expression: object) -> Variable | None:
+    return matcher.columns.get(str(expression)) if isinstance(expression, rdflib.Variable) else None

@@ -1,0 +1,68 @@
+"""Solutions: what a pattern binds its variables to."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from typing import NamedTuple
+
+from ontologies.model import Kind, Value
+
+
+class Tagged(NamedTuple):
+    """Text in a language."""
+
+    kind: Kind
+    text: str
+    language: str
+
+
+Cell = Value | Tagged
+Solution = dict[str, Cell]
+"""By the name of each variable that is bound."""
+
+Hints = Mapping[str, Set[Value]]
+"""A solution that binds one of these variables to any other value is of no use to the asker."""
+
+
+def tagged(value: Value, language: str) -> Cell:
+    return Tagged(*value, language) if language else value
+
+
+def untagged(cell: Cell) -> Value:
+    return Value(cell.kind, cell.text) if isinstance(cell, Tagged) else cell
+
+
+def hints_from(solutions: Sequence[Solution]) -> dict[str, set[Value]]:
+    """What can join with these solutions, of which there is at least one."""
+    always = [name for name in solutions[0] if all(name in each for each in solutions)]
+    return {name: {untagged(each[name]) for each in solutions} for name in always}
+
+
+class Index:
+    """The right side of a join."""
+
+    def __init__(self, solutions: Iterable[Solution]) -> None:
+        self._by_domain: dict[tuple[str, ...], list[Solution]] = defaultdict(list)
+        for solution in solutions:
+            self._by_domain[tuple(solution)].append(solution)
+        self._tables: dict[object, dict[tuple[Cell, ...], list[Solution]]] = {}
+
+    def compatible(self, solution: Solution, *, overlapping: bool = False) -> Iterator[Solution]:
+        """Those that agree with it on every variable they share, and maybe must share one."""
+        for domain, members in self._by_domain.items():
+            shared = tuple(filter(solution.__contains__, domain))
+            if overlapping and not shared:
+                continue
+            if (table := self._tables.get((domain, shared))) is None:
+                table = self._tables[domain, shared] = defaultdict(list)
+                for member in members:
+                    table[tuple(map(member.__getitem__, shared))].append(member)
+            yield from table.get(tuple(map(solution.__getitem__, shared)), ())
+
+
+def sort_key(cell: Cell | None) -> tuple[object, ...]:
+    """Unbound, blank nodes, IRIs, then literals by kind and value."""
+    if cell is None:
+        return (0,)
+    if cell.kind is Kind.KEY:
+        return 1, not cell.text.startswith("_:"), cell.text
+    return 2, cell.kind, untagged(cell).rank, cell[2:]
