@@ -13,6 +13,7 @@ from kb.engine import Engine
 from kb.left_out import left_out
 from kb.paths import DEFAULT_LIMIT, Wording, analyze, read_inquiry
 from kb.perspective import scope_of
+from ontologies.collector import seldom_collecting
 from ontologies.model.values import PythonValue
 from ontologies.problems import Diagnostic, ShoehornError
 
@@ -141,9 +142,11 @@ class KnowledgeBase:
 
         with self._engine.snapshot() as snapshot:
             result = sparql.run(snapshot, text, scope_of(**scope))
+        with seldom_collecting:
+            rows = [tuple([value and value.to_python() for value in row]) for row in result.rows]
         return Answer(
             result.columns,
-            [tuple(value and value.to_python() for value in row) for row in result.rows],
+            rows,
             list(map(str, result.perspective.vocabulary.chosen)),
             list(result.notes),
         )

@@ -18,6 +18,7 @@ from kb.sparql.patterns import iris_in
 from kb.sparql.pushdown import Pushdown
 from kb.sparql.solutions import Cell, Solution, Tagged, untagged
 from kb.sql.budget import OverBudget
+from ontologies.collector import seldom_collecting
 from ontologies.model import Kind, Value, values
 
 Form = Literal["select", "ask", "construct"]
@@ -42,17 +43,20 @@ def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -
     """`limit` lets a SELECT stop after that many rows."""
     query = parse(text)
     perspective, pushdown, notes = _prepare(snapshot, query, scope)
-    try:
-        form, columns, cells = _answer(Evaluator(query, pushdown, snapshot.budget), query, limit)
-    except RecursionError:
-        raise OverBudget("the query has too many parts: split it up") from None
-    languages = {
-        (number, column): cell.language
-        for number, row in enumerate(cells)
-        for column, cell in enumerate(row)
-        if isinstance(cell, Tagged)
-    }
-    rows = [tuple([cell and untagged(cell) for cell in row]) for row in cells]
+    with seldom_collecting:
+        try:
+            form, columns, cells = _answer(
+                Evaluator(query, pushdown, snapshot.budget), query, limit
+            )
+        except RecursionError:
+            raise OverBudget("the query has too many parts: split it up") from None
+        languages = {
+            (number, column): cell.language
+            for number, row in enumerate(cells)
+            for column, cell in enumerate(row)
+            if isinstance(cell, Tagged)
+        }
+        rows = [tuple([cell and untagged(cell) for cell in row]) for row in cells]
     return Result(form, columns, rows, perspective, notes, languages)
 
 

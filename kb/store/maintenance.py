@@ -1,6 +1,5 @@
 """Keeping the store quick and small, at a cost in proportion to what has changed."""
 
-import gc
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -12,6 +11,7 @@ from kb.database import Connection, Database, scalar
 from kb.database.migrations import WRITE_LOCK
 from kb.store.state import new_generation
 from kb.store.values import sweep_values
+from ontologies.collector import seldom_collecting
 
 _BULK_LOCK = WRITE_LOCK + 1
 _DEFERRABLE = ["claim_pba", "claim_apb", "value_by_word"]
@@ -30,7 +30,7 @@ def bulk_load(database: Database, expected_claims: int) -> Iterator[None]:
     if expected_claims < _SMALLEST_BULK:
         yield
     else:
-        with database.session() as holder, _seldom_collecting():
+        with database.session() as holder, seldom_collecting:
             holder.execute("SELECT pg_advisory_lock_shared(%s)", [_BULK_LOCK])
             try:
                 _defer_indexes(database, expected_claims)
@@ -121,17 +121,6 @@ def _build_index(database: Database, definition: str) -> None:
             "DELETE FROM deferred_index WHERE definition = %s", [definition]
         ).rowcount:
             connection.execute(definition)
-
-
-@contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """Claims hold no cycles, and Python would spend a sixth of a load looking for some in them."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(500_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
 
 
 def _measure_fan_out(database: Database) -> None:

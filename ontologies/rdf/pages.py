@@ -1,14 +1,13 @@
 """An RDF document as a `Page`: the ontology that it defines, and the claims that it makes."""
 
-import gc
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from itertools import chain, islice
 from operator import attrgetter
 from pathlib import Path
 
 from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat
 
+from ontologies.collector import seldom_collecting
 from ontologies.limits import Limits
 from ontologies.model import (
     SCHEMA_ORG,
@@ -87,7 +86,7 @@ def _ontology_in(document: Document) -> Ontology | None:
     if source is None:
         source = _schema_part(lambda: quads_of(document, []), document.url)
         document = open_source(source, [], document.limits)
-    with _collector_paused():
+    with seldom_collecting:
         graph = Graph(quads_of(document, []))
         return ontology_of(graph, source, document.prefixes, document.limits)
 
@@ -144,20 +143,8 @@ def _unused_mapping(url: str) -> Diagnostic:
 
 
 def _next_batch(claims: Iterator[Claim]) -> list[Claim]:
-    with _collector_paused():
+    with seldom_collecting:
         return list(islice(claims, _BATCH))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """What we build here has no cycles, and looking for them would take a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _imports(iris: Iterable[str]) -> tuple[str, ...]:
