@@ -9,7 +9,7 @@ Plans are remembered for as long as the store's generation lasts. Answers never 
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeVar
 from uuid import UUID
@@ -20,17 +20,20 @@ from kb.database import Connection, Database
 from kb.perspective import Holdings, Perspective, Scope, UnknownName
 from kb.query import Query, names_in, read_query, unknown_name
 from kb.sql.answers import Chunk, Decoding
-from kb.sql.budget import Budget, OverBudget
+from kb.sql.budget import Budget, OverBudget, settings_for
 from kb.sql.evaluation import Statement
 from kb.sql.plans import Plan
 from kb.store import refresh_statistics
 from kb.store.maintenance import load_was_abandoned
-from kb.store.state import generation
+from kb.store.state import marks
+from ontologies.collector import seldom_collecting
 from ontologies.limits import Limits
 from ontologies.model import Value
 from ontologies.model.values import PythonValue
 
 T = TypeVar("T")
+
+_MOST_FACTS_KEPT = 50  # a longer list of values makes a large plan that is seldom asked for again
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,11 +74,14 @@ class Snapshot:
     Finish or close one stream of rows before asking for another.
     """
 
-    def __init__(self, budget: Budget, current: _Generation, streams: ExitStack) -> None:
+    def __init__(
+        self, budget: Budget, current: _Generation, last_value: int, streams: ExitStack
+    ) -> None:
         self.budget = budget
         self.connection = budget.connection
         self.holdings = current.holdings
         self._generation = current
+        self._last_value = last_value
         self._streams = streams
 
     def read(self, text: str, scope: Scope) -> Question:
@@ -117,30 +123,34 @@ class Snapshot:
     ) -> tuple[str, Sequence[str], str]:
         """As `ids`, with a stand-in for the table `value` that has the negative ids too."""
         with self._compiling():
-            return self._plan(query, perspective).ids(self.budget)
+            return self._plan(query, perspective).ids(self.budget, self._last_value)
 
     def plan(self, query: Query, perspective: Perspective) -> str:
         """The rewritten program and its SQL. Any semi-naive loops are run, to show their rounds."""
         with self._compiling():
-            return self._plan(query, perspective).describe(self.budget, query)
+            return self._plan(query, perspective).describe(self.budget, self._last_value, query)
 
     def _plan(self, query: Query, perspective: Perspective) -> Plan:
-        return self._generation.compile(replace(query, order=(), limit=None, offset=0), perspective)
+        bare = Query(query.goal, query.rules, query.select)
+        if sum(not rule.body for rule in query.rules) > _MOST_FACTS_KEPT:
+            return self._generation.compile.__wrapped__(bare, perspective)
+        return self._generation.compile(bare, perspective)
 
     def _chunks(
         self, query: Query, perspective: Perspective, convert: Callable[[Decoding, Chunk], list[T]]
     ) -> Iterator[list[T]]:
         with self._compiling():
             plan = self._plan(query, perspective)
-            statement = plan.values(self.budget, query)
+            statement = plan.values(self.budget, self._last_value, query)
         stream = self._streams.enter_context(closing(self.budget.stream(*statement)))
         return (convert(plan.decoding, chunk) for chunk in stream)
 
     def _gather(self, chunks: Iterator[list[T]]) -> list[T]:
         rows: list[T] = []
-        for chunk in chunks:
-            rows += chunk
-            self.budget.hold(len(rows))
+        with seldom_collecting:
+            for chunk in chunks:
+                rows += chunk
+                self.budget.hold(len(rows))
         return rows
 
     @contextmanager
@@ -169,10 +179,11 @@ class Engine:
 
     @contextmanager
     def snapshot(self, limits: Limits | None = None) -> Iterator[Snapshot]:
-        with self.database.reading() as connection, ExitStack() as streams:
-            mark, current = generation(connection), self._generation
+        limits = limits or self.limits
+        with self.database.reading(settings_for(limits)) as connection, ExitStack() as streams:
+            (mark, last_value), current = marks(connection), self._generation
             if current is None or current.mark != mark:
                 current = self._generation = _Generation(mark, connection, self._passes)
-            budget = Budget(connection, limits or self.limits)
+            budget = Budget(connection, limits)
             with budget.enforced():
-                yield Snapshot(budget, current, streams)
+                yield Snapshot(budget, current, last_value, streams)

@@ -71,9 +71,10 @@ class Database:
             psycopg.connect(self.url, connect_timeout=_RETRY_SECONDS).close()
 
     @contextmanager
-    def reading(self) -> Iterator[Connection]:
-        """One read-only snapshot."""
-        with self._transaction("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY") as connection:
+    def reading(self, settings: str = "") -> Iterator[Connection]:
+        """One read-only snapshot. `settings` are statements to begin it with."""
+        begin = f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {settings}"
+        with self._transaction(begin) as connection:
             yield connection
 
     @contextmanager

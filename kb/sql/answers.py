@@ -1,10 +1,11 @@
 """The last step of a query: from rows of ids to ordered rows of values."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import repeat
 from typing import Any
 
 from kb.query import Query
-from kb.sql.text import nested, select, within_budget
+from kb.sql.text import nested, select, union_all, within_budget
 from kb.sql.values import Constants
 from ontologies.model import Kind, Value
 from ontologies.model.values import PythonValue
@@ -12,6 +13,7 @@ from ontologies.model.values import PythonValue
 Chunk = list[tuple[Any, ...]]
 
 _KINDS = {kind.value: kind for kind in Kind}
+_FIELDS = ("kind", "text", "magnitude")
 _TEXTUAL = {Kind.KEY, Kind.TEXT}
 
 
@@ -27,37 +29,56 @@ class Decoding:
         return f"SELECT DISTINCT {rows}" if self._kinds else f"SELECT {rows} LIMIT 1"
 
     def sql(
-        self, ids: str, query: Query, constants: Constants, most_rows: int, *, scan_values: bool
+        self, ids: str, query: Query, constants: Constants, most_rows: int, scan_from: int | None
     ) -> str:
-        """`ids` selects the answer's ids."""
-        count, values = len(self._kinds), constants.table
+        """`ids` selects the answer's ids.
+
+        With `scan_from` rows or more, their values are found in one pass over all values. Whether
+        there are that many is left to PostgreSQL to count, as an estimate can be far too high.
+        """
+        count = len(self._kinds)
         selected = [f"v{n}.text" for n in range(count)] or ["true"]
         selected += (f"v{n}.kind" for n, kinds in enumerate(self._kinds) if len(kinds) > 1)
         page = f" LIMIT {query.limit}" * (query.limit is not None)
         page += f" OFFSET {query.offset}" * bool(query.offset)
-        if count == 1 and values == "value" and (query.order or not page):
-            # An index scan sorts its array and drops repeats, in half the time of hashing them.
-            among = f"v0.id = ANY (ARRAY{nested(ids)})"
-            return select(selected, f"{values} v0", [among]) + _order_by(query) + page
         if page and not query.order:
-            ids, page = _as_found(ids, most_rows) + page, ""
-            scan_values = scan_values and query.limit is None
-        else:
-            ids = self.distinct(ids)
+            return select(selected, self._joined(_as_found(ids, most_rows) + page, constants))
+        ending = _order_by(query) + page
+        if count == 1 and constants.table == "value":
+            # An index scan sorts its array and drops repeats, in half the time of hashing them.
+            return select(selected, "value v0", [f"v0.id = ANY (ARRAY{nested(ids)})"]) + ending
+        if scan_from is None or not count:
+            return select(selected, self._joined(self.distinct(ids), constants)) + ending
+        is_large = f"EXISTS (TABLE ids OFFSET {scan_from})"
+        fields = [f"v{n}.{name} AS {name}{n}" for n in range(count) for name in _FIELDS]
+        either = union_all(
+            [
+                select(fields, self._joined("TABLE ids", constants, scan=True), [is_large]),
+                select(fields, self._joined("TABLE ids", constants), [f"NOT {is_large}"]),
+            ]
+        )
+        apart = "".join(
+            f", LATERAL (SELECT {', '.join(f'{name}{n} AS {name}' for name in _FIELDS)}) v{n}"
+            for n in range(count)
+        )
+        whole = f"WITH ids AS {nested(self.distinct(ids))}"
+        return f"{whole}\n{select(selected, f'{nested(either)} answer{apart}')}{ending}"
+
+    def _joined(self, ids: str, constants: Constants, *, scan: bool = False) -> str:
         source = f"{nested(ids)} answer"
-        for n in range(count):
-            found = "LATERAL " + constants.row(f"answer.c{n}")
-            source += f"\nJOIN {values if scan_values else found} v{n} ON v{n}.id = answer.c{n}"
-        return select(selected, source) + _order_by(query) + page
+        for n in range(len(self._kinds)):
+            values = constants.table if scan else f"LATERAL {constants.row(f'answer.c{n}')}"
+            source += f"\nJOIN {values} v{n} ON v{n}.id = answer.c{n}"
+        return source
 
     def to_values(self, chunk: Chunk) -> list[tuple[Value, ...]]:
-        return self._convert(chunk, lambda kinds, texts: map(Value, kinds, texts))
+        return self._convert(chunk, _values)
 
     def to_python(self, chunk: Chunk) -> list[tuple[PythonValue, ...]]:
         if self._kinds and all(len(kinds) == 1 and kinds <= _TEXTUAL for kinds in self._kinds):
             return chunk  # as the driver made them
         return self._convert(
-            chunk, lambda kinds, texts: map(Value.to_python, map(Value, kinds, texts))
+            chunk, lambda kinds, texts: map(Value.to_python, _values(kinds, texts))
         )
 
     def _convert(self, chunk: Chunk, column: Callable[[Any, Any], Any]) -> Chunk:
@@ -72,6 +93,11 @@ class Decoding:
             for kinds, texts in zip(self._kinds, fetched, strict=False)
         )
         return list(zip(*converted, strict=True))
+
+
+def _values(kinds: Iterable[Kind], texts: Iterable[str]) -> Iterator[Value]:
+    """Without a call of Value's constructor, which is written in Python."""
+    return map(tuple.__new__, repeat(Value), zip(kinds, texts, strict=True))
 
 
 def _as_found(ids: str, most_rows: int) -> str:

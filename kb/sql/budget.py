@@ -29,17 +29,25 @@ class OverBudget(ShoehornError):
     """A query was stopped. Any rows that it had given are not the whole answer."""
 
 
+def settings_for(limits: Limits) -> str:
+    work_kb = max(min(limits.query_memory_bytes // 16, 256 * MIB) // 1024, 64)
+    return f"{_PLANNER}; SET LOCAL work_mem = {work_kb}; {_timeout(limits.query_seconds)}"
+
+
+def _timeout(seconds: float) -> str:
+    return f"SET LOCAL statement_timeout = {math.ceil(min(seconds, _LONGEST_TIMEOUT) * 1000)}"
+
+
 class Budget:
-    """For all the statements of one transaction together."""
+    """For all the statements of one transaction, which has just begun with `settings_for`."""
 
     def __init__(self, connection: Connection, limits: Limits) -> None:
         self.connection = connection
         self._limits = limits
-        self._deadline = time.monotonic() + limits.query_seconds
+        self._timeout_set = time.monotonic()
+        self._deadline = self._timeout_set + limits.query_seconds
         self.most_rows = limits.query_memory_bytes // _ROW_BYTES
         """How many rows may be held in memory at once."""
-        work_kb = max(min(limits.query_memory_bytes // 16, 256 * MIB) // 1024, 64)
-        connection.execute(f"{_PLANNER}; SET LOCAL work_mem = {work_kb}; {self._timeout()}")
 
     def fetch(self, sql: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
         """Parameters are written $1, $2 and so on."""
@@ -64,7 +72,8 @@ class Budget:
         """Around statements that the caller runs on the connection itself."""
         self.check_time()
         if time.monotonic() - self._timeout_set > self._limits.query_seconds / 20:
-            self.connection.execute(self._timeout())
+            self._timeout_set = time.monotonic()
+            self.connection.execute(_timeout(self.seconds_left))
         try:
             yield
         except psycopg.errors.QueryCanceled:
@@ -90,10 +99,6 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         return min(max(self._deadline - time.monotonic(), 0.001), _LONGEST_TIMEOUT)
-
-    def _timeout(self) -> str:
-        self._timeout_set = time.monotonic()
-        return f"SET LOCAL statement_timeout = {math.ceil(self.seconds_left * 1000)}"
 
     def out_of_time(self) -> OverBudget:
         return OverBudget(

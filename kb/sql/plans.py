@@ -15,7 +15,7 @@ from kb.sql.claims import trust_condition
 from kb.sql.evaluation import Evaluation, Statement
 from kb.sql.values import Constants
 
-_VALUE_SCAN = 1.5  # the cost of one value in a pass over them all
+_VALUE_SCAN = 3.5  # the cost of one value in a pass over them all
 
 
 class _Selection(NamedTuple):
@@ -32,21 +32,22 @@ class Plan:
         self._constants = list(dict.fromkeys(program.constants()))
         self._trusted = trust_condition(trust)
         self._holdings = holdings
-        self._last: _Selection | None = None
+        self._last: tuple[int, _Selection | None] = 0, None
+        """After the id of the last value that the store had then."""
         self.decoding = Decoding(answer_kinds(self._strata))
 
-    def ids(self, budget: Budget) -> tuple[str, Sequence[str], str]:
+    def ids(self, budget: Budget, last_value: int) -> tuple[str, Sequence[str], str]:
         """SQL for the answer's rows of ids, its parameters, and the table of their values."""
-        selection = self._select(budget)
+        selection = self._select(budget, last_value)
         sql, params = selection.ids
         return self.decoding.distinct(sql), params, selection.constants.table
 
-    def values(self, budget: Budget, query: Query) -> Statement:
+    def values(self, budget: Budget, last_value: int, query: Query) -> Statement:
         """Selects what `decoding` turns into the query's rows."""
-        return self._decoded(self._select(budget), query)
+        return self._decoded(self._select(budget, last_value), query)
 
-    def describe(self, budget: Budget, query: Query) -> str:
-        selection = self._select(budget)
+    def describe(self, budget: Budget, last_value: int, query: Query) -> str:
+        selection = self._select(budget, last_value)
         program = str(self._strata.program) or "% No claim can lead to an answer."
         parts = [f"% The rewritten program\n{program}"]
         for first, last in selection.loops:
@@ -54,10 +55,14 @@ class Plan:
             parts.append(f"-- and goes on with rounds like this, until one is empty\n{last.sql};")
         return "\n\n".join([*parts, f"-- The SQL\n{self._decoded(selection, query).sql};"])
 
-    def _select(self, budget: Budget) -> _Selection:
+    def _select(self, budget: Budget, last_value: int) -> _Selection:
         """The SQL is written again if an id has changed, or if it carries the rows of a loop."""
-        constants, last = Constants(budget.connection, self._constants), self._last
+        last_seen, last = self._last
+        if last and (last_seen, last.most_rows) == (last_value, budget.most_rows):
+            return last
+        constants = Constants(budget.connection, self._constants)
         if last and (last.constants, last.most_rows) == (constants, budget.most_rows):
+            self._last = last_value, last
             return last
         evaluation = Evaluation(
             self._strata, constants, budget, self._trusted, indexed=self._holdings.indexed
@@ -69,11 +74,12 @@ class Plan:
             evaluation.expected_rows(),
             evaluation.loops,
         )
-        self._last = None if selection.loops else selection
+        self._last = last_value, None if selection.loops else selection
         return selection
 
     def _decoded(self, selection: _Selection, query: Query) -> Statement:
-        scan = selection.expected_rows * DESCENT > self._holdings.value_count * _VALUE_SCAN
+        worth_a_scan = int(self._holdings.value_count * _VALUE_SCAN / DESCENT)
+        scan_from = worth_a_scan if selection.expected_rows > worth_a_scan else None
         constants, most_rows, (ids, params), *_ = selection
-        sql = self.decoding.sql(ids, query, constants, most_rows, scan_values=scan)
+        sql = self.decoding.sql(ids, query, constants, most_rows, scan_from)
         return Statement(sql, params)

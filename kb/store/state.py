@@ -2,12 +2,14 @@
 
 from uuid import UUID
 
-from kb.database import Connection, scalar
+from kb.database import Connection
 
 
-def generation(connection: Connection) -> UUID:
-    current: UUID = scalar(connection, "SELECT generation FROM state")
-    return current
+def marks(connection: Connection) -> tuple[UUID, int]:
+    """The generation, and the last value's id. While both stand, so do the ids of all values."""
+    sql = "SELECT generation, (SELECT coalesce(max(id), 0) FROM value) FROM state"
+    [(generation, last_value)] = connection.execute(sql)
+    return generation, last_value
 
 
 def new_generation(connection: Connection) -> None:

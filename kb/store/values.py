@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 
 from kb.database import Connection, scalar
 from kb.store.lookups import values_with_text
+from kb.store.state import new_generation
 from ontologies.model import Kind, Value
 
 _KINDS = {kind.value: kind for kind in Kind}
@@ -72,3 +73,4 @@ def sweep_values(connection: Connection) -> None:
         """
     )
     connection.execute("UPDATE state SET unswept = 0")
+    new_generation(connection)

@@ -47,6 +47,23 @@ def test_a_page_is_replaced_as_a_whole_and_shows_in_the_next_answer(database):
     assert said(engine) == ["z"]
 
 
+def test_a_remembered_plan_follows_its_constant_as_ids_are_given_swept_and_reused(database):
+    def sayers():
+        with engine.snapshot() as snapshot:
+            question = snapshot.read('says(?who, "x")', Scope())
+            return len(snapshot.fetch(question.query, question.perspective))
+
+    engine = Engine(database)
+    save(database, page("a", "1", "2", "3", "4"), page("b", "y"))
+    assert sayers() == 0
+    save(database, page("b", "x"))
+    assert sayers() == 1
+    save(database, page("b", "y"))
+    store.refresh_statistics(database)
+    save(database, page("b", "z"))  # which gets the id that x had
+    assert sayers() == 0
+
+
 def test_a_file_that_breaks_midway_keeps_its_old_claims_and_spares_its_batch(database):
     def breaking():
         yield from (claim(f"new {n}") for n in range(60_000))  # more than is buffered
