@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from kb.database import Connection, scalar
 from kb.perspective import Holdings, Perspective, Scope, Trust
 from kb.query import Query
-from kb.sql.claims import trust_condition
+from kb.sql.trust import trust_condition
 from ontologies.model import Atom, Negation, Term
 
 

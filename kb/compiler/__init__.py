@@ -8,11 +8,12 @@ from kb.compiler.magic import magic
 from kb.compiler.program import Program
 from kb.compiler.prune import prune
 from kb.compiler.strata import Strata
+from kb.compiler.unfold import unfold
 from kb.compiler.unify import unify
 
 Pass = Callable[[Program], Program]
 
-PASSES: tuple[Pass, ...] = (unify, prune, fold, linearise, magic, prune)
+PASSES: tuple[Pass, ...] = (unify, prune, fold, linearise, magic, prune, unfold)
 
 
 def rewrite(program: Program, passes: tuple[Pass, ...] = PASSES) -> Program:

@@ -12,10 +12,10 @@ from collections.abc import Collection, Mapping, Sequence, Set
 from itertools import compress
 from typing import NamedTuple
 
+from kb.compiler.estimates import Estimate, read_feeds, total
 from kb.compiler.program import (
     Adornment,
     Clause,
-    Feed,
     Literal,
     Predicate,
     Stored,
@@ -35,14 +35,6 @@ _NO_INDEX = 1e6
 RECURSION = 10.0  # a guess at how much more a recursive predicate holds than its first round
 _LEAST_PASSING = 0.02  # claims are far more correlated than chance would have them
 _BEAM = 8
-
-
-class Estimate(NamedTuple):
-    cost: float
-    rows: float
-    """With repeats."""
-    distinct: tuple[float, ...]
-    """How many values each position has."""
 
 
 class Step(NamedTuple):
@@ -105,13 +97,11 @@ class Costs:
         """Of one call that binds these arguments."""
         if (predicate, adornment) not in self._calls:
             if isinstance(predicate, Stored):
-                parts = [_read(feed, adornment) for feed in predicate.feeds]
-                searching = self._descent * _descents(predicate.feeds, adornment)
-                parts.append(Estimate(searching, 0, (0,) * len(adornment)))
+                parts = [read_feeds(predicate.feeds, adornment, self._descent)]
             else:
                 clauses = self._strata.program.defining(predicate)
                 parts = [self._derive(clause, adornment) for clause in clauses]
-            self._calls[predicate, adornment] = _total(parts, len(adornment))
+            self._calls[predicate, adornment] = total(parts, len(adornment))
         return self._calls[predicate, adornment]
 
     def _derive(self, clause: Clause, adornment: Adornment) -> Estimate:
@@ -209,23 +199,6 @@ def _next_steps(
     return [n for n in ready if not uses[n].isdisjoint(known)] or ready
 
 
-def _read(feed: Feed, adornment: Adornment) -> Estimate:
-    source = feed.source
-    bound = set(compress(feed.columns, adornment))
-    fan_outs = (source.per_a, source.per_b)
-    entries = min((fan_outs[column] for column in bound & {0, 1}), default=source.claims)
-    entries = min(entries, 1) if bound >= {0, 1} else entries
-    rows = entries * 0.1 ** len(bound - {0, 1})
-    distinct = (rows if bound or c > 1 else rows / fan_outs[c] for c in feed.columns)
-    return Estimate(entries, rows, tuple(distinct))
-
-
-def _descents(feeds: Sequence[Feed], adornment: Adornment) -> int:
-    """Claims with the same first argument lie together, whatever their predicates."""
-    by_first = [0 in compress(feed.columns, adornment) for feed in feeds]
-    return by_first.count(False) + any(by_first)
-
-
 def _matches(
     literal: Literal, whole: Estimate, each: Estimate, known: Mapping[Variable, float]
 ) -> float:
@@ -261,8 +234,3 @@ def _compare(comparison: Comparison, known: Collection[Variable]) -> Estimate:
     if comparison.operator is Operator.MATCHES:
         return Estimate(_WORD_SEARCH, 0.1, unlimited)
     return Estimate(DESCENT, 0.9 if comparison.operator is Operator.NOT_EQUAL else 0.3, unlimited)
-
-
-def _total(parts: Sequence[Estimate], arity: int) -> Estimate:
-    distinct = (sum(part.distinct[position] for part in parts) for position in range(arity))
-    return Estimate(sum(p.cost for p in parts), sum(p.rows for p in parts), tuple(distinct))

@@ -15,6 +15,9 @@ becomes, with stored_Person reading Person, Student and the second argument of m
 A predicate inherits the other rules of those below it, except a rule whose body already implies
 it: the rule for Student finds no new Person. A literal that another implies is dropped too. Most
 recursion in an ontology disappears this way.
+
+A head may have constants too, so SPARQL's rule for each category, `type(?x, <Dean>) :- Dean(?x)`,
+ends as one reading of all their claims.
 """
 
 from collections import defaultdict
@@ -23,6 +26,7 @@ from typing import NamedTuple, TypeVar
 
 from kb.compiler.program import (
     Clause,
+    Columns,
     Feed,
     Literal,
     Predicate,
@@ -33,12 +37,12 @@ from kb.compiler.program import (
     stored_clause,
     variables_in,
 )
+from ontologies.model import Value
 from ontologies.problems import ShoehornError
 
 _MOST_PARTS = 200_000  # rules that shuffle the arguments of a wide relation have n! outcomes
 
 T = TypeVar("T")
-Columns = tuple[int, ...]
 
 
 class Part(NamedTuple):
@@ -180,13 +184,13 @@ class _Folding:
 
 
 def _included_by(clause: Clause) -> Part | None:
-    """What a clause includes in its head, if it only passes one literal's arguments on."""
+    """What a clause includes in its head, if it only passes on arguments and adds constants."""
     match clause.body:
         case [Literal(predicate, args, False)] if len(variables_in(args)) == len(args):
-            if all(arg in args for arg in clause.args):
-                return Part(predicate, tuple(map(args.index, clause.args)))
+            columns = (arg if isinstance(arg, Value) else args.index(arg) for arg in clause.args)
+            return Part(predicate, tuple(columns))
     return None
 
 
-def _pick(items: tuple[T, ...], columns: Columns) -> tuple[T, ...]:
-    return tuple(items[column] for column in columns)
+def _pick(items: tuple[T, ...], columns: Columns) -> tuple[T | Value, ...]:
+    return tuple([items[column] if isinstance(column, int) else column for column in columns])

@@ -12,8 +12,8 @@ def answer_kinds(strata: Strata) -> list[frozenset[Kind]]:
 
     def at(literal: Literal, position: int) -> frozenset[Kind]:
         if isinstance(literal.predicate, Stored):
-            feeds = literal.predicate.feeds
-            return frozenset(feed.source.kinds[feed.columns[position]] for feed in feeds)
+            fed = ((source, columns[position]) for source, columns in literal.predicate.feeds)
+            return frozenset(c.kind if isinstance(c, Value) else s.kinds[c] for s, c in fed)
         return kinds[literal.predicate, position]
 
     def of(arg: Operand, clause: Clause) -> frozenset[Kind]:

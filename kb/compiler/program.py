@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from kb.store.predicates import StoredPredicate
@@ -42,11 +43,19 @@ class Predicate(NamedTuple):
         return "_".join(filter(None, parts))
 
 
+Columns = tuple[int | Value, ...]
+"""For each position of a predicate: which argument of another goes there, or a constant."""
+
+
 class Feed(NamedTuple):
-    """Stored claims, and which of their arguments goes to each position of a predicate."""
+    """Stored claims, as rows of a predicate."""
 
     source: StoredPredicate
-    columns: tuple[int, ...]
+    columns: Columns
+
+    @property
+    def is_labelled(self) -> bool:
+        return any(isinstance(column, Value) for column in self.columns)
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,10 +140,11 @@ class Program:
         return Program(tuple(dict.fromkeys(clauses)), self.goal)
 
     def constants(self) -> Iterator[Value]:
-        """Those that stand in literals. A comparison's constants need no id."""
-        for clause in self.clauses:
-            for literal in (clause.head, *clause.literals):
-                yield from (arg for arg in literal.args if isinstance(arg, Value))
+        """Those that stand in literals and feeds. A comparison's constants need no id."""
+        literals = [each for clause in self.clauses for each in (clause.head, *clause.literals)]
+        stored = dict.fromkeys(p for p, _, _ in literals if isinstance(p, Stored))
+        args = chain(*(x.args for x in literals), *(f.columns for p in stored for f in p.feeds))
+        return (arg for arg in args if isinstance(arg, Value))
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.clauses))

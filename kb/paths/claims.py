@@ -8,8 +8,9 @@ from kb.compiler.program import Feed
 from kb.engine import Snapshot
 from kb.paths.inquiry import Link
 from kb.perspective import Perspective
-from kb.sql.claims import read_claims, trust_condition
+from kb.sql.claims import read_claims
 from kb.sql.text import union_all
+from kb.sql.trust import trust_condition
 
 _PAGES_SHOWN = 5
 

@@ -6,8 +6,9 @@ from kb.compiler.program import Feed
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.proofs.model import Evidence
-from kb.sql.claims import read_claims, trust_condition
+from kb.sql.claims import read_claims
 from kb.sql.text import union_all
+from kb.sql.trust import trust_condition
 from kb.store.values import find_ids, find_values
 from ontologies.model import Atom, Term, Value
 

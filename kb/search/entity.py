@@ -10,7 +10,7 @@ from kb.engine import Snapshot
 from kb.perspective import Perspective, Trust
 from kb.query import Query
 from kb.search.census import Census, body_atoms, census_of
-from kb.sql.claims import trust_condition
+from kb.sql.trust import trust_condition
 from kb.store.values import find_ids, find_values
 from ontologies.model import Atom, Kind, Rule, Term, Value, Variable
 

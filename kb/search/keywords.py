@@ -12,8 +12,8 @@ from kb.search.census import census_of
 from kb.search.form import Pattern, Step
 from kb.search.names import naming_predicates
 from kb.search.overview import perspectives_on
-from kb.sql.claims import trust_condition
 from kb.sql.text import quoted
+from kb.sql.trust import trust_condition
 from kb.store.predicates import StoredPredicate
 from kb.store.values import WORDS
 from ontologies.model import Kind, Term, Value

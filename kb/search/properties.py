@@ -13,7 +13,7 @@ from kb.search.census import Census, census_of
 from kb.search.form import Step
 from kb.search.memory import Memory
 from kb.search.names import name_sql
-from kb.sql.claims import trust_condition
+from kb.sql.trust import trust_condition
 from ontologies.model import Atom, Kind, Term, Variable
 
 _SAMPLE = 100

@@ -11,7 +11,7 @@ from kb.search.asking import END, OURS, along, among
 from kb.search.census import body_atoms, census_of
 from kb.search.form import Path
 from kb.search.names import name_sql
-from kb.sql.claims import trust_condition
+from kb.sql.trust import trust_condition
 from kb.store.lookups import key_with_text, value_with_id
 from ontologies.model import Atom, Kind, Rule, Term, Value, values
 

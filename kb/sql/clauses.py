@@ -10,7 +10,7 @@ from itertools import count
 
 from kb.compiler.costs import Costs, Step
 from kb.compiler.program import Clause, Literal, Predicate, Program, Stored, variables_in
-from kb.sql.claims import read_claims
+from kb.sql.claims import read_claims, read_labelled_claims
 from kb.sql.text import identifier, nested, select, union_all
 from kb.sql.values import Constants, comparison_test, word_search
 from ontologies.model import Comparison, Operand, Value, Variable
@@ -193,7 +193,10 @@ class ClauseWriter:
         """Rows with at least the `wanted` columns, that agree with `given`."""
         predicate = literal.predicate
         if isinstance(predicate, Stored):
-            selects = read_claims(predicate.feeds, given, wanted, self._trusted)
+            plain = (feed for feed in predicate.feeds if not feed.is_labelled)
+            labelled = (feed for feed in predicate.feeds if feed.is_labelled)
+            selects = read_claims(plain, given, wanted, self._trusted)
+            selects += read_labelled_claims(labelled, given, wanted, self._trusted, self._constants)
             return union_all(selects) if selects else _NOTHING
         if table := table or self._tables.get(predicate):
             alias = self._alias()

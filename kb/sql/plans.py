@@ -11,8 +11,8 @@ from kb.perspective import Holdings, Trust
 from kb.query import Query
 from kb.sql.answers import Decoding
 from kb.sql.budget import Budget
-from kb.sql.claims import trust_condition
 from kb.sql.evaluation import Evaluation, Statement
+from kb.sql.trust import trust_condition
 from kb.sql.values import Constants
 
 _VALUE_SCAN = 3.5  # the cost of one value in a pass over them all

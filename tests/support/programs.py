@@ -85,6 +85,11 @@ def random_program(seed, negation=False):
         else:
             body = _body(rng, usable, lower)
             rules.append(rule(_atom(rng, head, _bound(body), constants=0.1), *body))
+    for _ in range(rng.choice([0, 0, 2, 5])):
+        head = rng.choice(DERIVED)
+        name = rng.choice([name for name in ARITIES if levels.get(name, 0) <= levels[head]])
+        passed = VARIABLES[: ARITIES[name]]  # on, among constants
+        rules.append(rule(_atom(rng, head, passed, constants=0.5), atom(name, *passed)))
     heads = [each.head.term.name for each in rules]
     return tuple(rules), _body(rng, heads * 3 + STORED, heads * negation, constants=0.3)
 
