@@ -25,7 +25,7 @@ from kb.compiler.program import (
     Stored,
     numbered_variables,
 )
-from ontologies.model import Variable
+from ontologies.model.rules import is_transitivity
 
 
 def linearise(program: Program) -> Program:
@@ -53,15 +53,8 @@ def _linear(predicate: Predicate, clauses: list[Clause]) -> Iterator[Clause]:
 
 
 def _is_transitivity(clause: Clause) -> bool:
-    match clause.args, clause.body:
-        case (Variable() as x, Variable() as z), (Literal() as first, Literal() as second):
-            return any(
-                {first, second}
-                == {Literal(clause.predicate, (x, y)), Literal(clause.predicate, (y, z))}
-                for y in first.args
-                if isinstance(y, Variable) and len({x, y, z}) == 3
-            )
-    return False
+    own = [each.args for each in clause.literals if each.predicate == clause.predicate]
+    return len(own) == len(clause.body) and is_transitivity(clause.args, own)
 
 
 def _mirrored(clause: Clause) -> Clause:

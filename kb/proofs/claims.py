@@ -1,13 +1,13 @@
 """The stored claims at the leaves of a proof."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from kb.compiler.program import Feed
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.proofs.model import Evidence
-from kb.sql.claims import read_claims
-from kb.sql.text import union_all
+from kb.sql.claims import argument, read_claims
+from kb.sql.text import select, union_all
 from kb.sql.trust import trust_condition
 from kb.store.values import find_ids, find_values
 from ontologies.model import Atom, Term, Value
@@ -23,27 +23,52 @@ class Claims:
         self._perspective = perspective
         self._trusted = trust_condition(perspective.scope.trust)
         self._ids: dict[Value, int] = {}
+        self._values: dict[int, Value] = {}
+
+    def has_any(self, term: Term, arity: int) -> bool:
+        return bool(self._feeds(term, arity))
 
     def matching(
-        self, term: Term, pattern: Sequence[object], *, just_one: bool
-    ) -> list[tuple[Value, ...]]:
-        """The arguments of the claims that agree with the values in the pattern."""
-        positions = range(len(pattern))
-        if not (selects := self._select(term, pattern, positions)):
-            return []
-        rows = self._budget.fetch(f"{selects}{' LIMIT 1' * just_one}")
-        with self._budget.enforced():
-            found = (
-                find_values(self._budget.connection, {n for row in rows for n in row})
-                if rows
-                else {}
-            )
-        self._ids.update({value: n for n, value in found.items()})
-        return [tuple(found[n] for n in row) for row in sorted(set(rows))]
+        self, sought: Sequence[tuple[Term, Sequence[object]]], *, just_one: bool
+    ) -> Iterator[tuple[int, Atom]]:
+        """The claims that agree with each term and pattern of values, after its number.
+
+        The patterns all have values in the same positions.
+        """
+        arity = len(sought[0][1])
+        bound = [n for n, each in enumerate(sought[0][1]) if isinstance(each, Value)]
+        keys = [[each for each in pattern if isinstance(each, Value)] for _, pattern in sought]
+        self._learn({value for key in keys for value in key})
+        wanted = [
+            (number, feed.source.id, *(self._ids.get(value, -1) for value in keys[number]))
+            for number, (term, _) in enumerate(sought)
+            for feed in self._feeds(term, arity)
+        ]
+        arrays = [f"{{{','.join(map(str, column))}}}" for column in zip(*wanted, strict=True)]
+        tests = ["p = predicate", *(f"{argument(n)} = given{n}" for n in bound)]
+        claims = select(map(argument, range(arity)), "claim", [*tests, self._trusted or "true"])
+        rows = self._budget.fetch(
+            f"""
+            SELECT DISTINCT number, found.*
+            FROM unnest({", ".join(f"${n + 1}::bigint[]" for n in range(len(arrays)))})
+                wanted ({", ".join(["number", "predicate", *(f"given{n}" for n in bound)])}),
+            LATERAL ({claims} {"LIMIT 1" if just_one else "OFFSET 0"}) found
+            """,
+            arrays,
+        )
+        if unknown := {id for row in rows for id in row[1:]}.difference(self._values):
+            with self._budget.enforced():
+                self._remember(find_values(self._budget.connection, unknown))
+        for number, *ids in sorted(rows):
+            yield number, Atom(sought[number][0], tuple([self._values[id] for id in ids]))
 
     def evidence(self, atom: Atom) -> tuple[tuple[Evidence, ...], int]:
-        """The first few pages that make a claim, and how many do."""
-        selects = self._select(atom.term, atom.args, (), also=("p", "page", "claimant"))
+        """The first few pages that make a claim that was matched, and how many do."""
+        given = {
+            n: str(self._ids[arg]) for n, arg in enumerate(atom.args) if isinstance(arg, Value)
+        }
+        feeds, also = self._feeds(atom.term, len(atom.args)), ("p", "page", "claimant")
+        selects = union_all(read_claims(feeds, given, (), self._trusted, also))
         rows = self._budget.fetch(
             f"""
             SELECT url, coalesce((SELECT text FROM value WHERE id = claimant), url), fetched,
@@ -63,18 +88,15 @@ class Claims:
         )
         return tuple(found), rows[0][-1]
 
-    def _select(
-        self, term: Term, pattern: Sequence[object], wanted: Sequence[int], also: Sequence[str] = ()
-    ) -> str:
-        """Empty if no claim can match."""
-        sources = [p for p in self._perspective.claims_of(term) if len(p.kinds) == len(pattern)]
-        values = {n: value for n, value in enumerate(pattern) if isinstance(value, Value)}
-        if not sources:
-            return ""
+    def _feeds(self, term: Term, arity: int) -> list[Feed]:
+        sources = (p for p in self._perspective.claims_of(term) if len(p.kinds) == arity)
+        return [Feed(source, tuple(range(arity))) for source in sources]
+
+    def _learn(self, values: set[Value]) -> None:
         with self._budget.enforced():
-            self._ids |= find_ids(self._budget.connection, set(values.values()) - self._ids.keys())
-        if not all(value in self._ids for value in values.values()):
-            return ""
-        given = {position: str(self._ids[value]) for position, value in values.items()}
-        feeds = (Feed(source, tuple(range(len(pattern)))) for source in sources)
-        return union_all(read_claims(feeds, given, wanted, self._trusted, also))
+            found = find_ids(self._budget.connection, {v for v in values if v not in self._ids})
+        self._remember({id: value for value, id in found.items()})
+
+    def _remember(self, values: Mapping[int, Value]) -> None:
+        self._values |= values
+        self._ids.update({value: id for id, value in values.items()})

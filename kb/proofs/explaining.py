@@ -1,20 +1,21 @@
 """Explaining an answer, or the lack of one."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-from kb.compiler.prune import prune
-from kb.compiler.translate import translate
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.proofs.bindings import Bindings, substitute
 from kb.proofs.claims import Claims
 from kb.proofs.misses import near_misses, split
 from kb.proofs.model import Explanation, Proof
+from kb.proofs.outlook import Outlook
 from kb.proofs.search import Search
 from kb.query import Query
 from kb.query.safety import limited_variables
+from ontologies.collector import seldom_collecting
 from ontologies.model import (
     Atom,
     Comparison,
@@ -34,11 +35,14 @@ _MISSES_SHOWN = 8
 def explain(
     snapshot: Snapshot, query: Query, perspective: Perspective, row: Bindings | None = None
 ) -> Explanation:
-    """Why the query's goal holds with these values, or why not. Other variables mean "some"."""
+    """Why the query's goal holds with these values, or why not.
+
+    Other variables take the values of the first answer that is found.
+    """
     goal = tuple(substitute(premise, row or {}) for premise in query.goal)
     explainer = _Explainer(snapshot, perspective, query.rules)
-    if explainer.holds(*goal):
-        return Explanation(explainer.prove(goal))
+    if (answer := explainer.witness(goal)) is not None:
+        return Explanation(explainer.prove(tuple(substitute(each, answer) for each in goal)))
     holding, lacking = split(goal, explainer.witness)
     failed = lacking[0]
     misses = (
@@ -55,10 +59,12 @@ class _Explainer:
         self._snapshot = snapshot
         self._perspective = perspective
         self._own = own
+        self._own_for: dict[Term, list[Rule]] = defaultdict(list)
+        for rule in own:
+            self._own_for[rule.head.term].append(rule)
 
     def rules_for(self, term: Term) -> list[Rule]:
-        own = (rule for rule in self._own if rule.head.term == term)
-        return [*self._perspective.rules_for(term), *own]
+        return [*self._perspective.rules_for(term), *self._own_for[term]]
 
     def holds(self, *premises: Premise) -> bool:
         return bool(self._snapshot.fetch(Query(premises, self._own, ()), self._perspective))
@@ -70,22 +76,16 @@ class _Explainer:
         return dict(zip(columns, rows[0], strict=True)) if rows else None
 
     def prove(self, goal: tuple[Premise, ...]) -> tuple[Proof, ...]:
-        program = prune(translate(self._perspective, self._own, goal, ()))
-        inhabited = {predicate.term for predicate in program.definitions}
-
-        @cache
-        def useful_rules(term: Term) -> list[Rule]:
-            if term == _QUESTION:
-                return [Rule(Atom(term, ()), goal, Origin(RuleKind.QUERY))]
-            return [
-                rule
-                for rule in self.rules_for(term)
-                if all(p.term in inhabited for p in rule.body if isinstance(p, Atom))
-            ]
-
+        question = Rule(Atom(_QUESTION, ()), goal, Origin(RuleKind.QUERY))
+        outlook = Outlook(
+            _QUESTION,
+            lambda term: [question] if term == _QUESTION else self.rules_for(term),
+            lambda term: sum(each.claims for each in self._perspective.claims_of(term)),
+        )
         claims = Claims(self._snapshot, self._perspective)
-        search = Search(useful_rules, claims, cache(self._passes), self._snapshot.budget)
-        proof = search.prove(_QUESTION)
+        search = Search(outlook, claims, cache(self._passes), self._snapshot.budget)
+        with seldom_collecting:
+            proof = search.prove(_QUESTION)
         assert proof, "the engine found an answer that has no proof"
         return _with_evidence(proof, claims).premises
 

@@ -2,12 +2,13 @@
 
 The compiler folds the authors' rules away, so proofs are sought apart from it, in the rules as
 written. This is Earley deduction with Dijkstra's agenda (Knuth's generalisation to AND-OR graphs):
-each call is tabled, and work is taken up in order of how large a proof that uses it must already
-be. So the first answer to a call is its cheapest, and the search never looks deeper than the
-shortest proof goes.
+each call is tabled, and work is taken up in order of how large a proof that uses it must be at the
+least, as in A*. So the first answer to a call is its cheapest, and the search never looks deeper
+than the shortest proof goes. Calls wait until their claims could matter, and then ask together.
 """
 
 import heapq
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -17,6 +18,7 @@ from typing import NamedTuple
 from kb.proofs.bindings import Bindings, bind, substitute
 from kb.proofs.claims import Claims
 from kb.proofs.model import Proof
+from kb.proofs.outlook import Outlook
 from kb.sql.budget import Budget
 from ontologies.model import (
     Atom,
@@ -27,9 +29,9 @@ from ontologies.model import (
     Rule,
     Term,
     Value,
-    Variable,
     variables_of,
 )
+from ontologies.model.rules import is_transitivity
 
 
 class _Free(Enum):
@@ -59,12 +61,23 @@ class _Attempt(NamedTuple):
     bindings: Bindings
     proved: Mapping[int, Proof]
     size: int
+    """With each premise that is still unproved at its least."""
+
+
+class _Reading(NamedTuple):
+    """The turn of a call's claims."""
+
+    shape: object
+    size: int = 1
+
+
+_Item = _Attempt | _Answer | _Reading
 
 
 @dataclass
 class _Table:
     context: int
-    """The steps that its first caller had already spent."""
+    """The steps that its first caller needs beside it."""
     answers: dict[tuple[object, ...], _Answer] = field(default_factory=dict)
     waiting: list[tuple[_Attempt, int]] = field(default_factory=list)
 
@@ -72,17 +85,19 @@ class _Table:
 class Search:
     def __init__(
         self,
-        rules_for: Callable[[Term], Sequence[Rule]],
+        outlook: Outlook,
         claims: Claims,
         holds: Callable[[Negation | Comparison], bool],
         budget: Budget,
     ) -> None:
-        self._rules_for = rules_for
+        self._outlook = outlook
         self._claims = claims
         self._holds = holds
         self._budget = budget
         self._tables: dict[_Call, _Table] = {}
-        self._agenda: list[tuple[int, int, _Call, _Attempt | _Answer]] = []
+        self._agenda: list[tuple[int, int, _Call, _Item]] = []
+        self._unread: dict[object, list[_Call]] = defaultdict(list)
+        """The calls that wait for claims, by the shape of their pattern."""
         self._arrivals = count()
 
     def prove(self, term: Term) -> Proof | None:
@@ -93,26 +108,36 @@ class Search:
             _, _, call, item = heapq.heappop(self._agenda)
             if isinstance(item, _Answer):
                 self._conclude(call, item)
-            else:
+            elif isinstance(item, _Attempt):
                 self._advance(item)
+            elif calls := self._unread.pop(item.shape, None):
+                self._read(calls)
         return goal.answers[()].proof if goal.answers else None
 
-    def _schedule(self, call: _Call, item: _Attempt | _Answer) -> None:
+    def _schedule(self, call: _Call, item: _Item) -> None:
         arrival = next(self._arrivals)
         self._budget.hold(arrival * 4)
         heapq.heappush(self._agenda, (self._tables[call].context + item.size, arrival, call, item))
 
     def _open(self, call: _Call, context: int) -> _Table:
         table = self._tables[call] = _Table(context)
-        just_one = _Free.WANTED not in call.pattern
-        for args in self._claims.matching(call.term, call.pattern, just_one=just_one):
-            self._schedule(call, _Answer(1, Proof(Atom(call.term, args))))
-        for rule in self._rules_for(call.term):
+        if self._claims.has_any(call.term, len(call.pattern)):
+            shape = tuple([None if isinstance(p, Value) else p for p in call.pattern])
+            self._unread[shape].append(call)
+            self._schedule(call, _Reading(shape))
+        for rule in self._outlook.rules_for(call.term):
             if rule != call.barred and len(rule.head.args) == len(call.pattern):
                 bindings = bind({}, rule.head.args, call.pattern)
                 if bindings is not None:
-                    self._schedule(call, _Attempt(call, rule, bindings, {}, 1))
+                    size = 1 + sum(map(self._least, rule.body))
+                    self._schedule(call, _Attempt(call, rule, bindings, {}, size))
         return table
+
+    def _read(self, calls: Sequence[_Call]) -> None:
+        just_one = _Free.WANTED not in calls[0].pattern
+        sought = [(call.term, call.pattern) for call in calls]
+        for number, atom in self._claims.matching(sought, just_one=just_one):
+            self._schedule(calls[number], _Answer(1, Proof(atom)))
 
     def _conclude(self, call: _Call, answer: _Answer) -> None:
         table = self._tables[call]
@@ -130,7 +155,7 @@ class Search:
             proof = Proof(substitute(rule.head, bindings), rule, premises)
             self._conclude(call, _Answer(size, proof))
             return
-        position = min(_ready(attempt))[-1]
+        position = min(_ready(attempt, self._outlook))[-1] if len(rule.body) > 1 else 0
         premise = substitute(rule.body[position], bindings)
         if not isinstance(premise, Atom):
             premise = _solved(premise)
@@ -140,33 +165,42 @@ class Search:
         # A chain can be bracketed in many ways, all of one size. It is enough to try one.
         barred = rule if proved and _is_transitivity(rule) else None
         callee = _Call(premise.term, _pattern(attempt, position, premise), barred)
-        table = self._tables.get(callee) or self._open(callee, self._tables[call].context + size)
+        context = self._tables[call].context + size - self._least(premise)
+        table = self._tables.get(callee) or self._open(callee, context)
         table.waiting.append((attempt, position))
         for answer in table.answers.values():
             self._use(attempt, position, answer)
 
     def _use(self, attempt: _Attempt, position: int, answer: _Answer) -> None:
-        args = attempt.rule.body[position].args
-        bindings = bind(attempt.bindings, args, answer.proof.conclusion.args)
+        premise = attempt.rule.body[position]
+        bindings = bind(attempt.bindings, premise.args, answer.proof.conclusion.args)
         if bindings is not None:
             proved = {**attempt.proved, position: answer.proof}
-            size = attempt.size + answer.size
+            size = attempt.size + answer.size - self._least(premise)
             self._schedule(
-                attempt.call, attempt._replace(bindings=bindings, proved=proved, size=size)
+                attempt.call, _Attempt(attempt.call, attempt.rule, bindings, proved, size)
             )
 
+    def _least(self, premise: Premise) -> int:
+        return self._outlook.least[premise.term] if isinstance(premise, Atom) else 0
 
-def _ready(attempt: _Attempt) -> Iterator[tuple[int, int, int]]:
-    """The premises that can be tried next, ranked: tests, then the atoms that are best bound."""
+
+def _ready(attempt: _Attempt, outlook: Outlook) -> Iterator[tuple[int, ...]]:
+    """The premises that can be tried next, ranked: tests, then bound atoms, the rarest first."""
     body = attempt.rule.body
     bindable = set(variables_of(premise for premise in body if not isinstance(premise, Negation)))
     for position, premise in enumerate(body):
         if position not in attempt.proved:
             free = sum(arg in bindable and arg not in attempt.bindings for arg in premise.args)
             if isinstance(premise, Atom):
-                yield (1 if free < len(premise.args) else 2), free, position
+                yield (
+                    (1 if free < len(premise.args) else 2),
+                    outlook.weight(premise.term),
+                    free,
+                    position,
+                )
             elif not free or (free == 1 and _is_equality(premise)):
-                yield 0, 0, position
+                yield 0, position
 
 
 def _pattern(attempt: _Attempt, position: int, premise: Atom) -> tuple[Value | _Free, ...]:
@@ -194,11 +228,7 @@ def _solved(test: Negation | Comparison) -> Negation | Comparison:
 
 
 def _is_transitivity(rule: Rule) -> bool:
-    match rule.head.args, rule.body:
-        case (Variable() as x, Variable() as z), (Atom() as first, Atom() as second):
-            return any(
-                {first, second} == {Atom(rule.head.term, (x, y)), Atom(rule.head.term, (y, z))}
-                for y in first.args
-                if isinstance(y, Variable) and len({x, y, z}) == 3
-            )
-    return False
+    own = [
+        each.args for each in rule.body if isinstance(each, Atom) and each.term == rule.head.term
+    ]
+    return len(own) == len(rule.body) and is_transitivity(rule.head.args, own)

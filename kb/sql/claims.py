@@ -29,12 +29,12 @@ def read_claims(
         groups.setdefault((columns, len(source.kinds) < 2), []).append(source.id)
     selects = []
     for (columns, lacks_b), ids in groups.items():
-        where = [f"{_column(columns[position])} = {sql}" for position, sql in given.items()]
+        where = [f"{argument(columns[position])} = {sql}" for position, sql in given.items()]
         bound = {columns[position] for position in given}
         where.append(_among(sorted(set(ids)), after_a=0 in bound))
         if trusted:
             where.append(trusted)
-        selected = (f"{_column(columns[position])} AS c{position}" for position in wanted)
+        selected = (f"{argument(columns[position])} AS c{position}" for position in wanted)
         selects.append((not lacks_b, select([*selected, *also], "claim", where)))
     # A test of membership stops at its first row, and a category claim is the likeliest one.
     return [sql for _, sql in sorted(selects, key=lambda ranked: ranked[0])]
@@ -65,7 +65,7 @@ def read_labelled_claims(
             if column is None and (position in given or position in wanted)
         }
         sql = {position: f"({array})[feed.n]" for position, array in labels.items()}
-        sql |= {position: _column(c) for position, c in enumerate(shape) if c is not None}
+        sql |= {position: argument(c) for position, c in enumerate(shape) if c is not None}
         tests = {position: f"{sql[position]} = {value}" for position, value in given.items()}
         on_claim = [tests.pop(position) for position in given if position not in labels]
         on_claim += [trusted] * bool(trusted)
@@ -84,7 +84,8 @@ def read_labelled_claims(
     return selects
 
 
-def _column(position: int) -> str:
+def argument(position: int) -> str:
+    """The column of `claim` that holds it."""
     return "ab"[position] if position < 2 else f"rest[{position - 1}]"
 
 

@@ -1,6 +1,6 @@
 """Rules: Horn clauses over terms. Each prints as a query would spell it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from operator import ge, gt, le, lt
@@ -131,3 +131,15 @@ def variables_of(premises: Iterable[Premise]) -> tuple[Variable, ...]:
     """In order of first appearance."""
     args = (arg for premise in premises for arg in premise.args)
     return tuple(dict.fromkeys(arg for arg in args if isinstance(arg, Variable)))
+
+
+def is_transitivity(head: Sequence[Operand], premises: Sequence[Sequence[Operand]]) -> bool:
+    """Whether a rule about one predicate, with these arguments, joins two steps into one."""
+    match head, premises:
+        case (Variable() as x, Variable() as z), (first, second):
+            return any(
+                {first, second} == {(x, y), (y, z)}
+                for y in first
+                if isinstance(y, Variable) and len({x, y, z}) == 3
+            )
+    return False

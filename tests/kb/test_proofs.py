@@ -11,6 +11,7 @@ from kb.engine import Engine
 from kb.perspective import Scope
 from kb.proofs import as_json, as_text, explain
 from kb.query import Query
+from ontologies.limits import MIB, Limits
 from ontologies.model import (
     Atom,
     Claim,
@@ -102,8 +103,8 @@ def least_sizes(facts, rules):
     return sizes
 
 
-def explained(engine, goal, rules):
-    with engine.snapshot() as snapshot:
+def explained(engine, goal, rules, limits=None):
+    with engine.snapshot(limits) as snapshot:
         perspective = snapshot.holdings.perspective(Scope((NAMESPACE,)))
         return explain(snapshot, Query(tuple(goal), tuple(rules)), perspective)
 
@@ -157,3 +158,16 @@ def test_a_proof_deeper_than_pythons_stack(database):
     assert sum("claimed on http://a.example/" in line for line in as_text(explanation)) == len(
         claims
     )
+
+
+@pytest.mark.parametrize("goal", [atom("r", X), atom("w")])
+def test_the_search_passes_over_a_crowd_that_the_proof_does_not_need(database, goal):
+    """One of 5,000 heads a department. The budget has room for about a thousand steps."""
+    crowd = [atom("a", values.number(n)) for n in range(5000)]
+    heading = atom("e", values.number(4321), values.number(0))
+    claims = [Claim(each.term, each.args) for each in (*crowd, heading)]
+    with database.writing() as connection:
+        store.save_pages(connection, [Page("http://a.example/", claims=claims)])
+    rules = [rule(atom("r", X), atom("a", X), atom("e", X, Y)), rule(atom("w"), atom("r", X))]
+    [proof] = explained(Engine(database), [goal], rules, Limits(query_memory_bytes=MIB)).proofs
+    assert checked_size(proof, {*crowd, heading}, rules) == 3 + (goal == atom("w"))
