@@ -28,6 +28,8 @@ from ontologies.model import Comparison, Operand, Operator, Value, Variable
 
 DESCENT = 20.0
 """Finding a place in an index."""
+VALUE_SCAN = 3.5
+"""One value, in a pass over them all."""
 _HASH_BUILD = 3.0
 _HASH_PROBE = 1.0
 _WORD_SEARCH = 300.0
@@ -60,15 +62,21 @@ class Costs:
     """Estimates for one program.
 
     A predicate in `tables` has been computed, and holds about that many rows. Any other is
-    computed anew for each call, under the call's bindings.
+    computed anew for each call, under the call's bindings. The store has `values` values.
     """
 
     def __init__(
-        self, strata: Strata, *, indexed: bool, tables: Mapping[Predicate, float] | None = None
+        self,
+        strata: Strata,
+        *,
+        indexed: bool,
+        tables: Mapping[Predicate, float] | None = None,
+        values: float = math.inf,
     ) -> None:
         self._strata = strata
         self._descent = DESCENT if indexed else _NO_INDEX
         self._tables = {} if tables is None else tables
+        self._values = values
         self._calls: dict[tuple[Predicate | Stored, Adornment], Estimate] = {}
 
     def order(
@@ -130,8 +138,9 @@ class Costs:
         self, clause: Clause, so_far: Order, subgoal: Subgoal, needed: Collection[Variable]
     ) -> Order:
         if isinstance(subgoal, Comparison):
-            probe, each = True, _compare(subgoal, so_far.distinct)
-            cost = so_far.rows * each.cost
+            each = _compare(subgoal, so_far.distinct)
+            probing, scanning = so_far.rows * each.cost, self._scanning(subgoal, so_far)
+            probe, cost = probing <= scanning, min(probing, scanning)
         else:
             whole, each = self._ways(clause, subgoal, so_far.distinct)
             is_bound = all(adornment_of(subgoal.args, so_far.distinct))
@@ -155,6 +164,15 @@ class Costs:
         cost += so_far.cost + rows
         projected = math.prod(count for variable, count in distinct.items() if variable in needed)
         return Order(cost, min(rows, projected), distinct, (*so_far.steps, Step(subgoal, probe)))
+
+    def _scanning(self, comparison: Comparison, so_far: Order) -> float:
+        """Testing every stored value once, and hashing those that pass."""
+        if (
+            sum(isinstance(arg, Value) for arg in comparison.args) != 1
+            or comparison.operator is Operator.MATCHES
+        ):
+            return math.inf
+        return self._values * VALUE_SCAN + so_far.rows * _HASH_PROBE
 
     def _shares_work(self, literal: Literal) -> bool:
         """Under magic sets, any number of bindings cost no more than computing it all."""

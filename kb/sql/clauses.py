@@ -130,7 +130,9 @@ class ClauseWriter:
         if isinstance(subgoal, Literal):
             self._literal(rows, subgoal, step.probe, later, table)
         elif all(variable in rows.bindings for variable in variables_in(subgoal.args)):
-            rows.where.append(comparison_test(subgoal, self._constants, rows.bindings))
+            rows.where.append(
+                comparison_test(subgoal, self._constants, rows.bindings, probe=step.probe)
+            )
         else:
             self._search(rows, subgoal)
 

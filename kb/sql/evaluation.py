@@ -11,6 +11,7 @@ from typing import NamedTuple
 from kb.compiler.costs import RECURSION, Costs
 from kb.compiler.program import Clause, Predicate
 from kb.compiler.strata import Strata, Stratum
+from kb.perspective import Holdings
 from kb.sql.budget import Budget
 from kb.sql.clauses import ClauseWriter
 from kb.sql.text import columns, identifier, nested, select, union_all, within_budget
@@ -49,7 +50,7 @@ class _Table:
 
 class Evaluation:
     def __init__(
-        self, strata: Strata, constants: Constants, budget: Budget, trusted: str, *, indexed: bool
+        self, strata: Strata, constants: Constants, budget: Budget, trusted: str, holdings: Holdings
     ) -> None:
         self._strata = strata
         self._budget = budget
@@ -57,7 +58,9 @@ class Evaluation:
         tabled = [p for p in strata.of if p not in strata.views and p != program.goal]
         self._names = {p: identifier(str(p), n) for n, p in enumerate(tabled)}
         self._sizes: dict[Predicate, float] = {}
-        self._costs = Costs(strata, indexed=indexed, tables=self._sizes)
+        self._costs = Costs(
+            strata, indexed=holdings.indexed, tables=self._sizes, values=holdings.value_count
+        )
         self._writer = ClauseWriter(program, self._costs, constants, self._names, trusted)
         self._fetched: dict[Predicate, _Table] = {}
         self.loops: list[tuple[Statement, Statement]] = []

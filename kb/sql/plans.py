@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from kb.compiler.costs import DESCENT
+from kb.compiler.costs import DESCENT, VALUE_SCAN
 from kb.compiler.kinds import answer_kinds
 from kb.compiler.program import Program
 from kb.compiler.strata import Strata
@@ -14,8 +14,6 @@ from kb.sql.budget import Budget
 from kb.sql.evaluation import Evaluation, Statement
 from kb.sql.trust import trust_condition
 from kb.sql.values import Constants
-
-_VALUE_SCAN = 3.5  # the cost of one value in a pass over them all
 
 
 class _Selection(NamedTuple):
@@ -64,9 +62,7 @@ class Plan:
         if last and (last.constants, last.most_rows) == (constants, budget.most_rows):
             self._last = last_value, last
             return last
-        evaluation = Evaluation(
-            self._strata, constants, budget, self._trusted, indexed=self._holdings.indexed
-        )
+        evaluation = Evaluation(self._strata, constants, budget, self._trusted, self._holdings)
         selection = _Selection(
             constants,
             budget.most_rows,
@@ -78,7 +74,7 @@ class Plan:
         return selection
 
     def _decoded(self, selection: _Selection, query: Query) -> Statement:
-        worth_a_scan = int(self._holdings.value_count * _VALUE_SCAN / DESCENT)
+        worth_a_scan = int(self._holdings.value_count * VALUE_SCAN / DESCENT)
         scan_from = worth_a_scan if selection.expected_rows > worth_a_scan else None
         constants, most_rows, (ids, params), *_ = selection
         sql = self.decoding.sql(ids, query, constants, most_rows, scan_from)

@@ -46,9 +46,12 @@ class Constants:
 
 
 def comparison_test(
-    comparison: Comparison, constants: Constants, bindings: Mapping[Variable, str]
+    comparison: Comparison, constants: Constants, bindings: Mapping[Variable, str], *, probe: bool
 ) -> str:
-    """A condition that holds where the comparison does. Its variables are all bound."""
+    """A condition that holds where the comparison does. Its variables are all bound.
+
+    Without `probe`, it compares a variable with a constant, and every stored value is tested once.
+    """
     left, operator, right = comparison.left, comparison.operator, comparison.right
     if (
         operator is Operator.NOT_EQUAL
@@ -56,12 +59,17 @@ def comparison_test(
         and isinstance(right, Variable)
     ):
         return f"{bindings[left]} <> {bindings[right]}"
+    test = _test(_operand(left, "l"), operator, _operand(right, "r"))
+    if not probe:
+        tested, alias = (left, "l") if isinstance(left, Variable) else (right, "r")
+        assert isinstance(tested, Variable)
+        passing = [f"{alias}.id = {bindings[tested]}", test]
+        return f"EXISTS ({select([], f'{constants.table} {alias}', passing)})"
     sources = [
         f"{constants.row(bindings[operand])} {alias}"
         for operand, alias in ((left, "l"), (right, "r"))
         if isinstance(operand, Variable)
     ]
-    test = _test(_operand(left, "l"), operator, _operand(right, "r"))
     return f"EXISTS ({select([], ', '.join(sources), [test])} OFFSET 0)" if sources else f"({test})"
 
 
