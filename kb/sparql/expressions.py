@@ -1,11 +1,11 @@
 """Expressions, compiled to functions of a solution. An error is None.
 
-Logic and comparisons are ours, so that values compare as they do in the engine. Every other
-operator and function is rdflib's.
+Logic and comparisons are ours, so that values compare as they do in the engine. Arithmetic, and
+any function that `functions` lacks, are rdflib's.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import rdflib
@@ -13,12 +13,11 @@ from rdflib.plugins.sparql.parserutils import Expr
 from rdflib.plugins.sparql.sparql import FrozenBindings, Prologue, QueryContext
 from rdflib.term import Node
 
+from kb.sparql.functions import functions
 from kb.sparql.nodes import cell_of, node_of
-from kb.sparql.regexes import bound_regexes
 from kb.sparql.solutions import Cell, Solution, untagged
 from kb.sql.budget import Budget
 from ontologies.model import Kind, Operator, values
-from ontologies.problems import ShoehornError
 
 Function = Callable[[Solution], Cell | None]
 
@@ -36,6 +35,7 @@ class Compiler:
         self._context = QueryContext(initBindings={})  # has one time for every NOW()
         self._context.prologue = prologue
         self._budget = budget
+        self._functions = functions(budget)
 
     def compile(self, expression: Any) -> Function:
         if isinstance(expression, rdflib.Variable):
@@ -79,38 +79,52 @@ class Compiler:
         return among if relation.op == "IN" else _negation(among)
 
     def _call(self, expression: Expr) -> Function:
-        """rdflib applies the operator to arguments that are evaluated here."""
-        arguments: dict[rdflib.Variable, Function] = {}
-
-        def evaluated_here(item: Any) -> Any:
-            if isinstance(item, list):
-                return list(map(evaluated_here, item))
-            if not isinstance(item, Expr | rdflib.Variable):
-                return item
-            placeholder = rdflib.Variable(str(len(arguments)))
-            arguments[placeholder] = self.compile(item)
-            return placeholder
-
-        operands = {name: evaluated_here(item) for name, item in dict.items(expression)}
-        call = Expr(expression.name, expression._evalfn.__func__, **operands)  # type: ignore[union-attr]
-        bound_regexes(call, self._budget)
+        operands: list[Any] = []
+        if function := self._functions.get(expression.name.removeprefix("Builtin_")):
+            operands += (item for name, item in expression.items() if name != "_vars")
+        else:
+            function = partial(self._in_rdflib, _with_placeholders(expression, operands))
+        arguments = self._all(*operands)
 
         def apply(solution: Solution) -> Cell | None:
-            nodes, characters = {}, 0
-            for placeholder, argument in arguments.items():
-                if (cell := argument(solution)) is None:
-                    return None
-                nodes[placeholder] = node_of(cell)
-                self._budget.hold_text(characters := characters + len(cell.text))
+            cells = [argument(solution) for argument in arguments]
             try:
-                result = call.eval(FrozenBindings(self._context, nodes))
-            except ShoehornError:
-                raise
-            except Exception:  # on arguments of the wrong type, rdflib raises whatever Python does
-                return None
-            return cell_of(result) if isinstance(result, Node) else None
+                return None if None in cells else function(*cells)
+            except TimeoutError:
+                raise self._budget.out_of_time() from None
+            except MemoryError:
+                raise self._budget.out_of_memory() from None
 
         return apply
+
+    def _in_rdflib(self, call: Expr, *cells: Cell) -> Cell | None:
+        self._budget.hold_text(sum(len(cell.text) for cell in cells))
+        nodes = {_placeholder(n): node_of(cell) for n, cell in enumerate(cells)}
+        try:
+            result = call.eval(FrozenBindings(self._context, nodes))
+        except Exception:  # on arguments of the wrong type, rdflib raises whatever Python does
+            return None
+        return cell_of(result) if isinstance(result, Node) else None
+
+
+def _with_placeholders(expression: Expr, operands: list[Any]) -> Expr:
+    """A copy of the outermost call alone. What it needs evaluated is added to `operands`."""
+
+    def replaced(item: Any) -> Any:
+        if isinstance(item, list):
+            return list(map(replaced, item))
+        if not isinstance(item, Expr | rdflib.Variable):
+            return item
+        operands.append(item)
+        return _placeholder(len(operands) - 1)
+
+    bound: Any = expression._evalfn
+    return Expr(expression.name, bound.__func__, **{k: replaced(v) for k, v in expression.items()})
+
+
+@lru_cache
+def _placeholder(number: int) -> rdflib.Variable:
+    return rdflib.Variable(str(number))
 
 
 def _listed(arguments: Any) -> Iterable[Any]:

@@ -23,7 +23,7 @@ _ALWAYS_BINDING = {
 """The operands of each operator whose variables are bound in all that it gives."""
 
 
-def take_tests(parts: Iterable[CompValue]) -> dict[int, list[Comparison]]:
+def take_tests(parts: Iterable[CompValue], *, with_languages: bool) -> dict[int, list[Comparison]]:
     """Removes them from the filters among `parts`. Returns them by the `id` of each pattern."""
     taken = defaultdict(list)
     for part in parts:
@@ -31,7 +31,7 @@ def take_tests(parts: Iterable[CompValue]) -> dict[int, list[Comparison]]:
             continue
         below, left = part.p if part.name == "Filter" else part.p2, []
         for condition in _conjuncts(part.expr):
-            test = _as_comparison(condition)
+            test = _as_comparison(condition, with_languages)
             if test and (pattern := next(_binding(below, condition.expr), None)):
                 taken[id(pattern)].append(test)
             else:
@@ -49,15 +49,16 @@ def _conjuncts(expression: Any) -> list[Any]:
     return [expression]
 
 
-def _as_comparison(test: Any) -> Comparison | None:
-    """Text stays behind, as its language may matter. Keys have no order."""
+def _as_comparison(test: Any, with_languages: bool) -> Comparison | None:
     if getattr(test, "name", "") != "RelationalExpression" or test.op not in _OPERATORS:
         return None
     variable = variable_for(test.expr)
     if not variable or not isinstance(test.other, rdflib.Literal | rdflib.URIRef):
         return None
     value = value_of(test.other)
-    if value.kind is Kind.TEXT or (value.kind is Kind.KEY and test.op not in ("=", "!=")):
+    if value.kind is Kind.KEY and test.op not in ("=", "!="):  # in SPARQL, keys have no order
+        return None
+    if value.kind is Kind.TEXT and with_languages:
         return None
     return Comparison(variable, Operator(test.op), value)
 

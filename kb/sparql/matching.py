@@ -32,7 +32,7 @@ Row = tuple[Value, ...]
 SOLUTION_ROWS = 3
 """A solution takes the memory of this many rows."""
 _FEW_HINTS = 50
-_ROWS_PER_HINT = 20  # about as many rows can be fetched in the time that one hint takes to compile
+_ROWS_PER_HINT = 8  # about as many rows can be fetched in the time that one hint takes to compile
 _FIRST_PAGE, _PAGE_GROWTH = 64, 16
 
 

@@ -42,7 +42,7 @@ class Parsed:
         self.prologue = prologue
         self.parts = list(parts_of([root, *exists.values()]))
         self.with_languages = any(map(_is_about_language, self.parts))
-        self.tests = take_tests(self.parts)
+        self.tests = take_tests(self.parts, with_languages=self.with_languages)
         """The comparisons that were moved from filters, by the `id` of their pattern."""
 
     def is_test(self, node: Any) -> bool:
@@ -109,6 +109,8 @@ def _prepared(prologue: Prologue, exists: dict[Variable, CompValue], node: Any) 
             raise InputError("unsupported", f"{keyword} is not supported", "query", None, advice)
         case "Function" if node.iri not in _CASTS:
             raise InputError("unsupported", f"there is no function <{node.iri}>", "query")
+        case "Function" if node.iri == XSD.string and len(node.expr or ()) == 1:
+            return Expr("Builtin_STR", operators.Builtin_STR, arg=node.expr[0])  # drops a language
         case "Builtin_EXISTS" | "Builtin_NOTEXISTS":
             test = Variable(f"exists {len(exists)}")
             projection, _ = algebra.translate(CompValue("AskQuery", where=node.graph))

@@ -106,6 +106,17 @@ def as_rows(solutions):
         "SELECT * { { SELECT (MAX(?a) AS ?most) { ?y :age ?a } } ?x :age ?most }",
         "SELECT * { ?x :name ?n { SELECT ?x { ?x :feeds ?n } } }",
         "SELECT * { ?x :age ?a FILTER (false) }",
+        "SELECT * { ?x :name ?n FILTER (?n >= 'K' && ?n != 'Leo') }",
+        *(
+            f"SELECT ?o ({call} AS ?r) {{ i:leo ?p ?o FILTER (isIRI(?o) || LANG(?o) != 'fr') }}"
+            for call in (
+                *("STR(?o)", "LANG(?o)", "isURI(?o)", "isBlank(?o)", "isLiteral(?o)", "STRLEN(?o)"),
+                *("LCASE(?o)", "UCASE(?o)", "CONTAINS(?o, 'o')", "STRSTARTS(?o, 'R'@en)"),
+                *("STRENDS(STR(?o), 'l')", "REGEX(?o, 'L', 'i')", "REGEX(?o, '(')", "YEAR(?o)"),
+                *("REPLACE(?o, 'o', '0')", "CONCAT(?o, '!')", "SUBSTR(?o, 2, 2)", "-?o / 2"),
+                *("langMatches(LANG(?o), 'EN')", "COALESCE(?o + 1, 0)", "xsd:string(?o)"),
+            )
+        ),
         "SELECT * { ?x :age ?a VALUES ?x { } }",
         "SELECT * { ?x :name ?n } VALUES ?n { 'Leo' 'UNDEF' }",
         "SELECT * { ?x :name ?n FILTER (?n > 3) }",
