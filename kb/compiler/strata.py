@@ -28,6 +28,12 @@ class Stratum:
         return all(len(self.recursive_calls(clause)) <= 1 for clause in self.clauses)
 
     @cached_property
+    def linear_calls(self) -> list[tuple[Clause, Literal]]:
+        """The clauses that have exactly one recursive call, each with it."""
+        calls = ((clause, self.recursive_calls(clause)) for clause in self.clauses)
+        return [(clause, own[0]) for clause, own in calls if len(own) == 1]
+
+    @cached_property
     def _members(self) -> frozenset[Predicate]:
         return frozenset(self.predicates)
 

@@ -2,7 +2,8 @@
 
 A stratum is a common table expression, recursive if its recursion is linear. SQL has no other
 recursion, so any other stratum is computed first by a semi-naive loop, one statement a round, and
-its rows travel in later statements as arrays.
+its rows travel in later statements as arrays. Each round runs the stratum's linear clauses to
+their end, so the rounds are few unless the other clauses need many.
 """
 
 from collections.abc import Collection, Iterable, Sequence
@@ -117,22 +118,26 @@ class Evaluation:
             rows = nested(self._writer.relation(wanted[0], stratum.clauses))
             return [f"{name} AS MATERIALIZED {nested(f'SELECT DISTINCT * FROM {rows} derived')}"]
 
-        # SQL has no mutual recursion, so the stratum's predicates share a table, under a tag.
-        recursive = [
-            self._tagged(
-                stratum, clause.predicate, self._writer.clause(clause, delta=(call, delta))
-            )
-            for clause in stratum.clauses
-            for call in stratum.recursive_calls(clause)
-            if (delta := self._untagged(stratum, call.predicate, "delta"))
-        ]
-        step = f"WITH delta AS (TABLE {name}_all)\n{union_all(recursive)}"
-        everything = f"{nested(self._exits(stratum))}\nUNION\n{nested(step)}"
+        everything = self._closed(stratum, f"{name}_all", self._exits(stratum))
         bounded = f"({within_budget(f'{name}_all', self._budget.most_rows)}) bounded"
-        return [f"{name}_all AS {nested(everything)}"] + [
+        return [everything] + [
             f"{self._names[p]} AS NOT MATERIALIZED {self._untagged(stratum, p, bounded)}"
             for p in wanted
         ]
+
+    def _closed(self, stratum: Stratum, name: str, start: str) -> str:
+        """Defines a table of `start` and all that the stratum's linear clauses derive from it.
+
+        SQL has no mutual recursion, so the stratum's predicates share that table, under a tag.
+        """
+        branches = []
+        for clause, call in stratum.linear_calls:
+            delta = self._untagged(stratum, call.predicate, "delta")
+            rows = self._writer.clause(clause, delta=(call, delta))
+            branches.append(self._tagged(stratum, clause.predicate, rows))
+        step = f"WITH delta AS (TABLE {name})\n{union_all(branches)}"
+        everything = f"{nested(start)}\nUNION\n{nested(step)}"
+        return f"{name} AS {nested(everything)}"
 
     def _exits(self, stratum: Stratum) -> str:
         """The stratum's first round."""
@@ -158,23 +163,30 @@ class Evaluation:
         return f"({select(columns(predicate.arity), table, tag)})"
 
     def _loop(self, stratum: Stratum) -> None:
-        for predicate in _callees(stratum.clauses).difference(stratum.predicates):
+        below = _callees(stratum.clauses).difference(stratum.predicates)
+        for predicate in sorted(below):
             if predicate in self._names and predicate not in self._fetched:  # or each round would
                 statement = self._statement(f"TABLE {self._names[predicate]}", [predicate])
                 self._fetched[predicate] = _Table(predicate.arity, self._budget.fetch(*statement))
                 self._sizes[predicate] = len(self._fetched[predicate].rows)
         self._fetched.update({p: _Table(p.arity) for p in stratum.predicates})
-        first = statement = self._statement(self._exits(stratum), _callees(stratum.clauses))
+        first = statement = self._statement(self._completed(stratum, self._exits(stratum)), below)
         while deltas := self._absorb(stratum, statement):
             if not (following := self._round(stratum, deltas)):
                 break
             statement = following
         self.loops.append((first, statement))
 
+    def _completed(self, stratum: Stratum, rows: str) -> str:
+        """A round's rows, with what the linear clauses add to them."""
+        if not stratum.linear_calls:
+            return f"SELECT DISTINCT * FROM {nested(rows)} derived"
+        closed = f"WITH RECURSIVE {self._closed(stratum, 'closed', rows)}\nTABLE closed"
+        return f"SELECT * FROM {nested(closed)} derived"
+
     def _absorb(self, stratum: Stratum, statement: Statement) -> dict[Predicate, _Table]:
         """Run one round. Returns the rows that are new."""
-        distinct = f"SELECT DISTINCT * FROM {nested(statement.sql)} derived"
-        rows = self._budget.fetch(distinct, statement.params)
+        rows = self._budget.fetch(*statement)
         deltas = {}
         for tag, predicate in enumerate(stratum.predicates):
             own = rows
@@ -189,10 +201,12 @@ class Evaluation:
         return deltas
 
     def _round(self, stratum: Stratum, deltas: dict[Predicate, _Table]) -> Statement | None:
-        """Every derivation that has a new row among its premises."""
-        branches, reads = [], set()
+        """What follows where a non-linear clause has a new row among its premises."""
+        branches = []
+        reads = _callees([clause for clause, _ in stratum.linear_calls]) - set(stratum.predicates)
         for clause in stratum.clauses:
-            for call in dict.fromkeys(stratum.recursive_calls(clause)):
+            calls = stratum.recursive_calls(clause)
+            for call in dict.fromkeys(calls) if len(calls) > 1 else ():
                 if isinstance(call.predicate, Predicate) and call.predicate in deltas:
                     delta = (call, f"{self._names[call.predicate]}_new")
                     rows = self._writer.clause(clause, delta=delta)
@@ -202,7 +216,7 @@ class Evaluation:
                     reads.update(others)
         if not branches:
             return None
-        sql, given = self._statement(union_all(branches), reads)
+        sql, given = self._statement(self._completed(stratum, union_all(branches)), reads)
         params = list(given)
         newest = [table.define(f"{self._names[p]}_new", params) for p, table in deltas.items()]
         return Statement(f"WITH {', '.join(newest)}\nSELECT * FROM {nested(sql)} derived", params)
