@@ -10,7 +10,8 @@ becomes
     within(?x, ?z) :- within(?x, ?y), step_within(?y, ?z).
 
 which finds each pair once for every step that ends it, not once for every way to split it, and
-which SQL can run in one statement.
+which SQL can run in one statement. A condition `?x != ?z` is carried over: a shortest walk from ?x
+to another node never comes back to ?x, so nothing is lost on the way.
 """
 
 from collections.abc import Iterator
@@ -23,8 +24,10 @@ from kb.compiler.program import (
     Program,
     Role,
     Stored,
+    Subgoal,
     numbered_variables,
 )
+from ontologies.model import Comparison, Operator
 from ontologies.model.rules import is_transitivity
 
 
@@ -49,12 +52,21 @@ def _linear(predicate: Predicate, clauses: list[Clause]) -> Iterator[Clause]:
     yield from (replace(clause, predicate=step) for clause in steps)
     x, y, z = numbered_variables(3)
     yield Clause(predicate, (x, y), (Literal(step, (x, y)),), origin)
-    yield Clause(predicate, (x, z), (Literal(predicate, (x, y)), Literal(step, (y, z))), origin)
+    body: tuple[Subgoal, ...] = (Literal(predicate, (x, y)), Literal(step, (y, z)))
+    if all(len(clause.body) > len(body) for clause in transitive):
+        body += (Comparison(x, Operator.NOT_EQUAL, z),)
+    yield Clause(predicate, (x, z), body, origin)
 
 
 def _is_transitivity(clause: Clause) -> bool:
     own = [each.args for each in clause.literals if each.predicate == clause.predicate]
-    return len(own) == len(clause.body) and is_transitivity(clause.args, own)
+    rest = [subgoal for subgoal in clause.body if not _tells_ends_apart(subgoal, clause)]
+    return len(own) == len(rest) and is_transitivity(clause.args, own)
+
+
+def _tells_ends_apart(subgoal: Subgoal, clause: Clause) -> bool:
+    is_inequality = isinstance(subgoal, Comparison) and subgoal.operator is Operator.NOT_EQUAL
+    return is_inequality and set(subgoal.args) == set(clause.args)
 
 
 def _mirrored(clause: Clause) -> Clause:

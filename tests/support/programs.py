@@ -101,6 +101,7 @@ def _familiar_rule(rng, p, binary):
         [
             rule(atom(p, X, Z), atom(p, X, Y), atom(p, Y, Z)),
             rule(atom(p, Z, X), atom(p, X, Y), atom(p, Y, Z)),
+            rule(atom(p, X, Z), atom(p, X, Y), atom(p, Y, Z), Comparison(X, Operator.NOT_EQUAL, Z)),
             rule(atom(p, X, Z), atom(q, X, Y), atom(p, Y, Z)),
             rule(atom(p, X, Z), atom(p, X, Y), atom(q, Y, Z)),
             rule(atom(p, X, Z), atom(q, X, Y), atom(r, Y, Z)),
