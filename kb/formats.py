@@ -5,7 +5,7 @@ import io
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from ontologies.model import Kind, Value
+from ontologies.model import Kind, Value, values
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 
@@ -13,11 +13,16 @@ Row = Sequence[Value | None]
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
-    """
+    """Without columns, rows would be blank lines: whether there is one is written as for ASK.
+
+    >>> "".join(as_csv([], [()])), "".join(as_csv([], []))
+    ('ask\\r\\ntrue\\r\\n', 'ask\\r\\nfalse\\r\\n')
     >>> from ontologies.model.values import number, text
     >>> "".join(as_csv(["a", "b"], [(text("=1+1"), number(-1))]))
     "a,b\\r\\n'=1+1,-1\\r\\n"
     """
+    if not columns:
+        columns, rows = ["ask"], [[values.truth(bool(list(rows)))]]
     line = io.StringIO()
     writer = csv.writer(line)
 
