@@ -19,6 +19,7 @@ from benchmarks.engine.isolation import System, alone
 from benchmarks.engine.tables import OURS, Reports, show_growth, table
 
 NO_MAGIC = "without magic sets"
+IN_SPARQL = "in SPARQL"
 PEERS: dict[str, System] = {  # pyoxigraph loads what Nemo derives
     "Nemo": peers.nemo,
     "pyoxigraph": peers.pyoxigraph,
@@ -53,7 +54,8 @@ def main() -> None:
 
     if "lubm" in suites:
         make = partial(workloads.lubm, generated=options.generated)
-        sizes = [measure(partial(make, universities=n), systems) for n in options.universities]
+        in_both = {OURS: ours.run, IN_SPARQL: ours.run_in_sparql} | systems
+        sizes = [measure(partial(make, universities=n), in_both) for n in options.universities]
         if len(sizes) > 1:
             show_growth(sizes[0], sizes[-1], SELECTIVE)
     if "recursion" in suites:

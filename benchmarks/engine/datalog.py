@@ -72,6 +72,20 @@ def goal(name: str, query: str) -> Rule:
     return Rule(Atom(f"answer_{re.sub(r'[^a-zA-Z0-9]', '_', name)}", tuple(columns)), body)
 
 
+def triple(workload: Workload, atom: Atom) -> tuple[str, str, str]:
+    iri = f"<{workload.namespace}{atom.name}>"
+    return (
+        (atom.args[0], f"<{TYPE}>", iri)
+        if len(atom.args) == 1
+        else (atom.args[0], iri, atom.args[1])
+    )
+
+
+def as_sparql(workload: Workload, query: Rule) -> str:
+    pattern = " . ".join(" ".join(triple(workload, atom)) for atom in query.body)
+    return f"SELECT {' '.join(query.head.args)} WHERE {{ {pattern} }}"
+
+
 def bound_first(body: Iterable[Atom]) -> tuple[Atom, ...]:
     """The order in which a careful author would write a body for a left-to-right evaluator."""
     remaining, ordered, known = list(body), list[Atom](), set[str]()

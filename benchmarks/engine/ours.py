@@ -4,11 +4,12 @@ import math
 import re
 import statistics
 import time
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 import shoehorn
-from benchmarks.engine.datalog import TYPE, Report, Workload, timed
+from benchmarks.engine.datalog import TYPE, Report, Workload, as_sparql, goal, timed
 from benchmarks.engine.lubm_queries import DEPARTMENT
 from kb.compiler import PASSES, magic
 from kb.database import Database, scalar
@@ -39,6 +40,17 @@ def run(workload: Workload, folder: Path) -> Report:
             report.extras["bytes a claim"] = size / workload.count
             report.extras["change and ask"] = _change_and_ask(kb, workload, folder / "changed.nt")
     return report
+
+
+def run_in_sparql(workload: Workload, folder: Path) -> Report:
+    """On the database that `run` left."""
+    with shoehorn.open(folder / "db") as kb:
+
+        def ask(sparql: str) -> Sequence[tuple[object, ...]]:
+            return kb.sparql(sparql).rows
+
+        texts = {name: as_sparql(workload, goal(name, q)) for name, q in workload.queries.items()}
+        return Report(0, {name: timed(partial(ask, text)) for name, text in texts.items()})
 
 
 def run_without_magic(workload: Workload, folder: Path) -> Report:
@@ -77,4 +89,6 @@ def _change_and_ask(kb: shoehorn.KnowledgeBase, workload: Workload, page: Path) 
         times.append(time.perf_counter() - start)
         if [row for row in rows if "Newcomer" in str(row[0])] != [(student,)]:
             raise AssertionError("the answer does not follow the page")
+    page.write_text("# The last newcomer has left, so that later answers are the peers' again.\n")
+    kb.load(page)
     return statistics.median(times)

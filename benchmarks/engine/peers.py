@@ -17,11 +17,13 @@ from benchmarks.engine.datalog import (
     Report,
     Rule,
     Workload,
+    as_sparql,
     bound_first,
     goal,
     predicates,
     timed,
     timing,
+    triple,
 )
 
 _PROLOG_DRIVER = """
@@ -47,15 +49,15 @@ def pyoxigraph(workload: Workload, folder: Path) -> Report:
         store.bulk_load(path=path, format=ox.RdfFormat.N_TRIPLES)
     report = Report(time.perf_counter() - start)
 
-    def ask(columns: Iterable[str], body: Iterable[Atom]) -> list[tuple[str, ...]]:
-        pattern = " . ".join(" ".join(_triple(workload, atom)) for atom in body)
-        solutions: Any = store.query(f"SELECT {' '.join(columns)} WHERE {{ {pattern} }}")
+    def ask(sparql: str) -> list[tuple[str, ...]]:
+        solutions: Any = store.query(sparql)
         return [tuple([node.value for node in solution]) for solution in solutions]
 
     for name, query in workload.queries.items():
         head, body = goal(name, query)
         orders = {body, bound_first(body)}  # it gets the better of the two
-        report.queries[name] = min(timed(partial(ask, head.args, order)) for order in orders)
+        texts = (as_sparql(workload, Rule(head, order)) for order in orders)
+        report.queries[name] = min(timed(partial(ask, text)) for text in texts)
     return report
 
 
@@ -72,11 +74,11 @@ def nemo(workload: Workload, folder: Path) -> Report:
         return engine
 
     used = [Atom(name, ("?s", "?o")[:arity]) for name, arity in sorted(predicates(workload))]
-    as_triple = {each: ", ".join(_triple(workload, each)) for each in used}
+    as_triple = {each: ", ".join(triple(workload, each)) for each in used}
     program = [
         f'@import triple :- ntriples {{ resource = "{path}" }} .' for path in workload.triples
     ]
-    program += (f"{atom(each)} :- triple({triple}) ." for each, triple in as_triple.items())
+    program += (f"{atom(each)} :- triple({terms}) ." for each, terms in as_triple.items())
     program += (_clause(each, atom) for each in workload.rules)
     start = time.perf_counter()
     engine = reasoned(program)
@@ -91,7 +93,7 @@ def nemo(workload: Workload, folder: Path) -> Report:
     (folder / "closure").mkdir()
     with (folder / "closure" / "all.nt").open("w") as closure:
         for each in used:
-            line = " ".join(_triple(workload, Atom(each.name, ("{}",) * len(each.args)))) + " .\n"
+            line = " ".join(triple(workload, Atom(each.name, ("{}",) * len(each.args)))) + " .\n"
             rows = engine.result(f"p_{each.name}")
             closure.writelines(line.format(*map(_node, row)) for row in rows)
     return report
@@ -152,15 +154,6 @@ def swi_prolog(workload: Workload, folder: Path) -> Report:
 
 def _tests_last(body: Iterable[Atom]) -> tuple[Atom, ...]:
     return tuple(sorted(body, key=lambda atom: len(atom.args) == 1))
-
-
-def _triple(workload: Workload, atom: Atom) -> tuple[str, str, str]:
-    iri = f"<{workload.namespace}{atom.name}>"
-    return (
-        (atom.args[0], f"<{TYPE}>", iri)
-        if len(atom.args) == 1
-        else (atom.args[0], iri, atom.args[1])
-    )
 
 
 def _clause(rule: Rule, atom: Callable[[Atom], str]) -> str:
