@@ -2,9 +2,9 @@
 
 import json
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 from operator import attrgetter
 
 from kb.database import Connection
@@ -22,7 +22,8 @@ class ClaimWriter:
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._ids: dict[Value, int] = {}
+        self._ids: dict[Value, str] = {}
+        """As COPY spells them."""
         self._predicates: dict[Provenance, dict[Signature, int]] = {}
         self._buffer: list[tuple[int, Provenance, list[Claim]]] = []
         self._buffered = 0
@@ -96,8 +97,8 @@ class ClaimWriter:
                 written: dict[str, int] = {}
                 pairs = zip(claims, predicates, strict=True)
                 # In pieces, so that the server stores one while we encode the next.
-                while piece := dict(self._lines(page, islice(pairs, _SENT_AT_ONCE))):
-                    copy.write("".join([line for line in piece if line not in written]))
+                while piece := self._lines(page, islice(pairs, _SENT_AT_ONCE)):
+                    copy.write("".join(filterfalse(written.__contains__, piece)))
                     written |= piece
                 self._changes.update(written.values())
                 self._page_changes[page] += len(written)
@@ -113,8 +114,9 @@ class ClaimWriter:
         mentioned = dict.fromkeys(
             chain(chain.from_iterable(map(attrgetter("args"), claims)), claimants)
         )
-        unknown = [value for value in mentioned if value not in self._ids]
-        self._ids.update(store_values(self._connection, unknown))
+        unknown = list(filterfalse(self._ids.__contains__, mentioned))
+        stored = store_values(self._connection, unknown)
+        self._ids.update(zip(stored, map(str, stored.values()), strict=True))
 
     def _classify(self) -> list[list[int]]:
         """For each stretch in the buffer, the predicate of each claim."""
@@ -126,18 +128,21 @@ class ClaimWriter:
             known.update(store_predicates(self._connection, unknown, provenance))
         return [list(map(self._predicates[how].__getitem__, some)) for how, some in signed]
 
-    def _lines(self, page: int, claims: Iterable[tuple[Claim, int]]) -> Iterator[tuple[str, int]]:
+    def _lines(self, page: int, claims: Iterable[tuple[Claim, int]]) -> dict[str, int]:
         """Each claim in COPY's text format, with its predicate."""
-        ids = self._ids
-        for (_, args, claimant, _, spellings, _), p in claims:
-            if len(args) == 2:
-                a, b, rest = ids[args[0]], ids[args[1]], ""
-            else:
-                a, b, *_ = numbers = [ids[value] for value in args] + [0] * (2 - len(args))
-                rest = f"{{{','.join(map(str, numbers[2:]))}}}" if len(args) > 2 else ""
-            by = ids[values.key(claimant)] if claimant else ""
-            spelt = as_json(spellings).replace("\\", "\\\\") if spellings else ""
-            yield f"{p}\t{page}\t{a}\t{b}\t{by}\t{rest}\t{spelt}\n", p
+        ids, on_page = self._ids, f"\t{page}\t"
+        return {
+            f"{p}{on_page}{ids[args[0]]}\t{ids[args[1]] if len(args) == 2 else 0}\t\t\t\n"
+            if 0 < len(args) < 3 and not claimant and not spellings
+            else f"{p}{on_page}{self._fields(args, claimant, spellings)}\n": p
+            for (_, args, claimant, _, spellings, _), p in claims
+        }
+
+    def _fields(self, args: Sequence[Value], claimant: str, spellings: object) -> str:
+        a, b, *rest = [self._ids[value] for value in args] + ["0"] * (2 - len(args))
+        by = self._ids[values.key(claimant)] if claimant else ""
+        spelt = as_json(spellings).replace("\\", "\\\\") if spellings else ""
+        return "\t".join((a, b, by, f"{{{','.join(rest)}}}" if rest else "", spelt))
 
 
 def _signatures(claims: Iterable[Claim]) -> list[Signature]:
