@@ -7,6 +7,7 @@ from lark import Lark, ParseTree, Token, UnexpectedCharacters, UnexpectedToken
 
 from kb.query.errors import Place, QueryError
 from ontologies.model import Value, values
+from ontologies.problems import did_you_mean
 
 _EXPECTED = {
     "NAME": "a category or relation such as Person(?x)",
@@ -18,6 +19,7 @@ _EXPECTED = {
     "RPAR": ")",
     "DOT": "a full stop",
 }
+_KEYWORDS = ("order", "limit", "offset", "desc", "contains", "matches")
 _SLIPS = (
     (r"\s*(select|prefix|ask|construct)\s.*", "", "for SPARQL, use --sparql"),
     (r".*\bhttps?", r":", "write a key in angle brackets: <http://…>"),
@@ -83,5 +85,8 @@ def _syntax_error(text: str, offset: int, accepted: set[str]) -> QueryError:
         for head, tail, hint in _SLIPS
         if re.match(tail, after, flags) and re.fullmatch(head, before, flags)
     )
+    keyword = did_you_mean(
+        after.partition(" ")[0], (k for k in _KEYWORDS if not after.startswith(k))
+    )
     message = f"expected {expected}, but found {found}" if expected else f"did not expect {found}"
-    return QueryError("syntax", message, Place(text, offset), next(advice, ""))
+    return QueryError("syntax", message, Place(text, offset), next(advice, keyword))

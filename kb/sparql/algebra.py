@@ -17,9 +17,10 @@ from kb.sparql.aggregates import aggregate
 from kb.sparql.expressions import Compiler, Function, truth
 from kb.sparql.matching import SOLUTION_ROWS
 from kb.sparql.nodes import cell_of
-from kb.sparql.parsing import Parsed, nodes_of, parts_of
+from kb.sparql.parsing import Parsed
 from kb.sparql.pushdown import Pushdown
 from kb.sparql.solutions import Cell, Hints, Index, Solution, hints_from, sort_key, untagged
+from kb.sparql.trees import nodes_of, parts_of
 from kb.sql.budget import Budget
 from ontologies.model import values
 

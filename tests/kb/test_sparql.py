@@ -106,6 +106,11 @@ def as_rows(solutions):
         "SELECT * { { SELECT (MAX(?a) AS ?most) { ?y :age ?a } } ?x :age ?most }",
         "SELECT * { ?x :name ?n { SELECT ?x { ?x :feeds ?n } } }",
         "SELECT * { ?x :age ?a FILTER (false) }",
+        "SELECT * { ?x a :Lion VALUES () { () () } }",
+        "SELECT * { BIND (CONCAT() AS ?empty) BIND ('a\tb' AS ?tabbed) BIND (:a\\-b AS ?escaped) }",
+        "PREFIX z: <http://zoo.example/terms#> SELECT * { ?x a :Cat, z:Lion }",
+        "BASE <http://zoo.example/> PREFIX t: <terms#> SELECT * { <leo> t:age ?a }",
+        f"SELECT * {{ ?x a :Cat }} LIMIT {2**64 - 1}",
         "SELECT * { ?x :name ?n FILTER (?n >= 'K' && ?n != 'Leo') }",
         *(
             f"SELECT ?o ({call} AS ?r) {{ i:leo ?p ?o FILTER (isIRI(?o) || LANG(?o) != 'fr') }}"
@@ -162,6 +167,7 @@ def test_ask(zoo, oracle, query):
         "CONSTRUCT { ?x :called ?n } WHERE { ?x a :Animal ; :name ?n }",
         "CONSTRUCT { ?n :of ?x . ?x ?n 1 . ?x :is 'da'@de, ?unbound } WHERE { ?x :name ?n }",
         "CONSTRUCT WHERE { ?x :parent ?y } ORDER BY ?x LIMIT 2",
+        "CONSTRUCT WHERE { }",
         "CONSTRUCT { } WHERE { ?x :parent ?y }",
     ],
 )
@@ -202,6 +208,12 @@ def test_limits_and_counts_need_no_memory_for_the_rows_they_pass_over(zoo, query
     assert len(run(zoo, query, Limits(query_seconds=5, query_memory_bytes=MIB)).rows) == rows
 
 
+def test_select_all_lists_the_variables_as_they_were_written(zoo):
+    assert run(zoo, "# ?o first\nSELECT*{?s?p?o BIND('?z' AS ?a) ?z :age ?a}").columns == list(
+        "spoaz"
+    )
+
+
 def test_the_taxonomy_can_be_walked(zoo):
     rows = run(zoo, "SELECT ?c { ?c rdfs:subClassOf* :Animal }").rows
     assert sorted(c.text.partition("#")[2] for (c,) in rows) == ["Animal", "Cat", "Lion"]
@@ -222,7 +234,19 @@ def test_an_unknown_term_gets_a_note(zoo):
         ("INSERT DATA { i:a :name 'A' }", "updates are not accepted"),
         ("SELECT * { ?s ?p }", r"query:7:\d+: SPARQL cannot be read"),
         ("SELECT * { ?s ?p ?o FILTER (:near(?s)) }", "there is no function <.*#near>"),
-        ("SELECT * { ?s nope:p ?o }", "nope"),
+        ("SELECT * { ?s 'ow:' ?o }", "cannot be read"),
+        (
+            "SELECT * { ?s :p 'ow:', ow:p }",
+            r"7:25: the prefix ow: is not declared .did you mean owl",
+        ),
+        ("SELEC * { ?s ?p ?o }", r"7:1: .* .did you mean SELECT"),
+        ("SELECT ?s ?o { ?s ?p ?o } GROUP BY ?s", r"7:11: \?o is not grouped .add it to GROUP BY"),
+        ("SELECT ?s (COUNT(*) AS ?n) { ?s ?p ?o }", r"7:8: \?s is not grouped"),
+        ("SELECT * { ?s ?p ?o } GROUP BY ?s", "cannot be grouped"),
+        ("SELECT ?s { ?s ?p ?o FILTER (COUNT(?o) > 1) }", "7:30: an aggregate may stand only"),
+        ("SELECT (SUM(COUNT(?o)) AS ?n) { ?s ?p ?o }", "an aggregate may stand only"),
+        ("SELECT * { ?s ?p ?o BIND (1 AS ?o) }", r"7:29: \?o is bound already"),
+        ("SELECT * { VALUES (?a ?b) { (1) } }", "one value for each variable"),
     ],
 )
 def test_refusals(zoo, query, complaint):

@@ -1,0 +1,107 @@
+"""Refusing what would reach outside the store, and the mistakes that rdflib's grammar lets by."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from rdflib import XSD, Variable
+from rdflib.plugins.sparql.parserutils import CompValue
+
+from kb.query.errors import Place, QueryError
+from kb.sparql.trees import in_scope, is_aggregate, nodes_of, parts_of
+from ontologies.problems import did_you_mean
+
+_BY_SITE = "queries read the crawled claims as one graph; to choose among them, limit the sites"
+_UNSUPPORTED = {
+    "ServiceGraphPattern": ("SERVICE", "a query fetches nothing: crawl or load that data first"),
+    "DatasetClause": ("FROM", _BY_SITE),
+    "GraphGraphPattern": ("GRAPH", _BY_SITE),
+    "DescribeQuery": ("DESCRIBE", "use CONSTRUCT WHERE { <key> ?p ?o }"),
+}
+_CASTS = {XSD.string, XSD.dateTime, XSD.float, XSD.double, XSD.decimal, XSD.integer, XSD.boolean}
+_UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "WITH", "COPY", "MOVE", "ADD")
+_KEYWORDS = (
+    *("PREFIX", "SELECT", "CONSTRUCT", "DISTINCT", "WHERE", "OPTIONAL", "UNION", "MINUS", "FILTER"),
+    *("VALUES", "BIND", "GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET"),
+)
+_SKIPPED = r"""<[^<>\s]*>|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|#.*"""  # IRIs, strings and comments
+
+
+def place_of(pattern: str, text: str) -> Place:
+    """The first match outside strings and comments. The parse tree keeps no positions."""
+    matches = re.finditer(rf"(?:(?<![\w:?$])|(?=[?$*]))({pattern})|{_SKIPPED}", text)
+    return Place(text, next((found.start() for found in matches if found[1]), 0))
+
+
+def mention(variable: Variable) -> str:
+    return rf"[?$]{re.escape(variable)}(?!\w)"
+
+
+def unreadable(text: str, offset: int) -> QueryError:
+    word, *_ = text[offset:].split(maxsplit=1) or [""]
+    found = repr(word[:30]) if word else "the end of the query"
+    keyword = re.split(r"\W", word)[0].upper()
+    advice = "" if keyword in _KEYWORDS else did_you_mean(keyword, _KEYWORDS)
+    advice = "updates are not accepted" if keyword in _UPDATES else advice
+    return QueryError(
+        "syntax", f"SPARQL cannot be read from {found} on", Place(text, offset), advice
+    )
+
+
+def undeclared(prefix: str, declared: Iterable[str], text: str) -> QueryError:
+    advice = did_you_mean(prefix, declared) or f"begin with PREFIX {prefix}: <…>"
+    place = place_of(f"{re.escape(prefix)}:", text)
+    return QueryError("syntax", f"the prefix {prefix}: is not declared", place, advice)
+
+
+def check_syntax(node: CompValue, text: str) -> None:
+    """One node of the parse tree, with its names resolved."""
+    match node.name:
+        case name if name in _UNSUPPORTED:
+            keyword, advice = _UNSUPPORTED[name]
+            place = place_of(rf"(?i:{keyword})\b", text)
+            raise QueryError("unsupported", f"{keyword} is not supported", place, advice)
+        case "Function" if node.iri not in _CASTS:
+            place = place_of(r"(?:<[^<>\s]*>|[\w-]*:[\w-]+)\s*\(", text)
+            raise QueryError("unsupported", f"there is no function <{node.iri}>", place)
+        case "InlineData" | "ValuesClause":
+            if any(
+                isinstance(row, list) and len(row) != len(node.var or ())
+                for row in node.value or ()
+            ):
+                message = "each row of VALUES needs one value for each variable"
+                raise QueryError(
+                    "syntax", message, place_of(r"(?i:VALUES)\b", text), "UNDEF is none"
+                )
+        case "SelectQuery" | "SubSelect":
+            _check_grouping(node, text)
+
+
+def check_algebra(parts: Sequence[CompValue], text: str) -> None:
+    placed = {id(call) for part in parts if part.name == "AggregateJoin" for call in part.A}
+    for part in parts:
+        if is_aggregate(part) and id(part) not in placed:
+            message = (
+                "an aggregate may stand only in SELECT, HAVING or ORDER BY, and not in another"
+            )
+            place = place_of(r"(?i:COUNT|SUM|MIN|MAX|AVG|SAMPLE|GROUP_CONCAT)\s*\(", text)
+            raise QueryError("syntax", message, place)
+        # rdflib passes each key of a group on in the same way.
+        is_key = isinstance(part.expr, Variable) and part.expr.startswith("__agg_")
+        if part.name == "Extend" and not is_key and part.var in in_scope(part.p):
+            place = place_of(rf"(?i:AS)\s*{mention(part.var)}", text)
+            raise QueryError("syntax", f"?{part.var} is bound already", place, "use a new name")
+
+
+def _check_grouping(select: CompValue, text: str) -> None:
+    computed = parts_of([select.projection, select.having, select.orderby])
+    if not select.groupby and not any(map(is_aggregate, computed)):
+        return
+    if not select.projection:
+        place = place_of(r"\*", text)
+        raise QueryError("syntax", "SELECT * cannot be grouped", place, "name the columns")
+    keys = {node for node in nodes_of(select.groupby) if isinstance(node, Variable)}
+    for variable in (column.var for column in select.projection):
+        if variable and variable not in keys:
+            advice = f"add it to GROUP BY, or select (SAMPLE(?{variable}) AS ?some)"
+            place = place_of(mention(variable), text)
+            raise QueryError("syntax", f"?{variable} is not grouped", place, advice)
