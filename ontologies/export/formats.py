@@ -52,7 +52,7 @@ def write(
             ox.serialize(quads, output, ox.RdfFormat.TURTLE, prefixes=_PREFIXES)
         else:
             _write_json_ld(quads, output)
-    return [f"{count:,} {loss}" for loss, count in losses.items()]
+    return [f"{loss}: {count:,}" for loss, count in losses.items()]
 
 
 def _write_json_ld(quads: Iterable[ox.Quad], output: IO[bytes]) -> None:

@@ -56,7 +56,7 @@ def nquads(claims: Iterable[PageClaim], losses: Counter[str], *, graphs: bool) -
         name = predicate(term, claim.written_as)
         end = f" {node(page)[0]} .\n" if graphs and page else " .\n"
         if not page and len(args) in (1, 2) and args[0].kind is not Kind.KEY:
-            losses["inferences about text or numbers were left out: RDF cannot state them"] += 1
+            losses["inferences about text or numbers were left out, as RDF cannot state them"] += 1
         elif len(args) not in (1, 2) or args[0].kind is not Kind.KEY:
             losses["claims that no triple can hold were written as nodes"] += 1
             yield f"_:claim.{number} <{RDF}predicate> {name}{end}"

@@ -53,6 +53,6 @@ def export(
         with closing(claims):
             losses = write(claims, Format(format), output(), catalog)
     if waiting:
-        losses.append(f"{waiting:,} SHOE claims were left out, as they wait for their ontologies")
+        losses.append(f"SHOE claims that wait for their ontologies were left out: {waiting:,}")
     for loss in losses:
         terminal.say(f"warning: {loss}")

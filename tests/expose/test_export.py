@@ -121,9 +121,9 @@ def test_what_a_format_cannot_hold_is_reported(cli, store):
         "true",
         'a "pail"',
     ]
-    assert "1 claims that no triple can hold" in err
-    assert "1 keys that are not valid IRIs" in err
-    assert "2 SHOE claims were left out" in err
+    assert "claims that no triple can hold were written as nodes: 1" in err
+    assert "keys that are not valid IRIs were escaped: 1" in err
+    assert "SHOE claims that wait for their ontologies were left out: 2" in err
 
 
 def types(text):
