@@ -150,9 +150,7 @@ def test_add_says_what_is_wrong(cli, write, args, cause):
     assert (run.code, cause in run.err) == (1, True)
 
 
-def test_one_load_gives_different_right_answers_under_three_schema_org_releases(
-    cli, shared, tmp_path
-):
+def test_one_crawl_gives_different_right_answers_under_three_schema_org_releases(cli, shared):
     """Hackathon came after 7.0, OnlineMarketplace after 15.0; hasMenu has long superseded menu."""
     files = {
         "7.0": "all-layers",
@@ -166,8 +164,8 @@ def test_one_load_gives_different_right_answers_under_three_schema_org_releases(
         {"@id": KEY + "cafe", "@type": "Restaurant", "menu": KEY + "menu"},
     ]
     block = json.dumps({"@context": "http://schema.org", "@graph": items})
-    (tmp_path / "page.html").write_text(f'<script type="application/ld+json">{block}</script>')
-    assert cli("load", "page.html").code == 0
+    with Server({"/": f'<script type="application/ld+json">{block}</script>'}) as site:
+        assert cli("crawl", site.url("/"), "--delay", "0").code == 0
     for version, name in files.items():
         path = shared / f"data/schemaorg/{version}/{name}.ttl"
         assert cli("ontology", "add", path, "--id", "schema.org", "--version", version).code == 0
