@@ -151,4 +151,4 @@ def _query_text(text: str | None, file: Path | None) -> str:
     text, problems = decode(content, str(file))
     for problem in problems:
         terminal.report(problem)
-    return text
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -5,7 +5,8 @@ import pytest
 TERMS = "PREFIX : <http://pets.example/terms#> "
 PETS = """
 @prefix : <http://pets.example/terms#> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
-:Cat rdfs:subClassOf :Animal . <urn:tom> a :Cat ; :name "Tom" . <urn:kit> a :Cat . <urn:rex> a :Dog .
+:Cat rdfs:subClassOf :Animal . <urn:tom> a :Cat ; :name "Tom" .
+<urn:kit> a :Cat . <urn:rex> a :Dog .
 """
 NAMES = TERMS + "SELECT * { ?x a :Animal OPTIONAL { ?x :name ?n } } ORDER BY ?x"
 
@@ -17,7 +18,7 @@ def pets(cli, tmp_path):
 
 
 def test_sparql_comes_from_a_flag_or_from_a_file_named_so(cli, tmp_path):
-    (tmp_path / "names.RQ").write_text(NAMES, encoding="utf-8-sig")
+    (tmp_path / "names.RQ").write_text(f"# Pets\r{NAMES}", encoding="utf-8-sig")
     expected = {"columns": ["x", "n"], "rows": [["urn:kit", None], ["urn:tom", "Tom"]]}
     for source in (("--sparql", NAMES), ("--file", "names.RQ")):
         assert json.loads(cli("query", *source, "--format", "json").out) == expected
