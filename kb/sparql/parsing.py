@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from pyparsing import ParseBaseException
-from rdflib import XSD, Literal, URIRef, Variable
+from rdflib import Literal, URIRef, Variable
 from rdflib.plugins.sparql import algebra, operators, parser
 from rdflib.plugins.sparql.parserutils import CompValue, Expr
 from rdflib.plugins.sparql.sparql import Prologue
@@ -16,6 +16,7 @@ from rdflib.plugins.sparql.sparql import Prologue
 from kb.sparql import refusals
 from kb.sparql.filters import take_tests
 from kb.sparql.trees import in_scope, nodes_of, parts_of
+from ontologies.literals import XSD
 from ontologies.model import canonical_iri
 from ontologies.problems import InputError, ShoehornError
 
@@ -119,7 +120,7 @@ class _Translation:
 def _mended(node: CompValue) -> Any:
     """For what rdflib gets wrong, or PostgreSQL cannot take. None keeps the node."""
     match node.name:
-        case "Function" if node.iri == XSD.string and len(node.expr or ()) == 1:
+        case "Function" if str(node.iri) == f"{XSD}string" and len(node.expr or ()) == 1:
             return Expr("Builtin_STR", operators.Builtin_STR, arg=node.expr[0])  # no language
         case "Builtin_CONCAT" if not isinstance(node.arg, list):
             return Literal("")

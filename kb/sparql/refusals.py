@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from rdflib import XSD, Variable
+from rdflib import Variable
 from rdflib.plugins.sparql.parserutils import CompValue
 
 from kb.query.errors import Place, QueryError
 from kb.sparql.trees import in_scope, is_aggregate, nodes_of, parts_of
+from ontologies.literals import XSD
 from ontologies.problems import did_you_mean
 
 _BY_SITE = "queries read the crawled claims as one graph; to choose among them, limit the sites"
@@ -17,7 +18,10 @@ _UNSUPPORTED = {
     "GraphGraphPattern": ("GRAPH", _BY_SITE),
     "DescribeQuery": ("DESCRIBE", "use CONSTRUCT WHERE { <key> ?p ?o }"),
 }
-_CASTS = {XSD.string, XSD.dateTime, XSD.float, XSD.double, XSD.decimal, XSD.integer, XSD.boolean}
+_CASTS = {
+    XSD + name
+    for name in ("string", "dateTime", "float", "double", "decimal", "integer", "boolean")
+}
 _UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "WITH", "COPY", "MOVE", "ADD")
 _KEYWORDS = (
     *("PREFIX", "SELECT", "CONSTRUCT", "DISTINCT", "WHERE", "OPTIONAL", "UNION", "MINUS", "FILTER"),
@@ -60,7 +64,7 @@ def check_syntax(node: CompValue, text: str) -> None:
             keyword, advice = _UNSUPPORTED[name]
             place = place_of(rf"(?i:{keyword})\b", text)
             raise QueryError("unsupported", f"{keyword} is not supported", place, advice)
-        case "Function" if node.iri not in _CASTS:
+        case "Function" if str(node.iri) not in _CASTS:
             place = place_of(r"(?:<[^<>\s]*>|[\w-]*:[\w-]+)\s*\(", text)
             raise QueryError("unsupported", f"there is no function <{node.iri}>", place)
         case "InlineData" | "ValuesClause":
