@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+import expose.loading  # noqa: F401  (or the first load would be timed with this import)
 import shoehorn
 from benchmarks.engine.datalog import TYPE, Report, Workload, as_sparql, goal, timed
 from benchmarks.engine.lubm_queries import DEPARTMENT
