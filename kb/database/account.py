@@ -1,10 +1,12 @@
 """Which account runs the embedded server. PostgreSQL refuses to run as root."""
 
+import fcntl
 import logging
 import os
 import pwd
 import shutil
 import subprocess
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from typing import Any
 from ontologies.problems import ShoehornError
 
 SERVICE_USER = "shoehorn"
+_ADDING_LOCK = "/run/shoehorn.lock"
 
 log = logging.getLogger("shoehorn")
 
@@ -76,16 +79,24 @@ def account_for(*folders: Path) -> Account:
 
 
 def _service_user() -> pwd.struct_passwd:
-    try:
+    with suppress(KeyError):
         return pwd.getpwnam(SERVICE_USER)
-    except KeyError:
-        log.warning("adding the system user %s, as PostgreSQL does not run as root", SERVICE_USER)
-    useradd = shutil.which("useradd") or "/usr/sbin/useradd"
     try:
-        options = ["--system", "--no-create-home", "--shell=/usr/sbin/nologin"]
-        subprocess.run([useradd, *options, SERVICE_USER], capture_output=True, check=False)
-        return pwd.getpwnam(SERVICE_USER)
+        # Of two useradd at once, the later replaces the user that the earlier made, under a new id.
+        with os.fdopen(os.open(_ADDING_LOCK, os.O_CREAT, 0o600)) as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            with suppress(KeyError):
+                return pwd.getpwnam(SERVICE_USER)
+            _add_service_user()
+            return pwd.getpwnam(SERVICE_USER)
     except (OSError, KeyError):
         raise ShoehornError(
             f"cannot add the system user {SERVICE_USER}. Add it, or run as an ordinary user."
         ) from None
+
+
+def _add_service_user() -> None:
+    log.warning("adding the system user %s, as PostgreSQL does not run as root", SERVICE_USER)
+    useradd = shutil.which("useradd") or "/usr/sbin/useradd"
+    options = ["--system", "--no-create-home", "--shell=/usr/sbin/nologin"]
+    subprocess.run([useradd, *options, SERVICE_USER], capture_output=True, check=False)
