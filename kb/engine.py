@@ -15,6 +15,7 @@ from typing import TypeVar
 from uuid import UUID
 
 from kb.compiler import PASSES, Pass, rewrite
+from kb.compiler.checkpoints import watched
 from kb.compiler.translate import translate
 from kb.database import Connection, Database
 from kb.perspective import Holdings, Perspective, Scope, UnknownName
@@ -85,6 +86,7 @@ class Snapshot:
         self._streams = streams
 
     def read(self, text: str, scope: Scope) -> Question:
+        self.budget.admit(text)
         return self._generation.read(text, scope)
 
     def rows(self, query: Query, perspective: Perspective) -> Iterator[tuple[Value, ...]]:
@@ -156,7 +158,7 @@ class Snapshot:
     @contextmanager
     def _compiling(self) -> Iterator[None]:
         try:
-            with self.budget.enforced():
+            with self.budget.enforced(), watched(self.budget.check_time):
                 yield
         except RecursionError:
             raise OverBudget("the query's rules call one another too deeply to compile") from None

@@ -22,5 +22,6 @@ class Limits:
     url_length: int = 2048
     request_bytes: int = 16 * MIB
     """A request to our own server."""
+    query_length: int = 200_000
     query_seconds: float = 60
     query_memory_bytes: int = 1024 * MIB

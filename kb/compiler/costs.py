@@ -12,6 +12,7 @@ from collections.abc import Collection, Mapping, Sequence, Set
 from itertools import compress
 from typing import NamedTuple
 
+from kb.compiler.checkpoints import checkpoint
 from kb.compiler.estimates import Estimate, read_feeds, total
 from kb.compiler.program import (
     Adornment,
@@ -37,6 +38,7 @@ _NO_INDEX = 1e6
 RECURSION = 10.0  # a guess at how much more a recursive predicate holds than its first round
 _LEAST_PASSING = 0.02  # claims are far more correlated than chance would have them
 _BEAM = 8
+_LONGEST_SEARCHED = 16  # a longer body is ordered greedily
 
 
 class Step(NamedTuple):
@@ -89,16 +91,18 @@ class Costs:
         uses = [bindable.intersection(subgoal.args) for subgoal in body]
         in_head = bindable.intersection(clause.args)
         beam = {frozenset[int](): Order(0, 1, dict.fromkeys(bound, 1))}
+        width = _BEAM if len(body) <= _LONGEST_SEARCHED else 1
         for _ in body:
             best: dict[frozenset[int], Order] = {}
             for done, so_far in beam.items():
+                checkpoint()
                 for n in _next_steps(body, uses, done, so_far.distinct.keys(), first):
                     taken = done | {n}
                     needed = in_head.union(*(u for m, u in enumerate(uses) if m not in taken))
                     longer = self._extend(clause, so_far, body[n], needed)
                     if taken not in best or longer.promise < best[taken].promise:
                         best[taken] = longer
-            beam = dict(sorted(best.items(), key=lambda entry: entry[1].promise)[:_BEAM])
+            beam = dict(sorted(best.items(), key=lambda entry: entry[1].promise)[:width])
         return next(iter(beam.values()))
 
     def call(self, predicate: Predicate | Stored, adornment: Adornment) -> Estimate:

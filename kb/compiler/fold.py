@@ -24,6 +24,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
+from kb.compiler.checkpoints import checkpoint
 from kb.compiler.program import (
     Clause,
     Columns,
@@ -95,6 +96,7 @@ class _Folding:
 
     def _parts_of(self, whole: Predicate | Stored) -> dict[Predicate | Stored, list[Columns]]:
         """All that `whole` includes through any chain of one-atom rules, itself among them."""
+        checkpoint()
         if whole not in self._parts:
             arity = (whole.name if isinstance(whole, Stored) else whole).arity
             found = [Part(whole, tuple(range(arity)))]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from kb.compiler.checkpoints import checkpoint
 from kb.compiler.program import Clause, Literal, Predicate, Stored
 from kb.compiler.strata import Strata
 from ontologies.model import Kind, Operand, Value
@@ -30,6 +31,7 @@ def answer_kinds(strata: Strata) -> list[frozenset[Kind]]:
     for stratum in strata.in_order:
         growing = True
         while growing:
+            checkpoint()
             growing = False
             for clause in stratum.clauses:
                 for position, arg in enumerate(clause.args):

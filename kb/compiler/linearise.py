@@ -17,6 +17,7 @@ to another node never comes back to ?x, so nothing is lost on the way.
 from collections.abc import Iterator
 from dataclasses import replace
 
+from kb.compiler.checkpoints import checkpoint
 from kb.compiler.program import (
     Clause,
     Literal,
@@ -70,6 +71,7 @@ def _tells_ends_apart(subgoal: Subgoal, clause: Clause) -> bool:
 
 
 def _mirrored(clause: Clause) -> Clause:
+    checkpoint()
     return replace(clause, args=clause.args[::-1])
 
 

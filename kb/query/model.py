@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from ontologies.model import Premise, Rule, Variable, variables_of
 
+MOST_CONDITIONS = 500
+"""In one body. Checking one takes the square of its length, and PostgreSQL could not plan more."""
+
 
 class Sorting(NamedTuple):
     column: Variable

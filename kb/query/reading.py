@@ -13,7 +13,7 @@ from kb.compiler.strata import Strata
 from kb.compiler.translate import translate
 from kb.perspective import Perspective, UnknownName
 from kb.query.errors import Place, QueryError
-from kb.query.model import Query, Sorting
+from kb.query.model import MOST_CONDITIONS, Query, Sorting
 from kb.query.safety import limited_variables, unsafe_variable
 from kb.query.syntax import literal_value, parse
 from ontologies.model import (
@@ -122,6 +122,10 @@ class _Reader:
         return Rule(head, body, Origin(RuleKind.QUERY, line=head_node.children[0].line))
 
     def _body(self, head: Sequence[Operand], nodes: Sequence[Any]) -> tuple[Premise, ...]:
+        if len(nodes) > MOST_CONDITIONS:
+            token = next(nodes[MOST_CONDITIONS].scan_values(bool))
+            message = f"there are more than {MOST_CONDITIONS} conditions in a row"
+            raise self._error("too-large", message, token, "move some into rules")
         body = [self._premise(node) for node in nodes]
         if unsafe := unsafe_variable(head, body):
             token = self._places[unsafe]

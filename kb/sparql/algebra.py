@@ -54,6 +54,8 @@ class Evaluator:
         self._pushdown = pushdown
         self._budget = budget
         self._compiler = Compiler(query.prologue, budget)
+        self._characters = 0
+        """In all the long texts that expressions have made."""
         self._functions: dict[int, tuple[Function, list[rdflib.Variable]]] = {}
         self._operators: Mapping[str, Callable[[CompValue, Demand], Chunks]] = {
             "BGP": self._pattern,
@@ -240,12 +242,13 @@ class Evaluator:
         for test in tests if solutions else ():
             found = self._having(self._query.exists[test], solutions)
             solutions = [s | {str(test): values.truth(n in found)} for n, s in enumerate(solutions)]
-        cells, characters = [], 0
+        cells, is_computed = [], not isinstance(expression, rdflib.Variable)
         for solution in solutions:
             cells.append(cell := function(solution))
             self._budget.check_time()
-            if cell and len(cell.text) > _LONG_TEXT:
-                self._budget.hold_text(characters := characters + len(cell.text))
+            if is_computed and cell and len(cell.text) > _LONG_TEXT:
+                self._characters += len(cell.text)
+                self._budget.hold_text(self._characters)
         return cells
 
     def _having(self, pattern: CompValue, solutions: list[Solution]) -> set[int]:

@@ -7,6 +7,7 @@ from rdflib import Variable
 from rdflib.plugins.sparql.parserutils import CompValue
 
 from kb.query.errors import Place, QueryError
+from kb.query.model import MOST_CONDITIONS
 from kb.sparql.trees import in_scope, is_aggregate, nodes_of, parts_of
 from ontologies.literals import XSD
 from ontologies.problems import did_you_mean
@@ -76,6 +77,11 @@ def check_syntax(node: CompValue, text: str) -> None:
                 raise QueryError(
                     "syntax", message, place_of(r"(?i:VALUES)\b", text), "UNDEF is none"
                 )
+        case "GroupGraphPatternSub" | "FakeGroupGraphPatten" | "ConstructQuery":
+            blocks = [node.template, *(part.triples for part in node.part or ())]
+            if sum(len(run) for block in blocks for run in block or ()) > 3 * MOST_CONDITIONS:
+                message = f"a group has more than {MOST_CONDITIONS} triple patterns"
+                raise QueryError("too-large", message, place_of("{", text))
         case "SelectQuery" | "SubSelect":
             _check_grouping(node, text)
 

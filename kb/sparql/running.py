@@ -41,7 +41,7 @@ class Result:
 
 def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -> Result:
     """`limit` lets a SELECT stop after that many rows."""
-    query = parse(text)
+    query = _read(snapshot, text)
     perspective, pushdown, notes = _prepare(snapshot, query, scope)
     with seldom_collecting:
         try:
@@ -62,12 +62,17 @@ def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -
 
 def plan(snapshot: Snapshot, text: str, scope: Scope) -> tuple[str, tuple[str, ...]]:
     """What each basic graph pattern becomes by itself, and the notes."""
-    perspective, pushdown, notes = _prepare(snapshot, parse(text), scope)
+    perspective, pushdown, notes = _prepare(snapshot, _read(snapshot, text), scope)
     plans = (
         f"% Pattern {number}\n{snapshot.plan(query, perspective)}"
         for number, query in enumerate(pushdown.queries, 1)
     )
     return "\n\n".join(plans) or "% The query reads no claims.", notes
+
+
+def _read(snapshot: Snapshot, text: str) -> Parsed:
+    snapshot.budget.admit(text)
+    return parse(text)
 
 
 def _prepare(

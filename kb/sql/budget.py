@@ -83,6 +83,14 @@ class Budget:
         except (psycopg.errors.StatementTooComplex, psycopg.errors.TooManyColumns):
             raise OverBudget("the query is too large for PostgreSQL: split it up") from None
 
+    def admit(self, query: str) -> None:
+        """Parsing cannot be interrupted."""
+        if len(query) > (most := self._limits.query_length):
+            raise OverBudget(
+                f"the query is longer than {most:,} characters: split it up, or raise "
+                "limits.query_length"
+            )
+
     def check_time(self) -> None:
         if time.monotonic() > self._deadline:
             raise self.out_of_time()

@@ -10,6 +10,7 @@ from kb.perspective import Scope
 from kb.sql.budget import OverBudget
 from ontologies.limits import MIB, Limits
 from ontologies.model import Claim, Page, Term, values
+from ontologies.problems import ShoehornError
 
 ENDLESS = "next(?a, _), next(?b, _), next(?c, _), next(?d, _)"
 LINEAR = "r(?x, ?y) :- next(?x, ?y). r(?x, ?z) :- r(?x, ?y), next(?y, ?z). ?- r(?_x, ?_x)"
@@ -63,6 +64,22 @@ def test_past_its_memory_a_query_is_cancelled(chain, query):
     with pytest.raises(OverBudget, match="memory budget of 2 MiB"):
         fetch(chain, query, Limits(query_memory_bytes=2 * MIB))
     assert busy_backends(chain) == 0
+
+
+def test_compiling_is_within_the_budget(chain):
+    """Ordering this body would take minutes."""
+    star = ", ".join(f"next(?x, ?y{n})" for n in range(500))
+    with pytest.raises(OverBudget, match="time budget"):
+        fetch(chain, star, Limits(query_seconds=0.3))
+
+
+@pytest.mark.parametrize(
+    ("conditions", "complaint"),
+    [(501, "query:1:6001: there are more than 500"), (20_000, "raise limits.query_length")],
+)
+def test_a_query_too_long_to_read_in_time_is_refused(chain, conditions, complaint):
+    with pytest.raises(ShoehornError, match=complaint):
+        fetch(chain, ", ".join(["next(1, 2)"] * conditions))
 
 
 def test_a_limit_ends_the_search(chain):

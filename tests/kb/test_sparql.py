@@ -246,6 +246,7 @@ def test_an_unknown_term_gets_a_note(zoo):
         ("SELECT ?s { ?s ?p ?o FILTER (COUNT(?o) > 1) }", "7:30: an aggregate may stand only"),
         ("SELECT (SUM(COUNT(?o)) AS ?n) { ?s ?p ?o }", "an aggregate may stand only"),
         ("SELECT * { ?s ?p ?o BIND (1 AS ?o) }", r"7:29: \?o is bound already"),
+        pytest.param(f"ASK {{ ?x :age {'1, ' * 500}2 }}", "more than 500 triple", id="long"),
         ("SELECT * { VALUES (?a ?b) { (1) } }", "one value for each variable"),
     ],
 )
@@ -255,6 +256,7 @@ def test_refusals(zoo, query, complaint):
 
 
 DIGITS = " ".join(f"VALUES ?v{n} {{ 0 1 2 3 4 5 6 7 8 9 }}" for n in range(12))
+COPIES = " ".join(f"BIND (UCASE(?t) AS ?t{n})" for n in range(150))
 DOUBLINGS = " ".join(f"BIND (CONCAT(?t{n}, ?t{n}) AS ?t{n + 1})" for n in range(40))
 
 
@@ -263,8 +265,11 @@ DOUBLINGS = " ".join(f"BIND (CONCAT(?t{n}, ?t{n}) AS ?t{n + 1})" for n in range(
     [
         f"SELECT (COUNT(*) AS ?n) {{ {DIGITS} }}",
         f"SELECT ?t40 {{ BIND ('ha' AS ?t0) {DOUBLINGS} }}",
+        f"ASK {{ BIND ('{'a' * 9000}' AS ?t) {COPIES} }}",
+        f"ASK {{ ?x :name '{'a' * 200_000}' }}",
         f"ASK {{ FILTER REGEX('{'a' * 200}!', '^(a|aa)+$') }}",
     ],
+    ids=["joins", "doubling", "copying", "length", "regex"],
 )
 def test_what_is_evaluated_above_the_patterns_is_within_the_budget_too(zoo, query):
     with pytest.raises(OverBudget):
