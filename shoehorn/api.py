@@ -143,7 +143,7 @@ class KnowledgeBase:
         with self._engine.snapshot() as snapshot:
             result = sparql.run(snapshot, text, scope_of(**scope))
         with seldom_collecting:
-            rows = [tuple([value and value.to_python() for value in row]) for row in result.rows]
+            rows = result.python_rows()
         return Answer(
             result.columns,
             rows,

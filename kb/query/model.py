@@ -12,6 +12,8 @@ MOST_CONDITIONS = 500
 class Sorting(NamedTuple):
     column: Variable
     descending: bool = False
+    as_in_sparql: bool = False
+    """Blank nodes, other keys, then the other kinds; and all that in reverse if descending."""
 
 
 @dataclass(frozen=True, slots=True)

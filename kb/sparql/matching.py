@@ -1,6 +1,6 @@
 """Solving one basic graph pattern in the engine."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -65,17 +65,11 @@ class Matcher:
 
     def solutions(self, hints: Hints, hasty: bool) -> Iterator[list[Solution]]:
         """In one chunk, or for a hasty asker in growing ones."""
+        places = [(name, self.query.columns.index(column)) for name, column in self.columns.items()]
         for rows in self._pages(hints, hasty):
-            solutions = self.named(rows, self.query, self.columns)
+            self._snapshot.budget.hold(len(rows) * SOLUTION_ROWS)
+            solutions: list[Solution] = [{name: row[at] for name, at in places} for row in rows]
             yield self._with_languages(rows, solutions) if self.labelled else solutions
-
-    def named(
-        self, rows: list[Row], query: Query, columns: Mapping[str, Variable]
-    ) -> list[Solution]:
-        """The rows of `query` as solutions that bind these columns."""
-        self._snapshot.budget.hold(len(rows) * SOLUTION_ROWS)
-        places = [(name, query.columns.index(column)) for name, column in columns.items()]
-        return [{name: row[place] for name, place in places} for row in rows]
 
     def restricted(self, hints: Hints) -> Query:
         """The pattern's query, for the hinted values. Of long lists, it heeds the shortest."""

@@ -2,22 +2,33 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import rdflib
 from rdflib.plugins.sparql.parserutils import CompValue
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.query import Query
+from kb.query import Query, Sorting
 from kb.sparql.aggregates import count_groups
-from kb.sparql.matching import Matcher
+from kb.sparql.matching import SOLUTION_ROWS, Matcher, Row
 from kb.sparql.parsing import Parsed
 from kb.sparql.solutions import Hints, Solution
 from ontologies.model import Variable
 
 
+class Selection(NamedTuple):
+    names: list[str]
+    """Of the query's first columns. Any further ones only tell equal solutions apart."""
+    query: Query
+
+    def limited(self, most: int | None) -> "Selection":
+        limits = [limit for limit in (most, self.query.limit) if limit is not None]
+        return Selection(self.names, replace(self.query, limit=min(limits, default=None)))
+
+
 class Pushdown:
-    """Every basic graph pattern; and DISTINCT, LIMIT and COUNT straight above one."""
+    """Every basic graph pattern; and DISTINCT, ORDER BY, LIMIT and COUNT straight above one."""
 
     def __init__(self, snapshot: Snapshot, perspective: Perspective, query: Parsed) -> None:
         self._snapshot = snapshot
@@ -46,22 +57,40 @@ class Pushdown:
             return iter([[{}]])
         return self._matchers[id(pattern)].solutions(hints, hasty)
 
-    def selected(self, part: CompValue, hints: Hints) -> list[Solution] | None:
-        """The solutions of a SELECT over one pattern, if this is one."""
-        limit, offset, distinct = None, 0, False
+    def selection(self, part: CompValue, hints: Hints) -> Selection | None:
+        """A SELECT over one pattern, if this is one."""
+        limit, offset, distinct, conditions = None, 0, False, []
         if part.name == "Slice":
             part, limit, offset = part.p, part.length, part.start
         if part.name in ("Distinct", "Reduced"):
             part, distinct = part.p, True
-        if not (matcher := self._plain(part.p)):
+        part, projected = part.p, list(map(str, part.PV))
+        if part.name == "OrderBy":
+            part, conditions = part.p, part.expr
+        if not (matcher := self._plain(part)):
             return None
-        columns = {
-            name: matcher.columns[name] for name in map(str, part.PV) if name in matcher.columns
-        }
-        query = matcher.restricted({name: hints[name] for name in columns if name in hints})
-        query = replace(query, limit=limit, offset=offset)
-        query = replace(query, select=tuple(columns.values())) if distinct else query
-        return matcher.named(self._snapshot.fetch(query, self._perspective), query, columns)
+        shown = {name: matcher.columns[name] for name in projected if name in matcher.columns}
+        query = matcher.restricted({name: hints[name] for name in shown if name in hints})
+        select = tuple(dict.fromkeys([*shown.values(), *(() if distinct else query.columns)]))
+        order = []
+        for condition in conditions:
+            if not (column := _column(matcher, condition.expr)) or column not in select:
+                return None
+            order.append(Sorting(column, condition.order == "DESC", as_in_sparql=True))
+        query = replace(query, select=select, order=tuple(order), limit=limit, offset=offset)
+        return Selection(list(shown), query)
+
+    def rows(self, selection: Selection) -> list[Row]:
+        names, query = selection
+        rows = self._snapshot.fetch(query, self._perspective)
+        self._snapshot.budget.hold(len(rows) * SOLUTION_ROWS)
+        return rows if len(names) == len(query.columns) else [row[: len(names)] for row in rows]
+
+    def selected(self, part: CompValue, hints: Hints) -> list[Solution] | None:
+        """The solutions of `selection`."""
+        if not (selection := self.selection(part, hints)):
+            return None
+        return [dict(zip(selection.names, row, strict=True)) for row in self.rows(selection)]
 
     def counted(self, grouping: CompValue, hints: Hints) -> list[Solution] | None:
         """The solutions of an aggregation, if it only counts groups of one pattern's solutions."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
+from operator import itemgetter
 from typing import Literal
 
 import rdflib
@@ -15,11 +16,12 @@ from kb.sparql.algebra import Demand, Evaluator
 from kb.sparql.nodes import cell_of
 from kb.sparql.parsing import Parsed, parse
 from kb.sparql.patterns import iris_in
-from kb.sparql.pushdown import Pushdown
+from kb.sparql.pushdown import Pushdown, Selection
 from kb.sparql.solutions import Cell, Solution, Tagged, untagged
 from kb.sql.budget import OverBudget
 from ontologies.collector import seldom_collecting
 from ontologies.model import Kind, Value, values
+from ontologies.model.values import PythonValue
 
 Form = Literal["select", "ask", "construct"]
 Row = tuple[Value | None, ...]
@@ -38,12 +40,22 @@ class Result:
     languages: dict[tuple[int, int], str]
     """The language tags that were asked for or made, by row and column."""
 
+    def python_rows(self) -> list[tuple[PythonValue | None, ...]]:
+        if not self.columns:
+            return [()] * len(self.rows)
+        columns = (map(itemgetter(n), self.rows) for n in range(len(self.columns)))
+        converted = ([value and value.to_python() for value in column] for column in columns)
+        return list(zip(*converted, strict=True))
+
 
 def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -> Result:
     """`limit` lets a SELECT stop after that many rows."""
     query = _read(snapshot, text)
     perspective, pushdown, notes = _prepare(snapshot, query, scope)
     with seldom_collecting:
+        if selection := _direct(query, pushdown):
+            found = pushdown.rows(selection.limited(limit))
+            return Result("select", selection.names, found, perspective, notes, {})
         try:
             form, columns, cells = _answer(
                 Evaluator(query, pushdown, snapshot.budget), query, limit
@@ -107,6 +119,14 @@ def _unknown(names: Sequence[str], perspective: Perspective) -> Iterator[str]:
             perspective.vocabulary.look_up(name)
         except UnknownName as unknown:
             yield str(unknown)
+
+
+def _direct(query: Parsed, pushdown: Pushdown) -> Selection | None:
+    """Where the engine's rows are the answer as they come."""
+    if query.algebra.name != "SelectQuery":
+        return None
+    selection = pushdown.selection(query.algebra.p, {})
+    return selection if selection and selection.names == list(map(str, query.algebra.PV)) else None
 
 
 def _answer(

@@ -4,17 +4,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import repeat
 from typing import Any
 
-from kb.query import Query
+from kb.query import Query, Sorting
 from kb.sql.text import nested, select, union_all, within_budget
 from kb.sql.values import Constants
 from ontologies.model import Kind, Value
-from ontologies.model.values import PythonValue
+from ontologies.model.values import TEXTUAL, PythonValue
 
 Chunk = list[tuple[Any, ...]]
 
 _KINDS = {kind.value: kind for kind in Kind}
 _FIELDS = ("kind", "text", "magnitude")
-_TEXTUAL = {Kind.KEY, Kind.TEXT}
 
 
 class Decoding:
@@ -75,7 +74,7 @@ class Decoding:
         return self._convert(chunk, _values)
 
     def to_python(self, chunk: Chunk) -> list[tuple[PythonValue, ...]]:
-        if self._kinds and all(len(kinds) == 1 and kinds <= _TEXTUAL for kinds in self._kinds):
+        if self._kinds and all(len(kinds) == 1 and kinds <= TEXTUAL for kinds in self._kinds):
             return chunk  # as the driver made them
         return self._convert(
             chunk, lambda kinds, texts: map(Value.to_python, _values(kinds, texts))
@@ -114,9 +113,15 @@ def _order_by(query: Query) -> str:
     """By kind, then by value. The other columns settle ties, so that pages never overlap."""
     if not query.order:
         return ""
-    directions = {query.columns.index(column): descending for column, descending in query.order}
-    keys = []
-    for n in dict.fromkeys([*directions, *range(len(query.columns))]):
-        direction = " DESC" * directions.get(n, False)
-        keys += [f"v{n}.kind", f"v{n}.magnitude{direction}", f"v{n}.text{direction}"]
-    return f"\nORDER BY {', '.join(keys)}"
+    sortings = (*query.order, *map(Sorting, query.columns))
+    keys = (key for each in sortings for key in _keys(each, f"v{query.columns.index(each.column)}"))
+    return f"\nORDER BY {', '.join(dict.fromkeys(keys))}"
+
+
+def _keys(sorting: Sorting, value: str) -> list[str]:
+    kind, text, magnitude = (f"{value}.{name}" for name in _FIELDS)
+    direction = " DESC" * sorting.descending
+    if not sorting.as_in_sparql:
+        return [kind, magnitude + direction, text + direction]
+    tier = f"CASE WHEN {kind} <> '{Kind.KEY}' THEN 2 WHEN {text} ^@ '_:' THEN 0 ELSE 1 END"
+    return [key + direction for key in (tier, kind, magnitude, text)]

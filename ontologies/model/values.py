@@ -25,6 +25,10 @@ class Kind(StrEnum):
     DURATION = "duration"
 
 
+TEXTUAL = frozenset({Kind.KEY, Kind.TEXT})
+"""The kinds that are strings in Python."""
+
+
 class Value(NamedTuple):
     """Make one with `key`, `text`, `number`, `date`, `truth` or `duration`."""
 
@@ -51,6 +55,8 @@ class Value(NamedTuple):
         return self.magnitude or 0, self.text
 
     def to_python(self) -> PythonValue:
+        if self.kind in TEXTUAL:  # nearly all are, and a match tries its cases one by one
+            return self.text
         match self.kind:
             case Kind.NUMBER:
                 return float(self.text) if "." in self.text else int(self.text)
@@ -58,9 +64,7 @@ class Value(NamedTuple):
                 return _instant(self.text) if "T" in self.text else _instant(self.text).date()
             case Kind.DURATION:
                 return dt.timedelta(seconds=float(_duration_seconds(self.text)))
-            case Kind.TRUTH:
-                return self.text == "true"
-        return self.text
+        return self.text == "true"
 
     def to_json(self) -> str | int | float | bool:
         """Numbers and truth values as themselves; dates and durations in ISO 8601."""

@@ -140,6 +140,12 @@ def as_rows(solutions):
         "SELECT (GROUP_CONCAT(DISTINCT ?n; SEPARATOR='|') AS ?all) { ?k :feeds i:emu ; :name ?n }",
         "SELECT (COUNT(*) AS ?n) { ?x :age ?a } GROUP BY (?a > 2) (?a > 30)",
         "SELECT ?x { ?x a :Animal OPTIONAL { ?x :age ?a } } ORDER BY DESC(?a + 1) ?x",
+        "SELECT ?x { ?x :age ?a } ORDER BY ?a DESC(?a)",
+        "SELECT ?a ?none { ?x :age ?a } ORDER BY ?none ?a",
+        "SELECT DISTINCT ?x { ?k :feeds ?x } ORDER BY DESC(?x)",
+        "SELECT DISTINCT ?n { ?x :name ?n ; :age ?a } ORDER BY ?a LIMIT 2",
+        "SELECT ?n { ?x :name ?n } ORDER BY ?n LIMIT 4",
+        "SELECT * { ?x :name ?n { SELECT ?x { ?x :age ?a } ORDER BY ?a LIMIT 3 } } ORDER BY ?x",
     ],
 )
 def test_select_agrees_with_pyoxigraph(zoo, oracle, query):
@@ -201,11 +207,27 @@ EVERY_TRIO = "?a ?p ?b . ?c ?q ?d . ?e ?r ?f"
         (f"SELECT * {{ {EVERY_TRIO} }} LIMIT 5", 5),
         (f"SELECT * {{ {EVERY_TRIO} OPTIONAL {{ ?a :name ?n }} FILTER (isIRI(?e)) }} LIMIT 5", 5),
         (f"ASK {{ {EVERY_TRIO} }}", 1),
+        ("SELECT ?a { ?a ?p ?b . ?c ?q ?d } ORDER BY DESC(?b) ?d LIMIT 5", 5),
         ("SELECT ?p (COUNT(*) AS ?n) { ?a ?p ?b . ?c ?q ?d } GROUP BY ?p", 7),
     ],
 )
 def test_limits_and_counts_need_no_memory_for_the_rows_they_pass_over(zoo, query, rows):
     assert len(run(zoo, query, Limits(query_seconds=5, query_memory_bytes=MIB)).rows) == rows
+
+
+@pytest.mark.parametrize("key", ["?o", "COALESCE(?o)"], ids=["in SQL", "in Python"])
+def test_blank_nodes_sort_before_iris_and_iris_before_literals(new_db_url, tmp_path, key):
+    (tmp_path / "terms.ttl").write_text(PREFIXES + ONTOLOGY + ":has rdfs:subPropertyOf :any .")
+    (tmp_path / "data.ttl").write_text(PREFIXES + "i:leo :has 10, <A:b>, [], 9, <z:a>, -1.5 .")
+    with shoehorn.open(new_db_url()) as kb:
+        kb.load(tmp_path)
+        rising, falling = (
+            [o for (o,) in kb.sparql(f"{PREFIXES} SELECT ?o {{ [] :has ?o }} ORDER BY {by}").rows]
+            for by in (f"ASC({key})", f"DESC({key})")
+        )
+    assert rising[0].startswith("_:")
+    assert rising[1:] == ["A:b", "z:a", -1.5, 9, 10]
+    assert falling == rising[::-1]
 
 
 def test_select_all_lists_the_variables_as_they_were_written(zoo):
