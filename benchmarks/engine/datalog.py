@@ -2,9 +2,7 @@
 
 import hashlib
 import re
-import statistics
-import time
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -12,8 +10,6 @@ from typing import NamedTuple
 TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 
 _ATOM = re.compile(r"(\w+)\(([^)]*)\)")
-_ENOUGH_SECONDS = 2.0
-_MOST_RUNS = 31
 
 
 class Atom(NamedTuple):
@@ -111,14 +107,3 @@ def timing(seconds: float | None, rows: Collection[Sequence[object]]) -> Timing:
     """The digest does not depend on the order of the rows."""
     hashed = (hashlib.md5("\t".join(map(str, row)).encode()).digest()[:8] for row in rows)
     return Timing(seconds, len(rows), sum(map(int.from_bytes, hashed)))
-
-
-def timed(ask: Callable[[], Collection[Sequence[object]]]) -> Timing:
-    """The median of warm runs: at least three, and more while they are quick."""
-    rows, times = ask(), list[float]()
-    while len(times) < 3 or (sum(times) < _ENOUGH_SECONDS and len(times) < _MOST_RUNS):
-        del rows
-        start = time.perf_counter()
-        rows = ask()
-        times.append(time.perf_counter() - start)
-    return timing(statistics.median(times), rows)

@@ -4,14 +4,16 @@ import math
 import re
 import statistics
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 import expose.loading  # noqa: F401  (or the first load would be timed with this import)
 import shoehorn
-from benchmarks.engine.datalog import TYPE, Report, Workload, as_sparql, goal, timed
+from benchmarks.engine.datalog import TYPE, Report, Workload, as_sparql, goal
 from benchmarks.engine.lubm_queries import DEPARTMENT
+from benchmarks.engine.turns import Ready
 from kb.compiler import PASSES, magic
 from kb.database import Database, scalar
 from kb.engine import Engine
@@ -19,22 +21,16 @@ from kb.perspective import Scope
 from ontologies.limits import MIB, Limits
 
 
-def run(workload: Workload, folder: Path) -> Report:
+def load(workload: Workload, folder: Path) -> Report:
+    """Leaves the database that the functions below ask."""
     with shoehorn.open(folder / "db") as kb:
         start = time.perf_counter()
         kb.load(workload.documents)
         report = Report(time.perf_counter() - start)
         report.extras["loader MiB"] = _peak_mib()
-
-        def ask(query: str) -> list[tuple[object, ...]]:
-            return list(kb.query(workload.preamble + query).rows)
-
         start = time.perf_counter()
-        ask(next(iter(workload.queries.values())))
+        kb.query(workload.preamble + next(iter(workload.queries.values())))
         report.extras["first query"] = time.perf_counter() - start
-        report.queries = {
-            name: timed(partial(ask, query)) for name, query in workload.queries.items()
-        }
         if "Q1" in workload.queries:
             with Database(folder / "db") as database, database.reading() as connection:
                 size = scalar(connection, "SELECT pg_database_size(current_database())")
@@ -43,29 +39,35 @@ def run(workload: Workload, folder: Path) -> Report:
     return report
 
 
-def run_in_sparql(workload: Workload, folder: Path) -> Report:
-    """On the database that `run` left."""
+@contextmanager
+def asked(workload: Workload, folder: Path) -> Iterator[Ready]:
     with shoehorn.open(folder / "db") as kb:
-
-        def ask(sparql: str) -> Sequence[tuple[object, ...]]:
-            return kb.sparql(sparql).rows
-
-        texts = {name: as_sparql(workload, goal(name, q)) for name, q in workload.queries.items()}
-        return Report(0, {name: timed(partial(ask, text)) for name, text in texts.items()})
+        yield _ready(workload, lambda query: kb.query(workload.preamble + query).rows)
 
 
-def run_without_magic(workload: Workload, folder: Path) -> Report:
-    """On the database that `run` left."""
+@contextmanager
+def asked_in_sparql(workload: Workload, folder: Path) -> Iterator[Ready]:
+    texts = {q: as_sparql(workload, goal(name, q)) for name, q in workload.queries.items()}
+    with shoehorn.open(folder / "db") as kb:
+        yield _ready(workload, lambda query: kb.sparql(texts[query]).rows)
+
+
+@contextmanager
+def asked_without_magic(workload: Workload, folder: Path) -> Iterator[Ready]:
     with Database(folder / "db") as database:
         limits = Limits(query_seconds=600, query_memory_bytes=8192 * MIB)
         engine = Engine(database, limits, tuple(each for each in PASSES if each is not magic))
 
-        def ask(query: str) -> list[tuple[object, ...]]:
+        def ask(query: str) -> Sequence[tuple[object, ...]]:
             with engine.snapshot() as snapshot:
                 question = snapshot.read(workload.preamble + query, Scope())
-                return list(snapshot.fetch_python(question.query, question.perspective))
+                return snapshot.fetch_python(question.query, question.perspective)
 
-        return Report(0, {name: timed(partial(ask, q)) for name, q in workload.queries.items()})
+        yield _ready(workload, ask)
+
+
+def _ready(workload: Workload, ask: Callable[[str], Sequence[tuple[object, ...]]]) -> Ready:
+    return Ready({name: [partial(ask, query)] for name, query in workload.queries.items()})
 
 
 def _peak_mib() -> float:

@@ -4,6 +4,7 @@ import json
 import subprocess
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,10 +22,10 @@ from benchmarks.engine.datalog import (
     bound_first,
     goal,
     predicates,
-    timed,
     timing,
     triple,
 )
+from benchmarks.engine.turns import Ask, Ready
 
 _PROLOG_DRIVER = """
 :- set_prolog_flag(stack_limit, 8_000_000_000), set_prolog_flag(table_space, 8_000_000_000).
@@ -42,23 +43,24 @@ ask(Goal) :- once_timed(Goal, Rows, Cold),
 """
 
 
-def pyoxigraph(workload: Workload, folder: Path) -> Report:
+@contextmanager
+def pyoxigraph(workload: Workload, folder: Path) -> Iterator[Ready]:
     """In memory, on the closure that `nemo` wrote. Its time to be ready is only the loading."""
     start, store = time.perf_counter(), ox.Store()
     for path in sorted((folder / "closure").iterdir()):
         store.bulk_load(path=path, format=ox.RdfFormat.N_TRIPLES)
-    report = Report(time.perf_counter() - start)
+    seconds = time.perf_counter() - start
 
     def ask(sparql: str) -> list[tuple[str, ...]]:
         solutions: Any = store.query(sparql)
         return [tuple([node.value for node in solution]) for solution in solutions]
 
-    for name, query in workload.queries.items():
-        head, body = goal(name, query)
-        orders = {body, bound_first(body)}  # it gets the better of the two
-        texts = (as_sparql(workload, Rule(head, order)) for order in orders)
-        report.queries[name] = min(timed(partial(ask, text)) for text in texts)
-    return report
+    def in_both_orders(head: Atom, body: tuple[Atom, ...]) -> list[Ask]:
+        orders = dict.fromkeys([bound_first(body), body])
+        return [partial(ask, as_sparql(workload, Rule(head, order))) for order in orders]
+
+    asks = {name: in_both_orders(*goal(name, query)) for name, query in workload.queries.items()}
+    yield Ready(asks, seconds)
 
 
 def nemo(workload: Workload, folder: Path) -> Report:

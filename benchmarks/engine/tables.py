@@ -1,7 +1,6 @@
 """The benchmark's results as Markdown."""
 
-import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 
 from benchmarks.engine.datalog import Report, Workload
 
@@ -13,8 +12,7 @@ OURS = "Shoehorn"
 def table(workload: Workload, reports: Reports) -> Iterator[str]:
     """A peer's time is followed by its ratio to ours: above 1, Shoehorn is faster."""
     own = reports[OURS]
-    if own is None:
-        sys.exit(f"Shoehorn did not finish {workload.name}")
+    assert own
 
     def row(label: str, rows: str, seconds_of: Callable[[Report], float | None]) -> str:
         cells = []
@@ -50,17 +48,12 @@ def table(workload: Workload, reports: Reports) -> Iterator[str]:
             yield f"Nemo's rerun takes {ratio} as long."
 
 
-def show_growth(small: Reports, large: Reports, names: Sequence[str] = ()) -> None:
-    before, after = small[OURS], large[OURS]
-    if before and after:
-        growth = []
-        for name in names or before.queries:
-            then, now = (report.queries[name].seconds or 1 for report in (before, after))
-            growth.append(f"{name} {_ratio(now / then)}")
-        load = _ratio(after.ready_seconds / before.ready_seconds)
-        print(
-            f"\nOn the larger store, Shoehorn takes: load {load}, {', '.join(growth)}.", flush=True
-        )
+def growth(small: Report, large: Report) -> str:
+    ratios = [f"load {_ratio(large.ready_seconds / small.ready_seconds)}"]
+    for name in small.queries:
+        then, now = (report.queries[name].seconds or 1 for report in (small, large))
+        ratios.append(f"{name} {_ratio(now / then)}")
+    return f"On the larger store, Shoehorn takes: {', '.join(ratios)}."
 
 
 def _time(seconds: float) -> str:

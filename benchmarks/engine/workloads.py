@@ -16,6 +16,7 @@ from ontologies.model import Ontology, Premise, Source, Term
 from ontologies.reading import read_ontologies
 
 SHARED = Path(__file__).parents[3] / "shared" / "data"
+SCHEMA_RELEASE = SHARED / "schemaorg/30.0/schemaorg-current-https.ttl"
 GRAPH = "http://benchmark.example/graph#"
 SCHEMA = "https://schema.org/"
 
@@ -85,12 +86,9 @@ def mutual(folder: Path, graphs: int) -> Workload:
     return _graph("mutual", folder, _tangles(graphs, 150), _MUTUAL, queries)
 
 
-def schema_org(folder: Path, pages: int) -> Workload | None:
+def schema_org(folder: Path, pages: int) -> Workload:
     """Pages in JSON-LD, each about one thing of a random type, as a web archive."""
-    vocabulary = SHARED / "schemaorg/30.0/schemaorg-current-https.ttl"
-    if not vocabulary.exists():
-        return None
-    read, rng = _ontology(vocabulary), random.Random(0)
+    read, rng = _ontology(SCHEMA_RELEASE), random.Random(0)
     types = sorted(term.name for term in read.categories if term.ontology == SCHEMA)
     with (folder / "pages.warc").open("wb") as archive, (folder / "pages.nt").open("w") as triples:
         for member in read.constants.values():  # of enumerations, which are things too
@@ -117,7 +115,7 @@ def schema_org(folder: Path, pages: int) -> Workload | None:
         "by one author": "Thing(?x), author(?x, <http://benchmark.example/author/0>)",
     }
     rules = [each for each in _rules(read, SCHEMA) if len(each.head.args) == 1]
-    documents = [vocabulary, folder / "pages.warc"]
+    documents = [SCHEMA_RELEASE, folder / "pages.warc"]
     return Workload(
         "schema.org", SCHEMA, [folder / "pages.nt"], pages * 3, documents, rules, queries
     )
