@@ -1,6 +1,6 @@
 """The query engine beside pyoxigraph, Nemo, clingo and SWI-Prolog, as Markdown tables.
 
-    python -m benchmarks.engine [lubm] [recursion] [schema.org] [--universities 10 100]
+    python -m benchmarks.engine [lubm] [loading] [recursion] [schema.org] [--universities 10 100]
 
 The run fails unless all give the same answers.
 """
@@ -16,7 +16,7 @@ from benchmarks.engine import ours, workloads
 from benchmarks.engine.contest import NEMO, PEERS, PYOXIGRAPH, SWI_PROLOG, Contest
 from benchmarks.engine.datalog import Workload
 
-SUITES = ("lubm", "recursion", "schema.org")
+SUITES = ("lubm", "loading", "recursion", "schema.org")
 GRAPHS = {
     workloads.deep: 10,
     workloads.wide: 100,
@@ -42,9 +42,16 @@ def main() -> None:
     wanted = {*options.peers, *([NEMO] if PYOXIGRAPH in options.peers else [])}  # for its closure
     wanted -= set() if shutil.which("swipl") else {SWI_PROLOG}
     contest = Contest([peer for peer in PEERS if peer in wanted], options.patience)
+    sizes = [
+        partial(workloads.lubm, universities=count, generated=options.generated)
+        for count in options.universities
+    ]
 
     if "lubm" in suites:
-        lubm(contest, options.universities, generated=options.generated)
+        lubm(contest, sizes)
+    if "loading" in suites and NEMO in wanted:
+        for make in sizes:
+            contest.compare_loads(make)
     if "recursion" in suites:
         for graph, size in GRAPHS.items():
             recursion(contest, graph, size)
@@ -52,11 +59,10 @@ def main() -> None:
         schema_org(contest, options.pages)
 
 
-def lubm(contest: Contest, sizes: Sequence[int], *, generated: bool) -> None:
+def lubm(contest: Contest, sizes: Sequence[Callable[[Path], Workload]]) -> None:
     with ExitStack() as stack:
         stores = []
-        for size in sizes:
-            make = partial(workloads.lubm, universities=size, generated=generated)
+        for make in sizes:
             stores.append(stack.enter_context(contest.loaded(make)))
             contest.compare(stores[-1], {"in SPARQL": ours.asked_in_sparql})
         if len(stores) > 1:

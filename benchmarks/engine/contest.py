@@ -12,7 +12,7 @@ from typing import NamedTuple, NoReturn, TypeVar
 from benchmarks.engine import ours, peers
 from benchmarks.engine.datalog import Report, Workload
 from benchmarks.engine.isolation import alone
-from benchmarks.engine.tables import OURS, growth, table
+from benchmarks.engine.tables import OURS, growth, loads, table
 from benchmarks.engine.turns import Ready, in_turns
 
 T = TypeVar("T")
@@ -20,6 +20,7 @@ Asker = Callable[[Workload, Path], AbstractContextManager[Ready]]
 
 NEMO, PYOXIGRAPH, SWI_PROLOG = "Nemo", "pyoxigraph", "SWI-Prolog"
 PEERS = (NEMO, PYOXIGRAPH, "clingo", SWI_PROLOG)
+_LOADS = 3
 _APART = {NEMO: peers.nemo, "clingo": peers.clingo_, SWI_PROLOG: peers.swi_prolog}
 
 
@@ -76,6 +77,15 @@ class Contest:
             Report(s.loading.ready_seconds, timed[n].queries) for n, s in stores.items()
         )
         print(f"\n{growth(before, after)}", flush=True)
+
+    def compare_loads(self, make: Callable[[Path], Workload]) -> None:
+        """Shoehorn's load and Nemo's, in turns."""
+        pairs: list[tuple[float, float]] = []
+        while len(pairs) < _LOADS:
+            with self.loaded(make) as (workload, _, loading):
+                theirs = self._run(workload, NEMO, partial(peers.nemo_load, workload))
+                pairs.append((loading.ready_seconds, theirs or _unfinished(workload)))
+        print(f"\n{loads(workload, pairs)}", flush=True)
 
     def _run(self, workload: Workload, step: str, work: Callable[[], T]) -> T | None:
         print(f"{workload.name}, {workload.count:,} triples: {step}", file=sys.stderr)

@@ -63,38 +63,29 @@ def pyoxigraph(workload: Workload, folder: Path) -> Iterator[Ready]:
     yield Ready(asks, seconds)
 
 
-def nemo(workload: Workload, folder: Path) -> Report:
-    """Timed for the load and closure alone. A second run gives the answers, and the closure."""
-    import nmo_python  # type: ignore[import-untyped]
-
-    def atom(each: Atom) -> str:
-        return f"p_{each.name}({', '.join(each.args)})"
-
-    def reasoned(lines: Iterable[str]) -> Any:
-        engine = nmo_python.NemoEngine(nmo_python.load_string("\n".join(lines)))
-        engine.reason()
-        return engine
-
-    used = [Atom(name, ("?s", "?o")[:arity]) for name, arity in sorted(predicates(workload))]
-    as_triple = {each: ", ".join(triple(workload, each)) for each in used}
-    program = [
-        f'@import triple :- ntriples {{ resource = "{path}" }} .' for path in workload.triples
-    ]
-    program += (f"{atom(each)} :- triple({terms}) ." for each, terms in as_triple.items())
-    program += (_clause(each, atom) for each in workload.rules)
+def nemo_load(workload: Workload) -> float:
+    """The seconds for its load and closure."""
+    program = _nemo_program(workload)
     start = time.perf_counter()
-    engine = reasoned(program)
-    report = Report(time.perf_counter() - start)
-    del engine
+    engine = _reasoned(program)
+    seconds = time.perf_counter() - start
+    del engine  # freed outside the time
+    return seconds
 
+
+def nemo(workload: Workload, folder: Path) -> Report:
+    """After the timed run, a second gives the answers and writes the closure."""
+    report = Report(nemo_load(workload))
     goals = {name: goal(name, query) for name, query in workload.queries.items()}
-    engine = reasoned([*program, *(_clause(each, atom) for each in goals.values())])
-    for name, each in goals.items():
-        rows = engine.result(f"p_{each.head.name}")
+    engine = _reasoned(
+        [*_nemo_program(workload), *(_clause(g, _nemo_atom) for g in goals.values())]
+    )
+    for name, (head, _) in goals.items():
+        rows = engine.result(f"p_{head.name}")
         report.queries[name] = timing(None, [[_plain(node) for node in row] for row in rows])
     (folder / "closure").mkdir()
     with (folder / "closure" / "all.nt").open("w") as closure:
-        for each in used:
+        for each in _used(workload):
             line = " ".join(triple(workload, Atom(each.name, ("{}",) * len(each.args)))) + " .\n"
             rows = engine.result(f"p_{each.name}")
             closure.writelines(line.format(*map(_node, row)) for row in rows)
@@ -152,6 +143,29 @@ def swi_prolog(workload: Workload, folder: Path) -> Report:
     for name, (seconds, *rows) in zip(workload.queries, answers, strict=True):
         report.queries[name] = timing(float(seconds), [row.split("\t") for row in rows])
     return report
+
+
+def _nemo_program(workload: Workload) -> list[str]:
+    lines = [f'@import triple :- ntriples {{ resource = "{path}" }} .' for path in workload.triples]
+    for each in _used(workload):
+        lines.append(f"{_nemo_atom(each)} :- triple({', '.join(triple(workload, each))}) .")
+    return lines + [_clause(each, _nemo_atom) for each in workload.rules]
+
+
+def _nemo_atom(atom: Atom) -> str:
+    return f"p_{atom.name}({', '.join(atom.args)})"
+
+
+def _reasoned(program: Iterable[str]) -> Any:
+    import nmo_python  # type: ignore[import-untyped]
+
+    engine = nmo_python.NemoEngine(nmo_python.load_string("\n".join(program)))
+    engine.reason()
+    return engine
+
+
+def _used(workload: Workload) -> list[Atom]:
+    return [Atom(name, ("?s", "?o")[:arity]) for name, arity in sorted(predicates(workload))]
 
 
 def _tests_last(body: Iterable[Atom]) -> tuple[Atom, ...]:

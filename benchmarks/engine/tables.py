@@ -1,6 +1,7 @@
 """The benchmark's results as Markdown."""
 
-from collections.abc import Callable, Iterator, Mapping
+import statistics
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from benchmarks.engine.datalog import Report, Workload
 
@@ -54,6 +55,13 @@ def growth(small: Report, large: Report) -> str:
         then, now = (report.queries[name].seconds or 1 for report in (small, large))
         ratios.append(f"{name} {_ratio(now / then)}")
     return f"On the larger store, Shoehorn takes: {', '.join(ratios)}."
+
+
+def loads(workload: Workload, pairs: Sequence[tuple[float, float]]) -> str:
+    """Each pair is our seconds and Nemo's."""
+    each = ", ".join(f"{_time(own)} against {_time(nemo)}" for own, nemo in pairs)
+    ratio = _ratio(statistics.median(own / nemo for own, nemo in pairs))
+    return f"Loading {workload.count:,} triples takes {ratio} Nemo's load and closure: {each}."
 
 
 def _time(seconds: float) -> str:
