@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 import uuid
 from pathlib import Path
@@ -16,6 +17,9 @@ from shoehorn.cli import main
 
 os.environ["SHOEHORN_OFFLINE"] = "1"
 os.environ.pop("SHOEHORN_DB", None)
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    # A background job ignores Ctrl-C, and so would the commands that tests interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

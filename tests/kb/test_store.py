@@ -5,6 +5,7 @@ from kb.database import scalar
 from kb.engine import Engine
 from kb.perspective import Scope
 from kb.store.maintenance import indexes_are_deferred
+from ontologies.limits import Limits
 from ontologies.model import Claim, Page, Spelling, Term, values
 from ontologies.problems import InputError
 
@@ -96,7 +97,7 @@ def test_any_text_is_stored_and_found_again(database, text):
     spelt = claim(text)._replace(claimant=text, spellings=(None, Spelling(text + "\0\\u0000")))
     [saved] = save(database, Page(f"http://a.example/{text}", title=text, claims=[spelt]))
     assert saved.stored
-    with Engine(database).snapshot() as snapshot:
+    with Engine(database, Limits(query_length=10**6)).snapshot() as snapshot:
         question = snapshot.read(
             f"says(?who, {values.text(text)}), says(_, ?t), ?t >= {values.text(text)}", Scope()
         )
