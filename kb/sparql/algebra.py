@@ -206,8 +206,8 @@ class Evaluator:
             yield [{name: each[name] for name in names if name in each} for each in chunk]
 
     def _distinct(self, part: CompValue, demand: Demand) -> Chunks:
-        if (direct := self._pushdown.selected(part, demand.hints)) is not None:
-            yield direct
+        if selection := self._pushdown.selection(part, demand.hints):
+            yield selection.solutions()
             return
         seen: set[object] = set()
         for chunk in self.solve(part.p, demand):
@@ -217,8 +217,8 @@ class Evaluator:
             yield list(new.values())
 
     def _slice(self, part: CompValue, _: Demand) -> Chunks:
-        if (direct := self._pushdown.selected(part, {})) is not None:
-            yield direct
+        if selection := self._pushdown.selection(part, {}):
+            yield selection.solutions()
             return
         start = part.start
         end = None if part.length is None else start + part.length

@@ -67,9 +67,14 @@ class Matcher:
         """In one chunk, or for a hasty asker in growing ones."""
         places = [(name, self.query.columns.index(column)) for name, column in self.columns.items()]
         for rows in self._pages(hints, hasty):
-            self._snapshot.budget.hold(len(rows) * SOLUTION_ROWS)
             solutions: list[Solution] = [{name: row[at] for name, at in places} for row in rows]
             yield self._with_languages(rows, solutions) if self.labelled else solutions
+
+    def fetch(self, query: Query) -> list[Row]:
+        """The rows of a variant of the pattern's query, if they would fit as solutions."""
+        rows = self._snapshot.fetch(query, self._perspective)
+        self._snapshot.budget.hold(len(rows) * SOLUTION_ROWS)
+        return rows
 
     def restricted(self, hints: Hints) -> Query:
         """The pattern's query, for the hinted values. Of long lists, it heeds the shortest."""
@@ -88,20 +93,17 @@ class Matcher:
     def _pages(self, hints: Hints, hasty: bool) -> Iterator[list[Row]]:
         if (fewest := self._fewest(hints)) > _FEW_HINTS:  # the whole pattern may well be cheaper
             limit = min(fewest * _ROWS_PER_HINT, self._snapshot.budget.most_rows // SOLUTION_ROWS)
-            if len(rows := self._fetch(replace(self.query, limit=limit))) < limit:
+            if len(rows := self.fetch(replace(self.query, limit=limit))) < limit:
                 yield rows
                 return
         page = replace(self.restricted(hints), limit=_FIRST_PAGE if hasty else None)
-        while len(rows := self._fetch(page)) == page.limit:
+        while len(rows := self.fetch(page)) == page.limit:
             yield rows
             page = replace(page, offset=page.offset + len(rows), limit=len(rows) * _PAGE_GROWTH)
         yield rows
 
     def _fewest(self, hints: Hints) -> int:
         return min((len(hints[name]) for name in self.columns if name in hints), default=0)
-
-    def _fetch(self, query: Query) -> list[Row]:
-        return self._snapshot.fetch(query, self._perspective)
 
     def _with_languages(self, rows: list[Row], solutions: list[Solution]) -> list[Solution]:
         """A solution for each language in which its texts were claimed."""

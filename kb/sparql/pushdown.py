@@ -11,20 +11,25 @@ from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query, Sorting
 from kb.sparql.aggregates import count_groups
-from kb.sparql.matching import SOLUTION_ROWS, Matcher, Row
+from kb.sparql.matching import Matcher, Row
 from kb.sparql.parsing import Parsed
 from kb.sparql.solutions import Hints, Solution
 from ontologies.model import Variable
 
 
 class Selection(NamedTuple):
+    matcher: Matcher
+    query: Query
     names: list[str]
     """Of the query's first columns. Any further ones only tell equal solutions apart."""
-    query: Query
 
-    def limited(self, most: int | None) -> "Selection":
-        limits = [limit for limit in (most, self.query.limit) if limit is not None]
-        return Selection(self.names, replace(self.query, limit=min(limits, default=None)))
+    def rows(self, most: int | None = None) -> list[Row]:
+        limit = min((n for n in (most, self.query.limit) if n is not None), default=None)
+        rows, width = self.matcher.fetch(replace(self.query, limit=limit)), len(self.names)
+        return rows if width == len(self.query.columns) else [row[:width] for row in rows]
+
+    def solutions(self) -> list[Solution]:
+        return [dict(zip(self.names, row, strict=True)) for row in self.rows()]
 
 
 class Pushdown:
@@ -78,19 +83,7 @@ class Pushdown:
                 return None
             order.append(Sorting(column, condition.order == "DESC", as_in_sparql=True))
         query = replace(query, select=select, order=tuple(order), limit=limit, offset=offset)
-        return Selection(list(shown), query)
-
-    def rows(self, selection: Selection) -> list[Row]:
-        names, query = selection
-        rows = self._snapshot.fetch(query, self._perspective)
-        self._snapshot.budget.hold(len(rows) * SOLUTION_ROWS)
-        return rows if len(names) == len(query.columns) else [row[: len(names)] for row in rows]
-
-    def selected(self, part: CompValue, hints: Hints) -> list[Solution] | None:
-        """The solutions of `selection`."""
-        if not (selection := self.selection(part, hints)):
-            return None
-        return [dict(zip(selection.names, row, strict=True)) for row in self.rows(selection)]
+        return Selection(matcher, query, list(shown))
 
     def counted(self, grouping: CompValue, hints: Hints) -> list[Solution] | None:
         """The solutions of an aggregation, if it only counts groups of one pattern's solutions."""

@@ -77,9 +77,10 @@ def check_syntax(node: CompValue, text: str) -> None:
                 raise QueryError(
                     "syntax", message, place_of(r"(?i:VALUES)\b", text), "UNDEF is none"
                 )
-        case "GroupGraphPatternSub" | "FakeGroupGraphPatten" | "ConstructQuery":
+        case "GroupGraphPatternSub" | "FakeGroupGraphPatten" | "ConstructQuery":  # rdflib's typo
             blocks = [node.template, *(part.triples for part in node.part or ())]
-            if sum(len(run) for block in blocks for run in block or ()) > 3 * MOST_CONDITIONS:
+            triples = sum(len(terms) // 3 for block in blocks for terms in block or ())
+            if triples > MOST_CONDITIONS:
                 message = f"a group has more than {MOST_CONDITIONS} triple patterns"
                 raise QueryError("too-large", message, place_of("{", text))
         case "SelectQuery" | "SubSelect":

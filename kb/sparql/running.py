@@ -54,8 +54,7 @@ def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -
     perspective, pushdown, notes = _prepare(snapshot, query, scope)
     with seldom_collecting:
         if selection := _direct(query, pushdown):
-            found = pushdown.rows(selection.limited(limit))
-            return Result("select", selection.names, found, perspective, notes, {})
+            return Result("select", selection.names, selection.rows(limit), perspective, notes, {})
         try:
             form, columns, cells = _answer(
                 Evaluator(query, pushdown, snapshot.budget), query, limit
