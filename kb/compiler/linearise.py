@@ -17,7 +17,6 @@ to another node never comes back to ?x, so nothing is lost on the way.
 from collections.abc import Iterator
 from dataclasses import replace
 
-from kb.compiler.checkpoints import checkpoint
 from kb.compiler.program import (
     Clause,
     Literal,
@@ -44,11 +43,11 @@ def _linear(predicate: Predicate, clauses: list[Clause]) -> Iterator[Clause]:
         yield from clauses
         return
     step, origin = predicate._replace(role=Role.STEP), transitive[0].origin
-    steps = [clause for clause in clauses if clause not in transitive]
+    steps = [clause for clause in clauses if not _is_transitivity(clause)]
     # Folding a symmetric predicate mirrors each of its clauses. Where the steps are symmetric so
     # is their closure, and the mirror image of transitivity adds nothing.
-    mirrors = [_mirrored(clause) for clause in transitive if _mirrored(clause) in steps]
-    if mirrors and all(_is_symmetric(clause, clauses) for clause in steps):
+    mirrors, definition = set(map(_mirrored, transitive)).intersection(steps), set(clauses)
+    if mirrors and all(_is_symmetric(clause, definition) for clause in steps):
         steps = [clause for clause in steps if clause not in mirrors]
     yield from (replace(clause, predicate=step) for clause in steps)
     x, y, z = numbered_variables(3)
@@ -71,11 +70,10 @@ def _tells_ends_apart(subgoal: Subgoal, clause: Clause) -> bool:
 
 
 def _mirrored(clause: Clause) -> Clause:
-    checkpoint()
     return replace(clause, args=clause.args[::-1])
 
 
-def _is_symmetric(clause: Clause, definition: list[Clause]) -> bool:
+def _is_symmetric(clause: Clause, definition: set[Clause]) -> bool:
     """Whether the definition also derives the reverse of all that this clause does."""
     match clause.body:
         case [Literal(Stored(feeds=feeds), args)] if args == clause.args:
