@@ -6,9 +6,9 @@ from kb.database import Connection, scalar
 from kb.store.lookups import values_with_text
 from kb.store.state import new_generation
 from ontologies.model import Kind, Value
+from ontologies.model.values import TEXTUAL
 
 _KINDS = {kind.value: kind for kind in Kind}
-_WITHOUT_MAGNITUDE = (Kind.KEY, Kind.TEXT)
 
 WORDS = "to_tsvector('english', left({}, 200000) COLLATE \"default\")"
 """A text's words, spelt as the full-text index spells them."""
@@ -55,9 +55,7 @@ def store_values(connection: Connection, values: Collection[Value]) -> dict[Valu
         copy.set_types(["int8", "text", "text", "numeric"])
         for number, value in enumerate(new, first):
             kind, text = value
-            copy.write_row(
-                (number, kind, text, None if kind in _WITHOUT_MAGNITUDE else value.magnitude)
-            )
+            copy.write_row((number, kind, text, None if kind in TEXTUAL else value.magnitude))
             ids[value] = number
     return ids
 

@@ -26,7 +26,7 @@ class Kind(StrEnum):
 
 
 TEXTUAL = frozenset({Kind.KEY, Kind.TEXT})
-"""The kinds that are strings in Python."""
+"""The kinds that are strings in Python, and have no magnitude."""
 
 
 class Value(NamedTuple):
