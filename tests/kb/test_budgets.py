@@ -67,10 +67,13 @@ def test_past_its_memory_a_query_is_cancelled(chain, query):
 
 
 def test_compiling_is_within_the_budget(chain):
-    """Ordering this body would take minutes."""
+    """Ordering this body takes far longer than the budget, and must not be waited for."""
     star = ", ".join(f"next(?x, ?y{n})" for n in range(500))
-    with pytest.raises(OverBudget, match="time budget"):
+    with chain.snapshot() as snapshot:
+        snapshot.read(star, Scope())  # remembered, so the budget below is not spent on parsing
+    with pytest.raises(OverBudget, match="time budget") as raised:
         fetch(chain, star, Limits(query_seconds=0.3))
+    assert "checkpoint" in [frame.name for frame in raised.traceback]
 
 
 @pytest.mark.parametrize(

@@ -135,3 +135,10 @@ def test_each_crawl_leaves_a_report(database):
     assert first.started < first.finished < second.started
     assert (problem.code, problem.url) == ("broken-link", site.url("/missing"))
     assert site.url() in problem.message
+
+
+def test_a_crawl_leaves_the_statistics_fresh(database):
+    with Server(tree(20)) as site:
+        crawl(database, site.url("/0"))
+    assert column(database, "SELECT DISTINCT measured_at FROM predicate") == [20]
+    assert column(database, "SELECT reltuples FROM pg_class WHERE oid = 'claim'::regclass") == [40]
