@@ -49,9 +49,8 @@ def main() -> None:
 
     if "lubm" in suites:
         lubm(contest, sizes)
-    if "loading" in suites and NEMO in wanted:
-        for make in sizes:
-            contest.compare_loads(make)
+    if "loading" in suites:
+        loading(contest, sizes)
     if "recursion" in suites:
         for graph, size in GRAPHS.items():
             recursion(contest, graph, size)
@@ -67,6 +66,14 @@ def lubm(contest: Contest, sizes: Sequence[Callable[[Path], Workload]]) -> None:
             contest.compare(stores[-1], {"in SPARQL": ours.asked_in_sparql})
         if len(stores) > 1:
             contest.compare_sizes(stores[0], stores[-1], SELECTIVE)
+
+
+def loading(contest: Contest, sizes: Sequence[Callable[[Path], Workload]]) -> None:
+    if NEMO not in contest.peers:
+        print("\nSkipped loading, as Nemo is not among the peers.")
+        return
+    for make in sizes:
+        contest.compare_loads(make)
 
 
 def recursion(contest: Contest, graph: Callable[[Path, int], Workload], size: int) -> None:
