@@ -15,10 +15,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from ontologies.dl.budget import Budget, Undecided
-from ontologies.dl.classification import classify
-from ontologies.dl.reasoner import Reasoner
-from ontologies.dl.tableau.absorption import Terminology
+from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.classification import classify
+from ontologies.reasoner.reasoner import Reasoner
+from ontologies.reasoner.tableau.absorption import Terminology
 from shoehorn.cli import terminal
 from tests.support import konclude
 from tests.support.owl_suites import Case, expected_hierarchy, source_at, theory_in, w3c_cases

@@ -161,7 +161,9 @@ def _compare(workload: Workload, limit: int, patience: int) -> str:
 
         def trace() -> Analysis:
             with engine.snapshot() as snapshot:
-                inquiry = read_inquiry(snapshot.holdings, Wording(source, "", product), Scope())
+                inquiry = read_inquiry(
+                    snapshot.catalog_snapshot, Wording(source, "", product), Scope()
+                )
                 return analyze(snapshot, inquiry, limit)
 
         seconds, analysis = _timed(trace, 3)

@@ -14,8 +14,8 @@ from functools import partial
 
 from kb.database import Database
 from kb.store import bulk_load, save_pages
+from ontologies.common.problems import Diagnostic
 from ontologies.model import Claim, Page, Term, Use, values
-from ontologies.problems import Diagnostic
 from search_ui import create_app
 
 VOCABULARY = "http://example.org/vocabulary#"

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from expose.web.urls import host_of, normal, origin_of, place, resolve
-from ontologies.limits import Limits
-from ontologies.problems import InputError, did_you_mean
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError, did_you_mean
 
 DEFAULT_FILE = Path("shoehorn.toml")
 

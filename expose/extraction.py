@@ -10,9 +10,9 @@ from expose.readers.graph import resolve
 from expose.readers.saved import saved_source
 from expose.web.urls import host_of
 from ontologies.catalog import Catalog
-from ontologies.limits import Limits
-from ontologies.model import Claim, Draft, Page, Source, Term, Value, values
-from ontologies.problems import Diagnostic, InputError
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic, InputError
+from ontologies.model import Claim, Page, Source, Term, UnresolvedClaim, Value, values
 from ontologies.shoe import settle
 from ontologies.shoe.basic_types import by_form
 
@@ -21,7 +21,7 @@ class Extraction(NamedTuple):
     page: Page
     settled: list[Claim]
     """The SHOE claims that the page's own ontologies cover."""
-    waiting: list[Draft]
+    waiting: list[UnresolvedClaim]
     diagnostics: list[Diagnostic]
 
 
@@ -64,7 +64,7 @@ def extraction_of(page: Page) -> Extraction:
     return Extraction(page, claims, waiting, [*page.diagnostics, *linking, *problems])
 
 
-def as_written(draft: Draft, url: str) -> Claim:
+def as_written(draft: UnresolvedClaim, url: str) -> Claim:
     """A SHOE claim whose ontology is not at hand, with its arguments judged by their looks."""
     written = list(draft.args)
     if len(written) == 1 and not draft.is_category:

@@ -10,7 +10,7 @@ from expose.web.client import Client
 from expose.web.loop import run_apart
 from expose.web.redirects import follow, status_error
 from expose.web.urls import host_of
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
 from ontologies.model import Source
 
 ACCEPT_PAGE = "text/html, application/xhtml+xml, application/xml;q=0.9, */*;q=0.8"

@@ -12,8 +12,8 @@ from kb.database import Connection, Database
 from kb.store import refresh_statistics
 from kb.store.forgetting import Forgotten, forget_pages, pages_under, pages_with_digests
 from kb.store.pages import find_pages
-from ontologies.limits import Limits
-from ontologies.problems import InputError, ShoehornError
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError, ShoehornError
 
 _HAS_SCHEME = re.compile(r"[A-Za-z][\w+.-]*://")
 _ORIGIN = re.compile(r"[^/]*//[^/]+")

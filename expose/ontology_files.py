@@ -6,9 +6,9 @@ from expose.fetch import ACCEPT_ONTOLOGY, fetch, is_url
 from expose.readers import read_with_contexts
 from expose.readers.saved import saved_source
 from expose.readers.syntaxes import HEAD_BYTES, Syntax, syntax_of
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import SCHEMA_ORG, Page, Source, canonical_iri
-from ontologies.problems import InputError
 from ontologies.rdf import read_rdf_file
 
 

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from kb.database import Connection, Database, scalar
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 SESSION_LIFE = timedelta(days=14)
 THROTTLE_WINDOW = timedelta(minutes=15)

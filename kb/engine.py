@@ -18,7 +18,7 @@ from kb.compiler import PASSES, Pass, rewrite
 from kb.compiler.checkpoints import watched
 from kb.compiler.translate import translate
 from kb.database import Connection, Database
-from kb.perspective import Holdings, Perspective, Scope, UnknownName
+from kb.perspective import CatalogSnapshot, Perspective, Scope, UnknownName
 from kb.query import Query, names_in, read_query, unknown_name
 from kb.sql.answers import Chunk, Decoding
 from kb.sql.budget import Budget, OverBudget, settings_for
@@ -27,8 +27,8 @@ from kb.sql.plans import Plan
 from kb.store import refresh_statistics
 from kb.store.maintenance import load_was_abandoned
 from kb.store.state import marks
-from ontologies.collector import seldom_collecting
-from ontologies.limits import Limits
+from ontologies.common.gc import relaxed_gc
+from ontologies.common.limits import Limits
 from ontologies.model import Value
 from ontologies.model.values import PythonValue
 
@@ -50,14 +50,14 @@ class _Generation:
 
     def __init__(self, mark: UUID, connection: Connection, passes: tuple[Pass, ...]) -> None:
         self.mark = mark
-        self.holdings = Holdings(connection)
+        self.catalog_snapshot = CatalogSnapshot(connection)
         self._passes = passes
         self.read = lru_cache(maxsize=256)(self._read)
         self.compile = lru_cache(maxsize=1024)(self._compile)
 
     def _read(self, text: str, scope: Scope) -> Question:
         try:
-            perspective = self.holdings.perspective(scope, *names_in(text))
+            perspective = self.catalog_snapshot.perspective(scope, *names_in(text))
         except UnknownName as error:
             raise unknown_name(text, error) from None
         query, notes = read_query(text, perspective)
@@ -66,7 +66,7 @@ class _Generation:
 
     def _compile(self, query: Query, perspective: Perspective) -> Plan:
         program = translate(perspective, query.rules, query.goal, query.columns)
-        return Plan(rewrite(program, self._passes), perspective.scope.trust, self.holdings)
+        return Plan(rewrite(program, self._passes), perspective.scope.trust, self.catalog_snapshot)
 
 
 class Snapshot:
@@ -80,7 +80,7 @@ class Snapshot:
     ) -> None:
         self.budget = budget
         self.connection = budget.connection
-        self.holdings = current.holdings
+        self.catalog_snapshot = current.catalog_snapshot
         self._generation = current
         self._last_value = last_value
         self._streams = streams
@@ -149,7 +149,7 @@ class Snapshot:
 
     def _gather(self, chunks: Iterator[list[T]]) -> list[T]:
         rows: list[T] = []
-        with seldom_collecting:
+        with relaxed_gc:
             for chunk in chunks:
                 rows += chunk
                 self.budget.hold(len(rows))

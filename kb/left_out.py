@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from kb.database import Connection, scalar
-from kb.perspective import Holdings, Perspective, Scope, Trust
+from kb.perspective import CatalogSnapshot, Perspective, Scope, Trust
 from kb.query import Query
 from kb.sql.trust import trust_condition
 from ontologies.model import Atom, Negation, Term
@@ -27,15 +27,18 @@ class LeftOut:
 
 
 def left_out(
-    connection: Connection, holdings: Holdings, perspective: Perspective, query: Query
+    connection: Connection,
+    catalog_snapshot: CatalogSnapshot,
+    perspective: Perspective,
+    query: Query,
 ) -> list[LeftOut]:
     """Asks the database nothing unless something is left out."""
     terms = _terms_of(query)
     found = [
         LeftOut(_count(connection, predicates), reason, option, scope)
-        for predicates, reason, option, scope in holdings.omissions(perspective, terms)
+        for predicates, reason, option, scope in catalog_snapshot.omissions(perspective, terms)
     ]
-    found += _waiting(connection, holdings, perspective, terms)
+    found += _waiting(connection, catalog_snapshot, perspective, terms)
     found += _distrusted(connection, perspective, terms)
     return [each for each in found if each.claims]
 
@@ -47,17 +50,20 @@ def _terms_of(query: Query) -> frozenset[Term]:
 
 
 def _count(connection: Connection, predicates: Iterable[int]) -> int:
-    """The counts that the holdings remember are only right to within a factor of two."""
+    """The counts that the catalog_snapshot remember are only right to within a factor of two."""
     sql = "SELECT coalesce(sum(claims), 0) FROM predicate WHERE id = ANY(%s)"
     return int(scalar(connection, sql, [list(predicates)]))
 
 
 def _waiting(
-    connection: Connection, holdings: Holdings, perspective: Perspective, terms: frozenset[Term]
+    connection: Connection,
+    catalog_snapshot: CatalogSnapshot,
+    perspective: Perspective,
+    terms: frozenset[Term],
 ) -> Iterator[LeftOut]:
     """Drafts under a version that is not known are relevant if they have a relevant name."""
     ids = {ontology.id for ontology in perspective.vocabulary.ontologies}
-    for id, version in holdings.awaited:
+    for id, version in catalog_snapshot.awaited:
         if id in ids:
             count = scalar(
                 connection,

@@ -5,9 +5,9 @@ from urllib.parse import urlsplit
 
 from kb.database import Connection
 from ontologies.catalog import Catalog
+from ontologies.common.problems import ShoehornError
 from ontologies.mappings.locate import ontology_named
 from ontologies.model import Ontology
-from ontologies.problems import ShoehornError
 
 _LONGEST_NAME = 500
 

@@ -107,7 +107,7 @@ def compare_answers(
 
     `other` takes the place of the chosen version of its ontology, or else of all that is chosen.
     """
-    catalog, base = snapshot.holdings.catalog, question.perspective
+    catalog, base = snapshot.catalog_snapshot.catalog, question.perspective
     wanted = catalog.find(other)
     chosen = [*map(catalog.find, base.scope.ontologies)] or base.vocabulary.chosen
     rest = [str(ontology) for ontology in chosen if ontology.id != wanted.id]
@@ -118,7 +118,7 @@ def compare_answers(
     try:
         asked = read(scope)
     except QueryError as error:
-        perspective = snapshot.holdings.perspective(scope)
+        perspective = snapshot.catalog_snapshot.perspective(scope)
         note = f"under {perspective} the query has no answers: {error.diagnostic.message}"
         return AnswerChange(perspective, [], sorted(before), 0, (note,))
     after = _answers(snapshot, asked)

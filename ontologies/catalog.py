@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 
 from ontologies import library
+from ontologies.common.problems import Diagnostic, ShoehornError, did_you_mean
 from ontologies.model import (
     BASE_ONTOLOGY,
     SCHEMA_ORG,
@@ -14,7 +15,6 @@ from ontologies.model import (
     Use,
     canonical_iri,
 )
-from ontologies.problems import Diagnostic, ShoehornError, did_you_mean
 from ontologies.rdf import home_namespace
 from ontologies.renames import follow_renames
 from ontologies.shoe import read_shoe

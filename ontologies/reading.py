@@ -2,10 +2,10 @@
 
 import re
 
-from ontologies.decoding import decode
-from ontologies.limits import Limits
+from ontologies.common.decoding import decode
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import Ontology, Source
-from ontologies.problems import InputError
 from ontologies.rdf import read_rdf_ontology
 from ontologies.rdf.documents import decompressed
 from ontologies.shoe import mentions_shoe, read_shoe

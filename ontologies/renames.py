@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from ontologies.common.problems import Diagnostic
 from ontologies.model import Argument, Atom, Ontology, Rule, Term
-from ontologies.problems import Diagnostic
 
 
 def follow_renames(

@@ -7,7 +7,7 @@ from jinja2 import StrictUndefined
 
 from kb.database import Database
 from kb.engine import Engine
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
 from search_ui import (
     accounts,
     annotator,

@@ -11,8 +11,8 @@ from flask import Flask
 from waitress import create_server, wasyncore
 
 from kb.database import Database
-from ontologies.limits import Limits
-from ontologies.problems import ShoehornError
+from ontologies.common.limits import Limits
+from ontologies.common.problems import ShoehornError
 from search_ui.app import create_app
 from search_ui.shell import Example
 

@@ -8,7 +8,7 @@ with shoehorn.open("my-db") as kb:
 import os
 from typing import TYPE_CHECKING
 
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 if TYPE_CHECKING:
     from shoehorn.api import Answer, KnowledgeBase

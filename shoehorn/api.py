@@ -13,9 +13,9 @@ from kb.engine import Engine
 from kb.left_out import left_out
 from kb.paths import DEFAULT_LIMIT, Wording, analyze, read_inquiry
 from kb.perspective import scope_of
-from ontologies.collector import seldom_collecting
+from ontologies.common.gc import relaxed_gc
+from ontologies.common.problems import Diagnostic, ShoehornError
 from ontologies.model.values import PythonValue
-from ontologies.problems import Diagnostic, ShoehornError
 
 PathLike = str | os.PathLike[str]
 Row = tuple[PythonValue | None, ...]
@@ -126,7 +126,7 @@ class KnowledgeBase:
             if limit is not None and (query.limit is None or limit < query.limit):
                 query = replace(query, limit=limit + 1)
             rows = snapshot.fetch_python(query, perspective)
-            omitted = left_out(snapshot.connection, snapshot.holdings, perspective, query)
+            omitted = left_out(snapshot.connection, snapshot.catalog_snapshot, perspective, query)
         truncated = limit is not None and len(rows) > limit
         return Answer(
             [column.name for column in query.columns],
@@ -142,7 +142,7 @@ class KnowledgeBase:
 
         with self._engine.snapshot() as snapshot:
             result = sparql.run(snapshot, text, scope_of(**scope))
-        with seldom_collecting:
+        with relaxed_gc:
             rows = result.python_rows()
         return Answer(
             result.columns,
@@ -172,7 +172,7 @@ class KnowledgeBase:
         """As `shoehorn paths` with --from, --via and --to: each a category or a key, or any."""
         wording = Wording(source, via, product, input, output)
         with self._engine.snapshot() as snapshot:
-            inquiry = read_inquiry(snapshot.holdings, wording, scope_of(**scope))
+            inquiry = read_inquiry(snapshot.catalog_snapshot, wording, scope_of(**scope))
             found = analyze(snapshot, inquiry, limit=limit)
         keys = [[node.to_python() for node in path] for path in found.paths]
         return Paths(keys, found.truncated, [*found.notes, *map(str, found.left_out)])

@@ -18,7 +18,7 @@ from kb.compiler import PASSES, magic
 from kb.database import Database, scalar
 from kb.engine import Engine
 from kb.perspective import Scope
-from ontologies.limits import MIB, Limits
+from ontologies.common.limits import MIB, Limits
 
 
 def load(workload: Workload, folder: Path) -> Report:

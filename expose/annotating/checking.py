@@ -10,13 +10,13 @@ from typing import NamedTuple
 from expose.annotating.model import ME, Entry, Instance, identity, is_nameless
 from expose.annotating.terms import Definition, Slot, definition_of, guessed
 from ontologies.catalog import Catalog
+from ontologies.common.problems import Severity
+from ontologies.common.wording import counted
 from ontologies.literals import read_object
 from ontologies.literals.properties import expectation
 from ontologies.model import Kind, Spelling, Term, Use, Value, values
-from ontologies.problems import Severity
 from ontologies.shoe.basic_types import is_constant, read_untyped, read_value
 from ontologies.shoe.report import Flaw, quoted
-from ontologies.wording import counted
 
 _BARE_WORD = re.compile(r"[^:/#.?]+")
 

@@ -21,9 +21,9 @@ from expose.annotating.terms import Slot
 from expose.readers import read_document
 from expose.readers.syntaxes import Syntax, syntax_of
 from ontologies.catalog import Catalog
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Kind, Source, Value
-from ontologies.problems import Diagnostic, InputError
 from ontologies.shoe.report import quoted
 from ontologies.shoe.writing.markup import value_text
 

@@ -41,7 +41,7 @@ def numbered(html: Html) -> list[LexborNode]:
 def preview_of(html: Html, url: str) -> str:
     """Markup for a <body>. `data-n` numbers an element, and `data-url` is where a link led.
 
-    >>> from ontologies.limits import Limits
+    >>> from ontologies.common.limits import Limits
     >>> page = '<a href=b onclick=x()>B<script>y()</script></a>'
     >>> preview_of(Html(page, "", Limits()), "http://a/")
     '<div data-n="2"><a data-n="3" data-url="http://a/b">B</a></div>'

@@ -10,8 +10,8 @@ from expose.annotating.model import ME, Entry, Instance, identity, is_nameless
 from expose.annotating.splicing import Edit, Original
 from expose.annotating.terms import definition_of
 from ontologies.catalog import Catalog
-from ontologies.limits import Limits
-from ontologies.model import BASE_ONTOLOGY, Draft, Kind, Term, Use
+from ontologies.common.limits import Limits
+from ontologies.model import BASE_ONTOLOGY, Kind, Term, UnresolvedClaim, Use
 from ontologies.shoe.basic_types import is_constant
 from ontologies.shoe.elements import Element
 from ontologies.shoe.instances import read_draft
@@ -117,7 +117,7 @@ class ShoeMarkup:
                     key = holder.key if key.strip() == ME else _as_key(key.strip())
                     pending.append(_Holder(inner, key, holder.prefixes.new_child(), holder))
 
-    def _entry(self, draft: Draft) -> Entry:
+    def _entry(self, draft: UnresolvedClaim) -> Entry:
         """With all its arguments, and none that depends on the page's prefixes."""
         args = [ME if arg is None else arg for arg in draft.args]
         entry = Entry(draft.ontology, draft.version, draft.name, draft.is_category, tuple(args))
@@ -132,7 +132,7 @@ class ShoeMarkup:
                 args[position] = self._constant(arg, draft)
         return replace(entry, args=tuple(args))
 
-    def _constant(self, written: str, draft: Draft) -> str:
+    def _constant(self, written: str, draft: UnresolvedClaim) -> str:
         prefix, _, name = written.strip()[1:].partition(".")
         for declared, id, version in draft.prefixes:
             if declared == prefix and name:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ontologies.decoding import decode, encoding_of
+from ontologies.common.decoding import decode, encoding_of
 from ontologies.model import Source
 
 _LINE_END = re.compile(r"\r\n?|\n")

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from expose.annotating.model import Entry
 from ontologies.catalog import Catalog
+from ontologies.common.wording import is_opaque, words
 from ontologies.model import BASE_ONTOLOGY, Argument, Kind, Ontology, Term, Use
 from ontologies.rdf import home_namespace
 from ontologies.shoe.names import Sort
 from ontologies.shoe.report import Flaw
-from ontologies.wording import is_opaque, words
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ Tasks keep their progress in the database, so Dask may run any of them again.
 
 from importlib.util import find_spec
 
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 if find_spec("distributed") is None:
     raise ShoehornError("--cluster needs Dask: pip install 'shoehorn-search[cluster]'")

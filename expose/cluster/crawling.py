@@ -6,7 +6,7 @@ from threading import Event
 
 from distributed import Future, Reschedule
 
-from expose import patience
+from expose import retry
 from expose.cluster.scheduler import Cluster, connected
 from expose.cluster.shares import Shares
 from expose.cluster.worker import Location, abandonment
@@ -17,7 +17,7 @@ from expose.crawler.job import Job, Result
 from expose.crawler.tally import EXAMPLES_OF_A_PROBLEM
 from kb.crawl.runs import Run, add_to_run, find_run, run_problems
 from kb.database import Database
-from ontologies.problems import Diagnostic
+from ontologies.common.problems import Diagnostic
 
 
 def crawl_on_cluster(
@@ -76,11 +76,11 @@ class _Watch:
 
     def add(self, problems: list[Diagnostic]) -> None:
         codes = Counter(problem.code for problem in problems)
-        patience.write(self._database, lambda c: add_to_run(c, self._first.id, {}, codes, problems))
+        retry.write(self._database, lambda c: add_to_run(c, self._first.id, {}, codes, problems))
 
     def look(self) -> Summary:
         first = self._first
-        run = patience.read(self._database, partial(find_run, run=first.id)) or self._last
+        run = retry.read(self._database, partial(find_run, run=first.id)) or self._last
         if run.problem_counts != self._last.problem_counts:
             self._show_problems()
         self._last = run
@@ -96,4 +96,4 @@ class _Watch:
                 self._observer.report(problem)
 
     def _problems(self) -> list[Diagnostic]:
-        return patience.read(self._database, partial(run_problems, run=self._first.id))
+        return retry.read(self._database, partial(run_problems, run=self._first.id))

@@ -16,8 +16,8 @@ from expose.cluster.worker import Location, abandonment
 from expose.loading import Fetch, LoadSummary
 from expose.loading.loader import Loader, Report, Sampled, batches, in_bulk
 from kb.database import Database
-from ontologies.limits import MIB, Limits
-from ontologies.problems import Diagnostic, ShoehornError
+from ontologies.common.limits import MIB, Limits
+from ontologies.common.problems import Diagnostic, ShoehornError
 
 _PART_BYTES = 8 * MIB
 _PART_FILES = 200

@@ -14,7 +14,7 @@ from distributed.client import FutureCancelledError
 from distributed.comm.addressing import get_address_host_port
 
 from expose.web import addresses
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 K = TypeVar("K")
 T = TypeVar("T")

@@ -9,7 +9,7 @@ from threading import Lock
 from distributed import Status, get_worker
 
 from kb.database import Database, DatabaseUnavailable
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 _lock = Lock()
 _open: dict[str, Database] = {}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from expose.config import Config, Site
 from expose.crawler.targets import Role, Target
-from ontologies.problems import Diagnostic
+from ontologies.common.problems import Diagnostic
 
 
 @dataclass(eq=False, slots=True)

@@ -12,8 +12,8 @@ from expose.readers.contexts import context_in
 from expose.web.client import Reply
 from expose.web.redirects import follow, status_error
 from expose.web.urls import normal, resolve
-from ontologies.limits import Limits
-from ontologies.problems import Diagnostic, InputError
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic, InputError
 
 _ALTERNATE = re.compile(r"<([^<>]*)>(?=[^,\n]*alternate)(?=[^,\n]*application/ld\+json)")
 

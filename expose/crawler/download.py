@@ -13,7 +13,7 @@ from scrapy.http import Response
 
 from expose.web.client import Reply
 from expose.web.urls import host_of
-from ontologies.problems import InputError
+from ontologies.common.problems import InputError
 
 if TYPE_CHECKING:
     from expose.crawler.spider import Expose

@@ -7,7 +7,7 @@ from typing import Any, cast
 from scrapy.crawler import Crawler
 from scrapy.utils.reactor import is_reactor_installed
 
-from expose import patience
+from expose import retry
 from expose.crawler.download import GuardedHandler
 from expose.crawler.job import Job, Observer, Result
 from expose.crawler.retry import Retry
@@ -17,7 +17,7 @@ from expose.web.client import Client
 from expose.web.loop import run_apart
 from kb.database import Database
 from kb.store import load_catalog
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 # Nothing is taken from Scrapy's default components. Among them are a telnet console, a remote
 # control server, a handler for file: URLs, and proxies from the environment.
@@ -49,7 +49,7 @@ def run_job(database: Database, job: Job, observer: Observer) -> Result:
 
 
 async def _run(database: Database, job: Job, observer: Observer) -> Result:
-    config, catalog = job.config, patience.read(database, load_catalog)
+    config, catalog = job.config, retry.read(database, load_catalog)
     crawler = Crawler(Expose, _SETTINGS)
     client = Client(config.limits, config.trusted_hosts, config.crawl.contact, job.offline)
     async with aclosing(client):

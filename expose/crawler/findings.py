@@ -8,8 +8,8 @@ from expose.crawler.targets import Role, Target
 from expose.crawler.vocabularies import unavailable
 from expose.web.urls import host_of
 from kb.crawl.visits import Past, Visit
+from ontologies.common.problems import Diagnostic
 from ontologies.model import Ontology, Page
-from ontologies.problems import Diagnostic
 
 _BYTES_AN_OBJECT = 500
 

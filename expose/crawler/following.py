@@ -12,7 +12,7 @@ from expose.crawler.targets import ANNOTATED_LINK_COST, LINK_COST, Role, Target
 from expose.crawler.vocabularies import Vocabularies
 from expose.web.urls import host_of, origin_of
 from kb.crawl.visits import Leads
-from ontologies.problems import Diagnostic
+from ontologies.common.problems import Diagnostic
 
 
 class Follower:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 from typing import TypeVar
 
-from expose import patience
+from expose import retry
 from kb.crawl.contexts import load_contexts, save_context
 from kb.crawl.visits import Epoch, Past, counted_visits, recall
 from kb.database import Connection, Database
@@ -42,10 +42,10 @@ class History:
 
     async def keep_context(self, url: str, content: bytes) -> None:
         keep = partial(save_context, url=url, content=content)
-        await asyncio.to_thread(patience.write, self._database, keep)
+        await asyncio.to_thread(retry.write, self._database, keep)
 
     async def _look_up(self, urls: list[str]) -> dict[str, Past]:
         return await self._read(partial(recall, urls=urls, epoch=self._epoch))
 
     async def _read(self, work: Callable[[Connection], T]) -> T:
-        return await asyncio.to_thread(patience.read, self._database, work)
+        return await asyncio.to_thread(retry.read, self._database, work)

@@ -14,8 +14,8 @@ from expose.web import addresses
 from expose.wrappers import Wrapper
 from kb.crawl.runs import Run
 from kb.crawl.visits import Epoch
+from ontologies.common.problems import Diagnostic
 from ontologies.model import Use
-from ontologies.problems import Diagnostic
 
 _NEVER = datetime(9999, 1, 1, tzinfo=UTC)
 

@@ -8,7 +8,7 @@ from time import monotonic
 from expose.config import Config
 from expose.web.addresses import is_loopback
 from expose.web.urls import name_of
-from ontologies.problems import InputError
+from ontologies.common.problems import InputError
 
 DEFAULT_DELAY_SECONDS = 0.5
 _MOST_FAILURES = 30

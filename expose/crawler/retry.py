@@ -8,7 +8,7 @@ from scrapy import Request
 from expose.crawler.download import Component, Fetched
 from expose.web.client import Reply
 from expose.web.urls import host_of
-from ontologies.problems import InputError
+from ontologies.common.problems import InputError
 
 _PASSING_FAULTS = frozenset({"unreachable", "broken-response"})
 _FIRST_PAUSE_SECONDS = 0.25

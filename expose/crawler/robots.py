@@ -14,7 +14,7 @@ from expose.crawler.download import Component, request_for
 from expose.web.client import PRODUCT, Reply
 from expose.web.redirects import follow, status_error
 from expose.web.urls import host_of, origin_of, resolve
-from ontologies.problems import InputError
+from ontologies.common.problems import InputError
 
 _PARSED_BYTES = 512 * 1024  # the RFC asks for at least 500 KiB
 _FRESH_SECONDS = 24 * 3600

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from time import monotonic
 
-from expose import patience
+from expose import retry
 from expose.config import Config
 from expose.crawler.engine import run_job
 from expose.crawler.job import Job, Observer
@@ -18,8 +18,8 @@ from kb.crawl.runs import Run, begin_run, finish_run
 from kb.crawl.visits import drop_visits, idle_visits, reclaim_space, stored_visits
 from kb.database import Connection, Database
 from kb.store import refresh_statistics
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Use
-from ontologies.problems import ShoehornError
 
 Runner = Callable[[Database, Job, Observer], Summary]
 
@@ -42,16 +42,16 @@ def crawl(
         raise ShoehornError("nothing to crawl: give a URL, or list sites in shoehorn.toml")
     began, observer = monotonic(), observer or Observer()
     wrappers = {path: read_wrapper(path) for site in config.sites for path in site.wrappers}
-    run = patience.write(database, lambda connection: begin_run(connection, starts))
+    run = retry.write(database, lambda connection: begin_run(connection, starts))
     if run.counts:
         log.warning("resuming the crawl begun at %s", f"{run.started:%Y-%m-%d %H:%M:%S %Z}")
-    seeds = patience.read(database, lambda connection: list(_seeds(connection, config)))
+    seeds = retry.read(database, lambda connection: list(_seeds(connection, config)))
     summary = runner(database, Job(config, seeds, wrappers=wrappers, run=run), observer)
     interrupted = observer.stop.is_set()
     if not interrupted:
-        patience.patiently(partial(refresh_statistics, database))
-        patience.patiently(partial(reclaim_space, database))
-        patience.write(database, partial(_finish, run, config))
+        retry.patiently(partial(refresh_statistics, database))
+        retry.patiently(partial(reclaim_space, database))
+        retry.write(database, partial(_finish, run, config))
     return replace(summary, seconds=monotonic() - began, interrupted=interrupted)
 
 

@@ -5,10 +5,10 @@ from xml.parsers import expat
 
 from expose.web.urls import normal
 from kb.crawl.visits import Leads
-from ontologies.decoding import decode
-from ontologies.limits import MIB, Limits
+from ontologies.common.decoding import decode
+from ontologies.common.limits import MIB, Limits
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
-from ontologies.problems import Diagnostic, InputError
 
 SITEMAP_BYTES = 50 * MIB
 """What sitemaps.org allows."""

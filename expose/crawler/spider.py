@@ -33,7 +33,7 @@ from expose.web.urls import origin_of
 from kb.crawl.visits import Leads
 from kb.database import Database, DatabaseUnavailable
 from ontologies.catalog import Catalog
-from ontologies.problems import InputError
+from ontologies.common.problems import InputError
 
 
 class Expose(Spider):

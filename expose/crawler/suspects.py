@@ -5,7 +5,7 @@ from collections.abc import Callable
 from expose.crawler.findings import Errand
 from expose.crawler.halting import Halt
 from expose.crawler.job import Job
-from expose.trial import Trials
+from expose.isolation import Trials
 
 _AFTER_RESUMING = 1000  # well over what a crawl has fetched and not yet written
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from ontologies.problems import Diagnostic
+from ontologies.common.problems import Diagnostic
 
 EXAMPLES_OF_A_PROBLEM = 20
 

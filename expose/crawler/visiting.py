@@ -28,9 +28,9 @@ from expose.web.client import Reply
 from expose.web.redirects import check_hop, status_error
 from expose.wrappers import Wrapper, apply_wrappers
 from kb.crawl.visits import Leads, Visit
-from ontologies.limits import MIB
+from ontologies.common.limits import MIB
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
-from ontologies.problems import Diagnostic, InputError
 
 _OTHER_MEDIA = re.compile(
     r"\s*(?:image/|audio/|video/|font/|text/(?:css|csv|javascript|calendar)"

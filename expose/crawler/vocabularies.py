@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from expose.web.urls import normal
 from ontologies.catalog import Catalog
+from ontologies.common.problems import Diagnostic
 from ontologies.model import SCHEMA_ORG, Ontology, Use, canonical_iri
-from ontologies.problems import Diagnostic
 
 SCHEMA_ORG_RELEASE = "https://schema.org/version/latest/schemaorg-current-https.ttl"
 """Its namespace serves only a home page."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 
-from expose import patience
+from expose import retry
 from expose.crawler.findings import Finding, failure, unforeseen
 from expose.crawler.storing import store
 from expose.crawler.tally import Outcome, Tally, Totals
@@ -83,7 +83,7 @@ class Writer:
 
     def _write(self, batch: Sequence[Finding], events: Tally) -> Catalog | None:
         def commit(findings: Sequence[Finding]) -> None:
-            tally = patience.write(self._database, partial(self._transact, findings, events))
+            tally = retry.write(self._database, partial(self._transact, findings, events))
             events.drain()  # they go with whichever part of the batch is committed first
             self._totals.add(tally)
 
@@ -91,9 +91,9 @@ class Writer:
             commit([failure(finding.errand, unforeseen(finding.visit.url, error))])
 
         before = self._totals.counts["ontologies"]
-        patience.isolating(batch, commit, blame)
+        retry.isolating(batch, commit, blame)
         arrived = self._totals.counts["ontologies"] > before
-        return patience.read(self._database, load_catalog) if arrived else None
+        return retry.read(self._database, load_catalog) if arrived else None
 
     def _transact(self, batch: Sequence[Finding], events: Tally, connection: Connection) -> Tally:
         tally = store(connection, batch)

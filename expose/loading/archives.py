@@ -16,9 +16,9 @@ from expose.loading.files import Entry, held
 from expose.readers.navigation import web_url
 from expose.readers.saved import GZIP
 from expose.readers.syntaxes import syntax_of
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import Source
-from ontologies.problems import InputError
 
 
 class _Content:

@@ -7,7 +7,7 @@ from functools import cache
 from expose.readers.contexts import context_in
 from kb.crawl.contexts import load_contexts, save_context
 from kb.database import Database
-from ontologies.problems import Diagnostic, InputError
+from ontologies.common.problems import Diagnostic, InputError
 
 Fetch = Callable[[str], bytes]
 """Raises InputError."""

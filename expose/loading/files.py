@@ -13,9 +13,9 @@ from urllib.parse import quote
 
 from expose.readers.saved import GZIP, saved_source, without_headers
 from expose.readers.syntaxes import HEAD_BYTES, Syntax, stated_syntax, syntax_of
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError, ShoehornError
 from ontologies.model import Source
-from ontologies.problems import InputError, ShoehornError
 from ontologies.shoe.parts import is_absolute
 
 _ARCHIVES = (b"WARC/", b"filedesc://")

@@ -7,7 +7,7 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
-from expose import patience
+from expose import retry
 from expose.loading.contexts import Fetch, context_supplier
 from expose.loading.files import Entry, File, Sample, cannot_read, entry_of, find_files, sample
 from expose.readers import read_with_contexts
@@ -15,9 +15,9 @@ from expose.readers.syntaxes import Syntax, syntax_of
 from kb import store
 from kb.database import Database, DatabaseUnavailable
 from kb.store.uses import uses_of
-from ontologies.limits import MIB, Limits
+from ontologies.common.limits import MIB, Limits
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Ontology, Page, Source, Use
-from ontologies.problems import Diagnostic, InputError
 from ontologies.rdf import read_rdf_file
 
 _BATCH_PAGES = 200
@@ -79,19 +79,19 @@ def in_bulk(database: Database, files: Iterable[Sampled]) -> Iterator[None]:
     """`store.bulk_load`, outlasting a restart of PostgreSQL at either end."""
     claims = sum(_expected_claims(start) for _, start in files)
     with ExitStack() as stack:
-        patience.patiently(lambda: stack.enter_context(store.bulk_load(database, claims)))
+        retry.patiently(lambda: stack.enter_context(store.bulk_load(database, claims)))
         yield
         try:
             stack.close()
         except DatabaseUnavailable:
-            patience.patiently(partial(store.refresh_statistics, database))
+            retry.patiently(partial(store.refresh_statistics, database))
 
 
 def missing_ontologies(database: Database, uses: Collection[Use]) -> list[Use]:
     """Those of `uses`, and of the ontologies that they extend, that the store lacks."""
     if not uses:
         return []
-    catalog = patience.read(database, store.load_catalog)
+    catalog = retry.read(database, store.load_catalog)
     missing: list[Use] = []
     for use in sorted(uses, key=str):
         known = catalog.used(use)
@@ -162,14 +162,14 @@ class Loader:
 
     def save(self, batch: Sequence[Entry]) -> None:
         # A stream of claims is used up by an attempt, so another begins with reading.
-        patience.isolating(
-            batch, lambda entries: patience.patiently(partial(self._save, entries)), self._blame
+        retry.isolating(
+            batch, lambda entries: retry.patiently(partial(self._save, entries)), self._blame
         )
 
     def _blame(self, entry: Entry, error: Exception) -> None:
         message = f"storing it failed: {type(error).__name__}: {error}"
         failure = Diagnostic("error", "not-stored", message[:300], entry.url)
-        patience.write(self._database, partial(store.record_failure, failure=failure))
+        retry.write(self._database, partial(store.record_failure, failure=failure))
         self._skipped(failure)
 
     def _save(self, batch: Sequence[Entry]) -> None:

@@ -7,9 +7,9 @@ from typing import Any
 
 from expose.readers.graph import Graph, resolve, shown
 from expose.readers.json_repair import parse_json
-from ontologies.decoding import decode
+from ontologies.common.decoding import decode
+from ontologies.common.problems import InputError
 from ontologies.literals.properties import schema_org_context
-from ontologies.problems import InputError
 
 _SCHEMA_ORG = re.compile(r"\s*(?:https?:)?/*(?:www\.)?schema\.org(?:[/#]|\s*$)", re.IGNORECASE)
 _WORD = re.compile(r'"([\w-]+)[":]')

@@ -18,10 +18,10 @@ from expose.readers.quads import claimed_quads, standard_quads
 from expose.readers.rdfa import read_rdfa
 from expose.readers.saved import unpacked
 from expose.readers.syntaxes import Syntax, syntax_of
-from ontologies.decoding import decode
-from ontologies.limits import Limits
+from ontologies.common.decoding import decode
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Page, Source
-from ontologies.problems import Diagnostic, InputError
 from ontologies.rdf import page_of, read_rdf, read_triples
 from ontologies.shoe import mentions_shoe, read_shoe
 

@@ -8,9 +8,9 @@ from urllib.parse import quote, urljoin
 
 from pyoxigraph import Literal, NamedNode
 
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic, InputError, Severity
 from ontologies.model import Spelling
-from ontologies.problems import Diagnostic, InputError, Severity
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 TYPE, FIRST, REST, NIL = (RDF + name for name in ("type", "first", "rest", "nil"))

@@ -7,8 +7,8 @@ from typing import NamedTuple, cast
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from expose.readers.graph import resolve
-from expose.readers.runaway import EMPTY_ELEMENTS, refuse_runaway
-from ontologies.limits import Limits
+from expose.readers.html_limits import EMPTY_ELEMENTS, refuse_runaway
+from ontologies.common.limits import Limits
 
 _RELEVANT = (
     ":is(base, title, meta, script[type], [itemscope], [itemprop], [itemprop-reverse], [itemtype],"

@@ -9,8 +9,8 @@ from json.encoder import encode_basestring
 from pyoxigraph import Quad, RdfFormat, parse
 
 from expose.readers.graph import FIRST, NIL, REST, TYPE, Graph, Node, Standing, Statement
+from ontologies.common.problems import InputError
 from ontologies.model import Spelling
-from ontologies.problems import InputError
 
 # In these vocabularies a list is part of an axiom, not several values.
 _AXIOM_VOCABULARIES = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2003/11/swrl#")

@@ -13,10 +13,10 @@ from expose.readers.graph import over_limit, resolve
 from expose.readers.html import element
 from expose.readers.navigation import web_url
 from expose.readers.syntaxes import Syntax, syntax_of
-from ontologies.decoding import decode
-from ontologies.limits import Limits
+from ontologies.common.decoding import decode
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import Source
-from ontologies.problems import InputError
 
 GZIP = b"\x1f\x8b"
 

@@ -4,7 +4,7 @@ import re
 from enum import Enum
 from pathlib import PurePosixPath
 
-from ontologies.decoding import decode
+from ontologies.common.decoding import decode
 from ontologies.model import Source
 
 HEAD_BYTES = 65536

@@ -4,8 +4,8 @@ import gzip
 import io
 import zlib
 
-from ontologies.limits import MIB
-from ontologies.problems import InputError
+from ontologies.common.limits import MIB
+from ontologies.common.problems import InputError
 
 GZIP_MAGIC = b"\x1f\x8b"
 

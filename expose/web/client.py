@@ -19,8 +19,8 @@ from yarl import URL
 from expose.web import addresses
 from expose.web.bodies import too_large
 from expose.web.urls import host_of, name_of, resolve
-from ontologies.limits import Limits
-from ontologies.problems import InputError
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 
 PRODUCT = "Shoehorn"
 """The name to which robots.txt and robots meta tags address their rules."""

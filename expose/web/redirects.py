@@ -4,8 +4,8 @@ from collections.abc import Awaitable, Callable, Sequence
 from http import HTTPStatus
 
 from expose.web.client import Reply
-from ontologies.limits import Limits
-from ontologies.problems import InputError
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 
 
 def check_hop(chain: Sequence[str], target: str, limits: Limits) -> None:

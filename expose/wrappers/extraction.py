@@ -13,10 +13,10 @@ from expose.readers.graph import resolve
 from expose.readers.html import Html
 from expose.wrappers.model import Field, Record
 from expose.wrappers.tables import Tables
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.literals import notations
 from ontologies.model import Value
-from ontologies.problems import InputError
 from ontologies.shoe.report import Report, quoted
 
 NOTATIONS: dict[str, Callable[[str], Value]] = {

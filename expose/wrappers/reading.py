@@ -14,9 +14,9 @@ from expose.wrappers import templates
 from expose.wrappers.extraction import NOTATIONS
 from expose.wrappers.model import ME, Field, Record, Statement, Wrapper
 from expose.wrappers.terms import split_name
-from ontologies.decoding import decode
+from ontologies.common.decoding import decode
+from ontologies.common.problems import InputError, did_you_mean
 from ontologies.model import Use
-from ontologies.problems import InputError, did_you_mean
 from ontologies.shoe.report import Flaw
 
 TYPES = ("text", "link", *NOTATIONS)

@@ -9,11 +9,11 @@ from expose.wrappers import templates
 from expose.wrappers.extraction import Extractor, Row
 from expose.wrappers.model import ME, Record, Statement, Wrapper
 from expose.wrappers.terms import split_name
-from ontologies.decoding import decode
-from ontologies.limits import Limits
+from ontologies.common.decoding import decode
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.literals import read_object
-from ontologies.model import Claim, Draft, Page, Source, Spelling, Value, term_for, values
-from ontologies.problems import Diagnostic, InputError
+from ontologies.model import Claim, Page, Source, Spelling, UnresolvedClaim, Value, term_for, values
 from ontologies.shoe.report import Flaw, Report
 from ontologies.shoe.writing.markup import value_text
 
@@ -24,7 +24,7 @@ class Run:
 
     rows: list[list[Row]] = field(default_factory=list)
     """For each [[record]], the values of its fields wherever it matched."""
-    claims: list[Claim | Draft] = field(default_factory=list)
+    claims: list[Claim | UnresolvedClaim] = field(default_factory=list)
     """Drafts, where the term is SHOE's."""
     matched: bool = True
     """False if some [[record]] that is not optional yielded nothing."""
@@ -58,7 +58,7 @@ def run_wrapper(wrapper: Wrapper, source: Source, limits: Limits = Limits()) -> 
     report, run = Report(source.url), Run()
     text, _ = decode(source.content, source.url, source.media_type)
     extractor = Extractor(text, source.url, limits, report)
-    made: list[Claim | Draft] = []
+    made: list[Claim | UnresolvedClaim] = []
     for number, record in enumerate(wrapper.records, 1):
         rows, before = list(extractor.rows(record)), len(made)
         claimer = _Claimer(wrapper, record, source.url, report)
@@ -100,7 +100,7 @@ class _Claimer:
     url: str
     report: Report
 
-    def claims(self, row: Row) -> Iterator[Claim | Draft]:
+    def claims(self, row: Row) -> Iterator[Claim | UnresolvedClaim]:
         template = _key_template(self.record, row)
         if template is None:
             return
@@ -118,14 +118,14 @@ class _Claimer:
 
     def _claim(
         self, statement: Statement, is_category: bool, key: Value, chosen: Mapping[str, str | Value]
-    ) -> Claim | Draft:
+    ) -> Claim | UnresolvedClaim:
         use, name = split_name(_filled(statement.name, chosen), self.wrapper.uses)
         if len(name.split()) != 1:
             raise Flaw("bad-name", f"{name[:80]!r} cannot be a term", "give the field a map")
         args = [key if arg == ME else self._argument(arg, chosen) for arg in statement.args]
         if use.version is not None:
             texts = tuple(arg if isinstance(arg, str) else value_text(arg) for arg in args)
-            return Draft(use.id, use.version, name, is_category, texts, "")
+            return UnresolvedClaim(use.id, use.version, name, is_category, texts, "")
         term = term_for(use.id + name)
         subject, *objects = args
         found = [values.key(resolve(self.url, subject)) if isinstance(subject, str) else subject]

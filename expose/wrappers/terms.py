@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from ontologies.common.problems import did_you_mean
 from ontologies.model import BASE_ONTOLOGY, Use, term_for
-from ontologies.problems import did_you_mean
 from ontologies.shoe.report import Flaw, quoted
 
 _PREFIXED = re.compile(r"([^.:]*)[.:](.*)", re.DOTALL)

@@ -10,10 +10,10 @@ from expose.wrappers.extraction import Extractor, Row
 from expose.wrappers.model import Wrapper
 from expose.wrappers.reading import layout_from, wrapper_from
 from expose.wrappers.running import Run, run_wrapper
-from ontologies.decoding import decode
-from ontologies.limits import Limits
+from ontologies.common.decoding import decode
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import Source
-from ontologies.problems import InputError
 from ontologies.shoe.report import Report
 
 

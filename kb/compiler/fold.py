@@ -38,8 +38,8 @@ from kb.compiler.program import (
     stored_clause,
     variables_in,
 )
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Value
-from ontologies.problems import ShoehornError
 
 _MOST_PARTS = 200_000  # rules that shuffle the arguments of a wide relation have n! outcomes
 

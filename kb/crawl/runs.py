@@ -8,8 +8,8 @@ from datetime import datetime
 from psycopg.types.json import Jsonb
 
 from kb.database import Connection
+from ontologies.common.problems import Diagnostic
 from ontologies.model.values import storable
-from ontologies.problems import Diagnostic
 
 _KEPT_RUNS = 100
 _COLUMNS = "id, start_urls, started, updated, finished, counts, problem_counts"

@@ -12,7 +12,7 @@ from kb.database.connections import Database, explaining_errors, scalar
 from kb.database.embedded import MAJOR_VERSION, programs
 from kb.database.location import located, without_password
 from kb.database.migrations import SCHEMA
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 _SIGNATURE = b"PGDMP"
 

@@ -13,7 +13,7 @@ from psycopg_pool import ConnectionPool, PoolTimeout
 
 from kb.database.location import located, without_password
 from kb.database.migrations import SCHEMA, WRITE_LOCK, migrate
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 

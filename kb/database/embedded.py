@@ -19,8 +19,8 @@ from pathlib import Path
 from urllib.parse import quote
 
 from kb.database import watchdog
-from kb.database.account import Account, account_for
-from ontologies.problems import ShoehornError
+from kb.database.system_user import SystemUser, account_for
+from ontologies.common.problems import ShoehornError
 
 MAJOR_VERSION = "16"
 
@@ -126,7 +126,7 @@ def _disown_pid_file(path: Path) -> None:
         path.unlink()
 
 
-def _create(data: Path, account: Account) -> None:
+def _create(data: Path, account: SystemUser) -> None:
     """Made aside and renamed, so that an interrupted first run leaves nothing half made."""
     unfinished = Path(tempfile.mkdtemp(prefix=f"{data.name}.new-", dir=data.parent))
     account.take(unfinished)

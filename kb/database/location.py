@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from kb.database.embedded import embedded_server
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 _URL = re.compile(r"[A-Za-z][\w+.-]*://")
 _PASSWORDS = (

@@ -5,7 +5,7 @@ from typing import Any
 
 import psycopg
 
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 SCHEMA = "shoehorn"
 WRITE_LOCK = 0x53484F45  # "SHOE"

@@ -3,7 +3,7 @@
 A path alternates materials and processes, has at least one process and repeats no node. It starts
 at a match of the source, passes a match of the process and ends at a match of the product.
 
-    inquiry = read_inquiry(snapshot.holdings, Wording(source="Cattle"), scope)
+    inquiry = read_inquiry(snapshot.catalog_snapshot, Wording(source="Cattle"), scope)
     analysis = analyze(snapshot, inquiry)
     graph = graph_of(snapshot, analysis)
 """

@@ -57,7 +57,9 @@ def analyze(
     if not network.starts:
         notes += _why_none(snapshot, inquiry)
     anchor = next((role for role in Role if role in region.matches), None)
-    omitted = left_out(snapshot.connection, snapshot.holdings, under, query_of(inquiry, anchor))
+    omitted = left_out(
+        snapshot.connection, snapshot.catalog_snapshot, under, query_of(inquiry, anchor)
+    )
 
     walks, cut = _list(snapshot, network, limit, seconds)
     ids = {state >> FLAG_BITS for state in set().union(*walks)}

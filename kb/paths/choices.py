@@ -7,8 +7,8 @@ from kb.paths.inquiry import Inquiry, Link
 from kb.paths.reach import Role
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.search.census import census_of
 from kb.search.completion import complete_among
+from kb.search.statistics import census_of
 from ontologies.model import Term, Value, Variable
 
 
@@ -17,26 +17,28 @@ def taxonomy(inquiry: Inquiry, role: Role) -> Iterator[tuple[Term, int]]:
 
     They come from the ontology and the statistics, so they cost the same for any amount of data.
     """
-    census = census_of(inquiry.perspective)
+    statistics = census_of(inquiry.perspective)
     declared = [
-        census.expected(link.relation, int(link.material_first == (role is Role.VIA)))
+        statistics.expected(link.relation, int(link.material_first == (role is Role.VIA)))
         for link in (inquiry.input, inquiry.output)
     ]
-    suiting = census.below(set().union(*declared)) if all(declared) else census.categories
-    waiting = census.inhabited.intersection(suiting, census.categories)
+    suiting = statistics.below(set().union(*declared)) if all(declared) else statistics.categories
+    waiting = statistics.inhabited.intersection(suiting, statistics.categories)
 
     def by_name(category: Term) -> tuple[str, Term]:
         return category.name.casefold(), category
 
     # Categories on a cycle of is-a have no root above them, and come last.
-    starts = sorted(waiting, key=lambda c: (not waiting.isdisjoint(census.parents[c]), by_name(c)))
+    starts = sorted(
+        waiting, key=lambda c: (not waiting.isdisjoint(statistics.parents[c]), by_name(c))
+    )
     pending = [(category, 0) for category in reversed(starts)]
     while pending:
         category, depth = pending.pop()
         if category in waiting:
             waiting.remove(category)
             yield category, depth
-            children = sorted(census.children[category], key=by_name, reverse=True)
+            children = sorted(statistics.children[category], key=by_name, reverse=True)
             pending += ((child, depth + 1) for child in children)
 
 
@@ -52,7 +54,9 @@ def individuals(
 
 def links(under: Perspective) -> list[Link]:
     """Every relation of two arguments that may hold of something, in both directions."""
-    census = census_of(under)
-    binary = [r for r in census.relations if r in census.inhabited and census.arity(r) == 2]
+    statistics = census_of(under)
+    binary = [
+        r for r in statistics.relations if r in statistics.inhabited and statistics.arity(r) == 2
+    ]
     binary.sort(key=lambda relation: relation.name.casefold())
     return [Link(relation, backwards) for backwards in (False, True) for relation in binary]

@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from kb.perspective import Holdings, Perspective, Scope, UnknownName, Vocabulary
+from kb.perspective import CatalogSnapshot, Perspective, Scope, UnknownName, Vocabulary
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Atom, Kind, Operand, Term, Value, values
-from ontologies.problems import ShoehornError
 
 INPUT, OUTPUT = "hasInput", "hasOutput"
 _INVERSE = "^"  # as in SPARQL's property paths
@@ -57,14 +57,16 @@ class Wording:
     output: str = OUTPUT
 
 
-def read_inquiry(holdings: Holdings, wording: Wording, scope: Scope) -> Inquiry:
+def read_inquiry(catalog_snapshot: CatalogSnapshot, wording: Wording, scope: Scope) -> Inquiry:
     """If the scope names no ontology, the most specific one that knows the names is used."""
     choices = [spelt.strip() for spelt in (wording.source, wording.via, wording.product)]
     links = [wording.input.strip(), wording.output.strip()]
     needed = [_name(spelt.removeprefix(_INVERSE)) for spelt in links]
     if not scope.ontologies:
-        needed += (_name(spelt) for spelt in choices if _is_category_anywhere(holdings, spelt))
-    under = holdings.perspective(scope, needed)
+        needed += (
+            _name(spelt) for spelt in choices if _is_category_anywhere(catalog_snapshot, spelt)
+        )
+    under = catalog_snapshot.perspective(scope, needed)
     input, output = (_link(under.vocabulary, spelt) for spelt in links)
     return Inquiry(under, input, output, *(_choice(under, spelt) for spelt in choices))
 
@@ -87,9 +89,10 @@ def _is_category(vocabulary: Vocabulary, spelt: str) -> bool:
     return any(1 in vocabulary.arities(term) for term in vocabulary.meanings(_name(spelt)))
 
 
-def _is_category_anywhere(holdings: Holdings, spelt: str) -> bool:
+def _is_category_anywhere(catalog_snapshot: CatalogSnapshot, spelt: str) -> bool:
     return bool(spelt) and any(
-        _is_category(holdings.vocabulary(ontology), spelt) for ontology in holdings.catalog
+        _is_category(catalog_snapshot.vocabulary(ontology), spelt)
+        for ontology in catalog_snapshot.catalog
     )
 
 

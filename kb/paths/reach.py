@@ -21,7 +21,7 @@ from enum import StrEnum
 from kb.engine import Snapshot
 from kb.paths.inquiry import Choice, Inquiry
 from kb.query import Query
-from kb.search.census import census_of
+from kb.search.statistics import census_of
 from kb.sql.budget import OverBudget
 from ontologies.model import Atom, Kind, Operand, Origin, Rule, RuleKind, Term, Value, Variable
 

@@ -10,6 +10,7 @@ from itertools import product
 from typing import NamedTuple
 
 from kb.perspective.as_used import is_stand_in
+from ontologies.common.problems import Diagnostic
 from ontologies.mappings import BridgeRule, Mapping
 from ontologies.mappings.locate import Located
 from ontologies.model import (
@@ -25,7 +26,6 @@ from ontologies.model import (
     Variable,
     values,
 )
-from ontologies.problems import Diagnostic
 from ontologies.rdf.reporting import Warnings
 from ontologies.vocabulary import Signature, Vocabulary
 

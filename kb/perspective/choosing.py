@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from kb.perspective.as_used import is_stand_in
 from kb.perspective.vocabulary import UnknownName, Vocabulary, local_part, some_of
 from ontologies.catalog import Catalog
+from ontologies.common.problems import ShoehornError, did_you_mean
 from ontologies.model import BASE_ONTOLOGY, Ontology
-from ontologies.problems import ShoehornError, did_you_mean
 
 
 def most_specific(

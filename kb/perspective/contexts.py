@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from kb.perspective.bridges import bridging_rules, crossings
-from kb.perspective.learnt import Lessons, lessons_for
+from kb.perspective.propagated import PropagatedSubsumptions, lessons_for
 from kb.perspective.vocabulary import Vocabulary
 from ontologies.mappings import Mapping
 from ontologies.mappings.locate import Located
@@ -39,7 +39,7 @@ class Context:
     def notes(self) -> list[str]:
         return [note for found in self._lessons() for note in found.notes]
 
-    def _lessons(self) -> list[Lessons]:
+    def _lessons(self) -> list[PropagatedSubsumptions]:
         return lessons_for(self.vocabulary.chosen, self.vocabulary.catalog, self.known_mappings)
 
     def _localised(self, rule: Rule) -> Rule:

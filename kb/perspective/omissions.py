@@ -12,7 +12,7 @@ from kb.store.predicates import StoredPredicate
 from ontologies.model import Ontology, Term
 
 if TYPE_CHECKING:
-    from kb.perspective.holdings import Holdings
+    from kb.perspective.catalog_snapshot import CatalogSnapshot
 
 _NAMED = 3
 
@@ -35,7 +35,7 @@ class _Alternative(NamedTuple):
 
 
 def omissions(
-    holdings: "Holdings", perspective: Perspective, terms: frozenset[Term]
+    catalog_snapshot: "CatalogSnapshot", perspective: Perspective, terms: frozenset[Term]
 ) -> list[Omission]:
     """Each claim is counted once, under the smallest change that would bring it in."""
     if not perspective.refused and perspective.scope.inference is Inference.FULL:
@@ -44,8 +44,8 @@ def omissions(
     counted = set(_ids(perspective.claims_behind(terms)))
     scope = replace(perspective.scope, ontologies=tuple(map(str, perspective.vocabulary.chosen)))
     found = list(_by_version(perspective, scope, reached, counted))
-    for alternative in _alternatives(holdings, perspective, scope):
-        seen = holdings.perspective(alternative.scope).claims_behind(terms)
+    for alternative in _alternatives(catalog_snapshot, perspective, scope):
+        seen = catalog_snapshot.perspective(alternative.scope).claims_behind(terms)
         if alternative.scope.inference is scope.inference:  # further rules alone omit nothing
             refused = {p.id for p, verdict in perspective.refused if not verdict.term.context}
             seen = [predicate for predicate in seen if predicate.id in refused]
@@ -82,7 +82,7 @@ def _by_version(
 
 
 def _alternatives(
-    holdings: "Holdings", perspective: Perspective, scope: Scope
+    catalog_snapshot: "CatalogSnapshot", perspective: Perspective, scope: Scope
 ) -> Iterator[_Alternative]:
     """Another perspective is costly to build, so only those that know a refused term are tried."""
     levels = list(Inference)
@@ -96,17 +96,17 @@ def _alternatives(
     def knows_any(ontology: Ontology) -> bool:
         return any(
             not foreign.isdisjoint(terms)
-            for extended in holdings.catalog.extended(ontology)
+            for extended in catalog_snapshot.catalog.extended(ontology)
             if extended not in vocabulary.ontologies
             for terms in (extended.categories, extended.relations, extended.renames)
         )
 
-    if any(map(knows_any, holdings.extensions(vocabulary.chosen))):
+    if any(map(knows_any, catalog_snapshot.extensions(vocabulary.chosen))):
         reason = "they use {}, which only an extension of the perspective relates to the query"
         yield _Alternative(replace(scope, with_extensions=True), "--with-extensions", reason)
 
     for ontology in vocabulary.ontologies:
-        for other in reversed(holdings.catalog.versions(ontology.id)):
+        for other in reversed(catalog_snapshot.catalog.versions(ontology.id)):
             if knows_any(other):
                 names = (*(str(o) for o in vocabulary.chosen if o.id != other.id), str(other))
                 option = " ".join(f"--perspective {name}" for name in names)

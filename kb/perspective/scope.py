@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TypeVar
 
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 Names = str | Iterable[str] | None
 Choice = TypeVar("Choice", bound=StrEnum)

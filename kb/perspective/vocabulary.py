@@ -7,6 +7,7 @@ from functools import cached_property
 
 from ontologies import vocabulary
 from ontologies.catalog import Catalog, short_name
+from ontologies.common.problems import ShoehornError, did_you_mean
 from ontologies.model import (
     BASE_ONTOLOGY,
     SCHEMA_ORG,
@@ -17,7 +18,6 @@ from ontologies.model import (
     Term,
     term_for,
 )
-from ontologies.problems import ShoehornError, did_you_mean
 from ontologies.rdf import home_namespace
 from ontologies.vocabulary import atoms_of
 

@@ -9,13 +9,13 @@ from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.proofs.bindings import Bindings, substitute
 from kb.proofs.claims import Claims
+from kb.proofs.heuristic import ProofHeuristic
 from kb.proofs.misses import near_misses, split
 from kb.proofs.model import Explanation, Proof
-from kb.proofs.outlook import Outlook
 from kb.proofs.search import Search
 from kb.query import Query
 from kb.query.safety import limited_variables
-from ontologies.collector import seldom_collecting
+from ontologies.common.gc import relaxed_gc
 from ontologies.model import (
     Atom,
     Comparison,
@@ -77,14 +77,14 @@ class _Explainer:
 
     def prove(self, goal: tuple[Premise, ...]) -> tuple[Proof, ...]:
         question = Rule(Atom(_QUESTION, ()), goal, Origin(RuleKind.QUERY))
-        outlook = Outlook(
+        outlook = ProofHeuristic(
             _QUESTION,
             lambda term: [question] if term == _QUESTION else self.rules_for(term),
             lambda term: sum(each.claims for each in self._perspective.claims_of(term)),
         )
         claims = Claims(self._snapshot, self._perspective)
         search = Search(outlook, claims, cache(self._passes), self._snapshot.budget)
-        with seldom_collecting:
+        with relaxed_gc:
             proof = search.prove(_QUESTION)
         assert proof, "the engine found an answer that has no proof"
         return _with_evidence(proof, claims).premises

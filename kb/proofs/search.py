@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 from kb.proofs.bindings import Bindings, bind, substitute
 from kb.proofs.claims import Claims
+from kb.proofs.heuristic import ProofHeuristic
 from kb.proofs.model import Proof
-from kb.proofs.outlook import Outlook
 from kb.sql.budget import Budget
 from ontologies.model import (
     Atom,
@@ -85,7 +85,7 @@ class _Table:
 class Search:
     def __init__(
         self,
-        outlook: Outlook,
+        outlook: ProofHeuristic,
         claims: Claims,
         holds: Callable[[Negation | Comparison], bool],
         budget: Budget,
@@ -185,7 +185,7 @@ class Search:
         return self._outlook.least[premise.term] if isinstance(premise, Atom) else 0
 
 
-def _ready(attempt: _Attempt, outlook: Outlook) -> Iterator[tuple[int, ...]]:
+def _ready(attempt: _Attempt, outlook: ProofHeuristic) -> Iterator[tuple[int, ...]]:
     """The premises that can be tried next, ranked: tests, then bound atoms, the rarest first."""
     body = attempt.rule.body
     bindable = set(variables_of(premise for premise in body if not isinstance(premise, Negation)))

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ontologies.problems import InputError
+from ontologies.common.problems import InputError
 
 _CONTEXT = 60
 

@@ -16,6 +16,7 @@ from kb.query.errors import Place, QueryError
 from kb.query.model import MOST_CONDITIONS, Query, Sorting
 from kb.query.safety import limited_variables, unsafe_variable
 from kb.query.syntax import literal_value, parse
+from ontologies.common.problems import did_you_mean
 from ontologies.model import (
     Atom,
     Comparison,
@@ -32,7 +33,6 @@ from ontologies.model import (
     Variable,
     values,
 )
-from ontologies.problems import did_you_mean
 from ontologies.shoe.basic_types import read_value
 from ontologies.shoe.report import Flaw
 

@@ -6,8 +6,8 @@ from functools import cache, lru_cache
 from lark import Lark, ParseTree, Token, UnexpectedCharacters, UnexpectedToken
 
 from kb.query.errors import Place, QueryError
+from ontologies.common.problems import did_you_mean
 from ontologies.model import Value, values
-from ontologies.problems import did_you_mean
 
 _EXPECTED = {
     "NAME": "a category or relation such as Person(?x)",

@@ -5,8 +5,8 @@ from datetime import datetime
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from kb.database import Connection, scalar
+from ontologies.common.problems import Severity
 from ontologies.model.values import storable
-from ontologies.problems import Severity
 
 T = TypeVar("T")
 

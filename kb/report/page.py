@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from kb.database import Connection, scalar
 from kb.report.listings import PAGE_COLUMNS, Listing, PageRow, Problem, Window
 from kb.store import load_catalog
-from kb.store.drafts import draft_of as draft_of
 from kb.store.pages import find_pages
-from ontologies.model import Claim, Draft, Kind, Term, Use, Value
+from kb.store.unresolved import draft_of as draft_of
+from ontologies.model import Claim, Kind, Term, UnresolvedClaim, Use, Value
 from ontologies.shoe import settle
 
 
@@ -18,7 +18,7 @@ class PageReport:
     uses: list[Use]
     defines: list[tuple[str, str]]
     """The id and version of each ontology that it is the source of."""
-    waiting: list[Draft]
+    waiting: list[UnresolvedClaim]
 
 
 def page_report(connection: Connection, url: str) -> PageReport | None:
@@ -73,7 +73,7 @@ def claims_of_page(connection: Connection, url: str, window: Window) -> Listing[
     return Listing(claims, scalar(connection, "SELECT claims FROM page WHERE id = %s", [page]) or 0)
 
 
-def _waiting(connection: Connection, page: int, url: str) -> list[Draft]:
+def _waiting(connection: Connection, page: int, url: str) -> list[UnresolvedClaim]:
     stored = connection.execute("SELECT drafts FROM draft WHERE page = %s", [page]).fetchall()
     drafts = (draft_of(fields) for (group,) in stored for fields in group)
     return settle(drafts, load_catalog(connection), url).waiting

@@ -9,8 +9,8 @@ from kb.database import Connection
 from kb.store import load_catalog
 from kb.store.uses import declared_namespaces
 from ontologies.catalog import Catalog
+from ontologies.common.problems import Severity
 from ontologies.model import BASE_ONTOLOGY, SCHEMA_ORG, Term, Use
-from ontologies.problems import Severity
 
 _SCHEMA_ORG_RELEASE = "https://schema.org/version/latest/schemaorg-current-https.ttl"
 

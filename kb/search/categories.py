@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.search.asking import query_of
-from kb.search.census import Census, census_of
+from kb.search.cache import StatisticsCache
 from kb.search.form import Pattern
-from kb.search.memory import Memory
+from kb.search.query_builder import query_of
+from kb.search.statistics import TermStatistics, census_of
 from ontologies.model import Term
 
 _COUNTING_SECONDS = 0.5
@@ -42,8 +42,8 @@ def count_categories(snapshot: Snapshot, perspective: Perspective) -> dict[Term,
     Those that there is no time to count are estimated from stated claims, and counted by a later
     call. The cheapest go first, and those that only the ontology itself fills go last.
     """
-    census, memory = census_of(perspective), Memory(snapshot, perspective)
-    weights = {c: census.weight(c) for c in census.categories if c in census.inhabited}
+    statistics, memory = census_of(perspective), StatisticsCache(snapshot, perspective)
+    weights = {c: statistics.weight(c) for c in statistics.categories if c in statistics.inhabited}
     deadline = time.monotonic() + _COUNTING_SECONDS
     counts = {}
     for category in sorted(weights, key=lambda c: weights[c] or math.inf):
@@ -54,35 +54,37 @@ def count_categories(snapshot: Snapshot, perspective: Perspective) -> dict[Term,
                 memory.recall(key, partial(_count, snapshot, perspective, category))
             )
         else:
-            below = census.below([category])
+            below = statistics.below([category])
             counted = (counts[other].things for other in below if other in counts)
             counts[category] = Count(
-                max(sum(map(census.stated, below)), 0, *counted), is_exact=False
+                max(sum(map(statistics.stated, below)), 0, *counted), is_exact=False
             )
     return counts
 
 
-def category_tree(census: Census, counts: dict[Term, Count], *, whole: bool) -> list[Branch]:
+def category_tree(
+    statistics: TermStatistics, counts: dict[Term, Count], *, whole: bool
+) -> list[Branch]:
     """The largest first. Unless `whole`, only the categories that pages give members to.
 
     A category with several parents stands under the one that is nearest to a root.
     """
     nothing = Count(0)
-    filled = (c for c, count in counts.items() if count.may_have_any and census.weight(c))
-    shown = census.categories if whole else census.above(filled)
+    filled = (c for c, count in counts.items() if count.may_have_any and statistics.weight(c))
+    shown = statistics.categories if whole else statistics.above(filled)
     ordered = sorted(shown, key=lambda c: (-counts.get(c, nothing).things, c.name.casefold(), c))
     rank = {category: n for n, category in enumerate(ordered)}
     roots: list[Branch] = []
     placed: set[Term] = set()
     # Categories on a cycle of is-a have no root above them, and come last.
-    for start in sorted(ordered, key=lambda category: bool(census.parents[category])):
+    for start in sorted(ordered, key=lambda category: bool(statistics.parents[category])):
         agenda = [(start, roots, 0)]
         for category, siblings, depth in agenda:
             if category not in placed:
                 placed.add(category)
                 siblings.append(branch := Branch(category, counts.get(category, nothing)))
                 under = branch.branches if depth < _DEEPEST else siblings
-                children = sorted(rank.keys() & census.children[category], key=rank.__getitem__)
+                children = sorted(rank.keys() & statistics.children[category], key=rank.__getitem__)
                 agenda += ((child, under, depth + 1) for child in children)
     return roots
 

@@ -5,10 +5,10 @@ import re
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.search.asking import END, along, among, query_of
-from kb.search.census import census_of
 from kb.search.form import Path, Pattern
 from kb.search.names import name_sql, naming_predicates
+from kb.search.query_builder import END, along, among, query_of
+from kb.search.statistics import census_of
 from kb.sql.text import quoted
 from kb.store.lookups import value_with_id
 from kb.store.values import WORDS
@@ -41,7 +41,7 @@ def complete_among(
     if census_of(perspective).weight(heaviest) > _MOST_SCANNED:
         query = among(candidates(snapshot, typed), query)
     sql, params, table = snapshot.ids_and_values(query, perspective)
-    name = name_sql(snapshot.holdings, perspective.scope.trust, "v")
+    name = name_sql(snapshot.catalog_snapshot, perspective.scope.trust, "v")
     found_at = f'strpos(lower(label COLLATE "default"), lower({quoted(typed)}))'
     rows = snapshot.budget.fetch(
         f"""
@@ -92,6 +92,6 @@ def _by_prefix(snapshot: Snapshot, typed: str, words: list[str]) -> list[Value]:
         ) named, LATERAL (SELECT kind, text FROM value WHERE id = named.a OFFSET 0) v
         LIMIT {2 * _CANDIDATES}
         """,
-        [naming_predicates(snapshot.holdings)],
+        [naming_predicates(snapshot.catalog_snapshot)],
     )
     return [Value(Kind(kind), text) for kind, text in rows]

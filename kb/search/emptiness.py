@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.search.asking import query_of
 from kb.search.form import ANYTHING, Condition, Pattern, Place
+from kb.search.query_builder import query_of
 
 
 class Culprit(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from kb.engine import Snapshot
 from kb.perspective import Perspective, Trust
 from kb.query import Query
-from kb.search.census import Census, body_atoms, census_of
+from kb.search.statistics import TermStatistics, body_atoms, census_of
 from kb.sql.trust import trust_condition
 from kb.store.values import find_ids, find_values
 from ontologies.model import Atom, Kind, Rule, Term, Value, Variable
@@ -59,10 +59,12 @@ def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Mention]:
         thing = find_ids(snapshot.connection, [key]).get(key)
     if thing is None:
         return []
-    arities = {predicate.id: len(predicate.kinds) for predicate in snapshot.holdings.predicates}
+    arities = {
+        predicate.id: len(predicate.kinds) for predicate in snapshot.catalog_snapshot.predicates
+    }
     slots = [
         (predicate.id, position)
-        for predicate in snapshot.holdings.predicates
+        for predicate in snapshot.catalog_snapshot.predicates
         for position, kind in enumerate(predicate.kinds)
         if kind is Kind.KEY
     ]
@@ -98,12 +100,12 @@ def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Mention]:
 def describe(
     snapshot: Snapshot, perspective: Perspective, key: Value, mentions: Iterable[Mention]
 ) -> list[Group]:
-    census = census_of(perspective)
+    statistics = census_of(perspective)
     groups: dict[Role, Group] = {}
     read: dict[tuple[int, int], int] = defaultdict(int)
     for predicate, position, args, origin in mentions:
         read[predicate, position] += 1
-        for term in census.terms_of.get(predicate, ()):
+        for term in statistics.terms_of.get(predicate, ()):
             role = Role(term, len(args), position)
             group = groups.setdefault(role, Group(role))
             if read[predicate, position] > _CLAIMS_EACH:
@@ -112,11 +114,15 @@ def describe(
                 group.claims[args].append(origin)
     for group in groups.values():
         group.is_disputed = _is_disputed(perspective, group)
-    shown = {*census.categories, *census.relations}
-    for role in sorted(_derivable(perspective, census, key, groups)):
+    shown = {*statistics.categories, *statistics.relations}
+    for role in sorted(_derivable(perspective, statistics, key, groups)):
         group = groups.setdefault(role, Group(role))
         # Where stated claims were cut, the rest of them would pass for inferred.
-        if role.term in shown and (group.claims or role.term in census.own) and not group.is_cut:
+        if (
+            role.term in shown
+            and (group.claims or role.term in statistics.own)
+            and not group.is_cut
+        ):
             _add_inferred(snapshot, perspective, key, group)
     return [group for group in groups.values() if group.claims and group.role.term in shown]
 
@@ -132,14 +138,14 @@ def _add_inferred(snapshot: Snapshot, perspective: Perspective, key: Value, grou
 
 
 def _derivable(
-    perspective: Perspective, census: Census, key: Value, stated: Iterable[Role]
+    perspective: Perspective, statistics: TermStatistics, key: Value, stated: Iterable[Role]
 ) -> set[Role]:
     """The roles that a rule might give the key, so that the engine is asked about no others."""
     rules = [
         rule
-        for term in census.inhabited
+        for term in statistics.inhabited
         for rule in perspective.rules_for(term)
-        if all(atom.term in census.inhabited for atom in body_atoms(rule))
+        if all(atom.term in statistics.inhabited for atom in body_atoms(rule))
     ]
     held, derived = set(stated), set[Role]()
     while new := {role for rule in rules for role in _conferred(rule, key, held)} - derived:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective, Scope
-from kb.search.asking import query_of
-from kb.search.census import census_of
 from kb.search.form import Pattern, Step
 from kb.search.names import naming_predicates
 from kb.search.overview import perspectives_on
+from kb.search.query_builder import query_of
+from kb.search.statistics import census_of
 from kb.sql.text import quoted
 from kb.sql.trust import trust_condition
 from kb.store.predicates import StoredPredicate
@@ -47,7 +47,7 @@ def find_hits(snapshot: Snapshot, scope: Scope, words: str) -> tuple[list[Hit], 
 
     A match in a name comes first, then one in a shorter text.
     """
-    stored = {predicate.id: predicate for predicate in snapshot.holdings.predicates}
+    stored = {predicate.id: predicate for predicate in snapshot.catalog_snapshot.predicates}
     textual = [p.id for p in stored.values() if p.kinds[:2] == (Kind.KEY, Kind.TEXT)]
     unary = [p.id for p in stored.values() if len(p.kinds) == 1]
     trusted = trust_condition(scope.trust) or "true"
@@ -69,7 +69,7 @@ def find_hits(snapshot: Snapshot, scope: Scope, words: str) -> tuple[list[Hit], 
         ) claims
         ORDER BY p <> ALL ($2::integer[]) OR octet_length(text) > 120, octet_length(text), a
         """,
-        [textual, naming_predicates(snapshot.holdings), unary],
+        [textual, naming_predicates(snapshot.catalog_snapshot), unary],
     )
     hits = [
         Hit(Value(Kind.KEY, key), stored[p], tuple(stored[c] for c in categories), text)
@@ -94,7 +94,7 @@ def excerpts(snapshot: Snapshot, hits: Sequence[Hit], words: str) -> list[list[s
 
 def find_leads(snapshot: Snapshot, scope: Scope, words: str, hits: Sequence[Hit]) -> list[Lead]:
     """Categories that the words name, then forms that find the words where the hits had them."""
-    perspectives = perspectives_on(snapshot.holdings, scope)
+    perspectives = perspectives_on(snapshot.catalog_snapshot, scope)
     forms = dict.fromkeys([*_named(perspectives, words), *_like(perspectives, words, hits)])
     leads = (
         Lead(under, form, snapshot.count(query_of(form, under), under))
@@ -109,8 +109,8 @@ def _named(perspectives: list[Perspective], words: str) -> Iterator[tuple[Perspe
     spellings.add(squeezed.removesuffix("ies") + "y")
     seen: set[Term] = set()
     for perspective in perspectives:
-        census = census_of(perspective)
-        for category in census.inhabited.intersection(census.categories) - seen:
+        statistics = census_of(perspective)
+        for category in statistics.inhabited.intersection(statistics.categories) - seen:
             if category.name.casefold() in spellings:
                 seen.add(category)
                 yield perspective, Pattern(category)
@@ -123,11 +123,11 @@ def _like(
     sought = Pattern(text=words, by_words=True)
     for pair, _ in pairs.most_common():
         for perspective in perspectives:
-            census = census_of(perspective)
-            own = [[t for t in census.terms_of.get(p, ()) if not t.context] for p in pair]
-            if all(own) and own[0][0] in census.parents:
+            statistics = census_of(perspective)
+            own = [[t for t in statistics.terms_of.get(p, ()) if not t.context] for p in pair]
+            if all(own) and own[0][0] in statistics.parents:
                 (category, *_), (relation, *_) = own
-                condition = census.condition((Step(relation),), sought)
+                condition = statistics.condition((Step(relation),), sought)
                 yield perspective, Pattern(category).adding(condition)
                 break
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from kb.engine import Snapshot
-from kb.perspective import Holdings, Trust
+from kb.perspective import CatalogSnapshot, Trust
 from kb.sql.trust import trust_condition
 from kb.store.lookups import key_with_text
 from ontologies.model import Kind, Term, Value
@@ -18,19 +18,19 @@ _LONGEST = 300
 _SKETCHED = 3
 
 
-def naming_predicates(holdings: Holdings) -> list[int]:
+def naming_predicates(catalog_snapshot: CatalogSnapshot) -> list[int]:
     """The stored predicates that name their first argument, best first."""
     found = (
         (NAMING.index(predicate.term.name), predicate.id)
-        for predicate in holdings.predicates
+        for predicate in catalog_snapshot.predicates
         if predicate.term.name in NAMING and predicate.kinds == (Kind.KEY, Kind.TEXT)
     )
     return [id for _, id in sorted(found)]
 
 
-def name_sql(holdings: Holdings, trust: Trust, value: str) -> str:
+def name_sql(catalog_snapshot: CatalogSnapshot, trust: Trust, value: str) -> str:
     """An expression for the name of the key in the row `value`, or NULL if it has none."""
-    naming = f"ARRAY{naming_predicates(holdings)}::integer[]"
+    naming = f"ARRAY{naming_predicates(catalog_snapshot)}::integer[]"
     claimed = f"""(
         SELECT (SELECT left(text, {_LONGEST}) FROM value WHERE id = b) FROM claim
         WHERE a = {value}.id AND p = ANY ({naming}) AND {trust_condition(trust) or "true"}
@@ -47,7 +47,7 @@ def names_of(snapshot: Snapshot, values: Iterable[Value | None], trust: Trust) -
         return {}
     rows = snapshot.budget.fetch(
         f"""
-        SELECT v.text, {name_sql(snapshot.holdings, trust, "v")}
+        SELECT v.text, {name_sql(snapshot.catalog_snapshot, trust, "v")}
         FROM unnest($1::text[]) wanted, LATERAL {key_with_text("wanted")} v
         """,
         [keys],
@@ -61,7 +61,7 @@ def sketches_of(
     """The first few plain values that pages give each key, to stand in for a name."""
     plain = {
         predicate.id: predicate.term
-        for predicate in snapshot.holdings.predicates
+        for predicate in snapshot.catalog_snapshot.predicates
         if len(predicate.kinds) == 2 and predicate.kinds[1] is not Kind.KEY
     }
     rows = snapshot.budget.fetch(

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from kb.database import Connection
-from kb.perspective import Holdings, Perspective, Scope
+from kb.perspective import CatalogSnapshot, Perspective, Scope
 from ontologies.model import BASE_ONTOLOGY, Ontology, Term
 
 _MOST_PERSPECTIVES = 12
@@ -38,23 +38,25 @@ def totals(connection: Connection) -> Totals:
 
 
 @lru_cache(maxsize=2)
-def offers(holdings: Holdings) -> list[Offer]:
+def offers(catalog_snapshot: CatalogSnapshot) -> list[Offer]:
     """Every ontology, those with the most claims first. The built-in one comes last."""
     used: Counter[Term] = Counter()
-    for predicate in holdings.predicates:
+    for predicate in catalog_snapshot.predicates:
         used[predicate.term] += predicate.claims
     found = []
-    for id in dict.fromkeys(ontology.id for ontology in holdings.catalog):
-        versions = holdings.catalog.versions(id)[::-1]
+    for id in dict.fromkeys(ontology.id for ontology in catalog_snapshot.catalog):
+        versions = catalog_snapshot.catalog.versions(id)[::-1]
         terms = {term for o in versions for term in (*o.categories, *o.relations, *o.renames)}
         found.append(Offer(versions, sum(used[term] for term in terms)))
     return sorted(found, key=lambda offer: (offer.versions[0].id == BASE_ONTOLOGY, -offer.claims))
 
 
-def perspectives_on(holdings: Holdings, scope: Scope) -> list[Perspective]:
+def perspectives_on(catalog_snapshot: CatalogSnapshot, scope: Scope) -> list[Perspective]:
     """The scope's own or, if it names no ontology, those of the ontologies with most claims."""
     if scope.ontologies:
-        return [holdings.perspective(scope)]
-    first, *others = offers(holdings)[:_MOST_PERSPECTIVES]
+        return [catalog_snapshot.perspective(scope)]
+    first, *others = offers(catalog_snapshot)[:_MOST_PERSPECTIVES]
     used = [first, *(o for o in others if o.claims and o.versions[0].id != BASE_ONTOLOGY)]
-    return [holdings.perspective(replace(scope, ontologies=(str(o.versions[0]),))) for o in used]
+    return [
+        catalog_snapshot.perspective(replace(scope, ontologies=(str(o.versions[0]),))) for o in used
+    ]

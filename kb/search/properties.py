@@ -9,10 +9,10 @@ from typing import NamedTuple
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.search.census import Census, census_of
+from kb.search.cache import StatisticsCache
 from kb.search.form import Step
-from kb.search.memory import Memory
 from kb.search.names import name_sql
+from kb.search.statistics import TermStatistics, census_of
 from kb.sql.trust import trust_condition
 from ontologies.model import Atom, Kind, Term, Variable
 
@@ -55,23 +55,23 @@ class _Use(NamedTuple):
 def properties_of(snapshot: Snapshot, perspective: Perspective, of: Term | Step) -> list[Property]:
     """Of a category's members, or of what a step leads to. The most used come first."""
     find = partial(_properties, snapshot, perspective, of)
-    return Memory(snapshot, perspective).recall(("properties", of), find)
+    return StatisticsCache(snapshot, perspective).recall(("properties", of), find)
 
 
 def _properties(snapshot: Snapshot, perspective: Perspective, of: Term | Step) -> list[Property]:
-    census = census_of(perspective)
-    categories = census.expected(of.relation, of.end) if isinstance(of, Step) else {of}
-    inherited = set(census.above(categories))
+    statistics = census_of(perspective)
+    categories = statistics.expected(of.relation, of.end) if isinstance(of, Step) else {of}
+    inherited = set(statistics.above(categories))
     sample = _sample(snapshot, perspective, of)
     uses = _uses(snapshot, perspective, sample)
     found = []
-    for relation in census.relations:
-        positions = range(census.arity(relation))
+    for relation in statistics.relations:
+        positions = range(statistics.arity(relation))
         for position in positions:
             usage = _usage(uses.get((relation, position), ()), len(sample))
-            if usage.share or _is_declared(census, relation, position, inherited):
+            if usage.share or _is_declared(statistics, relation, position, inherited):
                 steps = tuple(Step(relation, position, end) for end in positions if end != position)
-                has_data = relation in census.inhabited
+                has_data = relation in statistics.inhabited
                 found.append(Property(relation, position, steps, usage, has_data))
     return sorted(
         found,
@@ -79,12 +79,14 @@ def _properties(snapshot: Snapshot, perspective: Perspective, of: Term | Step) -
     )
 
 
-def _is_declared(census: Census, relation: Term, position: int, categories: set[Term]) -> bool:
+def _is_declared(
+    statistics: TermStatistics, relation: Term, position: int, categories: set[Term]
+) -> bool:
     """An argument for which nothing is declared may be anything."""
-    if expected := census.expected(relation, position):
+    if expected := statistics.expected(relation, position):
         return not expected.isdisjoint(categories)
-    is_used = relation in census.inhabited
-    return (position == 0 or is_used) and Kind.KEY in census.kinds(relation, position)
+    is_used = relation in statistics.inhabited
+    return (position == 0 or is_used) and Kind.KEY in statistics.kinds(relation, position)
 
 
 def _usage(uses: Sequence[_Use], sampled: int) -> Usage:
@@ -98,14 +100,14 @@ def _usage(uses: Sequence[_Use], sampled: int) -> Usage:
 
 def _sample(snapshot: Snapshot, perspective: Perspective, of: Term | Step) -> list[int]:
     """Some ids. Stated claims give them at a cost that does not grow with the store."""
-    census = census_of(perspective)
+    statistics = census_of(perspective)
     if isinstance(of, Step):
-        term, position, arity = of.relation, of.end, census.arity(of.relation)
+        term, position, arity = of.relation, of.end, statistics.arity(of.relation)
     else:
         term, position, arity = of, 0, 1
-    if term not in census.inhabited:
+    if term not in statistics.inhabited:
         return []
-    terms = [term] if isinstance(of, Step) else census.below([term])
+    terms = [term] if isinstance(of, Step) else statistics.below([term])
     stored = [
         predicate
         for each in terms
@@ -135,13 +137,18 @@ def _sample(snapshot: Snapshot, perspective: Perspective, of: Term | Step) -> li
 def _uses(
     snapshot: Snapshot, perspective: Perspective, sample: list[int]
 ) -> dict[tuple[Term, int], list[_Use]]:
-    census, trust = census_of(perspective), perspective.scope.trust
+    statistics, trust = census_of(perspective), perspective.scope.trust
     trusted = trust_condition(trust) or "true"
-    seen = [p for p in snapshot.holdings.predicates if p.id in census.terms_of and p.kinds[1:]]
+    seen = [
+        p
+        for p in snapshot.catalog_snapshot.predicates
+        if p.id in statistics.terms_of and p.kinds[1:]
+    ]
     rows: Iterable[tuple[int, int, int, int, bool]] = snapshot.budget.fetch(
         f"""
         SELECT p, position, thing, other, CASE
-            WHEN kind = '{Kind.KEY}' THEN {name_sql(snapshot.holdings, trust, "v")} IS NOT NULL
+            WHEN kind = '{Kind.KEY}'
+                THEN {name_sql(snapshot.catalog_snapshot, trust, "v")} IS NOT NULL
             ELSE octet_length(text) <= {_LONGEST_CELL} AND text NOT LIKE 'http%' END
         FROM unnest($1::bigint[]) thing, LATERAL ((
             SELECT DISTINCT p, 0 AS position, b AS other FROM (
@@ -158,6 +165,6 @@ def _uses(
     )
     found: dict[tuple[Term, int], list[_Use]] = defaultdict(list)
     for predicate, position, *use in rows:
-        for term in census.terms_of[predicate]:
+        for term in statistics.terms_of[predicate]:
             found[term, position].append(_Use._make(use))
     return found

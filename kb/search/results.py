@@ -7,10 +7,10 @@ from typing import NamedTuple
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.search.asking import END, OURS, along, among
-from kb.search.census import body_atoms, census_of
 from kb.search.form import Path
 from kb.search.names import name_sql
+from kb.search.query_builder import END, OURS, along, among
+from kb.search.statistics import body_atoms, census_of
 from kb.sql.trust import trust_condition
 from kb.store.lookups import key_with_text, value_with_id
 from ontologies.model import Atom, Kind, Rule, Term, Value, values
@@ -69,7 +69,7 @@ def things(
         ranked = f"SELECT c0 FROM ({sql}) answer ORDER BY c0 {page}"
         keys = "c0"
     else:
-        name = name_sql(snapshot.holdings, perspective.scope.trust, "v")
+        name = name_sql(snapshot.catalog_snapshot, perspective.scope.trust, "v")
         direction = "DESC" if order.descending else "ASC"
         keys = f"lacking, amount {direction} NULLS LAST, label {direction} NULLS LAST, c0"
         ranked = f"""

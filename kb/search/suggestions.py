@@ -5,12 +5,12 @@ from itertools import islice
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.search.asking import query_of
-from kb.search.census import Census, census_of
+from kb.search.cache import StatisticsCache
 from kb.search.facets import default_facets, facet
 from kb.search.form import Pattern, Step
-from kb.search.memory import Memory
 from kb.search.properties import Property, properties_of
+from kb.search.query_builder import query_of
+from kb.search.statistics import TermStatistics, census_of
 from ontologies.model import Kind, Term
 from ontologies.rdf import home_namespace
 
@@ -23,50 +23,50 @@ _HEAVIEST = 150_000  # claims to read: the home page is not worth a longer wait
 def main_categories(snapshot: Snapshot, perspective: Perspective) -> list[Term]:
     """Those of the chosen ontologies that pages have most to say about."""
     find = partial(_main_categories, snapshot, perspective)
-    return Memory(snapshot, perspective).recall("main categories", find)
+    return StatisticsCache(snapshot, perspective).recall("main categories", find)
 
 
 def questions(snapshot: Snapshot, perspective: Perspective) -> list[tuple[Pattern, int]]:
     """Each with how many results it has."""
     find = partial(_questions, snapshot, perspective)
-    return Memory(snapshot, perspective).recall("questions", find)
+    return StatisticsCache(snapshot, perspective).recall("questions", find)
 
 
 def _main_categories(snapshot: Snapshot, perspective: Perspective) -> list[Term]:
-    census = census_of(perspective)
+    statistics = census_of(perspective)
     homes = set(map(home_namespace, perspective.vocabulary.chosen))
-    own = (c for c in census.categories if c.ontology in homes and census.stated(c))
-    largest = sorted(own, key=census.stated, reverse=True)[: 3 * _CATEGORIES]
+    own = (c for c in statistics.categories if c.ontology in homes and statistics.stated(c))
+    largest = sorted(own, key=statistics.stated, reverse=True)[: 3 * _CATEGORIES]
 
     def interest(category: Term) -> float:
         """Pages have more list items than recipes, but say far more of each recipe."""
         said = sum(each.usage.share for each in properties_of(snapshot, perspective, category))
-        return census.stated(category) * said * said
+        return statistics.stated(category) * said * said
 
     return sorted(largest, key=interest, reverse=True)[:_CATEGORIES]
 
 
 def _questions(snapshot: Snapshot, perspective: Perspective) -> list[tuple[Pattern, int]]:
-    census = census_of(perspective)
+    statistics = census_of(perspective)
     found: dict[Term, tuple[Pattern, int]] = {}
     for category in main_categories(snapshot, perspective):
-        for step in _worth_asking(census, properties_of(snapshot, perspective, category)):
-            is_light = census.weight(category) + census.weight(step.relation) <= _HEAVIEST
+        for step in _worth_asking(statistics, properties_of(snapshot, perspective, category)):
+            is_light = statistics.weight(category) + statistics.weight(step.relation) <= _HEAVIEST
             is_wanted = len(found) < _QUESTIONS and step.relation not in found
             if is_light and is_wanted and (asked := _ask(snapshot, perspective, category, step)):
                 found[step.relation] = asked
     return list(found.values())
 
 
-def _worth_asking(census: Census, properties: list[Property]) -> list[Step]:
+def _worth_asking(statistics: TermStatistics, properties: list[Property]) -> list[Step]:
     """One property whose values are shared, and one that makes a range."""
     own = [each for each in properties if each.position == 0 and len(each.steps) == 1]
-    shared = (step for (step,) in default_facets(census, own))
+    shared = (step for (step,) in default_facets(statistics, own))
     measured = (
         each.steps[0]
         for each in own
         if each.usage.share >= 0.5
-        and census.kinds(each.relation, 1).most_common(1)[0][0] in _AMOUNTS
+        and statistics.kinds(each.relation, 1).most_common(1)[0][0] in _AMOUNTS
     )
     return [*islice(shared, 1), *islice(measured, 1)]
 

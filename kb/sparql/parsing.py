@@ -16,9 +16,9 @@ from rdflib.plugins.sparql.sparql import Prologue
 from kb.sparql import refusals
 from kb.sparql.filters import take_tests
 from kb.sparql.trees import in_scope, nodes_of, parts_of
+from ontologies.common.problems import InputError, ShoehornError
 from ontologies.literals import XSD
 from ontologies.model import canonical_iri
-from ontologies.problems import InputError, ShoehornError
 
 _MOST_ROWS = 10**18
 _GROUP_PATTERNS = ("GroupGraphPatternSub", "SubSelect")

@@ -17,6 +17,7 @@ from kb.perspective import Perspective
 from kb.query import Query
 from kb.query.safety import limited_variables
 from kb.sparql.nodes import value_of
+from ontologies.common.problems import InputError
 from ontologies.model import (
     Atom,
     Comparison,
@@ -32,7 +33,6 @@ from ontologies.model import (
     values,
     variables_of,
 )
-from ontologies.problems import InputError
 
 Triple = tuple[Node, Node | Path, Node]
 

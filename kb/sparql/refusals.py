@@ -9,8 +9,8 @@ from rdflib.plugins.sparql.parserutils import CompValue
 from kb.query.errors import Place, QueryError
 from kb.query.model import MOST_CONDITIONS
 from kb.sparql.trees import in_scope, is_aggregate, nodes_of, parts_of
+from ontologies.common.problems import did_you_mean
 from ontologies.literals import XSD
-from ontologies.problems import did_you_mean
 
 _BY_SITE = "queries read the crawled claims as one graph; to choose among them, limit the sites"
 _UNSUPPORTED = {

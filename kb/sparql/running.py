@@ -19,7 +19,7 @@ from kb.sparql.patterns import iris_in
 from kb.sparql.pushdown import Pushdown, Selection
 from kb.sparql.solutions import Cell, Solution, Tagged, untagged
 from kb.sql.budget import OverBudget
-from ontologies.collector import seldom_collecting
+from ontologies.common.gc import relaxed_gc
 from ontologies.model import Kind, Value, values
 from ontologies.model.values import PythonValue
 
@@ -52,7 +52,7 @@ def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -
     """`limit` lets a SELECT stop after that many rows."""
     query = _read(snapshot, text)
     perspective, pushdown, notes = _prepare(snapshot, query, scope)
-    with seldom_collecting:
+    with relaxed_gc:
         if selection := _direct(query, pushdown):
             return Result("select", selection.names, selection.rows(limit), perspective, notes, {})
         try:
@@ -95,21 +95,23 @@ def _prepare(
     pushdown = Pushdown(snapshot, perspective, query)
     notes = [] if scope.ontologies else [f"perspective: {perspective}"]
     notes += (*perspective.notes(), *_unknown(names, perspective))
-    notes += map(str, left_out(snapshot.connection, snapshot.holdings, perspective, pushdown.reads))
+    notes += map(
+        str, left_out(snapshot.connection, snapshot.catalog_snapshot, perspective, pushdown.reads)
+    )
     return perspective, pushdown, tuple(notes)
 
 
 def _perspective(snapshot: Snapshot, scope: Scope, names: Sequence[str]) -> Perspective:
     """In SPARQL an unknown term matches nothing, and a query may well name no term at all."""
-    holdings = snapshot.holdings
+    catalog_snapshot = snapshot.catalog_snapshot
     needed = list(names)
     while needed and not scope.ontologies:
         try:
-            return holdings.perspective(scope, needed)
+            return catalog_snapshot.perspective(scope, needed)
         except UnknownName as unknown:
             needed.remove(unknown.name)
-    every = tuple(dict.fromkeys(ontology.id for ontology in holdings.catalog))
-    return holdings.perspective(replace(scope, ontologies=scope.ontologies or every))
+    every = tuple(dict.fromkeys(ontology.id for ontology in catalog_snapshot.catalog))
+    return catalog_snapshot.perspective(replace(scope, ontologies=scope.ontologies or every))
 
 
 def _unknown(names: Sequence[str], perspective: Perspective) -> Iterator[str]:

@@ -10,8 +10,8 @@ from typing import Any, cast
 import psycopg
 
 from kb.database import Connection
-from ontologies.limits import MIB, Limits
-from ontologies.problems import ShoehornError
+from ontologies.common.limits import MIB, Limits
+from ontologies.common.problems import ShoehornError
 
 _ROW_BYTES = 200  # a short row in a hash table, in PostgreSQL or in Python
 _CHUNK = 10_000

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from kb.compiler.costs import RECURSION, Costs
 from kb.compiler.program import Clause, Predicate
 from kb.compiler.strata import Strata, Stratum
-from kb.perspective import Holdings
+from kb.perspective import CatalogSnapshot
 from kb.sql.budget import Budget
 from kb.sql.clauses import ClauseWriter
 from kb.sql.text import columns, identifier, nested, select, union_all, within_budget
@@ -51,7 +51,12 @@ class _Table:
 
 class Evaluation:
     def __init__(
-        self, strata: Strata, constants: Constants, budget: Budget, trusted: str, holdings: Holdings
+        self,
+        strata: Strata,
+        constants: Constants,
+        budget: Budget,
+        trusted: str,
+        catalog_snapshot: CatalogSnapshot,
     ) -> None:
         self._strata = strata
         self._budget = budget
@@ -60,7 +65,10 @@ class Evaluation:
         self._names = {p: identifier(str(p), n) for n, p in enumerate(tabled)}
         self._sizes: dict[Predicate, float] = {}
         self._costs = Costs(
-            strata, indexed=holdings.indexed, tables=self._sizes, values=holdings.value_count
+            strata,
+            indexed=catalog_snapshot.indexed,
+            tables=self._sizes,
+            values=catalog_snapshot.value_count,
         )
         self._writer = ClauseWriter(program, self._costs, constants, self._names, trusted)
         self._fetched: dict[Predicate, _Table] = {}

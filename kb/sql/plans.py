@@ -7,7 +7,7 @@ from kb.compiler.costs import DESCENT, VALUE_SCAN
 from kb.compiler.kinds import answer_kinds
 from kb.compiler.program import Program
 from kb.compiler.strata import Strata
-from kb.perspective import Holdings, Trust
+from kb.perspective import CatalogSnapshot, Trust
 from kb.query import Query
 from kb.sql.answers import Decoding
 from kb.sql.budget import Budget
@@ -25,11 +25,11 @@ class _Selection(NamedTuple):
 
 
 class Plan:
-    def __init__(self, program: Program, trust: Trust, holdings: Holdings) -> None:
+    def __init__(self, program: Program, trust: Trust, catalog_snapshot: CatalogSnapshot) -> None:
         self._strata = Strata(program)
         self._constants = list(dict.fromkeys(program.constants()))
         self._trusted = trust_condition(trust)
-        self._holdings = holdings
+        self._holdings = catalog_snapshot
         self._last: tuple[int, _Selection | None] = 0, None
         """After the id of the last value that the store had then."""
         self.decoding = Decoding(answer_kinds(self._strata))

@@ -11,7 +11,7 @@ from kb.database import Connection, Database, scalar
 from kb.database.migrations import WRITE_LOCK
 from kb.store.state import new_generation
 from kb.store.values import sweep_values
-from ontologies.collector import seldom_collecting
+from ontologies.common.gc import relaxed_gc
 
 _BULK_LOCK = WRITE_LOCK + 1
 _DEFERRABLE = ["claim_pba", "claim_apb", "value_by_word"]
@@ -30,7 +30,7 @@ def bulk_load(database: Database, expected_claims: int) -> Iterator[None]:
     if expected_claims < _SMALLEST_BULK:
         yield
     else:
-        with database.session() as holder, seldom_collecting:
+        with database.session() as holder, relaxed_gc:
             holder.execute("SELECT pg_advisory_lock_shared(%s)", [_BULK_LOCK])
             try:
                 _defer_indexes(database, expected_claims)

@@ -14,9 +14,9 @@ from kb.database import Connection, scalar
 from kb.store.pages import site_of
 from kb.store.state import new_generation
 from ontologies.catalog import Catalog
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic, ShoehornError
 from ontologies.model import BASE_ONTOLOGY, Ontology, Source, Use
-from ontologies.problems import Diagnostic, ShoehornError
 from ontologies.rdf import read_triples
 from ontologies.reading import read_ontologies
 

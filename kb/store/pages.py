@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 
 from kb.database import Connection
 from kb.store.claims import ClaimWriter
-from ontologies.model import Draft, Page, Use
+from ontologies.common.problems import Diagnostic
+from ontologies.model import Page, UnresolvedClaim, Use
 from ontologies.model.values import storable
-from ontologies.problems import Diagnostic
 
 Stage = Literal["reading", "settling", "failure"]
 
@@ -155,7 +155,7 @@ def _look_up(connection: Connection, urls: Iterable[str]) -> dict[str, tuple[int
 
 
 def _uses(page: Page) -> Iterable[Use]:
-    drafts = (item for item in (*page.drafts, *page.wrapped) if isinstance(item, Draft))
+    drafts = (item for item in (*page.drafts, *page.wrapped) if isinstance(item, UnresolvedClaim))
     implied = [Use(*named) for named in {(draft.ontology, draft.version) for draft in drafts}]
     return {(use.id, use.version): use for use in (*implied, *page.uses)}.values()
 

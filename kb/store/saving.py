@@ -7,12 +7,12 @@ from itertools import groupby
 import psycopg
 
 from kb.database import Connection
-from kb.store import drafts, pages
+from kb.store import pages, unresolved
 from kb.store.claims import ClaimWriter
 from kb.store.ontologies import load_catalog, offer_ontology
 from kb.store.predicates import Provenance
-from ontologies.model import Claim, Draft, Ontology, Page
-from ontologies.problems import Diagnostic, InputError
+from ontologies.common.problems import Diagnostic, InputError
+from ontologies.model import Claim, Ontology, Page, UnresolvedClaim
 
 # What one page's content can cause. Any other failure is the server's, and ends the transaction.
 _PAGE_FAULTS = (InputError, psycopg.DataError, psycopg.errors.ProgramLimitExceeded, UnicodeError)
@@ -109,16 +109,16 @@ class _Saver:
 
     def _settle(self, batch: Mapping[int, Page]) -> dict[int, list[Diagnostic]]:
         groups = [
-            drafts.PageDrafts(number, page.url, wrapped, found)
+            unresolved.PageDrafts(number, page.url, wrapped, found)
             for number, page in batch.items()
             for wrapped, items in ((False, page.drafts), (True, page.wrapped))
-            if (found := [item for item in items if isinstance(item, Draft)])
+            if (found := [item for item in items if isinstance(item, UnresolvedClaim)])
         ]
         if not groups:
             return {}
-        drafts.store_drafts(self.connection, groups)
+        unresolved.store_drafts(self.connection, groups)
         catalog = load_catalog(self.connection)
-        return drafts.settle_drafts(self.connection, self.writer, catalog, groups)
+        return unresolved.settle_drafts(self.connection, self.writer, catalog, groups)
 
 
 def _offer(connection: Connection, ontologies: Iterable[Ontology], saved: Saved) -> None:
@@ -144,8 +144,8 @@ def _release(
         and not catalog.missing(ontology)
         for problem in catalog.problems(ontology)
     ]
-    waiting = drafts.pages_depending_on(connection, catalog, arrived)
-    return problems + drafts.settle_again(connection, writer, catalog, waiting)
+    waiting = unresolved.pages_depending_on(connection, catalog, arrived)
+    return problems + unresolved.settle_again(connection, writer, catalog, waiting)
 
 
 def _failure(url: str, fault: Exception) -> Diagnostic:

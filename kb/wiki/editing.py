@@ -13,10 +13,10 @@ from kb.accounts import Account
 from kb.database import Connection, Database
 from kb.wiki import locks, pages
 from kb.wiki.publications import published_in
-from ontologies.dl.budget import Budget
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError, ShoehornError
 from ontologies.model import Source, values
-from ontologies.problems import InputError, ShoehornError
+from ontologies.reasoner.budget import Budget
 from ontologies.wiki.formats import Imported, import_document
 from ontologies.wiki.merging import merge
 from ontologies.wiki.model import PageId

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from kb.accounts import Account
 from kb.database import Connection
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from ontologies.wiki.model import PageId
 
 LOCK_LIFE = timedelta(minutes=10)

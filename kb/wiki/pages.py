@@ -11,8 +11,8 @@ from kb.store import load_catalog
 from ontologies.wiki.model import HEADER, Fault, PageId
 from ontologies.wiki.names import Names
 from ontologies.wiki.packages import Wiki
+from ontologies.wiki.page_loader import PageLoader
 from ontologies.wiki.script import Page, parse_page
-from ontologies.wiki.shelf import Shelf
 
 _COLUMNS = "id, package, name, previous, script, author, summary, saved"
 
@@ -49,7 +49,7 @@ class BackLink(NamedTuple):
 
 def open_wiki(connection: Connection) -> Wiki:
     """It reads through the connection as it is asked, so it lasts no longer than that does."""
-    return Wiki(Shelf(partial(_scripts, connection)), load_catalog(connection))
+    return Wiki(PageLoader(partial(_scripts, connection)), load_catalog(connection))
 
 
 def latest_revision(connection: Connection, *, lock: bool = False) -> int:

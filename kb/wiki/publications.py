@@ -10,8 +10,8 @@ from kb.accounts import Account
 from kb.database import Connection, Database
 from kb.store import load_catalog, save_ontology
 from kb.wiki.pages import latest_revision, open_wiki
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
-from ontologies.problems import Diagnostic, InputError
 from ontologies.versions import version_key
 from ontologies.wiki.formats.editions import ENDINGS, Language, ontology_in
 from ontologies.wiki.publishing import Publication, Published, Release, plan_release

@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ontologies.checks.reading import Examined
-from ontologies.dl import syntax as dl
 from ontologies.model import (
     Atom,
     Comparison,
@@ -21,6 +20,7 @@ from ontologies.model import (
     Term,
     variables_of,
 )
+from ontologies.model import axioms as dl
 
 # A definition is of the first of these kinds that it has a part of. Parents alone make none.
 _KINDS = ("rules", "properties", "restrictions", "values")

@@ -10,8 +10,8 @@ from ontologies.catalog import Catalog
 from ontologies.checks.definitions import definitions, shape_of, signature_of
 from ontologies.checks.reading import Examined
 from ontologies.checks.solver import Fact, written
-from ontologies.dl import syntax as dl
 from ontologies.model import Ontology, Relation, Term, term_for
+from ontologies.model import axioms as dl
 
 GIVEN = {
     "class": 1, "property": 1, "individual": 1, "own": 1, "name": 2, "label": 2, "description": 2,

@@ -8,9 +8,9 @@ from typing import cast
 from ontologies.checks.facts import Facts
 from ontologies.checks.model import SEVERITIES, Finding
 from ontologies.checks.solver import Fact, Symbol, written
-from ontologies.dl.syntax import short
-from ontologies.problems import Severity, ShoehornError
-from ontologies.wording import is_opaque, listed
+from ontologies.common.problems import Severity, ShoehornError
+from ontologies.common.wording import is_opaque, listed
+from ontologies.model.axioms import short
 
 OUTPUT = {"finding": 4, "listed": 4, "because": 3, "measure": 2}
 """What rules derive, with the arities."""

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, get_args
 
+from ontologies.common.problems import Severity
 from ontologies.model import Ontology
-from ontologies.problems import Severity
 
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 """The gravest first."""

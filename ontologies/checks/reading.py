@@ -8,13 +8,13 @@ from functools import partial
 from pyoxigraph import NamedNode, Quad
 
 from ontologies.catalog import Catalog
-from ontologies.decoding import decode
-from ontologies.dl import syntax as dl
-from ontologies.dl.reading import read_owl, theory_of
-from ontologies.dl.reading.shoe import read_shoe as axioms_of_shoe
-from ontologies.limits import Limits
+from ontologies.common.decoding import decode
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic, did_you_mean
 from ontologies.model import Claim, Kind, Ontology, Term, Use, canonical_iri, term_for
-from ontologies.problems import Diagnostic, did_you_mean
+from ontologies.model import axioms as dl
+from ontologies.owl import read_owl, theory_of
+from ontologies.owl.shoe import read_shoe as axioms_of_shoe
 from ontologies.rdf import home_namespace, read_triples
 from ontologies.rdf.documents import decompressed
 from ontologies.rdf.namespaces import BUILT_IN, OWL, RDFS, TYPE, XSD, names

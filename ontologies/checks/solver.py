@@ -10,9 +10,9 @@ from pathlib import Path
 from time import monotonic
 from typing import Any, NamedTuple
 
-from ontologies.limits import MIB
+from ontologies.common.limits import MIB
+from ontologies.common.problems import ShoehornError
 from ontologies.model.values import storable
-from ontologies.problems import ShoehornError
 
 Symbol = str | int | tuple[Any, ...]
 """f(a, b) is ("f", a, b), the constant c is ("c",), and a tuple has the name ""."""

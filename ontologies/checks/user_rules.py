@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from ontologies.checks.facts import GIVEN
 from ontologies.checks.findings import OUTPUT
 from ontologies.checks.solver import Fact, OutOfBudget, Solver
-from ontologies.decoding import decode
+from ontologies.common.decoding import decode
+from ontologies.common.problems import InputError, ShoehornError, did_you_mean
 from ontologies.model import Source
-from ontologies.problems import InputError, ShoehornError, did_you_mean
 
 DERIVED = {
     "parent": 2, "step": 2, "below": 2, "atOrBelow": 2, "subClassOf": 2, "subPropertyOf": 2,

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ontologies.catalog import Catalog
+from ontologies.common.problems import ShoehornError
 from ontologies.mappings.model import BridgeRule, Mapping
 from ontologies.model import Ontology, Term, Use
-from ontologies.problems import ShoehornError
 from ontologies.rdf import home_namespace
 
 

@@ -1,13 +1,13 @@
 """Reading the mappings in a document, whichever format it is in."""
 
-from ontologies.decoding import decode
-from ontologies.limits import Limits
+from ontologies.common.decoding import decode
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.mappings.alignment import read_alignment
 from ontologies.mappings.cowl import read_cowl
 from ontologies.mappings.model import Mapping
 from ontologies.mappings.sssom import is_sssom, read_sssom
 from ontologies.model import Source
-from ontologies.problems import Diagnostic, InputError
 from ontologies.rdf import Graph, read_triples
 from ontologies.rdf.documents import decompressed
 from ontologies.rdf.reporting import Warnings

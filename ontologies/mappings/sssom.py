@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import yaml
 
+from ontologies.common.problems import InputError
 from ontologies.mappings.model import Bridge, BridgeRule, Mapping, Sort, between, is_ruled_out
 from ontologies.model import Term, term_for
-from ontologies.problems import InputError
 from ontologies.rdf.namespaces import OWL, RDF, RDFS, SCHEMA, SKOS
 from ontologies.rdf.reporting import Warnings
 

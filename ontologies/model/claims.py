@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
+from ontologies.common.problems import Diagnostic
 from ontologies.model.ontology import Ontology, Use
 from ontologies.model.terms import Term
 from ontologies.model.values import Spelling, Value
-from ontologies.problems import Diagnostic
 
 
 class Claim(NamedTuple):
@@ -29,7 +29,7 @@ class Claim(NamedTuple):
     """The term's IRI as the page spelt it, where that is not `term.iri`."""
 
 
-class Draft(NamedTuple):
+class UnresolvedClaim(NamedTuple):
     """A SHOE claim as written. Only its ontology can tell what kinds its arguments are."""
 
     ontology: str
@@ -60,7 +60,7 @@ class Page:
     digest: bytes = b""
     """Of the document's bytes, by which to tell next time that it has not changed."""
     claims: Iterable[Claim] = ()
-    drafts: list[Draft] = field(default_factory=list)
+    drafts: list[UnresolvedClaim] = field(default_factory=list)
     delegations: list[tuple[str, str]] = field(default_factory=list)
     """(an instance's key, a key that may claim on its behalf)"""
     ontologies: list[Ontology] = field(default_factory=list)
@@ -68,7 +68,7 @@ class Page:
     uses: list[Use] = field(default_factory=list)
     """The ontologies and vocabularies that its claims need."""
     diagnostics: list[Diagnostic] = field(default_factory=list)
-    wrapped: list[Claim | Draft] = field(default_factory=list)
+    wrapped: list[Claim | UnresolvedClaim] = field(default_factory=list)
     """What a wrapper read from the page's layout, which its author never claimed."""
     wrapper: str = ""
     """That wrapper's name."""

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
+from ontologies.common.problems import Diagnostic
 from ontologies.literals import read_object
 from ontologies.literals.properties import expectation
 from ontologies.model import Claim, Kind, Spelling, Term, Value, term_for, values
-from ontologies.problems import Diagnostic
 from ontologies.rdf.namespaces import RDF, TYPE, XSD
 from ontologies.rdf.reporting import Warnings
 

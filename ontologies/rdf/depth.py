@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ontologies.problems import InputError
+from ontologies.common.problems import InputError
 from ontologies.rdf.documents import Document
 
 _TRIPLE_TERM_END = b")>>"

@@ -12,10 +12,10 @@ from typing import BinaryIO
 
 from pyoxigraph import RdfFormat
 
-from ontologies.decoding import decode
-from ontologies.limits import MIB, Limits
+from ontologies.common.decoding import decode
+from ontologies.common.limits import MIB, Limits
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
-from ontologies.problems import Diagnostic, InputError
 
 _GZIP = b"\x1f\x8b"
 _BOM = b"\xef\xbb\xbf"

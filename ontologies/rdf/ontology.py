@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import (
     SCHEMA_ORG,
     Argument,
@@ -19,7 +20,6 @@ from ontologies.model import (
     Use,
     term_for,
 )
-from ontologies.problems import Diagnostic, InputError
 from ontologies.rdf import identity
 from ontologies.rdf.axioms import Axioms, is_class_name, is_data_range, read_axioms
 from ontologies.rdf.graph import Graph, Node, is_named

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat
 
-from ontologies.collector import seldom_collecting
-from ontologies.limits import Limits
+from ontologies.common.gc import relaxed_gc
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic
 from ontologies.model import (
     SCHEMA_ORG,
     Claim,
@@ -21,7 +22,6 @@ from ontologies.model import (
     term_for,
     values,
 )
-from ontologies.problems import Diagnostic
 from ontologies.rdf.claims import BlankLabels, claims_of
 from ontologies.rdf.documents import Document, open_file, open_source
 from ontologies.rdf.graph import Graph
@@ -86,7 +86,7 @@ def _ontology_in(document: Document) -> Ontology | None:
     if source is None:
         source = _schema_part(lambda: quads_of(document, []), document.url)
         document = open_source(source, [], document.limits)
-    with seldom_collecting:
+    with relaxed_gc:
         graph = Graph(quads_of(document, []))
         return ontology_of(graph, source, document.prefixes, document.limits)
 
@@ -143,7 +143,7 @@ def _unused_mapping(url: str) -> Diagnostic:
 
 
 def _next_batch(claims: Iterator[Claim]) -> list[Claim]:
-    with seldom_collecting:
+    with relaxed_gc:
         return list(islice(claims, _BATCH))
 
 

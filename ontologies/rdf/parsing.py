@@ -7,10 +7,10 @@ from urllib.parse import quote
 
 from pyoxigraph import NamedNode, Quad, RdfFormat, parse
 
-from ontologies.decoding import decode
-from ontologies.limits import Limits
+from ontologies.common.decoding import decode
+from ontologies.common.limits import Limits
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
-from ontologies.problems import Diagnostic, InputError
 from ontologies.rdf.depth import check_json_ld, shallow_chunks
 from ontologies.rdf.documents import Document, Stream, open_source
 from ontologies.rdf.reporting import Warnings

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ontologies.problems import Diagnostic
+from ontologies.common.problems import Diagnostic
 
 _LISTED = 50
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
-from ontologies.limits import MIB
-from ontologies.problems import InputError
+from ontologies.common.limits import MIB
+from ontologies.common.problems import InputError
 from ontologies.rdf.documents import Document
 from ontologies.rdf.namespaces import RDF
 from ontologies.rdf.reporting import Warnings

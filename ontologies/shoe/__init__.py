@@ -6,12 +6,12 @@ It needs no other document. What does need the ontologies in use comes later and
 """
 
 from ontologies.shoe.reader import mentions_shoe, read_shoe
-from ontologies.shoe.settling import Settled, settle
+from ontologies.shoe.resolution import ResolvedClaims, settle
 from ontologies.shoe.writing import Markup, shoe_page, write_claims, write_ontology
 
 __all__ = [
     "Markup",
-    "Settled",
+    "ResolvedClaims",
     "mentions_shoe",
     "read_shoe",
     "settle",

@@ -7,9 +7,9 @@ Other terms are named as the author wrote them: in `university-ont`, ISA="g.Pers
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import Argument, Category, Constant, Ontology, Relation, Rule, Source, Term
-from ontologies.problems import InputError
 from ontologies.shoe.elements import Element
 from ontologies.shoe.inferences import read_inference
 from ontologies.shoe.parts import by_position, position_of, read_uses, without_gaps

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ontologies.limits import Limits
-from ontologies.problems import InputError, did_you_mean
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError, did_you_mean
 from ontologies.shoe.report import Flaw, Report, quoted
 from ontologies.shoe.tags import Tag
 

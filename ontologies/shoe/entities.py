@@ -4,7 +4,7 @@ import html
 import re
 from html.entities import html5
 
-from ontologies.problems import InputError
+from ontologies.common.problems import InputError
 
 _REFERENCE = re.compile(r"&(#\d{1,8}|#[xX][0-9a-fA-F]{1,8}|[A-Za-z_][\w.-]{0,63})(;?)")
 _DEEPEST = 16

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ontologies.common.problems import did_you_mean
 from ontologies.model import (
     Atom,
     Comparison,
@@ -17,7 +18,6 @@ from ontologies.model import (
     values,
     variables_of,
 )
-from ontologies.problems import did_you_mean
 from ontologies.shoe.elements import Element
 from ontologies.shoe.parts import read_arguments, without_gaps
 from ontologies.shoe.report import Flaw, quoted

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from ontologies.limits import Limits
-from ontologies.model import BASE_ONTOLOGY, Draft, Page, Use
-from ontologies.problems import InputError, did_you_mean
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError, did_you_mean
+from ontologies.model import BASE_ONTOLOGY, Page, UnresolvedClaim, Use
 from ontologies.shoe.elements import Element
 from ontologies.shoe.parts import absolute, read_arguments, read_uses
 from ontologies.shoe.report import Flaw, Report, quoted
@@ -92,7 +92,7 @@ def _key(written: str, enclosing: str, url: str) -> str:
 
 def read_draft(
     element: Element, claimant: str, prefixes: Mapping[str, Use], report: Report
-) -> Draft:
+) -> UnresolvedClaim:
     use, name = _split(element, prefixes, report)
     written = read_arguments(element)
     if any(arg.is_variable for arg in written if arg):
@@ -108,7 +108,9 @@ def read_draft(
         if prefix in prefixes
     )
     version = use.version or ""
-    return Draft(use.id, version, name, is_category, args, claimant, element.line, constants)
+    return UnresolvedClaim(
+        use.id, version, name, is_category, args, claimant, element.line, constants
+    )
 
 
 def _split(claim: Element, prefixes: Mapping[str, Use], report: Report) -> tuple[Use, str]:

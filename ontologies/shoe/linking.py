@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from ontologies.common.problems import Diagnostic
 from ontologies.model import (
     Argument,
     Atom,
@@ -23,7 +24,6 @@ from ontologies.model import (
     Variable,
     values,
 )
-from ontologies.problems import Diagnostic
 from ontologies.shoe.basic_types import by_form, is_constant, read_value
 from ontologies.shoe.definitions import ShoeOntology
 from ontologies.shoe.names import Names

@@ -5,8 +5,8 @@ from functools import partial
 from itertools import chain, islice
 from typing import Literal, NamedTuple
 
+from ontologies.common.problems import did_you_mean
 from ontologies.model import Argument, Kind, Ontology, Term, Use
-from ontologies.problems import did_you_mean
 from ontologies.rdf import home_namespace
 from ontologies.shoe.basic_types import kind_of_type
 from ontologies.shoe.report import Flaw, quoted

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeVar
 from urllib.parse import urljoin
 
+from ontologies.common.problems import did_you_mean
 from ontologies.model import Use
-from ontologies.problems import did_you_mean
 from ontologies.shoe.elements import Element
 from ontologies.shoe.report import Flaw, Report, quoted
 

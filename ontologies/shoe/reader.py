@@ -2,7 +2,7 @@
 
 import re
 
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
 from ontologies.model import Page, Source
 from ontologies.shoe.definitions import read_ontology
 from ontologies.shoe.elements import GRAMMAR, Element, build_tree

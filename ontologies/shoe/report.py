@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ontologies.common.problems import Diagnostic
 from ontologies.model.values import storable
-from ontologies.problems import Diagnostic
 
 MOST_WARNINGS = 200
 _LONGEST_QUOTE = 80

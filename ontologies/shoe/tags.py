@@ -9,8 +9,8 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
+from ontologies.common.problems import did_you_mean
 from ontologies.model.values import storable
-from ontologies.problems import did_you_mean
 from ontologies.shoe.entities import Entities
 from ontologies.shoe.report import Report
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ontologies.dl import syntax as dl
+from ontologies.model import axioms as dl
 from ontologies.wiki.entities import ANY, Entity
 from ontologies.wiki.expressions import Reader, is_binary, role_of
 from ontologies.wiki.model import Fault, Sort

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ontologies.catalog import Catalog
-from ontologies.dl import syntax as dl
-from ontologies.dl.reading import theory_of
 from ontologies.model import Kind, Ontology, Term
+from ontologies.model import axioms as dl
+from ontologies.owl import theory_of
 from ontologies.rdf import home_namespace
 from ontologies.rdf.namespaces import DC, DCTERMS, OWL, RDF, RDFS, SKOS, XSD
 from ontologies.wiki.model import PageId, Sort

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from threading import Lock
 
 from ontologies.checks import check
-from ontologies.dl.budget import Budget
-from ontologies.dl.syntax import Named, SubClass, short
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
+from ontologies.common.wording import listed, rule_in_words
+from ontologies.model.axioms import Named, SubClass, short
+from ontologies.reasoner.budget import Budget
 from ontologies.wiki.formats import Editions
 from ontologies.wiki.model import PageId, Problem
 from ontologies.wiki.modules import Module
 from ontologies.wiki.packages import Wiki
 from ontologies.wiki.publishing import Published, as_searched, compare
 from ontologies.wiki.ranking import Conflict, Outcome, Verdict, judge, rank_problems
-from ontologies.wording import listed, rule_in_words
 
 _REMEMBERED = 32
 _TOLD_BY_THE_WIKI = ("undefined-term", "missing-import")

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from lark import Token
 
-from ontologies.dl import syntax as dl
+from ontologies.common.problems import did_you_mean
 from ontologies.model import (
     Kind,
     values,
 )
-from ontologies.problems import did_you_mean
+from ontologies.model import axioms as dl
 from ontologies.rdf.namespaces import RDF, XSD
 from ontologies.wiki.entities import ANY, LITERAL, Entity
 from ontologies.wiki.model import Fault, Sort

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from ontologies.problems import Severity, ShoehornError
+from ontologies.common.problems import Severity, ShoehornError
 
 HEADER = "-"
 """The name of a package's own page, which no term can have."""

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from lark import Token
 
-from ontologies.dl import syntax as dl
+from ontologies.common.problems import did_you_mean
 from ontologies.model import BASE_ONTOLOGY, Origin, Rule, RuleKind
-from ontologies.problems import did_you_mean
+from ontologies.model import axioms as dl
 from ontologies.rdf.namespaces import RDFS
 from ontologies.wiki import axioms
 from ontologies.wiki.entities import Entity

@@ -7,14 +7,14 @@ from dataclasses import replace
 from pyoxigraph import NamedNode
 
 from ontologies.catalog import Catalog
+from ontologies.common.problems import did_you_mean
 from ontologies.model import BASE_ONTOLOGY, Kind, Term, Use, canonical_iri, term_for
-from ontologies.problems import did_you_mean
 from ontologies.wiki import entities
 from ontologies.wiki.entities import ANY, BASE_PREFIX, BUILT_IN, NAMESPACES, Entity
 from ontologies.wiki.headers import Header, Import, header_of
 from ontologies.wiki.model import Fault, PageId, Sort, Visibility
+from ontologies.wiki.page_loader import PageLoader
 from ontologies.wiki.script import Page
-from ontologies.wiki.shelf import Shelf
 
 _BASE = Use(BASE_ONTOLOGY, "1.0", BASE_PREFIX)
 _LONGEST_DETOUR = 32
@@ -23,7 +23,7 @@ _LONGEST_DETOUR = 32
 class Names:
     """Reads only the pages that the names asked about lead to."""
 
-    def __init__(self, shelf: Shelf, catalog: Catalog) -> None:
+    def __init__(self, shelf: PageLoader, catalog: Catalog) -> None:
         self.shelf, self.catalog = shelf, catalog
         self._headers: dict[str, Header] = {}
         self._defined: dict[PageId, Entity] = {}

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ontologies.catalog import Catalog
-from ontologies.dl import syntax as dl
 from ontologies.model import Ontology
+from ontologies.model import axioms as dl
 from ontologies.wiki.entities import outside_theory
 from ontologies.wiki.model import PageId, Place, Sort
 from ontologies.wiki.modules import Module, Rank, Stated, read_module
 from ontologies.wiki.names import Names
-from ontologies.wiki.shelf import Shelf
+from ontologies.wiki.page_loader import PageLoader
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +31,7 @@ class KnowledgeBase:
 
 
 class Wiki:
-    def __init__(self, shelf: Shelf, catalog: Catalog) -> None:
+    def __init__(self, shelf: PageLoader, catalog: Catalog) -> None:
         self.shelf, self.catalog = shelf, catalog
         self.names = Names(shelf, catalog)
         self._modules: dict[str, Module] = {}

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ontologies.catalog import Catalog
+from ontologies.common.problems import InputError
+from ontologies.common.wording import counted
 from ontologies.diff import Diff, Verdict, diff
 from ontologies.model import Ontology, Source
-from ontologies.problems import InputError
 from ontologies.versions import version_key
 from ontologies.wiki.formats import Edition, Editions
 from ontologies.wiki.formats.editions import ANYWHERE, Language, ontology_in, source_of
 from ontologies.wiki.packages import Wiki
 from ontologies.wiki.ranking import rank_problems
-from ontologies.wording import counted
 
 VERSION = re.compile(r"(?:0|[1-9][0-9]{0,7})(?:\.(?:0|[1-9][0-9]{0,7})){0,3}")
 

@@ -2,9 +2,9 @@
 
 from enum import StrEnum
 
-from ontologies.dl import syntax as dl
-from ontologies.dl.budget import Budget, Undecided
-from ontologies.problems import did_you_mean
+from ontologies.common.problems import did_you_mean
+from ontologies.model import axioms as dl
+from ontologies.reasoner.budget import Budget, Undecided
 from ontologies.wiki.expressions import Reader
 from ontologies.wiki.model import Fault, Sort
 from ontologies.wiki.packages import Wiki

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from ontologies.dl.budget import Budget
+from ontologies.reasoner.budget import Budget
 from ontologies.wiki.examination import Examination, examine, reading_problems
 from ontologies.wiki.model import HEADER, PageId, Problem, parent_of
 from ontologies.wiki.packages import Wiki

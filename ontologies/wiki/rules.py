@@ -4,8 +4,7 @@ from itertools import count
 
 from lark import Token
 
-from ontologies.dl import syntax as dl
-from ontologies.dl.reading.shoe import read_shoe
+from ontologies.common.problems import did_you_mean
 from ontologies.literals import read_object
 from ontologies.model import (
     Argument,
@@ -27,7 +26,8 @@ from ontologies.model import (
     values,
     variables_of,
 )
-from ontologies.problems import did_you_mean
+from ontologies.model import axioms as dl
+from ontologies.owl.shoe import read_shoe
 from ontologies.rdf.namespaces import XSD
 from ontologies.wiki.expressions import Reader
 from ontologies.wiki.model import Fault, Sort

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from kb import accounts
 from kb.accounts import Account, Role
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from search_ui.accounts import guard, sessions
 from search_ui.accounts.blueprint import blueprint
 from search_ui.shell import engine, twin, wants_json

@@ -13,9 +13,9 @@ from expose.readers.graph import over_limit
 from expose.readers.saved import original_url, unpacked
 from expose.readers.syntaxes import Syntax, syntax_of
 from expose.web.urls import normal
+from ontologies.common.problems import InputError
 from ontologies.model import Source
 from ontologies.model.values import storable
-from ontologies.problems import InputError
 from search_ui.shell import engine
 
 T = TypeVar("T")

@@ -11,9 +11,9 @@ from kb.crawl.known import is_known_page, known_pages, start_urls
 from kb.perspective import Scope
 from kb.search.completion import candidates, complete
 from kb.search.overview import offers
+from ontologies.common.problems import InputError
 from ontologies.model import BASE_ONTOLOGY, Kind, Ontology, Value, term_for
 from ontologies.model.values import storable
-from ontologies.problems import InputError
 from ontologies.rdf import home_namespace
 from ontologies.shoe.writing.markup import prefix_for
 from search_ui.accounts import Role, requires
@@ -60,7 +60,7 @@ def fetch_page() -> Json:
 @blueprint.get("/api/annotator/ontologies")
 def ontologies() -> Json:
     newest: dict[tuple[str, str], Ontology] = {}
-    for ontology in (o for offer in offers(snapshot().holdings) for o in offer.versions):
+    for ontology in (o for offer in offers(snapshot().catalog_snapshot) for o in offer.versions):
         if ontology.id != BASE_ONTOLOGY:
             newest.setdefault(_reference(ontology), ontology)
     return {"ontologies": list(map(_ontology_json, newest.values()))}
@@ -68,7 +68,7 @@ def ontologies() -> Json:
 
 @blueprint.get("/api/annotator/terms")
 def terms() -> Json:
-    catalog = snapshot().holdings.catalog
+    catalog = snapshot().catalog_snapshot.catalog
     ontology = catalog.find(request.args.get("ontology", ""))
     found = []
     for home, name, definition in definitions_in(ontology, catalog):
@@ -81,11 +81,14 @@ def terms() -> Json:
 @blueprint.get("/api/annotator/entities")
 def entities() -> Json:
     """Members of the expected categories come first. A claim may make a member of any other."""
-    typed, holdings = storable(request.args.get("q", "").strip())[:200], snapshot().holdings
+    typed, catalog_snapshot = (
+        storable(request.args.get("q", "").strip())[:200],
+        snapshot().catalog_snapshot,
+    )
     found: list[tuple[Value, str]] = []
     chosen = tuple(request.args.getlist("ontology"))
     if categories := request.args.getlist("category")[:4] if chosen else []:
-        perspective = holdings.perspective(Scope(ontologies=chosen))
+        perspective = catalog_snapshot.perspective(Scope(ontologies=chosen))
         for term in map(term_for, categories):
             if term in perspective.vocabulary.categories:
                 found += complete(snapshot(), perspective, term, (), typed)

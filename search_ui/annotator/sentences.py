@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from expose.annotating import Definition
 from expose.annotating.model import is_nameless
 from kb.search.names import NAMING
+from ontologies.common.wording import listed, with_article, words
 from ontologies.model import Kind, Term, Value
-from ontologies.wording import listed, with_article, words
 from search_ui.shell import names
 from search_ui.shell.wording import phrase, spoken
 

@@ -8,8 +8,8 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from expose.annotating import Definition, Entry, Instance, Slot
+from ontologies.common.wording import words
 from ontologies.model import Source
-from ontologies.wording import words
 
 Json = dict[str, Any]
 

@@ -7,8 +7,8 @@ from flask import abort, render_template
 
 from expose.annotating import Checked, Checker, Notation, read_annotation, write_annotation
 from expose.annotating.model import identity
+from ontologies.common.wording import words
 from ontologies.model import Value, values
-from ontologies.wording import words
 from search_ui.annotator.blueprint import blueprint
 from search_ui.annotator.bodies import address_of, body, instances_of, source_of
 from search_ui.annotator.sentences import names_in, noun, sentence
@@ -24,7 +24,7 @@ def start() -> str:
 @blueprint.post("/api/annotator/open")
 def open_page() -> Json:
     source = source_of(body())
-    annotation = read_annotation(source, snapshot().holdings.catalog, engine().limits)
+    annotation = read_annotation(source, snapshot().catalog_snapshot.catalog, engine().limits)
     return {
         "url": source.url,
         "title": annotation.title,
@@ -40,7 +40,7 @@ def open_page() -> Json:
 def check() -> Json:
     given = body()
     url, instances = address_of(given) or "file:///page.html", instances_of(given)
-    checker = Checker(instances, url, snapshot().holdings.catalog)
+    checker = Checker(instances, url, snapshot().catalog_snapshot.catalog)
     checked = [[checker.check(each.key, entry) for entry in each.claims] for each in instances]
     keys = [values.key(identity(instance.key, url)) for instance in instances]
     statements = ((claim.definition, claim.values) for claims in checked for claim in claims)
@@ -68,7 +68,7 @@ def write() -> Json:
     written = write_annotation(
         source,
         instances,
-        snapshot().holdings.catalog,
+        snapshot().catalog_snapshot.catalog,
         Notation(notation) if notation else None,
         engine().limits,
     )

@@ -8,8 +8,8 @@ from kb import formats
 from kb.engine import Question, Snapshot
 from kb.perspective import Perspective, Scope
 from kb.query import Query, Sorting
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Value, Variable
-from ontologies.problems import ShoehornError
 
 Row = Sequence[Value | None]
 

@@ -7,9 +7,9 @@ from flask import Response, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from kb.perspective import Perspective, Scope
-from kb.search.census import census_of
 from kb.search.overview import perspectives_on
-from ontologies.problems import ShoehornError
+from kb.search.statistics import census_of
+from ontologies.common.problems import ShoehornError
 from search_ui.editor.answering import Answer, answer, can_sort, export
 from search_ui.shell import (
     Example,
@@ -120,14 +120,18 @@ def _likeliest_perspective() -> Perspective:
     try:
         return perspective()
     except ShoehornError:
-        return perspectives_on(snapshot().holdings, Scope())[0]
+        return perspectives_on(snapshot().catalog_snapshot, Scope())[0]
 
 
 def _terms(under: Perspective) -> list[str]:
     """Atoms to start from, for the terms that have most data."""
-    census, vocabulary = census_of(under), under.vocabulary
-    arities = dict.fromkeys(census.categories, 1) | {r: census.arity(r) for r in census.relations}
-    used = sorted(census.inhabited.intersection(arities), key=lambda t: (-census.stated(t), t))
+    statistics, vocabulary = census_of(under), under.vocabulary
+    arities = dict.fromkeys(statistics.categories, 1) | {
+        r: statistics.arity(r) for r in statistics.relations
+    }
+    used = sorted(
+        statistics.inhabited.intersection(arities), key=lambda t: (-statistics.stated(t), t)
+    )
     variables = (
         "?x",
         "?y",

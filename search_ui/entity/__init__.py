@@ -10,11 +10,11 @@ from flask.typing import ResponseReturnValue
 
 from kb.perspective import Perspective, Scope, Trust
 from kb.query import Query
-from kb.search.asking import text_of
-from kb.search.census import census_of
 from kb.search.entity import Group, Mention, describe, mentions_of
 from kb.search.form import Pattern, Step
 from kb.search.overview import perspectives_on
+from kb.search.query_builder import text_of
+from kb.search.statistics import census_of
 from ontologies.model import Atom, Value, Variable, values
 from search_ui.search.leads import form_url
 from search_ui.search.sentences import argument_name, heading, relating
@@ -101,7 +101,7 @@ def _seen(perspective: Perspective, mentions: Sequence[Mention]) -> int:
 
 
 def _best(asked: Scope, mentions: Sequence[Mention]) -> Perspective:
-    perspectives = perspectives_on(snapshot().holdings, asked)
+    perspectives = perspectives_on(snapshot().catalog_snapshot, asked)
     return max(perspectives, key=lambda perspective: _seen(perspective, mentions))
 
 

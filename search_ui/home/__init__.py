@@ -8,8 +8,8 @@ from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from kb.perspective import Perspective, scope_of
+from kb.search.cache import StatisticsCache
 from kb.search.form import ANYTHING, Pattern
-from kb.search.memory import Memory
 from kb.search.overview import offers, perspectives_on, totals
 from kb.search.suggestions import main_categories, questions
 from search_ui.search.leads import Lead, form_url, lead_to
@@ -33,11 +33,15 @@ _QUESTIONS = 6
 @twin(blueprint, "/")
 def show() -> ResponseReturnValue:
     current = snapshot()
-    perspectives = perspectives_on(current.holdings, scope())[:_PERSPECTIVES]
-    counted = Memory(current, perspectives[0]).recall("totals", lambda: totals(current.connection))
+    perspectives = perspectives_on(current.catalog_snapshot, scope())[:_PERSPECTIVES]
+    counted = StatisticsCache(current, perspectives[0]).recall(
+        "totals", lambda: totals(current.connection)
+    )
     page = {
         "totals": counted._asdict(),
-        "perspectives": [str(o) for offer in offers(current.holdings) for o in offer.versions],
+        "perspectives": [
+            str(o) for offer in offers(current.catalog_snapshot) for o in offer.versions
+        ],
         "examples": list(map(_example, examples())),
         "questions": [lead._asdict() for lead in islice(_questions(perspectives), _QUESTIONS)],
         "topics": [topic for topic in map(_topic, perspectives) if topic["categories"]],

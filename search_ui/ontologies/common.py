@@ -12,11 +12,11 @@ from flask import Blueprint, Response, abort, request
 from kb.perspective.as_used import is_stand_in
 from kb.report import claims_by_term
 from ontologies.catalog import short_name
+from ontologies.common.problems import ShoehornError
+from ontologies.common.wording import is_opaque, rule_in_words
 from ontologies.model import Argument, Category, Ontology, Relation, Rule, Term
-from ontologies.problems import ShoehornError
 from ontologies.rdf import home_namespace
 from ontologies.vocabulary import Vocabulary, atoms_of
-from ontologies.wording import is_opaque, rule_in_words
 from search_ui.shell import snapshot
 from search_ui.shell.twins import respond
 
@@ -62,7 +62,7 @@ def asked(parameter: str = "id") -> Ontology:
     if not reference:
         abort(400, f"{parameter} must name an ontology, as ID or ID@VERSION")
     try:
-        return snapshot().holdings.catalog.find(reference)
+        return snapshot().catalog_snapshot.catalog.find(reference)
     except ShoehornError as error:
         abort(404, str(error))
 
@@ -98,7 +98,7 @@ def title_of(ontology: Ontology) -> str:
 
 def reference_to(ontology: Ontology) -> str:
     """A bare id means the newest version, so "ID@" names the one without a version among others."""
-    is_alone = len(snapshot().holdings.catalog.versions(ontology.id)) == 1
+    is_alone = len(snapshot().catalog_snapshot.catalog.versions(ontology.id)) == 1
     return str(ontology) if is_alone else f"{ontology.id}@{ontology.version}"
 
 
@@ -125,8 +125,8 @@ class Subject:
 
     def __init__(self, ontology: Ontology) -> None:
         self.ontology = ontology
-        self.catalog = snapshot().holdings.catalog
-        self.vocabulary: Vocabulary = snapshot().holdings.vocabulary(ontology)
+        self.catalog = snapshot().catalog_snapshot.catalog
+        self.vocabulary: Vocabulary = snapshot().catalog_snapshot.vocabulary(ontology)
 
     @cached_property
     def claims(self) -> Counter[Term]:

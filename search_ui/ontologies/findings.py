@@ -7,22 +7,22 @@ from weakref import WeakKeyDictionary
 
 from flask import Response, request
 
-from kb.perspective import Holdings
+from kb.perspective import CatalogSnapshot
 from kb.report import claims_by_term
 from kb.store import load_catalog
 from ontologies.checks import SEVERITIES, OutOfBudget, Report, check
-from ontologies.dl.syntax import short
+from ontologies.common.cache import LruCache
 from ontologies.model import Ontology, term_for
+from ontologies.model.axioms import short
 from search_ui.ontologies.common import Ref, Subject, asked_with_text, blueprint
 from search_ui.peers.findings import classification_of, inferred_parents
 from search_ui.shell import snapshot, twin, wants_json
-from search_ui.shell.recent import Recent
 from search_ui.shell.twins import one_of, paged, window
 
 _SECONDS = 20
 
 # Holdings are replaced whenever an ontology changes, or a term comes into or out of use.
-_reports: WeakKeyDictionary[Holdings, Recent[Report | str]] = WeakKeyDictionary()
+_reports: WeakKeyDictionary[CatalogSnapshot, LruCache[Report | str]] = WeakKeyDictionary()
 _one_at_a_time = Lock()
 
 
@@ -77,7 +77,7 @@ def classification() -> Response:
 def _report(ontology: Ontology, closed: tuple[str, ...]) -> Report | str:
     """The report, or why there is none."""
     current = snapshot()
-    recent, key = _reports.setdefault(current.holdings, Recent(16)), (ontology, closed)
+    recent, key = _reports.setdefault(current.catalog_snapshot, LruCache(16)), (ontology, closed)
     if known := recent.get(key):
         return known
     with _one_at_a_time:

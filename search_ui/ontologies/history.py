@@ -8,9 +8,9 @@ from kb.store import load_catalog
 from kb.store.ontologies import Text, known_as, texts_of
 from kb.upgrades import affected_pages
 from ontologies import diff as diffs
+from ontologies.common.decoding import decode
+from ontologies.common.limits import Limits
 from ontologies.compatibility import compatible_versions
-from ontologies.decoding import decode
-from ontologies.limits import Limits
 from ontologies.model import Ontology, Source
 from ontologies.rdf.documents import decompressed
 from ontologies.reading import read_ontologies

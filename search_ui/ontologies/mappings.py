@@ -20,10 +20,10 @@ _MOST_FINDINGS = 200
 def mappings() -> Response:
     subject, wanted = Subject(asked()), request.args.get("q", "").strip()
     extended = subject.catalog.extended(subject.ontology)
-    incoming = [m for m in snapshot().holdings.mappings if any(map(m.serves, extended))]
+    incoming = [m for m in snapshot().catalog_snapshot.mappings if any(map(m.serves, extended))]
     outgoing = [
         m
-        for m in snapshot().holdings.mappings
+        for m in snapshot().catalog_snapshot.mappings
         if m.source and m.source.id == subject.ontology.id and m not in incoming
     ]
     found = [*incoming, *outgoing]

@@ -31,7 +31,7 @@ def index() -> Response:
     claims = claims_by_term(snapshot().connection)
     listed: list[dict[str, Any]] = []
     terms: list[_Ranked] = []
-    for versions, _ in offers(snapshot().holdings):
+    for versions, _ in offers(snapshot().catalog_snapshot):
         newest = versions[0]
         if closeness(wanted, newest.id, newest.label, newest.description) is not None:
             used = sum(claims.get(term, 0) for term in set().union(*map(own_terms, versions)))

@@ -68,7 +68,7 @@ def term() -> Response:
 
 def _homes(term: Term) -> list[Ontology]:
     """The versions that define it, oldest first, or else those that mention it."""
-    catalog = list(snapshot().holdings.catalog)
+    catalog = list(snapshot().catalog_snapshot.catalog)
     return [each for each in catalog if term in own_terms(each)] or [
         each for each in catalog if term in each.categories or term in each.relations
     ]
@@ -115,7 +115,7 @@ def _types(argument: Argument) -> list[Term]:
 
 
 def _bridge_rules(subject: Subject, term: Term) -> Iterator[dict[str, Any]]:
-    for mapping, *_ in snapshot().holdings.mappings:
+    for mapping, *_ in snapshot().catalog_snapshot.mappings:
         for rule in mapping.rules:
             if term in rule.source or term in rule.target:
                 ends = {"source": subject.refs(rule.source), "target": subject.refs(rule.target)}

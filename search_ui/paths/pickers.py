@@ -9,8 +9,8 @@ from kb.paths import Inquiry, Role, Wording, choices
 from kb.paths.inquiry import INPUT, OUTPUT, Choice, Link, spelling_of
 from kb.perspective import Perspective
 from kb.search.overview import offers
+from ontologies.common.wording import words
 from ontologies.model import Ontology, Term, Value
-from ontologies.wording import words
 from search_ui.paths.labels import name_of
 from search_ui.shell import snapshot
 
@@ -78,10 +78,10 @@ def link_options(under: Perspective, *chosen: Link) -> list[Option]:
 
 def ontologies_knowing(asked: Wording) -> list[Ontology]:
     """The newest version of each that has both relations."""
-    holdings = snapshot().holdings
-    newest = (offer.versions[0] for offer in offers(holdings))
+    catalog_snapshot = snapshot().catalog_snapshot
+    newest = (offer.versions[0] for offer in offers(catalog_snapshot))
     relations = [spelt.removeprefix("^") for spelt in (asked.input, asked.output)]
-    return [o for o in newest if all(map(holdings.vocabulary(o).meanings, relations))]
+    return [o for o in newest if all(map(catalog_snapshot.vocabulary(o).meanings, relations))]
 
 
 def _picker(inquiry: Inquiry, role: Role, choice: Choice, names: Mapping[Value, str]) -> Picker:

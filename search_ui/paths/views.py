@@ -22,8 +22,8 @@ from kb.paths import (
     tables,
 )
 from kb.paths.inquiry import spelling_of
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Value
-from ontologies.problems import ShoehornError
 from search_ui.paths import pickers
 from search_ui.paths.describing import as_json, why_url
 from search_ui.paths.labels import name_of, plain
@@ -55,9 +55,9 @@ _ENDS_SHOWN = 16  # nodes at each end of a long path in the list
 
 @twin(blueprint, "/paths")
 def analyzer() -> ResponseReturnValue:
-    holdings, asked = snapshot().holdings, scope()
+    catalog_snapshot, asked = snapshot().catalog_snapshot, scope()
     try:
-        inquiry = read_inquiry(holdings, pickers.wording(), asked)
+        inquiry = read_inquiry(catalog_snapshot, pickers.wording(), asked)
     except ShoehornError as error:
         if wants_json():
             raise
@@ -107,7 +107,7 @@ def complete() -> ResponseReturnValue:
 
 
 def _inquiry() -> Inquiry:
-    return read_inquiry(snapshot().holdings, pickers.wording(), scope())
+    return read_inquiry(snapshot().catalog_snapshot, pickers.wording(), scope())
 
 
 def _analysis(inquiry: Inquiry, listed: int = _LISTED) -> Analysis:

@@ -5,19 +5,19 @@ from threading import BoundedSemaphore
 from flask import abort, request
 
 from kb.peers import registrations
-from ontologies.dl.budget import Budget
-from ontologies.dl.contexts.questions import Answer, Verdict
+from ontologies.common.cache import LruCache
 from ontologies.mappings.locate import ontology_named
 from ontologies.model import Ontology
+from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.distributed.questions import Answer, Verdict
 from search_ui.peers.blueprint import blueprint
 from search_ui.peers.consulting import Consultation, Knowledge, consult
 from search_ui.peers.protocol import Reply, Request, read_request
 from search_ui.shell import engine
-from search_ui.shell.recent import Recent
 
 # A reasoner keeps what it has learnt, and serves one thread. Lending them out needs no lock to be
 # held during a question, so peers that ask each other cannot deadlock.
-_idle = Recent[Consultation](8)
+_idle = LruCache[Consultation](8)
 _turns = BoundedSemaphore(5)  # fewer than the server's threads, so that search goes on
 
 
@@ -29,9 +29,9 @@ def satisfiable() -> dict[str, object]:
         abort(400, str(error))
     budget = Budget(asked.seconds)
     with engine().snapshot() as snapshot:
-        holdings, registered = snapshot.holdings, registrations(snapshot.connection)
-    ontology = ontology_named(asked.ontology, holdings.catalog)
-    if ontology is None or not registered.offers(ontology, holdings.catalog):
+        catalog_snapshot, registered = snapshot.catalog_snapshot, registrations(snapshot.connection)
+    ontology = ontology_named(asked.ontology, catalog_snapshot.catalog)
+    if ontology is None or not registered.offers(ontology, catalog_snapshot.catalog):
         return _unknown("it does not offer that ontology")
     if str(ontology) in asked.trail:
         circle = (*asked.trail[asked.trail.index(str(ontology)) :], str(ontology))
@@ -39,7 +39,7 @@ def satisfiable() -> dict[str, object]:
     if not _turns.acquire(blocking=False):
         return _unknown("it is busy")
     try:
-        knowledge = Knowledge(holdings.catalog, holdings.mappings, registered.peers)
+        knowledge = Knowledge(catalog_snapshot.catalog, catalog_snapshot.mappings, registered.peers)
         return _reply(asked, ontology, knowledge, budget).to_json()
     finally:
         _turns.release()

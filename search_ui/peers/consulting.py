@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ontologies.catalog import Catalog
-from ontologies.dl.budget import Budget
-from ontologies.dl.contexts.space import Space, source_name
 from ontologies.mappings.locate import Located, joining
 from ontologies.model import Ontology
+from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.distributed.space import Space, source_name
 from search_ui.peers.remote import Remote
 
 

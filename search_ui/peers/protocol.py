@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from ontologies.dl.contexts.questions import Answer, Question, Verdict
+from ontologies.reasoner.distributed.questions import Answer, Question, Verdict
 
 ROOT = "/api/peer"
 MOST_SECONDS = 10.0

@@ -4,10 +4,10 @@ from flask import abort, request
 
 from kb import peers, store
 from kb.store.mappings import save_mappings
+from ontologies.common.problems import Diagnostic, ShoehornError
 from ontologies.mappings import read_mappings
 from ontologies.mappings.locate import redirected
 from ontologies.model import Source
-from ontologies.problems import Diagnostic, ShoehornError
 from ontologies.reading import read_ontologies
 from search_ui.accounts import Role, requires
 from search_ui.peers.blueprint import blueprint

@@ -13,14 +13,14 @@ from expose.config import start_url
 from expose.web.client import Client
 from expose.web.loop import run_apart
 from expose.web.urls import host_of
-from ontologies.dl.budget import Budget
-from ontologies.dl.contexts.questions import IS_CONSISTENT, Answer, Question, Verdict
-from ontologies.limits import Limits
-from ontologies.problems import InputError
+from ontologies.common.cache import LruCache
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
+from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.distributed.questions import IS_CONSISTENT, Answer, Question, Verdict
 from search_ui.peers.protocol import MOST_SECONDS, ROOT, Reply, Request, read_reply
-from search_ui.shell.recent import Recent
 
-_answers = Recent[Answer](50_000)
+_answers = LruCache[Answer](50_000)
 
 
 @dataclass

@@ -9,7 +9,7 @@ from kb import report
 from kb.crawl.runs import Run, recent_runs, run_problems
 from kb.report.listings import PAGE_ORDERS, SITE_ORDERS, STATES
 from ontologies.checks import SEVERITIES
-from ontologies.model import Claim, Draft
+from ontologies.model import Claim, UnresolvedClaim
 from search_ui.shell import names, snapshot, twin, whole_number
 from search_ui.shell.twins import one_of, paged, respond, window
 
@@ -63,7 +63,7 @@ def page() -> Response:
     if found is None:
         abort(404, f"no stored page has the URL {url[:300]!r}")
     claims = report.claims_of_page(connection, url, part)
-    catalog = snapshot().holdings.catalog
+    catalog = snapshot().catalog_snapshot.catalog
     uses = [
         {"id": use.id, "version": use.version, "known_as": known and str(known)}
         for use in found.uses
@@ -125,6 +125,6 @@ def _claim(claim: Claim) -> dict[str, Any]:
     return said | {"claimant": claim.claimant or None, "commits_to": claim.commits_to}
 
 
-def _draft(draft: Draft) -> dict[str, Any]:
+def _draft(draft: UnresolvedClaim) -> dict[str, Any]:
     shown = ("ontology", "version", "name", "args", "claimant", "line")
     return {name: getattr(draft, name) for name in shown}

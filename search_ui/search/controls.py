@@ -8,8 +8,8 @@ from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.search.form import ORDERED, Condition, Path, Pattern, Place
 from kb.search.properties import Property, properties_of
+from ontologies.common.wording import words
 from ontologies.model import Kind, Term
-from ontologies.wording import words
 from search_ui.search.parameters import Notation
 from search_ui.search.sentences import argument_name, relating
 
@@ -63,16 +63,16 @@ class Controls:
         self._snapshot = snapshot
         self._perspective = perspective
         self._notation = notation
-        self._census = notation.census
+        self._census = notation.statistics
 
     def inputs(self, pattern: Pattern, prefix: str = "", path: Path = (), at: Place = ()) -> Inputs:
-        census, step = self._census, path[-1] if path else None
+        statistics, step = self._census, path[-1] if path else None
         kinds, expected, label = [Kind.KEY], set(), ""
         if step:
-            counts = census.kinds(step.relation, step.end)
+            counts = statistics.kinds(step.relation, step.end)
             kinds = [kind for kind, n in counts.most_common() if n >= _RARE * counts.total()]
-            expected = census.expected(step.relation, step.end)
-            if census.arity(step.relation) > 2:
+            expected = statistics.expected(step.relation, step.end)
+            if statistics.arity(step.relation) > 2:
                 label = argument_name(step.relation, step.end, self._perspective)
         bounds = (bound.kind for bound in (pattern.least, pattern.most) if bound)
         subject = pattern.category or step
@@ -80,7 +80,9 @@ class Controls:
         properties = (
             properties_of(self._snapshot, self._perspective, subject) if subject and is_open else []
         )
-        has_names = any(each.usage.share and each.relation in census.naming for each in properties)
+        has_names = any(
+            each.usage.share and each.relation in statistics.naming for each in properties
+        )
         return Inputs(
             pattern,
             prefix,
@@ -99,14 +101,16 @@ class Controls:
     def _categories(
         self, pattern: Pattern, expected: set[Term], *, is_nested: bool, is_open: bool
     ) -> list[Term]:
-        census, chosen = self._census, [pattern.category] if pattern.category else []
+        statistics, chosen = self._census, [pattern.category] if pattern.category else []
         if not is_nested:
-            near = [*census.above(chosen), *census.below(chosen)]
+            near = [*statistics.above(chosen), *statistics.below(chosen)]
         elif is_open:
-            near = census.below(expected) if expected else census.categories
+            near = statistics.below(expected) if expected else statistics.categories
         else:
             near = []
-        return sorted({*chosen, *census.inhabited.intersection(near)}, key=lambda c: (c.name, c))
+        return sorted(
+            {*chosen, *statistics.inhabited.intersection(near)}, key=lambda c: (c.name, c)
+        )
 
     def _rows(self, pattern: Pattern, prefix: str, path: Path, at: Place) -> Iterator[Row]:
         for index, condition in enumerate(pattern.conditions):

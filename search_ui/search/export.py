@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from kb.engine import Snapshot
 from kb.formats import as_csv
-from kb.search.asking import along
 from kb.search.names import names_of
+from kb.search.query_builder import along
 from kb.search.results import Cell, Order, cells, things
 from ontologies.model import Value, values
 from search_ui.search.request import Search

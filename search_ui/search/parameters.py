@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from kb.perspective import Perspective, UnknownName
-from kb.search.census import census_of
 from kb.search.form import ANYTHING, ORDERED, Condition, Path, Pattern, Step
+from kb.search.statistics import census_of
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Kind, Term, Value
-from ontologies.problems import ShoehornError
 from search_ui.shell.values import read_value, spelling
 
 ITSELF = "."
@@ -24,7 +24,7 @@ class Notation:
 
     def __init__(self, perspective: Perspective) -> None:
         self._vocabulary = perspective.vocabulary
-        self.census = census_of(perspective)
+        self.statistics = census_of(perspective)
         self.name = cache(self._vocabulary.name_of)
 
     def category(self, spelt: str) -> Term:
@@ -37,7 +37,7 @@ class Notation:
         """Steps with / between: `name`, backwards as `^name`, and in general `2^name[3]`."""
         steps = self._steps(spelt)
         for relation, start, end in steps:
-            if start == end or end >= self.census.arity(relation):
+            if start == end or end >= self.statistics.arity(relation):
                 raise ShoehornError(f"{self.name(relation)} has no other argument {end + 1}")
         return steps
 
@@ -53,7 +53,8 @@ class Notation:
 
     def spell_path(self, path: Path) -> str:
         steps = (
-            self.spell_link(relation, start) + f"[{end + 1}]" * (self.census.arity(relation) > 2)
+            self.spell_link(relation, start)
+            + f"[{end + 1}]" * (self.statistics.arity(relation) > 2)
             for relation, start, end in path
         )
         return "/".join(steps) or ITSELF
@@ -80,7 +81,9 @@ class Notation:
     def prefix(self, address: str, step: Step) -> str:
         """Of the parameters for one argument of the condition at `address`."""
         return (
-            f"{address}.{step.end + 1}." if self.census.arity(step.relation) > 2 else f"{address}."
+            f"{address}.{step.end + 1}."
+            if self.statistics.arity(step.relation) > 2
+            else f"{address}."
         )
 
     def _steps(self, spelt: str) -> Path:
@@ -95,7 +98,7 @@ class Notation:
         relation, start = self._look_up(name), int(number or 2) - 1 if caret else 0
         if relation not in self._vocabulary.relations:
             raise ShoehornError(f"{name} is a category, not a relation")
-        if start >= self.census.arity(relation):
+        if start >= self.statistics.arity(relation):
             raise ShoehornError(f"{name} has no argument {start + 1}")
         return Step(relation, start, int(other) - 1 if other else int(start == 0))
 
@@ -171,11 +174,11 @@ class FormReader:
                 yield self._condition(address, *link)
 
     def _condition(self, address: str, relation: Term, position: int) -> Condition:
-        census = self._notation.census
+        statistics = self._notation.statistics
         absent = self._unread.pop(f"{address}.not", "0") not in ("0", "false")
-        args = [ANYTHING] * census.arity(relation)
+        args = [ANYTHING] * statistics.arity(relation)
         for end in set(range(len(args))) - {position}:
-            kinds = [kind for kind, _ in census.kinds(relation, end).most_common()]
+            kinds = [kind for kind, _ in statistics.kinds(relation, end).most_common()]
             prefix = self._notation.prefix(address, Step(relation, position, end))
             args[end] = self._pattern(prefix, kinds)
         return Condition(relation, position, tuple(args), absent)

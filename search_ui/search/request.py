@@ -7,12 +7,12 @@ from flask import request
 
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.search.asking import query_of
 from kb.search.facets import default_columns, default_facets
 from kb.search.form import Path, Pattern
 from kb.search.properties import properties_of
+from kb.search.query_builder import query_of
 from kb.search.results import Order
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from search_ui.search.parameters import FormReader, Notation
 from search_ui.shell import link, perspective, snapshot
 
@@ -41,7 +41,7 @@ class Search:
     def usual_facets(self) -> list[Path]:
         assert self.form.category
         properties = properties_of(snapshot(), self.perspective, self.form.category)
-        return default_facets(self.notation.census, properties)
+        return default_facets(self.notation.statistics, properties)
 
     def url(self, form: Pattern, **changes: Any) -> str:
         """Of another form, shown as this one is."""
@@ -49,7 +49,7 @@ class Search:
         return link("search.form", self.perspective, **parameters)
 
     def narrowed(self, path: Path, end: Pattern, absent: bool = False) -> str:
-        return self.url(self.form.adding(self.notation.census.condition(path, end, absent)))
+        return self.url(self.form.adding(self.notation.statistics.condition(path, end, absent)))
 
     def with_category(self, name: str) -> str:
         return self.url(self.form, category=name)
@@ -89,7 +89,7 @@ def read_search() -> Search:
     columns = list(filter(None, paths(given["column"])))
     if not given["column"]:
         properties = properties_of(snapshot(), under, form.category)
-        columns = default_columns(notation.census, form, properties)
+        columns = default_columns(notation.statistics, form, properties)
     facets = list(filter(None, paths(given["facet"]))) if given["facet"] else None
     orders = (Order(path, sort.startswith("-")) for path in paths([sort.removeprefix("-")]))
     return replace(search, columns=columns, facets=facets, order=next(orders, None))

@@ -6,10 +6,10 @@ from typing import Any
 
 from kb.engine import Question
 from kb.query import Query
-from kb.search.asking import along, among, matches_along, text_of
 from kb.search.emptiness import Culprit, culprit
 from kb.search.facets import Facet, facet, subcategories
 from kb.search.form import Path
+from kb.search.query_builder import along, among, matches_along, text_of
 from kb.search.results import Cell, Order, cells, settled, sources, things
 from ontologies.model import Term, Value
 from search_ui.search.request import Search

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 from kb.perspective import Perspective
-from kb.search.census import census_of
 from kb.search.form import Condition, Path, Pattern, Step
+from kb.search.statistics import census_of
+from ontologies.common.wording import with_article, words
 from ontologies.model import Kind, Term, Value
-from ontologies.wording import with_article, words
 from search_ui.shell.wording import backward_phrase, phrase, spoken
 
 
@@ -29,13 +29,13 @@ def clause(condition: Condition, under: Perspective, names: Mapping[Value, str])
 
 def relating(relation: Term, position: int, under: Perspective, *, holds: bool = True) -> str:
     """What a condition says of its thing, before any other argument is described."""
-    census = census_of(under)
-    if census.arity(relation) == 2 and position == 1:
+    statistics = census_of(under)
+    if statistics.arity(relation) == 2 and position == 1:
         return backward_phrase(relation, holds=holds)
     if position > 0:
         role = argument_name(relation, position, under)
         return f"is {'' if holds else 'not '}the {role} in {with_article(words(relation))}"
-    is_link = census.arity(relation) > 1 and Kind.KEY in census.kinds(relation, 1)
+    is_link = statistics.arity(relation) > 1 and Kind.KEY in statistics.kinds(relation, 1)
     return phrase(relation, holds=holds, is_link=is_link)
 
 

@@ -8,10 +8,10 @@ from typing import Any
 from flask import Response, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from kb.search.asking import text_of
 from kb.search.categories import Branch, category_tree, count_categories
 from kb.search.completion import complete as completions
 from kb.search.form import Path, Pattern, paths_in, without
+from kb.search.query_builder import text_of
 from kb.search.suggestions import main_categories
 from search_ui.search.controls import Controls, Inputs, Row
 from search_ui.search.export import export
@@ -121,12 +121,12 @@ def _reached(notation: Notation) -> tuple[Pattern, Path]:
 
 
 def _categories(search: Search) -> ResponseReturnValue:
-    census, under = search.notation.census, search.perspective
+    statistics, under = search.notation.statistics, search.perspective
     counts = count_categories(snapshot(), under)
-    whole = category_tree(census, counts, whole=True)
+    whole = category_tree(statistics, counts, whole=True)
     if wants_json():
         return {"perspective": str(under), "categories": _tree_json(whole, search.notation)}
-    filled = category_tree(census, counts, whole=False)
+    filled = category_tree(statistics, counts, whole=False)
     return render_template(
         "search/categories.html",
         search=search,

@@ -60,7 +60,9 @@ def remarks_on(question: Question, text: str) -> Remarks:
     current, change = snapshot(), None
     if other := request.values.get("compare"):
         change = compare_answers(current, question, other, partial(current.read, text))
-    omitted = left_out(current.connection, current.holdings, question.perspective, question.query)
+    omitted = left_out(
+        current.connection, current.catalog_snapshot, question.perspective, question.query
+    )
     return Remarks(question.notes, omitted, change)
 
 

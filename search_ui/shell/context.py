@@ -13,9 +13,9 @@ from kb.perspective import Perspective, Scope, scope_of
 from kb.search.names import names_of, sketches_of
 from kb.search.overview import offers
 from kb.sql.budget import OverBudget
+from ontologies.common.problems import ShoehornError
+from ontologies.common.wording import words
 from ontologies.model import Kind, Value
-from ontologies.problems import ShoehornError
-from ontologies.wording import words
 from search_ui.shell.wording import spoken
 
 SCOPE_PARAMETERS = (
@@ -102,10 +102,10 @@ def scope() -> Scope:
 
 def perspective() -> Perspective:
     """The request's. If it names no ontology, the newest version of the one with most claims."""
-    holdings, chosen = snapshot().holdings, scope()
+    catalog_snapshot, chosen = snapshot().catalog_snapshot, scope()
     if not chosen.ontologies:
-        chosen = replace(chosen, ontologies=(str(offers(holdings)[0].versions[0]),))
-    return holdings.perspective(chosen)
+        chosen = replace(chosen, ontologies=(str(offers(catalog_snapshot)[0].versions[0]),))
+    return catalog_snapshot.perspective(chosen)
 
 
 def names(values: Iterable[Value | None]) -> dict[Value, str]:

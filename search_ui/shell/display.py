@@ -3,7 +3,7 @@
 from flask import Flask
 
 from kb.search.overview import offers
-from ontologies.wording import counted, with_article, words
+from ontologies.common.wording import counted, with_article, words
 from search_ui.shell import answers, context, links, values, wording
 
 
@@ -15,7 +15,7 @@ def install(app: Flask) -> None:
         twin_url=links.twin_url,
         scope=context.scope,
         CHANGES_SHOWN=answers.CHANGES_SHOWN,
-        offers=lambda: offers(context.snapshot().holdings),
+        offers=lambda: offers(context.snapshot().catalog_snapshot),
     )
     app.jinja_env.filters.update(
         words=words,

@@ -6,7 +6,7 @@ from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntit
 from kb.database import DatabaseUnavailable
 from kb.query import QueryError
 from kb.sql.budget import OverBudget
-from ontologies.problems import InputError, ShoehornError
+from ontologies.common.problems import InputError, ShoehornError
 from search_ui.shell.context import outage_behind
 from search_ui.shell.features import wants_json
 

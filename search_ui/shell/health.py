@@ -3,7 +3,7 @@
 from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from search_ui.shell.context import engine
 
 blueprint = Blueprint("health", __name__)

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from flask import Flask, Response, abort, request
 
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
 
 _HEADERS = {
     "Content-Security-Policy": (

@@ -5,7 +5,7 @@ from urllib.parse import quote
 from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import HTTPException
 
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from search_ui.shell import scope, snapshot
 from search_ui.shell.errors import status_of
 

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from kb.accounts import Role
 from kb.wiki import editing, locks
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from ontologies.wiki.model import PageId
 from ontologies.wiki.script import tidied
 from search_ui.shell import engine, wants_json

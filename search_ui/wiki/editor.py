@@ -6,7 +6,7 @@ from flask import abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from kb.wiki import editing, locks, pages
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from ontologies.wiki.merging import line_diff
 from ontologies.wiki.model import HEADER, PageId, Sort, Visibility, parent_of
 from ontologies.wiki.review import Review

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from kb.accounts import Role
 from kb.wiki import editing, pages, publications
 from kb.wiki.editing import REVIEW_SECONDS
-from ontologies.dl.budget import Budget
+from ontologies.reasoner.budget import Budget
 from ontologies.wiki.examination import examine, reading_problems
 from ontologies.wiki.model import Fault, PageId, Sort, parent_of
 from ontologies.wiki.packages import Wiki

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from flask import url_for
 from lark import Token
 
+from ontologies.common.wording import rule_in_words
 from ontologies.rdf.namespaces import BUILT_IN
 from ontologies.wiki.model import Fault, PageId, Problem
 from ontologies.wiki.modules import read_module
 from ontologies.wiki.names import Names
 from ontologies.wiki.script import Line, Page, Statement, lines_of
-from ontologies.wording import rule_in_words
 from search_ui.wiki.blueprint import url_of
 
 _VALUES = ("TEXT", "NUMBER", "DATE", "TRUTH", "COUNT", "VARIABLE")

@@ -8,7 +8,7 @@ from flask import url_for
 from kb.wiki.locks import Lock
 from kb.wiki.pages import Revision
 from kb.wiki.publications import Version
-from ontologies.dl.syntax import short
+from ontologies.model.axioms import short
 from ontologies.wiki.formats.editions import ENDINGS
 from ontologies.wiki.model import PageId, Place, Problem
 from ontologies.wiki.ranking import Outcome

@@ -8,9 +8,9 @@ from flask.typing import ResponseReturnValue
 from kb.accounts import Role
 from kb.store import load_catalog
 from kb.wiki import editing, pages, publications
+from ontologies.common.problems import InputError, ShoehornError
 from ontologies.diff import as_json
 from ontologies.model import Source
-from ontologies.problems import InputError, ShoehornError
 from ontologies.wiki.formats import Editions
 from ontologies.wiki.model import PageId
 from ontologies.wiki.publishing import Release

@@ -21,8 +21,8 @@ from expose.wrappers.suggesting import field_within, lists_in, record_around
 from expose.wrappers.templates import slug
 from expose.wrappers.trying import Sighting, extractor_for, try_wrapper
 from expose.wrappers.writing import record_settings
-from ontologies.model import Claim, Draft, Source
-from ontologies.problems import Diagnostic
+from ontologies.common.problems import Diagnostic
+from ontologies.model import Claim, Source, UnresolvedClaim
 from ontologies.shoe import settle
 from ontologies.shoe.report import Flaw
 from search_ui.accounts import Role, requires
@@ -135,8 +135,8 @@ def _item_around(
 
 def _settled(run: Run, url: str) -> tuple[list[Claim], list[Diagnostic]]:
     """As a crawl into this store would have them."""
-    drafts = (each for each in run.claims if isinstance(each, Draft))
-    claims, waiting, problems = settle(drafts, snapshot().holdings.catalog, url)
+    drafts = (each for each in run.claims if isinstance(each, UnresolvedClaim))
+    claims, waiting, problems = settle(drafts, snapshot().catalog_snapshot.catalog, url)
     claims += (each for each in run.claims if isinstance(each, Claim))
     claims += (as_written(draft, url) for draft in waiting)
     for id, version in dict.fromkeys((draft.ontology, draft.version) for draft in waiting):
@@ -181,7 +181,7 @@ def _statement(claim: Claim) -> Statement:
     texts = tuple(value.text for value in claim.args)
     entry = Entry(claim.term.ontology, version, claim.term.name, len(texts) == 1, texts)
     try:
-        return definition_of(entry, snapshot().holdings.catalog), claim.args
+        return definition_of(entry, snapshot().catalog_snapshot.catalog), claim.args
     except Flaw:
         return guessed(entry), claim.args
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from shoehorn.cli import (
     backup,
     crawl,

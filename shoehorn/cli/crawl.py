@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ontologies.problems import Diagnostic, InputError, ShoehornError
+from ontologies.common.problems import Diagnostic, InputError, ShoehornError
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Cluster, Config, Db
 
@@ -76,7 +76,7 @@ def crawl(
 
 
 def _mention_the_demo(database: "Database") -> None:
-    from expose.demo_web.harvesting import known_demo_web
+    from expose.demo.harvesting import known_demo_web
 
     with database.reading() as connection:
         if known_demo_web(connection):

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ontologies.problems import Diagnostic, ShoehornError
+from ontologies.common.problems import Diagnostic, ShoehornError
 from shoehorn.cli import terminal
 from shoehorn.cli.crawl import show_summary, watching
 from shoehorn.cli.options import DEFAULT_DB, Db
 from shoehorn.cli.serve import announce
 
 if TYPE_CHECKING:
-    from expose.demo_web import DemoWeb
+    from expose.demo import DemoWeb
     from kb.database import Database
     from search_ui import Server
 
@@ -31,7 +31,7 @@ def demo(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Crawl a small fictional web on this machine, and open search on the result."""
-    from expose.demo_web.harvesting import host_demo_web
+    from expose.demo.harvesting import host_demo_web
     from kb.database import Database
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -56,7 +56,7 @@ def demo(
 
 
 def _warn_of_other_pages(database: "Database") -> None:
-    from expose.demo_web.harvesting import known_demo_web
+    from expose.demo.harvesting import known_demo_web
     from kb.search.overview import totals
 
     with database.reading() as connection:
@@ -68,7 +68,7 @@ def _warn_of_other_pages(database: "Database") -> None:
 
 
 def _crawl(database: "Database", web: "DemoWeb") -> None:
-    from expose.demo_web.harvesting import harvest
+    from expose.demo.harvesting import harvest
 
     with watching() as observer:
 
@@ -88,7 +88,7 @@ def _crawl(database: "Database", web: "DemoWeb") -> None:
 
 
 def _search_server(database: "Database", port: int | None) -> "Server":
-    from expose.demo_web import QUESTIONS
+    from expose.demo import QUESTIONS
     from search_ui import Example, Server, create_app
     from search_ui.server import PORT
 

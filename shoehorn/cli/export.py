@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
 from shoehorn.cli import asking, terminal
 from shoehorn.cli.documents import output
 from shoehorn.cli.options import DEFAULT_DB, Db
@@ -39,11 +39,11 @@ def export(
     inference = inference or ("full" if perspective else "none")
     unhurried = Limits(query_seconds=math.inf)
     with Database(db) as database, Engine(database, unhurried).snapshot() as snapshot:
-        catalog = snapshot.holdings.catalog
+        catalog = snapshot.catalog_snapshot.catalog
         if perspective or inference != "none":
             everything = sorted({each.id for each in catalog})
             scope = scope_of(perspective or everything, versions, inference, with_extensions)
-            chosen = snapshot.holdings.perspective(scope)
+            chosen = snapshot.catalog_snapshot.perspective(scope)
             for note in (f"perspective: {chosen}", *chosen.notes()):
                 terminal.say(f"note: {note}")
             claims = claims_under(snapshot, chosen)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ontologies.common.wording import counted
 from ontologies.model import Claim
-from ontologies.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.documents import checked_base, output
 from shoehorn.cli.options import Config

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ontologies.common.problems import Diagnostic, ShoehornError
 from ontologies.model import SCHEMA_ORG, Use
-from ontologies.problems import Diagnostic, ShoehornError
 from shoehorn.cli import terminal
 from shoehorn.cli.documents import checked_base
 from shoehorn.cli.options import DEFAULT_DB, Cluster, Config, Db

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ontologies.dl.budget import DEFAULT_SECONDS, Budget
+from ontologies.common.problems import ShoehornError
+from ontologies.common.wording import counted
 from ontologies.model import Ontology
-from ontologies.problems import ShoehornError
-from ontologies.wording import counted
+from ontologies.reasoner.budget import DEFAULT_SECONDS, Budget
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 from shoehorn.cli.reasoning import Seconds, Workspace, open_workspace, qualify
 
 if TYPE_CHECKING:
-    from ontologies.dl.contexts.deriving import Derived
     from ontologies.mappings.locate import Located
+    from ontologies.reasoner.distributed.deriving import Derived
 
 Files = Annotated[
     list[Path] | None,
@@ -52,7 +52,7 @@ def check(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Find the rules that make a class unsatisfiable."""
-    from ontologies.dl.contexts.checking import check_mappings
+    from ontologies.reasoner.distributed.checking import check_mappings
 
     workspace, chosen = _choose(files or [], source or [], target, db)
     budget = Budget(timeout)
@@ -84,8 +84,8 @@ def derive(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Give the rules that the stated ones imply."""
-    from ontologies.dl.contexts.deriving import derive_rules
-    from ontologies.dl.contexts.space import source_name
+    from ontologies.reasoner.distributed.deriving import derive_rules
+    from ontologies.reasoner.distributed.space import source_name
 
     workspace, chosen = _choose(files or [], source or [], target, db)
     budget = Budget(timeout)
@@ -113,8 +113,8 @@ def merge(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Relate two ontologies through a third, as if all three were merged."""
-    from ontologies.dl.contexts import merging
-    from ontologies.dl.contexts.space import Space
+    from ontologies.reasoner.distributed import merging
+    from ontologies.reasoner.distributed.space import Space
 
     workspace = open_workspace(
         [source, target, *(via or ())], files or (), db, with_store=not files
@@ -166,8 +166,8 @@ def _turned_towards(target: Ontology, workspace: Workspace) -> Workspace:
 
 
 def _show(results: Sequence["Derived"], format: str) -> None:
-    from ontologies.dl.syntax import short, union
     from ontologies.mappings import write_cowl
+    from ontologies.model.axioms import short, union
 
     if format == "json":
         print(json.dumps({"mappings": [result.to_json() for result in results]}))

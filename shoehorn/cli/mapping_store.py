@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ontologies.problems import Diagnostic, ShoehornError
+from ontologies.common.problems import Diagnostic, ShoehornError
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db, TableOrJson
 
@@ -32,7 +32,7 @@ def add(
     from expose.config import read_config
     from expose.extraction import source_of
     from kb.database import Database
-    from kb.perspective import Holdings
+    from kb.perspective import CatalogSnapshot
     from kb.perspective.bridges import mapping_problems
     from kb.store.mappings import save_mappings
     from ontologies.mappings import read_mappings
@@ -42,11 +42,15 @@ def add(
     problems: list[Diagnostic] = []
     files = [read_mappings(source_of(each, None, limits), problems, limits) for each in locations]
     with Database(db) as database, database.writing() as connection:
-        holdings = Holdings(connection)
-        mappings = [m for file in files for m in redirected(file, source, target, holdings.catalog)]
+        catalog_snapshot = CatalogSnapshot(connection)
+        mappings = [
+            m for file in files for m in redirected(file, source, target, catalog_snapshot.catalog)
+        ]
         save_mappings(connection, mappings)
     for mapping in mappings:
-        problems += mapping_problems(located(mapping, holdings.catalog), holdings.vocabulary)
+        problems += mapping_problems(
+            located(mapping, catalog_snapshot.catalog), catalog_snapshot.vocabulary
+        )
     for problem in problems:
         terminal.report(problem)
     for mapping in mappings:
@@ -59,10 +63,10 @@ def list_mappings(
 ) -> None:
     """List the stored mappings."""
     from kb.database import Database
-    from kb.perspective import Holdings
+    from kb.perspective import CatalogSnapshot
 
     with Database(db) as database, database.reading() as connection:
-        stored = Holdings(connection).mappings
+        stored = CatalogSnapshot(connection).mappings
     if format == "json":
         rows = [
             {

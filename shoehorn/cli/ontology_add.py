@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Ontology
-from ontologies.problems import ShoehornError
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
+from ontologies.common.problems import InputError, ShoehornError, did_you_mean
+from ontologies.common.wording import counted, listed
 from ontologies.model import Claim, Ontology, Source, Term
-from ontologies.problems import InputError, ShoehornError, did_you_mean
-from ontologies.wording import counted, listed
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db, TableOrJson
 
@@ -114,7 +114,7 @@ def _rule_file(path: Path) -> Source:
 def _known_levels(given: Sequence[str], files: Sequence[Source]) -> set[str]:
     """The severities and checks that fail. A misspelt one must not let everything pass."""
     from ontologies.checks import CHECKS, SEVERITIES
-    from ontologies.decoding import decode
+    from ontologies.common.decoding import decode
 
     own = {w for f in files for w in re.findall(r"[\w-]+", decode(f.content, f.url)[0])}
     levels: set[str] = set()
@@ -134,7 +134,7 @@ def _subject(name: str, imports: Sequence[str], config: Path | None, db: str) ->
     from expose.config import read_config
     from expose.ontology_files import ontology_page
     from ontologies.catalog import Catalog
-    from ontologies.dl.reading.files import catalog_of
+    from ontologies.owl.files import catalog_of
 
     limits = read_config(config).limits
     given = [each for file in imports for each in ontology_page(file, limits).ontologies]
@@ -189,7 +189,7 @@ def _lines(report: "Report", everything: bool) -> Iterator[str]:
 
 
 def _stable_models(world: "ClosedWorld", everything: bool) -> Iterator[str]:
-    from ontologies.dl.syntax import short
+    from ontologies.model.axioms import short
 
     classes = defaultdict(list)
     for held in world.holds:

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ontologies.dl.budget import DEFAULT_SECONDS, Budget
-from ontologies.wording import counted
+from ontologies.common.wording import counted
+from ontologies.reasoner.budget import DEFAULT_SECONDS, Budget
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 from shoehorn.cli.reasoning import Seconds, open_workspace, qualify
 
 if TYPE_CHECKING:
-    from ontologies.dl.classification import Classification
+    from ontologies.reasoner.classification import Classification
 
 
 def classify(
@@ -54,7 +54,7 @@ def classify(
 
 
 def _show(found: "Classification") -> None:
-    from ontologies.dl.syntax import distinct_names
+    from ontologies.model.axioms import distinct_names
 
     if found.consistent is False:
         terminal.show("The ontology is inconsistent: every class is unsatisfiable.")

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Ontology
-from ontologies.problems import ShoehornError
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db, TableOrJson
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Argument, Ontology, Term
-from ontologies.problems import ShoehornError
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
+from ontologies.common.wording import counted
 from ontologies.model import Value
-from ontologies.wording import counted
 from shoehorn.cli import asking, terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
@@ -56,7 +56,7 @@ def paths(
     )
     wording = Wording(source, via, product, input, output)
     with asking.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
-        analysis = analyze(snapshot, read_inquiry(snapshot.holdings, wording, scope), limit)
+        analysis = analyze(snapshot, read_inquiry(snapshot.catalog_snapshot, wording, scope), limit)
         nodes = set().union(*analysis.paths) if format == "table" else set()
         names = names_of(snapshot, nodes, scope.trust)
     for note in (*analysis.notes, *analysis.left_out):

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ontologies.common.problems import InputError
 from ontologies.model import values
-from ontologies.problems import InputError
 from shoehorn.cli import asking, terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
@@ -82,7 +82,9 @@ def query(
             _show_change(question, change, format, limit)
             raise typer.Exit(int(fail_on_loss and bool(change.lost)))
         asked = question.query
-        _show_notes(left_out(snapshot.connection, snapshot.holdings, question.perspective, asked))
+        _show_notes(
+            left_out(snapshot.connection, snapshot.catalog_snapshot, question.perspective, asked)
+        )
         if limit is not None and (asked.limit is None or limit < asked.limit):
             asked = replace(asked, limit=limit + 1)  # one more tells whether any were left out
         if plan:
@@ -138,7 +140,7 @@ def _show_change(
 
 
 def _query_text(text: str | None, file: Path | None) -> str:
-    from ontologies.decoding import decode
+    from ontologies.common.decoding import decode
 
     if text is not None and file is None:
         return text

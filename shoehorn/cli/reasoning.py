@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ontologies.common.problems import Diagnostic, InputError, ShoehornError
 from ontologies.model import BASE_ONTOLOGY, Ontology, Source
-from ontologies.problems import Diagnostic, InputError, ShoehornError
 from shoehorn.cli import terminal
 
 if TYPE_CHECKING:
     from ontologies.catalog import Catalog
-    from ontologies.dl.budget import Budget
-    from ontologies.dl.contexts.space import Space
     from ontologies.mappings import Mapping
     from ontologies.mappings.locate import Located
+    from ontologies.reasoner.budget import Budget
+    from ontologies.reasoner.distributed.space import Space
 
 Seconds = Annotated[
     float,
@@ -42,7 +42,7 @@ class Workspace:
     peers: dict[str, str]
 
     def space(self, ontology: Ontology, budget: "Budget") -> "Space":
-        from ontologies.dl.contexts.space import Space
+        from ontologies.reasoner.distributed.space import Space
 
         mappings = [*self.given, *self.stored]
         if not self.peers:
@@ -56,9 +56,9 @@ def open_workspace(
     arguments: Sequence[str], mapping_files: Iterable[Path], db: str, *, with_store: bool = False
 ) -> Workspace:
     """The database is opened only if an argument is not a file, or `with_store` asks for it."""
-    from ontologies.dl.reading.files import catalog_of, ontologies_in
     from ontologies.mappings import read_mappings
     from ontologies.mappings.locate import located
+    from ontologies.owl.files import catalog_of, ontologies_in
 
     files = {name: ontologies_in(_source(Path(name))) for name in arguments if _is_file(name)}
     problems: list[Diagnostic] = []

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from rich.cells import cell_len
 
-from ontologies.problems import Diagnostic
+from ontologies.common.problems import Diagnostic
 
 # Control characters, and those that reverse the direction of what follows.
 _ACTIVE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Db
 

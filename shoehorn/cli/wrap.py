@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ontologies.model import Claim, Draft, Page
-from ontologies.problems import InputError
+from ontologies.common.problems import InputError
+from ontologies.model import Claim, Page, UnresolvedClaim
 from shoehorn.cli.documents import checked_base
 from shoehorn.cli.extract import Format, show
 from shoehorn.cli.options import Config
@@ -30,7 +30,7 @@ def wrap(
     from expose.extraction import Extraction, source_of
     from expose.wrappers import read_wrapper, run_wrapper
     from ontologies.catalog import Catalog
-    from ontologies.decoding import decode
+    from ontologies.common.decoding import decode
     from ontologies.reading import read_ontologies
     from ontologies.shoe import settle
 
@@ -42,7 +42,7 @@ def wrap(
         if not (found := read_ontologies(source_of(place, None, limits))):
             raise InputError("no-ontology", "it defines no ontology", place)
         known += found
-    drafts = [claim for claim in run.claims if isinstance(claim, Draft)]
+    drafts = [claim for claim in run.claims if isinstance(claim, UnresolvedClaim)]
     settled, waiting, problems = settle(drafts, Catalog(known), source.url)
     settled += [claim for claim in run.claims if isinstance(claim, Claim)]
     _, repairs = decode(source.content, source.url, source.media_type)

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from expose.config import Config, Crawl, Site, read_config
-from ontologies.limits import Limits
-from ontologies.problems import InputError
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 
 MANUAL = Path(__file__).parents[2] / "docs" / "configuration.md"
 

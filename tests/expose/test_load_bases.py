@@ -1,7 +1,7 @@
 import pytest
 
 import shoehorn
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 
 def test_turtle_may_start_with_a_relative_iri(db_url, tmp_path):

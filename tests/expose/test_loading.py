@@ -9,9 +9,9 @@ from warcio.warcwriter import WARCWriter
 
 from expose.loading import load_paths, loader
 from kb.export import stated_claims
+from ontologies.common.limits import Limits
+from ontologies.common.problems import ShoehornError
 from ontologies.library import path_of
-from ontologies.limits import Limits
-from ontologies.problems import ShoehornError
 from tests.support.markup import script
 from tests.support.web import Server
 

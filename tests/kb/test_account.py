@@ -14,7 +14,7 @@ exec "$@"
 """
 FOUR_AT_ONCE = """
 import multiprocessing, pwd
-from kb.database.account import account_for
+from kb.database.system_user import account_for
 
 def first_run(_):
     start.wait()

@@ -8,9 +8,9 @@ from kb.database import Database, scalar
 from kb.engine import Engine
 from kb.perspective import Scope
 from kb.sql.budget import OverBudget
-from ontologies.limits import MIB, Limits
+from ontologies.common.limits import MIB, Limits
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Claim, Page, Term, values
-from ontologies.problems import ShoehornError
 
 ENDLESS = "next(?a, _), next(?b, _), next(?c, _), next(?d, _)"
 LINEAR = "r(?x, ?y) :- next(?x, ?y). r(?x, ?z) :- r(?x, ?y), next(?y, ?z). ?- r(?_x, ?_x)"

@@ -7,7 +7,7 @@ from psycopg.conninfo import conninfo_to_dict
 
 from kb.database import Database, DatabaseUnavailable, scalar
 from kb.database.migrations import revisions, upgrade
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 
 @pytest.fixture

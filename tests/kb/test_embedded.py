@@ -14,7 +14,7 @@ import pytest
 from kb.database import Database, scalar
 from kb.database.embedded import embedded_server
 from kb.database.watchdog import postmaster
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 
 HOLDER = """
 import sys, pathlib

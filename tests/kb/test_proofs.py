@@ -11,7 +11,7 @@ from kb.engine import Engine
 from kb.perspective import Scope
 from kb.proofs import as_json, as_text, explain
 from kb.query import Query
-from ontologies.limits import MIB, Limits
+from ontologies.common.limits import MIB, Limits
 from ontologies.model import (
     Atom,
     Claim,
@@ -105,7 +105,7 @@ def least_sizes(facts, rules):
 
 def explained(engine, goal, rules, limits=None):
     with engine.snapshot(limits) as snapshot:
-        perspective = snapshot.holdings.perspective(Scope((NAMESPACE,)))
+        perspective = snapshot.catalog_snapshot.perspective(Scope((NAMESPACE,)))
         return explain(snapshot, Query(tuple(goal), tuple(rules)), perspective)
 
 

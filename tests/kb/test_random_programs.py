@@ -40,7 +40,7 @@ def test_answers_equal_clingos(database, negation, passes, seeds):
         query = Query(goal, rules)
         expected = clingo_answers(facts, rules, goal, query.columns)
         with engine.snapshot() as snapshot:
-            perspective = snapshot.holdings.perspective(Scope((NAMESPACE,)))
+            perspective = snapshot.catalog_snapshot.perspective(Scope((NAMESPACE,)))
             rows = snapshot.fetch(query, perspective)
             assert sorted(rows) == sorted(expected), "\n".join(
                 [f"seed {seed}", *map(str, (*rules, *goal)), snapshot.plan(query, perspective)]

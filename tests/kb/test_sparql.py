@@ -12,7 +12,7 @@ from kb.database import Database
 from kb.engine import Engine
 from kb.perspective import Scope
 from kb.sql.budget import OverBudget
-from ontologies.limits import MIB, Limits
+from ontologies.common.limits import MIB, Limits
 
 PREFIXES = """
 PREFIX : <http://zoo.example/terms#>

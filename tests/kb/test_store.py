@@ -5,9 +5,9 @@ from kb.database import scalar
 from kb.engine import Engine
 from kb.perspective import Scope
 from kb.store.maintenance import indexes_are_deferred
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import Claim, Page, Spelling, Term, values
-from ontologies.problems import InputError
 
 SAYS = Term("http://terms.example/", "says")
 

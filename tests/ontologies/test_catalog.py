@@ -4,8 +4,8 @@ import pytest
 
 from ontologies import library
 from ontologies.catalog import Catalog
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Category, Ontology, Source, Term, Use
-from ontologies.problems import ShoehornError
 from tests.support.shoe import catalog_of, library_catalog, ontology, read
 
 

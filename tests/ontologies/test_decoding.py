@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from ontologies.decoding import decode
+from ontologies.common.decoding import decode
 
 TEXT = "<p>Crème brûlée – 5 €</p>"
 

@@ -1,5 +1,6 @@
 import pytest
 
+from ontologies.common.wording import rule_in_words
 from ontologies.model import (
     Atom,
     Comparison,
@@ -12,7 +13,6 @@ from ontologies.model import (
     Variable,
     values,
 )
-from ontologies.wording import rule_in_words
 
 a, b, c = map(Variable, "abc")
 

@@ -9,7 +9,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from kb.store import save_pages
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
 from ontologies.model import Page
 from ontologies.model.values import key
 from search_ui import Example, create_app

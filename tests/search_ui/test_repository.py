@@ -13,9 +13,9 @@ from kb.database import Database
 from kb.store import record_failure, save_pages
 from kb.store.mappings import save_mappings
 from ontologies import library
+from ontologies.common.problems import Diagnostic
 from ontologies.mappings import Bridge, BridgeRule, Mapping
 from ontologies.model import Source, Term
-from ontologies.problems import Diagnostic
 from search_ui import create_app
 from search_ui.ontologies import findings
 from search_ui.ontologies.taxonomy import tree

@@ -9,8 +9,8 @@ import pytest
 from flask import request
 from psycopg.conninfo import conninfo_to_dict
 
-from ontologies.limits import Limits
-from ontologies.problems import ShoehornError
+from ontologies.common.limits import Limits
+from ontologies.common.problems import ShoehornError
 from search_ui import Server, create_app
 from search_ui.shell import download, snapshot
 

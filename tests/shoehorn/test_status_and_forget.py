@@ -7,8 +7,8 @@ from warcio.warcwriter import WARCWriter
 
 from kb.store import record_failure, save_pages
 from ontologies import library
+from ontologies.common.problems import Diagnostic
 from ontologies.model import Claim, Page, Term, Use, values
-from ontologies.problems import Diagnostic
 
 PERSON = """<html><body><INSTANCE KEY="http://example.org/{name}">
 <USE-ONTOLOGY ID="general-ont" VERSION="1.0" PREFIX="g" URL="http://example.org/general.html">

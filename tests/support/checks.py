@@ -1,8 +1,8 @@
 """Checking small ontologies, and reading the findings by their terms' names."""
 
 from ontologies.checks import check
-from ontologies.dl.syntax import short
 from ontologies.model import Source
+from ontologies.model.axioms import short
 from ontologies.reading import read_ontologies
 from tests.support.turtle import owl
 

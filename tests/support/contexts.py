@@ -3,12 +3,12 @@
 import re
 
 from ontologies.catalog import Catalog
-from ontologies.dl.contexts.space import Space
-from ontologies.dl.reading.files import ontologies_in
-from ontologies.dl.syntax import short
 from ontologies.mappings import Bridge, BridgeRule, Mapping, write_cowl
 from ontologies.mappings.locate import located
 from ontologies.model import Source, Term
+from ontologies.model.axioms import short
+from ontologies.owl.files import ontologies_in
+from ontologies.reasoner.distributed.space import Space
 from tests.support.turtle import turtle
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from expose import crawler
 from expose.config import Config, Crawl, Site
 from kb.database import Database, watchdog
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
 from tests.support.web import html
 
 

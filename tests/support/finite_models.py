@@ -5,7 +5,7 @@ from itertools import combinations
 
 import clingo
 
-from ontologies.dl import syntax as dl
+from ontologies.model import axioms as dl
 
 _FRAME = """
 {{ element(1..{size}) }}. :- not element(1). :- element(X), X > 1, not element(X - 1).

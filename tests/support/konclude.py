@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from xml.etree import ElementTree
 
-from ontologies.dl import syntax as dl
-from ontologies.dl.classification import Classification
+from ontologies.model import axioms as dl
 from ontologies.rdf.namespaces import OWL, RDFS, XSD
+from ontologies.reasoner.classification import Classification
 
 INSTALLED = shutil.which("Konclude") is not None
 ABSENT = "Konclude, the oracle, is not installed (Debian package: konclude)"

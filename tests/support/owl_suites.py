@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ontologies.catalog import Catalog
-from ontologies.dl.classification import Classification
-from ontologies.dl.reading import theory_of
-from ontologies.dl.reading.files import ontologies_in
-from ontologies.dl.syntax import Theory
 from ontologies.model import Source
+from ontologies.model.axioms import Theory
+from ontologies.owl import theory_of
+from ontologies.owl.files import ontologies_in
 from ontologies.rdf import Graph, read_triples
 from ontologies.rdf.namespaces import OWL, RDFS, TYPE
+from ontologies.reasoner.classification import Classification
 from tests.support.konclude import closure
 
 _TEST = "http://www.w3.org/2007/OWL/testOntology#"

@@ -78,7 +78,7 @@ class Web:
         with self.engine.snapshot() as snapshot:
             question = snapshot.read(query, scope_of(perspective, **options))
             found = left_out(
-                snapshot.connection, snapshot.holdings, question.perspective, question.query
+                snapshot.connection, snapshot.catalog_snapshot, question.perspective, question.query
             )
         counts = Counter()
         for each in found:

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from ontologies.dl import syntax as dl
+from ontologies.model import axioms as dl
 from ontologies.rdf.namespaces import XSD
 
 

@@ -2,7 +2,7 @@
 
 from ontologies import library
 from ontologies.catalog import Catalog
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
 from ontologies.model import Source
 from ontologies.shoe import read_shoe, settle
 

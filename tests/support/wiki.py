@@ -4,7 +4,7 @@ from ontologies.catalog import Catalog
 from ontologies.model import Source
 from ontologies.wiki.formats import import_document
 from ontologies.wiki.packages import Wiki
-from ontologies.wiki.shelf import Shelf
+from ontologies.wiki.page_loader import PageLoader
 
 # The animal ontology of the Wiki@nt paper (section II), with its labels 1a to 2g.
 ANIMALS = """
@@ -39,7 +39,7 @@ individual billy
 
 def imported(content, *ontologies, name="file:///test", package=""):
     """A wiki in memory, and what the import reported."""
-    wiki = Wiki(Shelf(), Catalog(ontologies))
+    wiki = Wiki(PageLoader(), Catalog(ontologies))
     content = content.encode() if isinstance(content, str) else content
     found = import_document(Source(name, content), wiki, package)
     return wiki.edited(found.scripts), found

@@ -7,9 +7,9 @@ from ontologies.checks.closed_world.translation import Program, translate
 from ontologies.checks.model import ClosedWorld, Finding, Membership
 from ontologies.checks.reading import Examined
 from ontologies.checks.solver import Solver
-from ontologies.dl import syntax as dl
-from ontologies.problems import ShoehornError, did_you_mean
-from ontologies.wording import listed
+from ontologies.common.problems import ShoehornError, did_you_mean
+from ontologies.common.wording import listed
+from ontologies.model import axioms as dl
 
 _Literal = tuple[str, str, bool]
 """An individual, a class, and whether it is a member."""

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from ontologies.checks.solver import written
-from ontologies.dl import syntax as dl
-from ontologies.dl.budget import Unsupported
-from ontologies.dl.tableau import datatypes
+from ontologies.model import axioms as dl
+from ontologies.reasoner.budget import Unsupported
+from ontologies.reasoner.tableau import datatypes
 
 _LARGEST_COUNT = 2**31 - 2
 

@@ -12,9 +12,9 @@ from pathlib import Path
 
 from ontologies.checks.closed_world.concepts import Namer, clause, edge, rule
 from ontologies.checks.solver import written
-from ontologies.dl import syntax as dl
-from ontologies.dl.budget import Unsupported
-from ontologies.dl.tableau import datatypes
+from ontologies.model import axioms as dl
+from ontologies.reasoner.budget import Unsupported
+from ontologies.reasoner.tableau import datatypes
 
 _COMMON = Path(__file__).with_name("program.lp")
 

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from itertools import count
 
 from ontologies.catalog import Catalog
-from ontologies.dl import syntax as dl
 from ontologies.model import (
     BASE_ONTOLOGY,
     Atom,
@@ -19,6 +18,7 @@ from ontologies.model import (
     Variable,
     term_for,
 )
+from ontologies.model import axioms as dl
 from ontologies.rdf.namespaces import XSD
 from ontologies.shoe.writing.markup import prefix_for, unused
 from ontologies.wiki.entities import BASE_PREFIX, BUILT_IN, LITERAL, NAMESPACES, entities_of

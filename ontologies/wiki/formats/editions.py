@@ -11,9 +11,10 @@ import pyoxigraph
 from pyoxigraph import RdfFormat
 
 from ontologies.catalog import Catalog
-from ontologies.dl import syntax as dl
+from ontologies.common.problems import ShoehornError
+from ontologies.common.wording import listed
 from ontologies.model import Ontology, Source, Term, Use
-from ontologies.problems import ShoehornError
+from ontologies.model import axioms as dl
 from ontologies.reading import read_ontologies
 from ontologies.shoe import shoe_page, write_ontology
 from ontologies.wiki.entities import NAMESPACES
@@ -21,7 +22,6 @@ from ontologies.wiki.formats.to_owl import owl_of
 from ontologies.wiki.formats.to_shoe import shoe_of
 from ontologies.wiki.model import Sort, Visibility
 from ontologies.wiki.packages import Wiki
-from ontologies.wording import listed
 
 Language = Literal["shoe", "owl"]
 ENDINGS: dict[Language, str] = {"shoe": "html", "owl": "ttl"}

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from ontologies.catalog import Catalog
-from ontologies.dl import syntax as dl
-from ontologies.dl.reading import read_owl
-from ontologies.dl.reading.expressions import Expressions, literal
+from ontologies.common.wording import counted
 from ontologies.model import Ontology, Term, term_for
+from ontologies.model import axioms as dl
+from ontologies.owl import read_owl
+from ontologies.owl.expressions import Expressions, literal
 from ontologies.rdf import Graph, home_namespace, read_triples
 from ontologies.rdf.graph import is_named
 from ontologies.rdf.identity import header_of
@@ -17,7 +18,6 @@ from ontologies.wiki.formats.statements import normalised, statement_of, subject
 from ontologies.wiki.headers import shoe_namespace
 from ontologies.wiki.model import HEADER, PageId, Sort
 from ontologies.wiki.ranking.locality import individuals_of
-from ontologies.wording import counted
 
 _PROSE = {RDFS + "label": "label", RDFS + "comment": "description"}
 _ANNOTATIONS = {*_PROSE, *names(RDFS, "seeAlso isDefinedBy"), OWL + "deprecated"}

@@ -4,10 +4,11 @@ import re
 from dataclasses import dataclass
 
 from ontologies.catalog import short_name
-from ontologies.decoding import decode
-from ontologies.limits import Limits
+from ontologies.common.decoding import decode
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
+from ontologies.common.wording import counted
 from ontologies.model import Source
-from ontologies.problems import InputError
 from ontologies.rdf.documents import decompressed
 from ontologies.reading import read_ontologies
 from ontologies.shoe import read_shoe
@@ -16,7 +17,6 @@ from ontologies.wiki.formats.from_shoe import from_shoe
 from ontologies.wiki.model import HEADER, PACKAGE_NAME, PageId, Sort
 from ontologies.wiki.packages import Wiki
 from ontologies.wiki.script import parse_page, split_pages, tidied
-from ontologies.wording import counted
 
 _SCRIPT = re.compile(r"(?:[^\S\n]*(?:#.*)?\n)*+\s*package\s")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ontologies.dl import syntax as dl
+from ontologies.model import axioms as dl
 from ontologies.wiki.formats.drafting import Draft
 from ontologies.wiki.model import Sort
 from ontologies.wiki.script import TRAITS

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from pyoxigraph import Quad
 
-from ontologies.dl import syntax as dl
+from ontologies.model import axioms as dl
 from ontologies.rdf.namespaces import BUILT_IN, OWL, RDF, TYPE
 from ontologies.wiki.entities import Entity
 from ontologies.wiki.expressions import is_binary

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ontologies.dl import syntax as dl
+from ontologies.common.wording import counted
 from ontologies.model import (
     Argument,
     Atom,
@@ -25,6 +25,7 @@ from ontologies.model import (
     term_for,
     values,
 )
+from ontologies.model import axioms as dl
 from ontologies.rdf.axioms import Axioms, read_axioms
 from ontologies.rdf.graph import Graph
 from ontologies.rdf.namespaces import OWL, RDFS, TYPE
@@ -34,7 +35,6 @@ from ontologies.wiki.model import PageId, Sort
 from ontologies.wiki.modules import Stated
 from ontologies.wiki.packages import Wiki
 from ontologies.wiki.script import text_of
-from ontologies.wording import counted
 
 _X, _Y = Variable("x"), Variable("y")
 

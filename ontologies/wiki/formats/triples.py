@@ -5,7 +5,7 @@ from itertools import count
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
-from ontologies.dl import syntax as dl
+from ontologies.model import axioms as dl
 from ontologies.rdf.namespaces import OWL, RDF, RDFS, TYPE, XSD
 
 Subject = NamedNode | BlankNode

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import permutations
 
-from ontologies.dl import syntax as dl
+from ontologies.model import axioms as dl
 
 
 def inclusions(axiom: dl.Axiom) -> list[tuple[dl.Concept, dl.Concept]]:

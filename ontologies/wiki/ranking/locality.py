@@ -7,7 +7,7 @@ is taken to be empty. An assertion is left out until one of its individuals is i
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Set
 
-from ontologies.dl import syntax as dl
+from ontologies.model import axioms as dl
 from ontologies.rdf.namespaces import OWL
 from ontologies.wiki.modules import Stated
 

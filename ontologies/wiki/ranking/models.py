@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import product
 
-from ontologies.dl import syntax as dl
-from ontologies.dl.budget import Budget
-from ontologies.dl.reasoner import Reasoner
-from ontologies.dl.tableau.absorption import Terminology
+from ontologies.model import axioms as dl
+from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.reasoner import Reasoner
+from ontologies.reasoner.tableau.absorption import Terminology
 from ontologies.wiki.modules import Stated
 from ontologies.wiki.ranking.defeat import inclusions, satisfied
 from ontologies.wiki.ranking.diagnosis import diagnose, minimal_conflict

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from ontologies.dl import syntax as dl
+from ontologies.model import axioms as dl
 from ontologies.wiki.model import Problem
 from ontologies.wiki.modules import Rank, Reference, Stated
 from ontologies.wiki.packages import KnowledgeBase

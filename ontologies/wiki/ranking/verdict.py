@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from ontologies.dl import syntax as dl
-from ontologies.dl.budget import Budget, Undecided
-from ontologies.dl.classification import Classification, classify
-from ontologies.dl.reasoner import Reasoner
-from ontologies.dl.tableau.absorption import Terminology
+from ontologies.model import axioms as dl
+from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.classification import Classification, classify
+from ontologies.reasoner.reasoner import Reasoner
+from ontologies.reasoner.tableau.absorption import Terminology
 from ontologies.wiki.model import Place
 from ontologies.wiki.modules import Stated
 from ontologies.wiki.packages import KnowledgeBase

@@ -2,7 +2,7 @@
 
 from lark import Lark, Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
-from ontologies.problems import did_you_mean
+from ontologies.common.problems import did_you_mean
 
 _WORDS = {
     "NAME": "a name",

@@ -10,9 +10,9 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-from ontologies.dl.syntax import Trait
+from ontologies.common.problems import did_you_mean
+from ontologies.model.axioms import Trait
 from ontologies.model.values import storable
-from ontologies.problems import did_you_mean
 from ontologies.wiki.model import (
     HEADER,
     PACKAGE_NAME,

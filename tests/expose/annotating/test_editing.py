@@ -11,8 +11,8 @@ from lxml import etree
 
 from expose.annotating import Entry, Instance, Notation, read_annotation, write_annotation
 from expose.readers import read_document
+from ontologies.common.problems import InputError
 from ontologies.model import Source
-from ontologies.problems import InputError
 from tests.support.authoring import ANN, URL, claims_in
 from tests.support.shoe import library_catalog
 

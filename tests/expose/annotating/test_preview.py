@@ -4,7 +4,7 @@ import pytest
 
 from expose.annotating.preview import numbered, preview_of
 from expose.readers.html import Html
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
 
 ACTIVE = [
     "<script>run()</script><script src=/a.js></script>",

@@ -16,7 +16,7 @@ from expose.config import Config, Site
 from expose.crawler.job import Job
 from expose.loading import load_paths
 from kb.database import Database
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from tests.support.crawling import (
     claims,
     column,

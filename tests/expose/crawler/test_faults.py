@@ -12,13 +12,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from expose import patience
+from expose import retry
 from expose.config import Config
 from expose.crawler import Observer, storing, visiting
 from expose.crawler import crawl as crawl_config
 from kb.crawl.runs import begin_run, recent_runs
 from kb.database import Database, DatabaseUnavailable
-from ontologies.limits import MIB
+from ontologies.common.limits import MIB
 from tests.support import crashing
 from tests.support.crawling import (
     claims,
@@ -150,7 +150,7 @@ def test_a_database_that_stays_away_ends_the_crawl_with_its_error(database, monk
 
     with Server(tree(9)) as site:
         with monkeypatch.context() as patch, pytest.raises(DatabaseUnavailable):
-            patch.setattr(patience, "PATIENCE_SECONDS", 0)
+            patch.setattr(retry, "PATIENCE_SECONDS", 0)
             patch.setattr(storing, "save_pages", away)
             crawl(database, site.url("/0"))
         crawl(database, site.url("/0"))

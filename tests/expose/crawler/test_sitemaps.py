@@ -1,9 +1,9 @@
 import pytest
 
 from expose.crawler.sitemaps import read_sitemap
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import Source
-from ontologies.problems import InputError
 from tests.support.crawling import sitemap
 
 URL = "http://a.example/?x=1&y=2"

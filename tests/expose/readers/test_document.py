@@ -7,9 +7,9 @@ import pytest
 
 from expose.readers import read_document
 from expose.readers.saved import original_url
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import Source
-from ontologies.problems import InputError
 from tests.support.markup import URL, codes, read, said, script, values_of
 
 TRIPLE = '<https://a.example/x> <https://schema.org/name> "Café" .'

@@ -5,8 +5,8 @@ import pyoxigraph as ox
 import pytest
 
 from expose.readers import read_document, read_with_contexts
+from ontologies.common.problems import InputError
 from ontologies.model import Source
-from ontologies.problems import InputError
 from tests.support.markup import URL, codes, read, said, script, values_of
 
 PIE = {"@type": "Recipe", "name": "Pie"}

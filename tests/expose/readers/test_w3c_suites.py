@@ -12,7 +12,7 @@ from expose.readers.graph import Graph
 from expose.readers.html import Html
 from expose.readers.json_ld import read_json_ld
 from expose.readers.quads import standard_quads
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
 from ontologies.model import Source
 
 

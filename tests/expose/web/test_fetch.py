@@ -10,8 +10,8 @@ from expose.fetch import fetch
 from expose.web import addresses
 from expose.web.client import Client
 from expose.web.urls import host_of
-from ontologies.limits import MIB, Limits
-from ontologies.problems import InputError
+from ontologies.common.limits import MIB, Limits
+from ontologies.common.problems import InputError
 from tests.support.web import Answer, Server, drip, drop, redirect, stall
 
 

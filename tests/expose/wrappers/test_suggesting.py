@@ -7,9 +7,9 @@ import pytest
 from expose.wrappers import Record, parse_wrapper, run_wrapper, settings_of, wrapper_from
 from expose.wrappers.suggesting import field_within, lists_in, record_around
 from expose.wrappers.trying import extractor_for, try_wrapper
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import Source
-from ontologies.problems import InputError
 from tests.support.authoring import FACULTY, URL
 
 CARDS = """<nav><ul><li>Home<li>News<li>Help<li>Jobs</ul></nav><div class="intro">Our staff</div>

@@ -3,9 +3,9 @@ import tomllib
 import pytest
 
 from expose.wrappers import apply_wrappers, parse_wrapper, run_wrapper, wrapper_from, write_wrapper
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import Page, Source, Use
-from ontologies.problems import InputError
 from ontologies.shoe import settle
 from tests.support.shoe import library_catalog, shown
 

@@ -8,8 +8,8 @@ import pytest
 
 from kb.paths import Role, Wording, analyze, graph_of, reach, read_inquiry
 from kb.perspective import scope_of
-from ontologies.limits import Limits
-from ontologies.problems import ShoehornError
+from ontologies.common.limits import Limits
+from ontologies.common.problems import ShoehornError
 from tests.support.perspectives import KEY
 from tests.support.supply import chain, claims, ladder, simple_paths, tse_web
 
@@ -23,7 +23,9 @@ def web(database):
 
 def traced(web, *wording, scope=None, limits=None, limit=1000, drawing=None, **more):
     with web.engine.snapshot(limits) as snapshot:
-        inquiry = read_inquiry(snapshot.holdings, Wording(*wording, **more), scope or scope_of())
+        inquiry = read_inquiry(
+            snapshot.catalog_snapshot, Wording(*wording, **more), scope or scope_of()
+        )
         analysis = analyze(snapshot, inquiry, limit)
         return analysis, graph_of(snapshot, analysis, **drawing or {})
 
@@ -106,7 +108,7 @@ def test_the_list_stops_within_the_budget(web):
     assert analysis.paths
     assert "memory" in analysis.cut
     with web.engine.snapshot() as snapshot:
-        inquiry = read_inquiry(snapshot.holdings, Wording(*ends), scope_of())
+        inquiry = read_inquiry(snapshot.catalog_snapshot, Wording(*ends), scope_of())
         assert "time" in analyze(snapshot, inquiry, 10**9, seconds=0.05).cut
 
 
@@ -204,4 +206,4 @@ def test_names_that_do_not_fit_are_refused(web):
         (Wording(output="hasOutptu"), r"did you mean hasOutput"),
     ):
         with web.engine.snapshot() as snapshot, pytest.raises(ShoehornError, match=message):
-            read_inquiry(snapshot.holdings, wording, scope_of())
+            read_inquiry(snapshot.catalog_snapshot, wording, scope_of())

@@ -3,7 +3,7 @@ from itertools import permutations
 import pytest
 
 from kb.perspective import scope_of
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from tests.support.perspectives import category
 from tests.support.shoe import ontology
 

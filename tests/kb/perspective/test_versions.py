@@ -1,6 +1,6 @@
 import pytest
 
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from tests.support.perspectives import KEY, category, instance, rename, revision
 from tests.support.shoe import clause, def_relation, ontology, rule
 

@@ -9,10 +9,10 @@ import pytest
 from kb.database import Database
 from kb.engine import Engine
 from kb.perspective import scope_of
-from kb.search.asking import query_of, text_of
 from kb.search.emptiness import culprit
 from kb.search.facets import facet
 from kb.search.form import ANYTHING, Condition, Pattern, Step, without
+from kb.search.query_builder import query_of, text_of
 from kb.search.results import Order, settled, things
 from kb.store import save_pages
 from ontologies.model import Claim, Kind, Page, Term
@@ -101,7 +101,7 @@ def test_a_form_its_url_and_its_text_all_give_the_matching_things(engine, seed):
     form = replace(random_pattern(random.Random(seed), "k", 2 + seed % 2), category=A)
     expected = {thing for thing in THINGS if matches(thing, form)}
     with engine.snapshot() as snapshot:
-        under = snapshot.holdings.perspective(SCOPE)
+        under = snapshot.catalog_snapshot.perspective(SCOPE)
         reader = FormReader(Notation(under), Notation(under).parameters(form))
         assert (reader.form(), reader.problems) == (form, [])
 
@@ -130,7 +130,7 @@ def test_pages_sort_by_the_first_value_and_keep_things_that_have_none(engine, de
     sizes = members_with_sizes()
     assert any(len(each) > 1 for each in sizes.values()) and not all(sizes.values())
     with engine.snapshot() as snapshot:
-        under = snapshot.holdings.perspective(SCOPE)
+        under = snapshot.catalog_snapshot.perspective(SCOPE)
         asked = snapshot, under, query_of(Pattern(A), under), Order((Step(SIZE),), descending)
         paged = [thing for start in range(0, 12, 3) for thing in things(*asked, 3, start)]
     sign = -1 if descending else 1
@@ -143,7 +143,7 @@ def test_a_facet_counts_things_and_not_claims(engine):
     sizes = members_with_sizes()
     expected = Counter(size for each in sizes.values() for size in each)
     with engine.snapshot() as snapshot:
-        under = snapshot.holdings.perspective(SCOPE)
+        under = snapshot.catalog_snapshot.perspective(SCOPE)
         found = facet(snapshot, under, query_of(Pattern(A), under), (Step(SIZE),))
     assert all(value.kind is Kind.NUMBER and expected[value] == n for value, n in found.counts)
     assert [n for _, n in found.counts] == [n for _, n in expected.most_common(8)]

@@ -6,11 +6,11 @@ import pytest
 from ontologies.checks import check
 from ontologies.checks.closed_world.translation import translate
 from ontologies.checks.solver import Solver
-from ontologies.dl import syntax as dl
-from ontologies.dl.budget import Budget
-from ontologies.dl.reasoner import Reasoner
-from ontologies.dl.tableau.absorption import Terminology
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
+from ontologies.model import axioms as dl
+from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.reasoner import Reasoner
+from ontologies.reasoner.tableau.absorption import Terminology
 from tests.support.checks import declared
 from tests.support.random_theories import Generator
 

@@ -6,8 +6,8 @@ import networkx
 import pytest
 
 from ontologies.checks import check
-from ontologies.dl.syntax import short
 from ontologies.model import Source
+from ontologies.model.axioms import short
 from ontologies.reading import read_ontologies
 from tests.support.checks import found
 from tests.support.taxonomies import generate, iri

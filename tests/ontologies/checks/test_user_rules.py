@@ -6,8 +6,8 @@ import pytest
 from ontologies.checks import OutOfBudget, check
 from ontologies.checks.facts import GIVEN
 from ontologies.checks.user_rules import DERIVED
+from ontologies.common.problems import ShoehornError
 from ontologies.model import Source
-from ontologies.problems import ShoehornError
 from tests.support.checks import declared, found
 
 MANUAL = Path(__file__).parents[3] / "docs/checks.md"

@@ -3,9 +3,9 @@ import re
 
 import pytest
 
+from ontologies.common.problems import InputError
 from ontologies.mappings import Bridge, BridgeRule, Mapping, read_mappings, write_cowl
 from ontologies.model import Source, Term
-from ontologies.problems import InputError
 from tests.support.turtle import turtle
 
 A, B = "http://a.example/o#", "http://b.example/o#"

@@ -1,6 +1,6 @@
 import pytest
 
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
 from ontologies.model import SCHEMA_ORG, Source, Spelling, Term, values
 from ontologies.rdf import page_of, read_rdf, read_rdf_file, read_triples
 from ontologies.reading import read_ontologies

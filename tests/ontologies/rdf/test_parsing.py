@@ -4,9 +4,9 @@ import json
 import pytest
 import rdflib
 
-from ontologies.limits import Limits
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.model import Source
-from ontologies.problems import InputError
 from ontologies.rdf import read_rdf_file, read_triples
 
 URL = "http://example.org/doc"

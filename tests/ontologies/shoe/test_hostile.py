@@ -7,8 +7,8 @@ import pytest
 
 from ontologies import library
 from ontologies.catalog import Catalog
-from ontologies.limits import Limits
-from ontologies.problems import InputError
+from ontologies.common.limits import Limits
+from ontologies.common.problems import InputError
 from ontologies.shoe import mentions_shoe, settle, write_claims, write_ontology
 from tests.support.shoe import URL, clause, library_catalog, ontology, read, rule, use
 

@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from ontologies.dl.budget import Budget
+from ontologies.reasoner.budget import Budget
 from ontologies.wiki.questions import ask
 from ontologies.wiki.script import VERBS
 from tests.support.wiki import wiki_of

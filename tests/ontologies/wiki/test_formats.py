@@ -5,17 +5,17 @@ from pyoxigraph import RdfFormat, serialize
 
 from ontologies import library
 from ontologies.catalog import Catalog
+from ontologies.common.problems import InputError, ShoehornError
 from ontologies.diff import Verdict, diff
-from ontologies.dl.budget import Budget
-from ontologies.dl.classification import classify
-from ontologies.dl.reading import read_owl
-from ontologies.dl.reasoner import Reasoner
-from ontologies.dl.syntax import short
-from ontologies.dl.tableau.absorption import Terminology
 from ontologies.model import Source
-from ontologies.problems import InputError, ShoehornError
+from ontologies.model.axioms import short
+from ontologies.owl import read_owl
 from ontologies.rdf import read_triples
 from ontologies.reading import read_ontologies
+from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.classification import classify
+from ontologies.reasoner.reasoner import Reasoner
+from ontologies.reasoner.tableau.absorption import Terminology
 from ontologies.wiki.formats import Editions
 from ontologies.wiki.formats.editions import as_rdf_xml
 from ontologies.wiki.formats.triples import Triples

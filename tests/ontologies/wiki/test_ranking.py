@@ -3,8 +3,8 @@ from random import Random
 
 import pytest
 
-from ontologies.dl import syntax as dl
-from ontologies.dl.budget import Budget
+from ontologies.model import axioms as dl
+from ontologies.reasoner.budget import Budget
 from ontologies.wiki.questions import ask
 from ontologies.wiki.ranking import judge, models_of, rank_problems
 from tests.support.wiki import ANIMALS, CLINIC, wiki_of

@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from ontologies.problems import ShoehornError
+from ontologies.common.problems import ShoehornError
 from ontologies.wiki.formats import Editions
 from ontologies.wiki.merging import merge
 from ontologies.wiki.model import PageId

@@ -8,7 +8,7 @@ from ontologies.wiki.formats import Editions
 from ontologies.wiki.model import PageId
 from ontologies.wiki.modules import read_module
 from ontologies.wiki.names import Names
-from ontologies.wiki.shelf import Shelf
+from ontologies.wiki.page_loader import PageLoader
 from tests.support.wiki import wiki_of
 
 ZOO = """
@@ -121,6 +121,6 @@ def test_reading_a_page_loads_only_what_it_names():
         fetched.extend(id.name for id in found)
         return found
 
-    module = read_module(Names(Shelf(fetch), Catalog()), "p", only=PageId("p", "A"))
+    module = read_module(Names(PageLoader(fetch), Catalog()), "p", only=PageId("p", "A"))
     assert [str(stated.axiom) for stated in module.axioms] == ["A SubClassOf C7"]
     assert sorted(fetched) == ["-", "A", "C7"]

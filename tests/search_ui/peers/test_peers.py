@@ -9,7 +9,7 @@ from flask import Flask, request
 
 from kb.accounts import Role
 from kb.database import Database
-from ontologies.dl.budget import Budget
+from ontologies.reasoner.budget import Budget
 from search_ui import Server, create_app
 from search_ui.peers.consulting import Knowledge, consult
 from search_ui.peers.findings import classification_of, inferred_parents, mapping_report_of
@@ -51,7 +51,7 @@ class Peer:
 
     def classify(self, name):
         with self.app.test_request_context():
-            return classification_of(snapshot().holdings.catalog.find(iri(name)))
+            return classification_of(snapshot().catalog_snapshot.catalog.find(iri(name)))
 
 
 @pytest.fixture
@@ -165,7 +165,7 @@ def test_an_inconsistent_peer_is_a_hole(chain):
 def test_pages_get_the_inferred_parents_and_the_culprits(chain):
     c = chain[2]
     with c.app.test_request_context():
-        ontology = snapshot().holdings.catalog.find(iri("c"))
+        ontology = snapshot().catalog_snapshot.catalog.find(iri("c"))
         inferred = inferred_parents(ontology, classification_of(ontology))
         [finding] = mapping_report_of(ontology).findings
     assert {f"{sub} < {sup}" for sub, sup in inferred} == {"Visitor < Being", "Alumnus < Human"}

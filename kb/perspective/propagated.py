@@ -1,0 +1,65 @@
+"""Subsumptions that bridge rules carry into a context, as rules for search."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from ontologies.catalog import Catalog
+from ontologies.mappings import Mapping
+from ontologies.mappings.locate import Located
+from ontologies.model import Atom, Ontology, Origin, Rule, RuleKind, Variable, term_for
+from ontologies.reasoner.budget import Budget
+
+_SECONDS = 15
+
+
+class PropagatedSubsumptions(NamedTuple):
+    rules: tuple[Rule, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def lessons_for(
+    ontologies: Iterable[Ontology], catalog: Catalog, mappings: Sequence[Located]
+) -> list[PropagatedSubsumptions]:
+    """Only an onto rule can carry a subsumption, so without one this costs nothing."""
+    teaching = [each for each in mappings if any(rule.is_onto for rule in each.mapping.rules)]
+    return [
+        _lessons(ontology, catalog, tuple(mappings))
+        for ontology in ontologies
+        if any(each.serves(part) for each in teaching for part in catalog.extended(ontology))
+    ]
+
+
+@lru_cache(maxsize=32)
+def _lessons(
+    ontology: Ontology, catalog: Catalog, mappings: tuple[Located, ...]
+) -> PropagatedSubsumptions:
+    """A query waits for no other server, so a source that only a peer knows teaches nothing."""
+    from ontologies.reasoner.distributed.learning import learnt_subsumptions
+    from ontologies.reasoner.distributed.space import Space
+
+    space = Space(catalog, _between_terms(mappings, catalog))
+    found = learnt_subsumptions(space, ontology, Budget(_SECONDS))
+    names = ", ".join(dict.fromkeys(str(each.mapping) for each in space.incoming(ontology)))
+    rules = []
+    for pair in found.subsumptions:
+        sub, sup = (Atom(term_for(iri), (Variable("x"),)) for iri in pair)
+        why = f"the bridge rules make every {sub.term} a {sup.term}"
+        rules.append(Rule(sup, (sub,), Origin(RuleKind.MAPPING, names, description=why)))
+    notes = (
+        f"the mappings into {ontology} may imply more subcategories than were found: {gap}"
+        for gap in found.gaps[:1]
+    )
+    return PropagatedSubsumptions(tuple(rules), tuple(notes))
+
+
+def _between_terms(mappings: Iterable[Located], catalog: Catalog) -> list[Located]:
+    """Without the rules between individuals, which teach nothing and may number thousands."""
+    terms = {term for o in catalog for term in (*o.categories, *o.relations, *o.renames)}
+
+    def narrowed(mapping: Mapping) -> Mapping:
+        rules = (rule for rule in mapping.rules if not terms.isdisjoint(rule.source + rule.target))
+        return replace(mapping, rules=tuple(rules))
+
+    return [each._replace(mapping=narrowed(each.mapping)) for each in mappings]

@@ -1,0 +1,203 @@
+"""From a form to a query, and to that query's text."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import chain, count
+
+from kb.perspective import Perspective
+from kb.query import Query
+from kb.search.form import ANYTHING, Condition, Path, Pattern, Step
+from kb.search.statistics import census_of
+from ontologies.model import (
+    Atom,
+    Comparison,
+    Kind,
+    Negation,
+    Operand,
+    Operator,
+    Origin,
+    Premise,
+    Rule,
+    RuleKind,
+    Term,
+    Value,
+    Variable,
+    values,
+)
+
+OURS = Origin(RuleKind.QUERY)
+END = Variable("·end")
+"""Where a path leads. No form's variable has such a name."""
+_THINGS = Query((), (), (Variable("·thing"),))
+
+
+def query_of(form: Pattern, perspective: Perspective) -> Query:
+    """Its one column has the things that match."""
+    assert form.category
+    builder = _Builder(perspective)
+    thing = builder.variable(form.category.name)
+    goal = tuple(builder.matching(form, thing, ()))
+    return Query(goal, tuple(builder.rules), (thing,))
+
+
+def matches_along(form: Pattern, path: Path, perspective: Perspective) -> Query | None:
+    """Pairs things with the values at the end of `path` that the form's conditions ask for.
+
+    None if they ask for none in particular. Only the conditions on the way are checked.
+    """
+    link = path[0][:2]
+    on_the_way = tuple(c for c in form.conditions if (c.relation, c.position) == link)
+    builder = _Builder(perspective)
+    thing = builder.variable("thing")
+    goal = tuple(builder.matching(Pattern(conditions=on_the_way), thing, ()))
+    if (end := builder.ends.get(path)) is None:
+        return None
+    return Query((*goal, Comparison(END, Operator.EQUAL, end)), tuple(builder.rules), (thing, END))
+
+
+def among(things: Iterable[Value], query: Query = _THINGS) -> Query:
+    """The query with its first column limited to these things. By default, just the things."""
+    given = Term("", "·given")
+    facts = (Rule(Atom(given, (each,)), (), OURS) for each in things)
+    return Query(
+        (Atom(given, query.columns[:1]), *query.goal), (*query.rules, *facts), query.columns
+    )
+
+
+def along(query: Query, path: Path, perspective: Perspective) -> Query:
+    """Each answer to a query of one column, paired with every value that `path` leads to."""
+    [thing] = query.columns
+    stops = [thing, *(Variable(f"·{n}") for n in range(1, len(path))), END]
+    atoms = []
+    for n, step in enumerate(path):
+        ends = {step.start: stops[n], step.end: stops[n + 1]}
+        positions = range(census_of(perspective).arity(step.relation))
+        args = tuple(ends.get(at) or Variable(f"_{n}·{at}") for at in positions)
+        atoms.append(Atom(step.relation, args))
+    return Query((*query.goal, *atoms), query.rules, (thing, END))
+
+
+def text_of(query: Query, perspective: Perspective, *, projected: bool = True) -> str:
+    """As a user would write it. Unless `projected`, all its named variables are columns."""
+    name = cache(lambda term: perspective.vocabulary.name_of(term) if term.ontology else term.name)
+
+    def written(premise: Premise) -> str:
+        if isinstance(premise, Negation):
+            return f"not {written(premise.atom)}"
+        if isinstance(premise, Comparison):
+            return str(premise)
+        args = ("_" if isinstance(a, Variable) and a.anonymous else str(a) for a in premise.args)
+        return f"{name(premise.term)}({', '.join(args)})"
+
+    rules = [f"{written(r.head)} :- {', '.join(map(written, r.body))}." for r in query.rules]
+    goal = ", ".join(map(written, query.goal))
+    if projected and query.columns != Query(query.goal).columns:
+        taken = {rule.head.term.name for rule in query.rules}
+        goal = written(Atom(_unused_term("found", taken, perspective), query.columns))
+        rules.append(f"{goal} :-\n  " + ",\n  ".join(map(written, query.goal)) + ".")
+    return "\n".join([*rules, f"?- {goal}"]) if rules else goal
+
+
+class _Builder:
+    def __init__(self, perspective: Perspective) -> None:
+        self._perspective = perspective
+        self._census = census_of(perspective)
+        self._names: set[str] = set()
+        self._blanks = count(1)
+        self.rules: list[Rule] = []
+        self.ends: dict[Path, Operand] = {}
+        """What stands at the end of each path that must lead to something in particular."""
+
+    def variable(self, hint: str) -> Variable:
+        stem = re.sub(r"\W", "", hint).lstrip("_") or "x"
+        name = next(n for n in _numbered(stem[0].lower() + stem[1:]) if n not in self._names)
+        self._names.add(name)
+        return Variable(name)
+
+    def matching(self, pattern: Pattern, thing: Operand, path: Path) -> Iterator[Premise]:
+        """`path` led to the thing."""
+        if pattern.category:
+            yield Atom(pattern.category, (thing,))
+        if pattern.text:
+            yield from self._mentioning(pattern, thing, path[-1] if path else None)
+        if pattern.least:
+            yield Comparison(thing, Operator.GREATER_OR_EQUAL, pattern.least)
+        if pattern.most:
+            yield _at_most(thing, pattern.most)
+        if pattern.value and not path:
+            yield Comparison(thing, Operator.EQUAL, pattern.value)
+        for condition in pattern.conditions:
+            yield from self._condition(condition, thing, path)
+
+    def _condition(self, condition: Condition, thing: Operand, path: Path) -> list[Premise]:
+        ends = dict(self.ends)
+        args = [thing] * len(condition.args)
+        inner: list[Premise] = []
+        for step, pattern in condition.others():
+            args[step.end] = self._operand(step, pattern)
+            if pattern != ANYTHING:
+                self.ends.setdefault((*path, step), args[step.end])
+            inner += self.matching(pattern, args[step.end], (*path, step))
+        atom = Atom(condition.relation, tuple(args))
+        if not condition.absent:
+            return [atom, *inner]
+        self.ends = ends  # nothing stands where there is an absence
+        if not inner:
+            return [Negation(atom)]
+        head = Atom(self._helper("excluded"), (thing,))
+        self.rules.append(Rule(head, (atom, *inner), OURS))
+        return [Negation(head)]
+
+    def _operand(self, step: Step, pattern: Pattern) -> Operand:
+        if pattern.value:
+            return pattern.value
+        if pattern == ANYTHING:
+            return self._blank()
+        argument = self._perspective.vocabulary.relations[step.relation].args[step.end]
+        categories = [pattern.category] if pattern.category else argument.categories
+        hints = (*(category.name for category in categories), argument.label, step.relation.name)
+        return self.variable(next(filter(None, hints), ""))
+
+    def _mentioning(self, pattern: Pattern, thing: Operand, step: Step | None) -> list[Premise]:
+        """Pages may give a thing with a name or plain text in one place, and both should count."""
+        operator = Operator.MATCHES if pattern.by_words else Operator.CONTAINS
+        sought = values.text(pattern.text)
+        kinds = self._census.kinds(step.relation, step.end) if step else {Kind.KEY: 1}
+        if Kind.KEY not in kinds or not self._census.naming:
+            return [Comparison(thing, operator, sought)]
+        name = self.variable("name")
+        x, n = Variable("thing"), Variable("name")
+        ways = [(n, Atom(relation, (x, n))) for relation in self._census.naming]
+        if step and Kind.TEXT in kinds:
+            positions = range(self._census.arity(step.relation))
+            args = tuple(x if at == step.end else self._blank() for at in positions)
+            ways.append((x, Atom(step.relation, args)))
+        term = self._helper("called") if len(ways) > 1 else self._census.naming[0]
+        if len(ways) > 1:
+            self.rules += (Rule(Atom(term, (x, text)), (atom,), OURS) for text, atom in ways)
+        return [Atom(term, (thing, name)), Comparison(name, operator, sought)]
+
+    def _blank(self) -> Variable:
+        return Variable(f"_{next(self._blanks)}")
+
+    def _helper(self, stem: str) -> Term:
+        return _unused_term(stem, {rule.head.term.name for rule in self.rules}, self._perspective)
+
+
+def _at_most(thing: Operand, most: Value) -> Comparison:
+    """A range of days takes in the whole of its last day."""
+    last = most.to_python()
+    if type(last) is dt.date and last < dt.date.max:
+        return Comparison(thing, Operator.LESS, values.date(last + dt.timedelta(days=1)))
+    return Comparison(thing, Operator.LESS_OR_EQUAL, most)
+
+
+def _unused_term(stem: str, taken: set[str], perspective: Perspective) -> Term:
+    names = (name for name in _numbered(stem) if name not in taken)
+    return Term("", next(name for name in names if not perspective.vocabulary.meanings(name)))
+
+
+def _numbered(stem: str) -> Iterator[str]:
+    return chain([stem], (f"{stem}{n}" for n in count(2)))

@@ -1,0 +1,177 @@
+"""What a perspective's terms may hold, judged from its rules and the store's statistics alone."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
+
+from kb.perspective import Perspective
+from kb.search.form import ANYTHING, Condition, Path, Pattern
+from kb.search.names import NAMING
+from ontologies.model import BASE_ONTOLOGY, Atom, Kind, Rule, RuleKind, Term
+from ontologies.rdf import home_namespace
+
+
+class TermStatistics:
+    def __init__(self, perspective: Perspective) -> None:
+        self._perspective = perspective
+        self._vocabulary = vocabulary = perspective.vocabulary
+        known = {*vocabulary.categories, *vocabulary.relations}
+        self.rules_using: dict[Term, list[Rule]] = defaultdict(list)
+        for rules in perspective.rules.values():
+            for rule in rules:
+                for atom in body_atoms(rule):
+                    self.rules_using[atom.term].append(rule)
+        stated = {term for term in known.union(self.rules_using) if perspective.claims_of(term)}
+        self.terms_of: dict[int, list[Term]] = defaultdict(list)
+        """What each stored predicate that the perspective sees counts as, in any context."""
+        for term in sorted(stated):
+            for predicate in perspective.claims_of(term):
+                self.terms_of[predicate.id].append(term)
+        self.inhabited = self._derivable(stated)
+        """A term outside it has no answers."""
+        # An RDF ontology also declares the foreign terms that it mentions.
+        homes = set(map(home_namespace, vocabulary.ontologies))
+        self.own = {term for term in known if not term.is_rdf or term.ontology in homes}
+        offered = self.own | (known & stated)
+        # SHOE's own two categories are above all others, and say nothing.
+        self.categories = sorted(
+            term
+            for term in offered.intersection(vocabulary.categories)
+            if term.ontology != BASE_ONTOLOGY or term in stated
+        )
+        self.relations = sorted(offered.intersection(vocabulary.relations))
+        self._kinds: dict[tuple[Term, int], Counter[Kind]] = {}
+        self._weights: dict[Term, int] = {}
+
+    def stated(self, term: Term) -> int:
+        """Roughly how many claims use the term itself."""
+        return sum(predicate.claims for predicate in self._perspective.claims_of(term))
+
+    def weight(self, term: Term) -> int:
+        """Roughly how many claims bear on the term: what it costs to ask for all of it."""
+        if term not in self._weights:
+            self._weights[term] = sum(map(self.stated, self._perspective.reached_from([term])))
+        return self._weights[term]
+
+    def arity(self, relation: Term) -> int:
+        return len(self._vocabulary.relations[relation].args)
+
+    def condition(self, path: Path, end: Pattern = ANYTHING, absent: bool = False) -> Condition:
+        """That `path` leads to something that matches `end`."""
+        step, *rest = path
+        args = [ANYTHING] * self.arity(step.relation)
+        args[step.end] = Pattern(conditions=(self.condition(tuple(rest), end),)) if rest else end
+        return Condition(step.relation, step.start, tuple(args), absent)
+
+    def kinds(self, relation: Term, position: int) -> Counter[Kind]:
+        """How many claims put each kind of value there. With none, what the ontology expects."""
+        if (relation, position) not in self._kinds:
+            argument = self._vocabulary.relations[relation].args[position]
+            expected = (h if isinstance(h, Kind) else Kind.KEY for h in argument.hints)
+            declared = Counter([argument.kind] if argument.kind else set(expected))
+            found = self._claimed_kinds(relation, position)
+            self._kinds[relation, position] = found or declared or Counter([Kind.KEY])
+        return self._kinds[relation, position]
+
+    def expected(self, relation: Term, position: int) -> set[Term]:
+        """The categories declared there, or for the relation's parents. None admits anything."""
+        pending = [relation]
+        for term in pending:
+            definition = self._vocabulary.relations.get(term)
+            if definition and position < len(definition.args):
+                argument = definition.args[position]
+                hinted = (hint for hint in argument.hints if isinstance(hint, Term))
+                if declared := {*argument.categories, *hinted}:
+                    final = map(self._vocabulary.canonical, declared)
+                    return {term for term in final if term.ontology != BASE_ONTOLOGY}
+                pending += (parent for parent in definition.parents if parent not in pending)
+        return set()
+
+    @cached_property
+    def naming(self) -> list[Term]:
+        """The relations by which pages name things."""
+        return [
+            term
+            for term in self.relations
+            if term.name in NAMING and self.arity(term) == 2 and self.stated(term)
+        ]
+
+    @cached_property
+    def parents(self) -> Mapping[Term, list[Term]]:
+        """Of every category, by is-a. Equivalent categories are not each other's."""
+        edges = {
+            (atom.term, rule.head.term): None
+            for rule in self._vocabulary.rules
+            if rule.origin.kind is RuleKind.IS_A and len(rule.head.args) == 1
+            for atom in body_atoms(rule)
+        }
+        found: dict[Term, list[Term]] = {category: [] for category in self.categories}
+        for child, parent in edges:
+            if child in found and parent in found and (parent, child) not in edges:
+                found[child].append(parent)
+        return found
+
+    @cached_property
+    def children(self) -> Mapping[Term, list[Term]]:
+        found: dict[Term, list[Term]] = {category: [] for category in self.categories}
+        for child, parents in self.parents.items():
+            for parent in parents:
+                found[parent].append(child)
+        return found
+
+    def above(self, categories: Iterable[Term]) -> list[Term]:
+        """These and their ancestors, nearest first."""
+        return _closure(categories, self.parents)
+
+    def below(self, categories: Iterable[Term]) -> list[Term]:
+        return _closure(categories, self.children)
+
+    def _derivable(self, stated: set[Term]) -> set[Term]:
+        unconditional = (
+            term
+            for term, rules in self._perspective.rules.items()
+            if not all(map(body_atoms, rules))
+        )
+        found = stated.union(unconditional)
+        agenda = list(found)
+        for term in agenda:
+            for rule in self.rules_using.get(term, ()):
+                if rule.head.term not in found and all(a.term in found for a in body_atoms(rule)):
+                    found.add(rule.head.term)
+                    agenda.append(rule.head.term)
+        return found
+
+    def _claimed_kinds(self, relation: Term, position: int) -> Counter[Kind]:
+        found: Counter[Kind] = Counter()
+        agenda = [(relation, position)]
+        for term, at in agenda:
+            for predicate in self._perspective.claims_of(term):
+                if at < len(predicate.kinds):
+                    found[predicate.kinds[at]] += predicate.claims
+            for rule in self._perspective.rules_for(term):
+                feeding = [
+                    (atom.term, atom.args.index(arg))
+                    for arg in rule.head.args[at : at + 1]
+                    for atom in body_atoms(rule)
+                    if arg in atom.args and len(atom.args) > 1
+                ]
+                agenda += (each for each in feeding[:1] if each not in agenda)
+        return found
+
+
+@lru_cache(maxsize=32)
+def census_of(perspective: Perspective) -> TermStatistics:
+    return TermStatistics(perspective)
+
+
+def body_atoms(rule: Rule) -> list[Atom]:
+    return [premise for premise in rule.body if isinstance(premise, Atom)]
+
+
+def _closure(start: Iterable[Term], following: Mapping[Term, Sequence[Term]]) -> list[Term]:
+    agenda = list(dict.fromkeys(start))
+    seen = set(agenda)
+    for term in agenda:
+        agenda += (other for other in following.get(term, ()) if other not in seen)
+        seen.update(following.get(term, ()))
+    return agenda

@@ -1,0 +1,103 @@
+"""SHOE drafts: kept as written, and settled into claims whenever their ontologies allow."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from kb.database import Connection
+from kb.store.claims import ClaimWriter, as_json
+from kb.store.pages import add_diagnostics, clear_diagnostics
+from kb.store.predicates import Provenance
+from kb.store.state import new_generation
+from ontologies.catalog import Catalog
+from ontologies.common.problems import Diagnostic
+from ontologies.model import Ontology, UnresolvedClaim, Use
+from ontologies.shoe import settle
+
+_PAGES_AT_ONCE = 1000
+
+
+class PageDrafts(NamedTuple):
+    page: int
+    url: str
+    wrapped: bool
+    drafts: Sequence[UnresolvedClaim]
+
+
+def store_drafts(connection: Connection, groups: Iterable[PageDrafts]) -> None:
+    with connection.cursor().copy("COPY draft FROM STDIN") as copy:
+        for page, _, wrapped, drafts in groups:
+            copy.write_row((page, wrapped, as_json(drafts)))
+
+
+def settle_drafts(
+    connection: Connection, writer: ClaimWriter, catalog: Catalog, groups: Iterable[PageDrafts]
+) -> dict[int, list[Diagnostic]]:
+    """Write the claims that the drafts make. Returns each page's problems."""
+    problems: dict[int, list[Diagnostic]] = defaultdict(list)
+    waiting: Counter[int] = Counter()
+    for page, url, wrapped, drafts in groups:
+        settled = settle(drafts, catalog, url)
+        writer.write(page, settled.claims, Provenance(drafted=True, wrapped=wrapped))
+        waiting[page] += len(settled.waiting)
+        problems[page] += settled.diagnostics
+    if waiting.total():
+        new_generation(connection)  # answers say which ontologies claims are waiting for
+    connection.execute(
+        """
+        UPDATE page SET waiting = new.waiting
+        FROM unnest(%s::integer[], %s::integer[]) new (id, waiting)
+        WHERE page.id = new.id AND page.waiting <> new.waiting
+        """,
+        [list(waiting), list(waiting.values())],
+    )
+    add_diagnostics(connection, "settling", problems)
+    return problems
+
+
+def settle_again(
+    connection: Connection, writer: ClaimWriter, catalog: Catalog, pages: Sequence[int]
+) -> list[Diagnostic]:
+    """Replace the claims that stored drafts made. Returns their problems."""
+    problems = []
+    for start in range(0, len(pages), _PAGES_AT_ONCE):
+        some = list(pages[start : start + _PAGES_AT_ONCE])
+        writer.delete(some, only="drafted")
+        clear_diagnostics(connection, "settling", some)
+        rows = connection.execute(
+            "SELECT id, url, wrapped, drafts FROM draft JOIN page ON id = page WHERE id = ANY(%s)",
+            [some],
+        )
+        groups = [
+            PageDrafts(page, url, wrapped, list(map(draft_of, drafts)))
+            for page, url, wrapped, drafts in rows
+        ]
+        for found in settle_drafts(connection, writer, catalog, groups).values():
+            problems += found
+    return problems
+
+
+def pages_depending_on(
+    connection: Connection, catalog: Catalog, changed: Collection[Ontology]
+) -> list[int]:
+    """The pages whose drafts use one of these ontologies, or one that extends it."""
+    names = set(map(str, changed))
+    uses = connection.execute(
+        "SELECT DISTINCT ontology, version FROM page_use WHERE page IN (SELECT page FROM draft)"
+    )
+    affected = {
+        name
+        for name, version in uses.fetchall()
+        if (used := catalog.used(Use(name, version)))
+        and names.intersection(map(str, catalog.extended(used)))
+    }
+    rows = connection.execute(
+        "SELECT DISTINCT page FROM page_use JOIN draft USING (page) WHERE ontology = ANY(%s)",
+        [list(affected)],
+    )
+    return sorted(page for (page,) in rows)
+
+
+def draft_of(fields: list[Any]) -> UnresolvedClaim:
+    draft = UnresolvedClaim(*fields)
+    return draft._replace(args=tuple(draft.args), prefixes=tuple(map(tuple, fields[7])))

@@ -1,0 +1,1 @@
+"""What every layer shares: problems, limits, decoding, wording and caches."""

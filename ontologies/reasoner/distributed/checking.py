@@ -1,0 +1,143 @@
+"""Verification of mappings (C-OWL 7.4.1): what they break, and which rules are to blame."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ontologies.common.problems import Severity, did_you_mean
+from ontologies.mappings import Bridge
+from ontologies.model import Ontology
+from ontologies.model import axioms as dl
+from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.distributed.context import Context, compile_with
+from ontologies.reasoner.distributed.links import Link, image
+from ontologies.reasoner.distributed.space import Space
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    check: str
+    severity: Severity
+    terms: tuple[str, ...]
+    message: str
+    rules: tuple[Link, ...]
+    """Together they cause it, and without any one of them the others would not."""
+
+    def to_json(self) -> dict[str, object]:
+        rules = [{**rule.to_json(), "mapping": rule.url} for rule in self.rules]
+        facts = {"check": self.check, "severity": self.severity, "terms": self.terms}
+        return {**facts, "message": self.message, "rules": rules}
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    findings: tuple[Finding, ...]
+    gaps: tuple[str, ...] = ()
+    """Why there may be more to find."""
+    notes: tuple[str, ...] = ()
+
+
+def check_mappings(space: Space, target: Ontology, budget: Budget) -> Report:
+    """Checks all the mappings into `target` together, since their rules can conspire."""
+    if not space.incoming(target):
+        return Report(())
+    checker = _Checker(space, target, budget)
+    found, gaps = space.settled(checker.run, budget)
+    findings = (*found, *_unknown_terms(space, target))
+    all_gaps = (*checker.terminology.gaps, *gaps, *space.doubts)
+    return Report(findings, tuple(dict.fromkeys(all_gaps)), tuple(space.notes))
+
+
+class _Checker:
+    def __init__(self, space: Space, target: Ontology, budget: Budget) -> None:
+        self._ask, self._target, self._budget = space.ask, target, budget
+        self._links = space.links_into(target)
+        # With `A onto image(A)`, that class is unsatisfiable just if A can have no counterparts.
+        self._probes = {
+            Link(link.context, Bridge.ONTO, (name,), (image(f"{link.context} {name}"),)): None
+            for link in self._links
+            if link.bridge in (Bridge.INTO, Bridge.EQUIVALENT)
+            for name in link.source
+        }
+        self.terminology = compile_with(space.theory(target), [*self._links, *self._probes])
+        self._alone = self._context(())
+
+    def run(self) -> tuple[list[Finding], list[str]]:
+        findings: list[Finding] = []
+        try:
+            for finding in self._findings():
+                findings.append(finding)
+        except Undecided as why:
+            return findings, [f"not everything was checked: {why}"]
+        return findings, []
+
+    def _findings(self) -> Iterator[Finding]:
+        whole, target = self._context(self._links), self._target
+        if not self._alone.inhabits(dl.TOP.iri, self._budget):
+            message = f"{target} is inconsistent even without mappings"
+            yield Finding("inconsistent", "error", (), message, ())
+        elif rules := self._culprits(dl.TOP.iri, whole):
+            yield Finding("inconsistent", "error", (), f"{target} becomes inconsistent", rules)
+        else:
+            yield from self._empty_classes(whole)
+            yield from self._empty_images(whole)
+
+    def _empty_classes(self, whole: Context) -> Iterator[Finding]:
+        for name in sorted(self.terminology.classes):
+            if rules := self._culprits(name, whole):
+                message = f"{dl.short(name)} becomes unsatisfiable"
+                yield Finding("unsatisfiable", "error", (name,), message, rules)
+        for link in self._links:
+            if link.bridge is Bridge.COMPATIBLE and not whole.inhabits(link.marker, self._budget):
+                rules = self._culprits(link.marker, whole) or (link,)
+                message = f"the rule {link} cannot hold: its ends cannot overlap"
+                yield Finding("no-overlap", "error", (*link.source, *link.target), message, rules)
+
+    def _empty_images(self, whole: Context) -> Iterator[Finding]:
+        for probe in self._probes:
+            if rules := self._culprits(probe.target[0], whole):
+                message = (
+                    f"no {dl.union(probe.source)} can correspond to anything in {self._target}"
+                )
+                yield Finding("empty-image", "warning", probe.source, message, rules)
+
+    def _culprits(self, name: str, whole: Context) -> tuple[Link, ...]:
+        """A minimal set of rules that empty a class. None if it is satisfiable, or empty anyway."""
+
+        def is_emptied_by(links: Sequence[Link]) -> bool:
+            return not self._context(links).inhabits(name, self._budget)
+
+        self._budget.check()
+        if whole.inhabits(name, self._budget) or not self._alone.inhabits(name, self._budget):
+            return ()
+        suspects = [link for link in whole.bridges.used if link not in self._probes]
+        needed: list[Link] = []
+        # The shortest run of suspects that is enough ends in one that is needed.
+        while suspects and not is_emptied_by(needed):
+            low, high = 1, len(suspects)
+            while low < high:
+                middle = (low + high) // 2
+                if is_emptied_by([*needed, *suspects[:middle]]):
+                    high = middle
+                else:
+                    low = middle + 1
+            *suspects, last = suspects[:low]
+            needed.append(last)
+        return tuple(sorted(needed, key=self._links.index))
+
+    def _context(self, links: Sequence[Link]) -> Context:
+        return Context(self.terminology, [*links, *self._probes], self._ask)
+
+
+def _unknown_terms(space: Space, target: Ontology) -> Iterator[Finding]:
+    for mapping in space.incoming(target):
+        links = space.links(mapping)
+        ends = (mapping.source, [k.source for k in links]), (target, [k.target for k in links])
+        for ontology, unions in ends:
+            if ontology is None:
+                continue
+            known = space.theory(ontology).classes | {dl.TOP.iri, dl.BOTTOM.iri}
+            for link, names in zip(links, unions, strict=True):
+                for name in (name for name in names if name not in known):
+                    hint = did_you_mean(dl.short(name), map(dl.short, known))
+                    message = f"{ontology} has no class {name}" + (f" ({hint})" if hint else "")
+                    yield Finding("unknown-term", "warning", (name,), message, (link,))

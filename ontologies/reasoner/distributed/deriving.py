@@ -1,0 +1,113 @@
+"""Derivation of mappings (C-OWL 7.4.2): the rules that the stated ones imply.
+
+Give the target a fresh class for each source class A, with the rule `A equivalent image(A)`. That
+changes nothing, and every rule about A is then a plain fact about image(A): `A into H` is
+`image(A) ⊑ H`, `A onto G` is `G ⊑ image(A)`, and `A incompatible G` is their disjointness.
+"""
+
+from collections.abc import Set
+from dataclasses import dataclass, replace
+
+from ontologies.mappings import Bridge, Mapping
+from ontologies.mappings.locate import Located
+from ontologies.model import Ontology
+from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.classification import Classification, classify
+from ontologies.reasoner.disjointness import disjoint_pairs
+from ontologies.reasoner.distributed.context import Context, compile_with
+from ontologies.reasoner.distributed.links import Link, image
+from ontologies.reasoner.distributed.space import Space, source_name
+from ontologies.reasoner.reasoner import Reasoner
+
+
+@dataclass(frozen=True, slots=True)
+class Derived:
+    """Rules between named classes. Unsatisfiable classes, of which any rule holds, have none."""
+
+    source: str
+    target: str
+    rules: tuple[Link, ...]
+    unsatisfiable: frozenset[str] = frozenset()
+    gaps: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def to_mapping(self) -> Mapping:
+        return Mapping(self.source, self.target, tuple(rule.to_rule() for rule in self.rules))
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            "source": self.source,
+            "target": self.target,
+            "rules": [rule.to_json() for rule in self.rules],
+            "unsatisfiable": sorted(self.unsatisfiable),
+            "complete": not self.gaps,
+            "reasons": self.gaps,
+            "notes": self.notes,
+        }
+
+
+def derive_rules(space: Space, mapping: Located, target: Ontology, budget: Budget) -> Derived:
+    """What all the mappings into `target` imply from this one's source, less what they state."""
+    source, theory, links = source_name(mapping), space.theory(target), space.links_into(target)
+    stated = [link for link in links if link.context == source]
+    names = {name for link in stated for name in link.source}
+    names |= space.theory(mapping.source).classes if mapping.source else set()
+    images = {image(name): name for name in sorted(names)}
+    witnesses = {link.marker for link in stated if link.bridge is Bridge.COMPATIBLE}
+    links += (Link(source, Bridge.EQUIVALENT, (name,), (fresh,)) for fresh, name in images.items())
+    extended = replace(theory, classes=theory.classes.union(images, witnesses))
+    terminology = compile_with(extended, links)
+
+    def task() -> Derived:
+        reasoner = Context(terminology, links, space.ask).reasoner
+        found = classify(reasoner, budget)
+        derived = related(source, images, str(target), theory.classes, found, reasoner, budget)
+        if found.consistent is False or witnesses & found.unsatisfiable:
+            return replace(
+                derived, rules=(), notes=(f"{target} is inconsistent with its mappings",)
+            )
+        overlaps = (
+            Link(source, Bridge.COMPATIBLE, (images[start],), (end,))
+            for witness in witnesses
+            for start in found.subsumers[witness] & images.keys()
+            for end in found.subsumers[witness] & theory.classes
+        )
+        new = {*derived.rules, *overlaps}.difference(stated)
+        return replace(derived, rules=tuple(sorted(new, key=_order)))
+
+    derived = space.settled(task, budget)
+    gaps, notes = (*derived.gaps, *space.doubts), (*derived.notes, *space.notes)
+    return replace(derived, gaps=tuple(dict.fromkeys(gaps)), notes=notes)
+
+
+def related(
+    source: str,
+    starts: dict[str, str],
+    target: str,
+    ends: Set[str],
+    found: Classification,
+    reasoner: Reasoner,
+    budget: Budget,
+) -> Derived:
+    """Rules from the classified `starts`, each standing for a source class, to the `ends`."""
+    live_starts, live_ends = found.subsumers.keys() & starts.keys(), found.subsumers.keys() & ends
+    into = {(start, end) for start in live_starts for end in found.subsumers[start] & live_ends}
+    onto = {(start, end) for end in live_ends for start in found.subsumers[end] & live_starts}
+    bridges = {
+        **dict.fromkeys(into, Bridge.INTO),
+        **dict.fromkeys(onto, Bridge.ONTO),
+        **dict.fromkeys(into & onto, Bridge.EQUIVALENT),
+    }
+    gaps = found.gaps
+    try:
+        for pair in disjoint_pairs(reasoner, live_starts, live_ends, budget):
+            bridges[pair] = Bridge.INCOMPATIBLE
+    except Undecided as why:
+        gaps += (f"not every incompatible rule was found: {why}",)
+    rules = (Link(source, bridge, (starts[a],), (b,)) for (a, b), bridge in bridges.items())
+    empty = {starts.get(name, name) for name in found.unsatisfiable & {*starts, *ends}}
+    return Derived(source, target, tuple(sorted(rules, key=_order)), frozenset(empty), gaps)
+
+
+def _order(link: Link) -> tuple[tuple[str, ...], str, tuple[str, ...]]:
+    return link.source, link.bridge, link.target

@@ -1,0 +1,42 @@
+"""All that passes between two contexts, whether they are in one process or on two machines."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Protocol
+
+from ontologies.model.axioms import TOP
+from ontologies.reasoner.budget import Budget
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """Can something be in one of the classes `any_of`, and in none of `none_of`?"""
+
+    any_of: frozenset[str]
+    none_of: frozenset[str] = frozenset()
+
+
+IS_CONSISTENT = Question(frozenset({TOP.iri}))
+
+
+class Verdict(StrEnum):
+    SATISFIABLE = "satisfiable"
+    UNSATISFIABLE = "unsatisfiable"
+    INCONSISTENT = "inconsistent"
+    """The ontology has no model at all: it is a hole."""
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    verdict: Verdict
+    needed: frozenset[str] = frozenset()
+    """If unsatisfiable, those of `none_of` that are enough to make it so."""
+    reason: str = ""
+    """If unknown, why."""
+
+
+class Peer(Protocol):
+    """Answers for an ontology that is somewhere else."""
+
+    def ask(self, question: Question, budget: Budget) -> Answer: ...

@@ -1,0 +1,218 @@
+"""A context space: ontologies, the mappings between them, and peers that answer for others.
+
+An inconsistent ontology is a hole. The rules that lead out of it are set aside, so that it
+changes nothing in the others.
+
+Where mappings run in a circle, a question that comes back to a busy context is answered from
+that ontology alone. It is asked again in earnest afterwards, and if the answer then differs, the
+work is redone with what was learnt. This reaches the least fixpoint of DRAGO's operator.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from ontologies.catalog import Catalog
+from ontologies.mappings.locate import Located
+from ontologies.model import Ontology
+from ontologies.model.axioms import Theory
+from ontologies.owl import theory_of
+from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.classification import Classification, classify
+from ontologies.reasoner.distributed.context import Context, compile_with
+from ontologies.reasoner.distributed.links import Link, links_of
+from ontologies.reasoner.distributed.questions import Answer, Peer, Question, Verdict
+from ontologies.vocabulary import Vocabulary
+
+Result = TypeVar("Result")
+
+
+@dataclass
+class _Circle:
+    """What is known of the questions that came back to a busy context."""
+
+    assumed: dict[tuple[str, Question], None] = field(default_factory=dict)
+    refuted: dict[tuple[str, frozenset[str]], list[Answer]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
+    holes: set[str] = field(default_factory=set)
+    alone: dict[str, Context] = field(default_factory=dict)
+
+
+class Space:
+    """Contexts are named as `source_name` names them. A space serves one thread at a time."""
+
+    def __init__(
+        self, catalog: Catalog, mappings: Iterable[Located] = (), peers: Mapping[str, Peer] = {}
+    ) -> None:
+        self.catalog, self.mappings, self.peers = catalog, tuple(mappings), peers
+        self.doubts: dict[str, None] = {}
+        """Why something that was found satisfiable may not be."""
+        self.notes: dict[str, None] = {}
+        self._ontologies = {str(m.source): m.source for m in self.mappings if m.source}
+        self._theories: dict[Ontology, Theory] = {}
+        self._contexts: dict[str, Context] = {}
+        self._busy: set[str] = set()
+        self._circle = _Circle()
+
+    def theory(self, ontology: Ontology) -> Theory:
+        if ontology not in self._theories:
+            self._theories[ontology] = theory_of(ontology, self.catalog)
+            self.notes.update(dict.fromkeys(self._theories[ontology].notes))
+        return self._theories[ontology]
+
+    def incoming(self, ontology: Ontology) -> list[Located]:
+        """The mappings into an ontology, or into any that it extends."""
+        extended = self.catalog.extended(ontology)
+        return [mapping for mapping in self.mappings if any(map(mapping.serves, extended))]
+
+    def upstream(self, ontology: Ontology) -> list[Located]:
+        """The mappings that bear on an ontology, however indirectly, up to those from peers."""
+        reached, found = [ontology], dict[int, Located]()
+        for target in reached:
+            for mapping in self.incoming(target):
+                found[id(mapping)], source = mapping, mapping.source
+                if source and source not in reached and source_name(mapping) not in self.peers:
+                    reached.append(source)
+        return list(found.values())
+
+    def links(self, mapping: Located) -> list[Link]:
+        source, target = (
+            Vocabulary(self.catalog.extended(end) if end else ())
+            for end in (mapping.source, mapping.target)
+        )
+        rules, url = mapping.mapping.rules, mapping.mapping.url
+        links = list(links_of(rules, source_name(mapping), source, target, url))
+        if others := len(rules) - len(links):
+            note = f"rules between relations or individuals take no part ({others:,} in {url})"
+            self.notes[note] = None
+        return links
+
+    def links_into(self, ontology: Ontology) -> list[Link]:
+        return list(dict.fromkeys(k for m in self.incoming(ontology) for k in self.links(m)))
+
+    def classify(self, ontology: Ontology, budget: Budget) -> Classification:
+        name = str(ontology)
+        self._ontologies[name] = ontology
+
+        def task() -> Classification:
+            with self._entered(name) as context:
+                found = classify(context.reasoner, budget)
+                try:
+                    if name in self._circle.holes or not context.consistent(budget):
+                        return Classification({}, self.theory(ontology).classes, False)
+                except Undecided as why:
+                    gap = f"consistency is undecided: {why}"
+                    return replace(found, consistent=None, gaps=(*found.gaps, gap))
+                return found
+
+        found = self.settled(task, budget)
+        found = replace(found, notes=tuple(self.notes))
+        if found.consistent is False:
+            return found
+        gaps = tuple(dict.fromkeys((*found.gaps, *self.doubts)))
+        return replace(found, consistent=None if self.doubts else found.consistent, gaps=gaps)
+
+    def answer(self, ontology: Ontology, question: Question, budget: Budget) -> Answer:
+        """What a peer is told."""
+        self._ontologies[str(ontology)] = ontology
+        try:
+            answer = self.settled(lambda: self._ask_here(str(ontology), question, budget), budget)
+        except Undecided as why:
+            return Answer(Verdict.UNKNOWN, reason=f"{ontology}: {why}")
+        if answer.verdict is Verdict.SATISFIABLE and self.doubts:
+            return Answer(Verdict.UNKNOWN, reason=next(iter(self.doubts)))
+        return answer
+
+    def settled(self, task: Callable[[], Result], budget: Budget) -> Result:
+        """Run a task that asks questions, until every answer that it assumed has been borne out."""
+        result = task()
+        try:
+            while self._was_misled(budget):
+                self._contexts = {
+                    name: Context(context.reasoner.terminology, context.links, self.ask)
+                    for name, context in self._contexts.items()
+                }
+                result = task()
+        except Undecided as why:
+            self.doubts[f"the mappings run in a circle, which was not followed out: {why}"] = None
+        return result
+
+    def ask(self, name: str, question: Question, budget: Budget) -> Answer:
+        if name in self.peers:
+            answer = self.peers[name].ask(question, budget)
+        elif name in self._ontologies:
+            answer = self._ask_here(name, question, budget)
+        elif question.any_of <= question.none_of:
+            answer = Answer(Verdict.UNSATISFIABLE, question.any_of)
+        else:
+            answer = Answer(Verdict.UNKNOWN, reason=f"the source ontology {name} is not known")
+        if answer.verdict is Verdict.UNKNOWN:
+            self.doubts[answer.reason] = None
+        if answer.verdict is Verdict.INCONSISTENT:
+            self.notes[f"{name} is inconsistent, so the rules from it are set aside"] = None
+        return answer
+
+    def _ask_here(self, name: str, question: Question, budget: Budget) -> Answer:
+        if name in self._circle.holes:
+            return Answer(Verdict.INCONSISTENT)
+        if name in self._busy:
+            return self._assume(name, question, budget)
+        with self._entered(name) as context:
+            answer = context.answer(question, budget)
+        if answer.verdict is Verdict.SATISFIABLE:
+            gaps = context.reasoner.terminology.gaps
+            self.doubts.update(dict.fromkeys(f"in {name}, {gap}" for gap in gaps))
+        if context.relies_on_individuals:
+            self.doubts[f"mapped classes of {name} depend on its individuals (nominals)"] = None
+        return answer
+
+    @contextmanager
+    def _entered(self, name: str) -> Iterator[Context]:
+        if name not in self._contexts:
+            links = self.links_into(self._ontologies[name])
+            terminology = compile_with(self.theory(self._ontologies[name]), links)
+            self._contexts[name] = Context(terminology, links, self.ask)
+        self._busy.add(name)
+        try:
+            yield self._contexts[name]
+        finally:
+            self._busy.remove(name)
+
+    def _assume(self, name: str, question: Question, budget: Budget) -> Answer:
+        circle = self._circle
+        for known in circle.refuted[name, question.any_of]:
+            if known.needed <= question.none_of:
+                return known
+        if name not in circle.alone:
+            circle.alone[name] = Context(self._contexts[name].reasoner.terminology, (), self.ask)
+        answer = circle.alone[name].answer(question, budget)
+        if answer.verdict is not Verdict.INCONSISTENT:
+            circle.assumed[name, question] = None
+        return answer
+
+    def _was_misled(self, budget: Budget) -> bool:
+        """Ask in earnest what was answered in passing. Checking one answer may assume others."""
+        circle, misled = self._circle, False
+        checked: set[tuple[str, Question]] = set()
+        while waiting := [asked for asked in circle.assumed if asked not in checked]:
+            for name, question in waiting:
+                budget.check()
+                checked.add((name, question))
+                answer = self._ask_here(name, question, budget)
+                if answer.verdict is Verdict.INCONSISTENT:
+                    self._circle = _Circle(holes={*circle.holes, name})
+                    return True
+                passing = self._assume(name, question, budget)
+                if answer.verdict is not passing.verdict:
+                    circle.refuted[name, question.any_of].append(answer)
+                    misled = True
+        circle.assumed.clear()
+        return misled
+
+
+def source_name(mapping: Located) -> str:
+    """ID@VERSION if the mapping's source is known here, and otherwise as the mapping names it."""
+    return str(mapping.source) if mapping.source else mapping.mapping.source
