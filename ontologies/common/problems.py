@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Literal
+from typing import Literal, get_args
 
 Severity = Literal["error", "warning", "note"]
+SEVERITIES: tuple[Severity, ...] = get_args(Severity)
+"""The severities, the gravest first."""
 
 
 class ShoehornError(Exception):
@@ -14,10 +16,12 @@ class ShoehornError(Exception):
 
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
-    """One problem with one document.
+    """The record of one problem with a page, an ontology or a mapping.
 
     An error cost the whole document, a warning cost or changed part of it, a note cost nothing.
     `code` is a stable name for the kind of problem, such as "unknown-term".
+
+    These fields are stored and sent as JSON. A subclass adds evidence, as keyword-only fields.
     """
 
     severity: Severity
