@@ -1,4 +1,4 @@
-"""Writing any number of claims, as a stream."""
+"""Writing RDF: `triples` makes it from claims, `axioms` from axioms, and `syntaxes` spells it."""
 
 from ontologies.export.formats import Format, write
 from ontologies.export.triples import PageClaim

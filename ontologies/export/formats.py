@@ -1,4 +1,4 @@
-"""The formats of an export."""
+"""Writing a stream of claims as N-Quads, Turtle, JSON-LD or SHOE."""
 
 import json
 from collections import Counter
@@ -11,6 +11,7 @@ from typing import IO, Any, TypeVar
 import pyoxigraph as ox
 
 from ontologies.catalog import Catalog
+from ontologies.export.syntaxes import parse_lines
 from ontologies.export.triples import PageClaim, nquads
 from ontologies.literals import XSD
 from ontologies.model import SCHEMA_ORG
@@ -47,7 +48,7 @@ def write(
     if format is Format.NQUADS:
         output.writelines(chunks)
     else:
-        quads = chain.from_iterable(ox.parse(c, ox.RdfFormat.N_QUADS, lenient=True) for c in chunks)
+        quads = chain.from_iterable(map(parse_lines, chunks))
         if format is Format.TURTLE:
             ox.serialize(quads, output, ox.RdfFormat.TURTLE, prefixes=_PREFIXES)
         else:
