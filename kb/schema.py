@@ -1,0 +1,356 @@
+"""Every table of the database, in SQLAlchemy Core, with comments that document it.
+
+The migrations in alembic/ make the tables, and a test checks that they match this file. Plain
+statements are built from these definitions and run by `kb.database.statements`.
+
+Text that pages choose is indexed by its hash, because a b-tree entry is limited to 2,704 bytes.
+"""
+
+from typing import Any
+
+from sqlalchemy import REAL, BigInteger, Boolean, Double, Integer, Numeric, Text, Uuid, text
+from sqlalchemy.dialects.postgresql import ARRAY, BYTEA, JSONB, TIMESTAMP
+from sqlalchemy.schema import Column, ForeignKey, Identity, Index, MetaData, SchemaItem, Table
+from sqlalchemy.sql.schema import ForeignKeyConstraint, UniqueConstraint
+
+metadata = MetaData()
+
+_C_TEXT = Text(collation="C")  # compared byte by byte, whatever the server's locale
+_TEXTS = ARRAY(Text)
+_TIME = TIMESTAMP(timezone=True)
+
+
+def _table(name: str, comment: str, *items: SchemaItem, **options: Any) -> Table:
+    return Table(name, metadata, *items, comment=comment, **options)
+
+
+def _column(
+    name: str, kind: Any, comment: str | None = None, *, default: str = "", **options: Any
+) -> Column[Any]:
+    """A column that is NOT NULL unless it says otherwise. `default` is an SQL expression."""
+    options = {"nullable": False, "autoincrement": False, "comment": comment} | options
+    return Column(name, kind, server_default=text(default) if default else None, **options)
+
+
+def _serial(name: str, *, always: bool = True) -> Column[int]:
+    return Column(name, Integer, Identity(always=always), primary_key=True)
+
+
+def _owner(name: str, target: str, **options: Any) -> Column[int]:
+    """A reference to the row that this one is deleted with."""
+    return Column(name, Integer, ForeignKey(target, ondelete="CASCADE"), nullable=False, **options)
+
+
+# Pages and their claims
+
+state = _table(
+    "state",
+    "The one row of counters for the whole store.",
+    _column("generation", Uuid, "Marks compiled queries as current.", default="gen_random_uuid()"),
+    _column("churn", BigInteger, "Claims written or deleted since the last VACUUM.", default="0"),
+    _column("unswept", BigInteger, "Claims deleted since unused values last were.", default="0"),
+)
+value = _table(
+    "value",
+    "Each value that claims mention, stored once.",
+    _column("id", BigInteger, primary_key=True),
+    _column("kind", Text, "The value's type: key, text, number, date, truth or duration."),
+    _column("text", _C_TEXT, "The value in its canonical form."),
+    _column("magnitude", Numeric, "Orders values other than keys and texts.", nullable=True),
+    Index("value_by_text", text("hashtextextended(text, 0)")),
+    Index(
+        "value_by_word",
+        text("to_tsvector('english', left(text, 200000) COLLATE \"default\")"),
+        postgresql_using="gin",
+        postgresql_where=text("kind = 'text'"),
+    ),
+)
+predicate = _table(
+    "predicate",
+    "A group of claims that every perspective treats alike.",
+    _column("id", Integer, primary_key=True),
+    _column("ontology", Text, "The ontology id of the claims' term."),
+    _column("name", Text, "The name of the claims' term."),
+    _column("kinds", _TEXTS, "The kind of each argument."),
+    _column("commits_to", _TEXTS, "The ontology versions that the claims commit to."),
+    _column("written_as", Text, "The term's name as the pages wrote it."),
+    _column("drafted", Boolean, "Whether name resolution made the claims from rows of draft."),
+    _column("wrapped", Boolean, "Whether a wrapper made the claims."),
+    _column("claims", BigInteger, "The number of claims.", default="0"),
+    _column("per_a", REAL, "The mean number of claims that share a first argument.", default="1"),
+    _column("per_b", REAL, "The mean number of claims that share a second argument.", default="1"),
+    _column("measured_at", BigInteger, "The number of claims when those were taken.", default="0"),
+    Index("predicate_by_name", "name", postgresql_using="hash"),
+)
+page = _table(
+    "page",
+    "One document at one URL.",
+    _serial("id", always=False),
+    _column("url", _C_TEXT),
+    _column("site", Text, "The URL's host and port, or its scheme if it has no host."),
+    _column("title", Text, default="''"),
+    _column("fetched", _TIME, "NULL if the page has never been read.", nullable=True),
+    _column("digest", BYTEA, "A digest of the content, to skip an unchanged page.", default="''"),
+    _column("wrapper", Text, "The wrapper that was applied to the page, if any.", default="''"),
+    _column("claims", BigInteger, "The number of its rows in claim.", default="0"),
+    _column("waiting", Integer, "The number of claims whose ontology is unknown.", default="0"),
+    Index("page_by_url", "url", postgresql_using="hash"),
+    Index("page_with_waiting_claims", "id", postgresql_where=text("waiting > 0")),
+)
+claim = _table(
+    "claim",
+    "One statement that a page makes. Foreign keys here would double the time of a load.",
+    _column("p", Integer, "The id of the predicate."),
+    _column("page", Integer, "The id of the page."),
+    _column("a", BigInteger, "The value id of the first argument, or 0 if there is none."),
+    _column("b", BigInteger, "The value id of the second argument, or 0 if there is none."),
+    _column("claimant", BigInteger, "A value id, or NULL for the page itself.", nullable=True),
+    _column("rest", ARRAY(BigInteger), "The value ids of further arguments.", nullable=True),
+    _column("spellings", JSONB, "The arguments as the page wrote them.", nullable=True),
+    Index("claim_pba", "p", "b", "a"),
+    Index("claim_apb", "a", "p", "b"),
+    Index("claim_by_page", "page"),
+)
+draft = _table(
+    "draft",
+    "A page's unresolved claims, which are resolved again when their ontologies arrive or change.",
+    _owner("page", "page.id", primary_key=True),
+    _column("wrapped", Boolean, "Whether a wrapper made the claims.", primary_key=True),
+    _column("drafts", JSONB, "For each claim, an array of the fields of UnresolvedClaim."),
+)
+page_use = _table(
+    "page_use",
+    "An ontology that a page uses.",
+    _owner("page", "page.id"),
+    _column("ontology", Text),
+    _column("version", Text, nullable=True),
+    _column("url", Text, "Where the page says that the ontology is published."),
+    Index("page_use_by_page", "page"),
+)
+delegation = _table(
+    "delegation",
+    "A page's statement that the key `delegate` may make claims for the key `principal`.",
+    _owner("page", "page.id"),
+    _column("principal", Text),
+    _column("delegate", Text),
+    Index("delegation_by_page", "page"),
+)
+diagnostic = _table(
+    "diagnostic",
+    "A problem with a stored page.",
+    _owner("page", "page.id"),
+    _column("stage", Text, "'reading', 'settling' (name resolution) or 'failure' (not replaced)."),
+    _column("severity", Text),
+    _column("code", Text),
+    _column("message", Text),
+    _column("line", Integer, nullable=True),
+    _column("suggestion", Text),
+    Index("diagnostic_by_page", "page"),
+)
+deferred_index = _table(
+    "deferred_index",
+    "An index that a bulk load has dropped and not yet built again.",
+    _column("definition", Text, "Its CREATE INDEX statement."),
+)
+
+# Ontologies, mappings and peers
+
+ontology = _table(
+    "ontology",
+    "One text of one version of an ontology.",
+    _serial("serial"),
+    _column("id", Text),
+    _column("version", Text),
+    _column("compatible_with", _TEXTS, "The versions that it is backward-compatible with."),
+    _column("url", Text),
+    _column("media_type", Text),
+    _column("content", BYTEA),
+    _column("digest", BYTEA, "The SHA-256 of the content."),
+    _column("added", _TIME, default="now()"),
+    _column("replaced", _TIME, "When another text took this id and version.", nullable=True),
+)
+mapping = _table(
+    "mapping",
+    "The bridge rules that one document gives from one ontology to another.",
+    _serial("id"),
+    _column("url", Text),
+    _column("source", Text, "ID[@VERSION] or an IRI, looked up whenever a perspective is formed."),
+    _column("target", Text, "Written like the source."),
+    _column("description", Text),
+    _column("rules", JSONB, "Each rule is [bridge, source terms, target terms, sort]."),
+    _column("added", _TIME, default="now()"),
+)
+offered_ontology = _table(
+    "offered_ontology",
+    "An ontology about which this server answers its peers' questions.",
+    _column("ontology", Text, "ID@VERSION, or ID for the newest version.", primary_key=True),
+)
+peer = _table(
+    "peer",
+    "The server that answers for a foreign ontology.",
+    _column("ontology", Text, "The name that mappings give as their source.", primary_key=True),
+    _column("url", Text),
+)
+
+# Crawls
+
+crawl_visit = _table(
+    "crawl_visit",
+    "The last visit to a URL. An unfinished run's frontier is rebuilt from these rows.",
+    _column("key", BYTEA, "The first 16 bytes of the URL's SHA-256.", primary_key=True),
+    _column("url", _C_TEXT),
+    _column("host", _C_TEXT),
+    _column("visited", _TIME),
+    _column("failed", Boolean),
+    _column("counted", Boolean, "Whether the visit counts towards the limits on pages."),
+    _column("cost", Double, "The cost of the links that led here from a start URL."),
+    _column("etag", Text, "The ETag header, for a conditional request."),
+    _column("modified", Text, "The Last-Modified header, for a conditional request."),
+    _column("reading", BYTEA, "A digest of the settings that the document was read under."),
+    _column("digest", BYTEA, "A digest of the document."),
+    _column("kept", Boolean, "Whether the document said anything worth a row in page."),
+    _column("canonical", _C_TEXT, "Its rel=canonical or temporary redirect.", nullable=True),
+    _column("leads", JSONB, "The document's outlinks."),
+    Index("crawl_visit_by_host", "host"),
+    Index(
+        "crawl_visit_by_canonical",
+        "canonical",
+        postgresql_using="hash",
+        postgresql_where=text("canonical IS NOT NULL"),
+    ),
+    postgresql_with={"fillfactor": 90},
+)
+crawl_run = _table(
+    "crawl_run",
+    "One crawl, however often it is interrupted and resumed.",
+    _serial("id"),
+    _column("start_urls", _TEXTS),
+    _column("started", _TIME, default="clock_timestamp()"),
+    _column("updated", _TIME, default="clock_timestamp()"),
+    _column("finished", _TIME, "NULL while it runs, and if it was interrupted.", nullable=True),
+    _column("counts", JSONB, "Pages by outcome, claims, ontologies and links.", default="'{}'"),
+    _column("problem_counts", JSONB, "The number of diagnostics by code.", default="'{}'"),
+)
+crawl_problem = _table(
+    "crawl_problem",
+    "One of a run's first few diagnostics of each code.",
+    _owner("run", "crawl_run.id"),
+    _column("severity", Text),
+    _column("code", Text),
+    _column("message", Text),
+    _column("url", Text),
+    _column("line", Integer, nullable=True),
+    _column("suggestion", Text),
+    Index("crawl_problem_by_run", "run"),
+)
+context = _table(
+    "context",
+    "A remote JSON-LD context, which is fetched once and kept.",
+    _column("url", _C_TEXT),
+    _column("content", BYTEA),
+    _column("fetched", _TIME, default="now()"),
+    Index("context_by_url", "url", postgresql_using="hash"),
+)
+
+# Accounts. Of a secret only a digest is kept, so a copy of the database lets nobody log in.
+
+account = _table(
+    "account",
+    "A user who may write.",
+    _serial("id"),
+    _column("name", Text),
+    _column("role", Text, "'editor', 'package-manager' or 'administrator'."),
+    _column("password_hash", Text),
+    _column("created", _TIME, default="now()"),
+    Index("account_by_name", text("lower(name)"), unique=True),
+)
+account_session = _table(
+    "account_session",
+    "A browser's log-in.",
+    _column("digest", BYTEA, "The SHA-256 of the secret in the cookie.", primary_key=True),
+    _owner("account", "account.id"),
+    _column("expires", _TIME),
+)
+account_token = _table(
+    "account_token",
+    "A token with which a program acts for an account.",
+    _column("digest", BYTEA, "The SHA-256 of the token.", primary_key=True),
+    _owner("account", "account.id"),
+    _column("label", Text),
+    _column("created", _TIME, default="now()"),
+    UniqueConstraint("account", "label"),
+)
+login_attempt = _table(
+    "login_attempt",
+    "A recent attempt to log in that has not succeeded. These are counted to throttle guessing.",
+    _column("name", BYTEA, "A digest of the name, since people do type their password there."),
+    _column("address", Text, "The client's network address."),
+    _column("made", _TIME, default="now()"),
+)
+
+# The ontology wiki
+
+wiki_state = _table(
+    "wiki_state",
+    "One row, which every edit locks so that revisions appear in the order of their numbers.",
+    _column("latest", BigInteger, "The id of the newest revision."),
+)
+wiki_revision = _table(
+    "wiki_revision",
+    "One saved text of a wiki page. It is never changed or deleted.",
+    _column("id", BigInteger, primary_key=True),
+    _column("package", _C_TEXT),
+    _column("name", _C_TEXT),
+    _column("previous", BigInteger, "The page's revision before this one, or 0."),
+    _column("script", Text, "The page's text. It is empty if the page was deleted."),
+    _column("author", Text, "A name and not a reference, since history outlives accounts."),
+    _column("summary", Text),
+    _column("bulk", Boolean, "Whether it came or went with its package. Lists omit it then."),
+    _column("saved", _TIME, default="clock_timestamp()"),
+    Index("wiki_revision_by_page", "package", "name", "id"),
+)
+wiki_page = _table(
+    "wiki_page",
+    "A wiki page that exists now, with what lists show of it.",
+    _column("package", _C_TEXT, primary_key=True),
+    _column("name", _C_TEXT, "A package's own page is named '-'.", primary_key=True),
+    Column("revision", BigInteger, ForeignKey("wiki_revision.id"), nullable=False),
+    _column("sort", Text, "What sort of term the page defines."),
+    _column("visibility", Text),
+    _column("about", Text, "The description that lists show."),
+    Index("wiki_page_by_name", "name"),
+)
+wiki_mention = _table(
+    "wiki_mention",
+    "A name that a wiki page mentions. It is resolved when read, since other pages affect it.",
+    _column("package", _C_TEXT),
+    _column("name", _C_TEXT, "The name of the page that mentions it."),
+    _column("written", _C_TEXT, "The mentioned name, as written."),
+    _column("local_name", _C_TEXT, "The mentioned name, without its package."),
+    _column("as_parent", Boolean, "Whether the page names it as a parent."),
+    ForeignKeyConstraint(["package", "name"], list(wiki_page.primary_key), ondelete="CASCADE"),
+    Index("wiki_mention_by_page", "package", "name"),
+    Index("wiki_mention_by_name", "local_name", postgresql_using="hash"),
+)
+wiki_lock = _table(
+    "wiki_lock",
+    "An editor's temporary lock on a wiki page.",
+    _column("package", _C_TEXT, primary_key=True),
+    _column("name", _C_TEXT, primary_key=True),
+    _owner("holder", "account.id"),
+    _column("expires", _TIME),
+)
+wiki_publication = _table(
+    "wiki_publication",
+    "A published version of a package, in three formats. It is never changed or deleted.",
+    _column("package", _C_TEXT, primary_key=True),
+    _column("version", _C_TEXT, primary_key=True),
+    _column("digest", BYTEA, "A digest of its pages and of the versions that they import."),
+    _column("compatible_with", _TEXTS, "The versions that it is backward-compatible with."),
+    _column("language", Text, "The format that search uses: 'shoe' or 'owl'."),
+    _column("shoe", Text),
+    _column("turtle", Text),
+    _column("script", Text),
+    _column("author", Text),
+    _column("published", _TIME, default="clock_timestamp()"),
+)
