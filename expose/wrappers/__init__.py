@@ -5,12 +5,23 @@ fields in a page, and `running` makes claims of them. `suggesting` goes the othe
 element that somebody points at to the settings that find it.
 """
 
-from expose.wrappers.model import Field, Record, Statement, Wrapper
+from expose.wrappers.model import ClaimTemplate, Field, Record, Wrapper
 from expose.wrappers.reading import layout_from, parse_wrapper, read_wrapper, wrapper_from
-from expose.wrappers.running import Run, apply_wrappers, run_wrapper
+from expose.wrappers.running import WrapperResult, apply_wrappers, run_wrapper
 from expose.wrappers.writing import settings_of, write_wrapper
 
 __all__ = [
-    "Field", "Record", "Run", "Statement", "Wrapper", "apply_wrappers", "layout_from",
-    "parse_wrapper", "read_wrapper", "run_wrapper", "settings_of", "wrapper_from", "write_wrapper",
-]  # fmt: skip
+    "ClaimTemplate",
+    "Field",
+    "Record",
+    "Wrapper",
+    "WrapperResult",
+    "apply_wrappers",
+    "layout_from",
+    "parse_wrapper",
+    "read_wrapper",
+    "run_wrapper",
+    "settings_of",
+    "wrapper_from",
+    "write_wrapper",
+]

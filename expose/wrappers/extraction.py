@@ -12,7 +12,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from expose.readers.graph import resolve
 from expose.readers.html import Html
 from expose.wrappers.model import Field, Record
-from expose.wrappers.tables import Tables
+from expose.wrappers.tables import TableLayouts
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 from ontologies.literals import notations
@@ -45,7 +45,7 @@ class Extractor:
         self._text = re.sub(r"\r\n?", "\n", text)
         self.html = Html(self._text, url, limits)
         self._base = self.html.base(url)
-        self._tables = Tables()
+        self._tables = TableLayouts()
         self._report = report
 
     def rows(self, record: Record) -> Iterator[Row]:

@@ -36,7 +36,7 @@ class Field:
 
 
 @dataclass(frozen=True, slots=True)
-class Statement:
+class ClaimTemplate:
     """A claim to make for each record. Its name and its arguments are templates."""
 
     name: str
@@ -56,7 +56,7 @@ class Record:
     key: tuple[str, ...] = ()
     """Templates, of which the first whose fields all have values is used."""
     categories: tuple[str, ...] = ()
-    relations: tuple[Statement, ...] = ()
+    relations: tuple[ClaimTemplate, ...] = ()
     fields: Mapping[str, Field] = dataclasses.field(default_factory=dict)
 
 

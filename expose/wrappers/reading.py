@@ -12,7 +12,7 @@ from selectolax.lexbor import LexborHTMLParser, SelectolaxError
 
 from expose.wrappers import templates
 from expose.wrappers.extraction import NOTATIONS
-from expose.wrappers.model import ME, Field, Record, Statement, Wrapper
+from expose.wrappers.model import ME, ClaimTemplate, Field, Record, Wrapper
 from expose.wrappers.terms import split_name
 from ontologies.common.decoding import decode
 from ontologies.common.problems import InputError, did_you_mean
@@ -138,7 +138,10 @@ def _record(settings: object, place: str, uses: tuple[Use, ...]) -> Record:
         raise _Mistake(f"{place} has no key", 'such as key = "#{name:slug}"')
     if not (record.categories or record.relations):
         raise _Mistake(f"{place} claims nothing", "give it categories or relations")
-    for statement in (*(Statement(name, (ME,)) for name in record.categories), *record.relations):
+    for statement in (
+        *(ClaimTemplate(name, (ME,)) for name in record.categories),
+        *record.relations,
+    ):
         _check_term(statement, place, uses)
     parts = (part for each in record.relations for part in (each.name, *each.args))
     for template in (*record.key, *record.categories, *parts):
@@ -146,13 +149,15 @@ def _record(settings: object, place: str, uses: tuple[Use, ...]) -> Record:
     return record
 
 
-def _relation(settings: object, place: str) -> Statement:
+def _relation(settings: object, place: str) -> ClaimTemplate:
     place = f"{place}, a relation"
     given = _table(settings, place, {"name": str, "from": str, "to": str, "args": list})
     name = given.get("name", "")
     if not name or ("args" in given) == ("from" in given or "to" in given):
         raise _Mistake(f"{place} needs a name, and either from or to, or args", culprit=name)
-    return Statement(name, _texts(given, "args") or (given.get("from", ME), given.get("to", ME)))
+    return ClaimTemplate(
+        name, _texts(given, "args") or (given.get("from", ME), given.get("to", ME))
+    )
 
 
 def _field(settings: object, place: str) -> Field:
@@ -183,7 +188,7 @@ def _check_selector(selector: str, place: str) -> None:
         raise _Mistake(f"{place}: {selector!r} is not a CSS selector", culprit=selector) from None
 
 
-def _check_term(statement: Statement, place: str, uses: tuple[Use, ...]) -> None:
+def _check_term(statement: ClaimTemplate, place: str, uses: tuple[Use, ...]) -> None:
     if statement.name.startswith("{"):
         return  # only a page can tell
     try:

@@ -7,7 +7,7 @@ from itertools import product
 from expose.readers.graph import over_limit, resolve
 from expose.wrappers import templates
 from expose.wrappers.extraction import Extractor, Row
-from expose.wrappers.model import ME, Record, Statement, Wrapper
+from expose.wrappers.model import ME, ClaimTemplate, Record, Wrapper
 from expose.wrappers.terms import split_name
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
@@ -19,7 +19,7 @@ from ontologies.shoe.writing.markup import value_text
 
 
 @dataclass(slots=True)
-class Run:
+class WrapperResult:
     """What one wrapper read from one page."""
 
     rows: list[list[Row]] = field(default_factory=list)
@@ -53,16 +53,16 @@ def apply_wrappers(
         page.wrapped = [claim for run in runs for claim in run.claims]
 
 
-def run_wrapper(wrapper: Wrapper, source: Source, limits: Limits = Limits()) -> Run:
+def run_wrapper(wrapper: Wrapper, source: Source, limits: Limits = Limits()) -> WrapperResult:
     """Run a wrapper on a page, whatever its `pages` say. Passing a limit raises InputError."""
-    report, run = Report(source.url), Run()
+    report, run = Report(source.url), WrapperResult()
     text, _ = decode(source.content, source.url, source.media_type)
     extractor = Extractor(text, source.url, limits, report)
     made: list[Claim | UnresolvedClaim] = []
     for number, record in enumerate(wrapper.records, 1):
         rows, before = list(extractor.rows(record)), len(made)
-        claimer = _Claimer(wrapper, record, source.url, report)
-        for claim in (claim for row in rows for claim in claimer.claims(row)):
+        builder = _ClaimBuilder(wrapper, record, source.url, report)
+        for claim in (claim for row in rows for claim in builder.claims(row)):
             made.append(claim)
             if len(made) > limits.claims_per_page:
                 message = f"it would make more than {limits.claims_per_page:,} claims"
@@ -94,7 +94,7 @@ def _key_template(record: Record, row: Row) -> str | None:
 
 
 @dataclass(frozen=True)
-class _Claimer:
+class _ClaimBuilder:
     wrapper: Wrapper
     record: Record
     url: str
@@ -106,7 +106,7 @@ class _Claimer:
             return
         firsts = {name: found[0] for name, found in row.items() if found}
         key = values.key(resolve(self.url, _filled(template, firsts)))
-        categories = [Statement(name, (ME,)) for name in self.record.categories]
+        categories = [ClaimTemplate(name, (ME,)) for name in self.record.categories]
         for statement in (*categories, *self.record.relations):
             parts = (statement.name, *statement.args)
             needed = dict.fromkeys(name for part in parts for name in templates.fields_in(part))
@@ -117,7 +117,11 @@ class _Claimer:
                     yield self._claim(statement, statement in categories, key, chosen)
 
     def _claim(
-        self, statement: Statement, is_category: bool, key: Value, chosen: Mapping[str, str | Value]
+        self,
+        statement: ClaimTemplate,
+        is_category: bool,
+        key: Value,
+        chosen: Mapping[str, str | Value],
     ) -> Claim | UnresolvedClaim:
         use, name = split_name(_filled(statement.name, chosen), self.wrapper.uses)
         if len(name.split()) != 1:

@@ -12,7 +12,7 @@ from itertools import chain, islice
 from selectolax.lexbor import LexborNode
 
 from expose.wrappers.model import Field, Record
-from expose.wrappers.tables import Tables, folded
+from expose.wrappers.tables import TableLayouts, folded
 from expose.wrappers.templates import slug
 from ontologies.shoe.writing.markup import unused
 
@@ -165,20 +165,20 @@ def _selector_within(scope: LexborNode, node: LexborNode) -> str:
     return next(filter(finds_it, candidates), " > ".join((_tag(scope), *reversed(steps))))
 
 
-def _headed_cells(row: LexborNode, tables: Tables | None = None) -> dict[str, LexborNode]:
+def _headed_cells(row: LexborNode, tables: TableLayouts | None = None) -> dict[str, LexborNode]:
     """By their headings as the page spells them. None, if the table does not mark its headings."""
     table = _holder(row) if row.tag == "tr" else None
     if table is None:
         return {}
     headings = (" ".join(cell.text().split()) for cell in table.css("thead td, th")[:1000])
     spelt = {folded(heading): heading.rstrip(":") for heading in headings if heading}
-    cells = (tables or Tables()).cells(row)
+    cells = (tables or TableLayouts()).cells(row)
     in_order = [name for name in spelt if name in cells]
     return {spelt[name]: cells[name] for name in in_order} if len(in_order) * 2 > len(cells) else {}
 
 
 def _columns(rows: list[LexborNode]) -> dict[str, Field]:
-    tables = Tables()
+    tables = TableLayouts()
     columns: dict[str, tuple[Field, list[LexborNode]]] = {}
     for row in rows[:_SAMPLE]:
         for heading, cell in _headed_cells(row, tables).items():

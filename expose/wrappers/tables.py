@@ -9,7 +9,7 @@ _MOST_COLUMNS = 200
 _Cells = dict[str, LexborNode]
 
 
-class Tables:
+class TableLayouts:
     """Lays out each table once, as a browser would: with cells that span columns and rows."""
 
     def __init__(self) -> None:

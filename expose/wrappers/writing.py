@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Mapping
 
-from expose.wrappers.model import ME, Field, Record, Statement, Wrapper
+from expose.wrappers.model import ME, ClaimTemplate, Field, Record, Wrapper
 from ontologies.model import Use
 
 
@@ -67,14 +67,14 @@ def _toml(value: object) -> str:
     match value:
         case Field():
             return _toml(value.select if list(_settings(value)) == ["select"] else _settings(value))
-        case Statement(name, (subject, object_)):
+        case ClaimTemplate(name, (subject, object_)):
             ends = {"from": subject} if subject != ME else {}
             return _toml(
                 {"name": name} | ends | ({} if ends and object_ == ME else {"to": object_})
             )
-        case Statement(name, args):
+        case ClaimTemplate(name, args):
             return _toml({"name": name, "args": args})
-        case (Statement(), *_):
+        case (ClaimTemplate(), *_):
             return "[\n" + "".join(f"  {_toml(item)},\n" for item in value) + "]"
         case tuple():
             return f"[{', '.join(map(_toml, value))}]"

@@ -4,7 +4,7 @@ from operator import itemgetter
 
 from flask import abort, request
 
-from expose.annotating import Entry, definitions_in
+from expose.annotator import EditableClaim, definitions_in
 from expose.fetch import fetch
 from expose.web.urls import host_of, normal
 from kb.crawl.known import is_known_page, known_pages, start_urls
@@ -18,8 +18,8 @@ from ontologies.rdf import home_namespace
 from ontologies.shoe.writing.markup import prefix_for
 from search_ui.accounts import Role, requires
 from search_ui.annotator.blueprint import blueprint
-from search_ui.annotator.bodies import body
-from search_ui.annotator.shapes import Json, definition_json, entry_json, page_json
+from search_ui.annotator.schemas import body
+from search_ui.annotator.serializers import Json, definition_json, entry_json, page_json
 from search_ui.shell import engine, names, snapshot
 
 _SUGGESTIONS = 10
@@ -73,7 +73,7 @@ def terms() -> Json:
     found = []
     for home, name, definition in definitions_in(ontology, catalog):
         id, version = _reference(home)
-        entry = Entry(id, version, name, definition.is_category, ())
+        entry = EditableClaim(id, version, name, definition.is_category, ())
         found.append({"claim": entry_json(entry), **definition_json(definition)})
     return {"terms": found}
 

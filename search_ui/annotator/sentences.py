@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from expose.annotating import Definition
-from expose.annotating.model import is_nameless
+from expose.annotator import TermDefinition
+from expose.annotator.model import is_nameless
 from kb.search.names import NAMING
 from ontologies.common.wording import listed, with_article, words
 from ontologies.model import Kind, Term, Value
@@ -13,11 +13,11 @@ from search_ui.shell.wording import phrase, spoken
 
 _LONGEST = 160
 
-Statement = tuple[Definition, Sequence[Value | None]]
+TypedClaim = tuple[TermDefinition, Sequence[Value | None]]
 
 
 def names_in(
-    statements: Iterable[Statement], url: str, keys: Iterable[Value] = ()
+    statements: Iterable[TypedClaim], url: str, keys: Iterable[Value] = ()
 ) -> dict[Value, str]:
     """What to call each key: as these claims do, or else as the store does, or by its address."""
     own: list[tuple[int, Value, str]] = []
@@ -33,12 +33,13 @@ def names_in(
 
 
 def sentence(
-    definition: Definition, args: Sequence[Value | None], called: Mapping[Value, str]
+    definition: TermDefinition, args: Sequence[Value | None], called: Mapping[Value, str]
 ) -> str:
     """
-    >>> from expose.annotating import Slot
+    >>> from expose.annotator import ArgumentSpec
     >>> ann, term = Value(Kind.KEY, "http://univ.edu/ann"), Term("u", "hasGPA")
-    >>> sentence(Definition(term, "has GPA", False, (Slot(), Slot())), [ann, None], {ann: "Ann"})
+    >>> definition = TermDefinition(term, "has GPA", False, (ArgumentSpec(), ArgumentSpec()))
+    >>> sentence(definition, [ann, None], {ann: "Ann"})
     'Ann has GPA …'
     """
     said = [_said(arg, called) for arg in args]

@@ -5,14 +5,20 @@ from dataclasses import asdict
 
 from flask import abort, render_template
 
-from expose.annotating import Checked, Checker, Notation, read_annotation, write_annotation
-from expose.annotating.model import identity
+from expose.annotator import (
+    CheckedClaim,
+    ClaimChecker,
+    ClaimNotation,
+    read_annotation,
+    write_annotation,
+)
+from expose.annotator.model import identity
 from ontologies.common.wording import words
 from ontologies.model import Value, values
 from search_ui.annotator.blueprint import blueprint
-from search_ui.annotator.bodies import address_of, body, instances_of, source_of
+from search_ui.annotator.schemas import address_of, body, instances_of, source_of
 from search_ui.annotator.sentences import names_in, noun, sentence
-from search_ui.annotator.shapes import Json, definition_json, instance_json
+from search_ui.annotator.serializers import Json, definition_json, instance_json
 from search_ui.shell import engine, snapshot
 
 
@@ -40,7 +46,7 @@ def open_page() -> Json:
 def check() -> Json:
     given = body()
     url, instances = address_of(given) or "file:///page.html", instances_of(given)
-    checker = Checker(instances, url, snapshot().catalog_snapshot.catalog)
+    checker = ClaimChecker(instances, url, snapshot().catalog_snapshot.catalog)
     checked = [[checker.check(each.key, entry) for entry in each.claims] for each in instances]
     keys = [values.key(identity(instance.key, url)) for instance in instances]
     statements = ((claim.definition, claim.values) for claims in checked for claim in claims)
@@ -63,13 +69,13 @@ def write() -> Json:
     given = body()
     source, instances = source_of(given), instances_of(given)
     notation = given.get("notation", str, "")
-    if notation and notation not in list(Notation):
-        abort(400, f"notation is one of {', '.join(Notation)}, not {notation[:40]!r}")
+    if notation and notation not in list(ClaimNotation):
+        abort(400, f"notation is one of {', '.join(ClaimNotation)}, not {notation[:40]!r}")
     written = write_annotation(
         source,
         instances,
         snapshot().catalog_snapshot.catalog,
-        Notation(notation) if notation else None,
+        ClaimNotation(notation) if notation else None,
         engine().limits,
     )
     return {
@@ -78,7 +84,7 @@ def write() -> Json:
     }
 
 
-def _claim_json(claim: Checked, checker: Checker, called: dict[Value, str]) -> Json:
+def _claim_json(claim: CheckedClaim, checker: ClaimChecker, called: dict[Value, str]) -> Json:
     return {
         "term": definition_json(claim.definition),
         "values": [

@@ -1,7 +1,6 @@
-"""This server as a DRAGO peer.
+"""The HTTP routes by which this server is a peer. The reasoning is in `expose.peers`.
 
-`protocol` is what goes over the wire. `remote` asks other peers, `consulting` joins them into a
-context space, and `answering` serves their questions. `registration` is for the owner.
+`answering` serves other peers' questions, and `registration` lets the owner choose what to offer.
 """
 
 from search_ui.peers import answering, registration

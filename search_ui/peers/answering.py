@@ -4,6 +4,8 @@ from threading import BoundedSemaphore
 
 from flask import abort, request
 
+from expose.peers.protocol import PeerReply, PeerRequest, read_request
+from expose.peers.reasoning import PeerSession, ReasoningInputs, open_session
 from kb.peers import registrations
 from ontologies.common.cache import LruCache
 from ontologies.mappings.locate import ontology_named
@@ -11,13 +13,11 @@ from ontologies.model import Ontology
 from ontologies.reasoner.budget import Budget
 from ontologies.reasoner.distributed.questions import Answer, Verdict
 from search_ui.peers.blueprint import blueprint
-from search_ui.peers.consulting import Consultation, Knowledge, consult
-from search_ui.peers.protocol import Reply, Request, read_request
 from search_ui.shell import engine
 
 # A reasoner keeps what it has learnt, and serves one thread. Lending them out needs no lock to be
 # held during a question, so peers that ask each other cannot deadlock.
-_idle = LruCache[Consultation](8)
+_idle = LruCache[PeerSession](8)
 _turns = BoundedSemaphore(5)  # fewer than the server's threads, so that search goes on
 
 
@@ -39,26 +39,30 @@ def satisfiable() -> dict[str, object]:
     if not _turns.acquire(blocking=False):
         return _unknown("it is busy")
     try:
-        knowledge = Knowledge(catalog_snapshot.catalog, catalog_snapshot.mappings, registered.peers)
-        return _reply(asked, ontology, knowledge, budget).to_json()
+        inputs = ReasoningInputs(
+            catalog_snapshot.catalog, catalog_snapshot.mappings, registered.peers
+        )
+        return _reply(asked, ontology, inputs, budget).to_json()
     finally:
         _turns.release()
 
 
-def _reply(asked: Request, ontology: Ontology, knowledge: Knowledge, budget: Budget) -> Reply:
+def _reply(
+    asked: PeerRequest, ontology: Ontology, inputs: ReasoningInputs, budget: Budget
+) -> PeerReply:
     # A task that began under one version goes on under it, and needs no new greetings.
-    consultation = _idle.take((str(ontology), asked.version))
-    if consultation is None:
-        fresh = consult(knowledge, ontology, budget, asked.trail)
-        consultation = _idle.take((str(ontology), fresh.version)) or fresh
-    for remote in consultation.remotes:
-        remote.trail = (*asked.trail, str(ontology))
-    space = consultation.space
+    session = _idle.take((str(ontology), asked.version))
+    if session is None:
+        fresh = open_session(inputs, ontology, budget, asked.trail)
+        session = _idle.take((str(ontology), fresh.version)) or fresh
+    for client in session.clients:
+        client.trail = (*asked.trail, str(ontology))
+    space = session.space
     answer = space.answer(space.catalog.find(str(ontology)), asked.question, budget)
-    if lasting := consultation.is_repeatable and budget.left > 0:
-        _idle.put((str(ontology), consultation.version), consultation)
-    return Reply(answer, consultation.version, lasting)
+    if lasting := session.is_repeatable and budget.left > 0:
+        _idle.put((str(ontology), session.version), session)
+    return PeerReply(answer, session.version, lasting)
 
 
 def _unknown(reason: str) -> dict[str, object]:
-    return Reply(Answer(Verdict.UNKNOWN, reason=reason), lasting=False).to_json()
+    return PeerReply(Answer(Verdict.UNKNOWN, reason=reason), lasting=False).to_json()

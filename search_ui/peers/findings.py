@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from expose.peers.reasoning import ReasoningInputs, open_session
 from kb.peers import registrations
 from ontologies.common.cache import LruCache
 from ontologies.model import Ontology, Term, term_for
@@ -10,7 +11,6 @@ from ontologies.reasoner.budget import Budget
 from ontologies.reasoner.classification import Classification
 from ontologies.reasoner.distributed.checking import Report, check_mappings
 from ontologies.reasoner.distributed.space import Space
-from search_ui.peers.consulting import Knowledge, consult
 from search_ui.shell import snapshot
 
 _SECONDS = 10
@@ -47,11 +47,13 @@ def _found(
         registrations(snapshot().connection).peers,
     )
     budget = Budget(_SECONDS)
-    consultation = consult(
-        Knowledge(catalog_snapshot.catalog, catalog_snapshot.mappings, peers), ontology, budget
+    session = open_session(
+        ReasoningInputs(catalog_snapshot.catalog, catalog_snapshot.mappings, peers),
+        ontology,
+        budget,
     )
-    if (found := cache.get(consultation.version)) is None:
-        found = reason(consultation.space, ontology, budget)
-        if consultation.is_repeatable:
-            cache.put(consultation.version, found)
+    if (found := cache.get(session.version)) is None:
+        found = reason(session.space, ontology, budget)
+        if session.is_repeatable:
+            cache.put(session.version, found)
     return found

@@ -9,26 +9,26 @@ from urllib.parse import urlsplit
 from flask import abort, render_template
 from selectolax.lexbor import LexborNode
 
-from expose.annotating import Entry
-from expose.annotating.preview import numbered, preview_of
-from expose.annotating.terms import definition_of, guessed
+from expose.annotator import EditableClaim
+from expose.annotator.preview import numbered, preview_of
+from expose.annotator.terms import definition_of, guessed
 from expose.extraction import as_written
 from expose.readers.saved import unpacked
-from expose.wrappers import Record, Run, Wrapper, layout_from, settings_of, write_wrapper
+from expose.wrappers import Record, Wrapper, WrapperResult, layout_from, settings_of, write_wrapper
+from expose.wrappers.builder import RecordMatches, extractor_for, preview_wrapper
 from expose.wrappers.extraction import Extractor
 from expose.wrappers.reading import decoded_wrapper
 from expose.wrappers.suggesting import field_within, lists_in, record_around
 from expose.wrappers.templates import slug
-from expose.wrappers.trying import Sighting, extractor_for, try_wrapper
 from expose.wrappers.writing import record_settings
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Claim, Source, UnresolvedClaim
 from ontologies.shoe import settle
 from ontologies.shoe.report import Flaw
 from search_ui.accounts import Role, requires
-from search_ui.annotator.bodies import Body, body, content_of, source_of
-from search_ui.annotator.sentences import Statement, names_in, sentence
-from search_ui.annotator.shapes import Json
+from search_ui.annotator.schemas import Body, body, content_of, source_of
+from search_ui.annotator.sentences import TypedClaim, names_in, sentence
+from search_ui.annotator.serializers import Json
 from search_ui.shell import blueprint_for, engine, snapshot
 from search_ui.shell.wording import spoken
 
@@ -93,16 +93,16 @@ def suggest() -> Json:
 def run() -> Json:
     given = body()
     source, extractor = _page(given)
-    trial = try_wrapper(given.get("wrapper", dict), source, extractor, engine().limits)
-    claims, problems = _settled(trial.run, source.url)
+    preview = preview_wrapper(given.get("wrapper", dict), source, extractor, engine().limits)
+    claims, problems = _settled(preview.run, source.url)
     numbers = _numbers(extractor)
     return {
-        "error": trial.error,
-        "records": [_sighting_json(each, numbers) for each in trial.sightings],
+        "error": preview.error,
+        "records": [_matches_json(each, numbers) for each in preview.matches],
         "total": len(claims),
         "claims": _claims_json(claims[:_CLAIMS_SHOWN], source.url),
         "problems": list(map(asdict, problems)),
-        "file": trial.wrapper and _file_json(trial.wrapper, source.url),
+        "file": preview.wrapper and _file_json(preview.wrapper, source.url),
     }
 
 
@@ -133,7 +133,7 @@ def _item_around(
     return node
 
 
-def _settled(run: Run, url: str) -> tuple[list[Claim], list[Diagnostic]]:
+def _settled(run: WrapperResult, url: str) -> tuple[list[Claim], list[Diagnostic]]:
     """As a crawl into this store would have them."""
     drafts = (each for each in run.claims if isinstance(each, UnresolvedClaim))
     claims, waiting, problems = settle(drafts, snapshot().catalog_snapshot.catalog, url)
@@ -145,20 +145,20 @@ def _settled(run: Run, url: str) -> tuple[list[Claim], list[Diagnostic]]:
     return claims, list(dict.fromkeys((*run.diagnostics, *problems)))
 
 
-def _sighting_json(sighting: Sighting, numbers: dict[int, int]) -> Json:
+def _matches_json(matches: RecordMatches, numbers: dict[int, int]) -> Json:
     return {
-        "error": sighting.error,
-        "total": len(sighting.rows),
+        "error": matches.error,
+        "total": len(matches.rows),
         "rows": [
             {
                 name: [v if isinstance(v, str) else spoken(v) for v in found]
                 for name, found in row.items()
             }
-            for row in sighting.rows[:_ROWS_SHOWN]
+            for row in matches.rows[:_ROWS_SHOWN]
         ],
-        "elements": [numbers[item.mem_id] for item, _ in sighting.places],
+        "elements": [numbers[item.mem_id] for item, _ in matches.places],
         "field_elements": [
-            numbers[n.mem_id] for _, parts in sighting.places for n in parts if n.mem_id in numbers
+            numbers[n.mem_id] for _, parts in matches.places for n in parts if n.mem_id in numbers
         ],
     }
 
@@ -176,10 +176,10 @@ def _claims_json(claims: Sequence[Claim], url: str) -> list[Json]:
     ]
 
 
-def _statement(claim: Claim) -> Statement:
+def _statement(claim: Claim) -> TypedClaim:
     version = "" if claim.term.is_rdf else "".join(claim.commits_to)
     texts = tuple(value.text for value in claim.args)
-    entry = Entry(claim.term.ontology, version, claim.term.name, len(texts) == 1, texts)
+    entry = EditableClaim(claim.term.ontology, version, claim.term.name, len(texts) == 1, texts)
     try:
         return definition_of(entry, snapshot().catalog_snapshot.catalog), claim.args
     except Flaw:

@@ -5,8 +5,8 @@ import json
 import pytest
 
 from expose.wrappers import Record, parse_wrapper, run_wrapper, settings_of, wrapper_from
+from expose.wrappers.builder import extractor_for, preview_wrapper
 from expose.wrappers.suggesting import field_within, lists_in, record_around
-from expose.wrappers.trying import extractor_for, try_wrapper
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 from ontologies.model import Source
@@ -86,9 +86,9 @@ def test_menus_are_not_offered_as_data():
 
 def test_an_unfinished_wrapper_shows_its_rows_and_what_it_lacks():
     settings = {"record": [{"select": "tr", "fields": {"name": {"column": "Name"}}}]}
-    trial = try_wrapper(settings, Source(URL, FACULTY.encode()), extractor(FACULTY), Limits())
-    assert trial.sightings[0].rows == [{"name": ["Ann Lee"]}, {"name": ["Bob Ray"]}]
-    assert "has no key" in trial.error
+    preview = preview_wrapper(settings, Source(URL, FACULTY.encode()), extractor(FACULTY), Limits())
+    assert preview.matches[0].rows == [{"name": ["Ann Lee"]}, {"name": ["Bob Ray"]}]
+    assert "has no key" in preview.error
 
 
 WRAPPER = """

@@ -7,11 +7,11 @@ from contextlib import ExitStack
 import pytest
 from flask import Flask, request
 
+from expose.peers.reasoning import ReasoningInputs, open_session
 from kb.accounts import Role
 from kb.database import Database
 from ontologies.reasoner.budget import Budget
 from search_ui import Server, create_app
-from search_ui.peers.consulting import Knowledge, consult
 from search_ui.peers.findings import classification_of, inferred_parents, mapping_report_of
 from search_ui.shell import snapshot
 from tests.support.accounts import bearer
@@ -114,8 +114,8 @@ def asking(url, source, rules, seconds=60):
     """Classifies a local ontology of two classes, with a peer for its source."""
     local = space_of(mapping(source, "local", rules), local=classes("G H"))
     ontology, budget = local.catalog.find(iri("local")), Budget(seconds)
-    knowledge = Knowledge(local.catalog, local.mappings, {iri(source): url.rstrip("/")})
-    return consult(knowledge, ontology, budget).space.classify(ontology, budget)
+    inputs = ReasoningInputs(local.catalog, local.mappings, {iri(source): url.rstrip("/")})
+    return open_session(inputs, ontology, budget).space.classify(ontology, budget)
 
 
 def test_only_mapped_names_cross_the_wire(chain):

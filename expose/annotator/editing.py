@@ -9,15 +9,22 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import NamedTuple
 
-from expose.annotating.changes import Change, changes_of
-from expose.annotating.checking import Checked, Checker
-from expose.annotating.json_ld import JsonLdMarkup, Triple
-from expose.annotating.model import ME, Entry, Instance, Notation, identity, named
-from expose.annotating.outline import outline_of
-from expose.annotating.preview import preview_of
-from expose.annotating.shoe import ShoeMarkup
-from expose.annotating.splicing import Original
-from expose.annotating.terms import Slot
+from expose.annotator.changes import TextChange, changes_of
+from expose.annotator.checking import CheckedClaim, ClaimChecker
+from expose.annotator.json_ld import JsonLdMarkup, NewTriple
+from expose.annotator.model import (
+    ME,
+    ClaimNotation,
+    EditableClaim,
+    EditableInstance,
+    identity,
+    named,
+)
+from expose.annotator.outline import outline_of
+from expose.annotator.preview import preview_of
+from expose.annotator.shoe import ShoeMarkup
+from expose.annotator.splicing import SourceText
+from expose.annotator.terms import ArgumentSpec
 from expose.readers import read_document
 from expose.readers.syntaxes import Syntax, syntax_of
 from ontologies.catalog import Catalog
@@ -31,8 +38,8 @@ from ontologies.shoe.writing.markup import value_text
 @dataclass(frozen=True, slots=True)
 class Annotation:
     title: str
-    instances: list[Instance]
-    notations: list[Notation]
+    instances: list[EditableInstance]
+    notations: list[ClaimNotation]
     """Those that its claims are in."""
     fixed: int
     """How many more claims it makes in microdata, RDFa or such, which stay as they are."""
@@ -40,9 +47,9 @@ class Annotation:
     preview: str
 
 
-class Written(NamedTuple):
+class EditedPage(NamedTuple):
     content: bytes
-    changes: list[Change]
+    changes: list[TextChange]
 
 
 def read_annotation(source: Source, catalog: Catalog, limits: Limits = Limits()) -> Annotation:
@@ -62,21 +69,21 @@ def read_annotation(source: Source, catalog: Catalog, limits: Limits = Limits())
 
 def write_annotation(
     source: Source,
-    instances: Sequence[Instance],
+    instances: Sequence[EditableInstance],
     catalog: Catalog,
-    notation: Notation | None = None,
+    notation: ClaimNotation | None = None,
     limits: Limits = Limits(),
-) -> Written:
+) -> EditedPage:
     """The page with these instances in place of those that `read_annotation` gives.
 
     With a `notation`, all claims end up in it. With none, each stays in its own, and a new one
     joins its instance. Raises InputError if a claim that has to be written cannot be.
     """
     markup, url = _Markup(source, catalog, limits), source.url
-    writing = _Writing(Checker(instances, url, catalog), markup, notation)
+    writing = _ClaimConverter(ClaimChecker(instances, url, catalog), markup, notation)
     wanted = _merged(instances, url)
-    in_shoe = markup.shoe.keep(wanted if notation is not Notation.JSON_LD else {})
-    in_json = markup.json_ld.keep(wanted if notation is not Notation.SHOE else {})
+    in_shoe = markup.shoe.keep(wanted if notation is not ClaimNotation.JSON_LD else {})
+    in_json = markup.json_ld.keep(wanted if notation is not ClaimNotation.SHOE else {})
     shoe, triples = [], []
     for key, instance in wanted.items():
         entries = []
@@ -85,21 +92,21 @@ def write_annotation(
                 entries.append(entry)
             elif (key, entry) in in_json:
                 continue
-            elif writing.notation_for(instance, entry) is Notation.SHOE:
+            elif writing.notation_for(instance, entry) is ClaimNotation.SHOE:
                 entries.append(writing.for_shoe(instance, entry))
             else:
                 triples.append(writing.for_json_ld(instance, entry))
-        if notation is not Notation.JSON_LD:
-            shoe.append(Instance(named(instance.key), tuple(entries), instance.delegates))
+        if notation is not ClaimNotation.JSON_LD:
+            shoe.append(EditableInstance(named(instance.key), tuple(entries), instance.delegates))
         elif instance.delegates:
-            raise _refusal(instance, None, "JSON-LD cannot hold a delegation", url)
+            raise _cannot_write(instance, None, "JSON-LD cannot hold a delegation", url)
     markup.json_ld.name(writing.mentioned)
     edits = [*markup.shoe.edits(shoe, markup.end), *markup.json_ld.edits(triples, markup.end)]
     edits.sort(key=lambda edit: (edit.start, edit.end))
     content = markup.original.spliced(edits)
     if edits:
         _confirm(source._replace(content=content), shoe, catalog, limits)
-    return Written(content, list(changes_of(markup.original.text, edits)))
+    return EditedPage(content, list(changes_of(markup.original.text, edits)))
 
 
 class _Markup:
@@ -108,21 +115,23 @@ class _Markup:
         if syntax not in (Syntax.HTML, Syntax.XML):
             raise InputError("unsupported-syntax", "it is not an HTML or XML page", source.url)
         xml = syntax is Syntax.XML
-        self.url, self.original = source.url, Original(source)
+        self.url, self.original = source.url, SourceText(source)
         outline = outline_of(self.original.text, is_xml=xml)
         self.end = outline.end
         self.shoe = ShoeMarkup(self.original, catalog, limits, xml=xml)
         self.json_ld = JsonLdMarkup(self.original, outline, xml=xml)
         self.found = {
-            Notation.SHOE: list(self.shoe.instances()),
-            Notation.JSON_LD: list(self.json_ld.instances()),
+            ClaimNotation.SHOE: list(self.shoe.instances()),
+            ClaimNotation.JSON_LD: list(self.json_ld.instances()),
         }
 
 
-class _Writing:
+class _ClaimConverter:
     """Turns new claims into what each notation needs, and refuses those that are in error."""
 
-    def __init__(self, checker: Checker, markup: _Markup, notation: Notation | None) -> None:
+    def __init__(
+        self, checker: ClaimChecker, markup: _Markup, notation: ClaimNotation | None
+    ) -> None:
         self._checker, self._url, self._notation = checker, markup.url, notation
         self._homes = {
             identity(instance.key, markup.url): home
@@ -132,18 +141,18 @@ class _Writing:
         self.mentioned: set[str] = set()
         """The keys that new markup points to."""
 
-    def notation_for(self, instance: Instance, entry: Entry) -> Notation:
+    def notation_for(self, instance: EditableInstance, entry: EditableClaim) -> ClaimNotation:
         if self._notation or not entry.is_triple:
-            return self._notation or Notation.SHOE
+            return self._notation or ClaimNotation.SHOE
         is_rdf = self._checked(instance, entry).definition.term.is_rdf
-        usual = Notation.JSON_LD if is_rdf else Notation.SHOE
+        usual = ClaimNotation.JSON_LD if is_rdf else ClaimNotation.SHOE
         return self._homes.get(identity(instance.key, self._url), usual)
 
-    def for_shoe(self, instance: Instance, entry: Entry) -> Entry:
+    def for_shoe(self, instance: EditableInstance, entry: EditableClaim) -> EditableClaim:
         checked = self._checked(instance, entry)
         for remark in checked.remarks:
             if remark.severity == "warning" and remark.position is None:  # SHOE would drop it
-                raise _refusal(instance, entry, remark.message, self._url)
+                raise _cannot_write(instance, entry, remark.message, self._url)
         self.mentioned.add(instance.key)
         args = (
             self._argument(typed, slot, value, instance, entry)
@@ -155,36 +164,41 @@ class _Writing:
         version = entry.version or checked.definition.version
         return replace(entry, version=version, args=tuple(args))
 
-    def for_json_ld(self, instance: Instance, entry: Entry) -> Triple:
+    def for_json_ld(self, instance: EditableInstance, entry: EditableClaim) -> NewTriple:
         checked = self._checked(instance, entry)
         term, found = checked.definition.term, _values(checked)
         if not entry.is_triple or found[0].kind is not Kind.KEY:
             why = "JSON-LD holds only categories, and relations from a key to one value"
-            raise _refusal(instance, entry, why, self._url)
+            raise _cannot_write(instance, entry, why, self._url)
         if not (checked.definition.is_known or term.is_rdf or not entry.version):
             why = f"JSON-LD needs its types, and this server does not have {term.ontology}"
-            raise _refusal(instance, entry, why, self._url)
+            raise _cannot_write(instance, entry, why, self._url)
         subject, *objects = (
             self._as_typed(typed, value, instance)
             for typed, value in zip(entry.args, found, strict=True)
         )
         self.mentioned.update(value.text for value in objects)
-        return Triple(subject.text, term, objects[0] if objects else None, entry.args[-1])
+        return NewTriple(subject.text, term, objects[0] if objects else None, entry.args[-1])
 
-    def _checked(self, instance: Instance, entry: Entry) -> Checked:
+    def _checked(self, instance: EditableInstance, entry: EditableClaim) -> CheckedClaim:
         checked = self._checker.check(instance.key, entry)
         if error := self._checker.key_error(instance) or checked.error:
-            raise _refusal(instance, entry, error, self._url)
+            raise _cannot_write(instance, entry, error, self._url)
         return checked
 
-    def _as_typed(self, typed: str, value: Value, instance: Instance) -> Value:
+    def _as_typed(self, typed: str, value: Value, instance: EditableInstance) -> Value:
         """A relative key stays so, and then holds wherever the page is published."""
         written = instance.key if typed.strip() == ME else typed.strip()
         is_same = value.kind is Kind.KEY and identity(written, self._url) == value.text
         return Value(Kind.KEY, written) if is_same else value
 
     def _argument(
-        self, typed: str, slot: Slot, value: Value, instance: Instance, entry: Entry
+        self,
+        typed: str,
+        slot: ArgumentSpec,
+        value: Value,
+        instance: EditableInstance,
+        entry: EditableClaim,
     ) -> str:
         if value.kind is not Kind.KEY:
             return typed if value.kind is Kind.TEXT or not slot.kind else value_text(value)
@@ -196,21 +210,21 @@ class _Writing:
         key = identity(named(value.text), self._url)
         if key.startswith("file:"):
             why = "give the page's address, so that SHOE can write this key in full"
-            raise _refusal(instance, entry, why, self._url)
+            raise _cannot_write(instance, entry, why, self._url)
         return key
 
 
-def _values(checked: Checked) -> list[Value]:
+def _values(checked: CheckedClaim) -> list[Value]:
     return [value for value in checked.values if value]
 
 
-def _merged(instances: Iterable[Instance], url: str) -> dict[str, Instance]:
+def _merged(instances: Iterable[EditableInstance], url: str) -> dict[str, EditableInstance]:
     """One for each key, however often and in whatever spelling the page has it."""
-    parts: dict[str, list[Instance]] = {}
+    parts: dict[str, list[EditableInstance]] = {}
     for instance in instances:
         parts.setdefault(identity(instance.key, url), []).append(instance)
     return {
-        key: Instance(
+        key: EditableInstance(
             same[0].key,
             tuple(dict.fromkeys(entry for each in same for entry in each.claims)),
             tuple(dict.fromkeys(other for each in same for other in each.delegates)),
@@ -219,22 +233,26 @@ def _merged(instances: Iterable[Instance], url: str) -> dict[str, Instance]:
     }
 
 
-def _confirm(result: Source, shoe: Sequence[Instance], catalog: Catalog, limits: Limits) -> None:
+def _confirm(
+    result: Source, shoe: Sequence[EditableInstance], catalog: Catalog, limits: Limits
+) -> None:
     """Broken markup beside an edit could swallow it, or take on another meaning."""
 
-    def claims(instances: Iterable[Instance]) -> set[tuple[str, str, str, int]]:
+    def claims(instances: Iterable[EditableInstance]) -> set[tuple[str, str, str, int]]:
         return {
             (identity(instance.key, result.url), entry.ontology, entry.name, len(entry.args))
             for instance in instances
             for entry in instance.claims
         }
 
-    if lost := claims(shoe) - claims(_Markup(result, catalog, limits).found[Notation.SHOE]):
+    if lost := claims(shoe) - claims(_Markup(result, catalog, limits).found[ClaimNotation.SHOE]):
         key, _, name, _ = min(lost)
         message = f"the page's own markup would hide the claim {name} of {quoted(key)}"
         raise InputError("broken-markup", message, result.url, suggestion="mend its problems first")
 
 
-def _refusal(instance: Instance, entry: Entry | None, why: str, url: str) -> InputError:
+def _cannot_write(
+    instance: EditableInstance, entry: EditableClaim | None, why: str, url: str
+) -> InputError:
     what = f"the claim {entry.name} of " if entry else ""
     return InputError("bad-claim", f"{what}{quoted(instance.key or url)} cannot be written: {why}")

@@ -1,6 +1,6 @@
 import pytest
 
-from expose.annotating import Checker, Entry, Instance, definitions_in
+from expose.annotator import ClaimChecker, EditableClaim, EditableInstance, definitions_in
 from ontologies.catalog import Catalog
 from ontologies.model import Source, values
 from ontologies.reading import read_ontologies
@@ -25,11 +25,11 @@ def entry(name, *args):
         if name in ("legs", "tag", "chases")
         else ("university-ont", "1.1")
     )
-    return Entry(*home, name, not args, args or ("me",))
+    return EditableClaim(*home, name, not args, args or ("me",))
 
 
 def checked(name, typed):
-    return Checker([Instance("#ann"), Instance("#bob")], URL, CATALOG).check(
+    return ClaimChecker([EditableInstance("#ann"), EditableInstance("#bob")], URL, CATALOG).check(
         "#ann", entry(name, "me", typed)
     )
 
@@ -74,18 +74,18 @@ def test_a_doubtful_value_is_pointed_out(name, typed, severity, words):
 
 
 def test_two_spellings_of_one_key_clash():
-    instances = [Instance("#a"), Instance(f"{URL}#a"), Instance("#b")]
-    checker = Checker(instances, URL, CATALOG)
+    instances = [EditableInstance("#a"), EditableInstance(f"{URL}#a"), EditableInstance("#b")]
+    checker = ClaimChecker(instances, URL, CATALOG)
     assert [bool(checker.key_error(each)) for each in instances] == [True, True, False]
 
 
 def test_it_tells_what_an_argument_type_would_add():
     advises = entry("advises", "me", "#bob")
     instances = [
-        Instance("#ann", (entry("Professor"), advises)),
-        Instance("#bob", (entry("Course"),)),
+        EditableInstance("#ann", (entry("Professor"), advises)),
+        EditableInstance("#bob", (entry("Course"),)),
     ]
-    checker = Checker(instances, URL, CATALOG)
+    checker = ClaimChecker(instances, URL, CATALOG)
     implied = checker.implied(checker.check("#ann", advises))
     assert [(key.text, term.name) for key, term in implied] == [(f"{URL}#bob", "Student")]
 

@@ -2,7 +2,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from expose.annotating.preview import numbered, preview_of
+from expose.annotator.preview import numbered, preview_of
 from expose.readers.html import Html
 from ontologies.common.limits import Limits
 

@@ -10,6 +10,7 @@ from contextlib import aclosing
 from dataclasses import dataclass, replace
 
 from expose.config import start_url
+from expose.peers.protocol import MAX_SECONDS, ROOT, PeerReply, PeerRequest, read_reply
 from expose.web.client import Client
 from expose.web.loop import run_apart
 from expose.web.urls import host_of
@@ -18,13 +19,12 @@ from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 from ontologies.reasoner.budget import Budget
 from ontologies.reasoner.distributed.questions import IS_CONSISTENT, Answer, Question, Verdict
-from search_ui.peers.protocol import MOST_SECONDS, ROOT, Reply, Request, read_reply
 
 _answers = LruCache[Answer](50_000)
 
 
 @dataclass
-class Remote:
+class PeerClient:
     """One task's dealings with the peer that answers for one ontology."""
 
     ontology: str
@@ -33,10 +33,10 @@ class Remote:
     version: str = ""
     failure: str = ""
     """Once there is one, the peer is not waited for again."""
-    has_faltered: bool = False
+    had_transient_failure: bool = False
     """It left a question open that it might answer another time, under the same version."""
 
-    def greet(self, budget: Budget) -> None:
+    def handshake(self, budget: Budget) -> None:
         reply = self._send(IS_CONSISTENT, budget)
         self.version = reply.version
         if not reply.version:
@@ -59,22 +59,20 @@ class Remote:
         if reply.lasting and reply.version == self.version:
             _answers.put(key, answer)
         elif answer.verdict is Verdict.UNKNOWN:
-            self.has_faltered = True
+            self.had_transient_failure = True
         return answer
 
-    def _send(self, question: Question, budget: Budget) -> Reply:
+    def _send(self, question: Question, budget: Budget) -> PeerReply:
         # Each peer in a chain waits less than the one before, so the slow one is the one named.
-        patience = max(0.01, round(min(MOST_SECONDS, 0.75 * budget.left), 2))
-        request = Request(self.ontology, question, 0.9 * patience, self.trail, self.version)
+        timeout = max(0.01, round(min(MAX_SECONDS, 0.75 * budget.left), 2))
+        request = PeerRequest(self.ontology, question, 0.9 * timeout, self.trail, self.version)
         try:
-            return read_reply(
-                self._post(json.dumps(request.to_json()).encode(), patience), question
-            )
+            return read_reply(self._post(json.dumps(request.to_json()).encode(), timeout), question)
         except InputError as error:
             self.failure = self._about(error.diagnostic.message)
         except ValueError as error:
             self.failure = self._about(f"its reply is not an answer: {error}")
-        return Reply(Answer(Verdict.UNKNOWN))
+        return PeerReply(Answer(Verdict.UNKNOWN))
 
     def _post(self, body: bytes, seconds: float) -> bytes:
         url = start_url(f"{self.url}{ROOT}/satisfiable")

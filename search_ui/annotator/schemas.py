@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from flask import abort, request
 
-from expose.annotating import Entry, Instance
+from expose.annotator import EditableClaim, EditableInstance
 from expose.readers.graph import over_limit
 from expose.readers.saved import original_url, unpacked
 from expose.readers.syntaxes import Syntax, syntax_of
@@ -86,10 +86,10 @@ def address_of(given: Body) -> str:
     return url
 
 
-def instances_of(given: Body) -> list[Instance]:
+def instances_of(given: Body) -> list[EditableInstance]:
     given.get("instances", list)
     return [
-        Instance(
+        EditableInstance(
             each.get("key", str).strip(),
             tuple(map(_entry, each.parts("claims"))),
             each.texts("delegates"),
@@ -98,13 +98,15 @@ def instances_of(given: Body) -> list[Instance]:
     ]
 
 
-def _entry(given: Body) -> Entry:
+def _entry(given: Body) -> EditableClaim:
     if ("category" in given.members) == ("relation" in given.members):
         abort(400, f"{given.place.rstrip('.')} must have either category or relation")
     is_category = "category" in given.members
     name = given.get("category" if is_category else "relation", str)
     args = given.texts("args") or ("me",) * is_category
-    return Entry(given.get("ontology", str), given.get("version", str, ""), name, is_category, args)
+    return EditableClaim(
+        given.get("ontology", str), given.get("version", str, ""), name, is_category, args
+    )
 
 
 def _shaped(found: object, shape: type[T], place: str) -> T:

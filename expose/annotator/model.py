@@ -10,13 +10,13 @@ ME = "me"
 """As an argument: the instance that makes the claim."""
 
 
-class Notation(StrEnum):
+class ClaimNotation(StrEnum):
     SHOE = "shoe"
     JSON_LD = "json-ld"
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class EditableClaim:
     """One claim."""
 
     ontology: str
@@ -32,10 +32,10 @@ class Entry:
 
 
 @dataclass(frozen=True, slots=True)
-class Instance:
+class EditableInstance:
     key: str
     """A URL, which may be relative. One that starts with "_:" stands for a nameless node."""
-    claims: tuple[Entry, ...] = ()
+    claims: tuple[EditableClaim, ...] = ()
     delegates: tuple[str, ...] = ()
 
 

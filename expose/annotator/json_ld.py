@@ -10,10 +10,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from expose.annotating.contexts import SCHEMA, Context
-from expose.annotating.model import ME, Entry, Instance, identity, is_nameless, named
-from expose.annotating.outline import Outline, Script
-from expose.annotating.splicing import Edit, Original
+from expose.annotator.json_ld_context import SCHEMA, SimpleJsonLdContext
+from expose.annotator.model import ME, EditableClaim, EditableInstance, identity, is_nameless, named
+from expose.annotator.outline import PageOutline, ScriptSpan
+from expose.annotator.splicing import SourceText, TextEdit
 from expose.readers.graph import resolve
 from expose.readers.json_repair import parse_json
 from ontologies.model import Kind, Term, Value
@@ -26,7 +26,7 @@ _SPACE = " \t\r\n"
 Json = dict[str, Any]
 
 
-class Triple(NamedTuple):
+class NewTriple(NamedTuple):
     """A claim to add. Keys are as they are to be written."""
 
     subject: str
@@ -43,7 +43,7 @@ class _Place(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class _Block:
-    script: Script
+    script: ScriptSpan
     top: list[Any]
     """The script's own value, and then any nodes that have been moved out of it."""
     is_changed: bool = False
@@ -54,17 +54,17 @@ class _Node:
     key: str
     json: Json
     place: _Place
-    context: Context
+    context: SimpleJsonLdContext
     block: _Block
     is_value: bool
     """Whether it stands inside another, as the value of a claim."""
-    claims: list[tuple[Entry, _Place]] = field(default_factory=list)
+    claims: list[tuple[EditableClaim, _Place]] = field(default_factory=list)
 
 
 class JsonLdMarkup:
     """Call `keep`, and then `edits`."""
 
-    def __init__(self, original: Original, outline: Outline, *, xml: bool) -> None:
+    def __init__(self, original: SourceText, outline: PageOutline, *, xml: bool) -> None:
         self._original, self._xml, self._url = original, xml, original.source.url
         self._base = outline.base and resolve(self._url, outline.base)
         self._blocks: list[_Block] = []
@@ -80,16 +80,18 @@ class JsonLdMarkup:
             self._blocks.append(block := _Block(script, [data]))
             self._read_nodes(_Place(block.top, 0), SCHEMA, block, 0)
 
-    def instances(self) -> Iterator[Instance]:
-        return (Instance(n.key, tuple(e for e, _ in n.claims)) for n in self._nodes if n.claims)
+    def instances(self) -> Iterator[EditableInstance]:
+        return (
+            EditableInstance(n.key, tuple(e for e, _ in n.claims)) for n in self._nodes if n.claims
+        )
 
-    def editable(self) -> list[Script]:
+    def editable(self) -> list[ScriptSpan]:
         """The scripts that those come from."""
         return list(dict.fromkeys(node.block.script for node in self._nodes if node.claims))
 
-    def keep(self, wanted: Mapping[str, Instance]) -> set[tuple[str, Entry]]:
+    def keep(self, wanted: Mapping[str, EditableInstance]) -> set[tuple[str, EditableClaim]]:
         """Remove all other claims, and give those that are left."""
-        kept: set[tuple[str, Entry]] = set()
+        kept: set[tuple[str, EditableClaim]] = set()
         claims = {key: set(instance.claims) for key, instance in wanted.items()}
         for node in self._nodes:
             key = identity(node.key, self._url)
@@ -114,25 +116,27 @@ class JsonLdMarkup:
                 node.json["@id"] = self._written(named(node.key))
                 node.block.is_changed = True
 
-    def edits(self, triples: Sequence[Triple], end: int) -> list[Edit]:
+    def edits(self, triples: Sequence[NewTriple], end: int) -> list[TextEdit]:
         """Add each triple to its subject's node, or else to a new script at `end`."""
         nodes = {identity(n.key, self._url): n for n in reversed(self._nodes) if n.claims}
-        homeless = []
+        unplaced = []
         for triple in triples:
             if node := nodes.get(identity(triple.subject, self._url)):
                 self._add(triple, node)
             else:
-                homeless.append(triple)
+                unplaced.append(triple)
         edits = [
             edit for block in self._blocks if block.is_changed for edit in self._rewrite(block)
         ]
-        if homeless:
-            data = self._dumped(self._document(homeless), "  ")
+        if unplaced:
+            data = self._dumped(self._document(unplaced), "  ")
             script = f'<script type="application/ld+json">\n{data}\n</script>\n'
             edits.append(self._original.lines_before(end, script))
         return edits
 
-    def _read_nodes(self, place: _Place, context: Context, block: _Block, depth: int) -> None:
+    def _read_nodes(
+        self, place: _Place, context: SimpleJsonLdContext, block: _Block, depth: int
+    ) -> None:
         for each in _items(place):
             if isinstance(each.container[each.at], dict):
                 self._read_node(each, context, block, None, depth)
@@ -140,7 +144,7 @@ class JsonLdMarkup:
     def _read_node(
         self,
         place: _Place,
-        outer: Context,
+        outer: SimpleJsonLdContext,
         block: _Block,
         link: tuple[_Node, Term] | None,
         depth: int,
@@ -180,7 +184,7 @@ class JsonLdMarkup:
                 text = value if isinstance(value, str) else json.dumps(value)
                 node.claims.append((_entry(term, ME, storable(text)), place))
 
-    def _key(self, data: Json, context: Context) -> str:
+    def _key(self, data: Json, context: SimpleJsonLdContext) -> str:
         keywords = {context.keyword(name): value for name, value in data.items()}
         if isinstance(key := keywords.get("@id"), str):
             key = storable(context.expanded(key))
@@ -190,7 +194,7 @@ class JsonLdMarkup:
         self._nameless[label] += 1
         return f"_:{label}{self._nameless[label]}"
 
-    def _add(self, triple: Triple, node: _Node) -> None:
+    def _add(self, triple: NewTriple, node: _Node) -> None:
         node.block.is_changed = True
         name, value = self._member(triple, node.context)
         if vacant := self._vacant.get((node, triple.term)):  # a changed value keeps its place
@@ -200,8 +204,8 @@ class JsonLdMarkup:
             spellings = (each for each in node.json if node.context.means_same(each, name))
             _append(node.json, next(spellings, name), value)
 
-    def _document(self, triples: Sequence[Triple]) -> Json:
-        context = Context.naming(triple.term for triple in triples)
+    def _document(self, triples: Sequence[NewTriple]) -> Json:
+        context = SimpleJsonLdContext.naming(triple.term for triple in triples)
         nodes: dict[str, Json] = {}
         for triple in sorted(triples, key=lambda triple: triple.value is not None):
             key = self._written(named(triple.subject))
@@ -212,7 +216,7 @@ class JsonLdMarkup:
             **({"@graph": [first, *others]} if others else first),
         }
 
-    def _member(self, triple: Triple, context: Context) -> tuple[str, Any]:
+    def _member(self, triple: NewTriple, context: SimpleJsonLdContext) -> tuple[str, Any]:
         name = context.compact(triple.term)
         if triple.value is None:
             return "@type", name
@@ -225,7 +229,7 @@ class JsonLdMarkup:
         """JSON-LD resolves a relative key against <base>, and a page's author means the page."""
         return identity(key, self._url) if self._base else key
 
-    def _rewrite(self, block: _Block) -> list[Edit]:
+    def _rewrite(self, block: _Block) -> list[TextEdit]:
         left = _pruned(block.top)
         if left is _GONE:
             return self._original.cuts([block.script.element])
@@ -233,11 +237,11 @@ class JsonLdMarkup:
         start, end = block.script.content
         before = self._original.text[start:end]
         if not re.search(r"[\r\n]", before.strip()):
-            return [Edit(start, end, self._dumped(data, None))]
+            return [TextEdit(start, end, self._dumped(data, None))]
         margin, inner, *_ = (*re.findall(r"^[ \t]*(?=\S)", before.replace("\r", "\n"), re.M), "")
         text = self._dumped(data, inner.removeprefix(margin) or "  ").replace("\n", f"\n{margin}")
         return [
-            Edit(
+            TextEdit(
                 start + len(before) - len(before.lstrip(_SPACE)),
                 start + len(before.rstrip(_SPACE)),
                 text,
@@ -252,8 +256,8 @@ class JsonLdMarkup:
         return re.sub(unsafe, lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
-def _entry(term: Term, *args: str) -> Entry:
-    return Entry(storable(term.ontology), "", storable(term.name), len(args) == 1, args)
+def _entry(term: Term, *args: str) -> EditableClaim:
+    return EditableClaim(storable(term.ontology), "", storable(term.name), len(args) == 1, args)
 
 
 def _items(place: _Place) -> Iterator[_Place]:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
-from expose.annotating.model import ME, Entry, Instance, identity, is_nameless
-from expose.annotating.terms import Definition, Slot, definition_of, guessed
+from expose.annotator.model import ME, EditableClaim, EditableInstance, identity, is_nameless
+from expose.annotator.terms import ArgumentSpec, TermDefinition, definition_of, guessed
 from ontologies.catalog import Catalog
 from ontologies.common.problems import Severity
 from ontologies.common.wording import counted
@@ -21,7 +21,7 @@ from ontologies.shoe.report import Flaw, quoted
 _BARE_WORD = re.compile(r"[^:/#.?]+")
 
 
-class Remark(NamedTuple):
+class ValidationMessage(NamedTuple):
     severity: Severity
     """A claim with an error cannot be written."""
     message: str
@@ -30,21 +30,21 @@ class Remark(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Checked:
-    definition: Definition
+class CheckedClaim:
+    definition: TermDefinition
     values: tuple[Value | None, ...]
     """None where an argument is in error."""
-    remarks: tuple[Remark, ...]
+    remarks: tuple[ValidationMessage, ...]
 
     @property
     def error(self) -> str:
         return next((each.message for each in self.remarks if each.severity == "error"), "")
 
 
-class Checker:
+class ClaimChecker:
     """For the instances of the page at `url`."""
 
-    def __init__(self, instances: Sequence[Instance], url: str, catalog: Catalog) -> None:
+    def __init__(self, instances: Sequence[EditableInstance], url: str, catalog: Catalog) -> None:
         self._instances, self._url, self._catalog = instances, url, catalog
         self._keys = Counter(identity(instance.key, url) for instance in instances)
         self.check = cache(self._check)
@@ -52,7 +52,7 @@ class Checker:
         self._definition_of = cache(partial(definition_of, catalog=catalog))
         self._identity = cache(partial(identity, url=url))
 
-    def key_error(self, instance: Instance) -> str:
+    def key_error(self, instance: EditableInstance) -> str:
         if self._keys[self._identity(instance.key)] > 1:
             return "another instance has this key"
         for key in (instance.key, *instance.delegates):
@@ -60,7 +60,7 @@ class Checker:
                 return f"{quoted(key)} has a space in it, and a key is a URL such as #ann"
         return ""
 
-    def implied(self, checked: Checked) -> list[tuple[Value, Term]]:
+    def implied(self, checked: CheckedClaim) -> list[tuple[Value, Term]]:
         """What a claim makes of this page's instances, beyond what their categories say."""
         return [
             (value, category)
@@ -89,34 +89,40 @@ class Checker:
                 found += (parent for parent in defined.parents if parent not in found)
         return found
 
-    def _check(self, key: str, entry: Entry) -> Checked:
+    def _check(self, key: str, entry: EditableClaim) -> CheckedClaim:
         remarks = []
         try:
             definition = self._definition_of(replace(entry, args=("",) * len(entry.args)))
         except Flaw as flaw:
             definition = guessed(entry)
             # A crawl keeps an RDF claim whatever its vocabulary says.
-            remarks.append(Remark("warning" if definition.term.is_rdf else "error", _said(flaw)))
+            remarks.append(
+                ValidationMessage("warning" if definition.term.is_rdf else "error", _said(flaw))
+            )
         if not (definition.is_known or definition.term.is_rdf or remarks):
             message = f"not checked, since this server does not have {definition.term.ontology}"
-            remarks.append(Remark("note", message))
+            remarks.append(ValidationMessage("note", message))
         if len(entry.args) != len(definition.slots):
             wanted = counted(len(definition.slots), "argument")
-            remarks.append(Remark("error", f"{entry.name} takes {wanted}, not {len(entry.args)}"))
+            remarks.append(
+                ValidationMessage("error", f"{entry.name} takes {wanted}, not {len(entry.args)}")
+            )
         found: list[Value | None] = []
         for position, (typed, slot) in enumerate(zip(entry.args, definition.slots, strict=False)):
             try:
                 value = self._value(typed, slot, key, entry, definition.term)
             except Flaw as flaw:
                 found.append(None)
-                remarks.append(Remark("error", _said(flaw), position))
+                remarks.append(ValidationMessage("error", _said(flaw), position))
                 continue
             found.append(value)
-            if doubt := self._doubt(typed.strip(), value, slot, definition.term):
-                remarks.append(Remark("warning", doubt, position))
-        return Checked(definition, tuple(found), tuple(remarks))
+            if warning := self._warning(typed.strip(), value, slot, definition.term):
+                remarks.append(ValidationMessage("warning", warning, position))
+        return CheckedClaim(definition, tuple(found), tuple(remarks))
 
-    def _value(self, typed: str, slot: Slot, key: str, entry: Entry, term: Term) -> Value:
+    def _value(
+        self, typed: str, slot: ArgumentSpec, key: str, entry: EditableClaim, term: Term
+    ) -> Value:
         trimmed = typed.strip()
         if not trimmed:
             raise Flaw("missing-argument", "a value is missing")
@@ -136,18 +142,18 @@ class Checker:
             return read_value(typed, slot.kind, self._url)
         return read_untyped(typed, term, self._url)
 
-    def _is_instance(self, typed: str, slot: Slot) -> bool:
+    def _is_instance(self, typed: str, slot: ArgumentSpec) -> bool:
         return (slot.kind is Kind.KEY or not _BARE_WORD.fullmatch(typed)) and (
             self._identity(typed) in self._keys
         )
 
-    def _constant(self, typed: str, entry: Entry) -> Value:
+    def _constant(self, typed: str, entry: EditableClaim) -> Value:
         scope = self._catalog.names.used(Use(entry.ontology, entry.version))
         name = typed.removeprefix("!")
         term = self._catalog.names.resolve(scope, name, "constant").term if scope else None
         return values.key((term or Term(entry.ontology, name)).iri)
 
-    def _doubt(self, typed: str, value: Value, slot: Slot, term: Term) -> str:
+    def _warning(self, typed: str, value: Value, slot: ArgumentSpec, term: Term) -> str:
         if value.kind is Kind.KEY:
             is_own = typed == ME or typed.startswith("!") or value.text in self._keys
             if is_nameless(typed) and not is_own:

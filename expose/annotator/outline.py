@@ -18,20 +18,20 @@ _IS_JSON_LD = re.compile(r"""\stype\s*=\s*["']?\s*application/ld(?:\+|&#\w+;)jso
 _HREF = re.compile(r"""\shref\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+))""", re.IGNORECASE)
 
 
-class Script(NamedTuple):
+class ScriptSpan(NamedTuple):
     element: tuple[int, int]
     content: tuple[int, int]
 
 
-class Outline(NamedTuple):
-    scripts: list[Script]
+class PageOutline(NamedTuple):
+    scripts: list[ScriptSpan]
     base: str
     """The href of <base>, if there is one."""
     end: int
     """The end of the body, or of the root, or of as much as a reader will see."""
 
 
-def outline_of(text: str, *, is_xml: bool) -> Outline:
+def outline_of(text: str, *, is_xml: bool) -> PageOutline:
     """
     >>> outline_of("<body><!-- </body> --></body></html>", is_xml=False).end
     22
@@ -44,10 +44,10 @@ def outline_of(text: str, *, is_xml: bool) -> Outline:
         if any(found[fault] is not None for fault in ("endless", "unclosed", "cut")):
             visible = found.start()
         elif (found["raw"] or "").lower() == "script" and _IS_JSON_LD.search(found["attributes"]):
-            scripts.append(Script(found.span(), found.span("content")))
+            scripts.append(ScriptSpan(found.span(), found.span("content")))
         elif found["slash"]:
             last = closings[name] = found.start()
         elif name == "base" and not base and (href := _HREF.search(found["rest"])):
             base = html.unescape(href[1] or href[2] or href[3] or "")
     end = closings.get("body", closings.get("html", last if is_xml else visible))
-    return Outline(scripts, base, end)
+    return PageOutline(scripts, base, end)

@@ -9,7 +9,13 @@ from dataclasses import replace
 import pytest
 from lxml import etree
 
-from expose.annotating import Entry, Instance, Notation, read_annotation, write_annotation
+from expose.annotator import (
+    ClaimNotation,
+    EditableClaim,
+    EditableInstance,
+    read_annotation,
+    write_annotation,
+)
 from expose.readers import read_document
 from ontologies.common.problems import InputError
 from ontologies.model import Source
@@ -22,7 +28,7 @@ SCHEMA = "https://schema.org/"
 
 
 def claim(name, *args, ontology="university-ont", version="1.1"):
-    return Entry(ontology, version, name, not args, args or ("me",))
+    return EditableClaim(ontology, version, name, not args, args or ("me",))
 
 
 def schema(name, *args):
@@ -53,7 +59,7 @@ def json_in(content):
     return [json.loads(text) for text in re.findall(rb"json\">(.*?)</script>", content, re.DOTALL)]
 
 
-ZOE = Instance("#zoe", (claim("Student"), claim("name", "me", 'Zoë "李" <b> & 🙂')))
+ZOE = EditableInstance("#zoe", (claim("Student"), claim("name", "me", 'Zoë "李" <b> & 🙂')))
 ZOE_SAYS = [f"Student(<{URL}#zoe>)", f'name(<{URL}#zoe>, "Zoë \\"李\\" <b> & 🙂")']
 ENCODINGS = [
     ("utf-8", b"", "é日😀"),
@@ -71,7 +77,7 @@ ENCODINGS = [
 ]
 
 
-@pytest.mark.parametrize("notation", Notation)
+@pytest.mark.parametrize("notation", ClaimNotation)
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(("encoding", "mark", "words"), ENCODINGS)
 def test_only_the_markup_changes(encoding, mark, words, newline, notation):
@@ -96,7 +102,7 @@ def test_a_claim_between_words_is_replaced_where_it_stands(encoding, mark, words
         tags = f'<INSTANCE KEY="#a">{words}{USE}{words}<CATEGORY NAME="u.Faculty">{category}'
         return mark + f'<html><meta charset="{encoding}">{tags}{words}</INSTANCE>'.encode(encoding)
 
-    wanted = Instance("#a", (claim("Faculty"), claim("Chair")))
+    wanted = EditableInstance("#a", (claim("Faculty"), claim("Chair")))
     assert written(page('<category name="u.Student">'), [wanted]) == page(
         '<CATEGORY NAME="u.Chair">'
     )
@@ -118,7 +124,7 @@ def test_damaged_bytes_stay_as_they_are(head):
     assert read_back(content) == ZOE_SAYS
 
 
-@pytest.mark.parametrize("notation", Notation)
+@pytest.mark.parametrize("notation", ClaimNotation)
 @pytest.mark.parametrize(
     "page",
     [
@@ -153,8 +159,8 @@ FALL = "urn:shoe:university-ont#Fall"
 def test_a_page_is_read_with_every_argument():
     annotation = opened(SHOE)
     assert annotation.instances == [
-        Instance(URL, (claim("Faculty"), claim("name", "me", "Ann"))),
-        Instance("#logic", (claim("taughtIn", "me", FALL),)),
+        EditableInstance(URL, (claim("Faculty"), claim("name", "me", "Ann"))),
+        EditableInstance("#logic", (claim("taughtIn", "me", FALL),)),
     ]
     assert [problem.code for problem in annotation.problems] == ["unknown-prefix"]
 
@@ -237,14 +243,14 @@ def test_any_series_of_edits_claims_what_was_wanted(spelling):
     for seed in range(25):
         rng, content = random.Random(seed), SPELLINGS[spelling].encode()
         instances = [each for each in opened(content).instances if rng.random() < 0.8]
-        instances += [Instance("#new")] * rng.randint(0, 1)
+        instances += [EditableInstance("#new")] * rng.randint(0, 1)
         for n, instance in enumerate(instances):
             claims = [entry for entry in instance.claims if rng.random() < 0.7]
             for entry, _ in rng.sample(choices, rng.randint(0, 3)):
                 claims.insert(rng.randint(0, len(claims)), entry)
             key = f"#renamed{n}" if rng.random() < 0.2 else instance.key
-            instances[n] = Instance(key, tuple(claims))
-        content = written(content, instances, rng.choice([None, None, *Notation]))
+            instances[n] = EditableInstance(key, tuple(claims))
+        content = written(content, instances, rng.choice([None, None, *ClaimNotation]))
         expected = {
             says[entry.name, entry.args].format(f"<{URL}{each.key.removeprefix(URL)}>")
             for each in instances
@@ -272,7 +278,7 @@ def test_json_ld_is_read_as_instances():
     annotation = opened(RECIPE)
     assert [each.key for each in annotation.instances] == ["_:WebSite1", "_:Recipe1", "_:Person1"]
     assert annotation.instances[1].claims[-1] == schema("author", "me", "_:Person1")
-    assert (annotation.notations, annotation.fixed) == ([Notation.JSON_LD], 1)
+    assert (annotation.notations, annotation.fixed) == ([ClaimNotation.JSON_LD], 1)
 
 
 def test_a_changed_value_keeps_its_place_and_other_scripts_their_bytes():
@@ -298,7 +304,7 @@ def test_a_script_keeps_its_layout(style):
         )
         return f'<html><script type="application/ld+json">{text}</script>'
 
-    wanted = Instance(
+    wanted = EditableInstance(
         "#a", (schema("name", "me", "new"), *opened(page("old")).instances[0].claims[1:])
     )
     content, [change] = write_annotation(source_of(page("old")), [wanted], CATALOG)
@@ -326,7 +332,7 @@ def test_a_nameless_node_gets_a_key_when_another_script_points_to_it():
 
 
 def test_values_keep_their_kinds_in_json_ld():
-    recipe = Instance(
+    recipe = EditableInstance(
         "#soup",
         (
             schema("cookTime", "me", "1 hour 30 minutes"),
@@ -339,7 +345,7 @@ def test_values_keep_their_kinds_in_json_ld():
             claim("code", "me", "101"),
         ),
     )
-    content = written(ANN, [recipe], Notation.JSON_LD)
+    content = written(ANN, [recipe], ClaimNotation.JSON_LD)
     assert [each.partition(", ")[2][:-1] for each in read_back(content)] == [
         *("250", '"101"', "PT1H30M", "2020-03-04", "0.12345678901234567891", '"007"', "false"),
         "<https://example.org/soup>",
@@ -349,7 +355,7 @@ def test_values_keep_their_kinds_in_json_ld():
 
 def test_a_base_element_does_not_move_the_keys():
     page = ANN.replace("<title>", '<base href="http://cdn.example/"><title>')
-    assert read_back(written(page, [ZOE], Notation.JSON_LD)) == ZOE_SAYS
+    assert read_back(written(page, [ZOE], ClaimNotation.JSON_LD)) == ZOE_SAYS
 
 
 def test_an_ontology_is_declared_with_the_url_that_the_page_gave():
@@ -364,21 +370,25 @@ def test_an_ontology_is_declared_with_the_url_that_the_page_gave():
 @pytest.mark.parametrize(
     ("instance", "notation", "why"),
     [
-        (Instance("#a", (claim("hasGPA", "me", "high"),)), None, "'high' is not a NUMBER"),
-        (Instance("#a", (claim("Facutly"),)), None, "did you mean Faculty?"),
-        (Instance("#a", (claim("hasGPA", "me", "1", "2"),)), None, "takes 2 arguments, not 3"),
-        (Instance("a b", (claim("Faculty"),)), None, "has a space in it"),
+        (EditableInstance("#a", (claim("hasGPA", "me", "high"),)), None, "'high' is not a NUMBER"),
+        (EditableInstance("#a", (claim("Facutly"),)), None, "did you mean Faculty?"),
         (
-            Instance("#a", (claim("degree", "me", "/u", "PhD", "1999"),)),
-            Notation.JSON_LD,
+            EditableInstance("#a", (claim("hasGPA", "me", "1", "2"),)),
+            None,
+            "takes 2 arguments, not 3",
+        ),
+        (EditableInstance("a b", (claim("Faculty"),)), None, "has a space in it"),
+        (
+            EditableInstance("#a", (claim("degree", "me", "/u", "PhD", "1999"),)),
+            ClaimNotation.JSON_LD,
             "holds only",
         ),
         (
-            Instance("#a", (claim("p", "me", "1", ontology="far"),)),
-            Notation.JSON_LD,
+            EditableInstance("#a", (claim("p", "me", "1", ontology="far"),)),
+            ClaimNotation.JSON_LD,
             "needs its types",
         ),
-        (Instance("#a", (), ("#b",)), Notation.JSON_LD, "cannot hold a delegation"),
+        (EditableInstance("#a", (), ("#b",)), ClaimNotation.JSON_LD, "cannot hold a delegation"),
     ],
 )
 def test_what_cannot_be_written_is_refused(instance, notation, why):

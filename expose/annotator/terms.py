@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from expose.annotating.model import Entry
+from expose.annotator.model import EditableClaim
 from ontologies.catalog import Catalog
 from ontologies.common.wording import is_opaque, words
 from ontologies.model import BASE_ONTOLOGY, Argument, Kind, Ontology, Term, Use
@@ -13,7 +13,7 @@ from ontologies.shoe.report import Flaw
 
 
 @dataclass(frozen=True, slots=True)
-class Slot:
+class ArgumentSpec:
     """One argument."""
 
     kind: Kind | None = None
@@ -34,12 +34,12 @@ class Slot:
 
 
 @dataclass(frozen=True, slots=True)
-class Definition:
+class TermDefinition:
     term: Term
     """Where renames lead."""
     label: str
     is_category: bool
-    slots: tuple[Slot, ...]
+    slots: tuple[ArgumentSpec, ...]
     description: str = ""
     parents: tuple[Term, ...] = ()
     version: str = ""
@@ -50,7 +50,7 @@ class Definition:
 
 def definitions_in(
     ontology: Ontology, catalog: Catalog
-) -> Iterator[tuple[Ontology, str, Definition]]:
+) -> Iterator[tuple[Ontology, str, TermDefinition]]:
     """Those of an ontology and all that it extends, each with who names it, and by what name."""
     seen = set()
     for home in catalog.extended(ontology):
@@ -70,7 +70,7 @@ def definitions_in(
                     yield home, term.name, definition
 
 
-def definition_of(entry: Entry, catalog: Catalog) -> Definition:
+def definition_of(entry: EditableClaim, catalog: Catalog) -> TermDefinition:
     """Raises Flaw if its ontology is known and has no such term."""
     sort: Sort = "category" if entry.is_category else "relation"
     term, name = Term(entry.ontology, entry.name), entry.name.rpartition(".")[2]
@@ -90,35 +90,39 @@ def definition_of(entry: Entry, catalog: Catalog) -> Definition:
     return guessed(replace(entry, ontology=term.ontology, name=term.name))
 
 
-def guessed(entry: Entry) -> Definition:
+def guessed(entry: EditableClaim) -> TermDefinition:
     term = Term(entry.ontology, entry.name)
     slots = tuple(
-        Slot(Kind.KEY if entry.is_category or (term.is_rdf and position == 0) else None)
+        ArgumentSpec(Kind.KEY if entry.is_category or (term.is_rdf and position == 0) else None)
         for position in range(len(entry.args))
     )
     label = words(entry.name.rpartition(".")[2])
-    return Definition(term, label, entry.is_category, slots, is_known=False)
+    return TermDefinition(term, label, entry.is_category, slots, is_known=False)
 
 
-def _defined(term: Term, name: str, sort: Sort, home: Ontology) -> Definition | None:
+def _defined(term: Term, name: str, sort: Sort, home: Ontology) -> TermDefinition | None:
     found = home.categories.get(term) if sort == "category" else home.relations.get(term)
     if found is None:
         return None
-    slots: tuple[Slot, ...] = (Slot(Kind.KEY),)
+    slots: tuple[ArgumentSpec, ...] = (ArgumentSpec(Kind.KEY),)
     if sort == "relation":
         arguments = home.relations[term].args
-        slots = tuple(_slot(each, term.is_rdf and n == 0) for n, each in enumerate(arguments))
+        slots = tuple(
+            _argument_spec(each, term.is_rdf and n == 0) for n, each in enumerate(arguments)
+        )
     label = found.label if found.label and is_opaque(name) else words(name)
     parents = tuple(parent for parent in found.parents if parent.ontology != BASE_ONTOLOGY)
     version = home.version if home.language == "shoe" else ""
-    return Definition(term, label, sort == "category", slots, found.description, parents, version)
+    return TermDefinition(
+        term, label, sort == "category", slots, found.description, parents, version
+    )
 
 
-def _slot(argument: Argument, is_subject: bool) -> Slot:
+def _argument_spec(argument: Argument, is_subject: bool) -> ArgumentSpec:
     kind = Kind.KEY if is_subject else argument.kind
     hinted = (hint for hint in argument.hints if isinstance(hint, Term))
     expected = argument.categories or (tuple(hinted) if kind in (Kind.KEY, None) else ())
-    return Slot(
+    return ArgumentSpec(
         kind,
         tuple(hint for hint in argument.hints if isinstance(hint, Kind)),
         tuple(term for term in expected if term.ontology != BASE_ONTOLOGY),

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-from expose.annotating import Definition, Entry, Instance, Slot
+from expose.annotator import ArgumentSpec, EditableClaim, EditableInstance, TermDefinition
 from ontologies.common.wording import words
 from ontologies.model import Source
 
@@ -27,12 +27,12 @@ def page_json(source: Source) -> Json:
     }
 
 
-def instance_json(instance: Instance) -> Json:
+def instance_json(instance: EditableInstance) -> Json:
     claims = list(map(entry_json, instance.claims))
     return {"key": instance.key, "claims": claims, "delegates": instance.delegates}
 
 
-def entry_json(entry: Entry) -> Json:
+def entry_json(entry: EditableClaim) -> Json:
     sort = "category" if entry.is_category else "relation"
     return {
         "ontology": entry.ontology,
@@ -43,7 +43,7 @@ def entry_json(entry: Entry) -> Json:
 
 
 @lru_cache(maxsize=4096)
-def definition_json(definition: Definition) -> Json:
+def definition_json(definition: TermDefinition) -> Json:
     description = " ".join(_MARKUP.sub("", definition.description).split())
     is_long = len(description) > _LONGEST_DESCRIPTION
     return {
@@ -51,11 +51,11 @@ def definition_json(definition: Definition) -> Json:
         "label": definition.label,
         "description": f"{description[:_LONGEST_DESCRIPTION]}…" if is_long else description,
         "parents": [parent.iri for parent in definition.parents],
-        "slots": list(map(_slot_json, definition.slots)),
+        "slots": list(map(_argument_json, definition.slots)),
     }
 
 
-def _slot_json(slot: Slot) -> Json:
+def _argument_json(slot: ArgumentSpec) -> Json:
     plain = (kind for kind in slot.kinds if kind != "key" or not slot.categories)
     expected = [*plain, *(words(category).lower() for category in slot.categories)]
     return {

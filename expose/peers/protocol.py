@@ -7,17 +7,17 @@ from typing import Any
 from ontologies.reasoner.distributed.questions import Answer, Question, Verdict
 
 ROOT = "/api/peer"
-MOST_SECONDS = 10.0
+MAX_SECONDS = 10.0
 """For one question."""
 
 _LONGEST_REASON = 1000
 
 
 @dataclass(frozen=True, slots=True)
-class Request:
+class PeerRequest:
     ontology: str
     question: Question
-    seconds: float = MOST_SECONDS
+    seconds: float = MAX_SECONDS
     """How long the asker will wait."""
     trail: tuple[str, ...] = ()
     """The ontologies whose own questions wait on this one."""
@@ -36,7 +36,7 @@ class Request:
 
 
 @dataclass(frozen=True, slots=True)
-class Reply:
+class PeerReply:
     answer: Answer
     version: str = ""
     """Changes with anything that the peer's answers depend on, its own peers' versions included."""
@@ -53,20 +53,22 @@ class Reply:
         }
 
 
-def read_request(body: bytes) -> Request:
+def read_request(body: bytes) -> PeerRequest:
     """Raises ValueError, saying what is wrong."""
     fields = _json_object(body)
-    seconds = fields.get("seconds", MOST_SECONDS)
+    seconds = fields.get("seconds", MAX_SECONDS)
     if not (isinstance(seconds, int | float) and seconds > 0):
         raise ValueError("seconds must be a positive number")
     question = Question(frozenset(_names(fields, "any_of")), frozenset(_names(fields, "none_of")))
     if not question.any_of:
         raise ValueError("any_of must name at least one class")
     ontology, version = _text(fields, "ontology"), _text(fields, "version", "")
-    return Request(ontology, question, min(seconds, MOST_SECONDS), _names(fields, "trail"), version)
+    return PeerRequest(
+        ontology, question, min(seconds, MAX_SECONDS), _names(fields, "trail"), version
+    )
 
 
-def read_reply(body: bytes, question: Question) -> Reply:
+def read_reply(body: bytes, question: Question) -> PeerReply:
     """Raises ValueError unless it is an answer to this question."""
     fields = _json_object(body)
     verdict, needed = Verdict(_text(fields, "verdict")), frozenset(_names(fields, "needed"))
@@ -76,7 +78,7 @@ def read_reply(body: bytes, question: Question) -> Reply:
         needed = question.none_of
     reason = _text(fields, "reason", "")[:_LONGEST_REASON]
     version, lasting = _text(fields, "version", ""), fields.get("lasting") is True
-    return Reply(Answer(verdict, needed, reason), version, lasting)
+    return PeerReply(Answer(verdict, needed, reason), version, lasting)
 
 
 def _json_object(body: bytes) -> dict[str, Any]:

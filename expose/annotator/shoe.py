@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 
-from expose.annotating.model import ME, Entry, Instance, identity, is_nameless
-from expose.annotating.splicing import Edit, Original
-from expose.annotating.terms import definition_of
+from expose.annotator.model import ME, EditableClaim, EditableInstance, identity, is_nameless
+from expose.annotator.splicing import SourceText, TextEdit
+from expose.annotator.terms import definition_of
 from ontologies.catalog import Catalog
 from ontologies.common.limits import Limits
 from ontologies.model import BASE_ONTOLOGY, Kind, Term, UnresolvedClaim, Use
@@ -25,14 +25,14 @@ _CLAIMS = ("category", "relation")
 
 
 @dataclass(slots=True, eq=False)
-class _Holder:
+class _Scope:
     """An INSTANCE, or the page itself for claims that stand in none."""
 
     element: Element
     key: str
     prefixes: ChainMap[str, Use]
-    outer: "_Holder | None" = None
-    claims: list[tuple[Entry, Element]] = field(default_factory=list)
+    outer: "_Scope | None" = None
+    claims: list[tuple[EditableClaim, Element]] = field(default_factory=list)
 
     @property
     def is_instance(self) -> bool:
@@ -46,7 +46,9 @@ class _Holder:
 class ShoeMarkup:
     """Call `keep`, and then `edits`. What is neither removed nor added stays as it was typed."""
 
-    def __init__(self, original: Original, catalog: Catalog, limits: Limits, *, xml: bool) -> None:
+    def __init__(
+        self, original: SourceText, catalog: Catalog, limits: Limits, *, xml: bool
+    ) -> None:
         self._original, self._catalog, self._xml = original, catalog, xml
         self._url = original.source.url
         root, _ = shoe_tree(original.text, original.source.media_type, Report(self._url), limits)
@@ -54,14 +56,16 @@ class ShoeMarkup:
         self._declared = [use for each in self._holders for use in each.prefixes.maps[0].values()]
         self._cut: list[Tag] = []
 
-    def instances(self) -> Iterator[Instance]:
+    def instances(self) -> Iterator[EditableInstance]:
         for holder in self._holders:
             if holder.is_instance or holder.claims:
-                yield Instance(holder.key, tuple(e for e, _ in holder.claims), holder.delegates)
+                yield EditableInstance(
+                    holder.key, tuple(e for e, _ in holder.claims), holder.delegates
+                )
 
-    def keep(self, wanted: Mapping[str, Instance]) -> set[tuple[str, Entry]]:
+    def keep(self, wanted: Mapping[str, EditableInstance]) -> set[tuple[str, EditableClaim]]:
         """Remove all else. Gives what is left, which lacks what stood inside a removed instance."""
-        gone: set[_Holder | None] = set()
+        gone: set[_Scope | None] = set()
         kept = set()
         for holder in self._holders:
             key = identity(holder.key, self._url)
@@ -78,10 +82,10 @@ class ShoeMarkup:
         self._holders = [holder for holder in self._holders if holder not in gone]
         return kept
 
-    def edits(self, wanted: Sequence[Instance], end: int) -> list[Edit]:
+    def edits(self, wanted: Sequence[EditableInstance], end: int) -> list[TextEdit]:
         """Add the claims that are not there, each after the one before it, or else at `end`."""
         edits = self._original.cuts((tag.start, tag.end) for tag in self._cut)
-        holders: dict[str, list[_Holder]] = {}
+        holders: dict[str, list[_Scope]] = {}
         for holder in self._holders:
             if holder.is_instance or holder.claims:
                 holders.setdefault(identity(holder.key, self._url), []).append(holder)
@@ -100,27 +104,29 @@ class ShoeMarkup:
             edits.append(self._original.lines_before(end, text))
         return edits
 
-    def _read(self, root: Element) -> Iterator[_Holder]:
-        unheard = Report(self._url)  # `read_shoe` tells what is wrong
-        pending = [_Holder(root, _as_key(root.get("key")), ChainMap())]
+    def _read(self, root: Element) -> Iterator[_Scope]:
+        ignored = Report(self._url)  # `read_shoe` tells what is wrong
+        pending = [_Scope(root, _as_key(root.get("key")), ChainMap())]
         while pending:
             holder = pending.pop()
-            holder.prefixes.update(read_uses(holder.element, unheard))
+            holder.prefixes.update(read_uses(holder.element, ignored))
             for element in holder.element.all(*_CLAIMS):
                 with suppress(Flaw):
-                    draft = read_draft(element, ME, holder.prefixes, unheard)
+                    draft = read_draft(element, ME, holder.prefixes, ignored)
                     holder.claims.append((self._entry(draft), element))
             yield holder
             for inner in reversed(list(holder.element.all("instance", "ontology"))):
                 key = inner.attributes.get("key", ME if inner.name == "ontology" else None)
                 if key is not None and not inner.damage:
                     key = holder.key if key.strip() == ME else _as_key(key.strip())
-                    pending.append(_Holder(inner, key, holder.prefixes.new_child(), holder))
+                    pending.append(_Scope(inner, key, holder.prefixes.new_child(), holder))
 
-    def _entry(self, draft: UnresolvedClaim) -> Entry:
+    def _entry(self, draft: UnresolvedClaim) -> EditableClaim:
         """With all its arguments, and none that depends on the page's prefixes."""
         args = [ME if arg is None else arg for arg in draft.args]
-        entry = Entry(draft.ontology, draft.version, draft.name, draft.is_category, tuple(args))
+        entry = EditableClaim(
+            draft.ontology, draft.version, draft.name, draft.is_category, tuple(args)
+        )
         kinds: list[Kind | None] = [None] * (1 if draft.is_category else max(len(args), 2))
         with suppress(Flaw):
             if (definition := definition_of(entry, self._catalog)).is_known:
@@ -142,14 +148,14 @@ class ShoeMarkup:
                     return (term or Term(id, name)).iri
         return written
 
-    def _additions(self, instance: Instance, holders: list[_Holder]) -> Iterator[Edit]:
+    def _additions(self, instance: EditableInstance, holders: list[_Scope]) -> Iterator[TextEdit]:
         places = {entry: (holder, each) for holder in holders for entry, each in holder.claims}
         first = holders[0]
         leading = first.element.children[:1] if first.is_instance else [first.claims[0][1]]
         after = next(
             (e for e in leading if e.name == "use-ontology" or not first.is_instance), None
         )
-        runs: list[tuple[_Holder, Element | None, list[Entry]]] = [(first, after, [])]
+        runs: list[tuple[_Scope, Element | None, list[EditableClaim]]] = [(first, after, [])]
         for entry in dict.fromkeys(instance.claims):
             if entry in places:
                 runs.append((*places[entry], []))
@@ -161,12 +167,12 @@ class ShoeMarkup:
                 self._write(writer, entries, holder.prefixes)
                 yield self._after(previous, holder, writer.markup().text)
 
-    def _after(self, previous: Element | None, holder: _Holder, lines: str) -> Edit:
+    def _after(self, previous: Element | None, holder: _Scope, lines: str) -> TextEdit:
         tags = _tags_of(previous) if previous else holder.element.tags[:1]
         indent = (self._original.indentation(tags[0].start) or "") + ("" if previous else "  ")
         return self._original.lines_after(tags[-1].end, _prefixed(lines, tags[0]), indent)
 
-    def _delegation(self, instance: Instance, holders: list[_Holder]) -> Iterator[Edit]:
+    def _delegation(self, instance: EditableInstance, holders: list[_Scope]) -> Iterator[TextEdit]:
         """Rewrite the opening tags, if they name other delegates."""
         stated = dict.fromkeys(key for holder in holders for key in holder.delegates)
         if tuple(stated) == instance.delegates:
@@ -175,10 +181,12 @@ class ShoeMarkup:
         with _instance(writer, instance):
             opening = writer.markup().text.rstrip("\n").removesuffix(">")
         for tag in (holder.element.tags[0] for holder in holders):
-            yield Edit(tag.start, tag.end, _prefixed(opening + ("/>" if tag.empty else ">"), tag))
+            yield TextEdit(
+                tag.start, tag.end, _prefixed(opening + ("/>" if tag.empty else ">"), tag)
+            )
 
     def _write(
-        self, writer: Writer, entries: Sequence[Entry], prefixes: MutableMapping[str, Use]
+        self, writer: Writer, entries: Sequence[EditableClaim], prefixes: MutableMapping[str, Use]
     ) -> None:
         """Adds to `prefixes` those that it has to declare."""
         known = {(use.id, use.version or ""): prefix for prefix, use in prefixes.items()}
@@ -207,7 +215,7 @@ class ShoeMarkup:
         return next((url for url in urls if url.startswith(("http://", "https://"))), "")
 
 
-def _instance(writer: Writer, instance: Instance) -> AbstractContextManager[None]:
+def _instance(writer: Writer, instance: EditableInstance) -> AbstractContextManager[None]:
     delegates = " ".join(instance.delegates) or None
     return writer.element("instance", key=instance.key, delegate_to=delegates)
 

@@ -5,24 +5,24 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from expose.annotating.splicing import Edit
+from expose.annotator.splicing import TextEdit
 
 _LINE_END = re.compile(r"\r\n?")
 _LINES = re.compile(r"(?<=\n)")
 _MEMBERS = re.compile(r'(?<=["\]}],)')
 
 
-class Change(NamedTuple):
+class TextChange(NamedTuple):
     line: int
     removed: str
     added: str
 
 
-def changes_of(text: str, edits: Iterable[Edit]) -> Iterator[Change]:
+def changes_of(text: str, edits: Iterable[TextEdit]) -> Iterator[TextChange]:
     """Edits that touch are one change, and what a rewritten script still has is left out.
 
-    >>> list(changes_of("a\\nb\\nc\\nd", [Edit(2, 2, "b\\nx\\n"), Edit(2, 6)]))
-    [Change(line=3, removed='c\\n', added='x\\n')]
+    >>> list(changes_of("a\\nb\\nc\\nd", [TextEdit(2, 2, "b\\nx\\n"), TextEdit(2, 6)]))
+    [TextChange(line=3, removed='c\\n', added='x\\n')]
     """
     line, counted = 1, 0
     for start, end, added in _joined(edits):
@@ -34,14 +34,16 @@ def changes_of(text: str, edits: Iterable[Edit]) -> Iterator[Change]:
         head = _in_common(old, new)
         tail = _in_common(old[head:][::-1], new[head:][::-1])
         gone, come = ("".join(each[head : len(each) - tail]) for each in (old, new))
-        yield Change(line + "".join(old[:head]).count("\n"), gone, come)
+        yield TextChange(line + "".join(old[:head]).count("\n"), gone, come)
 
 
-def _joined(edits: Iterable[Edit]) -> list[Edit]:
-    joined: list[Edit] = []
+def _joined(edits: Iterable[TextEdit]) -> list[TextEdit]:
+    joined: list[TextEdit] = []
     for edit in edits:
-        before = joined.pop() if joined and joined[-1].end == edit.start else Edit(edit.start, 0)
-        joined.append(Edit(before.start, edit.end, before.text + edit.text))
+        before = (
+            joined.pop() if joined and joined[-1].end == edit.start else TextEdit(edit.start, 0)
+        )
+        joined.append(TextEdit(before.start, edit.end, before.text + edit.text))
     return joined
 
 

@@ -14,7 +14,7 @@ _REST_OF_LINE = re.compile(r"[ \t]*+(?:\r\n?|\n)")
 _LONGEST_CHARACTER = 4
 
 
-class Edit(NamedTuple):
+class TextEdit(NamedTuple):
     """Replaces a stretch of the text. Each of its ends must touch an ASCII character."""
 
     start: int
@@ -23,7 +23,7 @@ class Edit(NamedTuple):
     """With "\\n" for the document's own line ending."""
 
 
-class Original:
+class SourceText:
     """A document as it was opened."""
 
     def __init__(self, source: Source) -> None:
@@ -46,7 +46,7 @@ class Original:
             start -= 1
         return self.text[start:position] if not start or self.text[start - 1] in "\r\n" else None
 
-    def cuts(self, spans: Iterable[tuple[int, int]]) -> list[Edit]:
+    def cuts(self, spans: Iterable[tuple[int, int]]) -> list[TextEdit]:
         """Remove these stretches, and any line that they leave blank."""
         joined: list[tuple[int, int]] = []
         for start, end in sorted(spans):
@@ -54,22 +54,22 @@ class Original:
             joined.append((joined.pop()[0] if adjoins else start, end))
         return [self._cut(start, end) for start, end in joined]
 
-    def lines_after(self, position: int, lines: str, indent: str) -> Edit:
+    def lines_after(self, position: int, lines: str, indent: str) -> TextEdit:
         """Add lines after the tag that ends at `position`.
 
         Where that tag does not end its line, they go in as one, since white space might show.
         """
         if rest := _REST_OF_LINE.match(self.text, position):
             indented = "".join(f"{indent}{line}\n" for line in lines.split("\n") if line)
-            return Edit(rest.end(), rest.end(), indented)
-        return Edit(position, position, "".join(line.strip() for line in lines.split("\n")))
+            return TextEdit(rest.end(), rest.end(), indented)
+        return TextEdit(position, position, "".join(line.strip() for line in lines.split("\n")))
 
-    def lines_before(self, position: int, lines: str) -> Edit:
+    def lines_before(self, position: int, lines: str) -> TextEdit:
         indent = self.indentation(position)
         position -= len(indent or "")
-        return Edit(position, position, lines if indent is not None else f"\n{lines}")
+        return TextEdit(position, position, lines if indent is not None else f"\n{lines}")
 
-    def spliced(self, edits: Sequence[Edit]) -> bytes:
+    def spliced(self, edits: Sequence[TextEdit]) -> bytes:
         """The edits must be in order, and must not overlap."""
         content, offsets = self.source.content, _Offsets(self, self._encoding)
         pieces, kept_from = [], 0
@@ -78,11 +78,11 @@ class Original:
             kept_from = offsets.of(edit.end)
         return b"".join((*pieces, content[kept_from:]))
 
-    def _cut(self, start: int, end: int) -> Edit:
+    def _cut(self, start: int, end: int) -> TextEdit:
         indent, rest = self.indentation(start), _REST_OF_LINE.match(self.text, end)
         if indent is None or rest is None:
-            return Edit(start, end)
-        return Edit(start - len(indent), rest.end())
+            return TextEdit(start, end)
+        return TextEdit(start - len(indent), rest.end())
 
     def _encoded(self, text: str) -> bytes:
         if not self.takes_unicode:
@@ -97,7 +97,7 @@ class _Offsets:
     that an encoding with shifts, such as ISO-2022-JP, is in the state for more ASCII.
     """
 
-    def __init__(self, original: Original, encoding: str) -> None:
+    def __init__(self, original: SourceText, encoding: str) -> None:
         self._content, self._text = original.source.content, original.text
         errors = "surrogateescape" if encoding == "utf-8" else "replace"
         self._decoder = codecs.getincrementaldecoder(encoding)(errors)

@@ -9,7 +9,7 @@ from selectolax.lexbor import LexborNode
 from expose.wrappers.extraction import Extractor, Row
 from expose.wrappers.model import Wrapper
 from expose.wrappers.reading import layout_from, wrapper_from
-from expose.wrappers.running import Run, run_wrapper
+from expose.wrappers.running import WrapperResult, run_wrapper
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
@@ -18,7 +18,7 @@ from ontologies.shoe.report import Report
 
 
 @dataclass(frozen=True, slots=True)
-class Sighting:
+class RecordMatches:
     """What one [[record]] finds, even if it has no key and claims nothing yet."""
 
     rows: list[Row] = field(default_factory=list)
@@ -27,10 +27,10 @@ class Sighting:
 
 
 @dataclass(frozen=True, slots=True)
-class Trial:
-    sightings: list[Sighting]
+class WrapperPreview:
+    matches: list[RecordMatches]
     wrapper: Wrapper | None = None
-    run: Run = field(default_factory=Run)
+    run: WrapperResult = field(default_factory=WrapperResult)
     error: str = ""
     """Why there is no wrapper yet."""
 
@@ -40,24 +40,24 @@ def extractor_for(source: Source, limits: Limits) -> Extractor:
     return Extractor(text, source.url, limits, Report(source.url))
 
 
-def try_wrapper(
+def preview_wrapper(
     settings: Mapping[str, Any], source: Source, extractor: Extractor, limits: Limits
-) -> Trial:
+) -> WrapperPreview:
     """`settings` are shaped like the file. The elements that it gives are the extractor's."""
     records = settings.get("record")
-    sightings = [_sight(each, extractor) for each in (records if isinstance(records, list) else ())]
-    if error := next((each.error for each in sightings if each.error), ""):
-        return Trial(sightings, error=error)
+    matches = [_matches(each, extractor) for each in (records if isinstance(records, list) else ())]
+    if error := next((each.error for each in matches if each.error), ""):
+        return WrapperPreview(matches, error=error)
     try:
         wrapper = wrapper_from(settings)
-        return Trial(sightings, wrapper, run_wrapper(wrapper, source, limits))
+        return WrapperPreview(matches, wrapper, run_wrapper(wrapper, source, limits))
     except InputError as failure:
-        return Trial(sightings, error=str(failure))
+        return WrapperPreview(matches, error=str(failure))
 
 
-def _sight(settings: object, extractor: Extractor) -> Sighting:
+def _matches(settings: object, extractor: Extractor) -> RecordMatches:
     try:
         record = layout_from(settings)
-        return Sighting(list(extractor.rows(record)), list(extractor.places(record)))
+        return RecordMatches(list(extractor.rows(record)), list(extractor.places(record)))
     except InputError as failure:
-        return Sighting(error=str(failure))
+        return RecordMatches(error=str(failure))

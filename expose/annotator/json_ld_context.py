@@ -18,14 +18,14 @@ _EXACT_DIGITS = 15  # of a JSON number, which is a double
 
 
 @dataclass(frozen=True, slots=True)
-class Context:
+class SimpleJsonLdContext:
     vocabulary: str = ""
     names: Mapping[str, str] = field(default_factory=dict)
     is_schema_org: bool = False
     written: tuple[object, ...] = ()
 
     @classmethod
-    def naming(cls, terms: Iterable[Term]) -> "Context":
+    def naming(cls, terms: Iterable[Term]) -> "SimpleJsonLdContext":
         """One in which all these terms are short."""
         namespaces = dict.fromkeys(map(_namespace, terms))
         names: dict[str, str] = {}
@@ -40,9 +40,9 @@ class Context:
     def as_json(self) -> object:
         return self.written[0] if len(self.written) == 1 else list(self.written)
 
-    def extended(self, local: Any) -> "Context | None":
+    def extended(self, local: Any) -> "SimpleJsonLdContext | None":
         """With a node's own @context, or None if that is not of the simple kind."""
-        context = self if self is not SCHEMA else Context()
+        context = self if self is not SCHEMA else SimpleJsonLdContext()
         for part in local if isinstance(local, list) else [local]:
             if isinstance(part, str) and canonical_iri(part.strip()) == SCHEMA_ORG:
                 context = replace(context, vocabulary=SCHEMA_ORG, is_schema_org=True)
@@ -101,7 +101,7 @@ class Context:
         return value.text if is_schema else {"@value": spelling.text, "@type": spelling.datatype}
 
 
-SCHEMA = Context(SCHEMA_ORG, is_schema_org=True, written=("https://schema.org",))
+SCHEMA = SimpleJsonLdContext(SCHEMA_ORG, is_schema_org=True, written=("https://schema.org",))
 """Also what a script with no @context is read under."""
 
 
