@@ -49,7 +49,7 @@ def checked(path: Path) -> Report:
 
 
 def with_shoehorn(path: Path) -> set[str]:
-    return {f.terms[0] for f in checked(path).findings if f.check == "class-partition"}
+    return {f.terms[0] for f in checked(path).findings if f.code == "class-partition"}
 
 
 def with_konclude(path: Path, taxonomy: Taxonomy) -> set[str]:
@@ -106,7 +106,7 @@ def main() -> None:
         planted(options.scale, options.rounds, Path(folder))
     for path in options.files or filter(Path.exists, (DATA / name for name in REAL)):
         seconds, report = timed(partial(checked, path), options.rounds)
-        found = Counter(finding.check for finding in report.findings)
+        found = Counter(finding.code for finding in report.findings)
         print(f"\n{path.name}: {report.measures['classes']:,} classes, {seconds:.2f} s")
         print("  " + ", ".join(f"{name} {count:,}" for name, count in found.items()))
 

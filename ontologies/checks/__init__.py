@@ -10,14 +10,15 @@ from ontologies.catalog import Catalog
 from ontologies.checks.closed_world import evaluate, findings_of, program_for
 from ontologies.checks.facts import Facts
 from ontologies.checks.findings import OUTPUT, Explainer, measures
-from ontologies.checks.model import SEVERITIES, Finding, Report, as_json
+from ontologies.checks.model import OntologyDiagnostic, Report, as_json
 from ontologies.checks.reading import examine
 from ontologies.checks.solver import OutOfBudget, Solver
 from ontologies.checks.user_rules import run_rules
+from ontologies.common.problems import SEVERITIES
 from ontologies.model import Claim, Ontology, Source, Term
 
 __all__ = [
-    "CHECKS", "SEVERITIES", "Finding", "OutOfBudget", "Report", "as_json", "check", "translation",
+    "CHECKS", "SEVERITIES", "OutOfBudget", "Report", "as_json", "check", "translation",
 ]  # fmt: skip
 
 CHECKS = (
@@ -55,7 +56,7 @@ def check(
     solver, examined = Solver(seconds), examine(ontology, catalog or Catalog(), data)
     facts = Facts(examined, claims)
     explainer = Explainer(facts)
-    findings: list[Finding] = []
+    findings: list[OntologyDiagnostic] = []
     world = None
     if closed is not None:
         world, culprits = evaluate(examined, closed, solver)
@@ -88,7 +89,7 @@ def _shown() -> str:
     return "\n".join(f"#defined {each}. #show {each}." for each in signatures)
 
 
-def _rank(finding: Finding) -> tuple[object, ...]:
-    place = CHECKS.index(finding.check) if finding.check in CHECKS else len(CHECKS)
+def _rank(finding: OntologyDiagnostic) -> tuple[object, ...]:
+    place = CHECKS.index(finding.code) if finding.code in CHECKS else len(CHECKS)
     severity = SEVERITIES.index(finding.severity)
-    return severity, place, finding.check, finding.message, finding.terms
+    return severity, place, finding.code, finding.message, finding.terms

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import cast
 
 from ontologies.checks.facts import Facts
-from ontologies.checks.model import SEVERITIES, Finding
+from ontologies.checks.model import OntologyDiagnostic
 from ontologies.checks.solver import Fact, Symbol, written
-from ontologies.common.problems import Severity, ShoehornError
+from ontologies.common.problems import SEVERITIES, Severity, ShoehornError
 from ontologies.common.wording import is_opaque, listed
 from ontologies.model.axioms import short
 
@@ -36,7 +36,7 @@ class Explainer:
             elif fact[0] == "label":
                 self._labels.setdefault(fact[1], fact[2])
 
-    def findings(self, atoms: Iterable[Fact]) -> Iterator[Finding]:
+    def findings(self, atoms: Iterable[Fact]) -> Iterator[OntologyDiagnostic]:
         """Warnings and notes that only imported axioms cause are the imports' own, and left out."""
         heads, reasons = [], defaultdict(list)
         lists: dict[Fact, dict[str, list[Symbol]]] = defaultdict(lambda: defaultdict(list))
@@ -52,7 +52,8 @@ class Explainer:
             causes = [f for r in sorted(reasons[check, about], key=str) for f in self._behind(r)]
             if severity == "error" or not causes or not self._facts.own.isdisjoint(causes):
                 terms, text = self._worded(_text(message), _items(about), lists[check, about])
-                yield Finding(_text(check), severity, terms, text, self._axioms(causes))
+                axioms = self._axioms(causes)
+                yield OntologyDiagnostic(severity, _text(check), text, terms=terms, axioms=axioms)
 
     def name(self, symbol: Symbol) -> str:
         """A term by its name, with its label if the name is only a number."""

@@ -2,27 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import Any, get_args
+from typing import Any
 
-from ontologies.common.problems import Severity
+from ontologies.common.problems import Diagnostic
 from ontologies.model import Ontology
 
-SEVERITIES: tuple[Severity, ...] = get_args(Severity)
-"""The gravest first."""
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OntologyDiagnostic(Diagnostic):
+    """A diagnostic of an ontology check, with its evidence. Its code is the check's name."""
 
-@dataclass(frozen=True, slots=True)
-class Finding:
-    check: str
-    severity: Severity
     terms: tuple[str, ...]
-    """By IRI, the one that it is chiefly about first."""
-    message: str
+    """The IRIs of the terms concerned, the main one first."""
     axioms: tuple[str, ...] = ()
-    """Those that cause it, in the manner of OWL's Manchester syntax."""
+    """The axioms that cause it, in the manner of OWL's Manchester syntax."""
 
-    def __str__(self) -> str:
-        return f"{self.severity}: {self.message} [{self.check}]"
+    @property
+    def check(self) -> str:
+        return self.code
+
+    def to_json(self) -> dict[str, object]:
+        facts = {"check": self.code, "severity": self.severity, "terms": self.terms}
+        return {**facts, "message": self.message, "axioms": self.axioms}
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +50,7 @@ class ClosedWorld:
 @dataclass(frozen=True, slots=True)
 class Report:
     ontology: Ontology
-    findings: tuple[Finding, ...]
+    findings: tuple[OntologyDiagnostic, ...]
     """The gravest first."""
     measures: Mapping[str, int | str]
     closed_world: ClosedWorld | None = None
@@ -59,7 +60,7 @@ def as_json(*reports: Report) -> dict[str, Any]:
     """One document may define several ontologies."""
     return {
         "findings": [
-            asdict(finding) | {"ontology": str(report.ontology)}
+            finding.to_json() | {"ontology": str(report.ontology)}
             for report in reports
             for finding in report.findings
         ],

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from threading import Lock
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from flask import Response, request
@@ -10,8 +11,9 @@ from flask import Response, request
 from kb.perspective import CatalogSnapshot
 from kb.report import claims_by_term
 from kb.store import load_catalog
-from ontologies.checks import SEVERITIES, OutOfBudget, Report, check
+from ontologies.checks import OutOfBudget, Report, check
 from ontologies.common.cache import LruCache
+from ontologies.common.problems import SEVERITIES
 from ontologies.model import Ontology, term_for
 from ontologies.model.axioms import short
 from search_ui.ontologies.common import Ref, Subject, asked_with_text, blueprint
@@ -36,9 +38,9 @@ def checks() -> Response:
     wanted, about = request.args.get("check", ""), request.args.get("term", "")
     severity = one_of("severity", SEVERITIES)
     relevant = [f for f in report.findings if not about or about in f.terms]
-    found = [f for f in relevant if wanted in ("", f.check) and severity in ("", f.severity)]
-    kinds = Counter((finding.check, finding.severity) for finding in relevant)
-    facts = {
+    found = [f for f in relevant if wanted in ("", f.code) and severity in ("", f.severity)]
+    kinds = Counter((finding.code, finding.severity) for finding in relevant)
+    facts: dict[str, Any] = {
         "complete": True,
         "counts": [{"check": c, "severity": s, "findings": n} for (c, s), n in kinds.items()],
         "measures": dict(report.measures),
@@ -46,6 +48,9 @@ def checks() -> Response:
         **paged("findings", found, window()),
     }
     chosen = {"check": wanted, "severity": severity, "term": about and short(about)}
+
+    if wants_json():
+        facts["findings"] = [finding.to_json() for finding in facts["findings"]]
 
     def with_a_page(iris: Iterable[str]) -> list[Ref]:
         return [subject.ref(term) for term in map(term_for, iris) if subject.knows(term)]

@@ -113,7 +113,7 @@ def merge(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Relate two ontologies through a third, as if all three were merged."""
-    from ontologies.reasoner.distributed import merging
+    from ontologies.reasoner.distributed import deriving
     from ontologies.reasoner.distributed.space import Space
 
     workspace = open_workspace(
@@ -121,11 +121,11 @@ def merge(
     )
     first, second = workspace.named[source], workspace.named[target]
     thirds = [workspace.named[name] for name in via or ()]
-    mappings = workspace.given or merging.between(first, second, thirds, workspace.stored)
+    mappings = workspace.given or deriving.mappings_among(first, second, thirds, workspace.stored)
     if not mappings:
         raise ShoehornError(f"no stored mappings join {first} and {second} through a third")
     space = Space(workspace.catalog, mappings)
-    _show([merging.merge(space, first, second, Budget(timeout))], format)
+    _show([deriving.merge(space, first, second, Budget(timeout))], format)
 
 
 def _choose(

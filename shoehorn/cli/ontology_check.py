@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from ontologies.common.problems import InputError, ShoehornError, did_you_mean
+from ontologies.common.problems import SEVERITIES, InputError, ShoehornError, did_you_mean
 from ontologies.common.wording import counted, listed
 from ontologies.model import Claim, Ontology, Source, Term
 from shoehorn.cli import terminal
@@ -99,7 +99,7 @@ def check(
     else:
         terminal.show("\n\n".join("\n".join(_lines(report, everything)) for report in reports))
     findings = [finding for report in reports for finding in report.findings]
-    if failing := sum(f.severity in levels or f.check in levels for f in findings):
+    if failing := sum(f.severity in levels or f.code in levels for f in findings):
         terminal.say(f"error: {counted(failing, 'finding')} under --fail-on")
         raise typer.Exit(1)
 
@@ -113,7 +113,7 @@ def _rule_file(path: Path) -> Source:
 
 def _known_levels(given: Sequence[str], files: Sequence[Source]) -> set[str]:
     """The severities and checks that fail. A misspelt one must not let everything pass."""
-    from ontologies.checks import CHECKS, SEVERITIES
+    from ontologies.checks import CHECKS
     from ontologies.common.decoding import decode
 
     own = {w for f in files for w in re.findall(r"[\w-]+", decode(f.content, f.url)[0])}
@@ -165,11 +165,11 @@ def _is_file(name: str, db: str) -> bool:
 
 
 def _lines(report: "Report", everything: bool) -> Iterator[str]:
-    for (severity, check), group in groupby(report.findings, lambda f: (f.severity, f.check)):
+    for (severity, check), group in groupby(report.findings, lambda f: (f.severity, f.code)):
         findings = list(group)
         shown = findings if everything or severity == "error" else findings[:_MOST_FINDINGS]
         for finding in shown:
-            yield " ".join(str(finding).split())
+            yield " ".join(f"{severity}: {finding.message} [{check}]".split())
             axioms = finding.axioms if everything else finding.axioms[:_MOST_AXIOMS]
             yield from (f"    {axiom}" for axiom in axioms)
             if hidden := len(finding.axioms) - len(axioms):

@@ -30,7 +30,7 @@ def found(report, name=None):
     """For one check its findings' terms, or else those of every check but missing-label."""
     by_check = {}
     for finding in report.findings:
-        by_check.setdefault(finding.check, []).append(" ".join(map(short, finding.terms)))
+        by_check.setdefault(finding.code, []).append(" ".join(map(short, finding.terms)))
     if name:
         return by_check.get(name, [])
     return {check: terms for check, terms in by_check.items() if check != "missing-label"}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
 from ontologies.checks.closed_world.translation import Program, translate
-from ontologies.checks.model import ClosedWorld, Finding, Membership
+from ontologies.checks.model import ClosedWorld, Membership, OntologyDiagnostic
 from ontologies.checks.reading import Examined
 from ontologies.checks.solver import Solver
 from ontologies.common.problems import ShoehornError, did_you_mean
@@ -50,7 +50,7 @@ def program_for(examined: Examined, names: Sequence[str]) -> str:
 
 def findings_of(
     world: ClosedWorld, culprits: Sequence[dl.Axiom], name: Callable[[str], str]
-) -> Iterator[Finding]:
+) -> Iterator[OntologyDiagnostic]:
     closed = listed(map(name, world.closed))
     if not world.consistent:
         parts = list(dl.parts(tuple(culprits)))[::-1]
@@ -58,12 +58,13 @@ def findings_of(
         individuals += (p.subject for p in parts if isinstance(p, dl.Related))
         terms = dict.fromkeys([*individuals, *(p.iri for p in parts if isinstance(p, dl.Named))])
         message = f"there is no stable model{f' with {closed} closed' * bool(closed)}"
-        yield Finding("closed-world", "error", (*terms,), message, (*map(str, culprits),))
+        axioms = tuple(map(str, culprits))
+        yield OntologyDiagnostic("error", "closed-world", message, terms=(*terms,), axioms=axioms)
     gained = (m for m in world.holds if m.member and m.needs_closure)
     for individual, memberships in groupby(gained, lambda membership: membership.individual):
         classes = [membership.concept for membership in memberships]
         message = f"with {closed} closed, {name(individual)} is in {listed(map(name, classes))}"
-        yield Finding("closed-world", "note", (individual, *classes), message)
+        yield OntologyDiagnostic("note", "closed-world", message, terms=(individual, *classes))
 
 
 def _holding(program: Program, solver: Solver) -> set[_Literal] | None:

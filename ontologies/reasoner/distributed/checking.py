@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ontologies.common.problems import Severity, did_you_mean
+from ontologies.common.problems import Diagnostic, did_you_mean
 from ontologies.mappings import Bridge
 from ontologies.model import Ontology
 from ontologies.model import axioms as dl
@@ -13,24 +13,23 @@ from ontologies.reasoner.distributed.links import Link, image
 from ontologies.reasoner.distributed.space import Space
 
 
-@dataclass(frozen=True, slots=True)
-class Finding:
-    check: str
-    severity: Severity
-    terms: tuple[str, ...]
-    message: str
-    rules: tuple[Link, ...]
-    """Together they cause it, and without any one of them the others would not."""
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MappingDiagnostic(Diagnostic):
+    """A diagnostic of the mapping check, with its evidence."""
+
+    terms: tuple[str, ...] = ()
+    rules: tuple[Link, ...] = ()
+    """A minimal set of bridge rules that cause it."""
 
     def to_json(self) -> dict[str, object]:
         rules = [{**rule.to_json(), "mapping": rule.url} for rule in self.rules]
-        facts = {"check": self.check, "severity": self.severity, "terms": self.terms}
+        facts = {"check": self.code, "severity": self.severity, "terms": self.terms}
         return {**facts, "message": self.message, "rules": rules}
 
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    findings: tuple[Finding, ...]
+    findings: tuple[MappingDiagnostic, ...]
     gaps: tuple[str, ...] = ()
     """Why there may be more to find."""
     notes: tuple[str, ...] = ()
@@ -61,8 +60,8 @@ class _Checker:
         self.terminology = compile_with(space.theory(target), [*self._links, *self._probes])
         self._alone = self._context(())
 
-    def run(self) -> tuple[list[Finding], list[str]]:
-        findings: list[Finding] = []
+    def run(self) -> tuple[list[MappingDiagnostic], list[str]]:
+        findings: list[MappingDiagnostic] = []
         try:
             for finding in self._findings():
                 findings.append(finding)
@@ -70,35 +69,38 @@ class _Checker:
             return findings, [f"not everything was checked: {why}"]
         return findings, []
 
-    def _findings(self) -> Iterator[Finding]:
+    def _findings(self) -> Iterator[MappingDiagnostic]:
         whole, target = self._context(self._links), self._target
         if not self._alone.inhabits(dl.TOP.iri, self._budget):
             message = f"{target} is inconsistent even without mappings"
-            yield Finding("inconsistent", "error", (), message, ())
+            yield MappingDiagnostic("error", "inconsistent", message)
         elif rules := self._culprits(dl.TOP.iri, whole):
-            yield Finding("inconsistent", "error", (), f"{target} becomes inconsistent", rules)
+            message = f"{target} becomes inconsistent"
+            yield MappingDiagnostic("error", "inconsistent", message, rules=rules)
         else:
             yield from self._empty_classes(whole)
             yield from self._empty_images(whole)
 
-    def _empty_classes(self, whole: Context) -> Iterator[Finding]:
+    def _empty_classes(self, whole: Context) -> Iterator[MappingDiagnostic]:
         for name in sorted(self.terminology.classes):
             if rules := self._culprits(name, whole):
                 message = f"{dl.short(name)} becomes unsatisfiable"
-                yield Finding("unsatisfiable", "error", (name,), message, rules)
+                yield MappingDiagnostic(
+                    "error", "unsatisfiable", message, terms=(name,), rules=rules
+                )
         for link in self._links:
             if link.bridge is Bridge.COMPATIBLE and not whole.inhabits(link.marker, self._budget):
                 rules = self._culprits(link.marker, whole) or (link,)
                 message = f"the rule {link} cannot hold: its ends cannot overlap"
-                yield Finding("no-overlap", "error", (*link.source, *link.target), message, rules)
+                terms = (*link.source, *link.target)
+                yield MappingDiagnostic("error", "no-overlap", message, terms=terms, rules=rules)
 
-    def _empty_images(self, whole: Context) -> Iterator[Finding]:
+    def _empty_images(self, whole: Context) -> Iterator[MappingDiagnostic]:
         for probe in self._probes:
             if rules := self._culprits(probe.target[0], whole):
-                message = (
-                    f"no {dl.union(probe.source)} can correspond to anything in {self._target}"
-                )
-                yield Finding("empty-image", "warning", probe.source, message, rules)
+                terms = probe.source
+                message = f"no {dl.union(terms)} can correspond to anything in {self._target}"
+                yield MappingDiagnostic("warning", "empty-image", message, terms=terms, rules=rules)
 
     def _culprits(self, name: str, whole: Context) -> tuple[Link, ...]:
         """A minimal set of rules that empty a class. None if it is satisfiable, or empty anyway."""
@@ -128,7 +130,7 @@ class _Checker:
         return Context(self.terminology, [*links, *self._probes], self._ask)
 
 
-def _unknown_terms(space: Space, target: Ontology) -> Iterator[Finding]:
+def _unknown_terms(space: Space, target: Ontology) -> Iterator[MappingDiagnostic]:
     for mapping in space.incoming(target):
         links = space.links(mapping)
         ends = (mapping.source, [k.source for k in links]), (target, [k.target for k in links])
@@ -140,4 +142,6 @@ def _unknown_terms(space: Space, target: Ontology) -> Iterator[Finding]:
                 for name in (name for name in names if name not in known):
                     hint = did_you_mean(dl.short(name), map(dl.short, known))
                     message = f"{ontology} has no class {name}" + (f" ({hint})" if hint else "")
-                    yield Finding("unknown-term", "warning", (name,), message, (link,))
+                    yield MappingDiagnostic(
+                        "warning", "unknown-term", message, terms=(name,), rules=(link,)
+                    )

@@ -193,7 +193,7 @@ def test_a_shoe_ontology_can_break_the_partition_of_an_owl_ontology():
 
 def test_a_foreign_term_is_only_a_note():
     report = check(owl(':A a owl:Class ; rdfs:label "a" ; rdfs:subClassOf schema:Person .'))
-    assert [(f.check, f.severity) for f in report.findings] == [("undefined-term", "note")]
+    assert [(f.code, f.severity) for f in report.findings] == [("undefined-term", "note")]
 
 
 def test_missing_labels_are_one_finding_if_all_are_missing():

@@ -78,7 +78,7 @@ def test_without_a_stable_model_the_axioms_to_blame_are_named():
         :x a :Car ; :wheel :a . :y a :Thing ."""
     report = check(declared("Car Thing wheel", statements), closed=["wheel"])
     finding = report.findings[0]
-    assert (finding.check, finding.severity) == ("closed-world", "error")
+    assert (finding.code, finding.severity) == ("closed-world", "error")
     assert {"x Type Car", "Car SubClassOf wheel min 2 Thing"} == set(finding.axioms)
     assert not report.closed_world.consistent
 

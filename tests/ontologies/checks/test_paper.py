@@ -63,14 +63,14 @@ def test_all_22_errors_are_found_in_a_taxonomy_of_mediconsults_size():
     taxonomy = generate()
     report = check(read(taxonomy.rdf_xml()))
     errors = [finding for finding in report.findings if finding.severity == "error"]
-    assert [finding.check for finding in errors] == ["class-partition"] * 22
+    assert [finding.code for finding in errors] == ["class-partition"] * 22
     assert {finding.terms[0] for finding in errors} == set(map(iri, taxonomy.planted))
     figures = ("classes", "isa", "disjoint_pairs", "depth", "most_subclasses")
     assert [report.measures[name] for name in figures] == [1595, 2003, 13_577, 12, 31]
 
     graph = networkx.DiGraph(taxonomy.isa)
     shortcuts = graph.edges - networkx.transitive_reduction(graph).edges
-    redundant = {(f.terms[0], f.terms[2]) for f in report.findings if f.check == "redundant-isa"}
+    redundant = {(f.terms[0], f.terms[2]) for f in report.findings if f.code == "redundant-isa"}
     assert redundant == {(iri(lower), iri(upper)) for lower, upper in shortcuts}
     assert report.measures["subclass_pairs"] == len(networkx.transitive_closure_dag(graph).edges)
 

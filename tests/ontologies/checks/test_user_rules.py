@@ -31,7 +31,7 @@ def run(*texts, **options):
 def test_a_rule_gives_a_finding_with_its_terms_and_axioms(encoding):
     report = run(DEEP.replace("\n", "\r\n").encode(encoding))
     finding = report.findings[0]
-    assert (finding.check, finding.message) == ("deep", "C lies under A and B")
+    assert (finding.code, finding.message) == ("deep", "C lies under A and B")
     assert set(finding.axioms) == {"C SubClassOf B", "B SubClassOf A"}
     assert (found(report, "deep"), report.measures["answer"]) == (["C A B"], 42)
 

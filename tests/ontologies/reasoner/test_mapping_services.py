@@ -8,8 +8,7 @@ from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import Budget
 from ontologies.reasoner.disjointness import disjoint_pairs
 from ontologies.reasoner.distributed.checking import check_mappings
-from ontologies.reasoner.distributed.deriving import derive_rules
-from ontologies.reasoner.distributed.merging import merge
+from ontologies.reasoner.distributed.deriving import derive_rules, merge
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
 from tests.support.contexts import classes, iri, mapping, names, space_of
@@ -26,7 +25,7 @@ def findings(rules, target):
     space = space_of(mapping("tambis", "umls", rules), tambis=TAMBIS, umls=target)
     report = check_mappings(space, space.catalog.find(iri("umls")), Budget())
     assert not report.gaps
-    return [(f.check, names(f.terms), list(map(str, f.rules))) for f in report.findings]
+    return [(f.code, names(f.terms), list(map(str, f.rules))) for f in report.findings]
 
 
 def test_figure_4_with_disjoint_views():
