@@ -1,6 +1,7 @@
 """The manual keeps up with the product."""
 
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -50,12 +51,19 @@ def test_the_readme_leads_to_every_page():
     assert set(PAGES) - {target for target, _ in links(README)} == {README}
 
 
-def test_every_command_and_flag_is_in_the_manual():
-    named = set(re.findall(r"--[a-z][a-z-]*", MANUAL))
+def test_the_command_reference_is_current():
+    generator = runpy.run_path(str(CHECKOUT / "docs" / "make_commands.py"))
+    written = generator["PAGE"].read_text(encoding="utf-8")
+    assert written == generator["render"](), "run: python docs/make_commands.py"
+
+
+def test_every_command_and_flag_is_in_the_reference():
+    reference = (CHECKOUT / "docs" / "commands.md").read_text(encoding="utf-8")
+    sections = dict(re.findall(r"^## (.*)\n((?:(?!## ).*\n)*)", reference, flags=re.MULTILINE))
     for name, command in commands():
-        assert re.search(rf"(shoehorn |`){name}\b", MANUAL), name
-        flags = {flag for each in command.params for flag in each.opts if flag.startswith("--")}
-        assert flags <= named, name
+        if not hasattr(command, "commands"):
+            flags = {flag for each in command.params for flag in each.opts if flag.startswith("--")}
+            assert flags <= set(re.findall(r"--[a-z][a-z-]*", sections[name])), name
 
 
 def test_every_example_uses_flags_that_its_command_has():
