@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from expose.fetch import ACCEPT_CONTEXT, fetch, is_url
-from expose.readers import Document, read_with_contexts
+from expose.readers import ParsedDocument, read_with_contexts
 from expose.readers.graph import resolve
 from expose.readers.saved import saved_source
 from expose.web.urls import host_of
@@ -34,7 +34,7 @@ def source_of(location: str, base: str | None, limits: Limits) -> Source:
     return source._replace(url=base or source.url + mark + fragment)
 
 
-def read_location(location: str, base: str | None, limits: Limits) -> Document:
+def read_location(location: str, base: str | None, limits: Limits) -> ParsedDocument:
     """Remote contexts are fetched only for a document that is itself fetched."""
     failures: list[Diagnostic] = []
 

@@ -5,20 +5,11 @@ from contextlib import aclosing
 from functools import partial
 
 from expose.config import start_url
-from expose.web.bodies import unzipped
-from expose.web.client import Client
+from expose.web.client import ACCEPT_PAGE, Client, follow, status_error, unzipped
 from expose.web.loop import run_apart
-from expose.web.redirects import follow, status_error
 from expose.web.urls import host_of
 from ontologies.common.limits import Limits
 from ontologies.model import Source
-
-ACCEPT_PAGE = "text/html, application/xhtml+xml, application/xml;q=0.9, */*;q=0.8"
-ACCEPT_ONTOLOGY = (
-    "text/turtle, application/rdf+xml, application/n-triples;q=0.9, application/ld+json;q=0.8, "
-    "*/*;q=0.5"
-)
-ACCEPT_CONTEXT = "application/ld+json, application/json;q=0.9, */*;q=0.1"
 
 
 def is_url(argument: str) -> bool:

@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
-from expose.fetch import ACCEPT_ONTOLOGY, fetch, is_url
+from expose.fetch import fetch, is_url
 from expose.readers import read_with_contexts
 from expose.readers.saved import saved_source
 from expose.readers.syntaxes import HEAD_BYTES, Syntax, syntax_of
+from expose.web.client import ACCEPT_ONTOLOGY
+from expose.web.urls import SCHEMA_ORG_RELEASE
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 from ontologies.model import SCHEMA_ORG, Page, Source, canonical_iri
@@ -35,8 +37,6 @@ def ontology_page(location: str, limits: Limits) -> Page:
 
 
 def _address(url: str) -> str:
-    from expose.crawler.vocabularies import SCHEMA_ORG_RELEASE
-
     return SCHEMA_ORG_RELEASE if canonical_iri(url) == SCHEMA_ORG else url.partition("#")[0]
 
 

@@ -9,12 +9,12 @@ from kb.database import Connection, Database, DatabaseUnavailable
 
 T = TypeVar("T")
 
-PATIENCE_SECONDS = 60
+RETRY_SECONDS = 60
 
 log = logging.getLogger("shoehorn")
 
 
-def patiently(work: Callable[[], T]) -> T:
+def while_unavailable(work: Callable[[], T]) -> T:
     """Do `work` again while the database is away. It must be safe to do twice."""
     deadline = None
     while True:
@@ -22,8 +22,8 @@ def patiently(work: Callable[[], T]) -> T:
             return work()
         except DatabaseUnavailable as error:
             if deadline is None:
-                deadline = time.monotonic() + PATIENCE_SECONDS
-                log.warning("%s; trying again for %s s", error, PATIENCE_SECONDS)
+                deadline = time.monotonic() + RETRY_SECONDS
+                log.warning("%s; trying again for %s s", error, RETRY_SECONDS)
             if time.monotonic() >= deadline:
                 raise
             time.sleep(0.25)
@@ -34,7 +34,7 @@ def read(database: Database, work: Callable[[Connection], T]) -> T:
         with database.reading() as connection:
             return work(connection)
 
-    return patiently(attempt)
+    return while_unavailable(attempt)
 
 
 def write(database: Database, work: Callable[[Connection], T]) -> T:
@@ -42,10 +42,10 @@ def write(database: Database, work: Callable[[Connection], T]) -> T:
         with database.writing() as connection:
             return work(connection)
 
-    return patiently(attempt)
+    return while_unavailable(attempt)
 
 
-def isolating(
+def bisecting(
     batch: Sequence[T], commit: Callable[[Sequence[T]], None], blame: Callable[[T, Exception], None]
 ) -> None:
     """Commit a batch. If that fails, halve it until the items at fault stand alone."""
@@ -59,5 +59,5 @@ def isolating(
         if len(batch) == 1:
             blame(batch[0], error)
         else:
-            isolating(batch[: len(batch) // 2], commit, blame)
-            isolating(batch[len(batch) // 2 :], commit, blame)
+            bisecting(batch[: len(batch) // 2], commit, blame)
+            bisecting(batch[len(batch) // 2 :], commit, blame)

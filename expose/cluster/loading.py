@@ -11,8 +11,7 @@ from pathlib import Path
 
 from distributed import Reschedule, get_worker
 
-from expose.cluster.scheduler import connected
-from expose.cluster.worker import Location, abandonment
+from expose.cluster.scheduler import DatabaseAddress, abandonment, connected
 from expose.loading import Fetch, LoadSummary
 from expose.loading.loader import Loader, Report, Sampled, batches, in_bulk
 from kb.database import Database
@@ -28,7 +27,7 @@ Listing = list[list[tuple[str, bytes]]]
 
 
 @dataclass(frozen=True, slots=True)
-class Part:
+class LoadPart:
     files: list[Sampled]
     first_digests: dict[str, bytes] = field(default_factory=dict)
     superseded: set[tuple[Path, str]] = field(default_factory=set)
@@ -46,13 +45,13 @@ def load_on_cluster(
     report: Report = lambda _: None,
 ) -> LoadSummary:
     """Like `load_paths`, on the workers of the Dask scheduler at `address`."""
-    loader, location = Loader(database, limits, fetch, report), Location(database.url)
+    loader, location = Loader(database, limits, fetch, report), DatabaseAddress(database.url)
     files = loader.find((Path(path).absolute() for path in paths), base)
     parts = {f"the files from {part.files[0][0].path}": part for part in _split(files)}
     with connected(address) as cluster:
         tasks = {name: cluster.submit(list_part, location, p, limits) for name, p in parts.items()}
         listings = dict(cluster.results(tasks))
-        _settle_order([(part, listings[name]) for name, part in parts.items()])
+        _resolve_repeated_urls([(part, listings[name]) for name, part in parts.items()])
         with in_bulk(database, files):
             loads = {
                 n: cluster.submit(load_part, location, p, limits, fetch) for n, p in parts.items()
@@ -64,7 +63,7 @@ def load_on_cluster(
     return loader.summary
 
 
-def list_part(location: Location, part: Part, limits: Limits) -> Listing:
+def list_part(location: DatabaseAddress, part: LoadPart, limits: Limits) -> Listing:
     """A task. What is wrong with a file is reported when it is loaded."""
     if not any(file.path.exists() for file, _ in part.files):
         raise ShoehornError(
@@ -82,7 +81,7 @@ def list_part(location: Location, part: Part, limits: Limits) -> Listing:
 
 
 def load_part(
-    location: Location, part: Part, limits: Limits, fetch: Fetch | None
+    location: DatabaseAddress, part: LoadPart, limits: Limits, fetch: Fetch | None
 ) -> tuple[LoadSummary, list[Diagnostic]]:
     """A task."""
     abandoned = abandonment()
@@ -102,23 +101,23 @@ def load_part(
     return loader.summary, problems
 
 
-def _split(files: Sequence[Sampled]) -> Iterator[Part]:
+def _split(files: Sequence[Sampled]) -> Iterator[LoadPart]:
     most_files = min(_PART_FILES, len(files) // _LEAST_PARTS + 1)
-    part, size = Part([]), 0
+    part, size = LoadPart([]), 0
     for file, start in files:
         if part.files and (len(part.files) >= most_files or size + start.size > _PART_BYTES):
             yield part
-            part, size = Part([]), 0
+            part, size = LoadPart([]), 0
         part.files.append((file, start))
         size += start.size
     if part.files:
         yield part
 
 
-def _settle_order(listed: Iterable[tuple[Part, Listing]]) -> None:
+def _resolve_repeated_urls(listed: Iterable[tuple[LoadPart, Listing]]) -> None:
     """Tell each part what one process would have made of the URLs that recur."""
     first_digests: dict[str, bytes] = {}
-    holders: dict[str, tuple[Part, Path]] = {}
+    holders: dict[str, tuple[LoadPart, Path]] = {}
     for part, listing in listed:
         for (file, start), documents in zip(part.files, listing, strict=True):
             for url, digest in documents:

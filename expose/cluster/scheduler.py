@@ -1,19 +1,22 @@
-"""Our side of a Dask cluster: connecting to it, and waiting for tasks."""
+"""Using a Dask cluster: connecting to it, waiting for tasks, and what a task needs on a worker."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import partial
-from threading import Event
+from threading import Event, Lock
 from time import monotonic, sleep
 from typing import TypeVar
 from uuid import uuid4
 
-from distributed import Client, Future, KilledWorker
+from distributed import Client, Future, KilledWorker, Status, get_worker
 from distributed.client import FutureCancelledError
 from distributed.comm.addressing import get_address_host_port
 
 from expose.web import addresses
+from kb.database import Database, DatabaseUnavailable
 from ontologies.common.problems import ShoehornError
 
 K = TypeVar("K")
@@ -27,6 +30,10 @@ log = logging.getLogger("shoehorn")
 
 # The client logs tracebacks when it loses the scheduler. That is raised as one message instead.
 logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+
+_lock = Lock()
+_open: dict[str, Database] = {}
+_users: Counter[str] = Counter()
 
 
 @contextmanager
@@ -99,3 +106,50 @@ class Cluster:
 
     def _lost(self) -> ShoehornError:
         return ShoehornError(f"lost the Dask scheduler at {self._address}; run again to resume")
+
+
+@dataclass(frozen=True, slots=True)
+class DatabaseAddress:
+    """A database, as it travels to workers."""
+
+    url: str = field(repr=False)  # Dask logs the arguments of a task that fails
+
+    @contextmanager
+    def opened(self) -> Iterator[Database]:
+        """The tasks of one process share its connections, of which PostgreSQL has few."""
+        with _lock:
+            if self.url not in _open:
+                _open[self.url] = self._connect()
+            _users[self.url] += 1
+        try:
+            yield _open[self.url]
+        finally:
+            with _lock:
+                _users[self.url] -= 1
+                if not _users[self.url]:
+                    _open.pop(self.url).close()
+
+    def _connect(self) -> Database:
+        try:
+            return Database(self.url)
+        except DatabaseUnavailable as error:
+            raise ShoehornError(
+                f"on the worker {get_worker().address}, {error} "
+                "(--db must be a postgresql:// URL that every worker can reach)"
+            ) from None
+
+
+def abandonment() -> Callable[[], bool]:
+    """A test of whether the calling task is still wanted.
+
+    Dask cannot stop a thread, so after Ctrl-C a task would otherwise crawl on for nobody.
+    """
+    worker = get_worker()
+    key = worker.get_current_task()
+
+    def abandoned() -> bool:
+        task = worker.state.tasks.get(key)
+        closing = worker.status in (Status.closing, Status.closed)
+        return closing or task is None or task.state == "cancelled"
+
+    return abandoned

@@ -10,6 +10,6 @@ spider, engine, job, runs     how Scrapy runs all this
 
 from expose.crawler.job import Observer
 from expose.crawler.runs import crawl, fetch_ontologies
-from expose.crawler.tally import Outcome, Summary
+from expose.crawler.stats import FetchOutcome, Summary
 
-__all__ = ["Observer", "Outcome", "Summary", "crawl", "fetch_ontologies"]
+__all__ = ["FetchOutcome", "Observer", "Summary", "crawl", "fetch_ontologies"]

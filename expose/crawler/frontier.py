@@ -1,29 +1,133 @@
-"""The URLs that are known and not yet fetched, lowest cost first."""
+"""The frontier: the URLs that are known and not yet fetched, and the budgets that bound it."""
 
 import heapq
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import IntEnum
 from itertools import count
+from typing import NamedTuple
 
-from expose.config import Site
-from expose.crawler.budgets import Budget, Budgets
-from expose.crawler.targets import Role, Target
+from expose.config import Config, Site
 from expose.web.urls import host_of
+from ontologies.common.problems import Diagnostic
+
+LINK_COST = 1.0
+ANNOTATED_LINK_COST = 0.1
+"""Annotated pages keep company, so what they point to is tried first and followed further."""
 
 _MOST_OPEN = 64
 _SPARE = 10_000  # kept beyond a budget, as redirects and forbidden pages are refunded
 
-_Entry = tuple[tuple[bool, float, Role], int, Target]
-_Lane = tuple[str, tuple[Budget, ...]]
+
+class Purpose(IntEnum):
+    """Why a URL is wanted. At equal cost, the lower goes first."""
+
+    ROBOTS = 0
+    ONTOLOGY = 1
+    PAGE = 2
+    SITEMAP = 3
+
+
+class Target(NamedTuple):
+    url: str
+    purpose: Purpose = Purpose.PAGE
+    cost: float = 0
+    source: str = ""
+    """The document that led here. Empty for a start URL, a page from the past, or a guess."""
+    depth: int = 0
+    """How many ontologies or sitemaps in a row led here."""
+    via: tuple[str, ...] = ()
+    """The URLs that redirected here."""
+
+    @property
+    def rank(self) -> tuple[bool, float, Purpose]:
+        """Lowest first. Claims wait for their ontologies, so those go before any page."""
+        return self.purpose >= Purpose.PAGE, self.cost, self.purpose
+
+
+@dataclass(eq=False, slots=True)
+class CrawlBudget:
+    limit: float
+    things: str
+    setting: str
+    url: str = ""
+    most_without_claims: float = math.inf
+    """How many pages in a row may claim nothing."""
+    spent: int = 0
+    without_claims: int = 0
+    """The pages since the last that claimed something."""
+
+    @property
+    def left(self) -> float:
+        return 0 if self.without_claims >= self.most_without_claims else self.limit - self.spent
+
+    def explain(self) -> Diagnostic:
+        """Why something was left unfetched."""
+        message = f"stopped at the limit of {self.limit:,} {self.things}"
+        setting = self.setting
+        if self.without_claims >= self.most_without_claims:
+            message = f"stopped after {self.most_without_claims:,} pages in a row without claims"
+            setting = "max_pages_without_claims"
+        return Diagnostic("warning", "limit-reached", message, self.url, None, f"see {setting}")
+
+
+class CrawlBudgets:
+    def __init__(self, config: Config) -> None:
+        crawl = config.crawl
+        most_pages = math.inf if crawl.max_pages is None else crawl.max_pages
+        self.pages = CrawlBudget(most_pages, "pages", "--max-pages")
+        self.ontologies = CrawlBudget(crawl.max_ontologies, "ontologies", "max_ontologies")
+        self.sitemaps = CrawlBudget(crawl.max_sitemaps, "sitemaps", "max_sitemaps")
+        self._sites = {
+            id(site): CrawlBudget(
+                site.max_pages,
+                "pages",
+                "the site's max_pages",
+                site.prefixes[0],
+                site.max_pages_without_claims,
+            )
+            for site in config.sites
+        }
+        self._paid: set[str] = set()
+
+    def paid_before(self, url: str, site: Site) -> None:
+        """Charge for a page that the crawl fetched before it was interrupted."""
+        for budget in self.of(Target(url), site):
+            budget.spent += 1
+        self._paid.add(url)
+
+    def of(self, target: Target, site: Site | None) -> tuple[CrawlBudget, ...]:
+        """Those that fetching it is charged to."""
+        match target.purpose:
+            case Purpose.PAGE if target.url not in self._paid:
+                return self.pages, self._sites[id(site)]
+            case Purpose.ONTOLOGY:
+                return (self.ontologies,)
+            case Purpose.SITEMAP:
+                return (self.sitemaps,)
+        return ()
+
+    def spent_on_pages(self) -> list[CrawlBudget]:
+        """The budgets that rule out any further page; none if some site may go on."""
+        if self.pages.left <= 0:
+            return [self.pages]
+        sites = list(self._sites.values())
+        return sites if all(budget.left <= 0 for budget in sites) else []
+
+
+_Entry = tuple[tuple[bool, float, Purpose], int, Target]
+_Lane = tuple[str, tuple[CrawlBudget, ...]]
 """Targets that can all be taken, or none: one host, the same budgets."""
 
 
 class Frontier:
     """Hands out each URL once. `width` tells how many may be open on a host at a time."""
 
-    def __init__(self, budgets: Budgets, width: Callable[[str], int]) -> None:
+    def __init__(self, budgets: CrawlBudgets, slots: Callable[[str], int]) -> None:
         self._budgets = budgets
-        self._width = width
+        self._slots = slots
         self._lanes: dict[_Lane, list[_Entry]] = {}
         self._best: dict[str, Target] = {}
         self._taken: set[str] = set()
@@ -48,7 +152,7 @@ class Frontier:
     def offer(self, target: Target, site: Site | None) -> None:
         known = self._best.get(target.url)
         if known is not None:
-            if known.role < target.role:
+            if known.purpose < target.purpose:
                 target = known._replace(cost=target.cost)
             if target.rank >= known.rank:
                 return
@@ -88,8 +192,8 @@ class Frontier:
         for budget in budgets:
             if not charged:
                 budget.spent -= 1
-            elif budget.barren < budget.patience:
-                budget.barren = 0 if annotated else budget.barren + 1
+            elif budget.without_claims < budget.most_without_claims:
+                budget.without_claims = 0 if annotated else budget.without_claims + 1
 
     def upcoming(self, target: Target, many: int) -> list[str]:
         """Roughly the next URLs behind an open target."""
@@ -100,16 +204,16 @@ class Frontier:
         targets, self._cheaper = list(self._cheaper.values()), {}
         return targets
 
-    def obstacles(self) -> Iterator[Budget]:
+    def obstacles(self) -> Iterator[CrawlBudget]:
         """The spent budgets that keep targets from being taken."""
         for lane, heap in self._lanes.items():
             if any(self._is_current(entry[-1]) for entry in heap):
                 yield from self._spent(lane)
 
     def _is_ready(self, lane: _Lane) -> bool:
-        return self._busy[lane[0]] < self._width(lane[0]) and not self._spent(lane)
+        return self._busy[lane[0]] < self._slots(lane[0]) and not self._spent(lane)
 
-    def _spent(self, lane: _Lane) -> list[Budget]:
+    def _spent(self, lane: _Lane) -> list[CrawlBudget]:
         spent = [budget for budget in lane[1] if budget.left <= 0]
         if not spent and self._budgets.sitemaps in lane[1]:
             return self._budgets.spent_on_pages()

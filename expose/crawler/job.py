@@ -1,23 +1,26 @@
-"""What one Scrapy crawler is asked to do, and how it is watched."""
+"""The crawl's records: a job for one spider, its request for each URL, and their results."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from threading import Event
 from typing import NamedTuple
 
 from expose.config import Config
-from expose.crawler.tally import Summary
-from expose.crawler.targets import Target
+from expose.crawler.frontier import Purpose, Target
+from expose.crawler.stats import FetchOutcome, Summary
 from expose.web import addresses
+from expose.web.urls import host_of
 from expose.wrappers import Wrapper
 from kb.crawl.runs import Run
-from kb.crawl.visits import Epoch
+from kb.crawl.visits import Epoch, Past, Visit
 from ontologies.common.problems import Diagnostic
-from ontologies.model import Use
+from ontologies.model import Ontology, Page, Use
 
 _NEVER = datetime(9999, 1, 1, tzinfo=UTC)
+
+_BYTES_AN_OBJECT = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +51,7 @@ class Observer:
     """Set it to interrupt the crawl."""
 
 
-class Result(NamedTuple):
+class JobResult(NamedTuple):
     summary: Summary
     elsewhere: list[Target]
     """What was found for other hosts than the job's."""
@@ -56,3 +59,84 @@ class Result(NamedTuple):
     """How many counted towards the limit on pages."""
     wants_more: bool
     """Whether that limit left pages unfetched."""
+
+
+@dataclass(frozen=True, slots=True)
+class CrawlRequest:
+    """A target on its way, with what is known of it."""
+
+    target: Target
+    state: Past = field(default_factory=Past)
+    settings_digest: bytes | None = None
+    """A digest of the settings that it is read under. None: a vocabulary off the crawled sites."""
+
+    @property
+    def unchanged_visit(self) -> Visit | None:
+        """The last visit, if the same document would change nothing in the store."""
+        visit = self.state.visit
+        return (
+            visit if visit and self.state.intact and visit.reading == self.settings_digest else None
+        )
+
+    def visit(self) -> Visit:
+        """A record of this visit, with nothing found yet."""
+        url = self.target.url
+        return Visit(url, host_of(url), self.target.cost, reading=self.settings_digest or b"")
+
+
+@dataclass(frozen=True, slots=True)
+class FetchResult:
+    request: CrawlRequest
+    outcome: FetchOutcome
+    visit: Visit
+    page: Page | None = None
+    """To replace the stored page."""
+    forget: bool = False
+    """Whether the stored page is to go."""
+    ontologies: Sequence[Ontology] = ()
+    """To store without their page, which is off the crawled sites."""
+    problems: Sequence[Diagnostic] = ()
+    size: int = 0
+    """Of the document that it was read from."""
+
+    @property
+    def charged(self) -> bool:
+        """Whether it uses up a budget: not if it only leads elsewhere, or was never asked for."""
+        return self.outcome not in (FetchOutcome.MOVED, FetchOutcome.FORBIDDEN)
+
+    @property
+    def weight(self) -> int:
+        """Roughly how many small objects it keeps in memory."""
+        weight = len(self.visit.leads.pages) + self.size // _BYTES_AN_OBJECT
+        if page := self.page:
+            weight += len(list(page.claims)) + len(page.drafts) + len(page.wrapped)
+        return weight
+
+
+def failure(request: CrawlRequest, cause: Diagnostic) -> FetchResult:
+    """For now, the page keeps its claims, and the crawl goes on from the links that it had."""
+    target, last = request.target, request.state.visit
+    visit = replace(last or request.visit(), cost=target.cost, failed=True)
+    if target.purpose is Purpose.ONTOLOGY and not request.state.stored:
+        note = _unavailable(cause, (*target.via, target.url)[0])
+        return FetchResult(request, FetchOutcome.ABSENT, visit, problems=[note])
+    if target.purpose is Purpose.SITEMAP and not target.source and not (last and last.digest):
+        return FetchResult(request, FetchOutcome.ABSENT, visit)
+    if cause.code == "forbidden":
+        problems = [] if target.source else [replace(cause, severity="warning")]
+        return FetchResult(request, FetchOutcome.FORBIDDEN, visit, problems=problems)
+    return FetchResult(request, FetchOutcome.FAILED, visit, problems=[cause])
+
+
+def _unavailable(cause: Diagnostic, url: str) -> Diagnostic:
+    message = f"this vocabulary could not be had: {cause.message}"
+    advice = "add a copy with `shoehorn ontology add FILE`; until then, nothing is inferred from it"
+    if cause.code == "private-address":
+        advice = f"{cause.suggestion}, or {advice}"
+    return Diagnostic("note", "vocabulary-unavailable", message, url, None, advice)
+
+
+def internal_error(url: str, error: Exception) -> Diagnostic:
+    """A fault of ours that one page set off. It must cost no more than that page."""
+    message = f"Shoehorn failed on it: {type(error).__name__}: {str(error)[:200]}"
+    return Diagnostic("error", "internal-error", message, url, None, "please report this")

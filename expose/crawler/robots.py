@@ -10,9 +10,8 @@ from protego import Protego
 from scrapy import Request
 from scrapy.crawler import Crawler
 
-from expose.crawler.download import Component, request_for
-from expose.web.client import PRODUCT, Reply
-from expose.web.redirects import follow, status_error
+from expose.crawler.downloader import Middleware, request_for
+from expose.web.client import PRODUCT, HttpReply, follow, status_error
 from expose.web.urls import host_of, origin_of, resolve
 from ontologies.common.problems import InputError
 
@@ -22,7 +21,7 @@ _LEAST_REDIRECTS = 5
 _FOR_ONE_AGENT = re.compile(r"\s*(?!max-|unavailable_after)([\w-]+)\s*:(.*)")
 
 
-class Robots(Component):
+class RobotsMiddleware(Middleware):
     def __init__(self, crawler: Crawler) -> None:
         super().__init__(crawler)
         self._rules: dict[str, tuple[float, asyncio.Task[Protego | InputError]]] = {}
@@ -67,10 +66,10 @@ class Robots(Component):
             )
             return InputError("robots-unavailable", message, url)
         rules = parse(reply.body)
-        self.spider.paces[host_of(url)].slow_to(rules.crawl_delay(PRODUCT) or 0)
+        self.spider.throttles[host_of(url)].slow_to(rules.crawl_delay(PRODUCT) or 0)
         return rules
 
-    async def _get(self, url: str) -> Reply:
+    async def _get(self, url: str) -> HttpReply:
         request = request_for(
             url, {"Accept": "text/plain, */*;q=0.5"}, most_bytes=_PARSED_BYTES, cut=True
         )
@@ -85,7 +84,7 @@ def parse(content: bytes) -> Protego:
     return Protego.parse(content.decode("utf-16" if utf16 else "utf-8-sig", errors="replace"))
 
 
-def header_directives(reply: Reply) -> frozenset[str]:
+def header_directives(reply: HttpReply) -> frozenset[str]:
     """Which of "noindex" and "nofollow" the X-Robots-Tag headers address to us."""
     words: set[str] = set()
     for header in reply.headers.get("x-robots-tag", "").lower().splitlines():

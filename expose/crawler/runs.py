@@ -1,23 +1,31 @@
-"""A crawl from beginning to end, on one machine or many."""
+"""A crawl from beginning to end: its run in the database, and the Scrapy crawler that does it."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import aclosing
 from dataclasses import replace
 from functools import partial
 from time import monotonic
+from typing import cast
+
+from scrapy.crawler import Crawler
+from scrapy.utils.reactor import is_reactor_installed
 
 from expose import retry
 from expose.config import Config
-from expose.crawler.engine import run_job
-from expose.crawler.job import Job, Observer
-from expose.crawler.scope import Scope
-from expose.crawler.tally import Summary
-from expose.crawler.targets import Target
+from expose.crawler.frontier import Target
+from expose.crawler.job import Job, JobResult, Observer
+from expose.crawler.outlinks import CrawlScope
+from expose.crawler.settings import SETTINGS
+from expose.crawler.spider import Expose
+from expose.crawler.stats import Summary
+from expose.web.client import Client
+from expose.web.loop import run_apart
 from expose.wrappers import read_wrapper
 from kb.crawl.runs import Run, begin_run, finish_run
 from kb.crawl.visits import drop_visits, idle_visits, reclaim_space, stored_visits
 from kb.database import Connection, Database
-from kb.store import refresh_statistics
+from kb.store import load_catalog, refresh_statistics
 from ontologies.common.problems import ShoehornError
 from ontologies.model import Use
 
@@ -49,8 +57,8 @@ def crawl(
     summary = runner(database, Job(config, seeds, wrappers=wrappers, run=run), observer)
     interrupted = observer.stop.is_set()
     if not interrupted:
-        retry.patiently(partial(refresh_statistics, database))
-        retry.patiently(partial(reclaim_space, database))
+        retry.while_unavailable(partial(refresh_statistics, database))
+        retry.while_unavailable(partial(reclaim_space, database))
         retry.write(database, partial(_finish, run, config))
     return replace(summary, seconds=monotonic() - began, interrupted=interrupted)
 
@@ -75,7 +83,7 @@ def fetch_ontologies(
 def _seeds(connection: Connection, config: Config) -> Iterator[Target]:
     """Stored pages are among them, since a page that is removed loses its links too."""
     yield from (Target(url) for site in config.sites for url in site.start)
-    scope = Scope(config.sites)
+    scope = CrawlScope(config.sites)
     for url, cost in stored_visits(connection, config.crawled_hosts):
         if scope.site_of(url) and not scope.denies(url):
             yield Target(url, cost=cost)
@@ -85,5 +93,20 @@ def _finish(run: Run, config: Config, connection: Connection) -> None:
     """Forgets the URLs that nothing leads to any more, or sites that mint URLs would pile up."""
     if config.crawl.max_pages is None:
         idle = idle_visits(connection, config.crawled_hosts, run.started)
-        drop_visits(connection, filter(Scope(config.sites).site_of, idle))
+        drop_visits(connection, filter(CrawlScope(config.sites).site_of, idle))
     finish_run(connection, run.id)
+
+
+def run_job(database: Database, job: Job, observer: Observer) -> JobResult:
+    if is_reactor_installed():
+        raise ShoehornError("cannot crawl in a process that has installed a Twisted reactor")
+    return run_apart(partial(_run, database, job, observer), observer.stop)
+
+
+async def _run(database: Database, job: Job, observer: Observer) -> JobResult:
+    config, catalog = job.config, retry.read(database, load_catalog)
+    crawler = Crawler(Expose, SETTINGS)
+    client = Client(config.limits, config.trusted_hosts, config.crawl.contact, job.offline)
+    async with aclosing(client):
+        await crawler.crawl_async(database, job, observer, catalog, client)
+        return await cast(Expose, crawler.spider).finish()

@@ -6,29 +6,28 @@ from collections.abc import AsyncIterator, Awaitable, Coroutine
 from functools import partial
 from typing import Any, cast
 
-from scrapy import Request, Spider
+from scrapy import Request
 from scrapy.http import Response
 from twisted.python.failure import Failure
 
-from expose.crawler.budgets import Budgets
-from expose.crawler.contexts import Contexts
-from expose.crawler.download import Fetched, request_for
-from expose.crawler.findings import Errand, Finding, failure, unforeseen
-from expose.crawler.following import Follower
-from expose.crawler.frontier import Frontier
-from expose.crawler.halting import Halt, Halted
-from expose.crawler.history import History
-from expose.crawler.job import Job, Observer, Result
-from expose.crawler.pace import Paces
-from expose.crawler.robots import Robots
-from expose.crawler.scope import Scope
-from expose.crawler.suspects import Suspects
-from expose.crawler.tally import Outcome, Tally, Totals
-from expose.crawler.targets import Role, Target
-from expose.crawler.visiting import Visitor
-from expose.crawler.vocabularies import Vocabularies
-from expose.crawler.writer import Writer
-from expose.web.client import Client, Reply
+from expose.crawler.downloader import CrawlCancelled, GuardedResponse, PoliteSpider, request_for
+from expose.crawler.frontier import CrawlBudgets, Frontier, Purpose, Target
+from expose.crawler.job import (
+    CrawlRequest,
+    FetchResult,
+    Job,
+    JobResult,
+    Observer,
+    failure,
+    internal_error,
+)
+from expose.crawler.json_ld_contexts import JsonLdContextFetcher
+from expose.crawler.outlinks import CrawlScope, OutlinkFilter, VocabularyLocator
+from expose.crawler.responses import Quarantine, ResponseParser
+from expose.crawler.robots import RobotsMiddleware
+from expose.crawler.stats import CommittedStats, FetchOutcome, Stats
+from expose.crawler.storing import BatchWriter, CrawlHistory
+from expose.web.client import Client, HttpReply
 from expose.web.urls import origin_of
 from kb.crawl.visits import Leads
 from kb.database import Database, DatabaseUnavailable
@@ -36,32 +35,31 @@ from ontologies.catalog import Catalog
 from ontologies.common.problems import InputError
 
 
-class Expose(Spider):
+class Expose(PoliteSpider):
     name = "expose"
 
     def __init__(
         self, database: Database, job: Job, observer: Observer, catalog: Catalog, client: Client
     ) -> None:
-        super().__init__()
-        self.config = config = job.config
-        self.client = client
-        self.paces = Paces(config)
-        self.halt = Halt()
+        config = job.config
+        super().__init__(config, client)
         self._job = job
         self._observer = observer
-        self._tally = tally = Tally()
-        self._totals = Totals(observer.report)
-        self._scope = scope = Scope(config.sites)
-        self._budgets = budgets = Budgets(config)
-        self._frontier = Frontier(budgets, lambda host: self.paces[host].width)
-        self._vocabularies = Vocabularies(catalog)
-        self._follower = Follower(self._frontier, scope, self._vocabularies, job, tally)
-        self._history = History(database, job.epoch)
-        contexts = Contexts(self._get, self._history, budgets.ontologies, config.limits, tally)
-        self._suspects = Suspects(job, self.halt)
-        self._visitor = Visitor(job, scope, contexts, self._suspects)
-        self._writer = Writer(
-            database, job.run.id if job.run else None, tally, self._totals, self._written
+        self._stats = stats = Stats()
+        self._totals = CommittedStats(observer.report)
+        self._scope = scope = CrawlScope(config.sites)
+        self._budgets = budgets = CrawlBudgets(config)
+        self._frontier = Frontier(budgets, lambda host: self.throttles[host].slots)
+        self._vocabularies = VocabularyLocator(catalog)
+        self._outlinks = OutlinkFilter(self._frontier, scope, self._vocabularies, job, stats)
+        self._history = CrawlHistory(database, job.epoch)
+        contexts = JsonLdContextFetcher(
+            self._get, self._history, budgets.ontologies, config.limits, stats
+        )
+        self._quarantine = Quarantine(job, self.cancellation)
+        self._parser = ResponseParser(job, scope, contexts, self._quarantine)
+        self._writer = BatchWriter(
+            database, job.run.id if job.run else None, stats, self._totals, self._written
         )
         self._changed = asyncio.Event()
         self._tasks: set[asyncio.Task[None]] = set()
@@ -78,32 +76,26 @@ class Expose(Spider):
         except Exception as error:  # Scrapy would only log it
             self._fail(error)
 
-    async def finish(self) -> Result:
+    async def finish(self) -> JobResult:
         """Once Scrapy has stopped: write the rest, and raise what stopped it, if anything did."""
         obstacles = list(self._frontier.obstacles())
         wants_more = self._budgets.pages in obstacles
-        if not self.halt.called:
-            self._follower.report_costs()
+        if not self.cancellation.cancelled:
+            self._outlinks.report_costs()
             for budget in dict.fromkeys(obstacles):
                 if not (self._job.host and budget is self._budgets.pages):  # only a share of it
-                    self._tally.report(budget.explain())
-        await self._suspects.trials.aclose()
+                    self._stats.report(budget.explain())
+        await self._quarantine.reader.aclose()
         self._writer.close()
         await asyncio.wait([self._writing])
         if self._fault:
             raise self._fault
-        if self._job.host and not self.halt.called:
-            await asyncio.sleep(self.paces[self._job.host].wait)  # another job may come next
-        elsewhere = list(self._follower.elsewhere.values())
-        return Result(self._totals.summary(), elsewhere, self._budgets.pages.spent, wants_more)
+        if self._job.host and not self.cancellation.cancelled:
+            await asyncio.sleep(self.throttles[self._job.host].wait)  # another job may come next
+        elsewhere = list(self._outlinks.elsewhere.values())
+        return JobResult(self._totals.summary(), elsewhere, self._budgets.pages.spent, wants_more)
 
-    async def download(self, request: Request) -> Reply:
-        """Fetch something that a target needs, such as its robots.txt, ahead of the frontier."""
-        if self.halt.called:
-            raise Halted
-        return cast(Fetched, await self.crawler.engine.download_async(request)).reply
-
-    async def _get(self, url: str, headers: dict[str, str]) -> Reply:
+    async def _get(self, url: str, headers: dict[str, str]) -> HttpReply:
         if self._scope.denies(url):
             raise InputError("denied", "a deny prefix covers it", url)
         return await self.download(request_for(url, headers))
@@ -114,18 +106,18 @@ class Expose(Spider):
             if site := self._scope.site_of(url):
                 self._budgets.paid_before(url, site)
         for seed in self._job.seeds:
-            self._follower.offer(seed)
-        self._follower.follow(Target(""), Leads(uses=self._job.uses))
+            self._outlinks.offer(seed)
+        self._outlinks.follow(Target(""), Leads(uses=self._job.uses))
 
     async def _next(self) -> Target | None:
-        while not self.halt.called:
+        while not self.cancellation.cancelled:
             self._changed.clear()
             if not self._writer.full:
                 if target := self._frontier.take():
                     return target
                 if not self._frontier.busy:
                     if not self._writer.idle:
-                        self._writer.hurry()
+                        self._writer.flush()
                     elif await self._lower_costs():
                         continue
                     else:
@@ -138,63 +130,74 @@ class Expose(Spider):
 
         Otherwise, which pages max_cost admits would depend on the order of responses.
         """
-        cheaper = self._frontier.found_cheaper() if self._follower.cut_by_cost else []
+        cheaper = self._frontier.found_cheaper() if self._outlinks.cut_by_cost else []
         for target in cheaper:
             if visit := (await self._history.recall(target.url)).visit:
-                self._follower.follow(target, visit.leads)
+                self._outlinks.follow(target, visit.leads)
         return bool(cheaper)
 
     async def _request_for(self, target: Target) -> Request | None:
-        if target.role is Role.ROBOTS:
+        if target.purpose is Purpose.ROBOTS:
             self._spawn(self._find_sitemaps(target))
             return None
-        past = await self._history.recall(target.url, partial(self._frontier.upcoming, target))
-        reading = self._visitor.reading(target)
-        errand = Errand(target, reading=None) if reading is None else Errand(target, past, reading)
-        if (visit := errand.past.visit) and past.done and visit.reading == reading:
-            self._tally.count(Outcome.RESUMED, visit.counted and bool(visit.digest))
+        state = await self._history.recall(target.url, partial(self._frontier.upcoming, target))
+        digest = self._parser.settings_digest(target)
+        crawl_request = (
+            CrawlRequest(target) if digest is None else CrawlRequest(target, state, digest)
+        )
+        if (visit := crawl_request.state.visit) and state.done and visit.reading == digest:
+            self._stats.count(FetchOutcome.RESUMED, visit.counted and bool(visit.digest))
             self._advance(target, visit.leads, charged=visit.counted)
             return None
-        request = self._visitor.request(errand)
+        request = self._parser.scrapy_request(crawl_request)
         request.callback, request.errback = self._on_response, self._on_error
-        request.cb_kwargs["errand"] = errand
+        request.cb_kwargs["crawl_request"] = crawl_request
         return request
 
     async def _find_sitemaps(self, target: Target) -> None:
         origin = origin_of(target.url)
-        listed = await cast(Robots, self.crawler.get_downloader_middleware(Robots)).sitemaps(origin)
+        listed = await cast(
+            RobotsMiddleware, self.crawler.get_downloader_middleware(RobotsMiddleware)
+        ).sitemaps(origin)
         if listed == []:
-            self._follower.offer(Target(f"{origin}/sitemap.xml", Role.SITEMAP, cost=1))
+            self._outlinks.offer(Target(f"{origin}/sitemap.xml", Purpose.SITEMAP, cost=1))
         self._advance(target, Leads(sitemaps=listed or ()))
 
-    async def _on_response(self, response: Response, errand: Errand) -> None:
-        await self._conclude(errand, self._visitor.interpret(errand, cast(Fetched, response).reply))
+    async def _on_response(self, response: Response, crawl_request: CrawlRequest) -> None:
+        await self._conclude(
+            crawl_request,
+            self._parser.interpret(crawl_request, cast(GuardedResponse, response).reply),
+        )
 
     async def _on_error(self, error: Failure) -> None:
-        errand = error.request.cb_kwargs["errand"]  # type: ignore[attr-defined]
-        await self._conclude(errand, _raising(error))
+        crawl_request = error.request.cb_kwargs["crawl_request"]  # type: ignore[attr-defined]
+        await self._conclude(crawl_request, _raising(error))
 
-    async def _conclude(self, errand: Errand, interpretation: Awaitable[Finding]) -> None:
+    async def _conclude(
+        self, crawl_request: CrawlRequest, interpretation: Awaitable[FetchResult]
+    ) -> None:
         try:
-            finding = await interpretation
-        except (Halted, DatabaseUnavailable) as error:
+            result = await interpretation
+        except (CrawlCancelled, DatabaseUnavailable) as error:
             return self._fail(error)
         except InputError as error:
-            finding = failure(errand, error.diagnostic)
+            result = failure(crawl_request, error.diagnostic)
         except Exception as error:
-            finding = failure(errand, unforeseen(errand.target.url, error))
-        self._writer.add(finding)
+            result = failure(crawl_request, internal_error(crawl_request.target.url, error))
+        self._writer.add(result)
         try:
-            skipped = self._advance(errand.target, finding.visit.leads, charged=finding.charged)
+            skipped = self._advance(
+                crawl_request.target, result.visit.leads, charged=result.charged
+            )
             for reason, many in skipped.items():
-                self._tally.count(f"skipped: {reason}", many)
+                self._stats.count(f"skipped: {reason}", many)
         except Exception as error:  # Scrapy would only log it, and the target would stay open
             self._fail(error)
         return None
 
-    def _advance(self, target: Target, leads: Leads, *, charged: bool = False) -> Counter[str]:
-        skipped = self._follower.follow(target, leads)
-        self._frontier.finish(target, charged=charged, annotated=leads.annotated)
+    def _advance(self, target: Target, outlinks: Leads, *, charged: bool = False) -> Counter[str]:
+        skipped = self._outlinks.follow(target, outlinks)
+        self._frontier.finish(target, charged=charged, annotated=outlinks.annotated)
         self._changed.set()
         return skipped
 
@@ -202,7 +205,7 @@ class Expose(Spider):
         if catalog:
             self._vocabularies.catalog = catalog
         if self._observer.stop.is_set():
-            self.halt.call()
+            self.cancellation.cancel()
         self._observer.progress(self._totals.summary(self._frontier.queued))
         self._changed.set()
 
@@ -219,11 +222,11 @@ class Expose(Spider):
         return task
 
     def _fail(self, error: Exception) -> None:
-        if not isinstance(error, Halted):
+        if not isinstance(error, CrawlCancelled):
             self._fault = self._fault or error
-        self.halt.call()
+        self.cancellation.cancel()
         self._changed.set()
 
 
-async def _raising(error: Failure) -> Finding:
+async def _raising(error: Failure) -> FetchResult:
     error.raiseException()

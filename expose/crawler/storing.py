@@ -1,54 +1,208 @@
-"""One batch of findings, in one transaction: a page and the record of its visit go together."""
+"""The crawl's use of the database: looking up URL states, and writing fetch results in batches."""
 
-from collections.abc import Sequence
+import asyncio
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import TypeVar
 
-from expose.crawler.findings import Finding
-from expose.crawler.tally import Outcome, Tally
-from expose.crawler.targets import Role
-from kb.crawl.visits import Visit, confirm_pages, duplicates, save_visits
-from kb.database import Connection
-from kb.store import Saved, forget_page, record_failure, save_ontology, save_pages
+from expose import retry
+from expose.crawler.frontier import Purpose
+from expose.crawler.job import FetchResult, failure, internal_error
+from expose.crawler.stats import CommittedStats, FetchOutcome, Stats
+from kb.crawl.contexts import load_contexts, save_context
+from kb.crawl.runs import add_to_run
+from kb.crawl.visits import (
+    Epoch,
+    Past,
+    Visit,
+    confirm_pages,
+    counted_visits,
+    duplicates,
+    recall,
+    save_visits,
+)
+from kb.database import Connection, Database
+from kb.store import Saved, forget_page, load_catalog, record_failure, save_ontology, save_pages
+from ontologies.catalog import Catalog
+
+T = TypeVar("T")
+
+_AHEAD = 255
+_MOST_REMEMBERED = 4096
+
+_LINGER_SECONDS = 0.2  # for a batch to fill; a killed crawl fetches again what came in this time
+_BATCH_PAGES = 100
+_MOST_PAGES = 300
+_MOST_WEIGHT = 200_000
 
 
-def store(connection: Connection, findings: Sequence[Finding]) -> Tally:
-    tally = Tally()
-    pages = [finding.page for finding in findings if finding.page]
+class CrawlHistory:
+    def __init__(self, database: Database, epoch: Epoch) -> None:
+        self._database = database
+        self._epoch = epoch
+        self._ahead: dict[str, Past] = {}
+
+    async def recall(self, url: str, upcoming: Callable[[int], list[str]] | None = None) -> Past:
+        """With `upcoming`, the URLs that will be asked about next share the round trip."""
+        if upcoming is None:
+            return (await self._look_up([url]))[url]
+        if url not in self._ahead:
+            if len(self._ahead) > _MOST_REMEMBERED:
+                self._ahead.clear()
+            others = [other for other in upcoming(_AHEAD) if other not in self._ahead]
+            self._ahead |= await self._look_up([url, *others])
+        return self._ahead.pop(url)
+
+    async def counted(self, hosts: Collection[str]) -> list[str]:
+        """The pages that this crawl had fetched before it was interrupted."""
+        return await self._read(partial(counted_visits, hosts=hosts, since=self._epoch.started))
+
+    async def context(self, url: str) -> bytes | None:
+        return (await self._read(partial(load_contexts, urls=[url]))).get(url)
+
+    async def keep_context(self, url: str, content: bytes) -> None:
+        keep = partial(save_context, url=url, content=content)
+        await asyncio.to_thread(retry.write, self._database, keep)
+
+    async def _look_up(self, urls: list[str]) -> dict[str, Past]:
+        return await self._read(partial(recall, urls=urls, epoch=self._epoch))
+
+    async def _read(self, work: Callable[[Connection], T]) -> T:
+        return await asyncio.to_thread(retry.read, self._database, work)
+
+
+class BatchWriter:
+    """`written` is called after each batch, with the new catalog if ontologies arrived."""
+
+    def __init__(
+        self,
+        database: Database,
+        run: int | None,
+        stats: Stats,
+        totals: CommittedStats,
+        written: Callable[[Catalog | None], None],
+    ) -> None:
+        self._database = database
+        self._run = run
+        self._stats = stats
+        self._totals = totals
+        self._written = written
+        self._waiting: list[FetchResult] = []
+        self._pages = 0
+        self._weight = 0
+        self._due = asyncio.Event()
+        self._closing = False
+
+    @property
+    def full(self) -> bool:
+        return self._pages >= _MOST_PAGES or self._weight >= _MOST_WEIGHT
+
+    @property
+    def idle(self) -> bool:
+        return not self._pages
+
+    def add(self, result: FetchResult) -> None:
+        self._waiting.append(result)
+        self._pages += 1
+        self._weight += result.weight
+        if self.full or len(self._waiting) >= _BATCH_PAGES:
+            self.flush()
+
+    def flush(self) -> None:
+        self._due.set()
+
+    def close(self) -> None:
+        """Let `work` end, once all is written."""
+        self._closing = True
+        self.flush()
+
+    async def work(self) -> None:
+        last = False
+        while not last:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._due.wait(), _LINGER_SECONDS)
+            self._due.clear()
+            last = self._closing
+            batch, self._waiting = self._waiting, []
+            events = self._stats.drain()
+            catalog = None
+            if batch or events.counts or events.problems:
+                catalog = await asyncio.to_thread(self._write, batch, events)
+            self._pages -= len(batch)
+            self._weight -= sum(result.weight for result in batch)
+            self._written(catalog)
+
+    def _write(self, batch: Sequence[FetchResult], events: Stats) -> Catalog | None:
+        def commit(results: Sequence[FetchResult]) -> None:
+            stats = retry.write(self._database, partial(self._transact, results, events))
+            events.drain()  # they go with whichever part of the batch is committed first
+            self._totals.add(stats)
+
+        def blame(result: FetchResult, error: Exception) -> None:
+            commit([failure(result.request, internal_error(result.visit.url, error))])
+
+        before = self._totals.counts["ontologies"]
+        retry.bisecting(batch, commit, blame)
+        arrived = self._totals.counts["ontologies"] > before
+        return retry.read(self._database, load_catalog) if arrived else None
+
+    def _transact(
+        self, batch: Sequence[FetchResult], events: Stats, connection: Connection
+    ) -> Stats:
+        stats = store(connection, batch)
+        stats.counts.update(events.counts)
+        stats.problems[:0] = events.problems
+        if self._run is not None:
+            counts = {name: n for name, n in stats.counts.items() if name != FetchOutcome.RESUMED}
+            add_to_run(connection, self._run, counts, *self._totals.unreported(stats))
+        return stats
+
+
+def store(connection: Connection, results: Sequence[FetchResult]) -> Stats:
+    stats = Stats()
+    pages = [result.page for result in results if result.page]
     saved = {outcome.url: outcome for outcome in save_pages(connection, pages)}
     visits = []
-    for finding in findings:
-        visit = _apply(connection, finding, saved.get(finding.visit.url), tally)
-        if finding.errand.reading is not None:
+    for result in results:
+        visit = _apply(connection, result, saved.get(result.visit.url), stats)
+        if result.request.settings_digest is not None:
             visits.append(visit)
     save_visits(connection, visits)
-    confirm_pages(connection, [f.visit.url for f in findings if f.outcome is Outcome.UNCHANGED])
+    confirm_pages(connection, [f.visit.url for f in results if f.outcome is FetchOutcome.UNCHANGED])
     for url in duplicates(connection, [visit.url for visit in visits]):
-        tally.count("claims removed", forget_page(connection, url) or 0)
-        tally.count("duplicates")
-    return tally
+        stats.count("claims removed", forget_page(connection, url) or 0)
+        stats.count("duplicates")
+    return stats
 
 
-def _apply(connection: Connection, finding: Finding, saved: Saved | None, tally: Tally) -> Visit:
-    errand, outcome, visit = finding.errand, finding.outcome, finding.visit
-    for problem in finding.problems:
-        tally.report(problem)
-        if outcome is Outcome.FAILED and errand.past.stored and problem.url == visit.url:
+def _apply(connection: Connection, result: FetchResult, saved: Saved | None, stats: Stats) -> Visit:
+    request, outcome, visit = result.request, result.outcome, result.visit
+    for problem in result.problems:
+        stats.report(problem)
+        if outcome is FetchOutcome.FAILED and request.state.stored and problem.url == visit.url:
             record_failure(connection, problem)
     if saved:
-        _count(saved, tally)
+        _count(saved, stats)
         if not saved.stored:
-            outcome, visit = Outcome.FAILED, replace(visit, failed=True, digest=b"", reading=b"")
-    for ontology in finding.ontologies:
-        _count(save_ontology(connection, ontology), tally)
-    if finding.forget:
-        tally.count("claims removed", forget_page(connection, visit.url) or 0)
-    is_sitemap = errand.target.role is Role.SITEMAP
-    tally.count(Outcome.SITEMAP if is_sitemap and outcome is Outcome.UNCHANGED else outcome)
-    return replace(visit, counted=finding.charged and errand.target.role is Role.PAGE)
+            outcome, visit = (
+                FetchOutcome.FAILED,
+                replace(visit, failed=True, digest=b"", reading=b""),
+            )
+    for ontology in result.ontologies:
+        _count(save_ontology(connection, ontology), stats)
+    if result.forget:
+        stats.count("claims removed", forget_page(connection, visit.url) or 0)
+    is_sitemap = request.target.purpose is Purpose.SITEMAP
+    stats.count(
+        FetchOutcome.SITEMAP if is_sitemap and outcome is FetchOutcome.UNCHANGED else outcome
+    )
+    return replace(visit, counted=result.charged and request.target.purpose is Purpose.PAGE)
 
 
-def _count(saved: Saved, tally: Tally) -> None:
-    tally.count("claims", saved.claims + saved.waiting)
-    tally.count("ontologies", len(saved.ontologies))
+def _count(saved: Saved, stats: Stats) -> None:
+    stats.count("claims", saved.claims + saved.waiting)
+    stats.count("ontologies", len(saved.ontologies))
     for problem in saved.diagnostics:
-        tally.report(problem)
+        stats.report(problem)

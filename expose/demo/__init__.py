@@ -4,8 +4,8 @@
 templates, `serving` puts each site on a port, and `harvesting` crawls them into a database.
 """
 
-from expose.demo.questions import QUESTIONS, Question
+from expose.demo.questions import QUESTIONS, DemoQuestion
 from expose.demo.rendering import DemoWeb
 from expose.demo.serving import serve_demo_web
 
-__all__ = ["QUESTIONS", "DemoWeb", "Question", "serve_demo_web"]
+__all__ = ["QUESTIONS", "DemoQuestion", "DemoWeb", "serve_demo_web"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, slots=True)
-class Question:
+class DemoQuestion:
     title: str
     query: str
     perspective: str
@@ -18,7 +18,7 @@ _MEMBERS = """member(?name, ?person) :- memberOf(?person, ?d), name(?person, ?na
 ?- member(?name, ?person)"""
 
 QUESTIONS = (
-    Question(
+    DemoQuestion(
         "Papers about ontologies by faculty of Maryland's public universities",
         """found(?title, ?author, ?university, ?paper) :-
   Paper(?paper), name(?paper, ?title), about(?paper, ?topic), name(?topic, "ontologies"),
@@ -29,45 +29,45 @@ QUESTIONS = (
         "university-ont@1.1",
         "Joins a library, an atlas and the universities' own sites. No one page has the answer.",
     ),
-    Question(
+    DemoQuestion(
         "Who chairs a department?",
         "Chair(?chair), name(?chair, ?name)",
         "university-ont@1.1",
         "No page says Chair: a rule infers it from who heads a department.",
     ),
-    Question(
+    DemoQuestion(
         "Chairs to sit on, under 300 dollars",
         "Chair(?chair), name(?chair, ?name), price(?chair, ?dollars), ?dollars < 300",
         "furniture-ont@1.0",
         "The same word in another ontology is another term.",
     ),
-    Question(
+    DemoQuestion(
         "Chesapeake's computer scientists, under version 1.0",
         _MEMBERS,
         "university-ont@1.0",
         "Only the faculty say that they belong to the department.",
     ),
-    Question(
+    DemoQuestion(
         "Chesapeake's computer scientists, under version 1.1",
         _MEMBERS,
         "university-ont@1.1",
         "The same pages give more: version 1.1 counts students in their advisor's department.",
     ),
-    Question(
+    DemoQuestion(
         "Teaching assistants, whichever version their site uses",
         "TeachingAssistant(?student), name(?student, ?name)",
         "university-ont@1.1",
         "Old Marsh College is still on version 0.9, so this asks for pages of any version.",
         versions="all",
     ),
-    Question(
+    DemoQuestion(
         "Technical reports, with those that a mapping brings in",
         "TechnicalReport(?report), name(?report, ?title)",
         "university-ont@1.1",
         "The Tidewrack Institute calls them memos, in a vocabulary of its own. "
         "Turn inference down under Options, and its four are gone.",
     ),
-    Question(
+    DemoQuestion(
         "Products that go back to sheep offal",
         """traced(?name, ?product) :- Product(?product), name(?product, ?name),
   derivedFrom(?product, ?source), name(?source, "Sheep offal").
@@ -75,7 +75,7 @@ QUESTIONS = (
         "tse-ont@1.0",
         "Each company describes only its own step. Cattle feed carries the offal on to cheese.",
     ),
-    Question(
+    DemoQuestion(
         "Recipes rated above 4.5 and ready within 30 minutes",
         """quick(?name, ?stars, ?time, ?recipe) :- Recipe(?recipe), name(?recipe, ?name),
   aggregateRating(?recipe, ?rating), ratingValue(?rating, ?stars), ?stars > 4.5,
@@ -84,7 +84,7 @@ QUESTIONS = (
         "schema.org",
         "The pages give ratings and times as text, in JSON-LD, Microdata and RDFa.",
     ),
-    Question(
+    DemoQuestion(
         "Recipes that lack an image",
         "Recipe(?recipe), name(?recipe, ?name), not image(?recipe, _)",
         "schema.org",

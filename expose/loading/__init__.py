@@ -1,6 +1,5 @@
 """Loading files, folders and web archives into the store."""
 
-from expose.loading.contexts import Fetch
-from expose.loading.loader import LoadSummary, load_paths, missing_ontologies
+from expose.loading.loader import Fetch, LoadSummary, load_paths, missing_ontologies
 
 __all__ = ["Fetch", "LoadSummary", "load_paths", "missing_ontologies"]

@@ -12,8 +12,8 @@ from typing import Any
 from warcio.archiveiterator import ArchiveIterator
 from warcio.exceptions import ArchiveLoadFailed
 
-from expose.loading.files import Entry, held
-from expose.readers.navigation import web_url
+from expose.loading.files import LoadEntry, held
+from expose.readers.html import web_url
 from expose.readers.saved import GZIP
 from expose.readers.syntaxes import syntax_of
 from ontologies.common.limits import Limits
@@ -45,7 +45,7 @@ class _Content:
         return self._stream.tell()
 
 
-def entries_in(path: Path, limits: Limits) -> Iterator[Entry | InputError | None]:
+def entries_in(path: Path, limits: Limits) -> Iterator[LoadEntry | InputError | None]:
     """For each response: its document, why that cannot be used, or None if it holds none."""
     count = 0
     with path.open("rb") as file:
@@ -64,7 +64,7 @@ def entries_in(path: Path, limits: Limits) -> Iterator[Entry | InputError | None
         yield InputError("bad-archive", message, str(path))
 
 
-def _entry(record: Any, limits: Limits) -> Entry | InputError | None:
+def _entry(record: Any, limits: Limits) -> LoadEntry | InputError | None:
     url = web_url((record.rec_headers.get_header("WARC-Target-URI") or "").strip("<>"))
     http = record.http_headers
     if not url or (http and http.get_statuscode() not in ("200", "203")):

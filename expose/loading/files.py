@@ -37,7 +37,7 @@ class File(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class LoadEntry:
     """One document, not yet parsed."""
 
     url: str
@@ -127,7 +127,7 @@ def sample(path: Path) -> Sample:
     return Sample(syntax, size, has_headers=body.content != head)
 
 
-def entry_of(file: File, start: Sample, limits: Limits) -> Entry:
+def entry_of(file: File, start: Sample, limits: Limits) -> LoadEntry:
     path, url = file.path, file.url
     if url.endswith("/") and start.syntax not in (Syntax.HTML, Syntax.XML):
         url += quote(os.fsencode(path.name))
@@ -140,10 +140,10 @@ def entry_of(file: File, start: Sample, limits: Limits) -> Entry:
                 raise
     with path.open("rb") as content:
         digest = hashlib.file_digest(content, lambda: hashlib.sha256(_READERS)).digest()
-    return Entry(url or file.own_url, digest, path, start.size)
+    return LoadEntry(url or file.own_url, digest, path, start.size)
 
 
-def held(source: Source, fetched: datetime | None = None) -> Entry:
+def held(source: Source, fetched: datetime | None = None) -> LoadEntry:
     digest = hashlib.sha256(_READERS + f"{source.media_type}\n".encode(errors="replace"))
     digest.update(source.content)
-    return Entry(source.url, digest.digest(), source, len(source.content), fetched)
+    return LoadEntry(source.url, digest.digest(), source, len(source.content), fetched)

@@ -1,18 +1,19 @@
-"""Reading documents and storing them, a batch to a transaction."""
+"""Loading files: reading their documents and storing them, one batch to a transaction."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 
 from expose import retry
-from expose.loading.contexts import Fetch, context_supplier
-from expose.loading.files import Entry, File, Sample, cannot_read, entry_of, find_files, sample
+from expose.loading.files import File, LoadEntry, Sample, cannot_read, entry_of, find_files, sample
 from expose.readers import read_with_contexts
+from expose.readers.json_ld_contexts import context_in
 from expose.readers.syntaxes import Syntax, syntax_of
 from kb import store
+from kb.crawl.contexts import load_contexts, save_context
 from kb.database import Database, DatabaseUnavailable
 from kb.store.uses import uses_of
 from ontologies.common.limits import MIB, Limits
@@ -27,6 +28,9 @@ _UNLIMITED = 2**62
 
 Report = Callable[[Diagnostic], None]
 Sampled = tuple[File, Sample]
+
+Fetch = Callable[[str], bytes]
+"""Raises InputError."""
 
 
 @dataclass(slots=True)
@@ -79,12 +83,12 @@ def in_bulk(database: Database, files: Iterable[Sampled]) -> Iterator[None]:
     """`store.bulk_load`, outlasting a restart of PostgreSQL at either end."""
     claims = sum(_expected_claims(start) for _, start in files)
     with ExitStack() as stack:
-        retry.patiently(lambda: stack.enter_context(store.bulk_load(database, claims)))
+        retry.while_unavailable(lambda: stack.enter_context(store.bulk_load(database, claims)))
         yield
         try:
             stack.close()
         except DatabaseUnavailable:
-            retry.patiently(partial(store.refresh_statistics, database))
+            retry.while_unavailable(partial(store.refresh_statistics, database))
 
 
 def missing_ontologies(database: Database, uses: Collection[Use]) -> list[Use]:
@@ -104,9 +108,9 @@ def _expected_claims(start: Sample) -> int:
     return start.size // (_BYTES_A_TRIPLE if is_rdf else _BYTES_A_CLAIM_ON_A_PAGE)
 
 
-def batches(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
+def batches(entries: Iterable[LoadEntry]) -> Iterator[list[LoadEntry]]:
     """Of two captures of one URL in a batch, the later stands."""
-    batch: dict[str, Entry] = {}
+    batch: dict[str, LoadEntry] = {}
     size = 0
     for entry in entries:
         if batch and (len(batch) >= _BATCH_PAGES or size + entry.size > _BATCH_BYTES):
@@ -151,7 +155,7 @@ class Loader:
             else:
                 self.summary.ignored += 1
 
-    def entries(self, file: File, start: Sample) -> Iterator[Entry]:
+    def entries(self, file: File, start: Sample) -> Iterator[LoadEntry]:
         try:
             if start.is_archive:
                 yield from self._archived(file.path)
@@ -160,19 +164,21 @@ class Loader:
         except (OSError, InputError) as error:
             self.fail(cannot_read(error) if isinstance(error, OSError) else error)
 
-    def save(self, batch: Sequence[Entry]) -> None:
+    def save(self, batch: Sequence[LoadEntry]) -> None:
         # A stream of claims is used up by an attempt, so another begins with reading.
-        retry.isolating(
-            batch, lambda entries: retry.patiently(partial(self._save, entries)), self._blame
+        retry.bisecting(
+            batch,
+            lambda entries: retry.while_unavailable(partial(self._save, entries)),
+            self._blame,
         )
 
-    def _blame(self, entry: Entry, error: Exception) -> None:
+    def _blame(self, entry: LoadEntry, error: Exception) -> None:
         message = f"storing it failed: {type(error).__name__}: {error}"
         failure = Diagnostic("error", "not-stored", message[:300], entry.url)
         retry.write(self._database, partial(store.record_failure, failure=failure))
         self._skipped(failure)
 
-    def _save(self, batch: Sequence[Entry]) -> None:
+    def _save(self, batch: Sequence[LoadEntry]) -> None:
         with self._database.reading() as connection:
             known = store.known_digests(connection, [entry.url for entry in batch])
             same = {entry.url for entry in batch if known.get(entry.url) == entry.digest}
@@ -194,7 +200,7 @@ class Loader:
             self.summary.replaced += saved.stored and bool(known.get(page.url))
             self._count(page, saved)
 
-    def _archived(self, path: Path) -> Iterator[Entry]:
+    def _archived(self, path: Path) -> Iterator[LoadEntry]:
         from expose.loading.archives import entries_in  # most loads need no warcio
 
         for found in entries_in(path, self._limits):
@@ -205,7 +211,7 @@ class Loader:
             else:
                 yield found
 
-    def _distinct(self, file: File, entry: Entry) -> Entry:
+    def _distinct(self, file: File, entry: LoadEntry) -> LoadEntry:
         """Sites give one canonical URL to different pages, which must not replace each other."""
         if self.first_digests.setdefault(entry.url, entry.digest) == entry.digest:
             return entry
@@ -213,7 +219,7 @@ class Loader:
         self._report(Diagnostic("warning", "repeated-url", message, file.own_url))
         return replace(entry, url=file.own_url)
 
-    def _read(self, entry: Entry) -> Page | Diagnostic:
+    def _read(self, entry: LoadEntry) -> Page | Diagnostic:
         try:
             if isinstance(entry.content, Source):
                 page, is_whole = self._read_source(entry.content._replace(url=entry.url))
@@ -254,3 +260,25 @@ class Loader:
     def _skipped(self, failure: Diagnostic) -> None:
         self.summary.failed += 1
         self._report(failure)
+
+
+def context_supplier(
+    database: Database, fetch: Fetch | None, report: Callable[[Diagnostic], None]
+) -> Callable[[str], bytes | None]:
+    @cache
+    def supply(url: str) -> bytes | None:
+        with database.reading() as connection:
+            kept = next(iter(load_contexts(connection, [url]).values()), None)
+        if kept is not None or fetch is None:
+            return kept
+        try:
+            content = fetch(url)
+            context_in(content, url)  # an error page must not be kept for good
+        except InputError as error:
+            report(replace(error.diagnostic, severity="warning"))
+            return None
+        with database.writing() as connection:
+            save_context(connection, url, content)
+        return content
+
+    return supply

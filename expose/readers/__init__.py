@@ -4,6 +4,6 @@
 parse, and `quads` turns that into the standards' graph and into claims.
 """
 
-from expose.readers.document import Document, read_document, read_with_contexts
+from expose.readers.document import ParsedDocument, read_document, read_with_contexts
 
-__all__ = ["Document", "read_document", "read_with_contexts"]
+__all__ = ["ParsedDocument", "read_document", "read_with_contexts"]

@@ -8,13 +8,11 @@ from types import MappingProxyType
 
 from pyoxigraph import Quad
 
-from expose.readers import navigation
-from expose.readers.graph import Graph, over_limit
+from expose.readers.graph import PageGraph, claimed_quads, over_limit, standard_quads
 from expose.readers.html import Html
 from expose.readers.json_ld import Block, read_json_ld
 from expose.readers.microdata import read_microdata
 from expose.readers.open_graph import read_open_graph
-from expose.readers.quads import claimed_quads, standard_quads
 from expose.readers.rdfa import read_rdfa
 from expose.readers.saved import unpacked
 from expose.readers.syntaxes import Syntax, syntax_of
@@ -32,7 +30,7 @@ _JSON_LD_SCRIPT = re.compile(
 
 
 @dataclass(frozen=True)
-class Document:
+class ParsedDocument:
     page: Page
     standard_graph: Callable[[], Iterable[Quad]]
     """Its triples as the standards define them, once faults of syntax are repaired."""
@@ -44,23 +42,23 @@ class Document:
     @cached_property
     def links(self) -> list[str]:
         """Absolute http(s) URLs without fragments. Links marked nofollow are left out."""
-        return navigation.links(self.html, self.base) if self.html else []
+        return self.html.outlinks(self.base) if self.html else []
 
     @property
     def linked_data(self) -> list[str]:
-        return navigation.linked_data(self.html, self.base) if self.html else []
+        return self.html.linked_data(self.base) if self.html else []
 
     @property
     def canonical(self) -> str:
-        return navigation.canonical(self.html, self.base) if self.html else ""
+        return self.html.canonical(self.base) if self.html else ""
 
     @property
     def noindex(self) -> bool:
-        return self.html is not None and "noindex" in navigation.robots(self.html)
+        return self.html is not None and "noindex" in self.html.robots
 
     @property
     def nofollow(self) -> bool:
-        return self.html is not None and "nofollow" in navigation.robots(self.html)
+        return self.html is not None and "nofollow" in self.html.robots
 
 
 def read_document(
@@ -68,7 +66,7 @@ def read_document(
     *,
     contexts: Mapping[str, bytes] = MappingProxyType({}),
     limits: Limits = Limits(),
-) -> Document:
+) -> ParsedDocument:
     """Read HTML, XML or RDF. Raises InputError if the document cannot be used at all.
 
     `contexts` holds remote JSON-LD contexts by URL: nothing is fetched. A fragment in the URL of
@@ -77,7 +75,7 @@ def read_document(
     url, _, fragment = source.url.partition("#")
     source = unpacked(source._replace(url=url), limits)
     if not source.content.strip():
-        return Document(
+        return ParsedDocument(
             Page(url, diagnostics=[Diagnostic("warning", "empty", "it is empty", url)]), list
         )
     match syntax := syntax_of(source):
@@ -86,7 +84,9 @@ def read_document(
         case Syntax.JSON_LD:
             document = _read_json_ld(source, contexts, limits)
         case Syntax.RDF:
-            document = Document(read_rdf(source, limits), partial(read_triples, source, [], limits))
+            document = ParsedDocument(
+                read_rdf(source, limits), partial(read_triples, source, [], limits)
+            )
         case None:
             raise InputError("unsupported-syntax", "it is not HTML, XML, JSON-LD or RDF", url)
     page = document.page
@@ -99,7 +99,7 @@ def read_document(
 
 def read_with_contexts(
     source: Source, obtain: Callable[[str], bytes | None], limits: Limits = Limits()
-) -> Document:
+) -> ParsedDocument:
     """`read_document`, asking `obtain` once for each remote context that turns out to be needed."""
     asked: dict[str, bytes | None] = {}
     while True:
@@ -114,11 +114,11 @@ def read_with_contexts(
 
 def _read_markup(
     source: Source, fragment: str, contexts: Mapping[str, bytes], limits: Limits, syntax: Syntax
-) -> Document:
+) -> ParsedDocument:
     text, problems = decode(source.content, source.url, source.media_type)
     has_shoe = mentions_shoe(text)
     html = Html(text, source.url, limits, is_xml=syntax is Syntax.XML, has_shoe=has_shoe)
-    graph = Graph(source.url, html.base(source.url), limits)
+    graph = PageGraph(source.url, html.base(source.url), limits)
     missing = read_json_ld(json_ld_blocks(html, fragment, graph), graph, contexts)
     read_microdata(html, graph)
     start = len(graph.statements)
@@ -128,12 +128,12 @@ def _read_markup(
     if has_shoe:
         _join(page, read_shoe(text, source.url, source=source, limits=limits))
     page.title = html.title or page.title
-    return Document(page, partial(standard_quads, graph), missing, html, graph.base)
+    return ParsedDocument(page, partial(standard_quads, graph), missing, html, graph.base)
 
 
-def _read_json_ld(source: Source, contexts: Mapping[str, bytes], limits: Limits) -> Document:
+def _read_json_ld(source: Source, contexts: Mapping[str, bytes], limits: Limits) -> ParsedDocument:
     text, problems = decode(source.content, source.url, source.media_type)
-    graph = Graph(source.url, source.url, limits)
+    graph = PageGraph(source.url, source.url, limits)
     missing = read_json_ld([Block(text)], graph, contexts)
     faults = [each for each in graph.diagnostics if each.code in ("bad-json", "bad-json-ld")]
     if faults and not graph.statements and not missing:
@@ -141,10 +141,10 @@ def _read_json_ld(source: Source, contexts: Mapping[str, bytes], limits: Limits)
         fault = faults[0]
         raise InputError(fault.code, fault.message.removeprefix("skipped "), source.url, fault.line)
     page = _page(graph, source, problems)
-    return Document(page, partial(standard_quads, graph), missing)
+    return ParsedDocument(page, partial(standard_quads, graph), missing)
 
 
-def json_ld_blocks(html: Html, fragment: str, graph: Graph) -> list[Block]:
+def json_ld_blocks(html: Html, fragment: str, graph: PageGraph) -> list[Block]:
     scripts = [
         each
         for each in html.tagged("script")
@@ -175,7 +175,7 @@ def json_ld_blocks(html: Html, fragment: str, graph: Graph) -> list[Block]:
     return [block(number) for number in chosen or numbers]
 
 
-def _page(graph: Graph, source: Source, problems: list[Diagnostic]) -> Page:
+def _page(graph: PageGraph, source: Source, problems: list[Diagnostic]) -> Page:
     quads = claimed_quads(graph)
     page = page_of(quads, source, graph.limits) if quads else Page(source.url)
     page.diagnostics[:0] = problems + graph.diagnostics

@@ -1,12 +1,15 @@
-"""The graph that a page's JSON-LD, Microdata and RDFa build together."""
+"""The graph that a page's JSON-LD, Microdata and RDFa build together, and its quads."""
 
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from enum import Flag, auto
+from itertools import count
+from json.encoder import encode_basestring
 from typing import NamedTuple
 from urllib.parse import quote, urljoin
 
-from pyoxigraph import Literal, NamedNode
+from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse
 
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError, Severity
@@ -27,6 +30,10 @@ _LONE_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
 _AUTHORITY = re.compile(r"[^/?#]*//[^/?#]*|")
 _SCHEMA_ORG_WITHOUT_SLASH = re.compile(r"(https?://(?:www\.)?schema\.org)#?(?=[A-Za-z]\w*$)")
 
+# In these vocabularies a list is part of an axiom, not several values.
+_AXIOM_VOCABULARIES = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2003/11/swrl#")
+_TYPE_NAME = re.compile(r"[/#:]([A-Za-z]{1,40})$")
+
 
 class Standing(Flag):
     """The standards and a search engine do not want quite the same triples."""
@@ -37,7 +44,7 @@ class Standing(Flag):
     BOTH = STANDARD | CLAIMED
 
 
-class Statement(NamedTuple):
+class PageStatement(NamedTuple):
     subject: Node
     predicate: str
     object: Node | Spelling
@@ -45,14 +52,14 @@ class Statement(NamedTuple):
     graph: Node = ""
 
 
-class Graph:
+class PageGraph:
     """Takes only valid terms, by repairing what it can, and only as many as `limits` allow."""
 
     def __init__(self, url: str, base: str, limits: Limits) -> None:
         self.url = url
         self.base = base.partition("#")[0]
         self.limits = limits
-        self.statements: list[Statement] = []
+        self.statements: list[PageStatement] = []
         self.diagnostics: list[Diagnostic] = []
         self._iris: dict[str, str | None] = {}
         self._languages = {"": ""}
@@ -69,7 +76,7 @@ class Graph:
         standing: Standing = Standing.BOTH,
         graph: Node = "",
     ) -> None:
-        self.statements.append(Statement(subject, predicate, value, standing, graph))
+        self.statements.append(PageStatement(subject, predicate, value, standing, graph))
         if len(self.statements) > self.limits.claims_per_page:
             raise self.over_limit(f"it makes more than {self.limits.claims_per_page:,} claims")
         text = value if isinstance(value, str) else value.text
@@ -180,3 +187,93 @@ def _valid_language(tag: str) -> str:
         return Literal("", language=tag).language or ""
     except ValueError:
         return ""
+
+
+def standard_quads(graph: PageGraph) -> list[Quad]:
+    return _quads((s for s in graph.statements if s.standing is not Standing.CLAIMED), graph)
+
+
+def claimed_quads(graph: PageGraph) -> list[Quad]:
+    """Lists become plain values. Graph names go, since a page speaks only for itself."""
+    claimed = [
+        each._replace(graph="") if each.graph else each
+        for each in graph.statements
+        if each.standing is not Standing.STANDARD
+    ]
+    has_lists = any(each.object == NIL for each in claimed)
+    return _quads(_flattened(claimed) if has_lists else claimed, graph)
+
+
+def _labels(statements: list[PageStatement]) -> dict[Node, str]:
+    """Nameless nodes are counted by type, as Recipe1, Person1, Person2.
+
+    A recipe thus keeps its key when the page gains a review or a breadcrumb.
+    """
+    labels: dict[Node, str] = {}
+    counts: Counter[str] = Counter()
+    for subject, predicate, value, _, _ in statements:
+        if predicate == TYPE and subject[0] == "_" and subject not in labels:
+            name = _TYPE_NAME.search(value) if isinstance(value, str) and value[0] != "_" else None
+            kind = name[1] if name else "Thing"
+            counts[kind] += 1
+            labels[subject] = f"{kind}{counts[kind]}"
+    return labels
+
+
+def _flattened(statements: list[PageStatement]) -> Iterator[PageStatement]:
+    firsts = {each.subject: each.object for each in statements if each.predicate == FIRST}
+    rests = {each.subject: each.object for each in statements if each.predicate == REST}
+    cells: set[Node] = set()
+    structure = []
+    for statement in statements:
+        _, predicate, value, _, _ = statement
+        if predicate in (FIRST, REST):
+            structure.append(statement)
+        elif (value in firsts or value == NIL) and not predicate.startswith(_AXIOM_VOCABULARIES):
+            pending: list[Node | Spelling] = [value]
+            while pending:
+                item = pending.pop()
+                if isinstance(item, str) and item in firsts and item not in cells:
+                    cells.add(item)
+                    pending += (rests.get(item, NIL), firsts[item])
+                elif item != NIL:
+                    yield statement._replace(object=item)
+        else:
+            yield statement
+    yield from (statement for statement in structure if statement.subject not in cells)
+
+
+def _quads(statements: Iterable[PageStatement], graph: PageGraph) -> list[Quad]:
+    """By way of N-Quads, which pyoxigraph parses five times faster than it constructs a Quad."""
+    written = _Written(_labels(graph.statements))
+    lines = dict.fromkeys(
+        f"{written[s]} <{p}> {written[o] if isinstance(o, str) else _literal(o)} {written[g]}."
+        for s, p, o, _, g in statements
+    )
+    try:
+        return list(parse("\n".join(lines), RdfFormat.N_QUADS, lenient=True))
+    except MemoryError:
+        raise InputError("too-large", "one of its values is over 16 MiB long", graph.url) from None
+
+
+class _Written(dict[Node, str]):
+    """Each node as N-Quads writes it."""
+
+    def __init__(self, labels: dict[Node, str]) -> None:
+        super().__init__({"": ""})
+        self._labels = labels
+        self._untyped = count(1)
+
+    def __missing__(self, node: Node) -> str:
+        if node[0] == "_":
+            self[node] = f"_:{self._labels.get(node) or f'_{next(self._untyped)}'} "
+        else:
+            self[node] = f"<{node}>"
+        return self[node]
+
+
+def _literal(written: Spelling) -> str:
+    quoted = encode_basestring(written.text)  # JSON's escapes are all valid in N-Quads
+    if written.datatype:
+        return f"{quoted}^^<{written.datatype}>"
+    return f"{quoted}@{written.language}" if written.language else quoted

@@ -1,14 +1,16 @@
-"""An HTML page, parsed once, with the few elements that any reader cares about."""
+"""An HTML page, parsed once: the elements that carry markup, and what it tells a crawler."""
 
 import re
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple, cast
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from expose.readers.graph import resolve
-from expose.readers.html_limits import EMPTY_ELEMENTS, refuse_runaway
+from expose.readers.html_limits import EMPTY_ELEMENTS, check_html_limits
 from ontologies.common.limits import Limits
+from ontologies.literals import XSD
 
 _RELEVANT = (
     ":is(base, title, meta, script[type], [itemscope], [itemprop], [itemprop-reverse], [itemtype],"
@@ -25,18 +27,40 @@ _SHOE_TAG = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 
+_ZONE = r"(?:Z|[+-]\d\d:?\d\d)?"
+_TIME = rf"\d\d:\d\d(?::\d\d(?:\.\d+)?)?{_ZONE}"
+_TIME_SHAPES = re.compile(
+    rf"""(?P<dateTime>-?\d{{4,}}-\d\d-\d\dT{_TIME})
+    |(?P<date>-?\d{{4,}}-\d\d-\d\d{_ZONE})
+    |(?P<time>{_TIME})
+    |(?P<gYearMonth>-?\d{{4,}}-\d\d)
+    |(?P<gYear>-?\d{{4,}})
+    |(?P<duration>-?P(?=.*\d)(?:\d+Y)?(?:\d+M)?(?:\d+D)?(?:T(?:\d+H)?(?:\d+M)?(?:[\d.]+S)?)?)""",
+    re.VERBOSE | re.ASCII,
+)
 
-class Element(NamedTuple):
+_WEB_URL = re.compile(r"https?://[^/?#\s]+[^#]*", re.IGNORECASE)
+_RDF_TYPE = re.compile(
+    r"\s*(?:application/(?:rdf\+xml|ld\+json|n-triples|n-quads|trig|x-turtle)|text/(?:turtle|n3))\b",
+    re.IGNORECASE,
+)
+_RDF_FILE = re.compile(r"[^?]*\.(?:rdf|owl|ttl|nt|nq|n3|trig|jsonld)(?:\.gz)?(?:\?.*)?", re.I)
+_DESCRIBING = frozenset(("meta", "describedby", "alternate"))
+_REFRESH = re.compile(r"[\d.\s]*[;,]\s*(?:url\s*=\s*)?['\"]?([^'\"]+)", re.IGNORECASE)
+_OUR_NAMES = ("robots", "shoehorn")
+
+
+class HtmlElement(NamedTuple):
     node: LexborNode
     tag: str
     attributes: dict[str, str]
 
 
-def element(node: LexborNode) -> Element:
+def element(node: LexborNode) -> HtmlElement:
     attributes = node.attributes
     if None in attributes.values():
         attributes = {name: value or "" for name, value in attributes.items()}
-    return Element(node, node.tag or "", cast(dict[str, str], attributes))
+    return HtmlElement(node, node.tag or "", cast(dict[str, str], attributes))
 
 
 def language_of(attributes: dict[str, str], inherited: str) -> str:
@@ -53,14 +77,14 @@ class Html:
             text = _SHOE_TAG.sub(lambda found: found[1] or "", text)
         if is_xml:
             text = _SELF_CLOSING.sub(r"<\1\2></\1>", text)
-        refuse_runaway(text, url, limits)
+        check_html_limits(text, url, limits)
         self.tree = LexborHTMLParser(text)
         self.elements = self.select(_RELEVANT)
 
-    def select(self, selector: str) -> list[Element]:
+    def select(self, selector: str) -> list[HtmlElement]:
         return [element(node) for node in self.tree.css(selector)]
 
-    def tagged(self, tag: str) -> list[Element]:
+    def tagged(self, tag: str) -> list[HtmlElement]:
         return [each for each in self.elements if each.tag == tag]
 
     @cached_property
@@ -80,3 +104,68 @@ class Html:
             node for node in titles if node.parent and node.parent.tag in ("head", "body")
         )
         return next((" ".join(node.text().split()) for node in outside_svg), "")
+
+    def outlinks(self, base: str) -> list[str]:
+        written = []
+        for node in self.tree.css(":is(a, area, link)[href], :is(frame, iframe)[src]"):
+            attributes, tag = node.attributes, node.tag
+            relations = (attributes.get("rel") or "").lower().split()
+            is_link = tag != "link" or "next" in relations or "prev" in relations
+            if is_link and "nofollow" not in relations:
+                written.append(attributes.get("href") or attributes.get("src") or "")
+        for _, _, meta in self.tagged("meta"):
+            is_refresh = meta.get("http-equiv", "").lower() == "refresh"
+            if is_refresh and (target := _REFRESH.match(meta.get("content", ""))):
+                written.append(target[1])
+        return _absolute(written, base)
+
+    def linked_data(self, base: str) -> list[str]:
+        """RDF files that the page names as describing it. Others are among its ordinary links."""
+        written = [
+            attributes.get("href", "")
+            for attributes in self.links
+            if _RDF_TYPE.match(attributes.get("type", ""))
+            or (
+                _DESCRIBING & _relations(attributes)
+                and _RDF_FILE.fullmatch(attributes.get("href", ""))
+            )
+        ]
+        return _absolute(written, base)
+
+    def canonical(self, base: str) -> str:
+        written = [link.get("href", "") for link in self.links if "canonical" in _relations(link)]
+        return next(iter(_absolute(written, base)), "")
+
+    @cached_property
+    def robots(self) -> set[str]:
+        """The directives of the robots meta tags that address us."""
+        metas = (each.attributes for each in self.tagged("meta"))
+        ours = [meta for meta in metas if meta.get("name", "").strip().lower() in _OUR_NAMES]
+        # "max-image-preview: none" is a setting, not the directive "none".
+        said = re.sub(r":\s*", ":", ",".join(meta.get("content", "") for meta in ours).lower())
+        directives = set(re.split(r"[\s,;]+", said))
+        return directives | {"noindex", "nofollow"} if "none" in directives else directives
+
+
+def datatype_of_time(text: str) -> str:
+    """
+    >>> datatype_of_time("2020-03").removeprefix(XSD), datatype_of_time("at noon")
+    ('gYearMonth', '')
+    """
+    shape = _TIME_SHAPES.fullmatch(text)
+    return f"{XSD}{shape.lastgroup}" if shape else ""
+
+
+def web_url(url: str) -> str:
+    """`url` without its fragment, or "" unless it is an absolute http(s) URL."""
+    found = _WEB_URL.match(url)
+    return found[0] if found else ""
+
+
+def _relations(attributes: dict[str, str]) -> set[str]:
+    return set(attributes.get("rel", "").lower().split())
+
+
+def _absolute(references: Iterable[str], base: str) -> list[str]:
+    urls = (web_url(resolve(base, each)) for each in dict.fromkeys(references) if each)
+    return list(dict.fromkeys(filter(None, urls)))

@@ -31,15 +31,15 @@ _MOST_ATTRIBUTES = 5000
 _LONG_TAG = 32768
 
 
-def refuse_runaway(text: str, url: str, limits: Limits) -> None:
-    if depth := _runaway_depth(text, limits.nesting_depth):
+def check_html_limits(text: str, url: str, limits: Limits) -> None:
+    if depth := _excessive_depth(text, limits.nesting_depth):
         message = f"its elements are nested too deep: {depth:,} are open at once"
         raise over_limit(message, "nesting_depth", url)
-    if _has_runaway_tag(text):
+    if _has_oversized_tag(text):
         raise InputError("too-large", f"a tag has over {_MOST_ATTRIBUTES:,} attributes", url)
 
 
-def _runaway_depth(text: str, limit: int) -> int:
+def _excessive_depth(text: str, limit: int) -> int:
     """The depth at which parsing would become too costly, or 0. Most pages need no scan."""
     tags = text.count("<")
     if (tags / 2) ** 2 <= _MOST_REOPENED:
@@ -65,7 +65,7 @@ def _runaway_depth(text: str, limit: int) -> int:
     return 0
 
 
-def _has_runaway_tag(text: str) -> bool:
+def _has_oversized_tag(text: str) -> bool:
     """Looks only at long stretches with no ">", which a glance every so often cannot miss."""
     position = 0
     while (end := text.find(">", position)) >= 0:

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import pyoxigraph as ox
 
-from expose.readers.contexts import Contexts
-from expose.readers.graph import Graph, Node, Standing, shown
+from expose.readers.graph import Node, PageGraph, Standing, shown
+from expose.readers.json_ld_contexts import JsonLdContexts
 from expose.readers.json_repair import parse_json
 from ontologies.literals import XSD
 from ontologies.literals.properties import schema_org_context
@@ -27,12 +27,14 @@ class Block(NamedTuple):
     """Where it starts. Finding that takes a search, which only a faulty block needs."""
 
 
-def read_json_ld(blocks: Sequence[Block], graph: Graph, stored: Mapping[str, bytes]) -> list[str]:
+def read_json_ld(
+    blocks: Sequence[Block], graph: PageGraph, stored: Mapping[str, bytes]
+) -> list[str]:
     """Add the blocks to `graph`, and return the URLs of the contexts that `stored` lacks.
 
     A block that cannot be read costs only itself.
     """
-    contexts = Contexts(stored, graph)
+    contexts = JsonLdContexts(stored, graph)
     for block in blocks:
         try:
             _read_block(block, graph, contexts, alone=len(blocks) == 1)
@@ -41,7 +43,7 @@ def read_json_ld(blocks: Sequence[Block], graph: Graph, stored: Mapping[str, byt
     return list(contexts.missing)
 
 
-def _read_block(block: Block, graph: Graph, contexts: Contexts, *, alone: bool) -> None:
+def _read_block(block: Block, graph: PageGraph, contexts: JsonLdContexts, *, alone: bool) -> None:
     if not block.text.strip():
         graph.report("note", "empty-json-ld", "a JSON-LD block is empty", block.line())
         return
@@ -79,7 +81,7 @@ def _has_bare_type(top: dict[str, Any]) -> bool:
     return any(isinstance(name, str) and name.isalnum() for name in firsts)
 
 
-def _prepare(top: dict[str, Any], graph: Graph, contexts: Contexts) -> list[str]:
+def _prepare(top: dict[str, Any], graph: PageGraph, contexts: JsonLdContexts) -> list[str]:
     """Inline contexts, and mend what would make the processor refuse all of `top`."""
     repairs: list[str] = []
     words: set[str] = set()
@@ -113,14 +115,14 @@ def _prepare(top: dict[str, Any], graph: Graph, contexts: Contexts) -> list[str]
     return repairs
 
 
-def _bounded(context: list[Any], graph: Graph) -> list[Any]:
+def _bounded(context: list[Any], graph: PageGraph) -> list[Any]:
     if definition_depth(context) > graph.limits.nesting_depth:
         message = "too many terms of its JSON-LD context rest on one another"
         raise graph.over_limit(message, "nesting_depth")
     return context
 
 
-def _keep_prose(linking: list[tuple[dict[str, Any], str]], graph: Graph) -> None:
+def _keep_prose(linking: list[tuple[dict[str, Any], str]], graph: PageGraph) -> None:
     """schema.org's context would make a link of any text here, even "" or "All rights reserved"."""
     for node, key in linking:
         items = node[key] = node[key] if isinstance(node[key], list) else [node[key]]
@@ -160,7 +162,7 @@ def _mend_keywords(node: dict[str, Any]) -> list[str]:
     return repairs
 
 
-def _process(data: Any, block: Block, graph: Graph, standing: Standing) -> None:
+def _process(data: Any, block: Block, graph: PageGraph, standing: Standing) -> None:
     text = values.storable(json.dumps(data, ensure_ascii=False))
     graph.spend(len(text))
     try:
@@ -201,7 +203,7 @@ def _parts(top: dict[str, Any]) -> list[dict[str, Any]]:
     ]
 
 
-def _literal(literal: ox.Literal, graph: Graph) -> Spelling:
+def _literal(literal: ox.Literal, graph: PageGraph) -> Spelling:
     datatype = literal.datatype.value
     if literal.language or datatype == XSD + "string":
         return graph.text(literal.value, literal.language or "")

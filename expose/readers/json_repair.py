@@ -28,13 +28,13 @@ _IN_STRING = re.compile(r"""\\(?:u[0-9A-Fa-f]{4}|["\\/bfnrt])|(\\'|[\\"\x00-\x1f
 _WRAPPER = "a comment or CDATA wrapper"
 
 
-class Parsed(NamedTuple):
+class ParsedJson(NamedTuple):
     value: Any
     repairs: list[str]
     """What was wrong, each as a noun phrase."""
 
 
-def parse_json(text: str) -> Parsed:
+def parse_json(text: str) -> ParsedJson:
     """Raises json.JSONDecodeError, which tells the first fault of `text` as it was written.
 
     Nothing is made up, so text that is cut short is not repaired.
@@ -52,7 +52,7 @@ def parse_json(text: str) -> Parsed:
             raise fault from None
 
 
-def _loads(text: str, repairs: list[str]) -> Parsed:
+def _loads(text: str, repairs: list[str]) -> ParsedJson:
     def members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         result = dict(pairs)
         if len(result) < len(pairs):
@@ -66,7 +66,7 @@ def _loads(text: str, repairs: list[str]) -> Parsed:
         return int(digits) if len(digits) < 300 else digits  # Python refuses very long ones
 
     value = json.loads(text, object_pairs_hook=members, parse_constant=constant, parse_int=integer)
-    return Parsed(value, list(dict.fromkeys(repairs)))
+    return ParsedJson(value, list(dict.fromkeys(repairs)))
 
 
 def _repaired(text: str, repairs: list[str]) -> str:

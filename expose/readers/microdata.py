@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from selectolax.lexbor import LexborNode
 
-from expose.readers.graph import TYPE, Graph, Node, Standing, is_absolute, shown
-from expose.readers.html import Element, Html, element, language_of
-from expose.readers.times import datatype_of_time
+from expose.readers.graph import TYPE, Node, PageGraph, Standing, is_absolute, shown
+from expose.readers.html import Html, HtmlElement, datatype_of_time, element, language_of
 from ontologies.literals import XSD
 from ontologies.model import Spelling
 
@@ -44,26 +43,26 @@ class _Place(NamedTuple):
 
 @dataclass(slots=True)
 class _Item:
-    element: Element
+    element: HtmlElement
     subject: Node
-    properties: list[tuple[Element, str]] = field(default_factory=list)
+    properties: list[tuple[HtmlElement, str]] = field(default_factory=list)
     """Each with its language."""
     read_as: set[str] = field(default_factory=set)
     """An item without a type takes the vocabulary of each item that it is a value of."""
 
 
-def read_microdata(html: Html, graph: Graph) -> None:
+def read_microdata(html: Html, graph: PageGraph) -> None:
     marked = [each for each in html.elements if not _MARKS.isdisjoint(each.attributes)]
     if marked:
         _Reader(marked, graph).read()
 
 
 class _Reader:
-    def __init__(self, marked: list[Element], graph: Graph) -> None:
+    def __init__(self, marked: list[HtmlElement], graph: PageGraph) -> None:
         self._graph = graph
         self._items: dict[int, _Item] = {}
         self._places: dict[int, _Place] = {}
-        self._by_id: dict[str, list[tuple[Element, str]]] = {
+        self._by_id: dict[str, list[tuple[HtmlElement, str]]] = {
             name: [] for each in marked for name in each.attributes.get("itemref", "").split()
         }
         self._holders: dict[str, int] = {}
@@ -82,7 +81,7 @@ class _Reader:
                 self._graph.report("note", "repaired-microdata", message)
                 self._read_from(item, Standing.CLAIMED)
 
-    def _file(self, each: Element) -> None:
+    def _file(self, each: HtmlElement) -> None:
         """Put `each` among the items, and among the properties of those it belongs to."""
         attributes = each.attributes
         around = self._place(each.node.parent)
@@ -110,14 +109,14 @@ class _Reader:
             place = self._places[step.mem_id] = self._inside(element(step), place)
         return place
 
-    def _inside(self, each: Element, around: _Place) -> _Place:
+    def _inside(self, each: HtmlElement, around: _Place) -> _Place:
         language, depth = language_of(each.attributes, around.language), around.depth + 1
         self._graph.check_depth(depth)
         if "itemscope" in each.attributes:
             return _Place(each.node.mem_id, language, depth)
         return _Place(around.item, language, depth, around.referenced + self._referenced(each))
 
-    def _referenced(self, each: Element) -> tuple[str, ...]:
+    def _referenced(self, each: HtmlElement) -> tuple[str, ...]:
         name, identity = each.attributes.get("id", ""), each.node.mem_id
         is_first = name in self._by_id and self._holders.setdefault(name, identity) == identity
         return (name,) if is_first else ()
@@ -163,7 +162,7 @@ class _Reader:
                         self._add(value, name, item.subject, vocabulary, standing)
         return nested
 
-    def _types(self, each: Element) -> list[str]:
+    def _types(self, each: HtmlElement) -> list[str]:
         types = []
         for name in each.attributes.get("itemtype", "").split():
             if bare := _WITHOUT_SCHEME.fullmatch(name):
@@ -177,7 +176,7 @@ class _Reader:
                 types.append(iri)
         return types
 
-    def _properties(self, item: _Item) -> list[tuple[Element, str]]:
+    def _properties(self, item: _Item) -> list[tuple[HtmlElement, str]]:
         names = dict.fromkeys(item.element.attributes.get("itemref", "").split())
         referenced = [found for name in names for found in self._by_id[name]]
         self._graph.spend(100 * len(referenced))
@@ -201,7 +200,7 @@ class _Reader:
                 graph.add(subject, implied, value, standing)
 
 
-def _is_property(each: Element) -> bool:
+def _is_property(each: HtmlElement) -> bool:
     return "itemprop" in each.attributes or "itemprop-reverse" in each.attributes
 
 
@@ -210,7 +209,7 @@ def _vocabulary(category: str) -> str:
     return registered or category[: category.find("#") + 1 or category.rfind("/") + 1] or category
 
 
-def _value(each: Element, language: str, graph: Graph) -> Node | Spelling | None:
+def _value(each: HtmlElement, language: str, graph: PageGraph) -> Node | Spelling | None:
     node, tag, attributes = each
     link = attributes.get(_LINKS[tag]) if tag in _LINKS else None
     # The note reads `content` on <meta> only. Later Microdata, and sites, put it on any element.

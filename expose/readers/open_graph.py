@@ -6,7 +6,7 @@ Pages leave its prefixes undeclared, spell its namespace several ways and write 
 
 import re
 
-from expose.readers.graph import TYPE, Graph, Standing
+from expose.readers.graph import TYPE, PageGraph, Standing
 from expose.readers.html import Html
 
 _OG = "http://ogp.me/ns"
@@ -19,7 +19,7 @@ _REAL_SCHEMES = ("http:", "https:", "urn:", "tag:", "file:", "_:")
 _NOT_A_PROPERTY = ("https://api.w.org/",)  # WordPress links every page to its API with this
 
 
-def read_open_graph(html: Html, graph: Graph, start: int) -> None:
+def read_open_graph(html: Html, graph: PageGraph, start: int) -> None:
     """Settle what is claimed of the RDFa statements in `graph`, which begin at `start`."""
     undeclared: dict[str, None] = {}
     for position in range(start, len(graph.statements)):
@@ -44,7 +44,7 @@ def read_open_graph(html: Html, graph: Graph, start: int) -> None:
     _read_named(html, graph)
 
 
-def _read_named(html: Html, graph: Graph) -> None:
+def _read_named(html: Html, graph: PageGraph) -> None:
     for _, _, attributes in html.tagged("meta"):
         name = attributes.get("name", "")
         if name.startswith("og:") and "property" not in attributes and "content" in attributes:

@@ -3,16 +3,83 @@
 Only elements with RDFa attributes and their ancestors are visited, a small part of most pages.
 """
 
+import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
-from expose.readers.curies import INITIAL_TERMS, RDFA, Names
-from expose.readers.graph import FIRST, NIL, RDF, REST, TYPE, Graph, Node, Standing, Statement
-from expose.readers.html import Element, Html, element, language_of
-from expose.readers.times import datatype_of_time
+from expose.readers.graph import (
+    FIRST,
+    NIL,
+    RDF,
+    REST,
+    TYPE,
+    Node,
+    PageGraph,
+    PageStatement,
+    Standing,
+    is_absolute,
+    resolve,
+)
+from expose.readers.html import Html, HtmlElement, datatype_of_time, element, language_of
 from ontologies.model import Spelling
+
+XHTML = "http://www.w3.org/1999/xhtml/vocab#"
+RDFA = "http://www.w3.org/ns/rdfa#"
+_W3 = "http://www.w3.org/"
+
+INITIAL_TERMS = {
+    "describedby": f"{_W3}2007/05/powder-s#describedby",
+    "license": f"{XHTML}license",
+    "role": f"{XHTML}role",
+}
+INITIAL_PREFIXES = {
+    "as": "https://www.w3.org/ns/activitystreams#",
+    "cc": "http://creativecommons.org/ns#",
+    "ctag": "http://commontag.org/ns#",
+    "dc": "http://purl.org/dc/terms/",
+    "dc11": "http://purl.org/dc/elements/1.1/",
+    "dcterms": "http://purl.org/dc/terms/",
+    "foaf": "http://xmlns.com/foaf/0.1/",
+    "gr": "http://purl.org/goodrelations/v1#",
+    "grddl": f"{_W3}2003/g/data-view#",
+    "ical": f"{_W3}2002/12/cal/icaltzd#",
+    "ma": f"{_W3}ns/ma-ont#",
+    "odrl": f"{_W3}ns/odrl/2/",
+    "og": "http://ogp.me/ns#",
+    "owl": f"{_W3}2002/07/owl#",
+    "qb": "http://purl.org/linked-data/cube#",
+    "rdf": RDF,
+    "rdfs": f"{_W3}2000/01/rdf-schema#",
+    "rev": "http://purl.org/stuff/rev#",
+    "rif": f"{_W3}2007/rif#",
+    "rr": f"{_W3}ns/r2rml#",
+    "schema": "http://schema.org/",
+    "sd": f"{_W3}ns/sparql-service-description#",
+    "sioc": "http://rdfs.org/sioc/ns#",
+    "skos": f"{_W3}2004/02/skos/core#",
+    "skosxl": f"{_W3}2008/05/skos-xl#",
+    "time": f"{_W3}2006/time#",
+    "v": "http://rdf.data-vocabulary.org/#",
+    "vcard": f"{_W3}2006/vcard/ns#",
+    "void": "http://rdfs.org/ns/void#",
+    "wdr": f"{_W3}2007/05/powder#",
+    "wdrs": f"{_W3}2007/05/powder-s#",
+    "xhv": XHTML,
+    "xml": f"{_W3}XML/1998/namespace",
+    "xsd": f"{_W3}2001/XMLSchema#",
+    **{name: f"{_W3}ns/{name}/" for name in ("sosa", "ssn")},
+    **{
+        name: f"{_W3}ns/{name}#"
+        for name in ("csvw", "dcat", "dqv", "duv", "ldp", "oa", "org", "prov", "rdfa")
+    },
+    "jsonld": f"{_W3}ns/json-ld#",
+}
+
+_DECLARATION = re.compile(r"(?<!\S)([^\s:]+):\s+(\S+)")
+_TERM = re.compile(r"[^\W\d][\w./-]*")
 
 _PRODUCTIVE = frozenset(("property", "typeof", "vocab"))
 _RESOURCES = frozenset(("resource", "href", "src"))
@@ -30,10 +97,61 @@ _LINK_TYPES = frozenset(_LINK_TYPE_NAMES.split())
 _Lists = dict[str, list[Node | Spelling]]
 
 
+@dataclass(frozen=True, slots=True)
+class CurieResolver:
+    """The prefixes and the default vocabulary in force at an element."""
+
+    graph: PageGraph
+    prefixes: Mapping[str, str] = field(default_factory=lambda: INITIAL_PREFIXES)
+    vocabulary: str = ""
+
+    def within(self, attributes: dict[str, str]) -> "CurieResolver":
+        names = self
+        if "vocab" in attributes:
+            stated = attributes["vocab"].strip()
+            names = replace(names, vocabulary=(stated and self.graph.iri(stated)) or "")
+        declared = [(n[6:], iri) for n, iri in attributes.items() if n.startswith("xmlns:")]
+        if "prefix" in attributes:
+            declared += _DECLARATION.findall(attributes["prefix"])
+        if declared:
+            self.graph.spend(50 * len(self.prefixes))
+            added = {name.lower(): resolve(self.graph.url, iri) for name, iri in declared}
+            names = replace(names, prefixes={**self.prefixes, **added})
+        return names
+
+    def resource(self, written: str | None) -> Node | None:
+        """The value of `about` or `resource`: a safe CURIE, a CURIE or an IRI."""
+        if written is None:
+            return None
+        written = written.strip()
+        if written.startswith("[") and written.endswith("]"):
+            return self._curie(written[1:-1])
+        return self._curie(written) or self.graph.iri(written)
+
+    def term(self, written: str) -> Node | None:
+        """One word of `property`, `typeof`, `rel`, `rev` or `datatype`."""
+        if ":" in written:
+            return self._curie(written) or (
+                self.graph.iri(written) if is_absolute(written) else None
+            )
+        if self.vocabulary and _TERM.fullmatch(written):
+            return self.graph.iri(self.vocabulary + written)
+        return INITIAL_TERMS.get(written.lower())
+
+    def _curie(self, written: str) -> Node | None:
+        prefix, colon, reference = written.partition(":")
+        if not colon or reference.startswith("//"):
+            return None
+        if prefix == "_":
+            return f"_:r{reference}"
+        namespace = self.prefixes.get(prefix.lower()) if prefix else XHTML
+        return None if namespace is None else self.graph.iri(namespace + reference)
+
+
 class _Context(NamedTuple):
     """The evaluation context that an element hands to its children."""
 
-    names: Names
+    names: CurieResolver
     parent_object: Node
     lists: _Lists
     language: str = ""
@@ -42,7 +160,7 @@ class _Context(NamedTuple):
     depth: int = 0
 
 
-def read_rdfa(html: Html, graph: Graph) -> None:
+def read_rdfa(html: Html, graph: PageGraph) -> None:
     marked = [each for each in html.elements if _is_productive(each.attributes)]
     if any("vocab" in each.attributes for each in marked):
         marked = html.select(":is([property], [typeof], [vocab], [rel], [rev])")
@@ -72,14 +190,14 @@ def _may_hang(attributes: dict[str, str]) -> bool:
 
 
 class _Reader:
-    def __init__(self, graph: Graph, document: Node) -> None:
+    def __init__(self, graph: PageGraph, document: Node) -> None:
         self._graph = graph
         self._document = document
         self._contexts: dict[int, _Context] = {}
         self._lists: list[tuple[Node, _Lists]] = []
-        self._initial = _Context(Names(graph), document, self._new_lists(document))
+        self._initial = _Context(CurieResolver(graph), document, self._new_lists(document))
 
-    def visit(self, each: Element) -> None:
+    def visit(self, each: HtmlElement) -> None:
         """Elements come in document order, so an ancestor not yet seen says nothing itself."""
         path = [each]
         node = each.node.parent
@@ -100,7 +218,7 @@ class _Reader:
                     graph.add(cell, FIRST, item)
                     graph.add(cell, REST, rest)
 
-    def _process(self, each: Element, context: _Context) -> _Context:
+    def _process(self, each: HtmlElement, context: _Context) -> _Context:
         graph, attributes = self._graph, each.attributes
         graph.check_depth(context.depth + 1)
         names = context.names.within(attributes)
@@ -140,13 +258,13 @@ class _Reader:
             )
         return inherited._replace(parent_object=subject, lists=lists, incomplete=())
 
-    def _target(self, attributes: dict[str, str], names: Names) -> Node | None:
+    def _target(self, attributes: dict[str, str], names: CurieResolver) -> Node | None:
         link = attributes.get("href", attributes.get("src"))
         resource = names.resource(attributes.get("resource"))
         return resource or (None if link is None else self._graph.iri(link))
 
     def _resources(
-        self, each: Element, context: _Context, target: Node | None, has_relations: bool
+        self, each: HtmlElement, context: _Context, target: Node | None, has_relations: bool
     ) -> tuple[Node | None, Node | None, Node | None]:
         """Steps 5 and 6: the new subject (None to skip), current object and typed resource."""
         attributes, parent = each.attributes, context.parent_object
@@ -169,7 +287,11 @@ class _Reader:
         return subject or (parent if has_property else None), None, None
 
     def _links(
-        self, subject: Node, relations: dict[str, list[str]], names: Names, lists: _Lists | None
+        self,
+        subject: Node,
+        relations: dict[str, list[str]],
+        names: CurieResolver,
+        lists: _Lists | None,
     ) -> tuple[Callable[[Node], None], ...]:
         """Steps 9 and 10: for each word of `rel` and `rev`, what to do with its other end."""
         links: list[Callable[[Node], None]] = []
@@ -189,7 +311,7 @@ class _Reader:
         return tuple(links)
 
     def _value(
-        self, each: Element, context: _Context, target: Node | None, typed: Node | None
+        self, each: HtmlElement, context: _Context, target: Node | None, typed: Node | None
     ) -> Node | Spelling:
         """Step 11."""
         node, tag, attributes = each
@@ -211,7 +333,7 @@ class _Reader:
         self,
         subject: Node,
         attributes: dict[str, str],
-        names: Names,
+        names: CurieResolver,
         value: Node | Spelling,
         lists: _Lists,
     ) -> None:
@@ -238,7 +360,7 @@ def _relations(attributes: dict[str, str]) -> dict[str, list[str]]:
     return {name: words for name, words in curies.items() if words}
 
 
-def _copy_patterns(graph: Graph, start: int) -> None:
+def _copy_patterns(graph: PageGraph, start: int) -> None:
     """HTML+RDFa's property copying, over the statements from `start` on."""
     copy, is_pattern = RDFA + "copy", (TYPE, RDFA + "Pattern")
     statements = graph.statements[start:]
@@ -246,7 +368,7 @@ def _copy_patterns(graph: Graph, start: int) -> None:
     used = {each.object for each in statements if each.predicate == copy} & patterns
     if not used:
         return
-    about: defaultdict[Node | Spelling, list[Statement]] = defaultdict(list)
+    about: defaultdict[Node | Spelling, list[PageStatement]] = defaultdict(list)
     for each in statements:
         about[each.subject].append(each)
     del graph.statements[start:]

@@ -10,8 +10,7 @@ from pathlib import Path
 from selectolax.lexbor import LexborHTMLParser
 
 from expose.readers.graph import over_limit, resolve
-from expose.readers.html import element
-from expose.readers.navigation import web_url
+from expose.readers.html import element, web_url
 from expose.readers.syntaxes import Syntax, syntax_of
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits

@@ -4,11 +4,15 @@ Proxies named in the environment are not used: behind one, the address reached c
 """
 
 import asyncio
+import gzip
+import io
 import os
 import socket
-from collections.abc import Callable, Iterable, Mapping
+import zlib
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
+from http import HTTPStatus
 from importlib.metadata import version
 
 import aiohttp
@@ -17,22 +21,30 @@ from aiohttp.http_exceptions import ContentEncodingError
 from yarl import URL
 
 from expose.web import addresses
-from expose.web.bodies import too_large
 from expose.web.urls import host_of, name_of, resolve
-from ontologies.common.limits import Limits
+from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import InputError
 
 PRODUCT = "Shoehorn"
 """The name to which robots.txt and robots meta tags address their rules."""
+
+ACCEPT_PAGE = "text/html, application/xhtml+xml, application/xml;q=0.9, */*;q=0.8"
+ACCEPT_ONTOLOGY = (
+    "text/turtle, application/rdf+xml, application/n-triples;q=0.9, application/ld+json;q=0.8, "
+    "*/*;q=0.5"
+)
+ACCEPT_CONTEXT = "application/ld+json, application/json;q=0.9, */*;q=0.1"
 
 _REDIRECTS = frozenset({301, 302, 303, 307, 308})
 _HEADER_BYTES = 65536  # real Content-Security-Policy headers pass aiohttp's 8 KiB
 
 _asked_host: ContextVar[str] = ContextVar("asked_host")
 
+GZIP_MAGIC = b"\x1f\x8b"
+
 
 @dataclass(frozen=True, slots=True)
-class Reply:
+class HttpReply:
     url: str
     status: int
     headers: Mapping[str, str]
@@ -102,7 +114,7 @@ class Client:
         most_bytes: int | None = None,
         cut: bool = False,
         body: bytes | None = None,
-    ) -> Reply:
+    ) -> HttpReply:
         """GET a normal URL, or POST `body` to it. Raises InputError.
 
         The reply's body is read only for a success of a `wanted` media type. One of more than
@@ -123,11 +135,11 @@ class Client:
                     allow_redirects=False,
                 ) as response,
             ):
-                reply = Reply(url, response.status, _headers_of(response))
+                reply = HttpReply(url, response.status, _headers_of(response))
                 if not reply.ok or (wanted and not wanted(reply.media_type)):
                     return reply
                 content = await _read(response, url, most_bytes or self._limits.page_bytes, cut)
-                return Reply(url, reply.status, reply.headers, content)
+                return HttpReply(url, reply.status, reply.headers, content)
         except (aiohttp.ClientError, OSError, ValueError, _Refused, ContentEncodingError) as error:
             raise self._explain(error, url) from None
 
@@ -211,3 +223,49 @@ def _headers_of(response: aiohttp.ClientResponse) -> dict[str, str]:
         value = raw_value.decode(errors="replace").replace("\0", "")
         headers[name] = f"{headers[name]}\n{value}" if name in headers else value
     return headers
+
+
+def check_hop(chain: Sequence[str], target: str, limits: Limits) -> None:
+    """Raise InputError unless the URLs in `chain` may redirect once more, to `target`."""
+    if target in chain:
+        raise InputError("redirect-loop", f"redirects in a circle, back to {target}", chain[0])
+    if len(chain) > limits.redirects:
+        message = f"redirects more than {limits.redirects} times"
+        raise InputError("too-many-redirects", message, chain[0], None, "see limits.redirects")
+
+
+async def follow(url: str, get: Callable[[str], Awaitable[HttpReply]], limits: Limits) -> HttpReply:
+    """The first reply that is not a redirect."""
+    chain = [url]
+    while target := (reply := await get(chain[-1])).redirect:
+        check_hop(chain, target, limits)
+        chain.append(target)
+    return reply
+
+
+def status_error(reply: HttpReply) -> InputError:
+    try:
+        status = f"{reply.status} {HTTPStatus(reply.status).phrase}"
+    except ValueError:
+        status = str(reply.status)
+    return InputError("http-status", f"the server answered {status}", reply.url)
+
+
+def too_large(url: str, limit: int) -> InputError:
+    size = f"{limit // MIB} MiB" if limit % MIB == 0 else f"{limit:,} bytes"
+    advice = "raise limits.page_bytes, or save the file and `shoehorn load` it"
+    return InputError("too-large", f"larger than the limit of {size}", url, suggestion=advice)
+
+
+def unzipped(content: bytes, url: str, limit: int) -> bytes:
+    """The content of a gzip file, such as sitemap.xml.gz. Anything else is returned as it is."""
+    if not content.startswith(GZIP_MAGIC):
+        return content
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+            content = file.read(limit + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError("bad-compression", f"a damaged gzip file: {error}", url) from None
+    if len(content) > limit:
+        raise too_large(url, limit)
+    return content

@@ -5,6 +5,9 @@ from functools import lru_cache
 
 from yarl import URL
 
+SCHEMA_ORG_RELEASE = "https://schema.org/version/latest/schemaorg-current-https.ttl"
+"""Where schema.org publishes its vocabulary. Its namespace URL serves only a home page."""
+
 # Most links are already in normal form, and parsing them would be most of a crawl's work.
 _PLAINLY_NORMAL = re.compile(
     r"https?://[a-z0-9-]+(?:\.[a-z0-9-]+)*(?::(?!80/|443/)(?:[1-9]\d{0,3}|[1-5]\d{4}))?"

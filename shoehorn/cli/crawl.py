@@ -110,12 +110,12 @@ def watching() -> Iterator["Observer"]:
 
 
 def show_summary(summary: "Summary") -> None:
-    from expose.crawler import Outcome
+    from expose.crawler import FetchOutcome
 
     counts = +summary.counts
     terminal.show(f"Crawled {_totals(summary)} in {summary.seconds:.1f} s.")
     skipped = {name[9:]: n for name, n in counts.most_common() if name.startswith("skipped: ")}
-    outcomes = [outcome.value for outcome in Outcome if outcome is not Outcome.ABSENT]
+    outcomes = [outcome.value for outcome in FetchOutcome if outcome is not FetchOutcome.ABSENT]
     removed = counts["claims removed"]
     rows = {
         "URLs": {name: counts[name] for name in (*outcomes, "contexts", "duplicates")},

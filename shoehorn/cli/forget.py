@@ -20,8 +20,8 @@ def forget(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Remove a page, or a whole site, with its claims. A later crawl or load brings it back."""
-    from expose import forgetting
     from expose.config import read_config
+    from expose.loading import forgetting
     from kb.database import Database
 
     if not url.strip() or url.rstrip("/").endswith(":"):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ontologies.common.problems import Diagnostic, ShoehornError
+from ontologies.common.wording import counted
 from ontologies.model import SCHEMA_ORG, Use
 from shoehorn.cli import terminal
 from shoehorn.cli.documents import checked_base
@@ -73,8 +74,9 @@ def load(
 
 
 def _context_fetcher(settings: "Settings") -> "Fetch":
-    from expose.fetch import ACCEPT_CONTEXT, fetch
+    from expose.fetch import fetch
     from expose.web.addresses import offline
+    from expose.web.client import ACCEPT_CONTEXT
 
     get = partial(fetch, accept=ACCEPT_CONTEXT, trusted=settings.trusted_hosts, offline=offline())
     return lambda url: get(url, settings.limits, contact=settings.crawl.contact).content
@@ -90,9 +92,7 @@ def _report(diagnostic: Diagnostic) -> None:
 
 
 def _described(summary: "LoadSummary") -> str:
-    loaded = (
-        f"Loaded {_counted(summary.pages, 'document')} with {_counted(summary.claims, 'claim')}"
-    )
+    loaded = f"Loaded {counted(summary.pages, 'document')} with {counted(summary.claims, 'claim')}"
     others = {
         "replacing what the same URL had said": summary.replaced,
         "unchanged": summary.unchanged,
@@ -117,10 +117,6 @@ def _say_missing(missing: list[Use], fetched: bool) -> None:
     if missing:
         otherwise = "" if fetched else ", or load again with --fetch"
         terminal.say(f"Add each with `shoehorn ontology add FILE|URL`{otherwise}.")
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -10,8 +10,7 @@ import pytest
 
 from expose.cluster import scheduler
 from expose.cluster.crawling import crawl_host
-from expose.cluster.scheduler import connected
-from expose.cluster.worker import Location
+from expose.cluster.scheduler import DatabaseAddress, connected
 from expose.config import Config, Site
 from expose.crawler.job import Job
 from expose.loading import load_paths
@@ -118,7 +117,7 @@ def test_a_load_survives_a_killed_worker(dask, database, db_url, new_db_url, tmp
 
 
 def test_a_database_that_a_worker_cannot_reach_is_named_without_its_password(dask, tmp_path):
-    location = Location(f"postgresql://ann:hunter2@/kb?host={tmp_path}")
+    location = DatabaseAddress(f"postgresql://ann:hunter2@/kb?host={tmp_path}")
     with connected(dask.address) as cluster, pytest.raises(ShoehornError) as caught:
         running = {"a host": cluster.submit(crawl_host, location, Job(Config()))}
         wait_until(lambda: list(cluster.finished(running)))

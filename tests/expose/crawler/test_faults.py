@@ -14,7 +14,7 @@ import pytest
 
 from expose import retry
 from expose.config import Config
-from expose.crawler import Observer, storing, visiting
+from expose.crawler import Observer, responses, storing
 from expose.crawler import crawl as crawl_config
 from kb.crawl.runs import begin_run, recent_runs
 from kb.database import Database, DatabaseUnavailable
@@ -150,7 +150,7 @@ def test_a_database_that_stays_away_ends_the_crawl_with_its_error(database, monk
 
     with Server(tree(9)) as site:
         with monkeypatch.context() as patch, pytest.raises(DatabaseUnavailable):
-            patch.setattr(retry, "PATIENCE_SECONDS", 0)
+            patch.setattr(retry, "RETRY_SECONDS", 0)
             patch.setattr(storing, "save_pages", away)
             crawl(database, site.url("/0"))
         crawl(database, site.url("/0"))
@@ -183,7 +183,7 @@ def test_a_slow_database_slows_the_crawl(database):
 
 
 def test_a_page_that_breaks_the_reader_or_the_store_costs_only_itself(database, monkeypatch):
-    read_document, save_pages = visiting.read_document, storing.save_pages
+    read_document, save_pages = responses.read_document, storing.save_pages
 
     def read(source, **options):
         if source.url.endswith("/11"):
@@ -198,7 +198,7 @@ def test_a_page_that_breaks_the_reader_or_the_store_costs_only_itself(database, 
 
     with Server(tree(20)) as site:
         with monkeypatch.context() as patch:
-            patch.setattr(visiting, "read_document", read)
+            patch.setattr(responses, "read_document", read)
             patch.setattr(storing, "save_pages", save)
             found = crawl(database, site.url("/0"))
         assert sorted(p.url for p in found.problems) == [site.url("/11"), site.url("/12")]
@@ -208,7 +208,7 @@ def test_a_page_that_breaks_the_reader_or_the_store_costs_only_itself(database, 
 
 
 def test_a_page_that_crashes_or_hangs_the_process_blocks_no_later_crawl(database, monkeypatch):
-    monkeypatch.setattr(visiting, "read_document", crashing.read_document)
+    monkeypatch.setattr(responses, "read_document", crashing.read_document)
     with Server(tree(20) | {"/11": person("segfault"), "/12": person("hang")}) as site:
         with database.writing() as connection:
             begin_run(connection, [site.url("/0")])  # what the crawl that died has left

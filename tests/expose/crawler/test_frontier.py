@@ -3,13 +3,11 @@ import random
 import networkx
 
 from expose.config import Config, Site
-from expose.crawler.budgets import Budgets
-from expose.crawler.frontier import Frontier
-from expose.crawler.targets import Target
+from expose.crawler.frontier import CrawlBudgets, Frontier, Target
 
 
 def frontier_of(site):
-    return Frontier(Budgets(Config((site,))), width=lambda _: 1)
+    return Frontier(CrawlBudgets(Config((site,))), slots=lambda _: 1)
 
 
 def test_targets_come_in_dijkstras_order():

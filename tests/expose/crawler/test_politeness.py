@@ -5,9 +5,8 @@ from itertools import pairwise
 import pytest
 
 from expose.config import Config, Site
-from expose.crawler.pace import Paces
-from expose.crawler.retry import retry_after
-from expose.web.client import Reply
+from expose.crawler.downloader import Throttles, retry_after
+from expose.web.client import HttpReply
 from tests.support.crawling import crawl, names, person, tree
 from tests.support.web import Answer, Server, drop, html, in_turn, redirect
 
@@ -71,9 +70,9 @@ def test_a_slow_host_does_not_hold_up_another(database):
 
 
 def test_only_other_machines_get_a_delay_by_default():
-    paces = Paces(Config((Site(("http://slow.example/",), delay_seconds=3),)))
+    throttles = Throttles(Config((Site(("http://slow.example/",), delay_seconds=3),)))
     hosts = ("slow.example", "other.example", "127.0.0.1:80", "[::1]:80")
-    assert [paces[host].delay for host in hosts] == [3, 0.5, 0, 0]
+    assert [throttles[host].delay for host in hosts] == [3, 0.5, 0, 0]
 
 
 def test_retry_after_holds_the_whole_host(database):
@@ -126,7 +125,7 @@ def test_a_host_that_keeps_failing_is_left(database):
     ],
 )
 def test_retry_after_is_seconds_or_a_date(headers, seconds):
-    assert retry_after(Reply("http://a/", 429, headers)) == seconds
+    assert retry_after(HttpReply("http://a/", 429, headers)) == seconds
 
 
 def test_every_request_names_the_contact(database):

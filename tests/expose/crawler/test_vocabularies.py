@@ -4,7 +4,7 @@ import json
 import socket
 
 from expose.config import Config, Crawl
-from expose.crawler import Observer, fetch_ontologies, vocabularies
+from expose.crawler import Observer, fetch_ontologies, outlinks
 from expose.crawler import crawl as crawl_config
 from ontologies.model import Use
 from tests.support.crawling import (
@@ -94,7 +94,7 @@ def test_ontologies_do_not_count_as_pages(database):
 def test_schema_org_comes_from_its_release(database, monkeypatch):
     release = f"{PREFIXES}<https://schema.org/Thing> a owl:Class ."
     with Server({"/release.ttl": release}) as library, Server({"/": person("a")}) as site:
-        monkeypatch.setattr(vocabularies, "SCHEMA_ORG_RELEASE", library.url("/release.ttl"))
+        monkeypatch.setattr(outlinks, "SCHEMA_ORG_RELEASE", library.url("/release.ttl"))
         for _ in range(2):
             crawl(database, site.url(), trusted=(library.url(),))
     assert (ontologies(database), library.paths) == (["schema.org"], ["/release.ttl"])
@@ -111,7 +111,7 @@ def test_offline_schema_org_is_not_looked_up_and_a_note_says_what_to_do(database
         monkeypatch.setattr(socket, "getaddrinfo", look_up)
         crawl_config(database, Config().overridden([site.url()]), Observer(problems.append))
     [note] = problems
-    assert (note.severity, note.url) == ("note", vocabularies.SCHEMA_ORG_RELEASE)
+    assert (note.severity, note.url) == ("note", outlinks.SCHEMA_ORG_RELEASE)
     assert "shoehorn ontology add" in note.suggestion
     assert (asked, names(database)) == ([], ["a"])
 

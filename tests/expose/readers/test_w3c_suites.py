@@ -8,10 +8,9 @@ import pytest
 
 from expose.readers import microdata, read_document
 from expose.readers.document import json_ld_blocks
-from expose.readers.graph import Graph
+from expose.readers.graph import PageGraph, standard_quads
 from expose.readers.html import Html
 from expose.readers.json_ld import read_json_ld
-from expose.readers.quads import standard_quads
 from ontologies.common.limits import Limits
 from ontologies.model import Source
 
@@ -76,7 +75,7 @@ def json_ld_cases(shared, kind):
 
 def first_script_only(path, url):
     """We always read every script, as with extractAllScripts. One test turns that off."""
-    graph = Graph(url, url, Limits())
+    graph = PageGraph(url, url, Limits())
     blocks = json_ld_blocks(Html(path.read_text(), url, Limits()), "", graph)
     read_json_ld(blocks[:1], graph, {})
     return standard_quads(graph)

@@ -1,4 +1,4 @@
-"""Counting what happens under names."""
+"""A crawl's stats: what became of each URL, and which problems were met."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from ontologies.common.problems import Diagnostic
 EXAMPLES_OF_A_PROBLEM = 20
 
 
-class Outcome(StrEnum):
+class FetchOutcome(StrEnum):
     """What became of one URL."""
 
     READ = "read"
@@ -34,7 +34,7 @@ class Summary:
     """What a crawl has done so far."""
 
     counts: Counter[str] = field(default_factory=Counter)
-    """By `Outcome`; then "claims", "ontologies", "duplicates", "claims removed", "skipped: …"."""
+    """By outcome, and "claims", "ontologies", "duplicates", "claims removed" and "skipped: …"."""
     problems: Counter[str] = field(default_factory=Counter)
     """By code."""
     queued: int = 0
@@ -44,7 +44,12 @@ class Summary:
     @property
     def pages(self) -> int:
         """Those whose present content is known."""
-        found = (Outcome.READ, Outcome.UNCHANGED, Outcome.RESUMED, Outcome.NOINDEX)
+        found = (
+            FetchOutcome.READ,
+            FetchOutcome.UNCHANGED,
+            FetchOutcome.RESUMED,
+            FetchOutcome.NOINDEX,
+        )
         return sum(self.counts[outcome] for outcome in found)
 
     @property
@@ -59,7 +64,7 @@ class Summary:
 
 
 @dataclass(slots=True)
-class Tally:
+class Stats:
     """Events that are not yet added to the crawl's totals."""
 
     counts: Counter[str] = field(default_factory=Counter)
@@ -72,14 +77,14 @@ class Tally:
     def report(self, problem: Diagnostic) -> None:
         self.problems.append(problem)
 
-    def drain(self) -> "Tally":
-        drained = Tally(self.counts, self.problems)
+    def drain(self) -> "Stats":
+        drained = Stats(self.counts, self.problems)
         self.counts, self.problems = Counter(), []
         return drained
 
 
 @dataclass(slots=True)
-class Totals:
+class CommittedStats:
     """All that is committed. The first few problems of each kind are passed on to `report`."""
 
     report: Callable[[Diagnostic], None]
@@ -87,23 +92,23 @@ class Totals:
     problems: Counter[str] = field(default_factory=Counter)
     _examples: set[Diagnostic] = field(default_factory=set)
 
-    def news(self, tally: Tally) -> tuple[Counter[str], list[Diagnostic]]:
+    def unreported(self, stats: Stats) -> tuple[Counter[str], list[Diagnostic]]:
         """A tally's problems by code, and the examples among them.
 
         A repeat is no news: a host that is down fails all of its pages with the same problem.
         """
         codes: Counter[str] = Counter()
         examples = []
-        for problem in dict.fromkeys(tally.problems):
+        for problem in dict.fromkeys(stats.problems):
             if problem not in self._examples:
                 codes[problem.code] += 1
                 if self.problems[problem.code] + codes[problem.code] <= EXAMPLES_OF_A_PROBLEM:
                     examples.append(problem)
         return codes, examples
 
-    def add(self, tally: Tally) -> None:
-        codes, examples = self.news(tally)
-        self.counts += tally.counts
+    def add(self, stats: Stats) -> None:
+        codes, examples = self.unreported(stats)
+        self.counts += stats.counts
         self.problems += codes
         self._examples.update(examples)
         for problem in examples:

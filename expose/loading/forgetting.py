@@ -1,4 +1,4 @@
-"""Forgetting pages, named the way that they were crawled or loaded."""
+"""Forgetting pages, which the user names by the URL or the file that they came from."""
 
 import os
 import re
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from expose.loading.files import Entry, entry_of, find_files, sample
+from expose.loading.files import LoadEntry, entry_of, find_files, sample
 from expose.web.urls import normal
 from kb.database import Connection, Database
 from kb.store import refresh_statistics
@@ -39,7 +39,7 @@ def forget(database: Database, target: str, *, prefix: bool, limits: Limits) -> 
     return forgotten
 
 
-def _entries(path: Path, limits: Limits) -> Iterator[Entry]:
+def _entries(path: Path, limits: Limits) -> Iterator[LoadEntry]:
     """The documents that loading `path` gives. What cannot be read was not loaded either."""
     from expose.loading.archives import entries_in
 
@@ -47,7 +47,7 @@ def _entries(path: Path, limits: Limits) -> Iterator[Entry]:
         with suppress(OSError, InputError):
             start = sample(file.path)
             if start.is_archive:
-                yield from (e for e in entries_in(file.path, limits) if isinstance(e, Entry))
+                yield from (e for e in entries_in(file.path, limits) if isinstance(e, LoadEntry))
             elif start.syntax:
                 yield entry_of(file, start, limits)
 

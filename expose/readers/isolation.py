@@ -1,7 +1,7 @@
-"""Trying a reader in a child process first, where a crash or a hang costs only the child.
+"""Subprocess isolation: running a reader in a child process, where a crash or hang is harmless.
 
 The parsers are native code, whose faults Python can neither catch nor interrupt. Reading twice is
-too slow for every document, so this is for those under suspicion.
+too slow for every document, so the crawler does this only for those in quarantine.
 """
 
 import asyncio
@@ -17,7 +17,7 @@ from contextlib import suppress
 from ontologies.common.problems import InputError
 
 
-class Trials:
+class IsolatedReader:
     """One at a time, in a child that is started when needed. Create it inside the event loop."""
 
     def __init__(self, seconds: float) -> None:
@@ -25,7 +25,7 @@ class Trials:
         self._child: Process | None = None
         self._turn = asyncio.Lock()
 
-    async def survive(self, read: Callable[[], object], url: str) -> None:
+    async def check(self, read: Callable[[], object], url: str) -> None:
         """Raises InputError unless `read`, which must pickle, returns or raises in time."""
         async with self._turn:
             child = self._child = self._child or await _start()

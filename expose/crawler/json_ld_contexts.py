@@ -1,16 +1,14 @@
-"""Remote JSON-LD contexts: fetched when a page first needs one, and then kept for good."""
+"""Remote JSON-LD contexts during a crawl: fetched when a page first needs one, then stored."""
 
 import asyncio
 import re
 from collections.abc import Awaitable, Callable, Iterable
 
-from expose.crawler.budgets import Budget
-from expose.crawler.history import History
-from expose.crawler.tally import Tally
-from expose.fetch import ACCEPT_CONTEXT
-from expose.readers.contexts import context_in
-from expose.web.client import Reply
-from expose.web.redirects import follow, status_error
+from expose.crawler.frontier import CrawlBudget
+from expose.crawler.stats import Stats
+from expose.crawler.storing import CrawlHistory
+from expose.readers.json_ld_contexts import context_in
+from expose.web.client import ACCEPT_CONTEXT, HttpReply, follow, status_error
 from expose.web.urls import normal, resolve
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
@@ -18,21 +16,21 @@ from ontologies.common.problems import Diagnostic, InputError
 _ALTERNATE = re.compile(r"<([^<>]*)>(?=[^,\n]*alternate)(?=[^,\n]*application/ld\+json)")
 
 
-class Contexts:
+class JsonLdContextFetcher:
     def __init__(
         self,
-        get: Callable[[str, dict[str, str]], Awaitable[Reply]],
-        history: History,
-        budget: Budget,
+        get: Callable[[str, dict[str, str]], Awaitable[HttpReply]],
+        history: CrawlHistory,
+        budget: CrawlBudget,
         limits: Limits,
-        tally: Tally,
+        stats: Stats,
     ) -> None:
         self.known: dict[str, bytes] = {}
         self._get = get
         self._history = history
         self._budget = budget
         self._limits = limits
-        self._tally = tally
+        self._stats = stats
         self._attempts: dict[str, asyncio.Task[None]] = {}
 
     async def obtain(self, urls: Iterable[str]) -> bool:
@@ -49,7 +47,7 @@ class Contexts:
         content = await self._history.context(url)
         if content is None:
             if self._budget.left <= 0:
-                return self._tally.report(self._budget.explain())
+                return self._stats.report(self._budget.explain())
             self._budget.spent += 1
             try:
                 content = await self._download(url)
@@ -57,9 +55,9 @@ class Contexts:
                 message = f"this JSON-LD context could not be had: {error.diagnostic.message}"
                 advice = error.diagnostic.suggestion
                 problem = Diagnostic("warning", "context-unavailable", message, url, None, advice)
-                return self._tally.report(problem)
+                return self._stats.report(problem)
             await self._history.keep_context(url, content)
-            self._tally.count("contexts")
+            self._stats.count("contexts")
         self.known[url] = content
         return None
 
@@ -71,7 +69,7 @@ class Contexts:
         context_in(reply.body, written)  # an error page served as a success must not be kept
         return reply.body
 
-    async def _follow(self, url: str | None) -> Reply:
+    async def _follow(self, url: str | None) -> HttpReply:
         if url is None:
             raise InputError("not-http", "it is not at an http(s) URL")
         reply = await follow(

@@ -1,11 +1,11 @@
-"""Makes a JSON-LD block self-contained, since its processor loads no remote context."""
+"""Inlining remote JSON-LD contexts into a block, since the JSON-LD processor loads none."""
 
 import json
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from expose.readers.graph import Graph, resolve, shown
+from expose.readers.graph import PageGraph, resolve, shown
 from expose.readers.json_repair import parse_json
 from ontologies.common.decoding import decode
 from ontologies.common.problems import InputError
@@ -23,10 +23,10 @@ def context_in(document: bytes, url: str) -> Any:
         raise InputError("bad-context", "it is not a JSON object with @context", url) from None
 
 
-class Contexts:
+class JsonLdContexts:
     """The contexts of one page."""
 
-    def __init__(self, stored: Mapping[str, bytes], graph: Graph) -> None:
+    def __init__(self, stored: Mapping[str, bytes], graph: PageGraph) -> None:
         self.missing: dict[str, None] = {}
         self.has_schema_org = False
         self._stored = stored

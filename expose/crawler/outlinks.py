@@ -1,0 +1,253 @@
+"""A document's outlinks: finding them, and choosing those that enter the frontier."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+from expose.config import Site
+from expose.crawler.frontier import ANNOTATED_LINK_COST, LINK_COST, Frontier, Purpose, Target
+from expose.crawler.job import Job
+from expose.crawler.stats import Stats
+from expose.readers import ParsedDocument
+from expose.web.urls import SCHEMA_ORG_RELEASE, host_of, normal, origin_of, place
+from kb.crawl.visits import Leads
+from ontologies.catalog import Catalog
+from ontologies.common.problems import Diagnostic
+from ontologies.model import SCHEMA_ORG, Claim, Kind, Ontology, Page, Use, canonical_iri
+
+_HOME = re.compile(r"\w+://[^/]+/(?:(?:index|default)\.\w+)?(?:\?.*)?", re.IGNORECASE)
+
+_NOT_DOCUMENTS = frozenset(
+    """
+    7z apk avi avif bin bmp bz2 css csv deb dmg doc docx eot eps epub exe flac flv gif heic ico ics
+    iso jar jpeg jpg js m4a m4v mkv mov mp3 mp4 mpeg mpg msi odp ods odt ogg otf pdf png ppt pptx ps
+    psd rar rpm rtf svg swf tar tgz tif tiff ttf wav webm webp wmv woff woff2 xls xlsx xz zip
+    """.split()  # noqa: SIM905
+)
+_MOST_REPEATS = 8
+
+
+def outlinks_of(document: ParsedDocument, *, follow: bool) -> Leads:
+    """Unless `follow`, only what is needed to understand the page itself."""
+    page = document.page
+    written = [document.canonical, *document.linked_data]
+    if follow:
+        written += chain(_keys(page), document.links)
+    urls = dict.fromkeys(map(normal, dict.fromkeys(written)))
+    return Leads(
+        [url for url in urls if url and url != page.url],
+        uses=_uses(page, page.uses),
+        annotated=bool(page.claims or page.drafts or page.wrapped or page.ontologies),
+    )
+
+
+def vocabulary_outlinks(document: ParsedDocument) -> Leads:
+    """What its ontologies extend; or, for a page about a vocabulary, the RDF that it offers."""
+    offered = [] if document.page.ontologies else document.linked_data[:1]
+    return Leads(uses=_uses(document.page, [Use(url, url=url) for url in offered]))
+
+
+def canonical_of(document: ParsedDocument) -> str | None:
+    """The page that this one says it is a copy of, if that can be believed.
+
+    One host cannot speak for another. And a template that names the home page as every page's
+    canonical URL is a common mistake, which would cost the site all its claims.
+    """
+    url, canonical = document.page.url, normal(document.canonical)
+    if canonical is None or canonical == url or host_of(canonical) != host_of(url):
+        return None
+    names_home = canonical == f"{origin_of(canonical)}/"
+    return None if names_home and not _HOME.fullmatch(url) else canonical
+
+
+def _uses(page: Page, own: list[Use]) -> list[Use]:
+    defined = {(ontology.id, ontology.version) for ontology in page.ontologies}
+    uses = chain(own, *(ontology.uses for ontology in page.ontologies))
+    wanted = (Use(use.id, use.version, url=use.url) for use in uses)
+    return [use for use in dict.fromkeys(wanted) if (use.id, use.version) not in defined]
+
+
+def _keys(page: Page) -> Iterator[str]:
+    for claim in chain(page.claims, page.drafts, page.wrapped):
+        if isinstance(claim, Claim):
+            yield from (
+                text for kind, text in claim.args if kind is Kind.KEY and text[:4] == "http"
+            )
+        else:
+            yield from (arg for arg in (*claim.args, claim.claimant) if arg and arg[:4] == "http")
+    for pair in page.delegations:
+        yield from pair
+
+
+class CrawlScope:
+    def __init__(self, sites: Sequence[Site]) -> None:
+        self._starts = {url: site for site in sites for url in site.start}
+        self._denied = tuple(place(prefix) for site in sites for prefix in site.deny)
+        self._prefixes: dict[str, list[tuple[str, Site]]] = {}
+        prefixes = [(place(prefix), site) for site in sites for prefix in site.prefixes]
+        for prefix, site in sorted(prefixes, key=lambda entry: -len(entry[0])):
+            self._prefixes.setdefault(prefix.partition("/")[0], []).append((prefix, site))
+
+    def site_of(self, url: str) -> Site | None:
+        """The site that starts at `url`, or else the one with the longest prefix of it."""
+        if site := self._starts.get(url):
+            return site
+        where = place(url)
+        for prefix, site in self._prefixes.get(where.partition("/")[0], ()):
+            if where.startswith(prefix):
+                return site
+        return None
+
+    def denies(self, url: str) -> bool:
+        return place(url).startswith(self._denied)
+
+    def starts_at(self, url: str) -> bool:
+        return url in self._starts
+
+
+def names_other_media(url: str) -> bool:
+    """Whether the URL ends like an image, an archive or some other file that claims nothing."""
+    return url.partition("?")[0].rpartition(".")[2].lower() in _NOT_DOCUMENTS
+
+
+def repeats_itself(url: str) -> bool:
+    """Whether it is like /a/b/a/b/…, as a relative link makes on a server that takes any path."""
+    path = url.partition("?")[0]
+    if path.count("/") <= _MOST_REPEATS:
+        return False
+    return max(Counter(path.split("/")[3:]).values()) > _MOST_REPEATS
+
+
+class VocabularyLocator:
+    """Tells which uses need a fetch. Set `catalog` as ontologies arrive."""
+
+    def __init__(self, catalog: Catalog) -> None:
+        self.catalog = catalog
+        self._checked: set[Ontology] = set()
+
+    def unknown(self, uses: Iterable[Use]) -> Iterator[str]:
+        """The URLs of those that the catalog lacks, and of what the others extend and it lacks."""
+        for use in uses:
+            known = self.catalog.used(use)
+            if known is None:
+                yield from filter(None, [location(use)])
+            elif known not in self._checked:
+                self._checked.add(known)
+                yield from filter(None, map(location, self.catalog.missing(known)))
+
+
+def location(use: Use) -> str | None:
+    """
+    >>> location(Use("http://example.org/terms#")), location(Use("university-ont", "1.0"))
+    ('http://example.org/terms', None)
+    """
+    written = use.url or use.id
+    if written == "schema.org" or canonical_iri(written) == SCHEMA_ORG:
+        return SCHEMA_ORG_RELEASE
+    return normal(written)
+
+
+class OutlinkFilter:
+    """Feeds the frontier. Targets on another host than the job's are set aside in `elsewhere`."""
+
+    def __init__(
+        self,
+        frontier: Frontier,
+        scope: CrawlScope,
+        vocabularies: VocabularyLocator,
+        job: Job,
+        stats: Stats,
+    ) -> None:
+        self._frontier = frontier
+        self._scope = scope
+        self._vocabularies = vocabularies
+        self._limits = job.config.limits
+        self._stats = stats
+        self._host = job.host
+        self._origins: set[str] = set()
+        self._too_costly: dict[str, Site] = {}
+        self.elsewhere: dict[str, Target] = {}
+
+    @property
+    def cut_by_cost(self) -> bool:
+        return bool(self._too_costly)
+
+    def follow(self, parent: Target, outlinks: Leads) -> Counter[str]:
+        """Returns how many leads were skipped, by reason."""
+        return Counter(filter(None, map(self.offer, self._targets(parent, outlinks))))
+
+    def offer(self, target: Target) -> str:
+        """Returns why the target is skipped, if it is."""
+        site = self._scope.site_of(target.url)
+        if reason := self._skip_reason(target, site):
+            self._explain(target, reason)
+        elif self._host in (None, host_of(target.url)):
+            self._frontier.offer(target, site)
+            if (
+                target.purpose is Purpose.PAGE
+                and (origin := origin_of(target.url)) not in self._origins
+            ):
+                self._origins.add(origin)
+                self._frontier.offer(Target(f"{origin}/robots.txt", Purpose.ROBOTS), None)
+        elif (known := self.elsewhere.get(target.url)) is None or target.rank < known.rank:
+            self.elsewhere[target.url] = target
+        return reason
+
+    def report_costs(self) -> None:
+        for site in self._too_costly.values():
+            message = f"links that cost more than {site.max_cost:g} were not followed"
+            self._warn("limit-reached", message, site.prefixes[0], "see the site's max_cost")
+
+    def _targets(self, parent: Target, outlinks: Leads) -> Iterator[Target]:
+        if outlinks.redirect:
+            yield parent._replace(url=outlinks.redirect, via=(*parent.via, parent.url))
+        step = ANNOTATED_LINK_COST if outlinks.annotated else LINK_COST
+        cost, deeper = round(parent.cost + step, 1), parent.depth + 1
+        page_cost = parent.cost if parent.purpose is Purpose.SITEMAP else cost
+        for url in outlinks.pages:
+            if not self._frontier.has(url, page_cost):
+                yield Target(url, Purpose.PAGE, page_cost, parent.url)
+        for url in outlinks.sitemaps:
+            yield Target(url, Purpose.SITEMAP, cost, parent.url, deeper)
+        for url in self._vocabularies.unknown(outlinks.uses):
+            yield Target(url, Purpose.ONTOLOGY, cost, parent.url, deeper)
+
+    def _skip_reason(self, target: Target, site: Site | None) -> str:
+        if self._scope.denies(target.url):
+            return "denied"
+        if target.purpose is Purpose.PAGE and site is None:
+            return "off-site"
+        if len(target.url) > self._limits.url_length:
+            return "too long"
+        if target.depth > self._limits.import_depth:
+            return "too deep"
+        if target.purpose is not Purpose.PAGE or site is None or self._scope.starts_at(target.url):
+            return ""
+        if names_other_media(target.url):
+            return "not a document"
+        if repeats_itself(target.url):
+            return "repeating path"
+        if target.cost > site.max_cost:
+            self._too_costly[site.prefixes[0]] = site
+            return "too costly"
+        return ""
+
+    def _explain(self, target: Target, reason: str) -> None:
+        first = (*target.via, target.url)[0]
+        if self._scope.starts_at(first) and not target.source:
+            where = f"redirects to {target.url}, which " if target.via else ""
+            advice = "start from that URL, or allow it" if reason == "off-site" else ""
+            self._warn("start-skipped", f"{where}is {reason}", first, advice)
+        elif reason == "too deep":
+            message = f"not fetched: more than {self._limits.import_depth} documents lead to it"
+            self._warn("limit-reached", message, target.url, "see limits.import_depth")
+        elif reason == "too long":
+            message = f"links to a URL of more than {self._limits.url_length:,} characters"
+            self._warn("limit-reached", message, target.source, "see limits.url_length")
+        elif reason == "repeating path":
+            message = "links to paths that repeat themselves were not followed"
+            self._warn("limit-reached", message, origin_of(target.url), "")
+
+    def _warn(self, code: str, message: str, url: str, advice: str) -> None:
+        self._stats.report(Diagnostic("warning", code, message, url, None, advice))
