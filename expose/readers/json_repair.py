@@ -40,7 +40,7 @@ def parse_json(text: str) -> ParsedJson:
     Nothing is made up, so text that is cut short is not repaired.
 
     >>> parse_json('{"name": "Pie",};')
-    Parsed(value={'name': 'Pie'}, repairs=['a stray comma', 'a semicolon'])
+    ParsedJson(value={'name': 'Pie'}, repairs=['a stray comma', 'a semicolon'])
     """
     try:
         return _loads(text, [])
