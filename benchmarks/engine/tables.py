@@ -38,6 +38,7 @@ def table(workload: Workload, reports: Reports) -> Iterator[str]:
         yield row(
             "all queries", "", lambda r: sum(each.seconds or 0 for each in r.queries.values())
         )
+        yield row("geometric mean", "", _typical_seconds)
     extras = own.extras
     yield f"\nThe loader peaked at {extras['loader MiB']:.0f} MiB."
     yield f"The first query after the load took {_time(extras['first query'])}."
@@ -62,6 +63,12 @@ def loads(workload: Workload, pairs: Sequence[tuple[float, float]]) -> str:
     each = ", ".join(f"{_time(own)} against {_time(nemo)}" for own, nemo in pairs)
     ratio = _ratio(statistics.median(own / nemo for own, nemo in pairs))
     return f"Loading {workload.count:,} triples takes {ratio} Nemo's load and closure: {each}."
+
+
+def _typical_seconds(report: Report) -> float | None:
+    """The geometric mean of the queries' times, which no single slow query decides."""
+    times = [each.seconds for each in report.queries.values() if each.seconds]
+    return statistics.geometric_mean(times) if len(times) == len(report.queries) else None
 
 
 def _time(seconds: float) -> str:
