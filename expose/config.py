@@ -1,17 +1,16 @@
 """shoehorn.toml: the sites to crawl, how to behave there, and the limits on what is taken."""
 
 import codecs
-import math
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import Field, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from expose.web.urls import host_of, normal, origin_of, place, resolve
 from ontologies.common.limits import Limits
-from ontologies.common.problems import InputError, did_you_mean
+from ontologies.common.problems import InputError
 
 DEFAULT_FILE = Path("shoehorn.toml")
 
@@ -71,13 +70,13 @@ class Config:
 
     @property
     def trusted_hosts(self) -> frozenset[str]:
-        """Those that the user named, which alone may be at private addresses."""
+        """The hosts that the user named. Only these may be at private addresses."""
         return self.crawled_hosts.union(map(host_of, self.crawl.trusted))
 
     def overridden(
         self, urls: Iterable[str] = (), delay: float | None = None, max_pages: int | None = None
     ) -> "Config":
-        """These settings under a command line's. `urls` take the place of the sites."""
+        """These settings with the command line's options applied. `urls` replace the sites."""
         sites, crawl = self.sites, self.crawl
         if starts := list(dict.fromkeys(map(start_url, urls))):
             grouped: dict[Site, list[str]] = {}
@@ -99,6 +98,9 @@ class Config:
                 return site
         denied = tuple(prefix for site in self.sites for prefix in site.deny)
         return Site(allow=(origin_of(url) + "/",), deny=denied)
+
+
+_TABLES = {"[[site]]": Site, "[crawl]": Crawl, "[limits]": Limits}
 
 
 def start_url(text: str) -> str:
@@ -139,72 +141,59 @@ def _decode(content: bytes, path: Path) -> str:
 
 @dataclass(frozen=True)
 class _Reader:
-    """Checks each table against the fields of its dataclass."""
+    """Converts each table of a file to its dataclass, and finds the line of a mistake."""
 
     path: Path
     text: str
 
     def config(self, document: Mapping[str, Any]) -> Config:
-        self._check_keys(document, ("site", "crawl", "limits"), "the file", 0)
-        sites = document.get("site", [])
-        sites = sites if isinstance(sites, list) else [sites]
-        crawl = self._table(document.get("crawl", {}), Crawl, "[crawl]")
-        crawl["trusted"] = self._urls(crawl, "trusted", self._offset("[crawl]"))
+        members = {"site": tuple[Any, ...], "crawl": Any, "limits": Any}
+        tables = self._converted(document, members, "the file", 0)
+        crawl, at = self._table(tables.get("crawl", {}), "[crawl]"), self._offset("[crawl]")
+        if not (contact := crawl.get("contact", "")).isprintable():
+            raise self._error(f"contact must be one line of text, not {contact!r}", "contact", at)
+        crawl |= {"contact": contact.strip(), "trusted": self._urls(crawl, "trusted", at)}
         return Config(
-            tuple(self._site(table, number) for number, table in enumerate(sites)),
+            tuple(self._site(table, number) for number, table in enumerate(tables.get("site", ()))),
             Crawl(**crawl),
-            Limits(**self._table(document.get("limits", {}), Limits, "[limits]")),
+            Limits(**self._table(tables.get("limits", {}), "[limits]")),
         )
 
     def _site(self, table: object, number: int) -> Site:
-        given = self._table(table, Site, "[[site]]", number)
+        given = self._table(table, "[[site]]", number)
         at = self._offset("[[site]]", number)
         given["start"] = start = self._urls(given, "start", at)
         given["allow"] = allow = self._urls(given, "allow", at, start)
         given["deny"] = self._urls(given, "deny", at, start + allow)
         if not start and not allow:
             raise self._error("a [[site]] needs start URLs", "", at, 'start = ["https://…"]')
-        given["wrappers"] = tuple(self.path.parent / name for name in given.get("wrappers", ()))
+        names = given.get("wrappers", ())
+        given["wrappers"] = tuple(self.path.parent / name.strip() for name in names)
         return Site(**given)
 
-    def _table(self, table: object, shape: type, name: str, number: int = 0) -> dict[str, Any]:
-        at = self._offset(name, number)
+    def _table(self, table: object, header: str, number: int = 0) -> dict[str, Any]:
+        at = self._offset(header, number)
         if not isinstance(table, dict):
-            raise self._error(f"{name.strip('[]')} must be a table", "", at, f"write {name}")
-        kinds = {member.name: member.type for member in fields(shape)}
-        self._check_keys(table, kinds, name, at)
-        return {key: self._value(key, value, kinds[key], at) for key, value in table.items()}
+            raise self._error(f"{header.strip('[]')} must be a table", "", at, f"write {header}")
+        members = {each.name: _setting_type(each) for each in fields(_TABLES[header])}
+        return self._converted(table, members, header, at)
 
-    def _check_keys(self, table: Iterable[str], known: Iterable[str], name: str, at: int) -> None:
-        for key in table:
-            if key not in known:
-                raise self._error(f"{name} has no setting {key!r}", key, at, _advice(key, known))
+    def _converted(
+        self, table: Mapping[str, Any], members: Mapping[str, Any], place: str, at: int
+    ) -> dict[str, Any]:
+        from ontologies.common.validation import InvalidData, convert_table
 
-    def _value(self, key: str, value: object, kind: object, at: int) -> object:
-        if kind is str:
-            if isinstance(value, str) and value.isprintable():
-                return value.strip()
-            expected = "one line of text in quotes"
-        elif kind in (tuple[str, ...], tuple[Path, ...]):
-            items = value if isinstance(value, list) else [value]
-            texts = tuple(item.strip() for item in items if isinstance(item, str))
-            if len(texts) == len(items) and all(texts):
-                return texts
-            expected = "a list of texts in quotes"
-        else:
-            whole = kind in (int, int | None)
-            if _is_amount(value, whole) and (value or key in _MAY_BE_ZERO):
-                return value
-            least = "0 or more" if key in _MAY_BE_ZERO else "above 0"
-            expected = f"a {'whole ' if whole else ''}number, {least}"
-        raise self._error(f"{key} must be {expected}, not {value!r}", key, at)
+        try:
+            return convert_table(table, members, place, {key: _home_of(key) for key in table})
+        except InvalidData as error:
+            raise self._error(error.message, error.culprit, at, error.suggestion) from None
 
     def _urls(
         self, table: Mapping[str, Any], key: str, at: int, bases: tuple[str, ...] = ()
     ) -> tuple[str, ...]:
         """The URLs under `key`. A path such as "/docs/" stands for one on each of `bases`."""
         urls: list[str | None] = []
-        for text in table.get(key, ()):
+        for text in map(str.strip, table.get(key, ())):
             if key in ("allow", "deny") and "*" in text:
                 raise self._error(f"{key} takes prefixes, not patterns such as {text!r}", key, at)
             if bases and text.startswith("/"):
@@ -230,18 +219,17 @@ class _Reader:
         return InputError("bad-config", message, str(self.path), line, advice)
 
 
-def _is_amount(value: object, whole: bool) -> bool:
-    if isinstance(value, bool) or not isinstance(value, int if whole else int | float):
-        return False
-    return 0 <= value < math.inf
+def _setting_type(setting: Field[Any]) -> Any:
+    # msgspec is imported late, so that a command with no file to read does not wait for it.
+    from ontologies.common.validation import Texts, amount
+
+    if setting.type in (tuple[str, ...], tuple[Path, ...]):
+        return Texts
+    whole, may_be_zero = setting.type in (int, int | None), setting.name in _MAY_BE_ZERO
+    return str if setting.type is str else amount(whole=whole, may_be_zero=may_be_zero)
 
 
-def _advice(key: str, known: Iterable[str]) -> str:
-    tables = {"[[site]]": Site, "[crawl]": Crawl, "[limits]": Limits}
-    homes = [name for name, shape in tables.items() if key in (f.name for f in fields(shape))]
-    if homes:
-        return f"it belongs under {' or '.join(homes)}"
-    longer = [name for name in known if name.startswith(key) or key.startswith(name)]
-    if len(longer) == 1:
-        return f"did you mean {longer[0]}?"
-    return did_you_mean(key, known) or f"there are: {', '.join(known)}"
+def _home_of(key: str) -> str:
+    """A suggestion that names the tables in which `key` is a setting, or "" if there are none."""
+    homes = [name for name, table in _TABLES.items() if key in (f.name for f in fields(table))]
+    return f"it belongs under {' or '.join(homes)}" if homes else ""

@@ -1,4 +1,4 @@
-"""Asking another peer.
+"""The client that asks another peer, and caches its answers.
 
 A task begins with one question that no cache answers, and so learns the peer's version. Cached
 answers count only under that version: a peer that has changed, or is gone, cannot be quoted.
@@ -9,8 +9,10 @@ import json
 from contextlib import aclosing
 from dataclasses import dataclass, replace
 
+from msgspec import to_builtins
+
 from expose.config import start_url
-from expose.peers.protocol import MAX_SECONDS, ROOT, PeerReply, PeerRequest, read_reply
+from expose.peers.protocol import MAX_SECONDS, ROOT, PeerReply, PeerRequest, read_message
 from expose.web.client import Client
 from expose.web.loop import run_apart
 from expose.web.urls import host_of
@@ -25,7 +27,7 @@ _answers = LruCache[Answer](50_000)
 
 @dataclass
 class PeerClient:
-    """One task's dealings with the peer that answers for one ontology."""
+    """The client of one reasoning task for the peer that answers for one ontology."""
 
     ontology: str
     url: str
@@ -37,10 +39,10 @@ class PeerClient:
     """It left a question open that it might answer another time, under the same version."""
 
     def handshake(self, budget: Budget) -> None:
-        reply = self._send(IS_CONSISTENT, budget)
+        answer, reply = self._send(IS_CONSISTENT, budget)
         self.version = reply.version
         if not reply.version:
-            self.failure = self.failure or self._about(reply.answer.reason or "it gave no version")
+            self.failure = self.failure or self._about(answer.reason or "it gave no version")
 
     def ask(self, question: Question, budget: Budget) -> Answer:
         if self.failure:
@@ -49,8 +51,7 @@ class PeerClient:
         if known := _answers.get(key):
             return known
         budget.check()
-        reply = self._send(question, budget)
-        answer = reply.answer
+        answer, reply = self._send(question, budget)
         if answer.verdict is Verdict.UNKNOWN:
             answer = replace(answer, reason=self.failure or self._about(answer.reason))
         elif reply.version != self.version:
@@ -62,17 +63,20 @@ class PeerClient:
             self.had_transient_failure = True
         return answer
 
-    def _send(self, question: Question, budget: Budget) -> PeerReply:
+    def _send(self, question: Question, budget: Budget) -> tuple[Answer, PeerReply]:
         # Each peer in a chain waits less than the one before, so the slow one is the one named.
         timeout = max(0.01, round(min(MAX_SECONDS, 0.75 * budget.left), 2))
-        request = PeerRequest(self.ontology, question, 0.9 * timeout, self.trail, self.version)
+        names = tuple(sorted(question.any_of)), tuple(sorted(question.none_of))
+        request = PeerRequest(self.ontology, *names, 0.9 * timeout, self.trail, self.version)
         try:
-            return read_reply(self._post(json.dumps(request.to_json()).encode(), timeout), question)
+            body = self._post(json.dumps(to_builtins(request)).encode(), timeout)
+            reply = read_message(body, PeerReply)
+            return reply.answer_to(question), reply
         except InputError as error:
             self.failure = self._about(error.diagnostic.message)
         except ValueError as error:
             self.failure = self._about(f"its reply is not an answer: {error}")
-        return PeerReply(Answer(Verdict.UNKNOWN))
+        return Answer(Verdict.UNKNOWN), PeerReply(Verdict.UNKNOWN)
 
     def _post(self, body: bytes, seconds: float) -> bytes:
         url = start_url(f"{self.url}{ROOT}/satisfiable")

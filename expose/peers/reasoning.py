@@ -23,6 +23,8 @@ class ReasoningInputs(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class PeerSession:
+    """A context space, with the clients of the peers that reasoning in it may ask."""
+
     space: Space
     clients: Sequence[PeerClient]
     version: str
@@ -30,14 +32,14 @@ class PeerSession:
 
     @property
     def is_repeatable(self) -> bool:
-        """Whether another of the same version would conclude the same."""
+        """Whether another session of the same version would conclude the same."""
         return not any(client.had_transient_failure for client in self.clients)
 
 
 def open_session(
     inputs: ReasoningInputs, ontology: Ontology, budget: Budget, trail: tuple[str, ...] = ()
 ) -> PeerSession:
-    """Greets the peers that bear on the ontology. A peer counts even where we hold a copy."""
+    """Contact the peers that bear on the ontology. A peer is asked even if we hold a copy."""
     catalog, mappings, peers = inputs
     clients = {
         source_name(each): PeerClient(each.mapping.source, url, (*trail, str(ontology)))

@@ -3,6 +3,7 @@
 from operator import itemgetter
 
 from flask import abort, request
+from msgspec import Struct
 
 from expose.annotator import EditableClaim, definitions_in
 from expose.fetch import fetch
@@ -25,6 +26,10 @@ from search_ui.shell import engine, names, snapshot
 _SUGGESTIONS = 10
 
 
+class _FetchBody(Struct):
+    url: str
+
+
 @blueprint.get("/api/annotator/pages")
 def pages() -> Json:
     with engine().database.reading() as connection:
@@ -43,7 +48,7 @@ def fetch_page() -> Json:
 
     A loaded file chooses its own URL, so only a host that a crawl started from may be private.
     """
-    asked = body().get("url", str)
+    asked = body(_FetchBody).url
     url = normal(asked) or abort(400, f"{asked[:80]!r} is not an http(s) URL")
     with engine().database.reading() as connection:
         if not is_known_page(connection, url):
@@ -81,14 +86,11 @@ def terms() -> Json:
 @blueprint.get("/api/annotator/entities")
 def entities() -> Json:
     """Members of the expected categories come first. A claim may make a member of any other."""
-    typed, catalog_snapshot = (
-        storable(request.args.get("q", "").strip())[:200],
-        snapshot().catalog_snapshot,
-    )
+    typed = storable(request.args.get("q", "").strip())[:200]
     found: list[tuple[Value, str]] = []
     chosen = tuple(request.args.getlist("ontology"))
     if categories := request.args.getlist("category")[:4] if chosen else []:
-        perspective = catalog_snapshot.perspective(Scope(ontologies=chosen))
+        perspective = snapshot().catalog_snapshot.perspective(Scope(ontologies=chosen))
         for term in map(term_for, categories):
             if term in perspective.vocabulary.categories:
                 found += complete(snapshot(), perspective, term, (), typed)

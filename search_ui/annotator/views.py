@@ -4,6 +4,7 @@ import base64
 from dataclasses import asdict
 
 from flask import abort, render_template
+from msgspec import Struct
 
 from expose.annotator import (
     CheckedClaim,
@@ -16,10 +17,27 @@ from expose.annotator.model import identity
 from ontologies.common.wording import words
 from ontologies.model import Value, values
 from search_ui.annotator.blueprint import blueprint
-from search_ui.annotator.schemas import address_of, body, instances_of, source_of
+from search_ui.annotator.schemas import (
+    InstanceBody,
+    PageBody,
+    address_of,
+    body,
+    instances_of,
+    source_of,
+)
 from search_ui.annotator.sentences import names_in, noun, sentence
 from search_ui.annotator.serializers import Json, definition_json, instance_json
 from search_ui.shell import engine, snapshot
+
+
+class _CheckBody(Struct):
+    instances: tuple[InstanceBody, ...]
+    url: str = ""
+
+
+class _WriteBody(PageBody):
+    instances: tuple[InstanceBody, ...]
+    notation: str = ""
 
 
 @blueprint.get("/annotator")
@@ -29,7 +47,7 @@ def start() -> str:
 
 @blueprint.post("/api/annotator/open")
 def open_page() -> Json:
-    source = source_of(body())
+    source = source_of(body(PageBody).page)
     annotation = read_annotation(source, snapshot().catalog_snapshot.catalog, engine().limits)
     return {
         "url": source.url,
@@ -44,8 +62,8 @@ def open_page() -> Json:
 
 @blueprint.post("/api/annotator/check")
 def check() -> Json:
-    given = body()
-    url, instances = address_of(given) or "file:///page.html", instances_of(given)
+    given = body(_CheckBody)
+    url, instances = address_of(given.url) or "file:///page.html", instances_of(given.instances)
     checker = ClaimChecker(instances, url, snapshot().catalog_snapshot.catalog)
     checked = [[checker.check(each.key, entry) for entry in each.claims] for each in instances]
     keys = [values.key(identity(instance.key, url)) for instance in instances]
@@ -66,18 +84,13 @@ def check() -> Json:
 
 @blueprint.post("/api/annotator/write")
 def write() -> Json:
-    given = body()
-    source, instances = source_of(given), instances_of(given)
-    notation = given.get("notation", str, "")
-    if notation and notation not in list(ClaimNotation):
-        abort(400, f"notation is one of {', '.join(ClaimNotation)}, not {notation[:40]!r}")
-    written = write_annotation(
-        source,
-        instances,
-        snapshot().catalog_snapshot.catalog,
-        ClaimNotation(notation) if notation else None,
-        engine().limits,
-    )
+    given = body(_WriteBody)
+    source, instances = source_of(given.page), instances_of(given.instances)
+    if given.notation and given.notation not in list(ClaimNotation):
+        abort(400, f"notation is one of {', '.join(ClaimNotation)}, not {given.notation[:40]!r}")
+    notation = ClaimNotation(given.notation) if given.notation else None
+    catalog = snapshot().catalog_snapshot.catalog
+    written = write_annotation(source, instances, catalog, notation, engine().limits)
     return {
         "content": base64.b64encode(written.content).decode(),
         "changes": [change._asdict() for change in written.changes],

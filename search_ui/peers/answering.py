@@ -1,17 +1,19 @@
 """DRAGO's reasoning service: satisfiability questions about the ontologies that we offer."""
 
 from threading import BoundedSemaphore
+from typing import Any
 
 from flask import abort, request
+from msgspec import to_builtins
 
-from expose.peers.protocol import PeerReply, PeerRequest, read_request
+from expose.peers.protocol import MAX_SECONDS, PeerReply, PeerRequest, read_message
 from expose.peers.reasoning import PeerSession, ReasoningInputs, open_session
 from kb.peers import registrations
 from ontologies.common.cache import LruCache
 from ontologies.mappings.locate import ontology_named
 from ontologies.model import Ontology
 from ontologies.reasoner.budget import Budget
-from ontologies.reasoner.distributed.questions import Answer, Verdict
+from ontologies.reasoner.distributed.questions import Question, Verdict
 from search_ui.peers.blueprint import blueprint
 from search_ui.shell import engine
 
@@ -22,16 +24,19 @@ _turns = BoundedSemaphore(5)  # fewer than the server's threads, so that search 
 
 
 @blueprint.post("/satisfiable")
-def satisfiable() -> dict[str, object]:
+def satisfiable() -> Any:
     try:
-        asked = read_request(request.get_data())
+        asked = read_message(request.get_data(), PeerRequest)
     except ValueError as error:
         abort(400, str(error))
-    budget = Budget(asked.seconds)
+    return to_builtins(_reply(asked, Budget(min(asked.seconds, MAX_SECONDS))))
+
+
+def _reply(asked: PeerRequest, budget: Budget) -> PeerReply:
     with engine().snapshot() as snapshot:
-        catalog_snapshot, registered = snapshot.catalog_snapshot, registrations(snapshot.connection)
-    ontology = ontology_named(asked.ontology, catalog_snapshot.catalog)
-    if ontology is None or not registered.offers(ontology, catalog_snapshot.catalog):
+        stored, registered = snapshot.catalog_snapshot, registrations(snapshot.connection)
+    ontology = ontology_named(asked.ontology, stored.catalog)
+    if ontology is None or not registered.offers(ontology, stored.catalog):
         return _unknown("it does not offer that ontology")
     if str(ontology) in asked.trail:
         circle = (*asked.trail[asked.trail.index(str(ontology)) :], str(ontology))
@@ -39,18 +44,16 @@ def satisfiable() -> dict[str, object]:
     if not _turns.acquire(blocking=False):
         return _unknown("it is busy")
     try:
-        inputs = ReasoningInputs(
-            catalog_snapshot.catalog, catalog_snapshot.mappings, registered.peers
-        )
-        return _reply(asked, ontology, inputs, budget).to_json()
+        inputs = ReasoningInputs(stored.catalog, stored.mappings, registered.peers)
+        return _reason(asked, ontology, inputs, budget)
     finally:
         _turns.release()
 
 
-def _reply(
+def _reason(
     asked: PeerRequest, ontology: Ontology, inputs: ReasoningInputs, budget: Budget
 ) -> PeerReply:
-    # A task that began under one version goes on under it, and needs no new greetings.
+    # A task that began under one version goes on under it, and needs no new handshakes.
     session = _idle.take((str(ontology), asked.version))
     if session is None:
         fresh = open_session(inputs, ontology, budget, asked.trail)
@@ -58,11 +61,13 @@ def _reply(
     for client in session.clients:
         client.trail = (*asked.trail, str(ontology))
     space = session.space
-    answer = space.answer(space.catalog.find(str(ontology)), asked.question, budget)
+    question = Question(frozenset(asked.any_of), frozenset(asked.none_of))
+    answer = space.answer(space.catalog.find(str(ontology)), question, budget)
     if lasting := session.is_repeatable and budget.left > 0:
         _idle.put((str(ontology), session.version), session)
-    return PeerReply(answer, session.version, lasting)
+    needed = tuple(sorted(answer.needed))
+    return PeerReply(answer.verdict, needed, answer.reason, session.version, lasting)
 
 
-def _unknown(reason: str) -> dict[str, object]:
-    return PeerReply(Answer(Verdict.UNKNOWN, reason=reason), lasting=False).to_json()
+def _unknown(reason: str) -> PeerReply:
+    return PeerReply(Verdict.UNKNOWN, (), reason)

@@ -23,7 +23,7 @@ _reports = LruCache[Report](32)
 
 def classification_of(ontology: Ontology) -> Classification:
     """With the stored mappings into it, and the registered peers."""
-    return _found(ontology, _classifications, Space.classify)
+    return _cached(ontology, _classifications, Space.classify)
 
 
 def inferred_parents(ontology: Ontology, found: Classification) -> list[tuple[Term, Term]]:
@@ -36,21 +36,16 @@ def inferred_parents(ontology: Ontology, found: Classification) -> list[tuple[Te
 
 def mapping_report_of(ontology: Ontology) -> Report:
     """What the stored mappings into it break, and the rules to blame."""
-    return _found(ontology, _reports, check_mappings)
+    return _cached(ontology, _reports, check_mappings)
 
 
-def _found(
+def _cached(
     ontology: Ontology, cache: LruCache[T], reason: Callable[[Space, Ontology, Budget], T]
 ) -> T:
-    catalog_snapshot, peers = (
-        snapshot().catalog_snapshot,
-        registrations(snapshot().connection).peers,
-    )
+    stored, peers = snapshot().catalog_snapshot, registrations(snapshot().connection).peers
     budget = Budget(_SECONDS)
     session = open_session(
-        ReasoningInputs(catalog_snapshot.catalog, catalog_snapshot.mappings, peers),
-        ontology,
-        budget,
+        ReasoningInputs(stored.catalog, stored.mappings, peers), ontology, budget
     )
     if (found := cache.get(session.version)) is None:
         found = reason(session.space, ontology, budget)

@@ -1,4 +1,7 @@
-"""A wrapper is a program, and its selectors can be made slow, so only an editor may run one."""
+"""The routes of the wrapper builder.
+
+A wrapper is a program, and its selectors can be made slow, so only an editor may run one.
+"""
 
 import json
 import re
@@ -26,7 +29,7 @@ from ontologies.model import Claim, Source, UnresolvedClaim
 from ontologies.shoe import settle
 from ontologies.shoe.report import Flaw
 from search_ui.accounts import Role, requires
-from search_ui.annotator.schemas import Body, body, content_of, source_of
+from search_ui.annotator.schemas import PageBody, UploadedFile, body, content_of, source_of
 from search_ui.annotator.sentences import TypedClaim, names_in, sentence
 from search_ui.annotator.serializers import Json
 from search_ui.shell import blueprint_for, engine, snapshot
@@ -38,6 +41,15 @@ _ROWS_SHOWN = 200
 _CLAIMS_SHOWN = 500
 
 
+class _SuggestBody(PageBody):
+    element: int
+    record: Json | None = None
+
+
+class _RunBody(PageBody):
+    wrapper: Json
+
+
 @blueprint.get("/wrappers")
 def start() -> str:
     return render_template("wrappers/builder.html")
@@ -46,7 +58,7 @@ def start() -> str:
 @blueprint.post("/api/wrappers/open")
 @requires(Role.EDITOR)
 def open_page() -> Json:
-    source, extractor = _page(body())
+    source, extractor = _page(body(PageBody))
     html = extractor.html
     numbers = _numbers(extractor)
     lists = lists_in(html.tree.body) if html.tree.body else []
@@ -71,18 +83,17 @@ def open_page() -> Json:
 @requires(Role.EDITOR)
 def suggest() -> Json:
     """The record around an element or, given a record, the field that the element is."""
-    given = body()
+    given = body(_SuggestBody)
     _, extractor = _page(given)
-    elements, number = numbered(extractor.html), given.get("element", int)
+    elements, number = numbered(extractor.html), given.element
     if not 0 <= number < len(elements):
         abort(400, f"the page has no element {number}")
     node = elements[number]
-    if "record" not in given.members:
-        found = record_around(node) or abort(
-            400, "nothing around that repeats: try a row or an item"
-        )
+    if given.record is None:
+        if not (found := record_around(node)):
+            abort(400, "nothing around that repeats: try a row or an item")
         return {"record": record_settings(found)}
-    record = layout_from(given.get("record", dict))
+    record = layout_from(given.record)
     item = _item_around(node, record, extractor) or abort(400, "that lies in none of the records")
     name, field = field_within(item, node, record.fields)
     return {"fields": record_settings(Record(fields={name: field}))["fields"]}
@@ -91,9 +102,9 @@ def suggest() -> Json:
 @blueprint.post("/api/wrappers/run")
 @requires(Role.EDITOR)
 def run() -> Json:
-    given = body()
+    given = body(_RunBody)
     source, extractor = _page(given)
-    preview = preview_wrapper(given.get("wrapper", dict), source, extractor, engine().limits)
+    preview = preview_wrapper(given.wrapper, source, extractor, engine().limits)
     claims, problems = _settled(preview.run, source.url)
     numbers = _numbers(extractor)
     return {
@@ -108,13 +119,13 @@ def run() -> Json:
 
 @blueprint.post("/api/wrappers/read")
 def read() -> Json:
-    given = body()
-    wrapper = decoded_wrapper(content_of(given), given.get("name", str, "wrapper.toml"))
+    given = body(UploadedFile)
+    wrapper = decoded_wrapper(content_of(given), given.name or "wrapper.toml")
     return {"wrapper": settings_of(wrapper)}
 
 
-def _page(given: Body) -> tuple[Source, Extractor]:
-    source = unpacked(source_of(given), engine().limits)
+def _page(given: PageBody) -> tuple[Source, Extractor]:
+    source = unpacked(source_of(given.page), engine().limits)
     return source, extractor_for(source, engine().limits)
 
 
@@ -134,7 +145,7 @@ def _item_around(
 
 
 def _settled(run: WrapperResult, url: str) -> tuple[list[Claim], list[Diagnostic]]:
-    """As a crawl into this store would have them."""
+    """The claims and problems that a crawl into this store would record."""
     drafts = (each for each in run.claims if isinstance(each, UnresolvedClaim))
     claims, waiting, problems = settle(drafts, snapshot().catalog_snapshot.catalog, url)
     claims += (each for each in run.claims if isinstance(each, Claim))

@@ -68,7 +68,13 @@ def test_bad_requests_are_told_what_is_wrong(client):
             {"instances": [{"key": "", "claims": [claim]}]},
             "claims[0].args[1] must be text",
         ),
-        ("check", {"instances": [{"key": "", "claims": [{}]}]}, "either category or relation"),
+        ("check", {"instances": [{"key": "", "claims": [{}]}]}, "claims[0].ontology must be text"),
+        (
+            "check",
+            {"instances": [{"key": "", "claims": [{"ontology": "o"}]}]},
+            "either category or",
+        ),
+        ("open", {"page": {"content": None}}, "page.content must be text"),
         ("write", {"page": page, "instances": [], "notation": "rdfa"}, "one of shoe, json-ld"),
     ]:
         response = client.post(f"/api/annotator/{route}", json=body)
