@@ -25,7 +25,7 @@ import networkx as nx  # type: ignore[import-untyped]
 from expose.loading import load_paths
 from kb.database import Database
 from kb.engine import Engine
-from kb.paths import Analysis, Wording, analyze, read_inquiry
+from kb.paths import Analysis, PathQueryText, analyze, read_path_query
 from kb.perspective import Scope
 from ontologies import library
 from ontologies.model import Term
@@ -161,10 +161,10 @@ def _compare(workload: Workload, limit: int, patience: int) -> str:
 
         def trace() -> Analysis:
             with engine.snapshot() as snapshot:
-                inquiry = read_inquiry(
-                    snapshot.catalog_snapshot, Wording(source, "", product), Scope()
+                query = read_path_query(
+                    snapshot.catalog_snapshot, PathQueryText(source, "", product), Scope()
                 )
-                return analyze(snapshot, inquiry, limit)
+                return analyze(snapshot, query, limit)
 
         seconds, analysis = _timed(trace, 3)
         asked = {"from": source, "to": product, "limit": str(limit)}

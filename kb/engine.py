@@ -22,8 +22,8 @@ from kb.perspective import CatalogSnapshot, Perspective, Scope, UnknownName
 from kb.query import Query, names_in, read_query, unknown_name
 from kb.sql.answers import Chunk, Decoding
 from kb.sql.budget import Budget, OverBudget, settings_for
-from kb.sql.evaluation import Statement
-from kb.sql.plans import Plan
+from kb.sql.evaluation import BoundSql, Plan
+from kb.sql.left_out import LeftOut, LeftOutCounter
 from kb.store import refresh_statistics
 from kb.store.maintenance import load_was_abandoned
 from kb.store.state import marks
@@ -51,6 +51,7 @@ class _Generation:
     def __init__(self, mark: UUID, connection: Connection, passes: tuple[Pass, ...]) -> None:
         self.mark = mark
         self.catalog_snapshot = CatalogSnapshot(connection)
+        self.left_out = LeftOutCounter(self.catalog_snapshot)
         self._passes = passes
         self.read = lru_cache(maxsize=256)(self._read)
         self.compile = lru_cache(maxsize=1024)(self._compile)
@@ -112,13 +113,17 @@ class Snapshot:
         sql, params = self.ids(query, perspective)
         return int(self.budget.fetch(f"SELECT count(*) FROM ({sql}) answer", params)[0][0])
 
-    def ids(self, query: Query, perspective: Perspective) -> Statement:
+    def left_out(self, query: Query, perspective: Perspective) -> list[LeftOut]:
+        """The claims that bear on the query but do not count under the perspective, by reason."""
+        return self._generation.left_out.count(self.connection, query, perspective)
+
+    def ids(self, query: Query, perspective: Perspective) -> BoundSql:
         """SQL for the answer's distinct rows of value ids, c0, c1 and so on, to build on.
 
         It ignores the query's order and limit. A constant that no claim mentions is negative.
         """
         sql, params, _ = self.ids_and_values(query, perspective)
-        return Statement(sql, params)
+        return BoundSql(sql, params)
 
     def ids_and_values(
         self, query: Query, perspective: Perspective

@@ -7,7 +7,9 @@ from jinja2 import StrictUndefined
 
 from kb.database import Database
 from kb.engine import Engine
+from kb.search.overview import offers
 from ontologies.common.limits import Limits
+from ontologies.common.wording import counted, with_article, words
 from search_ui import (
     accounts,
     annotator,
@@ -25,7 +27,17 @@ from search_ui import (
     wiki,
     wrappers,
 )
-from search_ui.shell import Example, context, display, errors, health, security
+from search_ui.shell import (
+    Example,
+    answers,
+    context,
+    errors,
+    health,
+    links,
+    security,
+    values,
+    wording,
+)
 
 _FEATURES = (
     health,
@@ -60,8 +72,33 @@ def create_app(
     app.json.sort_keys = False  # type: ignore[attr-defined]
     security.install(app, hosts, limits)
     context.install(app, context.Installation(Engine(database, limits), examples))
-    display.install(app)
+    _install_template_helpers(app)
     errors.install(app)
     for feature in _FEATURES:
         app.register_blueprint(feature.blueprint)
     return app
+
+
+def _install_template_helpers(app: Flask) -> None:
+    app.jinja_env.globals.update(
+        link=links.link,
+        here=links.here,
+        parameters_of=links.parameters_of,
+        twin_url=links.twin_url,
+        scope=context.scope,
+        CHANGES_SHOWN=answers.CHANGES_SHOWN,
+        offers=lambda: offers(context.snapshot().catalog_snapshot),
+    )
+    app.jinja_env.filters.update(
+        words=words,
+        phrase=wording.phrase,
+        with_article=with_article,
+        short_key=wording.short_key,
+        ontology_name=wording.ontology_name,
+        site=wording.site,
+        spoken=wording.spoken,
+        counted=counted,
+        spelling=values.spelling,
+        thousands="{:,}".format,
+    )
+    app.jinja_env.tests.update(web_url=links.is_web_url)

@@ -10,8 +10,7 @@ from expose.config import read_config
 from kb import proofs
 from kb.database import Database
 from kb.engine import Engine
-from kb.left_out import left_out
-from kb.paths import DEFAULT_LIMIT, Wording, analyze, read_inquiry
+from kb.paths import DEFAULT_LIMIT, PathQueryText, analyze, read_path_query
 from kb.perspective import scope_of
 from ontologies.common.gc import relaxed_gc
 from ontologies.common.problems import Diagnostic, ShoehornError
@@ -126,7 +125,7 @@ class KnowledgeBase:
             if limit is not None and (query.limit is None or limit < query.limit):
                 query = replace(query, limit=limit + 1)
             rows = snapshot.fetch_python(query, perspective)
-            omitted = left_out(snapshot.connection, snapshot.catalog_snapshot, perspective, query)
+            omitted = snapshot.left_out(query, perspective)
         truncated = limit is not None and len(rows) > limit
         return Answer(
             [column.name for column in query.columns],
@@ -164,16 +163,16 @@ class KnowledgeBase:
         via: str = "",
         product: str = "",
         *,
-        input: str = Wording().input,
-        output: str = Wording().output,
+        input: str = PathQueryText().input,
+        output: str = PathQueryText().output,
         limit: int = DEFAULT_LIMIT,
         **scope: Unpack[ScopeOptions],
     ) -> Paths:
         """As `shoehorn paths` with --from, --via and --to: each a category or a key, or any."""
-        wording = Wording(source, via, product, input, output)
+        wording = PathQueryText(source, via, product, input, output)
         with self._engine.snapshot() as snapshot:
-            inquiry = read_inquiry(snapshot.catalog_snapshot, wording, scope_of(**scope))
-            found = analyze(snapshot, inquiry, limit=limit)
+            query = read_path_query(snapshot.catalog_snapshot, wording, scope_of(**scope))
+            found = analyze(snapshot, query, limit=limit)
         keys = [[node.to_python() for node in path] for path in found.paths]
         return Paths(keys, found.truncated, [*found.notes, *map(str, found.left_out)])
 

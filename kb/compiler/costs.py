@@ -13,12 +13,12 @@ from itertools import compress
 from typing import NamedTuple
 
 from kb.compiler.checkpoints import checkpoint
-from kb.compiler.estimates import Estimate, read_feeds, total
 from kb.compiler.program import (
     Adornment,
     Clause,
-    Literal,
+    Feed,
     Predicate,
+    SignedAtom,
     Stored,
     Subgoal,
     is_positive,
@@ -27,6 +27,8 @@ from kb.compiler.program import (
 from kb.compiler.strata import Strata
 from ontologies.model import Comparison, Operand, Operator, Value, Variable
 
+_MOST_FEEDS_OF_A_VALUE = 24  # however many categories there are, one thing is in few
+_LABEL_SEARCH = 0.05  # passing over one feed, in search of its constants
 DESCENT = 20.0
 """Finding a place in an index."""
 VALUE_SCAN = 3.5
@@ -41,18 +43,69 @@ _BEAM = 8
 _LONGEST_SEARCHED = 16  # a longer body is ordered greedily
 
 
-class Step(NamedTuple):
+class Estimate(NamedTuple):
+    cost: float
+    rows: float
+    """With repeats."""
+    distinct: tuple[float, ...]
+    """How many values each position has."""
+
+    def times(self, share: float) -> "Estimate":
+        return Estimate(
+            self.cost * share, self.rows * share, tuple(n * share for n in self.distinct)
+        )
+
+
+def total(parts: Sequence[Estimate], arity: int) -> Estimate:
+    distinct = (sum(part.distinct[position] for part in parts) for position in range(arity))
+    return Estimate(sum(p.cost for p in parts), sum(p.rows for p in parts), tuple(distinct))
+
+
+def read_feeds(feeds: Sequence[Feed], adornment: Adornment, descent: float) -> Estimate:
+    """Of one call. `descent` is the cost of finding a place in an index."""
+    given = [tuple(compress(feed.columns, adornment)) for feed in feeds]
+    labels = [tuple(c for c in columns if isinstance(c, Value)) for columns in given]
+    # A call that binds a position where feeds have constants reads only those with its own.
+    share = 1 / max(len(set(labels) - {()}), 1)
+    scanned, probed, descents = list[Estimate](), list[Estimate](), 0.0
+    for feed, columns, label in zip(feeds, given, labels, strict=True):
+        chance = share if label else 1
+        (scanned if columns == label else probed).append(_read(feed, adornment).times(chance))
+        descents += chance * (0 not in columns)
+    # Claims with the same first argument lie together, whatever their predicates.
+    descents += any(0 in columns for columns in given)
+    labelled = sum(feed.is_labelled for feed in feeds)
+    searching = Estimate(descents * descent + labelled * _LABEL_SEARCH, 0, (0,) * len(adornment))
+    likeliest = sorted(probed, reverse=True)[:_MOST_FEEDS_OF_A_VALUE]
+    return total([*scanned, *likeliest, searching], len(adornment))
+
+
+def _read(feed: Feed, adornment: Adornment) -> Estimate:
+    source = feed.source
+    bound = {column for column in compress(feed.columns, adornment) if isinstance(column, int)}
+    fan_outs = (source.per_a, source.per_b)
+    entries = min((fan_outs[column] for column in bound & {0, 1}), default=source.claims)
+    entries = min(entries, 1) if bound >= {0, 1} else entries
+    rows = entries * 0.1 ** len(bound - {0, 1})
+    distinct = (
+        1 if isinstance(c, Value) else rows if bound or c > 1 else rows / fan_outs[c]
+        for c in feed.columns
+    )
+    return Estimate(entries, rows, tuple(distinct))
+
+
+class JoinStep(NamedTuple):
     subgoal: Subgoal
     probe: bool
     """Look it up once for each row so far. Otherwise read it once, and join by hashing."""
 
 
-class Order(NamedTuple):
+class JoinOrder(NamedTuple):
     cost: float
     rows: float
     distinct: Mapping[Variable, float]
     """For each variable that is bound so far."""
-    steps: tuple[Step, ...] = ()
+    steps: tuple[JoinStep, ...] = ()
 
     @property
     def promise(self) -> float:
@@ -82,18 +135,18 @@ class Costs:
         self._calls: dict[tuple[Predicate | Stored, Adornment], Estimate] = {}
 
     def order(
-        self, clause: Clause, bound: Collection[Variable], first: Literal | None = None
-    ) -> Order:
+        self, clause: Clause, bound: Collection[Variable], first: SignedAtom | None = None
+    ) -> JoinOrder:
         """A cheap order for the body, found by beam search over sets of subgoals."""
         body = clause.body
         # A negation's other variables are anonymous, and range over everything.
         bindable = {*bound, *variables_in(*(s.args for s in body if is_positive(s)))}
         uses = [bindable.intersection(subgoal.args) for subgoal in body]
         in_head = bindable.intersection(clause.args)
-        beam = {frozenset[int](): Order(0, 1, dict.fromkeys(bound, 1))}
+        beam = {frozenset[int](): JoinOrder(0, 1, dict.fromkeys(bound, 1))}
         width = _BEAM if len(body) <= _LONGEST_SEARCHED else 1
         for _ in body:
-            best: dict[frozenset[int], Order] = {}
+            best: dict[frozenset[int], JoinOrder] = {}
             for done, so_far in beam.items():
                 checkpoint()
                 for n in _next_steps(body, uses, done, so_far.distinct.keys(), first):
@@ -127,7 +180,7 @@ class Costs:
         distinct = (order.distinct[arg] if isinstance(arg, Variable) else 1 for arg in clause.args)
         return Estimate((order.cost + 1) * growth, order.rows, tuple(distinct))
 
-    def _recur(self, clause: Clause, recursive: list[Literal], adornment: Adornment) -> Estimate:
+    def _recur(self, clause: Clause, recursive: list[SignedAtom], adornment: Adornment) -> Estimate:
         """Statistics cannot tell how far a recursion goes, and guesses that multiply go wild.
 
         Bound, it is taken to go a few steps. Unbound, to go through all that its clause reads.
@@ -139,8 +192,8 @@ class Costs:
         return Estimate(rows * DESCENT * len(clause.body), rows, (rows,) * len(adornment))
 
     def _extend(
-        self, clause: Clause, so_far: Order, subgoal: Subgoal, needed: Collection[Variable]
-    ) -> Order:
+        self, clause: Clause, so_far: JoinOrder, subgoal: Subgoal, needed: Collection[Variable]
+    ) -> JoinOrder:
         if isinstance(subgoal, Comparison):
             each = _compare(subgoal, so_far.distinct)
             probing, scanning = so_far.rows * each.cost, self._scanning(subgoal, so_far)
@@ -167,9 +220,11 @@ class Costs:
                     distinct[arg] = max(min(distinct.get(arg, rows), count), 1)
         cost += so_far.cost + rows
         projected = math.prod(count for variable, count in distinct.items() if variable in needed)
-        return Order(cost, min(rows, projected), distinct, (*so_far.steps, Step(subgoal, probe)))
+        return JoinOrder(
+            cost, min(rows, projected), distinct, (*so_far.steps, JoinStep(subgoal, probe))
+        )
 
-    def _scanning(self, comparison: Comparison, so_far: Order) -> float:
+    def _scanning(self, comparison: Comparison, so_far: JoinOrder) -> float:
         """Testing every stored value once, and hashing those that pass."""
         if (
             sum(isinstance(arg, Value) for arg in comparison.args) != 1
@@ -178,7 +233,7 @@ class Costs:
             return math.inf
         return self._values * VALUE_SCAN + so_far.rows * _HASH_PROBE
 
-    def _shares_work(self, literal: Literal) -> bool:
+    def _shares_work(self, literal: SignedAtom) -> bool:
         """Under magic sets, any number of bindings cost no more than computing it all."""
         predicate = literal.predicate
         is_rewritten = predicate in self._strata.of and predicate not in self._strata.views
@@ -186,7 +241,7 @@ class Costs:
         return is_rewritten and predicate not in self._tables and not has_constants
 
     def _ways(
-        self, clause: Clause, literal: Literal, known: Collection[Variable]
+        self, clause: Clause, literal: SignedAtom, known: Collection[Variable]
     ) -> tuple[Estimate, Estimate]:
         """Reading all of a literal's rows at once, and looking up those for one binding."""
         predicate, arity = literal.predicate, len(literal.args)
@@ -210,7 +265,7 @@ def _next_steps(
     uses: Sequence[Set[Variable]],
     done: Set[int],
     known: Set[Variable],
-    first: Literal | None,
+    first: SignedAtom | None,
 ) -> list[int]:
     """Those that can run now. A cross product waits until nothing else can."""
     if first and not done:
@@ -222,7 +277,7 @@ def _next_steps(
 
 
 def _matches(
-    literal: Literal, whole: Estimate, each: Estimate, known: Mapping[Variable, float]
+    literal: SignedAtom, whole: Estimate, each: Estimate, known: Mapping[Variable, float]
 ) -> float:
     """How many rows each row so far turns into."""
     joined = [

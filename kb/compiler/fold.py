@@ -29,9 +29,9 @@ from kb.compiler.program import (
     Clause,
     Columns,
     Feed,
-    Literal,
     Predicate,
     Program,
+    SignedAtom,
     Stored,
     Subgoal,
     numbered_variables,
@@ -46,7 +46,7 @@ _MOST_PARTS = 200_000  # rules that shuffle the arguments of a wide relation hav
 T = TypeVar("T")
 
 
-class Part(NamedTuple):
+class Inclusion(NamedTuple):
     """A predicate that another includes, with the argument that goes to each of its positions."""
 
     predicate: Predicate | Stored
@@ -67,7 +67,7 @@ def fold(program: Program) -> Program:
 
 class _Folding:
     def __init__(self, program: Program) -> None:
-        self._includes: dict[Predicate | Stored, list[Part]] = defaultdict(list)
+        self._includes: dict[Predicate | Stored, list[Inclusion]] = defaultdict(list)
         self._rules: dict[Predicate | Stored, list[Clause]] = defaultdict(list)
         for clause in program.clauses:
             if clause.predicate != program.goal and (part := _included_by(clause)):
@@ -86,26 +86,28 @@ class _Folding:
         return [stored_clause(predicate, feeds), *rules] if feeds else rules
 
     def _resolved(self, subgoal: Subgoal) -> Subgoal:
-        if not isinstance(subgoal, Literal) or isinstance(subgoal.predicate, Stored):
+        if not isinstance(subgoal, SignedAtom) or isinstance(subgoal.predicate, Stored):
             return subgoal
         predicate, columns = self._representative(subgoal.predicate)
         args = _pick(subgoal.args, columns)
         if self._inherited_rules(predicate):
-            return Literal(predicate, args, subgoal.negated)
-        return Literal(Stored(predicate, self._feeds(predicate)), args, subgoal.negated)
+            return SignedAtom(predicate, args, subgoal.negated)
+        return SignedAtom(Stored(predicate, self._feeds(predicate)), args, subgoal.negated)
 
     def _parts_of(self, whole: Predicate | Stored) -> dict[Predicate | Stored, list[Columns]]:
         """All that `whole` includes through any chain of one-atom rules, itself among them."""
         checkpoint()
         if whole not in self._parts:
             arity = (whole.name if isinstance(whole, Stored) else whole).arity
-            found = [Part(whole, tuple(range(arity)))]
+            found = [Inclusion(whole, tuple(range(arity)))]
             seen = set(found)
             parts = defaultdict(list)
             for predicate, columns in found:
                 parts[predicate].append(columns)
                 for below in self._includes.get(predicate, ()):
-                    if (part := Part(below.predicate, _pick(below.columns, columns))) not in seen:
+                    if (
+                        part := Inclusion(below.predicate, _pick(below.columns, columns))
+                    ) not in seen:
                         seen.add(part)
                         found.append(part)
                 if len(found) > _MOST_PARTS:
@@ -133,7 +135,7 @@ class _Folding:
             for part, ways in self._parts_of(whole).items():
                 for rule in self._rules.get(part, ()):
                     for columns in ways:
-                        head = Literal(whole, _pick(rule.args, columns))
+                        head = SignedAtom(whole, _pick(rule.args, columns))
                         if not any(self._implies(premise, head) for premise in rule.body):
                             rules.append(self._inherit(whole, rule, columns))
             self._inherited[whole] = rules
@@ -144,7 +146,7 @@ class _Folding:
         if rule.predicate in rule.callees and self._representative(rule.predicate)[0] != whole:
             args = numbered_variables(rule.predicate.arity)
             return Clause(
-                whole, _pick(args, columns), (Literal(rule.predicate, args),), rule.origin
+                whole, _pick(args, columns), (SignedAtom(rule.predicate, args),), rule.origin
             )
         return replace(rule, predicate=whole, args=_pick(rule.args, columns))
 
@@ -177,7 +179,7 @@ class _Folding:
         return kept
 
     def _implies(self, premise: Subgoal, conclusion: Subgoal) -> bool:
-        if not isinstance(premise, Literal) or not isinstance(conclusion, Literal):
+        if not isinstance(premise, SignedAtom) or not isinstance(conclusion, SignedAtom):
             return False
         if premise.negated or conclusion.negated:
             return False
@@ -185,12 +187,12 @@ class _Folding:
         return any(_pick(premise.args, columns) == conclusion.args for columns in ways)
 
 
-def _included_by(clause: Clause) -> Part | None:
+def _included_by(clause: Clause) -> Inclusion | None:
     """What a clause includes in its head, if it only passes on arguments and adds constants."""
     match clause.body:
-        case [Literal(predicate, args, False)] if len(variables_in(args)) == len(args):
+        case [SignedAtom(predicate, args, False)] if len(variables_in(args)) == len(args):
             columns = (arg if isinstance(arg, Value) else args.index(arg) for arg in clause.args)
-            return Part(predicate, tuple(columns))
+            return Inclusion(predicate, tuple(columns))
     return None
 
 

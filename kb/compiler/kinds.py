@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from kb.compiler.checkpoints import checkpoint
-from kb.compiler.program import Clause, Literal, Predicate, Stored
+from kb.compiler.program import Clause, Predicate, SignedAtom, Stored
 from kb.compiler.strata import Strata
 from ontologies.model import Kind, Operand, Value
 
@@ -11,7 +11,7 @@ from ontologies.model import Kind, Operand, Value
 def answer_kinds(strata: Strata) -> list[frozenset[Kind]]:
     kinds: dict[tuple[Predicate, int], frozenset[Kind]] = defaultdict(frozenset)
 
-    def at(literal: Literal, position: int) -> frozenset[Kind]:
+    def at(literal: SignedAtom, position: int) -> frozenset[Kind]:
         if isinstance(literal.predicate, Stored):
             fed = ((source, columns[position]) for source, columns in literal.predicate.feeds)
             return frozenset(c.kind if isinstance(c, Value) else s.kinds[c] for s, c in fed)

@@ -19,10 +19,10 @@ from dataclasses import replace
 
 from kb.compiler.program import (
     Clause,
-    Literal,
     Predicate,
     Program,
-    Role,
+    Purpose,
+    SignedAtom,
     Stored,
     Subgoal,
     numbered_variables,
@@ -42,7 +42,7 @@ def _linear(predicate: Predicate, clauses: list[Clause]) -> Iterator[Clause]:
     if not transitive:
         yield from clauses
         return
-    step, origin = predicate._replace(role=Role.STEP), transitive[0].origin
+    step, origin = predicate._replace(role=Purpose.STEP), transitive[0].origin
     steps = [clause for clause in clauses if not _is_transitivity(clause)]
     # Folding a symmetric predicate mirrors each of its clauses. Where the steps are symmetric so
     # is their closure, and the mirror image of transitivity adds nothing.
@@ -51,8 +51,8 @@ def _linear(predicate: Predicate, clauses: list[Clause]) -> Iterator[Clause]:
         steps = [clause for clause in steps if clause not in mirrors]
     yield from (replace(clause, predicate=step) for clause in steps)
     x, y, z = numbered_variables(3)
-    yield Clause(predicate, (x, y), (Literal(step, (x, y)),), origin)
-    body: tuple[Subgoal, ...] = (Literal(predicate, (x, y)), Literal(step, (y, z)))
+    yield Clause(predicate, (x, y), (SignedAtom(step, (x, y)),), origin)
+    body: tuple[Subgoal, ...] = (SignedAtom(predicate, (x, y)), SignedAtom(step, (y, z)))
     if all(len(clause.body) > len(body) for clause in transitive):
         body += (Comparison(x, Operator.NOT_EQUAL, z),)
     yield Clause(predicate, (x, z), body, origin)
@@ -76,6 +76,6 @@ def _mirrored(clause: Clause) -> Clause:
 def _is_symmetric(clause: Clause, definition: set[Clause]) -> bool:
     """Whether the definition also derives the reverse of all that this clause does."""
     match clause.body:
-        case [Literal(Stored(feeds=feeds), args)] if args == clause.args:
+        case [SignedAtom(Stored(feeds=feeds), args)] if args == clause.args:
             return {feed._replace(columns=feed.columns[::-1]) for feed in feeds} == set(feeds)
     return _mirrored(clause) in definition

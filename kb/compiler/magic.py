@@ -20,24 +20,24 @@ Before and after, the program is safe and stratified.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from kb.compiler.costs import Costs, Step, adornment_of
+from kb.compiler.costs import Costs, JoinStep, adornment_of
 from kb.compiler.program import (
     Adornment,
     Clause,
-    Literal,
     Predicate,
     Program,
-    Role,
+    Purpose,
+    SignedAtom,
     Subgoal,
     is_positive,
     numbered_variables,
     variables_in,
 )
 from kb.compiler.strata import Strata
-from kb.compiler.tails import Call, TailClause, bound_args, free_args, tail_recursion
 from ontologies.model import Comparison, Operand, Variable
 
 _MOST_COPIES = 32
@@ -60,6 +60,21 @@ def magic(program: Program) -> Program:
         whole.update(rewriting.originals[call.predicate] for _, call in cyclic)
 
 
+class Call(NamedTuple):
+    predicate: Predicate
+    adornment: Adornment
+
+
+class TailClause(NamedTuple):
+    caller: Call
+    clause: Clause
+    """Without its recursive literal."""
+    callee: Call | None
+    """None for a clause that ends the recursion."""
+    passed: tuple[Operand, ...]
+    """The bound arguments of the recursive literal."""
+
+
 class _Copy(NamedTuple):
     """A predicate as one caller sees it."""
 
@@ -73,9 +88,9 @@ class _Copy(NamedTuple):
 
     @property
     def magic(self) -> Predicate:
-        return self.helper(Role.MAGIC, sum(self.adornment))
+        return self.helper(Purpose.MAGIC, sum(self.adornment))
 
-    def helper(self, role: Role, arity: int) -> Predicate:
+    def helper(self, role: Purpose, arity: int) -> Predicate:
         term = self.original.term._replace(name=str(self.original))
         return Predicate(term._replace(context=""), arity, role, self.adornment, self.label)
 
@@ -112,30 +127,32 @@ class _Rewriting:
                 self._define_by_reach(copy, tails)
                 return
         for clause in self._strata.program.defining(copy.original):
-            guard = Literal(copy.magic, bound_args(clause.args, copy.adornment))
-            self._add(copy, clause, Literal(copy.answers, clause.args), guard if is_bound else None)
+            guard = SignedAtom(copy.magic, bound_args(clause.args, copy.adornment))
+            self._add(
+                copy, clause, SignedAtom(copy.answers, clause.args), guard if is_bound else None
+            )
 
     def _define_by_reach(self, copy: _Copy, tails: Sequence[TailClause]) -> None:
         start = numbered_variables(sum(copy.adornment), "start·")
         label = next(self._labels)
 
-        def reached(call: Call, args: tuple[Operand, ...]) -> Literal:
-            predicate = _Copy(*call, label).helper(Role.REACHED, len(start) + len(args))
-            return Literal(predicate, (*start, *args))
+        def reached(call: Call, args: tuple[Operand, ...]) -> SignedAtom:
+            predicate = _Copy(*call, label).helper(Purpose.REACHED, len(start) + len(args))
+            return SignedAtom(predicate, (*start, *args))
 
         entry = reached(Call(copy.original, copy.adornment), start)
-        self._emit(entry, [Literal(copy.magic, start)], tails[0].clause)
+        self._emit(entry, [SignedAtom(copy.magic, start)], tails[0].clause)
         for caller, clause, callee, passed in tails:
             if callee:
                 head = reached(callee, passed)
             else:
                 given, found = iter(start), iter(free_args(clause.args, caller.adornment))
                 args = (next(given) if bound else next(found) for bound in copy.adornment)
-                head = Literal(copy.answers, tuple(args))
+                head = SignedAtom(copy.answers, tuple(args))
             guard = reached(caller, bound_args(clause.args, caller.adornment))
             self._add(copy, clause, head, guard)
 
-    def _add(self, copy: _Copy, clause: Clause, head: Literal, guard: Literal | None) -> None:
+    def _add(self, copy: _Copy, clause: Clause, head: SignedAtom, guard: SignedAtom | None) -> None:
         """Rewrite one clause's body, to derive `head` for the bindings in `guard`."""
         stratum = self._strata.of[clause.predicate]
         recursive = stratum.recursive_calls(clause)
@@ -145,7 +162,7 @@ class _Rewriting:
         body: list[Subgoal] = [guard] if guard else []
         for n, step in enumerate(steps):
             subgoal = step.subgoal
-            if isinstance(subgoal, Literal) and (callee := self._callee(copy, step, known)):
+            if isinstance(subgoal, SignedAtom) and (callee := self._callee(copy, step, known)):
                 if any(callee.adornment):
                     later = variables_in(head.args, *(s.subgoal.args for s in steps[n:]))
                     body = self._pass_bindings(copy, clause, body, later, callee, subgoal.args)
@@ -155,10 +172,10 @@ class _Rewriting:
                 known = variables_in(known, subgoal.args)
         self._emit(head, body, clause)
 
-    def _callee(self, caller: _Copy, step: Step, known: Sequence[Variable]) -> _Copy | None:
+    def _callee(self, caller: _Copy, step: JoinStep, known: Sequence[Variable]) -> _Copy | None:
         """The copy that a literal calls, or None if it needs no rewriting."""
         literal = step.subgoal
-        assert isinstance(literal, Literal)
+        assert isinstance(literal, SignedAtom)
         predicate = literal.predicate
         if not isinstance(predicate, Predicate) or predicate in self._strata.views:
             return None
@@ -190,7 +207,7 @@ class _Rewriting:
         args: tuple[Operand, ...],
     ) -> list[Subgoal]:
         """Feed the callee's magic predicate. Returns what stands for `body` from here on."""
-        demand = Literal(callee.magic, bound_args(args, callee.adornment))
+        demand = SignedAtom(callee.magic, bound_args(args, callee.adornment))
         if body == [demand]:
             return []  # the callee is the caller, whose answers already match its bindings
         if not variables_in(demand.args):
@@ -199,18 +216,75 @@ class _Rewriting:
         if len(body) > 1 or not is_positive(body[0]):
             bound = variables_in(*(s.args for s in body if not _is_negated(s)))
             carried = tuple(variable for variable in bound if variable in later)
-            term = caller.helper(Role.SUPPLEMENT, 0).term
-            supplement = Predicate(term, len(carried), Role.SUPPLEMENT, (), next(self._supplements))
-            self._emit(Literal(supplement, carried), body, clause)
-            body = [Literal(supplement, carried)]
+            term = caller.helper(Purpose.SUPPLEMENT, 0).term
+            supplement = Predicate(
+                term, len(carried), Purpose.SUPPLEMENT, (), next(self._supplements)
+            )
+            self._emit(SignedAtom(supplement, carried), body, clause)
+            body = [SignedAtom(supplement, carried)]
         self._emit(demand, body, clause)
         return body
 
-    def _emit(self, head: Literal, body: Sequence[Subgoal], source: Clause) -> None:
+    def _emit(self, head: SignedAtom, body: Sequence[Subgoal], source: Clause) -> None:
         assert isinstance(head.predicate, Predicate)
         if head not in body:
             self._clauses.append(Clause(head.predicate, head.args, tuple(body), source.origin))
 
 
 def _is_negated(subgoal: Subgoal) -> bool:
-    return isinstance(subgoal, Literal) and subgoal.negated
+    return isinstance(subgoal, SignedAtom) and subgoal.negated
+
+
+def tail_recursion(strata: Strata, entry: Call) -> list[TailClause] | None:
+    """Every clause that the call leads to, or None unless all its recursion is in tail position.
+
+    Called with ?x bound, `reach(?x, ?z) :- edge(?x, ?y), reach(?y, ?z)` does nothing with ?z. Plain
+    magic sets would still compute reach(?y, ?z) for every ?y on the way, which on a chain is the
+    square of its length. It is enough to find the ?y, and to apply the other clauses to each.
+    """
+    stratum = strata.of[entry.predicate]
+    if not (stratum.is_recursive and stratum.is_linear):
+        return None
+    found = []
+    calls = [entry]
+    for call in calls:
+        for clause in strata.program.defining(call.predicate):
+            recursive = stratum.recursive_calls(clause)
+            tail = (
+                _tail(call, clause, *recursive) if recursive else TailClause(call, clause, None, ())
+            )
+            if tail is None:
+                return None
+            found.append(tail)
+            if tail.callee and tail.callee not in calls:
+                calls.append(tail.callee)
+    return found
+
+
+def bound_args(args: tuple[Operand, ...], adornment: Adornment) -> tuple[Operand, ...]:
+    return tuple(arg for arg, bound in zip(args, adornment, strict=True) if bound)
+
+
+def free_args(args: tuple[Operand, ...], adornment: Adornment) -> tuple[Operand, ...]:
+    return tuple(arg for arg, bound in zip(args, adornment, strict=True) if not bound)
+
+
+def _tail(caller: Call, clause: Clause, recursive: SignedAtom) -> TailClause | None:
+    assert isinstance(recursive.predicate, Predicate)
+    given = bound_args(clause.args, caller.adornment)
+    wanted = free_args(clause.args, caller.adornment)
+    rest = tuple(subgoal for subgoal in clause.body if subgoal != recursive)
+    adornment = tuple(arg not in wanted for arg in recursive.args)
+    passed = bound_args(recursive.args, adornment)
+    used = variables_in(given, passed, *(subgoal.args for subgoal in rest))
+    known = variables_in(given, *(subgoal.args for subgoal in rest if is_positive(subgoal)))
+    only_handed_up = (
+        free_args(recursive.args, adornment) == wanted == tuple(variables_in(wanted))
+        and not set(wanted).intersection(used)
+    )  # fmt: skip
+    needs_no_answer = all(variable in known or variable not in recursive.args for variable in used)
+    if not (only_handed_up and needs_no_answer):
+        return None
+    return TailClause(
+        caller, replace(clause, body=rest), Call(recursive.predicate, adornment), passed
+    )

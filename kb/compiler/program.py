@@ -14,7 +14,7 @@ Adornment = tuple[bool, ...]
 """Which arguments a call binds."""
 
 
-class Role(StrEnum):
+class Purpose(StrEnum):
     ANSWERS = ""
     STEP = "step"
     """What a transitive predicate is the closure of."""
@@ -31,7 +31,7 @@ class Predicate(NamedTuple):
 
     term: Term
     arity: int
-    role: Role = Role.ANSWERS
+    role: Purpose = Purpose.ANSWERS
     adornment: Adornment = ()
     label: int = 0
     """Tells apart the copies that different callers get."""
@@ -69,7 +69,7 @@ class Stored:
         return f"stored_{self.name}"
 
 
-class Literal(NamedTuple):
+class SignedAtom(NamedTuple):
     predicate: Predicate | Stored
     args: tuple[Operand, ...]
     negated: bool = False
@@ -78,7 +78,7 @@ class Literal(NamedTuple):
         return f"{'not ' * self.negated}{self.predicate}({', '.join(map(str, self.args))})"
 
 
-Subgoal = Literal | Comparison
+Subgoal = SignedAtom | Comparison
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,12 +90,12 @@ class Clause:
     """The author's rule that this was rewritten from."""
 
     @property
-    def head(self) -> Literal:
-        return Literal(self.predicate, self.args)
+    def head(self) -> SignedAtom:
+        return SignedAtom(self.predicate, self.args)
 
     @property
-    def literals(self) -> list[Literal]:
-        return [subgoal for subgoal in self.body if isinstance(subgoal, Literal)]
+    def literals(self) -> list[SignedAtom]:
+        return [subgoal for subgoal in self.body if isinstance(subgoal, SignedAtom)]
 
     @property
     def callees(self) -> list[Predicate]:
@@ -109,7 +109,7 @@ class Clause:
         body: list[Subgoal] = []
         for subgoal in self.body:
             args = bound(subgoal.args)
-            if isinstance(subgoal, Literal):
+            if isinstance(subgoal, SignedAtom):
                 body.append(subgoal._replace(args=args))
             else:
                 body.append(Comparison(args[0], subgoal.operator, args[1]))
@@ -156,13 +156,13 @@ def variables_in(*args: Iterable[Operand]) -> list[Variable]:
 
 
 def is_positive(subgoal: Subgoal) -> bool:
-    return isinstance(subgoal, Literal) and not subgoal.negated
+    return isinstance(subgoal, SignedAtom) and not subgoal.negated
 
 
 def stored_clause(predicate: Predicate, feeds: Iterable[Feed]) -> Clause:
     """The clause by which a predicate holds of stored claims."""
     args = numbered_variables(predicate.arity)
-    return Clause(predicate, args, (Literal(Stored(predicate, tuple(feeds)), args),))
+    return Clause(predicate, args, (SignedAtom(Stored(predicate, tuple(feeds)), args),))
 
 
 def numbered_variables(count: int, stem: str = "x") -> tuple[Variable, ...]:

@@ -11,13 +11,13 @@ Afterwards every predicate that is called has a clause, unless it is the goal.
 from collections import defaultdict
 from dataclasses import replace
 
-from kb.compiler.program import Clause, Literal, Predicate, Program, Stored
+from kb.compiler.program import Clause, Predicate, Program, SignedAtom, Stored
 
 
 def prune(program: Program) -> Program:
     inhabited = _inhabited(program)
 
-    def is_empty(literal: Literal) -> bool:
+    def is_empty(literal: SignedAtom) -> bool:
         return not isinstance(literal.predicate, Stored) and literal.predicate not in inhabited
 
     kept = []

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from kb.compiler.program import Clause, Literal, Predicate, Program
+from kb.compiler.program import Clause, Predicate, Program, SignedAtom
 
 _LARGEST_VIEW = 48  # literals, once every view inside it is written out
 
@@ -16,7 +16,7 @@ class Stratum:
     predicates: tuple[Predicate, ...]
     clauses: tuple[Clause, ...]
 
-    def recursive_calls(self, clause: Clause) -> list[Literal]:
+    def recursive_calls(self, clause: Clause) -> list[SignedAtom]:
         return [literal for literal in clause.literals if literal.predicate in self._members]
 
     @cached_property
@@ -28,7 +28,7 @@ class Stratum:
         return all(len(self.recursive_calls(clause)) <= 1 for clause in self.clauses)
 
     @cached_property
-    def linear_calls(self) -> list[tuple[Clause, Literal]]:
+    def linear_calls(self) -> list[tuple[Clause, SignedAtom]]:
         """The clauses that have exactly one recursive call, each with it."""
         calls = ((clause, self.recursive_calls(clause)) for clause in self.clauses)
         return [(clause, own[0]) for clause, own in calls if len(own) == 1]
@@ -49,7 +49,7 @@ class Strata:
         ]
         self.of = {member: stratum for stratum in self.in_order for member in stratum.predicates}
 
-    def negations_in_cycles(self) -> list[tuple[Clause, Literal]]:
+    def negations_in_cycles(self) -> list[tuple[Clause, SignedAtom]]:
         """A program is stratified if it has none."""
         return [
             (clause, call)

@@ -6,9 +6,9 @@ from typing import Protocol
 from kb.compiler.program import (
     Clause,
     Feed,
-    Literal,
     Predicate,
     Program,
+    SignedAtom,
     Subgoal,
     stored_clause,
 )
@@ -18,7 +18,7 @@ from ontologies.model import Atom, Comparison, Negation, Premise, Rule, Term, Va
 _GOAL = Term("?-", "answer")
 
 
-class Theory(Protocol):
+class RuleSource(Protocol):
     """What the compiler needs of a perspective."""
 
     def rules_for(self, term: Term) -> Sequence[Rule]:
@@ -29,7 +29,10 @@ class Theory(Protocol):
 
 
 def translate(
-    theory: Theory, rules: Iterable[Rule], goal: Iterable[Premise], columns: tuple[Variable, ...]
+    theory: RuleSource,
+    rules: Iterable[Rule],
+    goal: Iterable[Premise],
+    columns: tuple[Variable, ...],
 ) -> Program:
     """The program has only the clauses that the goal can reach."""
     own: dict[Term, list[Rule]] = {}
@@ -45,7 +48,7 @@ def translate(
     return Program(tuple(clauses), clauses[0].predicate)
 
 
-def _definition(theory: Theory, predicate: Predicate, own: Iterable[Rule]) -> list[Clause]:
+def _definition(theory: RuleSource, predicate: Predicate, own: Iterable[Rule]) -> list[Clause]:
     term, arity = predicate.term, predicate.arity
     stored = [source for source in theory.claims_of(term) if len(source.kinds) == arity]
     clauses = [
@@ -60,8 +63,8 @@ def _definition(theory: Theory, predicate: Predicate, own: Iterable[Rule]) -> li
 def _subgoal(premise: Premise) -> Subgoal:
     match premise:
         case Atom(term, args):
-            return Literal(Predicate(term, len(args)), args)
+            return SignedAtom(Predicate(term, len(args)), args)
         case Negation(Atom(term, args)):
-            return Literal(Predicate(term, len(args)), args, negated=True)
+            return SignedAtom(Predicate(term, len(args)), args, negated=True)
     assert isinstance(premise, Comparison)
     return premise

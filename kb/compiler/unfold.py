@@ -8,13 +8,13 @@ Otherwise SQL would compute a large predicate whole before it gave the first row
 
 from dataclasses import replace
 
-from kb.compiler.program import Clause, Literal, Predicate, Program, variables_in
+from kb.compiler.program import Clause, Predicate, Program, SignedAtom, variables_in
 from kb.compiler.strata import Strata
 
 
 def unfold(program: Program) -> Program:
     match program.defining(program.goal):
-        case [Clause(_, head, [Literal(Predicate() as callee, args, False)])]:
+        case [Clause(_, head, [SignedAtom(Predicate() as callee, args, False)])]:
             if len(variables_in(args)) == len(args) and not Strata(program).of[callee].is_recursive:
                 unfolded = []
                 for clause in program.defining(callee):

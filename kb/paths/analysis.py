@@ -1,18 +1,19 @@
-"""Answering an inquiry."""
+"""Answering a path query, and writing its paths as JSON or as rows."""
 
 import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 from kb.engine import Snapshot
-from kb.left_out import LeftOut, left_out
-from kb.paths.inquiry import Inquiry
-from kb.paths.listing import Walk, shortest_first
 from kb.paths.network import FLAG_BITS, Network
-from kb.paths.reach import Region, Role, query_of, reach, values_of
+from kb.paths.query import PathQuery
+from kb.paths.reachability import PathRole, Region, query_of, reach, values_of
+from kb.paths.shortest_paths import Walk, shortest_first
 from kb.query import Query
+from kb.sql.left_out import LeftOut
 from ontologies.model import Atom, Term, Value, Variable
 
 DEFAULT_LIMIT = 10_000
@@ -24,7 +25,7 @@ Path = tuple[Value, ...]
 
 @dataclass(frozen=True, slots=True)
 class Analysis:
-    inquiry: Inquiry
+    query: PathQuery
     paths: list[Path]
     """Shortest first."""
     cut: str
@@ -46,27 +47,25 @@ class _Spent(Exception):
 
 
 def analyze(
-    snapshot: Snapshot, inquiry: Inquiry, limit: int = DEFAULT_LIMIT, seconds: float = math.inf
+    snapshot: Snapshot, query: PathQuery, limit: int = DEFAULT_LIMIT, seconds: float = math.inf
 ) -> Analysis:
     """Lists no more than `limit` paths, and stops listing after `seconds` or within the budget."""
-    under = inquiry.perspective
-    region = reach(snapshot, inquiry)
+    under = query.perspective
+    region = reach(snapshot, query)
     network = Network(region)
     notes = [] if under.scope.ontologies else [f"perspective: {under}"]
     notes += under.notes()
     if not network.starts:
-        notes += _why_none(snapshot, inquiry)
-    anchor = next((role for role in Role if role in region.matches), None)
-    omitted = left_out(
-        snapshot.connection, snapshot.catalog_snapshot, under, query_of(inquiry, anchor)
-    )
+        notes += _why_none(snapshot, query)
+    anchor = next((role for role in PathRole if role in region.matches), None)
+    omitted = snapshot.left_out(query_of(query, anchor), under)
 
     walks, cut = _list(snapshot, network, limit, seconds)
     ids = {state >> FLAG_BITS for state in set().union(*walks)}
     values = values_of(snapshot, region.values_table, ids)
     paths = {walk: tuple([values[state >> FLAG_BITS] for state in walk]) for walk in walks}
     walks.sort(key=lambda walk: (len(walk), paths[walk]))
-    return Analysis(inquiry, [paths[w] for w in walks], cut, notes, omitted, region, network, walks)
+    return Analysis(query, [paths[w] for w in walks], cut, notes, omitted, region, network, walks)
 
 
 def _list(
@@ -92,23 +91,23 @@ def _list(
         return walks, str(spent)
 
 
-def _why_none(snapshot: Snapshot, inquiry: Inquiry) -> Iterator[str]:
+def _why_none(snapshot: Snapshot, query: PathQuery) -> Iterator[str]:
     """The relations that hold of nothing, or else the choices that take part in no step."""
-    name = inquiry.perspective.vocabulary.name_of
+    name = query.perspective.vocabulary.name_of
     process, material = Variable("process"), Variable("material")
 
     def holds(atoms: Sequence[Atom]) -> bool:
-        return bool(snapshot.fetch(Query(tuple(atoms), select=()), inquiry.perspective))
+        return bool(snapshot.fetch(Query(tuple(atoms), select=()), query.perspective))
 
-    links = dict.fromkeys((inquiry.input, inquiry.output))
+    links = dict.fromkeys((query.input, query.output))
     if idle := [link for link in links if not holds([link.atom(process, material)])]:
         yield f"no page states or implies {' or '.join(name(link.relation) for link in idle)}"
         return
     for choice, link, node, complaint in (
-        (inquiry.source, inquiry.input, material, "no process uses {}"),
-        (inquiry.via, inquiry.input, process, "nothing goes into {}"),
-        (inquiry.via, inquiry.output, process, "nothing comes out of {}"),
-        (inquiry.product, inquiry.output, material, "no process yields {}"),
+        (query.source, query.input, material, "no process uses {}"),
+        (query.via, query.input, process, "nothing goes into {}"),
+        (query.via, query.output, process, "nothing comes out of {}"),
+        (query.product, query.output, material, "no process yields {}"),
     ):
         if isinstance(choice, Term):
             if not holds([Atom(choice, (node,)), link.atom(process, material)]):
@@ -117,3 +116,16 @@ def _why_none(snapshot: Snapshot, inquiry: Inquiry) -> Iterator[str]:
             step = link.atom(choice, material) if node is process else link.atom(process, choice)
             if not holds([step]):
                 yield complaint.format(choice)
+
+
+def paths_as_json(analysis: Analysis) -> dict[str, Any]:
+    spelt = {value: value.to_json() for value in set().union(*analysis.paths)}
+    paths = [[spelt[value] for value in path] for path in analysis.paths]
+    return {"paths": paths, "truncated": analysis.truncated}
+
+
+def paths_as_rows(paths: Sequence[Path]) -> tuple[list[str], Iterator[Sequence[Value | None]]]:
+    """The columns, and a row for each path, filled up to the length of the longest."""
+    width = max(map(len, paths), default=3)
+    columns = [f"{'process' if n % 2 else 'material'}{n // 2 + 1}" for n in range(width)]
+    return columns, ((*path, *[None] * (width - len(path))) for path in paths)

@@ -1,26 +1,26 @@
-"""What an inquiry can choose from: the taxonomies, individuals by name, and relations."""
+"""What a path query can choose from: the taxonomies, individuals by name, and relations."""
 
 from collections.abc import Iterator
 
 from kb.engine import Snapshot
-from kb.paths.inquiry import Inquiry, Link
-from kb.paths.reach import Role
+from kb.paths.query import PathQuery, StepRelation
+from kb.paths.reachability import PathRole
 from kb.perspective import Perspective
 from kb.query import Query
 from kb.search.completion import complete_among
-from kb.search.statistics import census_of
+from kb.search.statistics import statistics_of
 from ontologies.model import Term, Value, Variable
 
 
-def taxonomy(inquiry: Inquiry, role: Role) -> Iterator[tuple[Term, int]]:
+def taxonomy(query: PathQuery, role: PathRole) -> Iterator[tuple[Term, int]]:
     """The categories that suit the role and may have members, in tree order with their depths.
 
     They come from the ontology and the statistics, so they cost the same for any amount of data.
     """
-    statistics = census_of(inquiry.perspective)
+    statistics = statistics_of(query.perspective)
     declared = [
-        statistics.expected(link.relation, int(link.material_first == (role is Role.VIA)))
-        for link in (inquiry.input, inquiry.output)
+        statistics.expected(link.relation, int(link.material_first == (role is PathRole.VIA)))
+        for link in (query.input, query.output)
     ]
     suiting = statistics.below(set().union(*declared)) if all(declared) else statistics.categories
     waiting = statistics.inhabited.intersection(suiting, statistics.categories)
@@ -43,20 +43,22 @@ def taxonomy(inquiry: Inquiry, role: Role) -> Iterator[tuple[Term, int]]:
 
 
 def individuals(
-    snapshot: Snapshot, inquiry: Inquiry, role: Role, typed: str
+    snapshot: Snapshot, query: PathQuery, role: PathRole, typed: str
 ) -> list[tuple[Value, str]]:
     """Those that can take the role and have `typed` in their names, each with its name."""
     process, material = Variable("process"), Variable("material")
-    link = inquiry.output if role is Role.PRODUCT else inquiry.input
-    query = Query((link.atom(process, material),), (), (process if role is Role.VIA else material,))
-    return complete_among(snapshot, inquiry.perspective, query, link.relation, typed)
+    link = query.output if role is PathRole.PRODUCT else query.input
+    able = Query(
+        (link.atom(process, material),), (), (process if role is PathRole.VIA else material,)
+    )
+    return complete_among(snapshot, query.perspective, able, link.relation, typed)
 
 
-def links(under: Perspective) -> list[Link]:
+def links(under: Perspective) -> list[StepRelation]:
     """Every relation of two arguments that may hold of something, in both directions."""
-    statistics = census_of(under)
+    statistics = statistics_of(under)
     binary = [
         r for r in statistics.relations if r in statistics.inhabited and statistics.arity(r) == 2
     ]
     binary.sort(key=lambda relation: relation.name.casefold())
-    return [Link(relation, backwards) for backwards in (False, True) for relation in binary]
+    return [StepRelation(relation, backwards) for backwards in (False, True) for relation in binary]

@@ -5,45 +5,61 @@ path, which repeats no node, cannot go all the way round one.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
+from kb.compiler.program import Feed
 from kb.engine import Snapshot
 from kb.paths.analysis import Analysis, Path
-from kb.paths.claims import Testimony, testimony_for
-from kb.paths.inquiry import Inquiry
-from kb.paths.listing import Walk
 from kb.paths.network import FLAG_BITS, State, is_process, node_of
-from kb.paths.reach import Role, values_of
+from kb.paths.query import PathQuery, StepRelation
+from kb.paths.reachability import PathRole, values_of
+from kb.paths.shortest_paths import Walk
+from kb.perspective import Perspective
+from kb.sql.claims import read_claims, trust_condition
+from kb.sql.text import union_all
 from ontologies.model import Atom, Value
 
 MOST_STEPS = 240
 
 _Pair = tuple[State, State]
+_PAGES_SHOWN = 5
 
 
-class Node(NamedTuple):
+class PathNode(NamedTuple):
     value: Value
     is_process: bool
 
 
-class Step(NamedTuple):
+class PathStep(NamedTuple):
     """In the direction in which material flows."""
 
-    start: Node
-    end: Node
+    start: PathNode
+    end: PathNode
 
-    def atom(self, inquiry: Inquiry) -> Atom:
+    def atom(self, query: PathQuery) -> Atom:
         if self.start.is_process:
-            return inquiry.output.atom(self.start.value, self.end.value)
-        return inquiry.input.atom(self.end.value, self.start.value)
+            return query.output.atom(self.start.value, self.end.value)
+        return query.input.atom(self.end.value, self.start.value)
+
+
+class SourcePage(NamedTuple):
+    url: str
+    wrapper: str
+    """The wrapper that read the step from the page's layout, if its author never claimed it."""
+
+
+class StepEvidence(NamedTuple):
+    sources: tuple[SourcePage, ...] = ()
+    """The first few pages. A step that has none is inferred."""
+    pages: int = 0
 
 
 @dataclass(frozen=True, slots=True)
 class NodeFacts:
-    matches: tuple[Role, ...]
+    matches: tuple[PathRole, ...]
     """The choices that it matches."""
     hidden_steps: int
     """How many of its steps the cut left out."""
@@ -51,21 +67,21 @@ class NodeFacts:
 
 @dataclass(frozen=True, slots=True)
 class StepFacts:
-    testimony: Testimony
+    evidence: StepEvidence
     in_loop: bool
     on_path: bool | None
     """Whether some path takes it. None if the list was cut before that could be told."""
 
     @property
     def is_inferred(self) -> bool:
-        return not self.testimony.pages
+        return not self.evidence.pages
 
 
 @dataclass(frozen=True, slots=True)
-class Graph:
-    nodes: dict[Node, NodeFacts]
-    steps: dict[Step, StepFacts]
-    loops: list[tuple[Node, ...]]
+class PathGraph:
+    nodes: dict[PathNode, NodeFacts]
+    steps: dict[PathStep, StepFacts]
+    loops: list[tuple[PathNode, ...]]
     """Each ends with the material that it starts from. Every step in a loop is on one of them."""
     total_steps: int
     """Before the cut."""
@@ -75,24 +91,24 @@ class Graph:
         return len(self.steps) < self.total_steps
 
 
-def nodes_along(path: Path) -> list[Node]:
-    return [Node(value, is_process=bool(n % 2)) for n, value in enumerate(path)]
+def nodes_along(path: Path) -> list[PathNode]:
+    return [PathNode(value, is_process=bool(n % 2)) for n, value in enumerate(path)]
 
 
-def steps_along(nodes: Iterable[Node]) -> list[Step]:
-    return [Step(*pair) for pair in pairwise(nodes)]
+def steps_along(nodes: Iterable[PathNode]) -> list[PathStep]:
+    return [PathStep(*pair) for pair in pairwise(nodes)]
 
 
 def graph_of(
     snapshot: Snapshot, analysis: Analysis, first: int = 0, most_steps: int = MOST_STEPS
-) -> Graph:
+) -> PathGraph:
     """A graph that is too large keeps the path at index `first`, then the shortest that fit."""
     everything = analysis.network.steps()
     kept = everything if len(everything) <= most_steps else _excerpt(analysis, first, most_steps)
     states = {state for pair in kept for state in pair}
     values = values_of(snapshot, analysis.region.values_table, {s >> FLAG_BITS for s in states})
-    nodes = {state: Node(values[state >> FLAG_BITS], is_process(state)) for state in states}
-    steps = {pair: Step(nodes[pair[0]], nodes[pair[1]]) for pair in kept}
+    nodes = {state: PathNode(values[state >> FLAG_BITS], is_process(state)) for state in states}
+    steps = {pair: PathStep(nodes[pair[0]], nodes[pair[1]]) for pair in kept}
     steps = dict(sorted(steps.items(), key=lambda item: item[1]))  # whatever the order of the crawl
 
     hidden = Counter(filter(states.__contains__, chain.from_iterable(everything - kept)))
@@ -104,12 +120,14 @@ def graph_of(
     # Only a loop, or something that is both a material and a process, lets a walk repeat a node.
     all_are_paths = len(kept) == len(everything) and not loops and len(values) == len(nodes)
     otherwise = all_are_paths or (None if analysis.truncated else False)
-    stated = _testimony(snapshot, analysis.inquiry, kept)
+    stated = _evidence(snapshot, analysis.query, kept)
     step_facts = {
-        step: StepFacts(stated.get(pair, Testimony()), step in looping, pair in taken or otherwise)
+        step: StepFacts(
+            stated.get(pair, StepEvidence()), step in looping, pair in taken or otherwise
+        )
         for pair, step in steps.items()
     }
-    return Graph(dict(sorted(node_facts.items())), step_facts, loops, len(everything))
+    return PathGraph(dict(sorted(node_facts.items())), step_facts, loops, len(everything))
 
 
 def _pairs(walk: Walk) -> Iterator[_Pair]:
@@ -125,30 +143,32 @@ def _excerpt(analysis: Analysis, first: int, most: int) -> set[_Pair]:
     return kept
 
 
-def _matches(analysis: Analysis, state: State) -> tuple[Role, ...]:
+def _matches(analysis: Analysis, state: State) -> tuple[PathRole, ...]:
     return tuple(
         role
         for role, ids in analysis.region.matches.items()
-        if state >> FLAG_BITS in ids and is_process(state) == (role is Role.VIA)
+        if state >> FLAG_BITS in ids and is_process(state) == (role is PathRole.VIA)
     )
 
 
-def _testimony(snapshot: Snapshot, inquiry: Inquiry, pairs: set[_Pair]) -> dict[_Pair, Testimony]:
+def _evidence(snapshot: Snapshot, query: PathQuery, pairs: set[_Pair]) -> dict[_Pair, StepEvidence]:
     inputs = {(b >> FLAG_BITS, a >> FLAG_BITS): (a, b) for a, b in pairs if is_process(b)}
     outputs = {(a >> FLAG_BITS, b >> FLAG_BITS): (a, b) for a, b in pairs if is_process(a)}
     return {
-        steps[ids]: testimony
-        for link, steps in ((inquiry.input, inputs), (inquiry.output, outputs))
-        for ids, testimony in testimony_for(snapshot, inquiry.perspective, link, steps).items()
+        steps[ids]: evidence
+        for link, steps in ((query.input, inputs), (query.output, outputs))
+        for ids, evidence in evidence_for(snapshot, query.perspective, link, steps).items()
     }
 
 
-def _loops(steps: Sequence[Step], facts: dict[Node, NodeFacts]) -> list[tuple[Node, ...]]:
+def _loops(
+    steps: Sequence[PathStep], facts: dict[PathNode, NodeFacts]
+) -> list[tuple[PathNode, ...]]:
     """The shortest loop through each step that has one and is on none so far."""
     following = defaultdict(list)
     for start, end in steps:
         following[start].append(end)
-    loops, covered = [], set[Step]()
+    loops, covered = [], set[PathStep]()
     for step in sorted(steps, key=lambda s: (s.start.is_process, not facts[s.start].matches)):
         if step not in covered and (way := _way(following, step.end, step.start)):
             loop = (*way, step.end) if step.start.is_process else (step.start, *way)
@@ -157,9 +177,11 @@ def _loops(steps: Sequence[Step], facts: dict[Node, NodeFacts]) -> list[tuple[No
     return sorted(loops, key=len)
 
 
-def _way(following: dict[Node, list[Node]], start: Node, end: Node) -> tuple[Node, ...]:
+def _way(
+    following: dict[PathNode, list[PathNode]], start: PathNode, end: PathNode
+) -> tuple[PathNode, ...]:
     """A shortest one, or none."""
-    ways: dict[Node, tuple[Node, ...]] = {start: (start,)}
+    ways: dict[PathNode, tuple[PathNode, ...]] = {start: (start,)}
     agenda = [start]
     for node in agenda:
         if node == end:
@@ -169,3 +191,33 @@ def _way(following: dict[Node, list[Node]], start: Node, end: Node) -> tuple[Nod
                 ways[after] = (*ways[node], after)
                 agenda.append(after)
     return ()
+
+
+def evidence_for(
+    snapshot: Snapshot, under: Perspective, link: StepRelation, steps: Collection[tuple[int, int]]
+) -> dict[tuple[int, int], StepEvidence]:
+    """For those steps that are stated, in one statement. Each is (process, material), by id."""
+    feeds = [Feed(p, (0, 1)) for p in under.claims_of(link.relation) if len(p.kinds) == 2]
+    if not (feeds and steps):
+        return {}
+    ends = ("step.process", "step.material")
+    given = dict(enumerate(reversed(ends) if link.material_first else ends))
+    claims = read_claims(feeds, given, (), trust_condition(under.scope.trust), ["page", "p"])
+    rows = snapshot.budget.fetch(
+        f"""
+        SELECT process, material, pages, url,
+               CASE WHEN (SELECT bool_and(wrapped) FROM predicate WHERE id = ANY (predicates))
+                    THEN wrapper ELSE '' END
+        FROM unnest($1::bigint[], $2::bigint[]) step (process, material), LATERAL (
+            SELECT page, array_agg(p) AS predicates, count(*) OVER () AS pages
+            FROM ({union_all(claims)}) claims GROUP BY page ORDER BY page LIMIT {_PAGES_SHOWN}
+        ) stating, LATERAL (SELECT * FROM page WHERE id = stating.page OFFSET 0) page
+        ORDER BY url
+        """,
+        [list(ids) for ids in zip(*steps, strict=True)],
+    )
+    found: dict[tuple[int, int], StepEvidence] = defaultdict(StepEvidence)
+    for process, material, pages, *page in rows:
+        step = (process, material)
+        found[step] = StepEvidence((*found[step].sources, SourcePage(*page)), pages)
+    return dict(found)

@@ -1,4 +1,4 @@
-"""The walks that an inquiry allows, as a graph of states.
+"""The walks that a path query allows, as a graph of states.
 
 A walk is a path that may repeat nodes. A state is a node, and whether the walk has yet passed a
 match of the process. Where no process was chosen any will do, which also gives every walk the one
@@ -10,7 +10,7 @@ There may be millions of states, so each is an integer: a value's id and two fla
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from kb.paths.reach import Region, Role
+from kb.paths.reachability import PathRole, Region
 
 State = int
 
@@ -35,7 +35,7 @@ class Network:
         self._after: dict[State, list[State]] = defaultdict(list)
         self._before: dict[State, list[State]] = defaultdict(list)
         self._following: dict[State, list[State]] = {}
-        vias = region.matches.get(Role.VIA)
+        vias = region.matches.get(PathRole.VIA)
         for process, material in region.inputs:
             start, end = material << FLAG_BITS, process << FLAG_BITS | _IS_PROCESS
             self._after[start].append(end | _PASSED if vias is None or process in vias else end)
@@ -46,7 +46,10 @@ class Network:
             self._before[end].append(start)
         self._vias = vias
 
-        sources, products = region.matches.get(Role.SOURCE), region.matches.get(Role.PRODUCT)
+        sources, products = (
+            region.matches.get(PathRole.SOURCE),
+            region.matches.get(PathRole.PRODUCT),
+        )
         if sources is None:
             sources = {material for _, material in region.inputs}
         starts = [source << FLAG_BITS for source in sources]

@@ -23,7 +23,7 @@ class Refusal(StrEnum):
     VERSION = "version"
 
 
-class Verdict(NamedTuple):
+class Ruling(NamedTuple):
     term: Term
     """What the claims count as, or would."""
     refusal: Refusal | None = None
@@ -42,18 +42,18 @@ class Admission:
         exact = {(ontology.id, ontology.version) for ontology in vocabulary.ontologies}
         self._admitted = exact if versions is Versions.EXACT else self.compatible
 
-    def judge(self, predicate: StoredPredicate) -> Verdict:
+    def judge(self, predicate: StoredPredicate) -> Ruling:
         """A claim made under an alias counts if the alias does, or the term behind it."""
-        verdict = Verdict(predicate.term, Refusal.TERM)
+        verdict = Ruling(predicate.term, Refusal.TERM)
         for written, commitments in self._readings(predicate):
             term = self._vocabulary.canonical(written)
             if not self._vocabulary.accepts(term, predicate.kinds):
                 if term in self._vocabulary and verdict.refusal is Refusal.TERM:
-                    verdict = Verdict(term, Refusal.SHAPE)
+                    verdict = Ruling(term, Refusal.SHAPE)
             elif self._versions is Versions.ALL or not commitments or commitments & self._admitted:
-                return Verdict(term)
+                return Ruling(term)
             else:
-                verdict = Verdict(term, Refusal.VERSION, min(commitments))
+                verdict = Ruling(term, Refusal.VERSION, min(commitments))
         return verdict
 
     def _compatible(self) -> set[Version]:

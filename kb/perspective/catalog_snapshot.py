@@ -1,16 +1,14 @@
-"""What the store holds in one generation, and the perspectives on it."""
+"""The catalog snapshot: the ontologies and mappings of one generation, and perspectives on them."""
 
-from collections.abc import Sequence
-from functools import lru_cache, partial
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from kb.database import Connection
-from kb.perspective.as_used import vocabularies_as_used
-from kb.perspective.choosing import most_specific
+from kb.perspective.as_used import is_stand_in, vocabularies_as_used
 from kb.perspective.contexts import contexts_of
-from kb.perspective.omissions import omissions
 from kb.perspective.perspective import Perspective
 from kb.perspective.scope import Inference, Scope
-from kb.perspective.vocabulary import Vocabulary
+from kb.perspective.vocabulary import UnknownName, Vocabulary, local_part, some_of
 from kb.store import load_catalog
 from kb.store.maintenance import indexes_are_deferred
 from kb.store.mappings import load_mappings
@@ -18,8 +16,9 @@ from kb.store.ontologies import awaited_versions
 from kb.store.predicates import stored_predicates
 from kb.store.values import count_values
 from ontologies.catalog import Catalog
+from ontologies.common.problems import ShoehornError, did_you_mean
 from ontologies.mappings.locate import located
-from ontologies.model import Ontology, term_for
+from ontologies.model import BASE_ONTOLOGY, Ontology, term_for
 from ontologies.rdf.namespaces import OWL, RDFS, names
 
 _ANNOTATIONS = {term_for(iri) for iri in (*names(RDFS, "label comment seeAlso"), OWL + "sameAs")}
@@ -35,7 +34,6 @@ class CatalogSnapshot:
         self.catalog = Catalog([*stored, *stand_ins]) if stand_ins else stored
         self.mappings = [located(mapping, self.catalog) for mapping in load_mappings(connection)]
         self.awaited = awaited_versions(connection, stored)
-        self.omissions = lru_cache(maxsize=1024)(partial(omissions, self))
         self._annotations = sorted(_ANNOTATIONS.intersection(p.term for p in self.predicates))
         self.vocabulary = lru_cache(maxsize=1024)(self._make_vocabulary)
         self._perspective = lru_cache(maxsize=64)(self._make_perspective)
@@ -67,3 +65,93 @@ class CatalogSnapshot:
         mappings = self.mappings if scope.inference is Inference.FULL else ()
         contexts = contexts_of(self.vocabulary(*chosen), mappings, self.vocabulary)
         return Perspective(contexts, scope, self.predicates)
+
+
+def most_specific(
+    catalog: Catalog,
+    vocabulary_of: Callable[[Ontology], Vocabulary],
+    needed: Sequence[str],
+    optional: Sequence[str] = (),
+) -> list[Ontology]:
+    """The most specific ontology that knows the needed names, in the newest version that does.
+
+    Where none knows them all, a name with a prefix or an IRI brings in its own ontology.
+    """
+    vocabularies = [vocabulary_of(ontology) for ontology in catalog]
+    for name in needed:
+        if not any(vocabulary.meanings(name) for vocabulary in vocabularies):
+            raise _unknown(name, vocabularies)
+    if not needed:
+        needed = [name for name in optional if any(v.meanings(name) for v in vocabularies)]
+        if not (needed and _knowing(vocabularies, needed)):
+            return [catalog.find(BASE_ONTOLOGY)]
+    if candidates := _knowing(vocabularies, needed):
+        return [_narrowest(candidates, needed)]
+    bare = [name for name in needed if local_part(name) == name and ":" not in name]
+    groups = [[name] for name in needed if name not in bare] + [bare] * bool(bare)
+    if not _knowing(vocabularies, groups[-1]):
+        owners = "; ".join(f"{n} is in {_listed(_knowing(vocabularies, [n]))}" for n in bare)
+        raise ShoehornError(
+            f"no one ontology knows all the query's names: {owners}. "
+            "Give --perspective once for each ontology to combine."
+        )
+    return list(dict.fromkeys(_narrowest(_knowing(vocabularies, g), g) for g in groups))
+
+
+def _knowing(vocabularies: Sequence[Vocabulary], names: Sequence[str]) -> list[Vocabulary]:
+    """The newest version of each ontology that knows them all."""
+    known = (v for v in vocabularies if all(map(v.meanings, names)))
+    return list({vocabulary.chosen[0].id: vocabulary for vocabulary in known}.values())
+
+
+def _narrowest(candidates: list[Vocabulary], names: Sequence[str]) -> Ontology:
+    best = _best(candidates, names)
+    if len(best) > 1:
+        raise ShoehornError(
+            f"several ontologies know {', '.join(names)}: {_listed(best)}. "
+            "Choose one with --perspective."
+        )
+    [winner] = best
+    if is_stand_in(winner.chosen[0]):
+        # An ontology may span several namespaces, and then it has the rules for these very terms.
+        added = [
+            other
+            for other in candidates
+            if other is not winner and all(other.meanings(n) == winner.meanings(n) for n in names)
+        ]
+        if added and len(better := _best(added, names)) == 1:
+            [winner] = better
+    return winner.chosen[0]
+
+
+def _best(candidates: list[Vocabulary], names: Sequence[str]) -> list[Vocabulary]:
+    """One, unless they tie. Ontologies that extend each other in a circle are as one."""
+    extends = {v.chosen[0].id: {o.id for o in v.ontologies} for v in candidates}
+
+    def rank(vocabulary: Vocabulary) -> tuple[bool, ...]:
+        """The built-in ontology and the stand-ins never cause a tie with one that was added."""
+        ontology = vocabulary.chosen[0]
+        own = extends[ontology.id]
+        is_extended = any(ontology.id in ids and other not in own for other, ids in extends.items())
+        only_mentions = not all(map(vocabulary.owns, names))
+        return only_mentions, is_extended, ontology.id == BASE_ONTOLOGY, is_stand_in(ontology)
+
+    best = [v for v in candidates if rank(v) == min(map(rank, candidates))]
+    are_one = all(vocabulary.chosen[0].id in extends[best[0].chosen[0].id] for vocabulary in best)
+    return best[:1] if are_one else best
+
+
+def _listed(vocabularies: Sequence[Vocabulary]) -> str:
+    return ", ".join(map(str, vocabularies))
+
+
+def _unknown(name: str, vocabularies: Sequence[Vocabulary]) -> UnknownName:
+    known = {term.name for v in vocabularies for term in (*v.categories, *v.relations, *v.renames)}
+    advice = did_you_mean(local_part(name), known)
+    if len(vocabularies) == 1:
+        advice = "the database has no ontology yet: see `shoehorn status`"
+    elif not advice and any(is_stand_in(v.chosen[0]) for v in vocabularies):
+        advice = "it may be in a vocabulary that has not been added: see `shoehorn status`"
+    elif not advice:
+        advice = some_of(known)
+    return UnknownName(name, "unknown-name", f"no known ontology has {name}", advice)

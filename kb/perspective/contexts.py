@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from kb.perspective.bridges import bridging_rules, crossings
-from kb.perspective.propagated import PropagatedSubsumptions, lessons_for
+from kb.perspective.propagated import PropagatedSubsumptions, propagated_into
 from kb.perspective.vocabulary import Vocabulary
 from ontologies.mappings import Mapping
 from ontologies.mappings.locate import Located
@@ -34,13 +34,13 @@ class Context:
         for source, mappings in self.sources.items():
             found = [c for m in mappings for c in crossings(m, source.vocabulary, self.vocabulary)]
             yield from bridging_rules(found, source.name, self.name)
-        yield from (self._localised(rule) for found in self._lessons() for rule in found.rules)
+        yield from (self._localised(rule) for found in self._propagated() for rule in found.rules)
 
     def notes(self) -> list[str]:
-        return [note for found in self._lessons() for note in found.notes]
+        return [note for found in self._propagated() for note in found.notes]
 
-    def _lessons(self) -> list[PropagatedSubsumptions]:
-        return lessons_for(self.vocabulary.chosen, self.vocabulary.catalog, self.known_mappings)
+    def _propagated(self) -> list[PropagatedSubsumptions]:
+        return propagated_into(self.vocabulary.chosen, self.vocabulary.catalog, self.known_mappings)
 
     def _localised(self, rule: Rule) -> Rule:
         def local(atom: Atom) -> Atom:

@@ -3,16 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from kb.perspective.admission import Admission, Refusal, Verdict
+from kb.perspective.admission import Admission, Refusal, Ruling
+from kb.perspective.catalog_snapshot import CatalogSnapshot
 from kb.perspective.perspective import Perspective
 from kb.perspective.scope import Inference, Scope, Versions
 from kb.store.predicates import StoredPredicate
 from ontologies.model import Ontology, Term
-
-if TYPE_CHECKING:
-    from kb.perspective.catalog_snapshot import CatalogSnapshot
 
 _NAMED = 3
 
@@ -35,7 +33,7 @@ class _Alternative(NamedTuple):
 
 
 def omissions(
-    catalog_snapshot: "CatalogSnapshot", perspective: Perspective, terms: frozenset[Term]
+    catalog_snapshot: CatalogSnapshot, perspective: Perspective, terms: frozenset[Term]
 ) -> list[Omission]:
     """Each claim is counted once, under the smallest change that would bring it in."""
     if not perspective.refused and perspective.scope.inference is Inference.FULL:
@@ -82,7 +80,7 @@ def _by_version(
 
 
 def _alternatives(
-    catalog_snapshot: "CatalogSnapshot", perspective: Perspective, scope: Scope
+    catalog_snapshot: CatalogSnapshot, perspective: Perspective, scope: Scope
 ) -> Iterator[_Alternative]:
     """Another perspective is costly to build, so only those that know a refused term are tried."""
     levels = list(Inference)
@@ -114,7 +112,7 @@ def _alternatives(
                 yield _Alternative(replace(scope, ontologies=names), option, reason)
 
 
-def _is_ill_formed(verdict: Verdict) -> bool:
+def _is_ill_formed(verdict: Ruling) -> bool:
     return verdict.refusal in (Refusal.TERM, Refusal.SHAPE) and not verdict.term.context
 
 

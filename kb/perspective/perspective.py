@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from kb.perspective.admission import Admission, Verdict
+from kb.perspective.admission import Admission, Ruling
 from kb.perspective.as_used import is_stand_in
 from kb.perspective.contexts import Context
 from kb.perspective.scope import Inference, Scope
@@ -29,7 +29,7 @@ class Perspective:
         self.contexts = contexts
         self.vocabulary = contexts[0].vocabulary
         self.scope = scope
-        self.refused: list[tuple[StoredPredicate, Verdict]] = []
+        self.refused: list[tuple[StoredPredicate, Ruling]] = []
         """By each context in turn. One that another context sees may be among them."""
         self._claims: dict[Term, list[StoredPredicate]] = defaultdict(list)
         for context in contexts:

@@ -19,20 +19,20 @@ class PropagatedSubsumptions(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def lessons_for(
+def propagated_into(
     ontologies: Iterable[Ontology], catalog: Catalog, mappings: Sequence[Located]
 ) -> list[PropagatedSubsumptions]:
     """Only an onto rule can carry a subsumption, so without one this costs nothing."""
-    teaching = [each for each in mappings if any(rule.is_onto for rule in each.mapping.rules)]
+    with_onto = [each for each in mappings if any(rule.is_onto for rule in each.mapping.rules)]
     return [
-        _lessons(ontology, catalog, tuple(mappings))
+        _propagated(ontology, catalog, tuple(mappings))
         for ontology in ontologies
-        if any(each.serves(part) for each in teaching for part in catalog.extended(ontology))
+        if any(each.serves(part) for each in with_onto for part in catalog.extended(ontology))
     ]
 
 
 @lru_cache(maxsize=32)
-def _lessons(
+def _propagated(
     ontology: Ontology, catalog: Catalog, mappings: tuple[Located, ...]
 ) -> PropagatedSubsumptions:
     """A query waits for no other server, so a source that only a peer knows teaches nothing."""

@@ -6,9 +6,8 @@ from kb.compiler.program import Feed
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.proofs.model import Evidence
-from kb.sql.claims import argument, read_claims
+from kb.sql.claims import argument, read_claims, trust_condition
 from kb.sql.text import select, union_all
-from kb.sql.trust import trust_condition
 from kb.store.values import find_ids, find_values
 from ontologies.model import Atom, Term, Value
 

@@ -1,20 +1,17 @@
-"""Explaining an answer, or the lack of one."""
+"""Explaining a query: a proof if it holds, and otherwise the rules that came nearest."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.proofs.bindings import Bindings, substitute
 from kb.proofs.claims import Claims
-from kb.proofs.heuristic import ProofHeuristic
-from kb.proofs.misses import near_misses, split
-from kb.proofs.model import Explanation, Proof
-from kb.proofs.search import Search
+from kb.proofs.model import Bindings, NearMiss, Proof, ProofReport, bind, substitute
+from kb.proofs.search import ProofHeuristic, ProofSearch
 from kb.query import Query
-from kb.query.safety import limited_variables
+from kb.query.model import limited_variables, unsafe_variable
 from ontologies.common.gc import relaxed_gc
 from ontologies.model import (
     Atom,
@@ -26,15 +23,20 @@ from ontologies.model import (
     RuleKind,
     Term,
     Value,
+    variables_of,
 )
 
 _QUESTION = Term("?-", "question")
 _MISSES_SHOWN = 8
+Witness = Callable[[Sequence[Premise]], Bindings | None]
+"""Gives values under which the premises all hold, if there are any."""
+
+_MOST_TRIED = 60  # rules of several premises, each of which costs a few queries
 
 
 def explain(
     snapshot: Snapshot, query: Query, perspective: Perspective, row: Bindings | None = None
-) -> Explanation:
+) -> ProofReport:
     """Why the query's goal holds with these values, or why not.
 
     Other variables take the values of the first answer that is found.
@@ -42,7 +44,7 @@ def explain(
     goal = tuple(substitute(premise, row or {}) for premise in query.goal)
     explainer = _Explainer(snapshot, perspective, query.rules)
     if (answer := explainer.witness(goal)) is not None:
-        return Explanation(explainer.prove(tuple(substitute(each, answer) for each in goal)))
+        return ProofReport(explainer.prove(tuple(substitute(each, answer) for each in goal)))
     holding, lacking = split(goal, explainer.witness)
     failed = lacking[0]
     misses = (
@@ -51,7 +53,7 @@ def explain(
         else []
     )
     more = max(len(misses) - _MISSES_SHOWN, 0)
-    return Explanation((), holding, lacking, tuple(misses[:_MISSES_SHOWN]), more)
+    return ProofReport((), holding, lacking, tuple(misses[:_MISSES_SHOWN]), more)
 
 
 class _Explainer:
@@ -77,13 +79,13 @@ class _Explainer:
 
     def prove(self, goal: tuple[Premise, ...]) -> tuple[Proof, ...]:
         question = Rule(Atom(_QUESTION, ()), goal, Origin(RuleKind.QUERY))
-        outlook = ProofHeuristic(
+        heuristic = ProofHeuristic(
             _QUESTION,
             lambda term: [question] if term == _QUESTION else self.rules_for(term),
             lambda term: sum(each.claims for each in self._perspective.claims_of(term)),
         )
         claims = Claims(self._snapshot, self._perspective)
-        search = Search(outlook, claims, cache(self._passes), self._snapshot.budget)
+        search = ProofSearch(heuristic, claims, cache(self._passes), self._snapshot.budget)
         with relaxed_gc:
             proof = search.prove(_QUESTION)
         assert proof, "the engine found an answer that has no proof"
@@ -111,3 +113,66 @@ def _with_evidence(proof: Proof, claims: Claims) -> Proof:
         else:
             done[step] = replace(step, premises=tuple(done[premise] for premise in step.premises))
     return done[proof]
+
+
+def split(
+    body: Sequence[Premise], witness: Witness
+) -> tuple[tuple[Premise, ...], tuple[Premise, ...]]:
+    """The premises that hold together, with values filled in, and the rest.
+
+    It works outwards from the values that were asked about. That some department exists says
+    nothing about a person who heads none, so a premise counts only once it is joined to them.
+    """
+    holding: list[Premise] = []
+    untried = list(body)
+    lacking: list[Premise] = []
+    bindings: Bindings = {}
+    is_about_values = any(isinstance(arg, Value) for premise in body for arg in premise.args)
+
+    def is_ready(premise: Premise) -> bool:
+        if not isinstance(premise, Atom):
+            return unsafe_variable((), [*holding, premise]) is None
+        joined = any(isinstance(arg, Value) or arg in bindings for arg in premise.args)
+        return joined or not is_about_values or not premise.args
+
+    while premise := next(filter(is_ready, untried), None):
+        untried.remove(premise)
+        if (found := witness([*holding, premise])) is None:
+            lacking.append(premise)
+        else:
+            holding.append(premise)
+            bindings = found
+    return (
+        tuple(substitute(premise, bindings) for premise in holding),
+        tuple(substitute(premise, bindings) for premise in (*lacking, *untried)),
+    )
+
+
+def near_misses(
+    goal: Atom, rules_for: Callable[[Term], Sequence[Rule]], witness: Witness
+) -> list[NearMiss]:
+    """The goal's own rules, and those below it in the taxonomy that hold in part. Nearest first."""
+    misses, tried = [], 0
+    wanted, seen = [goal], {goal.term}
+    for atom in wanted:
+        for rule in rules_for(atom.term):
+            same_arity = len(rule.head.args) == len(atom.args)
+            bindings = bind({}, rule.head.args, atom.args) if same_arity else None
+            if bindings is None or not rule.body:
+                continue
+            body = tuple(substitute(premise, bindings) for premise in rule.body)
+            holding: tuple[Premise, ...] = ()
+            if len(body) > 1 and (tried := tried + 1) <= _MOST_TRIED:
+                holding, body = split(body, witness)
+            elif isinstance(body[0], Atom) and body[0].term not in seen and _is_anchored(body[0]):
+                seen.add(body[0].term)
+                wanted.append(body[0])
+            if body and (holding or atom is goal):
+                misses.append(NearMiss(substitute(rule.head, bindings), rule, holding, body))
+    return sorted(
+        misses, key=lambda miss: (not miss.holding, len(miss.lacking), -len(miss.holding))
+    )
+
+
+def _is_anchored(atom: Atom) -> bool:
+    return len(variables_of([atom])) < len(atom.args)

@@ -1,10 +1,24 @@
-"""Proofs, and the reasons why there is none."""
+"""Proofs, near misses, and the variable bindings from which both are built."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import TypeVar
 
-from ontologies.model import Atom, Premise, Rule, Term
+from ontologies.model import (
+    Atom,
+    Comparison,
+    Negation,
+    Operand,
+    Premise,
+    Rule,
+    Term,
+    Value,
+    Variable,
+)
+
+Bindings = Mapping[Variable, Value]
+P = TypeVar("P", bound=Atom | Negation | Comparison)
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +73,7 @@ class NearMiss:
 
 
 @dataclass(frozen=True, slots=True)
-class Explanation:
+class ProofReport:
     proofs: tuple[Proof, ...] = ()
     """One for each condition of the question, if they all hold."""
     holding: tuple[Premise, ...] = ()
@@ -72,3 +86,23 @@ class Explanation:
     @property
     def holds(self) -> bool:
         return not self.lacking
+
+
+def bind(bindings: Bindings, args: Iterable[Operand], values: Iterable[object]) -> Bindings | None:
+    """`bindings`, extended so that `args` equal `values`. What is not a value matches anything."""
+    extended = dict(bindings)
+    for arg, value in zip(args, values, strict=True):
+        if isinstance(value, Value):
+            current = extended.setdefault(arg, value) if isinstance(arg, Variable) else arg
+            if current != value:
+                return None
+    return extended
+
+
+def substitute(premise: P, bindings: Bindings) -> P:
+    args = tuple(bindings.get(a, a) if isinstance(a, Variable) else a for a in premise.args)
+    if isinstance(premise, Comparison):
+        return replace(premise, left=args[0], right=args[1])
+    if isinstance(premise, Negation):
+        return replace(premise, atom=replace(premise.atom, args=args))
+    return replace(premise, args=args)

@@ -15,10 +15,8 @@ from enum import Enum, auto
 from itertools import count
 from typing import NamedTuple
 
-from kb.proofs.bindings import Bindings, bind, substitute
 from kb.proofs.claims import Claims
-from kb.proofs.heuristic import ProofHeuristic
-from kb.proofs.model import Proof
+from kb.proofs.model import Bindings, Proof, bind, substitute
 from kb.sql.budget import Budget
 from ontologies.model import (
     Atom,
@@ -32,6 +30,68 @@ from ontologies.model import (
     variables_of,
 )
 from ontologies.model.rules import is_transitivity
+
+
+class ProofHeuristic:
+    """For the terms that a goal can reach."""
+
+    def __init__(
+        self, goal: Term, rules_for: Callable[[Term], Sequence[Rule]], claims: Callable[[Term], int]
+    ) -> None:
+        self._claims = claims
+        self._rules = {goal: rules_for(goal)}
+        pending = [goal]
+        while pending:
+            for term in (t for rule in self._rules[pending.pop()] for t in _premises(rule)):
+                if term not in self._rules:
+                    self._rules[term] = rules_for(term)
+                    pending.append(term)
+        self.least = self._least_sizes()
+        """No proof of the term has fewer steps. A term that can have none is missing."""
+        self._useful = {
+            term: [rule for rule in rules if all(t in self.least for t in _premises(rule))]
+            for term, rules in self._rules.items()
+        }
+        self._weights: dict[Term, int] = {}
+
+    def rules_for(self, term: Term) -> Sequence[Rule]:
+        """Those that can have a proof."""
+        return self._useful[term]
+
+    def weight(self, term: Term) -> int:
+        """How many claims bear on it."""
+        if term not in self._weights:
+            reached, seen = [term], {term}
+            for each in reached:
+                new = {t for rule in self._useful[each] for t in _premises(rule)} - seen
+                reached += new
+                seen |= new
+            self._weights[term] = sum(map(self._claims, reached))
+        return self._weights[term]
+
+    def _least_sizes(self) -> dict[Term, int]:
+        """Knuth's algorithm, on the rules without their arguments."""
+        order = count()
+        agenda = [(1, next(order), term) for term in self._rules if self._claims(term)]
+        awaiting: dict[Term, list[Rule]] = defaultdict(list)
+        for rule in (rule for rules in self._rules.values() for rule in rules):
+            for term in dict.fromkeys(_premises(rule)):
+                awaiting[term].append(rule)
+            if not any(_premises(rule)):
+                agenda.append((1, next(order), rule.head.term))
+        least: dict[Term, int] = {}
+        while agenda:
+            size, _, term = heapq.heappop(agenda)
+            least.setdefault(term, size)
+            for rule in awaiting.pop(term, ()):
+                if all(premise in least for premise in _premises(rule)):
+                    size = 1 + sum(least[premise] for premise in _premises(rule))
+                    heapq.heappush(agenda, (size, next(order), rule.head.term))
+        return least
+
+
+def _premises(rule: Rule) -> Iterator[Term]:
+    return (premise.term for premise in rule.body if isinstance(premise, Atom))
 
 
 class _Free(Enum):
@@ -82,15 +142,15 @@ class _Table:
     waiting: list[tuple[_Attempt, int]] = field(default_factory=list)
 
 
-class Search:
+class ProofSearch:
     def __init__(
         self,
-        outlook: ProofHeuristic,
+        heuristic: ProofHeuristic,
         claims: Claims,
         holds: Callable[[Negation | Comparison], bool],
         budget: Budget,
     ) -> None:
-        self._outlook = outlook
+        self._heuristic = heuristic
         self._claims = claims
         self._holds = holds
         self._budget = budget
@@ -125,7 +185,7 @@ class Search:
             shape = tuple([None if isinstance(p, Value) else p for p in call.pattern])
             self._unread[shape].append(call)
             self._schedule(call, _Reading(shape))
-        for rule in self._outlook.rules_for(call.term):
+        for rule in self._heuristic.rules_for(call.term):
             if rule != call.barred and len(rule.head.args) == len(call.pattern):
                 bindings = bind({}, rule.head.args, call.pattern)
                 if bindings is not None:
@@ -155,7 +215,7 @@ class Search:
             proof = Proof(substitute(rule.head, bindings), rule, premises)
             self._conclude(call, _Answer(size, proof))
             return
-        position = min(_ready(attempt, self._outlook))[-1] if len(rule.body) > 1 else 0
+        position = min(_ready(attempt, self._heuristic))[-1] if len(rule.body) > 1 else 0
         premise = substitute(rule.body[position], bindings)
         if not isinstance(premise, Atom):
             premise = _solved(premise)
@@ -182,10 +242,10 @@ class Search:
             )
 
     def _least(self, premise: Premise) -> int:
-        return self._outlook.least[premise.term] if isinstance(premise, Atom) else 0
+        return self._heuristic.least[premise.term] if isinstance(premise, Atom) else 0
 
 
-def _ready(attempt: _Attempt, outlook: ProofHeuristic) -> Iterator[tuple[int, ...]]:
+def _ready(attempt: _Attempt, heuristic: ProofHeuristic) -> Iterator[tuple[int, ...]]:
     """The premises that can be tried next, ranked: tests, then bound atoms, the rarest first."""
     body = attempt.rule.body
     bindable = set(variables_of(premise for premise in body if not isinstance(premise, Negation)))
@@ -195,7 +255,7 @@ def _ready(attempt: _Attempt, outlook: ProofHeuristic) -> Iterator[tuple[int, ..
             if isinstance(premise, Atom):
                 yield (
                     (1 if free < len(premise.args) else 2),
-                    outlook.weight(premise.term),
+                    heuristic.weight(premise.term),
                     free,
                     position,
                 )

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from kb.proofs.model import Evidence, Explanation, NearMiss, Proof
+from kb.proofs.model import Evidence, NearMiss, Proof, ProofReport
 from ontologies.model import Atom, Comparison, Origin, Rule, RuleKind
 
 _DEEPEST_INDENT = 24
 
 
-def as_text(explanation: Explanation) -> Iterator[str]:
+def as_text(explanation: ProofReport) -> Iterator[str]:
     for proof in explanation.proofs:
         for depth, step, repeated in proof.walk():
             indent = "    " * min(depth, _DEEPEST_INDENT) + f"[{depth}] " * (
@@ -34,7 +34,7 @@ def as_text(explanation: Explanation) -> Iterator[str]:
         yield f"\n… and {explanation.more_misses} more, no nearer."
 
 
-def as_json(explanation: Explanation) -> dict[str, Any]:
+def as_json(explanation: ProofReport) -> dict[str, Any]:
     """Steps refer to their premises by index, since JSON parsers limit nesting."""
     steps = dict.fromkeys(step for proof in explanation.proofs for _, step, _ in proof.walk())
     index = {step: number for number, step in enumerate(steps)}

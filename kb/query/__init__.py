@@ -1,7 +1,7 @@
 """The query language."""
 
-from kb.query.errors import QueryError
 from kb.query.model import Query, Sorting
 from kb.query.reading import names_in, read_query, unknown_name
+from kb.query.syntax import QueryError
 
 __all__ = ["Query", "QueryError", "Sorting", "names_in", "read_query", "unknown_name"]

@@ -1,9 +1,23 @@
-"""A query, with every name resolved to a term."""
+"""A query with its names resolved, and the check that it is safe.
 
+A rule or a goal is safe if claims limit the values of all its variables.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ontologies.model import Premise, Rule, Variable, variables_of
+from ontologies.model import (
+    Atom,
+    Comparison,
+    Negation,
+    Operand,
+    Operator,
+    Premise,
+    Rule,
+    Variable,
+    variables_of,
+)
 
 MOST_CONDITIONS = 500
 """In one body. Checking one takes the square of its length, and PostgreSQL could not plan more."""
@@ -18,7 +32,7 @@ class Sorting(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Query:
-    """Its rules and goal must be safe; `kb.query.safety` says what that means."""
+    """Its rules and goal must be safe (see `unsafe_variable`)."""
 
     goal: tuple[Premise, ...]
     rules: tuple[Rule, ...] = ()
@@ -33,3 +47,27 @@ class Query:
         if self.select is not None:
             return self.select
         return tuple(variable for variable in variables_of(self.goal) if not variable.anonymous)
+
+
+def limited_variables(body: Sequence[Premise]) -> set[Variable]:
+    """Those in an atom that is not negated, and those equal to one of them or to a value."""
+    limited = set(variables_of(premise for premise in body if isinstance(premise, Atom)))
+    equalities = [p for p in body if isinstance(p, Comparison) and p.operator is Operator.EQUAL]
+    for _ in equalities:
+        for equality in equalities:
+            if any(arg in limited or not isinstance(arg, Variable) for arg in equality.args):
+                limited.update(variables_of([equality]))
+    return limited
+
+
+def unsafe_variable(head: Sequence[Operand], body: Sequence[Premise]) -> Variable | None:
+    """The first that is not limited. Under `not`, one without a name means "any"."""
+    limited = limited_variables(body)
+    tested = (
+        arg
+        for premise in body
+        for arg in premise.args
+        if not (isinstance(premise, Negation) and isinstance(arg, Variable) and arg.anonymous)
+    )
+    unlimited = (arg for arg in (*tested, *head) if arg not in limited)
+    return next((arg for arg in unlimited if isinstance(arg, Variable)), None)

@@ -12,10 +12,8 @@ from kb.compiler.program import Predicate
 from kb.compiler.strata import Strata
 from kb.compiler.translate import translate
 from kb.perspective import Perspective, UnknownName
-from kb.query.errors import Place, QueryError
-from kb.query.model import MOST_CONDITIONS, Query, Sorting
-from kb.query.safety import limited_variables, unsafe_variable
-from kb.query.syntax import literal_value, parse
+from kb.query.model import MOST_CONDITIONS, Query, Sorting, limited_variables, unsafe_variable
+from kb.query.syntax import QueryError, TextPosition, literal_value, parse
 from ontologies.common.problems import did_you_mean
 from ontologies.model import (
     Atom,
@@ -40,7 +38,7 @@ _TEXT_OPERATORS = (Operator.CONTAINS, Operator.MATCHES)
 _TRUTHS = {"yes": True, "true": True, "no": False, "false": False}
 
 
-class Names(NamedTuple):
+class QueryNames(NamedTuple):
     """The names in a query, by which its default perspective is chosen."""
 
     needed: tuple[str, ...]
@@ -48,12 +46,12 @@ class Names(NamedTuple):
     """Its rules' heads. One adds to the term of that name and arity if there is any."""
 
 
-def names_in(text: str) -> Names:
+def names_in(text: str) -> QueryNames:
     tree = parse(text)
     defined = dict.fromkeys(str(head.children[0]) for head in _heads(tree))
     atoms = tree.find_data("atom")
     used = dict.fromkeys(str(atom.children[0]) for atom in atoms)
-    return Names(tuple(name for name in used if name not in defined), tuple(defined))
+    return QueryNames(tuple(name for name in used if name not in defined), tuple(defined))
 
 
 def read_query(text: str, perspective: Perspective) -> tuple[Query, list[str]]:
@@ -68,7 +66,7 @@ def unknown_name(text: str, error: UnknownName) -> QueryError:
     tokens: Iterator[Any] = tree.scan_values(lambda token: token == error.name)
     offset = min((token.start_pos for token in tokens), default=0)
     advice = did_you_mean(error.name, names_in(text).defined) or error.suggestion
-    return QueryError(error.code, error.message, Place(text, offset), advice)
+    return QueryError(error.code, error.message, TextPosition(text, offset), advice)
 
 
 def _heads(tree: ParseTree) -> list[Any]:
@@ -233,7 +231,7 @@ class _Reader:
         return Sorting(Variable(token[1:]), direction.lower() == "desc")
 
     def _error(self, code: str, message: str, token: Token, suggestion: str = "") -> QueryError:
-        return QueryError(code, message, Place(self._text, token.start_pos or 0), suggestion)
+        return QueryError(code, message, TextPosition(self._text, token.start_pos or 0), suggestion)
 
 
 def _as_expected(value: Value, kinds: set[Kind]) -> Value:

@@ -1,14 +1,15 @@
-"""From a query's text to its parse tree."""
+"""Parsing a query's text, with errors that point at the place."""
 
 import re
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from lark import Lark, ParseTree, Token, UnexpectedCharacters, UnexpectedToken
 
-from kb.query.errors import Place, QueryError
-from ontologies.common.problems import did_you_mean
+from ontologies.common.problems import InputError, did_you_mean
 from ontologies.model import Value, values
 
+_CONTEXT = 60
 _EXPECTED = {
     "NAME": "a category or relation such as Person(?x)",
     "VARIABLE": "a variable or a value",
@@ -35,6 +36,34 @@ _SLIPS = (
 )
 _ESCAPE = re.compile(r"\\(?:u([0-9a-fA-F]{4})|(.))", re.DOTALL)
 _ESCAPED = {"n": "\n", "t": "\t", "r": "\r", "b": "\b", "f": "\f"}
+
+
+class TextPosition(NamedTuple):
+    text: str
+    offset: int
+
+
+class QueryError(InputError):
+    """
+    >>> print(QueryError("syntax", "expected a comma", Place("a(?x) b(?x)", 6)))
+    query:1:7: expected a comma
+      a(?x) b(?x)
+            ^
+    """
+
+    def __init__(self, code: str, message: str, place: TextPosition, suggestion: str = "") -> None:
+        before = place.text[: place.offset].split("\n")
+        self.line, self.column = len(before), len(before[-1]) + 1
+        super().__init__(code, message, "query", self.line, suggestion)
+        self._before = before[-1][-_CONTEXT:].replace("\t", " ")
+        self._after = place.text[place.offset :].partition("\n")[0][:_CONTEXT]
+
+    def __str__(self) -> str:
+        message, suggestion = self.diagnostic.message, self.diagnostic.suggestion
+        return (
+            f"query:{self.line}:{self.column}: {message}{suggestion and f' ({suggestion})'}\n"
+            f"  {self._before}{self._after}\n  {' ' * len(self._before)}^"
+        )
 
 
 @cache
@@ -89,4 +118,4 @@ def _syntax_error(text: str, offset: int, accepted: set[str]) -> QueryError:
         after.partition(" ")[0], (k for k in _KEYWORDS if not after.startswith(k))
     )
     message = f"expected {expected}, but found {found}" if expected else f"did not expect {found}"
-    return QueryError("syntax", message, Place(text, offset), next(advice, keyword))
+    return QueryError("syntax", message, TextPosition(text, offset), next(advice, keyword))

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.search.cache import StatisticsCache
 from kb.search.form import Pattern
 from kb.search.query_builder import query_of
-from kb.search.statistics import TermStatistics, census_of
+from kb.search.statistics import StatisticsCache, TermStatistics, statistics_of
 from ontologies.model import Term
 
 _COUNTING_SECONDS = 0.5
@@ -42,16 +41,16 @@ def count_categories(snapshot: Snapshot, perspective: Perspective) -> dict[Term,
     Those that there is no time to count are estimated from stated claims, and counted by a later
     call. The cheapest go first, and those that only the ontology itself fills go last.
     """
-    statistics, memory = census_of(perspective), StatisticsCache(snapshot, perspective)
+    statistics, cache = statistics_of(perspective), StatisticsCache(snapshot, perspective)
     weights = {c: statistics.weight(c) for c in statistics.categories if c in statistics.inhabited}
     deadline = time.monotonic() + _COUNTING_SECONDS
     counts = {}
     for category in sorted(weights, key=lambda c: weights[c] or math.inf):
         key = ("count", category)
         has_time = time.monotonic() < deadline and weights[category] <= _HEAVIEST
-        if has_time or 0 < weights[category] <= _LIGHT or key in memory:
+        if has_time or 0 < weights[category] <= _LIGHT or key in cache:
             counts[category] = Count(
-                memory.recall(key, partial(_count, snapshot, perspective, category))
+                cache.recall(key, partial(_count, snapshot, perspective, category))
             )
         else:
             below = statistics.below([category])

@@ -8,7 +8,7 @@ from kb.query import Query
 from kb.search.form import Path, Pattern
 from kb.search.names import name_sql, naming_predicates
 from kb.search.query_builder import END, along, among, query_of
-from kb.search.statistics import census_of
+from kb.search.statistics import statistics_of
 from kb.sql.text import quoted
 from kb.store.lookups import value_with_id
 from kb.store.values import WORDS
@@ -38,7 +38,7 @@ def complete_among(
 
     Where there are too many to read, `typed` must start at the start of a word.
     """
-    if census_of(perspective).weight(heaviest) > _MOST_SCANNED:
+    if statistics_of(perspective).weight(heaviest) > _MOST_SCANNED:
         query = among(candidates(snapshot, typed), query)
     sql, params, table = snapshot.ids_and_values(query, perspective)
     name = name_sql(snapshot.catalog_snapshot, perspective.scope.trust, "v")

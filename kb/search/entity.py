@@ -9,8 +9,8 @@ from typing import NamedTuple
 from kb.engine import Snapshot
 from kb.perspective import Perspective, Trust
 from kb.query import Query
-from kb.search.statistics import TermStatistics, body_atoms, census_of
-from kb.sql.trust import trust_condition
+from kb.search.statistics import TermStatistics, body_atoms, statistics_of
+from kb.sql.claims import trust_condition
 from kb.store.values import find_ids, find_values
 from ontologies.model import Atom, Kind, Rule, Term, Value, Variable
 
@@ -18,7 +18,7 @@ _CLAIMS_EACH = 100
 """Of one stored predicate in one position, and of what is inferred there."""
 
 
-class Role(NamedTuple):
+class Slot(NamedTuple):
     """Where a key stands in the claims of one term."""
 
     term: Term
@@ -26,7 +26,7 @@ class Role(NamedTuple):
     position: int
 
 
-class Origin(NamedTuple):
+class ClaimSource(NamedTuple):
     """A page, and who speaks on it."""
 
     url: str
@@ -35,25 +35,25 @@ class Origin(NamedTuple):
     claimant: str
 
 
-class Mention(NamedTuple):
+class Occurrence(NamedTuple):
     """One stored claim that has the key in it."""
 
     predicate: int
     position: int
     args: tuple[Value, ...]
-    origin: Origin
+    origin: ClaimSource
 
 
 @dataclass(slots=True)
 class Group:
-    role: Role
-    claims: dict[tuple[Value, ...], list[Origin]] = field(default_factory=dict)
+    role: Slot
+    claims: dict[tuple[Value, ...], list[ClaimSource]] = field(default_factory=dict)
     """Each claim's arguments, and who states it. No one states what is inferred."""
     is_cut: bool = False
     is_disputed: bool = False
 
 
-def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Mention]:
+def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Occurrence]:
     """Under any ontology, in the order in which they were stored."""
     with snapshot.budget.enforced():
         thing = find_ids(snapshot.connection, [key]).get(key)
@@ -92,21 +92,21 @@ def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Mention]:
     with snapshot.budget.enforced():
         known = find_values(snapshot.connection, {id for row in rows for id in row[2]})
     return [
-        Mention(p, position, tuple(known[id] for id in ids[: arities[p]]), Origin(*origin))
+        Occurrence(p, position, tuple(known[id] for id in ids[: arities[p]]), ClaimSource(*origin))
         for p, position, ids, *origin in rows
     ]
 
 
 def describe(
-    snapshot: Snapshot, perspective: Perspective, key: Value, mentions: Iterable[Mention]
+    snapshot: Snapshot, perspective: Perspective, key: Value, mentions: Iterable[Occurrence]
 ) -> list[Group]:
-    statistics = census_of(perspective)
-    groups: dict[Role, Group] = {}
+    statistics = statistics_of(perspective)
+    groups: dict[Slot, Group] = {}
     read: dict[tuple[int, int], int] = defaultdict(int)
     for predicate, position, args, origin in mentions:
         read[predicate, position] += 1
         for term in statistics.terms_of.get(predicate, ()):
-            role = Role(term, len(args), position)
+            role = Slot(term, len(args), position)
             group = groups.setdefault(role, Group(role))
             if read[predicate, position] > _CLAIMS_EACH:
                 group.is_cut = True
@@ -138,8 +138,8 @@ def _add_inferred(snapshot: Snapshot, perspective: Perspective, key: Value, grou
 
 
 def _derivable(
-    perspective: Perspective, statistics: TermStatistics, key: Value, stated: Iterable[Role]
-) -> set[Role]:
+    perspective: Perspective, statistics: TermStatistics, key: Value, stated: Iterable[Slot]
+) -> set[Slot]:
     """The roles that a rule might give the key, so that the engine is asked about no others."""
     rules = [
         rule
@@ -147,23 +147,23 @@ def _derivable(
         for rule in perspective.rules_for(term)
         if all(atom.term in statistics.inhabited for atom in body_atoms(rule))
     ]
-    held, derived = set(stated), set[Role]()
+    held, derived = set(stated), set[Slot]()
     while new := {role for rule in rules for role in _conferred(rule, key, held)} - derived:
         derived |= new
         held |= new
     return derived
 
 
-def _conferred(rule: Rule, key: Value, held: set[Role]) -> Iterator[Role]:
+def _conferred(rule: Rule, key: Value, held: set[Slot]) -> Iterator[Slot]:
     for position, arg in enumerate(rule.head.args):
         needed = (
-            Role(atom.term, len(atom.args), at)
+            Slot(atom.term, len(atom.args), at)
             for atom in body_atoms(rule)
             for at, other in enumerate(atom.args)
             if other == arg
         )
         if arg == key or (isinstance(arg, Variable) and held.issuperset(needed)):
-            yield Role(rule.head.term, len(rule.head.args), position)
+            yield Slot(rule.head.term, len(rule.head.args), position)
 
 
 def _is_disputed(perspective: Perspective, group: Group) -> bool:

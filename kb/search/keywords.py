@@ -11,9 +11,9 @@ from kb.search.form import Pattern, Step
 from kb.search.names import naming_predicates
 from kb.search.overview import perspectives_on
 from kb.search.query_builder import query_of
-from kb.search.statistics import census_of
+from kb.search.statistics import statistics_of
+from kb.sql.claims import trust_condition
 from kb.sql.text import quoted
-from kb.sql.trust import trust_condition
 from kb.store.predicates import StoredPredicate
 from kb.store.values import WORDS
 from ontologies.model import Kind, Term, Value
@@ -34,7 +34,7 @@ class Hit:
     text: str
 
 
-class Lead(NamedTuple):
+class SuggestedForm(NamedTuple):
     """A form to go on with."""
 
     perspective: Perspective
@@ -92,12 +92,14 @@ def excerpts(snapshot: Snapshot, hits: Sequence[Hit], words: str) -> list[list[s
     return [excerpt.split(_MARK) for (excerpt,) in rows]
 
 
-def find_leads(snapshot: Snapshot, scope: Scope, words: str, hits: Sequence[Hit]) -> list[Lead]:
+def suggest_forms(
+    snapshot: Snapshot, scope: Scope, words: str, hits: Sequence[Hit]
+) -> list[SuggestedForm]:
     """Categories that the words name, then forms that find the words where the hits had them."""
     perspectives = perspectives_on(snapshot.catalog_snapshot, scope)
     forms = dict.fromkeys([*_named(perspectives, words), *_like(perspectives, words, hits)])
     leads = (
-        Lead(under, form, snapshot.count(query_of(form, under), under))
+        SuggestedForm(under, form, snapshot.count(query_of(form, under), under))
         for under, form in list(forms)[:_LEADS]
     )
     return [lead for lead in leads if lead.things]
@@ -109,7 +111,7 @@ def _named(perspectives: list[Perspective], words: str) -> Iterator[tuple[Perspe
     spellings.add(squeezed.removesuffix("ies") + "y")
     seen: set[Term] = set()
     for perspective in perspectives:
-        statistics = census_of(perspective)
+        statistics = statistics_of(perspective)
         for category in statistics.inhabited.intersection(statistics.categories) - seen:
             if category.name.casefold() in spellings:
                 seen.add(category)
@@ -123,7 +125,7 @@ def _like(
     sought = Pattern(text=words, by_words=True)
     for pair, _ in pairs.most_common():
         for perspective in perspectives:
-            statistics = census_of(perspective)
+            statistics = statistics_of(perspective)
             own = [[t for t in statistics.terms_of.get(p, ()) if not t.context] for p in pair]
             if all(own) and own[0][0] in statistics.parents:
                 (category, *_), (relation, *_) = own

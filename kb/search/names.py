@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from kb.engine import Snapshot
 from kb.perspective import CatalogSnapshot, Trust
-from kb.sql.trust import trust_condition
+from kb.sql.claims import trust_condition
 from kb.store.lookups import key_with_text
 from ontologies.model import Kind, Term, Value
 

@@ -9,7 +9,7 @@ from itertools import chain, count
 from kb.perspective import Perspective
 from kb.query import Query
 from kb.search.form import ANYTHING, Condition, Path, Pattern, Step
-from kb.search.statistics import census_of
+from kb.search.statistics import statistics_of
 from ontologies.model import (
     Atom,
     Comparison,
@@ -73,7 +73,7 @@ def along(query: Query, path: Path, perspective: Perspective) -> Query:
     atoms = []
     for n, step in enumerate(path):
         ends = {step.start: stops[n], step.end: stops[n + 1]}
-        positions = range(census_of(perspective).arity(step.relation))
+        positions = range(statistics_of(perspective).arity(step.relation))
         args = tuple(ends.get(at) or Variable(f"_{n}·{at}") for at in positions)
         atoms.append(Atom(step.relation, args))
     return Query((*query.goal, *atoms), query.rules, (thing, END))
@@ -103,7 +103,7 @@ def text_of(query: Query, perspective: Perspective, *, projected: bool = True) -
 class _Builder:
     def __init__(self, perspective: Perspective) -> None:
         self._perspective = perspective
-        self._census = census_of(perspective)
+        self._statistics = statistics_of(perspective)
         self._names: set[str] = set()
         self._blanks = count(1)
         self.rules: list[Rule] = []
@@ -164,17 +164,17 @@ class _Builder:
         """Pages may give a thing with a name or plain text in one place, and both should count."""
         operator = Operator.MATCHES if pattern.by_words else Operator.CONTAINS
         sought = values.text(pattern.text)
-        kinds = self._census.kinds(step.relation, step.end) if step else {Kind.KEY: 1}
-        if Kind.KEY not in kinds or not self._census.naming:
+        kinds = self._statistics.kinds(step.relation, step.end) if step else {Kind.KEY: 1}
+        if Kind.KEY not in kinds or not self._statistics.naming:
             return [Comparison(thing, operator, sought)]
         name = self.variable("name")
         x, n = Variable("thing"), Variable("name")
-        ways = [(n, Atom(relation, (x, n))) for relation in self._census.naming]
+        ways = [(n, Atom(relation, (x, n))) for relation in self._statistics.naming]
         if step and Kind.TEXT in kinds:
-            positions = range(self._census.arity(step.relation))
+            positions = range(self._statistics.arity(step.relation))
             args = tuple(x if at == step.end else self._blank() for at in positions)
             ways.append((x, Atom(step.relation, args)))
-        term = self._helper("called") if len(ways) > 1 else self._census.naming[0]
+        term = self._helper("called") if len(ways) > 1 else self._statistics.naming[0]
         if len(ways) > 1:
             self.rules += (Rule(Atom(term, (x, text)), (atom,), OURS) for text, atom in ways)
         return [Atom(term, (thing, name)), Comparison(name, operator, sought)]

@@ -1,17 +1,18 @@
-"""A form's results: the things in order, what to show of each, and the pages behind them."""
+"""A form's results: the things in order, their cells and pages, or why there are none."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.search.form import Path
+from kb.search.form import ANYTHING, Condition, Path, Pattern, Place
 from kb.search.names import name_sql
-from kb.search.query_builder import END, OURS, along, among
-from kb.search.statistics import body_atoms, census_of
-from kb.sql.trust import trust_condition
+from kb.search.query_builder import END, OURS, along, among, query_of
+from kb.search.statistics import body_atoms, statistics_of
+from kb.sql.claims import trust_condition
 from kb.store.lookups import key_with_text, value_with_id
 from ontologies.model import Atom, Kind, Rule, Term, Value, values
 
@@ -20,7 +21,7 @@ _CLAIMS_EACH = 500
 _FEW = 200
 
 
-class Order(NamedTuple):
+class SortOrder(NamedTuple):
     path: Path
     descending: bool = False
 
@@ -31,7 +32,7 @@ class Cell(NamedTuple):
     """How many there are, of which `values` may be only the first."""
 
 
-def settled(snapshot: Snapshot, perspective: Perspective, query: Query) -> tuple[Query, int]:
+def materialised(snapshot: Snapshot, perspective: Perspective, query: Query) -> tuple[Query, int]:
     """A query with the same answers that is cheaper to build on, and how many they are.
 
     A page asks a dozen questions about its results. If these are few, it finds them only once.
@@ -53,7 +54,7 @@ def things(
     snapshot: Snapshot,
     perspective: Perspective,
     query: Query,
-    order: Order | None,
+    order: SortOrder | None,
     limit: int | None = None,
     offset: int = 0,
 ) -> list[Value]:
@@ -152,7 +153,7 @@ def sources(
         """,
         [
             [thing.text for thing in shown if thing.kind is Kind.KEY],
-            list(census_of(perspective).terms_of),
+            list(statistics_of(perspective).terms_of),
             list(pointing),
         ],
     )
@@ -169,3 +170,43 @@ def _with_or_without(query: Query, path: Path, perspective: Perspective) -> Quer
     valued = Rule(Atom(term, (thing, END)), pairs.goal, OURS)
     lacking = Rule(Atom(term, (thing, _NO_VALUE)), query.goal, OURS)
     return Query((valued.head,), (*query.rules, valued, lacking))
+
+
+class Culprit(NamedTuple):
+    place: Place
+    """Of a condition, or () for the form's own category or name."""
+    before: int
+    """How many things match all that comes before it. 0: the category has no members."""
+
+
+def culprit(snapshot: Snapshot, perspective: Perspective, form: Pattern) -> Culprit:
+    """The first condition, in reading order, after which nothing is left. There must be one."""
+    stages: dict[Pattern, Place] = {Pattern(form.category): ()}
+    for stage, place in _growing(form):
+        stages.setdefault(stage, place)
+    left = 0
+    for stage, place in stages.items():
+        if not (still := snapshot.count(query_of(stage, perspective), perspective)):
+            return Culprit(place, left)
+        left = still
+    raise AssertionError("the form has results")
+
+
+def _growing(pattern: Pattern) -> Iterator[tuple[Pattern, Place]]:
+    """The pattern with one more condition each time, and that condition's place."""
+    yield replace(pattern, conditions=()), ()
+    for index, condition in enumerate(pattern.conditions):
+        for part, place in _growing_condition(condition):
+            yield replace(pattern, conditions=(*pattern.conditions[:index], part)), (index, *place)
+
+
+def _growing_condition(condition: Condition) -> Iterator[tuple[Condition, Place]]:
+    """An absence comes whole: a part of it would exclude more than all of it does."""
+    if not condition.absent:
+        for position, arg in enumerate(condition.args):
+            later = (ANYTHING,) * (len(condition.args) - position - 1)
+            for part, place in _growing(arg):
+                args = (*condition.args[:position], part, *later)
+                if any(each != ANYTHING for each in args):
+                    yield replace(condition, args=args), place and (position, *place)
+    yield condition, ()

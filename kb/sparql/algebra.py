@@ -13,14 +13,21 @@ from typing import Any, TypeVar
 import rdflib
 from rdflib.plugins.sparql.parserutils import CompValue
 
-from kb.sparql.aggregates import aggregate
-from kb.sparql.expressions import Compiler, Function, truth
+from kb.sparql.expressions import Compiler, Function, aggregate, truth
 from kb.sparql.matching import SOLUTION_ROWS
-from kb.sparql.nodes import cell_of
-from kb.sparql.parsing import Parsed
+from kb.sparql.parsing import ParsedSparql
 from kb.sparql.pushdown import Pushdown
-from kb.sparql.solutions import Cell, Hints, Index, Solution, hints_from, sort_key, untagged
-from kb.sparql.trees import nodes_of, parts_of
+from kb.sparql.solutions import (
+    Cell,
+    Hints,
+    Index,
+    Solution,
+    cell_of,
+    hints_from,
+    sort_key,
+    untagged,
+)
+from kb.sparql.syntax import nodes_of, parts_of
 from kb.sql.budget import Budget
 from ontologies.model import values
 
@@ -37,7 +44,7 @@ class Demand:
     """What the asker has use for."""
 
     hints: Hints = field(default_factory=dict)
-    hasty: bool = False
+    lazy: bool = False
     """It may stop reading early."""
     outer: Solution = field(default_factory=dict)
     """Inside EXISTS, the solution that is being tested."""
@@ -45,11 +52,11 @@ class Demand:
     def narrowed(self, names: Iterable[Any]) -> "Demand":
         """For a subquery or a group, whose other variables are its own."""
         shown = set(map(str, names))
-        return Demand({n: some for n, some in self.hints.items() if n in shown}, self.hasty)
+        return Demand({n: some for n, some in self.hints.items() if n in shown}, self.lazy)
 
 
 class Evaluator:
-    def __init__(self, query: Parsed, pushdown: Pushdown, budget: Budget) -> None:
+    def __init__(self, query: ParsedSparql, pushdown: Pushdown, budget: Budget) -> None:
         self._query = query
         self._pushdown = pushdown
         self._budget = budget
@@ -90,11 +97,11 @@ class Evaluator:
         return gathered
 
     def _whole(self, part: CompValue, demand: Demand) -> list[Solution]:
-        chunks = self.solve(part, replace(demand, hasty=False))
+        chunks = self.solve(part, replace(demand, lazy=False))
         return self.gather(solution for chunk in chunks for solution in chunk)
 
     def _pattern(self, part: CompValue, demand: Demand) -> Chunks:
-        return self._leaf(self._pushdown.solutions(part, demand.hints, demand.hasty), demand)
+        return self._leaf(self._pushdown.solutions(part, demand.hints, demand.lazy), demand)
 
     def _table(self, part: CompValue, demand: Demand) -> Chunks:
         """VALUES, or a subquery."""
@@ -222,7 +229,7 @@ class Evaluator:
             return
         start = part.start
         end = None if part.length is None else start + part.length
-        for chunk in self.solve(part.p, Demand(hasty=True)) if part.length != 0 else ():
+        for chunk in self.solve(part.p, Demand(lazy=True)) if part.length != 0 else ():
             yield chunk[start:end]
             start = max(start - len(chunk), 0)
             if end is not None and (end := end - len(chunk)) <= 0:

@@ -1,28 +1,32 @@
-"""Expressions, compiled to functions of a solution. An error is None.
+"""SPARQL expressions and aggregates, compiled to functions of a solution. An error is None.
 
-Logic and comparisons are ours, so that values compare as they do in the engine. Arithmetic, and
-any function that `functions` lacks, are rdflib's.
+Logic and comparisons are ours, so that values compare as they do in the engine. So are the
+commonest functions, for speed, and REGEX and REPLACE, because Python's `re` cannot be interrupted.
+Arithmetic and all other functions are rdflib's.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any
 
 import rdflib
-from rdflib.plugins.sparql.parserutils import Expr
+import regex
+from rdflib.plugins.sparql.parserutils import CompValue, Expr
 from rdflib.plugins.sparql.sparql import FrozenBindings, Prologue, QueryContext
 from rdflib.term import Node
 
-from kb.sparql.functions import functions
-from kb.sparql.nodes import cell_of, node_of
-from kb.sparql.solutions import Cell, Solution, untagged
+from kb.sparql.solutions import Cell, Solution, Tagged, cell_of, node_of, sort_key, untagged
 from kb.sql.budget import Budget
-from ontologies.model import Kind, Operator, values
+from ontologies.model import Kind, Operator, Value, values
 
 Function = Callable[[Solution], Cell | None]
 
 _TRUTHS = {True: values.truth(True), False: values.truth(False), None: None}
 _FALSE = {Kind.TRUTH: "false", Kind.NUMBER: "0", Kind.TEXT: ""}
+_FLAGS = {"i": regex.IGNORECASE, "s": regex.DOTALL, "m": regex.MULTILINE, "x": regex.VERBOSE}
+_MOST_REPEATS = 100_000  # `regex` writes each one out as it compiles
+_NO_FLAGS = values.text("")
 
 
 def truth(cell: Cell | None) -> bool | None:
@@ -164,3 +168,103 @@ def _comparison(
     if one.kind is not other.kind or one.kind is Kind.KEY:
         return None
     return _TRUTHS[operator.decide(untagged(one), untagged(other))]
+
+
+def functions(budget: Budget) -> dict[str, Callable[..., Cell | None]]:
+    """By rdflib's name for each, less "Builtin_"."""
+    return {
+        "STR": lambda cell: None if _is_blank(cell) else Value(Kind.TEXT, cell.text),
+        "LANG": lambda cell: None if cell.kind is Kind.KEY else Value(Kind.TEXT, _language(cell)),
+        "isIRI": lambda cell: _TRUTHS[cell.kind is Kind.KEY and not _is_blank(cell)],
+        "isBLANK": lambda cell: _TRUTHS[_is_blank(cell)],
+        "isLITERAL": lambda cell: _TRUTHS[cell.kind is not Kind.KEY],
+        "STRLEN": _of_texts(lambda cell: values.number(len(cell.text))),
+        "LCASE": _of_texts(lambda cell: cell._replace(text=cell.text.lower())),
+        "UCASE": _of_texts(lambda cell: cell._replace(text=cell.text.upper())),
+        "CONTAINS": _of_texts(partial(_has, str.__contains__)),
+        "STRSTARTS": _of_texts(partial(_has, str.startswith)),
+        "STRENDS": _of_texts(partial(_has, str.endswith)),
+        "REGEX": _of_texts(partial(_search, budget)),
+        "REPLACE": _of_texts(partial(_replace, budget)),
+    }
+
+
+def _is_blank(cell: Cell) -> bool:
+    return cell.kind is Kind.KEY and cell.text.startswith("_:")
+
+
+def _language(cell: Cell) -> str:
+    return cell.language if isinstance(cell, Tagged) else ""
+
+
+def _of_texts(function: Callable[..., Cell | None]) -> Callable[..., Cell | None]:
+    return lambda *cells: function(*cells) if all(c.kind is Kind.TEXT for c in cells) else None
+
+
+def _has(test: Callable[[str, str], bool], whole: Cell, part: Cell) -> Cell | None:
+    is_comparable = _language(part) in ("", _language(whole))
+    return _TRUTHS[test(whole.text, part.text)] if is_comparable else None
+
+
+def _search(budget: Budget, text: Cell, pattern: Cell, flags: Cell = _NO_FLAGS) -> Cell | None:
+    try:
+        compiled = _compiled(pattern.text, flags.text)
+        return _TRUTHS[bool(compiled.search(text.text, timeout=budget.seconds_left))]
+    except regex.error:
+        return None
+
+
+def _replace(
+    budget: Budget, text: Cell, pattern: Cell, replacement: Cell, flags: Cell = _NO_FLAGS
+) -> Cell | None:
+    budget.hold_text(len(text.text) * len(replacement.text))
+    template = regex.sub(
+        r"\\\$|\$(\d)", lambda m: rf"\g<{m[1]}>" if m[1] else "$", replacement.text
+    )
+    try:
+        replaced = _compiled(pattern.text, flags.text).sub(
+            template, text.text, timeout=budget.seconds_left
+        )
+    except (regex.error, IndexError):
+        return None
+    return text._replace(text=values.storable(replaced))
+
+
+@lru_cache(maxsize=64)
+def _compiled(pattern: str, flags: str) -> regex.Pattern[str]:
+    repeats = 1
+    for times in regex.findall(r"\{\s*(\d{1,9})", pattern):
+        repeats *= max(int(times), 1)
+    if repeats > _MOST_REPEATS:
+        raise MemoryError
+    return regex.compile(pattern, sum(_FLAGS.get(flag, 0) for flag in set(flags)))
+
+
+def aggregate(call: CompValue, cells: Sequence[Cell | None], budget: Budget) -> Cell | None:
+    """Of what the call's argument gives in each solution of a group. An error is None."""
+    cells = list(dict.fromkeys(cells)) if call.distinct else cells
+    bound = [cell for cell in cells if cell is not None]
+    match call.name:
+        case "Aggregate_Count":
+            return values.number(len(bound))
+        case "Aggregate_Sample":
+            return next(iter(bound), None)
+        case "Aggregate_Min":
+            return min(bound, key=sort_key, default=None)
+        case "Aggregate_Max":
+            return max(bound, key=sort_key, default=None)
+    if len(bound) < len(cells):
+        return None
+    if call.name == "Aggregate_GroupConcat":
+        separator = " " if call.separator is None else str(call.separator)
+        budget.hold_text(sum(len(cell.text) + len(separator) for cell in bound))
+        return values.text(separator.join(cell.text for cell in bound))
+    if any(cell.kind is not Kind.NUMBER for cell in bound):
+        return None
+    total = sum((Decimal(cell.text) for cell in bound), Decimal())
+    try:
+        return values.number(
+            total / len(bound) if call.name == "Aggregate_Avg" and bound else total
+        )
+    except ValueError:
+        return None

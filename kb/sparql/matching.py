@@ -1,6 +1,8 @@
 """Solving one basic graph pattern in the engine."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -10,10 +12,10 @@ from rdflib.term import Node
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.sparql.languages import languages_of
-from kb.sparql.nodes import value_of
 from kb.sparql.patterns import Triple, pattern_query, variable_for
-from kb.sparql.solutions import Hints, Solution, tagged
+from kb.sparql.solutions import Hints, Solution, tagged, value_of
+from kb.sql.budget import Budget
+from kb.store.values import find_ids
 from ontologies.model import (
     Atom,
     Comparison,
@@ -34,6 +36,7 @@ SOLUTION_ROWS = 3
 _FEW_HINTS = 50
 _ROWS_PER_HINT = 8  # about as many rows can be fetched in the time that one hint takes to compile
 _FIRST_PAGE, _PAGE_GROWTH = 64, 16
+_TAG = re.compile(r"[a-zA-Z]+(?:-[a-zA-Z0-9]+)*")
 
 
 class Matcher:
@@ -63,10 +66,10 @@ class Matcher:
         ]
         """The variables whose languages are looked up, each after its subject."""
 
-    def solutions(self, hints: Hints, hasty: bool) -> Iterator[list[Solution]]:
-        """In one chunk, or for a hasty asker in growing ones."""
+    def solutions(self, hints: Hints, lazy: bool) -> Iterator[list[Solution]]:
+        """In one chunk, or for a lazy asker in growing ones."""
         places = [(name, self.query.columns.index(column)) for name, column in self.columns.items()]
-        for rows in self._pages(hints, hasty):
+        for rows in self._pages(hints, lazy):
             solutions: list[Solution] = [{name: row[at] for name, at in places} for row in rows]
             yield self._with_languages(rows, solutions) if self.labelled else solutions
 
@@ -90,13 +93,13 @@ class Matcher:
                 )
         return replace(self.query, goal=tuple(goal), rules=tuple(rules))
 
-    def _pages(self, hints: Hints, hasty: bool) -> Iterator[list[Row]]:
+    def _pages(self, hints: Hints, lazy: bool) -> Iterator[list[Row]]:
         if (fewest := self._fewest(hints)) > _FEW_HINTS:  # the whole pattern may well be cheaper
             limit = min(fewest * _ROWS_PER_HINT, self._snapshot.budget.most_rows // SOLUTION_ROWS)
             if len(rows := self.fetch(replace(self.query, limit=limit))) < limit:
                 yield rows
                 return
-        page = replace(self.restricted(hints), limit=_FIRST_PAGE if hasty else None)
+        page = replace(self.restricted(hints), limit=_FIRST_PAGE if lazy else None)
         while len(rows := self.fetch(page)) == page.limit:
             yield rows
             page = replace(page, offset=page.offset + len(rows), limit=len(rows) * _PAGE_GROWTH)
@@ -132,3 +135,26 @@ class Matcher:
                 found.append(solution | dict(choice))
                 self._snapshot.budget.hold(len(found) * SOLUTION_ROWS)
         return found
+
+
+def languages_of(
+    budget: Budget, pairs: Collection[tuple[Value, Value]]
+) -> dict[tuple[Value, Value], list[str]]:
+    """The languages in which pages gave each subject each text. "" stands for none."""
+    with budget.enforced():
+        ids = find_ids(budget.connection, {value for pair in pairs for value in pair})
+    known = [pair for pair in pairs if pair[0] in ids and pair[1] in ids]
+    rows = budget.fetch(
+        """
+        SELECT n, language
+        FROM unnest($1::bigint[], $2::bigint[]) WITH ORDINALITY pair (subject, object, n), LATERAL (
+            SELECT DISTINCT coalesce(spellings -> 1 ->> 2, '') AS language
+            FROM claim WHERE a = subject AND b = object
+        ) stated
+        """,
+        [[ids[subject] for subject, _ in known], [ids[text] for _, text in known]],
+    )
+    found = defaultdict(list)
+    for n, language in rows:
+        found[known[n - 1]].append(language if _TAG.fullmatch(language) else "")
+    return found

@@ -1,24 +1,31 @@
-"""From SPARQL text to rdflib's algebra, mended where its translation goes wrong."""
+"""From SPARQL text to rdflib's algebra, corrected where rdflib's translation goes wrong.
+
+A filter's simple comparisons are moved into the patterns below it, where they run in SQL.
+"""
 
 import logging
 import re
 import threading
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
+import rdflib
 from pyparsing import ParseBaseException
 from rdflib import Literal, URIRef, Variable
 from rdflib.plugins.sparql import algebra, operators, parser
+from rdflib.plugins.sparql.operators import and_
 from rdflib.plugins.sparql.parserutils import CompValue, Expr
 from rdflib.plugins.sparql.sparql import Prologue
 
-from kb.sparql import refusals
-from kb.sparql.filters import take_tests
-from kb.sparql.trees import in_scope, nodes_of, parts_of
+from kb.sparql import syntax
+from kb.sparql.patterns import variable_for
+from kb.sparql.solutions import value_of
+from kb.sparql.syntax import in_scope, nodes_of, parts_of
 from ontologies.common.problems import InputError, ShoehornError
 from ontologies.literals import XSD
-from ontologies.model import canonical_iri
+from ontologies.model import Comparison, Kind, Operator, canonical_iri
 
 _MOST_ROWS = 10**18
 _GROUP_PATTERNS = ("GroupGraphPatternSub", "SubSelect")
@@ -28,9 +35,18 @@ _grammar = parser.Query.copy().parse_with_tabs()  # or a tab in a string would b
 
 # It warns, with a traceback, of every odd IRI and literal in a query or an answer.
 logging.getLogger("rdflib.term").setLevel(logging.ERROR)
+_OPERATORS = ("=", "!=", "<", "<=", ">", ">=")
+_ALWAYS_BINDING = {
+    "Join": ("p1", "p2"),
+    "LeftJoin": ("p1",),
+    "Minus": ("p1",),
+    "Extend": ("p",),
+    "Filter": ("p",),
+}
+"""The operands of each operator whose variables are bound in all that it gives."""
 
 
-class Parsed:
+class ParsedSparql:
     """Never changed once made, so threads can share it."""
 
     def __init__(
@@ -50,13 +66,13 @@ class Parsed:
 
 
 @lru_cache(maxsize=64)
-def parse(text: str) -> Parsed:
+def parse(text: str) -> ParsedSparql:
     try:
         with _parsing:
             tree = _grammar.parse_string(parser.expandUnicodeEscapes(text), parse_all=True)
         return _Translation(text, tree[0]).query(tree)
     except ParseBaseException as error:
-        raise refusals.unreadable(text, error.loc) from None
+        raise syntax.unreadable(text, error.loc) from None
     except ShoehornError:
         raise
     except RecursionError:
@@ -77,7 +93,7 @@ class _Translation:
             if each.name == "PrefixDecl"
         }
 
-    def query(self, tree: Any) -> Parsed:
+    def query(self, tree: Any) -> ParsedSparql:
         form = tree[1] = algebra.traverse(tree[1], visitPost=self._prepared)
         is_own_template = form.where is None or form.where.name not in _GROUP_PATTERNS
         if form.where is None:
@@ -88,8 +104,8 @@ class _Translation:
             root["PV"] = projection["PV"] = sorted(in_scope(projection.p), key=self._first_mention)
         if is_own_template:
             root["template"] = next(part.triples for part in parts_of(root) if part.name == "BGP")
-        refusals.check_algebra(list(parts_of([root, *self._exists.values()])), self._text)
-        return Parsed(root, self._exists, self._prologue)
+        syntax.check_algebra(list(parts_of([root, *self._exists.values()])), self._text)
+        return ParsedSparql(root, self._exists, self._prologue)
 
     def _prepared(self, node: Any) -> Any:
         """What stands for a node of the parse tree, whose children are prepared. None keeps it."""
@@ -97,11 +113,11 @@ class _Translation:
             return URIRef(canonical_iri(str(self._prologue.absolutize(node))))
         if not isinstance(node, CompValue):
             return None
-        refusals.check_syntax(node, self._text)
+        syntax.check_syntax(node, self._text)
         match node.name:
             case "pname":
                 if (prefix := node.prefix or "") not in self._prefixes:
-                    raise refusals.undeclared(prefix, self._prefixes, self._text)
+                    raise syntax.undeclared(prefix, self._prefixes, self._text)
                 local = re.sub(r"\\(.)", r"\1", node.localname or "")
                 return URIRef(canonical_iri(f"{self._prefixes[prefix]}{local}"))
             case "literal":
@@ -114,7 +130,7 @@ class _Translation:
         return _mended(node)
 
     def _first_mention(self, variable: Variable) -> int:
-        return refusals.place_of(refusals.mention(variable), self._text).offset
+        return syntax.place_of(syntax.mention(variable), self._text).offset
 
 
 def _mended(node: CompValue) -> Any:
@@ -139,3 +155,51 @@ def _is_about_language(part: CompValue) -> bool:
     operands = nodes_of(part) if isinstance(part, Expr) else ()
     is_tagged = any(isinstance(node, Literal) and node.language for node in operands)
     return is_tagged or part.name == "Builtin_LANG"
+
+
+def take_tests(parts: Iterable[CompValue], *, with_languages: bool) -> dict[int, list[Comparison]]:
+    """Removes them from the filters among `parts`. Returns them by the `id` of each pattern."""
+    taken = defaultdict(list)
+    for part in parts:
+        if part.name not in ("Filter", "LeftJoin"):
+            continue
+        below, left = part.p if part.name == "Filter" else part.p2, []
+        for condition in _conjuncts(part.expr):
+            test = _as_comparison(condition, with_languages)
+            if test and (pattern := next(_binding(below, condition.expr), None)):
+                taken[id(pattern)].append(test)
+            else:
+                left.append(condition)
+        part["expr"] = and_(*left) if left else None
+    return taken
+
+
+def _conjuncts(expression: Any) -> list[Any]:
+    match getattr(expression, "name", ""):
+        case "ConditionalAndExpression":
+            return [c for each in (expression.expr, *expression.other) for c in _conjuncts(each)]
+        case "TrueFilter":
+            return []
+    return [expression]
+
+
+def _as_comparison(test: Any, with_languages: bool) -> Comparison | None:
+    if getattr(test, "name", "") != "RelationalExpression" or test.op not in _OPERATORS:
+        return None
+    variable = variable_for(test.expr)
+    if not variable or not isinstance(test.other, rdflib.Literal | rdflib.URIRef):
+        return None
+    value = value_of(test.other)
+    if value.kind is Kind.KEY and test.op not in ("=", "!="):  # in SPARQL, keys have no order
+        return None
+    if value.kind is Kind.TEXT and with_languages:
+        return None
+    return Comparison(variable, Operator(test.op), value)
+
+
+def _binding(part: CompValue, variable: rdflib.Variable) -> Iterator[CompValue]:
+    """The basic graph patterns that bind the variable in every solution of `part`."""
+    if part.name == "BGP" and any(variable in triple for triple in part.triples):
+        yield part
+    for operand in _ALWAYS_BINDING.get(part.name, ()):
+        yield from _binding(part[operand], variable)

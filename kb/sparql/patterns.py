@@ -15,8 +15,8 @@ from rdflib.term import Node
 
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.query.safety import limited_variables
-from kb.sparql.nodes import value_of
+from kb.query.model import limited_variables
+from kb.sparql.solutions import value_of
 from ontologies.common.problems import InputError
 from ontologies.model import (
     Atom,

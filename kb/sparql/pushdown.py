@@ -1,6 +1,6 @@
 """The parts of a query's algebra that the engine answers by itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,14 +10,14 @@ from rdflib.plugins.sparql.parserutils import CompValue
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query, Sorting
-from kb.sparql.aggregates import count_groups
 from kb.sparql.matching import Matcher, Row
-from kb.sparql.parsing import Parsed
+from kb.sparql.parsing import ParsedSparql
 from kb.sparql.solutions import Hints, Solution
-from ontologies.model import Variable
+from kb.store.lookups import value_with_id
+from ontologies.model import Kind, Value, Variable
 
 
-class Selection(NamedTuple):
+class PushedSelect(NamedTuple):
     matcher: Matcher
     query: Query
     names: list[str]
@@ -35,7 +35,7 @@ class Selection(NamedTuple):
 class Pushdown:
     """Every basic graph pattern; and DISTINCT, ORDER BY, LIMIT and COUNT straight above one."""
 
-    def __init__(self, snapshot: Snapshot, perspective: Perspective, query: Parsed) -> None:
+    def __init__(self, snapshot: Snapshot, perspective: Perspective, query: ParsedSparql) -> None:
         self._snapshot = snapshot
         self._perspective = perspective
         self._matchers = {
@@ -57,12 +57,12 @@ class Pushdown:
         goal = tuple(premise for query in self.queries for premise in query.goal)
         return Query(goal, tuple(rule for query in self.queries for rule in query.rules))
 
-    def solutions(self, pattern: CompValue, hints: Hints, hasty: bool) -> Iterator[list[Solution]]:
+    def solutions(self, pattern: CompValue, hints: Hints, lazy: bool) -> Iterator[list[Solution]]:
         if not pattern.triples:
             return iter([[{}]])
-        return self._matchers[id(pattern)].solutions(hints, hasty)
+        return self._matchers[id(pattern)].solutions(hints, lazy)
 
-    def selection(self, part: CompValue, hints: Hints) -> Selection | None:
+    def selection(self, part: CompValue, hints: Hints) -> PushedSelect | None:
         """A SELECT over one pattern, if this is one."""
         limit, offset, distinct, conditions = None, 0, False, []
         if part.name == "Slice":
@@ -83,7 +83,7 @@ class Pushdown:
                 return None
             order.append(Sorting(column, condition.order == "DESC", as_in_sparql=True))
         query = replace(query, select=select, order=tuple(order), limit=limit, offset=offset)
-        return Selection(matcher, query, list(shown))
+        return PushedSelect(matcher, query, list(shown))
 
     def counted(self, grouping: CompValue, hints: Hints) -> list[Solution] | None:
         """The solutions of an aggregation, if it only counts groups of one pattern's solutions."""
@@ -118,3 +118,28 @@ class Pushdown:
 
 def _column(matcher: Matcher, expression: object) -> Variable | None:
     return matcher.columns.get(str(expression)) if isinstance(expression, rdflib.Variable) else None
+
+
+def count_groups(
+    snapshot: Snapshot,
+    perspective: Perspective,
+    query: Query,
+    keys: Sequence[Variable],
+    counted: Sequence[Variable | None],
+) -> list[list[Value]]:
+    """Each group's keys, then how many values it has in each counted column. None counts rows."""
+    sql, params, table = snapshot.ids_and_values(query, perspective)
+    by = [f"c{query.columns.index(key)}" for key in keys]
+    counts = [f"DISTINCT c{query.columns.index(each)}" if each else "*" for each in counted]
+    grouped = ", ".join([*by, *(f"count({each}) AS n{n}" for n, each in enumerate(counts))])
+    selected = [f"v{n}.kind, v{n}.text" for n in range(len(by))]
+    selected += (f"'{Kind.NUMBER}', n{n}::text" for n in range(len(counts)))
+    decoded = "".join(f", LATERAL {value_with_id(key, table)} v{n}" for n, key in enumerate(by))
+    rows = snapshot.budget.fetch(
+        f"""
+        SELECT {", ".join(selected)}
+        FROM (SELECT {grouped} FROM ({sql}) answer GROUP BY {", ".join(by) or "()"}) groups{decoded}
+        """,
+        params,
+    )
+    return [list(map(Value, map(Kind, row[::2]), row[1::2])) for row in rows]

@@ -8,8 +8,8 @@ from xml.sax.saxutils import escape, quoteattr
 
 import pyoxigraph as ox
 
-from kb.formats import as_csv
-from kb.sparql.running import Result
+from kb.query.formats import as_csv
+from kb.sparql.running import SparqlResult
 from ontologies.export.triples import as_term
 from ontologies.literals import spelling_of
 from ontologies.model import Kind, Value
@@ -17,7 +17,7 @@ from ontologies.model import Kind, Value
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def writers_for(result: Result) -> dict[str, Callable[[Result], str]]:
+def writers_for(result: SparqlResult) -> dict[str, Callable[[SparqlResult], str]]:
     """By media type, the default first."""
     if result.form == "construct":
         syntaxes = (
@@ -37,7 +37,7 @@ def writers_for(result: Result) -> dict[str, Callable[[Result], str]]:
     }
 
 
-def _solutions(result: Result) -> Iterator[dict[str, tuple[Value, str]]]:
+def _solutions(result: SparqlResult) -> Iterator[dict[str, tuple[Value, str]]]:
     """Each bound variable's value and language."""
     for number, row in enumerate(result.rows):
         yield {
@@ -55,12 +55,12 @@ def _binding(value: Value, language: str) -> dict[str, str]:
     return {"type": "literal", "value": value.text} | {k: v for k, v in qualifiers.items() if v}
 
 
-def _verdict(result: Result) -> bool:
+def _verdict(result: SparqlResult) -> bool:
     [(verdict,)] = result.rows
     return bool(verdict and verdict.to_python())
 
 
-def _json(result: Result) -> str:
+def _json(result: SparqlResult) -> str:
     if result.form == "ask":
         return json.dumps({"head": {}, "boolean": _verdict(result)})
     bindings = [
@@ -70,7 +70,7 @@ def _json(result: Result) -> str:
     return json.dumps({"head": {"vars": result.columns}, "results": {"bindings": bindings}})
 
 
-def _xml(result: Result) -> str:
+def _xml(result: SparqlResult) -> str:
     def element(name: str, bound: tuple[Value, str]) -> str:
         binding = _binding(*bound)
         tag, text = binding.pop("type"), escape(binding.pop("value"), {"\r": "&#13;"})
@@ -90,7 +90,7 @@ def _xml(result: Result) -> str:
     return '<?xml version="1.0" encoding="utf-8"?>\n' + _NOT_IN_XML.sub("\ufffd", document)
 
 
-def _tsv(result: Result) -> str:
+def _tsv(result: SparqlResult) -> str:
     lines = ["\t".join(f"?{name}" for name in result.columns)]
     for solution in _solutions(result):
         lines.append(
@@ -99,7 +99,7 @@ def _tsv(result: Result) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _graph(syntax: ox.RdfFormat, result: Result) -> str:
+def _graph(syntax: ox.RdfFormat, result: SparqlResult) -> str:
     lines = (" ".join(as_term(*bound) for bound in s.values()) + " .\n" for s in _solutions(result))
     triples = ox.parse("".join(lines), ox.RdfFormat.N_TRIPLES, lenient=True)
     return (ox.serialize(triples, format=syntax) or b"").decode()

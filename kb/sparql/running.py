@@ -10,14 +10,12 @@ import rdflib
 from rdflib.term import Node
 
 from kb.engine import Snapshot
-from kb.left_out import left_out
 from kb.perspective import Perspective, Scope, UnknownName
 from kb.sparql.algebra import Demand, Evaluator
-from kb.sparql.nodes import cell_of
-from kb.sparql.parsing import Parsed, parse
+from kb.sparql.parsing import ParsedSparql, parse
 from kb.sparql.patterns import iris_in
-from kb.sparql.pushdown import Pushdown, Selection
-from kb.sparql.solutions import Cell, Solution, Tagged, untagged
+from kb.sparql.pushdown import Pushdown, PushedSelect
+from kb.sparql.solutions import Cell, Solution, Tagged, cell_of, untagged
 from kb.sql.budget import OverBudget
 from ontologies.common.gc import relaxed_gc
 from ontologies.model import Kind, Value, values
@@ -28,7 +26,7 @@ Row = tuple[Value | None, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Result:
+class SparqlResult:
     """ASK gives one truth value in a column "ask", and CONSTRUCT a row for each triple."""
 
     form: Form
@@ -48,13 +46,15 @@ class Result:
         return list(zip(*converted, strict=True))
 
 
-def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -> Result:
+def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -> SparqlResult:
     """`limit` lets a SELECT stop after that many rows."""
     query = _read(snapshot, text)
     perspective, pushdown, notes = _prepare(snapshot, query, scope)
     with relaxed_gc:
         if selection := _direct(query, pushdown):
-            return Result("select", selection.names, selection.rows(limit), perspective, notes, {})
+            return SparqlResult(
+                "select", selection.names, selection.rows(limit), perspective, notes, {}
+            )
         try:
             form, columns, cells = _answer(
                 Evaluator(query, pushdown, snapshot.budget), query, limit
@@ -68,7 +68,7 @@ def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -
             if isinstance(cell, Tagged)
         }
         rows = [tuple([cell and untagged(cell) for cell in row]) for row in cells]
-    return Result(form, columns, rows, perspective, notes, languages)
+    return SparqlResult(form, columns, rows, perspective, notes, languages)
 
 
 def plan(snapshot: Snapshot, text: str, scope: Scope) -> tuple[str, tuple[str, ...]]:
@@ -81,13 +81,13 @@ def plan(snapshot: Snapshot, text: str, scope: Scope) -> tuple[str, tuple[str, .
     return "\n\n".join(plans) or "% The query reads no claims.", notes
 
 
-def _read(snapshot: Snapshot, text: str) -> Parsed:
+def _read(snapshot: Snapshot, text: str) -> ParsedSparql:
     snapshot.budget.admit(text)
     return parse(text)
 
 
 def _prepare(
-    snapshot: Snapshot, query: Parsed, scope: Scope
+    snapshot: Snapshot, query: ParsedSparql, scope: Scope
 ) -> tuple[Perspective, Pushdown, tuple[str, ...]]:
     patterns = (part.triples for part in query.parts if part.name == "BGP")
     names = list(dict.fromkeys(f"<{iri}>" for triples in patterns for iri in iris_in(triples)))
@@ -95,9 +95,7 @@ def _prepare(
     pushdown = Pushdown(snapshot, perspective, query)
     notes = [] if scope.ontologies else [f"perspective: {perspective}"]
     notes += (*perspective.notes(), *_unknown(names, perspective))
-    notes += map(
-        str, left_out(snapshot.connection, snapshot.catalog_snapshot, perspective, pushdown.reads)
-    )
+    notes += map(str, snapshot.left_out(pushdown.reads, perspective))
     return perspective, pushdown, tuple(notes)
 
 
@@ -122,7 +120,7 @@ def _unknown(names: Sequence[str], perspective: Perspective) -> Iterator[str]:
             yield str(unknown)
 
 
-def _direct(query: Parsed, pushdown: Pushdown) -> Selection | None:
+def _direct(query: ParsedSparql, pushdown: Pushdown) -> PushedSelect | None:
     """Where the engine's rows are the answer as they come."""
     if query.algebra.name != "SelectQuery":
         return None
@@ -131,10 +129,10 @@ def _direct(query: Parsed, pushdown: Pushdown) -> Selection | None:
 
 
 def _answer(
-    evaluator: Evaluator, query: Parsed, limit: int | None
+    evaluator: Evaluator, query: ParsedSparql, limit: int | None
 ) -> tuple[Form, list[str], Sequence[tuple[Cell | None, ...]]]:
     def solutions(most: int | None) -> Iterator[Solution]:
-        chunks = evaluator.solve(query.algebra.p, Demand(hasty=most is not None))
+        chunks = evaluator.solve(query.algebra.p, Demand(lazy=most is not None))
         return islice(chain.from_iterable(chunks), most)
 
     if query.algebra.name == "AskQuery":
@@ -146,7 +144,9 @@ def _answer(
     return "select", columns, evaluator.gather(tuple(map(s.get, columns)) for s in solutions(limit))
 
 
-def _instances(query: Parsed, solutions: Iterable[Solution]) -> Iterator[tuple[Cell, Cell, Cell]]:
+def _instances(
+    query: ParsedSparql, solutions: Iterable[Solution]
+) -> Iterator[tuple[Cell, Cell, Cell]]:
     """The template's triples under each solution, less those that RDF does not allow."""
     template = query.algebra.template or ()
     constants = {node: cell_of(node) for triple in template for node in triple}

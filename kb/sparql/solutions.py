@@ -1,10 +1,16 @@
-"""Solutions: what a pattern binds its variables to."""
+"""SPARQL solutions, and the conversion between their values and rdflib's nodes."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import NamedTuple
 
-from ontologies.model import Kind, Value
+import rdflib
+from rdflib.term import Node
+
+from ontologies.literals import XSD, read_object, spelling_of
+from ontologies.model import Kind, Spelling, Term, Value, values
+
+_NO_PROPERTY = Term("", "")
 
 
 class Tagged(NamedTuple):
@@ -66,3 +72,26 @@ def sort_key(cell: Cell | None) -> tuple[object, ...]:
     if cell.kind is Kind.KEY:
         return 1, not cell.text.startswith("_:"), cell.text
     return 2, cell.kind, untagged(cell).rank, cell[2:]
+
+
+def value_of(node: Node, term: Term = _NO_PROPERTY) -> Value:
+    """A literal is read as a page's would be, as the object of `term`."""
+    if isinstance(node, rdflib.Literal):
+        datatype = str(node.datatype or "")
+        written = Spelling(str(node), "" if datatype == f"{XSD}string" else datatype)
+        return read_object(term, written).value
+    return values.key(f"_:{node}" if isinstance(node, rdflib.BNode) else str(node))
+
+
+def cell_of(node: Node) -> Cell:
+    return tagged(value_of(node), (getattr(node, "language", None) or "").lower())
+
+
+def node_of(cell: Cell) -> rdflib.term.Identifier:
+    if cell.kind is not Kind.KEY:
+        language = cell.language if isinstance(cell, Tagged) else None
+        datatype = spelling_of(untagged(cell)).datatype
+        return rdflib.Literal(cell.text, language, datatype or None, normalize=False)
+    if cell.text.startswith("_:"):
+        return rdflib.BNode(cell.text[2:])
+    return str.__new__(rdflib.URIRef, cell.text)  # a key need not be the IRI that rdflib expects

@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
-from kb.compiler.costs import Costs, Step
-from kb.compiler.program import Clause, Literal, Predicate, Program, Stored, variables_in
+from kb.compiler.costs import Costs, JoinStep
+from kb.compiler.program import Clause, Predicate, Program, SignedAtom, Stored, variables_in
 from kb.sql.claims import read_claims, read_labelled_claims
 from kb.sql.text import identifier, nested, select, union_all
 from kb.sql.values import Constants, comparison_test, word_search
@@ -70,7 +70,7 @@ class ClauseWriter:
         self,
         clause: Clause,
         given: Mapping[int, str] = {},
-        delta: tuple[Literal, str] | None = None,
+        delta: tuple[SignedAtom, str] | None = None,
     ) -> str:
         """`delta` is a recursive literal, and the table that has its newest rows."""
         rows = _Rows({})
@@ -101,13 +101,13 @@ class ClauseWriter:
     def _skipping(self, first: Clause, rule: Clause) -> Clause:
         """`rule`, told not to derive again what pages state, if that would save it work."""
         match first.body:
-            case [Literal(Stored() as stated, args, False)] if args == first.args:
+            case [SignedAtom(Stored() as stated, args, False)] if args == first.args:
                 if len(variables_in(args)) == len(args):
-                    skipping = replace(rule, body=(*rule.body, Literal(stated, rule.args, True)))
+                    skipping = replace(rule, body=(*rule.body, SignedAtom(stated, rule.args, True)))
                     return min(rule, skipping, key=lambda c: self._costs.order(c, ()).promise)
         return rule
 
-    def _fence(self, rows: _Rows, needed: Sequence[Variable], following: Step) -> None:
+    def _fence(self, rows: _Rows, needed: Sequence[Variable], following: JoinStep) -> None:
         """Close the SELECT so far and read from it, without the variables that are done with."""
         kept = [variable for variable in needed if variable in rows.inner]
         names = {v: identifier(v.name, n) for n, v in enumerate(kept)}
@@ -125,9 +125,11 @@ class ClauseWriter:
         rows.inner = set(kept)
         rows.bindings.update({variable: f"{alias}.{names[variable]}" for variable in kept})
 
-    def _step(self, rows: _Rows, step: Step, later: Sequence[Variable], table: str | None) -> None:
+    def _step(
+        self, rows: _Rows, step: JoinStep, later: Sequence[Variable], table: str | None
+    ) -> None:
         subgoal = step.subgoal
-        if isinstance(subgoal, Literal):
+        if isinstance(subgoal, SignedAtom):
             self._literal(rows, subgoal, step.probe, later, table)
         elif all(variable in rows.bindings for variable in variables_in(subgoal.args)):
             rows.where.append(
@@ -148,7 +150,7 @@ class ClauseWriter:
     def _literal(
         self,
         rows: _Rows,
-        literal: Literal,
+        literal: SignedAtom,
         probe: bool,
         later: Sequence[Variable],
         table: str | None,
@@ -190,7 +192,11 @@ class ClauseWriter:
         rows.may_repeat |= not is_table or len(new) + len(given) + len(matching) < len(literal.args)
 
     def _read(
-        self, literal: Literal, given: Mapping[int, str], wanted: Sequence[int], table: str | None
+        self,
+        literal: SignedAtom,
+        given: Mapping[int, str],
+        wanted: Sequence[int],
+        table: str | None,
     ) -> str:
         """Rows with at least the `wanted` columns, that agree with `given`."""
         predicate = literal.predicate

@@ -9,11 +9,15 @@ their end, so the rounds are few unless the other clauses need many.
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from kb.compiler.costs import RECURSION, Costs
-from kb.compiler.program import Clause, Predicate
+from kb.compiler.costs import DESCENT, RECURSION, VALUE_SCAN, Costs
+from kb.compiler.kinds import answer_kinds
+from kb.compiler.program import Clause, Predicate, Program
 from kb.compiler.strata import Strata, Stratum
-from kb.perspective import CatalogSnapshot
+from kb.perspective import CatalogSnapshot, Trust
+from kb.query import Query
+from kb.sql.answers import Decoding
 from kb.sql.budget import Budget
+from kb.sql.claims import trust_condition
 from kb.sql.clauses import ClauseWriter
 from kb.sql.text import columns, identifier, nested, select, union_all, within_budget
 from kb.sql.values import Constants
@@ -21,7 +25,7 @@ from kb.sql.values import Constants
 Row = tuple[int, ...]
 
 
-class Statement(NamedTuple):
+class BoundSql(NamedTuple):
     sql: str
     params: Sequence[str]
     """For $1, $2 and so on."""
@@ -72,7 +76,7 @@ class Evaluation:
         )
         self._writer = ClauseWriter(program, self._costs, constants, self._names, trusted)
         self._fetched: dict[Predicate, _Table] = {}
-        self.loops: list[tuple[Statement, Statement]] = []
+        self.loops: list[tuple[BoundSql, BoundSql]] = []
         """The first and last statement of each loop that has run."""
         for stratum in strata.in_order:
             if stratum.predicates[0] in self._names:
@@ -80,7 +84,7 @@ class Evaluation:
                 if not stratum.is_linear:
                     self._loop(stratum)
 
-    def goal(self) -> Statement:
+    def goal(self) -> BoundSql:
         """Selects the goal's rows of value ids, as columns c0, c1 and so on, with repeats."""
         program = self._strata.program
         clauses = program.defining(program.goal)
@@ -96,7 +100,7 @@ class Evaluation:
         size = rows * RECURSION if stratum.is_recursive else rows
         self._sizes.update(dict.fromkeys(stratum.predicates, size))
 
-    def _statement(self, sql: str, reads: Iterable[Predicate]) -> Statement:
+    def _statement(self, sql: str, reads: Iterable[Predicate]) -> BoundSql:
         """`sql`, after the definitions of the tables that it reads."""
         needed: set[Predicate] = set()
         pending = list(reads)
@@ -117,8 +121,8 @@ class Evaluation:
             if computed := [predicate for predicate in wanted if predicate not in self._fetched]:
                 definitions += self._define(stratum, computed)
         if not definitions:
-            return Statement(sql, params)
-        return Statement("WITH RECURSIVE\n" + ",\n".join(definitions) + f"\n{sql}", params)
+            return BoundSql(sql, params)
+        return BoundSql("WITH RECURSIVE\n" + ",\n".join(definitions) + f"\n{sql}", params)
 
     def _define(self, stratum: Stratum, wanted: Sequence[Predicate]) -> list[str]:
         name = self._names[wanted[0]]
@@ -192,7 +196,7 @@ class Evaluation:
         closed = f"WITH RECURSIVE {self._closed(stratum, 'closed', rows)}\nTABLE closed"
         return f"SELECT * FROM {nested(closed)} derived"
 
-    def _absorb(self, stratum: Stratum, statement: Statement) -> dict[Predicate, _Table]:
+    def _absorb(self, stratum: Stratum, statement: BoundSql) -> dict[Predicate, _Table]:
         """Run one round. Returns the rows that are new."""
         rows = self._budget.fetch(*statement)
         deltas = {}
@@ -208,7 +212,7 @@ class Evaluation:
         self._budget.hold(sum(len(table.rows) for table in self._fetched.values()))
         return deltas
 
-    def _round(self, stratum: Stratum, deltas: dict[Predicate, _Table]) -> Statement | None:
+    def _round(self, stratum: Stratum, deltas: dict[Predicate, _Table]) -> BoundSql | None:
         """What follows where a non-linear clause has a new row among its premises."""
         branches = []
         reads = _callees([clause for clause, _ in stratum.linear_calls]) - set(stratum.predicates)
@@ -227,8 +231,73 @@ class Evaluation:
         sql, given = self._statement(self._completed(stratum, union_all(branches)), reads)
         params = list(given)
         newest = [table.define(f"{self._names[p]}_new", params) for p, table in deltas.items()]
-        return Statement(f"WITH {', '.join(newest)}\nSELECT * FROM {nested(sql)} derived", params)
+        return BoundSql(f"WITH {', '.join(newest)}\nSELECT * FROM {nested(sql)} derived", params)
 
 
 def _callees(clauses: Collection[Clause]) -> set[Predicate]:
     return {callee for clause in clauses for callee in clause.callees}
+
+
+class _Selection(NamedTuple):
+    constants: Constants
+    most_rows: int
+    ids: BoundSql
+    expected_rows: float
+    loops: list[tuple[BoundSql, BoundSql]]
+
+
+class Plan:
+    def __init__(self, program: Program, trust: Trust, catalog_snapshot: CatalogSnapshot) -> None:
+        self._strata = Strata(program)
+        self._constants = list(dict.fromkeys(program.constants()))
+        self._trusted = trust_condition(trust)
+        self._catalog = catalog_snapshot
+        self._last: tuple[int, _Selection | None] = 0, None
+        """After the id of the last value that the store had then."""
+        self.decoding = Decoding(answer_kinds(self._strata))
+
+    def ids(self, budget: Budget, last_value: int) -> tuple[str, Sequence[str], str]:
+        """SQL for the answer's rows of ids, its parameters, and the table of their values."""
+        selection = self._select(budget, last_value)
+        sql, params = selection.ids
+        return self.decoding.distinct(sql), params, selection.constants.table
+
+    def values(self, budget: Budget, last_value: int, query: Query) -> BoundSql:
+        """Selects what `decoding` turns into the query's rows."""
+        return self._decoded(self._select(budget, last_value), query)
+
+    def describe(self, budget: Budget, last_value: int, query: Query) -> str:
+        selection = self._select(budget, last_value)
+        program = str(self._strata.program) or "% No claim can lead to an answer."
+        parts = [f"% The rewritten program\n{program}"]
+        for first, last in selection.loops:
+            parts.append(f"-- A semi-naive loop starts with\n{first.sql};")
+            parts.append(f"-- and goes on with rounds like this, until one is empty\n{last.sql};")
+        return "\n\n".join([*parts, f"-- The SQL\n{self._decoded(selection, query).sql};"])
+
+    def _select(self, budget: Budget, last_value: int) -> _Selection:
+        """The SQL is written again if an id has changed, or if it carries the rows of a loop."""
+        last_seen, last = self._last
+        if last and (last_seen, last.most_rows) == (last_value, budget.most_rows):
+            return last
+        constants = Constants(budget.connection, self._constants)
+        if last and (last.constants, last.most_rows) == (constants, budget.most_rows):
+            self._last = last_value, last
+            return last
+        evaluation = Evaluation(self._strata, constants, budget, self._trusted, self._catalog)
+        selection = _Selection(
+            constants,
+            budget.most_rows,
+            evaluation.goal(),
+            evaluation.expected_rows(),
+            evaluation.loops,
+        )
+        self._last = last_value, None if selection.loops else selection
+        return selection
+
+    def _decoded(self, selection: _Selection, query: Query) -> BoundSql:
+        worth_a_scan = int(self._catalog.value_count * VALUE_SCAN / DESCENT)
+        scan_from = worth_a_scan if selection.expected_rows > worth_a_scan else None
+        constants, most_rows, (ids, params), *_ = selection
+        sql = self.decoding.sql(ids, query, constants, most_rows, scan_from)
+        return BoundSql(sql, params)

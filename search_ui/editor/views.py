@@ -1,16 +1,21 @@
-"""The routes of the editor."""
+"""The query editor: one page of the answer to a query in either language, or a download of it."""
 
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from flask import Response, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
+from kb.engine import Question, Snapshot
 from kb.perspective import Perspective, Scope
+from kb.query import Query, Sorting, formats
 from kb.search.overview import perspectives_on
-from kb.search.statistics import census_of
+from kb.search.statistics import statistics_of
 from ontologies.common.problems import ShoehornError
-from search_ui.editor.answering import Answer, answer, can_sort, export
+from ontologies.model import Value, Variable
 from search_ui.shell import (
     Example,
     blueprint_for,
@@ -26,14 +31,94 @@ from search_ui.shell import (
 )
 from search_ui.shell.answers import Remarks, remarks_on, why_url
 from search_ui.shell.context import close_snapshot
-from search_ui.shell.downloads import MEDIA_TYPES
 from search_ui.shell.errors import status_of
+from search_ui.shell.twins import MEDIA_TYPES
 
+Row = Sequence[Value | None]
+
+# A keyword is followed by a bracket only in SELECT (… AS ?x). Otherwise it is a category's name.
+_SPARQL = re.compile(
+    r"(?:\s|#.*+)*+(?:(?:prefix|base|ask|construct|describe)(?![\w.:@-]|\s*\()"
+    r"|select(?![\w.:@-]|\s*\([^(){}]*\)\s*(?:$|[,.:])))",
+    re.IGNORECASE,
+)
 blueprint = blueprint_for("editor", __name__)
 
 _PAGE_SIZE = 50
 _LARGEST_PAGE = 10_000
 _TERMS_LISTED = 400
+
+
+@dataclass(frozen=True, slots=True)
+class AnswerPage:
+    perspective: Perspective
+    notes: Sequence[str]
+    columns: list[str]
+    rows: Sequence[Row]
+    total: int
+    question: Question | None
+    """None for SPARQL."""
+
+
+def is_sparql(text: str) -> bool:
+    """
+    >>> is_sparql("# who?\\nSELECT ?x { ?x ?p ?o }"), is_sparql("Select(?x), Base(?x)")
+    (True, False)
+    """
+    return _SPARQL.match(text) is not None
+
+
+def answer(
+    snapshot: Snapshot, text: str, scope: Scope, sort: str, start: int, size: int
+) -> AnswerPage:
+    """`size` rows from `start` on, within any limit and offset of the query's own."""
+    if is_sparql(text):
+        from kb import sparql  # rdflib is slow to import
+
+        found = sparql.run(snapshot, text, scope)
+        shown = found.rows[start : start + size]
+        return AnswerPage(
+            found.perspective, found.notes, found.columns, shown, len(found.rows), None
+        )
+    question = snapshot.read(text, scope)
+    query, under = _sorted(question.query, sort), question.perspective
+    total = max(snapshot.count(query, under) - query.offset, 0)
+    total = total if query.limit is None else min(total, query.limit)
+    limit = min(size, total - start)
+    page = replace(query, limit=limit, offset=query.offset + start)
+    rows = snapshot.fetch(page, under) if limit > 0 else []
+    return AnswerPage(under, question.notes, _columns(query), rows, total, question)
+
+
+def export(text: str, scope: Scope, sort: str, format: str, snapshot: Snapshot) -> Iterator[str]:
+    """Every row, as `shoehorn query --format` prints it."""
+    write = formats.as_csv if format == "csv" else formats.as_json
+    if is_sparql(text):
+        from kb import sparql
+
+        found = sparql.run(snapshot, text, scope)
+        return write(found.columns, found.rows)
+    question = snapshot.read(text, scope)
+    query = _sorted(question.query, sort)
+    return write(_columns(query), snapshot.rows(query, question.perspective))
+
+
+def can_sort(query: Query) -> bool:
+    """Under a limit or an offset, another order would give other rows."""
+    return query.limit is None and not query.offset
+
+
+def _sorted(query: Query, sort: str) -> Query:
+    if not sort:
+        return query
+    column = Variable(sort.removeprefix("-"))
+    if column not in query.columns or not can_sort(query):
+        raise ShoehornError(f"sort must name a column of a query without a limit, not {sort!r}")
+    return replace(query, order=(Sorting(column, sort.startswith("-")),))
+
+
+def _columns(query: Query) -> list[str]:
+    return [column.name for column in query.columns]
 
 
 @twin(blueprint, "/query")
@@ -73,7 +158,7 @@ def _paging() -> tuple[int, int]:
     return whole_number("page", 1), whole_number("size", _PAGE_SIZE, most=_LARGEST_PAGE)
 
 
-def _answered(text: str) -> tuple[Answer, Remarks, str]:
+def _answered(text: str) -> tuple[AnswerPage, Remarks, str]:
     """With the plan, if it was asked for."""
     page, size = _paging()
     found = answer(snapshot(), text, scope(), request.args.get("sort", ""), (page - 1) * size, size)
@@ -102,7 +187,7 @@ def _shown(text: str) -> dict[str, Any]:
     }
 
 
-def _as_json(found: Answer, remarks: Remarks, plan: str) -> dict[str, Any]:
+def _as_json(found: AnswerPage, remarks: Remarks, plan: str) -> dict[str, Any]:
     named = names(value for row in found.rows for value in row)
     return {
         "perspective": str(found.perspective),
@@ -125,7 +210,7 @@ def _likeliest_perspective() -> Perspective:
 
 def _terms(under: Perspective) -> list[str]:
     """Atoms to start from, for the terms that have most data."""
-    statistics, vocabulary = census_of(under), under.vocabulary
+    statistics, vocabulary = statistics_of(under), under.vocabulary
     arities = dict.fromkeys(statistics.categories, 1) | {
         r: statistics.arity(r) for r in statistics.relations
     }

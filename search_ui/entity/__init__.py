@@ -10,13 +10,13 @@ from flask.typing import ResponseReturnValue
 
 from kb.perspective import Perspective, Scope, Trust
 from kb.query import Query
-from kb.search.entity import Group, Mention, describe, mentions_of
+from kb.search.entity import Group, Occurrence, describe, mentions_of
 from kb.search.form import Pattern, Step
 from kb.search.overview import perspectives_on
 from kb.search.query_builder import text_of
-from kb.search.statistics import census_of
+from kb.search.statistics import statistics_of
 from ontologies.model import Atom, Value, Variable, values
-from search_ui.search.leads import form_url
+from search_ui.search.request import form_url
 from search_ui.search.sentences import argument_name, heading, relating
 from search_ui.shell import blueprint_for, link, names, scope, snapshot, twin, wants_json
 from search_ui.shell.answers import why_url
@@ -37,7 +37,7 @@ def show() -> ResponseReturnValue:
     if not groups and not mentions and scope().trust == Trust():
         abort(404, f"no page says anything of {key.text[:200]}")
     named = names([key, *(value for group in groups for args in group.claims for value in args)])
-    unseen = [m for m in mentions if m.predicate not in census_of(under).terms_of]
+    unseen = [m for m in mentions if m.predicate not in statistics_of(under).terms_of]
     if wants_json():
         return {
             "perspective": str(under),
@@ -96,18 +96,18 @@ class _Links:
         return Query((Atom(term, tuple(args)),))
 
 
-def _seen(perspective: Perspective, mentions: Sequence[Mention]) -> int:
-    return sum(mention.predicate in census_of(perspective).terms_of for mention in mentions)
+def _seen(perspective: Perspective, mentions: Sequence[Occurrence]) -> int:
+    return sum(mention.predicate in statistics_of(perspective).terms_of for mention in mentions)
 
 
-def _best(asked: Scope, mentions: Sequence[Mention]) -> Perspective:
+def _best(asked: Scope, mentions: Sequence[Occurrence]) -> Perspective:
     perspectives = perspectives_on(snapshot().catalog_snapshot, asked)
     return max(perspectives, key=lambda perspective: _seen(perspective, mentions))
 
 
 def _nearest_first(groups: list[Group], under: Perspective) -> list[Group]:
     """The most specific category first."""
-    return sorted(groups, key=lambda group: -len(census_of(under).above([group.role.term])))
+    return sorted(groups, key=lambda group: -len(statistics_of(under).above([group.role.term])))
 
 
 def _group_json(group: Group, named: Mapping[Value, str]) -> dict[str, Any]:

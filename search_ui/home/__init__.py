@@ -8,11 +8,10 @@ from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from kb.perspective import Perspective, scope_of
-from kb.search.cache import StatisticsCache
 from kb.search.form import ANYTHING, Pattern
-from kb.search.overview import offers, perspectives_on, totals
-from kb.search.suggestions import main_categories, questions
-from search_ui.search.leads import Lead, form_url, lead_to
+from kb.search.overview import main_categories, offers, perspectives_on, questions, totals
+from kb.search.statistics import StatisticsCache
+from search_ui.search.request import FormLink, form_link, form_url
 from search_ui.shell import (
     Example,
     blueprint_for,
@@ -49,14 +48,14 @@ def show() -> ResponseReturnValue:
     return page if wants_json() else render_template("home/home.html", **page)
 
 
-def _questions(perspectives: list[Perspective]) -> Iterator[Lead]:
+def _questions(perspectives: list[Perspective]) -> Iterator[FormLink]:
     """Each ontology's best, then each one's second best, and so on."""
     asked = set()
     for round in zip_longest(*(questions(snapshot(), under) for under in perspectives)):
         for under, question in zip(perspectives, round, strict=True):
             if question and question[0] not in asked:
                 asked.add(question[0])
-                yield lead_to(under, *question)
+                yield form_link(under, *question)
 
 
 def _example(example: Example) -> dict[str, str]:

@@ -3,10 +3,10 @@
 from flask import redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from kb.search.keywords import Hit, excerpts, find_hits, find_leads
+from kb.search.keywords import Hit, excerpts, find_hits, suggest_forms
 from kb.store.values import find_ids
 from ontologies.model import values
-from search_ui.search.leads import lead_to
+from search_ui.search.request import form_link
 from search_ui.shell import (
     blueprint_for,
     link,
@@ -36,7 +36,7 @@ def find() -> ResponseReturnValue:
     things = list(dict.fromkeys(hit.thing for hit in hits))
     shown = [best[thing] for thing in things[(page - 1) * _PAGE_SIZE : page * _PAGE_SIZE]]
     found = list(zip(shown, excerpts(current, shown, words), strict=True))
-    leads = [lead_to(*lead) for lead in find_leads(current, scope(), words, hits)]
+    leads = [form_link(*lead) for lead in suggest_forms(current, scope(), words, hits)]
     named = names(hit.thing for hit in shown)
     if wants_json():
         return {

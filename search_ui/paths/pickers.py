@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 from flask import request
 
-from kb.paths import Inquiry, Role, Wording, choices
-from kb.paths.inquiry import INPUT, OUTPUT, Choice, Link, spelling_of
+from kb.paths import PathQuery, PathQueryText, PathRole, choices
+from kb.paths.query import INPUT, OUTPUT, Choice, StepRelation, spelling_of
 from kb.perspective import Perspective
 from kb.search.overview import offers
 from ontologies.common.wording import words
 from ontologies.model import Ontology, Term, Value
-from search_ui.paths.labels import name_of
+from search_ui.paths.picture import name_of
 from search_ui.shell import snapshot
 
-PARAMETERS = {Role.SOURCE: "from", Role.VIA: "via", Role.PRODUCT: "to"}
+PARAMETERS = {PathRole.SOURCE: "from", PathRole.VIA: "via", PathRole.PRODUCT: "to"}
 TYPED = ".text"
 """Ends the name of the parameter that holds part of an individual's name."""
 
@@ -43,15 +43,17 @@ class Picker:
         return likely[0][0] if len(likely) == 1 else ""
 
 
-def wording() -> Wording:
+def wording() -> PathQueryText:
     given = request.args
     source, via, product = (given.get(parameter, "") for parameter in PARAMETERS.values())
-    return Wording(source, via, product, given.get("input") or INPUT, given.get("output") or OUTPUT)
+    return PathQueryText(
+        source, via, product, given.get("input") or INPUT, given.get("output") or OUTPUT
+    )
 
 
-def pickers_for(inquiry: Inquiry, names: Mapping[Value, str]) -> list[Picker]:
+def pickers_for(query: PathQuery, names: Mapping[Value, str]) -> list[Picker]:
     return [
-        _picker(inquiry, r, choice, names) for r, choice in zip(Role, inquiry.choices, strict=True)
+        _picker(query, r, choice, names) for r, choice in zip(PathRole, query.choices, strict=True)
     ]
 
 
@@ -67,8 +69,8 @@ def title_of(pickers: list[Picker]) -> str:
     return f"What passes{through}?" if via else "How everything is made"
 
 
-def link_options(under: Perspective, *chosen: Link) -> list[Option]:
-    def text(link: Link) -> str:
+def link_options(under: Perspective, *chosen: StepRelation) -> list[Option]:
+    def text(link: StepRelation) -> str:
         ends = "material, process" if link.material_first else "process, material"
         return f"{words(link.relation)} ({ends})"
 
@@ -76,7 +78,7 @@ def link_options(under: Perspective, *chosen: Link) -> list[Option]:
     return [(link.spelt(under.vocabulary), text(link)) for link in offered]
 
 
-def ontologies_knowing(asked: Wording) -> list[Ontology]:
+def ontologies_knowing(asked: PathQueryText) -> list[Ontology]:
     """The newest version of each that has both relations."""
     catalog_snapshot = snapshot().catalog_snapshot
     newest = (offer.versions[0] for offer in offers(catalog_snapshot))
@@ -84,11 +86,11 @@ def ontologies_knowing(asked: Wording) -> list[Ontology]:
     return [o for o in newest if all(map(catalog_snapshot.vocabulary(o).meanings, relations))]
 
 
-def _picker(inquiry: Inquiry, role: Role, choice: Choice, names: Mapping[Value, str]) -> Picker:
-    vocabulary = inquiry.perspective.vocabulary
+def _picker(query: PathQuery, role: PathRole, choice: Choice, names: Mapping[Value, str]) -> Picker:
+    vocabulary = query.perspective.vocabulary
     options = {
         vocabulary.name_of(category): _INDENT * depth + words(category)
-        for category, depth in choices.taxonomy(inquiry, role)
+        for category, depth in choices.taxonomy(query, role)
     }
     chosen, label = spelling_of(choice, vocabulary), ""
     if choice:
@@ -96,7 +98,7 @@ def _picker(inquiry: Inquiry, role: Role, choice: Choice, names: Mapping[Value, 
     if choice and chosen not in options:
         options = {chosen: label if isinstance(choice, Term) else f"Just “{label}”", **options}
     typed = request.args.get(PARAMETERS[role] + TYPED, "").strip()[:200]
-    found = choices.individuals(snapshot(), inquiry, role, typed) if typed else []
+    found = choices.individuals(snapshot(), query, role, typed) if typed else []
     candidates = [(spelling_of(value, vocabulary), name) for value, name in found]
     if not candidates and "://" in typed:
         candidates = [(typed, typed)]

@@ -3,34 +3,36 @@
 import re
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from flask import Response, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from kb import formats
 from kb.paths import (
     DEFAULT_LIMIT,
     Analysis,
-    Graph,
-    Inquiry,
-    Wording,
+    PathGraph,
+    PathQuery,
+    PathQueryText,
+    PathStep,
     analyze,
     choices,
     graph_of,
     nodes_along,
-    read_inquiry,
-    tables,
+    read_path_query,
 )
-from kb.paths.inquiry import spelling_of
+from kb.paths.analysis import paths_as_json, paths_as_rows
+from kb.paths.query import spelling_of
+from kb.query import formats
 from ontologies.common.problems import ShoehornError
 from ontologies.model import Value
 from search_ui.paths import pickers
-from search_ui.paths.describing import as_json, why_url
-from search_ui.paths.labels import name_of, plain
-from search_ui.paths.picture import Arrow, Picture, picture_of
+from search_ui.paths.pickers import PARAMETERS
+from search_ui.paths.picture import Arrow, Picture, name_of, picture_of, plain
 from search_ui.shell import (
     blueprint_for,
     here,
+    link,
     names,
     perspective,
     scope,
@@ -57,42 +59,42 @@ _ENDS_SHOWN = 16  # nodes at each end of a long path in the list
 def analyzer() -> ResponseReturnValue:
     catalog_snapshot, asked = snapshot().catalog_snapshot, scope()
     try:
-        inquiry = read_inquiry(catalog_snapshot, pickers.wording(), asked)
+        query = read_path_query(catalog_snapshot, pickers.wording(), asked)
     except ShoehornError as error:
         if wants_json():
             raise
-        return _without_inquiry(error)
+        return _without_path_query(error)
     if wants_json():
-        analysis = _analysis(inquiry)
-        return as_json(analysis, _graph(analysis))
-    form = _form(inquiry)
+        analysis = _analysis(query)
+        return _as_json(analysis, _graph(analysis))
+    form = _form(query)
     if meant := {picker.parameter: picker.meant for picker in form if picker.meant}:
         return redirect(here(**meant, **{name + pickers.TYPED: None for name in meant}))
-    return _page(_analysis(inquiry), form)
+    return _page(_analysis(query), form)
 
 
 @blueprint.get("/paths.svg")
 def exported() -> Response:
-    inquiry = _inquiry()
-    analysis = _analysis(inquiry)
+    query = _path_query()
+    analysis = _analysis(query)
     graph = _graph(analysis)
     picture = picture_of(graph, names(node.value for node in graph.nodes))
     svg = render_template(
         "paths/export.svg",
-        title=pickers.title_of(_form(inquiry)),
+        title=pickers.title_of(_form(query)),
         graph=graph,
         picture=picture,
         lit=_lit(analysis, picture),
         style=_standalone_style(),
-        under=inquiry.perspective,
+        under=query.perspective,
     )
     return _attachment(svg, "image/svg+xml", "paths.svg")
 
 
 @blueprint.get("/api/paths.csv")
 def listed() -> Response:
-    analysis = _analysis(_inquiry(), DEFAULT_LIMIT)
-    lines = formats.as_csv(*tables.as_rows(analysis.paths))
+    analysis = _analysis(_path_query(), DEFAULT_LIMIT)
+    lines = formats.as_csv(*paths_as_rows(analysis.paths))
     name = "paths-truncated.csv" if analysis.truncated else "paths.csv"
     return _attachment("".join(lines), "text/csv", name)
 
@@ -100,33 +102,33 @@ def listed() -> Response:
 @blueprint.get("/api/paths/complete")
 def complete() -> ResponseReturnValue:
     roles = {parameter: role for role, parameter in pickers.PARAMETERS.items()}
-    inquiry, typed = _inquiry(), request.args.get("q", "").strip()[:200]
-    found = choices.individuals(snapshot(), inquiry, roles[one_of("for", roles, "from")], typed)
-    spelt = partial(spelling_of, vocabulary=inquiry.perspective.vocabulary)
+    query, typed = _path_query(), request.args.get("q", "").strip()[:200]
+    found = choices.individuals(snapshot(), query, roles[one_of("for", roles, "from")], typed)
+    spelt = partial(spelling_of, vocabulary=query.perspective.vocabulary)
     return {"values": [value_json(v, {v: name}) | {"is": spelt(v)} for v, name in found]}
 
 
-def _inquiry() -> Inquiry:
-    return read_inquiry(snapshot().catalog_snapshot, pickers.wording(), scope())
+def _path_query() -> PathQuery:
+    return read_path_query(snapshot().catalog_snapshot, pickers.wording(), scope())
 
 
-def _analysis(inquiry: Inquiry, listed: int = _LISTED) -> Analysis:
+def _analysis(query: PathQuery, listed: int = _LISTED) -> Analysis:
     limit = whole_number("limit", listed, least=0, most=DEFAULT_LIMIT)
-    return analyze(snapshot(), inquiry, limit, _LISTING_SECONDS)
+    return analyze(snapshot(), query, limit, _LISTING_SECONDS)
 
 
-def _form(inquiry: Inquiry) -> list[pickers.Picker]:
-    return pickers.pickers_for(inquiry, names(c for c in inquiry.choices if isinstance(c, Value)))
+def _form(query: PathQuery) -> list[pickers.Picker]:
+    return pickers.pickers_for(query, names(c for c in query.choices if isinstance(c, Value)))
 
 
 def _highlighted(analysis: Analysis) -> int:
     """The path's number, or 0. A link may be older than the crawl that took its path away."""
     first_listed = (whole_number("page", 1) - 1) * _PAGE_SIZE + 1
-    number = whole_number("path", first_listed * any(analysis.inquiry.choices), least=0)
+    number = whole_number("path", first_listed * any(analysis.query.choices), least=0)
     return number if number <= len(analysis.paths) else 0
 
 
-def _graph(analysis: Analysis) -> Graph:
+def _graph(analysis: Analysis) -> PathGraph:
     return graph_of(snapshot(), analysis, first=max(_highlighted(analysis) - 1, 0))
 
 
@@ -136,8 +138,8 @@ def _lit(analysis: Analysis, picture: Picture) -> list[Arrow]:
 
 
 def _page(analysis: Analysis, form: list[pickers.Picker]) -> str:
-    inquiry, number = analysis.inquiry, _highlighted(analysis)
-    under = inquiry.perspective
+    query, number = analysis.query, _highlighted(analysis)
+    under = query.perspective
     last_page = max(len(analysis.paths) - 1, 0) // _PAGE_SIZE + 1
     page = min(whole_number("page", max(number - 1, 0) // _PAGE_SIZE + 1), last_page)
     start = (page - 1) * _PAGE_SIZE
@@ -155,10 +157,9 @@ def _page(analysis: Analysis, form: list[pickers.Picker]) -> str:
         "paths/analyzer.html",
         title=pickers.title_of(form),
         under=under,
-        inquiry=inquiry,
         form=form,
-        links=pickers.link_options(under, inquiry.input, inquiry.output),
-        relations=[each.spelt(vocabulary) for each in (inquiry.input, inquiry.output)],
+        links=pickers.link_options(under, query.input, query.output),
+        relations=[each.spelt(vocabulary) for each in (query.input, query.output)],
         analysis=analysis,
         remarks=Remarks(
             [n for n in analysis.notes if n != f"perspective: {under}"], analysis.left_out
@@ -174,14 +175,14 @@ def _page(analysis: Analysis, form: list[pickers.Picker]) -> str:
         ends_shown=_ENDS_SHOWN,
         name_of=cache(partial(name_of, names=known)),
         spelt=partial(spelling_of, vocabulary=vocabulary),
-        why=partial(why_url, inquiry),
+        why=partial(why_url, query),
     )
 
 
-def _without_inquiry(error: ShoehornError) -> ResponseReturnValue:
+def _without_path_query(error: ShoehornError) -> ResponseReturnValue:
     """Coming from another page to a perspective that has no supply chain is not a mistake."""
     asked, under = pickers.wording(), perspective()
-    is_mistake = asked != Wording()
+    is_mistake = asked != PathQueryText()
     page = render_template(
         "paths/relations.html",
         error=error if is_mistake else None,
@@ -209,3 +210,50 @@ def _standalone_style() -> str:
     tokens = dict(reversed(declared))
     style = (folder / "static/picture.css").read_text("utf-8")
     return re.sub(r"var\((--[\w-]+)\)", lambda found: tokens[found[1]], style)
+
+
+def why_url(query: PathQuery, step: PathStep) -> str:
+    atom, under = step.atom(query), query.perspective
+    text = f"{under.vocabulary.name_of(atom.term)}({', '.join(map(str, atom.args))})"
+    return link("proofs.why", under, q=text)
+
+
+def _as_json(analysis: Analysis, graph: PathGraph) -> dict[str, Any]:
+    notes = [*analysis.notes, f"cut short: {analysis.cut}"] if analysis.cut else analysis.notes
+    return {
+        **paths_as_json(analysis),
+        "perspective": str(analysis.query.perspective),
+        **Remarks(notes, analysis.left_out).as_json(),
+        "graph": _graph_json(analysis.query, graph),
+    }
+
+
+def _graph_json(query: PathQuery, graph: PathGraph) -> dict[str, Any]:
+    known = names(node.value for node in graph.nodes)
+    return {
+        "truncated": graph.is_cut,
+        "total_steps": graph.total_steps,
+        "nodes": [
+            {
+                **value_json(node.value, known),
+                "is_process": node.is_process,
+                "matches": [PARAMETERS[role] for role in facts.matches],
+                "hidden_steps": facts.hidden_steps,
+            }
+            for node, facts in graph.nodes.items()
+        ],
+        "steps": [
+            {
+                "from": step.start.value.to_json(),
+                "to": step.end.value.to_json(),
+                "is_output": step.start.is_process,
+                "pages": [source.url for source in facts.evidence.sources],
+                "page_count": facts.evidence.pages,
+                "why": why_url(query, step),
+                "in_loop": facts.in_loop,
+                "on_path": facts.on_path,
+            }
+            for step, facts in graph.steps.items()
+        ],
+        "loops": [[node.value.to_json() for node in loop] for loop in graph.loops],
+    }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from kb.proofs import Explanation, Proof, as_json, explain
+from kb.proofs import Proof, ProofReport, as_json, explain
 from kb.query import Query
 from ontologies.model import Premise, Value, Variable
 from search_ui.shell import blueprint_for, names, scope, snapshot, twin, wants_json
@@ -20,12 +20,12 @@ _MOST_STEPS = 1500
 _DEEPEST = 12
 
 
-class Step(NamedTuple):
+class ProofStep(NamedTuple):
     proof: Proof
     is_repeat: bool
     level: int
     """How deep it really is. Below `_DEEPEST`, steps are listed side by side."""
-    premises: list["Step"]
+    premises: list["ProofStep"]
 
 
 @twin(blueprint, "/why")
@@ -65,16 +65,16 @@ def _row(query: Query) -> dict[Variable, Value]:
     return row
 
 
-def _nested(walked: list[tuple[int, Proof, bool]]) -> list[Step]:
-    lists: list[list[Step]] = [[]]
+def _nested(walked: list[tuple[int, Proof, bool]]) -> list[ProofStep]:
+    lists: list[list[ProofStep]] = [[]]
     for level, proof, is_repeat in walked:
         del lists[min(level, _DEEPEST) + 1 :]
-        lists[-1].append(step := Step(proof, is_repeat, level, []))
+        lists[-1].append(step := ProofStep(proof, is_repeat, level, []))
         lists.append(step.premises)
     return lists[0]
 
 
-def _unproved(explanation: Explanation) -> Iterator[Premise]:
+def _unproved(explanation: ProofReport) -> Iterator[Premise]:
     yield from (*explanation.holding, *explanation.lacking)
     for miss in explanation.near_misses:
         yield from (miss.conclusion, *miss.holding, *miss.lacking)

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
+from kb.search.facets import Property, properties_of
 from kb.search.form import ORDERED, Condition, Path, Pattern, Place
-from kb.search.properties import Property, properties_of
 from ontologies.common.wording import words
 from ontologies.model import Kind, Term
-from search_ui.search.parameters import Notation
+from search_ui.search.parameters import UrlNotation
 from search_ui.search.sentences import argument_name, relating
 
 _RARE = 0.1  # a kind of value with less than this share of the claims gets no input
 
 
-class Offer(NamedTuple):
+class ConditionOption(NamedTuple):
     """A condition that can be added."""
 
     link: str
@@ -41,12 +41,12 @@ class Inputs:
     expected: str
     """What is there if no category is chosen."""
     categories: list[Term]
-    rows: list["Row"]
-    offers: list[Offer]
+    rows: list["ConditionRow"]
+    offers: list[ConditionOption]
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class ConditionRow:
     """For one condition."""
 
     condition: Condition
@@ -59,14 +59,14 @@ class Row:
 
 
 class Controls:
-    def __init__(self, snapshot: Snapshot, perspective: Perspective, notation: Notation) -> None:
+    def __init__(self, snapshot: Snapshot, perspective: Perspective, notation: UrlNotation) -> None:
         self._snapshot = snapshot
         self._perspective = perspective
         self._notation = notation
-        self._census = notation.statistics
+        self._statistics = notation.statistics
 
     def inputs(self, pattern: Pattern, prefix: str = "", path: Path = (), at: Place = ()) -> Inputs:
-        statistics, step = self._census, path[-1] if path else None
+        statistics, step = self._statistics, path[-1] if path else None
         kinds, expected, label = [Kind.KEY], set(), ""
         if step:
             counts = statistics.kinds(step.relation, step.end)
@@ -101,7 +101,7 @@ class Controls:
     def _categories(
         self, pattern: Pattern, expected: set[Term], *, is_nested: bool, is_open: bool
     ) -> list[Term]:
-        statistics, chosen = self._census, [pattern.category] if pattern.category else []
+        statistics, chosen = self._statistics, [pattern.category] if pattern.category else []
         if not is_nested:
             near = [*statistics.above(chosen), *statistics.below(chosen)]
         elif is_open:
@@ -112,7 +112,7 @@ class Controls:
             {*chosen, *statistics.inhabited.intersection(near)}, key=lambda c: (c.name, c)
         )
 
-    def _rows(self, pattern: Pattern, prefix: str, path: Path, at: Place) -> Iterator[Row]:
+    def _rows(self, pattern: Pattern, prefix: str, path: Path, at: Place) -> Iterator[ConditionRow]:
         for index, condition in enumerate(pattern.conditions):
             address, link = f"{prefix}c{index + 1}", (condition.relation, condition.position)
             args = [
@@ -124,7 +124,7 @@ class Controls:
                 )
                 for step, inner in condition.others()
             ]
-            yield Row(
+            yield ConditionRow(
                 condition,
                 address,
                 (*at, index),
@@ -134,17 +134,17 @@ class Controls:
                 args,
             )
 
-    def _offer(self, found: Property) -> Offer:
+    def _offer(self, found: Property) -> ConditionOption:
         relation, position = found.relation, found.position
         hints = []
         for step in found.steps[:3]:
-            [(kind, _)] = self._census.kinds(relation, step.end).most_common(1)
-            expected = sorted(map(words, self._census.expected(relation, step.end)))
+            [(kind, _)] = self._statistics.kinds(relation, step.end).most_common(1)
+            expected = sorted(map(words, self._statistics.expected(relation, step.end)))
             if kind is Kind.KEY:
                 hints.append(" or ".join(expected[:2]) or "thing")
             else:
                 hints.append("yes or no" if kind is Kind.TRUTH else kind)
-        return Offer(
+        return ConditionOption(
             self._notation.spell_link(relation, position),
             relating(relation, position, self._perspective),
             ", ".join(hints),

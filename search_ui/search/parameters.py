@@ -6,7 +6,7 @@ from functools import cache
 
 from kb.perspective import Perspective, UnknownName
 from kb.search.form import ANYTHING, ORDERED, Condition, Path, Pattern, Step
-from kb.search.statistics import census_of
+from kb.search.statistics import statistics_of
 from ontologies.common.problems import ShoehornError
 from ontologies.model import Kind, Term, Value
 from search_ui.shell.values import read_value, spelling
@@ -19,12 +19,12 @@ _STEP = re.compile(r"(?:([1-9]\d{0,2})?(\^))?(<[^<>]*>|[\w.:@-]+)(?:\[([1-9]\d{0
 _LONGEST_PATH = 8
 
 
-class Notation:
+class UrlNotation:
     """How terms, paths and forms are spelt under one perspective."""
 
     def __init__(self, perspective: Perspective) -> None:
         self._vocabulary = perspective.vocabulary
-        self.statistics = census_of(perspective)
+        self.statistics = statistics_of(perspective)
         self.name = cache(self._vocabulary.name_of)
 
     def category(self, spelt: str) -> Term:
@@ -115,7 +115,7 @@ class Notation:
 class FormReader:
     """Reads what it can, so that a form survives a change of version. The rest is `problems`."""
 
-    def __init__(self, notation: Notation, given: Mapping[str, str]) -> None:
+    def __init__(self, notation: UrlNotation, given: Mapping[str, str]) -> None:
         self._notation = notation
         self._unread = {name: text.strip() for name, text in given.items() if text.strip()}
         self._conditions = 0

@@ -1,20 +1,21 @@
-"""A request to the search page, read."""
+"""Reading a request to the search page, and making links to that page."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from flask import request
+from flask import request, url_for
 
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.search.facets import default_columns, default_facets
+from kb.search.facets import default_columns, default_facets, properties_of
 from kb.search.form import Path, Pattern
-from kb.search.properties import properties_of
 from kb.search.query_builder import query_of
-from kb.search.results import Order
+from kb.search.results import SortOrder
 from ontologies.common.problems import ShoehornError
-from search_ui.search.parameters import FormReader, Notation
-from search_ui.shell import link, perspective, snapshot
+from search_ui.search.parameters import FormReader, UrlNotation
+from search_ui.search.sentences import sentence, values_in
+from search_ui.shell import link, names, perspective, snapshot
+from search_ui.shell.links import parameters_of
 
 LAYOUT = ("column", "facet", "sort", "size", "compare")
 """The parameters that say how to show results, and not which."""
@@ -23,16 +24,16 @@ _MOST_PATHS = 24
 
 
 @dataclass(frozen=True, slots=True)
-class Search:
+class SearchRequest:
     perspective: Perspective
-    notation: Notation
+    notation: UrlNotation
     form: Pattern
     problems: list[str]
     """What could not be read, and so is ignored."""
     columns: list[Path]
     facets: list[Path] | None
     """None leaves the choice to us."""
-    order: Order | None
+    order: SortOrder | None
 
     @property
     def query(self) -> Query:
@@ -54,7 +55,7 @@ class Search:
     def with_category(self, name: str) -> str:
         return self.url(self.form, category=name)
 
-    def strictly(self) -> "Search":
+    def strictly(self) -> "SearchRequest":
         """A program reads no notices, and must not be given the answer to another question."""
         if self.problems:
             raise ShoehornError("; ".join(self.problems))
@@ -65,12 +66,12 @@ def layout() -> dict[str, list[str]]:
     return {name: request.args.getlist(name) for name in LAYOUT}
 
 
-def read_search() -> Search:
+def read_search() -> SearchRequest:
     under = perspective()
-    notation = Notation(under)
+    notation = UrlNotation(under)
     reader = FormReader(notation, request.args)
     form = reader.form()
-    search = Search(under, notation, form, reader.problems, [], None, None)
+    search = SearchRequest(under, notation, form, reader.problems, [], None, None)
     if form.category is None:
         return search
 
@@ -91,5 +92,23 @@ def read_search() -> Search:
         properties = properties_of(snapshot(), under, form.category)
         columns = default_columns(notation.statistics, form, properties)
     facets = list(filter(None, paths(given["facet"]))) if given["facet"] else None
-    orders = (Order(path, sort.startswith("-")) for path in paths([sort.removeprefix("-")]))
+    orders = (SortOrder(path, sort.startswith("-")) for path in paths([sort.removeprefix("-")]))
     return replace(search, columns=columns, facets=facets, order=next(orders, None))
+
+
+class FormLink(NamedTuple):
+    title: str
+    url: str
+    perspective: str
+    results: int
+
+
+def form_url(under: Perspective, form: Pattern) -> str:
+    parameters = parameters_of(under.scope)
+    parameters.update(UrlNotation(under).parameters(form))
+    return url_for("search.form", **parameters)
+
+
+def form_link(under: Perspective, form: Pattern, results: int) -> FormLink:
+    title = sentence(form, under, names(values_in(form)))
+    return FormLink(title, form_url(under, form), str(under), results)

@@ -1,18 +1,29 @@
-"""One page of a form's results."""
+"""A form's results: one page of them, or every row as a file."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from kb.engine import Question
+from kb.engine import Question, Snapshot
 from kb.query import Query
-from kb.search.emptiness import Culprit, culprit
+from kb.query.formats import as_csv
 from kb.search.facets import Facet, facet, subcategories
 from kb.search.form import Path
+from kb.search.names import names_of
 from kb.search.query_builder import along, among, matches_along, text_of
-from kb.search.results import Cell, Order, cells, settled, sources, things
-from ontologies.model import Term, Value
-from search_ui.search.request import Search
+from kb.search.results import (
+    Cell,
+    Culprit,
+    SortOrder,
+    cells,
+    culprit,
+    materialised,
+    sources,
+    things,
+)
+from ontologies.model import Term, Value, values
+from search_ui.search.request import SearchRequest
 from search_ui.search.sentences import heading, values_in
 from search_ui.shell import names, snapshot
 from search_ui.shell.answers import Remarks, remarks_on
@@ -23,7 +34,7 @@ _MOST_UNASKED = 5000  # with more results, they are sorted and given facets only
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class ResultRow:
     thing: Value
     cells: list[Cell]
     sources: list[str]
@@ -35,8 +46,8 @@ class Results:
     """The form's query."""
     total: int
     remarks: Remarks
-    order: Order | None = None
-    rows: list[Row] = field(default_factory=list)
+    order: SortOrder | None = None
+    rows: list[ResultRow] = field(default_factory=list)
     facets: list[Facet] = field(default_factory=list)
     subcategories: list[tuple[Term, int]] = field(default_factory=list)
     culprit: Culprit | None = None
@@ -51,14 +62,14 @@ class Results:
         return value in self.names and called.count(self.names[value]) > 1
 
 
-def results_of(search: Search, page: int, size: int) -> Results:
+def results_of(search: SearchRequest, page: int, size: int) -> Results:
     current, under, query = snapshot(), search.perspective, search.query
     text = text_of(query, under)
     remarks = remarks_on(Question(query, under, tuple(under.notes())), text)
-    found, total = settled(current, under, query)
+    found, total = materialised(current, under, query)
     results = Results(text, total, remarks)
     if results.total:
-        results.order = search.order or (None if results.is_large else Order(()))
+        results.order = search.order or (None if results.is_large else SortOrder(()))
         shown = things(current, under, found, results.order, size, (page - 1) * size)
         results.rows = _rows(search, shown) if shown else []
         _add_facets(search, found, results)
@@ -68,7 +79,7 @@ def results_of(search: Search, page: int, size: int) -> Results:
     return results
 
 
-def results_json(search: Search, results: Results, page: int, size: int) -> dict[str, Any]:
+def results_json(search: SearchRequest, results: Results, page: int, size: int) -> dict[str, Any]:
     notation = search.notation
 
     def written(value: Value) -> dict[str, Any]:
@@ -109,17 +120,17 @@ def results_json(search: Search, results: Results, page: int, size: int) -> dict
     }
 
 
-def _rows(search: Search, shown: list[Value]) -> list[Row]:
+def _rows(search: SearchRequest, shown: list[Value]) -> list[ResultRow]:
     current, under = snapshot(), search.perspective
     columns = [_column(search, shown, path) for path in search.columns]
     pages = sources(current, under, search.query, shown)
     return [
-        Row(thing, [column.get(thing, Cell()) for column in columns], pages.get(thing, []))
+        ResultRow(thing, [column.get(thing, Cell()) for column in columns], pages.get(thing, []))
         for thing in shown
     ]
 
 
-def _column(search: Search, shown: list[Value], path: Path) -> dict[Value, Cell]:
+def _column(search: SearchRequest, shown: list[Value], path: Path) -> dict[Value, Cell]:
     """Of a thing's many values, a cell has those that the form asks for, if it asks."""
     current, under = snapshot(), search.perspective
     every = cells(current, under, along(among(shown), path, under), _VALUES_A_CELL)
@@ -130,7 +141,7 @@ def _column(search: Search, shown: list[Value], path: Path) -> dict[Value, Cell]
     return every
 
 
-def _add_facets(search: Search, found: Query, results: Results) -> None:
+def _add_facets(search: SearchRequest, found: Query, results: Results) -> None:
     assert search.form.category
     asked = snapshot(), search.perspective, found
     if search.facets is not None:
@@ -149,3 +160,35 @@ def _values(results: Results) -> Iterator[Value]:
             yield from cell.values
     for each in results.facets:
         yield from (value for value, _ in each.counts)
+
+
+def export(search: SearchRequest, format: str, snapshot: Snapshot) -> Iterator[str]:
+    """A row for each thing. In CSV, keys in cells go by their names, and values share a cell."""
+    under, query = search.perspective, search.query
+    found = things(snapshot, under, query, search.order or SortOrder(()))
+    columns = [cells(snapshot, under, along(query, path, under)) for path in search.columns]
+    listed = [value for column in columns for cell in column.values() for value in cell.values]
+    names = names_of(snapshot, [*found, *listed], under.scope.trust)
+    rows = ((thing, [column.get(thing, Cell()).values for column in columns]) for thing in found)
+    if format == "csv":
+        header = ["name", "key", *(heading(path, under) for path in search.columns)]
+        lines = (
+            [values.text(names.get(thing, "")), thing, *(_joined(cell, names) for cell in row)]
+            for thing, row in rows
+        )
+        yield from as_csv(header, lines)
+        return
+    paths = json.dumps(list(map(search.notation.spell_path, search.columns)))
+    yield f'{{"columns": {paths}, "rows": ['
+    for number, (thing, row) in enumerate(rows):
+        written = [[value_json(value, names) for value in cell] for cell in row]
+        yield ", " * bool(number) + json.dumps(
+            {"thing": value_json(thing, names), "cells": written}
+        )
+    yield "]}\n"
+
+
+def _joined(cell: Sequence[Value], names: Mapping[Value, str]) -> Value:
+    if len(cell) == 1 and cell[0] not in names:
+        return cell[0]
+    return values.text("; ".join(names.get(value, value.text) for value in cell))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from kb.perspective import Perspective
 from kb.search.form import Condition, Path, Pattern, Step
-from kb.search.statistics import census_of
+from kb.search.statistics import statistics_of
 from ontologies.common.wording import with_article, words
 from ontologies.model import Kind, Term, Value
 from search_ui.shell.wording import backward_phrase, phrase, spoken
@@ -29,7 +29,7 @@ def clause(condition: Condition, under: Perspective, names: Mapping[Value, str])
 
 def relating(relation: Term, position: int, under: Perspective, *, holds: bool = True) -> str:
     """What a condition says of its thing, before any other argument is described."""
-    statistics = census_of(under)
+    statistics = statistics_of(under)
     if statistics.arity(relation) == 2 and position == 1:
         return backward_phrase(relation, holds=holds)
     if position > 0:
@@ -49,7 +49,7 @@ def heading(path: Path, under: Perspective) -> str:
     """Of a column or a facet."""
     parts = []
     for relation, start, end in path:
-        if census_of(under).arity(relation) > 2:
+        if statistics_of(under).arity(relation) > 2:
             parts.append(f"{words(relation)}: {argument_name(relation, end, under)}")
         elif start:
             parts.append(backward_phrase(relation).removeprefix("something ").removeprefix("is "))
@@ -68,7 +68,7 @@ def values_in(pattern: Pattern) -> Iterator[Value]:
 
 
 def _described(step: Step, pattern: Pattern, under: Perspective, names: Mapping[Value, str]) -> str:
-    is_named = Kind.TEXT not in census_of(under).kinds(step.relation, step.end)
+    is_named = Kind.TEXT not in statistics_of(under).kinds(step.relation, step.end)
     head = [with_article(words(pattern.category))] if pattern.category else []
     if not head and not pattern.value and pattern.conditions:
         head = ["something"]

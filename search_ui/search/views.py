@@ -11,13 +11,12 @@ from flask.typing import ResponseReturnValue
 from kb.search.categories import Branch, category_tree, count_categories
 from kb.search.completion import complete as completions
 from kb.search.form import Path, Pattern, paths_in, without
+from kb.search.overview import main_categories
 from kb.search.query_builder import text_of
-from kb.search.suggestions import main_categories
-from search_ui.search.controls import Controls, Inputs, Row
-from search_ui.search.export import export
-from search_ui.search.parameters import ITSELF, Notation
-from search_ui.search.request import Search, layout, read_search
-from search_ui.search.results import Results, results_json, results_of
+from search_ui.search.controls import ConditionRow, Controls, Inputs
+from search_ui.search.parameters import ITSELF, UrlNotation
+from search_ui.search.request import SearchRequest, layout, read_search
+from search_ui.search.results import Results, export, results_json, results_of
 from search_ui.search.sentences import clause, heading, sentence
 from search_ui.shell import (
     blueprint_for,
@@ -29,7 +28,7 @@ from search_ui.shell import (
     whole_number,
 )
 from search_ui.shell.answers import why_url
-from search_ui.shell.downloads import MEDIA_TYPES
+from search_ui.shell.twins import MEDIA_TYPES
 from search_ui.shell.values import spelling, value_json
 
 blueprint = blueprint_for("search", __name__)
@@ -85,7 +84,7 @@ def everything(format: str) -> Response:
 @blueprint.get("/api/properties")
 def properties() -> ResponseReturnValue:
     under = perspective()
-    notation = Notation(under)
+    notation = UrlNotation(under)
     category, path = _reached(notation)
     start = Pattern() if path else category
     offers = Controls(snapshot(), under, notation).inputs(start, path=path).offers
@@ -107,20 +106,20 @@ def properties() -> ResponseReturnValue:
 @blueprint.get("/api/complete")
 def complete() -> ResponseReturnValue:
     under = perspective()
-    start, path = _reached(Notation(under))
+    start, path = _reached(UrlNotation(under))
     assert start.category
     typed = request.args.get("q", "").strip()[:200]
     found = completions(snapshot(), under, start.category, path, typed)
     return {"values": [value_json(v, {v: name}) | {"is": spelling(v)} for v, name in found]}
 
 
-def _reached(notation: Notation) -> tuple[Pattern, Path]:
+def _reached(notation: UrlNotation) -> tuple[Pattern, Path]:
     if not (name := request.args.get("category")):
         abort(400, "name a category")
     return Pattern(notation.category(name)), notation.path(request.args.get("path") or ITSELF)
 
 
-def _categories(search: Search) -> ResponseReturnValue:
+def _categories(search: SearchRequest) -> ResponseReturnValue:
     statistics, under = search.notation.statistics, search.perspective
     counts = count_categories(snapshot(), under)
     whole = category_tree(statistics, counts, whole=True)
@@ -136,7 +135,7 @@ def _categories(search: Search) -> ResponseReturnValue:
     )
 
 
-def _tree_json(branches: Iterable[Branch], notation: Notation) -> list[dict[str, Any]]:
+def _tree_json(branches: Iterable[Branch], notation: UrlNotation) -> list[dict[str, Any]]:
     return [
         {
             "name": notation.name(branch.category),
@@ -149,19 +148,19 @@ def _tree_json(branches: Iterable[Branch], notation: Notation) -> list[dict[str,
     ]
 
 
-def _blamed(inputs: Inputs, results: Results) -> Row | None:
+def _blamed(inputs: Inputs, results: Results) -> ConditionRow | None:
     place = results.culprit and results.culprit.place
     return next((row for row in _rows(inputs) if row.place == place), None)
 
 
-def _rows(inputs: Inputs) -> Iterator[Row]:
+def _rows(inputs: Inputs) -> Iterator[ConditionRow]:
     for row in inputs.rows:
         yield row
         for arg in row.args:
             yield from _rows(arg)
 
 
-def _choices(search: Search, inputs: Inputs) -> list[Path]:
+def _choices(search: SearchRequest, inputs: Inputs) -> list[Path]:
     """What can be a column or a facet."""
     offered = (offer.property for offer in inputs.offers if offer.property.has_data)
     own = ((step,) for each in offered for step in each.steps)

@@ -10,9 +10,8 @@ from search_ui.shell.context import (
     snapshot,
     whole_number,
 )
-from search_ui.shell.downloads import download
-from search_ui.shell.features import blueprint_for, twin, wants_json
 from search_ui.shell.links import here, link
+from search_ui.shell.twins import blueprint_for, download, twin, wants_json
 
 __all__ = [
     "Example", "blueprint_for", "download", "engine", "examples", "here", "link",

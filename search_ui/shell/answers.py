@@ -8,9 +8,9 @@ from typing import Any
 from flask import request, url_for
 
 from kb.engine import Question
-from kb.left_out import LeftOut, left_out
 from kb.perspective import Perspective
 from kb.query import Query
+from kb.sql.left_out import LeftOut
 from kb.upgrades import AnswerChange, compare_answers
 from ontologies.model import Value
 from search_ui.shell.context import snapshot
@@ -60,9 +60,7 @@ def remarks_on(question: Question, text: str) -> Remarks:
     current, change = snapshot(), None
     if other := request.values.get("compare"):
         change = compare_answers(current, question, other, partial(current.read, text))
-    omitted = left_out(
-        current.connection, current.catalog_snapshot, question.perspective, question.query
-    )
+    omitted = current.left_out(question.query, question.perspective)
     return Remarks(question.notes, omitted, change)
 
 

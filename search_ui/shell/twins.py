@@ -1,20 +1,54 @@
-"""For views whose page and JSON twin are made from the same facts."""
+"""Routes and responses: a page with its JSON version under /api, paged lists and downloads."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Sequence
 from dataclasses import fields
 from datetime import datetime
 from typing import Any, TypeVar
 
-from flask import Response, abort, render_template, request
+from flask import Blueprint, Response, abort, render_template, request
+from flask.typing import RouteCallable
 
+from kb.engine import Snapshot
 from kb.report import Listing, Window
-from search_ui.shell.context import whole_number
-from search_ui.shell.features import wants_json
+from search_ui.shell.context import close_snapshot, engine, whole_number
 
+API = "/api"
+TWIN_SUFFIX = "_json"
+
+View = TypeVar("View", bound=RouteCallable)
 T = TypeVar("T")
 
 _LARGEST_PAGE = 1000
+MEDIA_TYPES = {"csv": "text/csv", "json": "application/json"}
+
+_PIECE = 64 * 1024
+
+
+def blueprint_for(name: str, import_name: str) -> Blueprint:
+    """With the `templates` and `static` folders of the feature's package."""
+    return Blueprint(
+        name,
+        import_name,
+        template_folder="templates",
+        static_folder="static",
+        static_url_path=f"/static/{name}",
+    )
+
+
+def twin(blueprint: Blueprint, rule: str, **options: Any) -> Callable[[View], View]:
+    """Route a view at `rule` and at /api`rule`. It tells which was asked by `wants_json`."""
+
+    def register(view: View) -> View:
+        blueprint.add_url_rule(rule, view.__name__, view, **options)
+        blueprint.add_url_rule(API + rule, view.__name__ + TWIN_SUFFIX, view, **options)
+        return view
+
+    return register
+
+
+def wants_json() -> bool:
+    return request.path == API or request.path.startswith(f"{API}/")
 
 
 def respond(template: str, facts: dict[str, Any], **for_page: Any) -> Response:
@@ -50,3 +84,33 @@ def _plain(item: Any) -> object:
     if isinstance(item, datetime):
         return item.isoformat()
     return {field.name: getattr(item, field.name) for field in fields(item)}
+
+
+def download(
+    write: Callable[[Snapshot], Iterable[str]], media_type: str, filename: str = ""
+) -> Response:
+    """Stream what `write` gives. It runs on after the view, so it must not touch `request`.
+
+    A failure in the first 64 KiB is an error response. A later one breaks the connection, so that
+    no client takes the part for the whole.
+    """
+    close_snapshot()
+    opened = engine().snapshot()
+
+    def pieces() -> Generator[str]:
+        with opened as snapshot:
+            waiting, size = [], 0
+            for text in write(snapshot):
+                waiting.append(text)
+                if (size := size + len(text)) >= _PIECE:
+                    yield "".join(waiting)
+                    waiting, size = [], 0
+        yield "".join(waiting)
+
+    rest = pieces()
+    first = next(rest)
+    response = Response((piece for part in ([first], rest) for piece in part), mimetype=media_type)
+    response.call_on_close(rest.close)
+    if filename:
+        response.headers.set("Content-Disposition", "attachment", filename=filename)
+    return response

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from ontologies.common.limits import Limits
-from shoehorn.cli import asking, terminal
+from shoehorn.cli import options, terminal
 from shoehorn.cli.documents import output
 from shoehorn.cli.options import DEFAULT_DB, Db
 
@@ -21,8 +21,8 @@ def export(
         list[str] | None,
         typer.Option(metavar="ID[@VERSION]", help="Only what it sees, with what it infers."),
     ] = None,
-    versions: asking.VersionsChoice = "compatible",
-    with_extensions: asking.WithExtensions = False,
+    versions: options.VersionsChoice = "compatible",
+    with_extensions: options.WithExtensions = False,
     inference: Annotated[
         Literal["none", "taxonomy", "full"] | None,
         typer.Option(help="Default: full with a perspective, none without."),
@@ -44,8 +44,7 @@ def export(
             everything = sorted({each.id for each in catalog})
             scope = scope_of(perspective or everything, versions, inference, with_extensions)
             chosen = snapshot.catalog_snapshot.perspective(scope)
-            for note in (f"perspective: {chosen}", *chosen.notes()):
-                terminal.say(f"note: {note}")
+            terminal.show_notes((f"perspective: {chosen}", *chosen.notes()))
             claims = claims_under(snapshot, chosen)
         else:
             claims = stated_claims(snapshot.connection)

@@ -9,7 +9,7 @@ import typer
 
 from ontologies.common.wording import counted
 from ontologies.model import Value
-from shoehorn.cli import asking, terminal
+from shoehorn.cli import options, terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
 
@@ -29,24 +29,25 @@ def paths(
     product: Annotated[str, _choice("--to", "The end product")] = "",
     input: Annotated[str, _link("what it uses")] = "hasInput",
     output: Annotated[str, _link("what it yields")] = "hasOutput",
-    perspective: asking.Perspectives = None,
-    versions: asking.VersionsChoice = "compatible",
-    with_extensions: asking.WithExtensions = False,
-    inference: asking.InferenceChoice = "full",
-    site: asking.Sites = None,
-    exclude_site: asking.ExcludedSites = None,
-    claimant: asking.Claimants = None,
-    exclude_claimant: asking.ExcludedClaimants = None,
+    perspective: options.Perspectives = None,
+    versions: options.VersionsChoice = "compatible",
+    with_extensions: options.WithExtensions = False,
+    inference: options.InferenceChoice = "full",
+    site: options.Sites = None,
+    exclude_site: options.ExcludedSites = None,
+    claimant: options.Claimants = None,
+    exclude_claimant: options.ExcludedClaimants = None,
     limit: Annotated[
         int, typer.Option(min=0, max=10**18, metavar="N", help="List only the shortest N.")
     ] = 10_000,
-    format: asking.Format = "table",
-    timeout: asking.Timeout = None,
+    format: options.Format = "table",
+    timeout: options.Timeout = None,
     config: Config = None,
     db: Db = DEFAULT_DB,
 ) -> None:
     """Trace how source materials end up in products."""
-    from kb.paths import Wording, analyze, read_inquiry, tables
+    from kb.paths import PathQueryText, analyze, read_path_query
+    from kb.paths.analysis import paths_as_json, paths_as_rows
     from kb.perspective import scope_of
     from kb.search.names import names_of
 
@@ -54,17 +55,18 @@ def paths(
         *(perspective, versions, inference, with_extensions),
         *(site, exclude_site, claimant, exclude_claimant),
     )
-    wording = Wording(source, via, product, input, output)
-    with asking.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
-        analysis = analyze(snapshot, read_inquiry(snapshot.catalog_snapshot, wording, scope), limit)
+    wording = PathQueryText(source, via, product, input, output)
+    with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
+        analysis = analyze(
+            snapshot, read_path_query(snapshot.catalog_snapshot, wording, scope), limit
+        )
         nodes = set().union(*analysis.paths) if format == "table" else set()
         names = names_of(snapshot, nodes, scope.trust)
-    for note in (*analysis.notes, *analysis.left_out):
-        terminal.say(f"note: {note}")
+    terminal.show_notes((*analysis.notes, *analysis.left_out))
     if format == "json":
-        print(json.dumps(tables.as_json(analysis)))
+        print(json.dumps(paths_as_json(analysis)))
     elif format == "csv":
-        asking.show_answer(*tables.as_rows(analysis.paths), format)
+        terminal.show_answer(*paths_as_rows(analysis.paths), format)
     else:
         _show_table(analysis.paths, nodes, names)
     if analysis.truncated:

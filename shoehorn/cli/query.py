@@ -1,18 +1,17 @@
-"""`shoehorn query`."""
+"""`shoehorn query` and `shoehorn explain`."""
 
 import json
 import sys
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from ontologies.common.problems import InputError
 from ontologies.model import values
-from shoehorn.cli import asking, terminal
+from shoehorn.cli import options, terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
 if TYPE_CHECKING:
@@ -27,14 +26,14 @@ def query(
     sparql: Annotated[
         bool, typer.Option("--sparql", help="The query is SPARQL, as is a file that ends in .rq.")
     ] = False,
-    perspective: asking.Perspectives = None,
-    versions: asking.VersionsChoice = "compatible",
-    with_extensions: asking.WithExtensions = False,
-    inference: asking.InferenceChoice = "full",
-    site: asking.Sites = None,
-    exclude_site: asking.ExcludedSites = None,
-    claimant: asking.Claimants = None,
-    exclude_claimant: asking.ExcludedClaimants = None,
+    perspective: options.Perspectives = None,
+    versions: options.VersionsChoice = "compatible",
+    with_extensions: options.WithExtensions = False,
+    inference: options.InferenceChoice = "full",
+    site: options.Sites = None,
+    exclude_site: options.ExcludedSites = None,
+    claimant: options.Claimants = None,
+    exclude_claimant: options.ExcludedClaimants = None,
     compare: Annotated[
         str | None,
         typer.Option(metavar="ID@VERSION", help="Print the answers gained and lost under this."),
@@ -46,13 +45,12 @@ def query(
         int | None, typer.Option(min=0, max=10**18, help="Print no more rows.")
     ] = None,
     plan: Annotated[bool, typer.Option("--plan", help="Print the program and its SQL.")] = False,
-    format: asking.Format = "table",
-    timeout: asking.Timeout = None,
+    format: options.Format = "table",
+    timeout: options.Timeout = None,
     config: Config = None,
     db: Db = DEFAULT_DB,
 ) -> None:
     """Answer a structured question, with inference."""
-    from kb.left_out import left_out
     from kb.perspective import scope_of
     from kb.upgrades import compare_answers
 
@@ -68,7 +66,7 @@ def query(
         *(perspective, versions, inference, with_extensions),
         *(site, exclude_site, claimant, exclude_claimant),
     )
-    with asking.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
+    with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
         if sparql:
             if plan:
                 _show_sparql_plan(snapshot, text, scope)
@@ -76,53 +74,46 @@ def query(
                 _show_sparql(snapshot, text, scope, format, limit)
             return
         question = snapshot.read(text, scope)
-        _show_notes(question.notes)
+        terminal.show_notes(question.notes)
         if compare is not None:
             change = compare_answers(snapshot, question, compare, partial(snapshot.read, text))
             _show_change(question, change, format, limit)
             raise typer.Exit(int(fail_on_loss and bool(change.lost)))
         asked = question.query
-        _show_notes(
-            left_out(snapshot.connection, snapshot.catalog_snapshot, question.perspective, asked)
-        )
+        terminal.show_notes(snapshot.left_out(asked, question.perspective))
         if limit is not None and (asked.limit is None or limit < asked.limit):
             asked = replace(asked, limit=limit + 1)  # one more tells whether any were left out
         if plan:
             terminal.show(snapshot.plan(asked, question.perspective))
         else:
             columns = [column.name for column in asked.columns]
-            asking.show_answer(columns, snapshot.rows(asked, question.perspective), format, limit)
+            terminal.show_answer(columns, snapshot.rows(asked, question.perspective), format, limit)
 
 
 def _show_sparql(
-    snapshot: "Snapshot", text: str, scope: "Scope", format: asking.FormatName, limit: int | None
+    snapshot: "Snapshot", text: str, scope: "Scope", format: options.FormatName, limit: int | None
 ) -> None:
     from kb import sparql
 
     result = sparql.run(snapshot, text, scope, None if limit is None else limit + 1)
-    _show_notes(result.notes)
-    asking.show_answer(result.columns, result.rows, format, limit)
+    terminal.show_notes(result.notes)
+    terminal.show_answer(result.columns, result.rows, format, limit)
 
 
 def _show_sparql_plan(snapshot: "Snapshot", text: str, scope: "Scope") -> None:
     from kb import sparql
 
     plan, notes = sparql.plan(snapshot, text, scope)
-    _show_notes(notes)
+    terminal.show_notes(notes)
     terminal.show(plan)
 
 
-def _show_notes(notes: Iterable[object]) -> None:
-    for note in notes:
-        terminal.say(f"note: {note}")
-
-
 def _show_change(
-    question: "Question", change: "AnswerChange", format: asking.FormatName, limit: int | None
+    question: "Question", change: "AnswerChange", format: options.FormatName, limit: int | None
 ) -> None:
     columns = [column.name for column in question.query.columns]
     sides = {"gained": change.gained[:limit], "lost": change.lost[:limit]}
-    _show_notes(change.notes)
+    terminal.show_notes(change.notes)
     if format == "json":
         rows = {
             side: [[v.to_json() for v in row] for row in found] for side, found in sides.items()
@@ -130,7 +121,7 @@ def _show_change(
         print(json.dumps({"columns": columns, **rows, "kept": change.kept}))
     else:
         marked = ((values.text(side), *row) for side, found in sides.items() for row in found)
-        asking.show_answer(["change", *columns], marked, format)
+        terminal.show_answer(["change", *columns], marked, format)
     if limit is not None and max(len(change.gained), len(change.lost)) > limit:
         terminal.say(f"note: cut short by --limit {limit}; there are more rows")
     terminal.say(
@@ -154,3 +145,37 @@ def _query_text(text: str | None, file: Path | None) -> str:
     for problem in problems:
         terminal.report(problem)
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def explain(
+    atom: Annotated[str, typer.Argument(help="Such as 'Chair(<http://univ.edu/jane/>)'.")],
+    perspective: options.Perspectives = None,
+    versions: options.VersionsChoice = "compatible",
+    with_extensions: options.WithExtensions = False,
+    inference: options.InferenceChoice = "full",
+    site: options.Sites = None,
+    exclude_site: options.ExcludedSites = None,
+    claimant: options.Claimants = None,
+    exclude_claimant: options.ExcludedClaimants = None,
+    format: Annotated[Literal["text", "json"], typer.Option(help="How to print it.")] = "text",
+    timeout: options.Timeout = None,
+    config: Config = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Show a shortest proof of an answer, or what a non-answer lacks."""
+    from kb import proofs
+    from kb.perspective import scope_of
+
+    scope = scope_of(
+        *(perspective, versions, inference, with_extensions),
+        *(site, exclude_site, claimant, exclude_claimant),
+    )
+    with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
+        question = snapshot.read(atom, scope)
+        terminal.show_notes(question.notes)
+        explanation = proofs.explain(snapshot, question.query, question.perspective)
+    if format == "json":
+        print(json.dumps(proofs.as_json(explanation)))
+    else:
+        for line in proofs.as_text(explanation):
+            terminal.show(line)

@@ -78,8 +78,7 @@ def open_workspace(
 
 def qualify(gaps: Sequence[str], notes: Iterable[str]) -> None:
     """Say how far a result can be trusted."""
-    for note in notes:
-        terminal.say(f"note: {note}")
+    terminal.show_notes(notes)
     for gap in gaps[:_REASONS_SHOWN]:
         terminal.say(f"warning: incomplete: {gap}")
     if more := len(gaps[_REASONS_SHOWN:]):

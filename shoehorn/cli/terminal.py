@@ -4,10 +4,12 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
+from typing import Literal
 
 from rich.cells import cell_len
 
 from ontologies.common.problems import Diagnostic
+from ontologies.model import Value
 
 # Control characters, and those that reverse the direction of what follows.
 _ACTIVE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -30,6 +32,11 @@ def say(text: str) -> None:
     print(harmless(text), file=sys.stderr, flush=True)
 
 
+def show_notes(notes: Iterable[object]) -> None:
+    for note in notes:
+        say(f"note: {note}")
+
+
 def report(diagnostic: Diagnostic) -> None:
     say(f"{diagnostic.severity}: {diagnostic}".replace("\n", "\\n"))
 
@@ -49,6 +56,41 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
         print("  ".join(padded).rstrip())
         count += 1
     return count
+
+
+def show_answer(
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Value | None]],
+    format: Literal["table", "csv", "json"],
+    limit: int | None = None,
+) -> None:
+    """Print the rows as they come. If there are more than `limit`, say so."""
+    from kb.query import formats
+
+    remaining = iter(rows)
+    # Most failures come before the first row, and should find nothing printed yet.
+    remaining = chain(list(islice(remaining, 1)), remaining)
+    shown = islice(remaining, limit)
+    cut: list[object] = []
+
+    def extras() -> dict[str, bool]:
+        cut.extend(remaining)
+        return {"truncated": True} if cut else {}
+
+    if format == "json":
+        sys.stdout.writelines(formats.as_json(columns, shown, extras))
+    elif format == "csv":
+        lines = formats.as_csv(columns, shown)
+        if sys.stdout.isatty():
+            lines = (harmless(line.removesuffix("\r\n")) + "\n" for line in lines)
+        sys.stdout.writelines(lines)
+    elif columns:
+        count = show_table(columns, ([v.text if v else "" for v in row] for row in shown))
+        say(f"{count:,} row{'s' * (count != 1)}")
+    else:
+        show("yes" if list(shown) else "no")
+    if extras():
+        say(f"note: cut short by --limit {limit}; there are more rows")
 
 
 def _cell(item: object) -> str:

@@ -10,7 +10,7 @@ import typer
 
 from ontologies.common.problems import ShoehornError
 from shoehorn.cli import terminal
-from shoehorn.cli.options import DEFAULT_DB, Db
+from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The account's name.")]
 
@@ -21,11 +21,6 @@ class RoleName(StrEnum):
     ADMINISTRATOR = "administrator"
     PACKAGE_MANAGER = "package-manager"
     EDITOR = "editor"
-
-
-class Format(StrEnum):
-    TABLE = "table"
-    JSON = "json"
 
 
 def add(
@@ -63,10 +58,7 @@ def add(
             )
 
 
-def list_(
-    format: Annotated[Format, typer.Option(help="How to print them.")] = Format.TABLE,
-    db: Db = DEFAULT_DB,
-) -> None:
+def list_(format: TableOrJson = "table", db: Db = DEFAULT_DB) -> None:
     """List the accounts, with their roles and the labels of their tokens."""
     from kb import accounts
     from kb.database import Database
@@ -77,7 +69,7 @@ def list_(
             for a in accounts.accounts(connection)
         ]
     columns = ("name", "role", "created", "tokens")
-    if format is Format.JSON:
+    if format == "json":
         terminal.show(json.dumps({"accounts": [dict(zip(columns, r, strict=True)) for r in found]}))
     elif found:
         terminal.show_table(columns, ((*row, ", ".join(labels)) for *row, labels in found))

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from kb import compiler
-from kb.compiler.program import Clause, Feed, Literal, Predicate, Program, stored_clause
+from kb.compiler.program import Clause, Feed, Predicate, Program, SignedAtom, stored_clause
 from kb.store.predicates import StoredPredicate
 from ontologies.model import Comparison, Kind, Operator, Term, Variable, values
 
@@ -23,7 +23,7 @@ def subgoal(negated, name, args, left, sign, right):
     if sign:
         return Comparison(operand(left), Operator(sign), operand(right))
     operands = tuple(map(operand, args.split(", ")))
-    return Literal(Predicate(Term("", name), len(operands)), operands, bool(negated))
+    return SignedAtom(Predicate(Term("", name), len(operands)), operands, bool(negated))
 
 
 def program_of(stored, lines):

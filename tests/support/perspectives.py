@@ -5,7 +5,6 @@ from collections import Counter
 from expose.readers import read_document
 from kb import store
 from kb.engine import Engine
-from kb.left_out import left_out
 from kb.perspective import scope_of
 from kb.store.mappings import save_mappings
 from ontologies.mappings import read_mappings
@@ -77,9 +76,7 @@ class Web:
     def left_out(self, query, perspective, **options):
         with self.engine.snapshot() as snapshot:
             question = snapshot.read(query, scope_of(perspective, **options))
-            found = left_out(
-                snapshot.connection, snapshot.catalog_snapshot, question.perspective, question.query
-            )
+            found = snapshot.left_out(question.query, question.perspective)
         counts = Counter()
         for each in found:
             counts[each.remedy] += each.claims

@@ -9,9 +9,9 @@ from typing import Generic, TypeVar
 from search_ui.paths.layout.layers import layered
 from search_ui.paths.layout.ordering import ordered
 from search_ui.paths.layout.placing import placed
-from search_ui.paths.layout.routing import Box, Point, Size, routed
+from search_ui.paths.layout.routing import Box, RoutePoint, Size, routed
 
-__all__ = ["Box", "Layout", "Point", "Size", "lay_out"]
+__all__ = ["Box", "Layout", "RoutePoint", "Size", "lay_out"]
 
 N = TypeVar("N", bound=Hashable)
 
@@ -23,7 +23,7 @@ _NARROWEST_SHELF = 700.0
 class Layout(Generic[N]):
     size: Size
     boxes: dict[N, Box]
-    routes: dict[tuple[N, N], list[Point]]
+    routes: dict[tuple[N, N], list[RoutePoint]]
     """Every edge leaves the bottom of one box and enters the top of another."""
 
 
@@ -46,7 +46,7 @@ def lay_out(
             left, top = _MARGIN, bottom + _MARGIN
         boxes |= {n: box._replace(x=box.x + left, y=box.y + top) for n, box in part.boxes.items()}
         for edge, points in part.routes.items():
-            routes[edge] = [Point(x + left, y + top, downwards) for x, y, downwards in points]
+            routes[edge] = [RoutePoint(x + left, y + top, downwards) for x, y, downwards in points]
         left += part.size.width + _MARGIN
         right, bottom = max(right, left), max(bottom, top + part.size.height + _MARGIN)
     return Layout(Size(right, bottom), boxes, routes)

@@ -26,7 +26,7 @@ class Box(NamedTuple):
     height: float
 
 
-class Point(NamedTuple):
+class RoutePoint(NamedTuple):
     """An edge passes it vertically."""
 
     x: float
@@ -36,7 +36,7 @@ class Point(NamedTuple):
 
 def routed(
     graph: Layered, rows: Rows, x: Sequence[float], sizes: Sequence[Size]
-) -> tuple[list[Box], dict[Edge, list[Point]], float]:
+) -> tuple[list[Box], dict[Edge, list[RoutePoint]], float]:
     """The boxes, the points of each edge, and the height of it all."""
     bands = _bands(graph, rows, x, sizes)
     boxes = [Box(x[v], sum(bands[graph.rank[v]]) / 2, *size) for v, size in enumerate(sizes)]
@@ -47,15 +47,15 @@ def routed(
     for edge, (start, *way, end) in stops.items():
         downwards = graph.rank[start] < graph.rank[end]
         routes[edge] = [
-            Point(exits[edge], boxes[start].y + boxes[start].height / 2),
-            Point(exits[edge], bands[graph.rank[start]][1]),
+            RoutePoint(exits[edge], boxes[start].y + boxes[start].height / 2),
+            RoutePoint(exits[edge], bands[graph.rank[start]][1]),
             *(
-                Point(x[waypoint], y, downwards)
+                RoutePoint(x[waypoint], y, downwards)
                 for waypoint in way
                 for y in sorted(bands[graph.rank[waypoint]], reverse=not downwards)
             ),
-            Point(entries[edge], bands[graph.rank[end]][0]),
-            Point(entries[edge], boxes[end].y - boxes[end].height / 2),
+            RoutePoint(entries[edge], bands[graph.rank[end]][0]),
+            RoutePoint(entries[edge], boxes[end].y - boxes[end].height / 2),
         ]
     return boxes, routes, bands[max(bands)][1]
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import networkx as nx
 import pytest
 
-from kb.paths import Role, Wording, analyze, graph_of, reach, read_inquiry
+from kb.paths import PathQueryText, PathRole, analyze, graph_of, reachability, read_path_query
 from kb.perspective import scope_of
 from ontologies.common.limits import Limits
 from ontologies.common.problems import ShoehornError
@@ -23,10 +23,10 @@ def web(database):
 
 def traced(web, *wording, scope=None, limits=None, limit=1000, drawing=None, **more):
     with web.engine.snapshot(limits) as snapshot:
-        inquiry = read_inquiry(
-            snapshot.catalog_snapshot, Wording(*wording, **more), scope or scope_of()
+        query = read_path_query(
+            snapshot.catalog_snapshot, PathQueryText(*wording, **more), scope or scope_of()
         )
-        analysis = analyze(snapshot, inquiry, limit)
+        analysis = analyze(snapshot, query, limit)
         return analysis, graph_of(snapshot, analysis, **drawing or {})
 
 
@@ -108,8 +108,8 @@ def test_the_list_stops_within_the_budget(web):
     assert analysis.paths
     assert "memory" in analysis.cut
     with web.engine.snapshot() as snapshot:
-        inquiry = read_inquiry(snapshot.catalog_snapshot, Wording(*ends), scope_of())
-        assert "time" in analyze(snapshot, inquiry, 10**9, seconds=0.05).cut
+        query = read_path_query(snapshot.catalog_snapshot, PathQueryText(*ends), scope_of())
+        assert "time" in analyze(snapshot, query, 10**9, seconds=0.05).cut
 
 
 def test_a_graph_too_large_to_draw_keeps_whole_paths_and_counts_the_rest(web):
@@ -121,7 +121,7 @@ def test_a_graph_too_large_to_draw_keeps_whole_paths_and_counts_the_rest(web):
 
 
 def test_the_more_selective_end_is_searched_from(web, monkeypatch):
-    monkeypatch.setattr(reach, "_FIRST_ALLOWANCE", 50)
+    monkeypatch.setattr(reachability, "_FIRST_ALLOWANCE", 50)
     wide = chain(*(f"water p{n} m{n}" for n in range(100)), *(f"m{n} pw waste" for n in range(100)))
     web.publish(claims(wide))
     for ends, path in ((("water", "m7"), "water p7 m7"), (("m7", "waste"), "m7 pw waste")):
@@ -130,7 +130,7 @@ def test_the_more_selective_end_is_searched_from(web, monkeypatch):
         assert len(analysis.region.inputs) == 1
     analysis, _ = traced(web, KEY + "water", "", KEY + "waste")
     assert len(analysis.paths) == 100
-    assert analysis.region.matches[Role.PRODUCT]
+    assert analysis.region.matches[PathRole.PRODUCT]
 
 
 def test_each_step_has_the_pages_that_claim_it_and_are_believed(web):
@@ -139,7 +139,7 @@ def test_each_step_has_the_pages_that_claim_it_and_are_believed(web):
 
     def pages(**trust):
         analysis, graph = traced(web, scope=scope_of(**trust))
-        stated = {s: [w.url for w in k.testimony.witnesses] for s, k in facts(graph).items()}
+        stated = {s: [w.url for w in k.evidence.sources] for s, k in facts(graph).items()}
         return stated, sum(each.claims for each in analysis.left_out)
 
     farm, rumour = "http://farm.example/", "http://rumour.example/"
@@ -200,10 +200,10 @@ def test_an_empty_answer_says_which_choice_emptied_it(web, wording, note):
 
 def test_names_that_do_not_fit_are_refused(web):
     for wording, message in (
-        (Wording("Catle"), r"no category Catle \(did you mean Cattle\?\)"),
-        (Wording("heatsTo"), "heatsTo is a relation, not a category"),
-        (Wording(input="Cattle"), "relation of two arguments"),
-        (Wording(output="hasOutptu"), r"did you mean hasOutput"),
+        (PathQueryText("Catle"), r"no category Catle \(did you mean Cattle\?\)"),
+        (PathQueryText("heatsTo"), "heatsTo is a relation, not a category"),
+        (PathQueryText(input="Cattle"), "relation of two arguments"),
+        (PathQueryText(output="hasOutptu"), r"did you mean hasOutput"),
     ):
         with web.engine.snapshot() as snapshot, pytest.raises(ShoehornError, match=message):
-            read_inquiry(snapshot.catalog_snapshot, wording, scope_of())
+            read_path_query(snapshot.catalog_snapshot, wording, scope_of())

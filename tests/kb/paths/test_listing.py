@@ -5,15 +5,15 @@ from itertools import islice
 
 import pytest
 
-from kb.paths.listing import shortest_first
 from kb.paths.network import FLAG_BITS, Network
-from kb.paths.reach import Region, Role
+from kb.paths.reachability import PathRole, Region
+from kb.paths.shortest_paths import shortest_first
 from tests.support.supply import chain, ladder, simple_paths
 
 
 def listed(inputs, outputs, *matches, most=None, effort=None):
     """`effort` is how often the search may report its progress."""
-    given = {role: ids for role, ids in zip(Role, matches, strict=True) if ids is not None}
+    given = {role: ids for role, ids in zip(PathRole, matches, strict=True) if ids is not None}
     reports = iter(range(effort or 10**9))
 
     def spend(_):

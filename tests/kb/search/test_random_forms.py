@@ -9,15 +9,14 @@ import pytest
 from kb.database import Database
 from kb.engine import Engine
 from kb.perspective import scope_of
-from kb.search.emptiness import culprit
 from kb.search.facets import facet
 from kb.search.form import ANYTHING, Condition, Pattern, Step, without
 from kb.search.query_builder import query_of, text_of
-from kb.search.results import Order, settled, things
+from kb.search.results import SortOrder, culprit, materialised, things
 from kb.store import save_pages
 from ontologies.model import Claim, Kind, Page, Term
 from ontologies.model.values import key, number, text
-from search_ui.search.parameters import FormReader, Notation
+from search_ui.search.parameters import FormReader, UrlNotation
 
 A, B, KNOWS, SIZE, NAME, GAVE = (
     Term("https://v.example/", name) for name in ("A", "B", "knows", "size", "name", "gave")
@@ -102,11 +101,11 @@ def test_a_form_its_url_and_its_text_all_give_the_matching_things(engine, seed):
     expected = {thing for thing in THINGS if matches(thing, form)}
     with engine.snapshot() as snapshot:
         under = snapshot.catalog_snapshot.perspective(SCOPE)
-        reader = FormReader(Notation(under), Notation(under).parameters(form))
+        reader = FormReader(UrlNotation(under), UrlNotation(under).parameters(form))
         assert (reader.form(), reader.problems) == (form, [])
 
         query = query_of(form, under)
-        found, total = settled(snapshot, under, query)
+        found, total = materialised(snapshot, under, query)
         assert (set(things(snapshot, under, found, None)), total) == (expected, len(expected))
         shown = snapshot.read(text_of(query, under), SCOPE)
         assert set(snapshot.fetch(shown.query, under)) == {(thing,) for thing in expected}
@@ -131,7 +130,7 @@ def test_pages_sort_by_the_first_value_and_keep_things_that_have_none(engine, de
     assert any(len(each) > 1 for each in sizes.values()) and not all(sizes.values())
     with engine.snapshot() as snapshot:
         under = snapshot.catalog_snapshot.perspective(SCOPE)
-        asked = snapshot, under, query_of(Pattern(A), under), Order((Step(SIZE),), descending)
+        asked = snapshot, under, query_of(Pattern(A), under), SortOrder((Step(SIZE),), descending)
         paged = [thing for start in range(0, 12, 3) for thing in things(*asked, 3, start)]
     sign = -1 if descending else 1
     keys = [min((sign * size.magnitude for size in sizes[t]), default=99) for t in paged]

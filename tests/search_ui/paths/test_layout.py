@@ -6,8 +6,8 @@ from itertools import combinations, pairwise
 import networkx as nx
 import pytest
 
-from search_ui.paths.labels import lines_of, width_of
 from search_ui.paths.layout import Size, lay_out
+from search_ui.paths.picture import lines_of, width_of
 from tests.support.supply import chain, ladder
 
 

@@ -1,12 +1,14 @@
-"""How many claims that bear on a query its perspective left out, and why."""
+"""Counting the claims that bear on a query but that its scope left out, with the reason."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 from kb.database import Connection, scalar
 from kb.perspective import CatalogSnapshot, Perspective, Scope, Trust
+from kb.perspective.omissions import omissions
 from kb.query import Query
-from kb.sql.trust import trust_condition
+from kb.sql.claims import trust_condition
 from ontologies.model import Atom, Negation, Term
 
 
@@ -26,21 +28,22 @@ class LeftOut:
         return f"{claims} left out: {self.reason}. To count them: {self.remedy}"
 
 
-def left_out(
-    connection: Connection,
-    catalog_snapshot: CatalogSnapshot,
-    perspective: Perspective,
-    query: Query,
-) -> list[LeftOut]:
-    """Asks the database nothing unless something is left out."""
-    terms = _terms_of(query)
-    found = [
-        LeftOut(_count(connection, predicates), reason, option, scope)
-        for predicates, reason, option, scope in catalog_snapshot.omissions(perspective, terms)
-    ]
-    found += _waiting(connection, catalog_snapshot, perspective, terms)
-    found += _distrusted(connection, perspective, terms)
-    return [each for each in found if each.claims]
+class LeftOutCounter:
+    """Counts left-out claims in one generation. It reads the store only if some are left out."""
+
+    def __init__(self, catalog_snapshot: CatalogSnapshot) -> None:
+        self._awaited = catalog_snapshot.awaited
+        self._omissions = lru_cache(maxsize=1024)(partial(omissions, catalog_snapshot))
+
+    def count(self, connection: Connection, query: Query, under: Perspective) -> list[LeftOut]:
+        terms = _terms_of(query)
+        found = [
+            LeftOut(_count(connection, predicates), reason, option, scope)
+            for predicates, reason, option, scope in self._omissions(under, terms)
+        ]
+        found += _waiting(connection, self._awaited, under, terms)
+        found += _distrusted(connection, under, terms)
+        return [each for each in found if each.claims]
 
 
 def _terms_of(query: Query) -> frozenset[Term]:
@@ -57,13 +60,13 @@ def _count(connection: Connection, predicates: Iterable[int]) -> int:
 
 def _waiting(
     connection: Connection,
-    catalog_snapshot: CatalogSnapshot,
+    awaited: Iterable[tuple[str, str]],
     perspective: Perspective,
     terms: frozenset[Term],
 ) -> Iterator[LeftOut]:
     """Drafts under a version that is not known are relevant if they have a relevant name."""
     ids = {ontology.id for ontology in perspective.vocabulary.ontologies}
-    for id, version in catalog_snapshot.awaited:
+    for id, version in awaited:
         if id in ids:
             count = scalar(
                 connection,

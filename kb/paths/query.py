@@ -1,4 +1,4 @@
-"""What is asked of the path analyzer, with every name resolved."""
+"""A path query: the source, process and product that are asked for, with names resolved."""
 
 import json
 import re
@@ -18,7 +18,7 @@ Choice = Term | Value | None
 """A category, one individual, or anything."""
 
 
-class Link(NamedTuple):
+class StepRelation(NamedTuple):
     """A relation between a process and a material."""
 
     relation: Term
@@ -33,10 +33,10 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Inquiry:
+class PathQuery:
     perspective: Perspective
-    input: Link
-    output: Link
+    input: StepRelation
+    output: StepRelation
     source: Choice = None
     via: Choice = None
     product: Choice = None
@@ -47,8 +47,8 @@ class Inquiry:
 
 
 @dataclass(frozen=True, slots=True)
-class Wording:
-    """An inquiry as the user spelt it. An empty choice matches anything."""
+class PathQueryText:
+    """A path query as the user spelt it. An empty choice matches anything."""
 
     source: str = ""
     via: str = ""
@@ -57,7 +57,9 @@ class Wording:
     output: str = OUTPUT
 
 
-def read_inquiry(catalog_snapshot: CatalogSnapshot, wording: Wording, scope: Scope) -> Inquiry:
+def read_path_query(
+    catalog_snapshot: CatalogSnapshot, wording: PathQueryText, scope: Scope
+) -> PathQuery:
     """If the scope names no ontology, the most specific one that knows the names is used."""
     choices = [spelt.strip() for spelt in (wording.source, wording.via, wording.product)]
     links = [wording.input.strip(), wording.output.strip()]
@@ -68,11 +70,11 @@ def read_inquiry(catalog_snapshot: CatalogSnapshot, wording: Wording, scope: Sco
         )
     under = catalog_snapshot.perspective(scope, needed)
     input, output = (_link(under.vocabulary, spelt) for spelt in links)
-    return Inquiry(under, input, output, *(_choice(under, spelt) for spelt in choices))
+    return PathQuery(under, input, output, *(_choice(under, spelt) for spelt in choices))
 
 
 def spelling_of(choice: Choice, vocabulary: Vocabulary) -> str:
-    """As `read_inquiry` reads it back."""
+    """As `read_path_query` reads it back."""
     if isinstance(choice, Term):
         return vocabulary.name_of(choice)
     if choice and choice.kind is Kind.KEY:
@@ -96,7 +98,7 @@ def _is_category_anywhere(catalog_snapshot: CatalogSnapshot, spelt: str) -> bool
     )
 
 
-def _link(vocabulary: Vocabulary, spelt: str) -> Link:
+def _link(vocabulary: Vocabulary, spelt: str) -> StepRelation:
     name = spelt.removeprefix(_INVERSE)
     relation = vocabulary.look_up(_name(name))
     if 2 not in vocabulary.arities(relation):
@@ -104,7 +106,7 @@ def _link(vocabulary: Vocabulary, spelt: str) -> Link:
             f"{name} cannot be a step: that takes a relation of two arguments, "
             "a process and a material"
         )
-    return Link(relation, material_first=name != spelt)
+    return StepRelation(relation, material_first=name != spelt)
 
 
 def _choice(under: Perspective, spelt: str) -> Choice:

@@ -1,14 +1,14 @@
-"""Refusing what would reach outside the store, and the mistakes that rdflib's grammar lets by."""
+"""Walking rdflib's parse trees, and rejecting the queries that are invalid or unsupported."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from rdflib import Variable
 from rdflib.plugins.sparql.parserutils import CompValue
 
-from kb.query.errors import Place, QueryError
 from kb.query.model import MOST_CONDITIONS
-from kb.sparql.trees import in_scope, is_aggregate, nodes_of, parts_of
+from kb.query.syntax import QueryError, TextPosition
 from ontologies.common.problems import did_you_mean
 from ontologies.literals import XSD
 
@@ -31,10 +31,51 @@ _KEYWORDS = (
 _SKIPPED = r"""<[^<>\s]*>|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|#.*"""  # IRIs, strings and comments
 
 
-def place_of(pattern: str, text: str) -> Place:
+def nodes_of(node: Any) -> Iterator[Any]:
+    """The node and all below it."""
+    pending = [node]
+    while pending:
+        yield (node := pending.pop())
+        if isinstance(node, CompValue):
+            pending += reversed([child for name, child in node.items() if name != "_vars"])
+        elif isinstance(node, list | tuple):
+            pending += reversed(node)
+
+
+def parts_of(node: Any) -> Iterator[CompValue]:
+    """Every operator and expression."""
+    return (each for each in nodes_of(node) if isinstance(each, CompValue))
+
+
+def in_scope(part: CompValue) -> set[Variable]:
+    """The variables that a part of the algebra may bind."""
+    found: list[Any] = []
+    pending = [part]
+    for each in pending:
+        match each.name:
+            case "BGP":
+                found += (node for triple in each.triples for node in triple)
+            case "values":
+                found += (variable for solution in each.res for variable in solution)
+            case "Project":
+                found += each.PV
+            case "AggregateJoin":
+                found += each.p.expr or ()
+            case _:
+                found.append(each.var)
+                below = (each.p, each.p1, None if each.name == "Minus" else each.p2)
+                pending += (child for child in below if isinstance(child, CompValue))
+    return {node for node in found if isinstance(node, Variable)}
+
+
+def is_aggregate(part: CompValue) -> bool:
+    return part.name.startswith("Aggregate_")
+
+
+def place_of(pattern: str, text: str) -> TextPosition:
     """The first match outside strings and comments. The parse tree keeps no positions."""
     matches = re.finditer(rf"(?:(?<![\w:?$])|(?=[?$*]))({pattern})|{_SKIPPED}", text)
-    return Place(text, next((found.start() for found in matches if found[1]), 0))
+    return TextPosition(text, next((found.start() for found in matches if found[1]), 0))
 
 
 def mention(variable: Variable) -> str:
@@ -48,7 +89,7 @@ def unreadable(text: str, offset: int) -> QueryError:
     advice = "" if keyword in _KEYWORDS else did_you_mean(keyword, _KEYWORDS)
     advice = "updates are not accepted" if keyword in _UPDATES else advice
     return QueryError(
-        "syntax", f"SPARQL cannot be read from {found} on", Place(text, offset), advice
+        "syntax", f"SPARQL cannot be read from {found} on", TextPosition(text, offset), advice
     )
 
 

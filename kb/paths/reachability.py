@@ -19,9 +19,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from kb.engine import Snapshot
-from kb.paths.inquiry import Choice, Inquiry
+from kb.paths.query import Choice, PathQuery
 from kb.query import Query
-from kb.search.statistics import census_of
+from kb.search.statistics import statistics_of
 from kb.sql.budget import OverBudget
 from ontologies.model import Atom, Kind, Operand, Origin, Rule, RuleKind, Term, Value, Variable
 
@@ -31,7 +31,7 @@ _FIRST_ALLOWANCE = 4000  # rows
 _GROWTH = 8
 
 
-class Role(StrEnum):
+class PathRole(StrEnum):
     SOURCE = "source"
     VIA = "via"
     PRODUCT = "product"
@@ -42,7 +42,11 @@ class _Way(StrEnum):
     UP = "upstream"
 
 
-_WAYS = {Role.SOURCE: [_Way.DOWN], Role.VIA: [_Way.DOWN, _Way.UP], Role.PRODUCT: [_Way.UP]}
+_WAYS = {
+    PathRole.SOURCE: [_Way.DOWN],
+    PathRole.VIA: [_Way.DOWN, _Way.UP],
+    PathRole.PRODUCT: [_Way.UP],
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,30 +56,30 @@ class Region:
     inputs: Collection[tuple[int, int]]
     outputs: Collection[tuple[int, int]]
     """Both hold (process, material)."""
-    matches: dict[Role, set[int]]
+    matches: dict[PathRole, set[int]]
     """For each role that has a choice."""
     values_table: str = "value"
 
 
-def reach(snapshot: Snapshot, inquiry: Inquiry) -> Region:
+def reach(snapshot: Snapshot, query: PathQuery) -> Region:
     """What the most selective choice reaches.
 
     Statistics cannot tell which that is: water is one individual, and ends up in everything. So
     the choices take turns under a growing allowance, and the first to finish wins.
     """
-    anchors = sorted(_chosen(inquiry), key=lambda role: _size(inquiry, role))
+    anchors = sorted(_chosen(query), key=lambda role: _size(query, role))
     allowance = _FIRST_ALLOWANCE
     while len(anchors) > 1 and allowance < snapshot.budget.most_rows:
         for anchor in anchors:
-            if region := _within(allowance, snapshot, inquiry, anchor):
+            if region := _within(allowance, snapshot, query, anchor):
                 return region
         allowance *= _GROWTH
-    return _region(snapshot, inquiry, anchors[0] if anchors else None)
+    return _region(snapshot, query, anchors[0] if anchors else None)
 
 
-def query_of(inquiry: Inquiry, anchor: Role | None = None) -> Query:
+def query_of(query: PathQuery, anchor: PathRole | None = None) -> Query:
     """Its rows are a tag and then a process and its material, or one node twice."""
-    rules = _spreading(inquiry, anchor) if anchor else _everything(inquiry)
+    rules = _spreading(query, anchor) if anchor else _everything(query)
     return Query((Atom(_FOUND, (Variable("tag"), _PROCESS, _MATERIAL)),), tuple(rules))
 
 
@@ -90,21 +94,21 @@ def values_of(snapshot: Snapshot, table: str, ids: Collection[int]) -> dict[int,
     return {id: Value(Kind(kind), text) for id, kind, text in rows}
 
 
-def _chosen(inquiry: Inquiry) -> dict[Role, Term | Value]:
-    return {role: choice for role, choice in zip(Role, inquiry.choices, strict=True) if choice}
+def _chosen(query: PathQuery) -> dict[PathRole, Term | Value]:
+    return {role: choice for role, choice in zip(PathRole, query.choices, strict=True) if choice}
 
 
-def _size(inquiry: Inquiry, role: Role) -> int:
-    choice = _chosen(inquiry)[role]
-    return census_of(inquiry.perspective).weight(choice) if isinstance(choice, Term) else 0
+def _size(query: PathQuery, role: PathRole) -> int:
+    choice = _chosen(query)[role]
+    return statistics_of(query.perspective).weight(choice) if isinstance(choice, Term) else 0
 
 
-def _within(rows: int, snapshot: Snapshot, inquiry: Inquiry, anchor: Role) -> Region | None:
+def _within(rows: int, snapshot: Snapshot, query: PathQuery, anchor: PathRole) -> Region | None:
     budget = snapshot.budget
     whole, budget.most_rows = budget.most_rows, rows
     try:
         with snapshot.connection.transaction():  # a savepoint, which the snapshot outlives
-            return _region(snapshot, inquiry, anchor)
+            return _region(snapshot, query, anchor)
     except OverBudget:
         budget.check_time()
         return None
@@ -112,38 +116,38 @@ def _within(rows: int, snapshot: Snapshot, inquiry: Inquiry, anchor: Role) -> Re
         budget.most_rows = whole
 
 
-def _region(snapshot: Snapshot, inquiry: Inquiry, anchor: Role | None) -> Region:
-    sql, params, table = snapshot.ids_and_values(query_of(inquiry, anchor), inquiry.perspective)
+def _region(snapshot: Snapshot, query: PathQuery, anchor: PathRole | None) -> Region:
+    sql, params, table = snapshot.ids_and_values(query_of(query, anchor), query.perspective)
     by_tag: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for tag, process, material in snapshot.budget.fetch(sql, params):
         by_tag[tag].append((process, material))
     found: dict[str, set[tuple[int, int]]] = defaultdict(set)
     for tag, value in values_of(snapshot, table, by_tag).items():
         found[value.text.split()[-1]].update(by_tag[tag])
-    matches = {role: {node for node, _ in found[role]} for role in _chosen(inquiry)}
+    matches = {role: {node for node, _ in found[role]} for role in _chosen(query)}
     return Region(found["input"], found["output"], matches, table)
 
 
-def _everything(inquiry: Inquiry) -> Iterator[Rule]:
-    for name, link in (("input", inquiry.input), ("output", inquiry.output)):
+def _everything(query: PathQuery) -> Iterator[Rule]:
+    for name, link in (("input", query.input), ("output", query.output)):
         yield _rule(_found(name, _PROCESS, _MATERIAL), link.atom(_PROCESS, _MATERIAL))
 
 
-def _spreading(inquiry: Inquiry, anchor: Role) -> Iterator[Rule]:
-    chosen = _chosen(inquiry)
+def _spreading(query: PathQuery, anchor: PathRole) -> Iterator[Rule]:
+    chosen = _chosen(query)
     for way in _WAYS[anchor]:
-        yield from _steps(inquiry, way)
+        yield from _steps(query, way)
         for role, choice in chosen.items():
-            reached = f"{way} {'process' if role is Role.VIA else 'material'}"
+            reached = f"{way} {'process' if role is PathRole.VIA else 'material'}"
             node, tests = _matching(choice)
             if role is anchor:
                 yield _rule(_found(reached, node, node), *tests)
             yield _rule(_found(role, node, node), _found(reached, node, _ANY), *tests)
 
 
-def _steps(inquiry: Inquiry, way: _Way) -> Iterator[Rule]:
+def _steps(query: PathQuery, way: _Way) -> Iterator[Rule]:
     material, process = f"{way} material", f"{way} process"
-    links = [(f"{way} input", inquiry.input), (f"{way} output", inquiry.output)]
+    links = [(f"{way} input", query.input), (f"{way} output", query.output)]
     (entering, enters), (leaving, leaves) = links if way is _Way.DOWN else links[::-1]
     p, m = _PROCESS, _MATERIAL
     yield _rule(_found(entering, p, m), _found(material, m, _ANY), enters.atom(p, m))
