@@ -17,10 +17,10 @@ from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError, ShoehornError
 from ontologies.model import Source, values
 from ontologies.reasoner.budget import Budget
-from ontologies.wiki.formats import Imported, import_document
+from ontologies.wiki.formats.importing import ImportedPages, import_document
 from ontologies.wiki.merging import merge
 from ontologies.wiki.model import PageId
-from ontologies.wiki.review import Review, read_through, review
+from ontologies.wiki.review import Review, review, review_statements
 from ontologies.wiki.script import tidied
 
 REVIEW_SECONDS = 10.0
@@ -36,7 +36,7 @@ class Edit(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Saved:
+class SaveResult:
     revision: int
     """0 if the pages already said that."""
     review: Review
@@ -71,7 +71,7 @@ def save(
     summary: str = "",
     *,
     accept: bool = False,
-) -> Saved:
+) -> SaveResult:
     """All the edits or none. With `accept`, whatever they break. Raises Locked, Stale, Rejected."""
     edits = {id: Edit(tidied(edit.script), edit.base) for id, edit in edits.items()}
     with database.reading() as connection:
@@ -81,22 +81,22 @@ def save(
     with database.writing(in_turn=False) as connection:
         if pages.latest_revision(connection, lock=True) != seen:
             scripts, before = _changes(connection, account, edits), pages.open_wiki(connection)
-            _check(read_through(before, before.edited(scripts), scripts), accept)
+            _check(review_statements(before, before.edited(scripts), scripts), accept)
         locks.check_unlocked(connection, edits, account)
         summary = " ".join(values.storable(summary).split())[:_LONGEST_SUMMARY]
         last = pages.write_revisions(connection, scripts, account.name, summary) if scripts else 0
         for lock in locks.live_locks(connection, edits):
             locks.release_lock(connection, lock.page, account)
-    return Saved(last, found)
+    return SaveResult(last, found)
 
 
 def import_packages(
     database: Database, account: Account, source: Source, package: str, limits: Limits = Limits()
-) -> tuple[Imported, Saved]:
+) -> tuple[ImportedPages, SaveResult]:
     with database.reading() as connection:
         wiki = pages.open_wiki(connection)
         imported = import_document(source, wiki, package, limits)
-        if taken := [name for name in imported.packages if wiki.shelf.page(PageId(name))]:
+        if taken := [name for name in imported.packages if wiki.loader.page(PageId(name))]:
             message = f"there is already a package {taken[0]}"
             raise InputError("package-exists", message, suggestion="give the new one another name")
     edits = {id: Edit(script, 0) for id, script in imported.scripts.items()}
@@ -104,10 +104,10 @@ def import_packages(
     return imported, save(database, account, edits, summary, accept=True)
 
 
-def remove_package(database: Database, account: Account, package: str) -> Saved:
+def remove_package(database: Database, account: Account, package: str) -> SaveResult:
     """Its history and its publications stay."""
     with database.reading() as connection:
-        ids = list(pages.open_wiki(connection).shelf.pages(package))
+        ids = list(pages.open_wiki(connection).loader.pages(package))
         edits = {id: Edit("", n) for id, n in pages.current_revisions(connection, ids).items()}
     return save(database, account, edits, "Removed the package", accept=True)
 

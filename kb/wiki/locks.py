@@ -12,27 +12,27 @@ from ontologies.wiki.model import PageId
 LOCK_LIFE = timedelta(minutes=10)
 
 
-class Lock(NamedTuple):
+class PageLock(NamedTuple):
     page: PageId
     holder: str
     expires: datetime
 
 
 class Locked(ShoehornError):
-    def __init__(self, lock: Lock) -> None:
+    def __init__(self, lock: PageLock) -> None:
         until = f"{lock.expires:%H:%M} UTC"
         super().__init__(f"{lock.holder} is editing {lock.page}, and has it locked until {until}")
         self.lock = lock
 
 
-def live_locks(connection: Connection, pages: Collection[PageId]) -> list[Lock]:
+def live_locks(connection: Connection, pages: Collection[PageId]) -> list[PageLock]:
     rows = connection.execute(
         """
         SELECT package, wiki_lock.name, account.name, expires
         FROM wiki_lock JOIN account ON id = holder WHERE expires > clock_timestamp()
         """
     )
-    locks = (Lock(PageId(package, name), *rest) for package, name, *rest in rows)
+    locks = (PageLock(PageId(package, name), *rest) for package, name, *rest in rows)
     return [lock for lock in locks if lock.page in pages]
 
 
@@ -42,7 +42,7 @@ def check_unlocked(connection: Connection, pages: Collection[PageId], account: A
             raise Locked(lock)
 
 
-def take_lock(connection: Connection, page: PageId, account: Account) -> Lock:
+def take_lock(connection: Connection, page: PageId, account: Account) -> PageLock:
     """Or renew it. Raises Locked."""
     holder, expires = connection.execute(
         """
@@ -56,8 +56,8 @@ def take_lock(connection: Connection, page: PageId, account: Account) -> Lock:
         {**page._asdict(), "id": account.id, "life": LOCK_LIFE},
     ).fetchall()[0]
     if holder != account.name:
-        raise Locked(Lock(page, holder, expires))
-    return Lock(page, holder, expires)
+        raise Locked(PageLock(page, holder, expires))
+    return PageLock(page, holder, expires)
 
 
 def release_lock(connection: Connection, page: PageId, holder: Account | None) -> None:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from kb.database import Connection, scalar
 from kb.store import load_catalog
-from ontologies.wiki.model import HEADER, Fault, PageId
-from ontologies.wiki.names import Names
+from ontologies.wiki.model import HEADER, PageId, StatementError
+from ontologies.wiki.names import WikiResolver
 from ontologies.wiki.packages import Wiki
-from ontologies.wiki.page_loader import PageLoader
-from ontologies.wiki.script import Page, parse_page
+from ontologies.wiki.pages import PageLoader
+from ontologies.wiki.script import WikiPage, parse_page
 
 _COLUMNS = "id, package, name, previous, script, author, summary, saved"
 
@@ -30,7 +30,7 @@ class Revision:
     saved: datetime
 
 
-class Entry(NamedTuple):
+class PageListItem(NamedTuple):
     """What a list shows of a page."""
 
     name: str
@@ -101,7 +101,7 @@ def packages(connection: Connection) -> list[tuple[str, str, int]]:
 
 def entries(
     connection: Connection, package: str, sort: str, words: str, offset: int, limit: int
-) -> tuple[list[Entry], dict[str, int]]:
+) -> tuple[list[PageListItem], dict[str, int]]:
     """The pages that have `words` in their name or description, and their number by sort."""
     matching = """
         FROM wiki_page WHERE package = %(package)s AND name <> %(header)s
@@ -119,10 +119,10 @@ def entries(
         """,
         params | {"offset": offset, "limit": limit},
     )
-    return [Entry(*row) for row in rows], dict(counts.fetchall())
+    return [PageListItem(*row) for row in rows], dict(counts.fetchall())
 
 
-def back_links(connection: Connection, names: Names, page: PageId) -> list[BackLink]:
+def back_links(connection: Connection, names: WikiResolver, page: PageId) -> list[BackLink]:
     """The other pages that name this one, which need not exist. None of them is loaded."""
     rows = connection.execute(
         "SELECT package, name, written, as_parent FROM wiki_mention WHERE local_name = %s",
@@ -197,17 +197,17 @@ def _revisions(connection: Connection, condition: str, params: Any, limit: int) 
     return [Revision(id, PageId(package, name), *rest) for id, package, name, *rest in rows]
 
 
-def _mentions(page: Page) -> Iterator[tuple[str, bool]]:
+def _mentions(page: WikiPage) -> Iterator[tuple[str, bool]]:
     for statement in (page.head, *page.statements):
         simple = (part for part in statement.parts if statement.verb == "is")
         parents = {part.children[0] for part in simple if part.data in ("named", "role")}
         yield from ((written, written in parents) for written in statement.mentions())
 
 
-def _leads(names: Names, package: str, written: str, page: PageId) -> bool:
+def _leads(names: WikiResolver, package: str, written: str, page: PageId) -> bool:
     try:
         return names.find(package, written).page == page
-    except Fault:
+    except StatementError:
         return False
 
 

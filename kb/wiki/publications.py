@@ -13,13 +13,13 @@ from kb.wiki.pages import latest_revision, open_wiki
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
 from ontologies.versions import version_key
-from ontologies.wiki.formats.editions import ENDINGS, Language, ontology_in
-from ontologies.wiki.publishing import Publication, Published, Release, plan_release
+from ontologies.wiki.formats.exporting import ENDINGS, Language, ontology_in
+from ontologies.wiki.publishing import Publication, PublicationsOf, Release, plan_release
 
 _COLUMNS = "package, version, digest, compatible_with, language, shoe, turtle, script"
 
 
-class Version(NamedTuple):
+class PublishedVersion(NamedTuple):
     """What a list shows of a publication."""
 
     package: str
@@ -30,7 +30,7 @@ class Version(NamedTuple):
     published: datetime
 
 
-def versions(connection: Connection, package: str = "") -> list[Version]:
+def versions(connection: Connection, package: str = "") -> list[PublishedVersion]:
     """Of one package or of all: by package, and oldest first."""
     rows = connection.execute(
         """
@@ -39,7 +39,9 @@ def versions(connection: Connection, package: str = "") -> list[Version]:
         """,
         [package],
     )
-    return sorted(map(Version._make, rows), key=lambda v: (v.package, version_key(v.version)))
+    return sorted(
+        map(PublishedVersion._make, rows), key=lambda v: (v.package, version_key(v.version))
+    )
 
 
 def find_publication(connection: Connection, package: str, version: str) -> Publication | None:
@@ -50,7 +52,7 @@ def find_publication(connection: Connection, package: str, version: str) -> Publ
     return Publication(row[0], row[1], row[2], tuple(row[3]), *row[4:]) if row else None
 
 
-def published_in(connection: Connection) -> Published:
+def published_in(connection: Connection) -> PublicationsOf:
     @cache
     def published(package: str) -> Sequence[Publication]:
         found = (find_publication(connection, *each[:2]) for each in versions(connection, package))

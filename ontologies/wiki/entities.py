@@ -80,7 +80,7 @@ def standard(iri: str) -> Entity:
 def entities_of(ontology: Ontology, catalog: Catalog) -> dict[str, Entity]:
     """By name: the terms of a known ontology, and of those that it extends."""
     extended = catalog.extended(ontology)
-    axioms = outside_theory(ontology, catalog).axioms
+    axioms = external_theory(ontology, catalog).axioms
     data = {part.iri: part.data for part in dl.parts(axioms) if isinstance(part, dl.Role)}
     defined = {term: entity for other in reversed(extended) for term, entity in _defined(other)}
     found: dict[str, Entity] = {}
@@ -95,7 +95,7 @@ def entities_of(ontology: Ontology, catalog: Catalog) -> dict[str, Entity]:
 
 
 @lru_cache(maxsize=32)
-def outside_theory(ontology: Ontology, catalog: Catalog) -> dl.Theory:
+def external_theory(ontology: Ontology, catalog: Catalog) -> dl.Theory:
     return theory_of(ontology, catalog)
 
 

@@ -5,7 +5,7 @@ from difflib import SequenceMatcher
 from typing import Literal, NamedTuple
 
 
-class Merge(NamedTuple):
+class MergeResult(NamedTuple):
     script: str
     clean: bool
     """Otherwise it has both sides of each clash between marks, which no save lets through."""
@@ -33,15 +33,15 @@ def line_diff(old: str, new: str) -> Iterator[DiffLine]:
             yield from (DiffLine("added", line) for line in after[b:b_end])
 
 
-def merge(base: str, theirs: str, yours: str) -> Merge:
+def merge(base: str, theirs: str, yours: str) -> MergeResult:
     """Statements stand alone, so what both sides add at one place is no clash: all of it stays.
 
     >>> merge("a\\nb\\n", "A\\nb\\nc\\n", "a\\nb\\nd\\n")
-    Merge(script='A\\nb\\nc\\nd\\n', clean=True)
+    MergeResult(script='A\\nb\\nc\\nd\\n', clean=True)
     """
     original, merged, done, clean = _lines(base), [], 0, True
     if base and not (theirs and yours):  # a page that one side deleted cannot be half kept
-        return Merge(yours or theirs, False)
+        return MergeResult(yours or theirs, False)
     for group in _overlapping(original, theirs, yours):
         start, end = group[0].start, max(hunk.end for hunk in group)
         one, other = (_applied(original, start, end, group, side) for side in (0, 1))
@@ -55,7 +55,7 @@ def merge(base: str, theirs: str, yours: str) -> Merge:
             merged += ["<<<<<<< theirs", *one, "=======", *other, ">>>>>>> yours"]
             clean = False
         done = end
-    return Merge("".join(f"{line}\n" for line in (*merged, *original[done:])), clean)
+    return MergeResult("".join(f"{line}\n" for line in (*merged, *original[done:])), clean)
 
 
 def _overlapping(original: list[str], *edits: str) -> list[list[_Hunk]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from ontologies.common.problems import Severity, ShoehornError
+from ontologies.common.problems import Diagnostic, ShoehornError
 
 HEADER = "-"
 """The name of a package's own page, which no term can have."""
@@ -60,7 +60,7 @@ class PageId(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class StatementPlace:
     """A statement. For an axiom from outside the wiki, the page is only its ontology's name."""
 
     page: PageId
@@ -70,17 +70,18 @@ class Place:
 
 
 @dataclass(frozen=True, slots=True)
-class Problem:
-    """An error forbids a save, and a warning does not. It is the same wherever its line moves."""
+class WikiDiagnostic(Diagnostic):
+    """A diagnostic on a wiki page. An error forbids a save, and a warning does not.
 
-    severity: Severity
-    code: str
-    message: str
-    page: PageId | None = None
+    Two of them are equal wherever their line is, so that moving a statement adds no problem.
+    """
+
     line: int | None = field(default=None, compare=False)
-    column: int | None = field(default=None, compare=False)
     suggestion: str = field(default="", compare=False)
-    because: tuple[Place, ...] = field(default=(), compare=False)
+    page: PageId | None = field(default=None, kw_only=True)
+    column: int | None = field(default=None, compare=False, kw_only=True)
+    because: tuple[StatementPlace, ...] = field(default=(), compare=False, kw_only=True)
+    """The statements that together cause the problem."""
 
     def __str__(self) -> str:
         line = f"line {self.line}" if self.line else ""
@@ -89,12 +90,12 @@ class Problem:
         return f"{text} ({self.suggestion})" if self.suggestion else text
 
 
-class Fault(ShoehornError):
-    """What is wrong with one statement. Whoever catches it knows where that stands."""
+class StatementError(ShoehornError):
+    """What is wrong with one statement. The code that catches it adds the page and the line."""
 
     def __init__(self, code: str, message: str, suggestion: str = "") -> None:
-        super().__init__(f"{message} ({suggestion})" if suggestion else message)
-        self.code, self.message, self.suggestion = code, message, suggestion
+        self.problem = WikiDiagnostic("error", code, message, suggestion=suggestion)
+        super().__init__(str(self.problem))
 
 
 def parent_of(package: str) -> str:

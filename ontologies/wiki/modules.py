@@ -12,84 +12,100 @@ from ontologies.common.problems import did_you_mean
 from ontologies.model import BASE_ONTOLOGY, Origin, Rule, RuleKind
 from ontologies.model import axioms as dl
 from ontologies.rdf.namespaces import RDFS
-from ontologies.wiki import axioms
 from ontologies.wiki.entities import Entity
-from ontologies.wiki.expressions import Reader
-from ontologies.wiki.headers import Header, import_of, use_of
-from ontologies.wiki.model import HEADER, Fault, PageId, Place, Problem, Sort, Visibility, parent_of
-from ontologies.wiki.names import Names, checked_iri
-from ontologies.wiki.rules import RuleReader
-from ontologies.wiki.script import Node, Page, Statement, text_of
+from ontologies.wiki.model import (
+    HEADER,
+    PageId,
+    Sort,
+    StatementError,
+    StatementPlace,
+    Visibility,
+    WikiDiagnostic,
+    parent_of,
+)
+from ontologies.wiki.names import WikiResolver, checked_iri
+from ontologies.wiki.pages import PackageHeader, import_of, use_of
+from ontologies.wiki.script import Node, ScriptStatement, WikiPage, text_of
+from ontologies.wiki.statements import (
+    ExpressionReader,
+    RuleReader,
+    category_axioms,
+    individual_axioms,
+    relation_axioms,
+    signature_axioms,
+)
 
 _PROSE = {"label": RDFS + "label", "description": RDFS + "comment"}
 _TERMS = (Sort.CATEGORY, Sort.RELATION, Sort.INDIVIDUAL, Sort.TYPE)
 _MOST_SUGGESTIONS = 20
 
 
-class Stated(NamedTuple):
+class StatedAxiom(NamedTuple):
     axiom: dl.Axiom
-    place: Place
+    place: StatementPlace
 
 
 class StatedRule(NamedTuple):
     rule: Rule
     axiom: dl.Axiom | None
     """What it says in description logic, if that can say it."""
-    place: Place
+    place: StatementPlace
 
 
-class Reference(NamedTuple):
+class RankTarget(NamedTuple):
     page: PageId
     tag: str
     """Empty: every axiom of the page."""
 
 
 class Rank(NamedTuple):
-    stronger: Reference
-    weaker: Reference
-    place: Place
+    stronger: RankTarget
+    weaker: RankTarget
+    place: StatementPlace
 
 
-class Note(NamedTuple):
+class StatedAnnotation(NamedTuple):
     """An annotation. It takes no part in reasoning."""
 
     property: str
     value: str | dl.Literal
-    place: Place
+    place: StatementPlace
 
 
 @dataclass(frozen=True, eq=False)
-class Module:
-    header: Header
-    pages: dict[PageId, Page]
+class PackageModule:
+    header: PackageHeader
+    pages: dict[PageId, WikiPage]
     entities: dict[PageId, Entity] = field(default_factory=dict)
     """What each page of a term or an alias defines."""
     aliases: dict[PageId, Entity] = field(default_factory=dict)
     """What each alias stands for."""
-    axioms: list[Stated] = field(default_factory=list)
+    axioms: list[StatedAxiom] = field(default_factory=list)
     rules: list[StatedRule] = field(default_factory=list)
     ranks: list[Rank] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
+    notes: list[StatedAnnotation] = field(default_factory=list)
+    problems: list[WikiDiagnostic] = field(default_factory=list)
     """Each costs one statement, if it is an error."""
 
 
-def read_module(names: Names, package: str, only: PageId | None = None) -> Module:
+def read_module(names: WikiResolver, package: str, only: PageId | None = None) -> PackageModule:
     """With `only`, no more is read than that page and those that it names."""
     if only is None:
-        pages = names.shelf.pages(package)
+        pages = names.loader.pages(package)
     else:
-        pages = {only: page} if (page := names.shelf.page(only)) else {}
-    module = Module(names.header(package), pages)
+        pages = {only: page} if (page := names.loader.page(only)) else {}
+    module = PackageModule(names.header(package), pages)
     for id, page in pages.items():
         _PageReader(names, module, id, page).read()
     return module
 
 
 class _PageReader:
-    def __init__(self, names: Names, module: Module, id: PageId, page: Page) -> None:
+    def __init__(
+        self, names: WikiResolver, module: PackageModule, id: PageId, page: WikiPage
+    ) -> None:
         self._names, self._module, self._id, self._page = names, module, id, page
-        self._reader = Reader(names, id.package)
+        self._reader = ExpressionReader(names, id.package)
         self._entity = names.defined(id)
 
     def read(self) -> None:
@@ -103,23 +119,24 @@ class _PageReader:
                 self._statement(statement)
 
     @contextmanager
-    def _reporting(self, statement: Statement) -> Iterator[None]:
-        line, problems = statement.line.number, self._module.problems
+    def _reporting(self, statement: ScriptStatement) -> Iterator[None]:
+        """Turn a statement's error, or its mentions of pages that do not exist, into problems."""
         try:
             yield
             for written in dict.fromkeys(statement.mentions()):
                 if written != "_" and (found := self._find(written)).wanted and found.page:
-                    problems.append(self._wanted(found.page, line))
-        except Fault as fault:
-            problems.append(
-                Problem("error", fault.code, fault.message, self._id, line, None, fault.suggestion)
-            )
+                    self._report(statement, self._wanted(found.page))
+        except StatementError as error:
+            self._report(statement, error.problem)
 
-    def _wanted(self, wanted: PageId, line: int) -> Problem:
+    def _report(self, statement: ScriptStatement, problem: WikiDiagnostic) -> None:
+        self._module.problems.append(replace(problem, page=self._id, line=statement.line.number))
+
+    def _wanted(self, wanted: PageId) -> WikiDiagnostic:
         few = len(self._module.problems) < _MOST_SUGGESTIONS  # each reads whole packages
         hint = did_you_mean(wanted.name, self._names.known(self._id.package)) if few else ""
         name = wanted.name if wanted.package == self._id.package else wanted
-        return Problem("warning", "wanted", f"{name} has no page", self._id, line, None, hint)
+        return WikiDiagnostic("warning", "wanted", f"{name} has no page", suggestion=hint)
 
     def _head(self) -> None:
         page, (package, name) = self._page, self._id
@@ -127,12 +144,12 @@ class _PageReader:
         if (page.name, page.title) != (name, expected):
             head = f"package {package}" if name == HEADER else f"category {name}"
             message = f"this is the page of {expected}, but it begins with {page.sort} {page.title}"
-            raise Fault("wrong-page", message, f"begin with a line such as “{head}”")
+            raise StatementError("wrong-page", message, f"begin with a line such as “{head}”")
         if package == BASE_ONTOLOGY:
-            raise Fault("bad-name", f"{package} is the name of SHOE's own ontology")
+            raise StatementError("bad-name", f"{package} is the name of SHOE's own ontology")
         container = parent_of(package) if name == HEADER else package
-        if container and not self._names.shelf.page(PageId(container)):
-            raise Fault("unknown-package", f"there is no package {container} to hold it")
+        if container and not self._names.loader.page(PageId(container)):
+            raise StatementError("unknown-package", f"there is no package {container} to hold it")
         if page.sort not in (Sort.PACKAGE, Sort.VIEW):
             self._names.check_access(package, self._entity.iri)
             self._define()
@@ -147,34 +164,37 @@ class _PageReader:
         self._module.entities[self._id] = self._entity
         if self._page.sort is Sort.RELATION:
             head = self._page.head
-            place = Place(self._id, self._id.name + head.line.rest, "", head.line.number)
-            found = list(axioms.signature(self._reader, self._entity, head.parts))
-            self._module.axioms.extend(Stated(axiom, place) for axiom in found)
+            place = StatementPlace(self._id, self._id.name + head.line.rest, "", head.line.number)
+            found = list(signature_axioms(self._reader, self._entity, head.parts))
+            self._module.axioms.extend(StatedAxiom(axiom, place) for axiom in found)
 
     def _check_alias(self, target: Entity) -> None:
         if target.sort is Sort.VIEW:
-            raise Fault("wrong-sort", "an alias stands for a term, not for a view")
+            raise StatementError("wrong-sort", "an alias stands for a term, not for a view")
         order = list(Visibility).index
-        page = target.page and self._names.shelf.page(target.page)
+        page = target.page and self._names.loader.page(target.page)
         if page and order(self._page.visibility) < order(page.visibility):
             message = f"{target.page} is {page.visibility}, so no alias may be more visible"
-            raise Fault("hidden", message)
+            raise StatementError("hidden", message)
 
-    def _statement(self, statement: Statement) -> None:
+    def _statement(self, statement: ScriptStatement) -> None:
         verb, parts, line = statement.verb, statement.parts, statement.line
         subject = () if verb in ("rule", "axiom", "rank") else (self._page.title,)
         text = " ".join((*subject, *(verb,) * (verb != "axiom"), *line.rest.split()))
-        place = Place(self._id, text, line.tag, line.number)
+        place = StatementPlace(self._id, text, line.tag, line.number)
+        module = self._module
         match verb:
             case "label" | "description":
-                self._module.notes.append(Note(_PROSE[verb], self._reader.literal(parts[0]), place))
+                prose = self._reader.literal(parts[0])
+                module.notes.append(StatedAnnotation(_PROSE[verb], prose, place))
             case "note":
-                self._module.notes.append(Note(self._iri(parts[0]), self._value(parts[1]), place))
+                note = StatedAnnotation(self._iri(parts[0]), self._value(parts[1]), place)
+                module.notes.append(note)
             case "rule":
                 self._rule(parts, place)
             case "rank":
                 pairs = pairwise([self._reference(part) for part in parts])
-                self._module.ranks.extend(Rank(*pair, place) for pair in pairs)
+                module.ranks.extend(Rank(*pair, place) for pair in pairs)
             case "import" | "use":
                 self._dependency(statement)
             case "exposes":
@@ -182,22 +202,20 @@ class _PageReader:
             case "iri" | "namespace":
                 self._address(verb, parts[0])
             case _ if verb not in ("means", "ranking"):
-                self._module.axioms.extend([Stated(a, place) for a in self._axioms(verb, parts)])
+                module.axioms.extend(StatedAxiom(a, place) for a in self._axioms(verb, parts))
 
     def _axioms(self, verb: str, parts: tuple[Node, ...]) -> list[dl.Axiom]:
         reader, entity = self._reader, self._entity
         if verb == "axiom":
             subject, general_verb, others = parts
-            return axioms.about_category(
-                reader, reader.concept(subject), general_verb, others.children
-            )
+            return category_axioms(reader, reader.concept(subject), general_verb, others.children)
         if entity.sort is Sort.CATEGORY:
-            return axioms.about_category(reader, dl.Named(entity.iri), verb, parts)
+            return category_axioms(reader, dl.Named(entity.iri), verb, parts)
         if entity.sort is Sort.RELATION:
-            return axioms.about_relation(reader, entity, verb, parts)
-        return axioms.about_individual(reader, entity.iri, verb, parts)
+            return relation_axioms(reader, entity, verb, parts)
+        return individual_axioms(reader, entity.iri, verb, parts)
 
-    def _rule(self, parts: tuple[Node, ...], place: Place) -> None:
+    def _rule(self, parts: tuple[Node, ...], place: StatementPlace) -> None:
         *about, heads, body = parts
         description = text_of(about[0]) if about else ""
         origin = Origin(RuleKind.INFERENCE, self._id.package, description=description)
@@ -205,38 +223,40 @@ class _PageReader:
         for rule in reader.read(heads, body, origin):
             self._module.rules.append(StatedRule(rule, reader.as_axiom(rule), place))
 
-    def _reference(self, node: Node) -> Reference:
+    def _reference(self, node: Node) -> RankTarget:
         named = [token for token in node.children if token.type == "NAME"]
         tag = "".join(token[1:] for token in node.children if token.type == "TAG")
         id = self._reader.entity(named[0], *_TERMS).page if named else self._id
         if id is None:
-            raise Fault("wrong-sort", f"{named[0]} has no page here, so its axioms have no rank")
-        page = self._names.shelf.page(id)
+            raise StatementError(
+                "wrong-sort", f"{named[0]} has no page here, so its axioms have no rank"
+            )
+        page = self._names.loader.page(id)
         if tag and page and tag not in (tags := {each.line.tag for each in page.statements}):
             hint = did_you_mean(tag, tags) or f"put [{tag}] in front of one"
-            raise Fault("unknown-tag", f"no statement of {id} has the tag [{tag}]", hint)
-        return Reference(id, tag)
+            raise StatementError("unknown-tag", f"no statement of {id} has the tag [{tag}]", hint)
+        return RankTarget(id, tag)
 
-    def _dependency(self, statement: Statement) -> None:
-        header, shelf = self._module.header, self._names.shelf
+    def _dependency(self, statement: ScriptStatement) -> None:
+        header, loader = self._module.header, self._names.loader
         meanings = [(each.prefix, each.package) for each in header.imports]
         meanings += ((use.prefix, f"{use.id}@{use.version}") for use in header.uses)
         prefix = (import_of if statement.verb == "import" else use_of)(statement).prefix
         if len({meant for each, meant in meanings if each == prefix}) > 1:
-            raise Fault("duplicate-prefix", f"the prefix {prefix} stands for two things")
+            raise StatementError("duplicate-prefix", f"the prefix {prefix} stands for two things")
         if prefix == header.package:
-            raise Fault("duplicate-prefix", f"{prefix} is this package itself")
+            raise StatementError("duplicate-prefix", f"{prefix} is this package itself")
         if statement.verb == "use":
             self._use(statement)
             return
         package, view, _ = import_of(statement)
-        if not shelf.page(PageId(package)):
-            hint = did_you_mean(package, shelf.packages()) or "“use” names an outside ontology"
-            raise Fault("unknown-package", f"there is no package {package}", hint)
+        if not loader.page(PageId(package)):
+            hint = did_you_mean(package, loader.packages()) or "“use” names an outside ontology"
+            raise StatementError("unknown-package", f"there is no package {package}", hint)
         if view and self._find(f"{prefix}:{view}").sort is not Sort.VIEW:
-            raise Fault("wrong-sort", f"{package}:{view} is not a view")
+            raise StatementError("wrong-sort", f"{package}:{view} is not a view")
 
-    def _use(self, statement: Statement) -> None:
+    def _use(self, statement: ScriptStatement) -> None:
         use = use_of(statement)
         for token in statement.tokens():
             if token.type == "IRI":
@@ -245,24 +265,24 @@ class _PageReader:
             message = f"{use.id} is not known here, so its terms are not checked"
             hint = did_you_mean(use.id, (o.id for o in self._names.catalog))
             hint = hint or "add it with `shoehorn ontology add`"
-            line = statement.line.number
-            self._module.problems.append(
-                Problem("warning", "unknown-ontology", message, self._id, line, None, hint)
-            )
+            problem = WikiDiagnostic("warning", "unknown-ontology", message, suggestion=hint)
+            self._report(statement, problem)
 
     def _exposes(self, names: tuple[Node, ...]) -> None:
         for name in names:
             found = self._find(name)
-            page = found.page and self._names.shelf.page(found.page)
+            page = found.page and self._names.loader.page(found.page)
             if name.type == "IRI" or found.sort is Sort.VIEW:
-                raise Fault("wrong-sort", f"a view exposes terms by their names, not {name}")
+                raise StatementError(
+                    "wrong-sort", f"a view exposes terms by their names, not {name}"
+                )
             if page and page.visibility is Visibility.PRIVATE:
-                raise Fault("hidden", f"{found.page} is private, so no view may expose it")
+                raise StatementError("hidden", f"{found.page} is private, so no view may expose it")
 
     def _address(self, verb: str, written: str) -> None:
         iri = checked_iri(written[1:-1])
         if verb == "namespace" and not iri.endswith(("#", "/", ":")):
-            raise Fault("bad-iri", "a namespace ends with #, / or :")
+            raise StatementError("bad-iri", "a namespace ends with #, / or :")
 
     def _value(self, node: Node) -> str | dl.Literal:
         return self._iri(node) if isinstance(node, Token) else self._reader.literal(node)

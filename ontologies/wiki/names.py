@@ -11,28 +11,27 @@ from ontologies.common.problems import did_you_mean
 from ontologies.model import BASE_ONTOLOGY, Kind, Term, Use, canonical_iri, term_for
 from ontologies.wiki import entities
 from ontologies.wiki.entities import ANY, BASE_PREFIX, BUILT_IN, NAMESPACES, Entity
-from ontologies.wiki.headers import Header, Import, header_of
-from ontologies.wiki.model import Fault, PageId, Sort, Visibility
-from ontologies.wiki.page_loader import PageLoader
-from ontologies.wiki.script import Page
+from ontologies.wiki.model import PageId, Sort, StatementError, Visibility
+from ontologies.wiki.pages import PackageHeader, PackageImport, PageLoader, header_of
+from ontologies.wiki.script import WikiPage
 
 _BASE = Use(BASE_ONTOLOGY, "1.0", BASE_PREFIX)
-_LONGEST_DETOUR = 32
+_MAX_INDIRECTIONS = 32
 
 
-class Names:
+class WikiResolver:
     """Reads only the pages that the names asked about lead to."""
 
-    def __init__(self, shelf: PageLoader, catalog: Catalog) -> None:
-        self.shelf, self.catalog = shelf, catalog
-        self._headers: dict[str, Header] = {}
+    def __init__(self, loader: PageLoader, catalog: Catalog) -> None:
+        self.loader, self.catalog = loader, catalog
+        self._headers: dict[str, PackageHeader] = {}
         self._defined: dict[PageId, Entity] = {}
         self._meanings: dict[tuple[str, str], Entity] = {}
         self._opening: set[PageId] = set()
 
-    def header(self, package: str) -> Header:
+    def header(self, package: str) -> PackageHeader:
         if package not in self._headers:
-            self._headers[package] = header_of(package, self.shelf.page(PageId(package)))
+            self._headers[package] = header_of(package, self.loader.page(PageId(package)))
         return self._headers[package]
 
     def closure(self, package: str) -> list[str]:
@@ -40,11 +39,11 @@ class Names:
         found = [package]
         for importer in found:
             imported = dict.fromkeys(each.package for each in self.header(importer).imports)
-            found += [p for p in imported if p not in found and self.shelf.page(PageId(p))]
+            found += [p for p in imported if p not in found and self.loader.page(PageId(p))]
         return found
 
     def find(self, package: str, written: str) -> Entity:
-        """What is written there, which may be an alias or a view. Raises Fault."""
+        """What is written there, which may be an alias or a view. Raises StatementError."""
         if written.startswith("<"):
             return self._by_iri(package, checked_iri(written[1:-1]))
         prefix, colon, name = written.rpartition(":")
@@ -58,14 +57,14 @@ class Names:
         if use := next(
             (u for u in (*self.header(package).uses, _BASE) if u.prefix == prefix), None
         ):
-            return self._outside(package, use, name)
+            return self._external(package, use, name)
         if prefix in NAMESPACES:
             return entities.standard(NAMESPACES[prefix] + name)
         hint = (
             did_you_mean(prefix, self.header(package).prefixes)
             or "add an import to the package's own page"
         )
-        raise Fault("not-imported", f"{package} imports nothing as {prefix}", hint)
+        raise StatementError("not-imported", f"{package} imports nothing as {prefix}", hint)
 
     def meaning(self, package: str, written: str) -> Entity:
         """The term at the end of any aliases and, if it is a relation, what it takes."""
@@ -89,13 +88,13 @@ class Names:
             return [entities.standard(BUILT_IN["Thing"])] * 2
         for argument in head.parts:
             types.append(entities.standard(ANY))
-            with suppress(Fault):  # which is reported on the relation's own page
+            with suppress(StatementError):  # which is reported on the relation's own page
                 types[-1] = self._unaliased(self.find(relation.package, argument.children[0]))
         return types
 
     def defined(self, id: PageId) -> Entity:
         if id not in self._defined:
-            page, header = self.shelf.page(id), self.header(id.package)
+            page, header = self.loader.page(id), self.header(id.package)
             iri = canonical_iri(page.one("iri")) if page else ""
             if not iri:
                 iri = header.namespace + id.name if header.is_rdf else Term(*id).iri
@@ -107,23 +106,25 @@ class Names:
         term, imports = term_for(iri), self.header(package).imports
         for other in self.closure(package)[1:]:
             id = PageId(other, term.name)
-            if self.shelf.page(id) and (found := self.defined(id)).iri == iri:
+            if self.loader.page(id) and (found := self.defined(id)).iri == iri:
                 if self._page(id).one("iri"):  # it only adds to a term from elsewhere
                     continue
                 if found not in self._among(package, list(imports), id.name):
-                    raise Fault("not-imported", f"{package} imports nothing that exposes {id}")
+                    raise StatementError(
+                        "not-imported", f"{package} imports nothing that exposes {id}"
+                    )
                 return
         published = PageId(term.ontology, term.name)
-        if self.shelf.page(published):
+        if self.loader.page(published):
             self._check_visible(package, published)
 
     def known(self, package: str) -> Iterator[str]:
         """Every name that the package may write without a prefix."""
-        yield from (page.title for page in self.shelf.pages(package).values())
+        yield from (page.title for page in self.loader.pages(package).values())
         for each in self.header(package).imports:
             names = self._exposed(each) if each.view else self._pages_of(each.package)
             for name in names:
-                with suppress(Fault):
+                with suppress(StatementError):
                     yield from (name for _ in self._among(package, [each], name))
         for use in self.header(package).uses:
             yield from self.table(use) or ()
@@ -142,32 +143,34 @@ class Names:
         if name in BUILT_IN:
             return entities.standard(BUILT_IN[name])
         uses = [use for use in header.uses if name in (self.table(use) or ())]
-        found = {f"{use.prefix}:{name}": self._outside(package, use, name) for use in uses}
+        found = {f"{use.prefix}:{name}": self._external(package, use, name) for use in uses}
         try:
             found |= {
                 str(e.page or e.iri): e for e in self._among(package, [*header.imports], name)
             }
-        except Fault:
+        except StatementError:
             if not found:
                 raise
         if len({self._unaliased(entity).iri for entity in found.values()}) > 1:
-            raise Fault("ambiguous", f"{name} could be {' or '.join(found)}", "write its prefix")
+            raise StatementError(
+                "ambiguous", f"{name} could be {' or '.join(found)}", "write its prefix"
+            )
         return next(iter(found.values()), None) or (self.table(_BASE) or {}).get(name, own)
 
-    def _among(self, package: str, imports: list[Import], name: str) -> list[Entity]:
-        """What the imports offer by that name. Raises Fault if they have it and hide it."""
+    def _among(self, package: str, imports: list[PackageImport], name: str) -> list[Entity]:
+        """The imported terms of that name. Raises StatementError if all of them are hidden."""
         found: list[Entity] = []
         refusals = []
         for each in imports:
             try:
                 found += self._through(package, each, name)
-            except Fault as refusal:
+            except StatementError as refusal:
                 refusals.append(refusal)
         if refusals and not found:
             raise refusals[0]
         return found
 
-    def _through(self, package: str, imported: Import, name: str) -> Iterator[Entity]:
+    def _through(self, package: str, imported: PackageImport, name: str) -> Iterator[Entity]:
         id, view = PageId(imported.package, name), PageId(imported.package, imported.view)
         if imported.view and (written := self._exposed(imported).get(name)):
             entity = self._listed(view, written)
@@ -176,43 +179,43 @@ class Names:
             if entity.page and not entity.wanted:
                 self._check_visible(f"{view.package}." if opened else package, entity.page, package)
             yield entity
-        elif self.shelf.page(id):
+        elif self.loader.page(id):
             if imported.view and id != view:
                 message = f"{package} sees {id.package} through {view.name}, which lacks {name}"
-                raise Fault("hidden", message)
+                raise StatementError("hidden", message)
             self._check_visible(package, id)
             yield self.defined(id)
 
     def _listed(self, view: PageId, written: str) -> Entity:
-        if view in self._opening or len(self._opening) > _LONGEST_DETOUR:
-            raise Fault("circular", f"the view {view} takes {written} from itself")
+        if view in self._opening or len(self._opening) > _MAX_INDIRECTIONS:
+            raise StatementError("circular", f"the view {view} takes {written} from itself")
         self._opening.add(view)
         try:
             return self.find(view.package, written)
         finally:
             self._opening.remove(view)
 
-    def _exposed(self, imported: Import) -> dict[str, str]:
-        view = self.shelf.page(PageId(imported.package, imported.view))
+    def _exposed(self, imported: PackageImport) -> dict[str, str]:
+        view = self.loader.page(PageId(imported.package, imported.view))
         listed = (
             name for each in (view.all("exposes") if view else ()) for name in each.mentions()
         )
         return {written.rpartition(":")[2]: written for written in listed}
 
-    def _absent(self, imports: list[Import], name: str) -> Entity:
+    def _absent(self, imports: list[PackageImport], name: str) -> Entity:
         if whole := [each for each in imports if not each.view]:
             return self.defined(PageId(whole[0].package, name))
         hint = did_you_mean(name, self._exposed(imports[0]))
-        raise Fault("hidden", f"the view {imports[0].view} does not expose {name}", hint)
+        raise StatementError("hidden", f"the view {imports[0].view} does not expose {name}", hint)
 
     def _check_visible(self, seen_from: str, id: PageId, package: str = "") -> None:
         visibility = self._page(id).visibility
         if not visibility.admits(seen_from, id.package):
             nested = " and the packages nested in it" * (visibility is Visibility.PROTECTED)
             message = f"{id} is {visibility}, so {package or seen_from} may not use it"
-            raise Fault("hidden", message, f"only {id.package}{nested} may")
+            raise StatementError("hidden", message, f"only {id.package}{nested} may")
 
-    def _outside(self, package: str, use: Use, name: str) -> Entity:
+    def _external(self, package: str, use: Use, name: str) -> Entity:
         table = self.table(use)
         if table is None:  # taken at its word until it is known
             is_iri = use.version is None and ":" in use.id
@@ -221,33 +224,35 @@ class Names:
         elif name in table:
             entity = table[name]
         else:
-            raise Fault("unknown-term", f"{use.id} has no term {name}", did_you_mean(name, table))
+            raise StatementError(
+                "unknown-term", f"{use.id} has no term {name}", did_you_mean(name, table)
+            )
         self.check_access(package, entity.iri)
         return entity
 
     def _by_iri(self, package: str, iri: str) -> Entity:
         self.check_access(package, iri)
         name = term_for(iri).name
-        with suppress(Fault):
+        with suppress(StatementError):
             if (found := self._bare(package, name)).iri == iri and not found.wanted:
                 return found
         return entities.standard(iri)
 
     def _unaliased(self, entity: Entity) -> Entity:
-        for _ in range(_LONGEST_DETOUR):
+        for _ in range(_MAX_INDIRECTIONS):
             if entity.sort is not Sort.ALIAS or entity.page is None:
                 return entity
             means = self._page(entity.page).all("means")
             if not means:
-                raise Fault("incomplete", f"{entity.page} does not say what it means")
+                raise StatementError("incomplete", f"{entity.page} does not say what it means")
             entity = self.find(entity.page.package, means[0].parts[0])
-        raise Fault("circular", "these aliases stand for one another in a circle")
+        raise StatementError("circular", "these aliases stand for one another in a circle")
 
     def _pages_of(self, package: str) -> list[str]:
-        return [page.title for page in self.shelf.pages(package).values()]
+        return [page.title for page in self.loader.pages(package).values()]
 
-    def _page(self, id: PageId) -> Page:
-        page = self.shelf.page(id)
+    def _page(self, id: PageId) -> WikiPage:
+        page = self.loader.page(id)
         assert page is not None
         return page
 
@@ -256,5 +261,7 @@ def checked_iri(iri: str) -> str:
     try:
         NamedNode(iri)
     except ValueError as error:
-        raise Fault("bad-iri", f"<{iri[:80]}> is not an IRI: {str(error).lower()}") from None
+        raise StatementError(
+            "bad-iri", f"<{iri[:80]}> is not an IRI: {str(error).lower()}"
+        ) from None
     return canonical_iri(iri)

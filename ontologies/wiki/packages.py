@@ -7,18 +7,18 @@ from dataclasses import dataclass
 from ontologies.catalog import Catalog
 from ontologies.model import Ontology
 from ontologies.model import axioms as dl
-from ontologies.wiki.entities import outside_theory
-from ontologies.wiki.model import PageId, Place, Sort
-from ontologies.wiki.modules import Module, Rank, Stated, read_module
-from ontologies.wiki.names import Names
-from ontologies.wiki.page_loader import PageLoader
+from ontologies.wiki.entities import external_theory
+from ontologies.wiki.model import PageId, Sort, StatementPlace
+from ontologies.wiki.modules import PackageModule, Rank, StatedAxiom, read_module
+from ontologies.wiki.names import WikiResolver
+from ontologies.wiki.pages import PageLoader
 
 
 @dataclass(frozen=True, slots=True)
-class KnowledgeBase:
+class RankedTheory:
     """The paper's pair of axioms and an order, for a package with all that it imports."""
 
-    axioms: tuple[Stated, ...]
+    axioms: tuple[StatedAxiom, ...]
     classes: frozenset[str]
     ranks: tuple[Rank, ...]
     local_over: frozenset[tuple[str, str]]
@@ -31,31 +31,33 @@ class KnowledgeBase:
 
 
 class Wiki:
-    def __init__(self, shelf: PageLoader, catalog: Catalog) -> None:
-        self.shelf, self.catalog = shelf, catalog
-        self.names = Names(shelf, catalog)
-        self._modules: dict[str, Module] = {}
+    def __init__(self, loader: PageLoader, catalog: Catalog) -> None:
+        self.loader, self.catalog = loader, catalog
+        self.names = WikiResolver(loader, catalog)
+        self._modules: dict[str, PackageModule] = {}
 
     def edited(self, edits: Mapping[PageId, str]) -> "Wiki":
-        return Wiki(self.shelf.edited(edits), self.catalog)
+        return Wiki(self.loader.edited(edits), self.catalog)
 
-    def module(self, package: str) -> Module:
+    def module(self, package: str) -> PackageModule:
         if package not in self._modules:
             self._modules[package] = read_module(self.names, package)
         return self._modules[package]
 
     def dependents(self, package: str) -> list[str]:
         """The other packages that import this one, directly or not."""
-        others = (other for other in self.shelf.packages() if other != package)
+        others = (other for other in self.loader.packages() if other != package)
         return [other for other in others if package in self.names.closure(other)]
 
     def digest(self, package: str) -> bytes:
         """Changes with any page of the package or of its imports, or any version that they use."""
-        pages = (p for each in self.names.closure(package) for p in self.shelf.pages(each).values())
-        said = [page.script for page in pages] + list(map(str, self._outside(package)))
+        pages = (
+            p for each in self.names.closure(package) for p in self.loader.pages(each).values()
+        )
+        said = [page.script for page in pages] + list(map(str, self._external(package)))
         return hashlib.sha256("\0".join(said).encode()).digest()
 
-    def knowledge_base(self, package: str) -> KnowledgeBase:
+    def ranked_theory(self, package: str) -> RankedTheory:
         modules = [self.module(each) for each in self.names.closure(package)]
         axioms = [stated for module in modules for stated in module.axioms]
         gaps = []
@@ -63,17 +65,19 @@ class Wiki:
             if axiom is None:
                 gaps.append(f"the reasoner cannot use “{place.text}”")
             else:
-                axioms.append(Stated(axiom, place))
+                axioms.append(StatedAxiom(axiom, place))
         defined = (entity for module in modules for entity in module.entities.values())
         classes = {entity.iri for entity in defined if entity.sort is Sort.CATEGORY}
-        for ontology in self._outside(package):
-            theory = outside_theory(ontology, self.catalog)
+        for ontology in self._external(package):
+            theory = external_theory(ontology, self.catalog)
             page = PageId(str(ontology))
-            axioms += (Stated(axiom, Place(page, str(axiom))) for axiom in theory.axioms)
+            axioms += (
+                StatedAxiom(axiom, StatementPlace(page, str(axiom))) for axiom in theory.axioms
+            )
             gaps += theory.gaps
         parts = dl.parts(tuple(stated.axiom for stated in axioms))
         classes |= {part.iri for part in parts if isinstance(part, dl.Named)}
-        return KnowledgeBase(
+        return RankedTheory(
             tuple(dict.fromkeys(axioms)),
             frozenset(classes - {dl.TOP.iri, dl.BOTTOM.iri}),
             tuple(rank for module in modules for rank in module.ranks),
@@ -81,7 +85,7 @@ class Wiki:
             tuple(dict.fromkeys(gaps)),
         )
 
-    def _outside(self, package: str) -> list[Ontology]:
+    def _external(self, package: str) -> list[Ontology]:
         uses = (use for each in self.names.closure(package) for use in self.names.header(each).uses)
         return list(dict.fromkeys(filter(None, map(self.catalog.used, uses))))
 
@@ -89,4 +93,4 @@ class Wiki:
         if self.names.header(package).ranks_by_default:
             imported = self.names.closure(package)[1:]
             yield from ((package, p) for p in imported if package not in self.names.closure(p))
-            yield from ((package, str(ontology)) for ontology in self._outside(package))
+            yield from ((package, str(ontology)) for ontology in self._external(package))

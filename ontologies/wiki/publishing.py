@@ -10,10 +10,16 @@ from ontologies.common.wording import counted
 from ontologies.diff import Diff, Verdict, diff
 from ontologies.model import Ontology, Source
 from ontologies.versions import version_key
-from ontologies.wiki.formats import Edition, Editions
-from ontologies.wiki.formats.editions import ANYWHERE, Language, ontology_in, source_of
+from ontologies.wiki.formats.exporting import (
+    PLACEHOLDER_ROOT,
+    ExportVersion,
+    Language,
+    PackageExporter,
+    ontology_in,
+    source_of,
+)
 from ontologies.wiki.packages import Wiki
-from ontologies.wiki.ranking import rank_problems
+from ontologies.wiki.ranking.order import rank_problems
 
 VERSION = re.compile(r"(?:0|[1-9][0-9]{0,7})(?:\.(?:0|[1-9][0-9]{0,7})){0,3}")
 
@@ -30,12 +36,12 @@ class Publication:
     turtle: str
     script: str
 
-    def source(self, language: Language, root: str = ANYWHERE) -> Source:
+    def source(self, language: Language, root: str = PLACEHOLDER_ROOT) -> Source:
         text = self.turtle if language == "owl" else self.shoe
         return source_of(self.package, self.version, language, text, root)
 
 
-Published = Callable[[str], Sequence[Publication]]
+PublicationsOf = Callable[[str], Sequence[Publication]]
 """Gives a package's publications, oldest first."""
 
 
@@ -47,7 +53,9 @@ class Release:
     omitted: dict[Language, list[str]]
 
 
-def plan_release(wiki: Wiki, package: str, version: str, published: Published) -> list[Release]:
+def plan_release(
+    wiki: Wiki, package: str, version: str, published: PublicationsOf
+) -> list[Release]:
     """The package, then those of its imports that have changed: a version rests only on versions.
 
     With no `version`, the next number: a new major one if it breaks with the last.
@@ -58,30 +66,30 @@ def plan_release(wiki: Wiki, package: str, version: str, published: Published) -
     if package not in changed:
         message = f"nothing has changed since {package} {last[package].version}"
         raise InputError("unchanged", message)
-    editions = {
-        p: Edition(last[p].version, last[p].compatible_with) for p in last if p not in changed
+    versions = {
+        p: ExportVersion(last[p].version, last[p].compatible_with) for p in last if p not in changed
     }
-    drafts, diffs = Editions(wiki, dict(editions)), {}
+    exporter, diffs = PackageExporter(wiki, dict(versions)), {}
     for each in changed:
         _check_finished(wiki, each)
-        diffs[each] = tuple(compare(drafts, each, _earlier(drafts, each, published), published))
+        diffs[each] = tuple(compare(exporter, each, _earlier(exporter, each, published), published))
         number = _number(each, version if each == package else "", diffs[each])
         kept = (d.old.version for d in diffs[each] if d.verdict is not Verdict.INCOMPATIBLE)
-        editions[each] = Edition(number, tuple(kept))
-    final = Editions(wiki, editions)
-    return [_release(final, each, editions[each], diffs[each]) for each in changed]
+        versions[each] = ExportVersion(number, tuple(kept))
+    final = PackageExporter(wiki, versions)
+    return [_release(final, each, versions[each], diffs[each]) for each in changed]
 
 
 def compare(
-    drafts: Editions, package: str, earlier: Iterable[Ontology], published: Published
+    exporter: PackageExporter, package: str, earlier: Iterable[Ontology], published: PublicationsOf
 ) -> Iterator[Diff]:
     """The package as it is now, against each of its earlier versions."""
-    draft = drafts.ontology(package, drafts.language(package))
+    draft = exporter.ontology(package, exporter.language(package))
     if draft is None:
         return
-    frozen = (p for each in drafts.wiki.names.closure(package) for p in published(each))
+    frozen = (p for each in exporter.wiki.names.closure(package) for p in published(each))
     sources = (p.source(language) for p in frozen for language in {p.language, draft.language})
-    catalog = Catalog([*filter(None, map(ontology_in, sources)), *drafts.catalog(package)])
+    catalog = Catalog([*filter(None, map(ontology_in, sources)), *exporter.catalog(package)])
     yield from (diff(old, draft, catalog) for old in earlier)
 
 
@@ -89,17 +97,19 @@ def as_searched(publications: Iterable[Publication]) -> list[Ontology]:
     return list(filter(None, (ontology_in(p.source(p.language)) for p in publications)))
 
 
-def _earlier(drafts: Editions, package: str, published: Published) -> list[Ontology]:
+def _earlier(exporter: PackageExporter, package: str, published: PublicationsOf) -> list[Ontology]:
     """A SHOE ontology that was imported goes on from the versions that it had elsewhere."""
-    if drafts.ontology(package, drafts.language(package)) is None:
+    if exporter.ontology(package, exporter.language(package)) is None:
         raise InputError("empty", f"{package} defines no category and no relation")
-    elsewhere = drafts.wiki.catalog.versions(package) if drafts.language(package) == "shoe" else []
+    elsewhere = (
+        exporter.wiki.catalog.versions(package) if exporter.language(package) == "shoe" else []
+    )
     found = {o.version: o for o in (*elsewhere, *as_searched(published(package))) if o.version}
     return [found[version] for version in sorted(found, key=version_key)]
 
 
 def _check_finished(wiki: Wiki, package: str) -> None:
-    problems = (*wiki.module(package).problems, *rank_problems(wiki.knowledge_base(package)))
+    problems = (*wiki.module(package).problems, *rank_problems(wiki.ranked_theory(package)))
     if open_ := [p for p in problems if p.severity == "error" or p.code == "wanted"]:
         message = f"{package} cannot be published with {counted(len(open_), 'problem')}:"
         raise InputError("unfinished", "\n".join([message, *map(str, open_[:10])]))
@@ -119,13 +129,15 @@ def _number(package: str, wanted: str, diffs: Sequence[Diff]) -> str:
     return wanted
 
 
-def _release(final: Editions, package: str, edition: Edition, diffs: tuple[Diff, ...]) -> Release:
+def _release(
+    final: PackageExporter, package: str, exported: ExportVersion, diffs: tuple[Diff, ...]
+) -> Release:
     shoe, owl = final.shoe(package), final.owl(package)
     publication = Publication(
         package,
-        edition.version,
+        exported.version,
         final.wiki.digest(package),
-        edition.compatible_with,
+        exported.compatible_with,
         final.language(package),
         shoe.text,
         owl.text,

@@ -5,14 +5,14 @@ from enum import StrEnum
 from ontologies.common.problems import did_you_mean
 from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import Budget, Undecided
-from ontologies.wiki.expressions import Reader
-from ontologies.wiki.model import Fault, Sort
+from ontologies.wiki.model import Sort, StatementError
 from ontologies.wiki.packages import Wiki
-from ontologies.wiki.ranking import MEMBER, models_of
+from ontologies.wiki.ranking.conflicts import MEMBER, models_of
 from ontologies.wiki.script import Node, parse_page
+from ontologies.wiki.statements import ExpressionReader
 
 
-class Answer(StrEnum):
+class Entailment(StrEnum):
     YES = "yes"
     NO = "no"
     OPEN = "open"
@@ -22,9 +22,12 @@ class Answer(StrEnum):
     UNDECIDED = "undecided"
 
 
-def ask(wiki: Wiki, package: str, subject: str, description: str, budget: Budget) -> Answer:
-    """Definition 8, with both texts as a page of the package would write them. Raises Fault."""
-    reader = Reader(wiki.names, package)
+def ask(wiki: Wiki, package: str, subject: str, description: str, budget: Budget) -> Entailment:
+    """Whether `subject` is a `description` in every preferred model (definition 8 of Wiki@nt).
+
+    Both are written as on a page of the package. Raises StatementError.
+    """
+    reader = ExpressionReader(wiki.names, package)
     asked, concept = (_concept_node(wiki, package, text) for text in (subject, description))
     entity = asked.data == "named" and wiki.names.meaning(package, asked.children[0])
     if entity and entity.sort is Sort.INDIVIDUAL:
@@ -33,26 +36,28 @@ def ask(wiki: Wiki, package: str, subject: str, description: str, budget: Budget
         given = dl.Instance(MEMBER, reader.concept(asked))
     wanted = reader.concept(concept)
     try:
-        models = models_of(wiki.knowledge_base(package), given, wanted, budget)
+        models = models_of(wiki.ranked_theory(package), given, wanted, budget)
         if not models.violations:
-            return Answer.CONFLICT
+            return Entailment.CONFLICT
         if models.entails(given.individual, wanted):
-            return Answer.YES
-        return Answer.NO if models.entails(given.individual, dl.Not(wanted)) else Answer.OPEN
+            return Entailment.YES
+        return (
+            Entailment.NO if models.entails(given.individual, dl.Not(wanted)) else Entailment.OPEN
+        )
     except Undecided:
-        return Answer.UNDECIDED
+        return Entailment.UNDECIDED
 
 
 def _concept_node(wiki: Wiki, package: str, text: str) -> Node:
     page = parse_page(f"category _\n  is {' '.join(text.split())}\n")
     if page.errors:
-        raise Fault("syntax", page.errors[0].message, page.errors[0].suggestion)
+        raise StatementError("syntax", page.errors[0].message, page.errors[0].suggestion)
     (statement,) = page.statements
     if len(statement.parts) > 1:
-        raise Fault("syntax", "ask one thing at a time", "join categories with “and”")
+        raise StatementError("syntax", "ask one thing at a time", "join categories with “and”")
     for name in statement.mentions():
         if wiki.names.find(package, name).wanted:
-            raise Fault(
+            raise StatementError(
                 "wanted", f"{name} has no page", did_you_mean(name, wiki.names.known(package))
             )
     return statement.parts[0]

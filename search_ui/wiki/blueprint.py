@@ -10,7 +10,7 @@ from kb.database import Connection
 from kb.wiki import pages
 from ontologies.model.values import storable
 from ontologies.wiki.model import HEADER, PageId
-from ontologies.wiki.script import Page, parse_page
+from ontologies.wiki.script import WikiPage, parse_page
 from search_ui.accounts import demand
 from search_ui.shell import blueprint_for, engine
 
@@ -49,7 +49,7 @@ def editor_of(page: PageId) -> Account:
     return demand(Role.PACKAGE_MANAGER if page.name == HEADER else Role.EDITOR)
 
 
-def existing_package(connection: Connection, package: str) -> Page:
+def existing_package(connection: Connection, package: str) -> WikiPage:
     revision = pages.find_revision(connection, PageId(package))
     if not (revision and revision.script):
         abort(404, f"there is no package {package}")

@@ -9,9 +9,9 @@ from kb.wiki import editing, locks, pages
 from ontologies.common.problems import ShoehornError
 from ontologies.wiki.merging import line_diff
 from ontologies.wiki.model import HEADER, PageId, Sort, Visibility, parent_of
+from ontologies.wiki.page_form import PageForm, form_of
 from ontologies.wiki.review import Review
-from ontologies.wiki.script import VERBS, Line, parse_page, tidied
-from ontologies.wiki.script.forms import Form, form_of
+from ontologies.wiki.script import VERBS, ScriptLine, parse_page, tidied
 from search_ui.accounts import Refused
 from search_ui.shell import engine, whole_number
 from search_ui.shell.errors import status_of
@@ -34,7 +34,7 @@ _MOST_NAMES_OFFERED = 2000
 
 
 @dataclass
-class _Draft:
+class _PendingEdit:
     """An edit on its way, and what the editor is to be told about it."""
 
     id: PageId
@@ -68,7 +68,9 @@ def edit(package: str, name: str) -> ResponseReturnValue:
         if container := parent_of(package) if name == HEADER else package:
             existing_package(connection, container)
         current = pages.find_revision(connection, id)
-        draft = _Draft(id, (current and current.script) or _blank(id), current.id if current else 0)
+        draft = _PendingEdit(
+            id, (current and current.script) or _blank(id), current.id if current else 0
+        )
         if restored := whole_number("restore", 0, 0, NEWEST):
             draft.script = existing_revision(connection, id, restored).script or draft.script
             draft.summary = f"Restored revision {restored}"
@@ -87,7 +89,7 @@ def submit(package: str, name: str) -> ResponseReturnValue:
     except Refused as refusal:
         refusal.unsent = [script]
         raise
-    draft = _Draft(id, script, whole_number("base", 0, 0, NEWEST), given("summary"), as_form)
+    draft = _PendingEdit(id, script, whole_number("base", 0, 0, NEWEST), given("summary"), as_form)
     if action == "cancel":
         with writing() as connection:
             locks.release_lock(connection, id, account)
@@ -112,7 +114,7 @@ def submit(package: str, name: str) -> ResponseReturnValue:
         return _page(draft), status_of(error)
 
 
-def _act(draft: _Draft, action: str) -> ResponseReturnValue:
+def _act(draft: _PendingEdit, action: str) -> ResponseReturnValue:
     id, account = draft.id, editor_of(draft.id)
     if not (draft.script or draft.deleting):
         raise ShoehornError("the script is empty: to delete the page, choose Delete")
@@ -124,12 +126,12 @@ def _act(draft: _Draft, action: str) -> ResponseReturnValue:
     accept = action.endswith("anyway")
     saved = editing.save(engine().database, account, edits, draft.summary, accept=accept)
     found = saved.review
-    if draft.deleting or not (found.breaks or found.outcomes or found.lost or found.hurried):
+    if draft.deleting or not (found.breaks or found.outcomes or found.lost or found.timed_out):
         return redirect(_above(id) if draft.deleting else url_of(id), 303)
     return render_template("wiki/saved.html", id=id, review=shapes.review(found))
 
 
-def _page(draft: _Draft) -> str:
+def _page(draft: _PendingEdit) -> str:
     id, form = draft.id, form_of(parse_page(draft.script)) if draft.as_form else None
     account = editor_of(id)
     with reading() as connection:
@@ -158,10 +160,10 @@ def _page(draft: _Draft) -> str:
     )
 
 
-def _form(id: PageId) -> Form:
+def _form(id: PageId) -> PageForm:
     columns = [request.form.getlist(name) for name in ("tag", "verb", "rest")]
     rows = (
-        Line(0, tag.strip(" []"), verb, tidied(rest).strip())
+        ScriptLine(0, tag.strip(" []"), verb, tidied(rest).strip())
         for tag, verb, rest in zip(*columns, strict=False)
     )
     try:
@@ -172,7 +174,7 @@ def _form(id: PageId) -> Form:
     title = id.package if id.name == HEADER else id.name
     prose = (given("label"), given("description"))
     signature = given("signature") if sort is Sort.RELATION or given("signature")[:1] == "#" else ""
-    return Form(title, sort, visibility, signature, *prose, tuple(rows))
+    return PageForm(title, sort, visibility, signature, *prose, tuple(rows))
 
 
 def _blank(id: PageId) -> str:

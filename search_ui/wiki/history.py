@@ -89,7 +89,7 @@ def _saved(saved: pages.Revision, old: str) -> tuple[datetime, Element]:
     return _entry(url, title, saved.author, saved.saved, "\n".join([saved.summary, *lines[:40]]))
 
 
-def _published(version: publications.Version) -> tuple[datetime, Element]:
+def _published(version: publications.PublishedVersion) -> tuple[datetime, Element]:
     title = f"{version.author} published {version.package} {version.version}"
     compatible = ", ".join(version.compatible_with) or "no earlier version"
     text = f"It is backward-compatible with {compatible}."

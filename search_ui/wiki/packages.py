@@ -7,10 +7,10 @@ from kb.accounts import Role
 from kb.wiki import editing, pages, publications
 from kb.wiki.editing import REVIEW_SECONDS
 from ontologies.reasoner.budget import Budget
-from ontologies.wiki.examination import examine, reading_problems
-from ontologies.wiki.model import Fault, PageId, Sort, parent_of
+from ontologies.wiki.model import PageId, Sort, StatementError, parent_of
 from ontologies.wiki.packages import Wiki
 from ontologies.wiki.questions import ask
+from ontologies.wiki.review import check_package, statement_problems
 from search_ui.accounts import account, requires
 from search_ui.shell import engine, twin, wants_json
 from search_ui.shell.twins import one_of, respond, window
@@ -51,7 +51,7 @@ def package_page(package: str) -> Response:
         entries, counts = pages.entries(
             connection, package, sort, given("q"), part.offset, part.limit
         )
-        others = wiki.shelf.packages()
+        others = wiki.loader.packages()
         imports = {p: [each.package for each in wiki.names.header(p).imports] for p in others}
         facts = {
             "package": package,
@@ -76,15 +76,15 @@ def check(package: str) -> Response:
     with reading() as connection:
         existing_package(connection, package)
         wiki, published = pages.open_wiki(connection), publications.published_in(connection)
-        problems = reading_problems(wiki, package)
-        found = examine(wiki, package, published, Budget(REVIEW_SECONDS))
+        problems = statement_problems(wiki, package)
+        found = check_package(wiki, package, published, Budget(REVIEW_SECONDS))
         inferred = list(found.unstated(wiki.module(package)))
         question = _question(wiki, package) if given("subject") and given("is") else None
     facts = {
         "package": package,
         "problems": [shapes.problem(each) for each in (*problems, *found.breaks)],
         "remarks": list(map(shapes.problem, found.remarks)),
-        "outcomes": [shapes.outcome(each, found.pages) for each in found.verdict.outcomes],
+        "outcomes": [shapes.outcome(each, found.pages) for each in found.analysis.outcomes],
         "inferred": shapes.subsumptions(inferred, found.pages),
         "gaps": found.gaps,
         "question": question,
@@ -97,10 +97,10 @@ def _question(wiki: Wiki, package: str) -> shapes.Shape:
     try:
         answer = ask(wiki, package, given("subject"), given("is"), Budget(REVIEW_SECONDS))
         return {**asked, "answer": answer}
-    except Fault as fault:
+    except StatementError as error:
         if wants_json():
             raise
-        return {**asked, "answer": None, "error": str(fault)}
+        return {**asked, "answer": None, "error": str(error)}
 
 
 @blueprint.delete("/api/wiki/<package>")

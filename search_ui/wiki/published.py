@@ -6,8 +6,7 @@ from markupsafe import Markup
 
 from kb.wiki import pages, publications
 from ontologies.shoe import shoe_page
-from ontologies.wiki.formats import Editions
-from ontologies.wiki.formats.editions import ENDINGS, as_rdf_xml
+from ontologies.wiki.formats.exporting import ENDINGS, PackageExporter, as_rdf_xml
 from ontologies.wiki.publishing import VERSION, Publication
 from ontologies.wiki.script import parse_page, split_pages
 from search_ui.shell import twin
@@ -59,11 +58,11 @@ def publication(package: str, file: str) -> ResponseReturnValue:
 def draft(package: str, ending: str) -> Response:
     with reading() as connection:
         existing_package(connection, package)
-        drafts = Editions(pages.open_wiki(connection))
+        exporter = PackageExporter(pages.open_wiki(connection))
         if ending == "html":
-            text = shoe_page(package, drafts.shoe(package).text)
+            text = shoe_page(package, exporter.shoe(package).text)
         else:
-            text = drafts.script(package) if ending == "txt" else drafts.owl(package).text
+            text = exporter.script(package) if ending == "txt" else exporter.owl(package).text
     response = _document(text, ending)
     response.headers.set("Content-Disposition", "attachment", filename=f"{package}.{ending}")
     response.headers["X-Robots-Tag"] = "noindex"

@@ -5,13 +5,13 @@ from typing import Any
 
 from flask import url_for
 
-from kb.wiki.locks import Lock
+from kb.wiki.locks import PageLock
 from kb.wiki.pages import Revision
-from kb.wiki.publications import Version
+from kb.wiki.publications import PublishedVersion
 from ontologies.model.axioms import short
-from ontologies.wiki.formats.editions import ENDINGS
-from ontologies.wiki.model import PageId, Place, Problem
-from ontologies.wiki.ranking import Outcome
+from ontologies.wiki.formats.exporting import ENDINGS
+from ontologies.wiki.model import PageId, StatementPlace, WikiDiagnostic
+from ontologies.wiki.ranking.conflicts import ResolvedConflict
 from ontologies.wiki.review import Review
 from search_ui.wiki.blueprint import url_of
 
@@ -25,11 +25,11 @@ def page(id: PageId) -> Shape:
     return {"package": id.package, "name": id.name, "url": url_of(id) if id.is_valid else None}
 
 
-def place(where: Place) -> Shape:
+def place(where: StatementPlace) -> Shape:
     return {"page": page(where.page), "line": where.line, "statement": where.text}
 
 
-def problem(found: Problem) -> Shape:
+def problem(found: WikiDiagnostic) -> Shape:
     return {
         "severity": found.severity,
         "code": found.code,
@@ -47,7 +47,7 @@ def term(iri: str, pages: Mapping[str, PageId]) -> Shape:
     return {"iri": iri, "name": id.name if id else short(iri), "url": id and url_of(id)}
 
 
-def outcome(found: Outcome, pages: Mapping[str, PageId]) -> Shape:
+def outcome(found: ResolvedConflict, pages: Mapping[str, PageId]) -> Shape:
     return {
         "subject": term(found.subject, pages),
         "is_category": found.is_category,
@@ -88,11 +88,11 @@ def revision(saved: Revision) -> Shape:
     }
 
 
-def lock(held: Lock) -> Shape:
+def lock(held: PageLock) -> Shape:
     return {"holder": held.holder, "expires": held.expires.isoformat()}
 
 
-def version(published: Version) -> Shape:
+def version(published: PublishedVersion) -> Shape:
     def url(ending: str) -> str:
         file = f"{published.version}.{ending}"
         return url_for("wiki.publication", package=published.package, file=file, _external=True)

@@ -11,7 +11,7 @@ from kb.wiki import editing, pages, publications
 from ontologies.common.problems import InputError, ShoehornError
 from ontologies.diff import as_json
 from ontologies.model import Source
-from ontologies.wiki.formats import Editions
+from ontologies.wiki.formats.exporting import PackageExporter
 from ontologies.wiki.model import PageId
 from ontologies.wiki.publishing import Release
 from search_ui.accounts import account, requires
@@ -55,8 +55,8 @@ def import_() -> ResponseReturnValue:
 def export(package: str) -> Response:
     with reading() as connection:
         existing_package(connection, package)
-        drafts = Editions(pages.open_wiki(connection))
-        omitted = {"shoe": drafts.shoe(package).omitted, "owl": drafts.owl(package).omitted}
+        exporter = PackageExporter(pages.open_wiki(connection))
+        omitted = {"shoe": exporter.shoe(package).omitted, "owl": exporter.owl(package).omitted}
     formats = {
         name: url_for("wiki.draft", package=package, ending=ending, _external=True)
         for name, ending in shapes.FORMATS.items()

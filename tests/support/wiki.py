@@ -2,9 +2,9 @@
 
 from ontologies.catalog import Catalog
 from ontologies.model import Source
-from ontologies.wiki.formats import import_document
+from ontologies.wiki.formats.importing import import_document
 from ontologies.wiki.packages import Wiki
-from ontologies.wiki.page_loader import PageLoader
+from ontologies.wiki.pages import PageLoader
 
 # The animal ontology of the Wiki@nt paper (section II), with its labels 1a to 2g.
 ANIMALS = """

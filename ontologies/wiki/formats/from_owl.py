@@ -13,10 +13,9 @@ from ontologies.rdf.graph import is_named
 from ontologies.rdf.identity import header_of
 from ontologies.rdf.namespaces import BUILT_IN, OWL, RDF, RDFS, TYPE, names
 from ontologies.wiki.entities import ANY
-from ontologies.wiki.formats.drafting import Draft
-from ontologies.wiki.formats.statements import normalised, statement_of, subject_of
-from ontologies.wiki.headers import shoe_namespace
+from ontologies.wiki.formats.script_writer import ScriptWriter, normalised, statement_of, subject_of
 from ontologies.wiki.model import HEADER, PageId, Sort
+from ontologies.wiki.pages import shoe_namespace
 from ontologies.wiki.ranking.locality import individuals_of
 
 _PROSE = {RDFS + "label": "label", RDFS + "comment": "description"}
@@ -38,7 +37,7 @@ class _Importer:
         self._ontology, self._graph = ontology, Graph(quads)
         self._theory, self._expressions = read_owl(ontology.id, quads), Expressions(self._graph)
         self._header = header_of(self._graph, ontology.source.url)
-        self._draft = Draft(package, Term(home_namespace(ontology), "").iri, catalog)
+        self._writer = ScriptWriter(package, Term(home_namespace(ontology), "").iri, catalog)
         used = (part.iri for part in dl.parts(self._theory.axioms) if isinstance(part, dl.Role))
         self._relations = set(filter(_is_ours, (*self._expressions.properties, *used)))
         # What is said of a class or a property as if it were an individual is a remark on it.
@@ -49,28 +48,28 @@ class _Importer:
         self._lost: dict[str, None] = {}
 
     def scripts(self) -> dict[PageId, str]:
-        draft, ontology = self._draft, self._ontology
-        if draft.namespace != shoe_namespace(draft.package):
-            draft.say(HEADER, f"namespace <{draft.namespace}>")
-        if is_named(self._header) and self._header.rstrip("#") not in ("", draft.namespace[:-1]):
-            draft.say(HEADER, f"iri <{self._header}>")
+        writer, ontology = self._writer, self._ontology
+        if writer.namespace != shoe_namespace(writer.package):
+            writer.say(HEADER, f"namespace <{writer.namespace}>")
+        if is_named(self._header) and self._header.rstrip("#") not in ("", writer.namespace[:-1]):
+            writer.say(HEADER, f"iri <{self._header}>")
         for use in ontology.uses:
-            draft.use(use)
+            writer.use(use)
         subjects = set(map(subject_of, self._axioms))
-        terms = [t for t in self._terms() if t in subjects or t[0] not in draft.outside]
-        draft.define(terms)
+        terms = [t for t in self._terms() if t in subjects or t[0] not in writer.outside]
+        writer.define(terms)
         self._notes(self._header, HEADER)
         for iri, sort in terms:
-            self._notes(iri, draft.page(iri, sort))
+            self._notes(iri, writer.page(iri, sort))
         signed = self._sign()
         for axiom in sorted((a for a in self._axioms if a not in signed), key=_prominence):
             subject = subject_of(axiom)
-            page = draft.page(*subject) if subject else ""
-            if statement := statement_of(draft, axiom, general=not page):
-                draft.say(page or HEADER, statement)
+            page = writer.page(*subject) if subject else ""
+            if statement := statement_of(writer, axiom, general=not page):
+                writer.say(page or HEADER, statement)
             else:
                 self._lost[f"“{axiom}”: its subject can have no page"] = None
-        return draft.scripts()
+        return writer.scripts()
 
     def omissions(self) -> Iterator[str]:
         yield from self._theory.gaps
@@ -79,7 +78,7 @@ class _Importer:
         if nameless := sum(not is_named(each) for each in self._individuals):
             yield f"the namelessness of {counted(nameless, 'individual')}: each is given a name"
         pageless = (iri for iri in self._graph.about if is_named(iri) and iri != self._header)
-        described = [iri for iri in pageless if self._draft.name(iri).startswith("<")]
+        described = [iri for iri in pageless if self._writer.name(iri).startswith("<")]
         if number := sum(any(map(self._is_note, self._graph.about[iri])) for iri in described):
             what = counted(number, "thing that is no term", "things that are no terms")
             yield f"the notes on {what}, such as annotation properties"
@@ -105,19 +104,19 @@ class _Importer:
         vague -= set(self._graph.instances(OWL + "ObjectProperty"))
         signed: set[dl.Axiom] = set()
         for iri in self._relations:
-            if page := self._draft.page(iri, Sort.RELATION):
+            if page := self._writer.page(iri, Sort.RELATION):
                 data = self._expressions.role(iri).data
                 found = [first.get((iri, kind)) for kind in (dl.Domain, dl.Range)]
                 domain, range_ = (axiom.concept if axiom else dl.TOP for axiom in found)
-                written = [self._draft.concept(domain), self._draft.concept(range_, data)]
+                written = [self._writer.concept(domain), self._writer.concept(range_, data)]
                 if iri in vague and not data and not found[1]:
-                    written[1] = self._draft.name(ANY)
-                self._draft.sign(page, written)
+                    written[1] = self._writer.name(ANY)
+                self._writer.sign(page, written)
                 signed.update(filter(None, found))
         return signed
 
     def _notes(self, iri: str, page: str) -> None:
-        draft = self._draft
+        writer = self._writer
         for predicate, nodes in self._graph.about.get(iri, {}).items():
             is_remark = iri in self._remarked or page == HEADER
             if predicate == TYPE and is_remark:
@@ -126,10 +125,10 @@ class _Importer:
                 continue
             for node in nodes:
                 if not isinstance(node, str):
-                    verb = _PROSE.get(predicate) or f"note {draft.name(predicate)}"
-                    draft.say(page, f"{verb} {draft.value(literal(node))}")
+                    verb = _PROSE.get(predicate) or f"note {writer.name(predicate)}"
+                    writer.say(page, f"{verb} {writer.value(literal(node))}")
                 elif is_named(node):
-                    draft.say(page, f"note {draft.name(predicate)} {draft.name(node)}")
+                    writer.say(page, f"note {writer.name(predicate)} {writer.name(node)}")
                 else:
                     self._lost[f"notes by {dl.short(predicate)} whose value has no name"] = None
 

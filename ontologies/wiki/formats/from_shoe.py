@@ -8,9 +8,9 @@ from ontologies.model import BASE_ONTOLOGY, Argument, Atom, Ontology, Term
 from ontologies.shoe.basic_types import BASIC_TYPES
 from ontologies.shoe.writing.naming import own_type
 from ontologies.wiki.entities import ANY, BUILT_IN
-from ontologies.wiki.formats.drafting import Draft
-from ontologies.wiki.headers import shoe_namespace
+from ontologies.wiki.formats.script_writer import ScriptWriter
 from ontologies.wiki.model import HEADER, PageId, Sort
+from ontologies.wiki.pages import shoe_namespace
 from ontologies.wiki.script import quoted
 
 
@@ -20,10 +20,10 @@ def from_shoe(
     """The scripts, and what they lack."""
     catalog = Catalog([written, *catalog])
     ontology = catalog.extended(written)[0]
-    draft = Draft(package, shoe_namespace(ontology.id), catalog)
+    writer = ScriptWriter(package, shoe_namespace(ontology.id), catalog)
     for use in ontology.uses:
         if use.id != BASE_ONTOLOGY:
-            draft.use(use)
+            writer.use(use)
     defined = {
         Sort.CATEGORY: ontology.categories,
         Sort.RELATION: ontology.relations,
@@ -31,36 +31,36 @@ def from_shoe(
         Sort.TYPE: ontology.types,
         Sort.ALIAS: ontology.renames,
     }
-    draft.define((term.iri, sort) for sort, terms in defined.items() for term in terms)
-    _prose(draft, HEADER, ontology.label, ontology.description)
-    _terms(draft, ontology)
+    writer.define((term.iri, sort) for sort, terms in defined.items() for term in terms)
+    _prose(writer, HEADER, ontology.label, ontology.description)
+    _terms(writer, ontology)
     for _, group in groupby(ontology.inferences, key=lambda rule: (rule.body, rule.origin)):
         rules = list(group)
         about = rules[0].origin.description
-        heads = ", ".join(draft.premise(rule.head) for rule in rules)
-        body = ", ".join(map(draft.premise, rules[0].body))
+        heads = ", ".join(writer.premise(rule.head) for rule in rules)
+        body = ", ".join(map(writer.premise, rules[0].body))
         opening = f"rule {quoted(about)} " if about else "rule "
-        draft.say(_home(draft, [rules[0].head, *rules[0].body]), f"{opening}{heads} :- {body}")
-    return draft.scripts(), list(_omissions(written, catalog))
+        writer.say(_home(writer, [rules[0].head, *rules[0].body]), f"{opening}{heads} :- {body}")
+    return writer.scripts(), list(_omissions(written, catalog))
 
 
-def _terms(draft: Draft, ontology: Ontology) -> None:
+def _terms(writer: ScriptWriter, ontology: Ontology) -> None:
     for term, category in ontology.categories.items():
-        page = draft.page(term.iri, Sort.CATEGORY)
-        _prose(draft, page, category.label, category.description)
+        page = writer.page(term.iri, Sort.CATEGORY)
+        _prose(writer, page, category.label, category.description)
         for parent in category.parents:
-            draft.say(page, f"is {draft.name(parent.iri)}")
+            writer.say(page, f"is {writer.name(parent.iri)}")
     for term, relation in ontology.relations.items():
-        page = draft.page(term.iri, Sort.RELATION)
-        _prose(draft, page, relation.label, relation.description)
-        draft.sign(page, (_argument(draft, argument) for argument in relation.args))
+        page = writer.page(term.iri, Sort.RELATION)
+        _prose(writer, page, relation.label, relation.description)
+        writer.sign(page, (_argument(writer, argument) for argument in relation.args))
     for term, constant in ontology.constants.items():
         for kind in constant.categories:
-            draft.say(draft.page(term.iri, Sort.INDIVIDUAL), f"is {draft.name(kind.iri)}")
+            writer.say(writer.page(term.iri, Sort.INDIVIDUAL), f"is {writer.name(kind.iri)}")
     for term, description in ontology.types.items():
-        _prose(draft, draft.page(term.iri, Sort.TYPE), "", description)
+        _prose(writer, writer.page(term.iri, Sort.TYPE), "", description)
     for alias, term in ontology.renames.items():
-        draft.say(draft.page(alias.iri, Sort.ALIAS), f"means {draft.name(_standard(term))}")
+        writer.say(writer.page(alias.iri, Sort.ALIAS), f"means {writer.name(_standard(term))}")
 
 
 def _standard(term: Term) -> str:
@@ -68,24 +68,24 @@ def _standard(term: Term) -> str:
     return BUILT_IN[term.name] if is_basic else term.iri
 
 
-def _argument(draft: Draft, argument: Argument) -> str:
+def _argument(writer: ScriptWriter, argument: Argument) -> str:
     if term := next(iter(argument.categories), None) or own_type(argument):
         iri = term.iri
     else:
         iri = BUILT_IN[BASIC_TYPES[argument.kind]] if argument.kind in BASIC_TYPES else ANY
-    return draft.name(iri) + f" {quoted(argument.label)}" * bool(argument.label)
+    return writer.name(iri) + f" {quoted(argument.label)}" * bool(argument.label)
 
 
-def _prose(draft: Draft, page: str, label: str, description: str) -> None:
+def _prose(writer: ScriptWriter, page: str, label: str, description: str) -> None:
     for verb, text in (("label", label), ("description", description)):
         if text:
-            draft.say(page, f"{verb} {quoted(text)}")
+            writer.say(page, f"{verb} {quoted(text)}")
 
 
-def _home(draft: Draft, premises: list[object]) -> str:
+def _home(writer: ScriptWriter, premises: list[object]) -> str:
     """The page of the first term in a rule that has one."""
     iris = (premise.term.iri for premise in premises if isinstance(premise, Atom))
-    pages = (draft.page(iri, sort) for iri in iris for sort in (Sort.CATEGORY, Sort.RELATION))
+    pages = (writer.page(iri, sort) for iri in iris for sort in (Sort.CATEGORY, Sort.RELATION))
     return next(filter(None, pages), HEADER)
 
 

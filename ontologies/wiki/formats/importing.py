@@ -22,7 +22,7 @@ _SCRIPT = re.compile(r"(?:[^\S\n]*(?:#.*)?\n)*+\s*package\s")
 
 
 @dataclass(frozen=True, slots=True)
-class Imported:
+class ImportedPages:
     scripts: dict[PageId, str]
     omitted: list[str]
     """What the document says and the pages do not, each in a phrase."""
@@ -34,14 +34,16 @@ class Imported:
 
 def import_document(
     source: Source, wiki: Wiki, package: str = "", limits: Limits = Limits()
-) -> Imported:
+) -> ImportedPages:
     """`package` is the name to give it, if not its own. Raises InputError."""
     text, diagnostics = decode(decompressed(source, limits), source.url, source.media_type)
     if package and not PACKAGE_NAME.fullmatch(package):
         hint = "use ASCII letters, digits, _ and -, with a full stop before a nested package's name"
         raise InputError("bad-name", f"“{package[:80]}” cannot name a package", "", None, hint)
     if _SCRIPT.match(tidied(text)):
-        return Imported(_from_script(text, source.url, package), [d.message for d in diagnostics])
+        return ImportedPages(
+            _from_script(text, source.url, package), [d.message for d in diagnostics]
+        )
     ontologies = read_ontologies(source, limits)
     if not ontologies:
         hint = "give SHOE, OWL, RDFS, or a script that begins with “package”"
@@ -56,7 +58,7 @@ def import_document(
         omitted += [f"{counted(len(page.drafts), 'claim')} of its instances"] * bool(page.drafts)
     omitted += (f"{other}, another ontology in the same document" for other in others)
     omitted += _set_aside_errors(scripts, wiki, package)
-    return Imported(scripts, omitted)
+    return ImportedPages(scripts, omitted)
 
 
 def _name_for(id: str) -> str:

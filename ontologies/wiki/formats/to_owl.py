@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 
 from pyoxigraph import Quad
 
+from ontologies.export.axioms import TripleWriter
 from ontologies.model import axioms as dl
 from ontologies.rdf.namespaces import BUILT_IN, OWL, RDF, TYPE
 from ontologies.wiki.entities import Entity
-from ontologies.wiki.expressions import is_binary
-from ontologies.wiki.formats.triples import Triples
 from ontologies.wiki.model import HEADER, Sort
-from ontologies.wiki.modules import Module
+from ontologies.wiki.modules import PackageModule
+from ontologies.wiki.statements import is_binary
 
 _SAME = {
     Sort.CATEGORY: OWL + "equivalentClass",
@@ -21,10 +21,10 @@ _VOCABULARY = tuple(BUILT_IN)
 
 
 def owl_of(
-    module: Module, about: Iterable[tuple[str, str | dl.Literal]]
+    module: PackageModule, about: Iterable[tuple[str, str | dl.Literal]]
 ) -> tuple[list[Quad], list[str]]:
     """Its triples, and what they lack. `about` is said of the ontology, in OWL's local names."""
-    triples, header = Triples(), module.header
+    triples, header = TripleWriter(), module.header
     triples.add(header.iri, TYPE, OWL + "Ontology")
     for name, value in about:
         triples.add(header.iri, OWL + name, value)
@@ -61,7 +61,7 @@ def _property(data: bool) -> str:
     return OWL + ("DatatypeProperty" if data else "ObjectProperty")
 
 
-def _declarations(module: Module, axioms: list[dl.Axiom]) -> Iterator[tuple[str, str]]:
+def _declarations(module: PackageModule, axioms: list[dl.Axiom]) -> Iterator[tuple[str, str]]:
     """Imported terms are declared again, so that the file can be read alone."""
     own = {entity.iri for entity in module.entities.values()}
     found = [(entity.iri, _declaration(entity)) for entity in module.entities.values()]
@@ -76,7 +76,7 @@ def _declarations(module: Module, axioms: list[dl.Axiom]) -> Iterator[tuple[str,
     return ((iri, sort) for iri, sort in found if sort and not iri.startswith(_VOCABULARY))
 
 
-def _omissions(module: Module) -> Iterator[str]:
+def _omissions(module: PackageModule) -> Iterator[str]:
     for id, entity in module.entities.items():
         meant = module.aliases.get(id, entity)
         if meant.sort is Sort.TYPE:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ontologies.common.wording import counted
+from ontologies.export.axioms import TripleWriter
 from ontologies.model import (
     Argument,
     Atom,
@@ -30,9 +31,8 @@ from ontologies.rdf.axioms import Axioms, read_axioms
 from ontologies.rdf.graph import Graph
 from ontologies.rdf.namespaces import OWL, RDFS, TYPE
 from ontologies.wiki.entities import ANY, Entity
-from ontologies.wiki.formats.triples import Triples
 from ontologies.wiki.model import PageId, Sort
-from ontologies.wiki.modules import Stated
+from ontologies.wiki.modules import StatedAxiom
 from ontologies.wiki.packages import Wiki
 from ontologies.wiki.script import text_of
 
@@ -71,7 +71,7 @@ class _Builder:
         self._rules = [self._rule(stated.rule) for stated in self._module.rules]
         self.omitted: dict[str, None] = {}
 
-    def add(self, stated: Stated) -> None:
+    def add(self, stated: StatedAxiom) -> None:
         axiom, place = stated
         if (
             place.line == self._module.pages[place.page].head.line.number
@@ -191,7 +191,7 @@ class _Builder:
 
 def _horn(axiom: dl.Axiom) -> Axioms:
     """What search would make of the axiom, had it come in an OWL file."""
-    triples = Triples()
+    triples = TripleWriter()
     triples.axiom(axiom)
     for part in dl.parts(axiom):
         if isinstance(part, dl.Role) and part.data:

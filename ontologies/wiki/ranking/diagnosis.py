@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 T = TypeVar("T")
-Test = Callable[[Sequence[T]], bool]
+Holds = Callable[[Sequence[T]], bool]
 
 
-def minimal_conflict(items: Sequence[T], holds: Test[T]) -> list[T]:
+def minimal_conflict(items: Sequence[T], holds: Holds[T]) -> list[T]:
     """A part of `items` that fails, and would not without any one of them: Junker's QuickXplain."""
 
     def needed(given: list[T], grew: bool, candidates: Sequence[T]) -> list[T]:
@@ -25,7 +25,7 @@ def minimal_conflict(items: Sequence[T], holds: Test[T]) -> list[T]:
 
 def diagnose(
     items: Sequence[T],
-    holds: Test[T],
+    holds: Holds[T],
     yielding: Callable[[list[T]], Iterable[T]],
     check: Callable[[], None],
 ) -> tuple[list[list[T]], list[frozenset[T]]]:

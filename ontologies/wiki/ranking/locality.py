@@ -6,39 +6,41 @@ is taken to be empty. An assertion is left out until one of its individuals is i
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Set
+from typing import Generic, TypeVar
 
 from ontologies.model import axioms as dl
 from ontologies.rdf.namespaces import OWL
-from ontologies.wiki.modules import Stated
 
+T = TypeVar("T")
 _ALWAYS = frozenset({dl.TOP.iri, OWL + "topObjectProperty", OWL + "topDataProperty"})
 
 
-class Locality:
-    """`meanings` has, for each statement, the axioms that stand for it."""
+class ModuleExtractor(Generic[T]):
+    """Extracts modules from any items, which `meanings` maps to the axioms that they stand for."""
 
-    def __init__(self, meanings: Mapping[Stated, tuple[dl.Axiom, ...]]) -> None:
+    def __init__(self, meanings: Mapping[T, tuple[dl.Axiom, ...]]) -> None:
         self._stated, self._axioms = list(meanings), list(meanings.values())
         self._symbols = [symbols_of(axioms) for axioms in self._axioms]
         self._mentions = defaultdict(list)
         for number, symbols in enumerate(self._symbols):
             for symbol in symbols:
                 self._mentions[symbol].append(number)
-        self._global = [n for n in range(len(meanings)) if self._bears(n, _ALWAYS)]
+        self._global = [n for n in range(len(meanings)) if self._is_relevant(n, _ALWAYS)]
 
-    def module(self, seeds: Iterable[str]) -> list[Stated]:
+    def module(self, seeds: Iterable[str]) -> list[T]:
+        """The items that can bear on the IRIs in `seeds`, in their first order."""
         signature = {*seeds, *_ALWAYS}
         taken: set[int] = set()
         waiting = [*self._global, *(n for seed in signature for n in self._mentions.get(seed, ()))]
         while waiting:
-            if (number := waiting.pop()) not in taken and self._bears(number, signature):
+            if (number := waiting.pop()) not in taken and self._is_relevant(number, signature):
                 taken.add(number)
                 fresh = self._symbols[number] - signature
                 signature |= fresh
                 waiting += (n for symbol in fresh for n in self._mentions[symbol])
         return [self._stated[number] for number in sorted(taken)]
 
-    def _bears(self, number: int, signature: Set[str]) -> bool:
+    def _is_relevant(self, number: int, signature: Set[str]) -> bool:
         return not all(_is_local(axiom, signature) for axiom in self._axioms[number])
 
 

@@ -8,13 +8,12 @@ from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import Budget
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
-from ontologies.wiki.modules import Stated
-from ontologies.wiki.ranking.defeat import inclusions, satisfied
+from ontologies.wiki.modules import StatedAxiom
 from ontologies.wiki.ranking.diagnosis import diagnose, minimal_conflict
 from ontologies.wiki.ranking.locality import individuals_of
-from ontologies.wiki.ranking.order import Order
+from ontologies.wiki.ranking.order import AxiomOrder, inclusions, satisfied
 
-Violations = frozenset[tuple[str, Stated]]
+Violations = frozenset[tuple[str, StatedAxiom]]
 """The complement of a model's support: each individual, with an axiom that fails of it."""
 
 
@@ -27,9 +26,9 @@ class PreferredModels:
 
     def __init__(
         self,
-        module: Sequence[Stated],
+        module: Sequence[StatedAxiom],
         given: Sequence[dl.Axiom],
-        explicit: Order,
+        explicit: AxiomOrder,
         local_over: frozenset[tuple[str, str]],
         budget: Budget,
     ) -> None:
@@ -41,7 +40,7 @@ class PreferredModels:
         return sorted(individuals_of((*self._given, *(stated.axiom for stated in self.module))))
 
     @cached_property
-    def order(self) -> Order:
+    def order(self) -> AxiomOrder:
         """The default decides only those conflicts that no rank speaks of."""
         order = self._explicit.copy()
         if not any(self._by_default(self.module)):
@@ -55,7 +54,7 @@ class PreferredModels:
         return order
 
     @cached_property
-    def conflict(self) -> list[Stated]:
+    def conflict(self) -> list[StatedAxiom]:
         """A minimal set of axioms that has no model even with the ranking; or none."""
         if self._consistent(self._weakened(self.module)):
             return []
@@ -80,7 +79,7 @@ class PreferredModels:
         otherwise = dl.And((dl.OneOf((individual,)), dl.Not(concept)))
         return not any(kind.satisfiable(otherwise, self._budget) for kind in self._reasoners)
 
-    def holds(self, some: Sequence[Stated]) -> bool:
+    def holds(self, some: Sequence[StatedAxiom]) -> bool:
         """Whether these have a model in which nothing is defeated."""
         return self._consistent([stated.axiom for stated in some])
 
@@ -89,7 +88,7 @@ class PreferredModels:
         return [self._reasoner(self._axioms_for(each)) for each in self.violations]
 
     def _least(self, individuals: Sequence[str]) -> list[Violations]:
-        def hold(kept: Sequence[tuple[str, Stated]]) -> bool:
+        def hold(kept: Sequence[tuple[str, StatedAxiom]]) -> bool:
             return self._consistent([*self._weakened(self.module), *_demands(kept)])
 
         _, minimal = diagnose(self._support(individuals), hold, list, self._budget.check)
@@ -107,7 +106,7 @@ class PreferredModels:
             for x, weak in one - other
         )
 
-    def _support(self, individuals: Sequence[str]) -> list[tuple[str, Stated]]:
+    def _support(self, individuals: Sequence[str]) -> list[tuple[str, StatedAxiom]]:
         defeasible = [stated for stated in self.module if stated in self.order.above]
         return list(product(individuals, defeasible))
 
@@ -115,21 +114,21 @@ class PreferredModels:
         kept = (pair for pair in self._support(self.individuals) if pair not in violations)
         return [*self._weakened(self.module), *_demands(kept)]
 
-    def _weakened(self, some: Sequence[Stated]) -> list[dl.Axiom]:
+    def _weakened(self, some: Sequence[StatedAxiom]) -> list[dl.Axiom]:
         return [axiom for stated in some for axiom in self.order.weakened(stated)]
 
-    def _yielding(self, conflict: list[Stated]) -> list[Stated]:
+    def _yielding(self, conflict: list[StatedAxiom]) -> list[StatedAxiom]:
         return self._by_rank(conflict) or self._by_default(conflict)
 
-    def _by_rank(self, conflict: list[Stated]) -> list[Stated]:
+    def _by_rank(self, conflict: list[StatedAxiom]) -> list[StatedAxiom]:
         return [a for a in conflict if any(self._explicit.outranks(b, a) for b in conflict)]
 
-    def _by_default(self, conflict: Sequence[Stated]) -> list[Stated]:
+    def _by_default(self, conflict: Sequence[StatedAxiom]) -> list[StatedAxiom]:
         rankable = [stated for stated in conflict if inclusions(stated.axiom)]
         one_of_each = {stated.place.page.package: stated for stated in rankable}.values()
         return [a for a in rankable if any(self._is_local_over(b, a) for b in one_of_each)]
 
-    def _is_local_over(self, strong: Stated, weak: Stated) -> bool:
+    def _is_local_over(self, strong: StatedAxiom, weak: StatedAxiom) -> bool:
         return (strong.place.page.package, weak.place.page.package) in self._local_over
 
     def _consistent(self, axioms: Sequence[dl.Axiom]) -> bool:
@@ -140,5 +139,5 @@ class PreferredModels:
         return Reasoner(Terminology(dl.Theory("", (*axioms, *self._given))))
 
 
-def _demands(support: Iterable[tuple[str, Stated]]) -> Iterator[dl.Axiom]:
+def _demands(support: Iterable[tuple[str, StatedAxiom]]) -> Iterator[dl.Axiom]:
     return (dl.Instance(individual, satisfied(stated.axiom)) for individual, stated in support)

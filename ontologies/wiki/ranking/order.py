@@ -1,31 +1,32 @@
-"""The strict partial order on axioms."""
+"""The order on axioms that ranks give, and how a stronger axiom defeats a weaker (definition 4)."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import permutations
 
 from ontologies.model import axioms as dl
-from ontologies.wiki.model import Problem
-from ontologies.wiki.modules import Rank, Reference, Stated
-from ontologies.wiki.packages import KnowledgeBase
-from ontologies.wiki.ranking.defeat import inclusions, weakened
+from ontologies.wiki.model import WikiDiagnostic
+from ontologies.wiki.modules import Rank, RankTarget, StatedAxiom
+from ontologies.wiki.packages import RankedTheory
 
 
-class Order:
+class AxiomOrder:
     """Transitive and without cycles."""
 
     def __init__(self) -> None:
-        self.above: dict[Stated, dict[Stated, None]] = {}
+        self.above: dict[StatedAxiom, dict[StatedAxiom, None]] = {}
         """For each defeasible axiom, all that are stronger."""
 
-    def copy(self) -> "Order":
-        other = Order()
+    def copy(self) -> "AxiomOrder":
+        other = AxiomOrder()
         other.above = {weak: dict(stronger) for weak, stronger in self.above.items()}
         return other
 
-    def outranks(self, strong: Stated, weak: Stated) -> bool:
+    def outranks(self, strong: StatedAxiom, weak: StatedAxiom) -> bool:
         return strong in self.above.get(weak, ())
 
-    def add(self, strong: Stated, weak: Stated) -> bool:
+    def add(self, strong: StatedAxiom, weak: StatedAxiom) -> bool:
         """Tells whether it could: what is ranked one way is not ranked the other way too."""
         if strong == weak or self.outranks(weak, strong):
             return False
@@ -36,39 +37,82 @@ class Order:
                 above.update(stronger)
         return True
 
-    def weakened(self, stated: Stated) -> tuple[dl.Axiom, ...]:
+    def weakened(self, stated: StatedAxiom) -> tuple[dl.Axiom, ...]:
         return weakened(stated.axiom, (strong.axiom for strong in self.above.get(stated, ())))
 
 
-def explicit_order(base: KnowledgeBase) -> tuple[Order, list[Problem]]:
+def explicit_order(base: RankedTheory) -> tuple[AxiomOrder, list[WikiDiagnostic]]:
     """The order that `rank` statements give, and what is wrong with them."""
-    order, problems = Order(), []
+    order, problems = AxiomOrder(), []
     named = _by_reference(base) if base.ranks else {}
     for rank in base.ranks:
         strong, weak = named.get(rank.stronger, []), named.get(rank.weaker, [])
         if not (strong and weak):
             message = f"“{rank.place.text}” ranks nothing: a side has no axiom about individuals"
-            problems.append(_problem(rank, Problem("warning", "idle-rank", message)))
+            problems.append(_problem(rank, WikiDiagnostic("warning", "idle-rank", message)))
         # A page may be ranked over one of its own statements, which is then not over itself.
         added = [order.add(a, b) for a in strong for b in weak if a != b]
         if not all(added):
             message = f"“{rank.place.text}” closes a circle of ranks"
-            problems.append(_problem(rank, Problem("error", "rank-cycle", message)))
+            problems.append(_problem(rank, WikiDiagnostic("error", "rank-cycle", message)))
     return order, problems
 
 
-def rank_problems(base: KnowledgeBase) -> list[Problem]:
+def rank_problems(base: RankedTheory) -> list[WikiDiagnostic]:
     return explicit_order(base)[1]
 
 
-def _by_reference(base: KnowledgeBase) -> dict[Reference, list[Stated]]:
+def _by_reference(base: RankedTheory) -> dict[RankTarget, list[StatedAxiom]]:
     found = defaultdict(list)
     for stated in base.axioms:
         if inclusions(stated.axiom):
             for tag in {"", stated.place.tag}:
-                found[Reference(stated.place.page, tag)].append(stated)
+                found[RankTarget(stated.place.page, tag)].append(stated)
     return found
 
 
-def _problem(rank: Rank, problem: Problem) -> Problem:
+def _problem(rank: Rank, problem: WikiDiagnostic) -> WikiDiagnostic:
     return replace(problem, page=rank.place.page, line=rank.place.line)
+
+
+def inclusions(axiom: dl.Axiom) -> list[tuple[dl.Concept, dl.Concept]]:
+    """An axiom in the paper's form A ⊑ B. One about roles alone has none, and is never defeated."""
+    match axiom:
+        case dl.SubClass(sub, sup):
+            return [(sub, sup)]
+        case dl.Equivalent(left, right):
+            return [(left, right), (right, left)]
+        case dl.Disjoint(concepts):
+            return [(one, dl.Not(other)) for one, other in permutations(concepts, 2)]
+        case dl.Domain(role, concept):
+            return [(dl.AtLeast(1, role), concept)]
+        case dl.Range(role, concept):
+            return [(dl.AtLeast(1, role), dl.All(role, concept))]
+        case dl.Characteristic(role, dl.Trait.FUNCTIONAL):
+            return [(dl.AtLeast(1, role), dl.AtMost(1, role))]
+        case dl.Characteristic(role, dl.Trait.INVERSE_FUNCTIONAL):
+            return inclusions(dl.Characteristic(role.inverse, dl.Trait.FUNCTIONAL))
+        case dl.Instance(individual, concept):
+            return [(dl.OneOf((individual,)), concept)]
+        case dl.Related(subject, role, object_):
+            return [(dl.OneOf((subject,)), dl.AtLeast(1, role, dl.OneOf((object_,))))]
+    return []
+
+
+def applied(axiom: dl.Axiom) -> dl.Concept:
+    return dl.Or(tuple(dl.And(pair) for pair in inclusions(axiom)))
+
+
+def satisfied(axiom: dl.Axiom) -> dl.Concept:
+    return dl.And(tuple(dl.Or((dl.Not(sub), sup)) for sub, sup in inclusions(axiom)))
+
+
+def weakened(axiom: dl.Axiom, defeaters: Iterable[dl.Axiom]) -> tuple[dl.Axiom, ...]:
+    """What holds in every model: wherever it is not satisfied, a stronger axiom is applied."""
+    excuses = tuple(map(applied, defeaters))
+    if not excuses:
+        return (axiom,)
+    if isinstance(axiom, dl.Instance | dl.Related):
+        subject = axiom.individual if isinstance(axiom, dl.Instance) else axiom.subject
+        return (dl.Instance(subject, dl.Or((inclusions(axiom)[0][1], *excuses))),)
+    return tuple(dl.SubClass(sub, dl.Or((sup, *excuses))) for sub, sup in inclusions(axiom))

@@ -7,6 +7,7 @@ from ontologies import library
 from ontologies.catalog import Catalog
 from ontologies.common.problems import InputError, ShoehornError
 from ontologies.diff import Verdict, diff
+from ontologies.export.axioms import TripleWriter
 from ontologies.model import Source
 from ontologies.model.axioms import short
 from ontologies.owl import read_owl
@@ -16,9 +17,7 @@ from ontologies.reasoner.budget import Budget
 from ontologies.reasoner.classification import classify
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
-from ontologies.wiki.formats import Editions
-from ontologies.wiki.formats.editions import as_rdf_xml
-from ontologies.wiki.formats.triples import Triples
+from ontologies.wiki.formats.exporting import PackageExporter, as_rdf_xml
 from tests.support.owl_suites import expected_hierarchy
 from tests.support.random_theories import Generator
 from tests.support.wiki import imported, wiki_of
@@ -44,7 +43,7 @@ def exported(content):
     """As RDF/XML, after a stay in the wiki."""
     wiki, found = imported(content)
     (package,) = found.packages
-    owl = Editions(wiki).owl(package)
+    owl = PackageExporter(wiki).owl(package)
     assert not (found.omitted or owl.omitted or wiki.module(package).problems)
     return as_rdf_xml(owl.text, "http://example.org/wiki/draft.owl")
 
@@ -73,7 +72,7 @@ def test_pizza_keeps_every_axiom_and_every_note(shared):
 
 def test_random_ontologies_keep_their_classification():
     for seed in range(25):
-        theory, triples = Generator(seed, "IQODR").theory(), Triples()
+        theory, triples = Generator(seed, "IQODR").theory(), TripleWriter()
         for axiom in theory.axioms:
             triples.axiom(axiom)
         declared = "".join(f"<{iri}> a owl:Class . " for iri in theory.classes)
@@ -117,7 +116,7 @@ def test_what_an_import_cannot_hold_is_told():
     told = "\n".join(found.omitted)
     for part in ("restricts nothing", "annotations of 1 axiom", "namelessness", "“transitive”"):
         assert part in told
-    assert "# transitive" in Editions(wiki).script("o")
+    assert "# transitive" in PackageExporter(wiki).script("o")
     assert not wiki.module("o").problems
 
 
@@ -133,11 +132,11 @@ def shipped(id, version):
 def test_shoe_survives_with_its_rules_and_n_ary_relations(id, version, known):
     original, general = shipped(id, version), shipped("general-ont", "1.0")
     wiki, found = imported(original.source.content, *[general] * known)
-    drafts = Editions(wiki)
-    assert found.omitted == drafts.shoe(id).omitted == []
-    difference = diff(original, drafts.ontology(id, "shoe"), Catalog([general]))
+    exporter = PackageExporter(wiki)
+    assert found.omitted == exporter.shoe(id).omitted == []
+    difference = diff(original, exporter.ontology(id, "shoe"), Catalog([general]))
     assert (difference.verdict, difference.changes) == (Verdict.EQUIVALENT, ())
-    again = Catalog([drafts.ontology(id, "shoe"), general]).find(id)
+    again = Catalog([exporter.ontology(id, "shoe"), general]).find(id)
     assert again.relations == Catalog([original, general]).find(id).relations
 
 
@@ -163,15 +162,15 @@ individual mug
 
 
 def test_each_format_tells_what_it_cannot_hold():
-    drafts = Editions(wiki_of(SHOP))
-    assert drafts.shoe("shop").omitted == [
+    exporter = PackageExporter(wiki_of(SHOP))
+    assert exporter.shoe("shop").omitted == [
         "part of “Gift equals Item and wrapping some Item”: no SHOE rule says it",
         "“Gift disjoint Cheap”: no SHOE rule says it",
         "“mug has price 3”: no SHOE rule says it",
         "“price functional”: no SHOE rule says it",
         "the visibility of Stock: every term is public",
     ]
-    assert drafts.owl("shop").omitted == [
+    assert exporter.owl("shop").omitted == [
         "the type Code: its values are written as xsd:string",
         "the relation sale: OWL relates an individual to one value",
         "“rule Cheap(?i) :- price(?i, ?p), price(?i, ?q), ?p < ?q”: no axiom of OWL says it",
@@ -180,8 +179,8 @@ def test_each_format_tells_what_it_cannot_hold():
 
 
 def test_each_format_holds_the_rest():
-    drafts = Editions(wiki_of(SHOP))
-    shoe = Catalog([drafts.ontology("shop", "shoe")]).find("shop")
+    exporter = PackageExporter(wiki_of(SHOP))
+    shoe = Catalog([exporter.ontology("shop", "shoe")]).find("shop")
     rules = {re.sub(r"\?\w+", "?", str(rule)) for rule in shoe.rules()}
     assert rules >= {
         "Item(?) :- Gift(?).",
@@ -190,20 +189,22 @@ def test_each_format_holds_the_rest():
         "Cheap(?) :- price(?, ?), price(?, ?), ? < ?.",
         "Item(<urn:shoe:shop#mug>).",
     }
-    axioms = set(map(str, theory_in(drafts.owl("shop").text.encode()).axioms))
+    axioms = set(map(str, theory_in(exporter.owl("shop").text.encode()).axioms))
     assert axioms >= {"wrapping Range Stock", "DisjointClasses: Gift, Cheap", "Functional: price"}
 
 
 @pytest.mark.parametrize("statement", ['label "\\u0001"', 'note rdf:about "x"'])
 def test_what_rdf_xml_cannot_hold_is_refused_and_not_written_badly(statement):
-    turtle = Editions(wiki_of(f"package p\ncategory A\n  {statement}")).owl("p").text
+    turtle = PackageExporter(wiki_of(f"package p\ncategory A\n  {statement}")).owl("p").text
     with pytest.raises(ShoehornError, match="RDF/XML cannot hold this"):
         as_rdf_xml(turtle, "http://example.org/")
 
 
 def test_the_script_loses_nothing():
-    script = Editions(wiki_of(f"# A shop.\n{SHOP}# Last.\nview V\n  # Why.\n")).script("shop")
-    assert Editions(wiki_of(script)).script("shop") == script
+    script = PackageExporter(wiki_of(f"# A shop.\n{SHOP}# Last.\nview V\n  # Why.\n")).script(
+        "shop"
+    )
+    assert PackageExporter(wiki_of(script)).script("shop") == script
     assert "# Last.\nview V\n  # Why." in script
 
 

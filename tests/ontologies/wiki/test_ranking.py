@@ -6,14 +6,15 @@ import pytest
 from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import Budget
 from ontologies.wiki.questions import ask
-from ontologies.wiki.ranking import judge, models_of, rank_problems
+from ontologies.wiki.ranking.conflicts import analyse_conflicts, models_of
+from ontologies.wiki.ranking.order import rank_problems
 from tests.support.wiki import ANIMALS, CLINIC, wiki_of
 
 RANK = "rank TreatedDog.2f over SickDog.2d over Carnivore.1g"
 
 
 def clinic(rank=RANK, more=""):
-    return wiki_of(ANIMALS + CLINIC.replace(RANK, rank) + more).knowledge_base("clinic")
+    return wiki_of(ANIMALS + CLINIC.replace(RANK, rank) + more).ranked_theory("clinic")
 
 
 def defeated(verdict):
@@ -34,7 +35,9 @@ def test_the_sick_dog_is_as_in_the_preferred_model_of_table_3(default):
     columns = ("Dog", "SickDog", "TreatedDog", "eats some Plant", "eats only Animal")
     row = [ask(wiki, "clinic", "billy", column, Budget()) for column in columns]
     assert row == ["yes", "yes", "no", "yes", "no"]
-    assert defeated(judge(wiki.knowledge_base("clinic"), Budget()))["billy"] == {("1g", True)}
+    assert defeated(analyse_conflicts(wiki.ranked_theory("clinic"), Budget()))["billy"] == {
+        ("1g", True)
+    }
 
 
 @pytest.mark.parametrize(
@@ -55,7 +58,7 @@ def test_a_weaker_axiom_still_holds_of_everything_else(subject, description, ans
 
 def test_each_dog_gives_up_the_weakest_axiom_that_it_can():
     base = clinic(more="individual rex\n  is TreatedDog\n")
-    verdict = judge(base, Budget())
+    verdict = analyse_conflicts(base, Budget())
     assert not verdict.conflicts
     assert defeated(verdict) == {
         "billy": {("1g", True)},
@@ -66,7 +69,7 @@ def test_each_dog_gives_up_the_weakest_axiom_that_it_can():
 
 
 def test_without_the_ranking_the_conflict_is_reported():
-    verdict = judge(clinic("ranking explicit"), Budget())
+    verdict = analyse_conflicts(clinic("ranking explicit"), Budget())
     assert not verdict.outcomes
     assert conflicts(verdict) == {
         "": {"1b", "1g", "2c", "2d", "2g"},
@@ -76,13 +79,13 @@ def test_without_the_ranking_the_conflict_is_reported():
 
 
 def test_by_default_local_defeats_imported_but_not_local():
-    verdict = judge(clinic(""), Budget())
+    verdict = analyse_conflicts(clinic(""), Budget())
     assert defeated(verdict)["billy"] == {("1b", False), ("1g", False)}
     assert conflicts(verdict) == {"TreatedDog": {"2d", "2e", "2f"}}
 
 
 def test_a_rank_overrides_the_default():
-    verdict = judge(clinic("rank Carnivore.1g over SickDog.2d"), Budget())
+    verdict = analyse_conflicts(clinic("rank Carnivore.1g over SickDog.2d"), Budget())
     assert defeated(verdict)["billy"] == {("2d", True)}
 
 
@@ -91,12 +94,12 @@ def test_a_conflict_within_an_import_is_not_hidden_by_the_default():
         "package a\ncategory A\ncategory Bad\n  [x] is A\n  [y] is not A\n"
         "package b\n  import a\ncategory B\n  is A\n"
     )
-    assert conflicts(judge(wiki.knowledge_base("b"), Budget())) == {"Bad": {"x", "y"}}
+    assert conflicts(analyse_conflicts(wiki.ranked_theory("b"), Budget())) == {"Bad": {"x", "y"}}
 
 
 def test_a_kennel_of_exceptions_is_not_exponential():
     dogs = "".join(f"individual d{n}\n  is SickDog\n  has owner ann\n" for n in range(10))
-    verdict = judge(clinic(more=f"relation owner\nindividual ann\n{dogs}"), Budget())
+    verdict = analyse_conflicts(clinic(more=f"relation owner\nindividual ann\n{dogs}"), Budget())
     assert not verdict.gaps
     assert all(defeated(verdict)[f"d{n}"] == {("1g", True)} for n in range(10))
 
@@ -107,8 +110,8 @@ def test_ranks_are_a_strict_order():
 
 
 def test_without_time_nothing_is_called_settled():
-    verdict = judge(clinic(), Budget(0))
-    assert verdict.hurried
+    verdict = analyse_conflicts(clinic(), Budget(0))
+    assert verdict.timed_out
     assert verdict.gaps
     assert not verdict.outcomes
 
@@ -168,7 +171,7 @@ def test_preferred_models_agree_with_the_definitions():
     for seed in range(80):
         oracle = Oracle(seed)
         worlds, kinds = oracle.preferred()
-        models = models_of(wiki_of(oracle.script()).knowledge_base("p"), x_itself, every, Budget())
+        models = models_of(wiki_of(oracle.script()).ranked_theory("p"), x_itself, every, Budget())
         found = {
             frozenset((dl.short(x), int(a.place.tag[1])) for x, a in each)
             for each in models.violations

@@ -3,11 +3,11 @@ from random import Random
 import pytest
 
 from ontologies.common.problems import ShoehornError
-from ontologies.wiki.formats import Editions
+from ontologies.wiki.formats.exporting import PackageExporter
 from ontologies.wiki.merging import merge
 from ontologies.wiki.model import PageId
+from ontologies.wiki.page_form import form_of
 from ontologies.wiki.script import parse_page, tidied
-from ontologies.wiki.script.forms import form_of
 from tests.support.wiki import imported, wiki_of
 
 ZOO = """package zoo
@@ -118,8 +118,10 @@ def test_damaged_scripts_are_refused_or_exported_but_never_crash():
         problems = [p for package in found.packages for p in wiki.module(package).problems]
         if all(problem.severity != "error" for problem in problems):
             for package in found.packages:
-                wiki.knowledge_base(package)
-                exported += bool(Editions(wiki).shoe(package) and Editions(wiki).owl(package))
+                wiki.ranked_theory(package)
+                exported += bool(
+                    PackageExporter(wiki).shoe(package) and PackageExporter(wiki).owl(package)
+                )
     assert exported > 20
 
 

@@ -4,11 +4,11 @@ from ontologies import library
 from ontologies.catalog import Catalog
 from ontologies.model import Source
 from ontologies.reading import read_ontologies
-from ontologies.wiki.formats import Editions
+from ontologies.wiki.formats.exporting import PackageExporter
 from ontologies.wiki.model import PageId
 from ontologies.wiki.modules import read_module
-from ontologies.wiki.names import Names
-from ontologies.wiki.page_loader import PageLoader
+from ontologies.wiki.names import WikiResolver
+from ontologies.wiki.pages import PageLoader
 from tests.support.wiki import wiki_of
 
 ZOO = """
@@ -80,7 +80,7 @@ def test_there_is_no_other_way_to_a_private_term(statement):
 
 
 def test_nor_through_a_published_version():
-    published = Editions(wiki_of(ZOO)).ontology("zoo", "shoe")
+    published = PackageExporter(wiki_of(ZOO)).ontology("zoo", "shoe")
     assert problems("other", "use zoo as z", "is z:Open", published) == []
     assert problems("other", "use zoo as z", "is z:Secret", published) == ["hidden"]
 
@@ -100,7 +100,7 @@ def test_a_private_term_still_carries_inferences():
         "package a\ncategory Top\nprivate category Mid\n  is Top\ncategory Low\n  is Mid\n"
         "package b\n  import a\ncategory X\n  is Low\n"
     )
-    assert "Mid SubClassOf Top" in map(str, wiki.knowledge_base("b").theory().axioms)
+    assert "Mid SubClassOf Top" in map(str, wiki.ranked_theory("b").theory().axioms)
 
 
 def test_an_outside_ontology_is_checked_once_it_is_known():
@@ -121,6 +121,6 @@ def test_reading_a_page_loads_only_what_it_names():
         fetched.extend(id.name for id in found)
         return found
 
-    module = read_module(Names(PageLoader(fetch), Catalog()), "p", only=PageId("p", "A"))
+    module = read_module(WikiResolver(PageLoader(fetch), Catalog()), "p", only=PageId("p", "A"))
     assert [str(stated.axiom) for stated in module.axioms] == ["A SubClassOf C7"]
     assert sorted(fetched) == ["-", "A", "C7"]

@@ -8,37 +8,36 @@ from ontologies.reasoner.budget import Budget, Undecided
 from ontologies.reasoner.classification import Classification, classify
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
-from ontologies.wiki.model import Place
-from ontologies.wiki.modules import Stated
-from ontologies.wiki.packages import KnowledgeBase
-from ontologies.wiki.ranking.defeat import applied
-from ontologies.wiki.ranking.locality import Locality, individuals_of, symbols_of
+from ontologies.wiki.model import StatementPlace
+from ontologies.wiki.modules import StatedAxiom
+from ontologies.wiki.packages import RankedTheory
+from ontologies.wiki.ranking.locality import ModuleExtractor, individuals_of, symbols_of
 from ontologies.wiki.ranking.models import PreferredModels
-from ontologies.wiki.ranking.order import explicit_order
+from ontologies.wiki.ranking.order import applied, explicit_order
 
 MEMBER = "_:member"
 """A member of a category, of which nothing more is known."""
 
 
 @dataclass(frozen=True, slots=True)
-class Conflict:
+class UnresolvedConflict:
     category: str
     """One that can have no member. Empty: the package has no model at all."""
     individuals: tuple[str, ...] = ()
-    because: tuple[Place, ...] = field(default=(), compare=False)
+    because: tuple[StatementPlace, ...] = field(default=(), compare=False)
     """Statements that cannot all hold. Empty if there was no time to look for them."""
 
 
 @dataclass(frozen=True, slots=True)
 class Defeat:
-    weaker: Place
-    by: tuple[Place, ...]
+    weaker: StatementPlace
+    by: tuple[StatementPlace, ...]
     always: bool
     """In every preferred model. Otherwise the ranking leaves a choice."""
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class ResolvedConflict:
     """How the ranking settles a conflict, for an individual or for any member of a category."""
 
     subject: str
@@ -50,55 +49,57 @@ class Outcome:
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class ConflictAnalysis:
     classification: Classification
     """With no axiom defeated. If the individuals are in conflict, without them."""
-    conflicts: tuple[Conflict, ...]
+    conflicts: tuple[UnresolvedConflict, ...]
     """Those that the ranking does not settle."""
-    outcomes: tuple[Outcome, ...]
+    outcomes: tuple[ResolvedConflict, ...]
     gaps: tuple[str, ...]
     """Why there may be more to find."""
-    hurried: bool
+    timed_out: bool
     """With more time it could have found more."""
 
 
-def judge(base: KnowledgeBase, budget: Budget) -> Verdict:
+def analyse_conflicts(base: RankedTheory, budget: Budget) -> ConflictAnalysis:
     theory = base.theory()
     terminology = Terminology(theory)
     classification = classify(Reasoner(terminology), budget.share(0.7))
     if classification.consistent is not False and not classification.unsatisfiable:
-        hurried = len(classification.gaps) > len(terminology.gaps)
-        return Verdict(classification, (), (), classification.gaps, hurried)
-    court = _Court(base, budget)
+        timed_out = len(classification.gaps) > len(terminology.gaps)
+        return ConflictAnalysis(classification, (), (), classification.gaps, timed_out)
+    finder = _ConflictFinder(base, budget)
     if classification.consistent is False:
         general = tuple(axiom for axiom in theory.axioms if not individuals_of(axiom))
         terminology = Terminology(replace(theory, axioms=general))
         classification = classify(Reasoner(terminology), budget.share(0.4))
-        court.hear_individuals()
+        finder.explain_individuals()
     if classification.consistent is not False:
         # Those with fewest axioms are the likeliest cause of the others, and time may run out.
-        for category in court.smallest_first(classification.unsatisfiable):
-            court.hear_category(category)
-    gaps = (*classification.gaps, *court.gaps)
-    hurried = len(gaps) > len(terminology.gaps)
-    return Verdict(classification, tuple(court.conflicts), tuple(court.outcomes), gaps, hurried)
+        for category in finder.smallest_first(classification.unsatisfiable):
+            finder.explain_category(category)
+    gaps = (*classification.gaps, *finder.gaps)
+    timed_out = len(gaps) > len(terminology.gaps)
+    return ConflictAnalysis(
+        classification, tuple(finder.conflicts), tuple(finder.outcomes), gaps, timed_out
+    )
 
 
 def models_of(
-    base: KnowledgeBase, given: dl.Instance, about: dl.Concept, budget: Budget
+    base: RankedTheory, given: dl.Instance, about: dl.Concept, budget: Budget
 ) -> PreferredModels:
     """With all the axioms that could tell whether the given individual is in `about`."""
-    return _Court(base, budget).models(symbols_of((given, about)), [given])
+    return _ConflictFinder(base, budget).models(symbols_of((given, about)), [given])
 
 
-class _Court:
-    def __init__(self, base: KnowledgeBase, budget: Budget) -> None:
+class _ConflictFinder:
+    def __init__(self, base: RankedTheory, budget: Budget) -> None:
         self._base, self._budget = base, budget
         self._order, _ = explicit_order(base)
-        self._locality = Locality({each: self._order.weakened(each) for each in base.axioms})
+        self._locality = ModuleExtractor({each: self._order.weakened(each) for each in base.axioms})
         self._groups = self._grouped(individuals_of(base.theory().axioms))
-        self.conflicts: list[Conflict] = []
-        self.outcomes: list[Outcome] = []
+        self.conflicts: list[UnresolvedConflict] = []
+        self.outcomes: list[ResolvedConflict] = []
         self.gaps: dict[str, None] = {}
 
     def smallest_first(self, categories: Iterable[str]) -> list[str]:
@@ -118,44 +119,50 @@ class _Court:
                 return self._models_of(module, given)
             seeds = wider
 
-    def hear_individuals(self) -> None:
+    def explain_individuals(self) -> None:
         try:
             candidates = map(self.models, self._groups)
             troubled = [models for models in candidates if not models.holds(models.module)]
             for models in troubled or [self._models_of(self._base.axioms, ())]:
-                self._hear(models, "", models.individuals)
+                self._explain(models, "", models.individuals)
         except Undecided as why:
             self._leave_open("", why)
 
-    def hear_category(self, category: str) -> None:
+    def explain_category(self, category: str) -> None:
         try:
             given = [dl.Instance(MEMBER, dl.Named(category))]
-            self._hear(self.models({category}, given), category, [MEMBER])
+            self._explain(self.models({category}, given), category, [MEMBER])
         except Undecided as why:
             self._leave_open(category, why)
 
-    def _hear(self, models: PreferredModels, category: str, subjects: Sequence[str]) -> None:
+    def _explain(self, models: PreferredModels, category: str, subjects: Sequence[str]) -> None:
         if models.conflict:
             named = individuals_of(tuple(stated.axiom for stated in models.conflict))
             # A category is not to blame for a conflict among the individuals.
             if not category or self._without_member(models.conflict):
                 involved = () if category else tuple(sorted(named))
-                self.conflicts.append(Conflict(category, involved, _places(models.conflict)))
+                self.conflicts.append(
+                    UnresolvedConflict(category, involved, _places(models.conflict))
+                )
             return
         exceptions = {individual for each in models.violations for individual, _ in each}
         for subject in [each for each in subjects if each in exceptions] or subjects[:1]:
             defeats = tuple(_defeats(models, subject))
             categories = tuple(c for c in _categories(models, subject) if c != category)
-            self.outcomes.append(Outcome(category or subject, bool(category), defeats, categories))
+            self.outcomes.append(
+                ResolvedConflict(category or subject, bool(category), defeats, categories)
+            )
 
-    def _without_member(self, some: Sequence[Stated]) -> bool:
+    def _without_member(self, some: Sequence[StatedAxiom]) -> bool:
         return not self._models_of(some, ()).conflict
 
     def _leave_open(self, category: str, why: Undecided) -> None:
-        self.conflicts.append(Conflict(category))
+        self.conflicts.append(UnresolvedConflict(category))
         self.gaps[f"some conflicts are not explained, and ranks may settle them: {why}"] = None
 
-    def _models_of(self, module: Sequence[Stated], given: Sequence[dl.Axiom]) -> PreferredModels:
+    def _models_of(
+        self, module: Sequence[StatedAxiom], given: Sequence[dl.Axiom]
+    ) -> PreferredModels:
         return PreferredModels(module, given, self._order, self._base.local_over, self._budget)
 
     def _grouped(self, individuals: set[str]) -> list[set[str]]:
@@ -169,7 +176,7 @@ class _Court:
             groups = [*(other for other in groups if not other & group), joined]
         return groups
 
-    def _individuals_in(self, module: Sequence[Stated]) -> set[str]:
+    def _individuals_in(self, module: Sequence[StatedAxiom]) -> set[str]:
         return individuals_of(tuple(map(self._order.weakened, module)))
 
 
@@ -188,5 +195,5 @@ def _categories(models: PreferredModels, subject: str) -> list[str]:
     return sorted(concept.iri for concept in named if models.entails(subject, concept))
 
 
-def _places(some: Iterable[Stated]) -> tuple[Place, ...]:
+def _places(some: Iterable[StatedAxiom]) -> tuple[StatementPlace, ...]:
     return tuple(dict.fromkeys(stated.place for stated in some))

@@ -4,14 +4,13 @@ import re
 from dataclasses import dataclass
 
 from ontologies.wiki.model import Sort, Visibility
-from ontologies.wiki.script.lines import Line, lines_of, tidied
-from ontologies.wiki.script.parsing import VERBS, Page, quoted, text_of
+from ontologies.wiki.script import VERBS, ScriptLine, WikiPage, lines_of, quoted, text_of, tidied
 
 _PLAIN_TEXT = re.compile(r'"(?:[^"\\]|\\.)*"')
 
 
 @dataclass(frozen=True, slots=True)
-class Form:
+class PageForm:
     title: str
     sort: Sort
     visibility: Visibility
@@ -19,7 +18,7 @@ class Form:
     """A relation's arguments in their brackets, and any comment after the head."""
     label: str
     description: str
-    rows: tuple[Line, ...]
+    rows: tuple[ScriptLine, ...]
     """All else that the page says."""
 
     def script(self) -> str:
@@ -35,11 +34,11 @@ class Form:
         return tidied("\n  ".join([head, *lines]))
 
 
-def form_of(page: Page) -> Form | None:
+def form_of(page: WikiPage) -> PageForm | None:
     """None if the page's head cannot be read."""
     if not page.title:
         return None
-    prose: dict[str, Line] = {}
+    prose: dict[str, ScriptLine] = {}
     for line in (statement.line for statement in page.statements):
         fits = line.verb == "description" or (line.verb == "label" and "\\n" not in line.rest)
         if fits and not line.tag and _PLAIN_TEXT.fullmatch(line.rest):
@@ -50,4 +49,4 @@ def form_of(page: Page) -> Form | None:
     )
     rows = tuple(line for line in lines_of(page.script) if line.number not in taken)
     signature = " ".join(page.head.line.rest.split())
-    return Form(page.title, page.sort, page.visibility, signature, label, description, rows)
+    return PageForm(page.title, page.sort, page.visibility, signature, label, description, rows)

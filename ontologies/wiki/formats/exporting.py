@@ -5,14 +5,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Literal, NamedTuple
-from xml.etree import ElementTree
 
 import pyoxigraph
 from pyoxigraph import RdfFormat
 
 from ontologies.catalog import Catalog
-from ontologies.common.problems import ShoehornError
 from ontologies.common.wording import listed
+from ontologies.export.syntaxes import serialize
 from ontologies.model import Ontology, Source, Term, Use
 from ontologies.model import axioms as dl
 from ontologies.reading import read_ontologies
@@ -26,18 +25,18 @@ from ontologies.wiki.packages import Wiki
 Language = Literal["shoe", "owl"]
 ENDINGS: dict[Language, str] = {"shoe": "html", "owl": "ttl"}
 
-ANYWHERE = "http://wiki.invalid/"
+PLACEHOLDER_ROOT = "http://wiki.invalid/"
 """The root of a document that has no address yet. Links within a root are written as relative."""
 
 
 @dataclass(frozen=True, slots=True)
-class Edition:
+class ExportVersion:
     version: str = ""
     """Empty: the pages as they are now."""
     compatible_with: tuple[str, ...] = ()
 
 
-class Export(NamedTuple):
+class ExportedText(NamedTuple):
     text: str
     omitted: list[str]
     """What the format cannot hold, each in a phrase."""
@@ -63,19 +62,14 @@ def ontology_in(source: Source) -> Ontology | None:
 
 def as_rdf_xml(turtle: str, url: str) -> bytes:
     quads = pyoxigraph.parse(turtle, RdfFormat.TURTLE, base_iri=url)
-    try:
-        written = pyoxigraph.serialize(quads, format=RdfFormat.RDF_XML, prefixes=NAMESPACES) or b""
-        ElementTree.fromstring(written)  # the serializer lets control characters through
-    except (OSError, ElementTree.ParseError) as error:
-        raise ShoehornError(f"RDF/XML cannot hold this, but Turtle can: {error}") from None
-    return written
+    return serialize(quads, RdfFormat.RDF_XML, NAMESPACES).encode()
 
 
-class Editions:
-    """A package that `editions` does not name is a draft."""
+class PackageExporter:
+    """Writes packages as SHOE and OWL. A package that `versions` does not name is a draft."""
 
-    def __init__(self, wiki: Wiki, editions: Mapping[str, Edition] | None = None) -> None:
-        self.wiki, self._editions = wiki, editions or {}
+    def __init__(self, wiki: Wiki, versions: Mapping[str, ExportVersion] | None = None) -> None:
+        self.wiki, self._versions = wiki, versions or {}
         self.owl, self.shoe = cache(self._owl), cache(self._shoe)
         """The package in Turtle, and as an ONTOLOGY element."""
         self.ontology = cache(self._ontology)
@@ -99,24 +93,23 @@ class Editions:
         found += (self.ontology(each, "owl") for each in sorted(in_owl))
         return Catalog([*filter(None, found), *self.wiki.catalog])
 
-    def _owl(self, package: str) -> Export:
-        module, edition = self.wiki.module(package), self._edition(package)
+    def _owl(self, package: str) -> ExportedText:
+        module, exported = self.wiki.module(package), self._version_of(package)
         about: list[tuple[str, str | dl.Literal]] = []
-        if edition.version:
-            about += [("versionIRI", self._url(package, edition.version, "owl"))]
-            about += [("versionInfo", dl.Literal(edition.version))]
-        earlier = (self._url(package, version, "owl") for version in edition.compatible_with)
+        if exported.version:
+            about += [("versionIRI", self._url(package, exported.version, "owl"))]
+            about += [("versionInfo", dl.Literal(exported.version))]
+        earlier = (self._url(package, version, "owl") for version in exported.compatible_with)
         about += (("backwardCompatibleWith", url) for url in earlier)
         for each in dict.fromkeys(each.package for each in module.header.imports):
-            about.append(("imports", self._url(each, self._edition(each).version, "owl")))
+            about.append(("imports", self._url(each, self._version_of(each).version, "owl")))
         about += (("imports", self._address(use)) for use in module.header.uses)
         quads, omitted = owl_of(module, about)
         prefixes = {"": module.header.namespace, **NAMESPACES}
-        turtle = pyoxigraph.serialize(quads, format=RdfFormat.TURTLE, prefixes=prefixes) or b""
-        text = turtle.decode().replace(f"<{ANYWHERE}", "<../")
-        return Export(text, [*omitted, *self._wiki_only(package)])
+        text = serialize(quads, RdfFormat.TURTLE, prefixes).replace(f"<{PLACEHOLDER_ROOT}", "<../")
+        return ExportedText(text, [*omitted, *self._wiki_only(package)])
 
-    def _shoe(self, package: str) -> Export:
+    def _shoe(self, package: str) -> ExportedText:
         ontology, omitted = self._horn(package)
         others = [
             self._horn(each)[0] if self.language(each) == "shoe" else self.ontology(each, "owl")
@@ -125,27 +118,26 @@ class Editions:
         around = [*filter(None, others), *self.wiki.catalog]
         text, unwritten = write_ontology(ontology, Catalog([ontology, *around]))
         # SHOE is stricter about types than OWL, and only its reader knows all that it refuses.
-        read = ontology_in(source_of(package, ontology.version, "shoe", text, ANYWHERE))
+        read = ontology_in(source_of(package, ontology.version, "shoe", text, PLACEHOLDER_ROOT))
         assert read is not None
         unread = (problem.message for problem in Catalog([read, *around]).problems(read))
-        return Export(text, [*omitted, *unwritten, *unread, *self._wiki_only(package)])
+        return ExportedText(text, [*omitted, *unwritten, *unread, *self._wiki_only(package)])
 
     def _ontology(self, package: str, language: Language) -> Ontology | None:
         text = (self.owl if language == "owl" else self.shoe)(package).text
-        return ontology_in(
-            source_of(package, self._edition(package).version, language, text, ANYWHERE)
-        )
+        version = self._version_of(package).version
+        return ontology_in(source_of(package, version, language, text, PLACEHOLDER_ROOT))
 
     def _horn_model(self, package: str) -> tuple[Ontology, list[str]]:
-        (ontology, omitted), edition = shoe_of(self.wiki, package), self._edition(package)
+        (ontology, omitted), exported = shoe_of(self.wiki, package), self._version_of(package)
         uses = tuple(self._uses(package))
-        version, compatible = edition.version, edition.compatible_with
+        version, compatible = exported.version, exported.compatible_with
         return replace(ontology, version=version, compatible_with=compatible, uses=uses), omitted
 
     def _uses(self, package: str) -> Iterator[Use]:
         header = self.wiki.names.header(package)
         for other, prefix in {each.package: each.prefix for each in header.imports}.items():
-            language, version = self.language(other), self._edition(other).version
+            language, version = self.language(other), self._version_of(other).version
             known = self.ontology(other, "owl") if language == "owl" else None
             url = "../" + path_of(other, version, ENDINGS[language])
             yield Use(known.id if known else other, version, prefix.replace(".", "-"), url)
@@ -162,11 +154,11 @@ class Editions:
     def _imports(self, package: str) -> list[str]:
         return self.wiki.names.closure(package)[1:]
 
-    def _edition(self, package: str) -> Edition:
-        return self._editions.get(package, Edition())
+    def _version_of(self, package: str) -> ExportVersion:
+        return self._versions.get(package, ExportVersion())
 
     def _url(self, package: str, version: str, language: Language) -> str:
-        return ANYWHERE + path_of(package, version, ENDINGS[language])
+        return PLACEHOLDER_ROOT + path_of(package, version, ENDINGS[language])
 
     def _wiki_only(self, package: str) -> Iterator[str]:
         """What neither format holds."""
