@@ -1,7 +1,7 @@
 """Saving pages.
 
-The reasoner works in a snapshot, and holds up nobody. The write then takes the wiki's one lock,
-under which it sees that no revision, page lock or other page has changed what is allowed.
+An edit is reviewed in a snapshot, so that the reasoner delays no other editor. The write then
+takes the wiki's one lock, and checks again that no newer revision or page lock forbids the edit.
 """
 
 from collections.abc import Mapping
@@ -72,7 +72,10 @@ def save(
     *,
     accept: bool = False,
 ) -> SaveResult:
-    """All the edits or none. With `accept`, whatever they break. Raises Locked, Stale, Rejected."""
+    """Save all the edits or none. With `accept`, save them even if they break something.
+
+    Raises Locked, Stale or Rejected.
+    """
     edits = {id: Edit(tidied(edit.script), edit.base) for id, edit in edits.items()}
     with database.reading() as connection:
         seen, scripts = pages.latest_revision(connection), _changes(connection, account, edits)
@@ -105,9 +108,9 @@ def import_packages(
 
 
 def remove_package(database: Database, account: Account, package: str) -> SaveResult:
-    """Its history and its publications stay."""
+    """Delete all of a package's pages. Its history and its publications stay."""
     with database.reading() as connection:
-        ids = list(pages.open_wiki(connection).loader.pages(package))
+        ids = pages.open_wiki(connection).loader.pages(package)
         edits = {id: Edit("", n) for id, n in pages.current_revisions(connection, ids).items()}
     return save(database, account, edits, "Removed the package", accept=True)
 
@@ -117,7 +120,7 @@ def _changes(
 ) -> dict[PageId, str]:
     """The scripts that differ from what is stored. Raises Locked or Stale."""
     locks.check_unlocked(connection, edits, account)
-    revisions, changed = pages.current_revisions(connection, list(edits)), {}
+    revisions, changed = pages.current_revisions(connection, edits), {}
     for id, (script, base) in edits.items():
         current = pages.find_revision(connection, id) if base or id in revisions else None
         if script == (current.script if current else ""):

@@ -1,13 +1,17 @@
 """Published versions, which never change."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple
+from dataclasses import asdict, fields
 from datetime import datetime
 from functools import cache
 from typing import NamedTuple
 
+from sqlalchemy import insert, select
+
 from kb.accounts import Account
 from kb.database import Connection, Database
+from kb.database.statements import execute
+from kb.schema import wiki_publication
 from kb.store import load_catalog, save_ontology
 from kb.wiki.pages import latest_revision, open_wiki
 from ontologies.common.problems import Diagnostic, InputError
@@ -16,7 +20,7 @@ from ontologies.versions import version_key
 from ontologies.wiki.formats.exporting import ENDINGS, Language, ontology_in
 from ontologies.wiki.publishing import Publication, PublicationsOf, Release, plan_release
 
-_COLUMNS = "package, version, digest, compatible_with, language, shoe, turtle, script"
+_COLUMNS = wiki_publication.c
 
 
 class PublishedVersion(NamedTuple):
@@ -31,24 +35,16 @@ class PublishedVersion(NamedTuple):
 
 
 def versions(connection: Connection, package: str = "") -> list[PublishedVersion]:
-    """Of one package or of all: by package, and oldest first."""
-    rows = connection.execute(
-        """
-        SELECT package, version, compatible_with, language, author, published
-        FROM wiki_publication WHERE %s IN ('', package)
-        """,
-        [package],
-    )
-    return sorted(
-        map(PublishedVersion._make, rows), key=lambda v: (v.package, version_key(v.version))
-    )
+    """The versions of one package or of all, by package and oldest first."""
+    query = select(*_COLUMNS[PublishedVersion._fields])
+    rows = execute(connection, query.where(_COLUMNS.package == package) if package else query)
+    found = map(PublishedVersion._make, rows)
+    return sorted(found, key=lambda each: (each.package, version_key(each.version)))
 
 
 def find_publication(connection: Connection, package: str, version: str) -> Publication | None:
-    row = connection.execute(
-        f"SELECT {_COLUMNS} FROM wiki_publication WHERE (package, version) = (%s, %s)",
-        [package, version],
-    ).fetchone()
+    query = select(*(_COLUMNS[field.name] for field in fields(Publication)))
+    row = execute(connection, query.filter_by(package=package, version=version)).fetchone()
     return Publication(row[0], row[1], row[2], tuple(row[3]), *row[4:]) if row else None
 
 
@@ -68,7 +64,7 @@ def plan(connection: Connection, package: str, version: str = "") -> list[Releas
 def publish(
     database: Database, account: Account, package: str, version: str = "", digest: str = ""
 ) -> list[Release]:
-    """With a `digest` in hexadecimal, only if the pages are still those that it was made from."""
+    """Publish a package. With a hexadecimal `digest`, only if its pages still have that digest."""
     with database.reading() as connection:
         earlier, releases = versions(connection), plan(connection, package, version)
     if digest and digest != releases[0].publication.digest.hex():
@@ -79,16 +75,14 @@ def publish(
         if any(each.package in involved for each in versions(connection) if each not in earlier):
             raise InputError("changed", "somebody else has just published: look again")
         for release in releases:
-            row = [list(c) if isinstance(c, tuple) else c for c in astuple(release.publication)]
-            connection.execute(
-                f"INSERT INTO wiki_publication ({_COLUMNS}, author) VALUES ({'%s, ' * 8}%s)",
-                [*row, account.name],
-            )
+            row = asdict(release.publication) | {"author": account.name}
+            row["compatible_with"] = list(row["compatible_with"])
+            execute(connection, insert(wiki_publication).values(row))
     return releases
 
 
 def offer_to_search(database: Database, publication: Publication, root: str) -> list[Diagnostic]:
-    """Store it and what it imports, as a crawl of their URLs under `root` would."""
+    """Store a publication and its imports, as a crawl of their URLs under `root` would."""
     with database.writing() as connection:
         source, known = publication.source(publication.language, root), load_catalog(connection)
         own, *imported = filter(None, map(ontology_in, _with_imports(connection, source, root)))
