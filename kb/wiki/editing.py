@@ -30,7 +30,7 @@ _LONGEST_SUMMARY = 300
 
 class Edit(NamedTuple):
     script: str
-    """Empty, to delete the page."""
+    """The page's new script. An empty one deletes the page."""
     base: int
     """The revision that was edited. 0: the page did not exist."""
 
@@ -38,7 +38,7 @@ class Edit(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class SaveResult:
     revision: int
-    """0 if the pages already said that."""
+    """The id of the last new revision, or 0 if no page changed."""
     review: Review
 
 

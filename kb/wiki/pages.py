@@ -20,9 +20,7 @@ from ontologies.wiki.pages import PageLoader
 from ontologies.wiki.script import WikiPage, parse_page
 
 _PAGE, _REVISION, _MENTION = wiki_page.c, wiki_revision.c, wiki_mention.c
-_REVISIONS = select(*(c for c in _REVISION if c is not _REVISION.bulk)).order_by(
-    _REVISION.id.desc()
-)
+_REVISIONS = select(*(column for column in _REVISION if column.name != "bulk"))
 
 
 @dataclass(frozen=True, slots=True)

@@ -46,9 +46,9 @@ _OTHER_DATATYPES = {
 class Entity:
     iri: str
     sort: Sort | None = None
-    """None where nothing says: it is then whatever its place in a statement needs."""
+    """None if nothing defines the entity, which then fits any place in a statement."""
     page: PageId | None = None
-    """With no sort, a page that is wanted and not written yet."""
+    """The page that defines it. If there is no sort, the page is wanted: not written yet."""
     kinds: tuple[Kind | None, ...] | None = None
     """What each argument of a relation takes, if that is known."""
     data: bool | None = None
@@ -60,7 +60,7 @@ class Entity:
 
     @property
     def kind(self) -> Kind | None:
-        """Of the values that a category or a type has."""
+        """The kind of the values that a category or a type has."""
         if self.sort is not Sort.TYPE:
             return Kind.KEY
         if self.iri in (LITERAL, ANY):
@@ -70,7 +70,7 @@ class Entity:
 
 
 def standard(iri: str) -> Entity:
-    """What an IRI is by the standards alone."""
+    """The entity that an IRI stands for by the OWL and XSD standards alone."""
     if iri in (dl.TOP.iri, dl.BOTTOM.iri):
         return Entity(iri, Sort.CATEGORY)
     return Entity(iri, Sort.TYPE if iri.startswith(XSD) or iri in _OTHER_DATATYPES else None)

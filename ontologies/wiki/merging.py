@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 class MergeResult(NamedTuple):
     script: str
     clean: bool
-    """Otherwise it has both sides of each clash between marks, which no save lets through."""
+    """If false, the script has conflict marks, and cannot be saved until they are resolved."""
 
 
 class DiffLine(NamedTuple):
@@ -34,7 +34,7 @@ def line_diff(old: str, new: str) -> Iterator[DiffLine]:
 
 
 def merge(base: str, theirs: str, yours: str) -> MergeResult:
-    """Statements stand alone, so what both sides add at one place is no clash: all of it stays.
+    """Merge two edits of `base`. Lines that both add at one place are all kept.
 
     >>> merge("a\\nb\\n", "A\\nb\\nc\\n", "a\\nb\\nd\\n")
     MergeResult(script='A\\nb\\nc\\nd\\n', clean=True)

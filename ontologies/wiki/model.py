@@ -1,4 +1,4 @@
-"""Pages, the places in them, and what can be wrong there."""
+"""The wiki's basic types: page ids, sorts, visibility and diagnostics."""
 
 import re
 from dataclasses import dataclass, field
@@ -15,6 +15,8 @@ TERM_NAME = re.compile(r"[^\W\d][\w-]{0,199}")
 
 
 class Sort(StrEnum):
+    """What a page defines."""
+
     CATEGORY = "category"
     RELATION = "relation"
     INDIVIDUAL = "individual"
@@ -25,11 +27,12 @@ class Sort(StrEnum):
 
     @property
     def one(self) -> str:
+        """The sort with its article, as in "an alias"."""
         return f"{'an' if self[0] in 'ai' else 'a'} {self}"
 
 
 class Visibility(StrEnum):
-    """The paper's scope limitation modifiers, widest first."""
+    """Who may use a term, widest first. Wiki@nt calls these scope limitation modifiers."""
 
     PUBLIC = "public"
     PROTECTED = "protected"
@@ -61,7 +64,7 @@ class PageId(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class StatementPlace:
-    """A statement. For an axiom from outside the wiki, the page is only its ontology's name."""
+    """Where a statement stands. For an axiom from outside the wiki, `page` names its ontology."""
 
     page: PageId
     text: str

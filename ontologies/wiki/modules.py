@@ -48,14 +48,14 @@ class StatedAxiom(NamedTuple):
 class StatedRule(NamedTuple):
     rule: Rule
     axiom: dl.Axiom | None
-    """What it says in description logic, if that can say it."""
+    """The rule as an axiom, if description logic can express it."""
     place: StatementPlace
 
 
 class RankTarget(NamedTuple):
     page: PageId
     tag: str
-    """Empty: every axiom of the page."""
+    """The tag of the ranked statements. If empty, the whole page is ranked."""
 
 
 class Rank(NamedTuple):
@@ -65,7 +65,7 @@ class Rank(NamedTuple):
 
 
 class StatedAnnotation(NamedTuple):
-    """An annotation. It takes no part in reasoning."""
+    """A label, a description or a note. It takes no part in reasoning."""
 
     property: str
     value: str | dl.Literal
@@ -85,11 +85,11 @@ class PackageModule:
     ranks: list[Rank] = field(default_factory=list)
     notes: list[StatedAnnotation] = field(default_factory=list)
     problems: list[WikiDiagnostic] = field(default_factory=list)
-    """Each costs one statement, if it is an error."""
+    """The problems of its statements. A statement with an error is left out."""
 
 
 def read_module(names: WikiResolver, package: str, only: PageId | None = None) -> PackageModule:
-    """With `only`, no more is read than that page and those that it names."""
+    """Read a package. With `only`, read just that page and the pages that it names."""
     if only is None:
         pages = names.loader.pages(package)
     else:

@@ -1,4 +1,4 @@
-"""What a name means in a package, and whether that package may use it."""
+"""Name resolution: what a name means in a package, and whether the package may use it."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,7 +20,7 @@ _MAX_INDIRECTIONS = 32
 
 
 class WikiResolver:
-    """Reads only the pages that the names asked about lead to."""
+    """Resolves names, and loads only the pages that they lead to."""
 
     def __init__(self, loader: PageLoader, catalog: Catalog) -> None:
         self.loader, self.catalog = loader, catalog
@@ -43,7 +43,7 @@ class WikiResolver:
         return found
 
     def find(self, package: str, written: str) -> Entity:
-        """What is written there, which may be an alias or a view. Raises StatementError."""
+        """The entity that a name stands for, even an alias or a view. Raises StatementError."""
         if written.startswith("<"):
             return self._by_iri(package, checked_iri(written[1:-1]))
         prefix, colon, name = written.rpartition(":")
@@ -67,7 +67,7 @@ class WikiResolver:
         raise StatementError("not-imported", f"{package} imports nothing as {prefix}", hint)
 
     def meaning(self, package: str, written: str) -> Entity:
-        """The term at the end of any aliases and, if it is a relation, what it takes."""
+        """The term that a name stands for, past any aliases, with a relation's argument kinds."""
         if (package, written) not in self._meanings:
             self._meanings[package, written] = self.described(self.find(package, written))
         return self._meanings[package, written]
@@ -82,7 +82,7 @@ class WikiResolver:
         return replace(entity, kinds=kinds, data=kinds[1] is not Kind.KEY if is_role else None)
 
     def argument_types(self, relation: PageId) -> list[Entity]:
-        """With no signature, a relation is between any two things."""
+        """The types in a relation's signature. Without one, it relates any two things."""
         head, types = self._page(relation).head, []
         if not head.line.rest.startswith("("):
             return [entities.standard(BUILT_IN["Thing"])] * 2
@@ -102,7 +102,7 @@ class WikiResolver:
         return self._defined[id]
 
     def check_access(self, package: str, iri: str) -> None:
-        """An IRI opens no door that the term's name does not."""
+        """Raise StatementError if the IRI names a term that the package may not use by name."""
         term, imports = term_for(iri), self.header(package).imports
         for other in self.closure(package)[1:]:
             id = PageId(other, term.name)
@@ -136,7 +136,7 @@ class WikiResolver:
         return entities.entities_of(ontology, self.catalog) if ontology else None
 
     def _bare(self, package: str, name: str) -> Entity:
-        """The package's own, or else built in, or else imported, or else wanted."""
+        """Resolve a name without a prefix: own terms first, then built-in, then imported."""
         header, own = self.header(package), self.defined(PageId(package, name))
         if not own.wanted:
             return own

@@ -16,7 +16,7 @@ from ontologies.wiki.pages import PageLoader
 
 @dataclass(frozen=True, slots=True)
 class RankedTheory:
-    """The paper's pair of axioms and an order, for a package with all that it imports."""
+    """The axioms of a package and of all that it imports, with the ranks that order them."""
 
     axioms: tuple[StatedAxiom, ...]
     classes: frozenset[str]
@@ -24,6 +24,7 @@ class RankedTheory:
     local_over: frozenset[tuple[str, str]]
     """Each package that ranks by default, with each package or ontology beneath it."""
     gaps: tuple[str, ...]
+    """What the pages say that the reasoner cannot use."""
 
     def theory(self) -> dl.Theory:
         axioms = tuple(dict.fromkeys(stated.axiom for stated in self.axioms))
@@ -31,6 +32,8 @@ class RankedTheory:
 
 
 class Wiki:
+    """One state of the wiki. Each package is read when first asked for, and only once."""
+
     def __init__(self, loader: PageLoader, catalog: Catalog) -> None:
         self.loader, self.catalog = loader, catalog
         self.names = WikiResolver(loader, catalog)
@@ -50,7 +53,7 @@ class Wiki:
         return [other for other in others if package in self.names.closure(other)]
 
     def digest(self, package: str) -> bytes:
-        """Changes with any page of the package or of its imports, or any version that they use."""
+        """A hash of the pages of the package and its imports, and of the versions they use."""
         pages = (
             p for each in self.names.closure(package) for p in self.loader.pages(each).values()
         )

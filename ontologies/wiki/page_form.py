@@ -35,7 +35,7 @@ class PageForm:
 
 
 def form_of(page: WikiPage) -> PageForm | None:
-    """None if the page's head cannot be read."""
+    """The page as a form, or None if its head cannot be parsed."""
     if not page.title:
         return None
     prose: dict[str, ScriptLine] = {}

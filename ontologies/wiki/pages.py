@@ -13,7 +13,7 @@ FetchScripts = Callable[[str | None, str | None], Mapping[PageId, str]]
 
 
 class PageLoader:
-    """`edits` lie over what `fetch` gives. An empty script is a page that does not exist."""
+    """Loads each page once, from `edits` or else `fetch`. An empty script is a deleted page."""
 
     def __init__(
         self,
@@ -56,7 +56,7 @@ class PageLoader:
 class PackageImport(NamedTuple):
     package: str
     view: str
-    """Empty: the package as a whole."""
+    """The view that is imported. If empty, the whole package is."""
     prefix: str
 
 
@@ -65,12 +65,12 @@ class PackageHeader:
     package: str
     namespace: str
     iri: str
-    """Of the ontology itself, in OWL."""
+    """The IRI of the ontology itself, in OWL."""
     imports: tuple[PackageImport, ...] = ()
     uses: tuple[Use, ...] = ()
     """Ontologies from outside the wiki."""
     ranks_by_default: bool = True
-    """Its axioms defeat those that it imports, where no rank says otherwise."""
+    """Whether its axioms defeat those that it imports, where no rank says otherwise."""
 
     @property
     def prefixes(self) -> list[str]:
@@ -78,7 +78,7 @@ class PackageHeader:
 
     @property
     def is_rdf(self) -> bool:
-        """Its terms have IRIs of their own, so that only OWL can name them."""
+        """Whether its terms have IRIs of their own, so that only OWL can name them."""
         return self.namespace != shoe_namespace(self.package)
 
 

@@ -1,4 +1,4 @@
-"""Numbered versions: what would be frozen, and with which earlier ones it is compatible."""
+"""Planning a package's next version: its number, its documents and its compatibility."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -31,7 +31,7 @@ class Publication:
     digest: bytes
     compatible_with: tuple[str, ...]
     language: Language
-    """The form that search takes."""
+    """The language in which search reads the package."""
     shoe: str
     turtle: str
     script: str
@@ -49,16 +49,17 @@ PublicationsOf = Callable[[str], Sequence[Publication]]
 class Release:
     publication: Publication
     diffs: tuple[Diff, ...]
-    """From each earlier version, oldest first."""
+    """The differences from each earlier version, oldest first."""
     omitted: dict[Language, list[str]]
 
 
 def plan_release(
     wiki: Wiki, package: str, version: str, published: PublicationsOf
 ) -> list[Release]:
-    """The package, then those of its imports that have changed: a version rests only on versions.
+    """The releases of a package and of those of its imports that have changed, in that order.
 
-    With no `version`, the next number: a new major one if it breaks with the last.
+    With no `version`, the package gets the next number: a new major one if it is not
+    backward-compatible with the last.
     """
     closure = wiki.names.closure(package)
     last = {each: published(each)[-1] for each in closure if published(each)}
@@ -83,7 +84,7 @@ def plan_release(
 def compare(
     exporter: PackageExporter, package: str, earlier: Iterable[Ontology], published: PublicationsOf
 ) -> Iterator[Diff]:
-    """The package as it is now, against each of its earlier versions."""
+    """The differences between each earlier version and the package as it is now."""
     draft = exporter.ontology(package, exporter.language(package))
     if draft is None:
         return
@@ -98,7 +99,7 @@ def as_searched(publications: Iterable[Publication]) -> list[Ontology]:
 
 
 def _earlier(exporter: PackageExporter, package: str, published: PublicationsOf) -> list[Ontology]:
-    """A SHOE ontology that was imported goes on from the versions that it had elsewhere."""
+    """The package's earlier versions, with those that an imported SHOE ontology had elsewhere."""
     if exporter.ontology(package, exporter.language(package)) is None:
         raise InputError("empty", f"{package} defines no category and no relation")
     elsewhere = (

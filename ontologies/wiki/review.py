@@ -46,11 +46,11 @@ class PackageReport:
     remarks: tuple[WikiDiagnostic, ...]
     """The checks' warnings and notes."""
     gaps: tuple[str, ...]
-    """Why there may be more."""
+    """The reasons why there may be more problems than were found."""
     pages: dict[str, PageId]
     """By IRI, the terms of the package and of its imports."""
     exceeded_seconds: float | None
-    """The time that it was allowed, if that was not enough."""
+    """The seconds that the check was allowed, if they were not enough."""
 
     def timed_out_within(self, seconds: float = math.inf) -> bool:
         return self.exceeded_seconds is not None and self.exceeded_seconds < seconds
@@ -179,12 +179,12 @@ def _findings(
 
 @dataclass(frozen=True, slots=True)
 class Review:
-    """Only what is new: a package's old troubles are not held against an edit."""
+    """What an edit would change. Problems that were there before it are left out."""
 
     errors: list[WikiDiagnostic] = field(default_factory=list)
-    """These forbid the edit."""
+    """The problems that forbid the edit."""
     breaks: list[WikiDiagnostic] = field(default_factory=list)
-    """The editor must have seen these."""
+    """The problems that the editor must accept before the edit is saved."""
     remarks: list[WikiDiagnostic] = field(default_factory=list)
     mended: list[WikiDiagnostic] = field(default_factory=list)
     outcomes: list[ResolvedConflict] = field(default_factory=list)
@@ -194,7 +194,7 @@ class Review:
     timed_out: list[str] = field(default_factory=list)
     """The packages for which the time ran out."""
     pages: dict[str, PageId] = field(default_factory=dict)
-    """By IRI, for the terms in the above."""
+    """The page of each term that the review mentions, by IRI."""
 
 
 def review_statements(before: Wiki, after: Wiki, edits: Mapping[PageId, str]) -> Review:

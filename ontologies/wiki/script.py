@@ -128,14 +128,16 @@ class ScriptLine(NamedTuple):
 
 
 def tidied(script: str) -> str:
-    """As it is stored, whichever editor it came from. Empty if it says nothing at all."""
+    """A script with its line ends and blank edges normalised, as it is stored."""
     lines = re.split(r"\r\n?|\n", storable(script).removeprefix("\ufeff"))
     text = "\n".join(line.rstrip() for line in lines).strip("\n")
     return text and f"{text}\n"
 
 
 def lines_of(script: str) -> Iterator[ScriptLine]:
-    """A line that ends in a comma, an opening bracket, `:-`, `and` or `or` goes on in the next.
+    """Cut a script into statements and comments.
+
+    A line that ends in a comma, an opening bracket, `:-`, `and` or `or` goes on in the next.
 
     >>> [tuple(line[:4]) for line in lines_of("[a] is B and\\n  C\\n\\n# why")]
     [(1, 'a', 'is', 'B and\\n  C'), (4, '', '#', 'why')]
@@ -194,7 +196,7 @@ class WikiPage:
     """The name of its term, or of its package."""
     visibility: Visibility
     statements: tuple[ScriptStatement, ...]
-    """Those that could be read."""
+    """The statements that could be parsed."""
     errors: tuple[WikiDiagnostic, ...]
 
     @property
@@ -227,7 +229,7 @@ class WikiPage:
 
 @lru_cache(maxsize=20_000)
 def parse_page(script: str) -> WikiPage:
-    """Never fails: a statement that cannot be read costs only itself, and is among the errors."""
+    """Parse a page. A statement that cannot be parsed is left out, and listed in `errors`."""
     statements: list[ScriptStatement] = []
     errors: list[WikiDiagnostic] = []
     untitled = ScriptStatement(ScriptLine(1, "", Sort.CATEGORY, ""), ())

@@ -58,7 +58,7 @@ class ExpressionReader:
         return entity
 
     def concept(self, node: Node, data: bool = False) -> dl.Concept:
-        """With `data`, a range of literals."""
+        """The concept that a node describes, or with `data` the range of literals."""
         parts = node.children
         match node.data:
             case "named":
@@ -91,7 +91,7 @@ class ExpressionReader:
         return dl.Datatype(XSD + "string" if is_text else entity.iri)
 
     def role(self, node: Node, data: bool = False) -> dl.Role:
-        """`data` is what to assume of a relation whose definition does not say."""
+        """The role that a node names. `data` is assumed where its definition does not say."""
         return role_of(self.entity(node.children[0], Sort.RELATION), data, node.data == "inverse")
 
     def enumeration(self, members: Sequence[Node], data: bool) -> dl.Concept:
@@ -170,7 +170,7 @@ def role_of(entity: Entity, data: bool = False, inverted: bool = False) -> dl.Ro
 
 
 def is_binary(relation: Entity) -> bool:
-    """Whether description logic can speak of it."""
+    """Whether a relation leads from an individual to one value, and so can be a role."""
     kinds = relation.kinds
     return kinds is None or (len(kinds) == 2 and kinds[0] in (Kind.KEY, None))
 
@@ -275,7 +275,7 @@ class RuleReader:
         self._to_values: set[Term] = set()
 
     def read(self, heads: Node, body: Node, origin: Origin) -> list[Rule]:
-        """One rule for each conclusion."""
+        """The Horn rules of one `rule` statement: one for each conclusion."""
         premises = tuple(
             self._atom(node) if node.data == "atom" else self._comparison(node)
             for node in body.children

@@ -30,7 +30,7 @@ def refuse_impossible_names(endpoint: str | None, values: dict[str, Any] | None)
 
 @blueprint.app_template_global("wiki_url")
 def url_of(page: PageId, view: str = "", **parameters: Any) -> str:
-    """Of a page, or of another of its views, such as "history"."""
+    """The URL of a page, or of another of its views, such as "history"."""
     if not view and page.name == HEADER:
         return url_for("wiki.package_page", package=page.package, **parameters)
     return url_for(f"wiki.{view or 'term_page'}", **page._asdict(), **parameters)
@@ -45,7 +45,7 @@ def writing() -> AbstractContextManager[Connection]:
 
 
 def editor_of(page: PageId) -> Account:
-    """A package's own page says what all of its pages build on, so it is the manager's."""
+    """The account, if it may edit the page. A package's own page needs a package manager."""
     return demand(Role.PACKAGE_MANAGER if page.name == HEADER else Role.EDITOR)
 
 
@@ -57,7 +57,7 @@ def existing_package(connection: Connection, package: str) -> WikiPage:
 
 
 def existing_revision(connection: Connection, page: PageId, id: int | None) -> pages.Revision:
-    """With no `id`, the newest."""
+    """A revision of a page, or its newest if there is no `id`. Aborts with 404."""
     if not (revision := pages.find_revision(connection, page, id)):
         abort(404, f"{page} has no revision {id}" if id else f"there has never been a page {page}")
     return revision

@@ -1,4 +1,4 @@
-"""Editing in a browser, by script or by form. Whatever goes wrong, the text comes back."""
+"""Editing a page in a browser, as a script or a form. A failed save returns the text."""
 
 from dataclasses import dataclass
 
@@ -35,7 +35,7 @@ _MOST_NAMES_OFFERED = 2000
 
 @dataclass
 class _PendingEdit:
-    """An edit on its way, and what the editor is to be told about it."""
+    """An edit that is not saved yet, and what the editor is to be told about it."""
 
     id: PageId
     script: str
@@ -52,7 +52,7 @@ class _PendingEdit:
 
 @blueprint.get("/wiki/-/new")
 def new() -> ResponseReturnValue:
-    """Where the forms that ask only for a name lead."""
+    """Redirect from a form that asks only for a name to the editor of that page."""
     id = PageId(given("package"), given("name") or HEADER)
     if not id.is_valid:
         hint = "a name starts with a letter, and has only letters, digits, _ and -"

@@ -44,7 +44,7 @@ class RenderedPage:
 
 
 def render(names: WikiResolver, id: PageId) -> RenderedPage | None:
-    """Loads the page and those that it names, and no others."""
+    """Render a page. This loads the pages that it names, and no others."""
     page = names.loader.page(id)
     if not (page and page.title):
         return None

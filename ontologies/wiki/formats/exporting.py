@@ -1,4 +1,4 @@
-"""Packages as documents, each at a version and an address, that refer to one another."""
+"""Exporting packages as SHOE and OWL documents that import one another by relative URL."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -32,7 +32,7 @@ PLACEHOLDER_ROOT = "http://wiki.invalid/"
 @dataclass(frozen=True, slots=True)
 class ExportVersion:
     version: str = ""
-    """Empty: the pages as they are now."""
+    """The version's number. If empty, the export is a draft of the pages as they are now."""
     compatible_with: tuple[str, ...] = ()
 
 
@@ -43,7 +43,7 @@ class ExportedText(NamedTuple):
 
 
 def path_of(package: str, version: str, ending: str) -> str:
-    """Of a document, below the root of all publications."""
+    """The path of a document below the root of all publications."""
     return f"{package}/{version or 'draft'}.{ending}"
 
 
@@ -56,7 +56,7 @@ def source_of(package: str, version: str, language: Language, text: str, root: s
 
 @lru_cache(maxsize=64)
 def ontology_in(source: Source) -> Ontology | None:
-    """None for OWL that defines nothing."""
+    """The ontology in an exported document, or None for OWL that defines nothing."""
     return next(iter(read_ontologies(source)), None)
 
 
@@ -77,7 +77,7 @@ class PackageExporter:
         self._horn = cache(self._horn_model)
 
     def language(self, package: str) -> Language:
-        """The one in which search takes the package, so that its terms keep their identity."""
+        """The language in which search reads the package, so that its terms keep their IRIs."""
         return "owl" if self.wiki.names.header(package).is_rdf else "shoe"
 
     def script(self, package: str) -> str:
@@ -161,7 +161,7 @@ class PackageExporter:
         return PLACEHOLDER_ROOT + path_of(package, version, ENDINGS[language])
 
     def _wiki_only(self, package: str) -> Iterator[str]:
-        """What neither format holds."""
+        """What neither SHOE nor OWL can hold of the package, each in a phrase."""
         module = self.wiki.module(package)
         for text in dict.fromkeys(rank.place.text for rank in module.ranks):
             yield f"“{text}”: every axiom is written as if it had no exception"

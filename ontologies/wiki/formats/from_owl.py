@@ -1,4 +1,4 @@
-"""Pages from an OWL or RDFS ontology: one for each subject, as the paper's axiom groups."""
+"""Importing an OWL or RDFS ontology, with one page for the axioms about each term."""
 
 from collections.abc import Iterator
 
@@ -26,7 +26,7 @@ _VOCABULARY = tuple(BUILT_IN)
 def from_owl(
     ontology: Ontology, package: str, catalog: Catalog
 ) -> tuple[dict[PageId, str], list[str]]:
-    """The scripts, and what they lack."""
+    """The scripts of a new package, and what they omit."""
     importer = _Importer(ontology, package, catalog)
     return importer.scripts(), list(importer.omissions())
 
@@ -90,7 +90,7 @@ class _Importer:
         yield from ((iri, Sort.INDIVIDUAL) for iri in self._in_order(self._individuals))
 
     def _in_order(self, individuals: set[str]) -> list[str]:
-        """That of the document, since a parser labels nameless ones at random."""
+        """The individuals in document order, since a parser labels nameless ones at random."""
         place = {iri: number for number, iri in enumerate(self._graph.about)}
         return sorted(individuals, key=lambda iri: (place.get(iri, len(place)), iri))
 

@@ -1,4 +1,4 @@
-"""Pages from a SHOE ontology."""
+"""Importing a SHOE ontology as wiki pages."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -17,7 +17,7 @@ from ontologies.wiki.script import quoted
 def from_shoe(
     written: Ontology, package: str, catalog: Catalog
 ) -> tuple[dict[PageId, str], list[str]]:
-    """The scripts, and what they lack."""
+    """The scripts of a new package, and what they omit."""
     catalog = Catalog([written, *catalog])
     ontology = catalog.extended(written)[0]
     writer = ScriptWriter(package, shoe_namespace(ontology.id), catalog)

@@ -35,7 +35,7 @@ class ImportedPages:
 def import_document(
     source: Source, wiki: Wiki, package: str = "", limits: Limits = Limits()
 ) -> ImportedPages:
-    """`package` is the name to give it, if not its own. Raises InputError."""
+    """The pages for a document, in `package` or under its own name. Raises InputError."""
     text, diagnostics = decode(decompressed(source, limits), source.url, source.media_type)
     if package and not PACKAGE_NAME.fullmatch(package):
         hint = "use ASCII letters, digits, _ and -, with a full stop before a nested package's name"

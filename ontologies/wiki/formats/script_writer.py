@@ -67,7 +67,7 @@ class ScriptWriter:
         self.say(HEADER, f"use {name} as {prefix}{source}")
 
     def define(self, terms: Iterable[tuple[str, Sort]]) -> None:
-        """Give each a page. Those that can have their own name come first, so that they keep it."""
+        """Give each term a page. Terms of the package's namespace choose their names first."""
         nameless = (f"nameless{number}" for number in count(1))
         for iri, sort in sorted(terms, key=lambda term: not self._is_at_home(term[0])):
             name = next(nameless) if iri.startswith("_:") else dl.short(iri)[:180]
@@ -78,7 +78,7 @@ class ScriptWriter:
                 self.say(name, f"iri <{iri}>")
 
     def page(self, iri: str, sort: Sort) -> str:
-        """Empty if the term has none."""
+        """The name of a term's page, or "" if it has none."""
         return self._names.get((iri, sort), "")
 
     def sign(self, page: str, arguments: Iterable[str]) -> None:
@@ -96,7 +96,7 @@ class ScriptWriter:
         }
 
     def name(self, iri: str, *sorts: Sort) -> str:
-        """With no sort, as a term of any."""
+        """How the package writes an IRI, as a term of one of the sorts or else of any sort."""
         if page := next(filter(None, (self.page(iri, sort) for sort in sorts or Sort)), ""):
             return f":{page}" if page in KEYWORDS else page
         if iri in _BUILT_IN_NAMES and _BUILT_IN_NAMES[iri] not in self._heads:
@@ -253,7 +253,7 @@ def subject_of(axiom: dl.Axiom) -> tuple[str, Sort] | None:
 
 
 def statement_of(writer: ScriptWriter, axiom: dl.Axiom, *, general: bool) -> str:
-    """With `general`, for a page other than its subject's. Empty if there is none."""
+    """The statement for an axiom, or "". With `general`, for a page other than its subject's."""
     match axiom:
         case dl.SubClass(subject, other) | dl.Equivalent(subject, other):
             verb = "is" if isinstance(axiom, dl.SubClass) else "equals"

@@ -23,7 +23,7 @@ _VOCABULARY = tuple(BUILT_IN)
 def owl_of(
     module: PackageModule, about: Iterable[tuple[str, str | dl.Literal]]
 ) -> tuple[list[Quad], list[str]]:
-    """Its triples, and what they lack. `about` is said of the ontology, in OWL's local names."""
+    """A package's triples, and what they omit. `about` holds OWL properties of the ontology."""
     triples, header = TripleWriter(), module.header
     triples.add(header.iri, TYPE, OWL + "Ontology")
     for name, value in about:
@@ -50,7 +50,7 @@ def owl_of(
 
 
 def _declaration(entity: Entity) -> str:
-    """Empty if OWL has no such term."""
+    """The IRI of the entity's OWL type, or "" if OWL has no such term."""
     if entity.sort is Sort.RELATION and is_binary(entity):
         return RDF + "Property" if entity.data is None else _property(entity.data)
     sorts = {Sort.CATEGORY: OWL + "Class", Sort.INDIVIDUAL: OWL + "NamedIndividual"}

@@ -1,4 +1,4 @@
-"""All that the reasoner makes of a package: its classes, its conflicts, and who wins them."""
+"""Classifying a package, finding its conflicts, and settling them by rank."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,7 +22,7 @@ MEMBER = "_:member"
 @dataclass(frozen=True, slots=True)
 class UnresolvedConflict:
     category: str
-    """One that can have no member. Empty: the package has no model at all."""
+    """The unsatisfiable category. If empty, the package has no model at all."""
     individuals: tuple[str, ...] = ()
     because: tuple[StatementPlace, ...] = field(default=(), compare=False)
     """Statements that cannot all hold. Empty if there was no time to look for them."""
@@ -33,7 +33,7 @@ class Defeat:
     weaker: StatementPlace
     by: tuple[StatementPlace, ...]
     always: bool
-    """In every preferred model. Otherwise the ranking leaves a choice."""
+    """Whether it is defeated in every preferred model. If not, the ranking leaves a choice."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,20 +45,20 @@ class ResolvedConflict:
     defeats: tuple[Defeat, ...]
     """Empty where the exception is something that the subject is related to."""
     categories: tuple[str, ...]
-    """It is in these in every preferred model."""
+    """The categories that the subject is in, in every preferred model."""
 
 
 @dataclass(frozen=True, slots=True)
 class ConflictAnalysis:
     classification: Classification
-    """With no axiom defeated. If the individuals are in conflict, without them."""
+    """The taxonomy with no axiom defeated, and without the individuals if they are in conflict."""
     conflicts: tuple[UnresolvedConflict, ...]
-    """Those that the ranking does not settle."""
+    """The conflicts that the ranking does not settle."""
     outcomes: tuple[ResolvedConflict, ...]
     gaps: tuple[str, ...]
-    """Why there may be more to find."""
+    """The reasons why there may be more conflicts than were found."""
     timed_out: bool
-    """With more time it could have found more."""
+    """Whether more time could have found more."""
 
 
 def analyse_conflicts(base: RankedTheory, budget: Budget) -> ConflictAnalysis:
@@ -88,7 +88,7 @@ def analyse_conflicts(base: RankedTheory, budget: Budget) -> ConflictAnalysis:
 def models_of(
     base: RankedTheory, given: dl.Instance, about: dl.Concept, budget: Budget
 ) -> PreferredModels:
-    """With all the axioms that could tell whether the given individual is in `about`."""
+    """The preferred models of the axioms that could tell whether `given` is in `about`."""
     return _ConflictFinder(base, budget).models(symbols_of((given, about)), [given])
 
 
@@ -109,7 +109,7 @@ class _ConflictFinder:
         return sorted(sorted(categories), key=size)
 
     def models(self, seeds: set[str], given: Sequence[dl.Axiom] = ()) -> PreferredModels:
-        """For the seeds, with every individual that they might affect."""
+        """The preferred models for some IRIs, with every individual that they might affect."""
         while True:
             self._budget.check()
             module = self._locality.module(seeds)

@@ -1,4 +1,4 @@
-"""Minimal conflicts and minimal repairs, for any test that more items can only make fail."""
+"""Minimal conflicts and minimal repairs of a set of items, under any monotone test."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence

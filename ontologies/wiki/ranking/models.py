@@ -18,8 +18,9 @@ Violations = frozenset[tuple[str, StatedAxiom]]
 
 
 class PreferredModels:
-    """Named individuals come first: a nameless one may be an exception wherever the order lets it.
+    """The models that violate least for named individuals.
 
+    A nameless individual may be an exception wherever the order allows one.
     `explicit` is what the ranks say, and `local_over` which package's axioms are stronger by
     default. `given` is beyond doubt. Any method raises Undecided when the budget runs out.
     """
@@ -41,7 +42,7 @@ class PreferredModels:
 
     @cached_property
     def order(self) -> AxiomOrder:
-        """The default decides only those conflicts that no rank speaks of."""
+        """The explicit order, extended by the default for conflicts that no rank speaks of."""
         order = self._explicit.copy()
         if not any(self._by_default(self.module)):
             return order
@@ -62,7 +63,7 @@ class PreferredModels:
 
     @cached_property
     def violations(self) -> list[Violations]:
-        """One for each kind of preferred model. Empty if there is no model."""
+        """The violations of each kind of preferred model. Empty if there is no model."""
         if self.conflict:
             return []
         # Individuals seldom compete, and what is best for each alone is far cheaper to find.

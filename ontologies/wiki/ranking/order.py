@@ -12,7 +12,7 @@ from ontologies.wiki.packages import RankedTheory
 
 
 class AxiomOrder:
-    """Transitive and without cycles."""
+    """A strict partial order that says which axioms are stronger than which."""
 
     def __init__(self) -> None:
         self.above: dict[StatedAxiom, dict[StatedAxiom, None]] = {}
@@ -27,7 +27,7 @@ class AxiomOrder:
         return strong in self.above.get(weak, ())
 
     def add(self, strong: StatedAxiom, weak: StatedAxiom) -> bool:
-        """Tells whether it could: what is ranked one way is not ranked the other way too."""
+        """Rank `strong` over `weak` and return True, unless that would close a cycle."""
         if strong == weak or self.outranks(weak, strong):
             return False
         stronger = {strong: None, **self.above.get(strong, {})}
@@ -108,7 +108,7 @@ def satisfied(axiom: dl.Axiom) -> dl.Concept:
 
 
 def weakened(axiom: dl.Axiom, defeaters: Iterable[dl.Axiom]) -> tuple[dl.Axiom, ...]:
-    """What holds in every model: wherever it is not satisfied, a stronger axiom is applied."""
+    """The axiom with its exceptions: it holds except where a stronger axiom applies."""
     excuses = tuple(map(applied, defeaters))
     if not excuses:
         return (axiom,)
