@@ -19,7 +19,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from ontologies.checks import Report, check
+from ontologies.checks import CheckReport, check
 from ontologies.model import Source
 from ontologies.reading import read_ontologies
 from tests.support import konclude
@@ -43,7 +43,7 @@ main :- forall(distinct(C, broken(C)), (print(C), nl)).
 """
 
 
-def checked(path: Path) -> Report:
+def checked(path: Path) -> CheckReport:
     [ontology] = read_ontologies(Source(path.resolve().as_uri(), path.read_bytes()))
     return check(ontology, seconds=3600)
 

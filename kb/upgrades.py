@@ -1,4 +1,4 @@
-"""What another version of an ontology would change: in the stored pages, and in an answer."""
+"""The effect of upgrading an ontology on the stored pages, and on the answers to a query."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace

@@ -10,7 +10,7 @@ from ontologies.catalog import Catalog
 from ontologies.checks.closed_world import evaluate, findings_of, program_for
 from ontologies.checks.facts import Facts
 from ontologies.checks.findings import OUTPUT, Explainer, measures
-from ontologies.checks.model import OntologyDiagnostic, Report, as_json
+from ontologies.checks.model import CheckReport, OntologyDiagnostic, as_json
 from ontologies.checks.reading import examine
 from ontologies.checks.solver import OutOfBudget, Solver
 from ontologies.checks.user_rules import run_rules
@@ -18,7 +18,13 @@ from ontologies.common.problems import SEVERITIES
 from ontologies.model import Claim, Ontology, Source, Term
 
 __all__ = [
-    "CHECKS", "SEVERITIES", "OutOfBudget", "Report", "as_json", "check", "translation",
+    "CHECKS",
+    "SEVERITIES",
+    "CheckReport",
+    "OutOfBudget",
+    "as_json",
+    "check",
+    "translation",
 ]  # fmt: skip
 
 CHECKS = (
@@ -46,7 +52,7 @@ def check(
     claims: Mapping[Term, int] | None = None,
     closed: Sequence[str] | None = None,
     seconds: float = 60,
-) -> Report:
+) -> CheckReport:
     """Run the built-in checks and the user's `rules`. Raises OutOfBudget after `seconds`.
 
     `catalog` has what the ontology extends. `data` is what its document says of individuals, if
@@ -69,7 +75,7 @@ def check(
     findings += (*explainer.findings(built_in), *explainer.findings(own))
     found = measures(built_in)
     measured = {name: found[name] for name in _MEASURES} | dict(sorted(measures(own).items()))
-    return Report(examined.ontology, tuple(sorted(set(findings), key=_rank)), measured, world)
+    return CheckReport(examined.ontology, tuple(sorted(set(findings), key=_rank)), measured, world)
 
 
 def translation(

@@ -8,25 +8,16 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ontologies.checks.reading import Examined
-from ontologies.model import (
-    Atom,
-    Comparison,
-    Ontology,
-    Operand,
-    Premise,
-    Relation,
-    Rule,
-    Term,
-    variables_of,
-)
+from ontologies.checks.reading import CheckInput
+from ontologies.diff.changes import rule_shape
+from ontologies.model import Ontology, Relation, Term
 from ontologies.model import axioms as dl
 
 # A definition is of the first of these kinds that it has a part of. Parents alone make none.
 _KINDS = ("rules", "properties", "restrictions", "values")
 
 
-class Definition(NamedTuple):
+class DefinitionKey(NamedTuple):
     term: str
     kind: str
     key: Hashable
@@ -40,9 +31,8 @@ class _Part(NamedTuple):
     cause: object
 
 
-def definitions(examined: Examined) -> Iterator[Definition]:
+def definitions(examined: CheckInput) -> Iterator[DefinitionKey]:
     parts: dict[str, list[_Part]] = defaultdict(list)
-    axioms = (*examined.own_axioms, *examined.imported_axioms)
     # What is asserted of a class, or of a member of one of schema.org's enumerations, annotates it.
     annotated = {
         term.iri
@@ -50,7 +40,7 @@ def definitions(examined: Examined) -> Iterator[Definition]:
         if each.language == "owl"
         for term in (*each.categories, *each.relations, *each.constants)
     }
-    for part in (*_stated(axioms), *_attached(examined.extended)):
+    for part in (*_stated(examined.axioms), *_attached(examined.extended)):
         if part.kind != "values" or part.term not in annotated:
             parts[part.term].append(part)
     for term, own in parts.items():
@@ -58,10 +48,10 @@ def definitions(examined: Examined) -> Iterator[Definition]:
         if "equivalence" in kinds:  # it settles what the class is, whatever else is said of it
             for part in own:
                 if part.kind == "equivalence":
-                    yield Definition(term, part.kind, part.content, [part.cause])
+                    yield DefinitionKey(term, part.kind, part.content, [part.cause])
         elif kind := next(filter(kinds.__contains__, _KINDS), None):
             key = frozenset((part.kind, part.content) for part in own)
-            yield Definition(term, kind, key, [part.cause for part in own])
+            yield DefinitionKey(term, kind, key, [part.cause for part in own])
 
 
 def shape_of(concept: dl.Concept) -> Hashable:
@@ -79,7 +69,7 @@ def shape_of(concept: dl.Concept) -> Hashable:
 
 
 def signature_of(relation: Relation) -> Hashable:
-    """The paper's (ID, Range)."""
+    """A relation's name and ranges: Seipel and Baumeister's (ID, Range)."""
     ranges = (frozenset({*a.categories, *a.hints, a.kind}) for a in relation.args[1:])
     return relation.term.name, tuple(ranges)
 
@@ -130,22 +120,4 @@ def _attached(ontologies: Iterable[Ontology]) -> Iterator[_Part]:
                         yield _Part(holder.iri, "properties", signature_of(relation), cause)
         if ontology.language == "shoe":
             for rule in ontology.inferences:
-                yield _Part(rule.head.term.iri, "rules", _rule_shape(rule), rule)
-
-
-def _rule_shape(rule: Rule) -> Hashable:
-    """What a rule asks, whatever it calls its variables and however it orders its premises."""
-    body = sorted(rule.body, key=_verb)
-    variables = variables_of((rule.head, *body))
-    numbers: dict[Operand, int] = {variable: n for n, variable in enumerate(variables)}
-
-    def numbered(premise: Premise) -> Hashable:
-        return tuple(numbers.get(arg, arg) for arg in premise.args)
-
-    return numbered(rule.head), frozenset((_verb(p), numbered(p)) for p in body)
-
-
-def _verb(premise: Premise) -> str:
-    if isinstance(premise, Comparison):
-        return premise.operator
-    return premise.term.iri if isinstance(premise, Atom) else f"not {premise.atom.term.iri}"
+                yield _Part(rule.head.term.iri, "rules", rule_shape(rule), rule)

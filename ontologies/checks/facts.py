@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 
 from ontologies.catalog import Catalog
 from ontologies.checks.definitions import definitions, shape_of, signature_of
-from ontologies.checks.reading import Examined
+from ontologies.checks.reading import CheckInput
 from ontologies.checks.solver import Fact, written
 from ontologies.model import Ontology, Relation, Term, term_for
 from ontologies.model import axioms as dl
@@ -29,7 +29,9 @@ _TERM_SORTS = ("class", "property", "individual", "undefined", "foreign")
 
 
 class Facts:
-    def __init__(self, examined: Examined, claims: Mapping[Term, int] | None) -> None:
+    """The input of the rule files: the facts about one ontology and its imports."""
+
+    def __init__(self, examined: CheckInput, claims: Mapping[Term, int] | None) -> None:
         self.causes: dict[Fact, list[object]] = defaultdict(list)
         """Every fact, with what states it: an axiom, a rule or a line of text."""
         self.own: set[Fact] = set()
@@ -138,12 +140,12 @@ class Facts:
             group = self._number(tuple(names))
             yield from (("disjointGroup", group, name) for name in names)
 
-    def _add_definitions(self, examined: Examined) -> None:
+    def _add_definitions(self, examined: CheckInput) -> None:
         for term, kind, key, causes in definitions(examined):
             fact = ("definition", term, self._number((kind, key)), (kind,))
             self._add_all(((fact, cause) for cause in causes), term in examined.own_terms)
 
-    def _add_terms(self, examined: Examined) -> None:
+    def _add_terms(self, examined: CheckInput) -> None:
         individuals: dict[str, bool] = {}
         for fact in self.causes:
             if fact[0] in ("instanceOf", "value", "related"):
@@ -185,7 +187,7 @@ def _about_roles(axiom: dl.Axiom) -> Iterator[Fact]:
             yield "related", subject, role, object
 
 
-def _unread(examined: Examined) -> Iterator[tuple[Fact, object]]:
+def _unread(examined: CheckInput) -> Iterator[tuple[Fact, object]]:
     hints: dict[str, str] = {}
     for mention in examined.mentions:
         term, suggestion = mention.term, mention.suggestion
@@ -200,7 +202,7 @@ def _unread(examined: Examined) -> Iterator[tuple[Fact, object]]:
         if mention.user:
             yield ("mentions", mention.user, term), mention.axiom
     for use in examined.catalog.missing(examined.ontology):
-        yield ("missing", f"{use.id}@{use.version}" if use.version else use.id), None
+        yield ("missing", str(use)), None
     yield from ((("flaw", flaw), None) for flaw in examined.flaws)
     yield from ((("repeated", link), None) for link in examined.repeated)
 

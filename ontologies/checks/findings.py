@@ -1,4 +1,4 @@
-"""From the atoms that rules derive to findings, with their messages and their axioms."""
+"""Turning the atoms that clingo derives into diagnostics, with messages and the axioms to blame."""
 
 import re
 from collections import defaultdict
@@ -23,6 +23,8 @@ _LONGEST_AXIOM = 400
 
 
 class Explainer:
+    """Words the findings that rules derive, and traces each back to its axioms."""
+
     def __init__(self, facts: Facts) -> None:
         self._facts = facts
         self._labels: dict[str, str] = {}

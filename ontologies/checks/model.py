@@ -1,4 +1,4 @@
-"""What checking an ontology gives."""
+"""The results of checking an ontology, and their JSON."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -39,6 +39,8 @@ class Membership:
 
 @dataclass(frozen=True, slots=True)
 class ClosedWorld:
+    """The result of reasoning with the terms in `closed` taken as completely known."""
+
     closed: tuple[str, ...]
     consistent: bool
     """Whether there is a stable model at all."""
@@ -48,7 +50,9 @@ class ClosedWorld:
 
 
 @dataclass(frozen=True, slots=True)
-class Report:
+class CheckReport:
+    """The result of checking one ontology."""
+
     ontology: Ontology
     findings: tuple[OntologyDiagnostic, ...]
     """The gravest first."""
@@ -56,7 +60,7 @@ class Report:
     closed_world: ClosedWorld | None = None
 
 
-def as_json(*reports: Report) -> dict[str, Any]:
+def as_json(*reports: CheckReport) -> dict[str, Any]:
     """One document may define several ontologies."""
     return {
         "findings": [

@@ -32,7 +32,7 @@ _Link = tuple[str, str, str]
 
 
 @dataclass(frozen=True, slots=True)
-class Mention:
+class UndefinedUse:
     """The use of a term that nothing at hand defines."""
 
     term: str
@@ -44,14 +44,16 @@ class Mention:
 
 
 @dataclass(slots=True)
-class Examined:
+class CheckInput:
+    """An ontology's axioms, with the faults of its text that axioms cannot show."""
+
     ontology: Ontology
     catalog: Catalog
     own_axioms: list[dl.Axiom]
     own_terms: set[str]
     flaws: list[str]
     """What could not be read, or had to be repaired."""
-    mentions: list[Mention] = field(default_factory=list)
+    mentions: list[UndefinedUse] = field(default_factory=list)
     repeated: list[_Link] = field(default_factory=list)
     """The links that its text states more than once."""
     imported_axioms: list[dl.Axiom] = field(default_factory=list)
@@ -59,11 +61,15 @@ class Examined:
     """What it and its imports say that no axiom does."""
 
     @property
+    def axioms(self) -> list[dl.Axiom]:
+        return [*self.own_axioms, *self.imported_axioms]
+
+    @property
     def extended(self) -> list[Ontology]:
         return self.catalog.extended(self.ontology)
 
 
-def examine(ontology: Ontology, known: Catalog, data: Iterable[Claim] = ()) -> Examined:
+def examine(ontology: Ontology, known: Catalog, data: Iterable[Claim] = ()) -> CheckInput:
     """`ontology` takes the place of any in the catalog that has its id and version."""
     is_known = known.get(ontology.id, ontology.version) is ontology
     catalog = known if is_known else Catalog([ontology, *known])
@@ -80,7 +86,7 @@ def examine(ontology: Ontology, known: Catalog, data: Iterable[Claim] = ()) -> E
     return examined
 
 
-def _examine_owl(ontology: Ontology, catalog: Catalog) -> Examined:
+def _examine_owl(ontology: Ontology, catalog: Catalog) -> CheckInput:
     problems: list[Diagnostic] = []
     quads = list(read_triples(ontology.source, problems))
     theory = read_owl(ontology.id, quads)
@@ -89,7 +95,7 @@ def _examine_owl(ontology: Ontology, catalog: Catalog) -> Examined:
     # Editors declare the foreign terms that a file uses, which does not make them its own.
     own = described | {iri for iri in typed if term_for(iri).ontology == home}
     flaws = [*_worded(problems), *theory.gaps]
-    examined = Examined(ontology, catalog, list(theory.axioms), own, flaws, gaps=theory.gaps)
+    examined = CheckInput(ontology, catalog, list(theory.axioms), own, flaws, gaps=theory.gaps)
     examined.repeated = [link for link, count in links.items() if count > 1]
     examined.mentions = list(_undeclared(examined, theory, typed | described))
     return examined
@@ -110,7 +116,9 @@ def _statements(quads: Iterable[Quad]) -> tuple[set[str], set[str], Counter[_Lin
     return typed, described, links
 
 
-def _undeclared(examined: Examined, theory: dl.Theory, declared: set[str]) -> Iterator[Mention]:
+def _undeclared(
+    examined: CheckInput, theory: dl.Theory, declared: set[str]
+) -> Iterator[UndefinedUse]:
     ontology, catalog = examined.ontology, examined.catalog
     hinted = [
         (hint.iri, relation.term.iri, f"{relation.term} expects {hint} as argument {position}")
@@ -137,7 +145,7 @@ def _undeclared(examined: Examined, theory: dl.Theory, declared: set[str]) -> It
             suggestions[iri] = None
     for iri, user, axiom in (*hinted, *_uses_in(theory.axioms)):
         if iri in suggestions:
-            yield Mention(iri, user, axiom, suggestions[iri])
+            yield UndefinedUse(iri, user, axiom, suggestions[iri])
 
 
 def _terms(ontology: Ontology) -> set[Term]:
@@ -153,7 +161,7 @@ def _uses_in(axioms: Iterable[dl.Axiom]) -> Iterator[tuple[str, str, dl.Axiom]]:
             yield part.iri, next((iri for iri in about if iri != part.iri), ""), axiom
 
 
-def _examine_shoe(ontology: Ontology, catalog: Catalog) -> Examined:
+def _examine_shoe(ontology: Ontology, catalog: Catalog) -> CheckInput:
     """Linking drops what is undefined, so the text is read again to see what the author wrote."""
     source = ontology.source
     text, problems = decode(decompressed(source, Limits()), source.url, source.media_type)
@@ -168,7 +176,7 @@ def _examine_shoe(ontology: Ontology, catalog: Catalog) -> Examined:
     linking = [p for p in catalog.problems(ontology) if p.code not in _UNDEFINED]
     flaws = list(_worded([*problems, *page.diagnostics, *linking, *settled.diagnostics]))
     own = {term.iri for term in _terms(ontology)}
-    examined = Examined(ontology, catalog, axioms, own, flaws, gaps=theory.gaps)
+    examined = CheckInput(ontology, catalog, axioms, own, flaws, gaps=theory.gaps)
     examined.mentions = list(_unresolved(written, catalog))
     examined.repeated = [link for link, count in Counter(_links(axioms)).items() if count > 1]
     return examined
@@ -199,13 +207,15 @@ def _links(axioms: Iterable[dl.Axiom]) -> Iterator[_Link]:
                 yield "instanceOf", individual, name
 
 
-def _unresolved(written: Ontology, catalog: Catalog) -> Iterator[Mention]:
+def _unresolved(written: Ontology, catalog: Catalog) -> Iterator[UndefinedUse]:
     for name, user, axiom in _names_written(written):
         try:
             catalog.names.resolve(written, name)
         except Flaw as flaw:
             if flaw.code in _UNDEFINED:
-                yield Mention(name.iri, user.iri if user != name else "", axiom, flaw.suggestion)
+                yield UndefinedUse(
+                    name.iri, user.iri if user != name else "", axiom, flaw.suggestion
+                )
 
 
 def _names_written(written: Ontology) -> Iterator[tuple[Term, Term, object]]:

@@ -27,7 +27,7 @@ class OutOfBudget(ShoehornError):
     """The checks needed more time or memory than they were given."""
 
 
-class Answer(NamedTuple):
+class ClingoReply(NamedTuple):
     atoms: list[Fact] | None
     """None if there is no stable model."""
     messages: list[str]
@@ -36,12 +36,12 @@ class Answer(NamedTuple):
 
 
 class Solver:
-    """All that is asked of one solver shares its time."""
+    """Runs clingo in a child process. All the calls on one solver share its time budget."""
 
     def __init__(self, seconds: float) -> None:
         self._seconds, self._deadline = seconds, monotonic() + seconds
 
-    def solve(self, program: str, untrusted: Sequence[str] = (), suspects: str = "") -> Answer:
+    def solve(self, program: str, untrusted: Sequence[str] = (), suspects: str = "") -> ClingoReply:
         """The shown atoms of all stable models.
 
         With `suspects`, instead a minimal set of that predicate's atoms that no stable model has.
@@ -62,7 +62,9 @@ class Solver:
             raise _crash(done)
         reply = json.loads(done.stdout)
         atoms = reply.get("atoms")
-        return Answer(atoms and list(map(_frozen, atoms)), reply["messages"], "failed" in reply)
+        return ClingoReply(
+            atoms and list(map(_frozen, atoms)), reply["messages"], "failed" in reply
+        )
 
     def consequences(self, program: str, suspects: str = "") -> list[Fact] | None:
         """For a program of our own, which clingo has no cause to refuse."""

@@ -1,4 +1,4 @@
-"""A user's own rule files: refusing what is more than logic, and explaining what clingo refuses."""
+"""Running a user's rule files: refusing scripts and includes, and explaining clingo's errors."""
 
 import re
 from collections.abc import Sequence

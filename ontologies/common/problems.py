@@ -1,4 +1,4 @@
-"""How Shoehorn says that something is wrong."""
+"""Diagnostics and errors: the one record of a problem, and the exceptions that users see."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

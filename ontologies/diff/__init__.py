@@ -7,12 +7,12 @@ from typing import Any
 
 from ontologies.catalog import Catalog
 from ontologies.compatibility import compatible_versions
-from ontologies.diff.changes import Change, changes_between
+from ontologies.diff.changes import OntologyChange, changes_between
 from ontologies.diff.entailment import Theory, can_fire
 from ontologies.model import Atom, Ontology, Origin, Rule, RuleKind, Term, Use, Variable
 from ontologies.vocabulary import Vocabulary
 
-__all__ = ["Change", "Diff", "Verdict", "as_json", "diff"]
+__all__ = ["Diff", "OntologyChange", "Verdict", "as_json", "diff"]
 
 
 class Verdict(StrEnum):
@@ -27,9 +27,11 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Diff:
+    """The differences between two versions of an ontology, in wording and in meaning."""
+
     old: Ontology
     new: Ontology
-    changes: tuple[Change, ...]
+    changes: tuple[OntologyChange, ...]
     lost_terms: frozenset[Term]
     """Claims made with these are no longer well formed."""
     lost_rules: tuple[Rule, ...]

@@ -1,10 +1,10 @@
 """What one version adds to, removes from and changes in another, term by term and rule by rule."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from ontologies.model import Atom, Category, Constant, Relation, Rule, Term, Variable, variables_of
+from ontologies.model import Atom, Category, Constant, Operand, Relation, Rule, Term, variables_of
 from ontologies.rdf import home_namespace
 from ontologies.vocabulary import Vocabulary
 
@@ -14,7 +14,7 @@ _Definition = Category | Relation | Constant
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class OntologyChange:
     action: Action
     sort: Sort
     """An ontology is one that the compared versions extend."""
@@ -24,46 +24,50 @@ class Change:
     term: Term | None = None
 
 
-def changes_between(old: Vocabulary, new: Vocabulary) -> Iterator[Change]:
+def changes_between(old: Vocabulary, new: Vocabulary) -> Iterator[OntologyChange]:
     yield from _extended_changes(old, new)
     yield from _term_changes("category", old, new, old.categories, new.categories)
     yield from _term_changes("relation", old, new, old.relations, new.relations)
     yield from _term_changes("constant", old, new, old.constants, new.constants)
-    before = {_shape(new.renamed(rule)): rule for o in old.ontologies for rule in o.inferences}
-    after = {_shape(new.renamed(rule)): rule for o in new.ontologies for rule in o.inferences}
+    before, after = _inferences(old, new), _inferences(new, new)
     yield from (_rule_change("removed", rule) for s, rule in before.items() if s not in after)
     yield from (_rule_change("added", rule) for s, rule in after.items() if s not in before)
 
 
-def _rule_change(action: Action, rule: Rule) -> Change:
+def _rule_change(action: Action, rule: Rule) -> OntologyChange:
     description = rule.origin.description
-    return Change(action, "rule", str(rule), (description,) if description else (), rule.head.term)
-
-
-def _shape(rule: Rule) -> tuple[object, ...]:
-    """The same for rules that differ only in their variables' names or their premises' order."""
-    body = sorted(rule.body, key=lambda p: (0, p.term) if isinstance(p, Atom) else (1, ()))
-    number = {variable: n for n, variable in enumerate(variables_of([rule.head, *body]))}
-    head, *premises = (
-        (
-            premise.term if isinstance(premise, Atom) else getattr(premise, "operator", None),
-            tuple(number[arg] if isinstance(arg, Variable) else arg for arg in premise.args),
-        )
-        for premise in (rule.head, *body)
+    return OntologyChange(
+        action, "rule", str(rule), (description,) if description else (), rule.head.term
     )
-    return head, frozenset(premises)
 
 
-def _extended_changes(old: Vocabulary, new: Vocabulary) -> Iterator[Change]:
+def _inferences(version: Vocabulary, names: Vocabulary) -> dict[Hashable, Rule]:
+    """A version's rules, by their conclusion and shape after the renames in `names`."""
+    renamed = (
+        (names.renamed(r), r) for ontology in version.ontologies for r in ontology.inferences
+    )
+    return {(key.head.term, rule_shape(key)): rule for key, rule in renamed}
+
+
+def rule_shape(rule: Rule) -> Hashable:
+    """A key for a rule that ignores the head's term, variable names and the order of premises."""
+    body = sorted(rule.body, key=lambda p: (0, p.term) if isinstance(p, Atom) else (1, ()))
+    numbers: dict[Operand, int] = {v: n for n, v in enumerate(variables_of([rule.head, *body]))}
+    head, *args = (tuple(numbers.get(arg, arg) for arg in p.args) for p in (rule.head, *body))
+    verbs = (p.term if isinstance(p, Atom) else getattr(p, "operator", None) for p in body)
+    return head, frozenset(zip(verbs, args, strict=True))
+
+
+def _extended_changes(old: Vocabulary, new: Vocabulary) -> Iterator[OntologyChange]:
     def versions(vocabulary: Vocabulary, id: str) -> str:
         return ", ".join(sorted(str(o) for o in vocabulary.ontologies[1:] if o.id == id))
 
     for id in sorted({o.id for vocabulary in (old, new) for o in vocabulary.ontologies[1:]}):
         before, after = versions(old, id), versions(new, id)
         if before and after and before != after:
-            yield Change("changed", "ontology", id, (f"{before} -> {after}",))
+            yield OntologyChange("changed", "ontology", id, (f"{before} -> {after}",))
         elif before != after:
-            yield Change("added" if after else "removed", "ontology", before or after)
+            yield OntologyChange("added" if after else "removed", "ontology", before or after)
 
 
 def _term_changes(
@@ -72,7 +76,7 @@ def _term_changes(
     new: Vocabulary,
     before: Mapping[Term, _Definition],
     after: Mapping[Term, _Definition],
-) -> Iterator[Change]:
+) -> Iterator[OntologyChange]:
     was = {*before, *(alias for alias, term in old.renames.items() if term in before)}
     now = {*after, *(alias for alias, term in new.renames.items() if term in after)}
     homes = {home_namespace(ontology) for ontology in (*old.ontologies, *new.ontologies)}
@@ -80,15 +84,15 @@ def _term_changes(
         name = str(term) if term.ontology in homes else f"<{term.iri}>"
         earlier, later = old.canonical(term), new.canonical(term)
         if term not in now:
-            yield Change("removed", sort, name, _as_alias(term, earlier), term)
+            yield OntologyChange("removed", sort, name, _as_alias(term, earlier), term)
         elif term not in was:
-            yield Change("added", sort, name, _as_alias(term, later), term)
+            yield OntologyChange("added", sort, name, _as_alias(term, later), term)
         elif term == earlier == later:
             if details := tuple(_differences(before[term], after[term], new)):
-                yield Change("changed", sort, name, details, term)
+                yield OntologyChange("changed", sort, name, details, term)
         elif earlier != later:
             detail = "no longer a rename" if later == term else f"now a rename of {later}"
-            yield Change("changed", sort, name, (detail,), term)
+            yield OntologyChange("changed", sort, name, (detail,), term)
 
 
 def _as_alias(term: Term, final: Term) -> tuple[str, ...]:

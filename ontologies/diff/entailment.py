@@ -1,4 +1,4 @@
-"""Whether a rule follows from others: suppose its body, and see whether its head is derived."""
+"""Entailment between Horn rules: assume a rule's body, and see whether its head is derived."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -19,6 +19,8 @@ _Binding = dict[Variable, Operand]
 
 
 class Theory:
+    """A set of Horn rules, indexed for forward chaining."""
+
     def __init__(self, rules: Iterable[Rule]) -> None:
         self._facts: dict[Term, list[Atom]] = defaultdict(list)
         self._triggered_by: dict[Term, list[tuple[Atom, Rule]]] = defaultdict(list)

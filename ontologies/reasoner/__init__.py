@@ -1,6 +1,6 @@
-"""Description logic: what follows from an ontology, alone or through mappings.
+"""The description logic reasoner: what follows from an ontology, alone or through mappings.
 
-`syntax` is the language, and `reading` gets it from OWL and SHOE. `tableau` decides
-satisfiability, to which `reasoner` and `classification` reduce every other question.
-`contexts` joins several reasoners by bridge rules.
+Its input is a `Theory` of the axioms in `ontologies.model.axioms`. `tableau` decides whether a
+concept is satisfiable. `reasoner`, `classification` and `disjointness` reduce every other question
+to that one. `distributed` joins the reasoners of several ontologies by bridge rules.
 """

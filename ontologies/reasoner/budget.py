@@ -1,4 +1,4 @@
-"""How reasoning gives up. It never guesses."""
+"""The reasoner's time budget, and the exceptions with which it gives up instead of guessing."""
 
 import math
 from dataclasses import dataclass, field, replace

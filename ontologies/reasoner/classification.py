@@ -11,7 +11,7 @@ from ontologies.model.axioms import short
 from ontologies.reasoner.budget import Budget, Undecided
 from ontologies.reasoner.reasoner import Reasoner, Refutation
 from ontologies.reasoner.tableau.absorption import postorder
-from ontologies.reasoner.tableau.concepts import Form
+from ontologies.reasoner.tableau.concepts import ConceptForm
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,8 @@ def classify(reasoner: Reasoner, budget: Budget) -> Classification:
 
 
 class _Classifier:
+    """Finds the subsumers of one class at a time, and keeps its progress if time runs out."""
+
     def __init__(self, reasoner: Reasoner) -> None:
         self._reasoner, self._entries = reasoner, reasoner.terminology.entries
         name = reasoner.terminology.concepts.name
@@ -97,13 +99,13 @@ class _Classifier:
 
         def needs(concept: int) -> list[int]:
             entry = self._entries[concept]
-            if entry.form is Form.AT_LEAST and not self._is_data(entry.role):
+            if entry.form is ConceptForm.AT_LEAST and not self._is_data(entry.role):
                 fillers.add(entry.filler)
                 return [entry.filler]
-            return [*entry.implied, *(entry.operands if entry.form is Form.AND else ())]
+            return [*entry.implied, *(entry.operands if entry.form is ConceptForm.AND else ())]
 
         reached = list(postorder(self.names, needs))
-        conjunctions = {c for c in fillers if self._entries[c].form is Form.AND}
+        conjunctions = {c for c in fillers if self._entries[c].form is ConceptForm.AND}
         return [c for c in reached if c in self.names or c in conjunctions]
 
     def settle(self, concept: int, budget: Budget) -> str:

@@ -1,4 +1,4 @@
-"""Which classes exclude which, without a test for every pair.
+"""Finding the pairs of disjoint classes, without a satisfiability test for every pair.
 
 Two witnesses can be glued into one element if neither's label holds anything that would act on the
 other's. That settles nearly all the pairs that overlap. It is known as model merging.
@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from ontologies.reasoner.budget import Budget
-from ontologies.reasoner.reasoner import Reasoner, Refutation, Witness
-from ontologies.reasoner.tableau.concepts import Form
+from ontologies.reasoner.reasoner import ModelWitness, Reasoner, Refutation
+from ontologies.reasoner.tableau.concepts import ConceptForm
 
 
 def disjoint_pairs(
@@ -19,18 +19,18 @@ def disjoint_pairs(
     number = reasoner.terminology.concepts.name
     left, right = (dict(_witnesses(reasoner, side, budget)) for side in (firsts, seconds))
     holding: dict[int, set[str]] = defaultdict(set)
-    wary_of: dict[int, set[str]] = defaultdict(set)
+    conflicts_with: dict[int, set[str]] = defaultdict(set)
     for name, witness in right.items():
         for concept in witness.label:
             holding[concept].add(name)
-        for concept in _disturbers(reasoner, witness):
-            wary_of[concept].add(name)
+        for concept in _conflicting(reasoner, witness):
+            conflicts_with[concept].add(name)
     rigid = {name for name, witness in right.items() if witness.roles is None}
     for first, witness in left.items():
         suspects = rigid.union(
             right if witness.roles is None else (),
-            *(holding[concept] for concept in holding.keys() & _disturbers(reasoner, witness)),
-            *(wary_of[concept] for concept in wary_of.keys() & witness.label.keys()),
+            *(holding[concept] for concept in holding.keys() & _conflicting(reasoner, witness)),
+            *(conflicts_with[concept] for concept in conflicts_with.keys() & witness.label.keys()),
         )
         excluded: set[int] = set()
         overlapping: set[int] = set()
@@ -41,7 +41,7 @@ def disjoint_pairs(
                 continue
             if all(label[above] for above in excluded.intersection(label)):
                 found = reasoner.test(number(first), (concept,), budget)
-                if isinstance(found, Witness):
+                if isinstance(found, ModelWitness):
                     overlapping.update(found.label)
                     continue
                 excluded.add(concept)
@@ -50,7 +50,7 @@ def disjoint_pairs(
 
 def _witnesses(
     reasoner: Reasoner, names: Iterable[str], budget: Budget
-) -> Iterator[tuple[str, Witness]]:
+) -> Iterator[tuple[str, ModelWitness]]:
     for name in sorted(names):
         budget.check()
         found = reasoner.test(reasoner.terminology.concepts.name(name), (), budget)
@@ -58,13 +58,17 @@ def _witnesses(
             yield name, found
 
 
-def _disturbers(reasoner: Reasoner, witness: Witness) -> set[int]:
-    """The concepts that would set off a rule if they joined its label."""
+def _conflicting(reasoner: Reasoner, witness: ModelWitness) -> set[int]:
+    """The concepts that would fire a rule if they were added to the witness's label."""
     terminology, label = reasoner.terminology, witness.label
     entries = terminology.entries
     limits = (limit for role in witness.roles or () for limit in terminology.limits[role])
     return {
         *(concept ^ 1 for concept in label),
         *(other for concept in label for other in entries[concept].joint if other not in label),
-        *(limit for limit in limits if limit not in label or entries[limit].form is Form.AT_MOST),
+        *(
+            limit
+            for limit in limits
+            if limit not in label or entries[limit].form is ConceptForm.AT_MOST
+        ),
     }

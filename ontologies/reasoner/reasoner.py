@@ -1,4 +1,4 @@
-"""Consistency and satisfiability, to which every other question comes down."""
+"""Consistency and satisfiability tests, to which all other reasoning is reduced."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -7,23 +7,23 @@ from dataclasses import dataclass, field
 from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import Budget, Undecided
 from ontologies.reasoner.tableau.absorption import Terminology
-from ontologies.reasoner.tableau.blocking import outline
-from ontologies.reasoner.tableau.concepts import TOP, Form
-from ontologies.reasoner.tableau.graph import Node, Seed
-from ontologies.reasoner.tableau.search import Memory, Propagation, Search
+from ontologies.reasoner.tableau.blocking import as_blocker
+from ontologies.reasoner.tableau.concepts import TOP, ConceptForm
+from ontologies.reasoner.tableau.graph import Seed, TableauNode
+from ontologies.reasoner.tableau.search import ModelCache, Propagation, Tableau
 
-_OUTLINES_KEPT = 24  # for each concept: each is one more to try at every node
-_BEYOND_THE_LABEL = (Form.SELF, Form.NOMINAL)
+_BLOCKERS_KEPT = 24  # for each concept: each is one more to try at every node
+_BEYOND_THE_LABEL = (ConceptForm.SELF, ConceptForm.NOMINAL)
 
 
 @dataclass(frozen=True, slots=True)
-class Witness:
+class ModelWitness:
     """An instance of the concept that was asked about, in some model."""
 
     label: Mapping[int, int]
     """The concepts that hold of it. Those marked 0 hold of every instance."""
     independent: bool = True
-    """Its model assumes nothing about individuals that another witness might contradict."""
+    """Whether its model assumes nothing about individuals that another witness might contradict."""
     roles: frozenset[int] | None = None
     """The roles of its edges. None if its model cannot be glued to another at this element."""
 
@@ -45,9 +45,9 @@ class Reasoner:
     def __init__(self, terminology: Terminology, propagation: Propagation | None = None) -> None:
         self.terminology = terminology
         self._propagation = propagation
-        self._memory = Memory()
+        self._cache = ModelCache()
         self._consistent: bool | None = None
-        self._world: Search | None = None
+        self._abox_model: Tableau | None = None
         """A model of the individuals, where nominals let classes depend on them."""
 
     def consistent(self, budget: Budget) -> bool:
@@ -55,7 +55,7 @@ class Reasoner:
             search = self._search()
             self._consistent = search.run(lambda: self._assert_facts(search), budget) is None
             if self._consistent and self.terminology.has_nominals:
-                self._world = search
+                self._abox_model = search
         return self._consistent
 
     def satisfiable(self, concept: dl.Concept, budget: Budget) -> bool:
@@ -63,41 +63,45 @@ class Reasoner:
             return False
         number = self.terminology.concepts.number(concept)
         if any(isinstance(part, dl.OneOf) for part in dl.parts(concept)):
-            return isinstance(self._run(self._search(), number, (), budget, facts=True), Witness)
-        return isinstance(self.test(number, (), budget), Witness)
+            return isinstance(
+                self._run(self._search(), number, (), budget, facts=True), ModelWitness
+            )
+        return isinstance(self.test(number, (), budget), ModelWitness)
 
-    def test(self, concept: int, assumed: Sequence[int], budget: Budget) -> Witness | Refutation:
+    def test(
+        self, concept: int, assumed: Sequence[int], budget: Budget
+    ) -> ModelWitness | Refutation:
         """Look for an instance of `concept` and of all that is assumed.
 
         Until consistency is decided, this leaves out the facts about individuals.
         """
-        if self._world:
-            with suppress(_WorldMustChange):
-                return self._test_in(self._world, concept, assumed, budget)
-        return self._run(self._search(), concept, assumed, budget, facts=bool(self._world))
+        if self._abox_model:
+            with suppress(_AboxModelMustChange):
+                return self._test_in(self._abox_model, concept, assumed, budget)
+        return self._run(self._search(), concept, assumed, budget, facts=bool(self._abox_model))
 
     def possible(self, label: Mapping[int, int]) -> set[int]:
         """A set with every atom that holds of a witness with this label."""
         defined = self.terminology.defined.items()
         return {*label, *(a for a, trigger in defined if trigger in label and a ^ 1 not in label)}
 
-    def _search(self) -> Search:
-        return Search(self.terminology, self._memory, self._propagation)
+    def _search(self) -> Tableau:
+        return Tableau(self.terminology, self._cache, self._propagation)
 
     def _test_in(
-        self, world: Search, concept: int, assumed: Sequence[int], budget: Budget
-    ) -> Witness | Refutation:
-        graph, choices = world.graph, len(world.choices)
+        self, abox_model: Tableau, concept: int, assumed: Sequence[int], budget: Budget
+    ) -> ModelWitness | Refutation:
+        graph, choices = abox_model.graph, len(abox_model.choices)
         mark, graph.settled = graph.mark(), len(graph.nodes)
         try:
-            return self._run(world, concept, assumed, budget, facts=False)
+            return self._run(abox_model, concept, assumed, budget, facts=False)
         finally:
             graph.restore(mark)
-            del world.choices[choices:]
+            del abox_model.choices[choices:]
 
     def _run(
-        self, search: Search, concept: int, assumed: Sequence[int], budget: Budget, facts: bool
-    ) -> Witness | Refutation:
+        self, search: Tableau, concept: int, assumed: Sequence[int], budget: Budget, facts: bool
+    ) -> ModelWitness | Refutation:
         graph, earlier = search.graph, (1 << len(search.choices)) - 1
         first = len(graph.nodes)
         bits = {assumption: search.assume() for assumption in assumed}
@@ -111,20 +115,20 @@ class Reasoner:
 
         if (blame := search.run(start, budget)) is not None:
             if blame & earlier:
-                raise _WorldMustChange
+                raise _AboxModelMustChange
             return Refutation(frozenset(a for a, bit in bits.items() if blame & bit))
         root, why = graph.nodes[first].current()
         if root is graph.nodes[first] and not assumed:
             self._remember_seed(root)
         if alone := not any(n.unique or _touches_individuals(n) for n in graph.nodes[first:]):
-            self._remember_outlines(node for node in search.model if node.index >= first)
+            self._remember_blockers(node for node in search.model if node.index >= first)
         label = {held: reasons | why for held, reasons in root.label.items()}
         roles = frozenset(role for role, ends in root.edges.items() if ends)
         looped = any(root in ends for ends in root.edges.values())
         plain = alone and not looped and roles.isdisjoint(self.terminology.roles.disjoint)
-        return Witness(label, alone or graph.settled > 0, roles if plain else None)
+        return ModelWitness(label, alone or graph.settled > 0, roles if plain else None)
 
-    def _assert_facts(self, search: Search) -> None:
+    def _assert_facts(self, search: Tableau) -> None:
         graph, facts = search.graph, self.terminology.facts
         graph.create(TOP, 0)  # No domain is empty.
         for nominal in self.terminology.concepts.nominals.values():
@@ -137,27 +141,27 @@ class Reasoner:
             graph.separate(tuple(map(graph.individual, group)), 0)
 
     def _seed_for(self, concept: int) -> Seed | None:
-        seeds, terminology = self._memory.seeds, self.terminology
+        seeds, terminology = self._cache.seeds, self.terminology
         told = (concept, *terminology.entries[concept].implied)
         above = (part for whole in told for part in terminology.concepts.conjuncts(whole))
         return max((seeds[c] for c in above if c in seeds), key=_size, default=None)
 
-    def _remember_seed(self, root: Node) -> None:
+    def _remember_seed(self, root: TableauNode) -> None:
         entries = self.terminology.entries
         sure = tuple(concept for concept, reasons in root.label.items() if not reasons)
         closed = len(sure) == len(root.label)
-        restless = (c for c in sure if not closed or entries[c].form in _BEYOND_THE_LABEL)
-        self._memory.seeds[root.origin] = Seed(sure, tuple(restless))
+        pending = (c for c in sure if not closed or entries[c].form in _BEYOND_THE_LABEL)
+        self._cache.seeds[root.origin] = Seed(sure, tuple(pending))
 
-    def _remember_outlines(self, nodes: Iterable[Node]) -> None:
+    def _remember_blockers(self, nodes: Iterable[TableauNode]) -> None:
         for node in nodes:
-            if len(known := self._memory.outlines[node.origin]) < _OUTLINES_KEPT:
-                found = outline(node, self.terminology)
+            if len(known := self._cache.blockers[node.origin]) < _BLOCKERS_KEPT:
+                found = as_blocker(node, self.terminology)
                 if found not in known:
                     known.append(found)
 
 
-class _WorldMustChange(Undecided):
+class _AboxModelMustChange(Undecided):
     """The clash rests on a choice made for the individuals, which could be made otherwise."""
 
 
@@ -165,6 +169,6 @@ def _size(seed: Seed) -> int:
     return len(seed.concepts)
 
 
-def _touches_individuals(node: Node) -> bool:
+def _touches_individuals(node: TableauNode) -> bool:
     merged = node.merged is not None and node.merged[0].unique
     return merged or any(end.unique for ends in node.edges.values() for end in ends)

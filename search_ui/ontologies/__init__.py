@@ -3,12 +3,5 @@
 from search_ui.ontologies import browsing, findings, history, mappings, searching, terms
 from search_ui.ontologies.common import blueprint
 
-__all__ = [
-    "blueprint",
-    "browsing",
-    "findings",
-    "history",
-    "mappings",
-    "searching",
-    "terms",
-]  # they add routes
+# Importing the views adds their routes to the blueprint.
+__all__ = ["blueprint", "browsing", "findings", "history", "mappings", "searching", "terms"]

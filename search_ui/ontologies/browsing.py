@@ -1,12 +1,11 @@
-"""One version of an ontology: its taxonomy, its relations and its rules."""
+"""The pages of one ontology version: its taxonomy, its relations and its rules."""
 
 from collections import Counter
 
 from flask import Response, request
 
 from ontologies.model import Term
-from search_ui.ontologies.common import Subject, asked, blueprint, own_terms
-from search_ui.ontologies.matching import closeness
+from search_ui.ontologies.common import Subject, asked, blueprint, closeness, own_terms
 from search_ui.ontologies.taxonomy import tree, with_ancestors
 from search_ui.shell import twin, wants_json
 from search_ui.shell.twins import paged, window
@@ -34,9 +33,7 @@ def show() -> Response:
     shown = {term: parents.get(term, []) for term in with_ancestors(matches, parents)}
     facts = {
         "extends": list(map(str, extended[1:])),
-        "missing": [
-            f"{u.id}@{u.version}" if u.version else u.id for u in catalog.missing(ontology)
-        ],
+        "missing": list(map(str, catalog.missing(ontology))),
         "extended_by": [
             str(other) for other in catalog if any(catalog.used(u) is ontology for u in other.uses)
         ],

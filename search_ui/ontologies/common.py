@@ -1,4 +1,4 @@
-"""What the repository's views share: the ontology asked for, and how terms are described."""
+"""What the ontology pages share: the ontology asked for, and describing and matching terms."""
 
 import re
 from collections import Counter
@@ -28,6 +28,7 @@ blueprint = Blueprint(
     static_url_path="/static/ontologies",
 )
 
+_SEPARATORS = re.compile(r"[\s_-]+")
 _BREAK = re.compile(r"\\n|<br ?/?>")
 _MARKUP = re.compile(
     r"\[\[(\w+)]]|\[([^][]+)]\([^()\s]+\)|</?(?:a|b|i|p|code|em|ul|li)(?: [^<>]*)?>"
@@ -75,7 +76,7 @@ def asked_with_text(parameter: str = "id") -> Ontology:
 
 @lru_cache(maxsize=256)
 def own_terms(ontology: Ontology) -> frozenset[Term]:
-    """Those that it defines. An RDF ontology also lists the foreign terms that it only mentions."""
+    """The terms that an ontology defines, without the foreign ones that it only mentions."""
     home = home_namespace(ontology)
     defined: list[Category | Relation] = [
         *ontology.categories.values(),
@@ -181,3 +182,26 @@ class Subject:
             "expects": self.refs(hint for hint in argument.hints if isinstance(hint, Term)),
             "kinds": [] if argument.categories else list(filter(None, kinds)),
         }
+
+
+def closeness(wanted: str, name: str, label: str = "", description: str = "") -> int | None:
+    """How well a term matches a search: lower is better, None is no match. Case and gaps aside.
+
+    >>> [closeness("head of", name) for name in ("headOf", "head_office", "deputyHeadOf", "chair")]
+    [0, 1, 2, None]
+    >>> closeness("department head", "Chair", description="The head of a department.")
+    3
+    """
+    part, names = _squeezed(wanted), (_squeezed(name), _squeezed(label))
+    if part in names:
+        return 0
+    if any(each.startswith(part) for each in names):
+        return 1
+    if any(part in each for each in names):
+        return 2
+    prose = f"{name} {label} {description}".casefold()
+    return 3 if all(word in prose for word in wanted.casefold().split()) else None
+
+
+def _squeezed(text: str) -> str:
+    return _SEPARATORS.sub("", text).casefold()

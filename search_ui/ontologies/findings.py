@@ -1,4 +1,4 @@
-"""What the checks and the reasoner say of an ontology, each within a budget and remembered."""
+"""The pages that show an ontology's checks and its classification."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from flask import Response, request
 from kb.perspective import CatalogSnapshot
 from kb.report import claims_by_term
 from kb.store import load_catalog
-from ontologies.checks import OutOfBudget, Report, check
+from ontologies.checks import CheckReport, OutOfBudget, check
 from ontologies.common.cache import LruCache
 from ontologies.common.problems import SEVERITIES
 from ontologies.model import Ontology, term_for
@@ -23,8 +23,8 @@ from search_ui.shell.twins import one_of, paged, window
 
 _SECONDS = 20
 
-# Holdings are replaced whenever an ontology changes, or a term comes into or out of use.
-_reports: WeakKeyDictionary[CatalogSnapshot, LruCache[Report | str]] = WeakKeyDictionary()
+# A catalog snapshot is replaced whenever an ontology changes, or a term comes into or out of use.
+_reports: WeakKeyDictionary[CatalogSnapshot, LruCache[CheckReport | str]] = WeakKeyDictionary()
 _one_at_a_time = Lock()
 
 
@@ -79,20 +79,19 @@ def classification() -> Response:
     return subject.respond("classification", facts, found=found, empty=empty)
 
 
-def _report(ontology: Ontology, closed: tuple[str, ...]) -> Report | str:
+def _report(ontology: Ontology, closed: tuple[str, ...]) -> CheckReport | str:
     """The report, or why there is none."""
     current = snapshot()
     recent, key = _reports.setdefault(current.catalog_snapshot, LruCache(16)), (ontology, closed)
+
+    def run() -> CheckReport | str:
+        catalog, claims = load_catalog(current.connection), claims_by_term(current.connection)
+        try:
+            return check(ontology, catalog, claims=claims, closed=closed or None, seconds=_SECONDS)
+        except OutOfBudget as error:
+            return str(error)
+
     if known := recent.get(key):
         return known
     with _one_at_a_time:
-        if not (known := recent.get(key)):
-            catalog, claims = load_catalog(current.connection), claims_by_term(current.connection)
-            try:
-                known = check(
-                    ontology, catalog, claims=claims, closed=closed or None, seconds=_SECONDS
-                )
-            except OutOfBudget as error:
-                known = str(error)
-            recent.put(key, known)
-    return known
+        return recent.get_or_compute(key, run)

@@ -1,4 +1,4 @@
-"""Versions, texts that were changed in place, and what differs between any two."""
+"""The pages that show an ontology's versions and texts, and the diff of any two."""
 
 from functools import lru_cache
 
@@ -57,7 +57,7 @@ def diff() -> Response:
     subject, before = Subject(asked("new")), Subject(asked("old"))
     facts = diffs.as_json(found) | {
         "lost_rules_in_words": [before.rule(r)["words"] for r in found.lost_rules[:_MOST_REASONS]],
-        "missing": [f"{use.id}@{use.version}" if use.version else use.id for use in found.missing],
+        "missing": list(map(str, found.missing)),
         **paged("affected_pages", affected_pages(connection, catalog, found), window()),
     }
     return subject.respond("diff", facts, lost=before.refs(found.lost_terms))

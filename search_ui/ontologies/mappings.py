@@ -7,8 +7,7 @@ from flask import Response, request
 from ontologies.mappings import BridgeRule
 from ontologies.mappings.locate import Located
 from ontologies.model import Ontology
-from search_ui.ontologies.common import Subject, asked, blueprint
-from search_ui.ontologies.matching import closeness
+from search_ui.ontologies.common import Subject, asked, blueprint, closeness
 from search_ui.peers.findings import mapping_report_of
 from search_ui.shell import snapshot, twin
 from search_ui.shell.twins import paged, window

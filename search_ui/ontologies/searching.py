@@ -11,12 +11,12 @@ from ontologies.model import Category, Constant, Ontology, Relation, Term
 from search_ui.ontologies.common import (
     Ref,
     blueprint,
+    closeness,
     own_terms,
     reference_to,
     summary_of,
     title_of,
 )
-from search_ui.ontologies.matching import closeness
 from search_ui.shell import snapshot, twin
 from search_ui.shell.twins import paged, respond, window
 

@@ -13,10 +13,10 @@ _DEEPEST = 40  # templates draw a tree by recursion
 
 
 @dataclass(slots=True)
-class Node:
+class TreeNode:
     term: Term
     subcategories: int
-    children: list["Node"] = field(default_factory=list)
+    children: list["TreeNode"] = field(default_factory=list)
     """Fewer than `subcategories` where they are drawn under another parent, or did not fit."""
 
 
@@ -30,7 +30,7 @@ def with_ancestors(terms: Iterable[Term], parents: Parents) -> list[Term]:
     return found
 
 
-def tree(parents: Parents, order: Callable[[Term], Any], most: int) -> tuple[list[Node], bool]:
+def tree(parents: Parents, order: Callable[[Term], Any], most: int) -> tuple[list[TreeNode], bool]:
     """The roots, and whether every term is in the tree. Upper levels are filled first.
 
     >>> a, b, c = (Term("o", name) for name in "abc")
@@ -43,13 +43,15 @@ def tree(parents: Parents, order: Callable[[Term], Any], most: int) -> tuple[lis
     for term in terms:
         for parent in parents[term]:
             children[parent].append(term)
-    roots = [Node(term, len(children[term])) for term in _roots(terms, parents, children)[:most]]
+    roots = [
+        TreeNode(term, len(children[term])) for term in _roots(terms, parents, children)[:most]
+    ]
     queue, opened = [(root, 1) for root in roots], set()
     for node, depth in queue:
         if node.term not in opened and depth < _DEEPEST:
             opened.add(node.term)
             fitting = children[node.term][: max(most - len(queue), 0)]
-            node.children = [Node(child, len(children[child])) for child in fitting]
+            node.children = [TreeNode(child, len(children[child])) for child in fitting]
             queue += ((child, depth + 1) for child in node.children)
     return roots, len({node.term for node, _ in queue}) == len(terms)
 

@@ -1,4 +1,4 @@
-"""One term: its place in the taxonomy, and all that mentions it."""
+"""The page of one term: its place in the taxonomy, and the relations and rules that use it."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -30,6 +30,7 @@ def term() -> Response:
     category, relation = vocabulary.categories.get(found), vocabulary.relations.get(found)
     constant = vocabulary.constants.get(found)
     definition = category or relation
+    sorts = {"category": category, "relation": relation, "constant": constant}
     rules = [
         rule
         for each in vocabulary.ontologies
@@ -38,13 +39,7 @@ def term() -> Response:
     ]
     facts = {
         "term": subject.ref(found),
-        "sort": "category"
-        if category
-        else "relation"
-        if relation
-        else "constant"
-        if constant
-        else "term",
+        "sort": next((sort for sort, found_as in sorts.items() if found_as), "term"),
         "description": definition.description if definition else "",
         "defined_in": [
             {"reference": reference_to(home), "name": title_of(home), "version": home.version}

@@ -19,7 +19,7 @@ from shoehorn.cli.options import DEFAULT_DB, Config, Db, TableOrJson
 
 if TYPE_CHECKING:
     from ontologies.catalog import Catalog
-    from ontologies.checks import Report
+    from ontologies.checks import CheckReport
     from ontologies.checks.model import ClosedWorld
 
 _MOST_FINDINGS = 25
@@ -62,7 +62,7 @@ def check(
         ),
     ] = None,
     stable_models: Annotated[
-        bool, typer.Option("--stable-models", help="Report what holds in all stable models.")
+        bool, typer.Option("--stable-models", help="CheckReport what holds in all stable models.")
     ] = False,
     program: Annotated[
         bool, typer.Option("--program", help="Only print the disjunctive logic program.")
@@ -164,7 +164,7 @@ def _is_file(name: str, db: str) -> bool:
     return False
 
 
-def _lines(report: "Report", everything: bool) -> Iterator[str]:
+def _lines(report: "CheckReport", everything: bool) -> Iterator[str]:
     for (severity, check), group in groupby(report.findings, lambda f: (f.severity, f.code)):
         findings = list(group)
         shown = findings if everything or severity == "error" else findings[:_MOST_FINDINGS]

@@ -11,6 +11,7 @@ import typer
 
 from ontologies.common.limits import Limits
 from ontologies.common.problems import ShoehornError
+from ontologies.common.wording import counted
 from ontologies.model import Ontology
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db, TableOrJson
@@ -62,8 +63,7 @@ def compare(
         found = diff(*versions, catalog)
         pages = affected_pages(connection, catalog, found) if connection else []
     for use in found.missing:
-        name = str(use)
-        terminal.say(f"note: {name} is not known, so what it defines was not compared")
+        terminal.say(f"note: {use} is not known, so what it defines was not compared")
     if format == "json":
         print(json.dumps(as_json(found) | {"affected_pages": list(map(asdict, pages))}))
     else:
@@ -102,7 +102,7 @@ def _pages(pages: list["AffectedPage"]) -> Iterator[str]:
     if pages:
         yield f"Stored pages that the upgrade affects: {len({page.url for page in pages}):,}"
         for page in pages[:_MOST_PAGES]:
-            claims = f"{page.claims:,} claim{'s' * (page.claims != 1)}"
+            claims = counted(page.claims, "claim")
             yield f"  {page.url}  {claims} {page.effect}: {', '.join(page.terms)}"
         if len(pages) > _MOST_PAGES:
             yield f"  and {len(pages) - _MOST_PAGES:,} more lines, which --format json lists"

@@ -1,11 +1,11 @@
-"""What holds in all stable models, with some roles and concepts closed: the paper's section 4."""
+"""Closed-world checks: what holds in all stable models, with some roles and concepts closed."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
-from ontologies.checks.closed_world.translation import Program, translate
+from ontologies.checks.closed_world.translation import DisjunctiveProgram, translate
 from ontologies.checks.model import ClosedWorld, Membership, OntologyDiagnostic
-from ontologies.checks.reading import Examined
+from ontologies.checks.reading import CheckInput
 from ontologies.checks.solver import Solver
 from ontologies.common.problems import ShoehornError, did_you_mean
 from ontologies.common.wording import listed
@@ -16,20 +16,19 @@ _Literal = tuple[str, str, bool]
 
 
 def evaluate(
-    examined: Examined, names: Sequence[str], solver: Solver
+    examined: CheckInput, names: Sequence[str], solver: Solver
 ) -> tuple[ClosedWorld, list[dl.Axiom]]:
-    """Also, if there is no stable model, a minimal set of axioms that allows none.
+    """What holds in all stable models and, if there is none, a minimal set of axioms to blame.
 
     What follows in the open world is found first and kept as facts, so that closing a term adds
     conclusions and never takes one away.
     """
     closed = _resolved(names, examined)
-    axioms = [*examined.own_axioms, *examined.imported_axioms]
-    program = translate(axioms, frozenset())
+    program = translate(examined.axioms, frozenset())
     holding = in_any_world = _holding(program, solver)
     if closed and in_any_world is not None:
         entailed = (dl.Instance(x, dl.Named(c)) for x, c, member in sorted(in_any_world) if member)
-        program = translate([*dict.fromkeys((*entailed, *axioms))], closed)
+        program = translate([*dict.fromkeys((*entailed, *examined.axioms))], closed)
         holding = _holding(program, solver)
     culprits = []
     if holding is None:
@@ -43,9 +42,8 @@ def evaluate(
     return ClosedWorld(tuple(sorted(closed)), holding is not None, (*holds,), left_out), culprits
 
 
-def program_for(examined: Examined, names: Sequence[str]) -> str:
-    axioms = [*examined.own_axioms, *examined.imported_axioms]
-    return translate(axioms, _resolved(names, examined)).text()
+def program_for(examined: CheckInput, names: Sequence[str]) -> str:
+    return translate(examined.axioms, _resolved(names, examined)).text()
 
 
 def findings_of(
@@ -67,7 +65,7 @@ def findings_of(
         yield OntologyDiagnostic("note", "closed-world", message, terms=(individual, *classes))
 
 
-def _holding(program: Program, solver: Solver) -> set[_Literal] | None:
+def _holding(program: DisjunctiveProgram, solver: Solver) -> set[_Literal] | None:
     atoms = solver.consequences(program.text())
     if atoms is None:
         return None
@@ -78,7 +76,7 @@ def _holding(program: Program, solver: Solver) -> set[_Literal] | None:
     }
 
 
-def _resolved(names: Sequence[str], examined: Examined) -> frozenset[str]:
+def _resolved(names: Sequence[str], examined: CheckInput) -> frozenset[str]:
     """The IRIs of terms that are given by name or IRI. Nearer ontologies are looked in first."""
     tables = [
         {term: term for term in (*each.categories, *each.relations)} | dict(each.renames)

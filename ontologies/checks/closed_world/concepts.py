@@ -11,8 +11,8 @@ from ontologies.reasoner.tableau import datatypes
 _LARGEST_COUNT = 2**31 - 2
 
 
-class Place(NamedTuple):
-    """Where in an inclusion a concept stands."""
+class Polarity(NamedTuple):
+    """The side of an inclusion on which a concept stands."""
 
     implied: bool
     """On the right, so that its name must imply it. On the left, it must imply its name."""
@@ -20,8 +20,8 @@ class Place(NamedTuple):
     """In an equivalence, where a closed quantifier is a test on both sides."""
 
     @property
-    def opposite(self) -> "Place":
-        return Place(not self.implied, self.defining)
+    def opposite(self) -> "Polarity":
+        return Polarity(not self.implied, self.defining)
 
 
 def clause(left: Iterable[str], right: Iterable[str], *also: str, domain: str = "top") -> list[str]:
@@ -49,6 +49,8 @@ def edge(role: dl.Role, start: str, end: str) -> str:
 
 
 class Namer:
+    """Gives complex concepts names, and collects the rules that define those names."""
+
     def __init__(
         self,
         closed: frozenset[str],
@@ -59,7 +61,7 @@ class Namer:
         self.losses = 0
         """How often a concept could not be given all of its meaning."""
         self._closed, self._individual, self._literals = closed, individual, literals
-        self._names: dict[tuple[dl.Concept, Place, str], tuple[str, bool]] = {}
+        self._names: dict[tuple[dl.Concept, Polarity, str], tuple[str, bool]] = {}
 
     def sides(
         self, left: Iterable[dl.Concept], right: Iterable[dl.Concept], defining: bool, domain: str
@@ -79,24 +81,26 @@ class Namer:
                     if (concept == dl.TOP) == implied:
                         return None
                 case _:
-                    names[implied].append(self.name(concept, Place(implied, defining), domain))
+                    names[implied].append(self.name(concept, Polarity(implied, defining), domain))
         return names
 
-    def name(self, concept: dl.Concept, place: Place, domain: str = "top") -> str:
+    def name(self, concept: dl.Concept, polarity: Polarity, domain: str = "top") -> str:
         if isinstance(concept, dl.Named) and concept not in (dl.TOP, dl.BOTTOM):
             return written(concept.iri)
-        key = concept, place, domain
+        key = concept, polarity, domain
         if key in self._names:
             self.losses += self._names[key][1]
         else:
             name, before = f"c({len(self._names)})", self.losses
             self._names[key] = name, False
-            defining = list(self._define(name, concept, place, domain))
+            defining = list(self._define(name, concept, polarity, domain))
             self.rules += (f"% {name}: {' '.join(str(concept).split())}", *defining)
             self._names[key] = name, self.losses > before
         return self._names[key][0]
 
-    def _define(self, name: str, concept: dl.Concept, place: Place, domain: str) -> Iterator[str]:
+    def _define(
+        self, name: str, concept: dl.Concept, polarity: Polarity, domain: str
+    ) -> Iterator[str]:
         match concept:
             case dl.OneOf(individuals):
                 yield from _listing(name, map(self._individual, individuals), domain)
@@ -107,21 +111,25 @@ class Namer:
             case dl.HasSelf(role):
                 loop = edge(role, "X", "X")
                 yield (
-                    rule([loop], [f"is(X,{name})"]) if place.implied else f"is(X,{name}) :- {loop}."
+                    rule([loop], [f"is(X,{name})"])
+                    if polarity.implied
+                    else f"is(X,{name}) :- {loop}."
                 )
             case dl.All() | dl.AtLeast() | dl.AtMost():
-                yield from self._quantified(name, concept, place)
+                yield from self._quantified(name, concept, polarity)
             case _:
-                yield from self._boolean(name, concept, place, domain)
+                yield from self._boolean(name, concept, polarity, domain)
 
-    def _boolean(self, name: str, concept: dl.Concept, place: Place, domain: str) -> Iterator[str]:
-        splits = isinstance(concept, dl.And if place.implied else dl.Or)
+    def _boolean(
+        self, name: str, concept: dl.Concept, polarity: Polarity, domain: str
+    ) -> Iterator[str]:
+        splits = isinstance(concept, dl.And if polarity.implied else dl.Or)
         for part in (
             concept.operands if splits and isinstance(concept, dl.And | dl.Or) else [concept]
         ):
-            left, right = ([], [part]) if place.implied else ([part], [])
-            if names := self.sides(left, right, place.defining, domain):
-                names[not place.implied].append(name)
+            left, right = ([], [part]) if polarity.implied else ([part], [])
+            if names := self.sides(left, right, polarity.defining, domain):
+                names[not polarity.implied].append(name)
                 yield from clause(*names, domain=domain)
 
     def _datatype(self, name: str, datatype: dl.Datatype) -> Iterator[str]:
@@ -136,7 +144,7 @@ class Namer:
                 yield f"is({constant},{name if inside else _neg(name)})."
 
     def _quantified(
-        self, name: str, concept: dl.All | dl.AtLeast | dl.AtMost, place: Place
+        self, name: str, concept: dl.All | dl.AtLeast | dl.AtMost, polarity: Polarity
     ) -> Iterator[str]:
         role, filler = concept.role, concept.filler
         domain = "literal" if role.data else "top"
@@ -144,7 +152,7 @@ class Namer:
         count = 1 if isinstance(concept, dl.All) else concept.count + isinstance(concept, dl.AtMost)
         forbids = not isinstance(concept, dl.AtLeast)
         counted = ([], [filler]) if isinstance(concept, dl.All) else ([filler], [])
-        witnessed = forbids != place.implied  # the successors must exist, so must be known
+        witnessed = forbids != polarity.implied  # the successors must exist, so must be known
         is_closed = role.iri in self._closed and (
             isinstance(concept, dl.All) or self._is_closed(filler)
         )
@@ -153,20 +161,25 @@ class Namer:
             yield rule([edge(role, "X", value)], [f"is(X,{name})"])
             if role.iri in self._closed:
                 yield rule([f"is(X,{_neg(name)})"], ["top(X)", f"not {edge(role, 'X', value)}"])
-        elif is_closed and (witnessed or place.defining or count > 1 or not forbids):
-            yield from self._tested(name, concept, min(count, _LARGEST_COUNT), place, domain)
+        elif is_closed and (witnessed or polarity.defining or count > 1 or not forbids):
+            yield from self._tested(name, concept, min(count, _LARGEST_COUNT), polarity, domain)
         elif count == 0:
             yield f"is(X,{_neg(name) if forbids else name}) :- top(X)."
         elif witnessed or count > 1:
             self.losses += 1  # it needs Skolem functions, or equality
-        elif names := self.sides(*counted, place.defining, domain):
+        elif names := self.sides(*counted, polarity.defining, domain):
             yield from _propagated(name, forbids, edge(role, "X", "Y"), *names)
 
     def _tested(
-        self, name: str, concept: dl.All | dl.AtLeast | dl.AtMost, n: int, place: Place, domain: str
+        self,
+        name: str,
+        concept: dl.All | dl.AtLeast | dl.AtMost,
+        n: int,
+        polarity: Polarity,
+        domain: str,
     ) -> Iterator[str]:
         """The paper's r1 to r3 for [∀R.C], and r5 to r7 for [∃R.C]; likewise for numbers."""
-        filler = self.name(concept.filler, Place(False, place.defining), domain)
+        filler = self.name(concept.filler, Polarity(False, polarity.defining), domain)
         helper, successor = f"is(X,h({name}))", edge(concept.role, "X", "Y")
         found = f"{successor}, {'not ' * isinstance(concept, dl.All)}is(Y,{filler})"
         yield rule([helper], ["top(X)", found if n == 1 else f"{n} <= #count {{ Y : {found} }}"])

@@ -1,4 +1,4 @@
-"""The paper's τ: from description logic to a disjunctive logic program.
+"""Translating description logic into a disjunctive logic program (Seipel and Baumeister's τ).
 
 The program speaks of the named individuals only. Different names are different individuals,
 unless owl:sameAs joins them.
@@ -20,7 +20,7 @@ _COMMON = Path(__file__).with_name("program.lp")
 
 
 @dataclass(frozen=True, slots=True)
-class Program:
+class DisjunctiveProgram:
     axioms: Sequence[dl.Axiom]
     rules: list[str]
     weakened: list[dl.Axiom]
@@ -35,7 +35,7 @@ class Program:
         return "\n".join([_COMMON.read_text(encoding="utf-8"), switches, *self.rules, ""])
 
 
-def translate(axioms: Sequence[dl.Axiom], closed: frozenset[str]) -> Program:
+def translate(axioms: Sequence[dl.Axiom], closed: frozenset[str]) -> DisjunctiveProgram:
     """`closed` has the IRIs of the roles and concepts that hold only where they are derived."""
     parts = list(dl.parts(tuple(axioms)))
     translator = _Translator(parts, closed)
@@ -50,7 +50,7 @@ def translate(axioms: Sequence[dl.Axiom], closed: frozenset[str]) -> Program:
     aliases = defaultdict(list)
     for alias, name in translator.names.items():
         aliases[name].append(alias)
-    return Program(axioms, rules, weakened, dict(aliases))
+    return DisjunctiveProgram(axioms, rules, weakened, dict(aliases))
 
 
 class _Translator:

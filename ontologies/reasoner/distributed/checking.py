@@ -8,8 +8,8 @@ from ontologies.mappings import Bridge
 from ontologies.model import Ontology
 from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import Budget, Undecided
-from ontologies.reasoner.distributed.context import Context, compile_with
-from ontologies.reasoner.distributed.links import Link, image
+from ontologies.reasoner.distributed.context import LocalReasoner, compile_with
+from ontologies.reasoner.distributed.links import ClassBridge, image
 from ontologies.reasoner.distributed.space import Space
 
 
@@ -18,7 +18,7 @@ class MappingDiagnostic(Diagnostic):
     """A diagnostic of the mapping check, with its evidence."""
 
     terms: tuple[str, ...] = ()
-    rules: tuple[Link, ...] = ()
+    rules: tuple[ClassBridge, ...] = ()
     """A minimal set of bridge rules that cause it."""
 
     def to_json(self) -> dict[str, object]:
@@ -29,6 +29,8 @@ class MappingDiagnostic(Diagnostic):
 
 @dataclass(frozen=True, slots=True)
 class Report:
+    """The result of checking all the mappings into one ontology."""
+
     findings: tuple[MappingDiagnostic, ...]
     gaps: tuple[str, ...] = ()
     """Why there may be more to find."""
@@ -52,7 +54,9 @@ class _Checker:
         self._links = space.links_into(target)
         # With `A onto image(A)`, that class is unsatisfiable just if A can have no counterparts.
         self._probes = {
-            Link(link.context, Bridge.ONTO, (name,), (image(f"{link.context} {name}"),)): None
+            ClassBridge(
+                link.context, Bridge.ONTO, (name,), (image(f"{link.context} {name}"),)
+            ): None
             for link in self._links
             if link.bridge in (Bridge.INTO, Bridge.EQUIVALENT)
             for name in link.source
@@ -81,7 +85,7 @@ class _Checker:
             yield from self._empty_classes(whole)
             yield from self._empty_images(whole)
 
-    def _empty_classes(self, whole: Context) -> Iterator[MappingDiagnostic]:
+    def _empty_classes(self, whole: LocalReasoner) -> Iterator[MappingDiagnostic]:
         for name in sorted(self.terminology.classes):
             if rules := self._culprits(name, whole):
                 message = f"{dl.short(name)} becomes unsatisfiable"
@@ -95,24 +99,24 @@ class _Checker:
                 terms = (*link.source, *link.target)
                 yield MappingDiagnostic("error", "no-overlap", message, terms=terms, rules=rules)
 
-    def _empty_images(self, whole: Context) -> Iterator[MappingDiagnostic]:
+    def _empty_images(self, whole: LocalReasoner) -> Iterator[MappingDiagnostic]:
         for probe in self._probes:
             if rules := self._culprits(probe.target[0], whole):
                 terms = probe.source
                 message = f"no {dl.union(terms)} can correspond to anything in {self._target}"
                 yield MappingDiagnostic("warning", "empty-image", message, terms=terms, rules=rules)
 
-    def _culprits(self, name: str, whole: Context) -> tuple[Link, ...]:
+    def _culprits(self, name: str, whole: LocalReasoner) -> tuple[ClassBridge, ...]:
         """A minimal set of rules that empty a class. None if it is satisfiable, or empty anyway."""
 
-        def is_emptied_by(links: Sequence[Link]) -> bool:
+        def is_emptied_by(links: Sequence[ClassBridge]) -> bool:
             return not self._context(links).inhabits(name, self._budget)
 
         self._budget.check()
         if whole.inhabits(name, self._budget) or not self._alone.inhabits(name, self._budget):
             return ()
         suspects = [link for link in whole.bridges.used if link not in self._probes]
-        needed: list[Link] = []
+        needed: list[ClassBridge] = []
         # The shortest run of suspects that is enough ends in one that is needed.
         while suspects and not is_emptied_by(needed):
             low, high = 1, len(suspects)
@@ -126,8 +130,8 @@ class _Checker:
             needed.append(last)
         return tuple(sorted(needed, key=self._links.index))
 
-    def _context(self, links: Sequence[Link]) -> Context:
-        return Context(self.terminology, [*links, *self._probes], self._ask)
+    def _context(self, links: Sequence[ClassBridge]) -> LocalReasoner:
+        return LocalReasoner(self.terminology, [*links, *self._probes], self._ask)
 
 
 def _unknown_terms(space: Space, target: Ontology) -> Iterator[MappingDiagnostic]:

@@ -16,9 +16,9 @@ from typing import NamedTuple
 from ontologies.mappings import Bridge
 from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import Budget
-from ontologies.reasoner.distributed.links import Link
+from ontologies.reasoner.distributed.links import ClassBridge
 from ontologies.reasoner.distributed.questions import Answer, Question, Verdict
-from ontologies.reasoner.reasoner import Reasoner, Witness
+from ontologies.reasoner.reasoner import ModelWitness, Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
 from ontologies.reasoner.tableau.concepts import BOTTOM, TOP, Concepts
 
@@ -29,12 +29,12 @@ Ask = Callable[[str, Question, Budget], Answer]
 class _Into(NamedTuple):
     ends: frozenset[int]
     """The image of the source class is within their union."""
-    link: Link
+    link: ClassBridge
 
 
 @dataclass
 class _Onto:
-    link: Link
+    link: ClassBridge
     lemmas: list[frozenset[int]] = field(default_factory=list)
     """Unions that hold wherever the rule applies."""
     cleared: list[frozenset[str]] = field(default_factory=list)
@@ -44,8 +44,8 @@ class _Onto:
 class Bridges:
     """The rules that lead into one context, and what has been learnt through them."""
 
-    def __init__(self, links: Sequence[Link], concepts: Concepts, ask: Ask) -> None:
-        self.used: dict[Link, None] = {}
+    def __init__(self, links: Sequence[ClassBridge], concepts: Concepts, ask: Ask) -> None:
+        self.used: dict[ClassBridge, None] = {}
         """The rules that have had a part in a conclusion."""
         self._concepts, self._ask = concepts, ask
         self._ontos: dict[int, list[_Onto]] = defaultdict(list)
@@ -71,7 +71,7 @@ class Bridges:
                         return  # The tableau must choose before there is more to ask.
                     held |= lemma
 
-    def _bounds(self, link: Link) -> list[frozenset[int]]:
+    def _bounds(self, link: ClassBridge) -> list[frozenset[int]]:
         ends = frozenset(map(self._concepts.name, link.target))
         if link.bridge is Bridge.INCOMPATIBLE:
             return [frozenset({end ^ 1}) for end in sorted(ends)]
@@ -110,14 +110,16 @@ class Bridges:
         return union
 
 
-def compile_with(theory: dl.Theory, links: Sequence[Link]) -> Terminology:
+def compile_with(theory: dl.Theory, links: Sequence[ClassBridge]) -> Terminology:
     """A terminology in which a context can apply these rules, or any part of them."""
     markers = dict.fromkeys(axiom for link in links for axiom in link.marker_axioms())
     return Terminology(replace(theory, axioms=(*theory.axioms, *markers)))
 
 
-class Context:
-    def __init__(self, terminology: Terminology, links: Sequence[Link], ask: Ask) -> None:
+class LocalReasoner:
+    """The reasoner of one context. It applies `links`, and puts its questions to `ask`."""
+
+    def __init__(self, terminology: Terminology, links: Sequence[ClassBridge], ask: Ask) -> None:
         self.links = links
         self.bridges = Bridges(links, terminology.concepts, ask)
         self.reasoner = Reasoner(terminology, self.bridges if links else None)
@@ -154,7 +156,7 @@ class Context:
         concepts = self.reasoner.terminology.concepts
         concept = concepts.names.get(name, TOP)  # Nothing is known of a class never mentioned.
         denied: list[int] = []
-        while isinstance(found := self.reasoner.test(concept, denied, budget), Witness):
+        while isinstance(found := self.reasoner.test(concept, denied, budget), ModelWitness):
             held = self.reasoner.possible(found.label)
             if not (strayed := [atom for atom in held if concepts.iris.get(atom) in excluded]):
                 self.relies_on_individuals |= not found.independent

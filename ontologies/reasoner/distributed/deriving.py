@@ -19,8 +19,8 @@ from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import Budget, Undecided
 from ontologies.reasoner.classification import Classification, classify
 from ontologies.reasoner.disjointness import disjoint_pairs
-from ontologies.reasoner.distributed.context import Context, compile_with
-from ontologies.reasoner.distributed.links import Link, image
+from ontologies.reasoner.distributed.context import LocalReasoner, compile_with
+from ontologies.reasoner.distributed.links import ClassBridge, image
 from ontologies.reasoner.distributed.space import Space, source_name
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
@@ -32,7 +32,7 @@ class Derived:
 
     source: str
     target: str
-    rules: tuple[Link, ...]
+    rules: tuple[ClassBridge, ...]
     unsatisfiable: frozenset[str] = frozenset()
     gaps: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
@@ -60,12 +60,14 @@ def derive_rules(space: Space, mapping: Located, target: Ontology, budget: Budge
     names |= space.theory(mapping.source).classes if mapping.source else set()
     images = {image(name): name for name in sorted(names)}
     witnesses = {link.marker for link in stated if link.bridge is Bridge.COMPATIBLE}
-    links += (Link(source, Bridge.EQUIVALENT, (name,), (fresh,)) for fresh, name in images.items())
+    links += (
+        ClassBridge(source, Bridge.EQUIVALENT, (name,), (fresh,)) for fresh, name in images.items()
+    )
     extended = replace(theory, classes=theory.classes.union(images, witnesses))
     terminology = compile_with(extended, links)
 
     def task() -> Derived:
-        reasoner = Context(terminology, links, space.ask).reasoner
+        reasoner = LocalReasoner(terminology, links, space.ask).reasoner
         found = classify(reasoner, budget)
         derived = _rules_between(
             source, images, str(target), theory.classes, found, reasoner, budget
@@ -75,7 +77,7 @@ def derive_rules(space: Space, mapping: Located, target: Ontology, budget: Budge
                 derived, rules=(), notes=(f"{target} is inconsistent with its mappings",)
             )
         overlaps = (
-            Link(source, Bridge.COMPATIBLE, (images[start],), (end,))
+            ClassBridge(source, Bridge.COMPATIBLE, (images[start],), (end,))
             for witness in witnesses
             for start in found.subsumers[witness] & images.keys()
             for end in found.subsumers[witness] & theory.classes
@@ -112,12 +114,12 @@ def _rules_between(
             bridges[pair] = Bridge.INCOMPATIBLE
     except Undecided as why:
         gaps += (f"not every incompatible rule was found: {why}",)
-    rules = (Link(source, bridge, (starts[a],), (b,)) for (a, b), bridge in bridges.items())
+    rules = (ClassBridge(source, bridge, (starts[a],), (b,)) for (a, b), bridge in bridges.items())
     empty = {starts.get(name, name) for name in found.unsatisfiable & {*starts, *ends}}
     return Derived(source, target, tuple(sorted(rules, key=_order)), frozenset(empty), gaps)
 
 
-def _order(link: Link) -> tuple[tuple[str, ...], str, tuple[str, ...]]:
+def _order(link: ClassBridge) -> tuple[tuple[str, ...], str, tuple[str, ...]]:
     return link.source, link.bridge, link.target
 
 
@@ -167,7 +169,7 @@ def merge(space: Space, first: Ontology, second: Ontology, budget: Budget) -> De
     return replace(derived, notes=(*trouble, *space.notes))
 
 
-def _axioms(link: Link) -> Iterator[dl.Axiom]:
+def _axioms(link: ClassBridge) -> Iterator[dl.Axiom]:
     source, target = dl.union(link.source), dl.union(link.target)
     if link.bridge in (Bridge.INTO, Bridge.EQUIVALENT):
         yield dl.SubClass(source, target)

@@ -1,4 +1,4 @@
-"""The subsumptions that an ontology owes to its mappings, in the few steps that search needs."""
+"""Propagated subsumptions: the is-a links that mappings add to an ontology, for search to use."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -8,9 +8,9 @@ from ontologies.model import Ontology
 from ontologies.model.axioms import Named, SubClass, Theory
 from ontologies.reasoner.budget import Budget, Undecided
 from ontologies.reasoner.classification import Classification, classify
-from ontologies.reasoner.distributed.context import Context, compile_with
+from ontologies.reasoner.distributed.context import LocalReasoner, compile_with
 from ontologies.reasoner.distributed.space import Space
-from ontologies.reasoner.reasoner import Reasoner, Witness
+from ontologies.reasoner.reasoner import ModelWitness, Reasoner
 
 
 class Learnt(NamedTuple):
@@ -28,8 +28,8 @@ def learnt_subsumptions(space: Space, ontology: Ontology, budget: Budget) -> Lea
     terminology = compile_with(theory, links)
 
     def task() -> Classification | None:
-        context = Context(terminology, links, space.ask)
-        return None if _learns_nothing(context, budget) else classify(context.reasoner, budget)
+        context = LocalReasoner(terminology, links, space.ask)
+        return None if _propagates_nothing(context, budget) else classify(context.reasoner, budget)
 
     found = space.settled(task, budget)
     if found is None:
@@ -44,8 +44,8 @@ def learnt_subsumptions(space: Space, ontology: Ontology, budget: Budget) -> Lea
     return Learnt(tuple(steps), (*found.gaps, *space.doubts))
 
 
-def _learns_nothing(context: Context, budget: Budget) -> bool:
-    """The usual case, where the two hierarchies agree, at one test for each onto rule.
+def _propagates_nothing(context: LocalReasoner, budget: Budget) -> bool:
+    """Detect the usual case, where the two hierarchies agree, with one test for each onto rule.
 
     If what surely holds of each onto rule's target satisfies its source, nothing else is asked.
     """
@@ -54,7 +54,11 @@ def _learns_nothing(context: Context, budget: Budget) -> bool:
     try:
         for name in sorted(targets):
             found = context.reasoner.test(concepts.name(name), (), budget)
-            if context.bridges.used or not isinstance(found, Witness) or any(found.label.values()):
+            if (
+                context.bridges.used
+                or not isinstance(found, ModelWitness)
+                or any(found.label.values())
+            ):
                 return False
     except Undecided:
         return False

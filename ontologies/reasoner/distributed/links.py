@@ -10,8 +10,8 @@ from ontologies.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
-    """Each end is the union of its classes."""
+class ClassBridge:
+    """A bridge rule between classes, given by IRI. Each end is the union of its classes."""
 
     context: str
     """The source ontology."""
@@ -57,14 +57,14 @@ def image(name: str) -> str:
 
 def links_of(
     rules: Iterable[BridgeRule], context: str, source: Vocabulary, target: Vocabulary, url: str
-) -> Iterator[Link]:
+) -> Iterator[ClassBridge]:
     """The rules that are between classes. Distributed description logic knows no others."""
     for rule in rules:
         ends = _end(rule.source, source), _end(rule.target, target)
         others = _has_others(ends[0], source) or _has_others(ends[1], target)
         if rule.sort == "category" or not (rule.sort or others):
             start, end = (tuple(term.iri for term in terms) for terms in ends)
-            yield Link(context, rule.bridge, start, end, url)
+            yield ClassBridge(context, rule.bridge, start, end, url)
 
 
 def _end(terms: tuple[Term, ...], vocabulary: Vocabulary) -> tuple[Term, ...]:

@@ -1,4 +1,4 @@
-"""All that passes between two contexts, whether they are in one process or on two machines."""
+"""The questions and answers that pass between two contexts, in one process or between peers."""
 
 from dataclasses import dataclass
 from enum import StrEnum

@@ -3,9 +3,9 @@
 An inconsistent ontology is a hole. The rules that lead out of it are set aside, so that it
 changes nothing in the others.
 
-Where mappings run in a circle, a question that comes back to a busy context is answered from
-that ontology alone. It is asked again in earnest afterwards, and if the answer then differs, the
-work is redone with what was learnt. This reaches the least fixpoint of DRAGO's operator.
+Where mappings form a cycle, a question that returns to a busy context gets a provisional answer
+from that ontology alone. It is asked again afterwards with the mappings, and if the answer
+differs, the task is repeated. This reaches the least fixpoint of DRAGO's operator.
 """
 
 from collections import defaultdict
@@ -21,8 +21,8 @@ from ontologies.model.axioms import Theory
 from ontologies.owl import theory_of
 from ontologies.reasoner.budget import Budget, Undecided
 from ontologies.reasoner.classification import Classification, classify
-from ontologies.reasoner.distributed.context import Context, compile_with
-from ontologies.reasoner.distributed.links import Link, links_of
+from ontologies.reasoner.distributed.context import LocalReasoner, compile_with
+from ontologies.reasoner.distributed.links import ClassBridge, links_of
 from ontologies.reasoner.distributed.questions import Answer, Peer, Question, Verdict
 from ontologies.vocabulary import Vocabulary
 
@@ -30,15 +30,15 @@ Result = TypeVar("Result")
 
 
 @dataclass
-class _Circle:
-    """What is known of the questions that came back to a busy context."""
+class _CycleState:
+    """The provisional answers to questions that returned to a busy context, and corrections."""
 
     assumed: dict[tuple[str, Question], None] = field(default_factory=dict)
     refuted: dict[tuple[str, frozenset[str]], list[Answer]] = field(
         default_factory=lambda: defaultdict(list)
     )
     holes: set[str] = field(default_factory=set)
-    alone: dict[str, Context] = field(default_factory=dict)
+    alone: dict[str, LocalReasoner] = field(default_factory=dict)
 
 
 class Space:
@@ -53,9 +53,9 @@ class Space:
         self.notes: dict[str, None] = {}
         self._ontologies = {str(m.source): m.source for m in self.mappings if m.source}
         self._theories: dict[Ontology, Theory] = {}
-        self._contexts: dict[str, Context] = {}
+        self._contexts: dict[str, LocalReasoner] = {}
         self._busy: set[str] = set()
-        self._circle = _Circle()
+        self._cycle = _CycleState()
 
     def theory(self, ontology: Ontology) -> Theory:
         if ontology not in self._theories:
@@ -78,7 +78,7 @@ class Space:
                     reached.append(source)
         return list(found.values())
 
-    def links(self, mapping: Located) -> list[Link]:
+    def links(self, mapping: Located) -> list[ClassBridge]:
         source, target = (
             Vocabulary(self.catalog.extended(end) if end else ())
             for end in (mapping.source, mapping.target)
@@ -90,7 +90,7 @@ class Space:
             self.notes[note] = None
         return links
 
-    def links_into(self, ontology: Ontology) -> list[Link]:
+    def links_into(self, ontology: Ontology) -> list[ClassBridge]:
         return list(dict.fromkeys(k for m in self.incoming(ontology) for k in self.links(m)))
 
     def classify(self, ontology: Ontology, budget: Budget) -> Classification:
@@ -101,7 +101,7 @@ class Space:
             with self._entered(name) as context:
                 found = classify(context.reasoner, budget)
                 try:
-                    if name in self._circle.holes or not context.consistent(budget):
+                    if name in self._cycle.holes or not context.consistent(budget):
                         return Classification({}, self.theory(ontology).classes, False)
                 except Undecided as why:
                     gap = f"consistency is undecided: {why}"
@@ -116,7 +116,7 @@ class Space:
         return replace(found, consistent=None if self.doubts else found.consistent, gaps=gaps)
 
     def answer(self, ontology: Ontology, question: Question, budget: Budget) -> Answer:
-        """What a peer is told."""
+        """Answer a peer's question about an ontology that is held here."""
         self._ontologies[str(ontology)] = ontology
         try:
             answer = self.settled(lambda: self._ask_here(str(ontology), question, budget), budget)
@@ -127,12 +127,12 @@ class Space:
         return answer
 
     def settled(self, task: Callable[[], Result], budget: Budget) -> Result:
-        """Run a task that asks questions, until every answer that it assumed has been borne out."""
+        """Run a task that asks questions, and repeat it until its provisional answers all hold."""
         result = task()
         try:
-            while self._was_misled(budget):
+            while self._revise_assumptions(budget):
                 self._contexts = {
-                    name: Context(context.reasoner.terminology, context.links, self.ask)
+                    name: LocalReasoner(context.reasoner.terminology, context.links, self.ask)
                     for name, context in self._contexts.items()
                 }
                 result = task()
@@ -156,7 +156,7 @@ class Space:
         return answer
 
     def _ask_here(self, name: str, question: Question, budget: Budget) -> Answer:
-        if name in self._circle.holes:
+        if name in self._cycle.holes:
             return Answer(Verdict.INCONSISTENT)
         if name in self._busy:
             return self._assume(name, question, budget)
@@ -170,11 +170,11 @@ class Space:
         return answer
 
     @contextmanager
-    def _entered(self, name: str) -> Iterator[Context]:
+    def _entered(self, name: str) -> Iterator[LocalReasoner]:
         if name not in self._contexts:
             links = self.links_into(self._ontologies[name])
             terminology = compile_with(self.theory(self._ontologies[name]), links)
-            self._contexts[name] = Context(terminology, links, self.ask)
+            self._contexts[name] = LocalReasoner(terminology, links, self.ask)
         self._busy.add(name)
         try:
             yield self._contexts[name]
@@ -182,34 +182,36 @@ class Space:
             self._busy.remove(name)
 
     def _assume(self, name: str, question: Question, budget: Budget) -> Answer:
-        circle = self._circle
-        for known in circle.refuted[name, question.any_of]:
+        cycle = self._cycle
+        for known in cycle.refuted[name, question.any_of]:
             if known.needed <= question.none_of:
                 return known
-        if name not in circle.alone:
-            circle.alone[name] = Context(self._contexts[name].reasoner.terminology, (), self.ask)
-        answer = circle.alone[name].answer(question, budget)
+        if name not in cycle.alone:
+            cycle.alone[name] = LocalReasoner(
+                self._contexts[name].reasoner.terminology, (), self.ask
+            )
+        answer = cycle.alone[name].answer(question, budget)
         if answer.verdict is not Verdict.INCONSISTENT:
-            circle.assumed[name, question] = None
+            cycle.assumed[name, question] = None
         return answer
 
-    def _was_misled(self, budget: Budget) -> bool:
-        """Ask in earnest what was answered in passing. Checking one answer may assume others."""
-        circle, misled = self._circle, False
+    def _revise_assumptions(self, budget: Budget) -> bool:
+        """Check the provisional answers, which may lead to more, and say whether any was wrong."""
+        cycle, misled = self._cycle, False
         checked: set[tuple[str, Question]] = set()
-        while waiting := [asked for asked in circle.assumed if asked not in checked]:
+        while waiting := [asked for asked in cycle.assumed if asked not in checked]:
             for name, question in waiting:
                 budget.check()
                 checked.add((name, question))
                 answer = self._ask_here(name, question, budget)
                 if answer.verdict is Verdict.INCONSISTENT:
-                    self._circle = _Circle(holes={*circle.holes, name})
+                    self._cycle = _CycleState(holes={*cycle.holes, name})
                     return True
-                passing = self._assume(name, question, budget)
-                if answer.verdict is not passing.verdict:
-                    circle.refuted[name, question.any_of].append(answer)
+                provisional = self._assume(name, question, budget)
+                if answer.verdict is not provisional.verdict:
+                    cycle.refuted[name, question.any_of].append(answer)
                     misled = True
-        circle.assumed.clear()
+        cycle.assumed.clear()
         return misled
 
 

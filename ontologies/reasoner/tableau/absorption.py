@@ -14,7 +14,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
 from ontologies.model.axioms import Theory
-from ontologies.reasoner.tableau.concepts import BOTTOM, TOP, Entry, Form
+from ontologies.reasoner.tableau.concepts import BOTTOM, TOP, ConceptEntry, ConceptForm
 from ontologies.reasoner.tableau.normal_form import NormalForm
 
 
@@ -47,21 +47,21 @@ class Terminology:
         entry = self.entries[concept]
         entry.prepared = True
         match entry.form:
-            case Form.AND:
+            case ConceptForm.AND:
                 entry.implied += entry.operands
-            case Form.OR:
+            case ConceptForm.OR:
                 for operand in entry.operands:
                     self.entries[operand ^ 1].threatens.add(concept)
-            case Form.AT_LEAST:
+            case ConceptForm.AT_LEAST:
                 self.demands.add(concept)
                 entry.implied += (c for r in self.roles.above[entry.role] for c in self.domains[r])
-            case Form.ALL:
+            case ConceptForm.ALL:
                 self.limits[entry.role].add(concept)
                 entry.implied += self._along_chains(concept, entry)
-            case Form.AT_MOST if entry.filler != TOP:
+            case ConceptForm.AT_MOST if entry.filler != TOP:
                 self.limits[entry.role].add(concept)
                 entry.implied.append(self._step(entry.role, self.concepts.either_way(entry.filler)))
-            case Form.AT_MOST | Form.NOT_SELF:
+            case ConceptForm.AT_MOST | ConceptForm.NOT_SELF:
                 self.limits[entry.role].add(concept)
 
     def _define(
@@ -94,9 +94,13 @@ class Terminology:
 
     def _absorb_clause(self, sub: int, sup: int) -> None:
         concepts, entry = self.concepts, self.entries[sup]
-        if sub == TOP and entry.form is Form.ALL:
+        if sub == TOP and entry.form is ConceptForm.ALL:
             self._imply(concepts.at_least(1, entry.role ^ 1), entry.filler)
-        elif sub != TOP and self._relax(sub) == sub and entry.form not in (Form.OR, Form.NEGATED):
+        elif (
+            sub != TOP
+            and self._relax(sub) == sub
+            and entry.form not in (ConceptForm.OR, ConceptForm.NEGATED)
+        ):
             self._imply(sub, sup)
         elif (counterexample := concepts.all_of((sub, sup ^ 1))) != BOTTOM:
             parts = concepts.conjuncts(counterexample)
@@ -108,13 +112,13 @@ class Terminology:
         if concept not in self._relaxed:
             entry, concepts = self.entries[concept], self.concepts
             match entry.form:
-                case Form.ATOM | Form.NOMINAL:
+                case ConceptForm.ATOM | ConceptForm.NOMINAL:
                     return concept
-                case Form.AND:
+                case ConceptForm.AND:
                     relaxed = concepts.all_of(map(self._relax, entry.operands))
-                case Form.OR:
+                case ConceptForm.OR:
                     relaxed = concepts.any_of(map(self._relax, entry.operands))
-                case Form.AT_LEAST:
+                case ConceptForm.AT_LEAST:
                     relaxed = concepts.at_least(1, entry.role, self._relax(entry.filler))
                 case _:
                     relaxed = TOP
@@ -126,16 +130,16 @@ class Terminology:
         entry = self.entries[condition]
         if condition == TOP:
             self.universal.append(consequence)
-        elif entry.form is Form.OR:
+        elif entry.form is ConceptForm.OR:
             for operand in entry.operands:
                 self._imply(operand, consequence)
-        elif entry.form is Form.AND:
+        elif entry.form is ConceptForm.AND:
             first, *others, last = map(self._trigger, entry.operands)
             for other in others:
                 first = self._trigger(self.concepts.all_of((first, other)))
             self.entries[first].joint.setdefault(last, []).append(consequence)
             self.entries[last].joint.setdefault(first, []).append(consequence)
-        elif entry.form is not Form.AT_LEAST:
+        elif entry.form is not ConceptForm.AT_LEAST:
             entry.implied.append(consequence)
         elif entry.filler == TOP and not self.roles.needs_walking(entry.role):
             self.domains[entry.role].append(consequence)
@@ -145,14 +149,17 @@ class Terminology:
             )
 
     def _trigger(self, condition: int) -> int:
-        if condition == TOP or self.entries[condition].form in (Form.ATOM, Form.NOMINAL):
+        if condition == TOP or self.entries[condition].form in (
+            ConceptForm.ATOM,
+            ConceptForm.NOMINAL,
+        ):
             return condition
         if condition not in self._triggers:
             self._triggers[condition] = self.concepts.fresh()
             self._imply(condition, self._triggers[condition])
         return self._triggers[condition]
 
-    def _along_chains(self, start: int, entry: Entry) -> Iterator[int]:
+    def _along_chains(self, start: int, entry: ConceptEntry) -> Iterator[int]:
         """What carries `∀r.C` along the paths that imply r, since the graph has no edge for them.
 
         `start` is the concept itself, and `end` marks the nodes that are r-successors.
@@ -179,13 +186,13 @@ class Terminology:
 
     def _step(self, role: int, filler: int) -> int:
         """Like `∀role.filler`, but over single edges only."""
-        step = Entry(Form.ALL, role=role, filler=filler, prepared=True)
-        number = self.concepts.add(step, Entry(Form.NEGATED))
+        step = ConceptEntry(ConceptForm.ALL, role=role, filler=filler, prepared=True)
+        number = self.concepts.add(step, ConceptEntry(ConceptForm.NEGATED))
         self.limits[role].add(number)
         return number
 
     def _is_atom(self, concept: int) -> bool:
-        return self.entries[concept].form is Form.ATOM
+        return self.entries[concept].form is ConceptForm.ATOM
 
     def _atoms(self, concept: int) -> list[int]:
         def parts(whole: int) -> tuple[int, ...]:

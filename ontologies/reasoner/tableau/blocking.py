@@ -10,39 +10,39 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ontologies.reasoner.tableau.absorption import Terminology
-from ontologies.reasoner.tableau.concepts import Form
-from ontologies.reasoner.tableau.graph import Node
+from ontologies.reasoner.tableau.concepts import ConceptForm
+from ontologies.reasoner.tableau.graph import TableauNode
 
 
 @dataclass(frozen=True, slots=True)
-class Outline:
-    """All that decides which nodes a node can block."""
+class Blocker:
+    """The properties of a node that decide which other nodes it can block."""
 
     label: frozenset[int]
     full: frozenset[int]
     """Its at-most restrictions that leave no room for a parent."""
     leaning: frozenset[int]
     """Its demands for successors that only a parent completes."""
-    individuals: frozenset[Node]
+    individuals: frozenset[TableauNode]
     """Its neighbours that are not copied with it."""
 
 
 def unblocked(
-    nodes: Sequence[Node], terminology: Terminology, remembered: Mapping[int, Sequence[Outline]]
-) -> Iterator[Node]:
+    nodes: Sequence[TableauNode], terminology: Terminology, cached: Mapping[int, Sequence[Blocker]]
+) -> Iterator[TableauNode]:
     """The nodes that are part of the model, in order of age."""
-    blocked: set[Node] = set()
-    blockers: dict[int, list[Node]] = defaultdict(list)
-    outlines: dict[Node, Outline] = {}
+    blocked: set[TableauNode] = set()
+    blockers: dict[int, list[TableauNode]] = defaultdict(list)
+    summaries: dict[TableauNode, Blocker] = {}
 
-    def candidates(node: Node) -> Iterator[Outline]:
+    def candidates(node: TableauNode) -> Iterator[Blocker]:
         concepts = node.label.keys()
-        yield from (known for known in remembered.get(node.origin, ()) if concepts <= known.label)
+        yield from (known for known in cached.get(node.origin, ()) if concepts <= known.label)
         for other in blockers[node.origin]:
             if concepts <= other.label.keys():
-                if other not in outlines:
-                    outlines[other] = outline(other, terminology)
-                yield outlines[other]
+                if other not in summaries:
+                    summaries[other] = as_blocker(other, terminology)
+                yield summaries[other]
 
     for node in nodes:
         if node.gone or node.data:
@@ -59,7 +59,7 @@ def unblocked(
         yield node
 
 
-def outline(node: Node, terminology: Terminology) -> Outline:
+def as_blocker(node: TableauNode, terminology: Terminology) -> Blocker:
     entries, parent = terminology.entries, node.parent
 
     def below(concept: int) -> int:
@@ -68,22 +68,26 @@ def outline(node: Node, terminology: Terminology) -> Outline:
 
     limits = (c for role in node.edges for c in node.label.keys() & terminology.limits[role])
     upward = _upward(node)
-    return Outline(
+    return Blocker(
         frozenset(node.label),
         frozenset(
-            c for c in limits if entries[c].form is Form.AT_MOST and below(c) >= entries[c].count
+            c
+            for c in limits
+            if entries[c].form is ConceptForm.AT_MOST and below(c) >= entries[c].count
         ),
         frozenset(c for c in node.met if entries[c].role in upward and below(c) < entries[c].count),
         frozenset(n for ends in node.edges.values() for n in ends if n.unique and n is not parent),
     )
 
 
-def _fits(blocker: Outline, node: Node, parent: Node, terminology: Terminology) -> bool:
+def _fits(
+    blocker: Blocker, node: TableauNode, parent: TableauNode, terminology: Terminology
+) -> bool:
     entries, above, upward = terminology.entries, parent.label, _upward(node)
     for role in upward:
         for limit in blocker.label & terminology.limits[role]:
             entry = entries[limit]
-            if entry.form is Form.ALL and entry.filler not in above:
+            if entry.form is ConceptForm.ALL and entry.filler not in above:
                 return False
             if limit in blocker.full and entry.filler ^ 1 not in above:
                 return False
@@ -91,5 +95,5 @@ def _fits(blocker: Outline, node: Node, parent: Node, terminology: Terminology) 
     return parent not in blocker.individuals and all(supplied)
 
 
-def _upward(node: Node) -> list[int]:
+def _upward(node: TableauNode) -> list[int]:
     return [role for role, ends in node.edges.items() if node.parent in ends]

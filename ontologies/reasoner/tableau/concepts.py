@@ -12,8 +12,8 @@ from ontologies.reasoner.tableau.roles import Roles
 TOP, BOTTOM = 0, 1
 
 
-class Form(IntEnum):
-    """From OR on, a concept does more in a label than imply other concepts there."""
+class ConceptForm(IntEnum):
+    """A concept's outermost constructor. Those from OR on have a tableau rule of their own."""
 
     ATOM = 0
     NEGATED = 1
@@ -31,10 +31,10 @@ class Form(IntEnum):
 
 
 @dataclass(slots=True)
-class Entry:
-    """A concept's parts, and the rules that it sets off."""
+class ConceptEntry:
+    """A concept's parts, and the rules that fire when it is added to a label."""
 
-    form: Form
+    form: ConceptForm
     operands: tuple[int, ...] = ()
     role: int = -1
     filler: int = TOP
@@ -53,7 +53,7 @@ class Concepts:
     """Equal concepts get one number, so that a clash is seen as early as it can be."""
 
     def __init__(self, roles: Roles) -> None:
-        self.entries = [Entry(Form.AND), Entry(Form.OR)]
+        self.entries = [ConceptEntry(ConceptForm.AND), ConceptEntry(ConceptForm.OR)]
         self.names: dict[str, int] = {dl.TOP.iri: TOP, dl.BOTTOM.iri: BOTTOM}
         self.iris = {number: iri for iri, number in self.names.items()}
         self.nominals: dict[str, int] = {}
@@ -74,7 +74,7 @@ class Concepts:
                 return self.any_of(map(self.nominal, individuals))
             case dl.Datatype() | dl.Values():
                 values = data_range(concept)
-                inside, outside = (Entry(Form.DATA, values=values) for _ in range(2))
+                inside, outside = (ConceptEntry(ConceptForm.DATA, values=values) for _ in range(2))
                 return self._numbered(values, inside, outside)
         return self._restriction(concept)
 
@@ -86,11 +86,13 @@ class Concepts:
 
     def nominal(self, individual: str) -> int:
         if individual not in self.nominals:
-            self.nominals[individual] = self.add(Entry(Form.NOMINAL), Entry(Form.NEGATED))
+            self.nominals[individual] = self.add(
+                ConceptEntry(ConceptForm.NOMINAL), ConceptEntry(ConceptForm.NEGATED)
+            )
         return self.nominals[individual]
 
     def fresh(self) -> int:
-        return self.add(Entry(Form.ATOM), Entry(Form.NEGATED))
+        return self.add(ConceptEntry(ConceptForm.ATOM), ConceptEntry(ConceptForm.NEGATED))
 
     def all_of(self, concepts: Iterable[int]) -> int:
         flat = {part for concept in concepts for part in self.conjuncts(concept)}
@@ -100,7 +102,9 @@ class Concepts:
             return flat.pop() if flat else TOP
         operands = tuple(sorted(flat))
         negated = tuple(operand ^ 1 for operand in operands)
-        return self._numbered(operands, Entry(Form.AND, operands), Entry(Form.OR, negated))
+        return self._numbered(
+            operands, ConceptEntry(ConceptForm.AND, operands), ConceptEntry(ConceptForm.OR, negated)
+        )
 
     def any_of(self, concepts: Iterable[int]) -> int:
         return self.all_of(concept ^ 1 for concept in concepts) ^ 1
@@ -108,32 +112,35 @@ class Concepts:
     def either_way(self, concept: int) -> int:
         """The concept or its negation: a tautology that makes a node choose."""
         operands = (concept | 1, concept & ~1)
-        both = Entry(Form.AND, operands)
-        return self._numbered(("either", *operands), Entry(Form.OR, operands), both)
+        both = ConceptEntry(ConceptForm.AND, operands)
+        return self._numbered(("either", *operands), ConceptEntry(ConceptForm.OR, operands), both)
 
     def at_least(self, count: int, role: int, filler: int = TOP) -> int:
         if count == 0 or filler == BOTTOM:
             return BOTTOM if count else TOP
         negation = (
-            Entry(Form.ALL, role=role, filler=filler ^ 1)
+            ConceptEntry(ConceptForm.ALL, role=role, filler=filler ^ 1)
             if count == 1
-            else Entry(Form.AT_MOST, role=role, filler=filler, count=count - 1)
+            else ConceptEntry(ConceptForm.AT_MOST, role=role, filler=filler, count=count - 1)
         )
-        entry = Entry(Form.AT_LEAST, role=role, filler=filler, count=count)
+        entry = ConceptEntry(ConceptForm.AT_LEAST, role=role, filler=filler, count=count)
         return self._numbered(("at least", count, role, filler), entry, negation)
 
     def only(self, role: int, filler: int) -> int:
         return self.at_least(1, role, filler ^ 1) ^ 1
 
     def loop(self, role: int) -> int:
-        entries = Entry(Form.SELF, role=role & ~1), Entry(Form.NOT_SELF, role=role & ~1)
+        entries = (
+            ConceptEntry(ConceptForm.SELF, role=role & ~1),
+            ConceptEntry(ConceptForm.NOT_SELF, role=role & ~1),
+        )
         return self._numbered(("self", role & ~1), *entries)
 
     def conjuncts(self, concept: int) -> tuple[int, ...]:
         entry = self.entries[concept]
-        return entry.operands if entry.form is Form.AND else (concept,)
+        return entry.operands if entry.form is ConceptForm.AND else (concept,)
 
-    def add(self, entry: Entry, negation: Entry) -> int:
+    def add(self, entry: ConceptEntry, negation: ConceptEntry) -> int:
         self.entries += entry, negation
         return len(self.entries) - 2
 
@@ -150,7 +157,7 @@ class Concepts:
             raise Unsupported("Self on a data property")
         return self.loop(role)
 
-    def _numbered(self, key: Hashable, entry: Entry, negation: Entry) -> int:
+    def _numbered(self, key: Hashable, entry: ConceptEntry, negation: ConceptEntry) -> int:
         if key not in self._numbers:
             self._numbers[key] = self.add(entry, negation)
         return self._numbers[key]

@@ -23,7 +23,7 @@ from ontologies.rdf.namespaces import BUILT_IN
 from ontologies.reasoner.budget import Unsupported
 
 
-class Point(NamedTuple):
+class DataValue(NamedTuple):
     """A data value. Spaces are disjoint: the float 1 is not the integer 1."""
 
     space: str
@@ -38,10 +38,10 @@ class Interval:
     """The members of a datatype that are within some bounds."""
 
     datatype: str
-    bounds: tuple[tuple[str, Point], ...] = ()
+    bounds: tuple[tuple[str, DataValue], ...] = ()
 
 
-DataRange = Interval | frozenset[Point]
+DataRange = Interval | frozenset[DataValue]
 
 _INTEGERS: dict[str, tuple[int | None, int | None]] = {
     "integer": (None, None),
@@ -100,7 +100,7 @@ def data_range(concept: Datatype | Values) -> DataRange:
     return Interval(name, bounds)
 
 
-def point(literal: Literal) -> Point:
+def point(literal: Literal) -> DataValue:
     """
     >>> xsd = "http://www.w3.org/2001/XMLSchema#"
     >>> point(Literal("01", xsd + "byte")) == point(Literal("1.0", xsd + "decimal"))
@@ -117,7 +117,7 @@ def point(literal: Literal) -> Point:
 
 
 @lru_cache(maxsize=4096)
-def members(ranges: frozenset[tuple[DataRange, bool]], wanted: int) -> tuple[Point, ...]:
+def members(ranges: frozenset[tuple[DataRange, bool]], wanted: int) -> tuple[DataValue, ...]:
     """Values that are in the ranges marked True and in no others: `wanted`, or all there are."""
     candidates = dict.fromkeys(_candidates(ranges, wanted))
     fitting = (c for c in candidates if all(_within(r, c) == inside for r, inside in ranges))
@@ -131,30 +131,30 @@ def _known(iri: str) -> str:
     return name
 
 
-def _parsed(name: str, literal: Literal) -> Point:
+def _parsed(name: str, literal: Literal) -> DataValue:
     space, text = _SPACES[name], literal.text.strip()
     match space:
         case "real" if _NUMERAL.fullmatch(text):
-            return Point(space, Fraction(text))
+            return DataValue(space, Fraction(text))
         case "float" | "double":
             return _float(space, float(text))
         case "boolean" if text in ("true", "1", "false", "0"):
-            return Point(space, None, text in ("true", "1"))
+            return DataValue(space, None, text in ("true", "1"))
         case "string" if name == "PlainLiteral":
             text, _, language = literal.text.rpartition("@")
-            return Point(space, None, (text, language.lower()))
+            return DataValue(space, None, (text, language.lower()))
         case "string":
-            return Point(space, None, (literal.text, literal.language.lower()))
+            return DataValue(space, None, (literal.text, literal.language.lower()))
         case "dateTime":
             moment = dt.datetime.fromisoformat(text)
             elapsed = moment.replace(tzinfo=moment.tzinfo or dt.UTC) - dt.datetime.min.replace(
                 tzinfo=dt.UTC
             )
             seconds = Fraction(elapsed // dt.timedelta(microseconds=1), 10**6)
-            return Point(space, seconds, moment.utcoffset())
+            return DataValue(space, seconds, moment.utcoffset())
         case "real" | "boolean":
             raise ValueError(text)
-    return Point(space, None, _canonical(space, literal))
+    return DataValue(space, None, _canonical(space, literal))
 
 
 def _canonical(space: str, literal: Literal) -> Hashable:
@@ -170,24 +170,24 @@ def _canonical(space: str, literal: Literal) -> Hashable:
     raise Unsupported(f"comparing values such as {str(literal)[:80]}")
 
 
-def _float(space: str, number: float) -> Point:
+def _float(space: str, number: float) -> DataValue:
     if math.isnan(number):
-        return Point(space, None, "NaN")
+        return DataValue(space, None, "NaN")
     try:
         rank = int.from_bytes(struct.pack(_FLOAT_FORMATS[space], abs(number)))
     except OverflowError:
         return _float(space, math.copysign(math.inf, number))
-    return Point(space, rank if math.copysign(1, number) > 0 else -rank - 1)
+    return DataValue(space, rank if math.copysign(1, number) > 0 else -rank - 1)
 
 
-def _within(range_: DataRange, value: Point) -> bool:
+def _within(range_: DataRange, value: DataValue) -> bool:
     if isinstance(range_, frozenset):
         return value in range_
     bounded = (_obeys(value, facet, bound) for facet, bound in range_.bounds)
     return _in_datatype(range_.datatype, value) and all(bounded)
 
 
-def _obeys(value: Point, facet: str, bound: Point) -> bool:
+def _obeys(value: DataValue, facet: str, bound: DataValue) -> bool:
     holds, own, limit = _FACETS[facet], value.magnitude, bound.magnitude
     if own is None or limit is None:
         return False
@@ -198,7 +198,7 @@ def _obeys(value: Point, facet: str, bound: Point) -> bool:
     return holds(own, limit)
 
 
-def _in_datatype(name: str, value: Point) -> bool:
+def _in_datatype(name: str, value: DataValue) -> bool:
     if _SPACES[name] != value.space:
         return False
     if value.space == "real" and value.magnitude is not None:
@@ -219,7 +219,7 @@ def _in_numbers(name: str, number: Fraction | int) -> bool:
     return name == "rational" or pow(10, number.denominator.bit_length(), number.denominator) == 0
 
 
-def _candidates(ranges: frozenset[tuple[DataRange, bool]], wanted: int) -> Iterator[Point]:
+def _candidates(ranges: frozenset[tuple[DataRange, bool]], wanted: int) -> Iterator[DataValue]:
     inside = [range_ for range_, sign in ranges if sign]
     if listed := [range_ for range_ in inside if isinstance(range_, frozenset)]:
         return iter(frozenset.intersection(*listed))
@@ -233,20 +233,22 @@ def _candidates(ranges: frozenset[tuple[DataRange, bool]], wanted: int) -> Itera
     if space in _FLOAT_FORMATS:
         return _floats(space, marks, wanted)
     if space == "boolean":
-        return (Point(space, None, truth) for truth in (False, True))
+        return (DataValue(space, None, truth) for truth in (False, True))
     fresh = range(wanted + len(named))
     if space == "string":
         starts = [("", "x"), *((start, "") for _, start in _STRINGS.values())]
-        return (Point(space, None, (f"{s}{n}", language)) for s, language in starts for n in fresh)
-    return (Point(space, None, n) for n in fresh)
+        return (
+            DataValue(space, None, (f"{s}{n}", language)) for s, language in starts for n in fresh
+        )
+    return (DataValue(space, None, n) for n in fresh)
 
 
-def _landmarks(range_: DataRange) -> Iterator[Point]:
+def _landmarks(range_: DataRange) -> Iterator[DataValue]:
     if isinstance(range_, frozenset):
         yield from range_
     else:
         yield from (bound for _, bound in range_.bounds)
-        yield from (Point("real", limit) for limit in _INTEGERS.get(range_.datatype, ()))
+        yield from (DataValue("real", limit) for limit in _INTEGERS.get(range_.datatype, ()))
 
 
 def _around(marks: Sequence[Fraction | int], wanted: int) -> Iterator[int]:
@@ -263,24 +265,26 @@ def _between(marks: Sequence[Fraction | int], wanted: int) -> Iterator[tuple[Fra
         yield from ((first + n * step, step / 10) for n in range(wanted))
 
 
-def _numbers(marks: Sequence[Fraction | int], wanted: int) -> Iterator[Point]:
-    yield from (Point("real", number) for number in (*marks, *_around(marks, wanted)))
+def _numbers(marks: Sequence[Fraction | int], wanted: int) -> Iterator[DataValue]:
+    yield from (DataValue("real", number) for number in (*marks, *_around(marks, wanted)))
     for decimal, room in _between(marks, wanted):
-        yield Point("real", decimal)
-        yield Point("real", decimal + room / 3)
-        yield Point("real", decimal, _IRRATIONAL)
+        yield DataValue("real", decimal)
+        yield DataValue("real", decimal + room / 3)
+        yield DataValue("real", decimal, _IRRATIONAL)
 
 
-def _floats(space: str, marks: Sequence[Fraction | int], wanted: int) -> Iterator[Point]:
+def _floats(space: str, marks: Sequence[Fraction | int], wanted: int) -> Iterator[DataValue]:
     infinity = _float(space, math.inf).magnitude or 0
     ranks = _around(marks, wanted + 1)
-    yield from (Point(space, rank) for rank in ranks if -infinity - 1 <= rank <= infinity)
+    yield from (DataValue(space, rank) for rank in ranks if -infinity - 1 <= rank <= infinity)
     yield _float(space, math.nan)
 
 
-def _moments(marks: Sequence[Fraction | int], wanted: int) -> Iterator[Point]:
+def _moments(marks: Sequence[Fraction | int], wanted: int) -> Iterator[DataValue]:
     marks = sorted({mark + shift for mark in marks for shift in (-_WIDEST_ZONE, 0, _WIDEST_ZONE)})
     minutes = sorted(range(-_WIDEST_ZONE // 60, _WIDEST_ZONE // 60 + 1), key=abs)
     zones = [None, *(dt.timedelta(minutes=minute) for minute in minutes[:wanted])]
-    yield from (Point("dateTime", mark, zone) for mark in marks for zone in zones)
-    yield from (Point("dateTime", at, z) for at, _ in _between(marks, wanted) for z in zones[:2])
+    yield from (DataValue("dateTime", mark, zone) for mark in marks for zone in zones)
+    yield from (
+        DataValue("dateTime", at, z) for at, _ in _between(marks, wanted) for z in zones[:2]
+    )

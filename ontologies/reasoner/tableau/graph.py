@@ -10,45 +10,49 @@ from functools import partial
 from typing import NamedTuple
 
 from ontologies.reasoner.tableau.absorption import Terminology
-from ontologies.reasoner.tableau.concepts import TOP, Entry, Form
+from ontologies.reasoner.tableau.concepts import TOP, ConceptEntry, ConceptForm
 
-_ACTIVE = int(Form.OR)
+_ACTIVE = int(ConceptForm.OR)
 
 
 class Clash(Exception):
+    """A contradiction in the graph. `reasons` are the choices that it depends on."""
+
     def __init__(self, reasons: int) -> None:
         self.reasons = reasons
 
 
 @dataclass(eq=False, slots=True)
-class Node:
+class TableauNode:
+    """One element of the model under construction."""
+
     index: int
     label: dict[int, int]
     """Each concept that holds of it, with the reasons."""
-    parent: "Node | None" = None
+    parent: "TableauNode | None" = None
     origin: int = TOP
     """The concept that it was made to satisfy."""
     unique: bool = False
     """It stands for exactly one element, as an individual does, so it is never blocked."""
     data: bool = False
-    edges: dict[int, dict["Node", int]] = field(default_factory=dict)
+    edges: dict[int, dict["TableauNode", int]] = field(default_factory=dict)
     """By role, with super-roles and inverses spelt out."""
     groups: dict[object, int] = field(default_factory=dict)
     """Two nodes that are in one group are different."""
     met: dict[int, None] = field(default_factory=dict)
     """The demands for successors that have been seen to."""
     gone: bool = False
-    merged: "tuple[Node, int] | None" = None
+    merged: "tuple[TableauNode, int] | None" = None
 
-    def neighbours(self, role: int, concept: int = TOP) -> Iterator["Node"]:
+    def neighbours(self, role: int, concept: int = TOP) -> Iterator["TableauNode"]:
         return (n for n in self.edges.get(role, ()) if concept in n.label and not n.gone)
 
-    def apart(self, other: "Node") -> int | None:
+    def apart(self, other: "TableauNode") -> int | None:
         """The reasons why the two are different, or None if they may be the same."""
         shared = (r | other.groups[g] for g, r in self.groups.items() if g in other.groups)
         return min(shared, default=None)
 
-    def current(self) -> tuple["Node", int]:
+    def current(self) -> tuple["TableauNode", int]:
         """The node that it has been merged into, or itself, and the reasons."""
         node, reasons = self, 0
         while node.merged:
@@ -58,10 +62,10 @@ class Node:
 
 
 class Seed(NamedTuple):
-    """What a concept is known to entail: the label that a node for it can start with."""
+    """A cached label: the concepts that a concept entails, with which its nodes can start."""
 
     concepts: tuple[int, ...]
-    restless: tuple[int, ...]
+    pending: tuple[int, ...]
     """Those among them whose rules must still be applied."""
 
 
@@ -69,25 +73,29 @@ class Seed(NamedTuple):
 class Agenda:
     """Concepts that wait for a step of the search."""
 
-    items: list[tuple[Node, int]] = field(default_factory=list)
+    items: list[tuple[TableauNode, int]] = field(default_factory=list)
     done: int = 0
 
 
 class Mark(NamedTuple):
+    """A state of the graph to which the search can backtrack."""
+
     changes: int
     agendas: tuple[tuple[int, int], ...]
 
 
-class Graph:
+class CompletionGraph:
+    """The nodes and edges of a partial model, with a trail for undoing every change."""
+
     def __init__(self, terminology: Terminology) -> None:
         self.terminology = terminology
-        self.nodes: list[Node] = []
-        self.individuals: dict[int, Node] = {}
+        self.nodes: list[TableauNode] = []
+        self.individuals: dict[int, TableauNode] = {}
         self.functional, self.unions, self.counting = self._agendas = Agenda(), Agenda(), Agenda()
         self.settled = 0
         """Nodes before this index are complete. Any change to one of them lowers it to 0."""
         self._undo: list[Callable[[], object]] = []
-        self._todo: list[tuple[Node, int]] = []
+        self._todo: list[tuple[TableauNode, int]] = []
 
     def mark(self) -> Mark:
         return Mark(len(self._undo), tuple((len(a.items), a.done) for a in self._agendas))
@@ -106,22 +114,22 @@ class Graph:
         concept: int,
         reasons: int,
         seed: Seed | None = None,
-        parent: Node | None = None,
+        parent: TableauNode | None = None,
         data: bool = False,
-    ) -> Node:
+    ) -> TableauNode:
         label = dict.fromkeys(seed.concepts if seed else (TOP,), reasons)
-        node = Node(len(self.nodes), label, parent, concept, data=data)
+        node = TableauNode(len(self.nodes), label, parent, concept, data=data)
         self.nodes.append(node)
         self._undo.append(self.nodes.pop)
         if seed:
-            self._todo += ((node, restless) for restless in seed.restless)
+            self._todo += ((node, pending) for pending in seed.pending)
         elif not data:
             for universal in self.terminology.universal:
                 self.add(node, universal, reasons)
         self.add(node, concept, reasons)
         return node
 
-    def individual(self, nominal: int) -> Node:
+    def individual(self, nominal: int) -> TableauNode:
         """The node that it was given, which may since have been merged into another."""
         if nominal not in self.individuals:
             self.individuals[nominal] = node = self.create(nominal, 0)
@@ -129,7 +137,7 @@ class Graph:
             node.unique = True
         return self.individuals[nominal]
 
-    def add(self, node: Node, concept: int, reasons: int) -> None:
+    def add(self, node: TableauNode, concept: int, reasons: int) -> None:
         label = node.label
         if concept not in label:
             if concept ^ 1 in label:
@@ -138,21 +146,21 @@ class Graph:
             self._undo.append(label.popitem)
             self._todo.append((node, concept))
 
-    def connect(self, start: Node, role: int, end: Node, reasons: int) -> None:
+    def connect(self, start: TableauNode, role: int, end: TableauNode, reasons: int) -> None:
         for above in self.terminology.roles.above[role]:
             self._draw(start, above, end, reasons)
             self._draw(end, above ^ 1, start, reasons)
 
-    def separate(self, nodes: tuple[Node, ...], reasons: int) -> None:
+    def separate(self, nodes: tuple[TableauNode, ...], reasons: int) -> None:
         group = object()
         for node in nodes:
             self._join(node, group, reasons)
 
-    def meet(self, node: Node, demand: int) -> None:
+    def meet(self, node: TableauNode, demand: int) -> None:
         node.met[demand] = None
         self._undo.append(node.met.popitem)
 
-    def promote(self, node: Node) -> None:
+    def promote(self, node: TableauNode) -> None:
         """Keep a node from being copied when blocked parts of the model are filled in.
 
         This does the work of SHOIQ's NN-rule. Its parent may yet be blocked, so no longer serves
@@ -161,10 +169,12 @@ class Graph:
         self._set(node, "unique", True)
         self._set(node, "met", {})
         entries = self.terminology.entries
-        self.counting.items += ((node, c) for c in node.label if entries[c].form is Form.AT_MOST)
+        self.counting.items += (
+            (node, c) for c in node.label if entries[c].form is ConceptForm.AT_MOST
+        )
         self.settled = 0
 
-    def merge(self, one: Node, other: Node, reasons: int) -> None:
+    def merge(self, one: TableauNode, other: TableauNode, reasons: int) -> None:
         kept, lost = sorted((one, other), key=lambda node: (not node.unique, node.index))
         if lost.index < self.settled:
             self.settled = 0
@@ -200,7 +210,7 @@ class Graph:
             if entry.form >= _ACTIVE:
                 self._apply(node, concept, entry, reasons)
 
-    def open_operands(self, node: Node, union: int) -> list[int]:
+    def open_operands(self, node: TableauNode, union: int) -> list[int]:
         """What is left to choose from, if there is a choice. A last operand is added at once."""
         label, left = node.label, []
         reasons = label[union]
@@ -217,7 +227,7 @@ class Graph:
             self.add(node, left.pop(), reasons)
         return left
 
-    def _combine(self, node: Node, entry: Entry, reasons: int) -> None:
+    def _combine(self, node: TableauNode, entry: ConceptEntry, reasons: int) -> None:
         label = node.label
         for other in entry.joint.keys() & label.keys():
             for implied in entry.joint[other]:
@@ -226,35 +236,35 @@ class Graph:
             for union in label.keys() & entry.threatens:
                 self.open_operands(node, union)
 
-    def _apply(self, node: Node, concept: int, entry: Entry, reasons: int) -> None:
+    def _apply(self, node: TableauNode, concept: int, entry: ConceptEntry, reasons: int) -> None:
         form = entry.form
-        if form is Form.OR:
+        if form is ConceptForm.OR:
             if self.open_operands(node, concept):
                 self.unions.items.append((node, concept))
-        elif form is Form.NOMINAL:
+        elif form is ConceptForm.NOMINAL:
             holder, why = self.individual(concept).current()
             if holder is not node:
                 self.merge(holder, node, reasons | why)
-        elif form is Form.SELF:
+        elif form is ConceptForm.SELF:
             self.connect(node, entry.role, node, reasons)
         elif ends := node.edges.get(entry.role):
             for end, why in ends.items():
                 if not end.gone:
                     self._obey(node, concept, end, why)
-                    if form is Form.AT_MOST:
+                    if form is ConceptForm.AT_MOST:
                         break
 
-    def _obey(self, node: Node, limit: int, end: Node, reasons: int) -> None:
+    def _obey(self, node: TableauNode, limit: int, end: TableauNode, reasons: int) -> None:
         entry = self.terminology.entries[limit]
-        if entry.form is Form.ALL:
+        if entry.form is ConceptForm.ALL:
             self.add(end, entry.filler, reasons | node.label[limit])
-        elif entry.form is Form.AT_MOST:
+        elif entry.form is ConceptForm.AT_MOST:
             plain = entry.count == 1 and entry.filler == TOP
             (self.functional if plain else self.counting).items.append((node, limit))
         elif end is node:
             raise Clash(reasons | node.label[limit])
 
-    def _draw(self, start: Node, role: int, end: Node, reasons: int) -> None:
+    def _draw(self, start: TableauNode, role: int, end: TableauNode, reasons: int) -> None:
         ends, terminology = start.edges.setdefault(role, {}), self.terminology
         if end in ends:
             return
@@ -269,13 +279,13 @@ class Graph:
             if end in start.edges.get(rival, ()):
                 raise Clash(reasons | start.edges[rival][end])
 
-    def _join(self, node: Node, group: object, reasons: int) -> None:
+    def _join(self, node: TableauNode, group: object, reasons: int) -> None:
         if group in node.groups:
             raise Clash(reasons | node.groups[group])
         node.groups[group] = reasons
         self._undo.append(node.groups.popitem)
 
-    def _prune(self, top: Node) -> None:
+    def _prune(self, top: TableauNode) -> None:
         """The node that takes its place will grow the descendants again, if it needs them."""
         stack = [top]
         while stack:
@@ -284,6 +294,6 @@ class Graph:
             ends = dict.fromkeys(end for ends in node.edges.values() for end in ends)
             stack += (n for n in ends if n.parent is node and not (n.unique or n.gone))
 
-    def _set(self, node: Node, name: str, value: object) -> None:
+    def _set(self, node: TableauNode, name: str, value: object) -> None:
         self._undo.append(partial(setattr, node, name, getattr(node, name)))
         setattr(node, name, value)

@@ -4,11 +4,11 @@ from collections.abc import Hashable, Iterator
 from itertools import product
 
 from ontologies.reasoner.budget import Undecided
-from ontologies.reasoner.tableau.graph import Graph, Node
+from ontologies.reasoner.tableau.graph import CompletionGraph, TableauNode
 from ontologies.reasoner.tableau.values import blame, possible_values
 
 
-def apply_keys(graph: Graph) -> bool:
+def apply_keys(graph: CompletionGraph) -> bool:
     """Make one change that the keys call for, and say whether there was any."""
     terminology = graph.terminology
     if not terminology.facts.keys:
@@ -17,7 +17,7 @@ def apply_keys(graph: Graph) -> bool:
     nodes = (graph.individuals.get(nominal) for iri, nominal in names if not iri.startswith("_:"))
     named = dict(node.current() for node in nodes if node)
     for concept, roles in terminology.facts.keys:
-        holders: dict[tuple[Hashable, ...], tuple[Node, int]] = {}
+        holders: dict[tuple[Hashable, ...], tuple[TableauNode, int]] = {}
         for node in named:
             for key in product(*(_values(graph, node, role, named) for role in roles)):
                 if concept not in node.label and concept ^ 1 not in node.label:
@@ -35,7 +35,7 @@ def apply_keys(graph: Graph) -> bool:
 
 
 def _values(
-    graph: Graph, node: Node, role: int, named: dict[Node, int]
+    graph: CompletionGraph, node: TableauNode, role: int, named: dict[TableauNode, int]
 ) -> Iterator[tuple[Hashable, int]]:
     """A value that can be chosen freely is left out: it can be chosen unlike any other."""
     for end in node.neighbours(role):

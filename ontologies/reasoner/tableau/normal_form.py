@@ -1,4 +1,4 @@
-"""A theory's many kinds of axiom, reduced to a few over numbered concepts and roles."""
+"""Normalisation: reducing all kinds of axiom to a few, over numbered concepts and roles."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from itertools import combinations
 
 from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import Unsupported
-from ontologies.reasoner.tableau.concepts import BOTTOM, TOP, Concepts, Form
+from ontologies.reasoner.tableau.concepts import BOTTOM, TOP, ConceptForm, Concepts
 from ontologies.reasoner.tableau.roles import EMPTY, UNIVERSAL, Roles
 
 _ASSERTION = dl.Instance | dl.Related | dl.Same | dl.Different
@@ -14,8 +14,8 @@ _MOST_PAIRED = 16
 
 
 @dataclass
-class Facts:
-    """The ABox. An individual is its nominal."""
+class ABox:
+    """The assertions about individuals, each of which is represented by its nominal."""
 
     types: list[tuple[int, int]] = field(default_factory=list)
     edges: list[tuple[int, int, int]] = field(default_factory=list)
@@ -24,12 +24,14 @@ class Facts:
 
 
 class NormalForm:
+    """A theory as concept inclusions and equivalences, a role hierarchy and an ABox."""
+
     def __init__(self, theory: dl.Theory) -> None:
         self.roles = Roles()
         self.concepts = Concepts(self.roles)
         self.inclusions: list[tuple[int, int]] = []
         self.equivalences: list[tuple[int, int]] = []
-        self.facts = Facts()
+        self.facts = ABox()
         for name in sorted(theory.classes):
             self.concepts.name(name)
         self._unsupported: Counter[str] = Counter()
@@ -135,7 +137,7 @@ class NormalForm:
 
     def _not_simple(self) -> list[dl.Role]:
         """Roles whose edges the tableau compares, though it does not draw them all."""
-        counting = (Form.AT_MOST, Form.NOT_SELF)
+        counting = (ConceptForm.AT_MOST, ConceptForm.NOT_SELF)
         used = self._reachable()
         compared = {
             e.role for e in map(self.concepts.entries.__getitem__, used) if e.form in counting
@@ -158,6 +160,6 @@ class NormalForm:
                 stack += (
                     *entry.operands,
                     entry.filler,
-                    entry.filler ^ (entry.form is Form.AT_MOST),
+                    entry.filler ^ (entry.form is ConceptForm.AT_MOST),
                 )
         return found

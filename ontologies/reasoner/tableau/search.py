@@ -13,30 +13,43 @@ from typing import NamedTuple
 
 from ontologies.reasoner.budget import Budget, Undecided
 from ontologies.reasoner.tableau.absorption import Terminology
-from ontologies.reasoner.tableau.blocking import Outline, unblocked
-from ontologies.reasoner.tableau.concepts import Form
-from ontologies.reasoner.tableau.graph import Agenda, Clash, Graph, Mark, Node, Seed
+from ontologies.reasoner.tableau.blocking import Blocker, unblocked
+from ontologies.reasoner.tableau.concepts import ConceptForm
+from ontologies.reasoner.tableau.graph import (
+    Agenda,
+    Clash,
+    CompletionGraph,
+    Mark,
+    Seed,
+    TableauNode,
+)
 from ontologies.reasoner.tableau.keys import apply_keys
 from ontologies.reasoner.tableau.values import check_values
 
 Propagation = Callable[[Mapping[int, int], Budget], Iterable[tuple[int, int]]]
 """DRAGO's propagation rule: from a label, pairs of a concept in it and one that must be added."""
 
-Pair = tuple[Node, Node]
+Pair = tuple[TableauNode, TableauNode]
 
 # Guess first what commits to least.
-_COST = {Form.NEGATED: 0, Form.ALL: 1, Form.AT_MOST: 2, Form.ATOM: 4, Form.AT_LEAST: 5}
+_COST = {
+    ConceptForm.NEGATED: 0,
+    ConceptForm.ALL: 1,
+    ConceptForm.AT_MOST: 2,
+    ConceptForm.ATOM: 4,
+    ConceptForm.AT_LEAST: 5,
+}
 _OTHER_COST = 3
 _PAIRS_COMPARED = 32
 _MOST_NODES = 200_000  # a bound on memory
 
 
 @dataclass
-class Memory:
-    """What one search can learn from others over the same axioms."""
+class ModelCache:
+    """Results of earlier searches over the same axioms, which speed up later ones."""
 
     seeds: dict[int, Seed] = field(default_factory=dict)
-    outlines: dict[int, list[Outline]] = field(default_factory=lambda: defaultdict(list))
+    blockers: dict[int, list[Blocker]] = field(default_factory=lambda: defaultdict(list))
     failures: Counter[int] = field(default_factory=Counter)
     """How often each concept was a wrong guess."""
 
@@ -47,16 +60,18 @@ class Choice(NamedTuple):
     """Asserts that the guess is false, for the reasons given."""
 
 
-class Search:
+class Tableau:
+    """A backtracking search for a complete graph without a clash."""
+
     def __init__(
-        self, terminology: Terminology, memory: Memory, propagation: Propagation | None = None
+        self, terminology: Terminology, cache: ModelCache, propagation: Propagation | None = None
     ) -> None:
-        self.graph = Graph(terminology)
+        self.graph = CompletionGraph(terminology)
         self.choices: list[Choice | None] = []
         """By their bit in reasons. None for an assumption, which is never taken back."""
-        self.model: list[Node] = []
+        self.model: list[TableauNode] = []
         """After a success, the unblocked nodes, other than those that were settled before."""
-        self._terminology, self._memory, self._propagation = terminology, memory, propagation
+        self._terminology, self._cache, self._propagation = terminology, cache, propagation
 
     def assume(self) -> int:
         """The bit for a new assumption."""
@@ -92,7 +107,7 @@ class Search:
             or self._grow(budget)
         )
 
-    def _work_on(self, agenda: Agenda, rule: Callable[[Node, int], bool]) -> bool:
+    def _work_on(self, agenda: Agenda, rule: Callable[[TableauNode, int], bool]) -> bool:
         """An item stays first on its agenda until its rule has nothing more to do."""
         while agenda.done < len(agenda.items):
             node, concept = agenda.items[agenda.done]
@@ -105,10 +120,10 @@ class Search:
         self.choices.append(Choice(self.graph.mark(), otherwise))
         return 1 << (len(self.choices) - 1)
 
-    def _choose(self, node: Node, union: int) -> bool:
+    def _choose(self, node: TableauNode, union: int) -> bool:
         size = len(node.label)
         if operands := self.graph.open_operands(node, union):
-            failures, entries = self._memory.failures, self._terminology.entries
+            failures, entries = self._cache.failures, self._terminology.entries
             guess = min(
                 operands, key=lambda c: (failures[c], _COST.get(entries[c].form, _OTHER_COST))
             )
@@ -120,7 +135,7 @@ class Search:
             self.graph.add(node, guess, self._guess(otherwise))
         return len(node.label) > size
 
-    def _count(self, budget: Budget, node: Node, limit: int) -> bool:
+    def _count(self, budget: Budget, node: TableauNode, limit: int) -> bool:
         """The at-most rule: merge two neighbours, if there are too many."""
         graph, entry = self.graph, self._terminology.entries[limit]
         counted = list(node.neighbours(entry.role, entry.filler))
@@ -131,7 +146,7 @@ class Search:
         if len(counted) <= entry.count:
             return False
 
-        def blame(others: Sequence[Node]) -> int:
+        def blame(others: Sequence[TableauNode]) -> int:
             reasons = node.label[limit]
             for other in others:
                 reasons |= node.edges[entry.role][other] | other.label[entry.filler]
@@ -140,7 +155,7 @@ class Search:
         if entry.count == 1:
             graph.merge(counted[0], counted[1], blame(counted[:2]))
             return True
-        different, why, pair = _sort_out(counted, entry.count + 1, budget)
+        different, why, pair = _distinct_nodes(counted, entry.count + 1, budget)
         if len(different) > entry.count or pair is None:
             raise Clash(blame(different) | why)
         graph.merge(*pair, self._guess(partial(graph.separate, pair)))
@@ -151,7 +166,7 @@ class Search:
         graph, terminology = self.graph, self._terminology
         nodes = graph.nodes[graph.settled :]
         self._check_values(nodes, budget)
-        self.model = list(unblocked(nodes, terminology, self._memory.outlines))
+        self.model = list(unblocked(nodes, terminology, self._cache.blockers))
         size = len(graph.nodes)
         demands = [(n, (n.label.keys() & terminology.demands) - n.met.keys()) for n in self.model]
         for node, unmet in demands:
@@ -162,15 +177,15 @@ class Search:
         changed = len(graph.nodes) > size or any(unmet for _, unmet in demands)
         return changed or apply_keys(graph) or self._consult(budget)
 
-    def _check_values(self, nodes: Sequence[Node], budget: Budget) -> None:
-        families: dict[Node | None, list[Node]] = defaultdict(list)
+    def _check_values(self, nodes: Sequence[TableauNode], budget: Budget) -> None:
+        families: dict[TableauNode | None, list[TableauNode]] = defaultdict(list)
         for node in nodes:
             if node.data and not node.gone:
                 families[node.parent].append(node)
         for siblings in families.values():
             check_values(siblings, self._terminology, budget)
 
-    def _satisfy(self, node: Node, demand: int) -> None:
+    def _satisfy(self, node: TableauNode, demand: int) -> None:
         graph, entry = self.graph, self._terminology.entries[demand]
         graph.meet(node, demand)
         # What merely leads to an individual may be blocked, and so be missing from the model.
@@ -180,14 +195,14 @@ class Search:
         ):
             return
         reasons, filler = node.label[demand], entry.filler
-        if entry.count == 1 and self._terminology.entries[filler].form is Form.NOMINAL:
+        if entry.count == 1 and self._terminology.entries[filler].form is ConceptForm.NOMINAL:
             individual, why = graph.individual(filler).current()
             graph.connect(node, entry.role, individual, reasons | why)
             return
         if len(graph.nodes) - len(graph.individuals) + entry.count > _MOST_NODES:
             raise Undecided(f"a model grew past {_MOST_NODES:,} elements")
         data = self._terminology.roles.named[entry.role].data
-        seed = None if data else self._memory.seeds.get(filler)
+        seed = None if data else self._cache.seeds.get(filler)
         made = tuple(graph.create(filler, reasons, seed, node, data) for _ in range(entry.count))
         for successor in made:
             graph.connect(node, entry.role, successor, reasons)
@@ -203,12 +218,12 @@ class Search:
         return bool(news)
 
 
-def _sort_out(
-    nodes: list[Node], enough: int, budget: Budget
-) -> tuple[list[Node], int, Pair | None]:
+def _distinct_nodes(
+    nodes: list[TableauNode], enough: int, budget: Budget
+) -> tuple[list[TableauNode], int, Pair | None]:
     """Up to `enough` nodes that all differ, the reasons, and the likeliest two to be the same."""
     sizes = Counter(group for node in nodes for group in node.groups)
-    different: list[Node] = []
+    different: list[TableauNode] = []
     pairs: list[Pair] = []
     reasons = 0
     for group, _ in sizes.most_common(1):

@@ -1,21 +1,25 @@
-"""Whether a node's data successors can be given values."""
+"""Checking that a node's data successors can be given values within their data ranges."""
 
 from collections.abc import Sequence
 
 from ontologies.reasoner.budget import Budget
 from ontologies.reasoner.tableau.absorption import Terminology
-from ontologies.reasoner.tableau.concepts import Form
-from ontologies.reasoner.tableau.datatypes import Point, members
-from ontologies.reasoner.tableau.graph import Clash, Node
+from ontologies.reasoner.tableau.concepts import ConceptForm
+from ontologies.reasoner.tableau.datatypes import DataValue, members
+from ontologies.reasoner.tableau.graph import Clash, TableauNode
 
 
-def possible_values(node: Node, terminology: Terminology, wanted: int) -> tuple[Point, ...]:
+def possible_values(
+    node: TableauNode, terminology: Terminology, wanted: int
+) -> tuple[DataValue, ...]:
     entries = terminology.entries
-    ranges = ((entries[c].values, not c & 1) for c in node.label if entries[c].form is Form.DATA)
+    ranges = (
+        (entries[c].values, not c & 1) for c in node.label if entries[c].form is ConceptForm.DATA
+    )
     return members(frozenset(ranges), wanted)
 
 
-def blame(nodes: Sequence[Node]) -> int:
+def blame(nodes: Sequence[TableauNode]) -> int:
     """The reasons for all that is known of these data nodes."""
     reasons = 0
     for node in nodes:
@@ -25,9 +29,9 @@ def blame(nodes: Sequence[Node]) -> int:
     return reasons
 
 
-def check_values(siblings: Sequence[Node], terminology: Terminology, budget: Budget) -> None:
+def check_values(siblings: Sequence[TableauNode], terminology: Terminology, budget: Budget) -> None:
     """Raises Clash if some have no value, or too few for those that must differ."""
-    scarce: dict[Node, tuple[Point, ...]] = {}
+    scarce: dict[TableauNode, tuple[DataValue, ...]] = {}
     for node in siblings:
         wanted = len(siblings) if node.groups or terminology.roles.disjoint else 1
         values = possible_values(node, terminology, wanted)
@@ -44,7 +48,7 @@ def check_values(siblings: Sequence[Node], terminology: Terminology, budget: Bud
 
 
 def _can_differ(
-    options: dict[Node, tuple[Point, ...]], terminology: Terminology, budget: Budget
+    options: dict[TableauNode, tuple[DataValue, ...]], terminology: Terminology, budget: Budget
 ) -> bool:
     nodes = sorted(options, key=lambda node: len(options[node]))
     tried = [-1] if nodes else []
@@ -64,7 +68,7 @@ def _can_differ(
     return not nodes
 
 
-def _must_differ(one: Node, other: Node, terminology: Terminology) -> bool:
+def _must_differ(one: TableauNode, other: TableauNode, terminology: Terminology) -> bool:
     disjoint = terminology.roles.disjoint
     rivals = (rival for role, ends in one.edges.items() if ends for rival in disjoint.get(role, ()))
     return one.apart(other) is not None or any(other.edges.get(rival) for rival in rivals)
