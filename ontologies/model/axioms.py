@@ -15,8 +15,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from enum import StrEnum
 
-from ontologies.model import term_for
-from ontologies.rdf.namespaces import OWL, XSD
+from ontologies.model.terms import OWL, XSD, term_for
 
 
 def short(iri: str) -> str:

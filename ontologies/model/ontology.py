@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from ontologies.common.problems import Diagnostic
+from ontologies.model.axioms import Axiom
 from ontologies.model.rules import Atom, Origin, Rule, RuleKind, Variable
 from ontologies.model.terms import Term
 from ontologies.model.values import Kind, key
@@ -74,6 +76,25 @@ class Constant:
     label: str = ""
 
 
+@dataclass(frozen=True, slots=True)
+class Declarations:
+    """What an RDF source says about its names, apart from its axioms. Each name is an IRI."""
+
+    classes: frozenset[str] = frozenset()
+    properties: Mapping[str, Literal["object", "data", "annotation"]] = field(default_factory=dict)
+    """How each property was read. Where the source does not declare that, its use decides."""
+    datatypes: frozenset[str] = frozenset()
+    """The datatypes that the source itself declares."""
+    anonymous: frozenset[str] = frozenset()
+    """The labels of the blank nodes that stand for individuals."""
+    typed: frozenset[str] = frozenset()
+    """The names that have an rdf:type."""
+    described: frozenset[str] = frozenset()
+    """The names that have a label, a parent, an equivalent class, a domain or a range."""
+    repeated: tuple[tuple[str, str, str], ...] = ()
+    """The subject, predicate and object of each link between names that is stated twice."""
+
+
 @dataclass(frozen=True, eq=False)
 class Ontology:
     """As a reader returns it, its definitions name other terms the way the author did.
@@ -100,6 +121,13 @@ class Ontology:
     """The namespace prefixes of an RDF source."""
     declared: frozenset[Term] = frozenset()
     """The terms that an RDF source declares or defines. It only mentions its others."""
+    axioms: tuple[Axiom, ...] = ()
+    """The logical axioms of an RDF source. Its Horn rules are derived from them."""
+    declarations: Declarations = Declarations()
+    gaps: tuple[str, ...] = ()
+    """What an RDF source says that could not be read as an axiom."""
+    problems: tuple[Diagnostic, ...] = ()
+    """What was wrong with the syntax or the encoding of an RDF source."""
     categories: Mapping[Term, Category] = field(default_factory=dict)
     relations: Mapping[Term, Relation] = field(default_factory=dict)
     constants: Mapping[Term, Constant] = field(default_factory=dict)

@@ -1,6 +1,6 @@
 """From ontologies, in either language, to theories."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from pyoxigraph import BlankNode, Quad
 
@@ -8,7 +8,8 @@ from ontologies.catalog import Catalog
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Ontology, Source
 from ontologies.model.axioms import Theory
-from ontologies.owl.owl import read_owl
+from ontologies.model.ontology import Declarations
+from ontologies.owl.owl import read_owl, theory_from
 from ontologies.owl.shoe import read_shoe
 from ontologies.rdf.parsing import read_triples
 
@@ -22,9 +23,8 @@ def theory_of(ontology: Ontology, catalog: Catalog) -> Theory:
     extended = catalog.extended(ontology)
     # One that is known only by the terms that pages use has no document.
     written = [other for other in extended if other.language == "owl" and other.source.content]
-    sources = dict.fromkeys(other.source for other in written)
     problems = [problem for other in extended for problem in catalog.problems(other)]
-    theories = [read_owl(ontology.id, _merged(sources, problems))]
+    theories = [_owl_theory(ontology.id, written, problems)]
     theories += (read_shoe(other, extended) for other in extended if other not in written)
     missing = (
         f"it needs {use.id}{f'@{use.version}' if use.version else ''}, which is not known"
@@ -39,6 +39,33 @@ def theory_of(ontology: Ontology, catalog: Catalog) -> Theory:
         frozenset(name for theory in theories for name in theory.classes),
         (*missing, *lost, *(gap for theory in theories for gap in theory.gaps)),
         guesses,
+    )
+
+
+def _owl_theory(id: str, written: Sequence[Ontology], problems: list[Diagnostic]) -> Theory:
+    documents = list({ontology.source: ontology for ontology in written}.values())
+    if len(documents) > 1 and _depend_on_each_other([d.declarations for d in documents]):
+        return read_owl(id, _merged((document.source for document in documents), problems))
+    problems += (problem for document in documents for problem in document.problems)
+    return theory_from(
+        id,
+        (axiom for document in documents for axiom in document.axioms),
+        (name for document in documents for name in document.declarations.classes),
+        (gap for document in documents for gap in document.gaps),
+    )
+
+
+def _depend_on_each_other(documents: Sequence[Declarations]) -> bool:
+    """Whether documents that were read one by one could have other axioms when read together.
+
+    In OWL, what a triple means can depend on a declaration in an imported document.
+    """
+    sorts = {pair for document in documents for pair in document.properties.items()}
+    labels = [label for document in documents for label in document.anonymous]
+    return (
+        len(dict(sorts)) < len(sorts)
+        or len(set(labels)) < len(labels)
+        or any(document.datatypes for document in documents)
     )
 
 

@@ -31,6 +31,7 @@ EXTREME_ROLES = names(
 
 _DEEPEST = 100
 _LARGEST = 100_000  # blank nodes can be shared, so a small file can spell a vast expression
+_ALWAYS_ALLOWED = 1000  # nodes in an expression, however large those before it were
 _OBJECT_PROPERTY_TYPES = names(OWL, "ObjectProperty TransitiveProperty SymmetricProperty")
 _RDF_DATATYPES = names(RDF, "PlainLiteral langString XMLLiteral HTML JSON") | {RDFS + "Literal"}
 _LINKS = (RDFS + "subPropertyOf", OWL + "equivalentProperty", OWL + "propertyDisjointWith")
@@ -46,6 +47,8 @@ class Expressions:
         self._graph = graph
         self._datatypes = {
             *graph.instances(RDFS + "Datatype", OWL + "DataRange"),
+            *(n for n in graph.subjects(OWL + "onDatatype") if not is_named(n)),
+            *(n for n, head in graph.pairs(OWL + "oneOf") if _lists_literals(graph, head)),
             *_RDF_DATATYPES,
             *names(OWL, "real rational"),
         }
@@ -53,8 +56,11 @@ class Expressions:
         data = set(graph.instances(OWL + "DatatypeProperty"))
         self.annotations = set(graph.instances(OWL + "AnnotationProperty")) - objects - data
         self.properties = set(self._mentioned_properties()) - self.annotations
+        objects |= set(self._used_with_classes()) - data
         self._data = self._with_linked(data | (set(self._used_with_data()) - objects), objects)
-        self._size = 0
+        self._nodes_left = _LARGEST
+        self.anonymous: set[str] = set()
+        """The blank nodes that have been read as individuals."""
 
     def is_datatype(self, node: Node) -> bool:
         return isinstance(node, str) and (node in self._datatypes or node.startswith(XSD))
@@ -70,12 +76,12 @@ class Expressions:
         return self.role(inverted).inverse
 
     def concept(self, node: Node, *, data: bool = False) -> Concept:
-        self._size = 0
+        self._start_expression()
         return self._concept(node, data, 0)
 
     def definitions(self, name: str) -> list[Concept]:
         """OWL 1 lets a named class be an intersection, say, with no owl:equivalentClass."""
-        self._size = 0
+        self._start_expression()
         return list(self._constructed(name, False, 0))
 
     def items(self, head: Node | None) -> list[Node]:
@@ -85,11 +91,30 @@ class Expressions:
 
     def value(self, role: Role, node: Node) -> Concept:
         """Whatever has `node` as a value of `role`."""
-        return AtLeast(1, role, _enumeration([node], role.data))
+        return AtLeast(1, role, self._enumeration([node], role.data))
+
+    def individual(self, node: Node | None) -> str:
+        if not isinstance(node, str):
+            raise Malformed("a literal stands where an individual must")
+        if not is_named(node):
+            self.anonymous.add(node)
+        return node
+
+    def _enumeration(self, members: list[Node], data: bool) -> Concept:
+        if not data:
+            return OneOf(tuple(map(self.individual, members)))
+        literals = tuple(literal(m) for m in members if isinstance(m, pyoxigraph.Literal))
+        if len(literals) < len(members):
+            raise Malformed("an individual stands where a literal must")
+        return Values(literals)
+
+    def _start_expression(self) -> None:
+        """The allowance refills slowly, so that not every axiom can unfold a vast expression."""
+        self._nodes_left = min(max(self._nodes_left, 0) + _ALWAYS_ALLOWED, _LARGEST)
 
     def _concept(self, node: Node, data: bool, depth: int) -> Concept:
-        self._size += 1
-        if depth > _DEEPEST or self._size > _LARGEST:
+        self._nodes_left -= 1
+        if depth > _DEEPEST or self._nodes_left < 0:
             raise Malformed("an expression contains itself, or is too deep or too large")
         if not isinstance(node, str):
             raise Malformed(f"the literal {node.value[:40]!r} stands for a class")
@@ -116,7 +141,7 @@ class Expressions:
                     case "complementOf" | "datatypeComplementOf":
                         yield Not(self._concept(item, data, depth))
                     case "oneOf":
-                        yield _enumeration(self.items(item), data)
+                        yield self._enumeration(self.items(item), data)
                     case "onDatatype" if data:
                         yield self._restricted(node, self._concept(item, data, depth))
                     case "onProperty" | "onProperties":
@@ -146,7 +171,7 @@ class Expressions:
                     found.append(All(role, self._concept(item, role.data, depth)))
                 case "hasValue":
                     found.append(self.value(role, item))
-                case "hasSelf":
+                case "hasSelf" if self._graph.text(node, predicate) in ("true", "1"):
                     found.append(HasSelf(role))
                 case "minCardinality" | "minQualifiedCardinality":
                     found.append(AtLeast(_count(item), role, counted))
@@ -170,6 +195,12 @@ class Expressions:
         for predicate in (OWL + "propertyChainAxiom", OWL + "hasKey"):
             for _, head in graph.pairs(predicate):
                 yield from map(str, graph.items(head) or ())
+
+    def _used_with_classes(self) -> Iterator[str]:
+        """A property whose range is a class relates individuals, whatever else it is used with."""
+        for role, range_ in self._graph.pairs(RDFS + "range"):
+            if not self.is_datatype(range_) and range_ != RDFS + "Resource":
+                yield role
 
     def _used_with_data(self) -> Iterator[str]:
         """RDFS does not say which properties take literals, so their use must tell."""
@@ -200,19 +231,8 @@ def literal(node: pyoxigraph.Literal) -> Literal:
     return Literal(node.value, node.datatype.value, node.language or "")
 
 
-def individual(node: Node | None) -> str:
-    if not isinstance(node, str):
-        raise Malformed("a literal stands where an individual must")
-    return node
-
-
-def _enumeration(members: list[Node], data: bool) -> Concept:
-    if not data:
-        return OneOf(tuple(map(individual, members)))
-    literals = tuple(literal(m) for m in members if isinstance(m, pyoxigraph.Literal))
-    if len(literals) < len(members):
-        raise Malformed("an individual stands where a literal must")
-    return Values(literals)
+def _lists_literals(graph: Graph, head: str) -> bool:
+    return isinstance(graph.one(head, RDF + "first"), pyoxigraph.Literal)
 
 
 def _count(node: Node) -> int:

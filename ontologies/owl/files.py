@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from ontologies import library
 from ontologies.catalog import Catalog
-from ontologies.common.problems import InputError
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Ontology, Source, Use
+from ontologies.owl.owl import AxiomReader
 from ontologies.rdf import Graph, read_triples
 from ontologies.rdf.graph import is_named
 from ontologies.rdf.namespaces import OWL
@@ -16,15 +17,29 @@ def ontologies_in(source: Source) -> list[Ontology]:
     """At least one. RDF that only describes individuals counts too: it can be inconsistent."""
     if found := read_ontologies(source):
         return found
+    problems: list[Diagnostic] = []
     try:
-        graph = Graph(read_triples(source, []))
+        graph = Graph(read_triples(source, problems))
     except InputError:
         graph = Graph(())
     if not graph.about:
         raise InputError("no-ontology", "there is no SHOE, RDFS or OWL ontology in it", source.url)
     uses = tuple(Use(imported) for _, imported in graph.pairs(OWL + "imports"))
     id = next(filter(is_named, graph.instances(OWL + "Ontology")), source.url)
-    return [Ontology(id, "", "owl", source, uses=uses)]
+    reader = AxiomReader(graph)
+    return [
+        Ontology(
+            id,
+            "",
+            "owl",
+            source,
+            uses=uses,
+            axioms=tuple(dict.fromkeys(reader.axioms)),
+            declarations=reader.declarations(),
+            gaps=reader.gaps(),
+            problems=tuple(problems),
+        )
+    ]
 
 
 def catalog_of(ontologies: Sequence[Ontology]) -> Catalog:

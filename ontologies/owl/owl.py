@@ -2,52 +2,120 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import Literal
 
 from pyoxigraph import Quad
 
+from ontologies.common.wording import counted
 from ontologies.model import axioms as dl
 from ontologies.model import term_for
-from ontologies.owl.expressions import EXTREME_ROLES, Expressions, Malformed, individual
+from ontologies.model.ontology import Declarations
+from ontologies.owl.expressions import EXTREME_ROLES, Expressions, Malformed
 from ontologies.rdf.graph import Graph, Node, is_named
-from ontologies.rdf.namespaces import BUILT_IN, CLASS_TYPES, OWL, RDFS, SWRL, TYPE, names
+from ontologies.rdf.namespaces import BUILT_IN, CLASS_TYPES, OWL, RDFS, SCHEMA, SWRL, TYPE, names
+
+SWRL_RULE = "SWRL rules are not description logic"
 
 _TRAITS = {f"{OWL}{trait}Property": trait for trait in dl.Trait}
 _CLASS_AXIOMS = names(OWL, "equivalentClass disjointWith disjointUnionOf hasKey") | {
     RDFS + "subClassOf"
 }
-_ROLE_AXIOMS = names(RDFS, "subPropertyOf domain range") | names(
-    OWL, "equivalentProperty inverseOf propertyChainAxiom propertyDisjointWith"
+_ABOUT_ONE_ROLE = names(RDFS, "domain range") | {OWL + "propertyChainAxiom"}
+_ROLE_AXIOMS = (
+    _ABOUT_ONE_ROLE
+    | names(OWL, "equivalentProperty inverseOf propertyDisjointWith")
+    | {RDFS + "subPropertyOf", SCHEMA + "inverseOf"}
 )
 _CONSTRUCTORS = names(OWL, "intersectionOf unionOf complementOf oneOf onProperty")
 _GROUPS = names(OWL, "members distinctMembers")
+_ASSERTIONS = names(OWL, "sameAs differentFrom sourceIndividual") | {TYPE}
+_AXIOM_PREDICATES = _CLASS_AXIOMS | _ROLE_AXIOMS | _CONSTRUCTORS | _GROUPS | _ASSERTIONS
+_DESCRIBING = names(RDFS, "subClassOf subPropertyOf domain range label") | {OWL + "equivalentClass"}
 _VOCABULARY = tuple(BUILT_IN)
 
 
 def read_owl(id: str, quads: Iterable[Quad]) -> dl.Theory:
-    """What cannot be read costs only its own axiom, and is told in the theory's gaps."""
-    graph = Graph(quads)
-    reader = _Reader(graph)
-    axioms: list[dl.Axiom] = []
-    unread: Counter[str] = Counter()
-    for subject, said in graph.about.items():
-        for predicate, objects in said.items():
-            for node in objects:
-                try:
-                    axioms += tuple(reader.axioms(subject, predicate, node))
-                except Malformed as fault:
-                    place = f" (about {dl.short(subject)})" if is_named(subject) else ""
-                    unread[f"{fault}{place}"] += 1
-    declared = (name for name in graph.instances(*CLASS_TYPES) if not reader.is_datatype(name))
-    used = (part.iri for part in dl.parts(tuple(axioms)) if isinstance(part, dl.Named))
+    """The theory of a graph that is not one ontology's source, such as the merge of several."""
+    reader = AxiomReader(Graph(quads))
+    return theory_from(id, reader.axioms, reader.declarations().classes, reader.gaps())
+
+
+def theory_from(
+    id: str, axioms: Iterable[dl.Axiom], declared: Iterable[str], gaps: Iterable[str]
+) -> dl.Theory:
+    distinct = tuple(dict.fromkeys(axioms))
+    used = (part.iri for part in dl.parts(distinct) if isinstance(part, dl.Named))
     classes = {
         n for n in (*declared, *used) if is_named(n) and term_for(n).ontology not in BUILT_IN
     }
-    gaps = (f"{count} axiom{'s' * (count > 1)} left out: {why}" for why, count in unread.items())
-    return dl.Theory(id, tuple(dict.fromkeys(axioms)), frozenset(classes), tuple(gaps))
+    return dl.Theory(id, distinct, frozenset(classes), tuple(gaps))
 
 
-class _Reader(Expressions):
-    def axioms(self, subject: str, predicate: str, node: Node) -> Iterator[dl.Axiom]:
+class AxiomReader(Expressions):
+    """Reads a graph's axioms. What cannot be read costs only its own axiom, and is a gap."""
+
+    def __init__(self, graph: Graph) -> None:
+        super().__init__(graph)
+        self.axioms: list[dl.Axiom] = []
+        """The logical axioms, in the document's order."""
+        self.for_rules: list[dl.Axiom] = []
+        """The axioms that search draws rules from.
+
+        Plain facts are left out, since they are stored as claims. Axioms about annotation
+        properties are added: RDFS gives them a meaning, though description logic does not.
+        """
+        self.unread: Counter[str] = Counter()
+        facts = set(filter(self._is_logical, self.properties)) - _AXIOM_PREDICATES
+        wanted = facts | _AXIOM_PREDICATES
+        for subject, said in graph.about.items():
+            for predicate in filter(wanted.__contains__, said):
+                for node in said[predicate]:
+                    self._read(subject, predicate, node, is_fact=predicate in facts)
+
+    def gaps(self) -> tuple[str, ...]:
+        return tuple(f"{counted(n, 'axiom')} left out: {why}" for why, n in self.unread.items())
+
+    def declarations(self) -> Declarations:
+        graph = self._graph
+        properties = filter(is_named, (*graph.predicates(), *self.properties, *self.annotations))
+        datatypes = filter(is_named, graph.instances(RDFS + "Datatype", OWL + "DataRange"))
+        return Declarations(
+            frozenset(n for n in graph.instances(*CLASS_TYPES) if not self.is_datatype(n)),
+            {name: self._sort(name) for name in properties if not name.startswith(_VOCABULARY)},
+            frozenset(name for name in datatypes if not name.startswith(_VOCABULARY)),
+            frozenset(self.anonymous),
+            frozenset(filter(is_named, graph.subjects(TYPE))),
+            frozenset(filter(is_named, graph.subjects(*_DESCRIBING))),
+            tuple(graph.repeated),
+        )
+
+    def _sort(self, name: str) -> Literal["object", "data", "annotation"]:
+        if name not in self.properties:
+            return "annotation"
+        return "data" if name in self._data else "object"
+
+    def _read(self, subject: str, predicate: str, node: Node, is_fact: bool) -> None:
+        is_logical = predicate != SCHEMA + "inverseOf"
+        if predicate in _ROLE_AXIOMS:
+            roles = (subject,) if predicate in _ABOUT_ONE_ROLE else (subject, node)
+            is_logical = is_logical and all(map(self._is_logical, roles))
+        try:
+            found = (
+                [self._fact(subject, predicate, node)]
+                if is_fact
+                else list(self._axioms(subject, predicate, node))
+            )
+        except Malformed as fault:
+            if is_logical:
+                place = f" (about {dl.short(subject)})" if is_named(subject) else ""
+                self.unread[f"{fault}{place}"] += 1
+            return
+        if is_logical:
+            self.axioms += found
+        if not is_fact:
+            self.for_rules += found
+
+    def _axioms(self, subject: str, predicate: str, node: Node) -> Iterator[dl.Axiom]:
         """The axioms of which this is the main triple."""
         if predicate == TYPE:
             yield from self._typing(subject, node)
@@ -57,9 +125,9 @@ class _Reader(Expressions):
                 yield dl.Disjoint(tuple(map(self.concept, self.items(node))))
         elif predicate in _CONSTRUCTORS and is_named(subject) and not self.is_datatype(subject):
             yield from (dl.Equivalent(dl.Named(subject), c) for c in self.definitions(subject))
-        elif predicate in _ROLE_AXIOMS and self._is_logical(subject):
+        elif predicate in _ROLE_AXIOMS:
             if is_named(subject) or predicate != OWL + "inverseOf":
-                yield from self._role_axiom(self.role(subject), predicate, node)
+                yield self._role_axiom(self.role(subject), predicate, node)
         elif predicate in _GROUPS:
             yield self._group(subject, self.items(node))
         else:
@@ -73,9 +141,9 @@ class _Reader(Expressions):
         if node in _TRAITS:
             yield dl.Characteristic(self.role(subject), _TRAITS[str(node)])
         elif node == SWRL + "Imp":
-            raise Malformed("SWRL rules are not description logic")
+            raise Malformed(SWRL_RULE)
         elif node in (dl.TOP.iri, dl.BOTTOM.iri) or not str(node).startswith(_VOCABULARY):
-            yield dl.Instance(subject, self.concept(node))
+            yield dl.Instance(self.individual(subject), self.concept(node))
 
     def _class_axiom(self, concept: dl.Concept, predicate: str, node: Node) -> dl.Axiom:
         match dl.short(predicate):
@@ -89,24 +157,21 @@ class _Reader(Expressions):
                 return dl.HasKey(concept, tuple(map(self.role, self.items(node))))
         return dl.Equivalent(concept, dl.Or(tuple(map(self.concept, self.items(node)))))
 
-    def _role_axiom(self, role: dl.Role, predicate: str, node: Node) -> Iterator[dl.Axiom]:
+    def _role_axiom(self, role: dl.Role, predicate: str, node: Node) -> dl.Axiom:
         match dl.short(predicate):
             case "domain":
-                yield dl.Domain(role, self.concept(node))
+                return dl.Domain(role, self.concept(node))
             case "range":
-                yield dl.Range(role, self.concept(node, data=role.data))
+                return dl.Range(role, self.concept(node, data=role.data))
             case "propertyChainAxiom":
-                yield dl.SubRole(tuple(map(self.role, self.items(node))), role)
-            case _ if not self._is_logical(node):
-                return
+                return dl.SubRole(tuple(map(self.role, self.items(node))), role)
             case "subPropertyOf":
-                yield dl.SubRole((role,), self.role(node))
+                return dl.SubRole((role,), self.role(node))
             case "equivalentProperty":
-                yield dl.EquivalentRoles(role, self.role(node))
+                return dl.EquivalentRoles(role, self.role(node))
             case "inverseOf":
-                yield dl.EquivalentRoles(role, self.role(node).inverse)
-            case "propertyDisjointWith":
-                yield dl.DisjointRoles((role, self.role(node)))
+                return dl.EquivalentRoles(role, self.role(node).inverse)
+        return dl.DisjointRoles((role, self.role(node)))
 
     def _group(self, subject: str, members: list[Node]) -> dl.Axiom:
         kinds = self._graph.objects(subject, TYPE)
@@ -115,23 +180,23 @@ class _Reader(Expressions):
         if OWL + "AllDisjointProperties" in kinds:
             return dl.DisjointRoles(tuple(map(self.role, members)))
         if OWL + "AllDifferent" in kinds or self._graph.one(subject, OWL + "distinctMembers"):
-            return dl.Different(tuple(map(individual, members)))
+            return dl.Different(tuple(map(self.individual, members)))
         raise Malformed("owl:members does not say what they are members of")
 
     def _assertion(self, subject: str, predicate: str, node: Node) -> Iterator[dl.Axiom]:
         if predicate == OWL + "sameAs":
-            yield dl.Same(subject, individual(node))
+            yield dl.Same(self.individual(subject), self.individual(node))
         elif predicate == OWL + "differentFrom":
-            yield dl.Different((subject, individual(node)))
+            yield dl.Different((self.individual(subject), self.individual(node)))
         elif predicate == OWL + "sourceIndividual":
             role = self.role(self._graph.one(subject, OWL + "assertionProperty"))
             target = self._graph.one(subject, OWL + "targetIndividual", OWL + "targetValue")
             if target is None:
                 raise Malformed("a negative assertion has no target")
-            yield dl.Instance(individual(node), dl.Not(self.value(role, target)))
-        elif predicate in self.properties and self._is_logical(predicate):
-            role = self.role(predicate)
-            if role.data:
-                yield dl.Instance(subject, self.value(role, node))
-            else:
-                yield dl.Related(subject, role, individual(node))
+            yield dl.Instance(self.individual(node), dl.Not(self.value(role, target)))
+
+    def _fact(self, subject: str, predicate: str, node: Node) -> dl.Axiom:
+        role = self.role(predicate)
+        if role.data:
+            return dl.Instance(self.individual(subject), self.value(role, node))
+        return dl.Related(self.individual(subject), role, self.individual(node))

@@ -31,6 +31,8 @@ class Graph:
     def __init__(self, quads: Iterable[Quad]) -> None:
         self.about: dict[str, dict[str, list[Node]]] = {}
         self._pairs: dict[str, dict[tuple[str, Node], None]] = {}
+        self.repeated: dict[tuple[str, str, str], None] = {}
+        """The triples between two names that the document states more than once."""
         names = _Names()
         for quad in quads:
             subject, predicate, written = names[quad.subject], names[quad.predicate], quad.object
@@ -39,10 +41,18 @@ class Graph:
             if (subject, node) not in pairs:
                 pairs[subject, node] = None
                 self.about.setdefault(subject, {}).setdefault(predicate, []).append(node)
+            elif is_named(subject) and is_named(node):
+                self.repeated[subject, predicate, str(node)] = None
 
     def pairs(self, predicate: str) -> Iterator[tuple[str, str]]:
         """Each subject and object that `predicate` relates, where the object is no literal."""
         return ((s, o) for s, o in self._pairs.get(predicate, ()) if isinstance(o, str))
+
+    def predicates(self) -> Iterable[str]:
+        return self._pairs.keys()
+
+    def subjects(self, *predicates: str) -> list[str]:
+        return [s for predicate in predicates for s, _ in self._pairs.get(predicate, ())]
 
     def instances(self, *classes: str) -> list[str]:
         return list(dict.fromkeys(s for s, o in self.pairs(TYPE) if o in classes))

@@ -1,11 +1,11 @@
 """The namespaces of the languages themselves."""
 
-from ontologies.model import SCHEMA_ORG
+from ontologies.model import SCHEMA_ORG, terms
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"
-OWL = "http://www.w3.org/2002/07/owl#"
-XSD = "http://www.w3.org/2001/XMLSchema#"
+OWL = terms.OWL
+XSD = terms.XSD
 SWRL = "http://www.w3.org/2003/11/swrl#"
 SKOS = "http://www.w3.org/2004/02/skos/core#"
 DC = "http://purl.org/dc/elements/1.1/"

@@ -27,7 +27,6 @@ from ontologies.rdf.documents import Document, open_file, open_source
 from ontologies.rdf.graph import Graph
 from ontologies.rdf.identity import home_namespace
 from ontologies.rdf.namespaces import BUILT_IN, DEFINING, MAPPING_TYPES, OWL, STRUCTURAL, TYPE
-from ontologies.rdf.ontology import ontology_of, report_unsupported
 from ontologies.rdf.parsing import quads_of
 
 _BATCH = 20_000
@@ -55,7 +54,13 @@ def read_rdf(source: Source, limits: Limits = Limits()) -> Page:
 
 
 def read_rdf_ontology(source: Source, limits: Limits = Limits()) -> Ontology | None:
-    return _ontology_in(open_source(source, [], limits))
+    from ontologies.owl.ontology import ontology_of  # that package imports this one
+
+    problems: list[Diagnostic] = []
+    document = open_source(source, problems, limits)
+    with relaxed_gc:
+        graph = Graph(quads_of(document, problems))
+        return ontology_of(graph, document.source or source, document.prefixes, limits, problems)
 
 
 def page_of(quads: Iterable[Quad], source: Source, limits: Limits = Limits()) -> Page:
@@ -82,13 +87,8 @@ def _stream(page: Page, document: Document) -> Page:
 
 
 def _ontology_in(document: Document) -> Ontology | None:
-    source = document.source
-    if source is None:
-        source = _schema_part(lambda: quads_of(document, []), document.url)
-        document = open_source(source, [], document.limits)
-    with relaxed_gc:
-        graph = Graph(quads_of(document, []))
-        return ontology_of(graph, source, document.prefixes, document.limits)
+    source = document.source or _schema_part(lambda: quads_of(document, []), document.url)
+    return read_rdf_ontology(source, document.limits)
 
 
 def _batches(
@@ -123,7 +123,7 @@ def _batches(
         if not defines and (defines := not terms.isdisjoint(_DEFINING)) and (found := define()):
             page.ontologies.append(found)
             page.title = found.label
-            page.diagnostics += report_unsupported(found)
+            page.diagnostics += _report_unsupported(found)
             structural.update(
                 t.iri for t in (*found.categories, *found.relations, *found.constants)
             )
@@ -135,6 +135,16 @@ def _batches(
             batch = [claim._replace(commits_to=commits_to) for claim in batch]
         _note_uses(page, imports, terms)
         yield batch
+
+
+def _report_unsupported(ontology: Ontology) -> list[Diagnostic]:
+    if not ontology.unsupported:
+        return []
+    sorts = ", ".join(f"{sort} {count:,}" for sort, count in ontology.unsupported.items())
+    total = sum(ontology.unsupported.values())
+    axioms = "1 axiom is" if total == 1 else f"{total:,} axioms are"
+    message = f"{axioms} wholly or partly outside the Horn rules that search uses: {sorts}"
+    return [Diagnostic("note", "not-horn", message, ontology.source.url)]
 
 
 def _unused_mapping(url: str) -> Diagnostic:

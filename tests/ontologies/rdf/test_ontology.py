@@ -75,7 +75,11 @@ NOT_HORN = {
     ":p a owl:FunctionalProperty": ("functional property", set()),
     f"owl:Thing {SUB} :A": ("a conclusion about everything", set()),
     f"_:c owl:intersectionOf ( _:c _:c ) ; {SUB} :A": ("malformed or oversized expression", set()),
-    ":A owl:unionOf _:l . _:l rdf:first :B ; rdf:rest _:l": ("union in a conclusion", set()),
+    ":A owl:unionOf _:l . _:l rdf:first :B ; rdf:rest _:l": (
+        "malformed or oversized expression",
+        set(),
+    ),
+    f"{on(':p', 'someValuesFrom :B ; owl:maxCardinality 1')} {SUB} :A": ("cardinality", set()),
 }
 
 

@@ -1,9 +1,12 @@
 """An RDFS or OWL graph as an `Ontology`."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import filterfalse
 
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
+from ontologies.horn import HornRules, horn_rules
+from ontologies.horn.clauses import MALFORMED
 from ontologies.model import (
     SCHEMA_ORG,
     Argument,
@@ -20,8 +23,9 @@ from ontologies.model import (
     Use,
     term_for,
 )
+from ontologies.model import axioms as dl
+from ontologies.owl.owl import SWRL_RULE, AxiomReader
 from ontologies.rdf import identity
-from ontologies.rdf.axioms import Axioms, is_class_name, is_data_range, read_axioms
 from ontologies.rdf.graph import Graph, Node, is_named
 from ontologies.rdf.namespaces import (
     AXIOM_PROPERTIES,
@@ -42,6 +46,7 @@ from ontologies.rdf.namespaces import (
     names,
 )
 
+_NO_CLASS_NAMES = names(OWL, "Thing Nothing") | names(RDFS, "Resource Literal")
 _LABELS = (RDFS + "label", SKOS + "prefLabel", DCTERMS + "title", DC + "title")
 _DESCRIPTIONS = (RDFS + "comment", SKOS + "definition", DCTERMS + "description", DC + "description")
 _INTEGERS = """integer long int short byte nonNegativeInteger positiveInteger nonPositiveInteger
@@ -68,28 +73,33 @@ _PROPERTY_SUBJECTS = (
 
 
 def ontology_of(
-    graph: Graph, source: Source, prefixes: Mapping[str, str], limits: Limits
+    graph: Graph,
+    source: Source,
+    prefixes: Mapping[str, str],
+    limits: Limits,
+    problems: Iterable[Diagnostic],
 ) -> Ontology | None:
     """None if the graph is only data."""
-    classes = [name for name in graph.instances(*CLASS_TYPES) if is_class_name(name)]
+    classes = [name for name in graph.instances(*CLASS_TYPES) if _is_class_name(name)]
     properties = [name for name in graph.instances(*PROPERTY_TYPES) if is_named(name)]
     header = identity.header_of(graph, source.url)
     if not _defines_anything(graph, header, [*classes, *properties]):
         return None
-    declared = set(properties)
+    reader, declared = AxiomReader(graph), set(properties)
     used_as_classes = (s for p in _CLASS_SUBJECTS for s, _ in graph.pairs(p) if s not in declared)
-    classes += filter(is_class_name, used_as_classes)
+    classes += filter(_is_class_name, used_as_classes)
     properties += (s for p in _PROPERTY_SUBJECTS for s, _ in graph.pairs(p) if is_named(s))
-    classes = [name for name in dict.fromkeys(classes) if not is_data_range(graph, name)]
+    classes = [name for name in dict.fromkeys(classes) if not reader.is_datatype(name)]
     defined = list(map(term_for, dict.fromkeys([*classes, *properties])))
     ontology_id = identity.id_of(header, defined, prefixes.get("", ""), source.url)
     version, version_iri = identity.version_of(graph, header)
 
-    axioms = read_axioms(graph, set(classes), set(properties))
-    if len(axioms.rules) > limits.rules_per_ontology:
+    horn = _rules(reader, set(properties) - set(classes))
+    _add_successors(graph, horn, set(classes), set(properties))
+    if len(horn.rules) > limits.rules_per_ontology:
         message = f"it has more than {limits.rules_per_ontology:,} rules"
         raise InputError("too-large", message, source.url, None, "raise limits.rules_per_ontology")
-    mentioned = list(_mentioned(graph, axioms))
+    mentioned = list(_mentioned(graph, reader, horn))
     categories = [*map(term_for, classes), *(term for term, arity in mentioned if arity == 1)]
     relations = [*map(term_for, properties), *(term for term, arity in mentioned if arity == 2)]
     return Ontology(
@@ -106,25 +116,56 @@ def ontology_of(
         version_iri=version_iri,
         prefixes=dict(sorted(prefixes.items())),
         declared=frozenset(defined),
-        categories={term: _category(graph, axioms, term) for term in dict.fromkeys(categories)},
-        relations={term: _relation(graph, axioms, term) for term in dict.fromkeys(relations)},
+        axioms=tuple(dict.fromkeys(reader.axioms)),
+        declarations=reader.declarations(),
+        gaps=reader.gaps(),
+        problems=tuple(problems),
+        categories={term: _category(graph, horn, term) for term in dict.fromkeys(categories)},
+        relations={term: _relation(graph, reader, horn, term) for term in dict.fromkeys(relations)},
         constants={constant.term: constant for constant in _enumeration_members(graph)},
         inferences=tuple(
             Rule(head, body, Origin(kind, ontology_id, version, construct))
-            for (head, body), (kind, construct) in axioms.rules.items()
+            for (head, body), (kind, construct) in horn.rules.items()
         ),
-        unsupported=dict(axioms.unsupported.most_common()),
+        unsupported=dict((+horn.unsupported).most_common()),
     )
 
 
-def report_unsupported(ontology: Ontology) -> list[Diagnostic]:
-    if not ontology.unsupported:
-        return []
-    sorts = ", ".join(f"{sort} {count:,}" for sort, count in ontology.unsupported.items())
-    total = sum(ontology.unsupported.values())
-    axioms = "1 axiom is" if total == 1 else f"{total:,} axioms are"
-    message = f"{axioms} wholly or partly outside the Horn rules that search uses: {sorts}"
-    return [Diagnostic("note", "not-horn", message, ontology.source.url)]
+def _rules(reader: AxiomReader, properties: set[str]) -> HornRules:
+    """The rules of the axioms. What the reader could not read counts as unsupported too."""
+
+    def equates_property_with_class(axiom: dl.Axiom) -> bool:
+        left = axiom.left if isinstance(axiom, dl.Equivalent) else None
+        return isinstance(left, dl.Named) and left.iri in properties
+
+    usable = list(filterfalse(equates_property_with_class, reader.for_rules))
+    horn = horn_rules(usable)
+    horn.unsupported[MALFORMED] += len(reader.for_rules) - len(usable)
+    for reason, count in reader.unread.items():
+        horn.unsupported["SWRL rule" if reason.startswith(SWRL_RULE) else MALFORMED] += count
+    return horn
+
+
+def _add_successors(graph: Graph, horn: HornRules, classes: set[str], properties: set[str]) -> None:
+    """What was said with a superseded term counts under its successor, and never the other way.
+
+    One successor often takes over from several terms: a `seller` need not be a `vendor`.
+    Where several take over from one term, nothing tells which of them an old claim means.
+    """
+    inverses = {
+        frozenset(pair) for space in (OWL, SCHEMA) for pair in graph.pairs(space + "inverseOf")
+    }
+    for old, new in graph.pairs(SCHEMA + "supersededBy"):
+        is_sole = len(graph.objects(old, SCHEMA + "supersededBy")) == 1
+        if is_sole and is_named(new) and frozenset((old, new)) not in inverses:
+            if old in classes and new not in properties:
+                horn.add_synonym(old, new, 1, "supersededBy")
+            elif old in properties and new not in classes:
+                horn.add_synonym(old, new, 2, "supersededBy")
+
+
+def _is_class_name(node: str) -> bool:
+    return is_named(node) and node not in _NO_CLASS_NAMES and not node.startswith(XSD)
 
 
 def _defines_anything(graph: Graph, header: str, declared: list[str]) -> bool:
@@ -150,18 +191,18 @@ def _is_blank(node: Node) -> bool:
     return isinstance(node, str) and not is_named(node)
 
 
-def _mentioned(graph: Graph, axioms: Axioms) -> Iterator[tuple[Term, int]]:
+def _mentioned(graph: Graph, reader: AxiomReader, horn: HornRules) -> Iterator[tuple[Term, int]]:
     """Every term that an axiom or an individual's description uses, with its arity."""
-    for (term, arity), parents in axioms.parents.items():
+    for (term, arity), parents in horn.parents.items():
         yield from ((each, arity) for each in (term, *parents))
-    for (term, _), categories in axioms.argument_types.items():
+    for (term, _), categories in horn.argument_types.items():
         yield term, 2
         yield from ((category, 1) for category in categories)
-    for head, body in axioms.rules:
+    for head, body in horn.rules:
         yield from ((a.term, len(a.args)) for a in (head, *body) if isinstance(a, Atom))
     for predicate in sorted(_CLASS_OBJECTS):
         for _, name in graph.pairs(predicate):
-            if is_class_name(name) and not is_data_range(graph, name):
+            if _is_class_name(name) and not reader.is_datatype(name):
                 yield term_for(name), 1
     yield from ((term_for(o), 2) for _, o in graph.pairs(OWL + "onProperty") if is_named(o))
     for subject, about in graph.about.items():
@@ -172,35 +213,35 @@ def _mentioned(graph: Graph, axioms: Axioms) -> Iterator[tuple[Term, int]]:
 
 
 def _is_vocabulary(name: str) -> bool:
-    return is_class_name(name) and not name.startswith((OWL, RDF, SWRL))
+    return _is_class_name(name) and not name.startswith((OWL, RDF, SWRL))
 
 
-def _category(graph: Graph, axioms: Axioms, term: Term) -> Category:
-    iri, parents = term.iri, tuple(axioms.parents.get((term, 1), ()))
+def _category(graph: Graph, horn: HornRules, term: Term) -> Category:
+    iri, parents = term.iri, tuple(horn.parents.get((term, 1), ()))
     return Category(term, parents, graph.text(iri, *_LABELS), graph.text(iri, *_DESCRIPTIONS))
 
 
-def _relation(graph: Graph, axioms: Axioms, term: Term) -> Relation:
+def _relation(graph: Graph, reader: AxiomReader, horn: HornRules, term: Term) -> Relation:
     iri, args = term.iri, []
     for position, name in enumerate(("domain", "range")):
-        categories = tuple(axioms.argument_types.get((term, position), ()))
+        categories = tuple(horn.argument_types.get((term, position), ()))
         expected = graph.resources(iri, RDFS + name) + graph.resources(
             iri, f"{SCHEMA}{name}Includes"
         )
-        hints = dict.fromkeys(hint for hint in _hints(graph, expected) if hint not in categories)
+        hints = dict.fromkeys(h for h in _hints(graph, reader, expected) if h not in categories)
         args.append(Argument(categories, hints=tuple(hints)))
-    parents = tuple(axioms.parents.get((term, 2), ()))
+    parents = tuple(horn.parents.get((term, 2), ()))
     label, description = graph.text(iri, *_LABELS), graph.text(iri, *_DESCRIPTIONS)
     return Relation(term, tuple(args), parents, label, description)
 
 
-def _hints(graph: Graph, expected: Iterable[str]) -> Iterator[Term | Kind]:
+def _hints(graph: Graph, reader: AxiomReader, expected: Iterable[str]) -> Iterator[Term | Kind]:
     for expression in expected:
         union = None if is_named(expression) else graph.one(expression, OWL + "unionOf")
         for node in graph.items(union) or [graph.one(expression, OWL + "onDatatype") or expression]:
-            if isinstance(node, str) and (node in _KINDS or is_data_range(graph, node)):
+            if isinstance(node, str) and (node in _KINDS or reader.is_datatype(node)):
                 yield _KINDS.get(node, Kind.TEXT)
-            elif isinstance(node, str) and is_class_name(node):
+            elif isinstance(node, str) and _is_class_name(node):
                 yield term_for(node)
 
 
