@@ -6,8 +6,8 @@ from ontologies.catalog import Catalog
 from ontologies.common.wording import counted
 from ontologies.model import Ontology, Term, term_for
 from ontologies.model import axioms as dl
-from ontologies.owl import read_owl
-from ontologies.owl.expressions import Expressions, literal
+from ontologies.owl.expressions import literal
+from ontologies.owl.owl import AxiomReader, theory_from
 from ontologies.rdf import Graph, home_namespace, read_triples
 from ontologies.rdf.graph import is_named
 from ontologies.rdf.identity import header_of
@@ -33,13 +33,15 @@ def from_owl(
 
 class _Importer:
     def __init__(self, ontology: Ontology, package: str, catalog: Catalog) -> None:
-        quads = list(read_triples(ontology.source, []))
-        self._ontology, self._graph = ontology, Graph(quads)
-        self._theory, self._expressions = read_owl(ontology.id, quads), Expressions(self._graph)
+        # The model keeps no annotations, and a parser labels blank nodes anew each time. So the
+        # axioms are read from the same graph as the notes.
+        self._ontology, self._graph = ontology, Graph(read_triples(ontology.source, []))
+        self._reader = reader = AxiomReader(self._graph)
+        self._theory = theory_from("", reader.axioms, reader.declarations().classes, reader.gaps())
         self._header = header_of(self._graph, ontology.source.url)
         self._writer = ScriptWriter(package, Term(home_namespace(ontology), "").iri, catalog)
         used = (part.iri for part in dl.parts(self._theory.axioms) if isinstance(part, dl.Role))
-        self._relations = set(filter(_is_ours, (*self._expressions.properties, *used)))
+        self._relations = set(filter(_is_ours, (*self._reader.properties, *used)))
         # What is said of a class or a property as if it were an individual is a remark on it.
         declared = self._graph.instances(OWL + "NamedIndividual")
         self._remarked = (self._theory.classes | self._relations).difference(declared)
@@ -105,7 +107,7 @@ class _Importer:
         signed: set[dl.Axiom] = set()
         for iri in self._relations:
             if page := self._writer.page(iri, Sort.RELATION):
-                data = self._expressions.role(iri).data
+                data = self._reader.role(iri).data
                 found = [first.get((iri, kind)) for kind in (dl.Domain, dl.Range)]
                 domain, range_ = (axiom.concept if axiom else dl.TOP for axiom in found)
                 written = [self._writer.concept(domain), self._writer.concept(range_, data)]

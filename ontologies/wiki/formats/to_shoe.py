@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ontologies.common.wording import counted
-from ontologies.export.axioms import TripleWriter
+from ontologies.horn import HornRules, horn_rules
 from ontologies.model import (
     Argument,
     Atom,
@@ -27,9 +27,7 @@ from ontologies.model import (
     values,
 )
 from ontologies.model import axioms as dl
-from ontologies.rdf.axioms import Axioms, read_axioms
-from ontologies.rdf.graph import Graph
-from ontologies.rdf.namespaces import OWL, RDFS, TYPE
+from ontologies.rdf.namespaces import RDFS
 from ontologies.wiki.entities import ANY, Entity
 from ontologies.wiki.model import PageId, Sort
 from ontologies.wiki.modules import StatedAxiom
@@ -73,10 +71,8 @@ class _Builder:
 
     def add(self, stated: StatedAxiom) -> None:
         axiom, place = stated
-        if (
-            place.line == self._module.pages[place.page].head.line.number
-            and place.page in self._own
-        ):
+        head = self._module.pages[place.page].head
+        if place.line == head.line.number and place.page in self._own:
             return  # a relation's definition has its signature
         if isinstance(axiom, dl.Instance) and isinstance(axiom.concept, dl.Named):
             constant = self._term(axiom.individual, Sort.INDIVIDUAL)
@@ -84,7 +80,7 @@ class _Builder:
                 if axiom.concept != dl.TOP:
                     self._above[constant][self._term(axiom.concept.iri, Sort.CATEGORY)] = None
                 return
-        horn = _horn(axiom)
+        horn = horn_rules([axiom])
         rules = [self._rule(rule) for rule in _rules_in(horn, self._package) if rule.body]
         for rule in rules:
             match rule.body:
@@ -189,17 +185,7 @@ class _Builder:
         return operand
 
 
-def _horn(axiom: dl.Axiom) -> Axioms:
-    """What search would make of the axiom, had it come in an OWL file."""
-    triples = TripleWriter()
-    triples.axiom(axiom)
-    for part in dl.parts(axiom):
-        if isinstance(part, dl.Role) and part.data:
-            triples.add(part.iri, TYPE, OWL + "DatatypeProperty")
-    return read_axioms(Graph(triples.quads), set(), set())
-
-
-def _rules_in(horn: Axioms, package: str) -> Iterator[Rule]:
+def _rules_in(horn: HornRules, package: str) -> Iterator[Rule]:
     origin = Origin(RuleKind.INFERENCE, package)
     for (term, arity), parents in horn.parents.items():
         args = (_X, _Y)[:arity]
