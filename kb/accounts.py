@@ -1,6 +1,6 @@
-"""Accounts: who may write, and how they prove it.
+"""Accounts, with their passwords, sessions and tokens.
 
-Nothing here waits behind a crawl, and finding out who holds a session or a token only reads.
+Changes to accounts do not wait for a running crawl. Checking a session or a token only reads.
 """
 
 import hashlib
@@ -14,9 +14,14 @@ from enum import StrEnum
 from functools import cache
 from typing import Any, NamedTuple
 
+from sqlalchemy import ClauseElement, bindparam, func, select
+from sqlalchemy.dialects.postgresql import insert
 from werkzeug.security import check_password_hash, generate_password_hash
 
-from kb.database import Connection, Database, scalar
+from kb.database import Connection, Database
+from kb.database.statements import execute, first_value
+from kb.schema import account as account_table
+from kb.schema import account_session, account_token, login_attempt
 from ontologies.common.problems import ShoehornError
 
 SESSION_LIFE = timedelta(days=14)
@@ -28,15 +33,18 @@ _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._@-]{0,63}")
 _TOKEN_PREFIX = "shoehorn_"
 # The tightest limit is on one name from one address, so that a stranger's guesses do not lock
 # the owner out. The others stop guesses that are spread over names or over addresses.
-_MOST_FAILURES = {
-    "name = %(name)s AND address = %(address)s": 5,
-    "address = %(address)s": 50,
-    "name = %(name)s": 100,
-}
+_MOST_FAILURES = {("name", "address"): 5, ("address",): 50, ("name",): 100}
+
+# The statements that every request of a logged-in user runs are constants, and so compiled once.
+_ACCOUNTS = select(account_table.c["id", "name", "role", "created"])
+_SESSION_HOLDER = _ACCOUNTS.join(account_session).where(
+    account_session.c.digest == bindparam("digest"), account_session.c.expires > func.now()
+)
+_TOKEN_HOLDER = _ACCOUNTS.join(account_token).where(account_token.c.digest == bindparam("digest"))
 
 
 class Role(StrEnum):
-    """Each may do all that those before it may."""
+    """What an account may do. Each role includes the ones before it."""
 
     EDITOR = "editor"
     PACKAGE_MANAGER = "package-manager"
@@ -64,7 +72,7 @@ class Token(NamedTuple):
 
 
 class WrongPassword(ShoehornError):
-    """Or no such name: the two look alike from outside."""
+    """The password is wrong or the name is unknown. The error does not tell which."""
 
 
 class Throttled(ShoehornError):
@@ -78,16 +86,9 @@ class Throttled(ShoehornError):
 
 def add_account(database: Database, name: str, password: str, role: Role) -> Account:
     check_name(name)
-    hashed = _hashed(password)
+    new = insert(account_table).values(name=name, role=role.value, password_hash=_hashed(password))
     with database.writing(in_turn=False) as connection:
-        added = connection.execute(
-            """
-            INSERT INTO account (name, role, password_hash) VALUES (%s, %s, %s)
-            ON CONFLICT DO NOTHING
-            """,
-            [name, role.value, hashed],
-        )
-        if not added.rowcount:
+        if not execute(connection, new.on_conflict_do_nothing()).rowcount:
             raise ShoehornError(f"there is already an account called {name}")
         return account_named(connection, name)
 
@@ -101,41 +102,36 @@ def check_name(name: str) -> None:
 
 
 def set_password(database: Database, account: Account, password: str) -> None:
-    """Ends the account's sessions. Its tokens stay."""
-    hashed = _hashed(password)
-    with database.writing(in_turn=False) as connection:
-        connection.execute(
-            "UPDATE account SET password_hash = %s WHERE id = %s", [hashed, account.id]
-        )
-        connection.execute("DELETE FROM account_session WHERE account = %s", [account.id])
-        connection.execute(
-            "DELETE FROM login_attempt WHERE name = %s", [_digest(account.name.lower())]
-        )
+    """Change an account's password and end its sessions. Its tokens stay valid."""
+    _write(
+        database,
+        account_table.update().filter_by(id=account.id).values(password_hash=_hashed(password)),
+        account_session.delete().filter_by(account=account.id),
+        login_attempt.delete().filter_by(name=_digest(account.name.lower())),
+    )
 
 
 def set_role(database: Database, account: Account, role: Role) -> None:
-    with database.writing(in_turn=False) as connection:
-        connection.execute("UPDATE account SET role = %s WHERE id = %s", [role.value, account.id])
+    _write(database, account_table.update().filter_by(id=account.id).values(role=role.value))
 
 
 def remove_account(database: Database, account: Account) -> None:
-    """With its sessions, tokens and locks. What it wrote stays, under its name."""
-    with database.writing(in_turn=False) as connection:
-        connection.execute("DELETE FROM account WHERE id = %s", [account.id])
+    """Delete an account with its sessions, tokens and locks. What it wrote keeps its name."""
+    _write(database, account_table.delete().filter_by(id=account.id))
 
 
 def accounts(connection: Connection) -> list[Account]:
-    return _select(connection, "true")
+    return _select(connection, _ACCOUNTS.order_by(func.lower(account_table.c.name)))
 
 
 def any_account(connection: Connection) -> bool:
-    return bool(scalar(connection, "SELECT EXISTS (SELECT FROM account)"))
+    return first_value(connection, select(account_table.c.id).limit(1)) is not None
 
 
 def find_account(connection: Connection, name: str) -> Account | None:
-    """Names are compared in any case."""
-    found = _select(connection, "lower(name) = lower(%s)", name) if _NAME.fullmatch(name) else []
-    return next(iter(found), None)
+    """The account with this name, ignoring case."""
+    named = _ACCOUNTS.where(func.lower(account_table.c.name) == func.lower(name))
+    return next(iter(_select(connection, named)), None) if _NAME.fullmatch(name) else None
 
 
 def account_named(connection: Connection, name: str) -> Account:
@@ -145,110 +141,89 @@ def account_named(connection: Connection, name: str) -> Account:
 
 
 def authenticate(database: Database, name: str, password: str, address: str) -> Account:
-    """The account, if the password is its own. Raises WrongPassword or Throttled."""
+    """The named account, if the password is right. Raises WrongPassword or Throttled."""
     attempt = {"name": _digest(name.lower()), "address": address}
     with database.writing(in_turn=False) as connection:
         _count_attempt(connection, attempt)
         account = find_account(connection, name)
-        hashed = account and scalar(
-            connection, "SELECT password_hash FROM account WHERE id = %s", [account.id]
-        )
+        hashes = select(account_table.c.password_hash)
+        hashed = first_value(connection, hashes.filter_by(id=account.id)) if account else None
     # An unknown name costs a hash too, or the time taken would tell which names exist.
     right = check_password_hash(hashed or _decoy(), _normal(password))
     if not (account and right):
         raise WrongPassword("the name or the password is wrong")
-    with database.writing(in_turn=False) as connection:
-        connection.execute(
-            "DELETE FROM login_attempt WHERE name = %(name)s AND address = %(address)s", attempt
-        )
+    _write(database, login_attempt.delete().filter_by(**attempt))
     return account
 
 
 def open_session(database: Database, account: Account) -> str:
-    """The secret for a browser's cookie."""
+    """Start a session, and return the secret for the browser's cookie."""
     secret = secrets.token_urlsafe(32)
-    with database.writing(in_turn=False) as connection:
-        connection.execute("DELETE FROM account_session WHERE expires < now()")
-        connection.execute(
-            "INSERT INTO account_session VALUES (%s, %s, now() + %s)",
-            [_digest(secret), account.id, SESSION_LIFE],
-        )
+    expired = account_session.delete().where(account_session.c.expires < func.now())
+    row = {"digest": _digest(secret), "account": account.id, "expires": func.now() + SESSION_LIFE}
+    _write(database, expired, insert(account_session).values(row))
     return secret
 
 
 def close_session(database: Database, secret: str) -> None:
-    with database.writing(in_turn=False) as connection:
-        connection.execute("DELETE FROM account_session WHERE digest = %s", [_digest(secret)])
+    _write(database, account_session.delete().filter_by(digest=_digest(secret)))
 
 
 def session_holder(connection: Connection, secret: str) -> Account | None:
-    held = "id = (SELECT account FROM account_session WHERE digest = %s AND expires > now())"
-    return next(iter(_select(connection, held, _digest(secret))), None)
+    return next(iter(_select(connection, _SESSION_HOLDER, digest=_digest(secret))), None)
 
 
 def issue_token(database: Database, account: Account, label: str) -> str:
-    """The secret for an agent, which cannot be shown again."""
+    """Make a token for a program. Only its digest is stored, so it cannot be shown again."""
     if not (0 < len(label) <= 64 and label.isprintable()):
         raise ShoehornError("a token's label is 1 to 64 printable characters")
     secret = _TOKEN_PREFIX + secrets.token_urlsafe(32)
-    with database.writing(in_turn=False) as connection:
-        added = connection.execute(
-            "INSERT INTO account_token VALUES (%s, %s, %s) ON CONFLICT DO NOTHING",
-            [_digest(secret), account.id, label],
+    new = insert(account_token).values(digest=_digest(secret), account=account.id, label=label)
+    if not _write(database, new.on_conflict_do_nothing()):
+        raise ShoehornError(
+            f"{account.name} already has a token labelled {label!r}: "
+            "revoke it, or choose another label"
         )
-        if not added.rowcount:
-            raise ShoehornError(
-                f"{account.name} already has a token labelled {label!r}: "
-                "revoke it, or choose another label"
-            )
     return secret
 
 
 def revoke_token(database: Database, account: Account, label: str) -> None:
-    with database.writing(in_turn=False) as connection:
-        if label not in (token.label for token in tokens(connection, account)):
-            raise ShoehornError(f"{account.name} has no token labelled {label[:80]!r}")
-        connection.execute(
-            "DELETE FROM account_token WHERE account = %s AND label = %s", [account.id, label]
-        )
+    revoke = account_token.delete().filter_by(account=account.id, label=label)
+    if not (label.isprintable() and _write(database, revoke)):
+        raise ShoehornError(f"{account.name} has no token labelled {label[:80]!r}")
 
 
 def tokens(connection: Connection, account: Account) -> list[Token]:
-    rows = connection.execute(
-        "SELECT label, created FROM account_token WHERE account = %s ORDER BY label", [account.id]
-    )
-    return [Token(*row) for row in rows]
+    owned = select(account_token.c["label", "created"]).filter_by(account=account.id)
+    return [Token(*row) for row in execute(connection, owned.order_by("label"))]
 
 
 def token_holder(connection: Connection, secret: str) -> Account | None:
-    held = "id = (SELECT account FROM account_token WHERE digest = %s)"
-    return next(iter(_select(connection, held, _digest(secret))), None)
+    return next(iter(_select(connection, _TOKEN_HOLDER, digest=_digest(secret))), None)
 
 
-def _select(connection: Connection, condition: str, *params: Any) -> list[Account]:
-    rows = connection.execute(
-        f"SELECT id, name, role, created FROM account WHERE {condition} ORDER BY lower(name)",
-        params,
-    )
+def _select(connection: Connection, statement: ClauseElement, **params: Any) -> list[Account]:
+    rows = execute(connection, statement, **params)
     return [Account(id, name, Role(role), created) for id, name, role, created in rows]
+
+
+def _write(database: Database, *statements: ClauseElement) -> int:
+    """Run statements in one transaction, and return the number of rows that they changed."""
+    with database.writing(in_turn=False) as connection:
+        return sum(execute(connection, statement).rowcount for statement in statements)
 
 
 def _count_attempt(connection: Connection, attempt: dict[str, Any]) -> None:
     """An attempt counts as failed until it succeeds, so guessing in parallel gains nothing."""
     connection.execute("LOCK TABLE login_attempt IN EXCLUSIVE MODE")
-    connection.execute("DELETE FROM login_attempt WHERE made <= now() - %s", [THROTTLE_WINDOW])
-    for condition, most in _MOST_FAILURES.items():
-        age = scalar(
-            connection,
-            f"""
-            SELECT clock_timestamp() - made FROM login_attempt WHERE {condition}
-            ORDER BY made DESC OFFSET {most - 1} LIMIT 1
-            """,
-            attempt,
-        )
-        if age is not None:
+    made = login_attempt.c.made
+    execute(connection, login_attempt.delete().where(made <= func.now() - THROTTLE_WINDOW))
+    ages = select(func.clock_timestamp() - made).order_by(made.desc())
+    for columns, most in _MOST_FAILURES.items():
+        alike = ages.where(*(login_attempt.c[column] == attempt[column] for column in columns))
+        if (age := first_value(connection, alike.offset(most - 1).limit(1))) is not None:
             raise Throttled(max(THROTTLE_WINDOW - age, timedelta(seconds=1)))
-    connection.execute("INSERT INTO login_attempt VALUES (%(name)s, %(address)s)", attempt)
+    execute(connection, insert(login_attempt).values(attempt))
 
 
 def _hashed(password: str) -> str:
@@ -261,7 +236,7 @@ def _hashed(password: str) -> str:
 
 
 def _normal(password: str) -> str:
-    """A terminal and a browser may compose the same accented letter differently."""
+    """Normalise a password, since a terminal and a browser may compose accents differently."""
     return unicodedata.normalize("NFKC", password).encode(errors="replace").decode()
 
 

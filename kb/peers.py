@@ -1,9 +1,13 @@
-"""DRAGO's registration storage: the ontologies that we answer for, and the peers that we ask."""
+"""The ontologies that this server answers for, and the peers that it asks, as in DRAGO."""
 
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+from sqlalchemy.dialects.postgresql import insert
+
 from kb.database import Connection
+from kb.database.statements import execute
+from kb.schema import offered_ontology, peer
 from ontologies.catalog import Catalog
 from ontologies.common.problems import ShoehornError
 from ontologies.mappings.locate import ontology_named
@@ -23,39 +27,35 @@ class Registrations(NamedTuple):
 
 
 def registrations(connection: Connection) -> Registrations:
-    offered = connection.execute("SELECT ontology FROM offered_ontology ORDER BY 1")
-    peers = connection.execute("SELECT ontology, url FROM peer ORDER BY 1")
+    offered = execute(connection, offered_ontology.select().order_by("ontology"))
+    peers = execute(connection, peer.select().order_by("ontology"))
     return Registrations(tuple(name for (name,) in offered), dict(peers.fetchall()))
 
 
 def offer(connection: Connection, reference: str, catalog: Catalog) -> str:
     """Answer peers' questions about a stored ontology. Returns the name that it is kept under."""
-    name = _offered_name(reference, catalog.find(reference))
-    connection.execute(
-        "INSERT INTO offered_ontology VALUES (%s) ON CONFLICT DO NOTHING", [_checked(name)]
-    )
+    name = _checked(_offered_name(reference, catalog.find(reference)))
+    execute(connection, insert(offered_ontology).values(ontology=name).on_conflict_do_nothing())
     return name
 
 
 def withdraw(connection: Connection, reference: str, catalog: Catalog) -> str:
     found = ontology_named(reference, catalog)
     name = _checked(_offered_name(reference, found) if found else reference)
-    if not connection.execute("DELETE FROM offered_ontology WHERE ontology = %s", [name]).rowcount:
+    if not execute(connection, offered_ontology.delete().filter_by(ontology=name)).rowcount:
         raise ShoehornError(f"{name} is not offered: see `shoehorn peer list`")
     return name
 
 
 def add_peer(connection: Connection, ontology: str, url: str) -> None:
-    """Replaces the peer that answered for the ontology before."""
-    connection.execute(
-        "INSERT INTO peer VALUES (%s, %s) ON CONFLICT (ontology) DO UPDATE SET url = excluded.url",
-        [_foreign_name(ontology), _address(url)],
-    )
+    """Register the server that answers for an ontology, in place of any earlier one."""
+    row = {"ontology": _foreign_name(ontology), "url": _address(url)}
+    execute(connection, insert(peer).values(row).on_conflict_do_update(peer.primary_key, set_=row))
 
 
 def remove_peer(connection: Connection, ontology: str) -> None:
     name = _foreign_name(ontology)
-    if not connection.execute("DELETE FROM peer WHERE ontology = %s", [name]).rowcount:
+    if not execute(connection, peer.delete().filter_by(ontology=name)).rowcount:
         raise ShoehornError(f"no peer answers for {name}: see `shoehorn peer list`")
 
 
