@@ -4,19 +4,7 @@ A view that writes is decorated with `requires(role)`, and its form holds `{{ cs
 """
 
 from kb.accounts import Role
-from search_ui.accounts import administration, profile, sessions
-from search_ui.accounts.blueprint import blueprint
 from search_ui.accounts.guard import Refused, account, demand, requires, visitor
+from search_ui.accounts.views import blueprint
 
-__all__ = [
-    "Refused",
-    "Role",
-    "account",
-    "administration",
-    "blueprint",
-    "demand",
-    "profile",
-    "requires",
-    "sessions",
-    "visitor",
-]  # fmt: skip
+__all__ = ["Refused", "Role", "account", "blueprint", "demand", "requires", "visitor"]

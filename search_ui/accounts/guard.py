@@ -1,4 +1,4 @@
-"""Who is asking, and whether they may.
+"""Authentication, authorisation and CSRF protection.
 
 A browser holds one secret in a cookie. It names a session once its owner has logged in, and the
 CSRF token is derived from it, so the server needs no key and writes nothing for a reader. A
@@ -28,7 +28,7 @@ class Refused(Exception):
         super().__init__(message)
         self.status, self.code = status, code
         self.unsent = [text for text in request.form.values() if "\n" in text]
-        """A session may end while somebody writes. Their text must not end with it."""
+        """The form's long texts, shown again so that an expired session loses no work."""
 
 
 def requires(role: Role) -> Callable[[Callable[P, R]], Callable[P, R]]:
@@ -89,7 +89,7 @@ def secret() -> str:
 
 
 def replace_secret(new: str) -> None:
-    """With "", the browser forgets it."""
+    """Set the secret in the browser's cookie. An empty one deletes the cookie."""
     g.new_secret = new
 
 
@@ -124,7 +124,7 @@ def finish(response: Response) -> Response:
 
 
 def _over_tls() -> bool:
-    """Behind a proxy the request arrives in the clear, but a form's origin still tells."""
+    """Whether the browser uses HTTPS. Behind a proxy, only the Origin header shows that."""
     return request.is_secure or request.headers.get("Origin", "").startswith("https://")
 
 

@@ -108,7 +108,7 @@ def _text(name: str) -> str:
 
 
 def _selection() -> report.Selection:
-    """`host`, since links carry `site` along as part of the scope."""
+    """The request's filters. The site is named `host`, since `site` is part of the scope."""
     return report.Selection(
         _text("q"),
         _text("host").lower(),
