@@ -1,4 +1,4 @@
-"""Reading the store out, as a stream."""
+"""Streaming claims out of the store, for `shoehorn export`."""
 
 from collections.abc import Generator, Iterable
 
@@ -76,5 +76,5 @@ def claims_under(snapshot: Snapshot, perspective: Perspective) -> Claims:
 
 
 def count_waiting(connection: Connection) -> int:
-    """SHOE claims whose ontology is not known, so that their arguments have no kinds yet."""
+    """The number of waiting claims. Export omits them, as their arguments have no kinds yet."""
     return int(scalar(connection, "SELECT coalesce(sum(waiting), 0) FROM page"))

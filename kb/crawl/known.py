@@ -1,4 +1,4 @@
-"""The web pages that this store has met, which are the only ones that its server fetches again."""
+"""The URLs that were crawled or loaded. The web server fetches no others on a user's behalf."""
 
 from kb.database import Connection, scalar
 from ontologies.model.values import storable
@@ -17,7 +17,7 @@ def is_known_page(connection: Connection, url: str) -> bool:
 
 
 def known_pages(connection: Connection, typed: str, most: int) -> list[tuple[str, str]]:
-    """The URLs and titles of some that have `typed` in either, shortest URLs first."""
+    """The URL and title of known pages that have `typed` in either, shortest URLs first."""
     rows = connection.execute(
         f"""
         SELECT url, max(title) FROM (
@@ -31,7 +31,7 @@ def known_pages(connection: Connection, typed: str, most: int) -> list[tuple[str
 
 
 def start_urls(connection: Connection) -> list[str]:
-    """Of all the crawls on record: the URLs that the user, and no page, has named."""
+    """The start URLs of all recorded crawls. The user chose these, and no page did."""
     return [
         url for (url,) in connection.execute("SELECT DISTINCT unnest(start_urls) FROM crawl_run")
     ]

@@ -1,4 +1,4 @@
-"""The last visit to each URL: enough to ask for it conditionally, and to go on without it."""
+"""URL state: the last visit to each URL, for conditional requests and for resuming a crawl."""
 
 import hashlib
 import json
@@ -14,7 +14,7 @@ from ontologies.model.values import storable
 
 @dataclass(frozen=True, slots=True)
 class Leads:
-    """Where a document points, whether or not today's settings allow going there."""
+    """The URLs that a document points to, whether or not the settings allow fetching them."""
 
     pages: Sequence[str] = ()
     sitemaps: Sequence[str] = ()
@@ -45,7 +45,7 @@ class Visit:
 
 
 class Epoch(NamedTuple):
-    """Which visits need not be made again."""
+    """When a run started and was resumed, which decides the visits that it need not repeat."""
 
     started: datetime
     """When the crawl began."""
@@ -54,7 +54,7 @@ class Epoch(NamedTuple):
 
 
 class Past(NamedTuple):
-    """What the database knows of a URL."""
+    """What earlier crawls recorded about a URL."""
 
     visit: Visit | None = None
     done: bool = False
@@ -66,6 +66,7 @@ class Past(NamedTuple):
 
 
 def recall(connection: Connection, urls: Collection[str], epoch: Epoch) -> dict[str, Past]:
+    """The state of each of these URLs."""
     rows = connection.execute(
         """
         SELECT wanted.url, v.visited >= %s AND (NOT v.failed OR v.visited >= %s),
@@ -190,7 +191,7 @@ def drop_visits(connection: Connection, urls: Iterable[str]) -> None:
 
 
 def reclaim_space(database: Database) -> None:
-    """A crawl rewrites each row that it reaches, and an embedded server stops before autovacuum."""
+    """Vacuum the tables that a crawl rewrites. An embedded server stops before autovacuum runs."""
     with database.session() as connection:
         connection.execute(
             "VACUUM (ANALYZE, SKIP_LOCKED, TRUNCATE false) crawl_visit, crawl_run, crawl_problem, "
@@ -211,7 +212,7 @@ def _visit(url: str, columns: list[Any]) -> Visit | None:
 
 
 def _row(visit: Visit) -> dict[str, object]:
-    row = {name: getattr(visit, name) for name in Visit.__slots__}
+    row = {name: getattr(visit, name) for name in Visit.__slots__ if name != "leads"}
     binary = {"key": _key(visit.url), "reading": visit.reading, "digest": visit.digest}
     row |= {name: rf"\x{content.hex()}" for name, content in binary.items()}
     return row | {"leads": _leads_json(visit.leads)}

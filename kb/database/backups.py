@@ -18,7 +18,7 @@ _SIGNATURE = b"PGDMP"
 
 
 def back_up(database: Database, path: Path) -> None:
-    """One consistent moment, while crawls and queries go on. An earlier file survives a failure."""
+    """Write a consistent backup while crawls and queries go on. A failure keeps an earlier file."""
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.") as folder:
             dump = Path(folder, path.name)
@@ -30,7 +30,7 @@ def back_up(database: Database, path: Path) -> None:
 
 
 def restore(location: str, path: Path) -> None:
-    """Into a new folder, or a database that Shoehorn has not used. All of it, or nothing."""
+    """Restore a backup, in one transaction, into a new folder or a database without Shoehorn."""
     try:
         with path.open("rb") as file:
             if file.read(len(_SIGNATURE)) != _SIGNATURE:
@@ -51,7 +51,7 @@ def restore(location: str, path: Path) -> None:
 
 
 def _run(program: str, url: str, *options: str) -> None:
-    """The password goes in the environment, since every user can read a command line."""
+    """Run a client program. The password goes in the environment, as command lines are public."""
     with explaining_errors(url), psycopg.connect(url) as connection:
         is_newer = connection.info.server_version // 10000 > int(MAJOR_VERSION)
     settings = {name: str(setting) for name, setting in conninfo_to_dict(url).items()}

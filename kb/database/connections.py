@@ -1,5 +1,6 @@
 """Connections and transactions."""
 
+import json
 import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,21 +15,22 @@ from psycopg_pool import ConnectionPool, PoolTimeout
 from kb.database.location import located, without_password
 from kb.database.migrations import SCHEMA, WRITE_LOCK, migrate
 from ontologies.common.problems import ShoehornError
+from ontologies.model.values import storable
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 
 _OLDEST_SERVER = 150000
 _MOST_CONNECTIONS = 16
-_PATIENCE_SECONDS = 30
+_CONNECT_TIMEOUT_SECONDS = 30
 _RETRY_SECONDS = 2
 # Program limits, and out of memory. psycopg calls them operational, but they recur on every try.
 _TOO_MUCH = ("54", "53200")
 _SESSION = (
     f"SET search_path = {SCHEMA}; SET jit = off; SET work_mem = '64MB'; SET timezone = 'UTC';"
     "SET standard_conforming_strings = on; SET random_page_cost = 1.1;"
-    # Or a scan may start anywhere, and the pages of an unordered answer overlap.
+    # Otherwise a scan may start anywhere, and the pages of an unordered answer overlap.
     "SET synchronize_seqscans = off;"
-    # Or the server would finish the query of a client that has been killed.
+    # Otherwise the server would finish the query of a client that has been killed.
     "SET client_connection_check_interval = '1s'"
 )
 
@@ -50,7 +52,7 @@ class Database:
         location = self._location = os.fspath(location)
         with ExitStack() as stack:
             self.name = without_password(location, location)
-            """Fit to print."""
+            """The location without its password, for messages."""
             self.url = stack.enter_context(located(location))
             """What other processes connect to. It may hold a password."""
             self._pool = stack.enter_context(self._prepare())
@@ -66,7 +68,7 @@ class Database:
         self._resources.close()
 
     def ping(self) -> None:
-        """Raises at once if the server is away, where a transaction would wait for its return."""
+        """Raise at once if the server is down. A transaction would wait for it to return."""
         with explaining_errors(self._location):
             psycopg.connect(self.url, connect_timeout=_RETRY_SECONDS).close()
 
@@ -107,7 +109,7 @@ class Database:
             connection.commit()
 
     def _connection_after(self, first: str) -> Connection:
-        """After a restart every pooled connection is dead, which its first statement reveals."""
+        """A connection on which `first` has run, skipping any that a server restart has broken."""
         retries = _MOST_CONNECTIONS
         while True:
             connection = self._pooled_connection()
@@ -122,8 +124,8 @@ class Database:
                 return connection
 
     def _pooled_connection(self) -> Connection:
-        """The pool soon gives up on a server that is away, and tries again only when asked."""
-        for _ in range(_PATIENCE_SECONDS // _RETRY_SECONDS - 1):
+        """Wait for a connection. The pool retries a server that is down only when asked again."""
+        for _ in range(_CONNECT_TIMEOUT_SECONDS // _RETRY_SECONDS - 1):
             with suppress(PoolTimeout):
                 return self._pool.getconn()
         return self._pool.getconn()
@@ -137,7 +139,7 @@ class Database:
         self._pool.putconn(connection)
 
     def _prepare(self) -> ConnectionPool[Connection]:
-        """Connects directly first, because a pool hides why it cannot connect."""
+        """Migrate and make the pool. It connects directly first, as a pool hides why it cannot."""
         with explaining_errors(self._location):
             url = make_conninfo(self.url, client_encoding="UTF8", connect_timeout=10)
             with psycopg.connect(url, autocommit=True) as connection:
@@ -169,7 +171,7 @@ def explaining_errors(location: str) -> Iterator[None]:
     try:
         yield
     except PoolTimeout:
-        message = f"{database} gave no connection in {_PATIENCE_SECONDS} seconds"
+        message = f"{database} gave no connection in {_CONNECT_TIMEOUT_SECONDS} seconds"
         raise DatabaseUnavailable(message) from None
     except psycopg.errors.ReadOnlySqlTransaction:
         raise ShoehornError(f"{database} is read-only: use the primary") from None
@@ -191,3 +193,20 @@ def scalar(
     """The first column of a statement's first row, or None."""
     row = connection.execute(sql, params).fetchone()
     return row[0] if row else None
+
+
+def as_json(item: object) -> str:
+    """Encode JSON for a jsonb column, which accepts no NUL character."""
+    written = json.dumps(item, ensure_ascii=False)
+    if "\\u0000" in written:
+        parts = written.split("\\\\")
+        written = "\\\\".join(part.replace("\\u0000", "\ufffd") for part in parts)
+    return storable(written)
+
+
+def copy_rows(connection: Connection, table: str, rows: Sequence[Sequence[object]]) -> None:
+    """Add rows to a table with COPY. Characters that PostgreSQL cannot store are replaced."""
+    if rows:
+        with connection.cursor().copy(f"COPY {table} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row([storable(cell) if isinstance(cell, str) else cell for cell in row])

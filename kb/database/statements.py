@@ -14,7 +14,7 @@ from sqlalchemy.dialects.postgresql.psycopg import PGDialect_psycopg
 from sqlalchemy.engine.interfaces import BindTyping
 from sqlalchemy.sql.compiler import SQLCompiler
 
-from kb.database.connections import Connection
+from kb.database.connections import Connection, as_json
 
 _DIALECT = PGDialect_psycopg(paramstyle="pyformat")  # type: ignore[no-untyped-call]
 # psycopg types the parameters. A cast would make an id beyond the column's range an error.
@@ -34,7 +34,7 @@ def execute(
     values = dict(expanded.parameters)
     for parameter, name in compiled.bind_names.items():
         if isinstance(parameter.type, JSON) and values[name] is not None:
-            values[name] = Jsonb(values[name])
+            values[name] = Jsonb(values[name], dumps=as_json)
     return connection.execute(expanded.statement, values)
 
 

@@ -1,4 +1,4 @@
-"""Sites, pages and problems: filtered, ordered, and a window at a time."""
+"""Filtered, ordered and paginated lists of sites, pages and problems."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -43,7 +43,7 @@ class Window(NamedTuple):
 class Listing(Generic[T]):
     rows: list[T]
     total: int
-    """How many there are, inside the window and out."""
+    """The number of rows, including those outside the window."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,7 +91,7 @@ class PageRow:
     problems: int
     """Errors and warnings."""
     failed: bool
-    """Whether the last attempt to read it did. It then keeps the claims that it had."""
+    """Whether the last attempt to read the page failed. It then keeps the claims that it had."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -154,7 +154,7 @@ def list_pages(
 
 
 def list_problems(connection: Connection, selection: Selection, window: Window) -> Listing[Problem]:
-    """The gravest first, and then by page and line."""
+    """Problems, the most severe first, and then by page and line."""
     conditions = [*_page_conditions(selection), *_problem_conditions(selection)]
     if selection.search:
         conditions.append(f"({_MATCHES.format('url')} OR {_MATCHES.format('message')})")

@@ -6,7 +6,7 @@ from kb.database import Connection, scalar
 from kb.report.listings import PAGE_COLUMNS, Listing, PageRow, Problem, Window
 from kb.store import load_catalog
 from kb.store.pages import find_pages
-from kb.store.unresolved import draft_of as draft_of
+from kb.store.unresolved import unresolved_claim_of
 from ontologies.model import Claim, Kind, Term, UnresolvedClaim, Use, Value
 from ontologies.shoe import settle
 
@@ -51,7 +51,7 @@ def page_report(connection: Connection, url: str) -> PageReport | None:
 
 
 def claims_of_page(connection: Connection, url: str, window: Window) -> Listing[Claim]:
-    """By subject, each one's categories first."""
+    """A page's claims, ordered by subject, with each subject's categories first."""
     page = find_pages(connection, [url]).get(url)
     rows = connection.execute(
         """
@@ -75,5 +75,5 @@ def claims_of_page(connection: Connection, url: str, window: Window) -> Listing[
 
 def _waiting(connection: Connection, page: int, url: str) -> list[UnresolvedClaim]:
     stored = connection.execute("SELECT drafts FROM draft WHERE page = %s", [page]).fetchall()
-    drafts = (draft_of(fields) for (group,) in stored for fields in group)
+    drafts = (unresolved_claim_of(fields) for (group,) in stored for fields in group)
     return settle(drafts, load_catalog(connection), url).waiting

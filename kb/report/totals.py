@@ -1,4 +1,4 @@
-"""The store at a glance."""
+"""Totals for the whole store: pages, claims, missing ontologies and kinds of problem."""
 
 import shlex
 from collections import defaultdict
@@ -7,7 +7,7 @@ from datetime import datetime
 
 from kb.database import Connection
 from kb.store import load_catalog
-from kb.store.uses import declared_namespaces
+from kb.store.ontologies import declared_namespaces
 from ontologies.catalog import Catalog
 from ontologies.common.problems import Severity
 from ontologies.model import BASE_ONTOLOGY, SCHEMA_ORG, Term, Use
@@ -23,7 +23,7 @@ class Missing:
     version: str | None
     """None for an RDF vocabulary, whose claims need not wait."""
     url: str
-    """Where those who use it say that it is, if they do."""
+    """Where its users say that it is published, or empty."""
     pages: int
     waiting: int
     """The claims that wait on those pages."""
@@ -83,7 +83,7 @@ def overview(connection: Connection) -> Overview:
 
 
 def problem_kinds(connection: Connection) -> list[ProblemKind]:
-    """The gravest first, and then the commonest."""
+    """Problems counted by code: the most severe first, and then the most common."""
     rows = connection.execute(
         """
         SELECT severity, code, sum(problems)::bigint, count(*), min(example) FROM (
@@ -106,7 +106,7 @@ class _Demand:
 
 
 def missing_ontologies(connection: Connection, catalog: Catalog) -> list[Missing]:
-    """Those that pages use, directly or through a stored ontology, and those that ontologies do."""
+    """The ontologies that pages or stored ontologies use, and that are not stored."""
     demands: dict[tuple[str, str | None], _Demand] = defaultdict(_Demand)
     for ontology in catalog:
         for use in ontology.uses:
@@ -142,7 +142,7 @@ def _missing(id: str, version: str | None, demand: _Demand, pages: int, waiting:
 
 
 def _count_pages(connection: Connection, groups: list[list[Use]]) -> dict[int, tuple[int, int]]:
-    """For each group, by its index: the pages that have one of its uses, and what waits on them."""
+    """For each group's index: how many pages have one of its uses, and their waiting claims."""
     wanted = [(n, use.id, use.version) for n, uses in enumerate(groups) for use in uses]
     if not wanted:
         return {}

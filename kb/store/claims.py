@@ -1,29 +1,28 @@
 """Writing and deleting claims. This is the loader's hot path."""
 
-import json
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, filterfalse, islice
 from operator import attrgetter
 
-from kb.database import Connection
+from kb.database import Connection, as_json
 from kb.store.predicates import Provenance, Signature, recount, store_predicates
 from kb.store.values import store_values
 from ontologies.model import Claim, Value, values
 
 _BUFFERED_CLAIMS = 20_000
 _SENT_AT_ONCE = 2_000
-_REMEMBERED_VALUES = 400_000
+_CACHED_VALUES = 400_000
 
 
 class ClaimWriter:
-    """Buffers the changes of one transaction. They are whole only after `finish`."""
+    """Buffers one transaction's changes to claims. They are complete only after `finish`."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._ids: dict[Value, str] = {}
-        """As COPY spells them."""
+        """The ids of values, as text for COPY."""
         self._predicates: dict[Provenance, dict[Signature, int]] = {}
         self._buffer: list[tuple[int, Provenance, list[Claim]]] = []
         self._buffered = 0
@@ -32,10 +31,10 @@ class ClaimWriter:
         self._written = self._deleted = 0
 
     def write(self, page: int, claims: Iterable[Claim], provenance: Provenance) -> None:
-        """Repeated claims are dropped within each stretch of a page that fits in the buffer."""
-        for stretch in _stretches(iter(claims)):
-            self._buffer.append((page, provenance, stretch))
-            self._buffered += len(stretch)
+        """Add a page's claims. Duplicates are dropped within each chunk that fits the buffer."""
+        for chunk in _chunks(iter(claims)):
+            self._buffer.append((page, provenance, chunk))
+            self._buffered += len(chunk)
             if self._buffered >= _BUFFERED_CLAIMS:
                 self._flush()
 
@@ -90,8 +89,8 @@ class ClaimWriter:
     def _flush(self) -> None:
         if not self._buffer:
             return
-        self._learn_ids()
-        classified = self._classify()
+        self._store_values()
+        classified = self._store_predicates()
         with self._connection.cursor().copy("COPY claim FROM STDIN (NULL '')") as copy:
             for (page, _, claims), predicates in zip(self._buffer, classified, strict=True):
                 written: dict[str, int] = {}
@@ -106,10 +105,10 @@ class ClaimWriter:
         self._buffer.clear()
         self._buffered = 0
 
-    def _learn_ids(self) -> None:
-        if len(self._ids) > _REMEMBERED_VALUES:
+    def _store_values(self) -> None:
+        if len(self._ids) > _CACHED_VALUES:
             self._ids.clear()
-        claims = [claim for _, _, stretch in self._buffer for claim in stretch]
+        claims = [claim for _, _, chunk in self._buffer for claim in chunk]
         claimants = map(values.key, sorted(set(map(attrgetter("claimant"), claims)) - {""}))
         mentioned = dict.fromkeys(
             chain(chain.from_iterable(map(attrgetter("args"), claims)), claimants)
@@ -118,8 +117,8 @@ class ClaimWriter:
         stored = store_values(self._connection, unknown)
         self._ids.update(zip(stored, map(str, stored.values()), strict=True))
 
-    def _classify(self) -> list[list[int]]:
-        """For each stretch in the buffer, the predicate of each claim."""
+    def _store_predicates(self) -> list[list[int]]:
+        """For each chunk in the buffer, the predicate of each claim."""
         signed = [(provenance, _signatures(claims)) for _, provenance, claims in self._buffer]
         for provenance in dict.fromkeys(provenance for provenance, _ in signed):
             known = self._predicates.setdefault(provenance, {})
@@ -157,27 +156,18 @@ def _signatures(claims: Iterable[Claim]) -> list[Signature]:
     ]
 
 
-def _stretches(claims: Iterator[Claim]) -> Iterator[list[Claim]]:
-    """Of a long stream, the next stretch is parsed while the last one waits for the server."""
+def _chunks(claims: Iterator[Claim]) -> Iterator[list[Claim]]:
+    """Split claims into chunks. A thread parses the next while the server stores the last."""
 
     def read() -> list[Claim]:
         return list(islice(claims, _BUFFERED_CLAIMS))
 
-    stretch = read()
-    if len(stretch) == _BUFFERED_CLAIMS:
+    chunk = read()
+    if len(chunk) == _BUFFERED_CLAIMS:
         with ThreadPoolExecutor(1) as reader:
-            while len(stretch) == _BUFFERED_CLAIMS:
+            while len(chunk) == _BUFFERED_CLAIMS:
                 following = reader.submit(read)
-                yield stretch
-                stretch = following.result()
-    if stretch:
-        yield stretch
-
-
-def as_json(item: object) -> str:
-    """JSON that a jsonb column accepts, which is none that has a NUL in it."""
-    written = json.dumps(item, ensure_ascii=False)
-    if "\\u0000" in written:
-        parts = written.split("\\\\")
-        written = "\\\\".join(part.replace("\\u0000", "\ufffd") for part in parts)
-    return values.storable(written)
+                yield chunk
+                chunk = following.result()
+    if chunk:
+        yield chunk

@@ -1,4 +1,4 @@
-"""Keeping the store quick and small, at a cost in proportion to what has changed."""
+"""Bulk loads, statistics and vacuuming, at a cost in proportion to what has changed."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -21,7 +21,7 @@ _DRIFT = 0.1  # the share of a table that may change before it is measured or sw
 
 @contextmanager
 def bulk_load(database: Database, expected_claims: int) -> Iterator[None]:
-    """Around a load of about this many claims. Statistics are fresh afterwards.
+    """Prepare for a load of about this many claims, and refresh the statistics afterwards.
 
     Building an index once is several times faster than adding to it, so a load that dwarfs the
     store drops the search indexes meanwhile. Queries stay right without them, and if the load is
@@ -83,7 +83,7 @@ def indexes_are_deferred(connection: Connection) -> bool:
 
 
 def load_was_abandoned(connection: Connection) -> bool:
-    """Whether indexes are missing that no running load will build, and we could."""
+    """Whether a killed bulk load left indexes missing, and this database can be written to."""
     return bool(
         scalar(
             connection,
@@ -115,7 +115,7 @@ def _defer_indexes(database: Database, expected_claims: int) -> None:
 
 
 def _build_index(database: Database, definition: str) -> None:
-    """The caller holds the writers' turn."""
+    """Build one deferred index. The caller holds the write lock."""
     with database.writing(in_turn=False) as connection:
         if connection.execute(
             "DELETE FROM deferred_index WHERE definition = %s", [definition]

@@ -1,9 +1,11 @@
-"""Stored mappings. They are kept by the names of their ontologies, which may arrive later."""
+"""Stored mappings. They refer to their ontologies by name, since those may arrive later.
+
+Every query loads the mappings, so only the functions that write import SQLAlchemy.
+"""
 
 from collections.abc import Iterable
 
 from kb.database import Connection
-from kb.store.claims import as_json
 from kb.store.state import new_generation
 from ontologies.mappings import Bridge, BridgeRule, Mapping
 from ontologies.mappings.model import Sort
@@ -12,7 +14,7 @@ from ontologies.model.values import storable
 
 
 def load_mappings(connection: Connection) -> list[Mapping]:
-    """In the order in which they were added."""
+    """All stored mappings, in the order in which they were added."""
     rows = connection.execute(
         "SELECT source, target, rules, url, description FROM mapping ORDER BY id"
     )
@@ -23,29 +25,28 @@ def load_mappings(connection: Connection) -> list[Mapping]:
 
 
 def save_mappings(connection: Connection, mappings: list[Mapping]) -> None:
-    """Each replaces what its document said before of the same source and target."""
+    """Store mappings. Each replaces any with the same document, source and target."""
+    from kb.database.statements import execute
+    from kb.schema import mapping as table
+
     remove_mappings(connection, mappings)
     for mapping in mappings:
         rules = [(rule.bridge, rule.source, rule.target, rule.sort) for rule in mapping.rules]
-        connection.execute(
-            """
-            INSERT INTO mapping (url, source, target, description, rules)
-            VALUES (%s, %s, %s, %s, %s)
-            """,
-            [*_key(mapping), storable(mapping.description), as_json(rules)],
-        )
+        content = {"description": storable(mapping.description), "rules": rules}
+        execute(connection, table.insert().values(**_key(mapping), **content))
 
 
 def remove_mappings(connection: Connection, mappings: Iterable[Mapping]) -> None:
+    from kb.database.statements import execute
+    from kb.schema import mapping as table
+
     for mapping in mappings:
-        connection.execute(
-            "DELETE FROM mapping WHERE (url, source, target) = (%s, %s, %s)", _key(mapping)
-        )
+        execute(connection, table.delete().filter_by(**_key(mapping)))
     new_generation(connection)
 
 
-def _key(mapping: Mapping) -> list[str]:
-    return [storable(part) for part in (mapping.url, mapping.source, mapping.target)]
+def _key(mapping: Mapping) -> dict[str, str]:
+    return {name: storable(getattr(mapping, name)) for name in ("url", "source", "target")}
 
 
 def _rule(bridge: str, source: list[list[str]], target: list[list[str]], sort: Sort) -> BridgeRule:

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from pyoxigraph import BlankNode
 
 from kb.database import Connection, scalar
-from kb.store.pages import site_of
+from kb.store.pages import find_pages, site_of
+from kb.store.predicates import stored_predicates
 from kb.store.state import new_generation
 from ontologies.catalog import Catalog
 from ontologies.common.limits import Limits
@@ -51,8 +52,8 @@ def load_catalog(connection: Connection) -> Catalog:
     return catalog
 
 
-def offer_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, list[Diagnostic]]:
-    """Store an ontology unless it is known or belongs to another URL. Tells whether it was."""
+def store_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, list[Diagnostic]]:
+    """Store an ontology unless it is known or belongs to another URL. Returns whether it was."""
     url = ontology.source.url
     if ontology.id == BASE_ONTOLOGY and ontology.version == "1.0":
         return False, []
@@ -95,13 +96,13 @@ def offer_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, li
 
 
 def _only_lists_terms(ontology: Ontology) -> bool:
-    """Data that declares its terms looks like their ontology, but does not own its id."""
+    """Whether an ontology is only data that declares its terms, which does not own their id."""
     is_named = ontology.language == "shoe" or ontology.iri or ontology.version
     return not (is_named or ontology.unsupported or any(ontology.rules()))
 
 
 def _from_another_host(connection: Connection, ontology: Ontology) -> list[Diagnostic]:
-    """Anyone can publish a new version of an id, and an id alone means its newest version."""
+    """Warn of a new version from another host, since an id alone means its newest version."""
     url = ontology.source.url
     rows = connection.execute("SELECT url FROM ontology WHERE id = %s", [ontology.id])
     hosts = {_host(known) for (known,) in rows} - {""}
@@ -128,13 +129,15 @@ def known_as(ontology: Ontology, id: str, version: str, compatible_with: Iterabl
 
 
 class Text(NamedTuple):
+    """One stored text of an ontology version."""
+
     source: Source
     added: datetime
     replaced: datetime | None
 
 
 def texts_of(connection: Connection, ontology: Ontology) -> list[Text]:
-    """Every text that has been served under its id and version, the current one last."""
+    """Every text stored under an ontology's id and version, the current one last."""
     rows = connection.execute(
         """
         SELECT url, content, media_type, added, replaced FROM ontology
@@ -154,6 +157,22 @@ def awaited_versions(connection: Connection, catalog: Catalog) -> list[tuple[str
         """
     )
     return [(id, version) for id, version in rows if catalog.used(Use(id, version)) is None]
+
+
+def uses_of(connection: Connection, urls: Iterable[str]) -> set[Use]:
+    """The ontologies that these stored pages use."""
+    rows = connection.execute(
+        "SELECT DISTINCT ontology, version, url FROM page_use WHERE page = ANY(%s)",
+        [list(find_pages(connection, urls).values())],
+    )
+    return {Use(ontology, version, url=url) for ontology, version, url in rows}
+
+
+def declared_namespaces(connection: Connection, catalog: Catalog) -> set[str]:
+    """The namespaces that need no ontology, since stored ones declare all their terms in use."""
+    used = {predicate.term for predicate in stored_predicates(connection)}
+    undeclared = used.difference(*(ontology.declared for ontology in catalog))
+    return {term.ontology for term in used} - {term.ontology for term in undeclared}
 
 
 def _identity(row: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -184,7 +203,7 @@ def _say_the_same(one: Ontology, other: Ontology) -> bool:
 
 
 def _triples(source: Source) -> set[tuple[object, ...]]:
-    """Without their blank nodes, whose labels are arbitrary."""
+    """A document's triples without their blank nodes, whose labels are arbitrary."""
     quads = read_triples(source, [], _NO_LIMITS)
     return {tuple(n for n in quad.triple if not isinstance(n, BlankNode)) for quad in quads}
 

@@ -17,9 +17,9 @@ class Provenance(NamedTuple):
     """How claims came to be stored."""
 
     drafted: bool = False
-    """By settling SHOE drafts."""
+    """Whether name resolution made them from unresolved SHOE claims."""
     wrapped: bool = False
-    """From a wrapper."""
+    """Whether a wrapper made them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +35,7 @@ class StoredPredicate:
 
 
 def stored_predicates(connection: Connection) -> list[StoredPredicate]:
-    """Those that have claims."""
+    """The predicates that have claims."""
     rows = connection.execute(
         """
         SELECT id, ontology, name, kinds, commits_to, claims, per_a, per_b

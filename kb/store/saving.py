@@ -1,18 +1,29 @@
-"""Replacing pages, each as a whole."""
+"""Saving pages. A page's claims are replaced as a whole, in the caller's transaction.
 
-from collections.abc import Iterable, Iterator, Mapping
+`_Saver._replace` takes a batch of pages through these steps:
+
+1. Find or add each page's row, and delete what was stored for it before.
+2. Write its claims (`claims`), which gives ids to new `values` and `predicates`.
+3. Store the `ontologies` that it defines, and its title, uses and diagnostics.
+4. Resolve the names in SHOE claims (`unresolved`): those that waited for the new ontologies, and
+   then the page's own.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
 import psycopg
 
-from kb.database import Connection
-from kb.store import pages, unresolved
+from kb.database import Connection, copy_rows
+from kb.store import unresolved
 from kb.store.claims import ClaimWriter
-from kb.store.ontologies import load_catalog, offer_ontology
+from kb.store.ontologies import load_catalog, store_ontology
+from kb.store.pages import add_diagnostics, clear_diagnostics, find_pages, site_of
 from kb.store.predicates import Provenance
 from ontologies.common.problems import Diagnostic, InputError
-from ontologies.model import Claim, Ontology, Page, UnresolvedClaim
+from ontologies.model import Claim, Ontology, Page, UnresolvedClaim, Use
+from ontologies.model.values import storable
 
 # What one page's content can cause. Any other failure is the server's, and ends the transaction.
 _PAGE_FAULTS = (InputError, psycopg.DataError, psycopg.errors.ProgramLimitExceeded, UnicodeError)
@@ -20,22 +31,22 @@ _PAGE_FAULTS = (InputError, psycopg.DataError, psycopg.errors.ProgramLimitExceed
 
 @dataclass(slots=True)
 class Saved:
-    """What became of one page."""
+    """The outcome of saving one page."""
 
     url: str
     stored: bool = True
-    """If not, the page keeps the claims that it had, and `diagnostics` says why."""
+    """If false, the page keeps the claims that it had, and `diagnostics` says why."""
     claims: int = 0
     waiting: int = 0
-    """Claims whose ontology is not known yet."""
+    """The number of claims whose ontology is not known yet."""
     ontologies: list[Ontology] = field(default_factory=list)
-    """Those of its ontologies that are new or changed."""
+    """The page's ontologies that are new or changed."""
     diagnostics: list[Diagnostic] = field(default_factory=list)
-    """Its own problems, and those of the waiting pages that its ontologies let settle."""
+    """The page's own problems, and those of other pages whose claims waited for its ontologies."""
 
 
 def save_pages(connection: Connection, batch: Iterable[Page]) -> list[Saved]:
-    """Replace these pages. One that cannot be stored costs only itself."""
+    """Replace these pages. A page that cannot be stored does not affect the others."""
     saver = _Saver(connection)
     outcomes = []
     # A page that streams its claims can be read only once, so it cannot share an attempt.
@@ -46,13 +57,21 @@ def save_pages(connection: Connection, batch: Iterable[Page]) -> list[Saved]:
 
 
 def save_ontology(connection: Connection, ontology: Ontology) -> Saved:
-    """Store an ontology that comes with no page, and settle the claims that waited for it."""
+    """Store an ontology that comes with no page, and resolve the claims that waited for it."""
     saved = Saved(ontology.source.url)
     writer = ClaimWriter(connection)
-    _offer(connection, [ontology], saved)
-    saved.diagnostics += _release(connection, writer, saved.ontologies)
+    _store_ontologies(connection, [ontology], saved)
+    saved.diagnostics += _resolve_dependents(connection, writer, saved.ontologies)
     writer.finish()
     return saved
+
+
+def record_failure(connection: Connection, failure: Diagnostic) -> None:
+    """Record why `failure.url` could not be read this time. The page keeps its claims."""
+    url = failure.url
+    page = (find_pages(connection, [url]) or _add_pages(connection, [url]))[url]
+    clear_diagnostics(connection, "failure", [page])
+    add_diagnostics(connection, "failure", {page: [failure]})
 
 
 class _Saver:
@@ -61,6 +80,7 @@ class _Saver:
         self.writer = ClaimWriter(connection)
 
     def save(self, batch: list[Page]) -> list[Saved]:
+        """Save a batch under one savepoint. If a page is at fault, save each page separately."""
         try:
             with self.connection.transaction():
                 outcomes = self._replace({page.url: page for page in batch})
@@ -69,14 +89,14 @@ class _Saver:
             if len(batch) > 1:
                 return [saved for page in batch for saved in self.save([page])]
             failure = _failure(batch[0].url, fault)
-            pages.record_failure(self.connection, failure)
+            record_failure(self.connection, failure)
             return [Saved(batch[0].url, stored=False, diagnostics=[failure])]
         return [outcomes[page.url] for page in batch]
 
     def _replace(self, by_url: Mapping[str, Page]) -> dict[str, Saved]:
         connection, writer = self.connection, self.writer
-        old = pages.find_pages(connection, by_url)
-        ids = old | pages.add_pages(connection, [url for url in by_url if url not in old])
+        old = find_pages(connection, by_url)
+        ids = old | _add_pages(connection, [url for url in by_url if url not in old])
         batch = {ids[url]: page for url, page in by_url.items()}
         outcomes = {number: Saved(page.url) for number, page in batch.items()}
 
@@ -84,21 +104,21 @@ class _Saver:
         kept = [n for n in old.values() if batch[n].wrapper and not batch[n].wrapped]
         writer.delete(set(old.values()).difference(kept))
         writer.delete(kept, only="NOT wrapped")
-        pages.clear_pages(connection, old.values(), kept)
+        _clear_pages(connection, old.values(), kept)
 
         for number, page in batch.items():
             writer.write(number, page.claims, Provenance())
             wrapped = (item for item in page.wrapped if isinstance(item, Claim))
             writer.write(number, wrapped, Provenance(wrapped=True))
             outcomes[number].diagnostics += page.diagnostics
-            _offer(connection, page.ontologies, outcomes[number])
-        pages.describe_pages(connection, batch)
-        pages.add_diagnostics(connection, "reading", {n: outcomes[n].diagnostics for n in batch})
+            _store_ontologies(connection, page.ontologies, outcomes[number])
+        _describe_pages(connection, batch)
+        add_diagnostics(connection, "reading", {n: outcomes[n].diagnostics for n in batch})
 
-        if bringers := [saved for saved in outcomes.values() if saved.ontologies]:
-            arrived = [ontology for saved in bringers for ontology in saved.ontologies]
-            bringers[-1].diagnostics += _release(connection, writer, arrived)
-        for number, problems in self._settle(batch).items():
+        if definers := [saved for saved in outcomes.values() if saved.ontologies]:
+            arrived = [ontology for saved in definers for ontology in saved.ontologies]
+            definers[-1].diagnostics += _resolve_dependents(connection, writer, arrived)
+        for number, problems in self._resolve(batch).items():
             outcomes[number].diagnostics += problems
         writer.finish()
 
@@ -107,32 +127,102 @@ class _Saver:
             outcomes[number].claims, outcomes[number].waiting = claims, waiting
         return {saved.url: saved for saved in outcomes.values()}
 
-    def _settle(self, batch: Mapping[int, Page]) -> dict[int, list[Diagnostic]]:
+    def _resolve(self, batch: Mapping[int, Page]) -> dict[int, list[Diagnostic]]:
         groups = [
-            unresolved.PageDrafts(number, page.url, wrapped, found)
+            unresolved.UnresolvedGroup(number, page.url, wrapped, found)
             for number, page in batch.items()
             for wrapped, items in ((False, page.drafts), (True, page.wrapped))
             if (found := [item for item in items if isinstance(item, UnresolvedClaim)])
         ]
         if not groups:
             return {}
-        unresolved.store_drafts(self.connection, groups)
+        unresolved.store_unresolved(self.connection, groups)
         catalog = load_catalog(self.connection)
-        return unresolved.settle_drafts(self.connection, self.writer, catalog, groups)
+        return unresolved.resolve_claims(self.connection, self.writer, catalog, groups)
 
 
-def _offer(connection: Connection, ontologies: Iterable[Ontology], saved: Saved) -> None:
+def _add_pages(connection: Connection, urls: Sequence[str]) -> dict[str, int]:
+    """Insert a row for each of these new pages, and return their ids."""
+    if not urls:
+        return {}
+    stored = list(map(storable, urls))
+    rows = connection.execute(
+        """
+        INSERT INTO page (url, site) SELECT * FROM unnest(%b::text[], %b::text[])
+        RETURNING url, id
+        """,
+        [stored, list(map(site_of, stored))],
+    )
+    ids: dict[str, int] = dict(rows.fetchall())
+    return {url: ids[storable(url)] for url in urls}
+
+
+def _clear_pages(connection: Connection, pages: Collection[int], keep_wrapped: list[int]) -> None:
+    """Delete the uses, delegations, unresolved claims and diagnostics of these pages."""
+    if pages:
+        connection.execute(
+            """
+            WITH uses AS (
+                DELETE FROM page_use WHERE page = ANY(%(pages)s) AND page <> ALL(%(kept)s)
+            ), delegations AS (
+                DELETE FROM delegation WHERE page = ANY(%(pages)s)
+            ), drafts AS (
+                DELETE FROM draft
+                WHERE page = ANY(%(pages)s) AND NOT (wrapped AND page = ANY(%(kept)s))
+            ), repeated_uses AS (
+                DELETE FROM page_use WHERE page = ANY(%(kept)s) AND ctid <> ALL (
+                    SELECT min(ctid) FROM page_use WHERE page = ANY(%(kept)s)
+                    GROUP BY page, ontology, version
+                )
+            )
+            DELETE FROM diagnostic WHERE page = ANY(%(pages)s)
+            """,
+            {"pages": list(pages), "kept": keep_wrapped},
+        )
+
+
+def _describe_pages(connection: Connection, pages: Mapping[int, Page]) -> None:
+    """Store the title, date, uses and delegations of pages whose claims have been read."""
+    connection.execute(
+        """
+        UPDATE page SET title = new.title, digest = new.digest, wrapper = new.wrapper,
+                        fetched = coalesce(new.fetched, now()), waiting = 0
+        FROM unnest(%s::integer[], %b::text[], %b::bytea[], %b::text[], %s::timestamptz[])
+            new (id, title, digest, wrapper, fetched)
+        WHERE page.id = new.id
+        """,
+        [
+            list(pages),
+            [storable(page.title) for page in pages.values()],
+            [page.digest for page in pages.values()],
+            [storable(page.wrapper) for page in pages.values()],
+            [page.fetched for page in pages.values()],
+        ],
+    )
+    uses = [(n, use.id, use.version, use.url) for n, page in pages.items() for use in _uses(page)]
+    copy_rows(connection, "page_use", uses)
+    delegations = [(n, *pair) for n, page in pages.items() for pair in page.delegations]
+    copy_rows(connection, "delegation", delegations)
+
+
+def _uses(page: Page) -> Iterable[Use]:
+    drafts = (item for item in (*page.drafts, *page.wrapped) if isinstance(item, UnresolvedClaim))
+    implied = [Use(*named) for named in {(draft.ontology, draft.version) for draft in drafts}]
+    return {(use.id, use.version): use for use in (*implied, *page.uses)}.values()
+
+
+def _store_ontologies(connection: Connection, ontologies: Iterable[Ontology], saved: Saved) -> None:
     for ontology in ontologies:
-        taken, problems = offer_ontology(connection, ontology)
+        taken, problems = store_ontology(connection, ontology)
         saved.diagnostics += problems
         if taken:
             saved.ontologies.append(ontology)
 
 
-def _release(
+def _resolve_dependents(
     connection: Connection, writer: ClaimWriter, arrived: list[Ontology]
 ) -> list[Diagnostic]:
-    """Settle the drafts that depend on these ontologies, and report what linking them found."""
+    """Resolve the claims that depend on new ontologies. Returns the problems of both."""
     if not arrived:
         return []
     catalog = load_catalog(connection)
@@ -145,7 +235,7 @@ def _release(
         for problem in catalog.problems(ontology)
     ]
     waiting = unresolved.pages_depending_on(connection, catalog, arrived)
-    return problems + unresolved.settle_again(connection, writer, catalog, waiting)
+    return problems + unresolved.resolve_again(connection, writer, catalog, waiting)
 
 
 def _failure(url: str, fault: Exception) -> Diagnostic:

@@ -6,7 +6,7 @@ from kb.database import Connection
 
 
 def marks(connection: Connection) -> tuple[UUID, int]:
-    """The generation, and the last value's id. While both stand, so do the ids of all values."""
+    """The generation and the highest value id. While both are unchanged, so are all value ids."""
     sql = "SELECT generation, (SELECT coalesce(max(id), 0) FROM value) FROM state"
     [(generation, last_value)] = connection.execute(sql)
     return generation, last_value

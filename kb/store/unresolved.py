@@ -1,11 +1,11 @@
-"""SHOE drafts: kept as written, and settled into claims whenever their ontologies allow."""
+"""Unresolved SHOE claims. They are stored as written, and resolved when their ontologies allow."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from kb.database import Connection
-from kb.store.claims import ClaimWriter, as_json
+from kb.database import Connection, as_json, copy_rows
+from kb.store.claims import ClaimWriter
 from kb.store.pages import add_diagnostics, clear_diagnostics
 from kb.store.predicates import Provenance
 from kb.store.state import new_generation
@@ -17,23 +17,23 @@ from ontologies.shoe import settle
 _PAGES_AT_ONCE = 1000
 
 
-class PageDrafts(NamedTuple):
+class UnresolvedGroup(NamedTuple):
+    """The unresolved claims of one page: either those of its markup, or those of its wrapper."""
+
     page: int
     url: str
     wrapped: bool
     drafts: Sequence[UnresolvedClaim]
 
 
-def store_drafts(connection: Connection, groups: Iterable[PageDrafts]) -> None:
-    with connection.cursor().copy("COPY draft FROM STDIN") as copy:
-        for page, _, wrapped, drafts in groups:
-            copy.write_row((page, wrapped, as_json(drafts)))
+def store_unresolved(connection: Connection, groups: Iterable[UnresolvedGroup]) -> None:
+    copy_rows(connection, "draft", [(g.page, g.wrapped, as_json(g.drafts)) for g in groups])
 
 
-def settle_drafts(
-    connection: Connection, writer: ClaimWriter, catalog: Catalog, groups: Iterable[PageDrafts]
+def resolve_claims(
+    connection: Connection, writer: ClaimWriter, catalog: Catalog, groups: Iterable[UnresolvedGroup]
 ) -> dict[int, list[Diagnostic]]:
-    """Write the claims that the drafts make. Returns each page's problems."""
+    """Resolve names and write the resulting claims. Returns each page's problems."""
     problems: dict[int, list[Diagnostic]] = defaultdict(list)
     waiting: Counter[int] = Counter()
     for page, url, wrapped, drafts in groups:
@@ -55,10 +55,10 @@ def settle_drafts(
     return problems
 
 
-def settle_again(
+def resolve_again(
     connection: Connection, writer: ClaimWriter, catalog: Catalog, pages: Sequence[int]
 ) -> list[Diagnostic]:
-    """Replace the claims that stored drafts made. Returns their problems."""
+    """Resolve these pages' stored claims anew, replacing the last result. Returns the problems."""
     problems = []
     for start in range(0, len(pages), _PAGES_AT_ONCE):
         some = list(pages[start : start + _PAGES_AT_ONCE])
@@ -69,10 +69,10 @@ def settle_again(
             [some],
         )
         groups = [
-            PageDrafts(page, url, wrapped, list(map(draft_of, drafts)))
+            UnresolvedGroup(page, url, wrapped, list(map(unresolved_claim_of, drafts)))
             for page, url, wrapped, drafts in rows
         ]
-        for found in settle_drafts(connection, writer, catalog, groups).values():
+        for found in resolve_claims(connection, writer, catalog, groups).values():
             problems += found
     return problems
 
@@ -80,7 +80,7 @@ def settle_again(
 def pages_depending_on(
     connection: Connection, catalog: Catalog, changed: Collection[Ontology]
 ) -> list[int]:
-    """The pages whose drafts use one of these ontologies, or one that extends it."""
+    """The pages whose SHOE claims use one of these ontologies, or one that extends it."""
     names = set(map(str, changed))
     uses = connection.execute(
         "SELECT DISTINCT ontology, version FROM page_use WHERE page IN (SELECT page FROM draft)"
@@ -98,6 +98,7 @@ def pages_depending_on(
     return sorted(page for (page,) in rows)
 
 
-def draft_of(fields: list[Any]) -> UnresolvedClaim:
+def unresolved_claim_of(fields: list[Any]) -> UnresolvedClaim:
+    """Rebuild an unresolved claim from its stored JSON array."""
     draft = UnresolvedClaim(*fields)
     return draft._replace(args=tuple(draft.args), prefixes=tuple(map(tuple, fields[7])))

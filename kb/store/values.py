@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable
 
 from kb.database import Connection, scalar
-from kb.store.lookups import values_with_text
 from kb.store.state import new_generation
 from ontologies.model import Kind, Value
 from ontologies.model.values import TEXTUAL
@@ -37,7 +36,7 @@ def find_values(connection: Connection, ids: Iterable[int]) -> dict[int, Value]:
 
 
 def count_values(connection: Connection) -> int:
-    """Roughly: ids that were swept still count."""
+    """An upper bound on the number of values: the ids of deleted ones still count."""
     return int(scalar(connection, "SELECT coalesce(max(id), 0) FROM value"))
 
 
@@ -72,3 +71,26 @@ def sweep_values(connection: Connection) -> None:
     )
     connection.execute("UPDATE state SET unswept = 0")
     new_generation(connection)
+
+
+# Subqueries that find rows of the table `value` by an index. They are written after LATERAL.
+
+
+def value_with_id(id: str, table: str) -> str:
+    """The value with an id. A negative id is an unstored constant of the query, in `table`."""
+    return f"""(
+        SELECT * FROM value WHERE id = {id}
+        UNION ALL SELECT * FROM {table} v WHERE {id} < 0 AND id = {id} OFFSET 0
+    )"""
+
+
+def values_with_text(text: str, also: str = "true") -> str:
+    """The values with a text: at most one of each kind."""
+    return f"""(
+        SELECT * FROM value WHERE {also} AND text = {text}
+        AND hashtextextended(text, 0) = hashtextextended({text} COLLATE "C", 0) OFFSET 0
+    )"""
+
+
+def key_with_text(text: str) -> str:
+    return values_with_text(text, f"kind = '{Kind.KEY}'")
