@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from kb.database import Connection, scalar
-from ontologies.common.problems import Severity
+from ontologies.common.problems import Diagnostic
 from ontologies.model.values import storable
 
 T = TypeVar("T")
@@ -47,7 +47,7 @@ class Listing(Generic[T]):
 
 
 @dataclass(frozen=True, slots=True)
-class Selection:
+class ReportFilter:
     """What to list. An empty field selects everything."""
 
     search: str = ""
@@ -94,16 +94,6 @@ class PageRow:
     """Whether the last attempt to read the page failed. It then keeps the claims that it had."""
 
 
-@dataclass(frozen=True, slots=True)
-class Problem:
-    url: str
-    severity: Severity
-    code: str
-    message: str
-    line: int | None
-    suggestion: str
-
-
 PAGE_COLUMNS = """
     url, site, title, fetched, wrapper, claims, waiting,
     (SELECT count(*) FROM diagnostic WHERE page = id AND severity <> 'note'),
@@ -130,7 +120,7 @@ def list_sites(connection: Connection, search: str, order: str, window: Window) 
 
 
 def list_pages(
-    connection: Connection, selection: Selection, order: str, window: Window
+    connection: Connection, selection: ReportFilter, order: str, window: Window
 ) -> Listing[PageRow]:
     conditions = _page_conditions(selection)
     if selection.search:
@@ -153,7 +143,9 @@ def list_pages(
     return Listing([PageRow(*row) for row in rows], total)
 
 
-def list_problems(connection: Connection, selection: Selection, window: Window) -> Listing[Problem]:
+def list_problems(
+    connection: Connection, selection: ReportFilter, window: Window
+) -> Listing[Diagnostic]:
     """Problems, the most severe first, and then by page and line."""
     conditions = [*_page_conditions(selection), *_problem_conditions(selection)]
     if selection.search:
@@ -162,17 +154,17 @@ def list_problems(connection: Connection, selection: Selection, window: Window) 
     params = selection.params | window._asdict()
     rows = connection.execute(
         f"""
-        SELECT url, severity, code, message, line, suggestion FROM {source}
+        SELECT severity, code, message, url, line, suggestion FROM {source}
         ORDER BY array_position('{{error,warning,note}}', severity), url, line, code, message
         LIMIT %(limit)s OFFSET %(offset)s
         """,
         params,
     ).fetchall()
     total = scalar(connection, f"SELECT count(*) FROM {source}", params)
-    return Listing([Problem(*row) for row in rows], total)
+    return Listing([Diagnostic(*row) for row in rows], total)
 
 
-def _page_conditions(selection: Selection) -> list[str]:
+def _page_conditions(selection: ReportFilter) -> list[str]:
     conditions = [STATES[selection.state]] if selection.state else []
     if selection.site:
         conditions.append("page.site = %(site)s")
@@ -181,5 +173,5 @@ def _page_conditions(selection: Selection) -> list[str]:
     return conditions
 
 
-def _problem_conditions(selection: Selection) -> list[str]:
+def _problem_conditions(selection: ReportFilter) -> list[str]:
     return [f"d.{name} = %({name})s" for name in ("severity", "code") if getattr(selection, name)]

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from kb.database import Connection, scalar
-from kb.report.listings import PAGE_COLUMNS, Listing, PageRow, Problem, Window
+from kb.report.listings import PAGE_COLUMNS, Listing, PageRow, Window
 from kb.store import load_catalog
-from kb.store.pages import find_pages
+from kb.store.ontologies import uses_of
+from kb.store.pages import find_pages, ontologies_defined_by
 from kb.store.unresolved import unresolved_claim_of
+from ontologies.common.problems import Diagnostic
 from ontologies.model import Claim, Kind, Term, UnresolvedClaim, Use, Value
 from ontologies.shoe import settle
 
@@ -14,10 +16,10 @@ from ontologies.shoe import settle
 @dataclass(frozen=True, slots=True)
 class PageReport:
     page: PageRow
-    problems: list[Problem]
+    problems: list[Diagnostic]
     uses: list[Use]
-    defines: list[tuple[str, str]]
-    """The id and version of each ontology that it is the source of."""
+    defines: list[str]
+    """The ontologies that it is the source of, as ID@VERSION."""
     waiting: list[UnresolvedClaim]
 
 
@@ -27,27 +29,17 @@ def page_report(connection: Connection, url: str) -> PageReport | None:
         return None
     [columns] = connection.execute(f"SELECT {PAGE_COLUMNS} FROM page WHERE id = %s", [page])
     row = PageRow(*columns)
-    problems = connection.execute(
+    rows = connection.execute(
         """
-        SELECT severity, code, message, line, suggestion FROM diagnostic WHERE page = %s
+        SELECT severity, code, message, %s, line, suggestion FROM diagnostic WHERE page = %s
         ORDER BY array_position('{error,warning,note}', severity), line, code, message
         """,
-        [page],
+        [row.url, page],
     )
-    uses = connection.execute(
-        "SELECT DISTINCT ontology, version, url FROM page_use WHERE page = %s ORDER BY 1, 2", [page]
-    )
-    defines = connection.execute(
-        "SELECT id, version FROM ontology WHERE url = %s AND replaced IS NULL ORDER BY serial",
-        [row.url],
-    )
-    return PageReport(
-        row,
-        [Problem(row.url, *problem) for problem in problems],
-        [Use(id, version, url=source) for id, version, source in uses],
-        defines.fetchall(),
-        _waiting(connection, page, row.url) if row.waiting else [],
-    )
+    problems = [Diagnostic(*problem) for problem in rows]
+    waiting = _waiting(connection, page, row.url) if row.waiting else []
+    uses = sorted(uses_of(connection, [url]), key=lambda u: (u.id, not u.version, u.version or ""))
+    return PageReport(row, problems, uses, ontologies_defined_by(connection, [row.url]), waiting)
 
 
 def claims_of_page(connection: Connection, url: str, window: Window) -> Listing[Claim]:

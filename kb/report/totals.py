@@ -16,7 +16,7 @@ _SCHEMA_ORG_RELEASE = "https://schema.org/version/latest/schemaorg-current-https
 
 
 @dataclass(frozen=True, slots=True)
-class Missing:
+class MissingOntology:
     """An ontology that is used and not stored."""
 
     id: str
@@ -57,7 +57,7 @@ class Overview:
     waiting: int
     last_fetched: datetime | None
     ontologies: list[str]
-    missing: list[Missing]
+    missing: list[MissingOntology]
     problems: list[ProblemKind]
 
 
@@ -105,7 +105,7 @@ class _Demand:
     needed_by: set[str] = field(default_factory=set)
 
 
-def missing_ontologies(connection: Connection, catalog: Catalog) -> list[Missing]:
+def missing_ontologies(connection: Connection, catalog: Catalog) -> list[MissingOntology]:
     """The ontologies that pages or stored ontologies use, and that are not stored."""
     demands: dict[tuple[str, str | None], _Demand] = defaultdict(_Demand)
     for ontology in catalog:
@@ -130,7 +130,9 @@ def missing_ontologies(connection: Connection, catalog: Catalog) -> list[Missing
     return sorted(found, key=lambda missing: (-missing.waiting, -missing.pages, str(missing)))
 
 
-def _missing(id: str, version: str | None, demand: _Demand, pages: int, waiting: int) -> Missing:
+def _missing(
+    id: str, version: str | None, demand: _Demand, pages: int, waiting: int
+) -> MissingOntology:
     url = _SCHEMA_ORG_RELEASE if id == SCHEMA_ORG else max(demand.urls)
     if not url and version is None:
         url = id
@@ -138,7 +140,7 @@ def _missing(id: str, version: str | None, demand: _Demand, pages: int, waiting:
     argument = shlex.quote(url) if url.startswith(("http://", "https://")) else "FILE"
     remedy = f"shoehorn ontology add {argument}"
     needed_by, reached_by = sorted(demand.needed_by), sorted({use.id for use in demand.uses})
-    return Missing(id, version, url, pages, waiting, remedy, (*needed_by,), (*reached_by,))
+    return MissingOntology(id, version, url, pages, waiting, remedy, (*needed_by,), (*reached_by,))
 
 
 def _count_pages(connection: Connection, groups: list[list[Use]]) -> dict[int, tuple[int, int]]:

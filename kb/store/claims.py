@@ -68,6 +68,7 @@ class ClaimWriter:
         self._flush()
         recount(self._connection, self._changes)
         if self._written or self._deleted:
+            pages = self._page_changes
             self._connection.execute(
                 """
                 WITH counted AS (
@@ -77,10 +78,7 @@ class ClaimWriter:
                 )
                 UPDATE state SET churn = churn + %s, unswept = unswept + %s
                 """,
-                [
-                    *(list(self._page_changes), list(self._page_changes.values())),
-                    *(self._written + self._deleted, self._deleted),
-                ],
+                [list(pages), list(pages.values()), self._written + self._deleted, self._deleted],
             )
         self._changes.clear()
         self._page_changes.clear()

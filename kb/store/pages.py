@@ -57,6 +57,15 @@ def pages_with_digests(connection: Connection, digests: Collection[bytes]) -> se
     return {page for (page,) in rows}
 
 
+def ontologies_defined_by(connection: Connection, urls: list[str]) -> list[str]:
+    """The current ontologies that came from these URLs, as ID@VERSION."""
+    rows = connection.execute(
+        "SELECT id, version FROM ontology WHERE url = ANY(%s) AND replaced IS NULL ORDER BY serial",
+        [urls],
+    )
+    return [f"{id}@{version}" if version else id for id, version in rows]
+
+
 def _look_up(connection: Connection, urls: Iterable[str]) -> dict[str, tuple[int, bytes]]:
     given = {storable(url): url for url in urls}
     rows = connection.execute(
@@ -95,12 +104,7 @@ def forget_pages(connection: Connection, pages: Collection[int]) -> Forgotten:
     rows = sorted(connection.execute(delete, [list(pages)]))
     writer.finish()
     urls = [url for url, _ in rows]
-    defined = connection.execute(
-        "SELECT id, version FROM ontology WHERE url = ANY(%s) AND replaced IS NULL ORDER BY serial",
-        [urls],
-    )
-    ontologies = [f"{id}@{version}" if version else id for id, version in defined]
-    return Forgotten(urls, sum(claims for _, claims in rows), ontologies)
+    return Forgotten(urls, sum(n for _, n in rows), ontologies_defined_by(connection, urls))
 
 
 def forget_page(connection: Connection, url: str) -> int | None:

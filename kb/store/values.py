@@ -36,7 +36,7 @@ def find_values(connection: Connection, ids: Iterable[int]) -> dict[int, Value]:
 
 
 def count_values(connection: Connection) -> int:
-    """An upper bound on the number of values: the ids of deleted ones still count."""
+    """The highest value id. It bounds the number of values, as deleted ones leave gaps."""
     return int(scalar(connection, "SELECT coalesce(max(id), 0) FROM value"))
 
 
@@ -49,7 +49,7 @@ def store_values(connection: Connection, values: Collection[Value]) -> dict[Valu
     new = [value for value in values if value not in ids]
     if not new:
         return ids
-    first = scalar(connection, "SELECT coalesce(max(id), 0) + 1 FROM value")
+    first = count_values(connection) + 1
     with connection.cursor().copy("COPY value FROM STDIN (FORMAT BINARY)") as copy:
         copy.set_types(["int8", "text", "text", "numeric"])
         for number, value in enumerate(new, first):

@@ -5,9 +5,10 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, request
 
-from kb import report
 from kb.crawl.runs import Run, recent_runs, run_problems
+from kb.report import listings, totals
 from kb.report.listings import PAGE_ORDERS, SITE_ORDERS, STATES
+from kb.report.page import claims_of_page, page_report
 from ontologies.checks import SEVERITIES
 from ontologies.model import Claim, UnresolvedClaim
 from search_ui.shell import names, snapshot, twin, whole_number
@@ -29,7 +30,7 @@ _MOST_PROBLEMS = 500
 @twin(blueprint, "/report")
 def index() -> Response:
     connection = snapshot().connection
-    overview = report.overview(connection)
+    overview = totals.overview(connection)
     facts = {field.name: getattr(overview, field.name) for field in fields(overview)}
     return respond("report/index.html", facts | {"runs": recent_runs(connection, 5)})
 
@@ -37,14 +38,14 @@ def index() -> Response:
 @twin(blueprint, "/report/sites")
 def sites() -> Response:
     search, order, part = _text("q"), one_of("order", SITE_ORDERS, "pages"), window()
-    found = report.list_sites(snapshot().connection, search, order, part)
+    found = listings.list_sites(snapshot().connection, search, order, part)
     return respond("report/sites.html", paged("sites", found, part), search=search, order=order)
 
 
 @twin(blueprint, "/report/pages")
 def pages() -> Response:
     selection, order, part = _selection(), one_of("order", PAGE_ORDERS, "url"), window()
-    found = report.list_pages(snapshot().connection, selection, order, part)
+    found = listings.list_pages(snapshot().connection, selection, order, part)
     facts = paged("pages", found, part)
     return respond("report/pages.html", facts, selection=selection, order=order)
 
@@ -52,17 +53,17 @@ def pages() -> Response:
 @twin(blueprint, "/report/problems")
 def problems() -> Response:
     selection, part = _selection(), window()
-    found = report.list_problems(snapshot().connection, selection, part)
+    found = listings.list_problems(snapshot().connection, selection, part)
     return respond("report/problems.html", paged("problems", found, part), selection=selection)
 
 
 @twin(blueprint, "/report/page")
 def page() -> Response:
     url, part, connection = request.args.get("url", ""), window(100), snapshot().connection
-    found = report.page_report(connection, url)
+    found = page_report(connection, url)
     if found is None:
         abort(404, f"no stored page has the URL {url[:300]!r}")
-    claims = report.claims_of_page(connection, url, part)
+    claims = claims_of_page(connection, url, part)
     catalog = snapshot().catalog_snapshot.catalog
     uses = [
         {"id": use.id, "version": use.version, "known_as": known and str(known)}
@@ -74,9 +75,9 @@ def page() -> Response:
         "problems": found.problems[:_MOST_PROBLEMS],
         "problems_total": len(found.problems),
         "uses": uses,
-        "defines": [f"{id}@{version}" if version else id for id, version in found.defines],
+        "defines": found.defines,
         "waiting": list(map(_draft, found.waiting[:_MOST_WAITING])),
-        **paged("claims", report.Listing(list(map(_claim, claims.rows)), claims.total), part),
+        **paged("claims", listings.Listing(list(map(_claim, claims.rows)), claims.total), part),
     }
     known = names(value for claim in claims.rows for value in claim.args)
     return respond("report/page.html", facts, stated=claims.rows, names=known)
@@ -107,9 +108,9 @@ def _text(name: str) -> str:
     return request.args.get(name, "").strip()
 
 
-def _selection() -> report.Selection:
+def _selection() -> listings.ReportFilter:
     """The request's filters. The site is named `host`, since `site` is part of the scope."""
-    return report.Selection(
+    return listings.ReportFilter(
         _text("q"),
         _text("host").lower(),
         one_of("state", STATES),
