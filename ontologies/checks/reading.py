@@ -1,28 +1,26 @@
-"""An ontology as the checks need it: its axioms, and what its text declares, repeats or lacks."""
+"""The input of the checks: an ontology's axioms, and what it repeats or leaves undefined."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from pyoxigraph import NamedNode, Quad
-
 from ontologies.catalog import Catalog
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, did_you_mean
-from ontologies.model import Claim, Kind, Ontology, Term, Use, canonical_iri, term_for
+from ontologies.model import Claim, Kind, Ontology, Term, Use, term_for
 from ontologies.model import axioms as dl
-from ontologies.owl import read_owl, theory_of
+from ontologies.owl import theory_of
+from ontologies.owl.owl import theory_from
 from ontologies.owl.shoe import read_shoe as axioms_of_shoe
-from ontologies.rdf import home_namespace, read_triples
+from ontologies.rdf import home_namespace
 from ontologies.rdf.documents import decompressed
-from ontologies.rdf.namespaces import BUILT_IN, OWL, RDFS, TYPE, XSD, names
+from ontologies.rdf.namespaces import BUILT_IN, RDFS, TYPE, XSD
 from ontologies.shoe import read_shoe, settle
 from ontologies.shoe.report import Flaw, Suggestion
 from ontologies.vocabulary import atoms_of
 
-_DESCRIBING = names(RDFS, "subClassOf subPropertyOf domain range label") | {OWL + "equivalentClass"}
 _LINKS = {TYPE: "instanceOf", RDFS + "subClassOf": "isa"}
 _DATATYPES = {Kind.NUMBER: "decimal", Kind.TRUTH: "boolean"}
 _UNDEFINED = ("unknown-term", "unknown-prefix")
@@ -87,39 +85,21 @@ def examine(ontology: Ontology, known: Catalog, data: Iterable[Claim] = ()) -> C
 
 
 def _examine_owl(ontology: Ontology, catalog: Catalog) -> CheckInput:
-    problems: list[Diagnostic] = []
-    quads = list(read_triples(ontology.source, problems))
-    theory = read_owl(ontology.id, quads)
-    typed, described, links = _statements(quads)
-    home = home_namespace(ontology)
+    home, stated = home_namespace(ontology), ontology.declarations
     # Editors declare the foreign terms that a file uses, which does not make them its own.
-    own = described | {iri for iri in typed if term_for(iri).ontology == home}
-    flaws = [*_worded(problems), *theory.gaps]
-    examined = CheckInput(ontology, catalog, list(theory.axioms), own, flaws, gaps=theory.gaps)
-    examined.repeated = [link for link, count in links.items() if count > 1]
-    examined.mentions = list(_undeclared(examined, theory, typed | described))
+    own = {*stated.described, *(iri for iri in stated.typed if term_for(iri).ontology == home)}
+    flaws = [*_worded(ontology.problems), *ontology.gaps]
+    examined = CheckInput(ontology, catalog, list(ontology.axioms), own, flaws, gaps=ontology.gaps)
+    examined.repeated = [(_LINKS[p], s, o) for s, p, o in stated.repeated if p in _LINKS]
+    examined.mentions = list(_undeclared(examined))
     return examined
 
 
-def _statements(quads: Iterable[Quad]) -> tuple[set[str], set[str], Counter[_Link]]:
-    """The names that have a type, those that are described, and how often each link is stated."""
-    typed: set[str] = set()
-    described: set[str] = set()
-    links: Counter[_Link] = Counter()
-    for quad in quads:
-        predicate = quad.predicate.value
-        if (predicate == TYPE or predicate in _DESCRIBING) and isinstance(quad.subject, NamedNode):
-            subject = canonical_iri(quad.subject.value)
-            (typed if predicate == TYPE else described).add(subject)
-            if predicate in _LINKS and isinstance(quad.object, NamedNode):
-                links[_LINKS[predicate], subject, canonical_iri(quad.object.value)] += 1
-    return typed, described, links
-
-
-def _undeclared(
-    examined: CheckInput, theory: dl.Theory, declared: set[str]
-) -> Iterator[UndefinedUse]:
+def _undeclared(examined: CheckInput) -> Iterator[UndefinedUse]:
+    """The uses of terms that neither an OWL ontology nor its imports declare."""
     ontology, catalog = examined.ontology, examined.catalog
+    theory = theory_from(ontology.id, ontology.axioms, ontology.declarations.classes, ())
+    declared = ontology.declarations.typed | ontology.declarations.described
     hinted = [
         (hint.iri, relation.term.iri, f"{relation.term} expects {hint} as argument {position}")
         for relation in ontology.relations.values()

@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 from itertools import product
 
 import networkx
@@ -253,3 +254,9 @@ def test_checks_that_would_take_too_long_stop():
     chain = "".join(f":C{n} rdfs:subClassOf :C{n + 1} ." for n in range(3000))
     with pytest.raises(OutOfBudget, match=r"did not finish in 0\.5 s"):
         check(owl(chain), seconds=0.5)
+
+
+def test_an_owl_ontology_is_checked_without_its_source():
+    ontology = declared("Cat Pet", ":Cat rdfs:subClassOf :Pet, :Pet, :Animol .")
+    unreadable = replace(ontology, source=ontology.source._replace(content=b"<no RDF"))
+    assert findings(unreadable) == {"undefined-term": ["Animol Cat"], "redundant-isa": ["Cat Pet"]}
