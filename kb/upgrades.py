@@ -84,7 +84,7 @@ def _premises(rules: Iterable[Rule]) -> Iterator[Term]:
 def _perspective_of(
     ontology: Ontology, catalog: Catalog, stored: list[StoredPredicate]
 ) -> Perspective:
-    """Without mappings, and whether or not the ontology is stored."""
+    """The perspective of one ontology, stored or not, without mappings."""
     vocabulary = Vocabulary(catalog, catalog.extended(ontology)[:1])
     return Perspective([Context("", vocabulary)], Scope(), stored)
 
@@ -128,6 +128,6 @@ def compare_answers(
 
 
 def _answers(snapshot: Snapshot, question: Question) -> set[Row]:
-    """All of them: a row that a limit cuts off is not lost."""
+    """A query's answers without its limit, so that a row that is cut off does not count as lost."""
     query = replace(question.query, order=(), limit=None, offset=0)
     return set(snapshot.fetch(query, question.perspective))

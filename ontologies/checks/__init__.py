@@ -33,7 +33,7 @@ CHECKS = (
     "redundant-instance", "identical-definition", "redundant-property", "missing-label",
     "unused-term",
 )  # fmt: skip
-"""The built-in ones, in the order of a report."""
+"""The names of the built-in checks, in the order of a report."""
 
 _MEASURES = (
     "classes", "properties", "individuals", "isa", "subclass_pairs", "disjoint_pairs", "roots",
@@ -90,7 +90,7 @@ def _rules(name: str) -> str:
 
 
 def _shown() -> str:
-    """With wrong arities too, so that a mistake in a user's rule is told and not passed over."""
+    """The #show directives. They include wrong arities, so that a user's mistake is reported."""
     signatures = (f"{name}/{arity}" for name in OUTPUT for arity in range(1, 7))
     return "\n".join(f"#defined {each}. #show {each}." for each in signatures)
 

@@ -35,7 +35,7 @@ class Facts:
         self.causes: dict[Fact, list[object]] = defaultdict(list)
         """Every fact, with what states it: an axiom, a rule or a line of text."""
         self.own: set[Fact] = set()
-        """Those that the ontology states itself, and not only through what it extends."""
+        """The facts that the ontology states itself, and not only through what it extends."""
         self._numbers: dict[Hashable, int] = {}
         for ontology in examined.extended:
             self._add_all(self._declared(ontology), ontology is examined.ontology)
@@ -208,7 +208,7 @@ def _unread(examined: CheckInput) -> Iterator[tuple[Fact, object]]:
 
 
 def _usage(claims: Mapping[Term, int], catalog: Catalog, terms: set[str]) -> Iterator[Fact]:
-    """Pages may use a term through an alias or a subclass that another ontology has for it."""
+    """Facts about the terms that pages use, directly or by another ontology's alias or subclass."""
     aliases = {alias: term for ontology in catalog for alias, term in ontology.renames.items()}
     parents: dict[Term, set[Term]] = defaultdict(set)
     for ontology in catalog:

@@ -39,7 +39,7 @@ class Explainer:
                 self._labels.setdefault(fact[1], fact[2])
 
     def findings(self, atoms: Iterable[Fact]) -> Iterator[OntologyDiagnostic]:
-        """Warnings and notes that only imported axioms cause are the imports' own, and left out."""
+        """The findings, except warnings and notes that imported axioms alone cause."""
         heads, reasons = [], defaultdict(list)
         lists: dict[Fact, dict[str, list[Symbol]]] = defaultdict(lambda: defaultdict(list))
         for name, *args in atoms:

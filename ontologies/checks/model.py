@@ -61,7 +61,7 @@ class CheckReport:
 
 
 def as_json(*reports: CheckReport) -> dict[str, Any]:
-    """One document may define several ontologies."""
+    """The JSON of the reports on one document, which may define several ontologies."""
     return {
         "findings": [
             finding.to_json() | {"ontology": str(report.ontology)}

@@ -142,7 +142,7 @@ def _uses_in(axioms: Iterable[dl.Axiom]) -> Iterator[tuple[str, str, dl.Axiom]]:
 
 
 def _examine_shoe(ontology: Ontology, catalog: Catalog) -> CheckInput:
-    """Linking drops what is undefined, so the text is read again to see what the author wrote."""
+    """Examine a SHOE ontology as written: the linked one lacks undefined names and instances."""
     source = ontology.source
     text, problems = decode(decompressed(source, Limits()), source.url, source.media_type)
     page = read_shoe(text, source.url, source=source)

@@ -67,7 +67,7 @@ class Solver:
         )
 
     def consequences(self, program: str, suspects: str = "") -> list[Fact] | None:
-        """For a program of our own, which clingo has no cause to refuse."""
+        """Solve one of Shoehorn's own programs. It is an error if clingo refuses it."""
         answer = self.solve(program, suspects=suspects)
         if answer.failed:
             raise ShoehornError(f"clingo failed: {answer.messages[0]}")

@@ -104,7 +104,7 @@ def _decode_narrow(content: bytes, url: str, media_type: str) -> tuple[str, list
 def _decode_legacy(
     content: bytes, url: str, declared: list[str], line: int
 ) -> tuple[str, list[Diagnostic]]:
-    """For bytes that stop being UTF-8 at `line`."""
+    """Decode bytes that stop being valid UTF-8 at `line`."""
     if legacy := _legacy(declared):
         return _decode_as(legacy, content, url)
     # Pages pasted together from two sources hold both encodings.

@@ -29,5 +29,5 @@ class _SeldomCollecting(AbstractContextManager[None]):
 
 
 relaxed_gc = _SeldomCollecting()
-"""Around making many claims or rows. They hold no cycles, and looking for some can take as long as
-the work. Threads may overlap in it."""
+"""A context manager that makes collections rare while many claims or rows are made. They hold no
+cycles, and looking for some can take as long as the work. Threads may overlap in it."""

@@ -74,7 +74,7 @@ def listed(items: Iterable[object], most: int | None = None) -> str:
 
 
 def rule_in_words(rule: Rule, label: Callable[[Term], str] = str) -> str:
-    """One sentence. `label` gives what to call a term, where its name says little.
+    """A rule as one English sentence. `label` gives the words for a term.
 
     >>> from ontologies.model import Origin, RuleKind
     >>> p, d = Variable("p"), Variable("d")

@@ -121,7 +121,7 @@ def _aliases(before: Vocabulary) -> Iterator[Rule]:
 
 
 def _merges(before: Vocabulary, after: Vocabulary) -> Iterator[Rule]:
-    """Two old terms that become one share their claims from then on."""
+    """The rules gained where two old terms become one, and so share their claims."""
     first: dict[Term, Term] = {}
     for term in (*before.categories, *before.relations):
         if (other := first.setdefault(after.canonical(term), term)) != term:

@@ -32,7 +32,7 @@ class Theory:
                     self._triggered_by[premise.term].append((premise, rule))
 
     def entails(self, rule: Rule) -> bool:
-        """Never wrongly true. It gives up on a very long search, and knows little of arithmetic."""
+        """Whether a rule follows. A very long search or hard arithmetic may wrongly give False."""
         given = [premise for premise in rule.body if isinstance(premise, Comparison)]
         agenda = [premise for premise in rule.body if isinstance(premise, Atom)]
         constants = {arg for atom in (rule.head, *agenda) for arg in atom.args}

@@ -23,7 +23,7 @@ _RELATIONS = {
 
 
 def read_alignment(graph: Graph, url: str, warnings: Warnings) -> Iterator[Mapping]:
-    """From the first ontology to the second."""
+    """The mappings in a graph, each from its alignment's first ontology to the second."""
     for space in (ALIGNMENT + "#", ALIGNMENT):
         for node in graph.instances(space + "Alignment"):
             cells = graph.resources(node, space + "map")

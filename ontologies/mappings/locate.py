@@ -77,7 +77,7 @@ def redirected(
 
 
 def joining(mappings: list[Mapping], source: str, target: str, catalog: Catalog) -> list[Mapping]:
-    """Those from `source` to `target`, in any versions. An empty name stands for any ontology."""
+    """The mappings from `source` to `target`, in any versions. An empty name matches any."""
 
     def is_named(given: str, stated: str, found: Ontology | None) -> bool:
         wanted = ontology_named(given, catalog) if given else None

@@ -25,7 +25,7 @@ class Bridge(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class BridgeRule:
-    """Each end is the union of its terms. An individual is the term whose IRI is its key."""
+    """A rule between two unions of terms. An individual is the term whose IRI is its key."""
 
     bridge: Bridge
     source: tuple[Term, ...]

@@ -16,7 +16,7 @@ from ontologies.reasoner.tableau.concepts import ConceptForm
 
 @dataclass(frozen=True)
 class Classification:
-    """All that it states is entailed. If it has `gaps`, more may be."""
+    """The inferred class hierarchy. All of it is entailed; if it has `gaps`, more may be."""
 
     subsumers: Mapping[str, frozenset[str]] = field(default_factory=dict)
     """For each class that is not known to be unsatisfiable, the other classes that contain it."""

@@ -50,7 +50,7 @@ class Ref:
 
 @blueprint.app_template_filter()
 def plain_prose(description: str) -> str:
-    r"""Without the Markdown and HTML in which schema.org writes. It is escaped afterwards.
+    r"""A description without schema.org's Markdown and HTML. The template still escapes it.
 
     >>> plain_prose(r"A [[Recipe]] in [ISO 8601](http://a.test/).\n\n<b>Note</b>: 1 < 2")
     'A Recipe in ISO 8601. Note: 1 < 2'

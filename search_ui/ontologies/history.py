@@ -42,7 +42,7 @@ def versions() -> Response:
 
 @twin(blueprint, "/ontologies/text")
 def text() -> Response:
-    """As plain text, whatever it is written in: a stranger's HTML must not run as ours."""
+    """An ontology's source, always as plain text: a stranger's HTML must not run as ours."""
     source = _source(asked_with_text(), "text")
     content, _ = decode(decompressed(source, Limits()), source.url, source.media_type)
     return Response(content, mimetype="text/plain")

@@ -48,7 +48,7 @@ def index() -> Response:
 def _terms_like(
     wanted: str, versions: list[Ontology], claims: Mapping[Term, int]
 ) -> Iterator[_Ranked]:
-    """Each with its rank, in the newest of the versions that has it."""
+    """The matching terms with their ranks, each from the newest version that has it."""
     seen: set[Term] = set()
     for ontology in versions:
         for term in own_terms(ontology) - seen:

@@ -57,7 +57,7 @@ def tree(parents: Parents, order: Callable[[Term], Any], most: int) -> tuple[lis
 
 
 def _roots(terms: list[Term], parents: Parents, children: Parents) -> list[Term]:
-    """Those without a parent, and one of each cycle that lies under none of them."""
+    """The terms without a parent, and one term of each cycle that lies under none of them."""
     roots = [term for term in terms if not parents[term]]
     covered = set(with_ancestors(roots, children))
     for term in terms:

@@ -89,7 +89,7 @@ def _parents(subject: Subject, term: Term) -> tuple[Term, ...]:
 
 
 def _relations(subject: Subject, term: Term) -> dict[str, Any]:
-    """Those of a category and of each ancestor, and those that have it in a later place."""
+    """The relations that start at a category or its ancestors, and those that lead to it."""
     vocabulary = subject.vocabulary
     parents = {each: category.parents for each, category in vocabulary.categories.items()}
     holders: dict[Term, list[dict[str, Any]]] = {h: [] for h in with_ancestors([term], parents)}

@@ -29,7 +29,7 @@ class DisjunctiveProgram:
     """All the names of an individual that has several, under the one that the rules use."""
 
     def text(self, optional: bool = False) -> str:
-        """With `optional`, a stable model may leave any of the axioms out."""
+        """The program for clingo. With `optional`, a stable model may leave any axiom out."""
         numbers = f"axiom(0..{len(self.axioms) - 1})"
         switches = f"{{ {numbers} }}." if optional else f"{numbers}."
         return "\n".join([_COMMON.read_text(encoding="utf-8"), switches, *self.rules, ""])

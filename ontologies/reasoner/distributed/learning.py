@@ -66,7 +66,7 @@ def _propagates_nothing(context: LocalReasoner, budget: Budget) -> bool:
 
 
 def _stated_parents(theory: Theory, found: Classification) -> dict[str, set[str]]:
-    """Only those that are strictly more general, so that following them always ends."""
+    """Each class's stated parents, without equivalent ones, so that there is no cycle."""
     parents: dict[str, set[str]] = {name: set() for name in found.subsumers}
     for axiom in theory.axioms:
         match axiom:

@@ -202,7 +202,7 @@ class Terminology:
 
 
 def postorder(starts: Iterable[int], onward: Callable[[int], Iterable[int]]) -> Iterator[int]:
-    """All that can be reached, each after what it leads to, as far as cycles allow."""
+    """The reachable nodes of a graph, in depth-first postorder."""
     seen: set[int] = set()
     stack = [(-1, iter(starts))]
     while stack:

@@ -66,7 +66,7 @@ class Seed(NamedTuple):
 
     concepts: tuple[int, ...]
     pending: tuple[int, ...]
-    """Those among them whose rules must still be applied."""
+    """The concepts whose rules must still be applied."""
 
 
 @dataclass(slots=True)

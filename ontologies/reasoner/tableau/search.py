@@ -79,7 +79,7 @@ class Tableau:
         return 1 << (len(self.choices) - 1)
 
     def run(self, start: Callable[[], object], budget: Budget) -> int | None:
-        """None if there is a model. Otherwise, the assumptions and earlier choices to blame."""
+        """Search for a model. Returns None if there is one, or else the choices to blame."""
         graph, floor = self.graph, len(self.choices)
         while True:
             try:
