@@ -31,6 +31,10 @@ class Sort(StrEnum):
         return f"{'an' if self[0] in 'ai' else 'a'} {self}"
 
 
+TERM_SORTS = tuple(sort for sort in Sort if sort is not Sort.PACKAGE)
+"""The sorts of the pages in a package, other than its own page."""
+
+
 class Visibility(StrEnum):
     """Who may use a term, widest first. Wiki@nt calls these scope limitation modifiers."""
 

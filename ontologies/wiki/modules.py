@@ -228,9 +228,8 @@ class _PageReader:
         tag = "".join(token[1:] for token in node.children if token.type == "TAG")
         id = self._reader.entity(named[0], *_TERMS).page if named else self._id
         if id is None:
-            raise StatementError(
-                "wrong-sort", f"{named[0]} has no page here, so its axioms have no rank"
-            )
+            message = f"{named[0]} has no page here, so its axioms have no rank"
+            raise StatementError("wrong-sort", message)
         page = self._names.loader.page(id)
         if tag and page and tag not in (tags := {each.line.tag for each in page.statements}):
             hint = did_you_mean(tag, tags) or f"put [{tag}] in front of one"
@@ -273,9 +272,8 @@ class _PageReader:
             found = self._find(name)
             page = found.page and self._names.loader.page(found.page)
             if name.type == "IRI" or found.sort is Sort.VIEW:
-                raise StatementError(
-                    "wrong-sort", f"a view exposes terms by their names, not {name}"
-                )
+                message = f"a view exposes terms by their names, not {name}"
+                raise StatementError("wrong-sort", message)
             if page and page.visibility is Visibility.PRIVATE:
                 raise StatementError("hidden", f"{found.page} is private, so no view may expose it")
 

@@ -1,6 +1,6 @@
 """Name resolution: what a name means in a package, and whether the package may use it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -51,19 +51,16 @@ class WikiResolver:
             return self._bare(package, name)
         if prefix in ("", package):
             return self.defined(PageId(package, name))
-        if imports := [each for each in self.header(package).imports if each.prefix == prefix]:
+        header = self.header(package)
+        if imports := [each for each in header.imports if each.prefix == prefix]:
             found = self._among(package, imports, name)
             return found[0] if found else self._absent(imports, name)
-        if use := next(
-            (u for u in (*self.header(package).uses, _BASE) if u.prefix == prefix), None
-        ):
-            return self._external(package, use, name)
+        for use in (*header.uses, _BASE):
+            if use.prefix == prefix:
+                return self._external(package, use, name)
         if prefix in NAMESPACES:
             return entities.standard(NAMESPACES[prefix] + name)
-        hint = (
-            did_you_mean(prefix, self.header(package).prefixes)
-            or "add an import to the package's own page"
-        )
+        hint = did_you_mean(prefix, header.prefixes) or "add an import to the package's own page"
         raise StatementError("not-imported", f"{package} imports nothing as {prefix}", hint)
 
     def meaning(self, package: str, written: str) -> Entity:
@@ -109,10 +106,9 @@ class WikiResolver:
             if self.loader.page(id) and (found := self.defined(id)).iri == iri:
                 if self._page(id).one("iri"):  # it only adds to a term from elsewhere
                     continue
-                if found not in self._among(package, list(imports), id.name):
-                    raise StatementError(
-                        "not-imported", f"{package} imports nothing that exposes {id}"
-                    )
+                if found not in self._among(package, imports, id.name):
+                    message = f"{package} imports nothing that exposes {id}"
+                    raise StatementError("not-imported", message)
                 return
         published = PageId(term.ontology, term.name)
         if self.loader.page(published):
@@ -120,9 +116,9 @@ class WikiResolver:
 
     def known(self, package: str) -> Iterator[str]:
         """Every name that the package may write without a prefix."""
-        yield from (page.title for page in self.loader.pages(package).values())
+        yield from self._titles(package)
         for each in self.header(package).imports:
-            names = self._exposed(each) if each.view else self._pages_of(each.package)
+            names = self._exposed(each) if each.view else self._titles(each.package)
             for name in names:
                 with suppress(StatementError):
                     yield from (name for _ in self._among(package, [each], name))
@@ -145,19 +141,16 @@ class WikiResolver:
         uses = [use for use in header.uses if name in (self.table(use) or ())]
         found = {f"{use.prefix}:{name}": self._external(package, use, name) for use in uses}
         try:
-            found |= {
-                str(e.page or e.iri): e for e in self._among(package, [*header.imports], name)
-            }
+            found |= {str(e.page or e.iri): e for e in self._among(package, header.imports, name)}
         except StatementError:
             if not found:
                 raise
         if len({self._unaliased(entity).iri for entity in found.values()}) > 1:
-            raise StatementError(
-                "ambiguous", f"{name} could be {' or '.join(found)}", "write its prefix"
-            )
+            message = f"{name} could be {' or '.join(found)}"
+            raise StatementError("ambiguous", message, "write its prefix")
         return next(iter(found.values()), None) or (self.table(_BASE) or {}).get(name, own)
 
-    def _among(self, package: str, imports: list[PackageImport], name: str) -> list[Entity]:
+    def _among(self, package: str, imports: Sequence[PackageImport], name: str) -> list[Entity]:
         """The imported terms of that name. Raises StatementError if all of them are hidden."""
         found: list[Entity] = []
         refusals = []
@@ -224,9 +217,8 @@ class WikiResolver:
         elif name in table:
             entity = table[name]
         else:
-            raise StatementError(
-                "unknown-term", f"{use.id} has no term {name}", did_you_mean(name, table)
-            )
+            hint = did_you_mean(name, table)
+            raise StatementError("unknown-term", f"{use.id} has no term {name}", hint)
         self.check_access(package, entity.iri)
         return entity
 
@@ -248,7 +240,7 @@ class WikiResolver:
             entity = self.find(entity.page.package, means[0].parts[0])
         raise StatementError("circular", "these aliases stand for one another in a circle")
 
-    def _pages_of(self, package: str) -> list[str]:
+    def _titles(self, package: str) -> list[str]:
         return [page.title for page in self.loader.pages(package).values()]
 
     def _page(self, id: PageId) -> WikiPage:
@@ -261,7 +253,6 @@ def checked_iri(iri: str) -> str:
     try:
         NamedNode(iri)
     except ValueError as error:
-        raise StatementError(
-            "bad-iri", f"<{iri[:80]}> is not an IRI: {str(error).lower()}"
-        ) from None
+        message = f"<{iri[:80]}> is not an IRI: {str(error).lower()}"
+        raise StatementError("bad-iri", message) from None
     return canonical_iri(iri)

@@ -54,10 +54,9 @@ class Wiki:
 
     def digest(self, package: str) -> bytes:
         """A hash of the pages of the package and its imports, and of the versions they use."""
-        pages = (
-            p for each in self.names.closure(package) for p in self.loader.pages(each).values()
-        )
-        said = [page.script for page in pages] + list(map(str, self._external(package)))
+        packages = map(self.loader.pages, self.names.closure(package))
+        said = [page.script for pages in packages for page in pages.values()]
+        said += map(str, self._external(package))
         return hashlib.sha256("\0".join(said).encode()).digest()
 
     def ranked_theory(self, package: str) -> RankedTheory:
@@ -74,9 +73,7 @@ class Wiki:
         for ontology in self._external(package):
             theory = external_theory(ontology, self.catalog)
             page = PageId(str(ontology))
-            axioms += (
-                StatedAxiom(axiom, StatementPlace(page, str(axiom))) for axiom in theory.axioms
-            )
+            axioms += (StatedAxiom(each, StatementPlace(page, str(each))) for each in theory.axioms)
             gaps += theory.gaps
         parts = dl.parts(tuple(stated.axiom for stated in axioms))
         classes |= {part.iri for part in parts if isinstance(part, dl.Named)}

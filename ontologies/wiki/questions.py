@@ -41,9 +41,8 @@ def ask(wiki: Wiki, package: str, subject: str, description: str, budget: Budget
             return Entailment.CONFLICT
         if models.entails(given.individual, wanted):
             return Entailment.YES
-        return (
-            Entailment.NO if models.entails(given.individual, dl.Not(wanted)) else Entailment.OPEN
-        )
+        refuted = models.entails(given.individual, dl.Not(wanted))
+        return Entailment.NO if refuted else Entailment.OPEN
     except Undecided:
         return Entailment.UNDECIDED
 
@@ -57,7 +56,6 @@ def _concept_node(wiki: Wiki, package: str, text: str) -> Node:
         raise StatementError("syntax", "ask one thing at a time", "join categories with “and”")
     for name in statement.mentions():
         if wiki.names.find(package, name).wanted:
-            raise StatementError(
-                "wanted", f"{name} has no page", did_you_mean(name, wiki.names.known(package))
-            )
+            hint = did_you_mean(name, wiki.names.known(package))
+            raise StatementError("wanted", f"{name} has no page", hint)
     return statement.parts[0]

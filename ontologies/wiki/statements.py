@@ -51,10 +51,7 @@ class ExpressionReader:
     def entity(self, name: str, *sorts: Sort) -> Entity:
         entity = self.names.meaning(self.package, name)
         if entity.sort is not None and entity.sort not in sorts:
-            wanted = " or ".join(sort.one for sort in sorts)
-            raise StatementError(
-                "wrong-sort", f"{name} is {entity.sort.one}, where {wanted} is needed"
-            )
+            raise _misfit(f"{name} is {entity.sort.one}", " or ".join(sort.one for sort in sorts))
         return entity
 
     def concept(self, node: Node, data: bool = False) -> dl.Concept:
@@ -76,9 +73,7 @@ class ExpressionReader:
                 return dl.Datatype(self.entity(parts[0], Sort.TYPE).iri, facets)
         if data or node.data == "restricted":
             wanted, found = ("type", "category") if data else ("category", "type")
-            raise StatementError(
-                "wrong-sort", f"this describes a {found}, where a {wanted} is needed"
-            )
+            raise _misfit(f"this describes a {found}", f"a {wanted}")
         return self._restriction(node)
 
     @staticmethod
@@ -101,16 +96,12 @@ class ExpressionReader:
 
     def individual(self, node: Node) -> str:
         if not isinstance(node, Token):
-            raise StatementError(
-                "wrong-sort", f"{node.children[0]} is a value, where an individual is needed"
-            )
+            raise _misfit(f"{node.children[0]} is a value", "an individual")
         return self.entity(node, Sort.INDIVIDUAL).iri
 
     def literal(self, node: Node) -> dl.Literal:
         if isinstance(node, Token):
-            raise StatementError(
-                "wrong-sort", f"{node} is a name, where a value is needed", "quote text"
-            )
+            raise _misfit(f"{node} is a name", "a value", "quote text")
         written, suffix = node.children[0], next(iter(node.children[1:]), None)
         match written.type:
             case "NUMBER":
@@ -156,6 +147,10 @@ class ExpressionReader:
             hint = did_you_mean(name, _FACET_NAMES) or "use <, <=, >, >=, length or pattern"
             raise StatementError("unknown-facet", f"a type cannot be restricted by {written}", hint)
         return name, self.literal(bound)
+
+
+def _misfit(found: str, wanted: str, hint: str = "") -> StatementError:
+    return StatementError("wrong-sort", f"{found}, where {wanted} is needed", hint)
 
 
 def role_of(entity: Entity, data: bool = False, inverted: bool = False) -> dl.Role:
@@ -285,9 +280,8 @@ class RuleReader:
         for variable in variables_of((*conclusions, *premises)):
             if variable not in bound:
                 message = f"{variable} is in no category or relation after “:-”"
-                raise StatementError(
-                    "unsafe-rule", message, did_you_mean(str(variable), map(str, bound))
-                )
+                hint = did_you_mean(str(variable), map(str, bound))
+                raise StatementError("unsafe-rule", message, hint)
         return [Rule(head, premises, origin) for head in conclusions]
 
     def as_axiom(self, rule: Rule) -> dl.Axiom | None:
@@ -309,9 +303,8 @@ class RuleReader:
             if kind is not None:
                 known = self._kinds.setdefault(arg, kind) if isinstance(arg, Variable) else arg.kind
                 if known is not kind:
-                    raise StatementError(
-                        "wrong-type", f"{name} takes a {kind} where {arg} is a {known}"
-                    )
+                    message = f"{name} takes a {kind} where {arg} is a {known}"
+                    raise StatementError("wrong-type", message)
         if entity.data:
             self._to_values.add(term_for(entity.iri))
         return Atom(term_for(entity.iri), args)

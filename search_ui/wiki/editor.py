@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from kb.wiki import editing, locks, pages
 from ontologies.common.problems import ShoehornError
 from ontologies.wiki.merging import line_diff
-from ontologies.wiki.model import HEADER, PageId, Sort, Visibility, parent_of
+from ontologies.wiki.model import HEADER, TERM_SORTS, PageId, Sort, Visibility, parent_of
 from ontologies.wiki.page_form import PageForm, form_of
 from ontologies.wiki.review import Review
 from ontologies.wiki.script import VERBS, ScriptLine, parse_page, tidied
@@ -68,9 +68,8 @@ def edit(package: str, name: str) -> ResponseReturnValue:
         if container := parent_of(package) if name == HEADER else package:
             existing_package(connection, container)
         current = pages.find_revision(connection, id)
-        draft = _PendingEdit(
-            id, (current and current.script) or _blank(id), current.id if current else 0
-        )
+        script, base = (current.script, current.id) if current else ("", 0)
+        draft = _PendingEdit(id, script or _blank(id), base)
         if restored := whole_number("restore", 0, 0, NEWEST):
             draft.script = existing_revision(connection, id, restored).script or draft.script
             draft.summary = f"Restored revision {restored}"
@@ -140,9 +139,7 @@ def _page(draft: _PendingEdit) -> str:
         previewed = draft.review and not draft.deleting
         rendered = render(wiki.edited({id: draft.script}).names, id) if previewed else None
         entries = pages.entries(connection, id.package, "", "", 0, _MOST_NAMES_OFFERED)[0]
-    sort = (
-        form.sort if form else Sort.PACKAGE if id.name == HEADER else parse_page(draft.script).sort
-    )
+    sort = Sort.PACKAGE if id.name == HEADER and not form else parse_page(draft.script).sort
     return render_template(
         "wiki/edit.html",
         id=id,
@@ -150,7 +147,7 @@ def _page(draft: _PendingEdit) -> str:
         form=form,
         sort=sort,
         verbs=list(VERBS[sort]),
-        sorts=[each for each in Sort if each is not Sort.PACKAGE],
+        sorts=TERM_SORTS,
         visibilities=list(Visibility),
         names=[entry.name for entry in entries],
         lock=held[0] if held else None,

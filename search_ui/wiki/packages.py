@@ -7,7 +7,7 @@ from kb.accounts import Role
 from kb.wiki import editing, pages, publications
 from kb.wiki.editing import REVIEW_SECONDS
 from ontologies.reasoner.budget import Budget
-from ontologies.wiki.model import PageId, Sort, StatementError, parent_of
+from ontologies.wiki.model import TERM_SORTS, PageId, StatementError, parent_of
 from ontologies.wiki.packages import Wiki
 from ontologies.wiki.questions import ask
 from ontologies.wiki.review import check_package, statement_problems
@@ -19,7 +19,6 @@ from search_ui.wiki.blueprint import NEWEST, blueprint, existing_package, given,
 from search_ui.wiki.rendering import render
 
 _RECENT = 8
-_SORTS = [sort for sort in Sort if sort is not Sort.PACKAGE]
 
 
 @twin(blueprint, "/wiki")
@@ -44,7 +43,7 @@ def index() -> Response:
 
 @twin(blueprint, "/wiki/<package>")
 def package_page(package: str) -> Response:
-    id, part, sort = PageId(package), window(100), one_of("sort", _SORTS)
+    id, part, sort = PageId(package), window(100), one_of("sort", TERM_SORTS)
     with reading() as connection:
         header = existing_package(connection, package)
         wiki = pages.open_wiki(connection)
@@ -68,7 +67,7 @@ def package_page(package: str) -> Response:
             "size": part.limit,
         }
         rendered = render(wiki.names, id)
-    return respond("wiki/package.html", facts, id=id, rendered=rendered, sorts=_SORTS)
+    return respond("wiki/package.html", facts, id=id, rendered=rendered, sorts=TERM_SORTS)
 
 
 @twin(blueprint, "/wiki/<package>/-/check")

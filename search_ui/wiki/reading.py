@@ -4,7 +4,7 @@ from flask import Response, abort, redirect, request
 from werkzeug import Response as Redirect
 
 from kb.wiki import locks, pages
-from ontologies.wiki.model import HEADER, PageId, Sort
+from ontologies.wiki.model import HEADER, TERM_SORTS, PageId
 from search_ui.shell import twin, wants_json, whole_number
 from search_ui.shell.twins import respond
 from search_ui.wiki import shapes
@@ -48,9 +48,8 @@ def term_page(package: str, name: str) -> Response | Redirect:
         "back_links": [{**shapes.page(link.page), "is_kind": link.as_parent} for link in links],
         "lock": shapes.lock(held[0]) if held else None,
     }
-    sorts = [sort for sort in Sort if sort is not Sort.PACKAGE]
     response = respond(
-        "wiki/page.html", facts, id=id, rendered=rendered, is_old=shown != current, sorts=sorts
+        "wiki/page.html", facts, id=id, rendered=rendered, is_old=shown != current, sorts=TERM_SORTS
     )
     response.status_code = 200 if rendered or asked else 404
     return response

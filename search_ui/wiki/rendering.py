@@ -56,9 +56,8 @@ def render(names: WikiResolver, id: PageId) -> RenderedPage | None:
     for line in (line for line in lines_of(page.script) if line.number not in shown_above):
         statement = read.get(line.number, ScriptStatement(line, ()))
         rules = (stated.rule for stated in module.rules if stated.place.line == line.number)
-        rows.append(
-            RenderedLine(line, [*_spans(names, id, statement)], [*map(rule_in_words, rules)])
-        )
+        spans = list(_spans(names, id, statement))
+        rows.append(RenderedLine(line, spans, list(map(rule_in_words, rules))))
     iri = module.entities[id].iri if id in module.entities else ""
     signature = list(_spans(names, id, page.head))
     label = page.prose("label") * (page.prose("label") != page.title)

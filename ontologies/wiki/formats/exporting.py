@@ -87,9 +87,9 @@ class PackageExporter:
         """The package and all that it builds on, as search would read them."""
         closure = self.wiki.names.closure(package)
         found = [self.ontology(each, self.language(each)) for each in closure]
-        in_owl = {
-            p for each in closure if self.language(each) == "owl" for p in self._imports(each)
-        }
+        # An OWL document imports the OWL form of a package, whichever form search reads.
+        importers = (each for each in closure if self.language(each) == "owl")
+        in_owl = {p for each in importers for p in self.wiki.names.closure(each)[1:]}
         found += (self.ontology(each, "owl") for each in sorted(in_owl))
         return Catalog([*filter(None, found), *self.wiki.catalog])
 
@@ -150,9 +150,6 @@ class PackageExporter:
         candidates = (known.version_iri, known.source.url) if known else ()
         on_the_web = (url for url in (*candidates, use.url) if re.match("https?:", url))
         return next(filter(_is_iri, on_the_web), Term(use.id, "").iri.removesuffix("#"))
-
-    def _imports(self, package: str) -> list[str]:
-        return self.wiki.names.closure(package)[1:]
 
     def _version_of(self, package: str) -> ExportVersion:
         return self._versions.get(package, ExportVersion())

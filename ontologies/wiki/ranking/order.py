@@ -2,12 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import permutations
 
 from ontologies.model import axioms as dl
 from ontologies.wiki.model import WikiDiagnostic
-from ontologies.wiki.modules import Rank, RankTarget, StatedAxiom
+from ontologies.wiki.modules import RankTarget, StatedAxiom
 from ontologies.wiki.packages import RankedTheory
 
 
@@ -47,14 +46,15 @@ def explicit_order(base: RankedTheory) -> tuple[AxiomOrder, list[WikiDiagnostic]
     named = _by_reference(base) if base.ranks else {}
     for rank in base.ranks:
         strong, weak = named.get(rank.stronger, []), named.get(rank.weaker, [])
+        page, line = rank.place.page, rank.place.line
         if not (strong and weak):
             message = f"“{rank.place.text}” ranks nothing: a side has no axiom about individuals"
-            problems.append(_problem(rank, WikiDiagnostic("warning", "idle-rank", message)))
+            problems.append(WikiDiagnostic("warning", "idle-rank", message, line=line, page=page))
         # A page may be ranked over one of its own statements, which is then not over itself.
         added = [order.add(a, b) for a in strong for b in weak if a != b]
         if not all(added):
             message = f"“{rank.place.text}” closes a circle of ranks"
-            problems.append(_problem(rank, WikiDiagnostic("error", "rank-cycle", message)))
+            problems.append(WikiDiagnostic("error", "rank-cycle", message, line=line, page=page))
     return order, problems
 
 
@@ -69,10 +69,6 @@ def _by_reference(base: RankedTheory) -> dict[RankTarget, list[StatedAxiom]]:
             for tag in {"", stated.place.tag}:
                 found[RankTarget(stated.place.page, tag)].append(stated)
     return found
-
-
-def _problem(rank: Rank, problem: WikiDiagnostic) -> WikiDiagnostic:
-    return replace(problem, page=rank.place.page, line=rank.place.line)
 
 
 def inclusions(axiom: dl.Axiom) -> list[tuple[dl.Concept, dl.Concept]]:
