@@ -4,13 +4,10 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Iterator
 from pathlib import Path
 
-from selectolax.lexbor import LexborHTMLParser
-
 from expose.readers.graph import over_limit, resolve
-from expose.readers.html import element, web_url
+from expose.readers.html import web_url
 from expose.readers.syntaxes import Syntax, syntax_of
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
@@ -26,12 +23,9 @@ _HEADERS = re.compile(
 )
 _SURELY_HTTP = re.compile(rb"^(?:HTTP/|content-type:|server:|last-modified:)", re.I | re.M)
 _CONTENT_TYPE = re.compile(rb"^content-type:([^\r\n]*)", re.I | re.M)
-_ADDRESS_WORDS = ("canonical", "og:url", "saved from url")
-_ADDRESS = re.compile(
-    r"<(?:!-- saved from url=\(\d+\)(?P<origin>\S+) -->|!--.*?(?:-->|\Z)"
-    r"|script\b.*?(?:</script|\Z)|(?P<tag>link|meta)\s(?=[^<>]*(?:canonical|og:url))[^<>]*+>)",
-    re.IGNORECASE | re.DOTALL,
-)
+_ADDRESS_WORDS = ("canonical", "Canonical", "CANONICAL", "og:url")
+_MOST_TAGS = 20_000  # far beyond any <head>; lxml takes quadratic time over tags left open
+_SAVED_FROM = re.compile(r"<!-- saved from url=\(\d+\)([^\s<>]+) -->")
 
 
 def saved_source(path: Path, url: str, limits: Limits) -> Source:
@@ -72,33 +66,32 @@ def without_headers(source: Source) -> Source:
 def original_url(source: Source) -> str:
     """Where a saved HTML page says that it came from, or "" if it does not.
 
-    This does not parse the page, so that a load can cheaply see that it has not changed.
-
     >>> original_url(Source("file:///a.html", b'<link rel=canonical href="//example.org/a">'))
     'https://example.org/a'
     """
     text = decode(source.content, source.url, source.media_type)[0]
-    stated: dict[str, str] = {}
-    for name, url in _addresses(text) if any(word in text for word in _ADDRESS_WORDS) else ():
-        stated.setdefault(name, url)
-        if name == "canonical" and web_url(url):
-            break
-    others = (web_url(stated.get(name, "").strip()) for name in ("saved from", "og:url"))
-    fallback = next(filter(None, others), "")
-    canonical = stated.get("canonical")
+    # Every loaded file comes here, even an unchanged one, so as little as possible is parsed.
+    canonical, _ = _stated_urls(text, text.find("canonical"))
+    if web_url(canonical):
+        return web_url(resolve("", canonical))
+    canonical, og_url = _stated_urls(text, max(map(text.rfind, _ADDRESS_WORDS)))
+    saved_from = _SAVED_FROM.search(text)
+    fallback = (web_url(saved_from[1]) if saved_from else "") or web_url(og_url.strip())
     return (canonical and web_url(resolve(fallback or "https:", canonical))) or fallback
 
 
-def _addresses(text: str) -> Iterator[tuple[str, str]]:
-    for found in _ADDRESS.finditer(text):
-        if found["origin"]:
-            yield "saved from", found["origin"]
-        elif found["tag"] and (node := LexborHTMLParser(found[0]).css_first("link, meta")):
-            attributes = element(node).attributes
-            if "canonical" in attributes.get("rel", "").lower().split():
-                yield "canonical", attributes.get("href", "")
-            elif attributes.get("property", attributes.get("name")) == "og:url":
-                yield "og:url", attributes.get("content", "")
+def _stated_urls(html: str, end: int) -> tuple[str, str]:
+    """The first canonical URL and og:url, among at most _MOST_TAGS tags that start before `end`."""
+    if end < 0:
+        return "", ""
+    from bs4 import BeautifulSoup, SoupStrainer  # a crawl never needs it
+
+    tags = html[: html.find(">", end) + 1].split("<", _MOST_TAGS)[:_MOST_TAGS]
+    start = "<html>" + "<".join(tags)  # without the first tag, BeautifulSoup warns about XML
+    soup = BeautifulSoup(start, "lxml", parse_only=SoupStrainer(["link", "meta"]))
+    link = soup.select_one("link[rel~=canonical i]")
+    meta = soup.select_one("meta[property='og:url'], meta[name='og:url']:not([property])")
+    return str(link.get("href", "") if link else ""), str(meta.get("content", "") if meta else "")
 
 
 def _inflated(source: Source, limits: Limits) -> Source:

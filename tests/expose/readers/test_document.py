@@ -111,10 +111,19 @@ OG_URL = '<meta property="og:url" content="https://a.example/og">'
         ('<!-- <link rel="canonical" href="https://a.example/"> -->', ""),
         ('<link rel="canonical" href="file:///etc/passwd">', ""),
         ('<link rel="canonical" href="/c">', ""),
+        ("<script>'<link rel=canonical href=//b.example/>'</script>", ""),
+        (OG_URL + "<link rel=Canonical href=/c>", "https://a.example/c"),
+        ("<p>canonical</p><link rel='x canonical' href='//a.example/'>", "https://a.example/"),
+        ('<?xml version="1.0"?>' + OG_URL, "https://a.example/og"),
     ],
 )
 def test_where_a_saved_page_came_from(head, expected):
     assert original_url(Source("file:///saved.html", head.encode())) == expected
+
+
+def test_the_search_for_a_saved_pages_url_ends_among_endless_open_tags():
+    page = OG_URL + "<b>" * 200_000 + "</i>" * 200_000 + "canonical>"
+    assert original_url(Source("file:///saved.html", page.encode())) == "https://a.example/og"
 
 
 def nested_json(depth):
