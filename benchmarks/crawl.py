@@ -4,7 +4,7 @@
     python -m benchmarks.crawl --pages 10000 100000      time and peak memory as the site grows
 
 Each crawler runs as a process of its own and is timed from start to exit. The site has its own
-process too, and PostgreSQL is already running.
+process too, and PostgreSQL is already running. "vs bare" is speed relative to the faster Scrapy.
 """
 
 import argparse
@@ -28,17 +28,22 @@ _FAN_OUT = 4
 _CLAIMS_A_PAGE = 11
 # The second has the one Scrapy setting that makes Shoehorn's own crawls quicker.
 _PEERS = {"bare Scrapy": [], "bare Scrapy, tuned": ["CONCURRENT_ITEMS=1"]}
+# The seen-set spares Scrapy from building and fingerprinting a request for each repeated link.
 _BARE_SPIDER = """
 import sys, scrapy, scrapy.crawler
 
 class Bare(scrapy.Spider):
     name = "bare"
     start_urls = sys.argv[1:2]
-    seen = set()
+    seen = set(start_urls)
+    fetched = 0
 
     def parse(self, response):
-        self.seen.add(response.url)
-        yield from response.follow_all(css="a")
+        Bare.fetched += 1
+        for href in response.xpath("//a/@href").getall():
+            if (url := response.urljoin(href)) not in self.seen:
+                self.seen.add(url)
+                yield scrapy.Request(url, dont_filter=True)
 
 process = scrapy.crawler.AsyncCrawlerProcess(
     dict(LOG_ENABLED=False, TELNETCONSOLE_ENABLED=False, REMOTE_CONTROL_ENABLED=False,
@@ -46,7 +51,7 @@ process = scrapy.crawler.AsyncCrawlerProcess(
 )
 process.crawl(Bare)
 process.start()
-print(len(Bare.seen))
+print(Bare.fetched)
 """
 
 
@@ -167,8 +172,9 @@ def compare(site: Site, with_bare: bool) -> None:
                 _expect("claims stored", stored, site.pages * _CLAIMS_A_PAGE)
     print(f"\n{site.pages:,} pages of {len(site.page(0)):,} bytes and {site.links} links")
     print(f"{'':20}{'seconds':>9}{'CPU':>9}{'pages/s':>9}{'peak MiB':>10}{'vs bare':>9}")
+    best_peer = min((measures[name].seconds for name in _PEERS if with_bare), default=None)
     for name, (seconds, cpu, peak, _) in measures.items():
-        ratio = f"{measures['bare Scrapy'].seconds / seconds:9.2f}" if with_bare else ""
+        ratio = f"{best_peer / seconds:9.2f}" if best_peer else ""
         print(f"{name:20}{seconds:9.1f}{cpu:9.1f}{site.pages / seconds:9.0f}{peak:10.0f}{ratio}")
 
 
