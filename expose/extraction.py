@@ -1,18 +1,13 @@
 """What one document says, with no database."""
 
-from dataclasses import asdict, replace
-from pathlib import Path
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from expose.fetch import ACCEPT_CONTEXT, fetch, is_url
-from expose.readers import ParsedDocument, read_with_contexts
+from expose.fetch import source_of as source_of
 from expose.readers.graph import resolve
-from expose.readers.saved import saved_source
-from expose.web.urls import host_of
 from ontologies.catalog import Catalog
-from ontologies.common.limits import Limits
-from ontologies.common.problems import Diagnostic, InputError
-from ontologies.model import Claim, Page, Source, Term, UnresolvedClaim, Value, values
+from ontologies.common.problems import Diagnostic
+from ontologies.model import Claim, Page, Term, UnresolvedClaim, Value, values
 from ontologies.shoe import settle
 from ontologies.shoe.basic_types import by_form
 
@@ -23,33 +18,6 @@ class Extraction(NamedTuple):
     """The SHOE claims that the page's own ontologies cover."""
     waiting: list[UnresolvedClaim]
     diagnostics: list[Diagnostic]
-
-
-def source_of(location: str, base: str | None, limits: Limits) -> Source:
-    """The file or URL at `location`, to be read as if it were at `base`."""
-    if not is_url(location):
-        return saved_source(Path(location), base or "", limits)
-    address, mark, fragment = location.partition("#")
-    source = fetch(address, limits)
-    return source._replace(url=base or source.url + mark + fragment)
-
-
-def read_location(location: str, base: str | None, limits: Limits) -> ParsedDocument:
-    """Remote contexts are fetched only for a document that is itself fetched."""
-    failures: list[Diagnostic] = []
-
-    def context(url: str) -> bytes | None:
-        if not is_url(location):
-            return None
-        try:
-            return fetch(url, limits, accept=ACCEPT_CONTEXT, trusted=[host_of(location)]).content
-        except InputError as error:
-            failures.append(replace(error.diagnostic, severity="warning"))
-            return None
-
-    document = read_with_contexts(source_of(location, base, limits), context, limits)
-    document.page.diagnostics += failures
-    return document
 
 
 def extraction_of(page: Page) -> Extraction:

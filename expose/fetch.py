@@ -1,15 +1,22 @@
-"""Fetching one document that the user asked for, under the same guards as a crawl."""
+"""Getting one document that the user names by file or URL, under the same guards as a crawl."""
 
 from collections.abc import Iterable
 from contextlib import aclosing
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from expose.config import start_url
-from expose.web.client import ACCEPT_PAGE, Client, follow, status_error, unzipped
+from expose.readers import ParsedDocument, read_with_contexts
+from expose.readers.saved import saved_source
+from expose.readers.syntaxes import HEAD_BYTES, Syntax, syntax_of
+from expose.web import client
 from expose.web.loop import run_apart
-from expose.web.urls import host_of
+from expose.web.urls import SCHEMA_ORG_RELEASE, host_of
 from ontologies.common.limits import Limits
-from ontologies.model import Source
+from ontologies.common.problems import Diagnostic, InputError
+from ontologies.model import SCHEMA_ORG, Page, Source, canonical_iri
+from ontologies.rdf import read_rdf_file
 
 
 def is_url(argument: str) -> bool:
@@ -21,7 +28,7 @@ def fetch(
     url: str,
     limits: Limits = Limits(),
     *,
-    accept: str = ACCEPT_PAGE,
+    accept: str = client.ACCEPT_PAGE,
     contact: str = "",
     trusted: Iterable[str] | None = None,
     offline: bool = False,
@@ -36,11 +43,71 @@ def fetch(
     hosts = [host_of(url)] if trusted is None else trusted
 
     async def download() -> Source:
-        async with aclosing(Client(limits, hosts, contact, offline)) as client:
-            reply = await follow(url, partial(client.get, headers={"Accept": accept}), limits)
+        async with aclosing(client.Client(limits, hosts, contact, offline)) as session:
+            get = partial(session.get, headers={"Accept": accept})
+            reply = await client.follow(url, get, limits)
         if not reply.ok:
-            raise status_error(reply)
-        content = unzipped(reply.body, reply.url, limits.page_bytes)
+            raise client.status_error(reply)
+        content = client.unzipped(reply.body, reply.url, limits.page_bytes)
         return Source(reply.url, content, reply.media_type)
 
     return run_apart(download)
+
+
+def source_of(location: str, base: str | None, limits: Limits) -> Source:
+    """The file or URL at `location`, to be read as if it were at `base`."""
+    if not is_url(location):
+        return saved_source(Path(location), base or "", limits)
+    address, mark, fragment = location.partition("#")
+    source = fetch(address, limits)
+    return source._replace(url=base or source.url + mark + fragment)
+
+
+def read_location(location: str, base: str | None, limits: Limits) -> ParsedDocument:
+    """Read a file or URL. Remote JSON-LD contexts are fetched only for a URL."""
+    failures: list[Diagnostic] = []
+
+    def context(url: str) -> bytes | None:
+        if not is_url(location):
+            return None
+        try:
+            trusted = [host_of(location)]
+            return fetch(url, limits, accept=client.ACCEPT_CONTEXT, trusted=trusted).content
+        except InputError as error:
+            failures.append(replace(error.diagnostic, severity="warning"))
+            return None
+
+    document = read_with_contexts(source_of(location, base, limits), context, limits)
+    document.page.diagnostics += failures
+    return document
+
+
+def ontology_page(location: str, limits: Limits) -> Page:
+    """The whole document, which defines at least one ontology. Raises InputError otherwise."""
+    if is_url(location):
+        source = fetch(_address(location), limits, accept=client.ACCEPT_ONTOLOGY)
+        page = read_with_contexts(source, lambda _: None, limits).page
+    elif _is_large_rdf(path := Path(location), limits):
+        page = read_rdf_file(path, path.resolve().as_uri(), limits)
+        page.claims = list(page.claims)
+    else:
+        page = read_with_contexts(saved_source(path, "", limits), lambda _: None, limits).page
+    if not page.ontologies:
+        advice = "expected SHOE, RDFS or OWL"
+        if page.claims or page.drafts:
+            advice = "it holds only claims: use `shoehorn load`"
+        causes = "".join(f"; {problem.message}" for problem in page.diagnostics[:1])
+        raise InputError("no-ontology", f"it defines no ontology{causes}", location, None, advice)
+    return page
+
+
+def _address(url: str) -> str:
+    return SCHEMA_ORG_RELEASE if canonical_iri(url) == SCHEMA_ORG else url.partition("#")[0]
+
+
+def _is_large_rdf(path: Path, limits: Limits) -> bool:
+    """The limit on a page's size is for strangers' pages, not for the user's own ontologies."""
+    if not path.is_file() or path.stat().st_size <= limits.page_bytes:
+        return False
+    with path.open("rb") as file:
+        return syntax_of(Source(path.name, file.read(HEAD_BYTES))) is Syntax.RDF

@@ -33,7 +33,7 @@ def crawl_on_cluster(
 
 
 def crawl_host(location: DatabaseAddress, job: Job) -> JobResult:
-    """The task."""
+    """The task that crawls one host."""
     abandoned, stop = abandonment(), Event()
 
     def check(_: Summary) -> None:
@@ -113,7 +113,10 @@ class _Host:
 
 
 class HostJobs:
-    """Each job starts again from all its host's seeds, and fetches only what is not yet visited."""
+    """Divides a crawl into jobs, one host each.
+
+    Each job starts again from all its host's seeds, and fetches only what is not yet visited.
+    """
 
     def __init__(self, whole: Job) -> None:
         self._whole = whole

@@ -64,26 +64,21 @@ def load_on_cluster(
 
 
 def list_part(location: DatabaseAddress, part: LoadPart, limits: Limits) -> Listing:
-    """A task. What is wrong with a file is reported when it is loaded."""
+    """The task that lists a part's documents. Faults are reported later, by `load_part`."""
     if not any(file.path.exists() for file, _ in part.files):
         raise ShoehornError(
             f"the worker {get_worker().address} cannot see {part.files[0][0].path} "
             "(every worker needs the files under the same paths)"
         )
     with location.opened() as database:
-        return [
-            [
-                (e.url, e.digest)
-                for e in Loader(database, limits, None, lambda _: None).entries(*file)
-            ]
-            for file in part.files
-        ]
+        loaders = ((Loader(database, limits, None, lambda _: None), file) for file in part.files)
+        return [[(e.url, e.digest) for e in loader.entries(*file)] for loader, file in loaders]
 
 
 def load_part(
     location: DatabaseAddress, part: LoadPart, limits: Limits, fetch: Fetch | None
 ) -> tuple[LoadSummary, list[Diagnostic]]:
-    """A task."""
+    """The task that stores the documents of a part."""
     abandoned = abandonment()
     problems: list[Diagnostic] = []
     with location.opened() as database:

@@ -1,11 +1,14 @@
-"""Exposé, the crawler. Each policy has a file.
+"""Exposé, the crawler. A page passes through these files in order:
 
-frontier, targets, budgets    what is fetched next, and when enough has been
-scope, following, leads       which URLs are followed
-robots, pace, retry, download how servers are asked
-visiting, findings            what a reply means; with sitemaps, contexts and vocabularies
-history, writer, storing      the database
-spider, engine, job, runs     how Scrapy runs all this
+runs        begins or resumes a run, and starts Scrapy with `settings`
+spider      takes the next URL from the `frontier`, and makes a request of it
+robots      refuses what robots.txt forbids
+downloader  throttles, downloads and retries
+responses   turns the response into a fetch result, with `sitemaps` and `json_ld_contexts`
+outlinks    chooses which of the page's links enter the frontier
+storing     writes the fetch results in batches
+
+`job` defines the records that they pass to one another, and `stats` counts the outcomes.
 """
 
 from expose.crawler.job import Observer

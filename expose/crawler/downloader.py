@@ -38,10 +38,12 @@ _FIRST_PAUSE_WHEN_TOO_FAST_SECONDS = 2
 
 
 class CrawlCancelled(IgnoreRequest):
-    pass
+    """The crawl is stopping, so this request is given up."""
 
 
 class Cancellation:
+    """Stops a crawl at once, by interrupting every download and pause in progress."""
+
     def __init__(self) -> None:
         self.cancelled = False
         self._waits: set[asyncio.Timeout] = set()
@@ -54,7 +56,7 @@ class Cancellation:
 
     @asynccontextmanager
     async def interruptible(self) -> AsyncIterator[None]:
-        """A block that raises CrawlCancelled as soon as the halt is called."""
+        """A block that raises CrawlCancelled as soon as `cancel` is called."""
         if self.cancelled:
             raise CrawlCancelled
         try:
@@ -70,7 +72,7 @@ class Cancellation:
 
 @dataclass(slots=True)
 class Throttle:
-    """One host's."""
+    """Controls how soon, and how many at a time, requests go to one host."""
 
     host: str
     delay: float
@@ -124,7 +126,7 @@ class Throttle:
 
 
 class Throttles(dict[str, Throttle]):
-    """By host, each made when first needed."""
+    """The throttle of each host, made when first needed."""
 
     def __init__(self, config: Config) -> None:
         self._config = config
@@ -178,12 +180,14 @@ class Middleware:
 
 
 def request_for(url: str, headers: Mapping[str, str], **options: Any) -> Request:
-    """`options` are those of `Client.get`."""
+    """A Scrapy request for `url`. The download handler passes `options` to `Client.get`."""
     meta = {"verbatim_url": True, "options": {"headers": headers, **options}}
     return Request(url, meta=meta, dont_filter=True)
 
 
 class GuardedHandler(BaseDownloadHandler):
+    """Downloads with our own client, which checks addresses, when the host's throttle allows."""
+
     async def download_request(self, request: Request) -> Response:
         spider = cast(PoliteSpider, self.crawler.spider)
         throttle = spider.throttles[host_of(request.url)]
@@ -199,6 +203,8 @@ class GuardedHandler(BaseDownloadHandler):
 
 
 class RetryMiddleware(Middleware):
+    """Retries failures that may pass, with exponential backoff or as Retry-After asks."""
+
     def process_response(
         self, request: Request, response: GuardedResponse
     ) -> Request | GuardedResponse:
@@ -216,10 +222,9 @@ class RetryMiddleware(Middleware):
         return self._again(request, first_pause) or response
 
     def process_exception(self, request: Request, exception: Exception) -> Request | None:
-        transient = (
-            isinstance(exception, InputError) and exception.diagnostic.code in _TRANSIENT_FAULTS
-        )
-        return self._again(request, _FIRST_PAUSE_SECONDS) if transient else None
+        if isinstance(exception, InputError) and exception.diagnostic.code in _TRANSIENT_FAULTS:
+            return self._again(request, _FIRST_PAUSE_SECONDS)
+        return None
 
     def _again(self, request: Request, first_pause: float) -> Request | None:
         retries = request.meta.get("retries", 0)

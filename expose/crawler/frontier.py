@@ -15,7 +15,7 @@ from ontologies.common.problems import Diagnostic
 
 LINK_COST = 1.0
 ANNOTATED_LINK_COST = 0.1
-"""Annotated pages keep company, so what they point to is tried first and followed further."""
+"""Pages with markup tend to link to others, so their links go first and are followed further."""
 
 _MOST_OPEN = 64
 _SPARE = 10_000  # kept beyond a budget, as redirects and forbidden pages are refunded
@@ -31,6 +31,8 @@ class Purpose(IntEnum):
 
 
 class Target(NamedTuple):
+    """A URL in the frontier, with why it is wanted and how it was reached."""
+
     url: str
     purpose: Purpose = Purpose.PAGE
     cost: float = 0
@@ -49,6 +51,8 @@ class Target(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class CrawlBudget:
+    """A limit on how many pages, ontologies or sitemaps are fetched, and how much is spent."""
+
     limit: float
     things: str
     setting: str
@@ -64,7 +68,7 @@ class CrawlBudget:
         return 0 if self.without_claims >= self.most_without_claims else self.limit - self.spent
 
     def explain(self) -> Diagnostic:
-        """Why something was left unfetched."""
+        """The warning that this budget left URLs unfetched."""
         message = f"stopped at the limit of {self.limit:,} {self.things}"
         setting = self.setting
         if self.without_claims >= self.most_without_claims:
@@ -74,6 +78,8 @@ class CrawlBudget:
 
 
 class CrawlBudgets:
+    """The budgets of the whole crawl, and one for the pages of each site."""
+
     def __init__(self, config: Config) -> None:
         crawl = config.crawl
         most_pages = math.inf if crawl.max_pages is None else crawl.max_pages
@@ -99,7 +105,7 @@ class CrawlBudgets:
         self._paid.add(url)
 
     def of(self, target: Target, site: Site | None) -> tuple[CrawlBudget, ...]:
-        """Those that fetching it is charged to."""
+        """The budgets that fetching `target` is charged to."""
         match target.purpose:
             case Purpose.PAGE if target.url not in self._paid:
                 return self.pages, self._sites[id(site)]
@@ -123,7 +129,7 @@ _Lane = tuple[str, tuple[CrawlBudget, ...]]
 
 
 class Frontier:
-    """Hands out each URL once. `width` tells how many may be open on a host at a time."""
+    """Hands out each URL once, cheapest first. `slots` gives a host's concurrent requests."""
 
     def __init__(self, budgets: CrawlBudgets, slots: Callable[[str], int]) -> None:
         self._budgets = budgets

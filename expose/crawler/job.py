@@ -25,6 +25,8 @@ _BYTES_AN_OBJECT = 500
 
 @dataclass(frozen=True, slots=True)
 class Job:
+    """The work of one spider: a whole crawl, or on a cluster one host's part of it."""
+
     config: Config
     seeds: Sequence[Target] = ()
     uses: Sequence[Use] = ()
@@ -32,7 +34,7 @@ class Job:
     run: Run | None = None
     """None for a job that only fetches ontologies."""
     offline: bool = field(default_factory=addresses.offline)
-    """As it was where the job was made, which on a cluster is not where it runs."""
+    """SHOEHORN_OFFLINE as set where the job was made, which may not be where it runs."""
     host: str | None = None
     """On a cluster, the one host that it may crawl."""
 
@@ -43,7 +45,7 @@ class Job:
 
 @dataclass(frozen=True, slots=True)
 class Observer:
-    """The functions are called from the crawl's own threads."""
+    """A caller's hooks into a crawl. The functions are called from the crawl's own threads."""
 
     report: Callable[[Diagnostic], None] = lambda _: None
     progress: Callable[[Summary], None] = lambda _: None
@@ -63,7 +65,7 @@ class JobResult(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class CrawlRequest:
-    """A target on its way, with what is known of it."""
+    """One URL to fetch, with what earlier crawls recorded about it."""
 
     target: Target
     state: Past = field(default_factory=Past)
@@ -74,9 +76,8 @@ class CrawlRequest:
     def unchanged_visit(self) -> Visit | None:
         """The last visit, if the same document would change nothing in the store."""
         visit = self.state.visit
-        return (
-            visit if visit and self.state.intact and visit.reading == self.settings_digest else None
-        )
+        same_settings = visit and visit.reading == self.settings_digest
+        return visit if same_settings and self.state.intact else None
 
     def visit(self) -> Visit:
         """A record of this visit, with nothing found yet."""
@@ -86,22 +87,24 @@ class CrawlRequest:
 
 @dataclass(frozen=True, slots=True)
 class FetchResult:
+    """What came of one crawl request, and what is to be stored for it."""
+
     request: CrawlRequest
     outcome: FetchOutcome
     visit: Visit
     page: Page | None = None
-    """To replace the stored page."""
+    """The page that replaces the stored one."""
     forget: bool = False
-    """Whether the stored page is to go."""
+    """Whether to remove the stored page."""
     ontologies: Sequence[Ontology] = ()
-    """To store without their page, which is off the crawled sites."""
+    """Ontologies to store without their page, because that is offsite."""
     problems: Sequence[Diagnostic] = ()
     size: int = 0
-    """Of the document that it was read from."""
+    """The size in bytes of the document."""
 
     @property
     def charged(self) -> bool:
-        """Whether it uses up a budget: not if it only leads elsewhere, or was never asked for."""
+        """Whether the fetch counts against a budget. Redirects and forbidden URLs do not."""
         return self.outcome not in (FetchOutcome.MOVED, FetchOutcome.FORBIDDEN)
 
     @property
@@ -114,7 +117,7 @@ class FetchResult:
 
 
 def failure(request: CrawlRequest, cause: Diagnostic) -> FetchResult:
-    """For now, the page keeps its claims, and the crawl goes on from the links that it had."""
+    """The result of a failed fetch. The page keeps its claims, and its old links are followed."""
     target, last = request.target, request.state.visit
     visit = replace(last or request.visit(), cost=target.cost, failed=True)
     if target.purpose is Purpose.ONTOLOGY and not request.state.stored:
@@ -137,6 +140,6 @@ def _unavailable(cause: Diagnostic, url: str) -> Diagnostic:
 
 
 def internal_error(url: str, error: Exception) -> Diagnostic:
-    """A fault of ours that one page set off. It must cost no more than that page."""
+    """The diagnostic for a bug in Shoehorn that one page set off. The crawl goes on."""
     message = f"Shoehorn failed on it: {type(error).__name__}: {str(error)[:200]}"
     return Diagnostic("error", "internal-error", message, url, None, "please report this")

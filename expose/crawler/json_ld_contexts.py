@@ -34,7 +34,7 @@ class JsonLdContextFetcher:
         self._attempts: dict[str, asyncio.Task[None]] = {}
 
     async def obtain(self, urls: Iterable[str]) -> bool:
-        """Add these to `known`, and tell whether any could be. Each is tried once in a crawl."""
+        """Add the contexts at `urls` to `known`, trying each once. Tell whether any is there."""
         obtained = False
         for url in urls:
             if url not in self._attempts:

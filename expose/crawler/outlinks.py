@@ -29,7 +29,7 @@ _MOST_REPEATS = 8
 
 
 def outlinks_of(document: ParsedDocument, *, follow: bool) -> Leads:
-    """Unless `follow`, only what is needed to understand the page itself."""
+    """A page's outlinks. Without `follow`, only its canonical URL, RDF files and ontologies."""
     page = document.page
     written = [document.canonical, *document.linked_data]
     if follow:
@@ -43,7 +43,7 @@ def outlinks_of(document: ParsedDocument, *, follow: bool) -> Leads:
 
 
 def vocabulary_outlinks(document: ParsedDocument) -> Leads:
-    """What its ontologies extend; or, for a page about a vocabulary, the RDF that it offers."""
+    """The ontologies that a vocabulary extends, or the RDF file that its home page offers."""
     offered = [] if document.page.ontologies else document.linked_data[:1]
     return Leads(uses=_uses(document.page, [Use(url, url=url) for url in offered]))
 
@@ -71,16 +71,17 @@ def _uses(page: Page, own: list[Use]) -> list[Use]:
 def _keys(page: Page) -> Iterator[str]:
     for claim in chain(page.claims, page.drafts, page.wrapped):
         if isinstance(claim, Claim):
-            yield from (
-                text for kind, text in claim.args if kind is Kind.KEY and text[:4] == "http"
-            )
+            keys: list[str | None] = [text for kind, text in claim.args if kind is Kind.KEY]
         else:
-            yield from (arg for arg in (*claim.args, claim.claimant) if arg and arg[:4] == "http")
+            keys = [*claim.args, claim.claimant]
+        yield from (key for key in keys if key and key[:4] == "http")
     for pair in page.delegations:
         yield from pair
 
 
 class CrawlScope:
+    """Tells which configured site a URL belongs to. A URL that belongs to none is offsite."""
+
     def __init__(self, sites: Sequence[Site]) -> None:
         self._starts = {url: site for site in sites for url in site.start}
         self._denied = tuple(place(prefix) for site in sites for prefix in site.deny)
@@ -112,33 +113,16 @@ def names_other_media(url: str) -> bool:
 
 
 def repeats_itself(url: str) -> bool:
-    """Whether it is like /a/b/a/b/…, as a relative link makes on a server that takes any path."""
+    """Whether the path is like /a/b/a/b/…, which relative links make on a lenient server."""
     path = url.partition("?")[0]
     if path.count("/") <= _MOST_REPEATS:
         return False
     return max(Counter(path.split("/")[3:]).values()) > _MOST_REPEATS
 
 
-class VocabularyLocator:
-    """Tells which uses need a fetch. Set `catalog` as ontologies arrive."""
-
-    def __init__(self, catalog: Catalog) -> None:
-        self.catalog = catalog
-        self._checked: set[Ontology] = set()
-
-    def unknown(self, uses: Iterable[Use]) -> Iterator[str]:
-        """The URLs of those that the catalog lacks, and of what the others extend and it lacks."""
-        for use in uses:
-            known = self.catalog.used(use)
-            if known is None:
-                yield from filter(None, [location(use)])
-            elif known not in self._checked:
-                self._checked.add(known)
-                yield from filter(None, map(location, self.catalog.missing(known)))
-
-
 def location(use: Use) -> str | None:
-    """
+    """The URL from which a used ontology can be fetched.
+
     >>> location(Use("http://example.org/terms#")), location(Use("university-ont", "1.0"))
     ('http://example.org/terms', None)
     """
@@ -149,19 +133,19 @@ def location(use: Use) -> str | None:
 
 
 class OutlinkFilter:
-    """Feeds the frontier. Targets on another host than the job's are set aside in `elsewhere`."""
+    """Offers outlinks to the frontier, unless the crawl's scope or limits rule them out.
+
+    Targets on another host than the job's are set aside in `elsewhere`. Set `catalog` as
+    ontologies arrive, so that they are not fetched.
+    """
 
     def __init__(
-        self,
-        frontier: Frontier,
-        scope: CrawlScope,
-        vocabularies: VocabularyLocator,
-        job: Job,
-        stats: Stats,
+        self, frontier: Frontier, scope: CrawlScope, catalog: Catalog, job: Job, stats: Stats
     ) -> None:
+        self.catalog = catalog
         self._frontier = frontier
         self._scope = scope
-        self._vocabularies = vocabularies
+        self._checked: set[Ontology] = set()
         self._limits = job.config.limits
         self._stats = stats
         self._host = job.host
@@ -174,20 +158,18 @@ class OutlinkFilter:
         return bool(self._too_costly)
 
     def follow(self, parent: Target, outlinks: Leads) -> Counter[str]:
-        """Returns how many leads were skipped, by reason."""
+        """Offer a document's outlinks. Returns how many were skipped, by reason."""
         return Counter(filter(None, map(self.offer, self._targets(parent, outlinks))))
 
     def offer(self, target: Target) -> str:
-        """Returns why the target is skipped, if it is."""
+        """Offer one target. Returns the reason for skipping it, or ""."""
         site = self._scope.site_of(target.url)
         if reason := self._skip_reason(target, site):
             self._explain(target, reason)
         elif self._host in (None, host_of(target.url)):
             self._frontier.offer(target, site)
-            if (
-                target.purpose is Purpose.PAGE
-                and (origin := origin_of(target.url)) not in self._origins
-            ):
+            origin = origin_of(target.url)
+            if target.purpose is Purpose.PAGE and origin not in self._origins:
                 self._origins.add(origin)
                 self._frontier.offer(Target(f"{origin}/robots.txt", Purpose.ROBOTS), None)
         elif (known := self.elsewhere.get(target.url)) is None or target.rank < known.rank:
@@ -210,8 +192,17 @@ class OutlinkFilter:
                 yield Target(url, Purpose.PAGE, page_cost, parent.url)
         for url in outlinks.sitemaps:
             yield Target(url, Purpose.SITEMAP, cost, parent.url, deeper)
-        for url in self._vocabularies.unknown(outlinks.uses):
+        for url in filter(None, map(location, self._unknown(outlinks.uses))):
             yield Target(url, Purpose.ONTOLOGY, cost, parent.url, deeper)
+
+    def _unknown(self, uses: Iterable[Use]) -> Iterator[Use]:
+        """The used ontologies that the catalog lacks, and those that the known ones extend."""
+        for use in uses:
+            if (known := self.catalog.used(use)) is None:
+                yield use
+            elif known not in self._checked:
+                self._checked.add(known)
+                yield from self.catalog.missing(known)
 
     def _skip_reason(self, target: Target, site: Site | None) -> str:
         if self._scope.denies(target.url):

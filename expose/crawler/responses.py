@@ -58,7 +58,7 @@ class Quarantine:
         self._left = _AFTER_RESUMING if job.run and job.run.resumed else 0
 
     async def check(self, request: CrawlRequest, read: Callable[[], object]) -> None:
-        """Raises InputError if it is not safe to call `read`."""
+        """Try `read` in the child if the request is in quarantine. Raises InputError on a crash."""
         self._left -= 1
         if self._left >= 0 or (request.state.visit and request.state.visit.failed):
             async with self._cancellation.interruptible():
@@ -66,6 +66,8 @@ class Quarantine:
 
 
 class ResponseParser:
+    """Makes the Scrapy request for a crawl request, and the fetch result from its response."""
+
     def __init__(
         self, job: Job, scope: CrawlScope, contexts: JsonLdContextFetcher, quarantine: Quarantine
     ) -> None:
@@ -77,7 +79,7 @@ class ResponseParser:
         self._release = version("shoehorn-search")
 
     def settings_digest(self, target: Target) -> bytes | None:
-        """Changes whenever the same document might be read differently."""
+        """A digest of the release and wrappers, under which a document always reads the same."""
         if target.purpose is Purpose.ONTOLOGY and self._scope.site_of(target.url) is None:
             return None
         wrappers = [wrapper.digest for wrapper in self._wrappers_for(target.url)]
@@ -94,7 +96,7 @@ class ResponseParser:
         )
 
     async def interpret(self, request: CrawlRequest, reply: HttpReply) -> FetchResult:
-        """Raises InputError if the reply is of no use."""
+        """The fetch result that a reply stands for. Raises InputError if the reply is of no use."""
         if location := reply.redirect:
             return self._moved(request, reply, location)
         if reply.status in (404, 410):
@@ -135,16 +137,15 @@ class ResponseParser:
         source = Source(reply.url, content, reply.media_type)
         if purpose is Purpose.SITEMAP or is_sitemap(content):
             outlinks, problems = await asyncio.to_thread(read_sitemap, source, self._limits)
-            return FetchResult(
-                request, FetchOutcome.SITEMAP, replace(visit, leads=outlinks), problems=problems
-            )
+            visit = replace(visit, leads=outlinks)
+            return FetchResult(request, FetchOutcome.SITEMAP, visit, problems=problems)
         document = await self._read(request, source)
         if request.settings_digest is None:
             return replace(_vocabulary(request, visit, document), size=len(content))
         return replace(_page(request, visit, document, directives), size=len(content))
 
     async def _read(self, request: CrawlRequest, source: Source) -> ParsedDocument:
-        """Again for as long as that brings contexts which the last reading lacked."""
+        """Read the page, fetch the JSON-LD contexts it names, and repeat until none is missing."""
         read = partial(read_document, source, contexts=self._contexts.known, limits=self._limits)
         whole = partial(self._wrapped, read, source)
         while True:
@@ -171,25 +172,19 @@ class ResponseParser:
 def _page(
     request: CrawlRequest, visit: Visit, document: ParsedDocument, directives: frozenset[str]
 ) -> FetchResult:
-    page = document.page
+    page, stored = document.page, request.state.stored
     outlinks = outlinks_of(document, follow=not (document.nofollow or "nofollow" in directives))
     if document.noindex or "noindex" in directives:
         visit = replace(visit, leads=Leads(outlinks.pages))
-        return FetchResult(request, FetchOutcome.NOINDEX, visit, forget=request.state.stored)
+        return FetchResult(request, FetchOutcome.NOINDEX, visit, forget=stored)
     if document.missing_contexts:  # to be read again, even if it does not change
         visit = replace(visit, etag="", modified="", digest=b"")
     problems: list[Diagnostic] = []
-    if (
-        request.target.purpose is Purpose.ONTOLOGY
-        and not page.ontologies
-        and not document.linked_data
-    ):
+    if request.target.purpose is Purpose.ONTOLOGY and not (page.ontologies or document.linked_data):
         problems += failure(request, _no_ontology(page.url)).problems
     if not (outlinks.annotated or page.diagnostics or page.delegations or page.wrapper):
         visit = replace(visit, leads=outlinks)
-        return FetchResult(
-            request, FetchOutcome.READ, visit, forget=request.state.stored, problems=problems
-        )
+        return FetchResult(request, FetchOutcome.READ, visit, forget=stored, problems=problems)
     page.digest = visit.digest
     visit = replace(visit, leads=outlinks, kept=True, canonical=canonical_of(document))
     return FetchResult(request, FetchOutcome.READ, visit, page, problems=problems)
@@ -199,13 +194,9 @@ def _vocabulary(request: CrawlRequest, visit: Visit, document: ParsedDocument) -
     page, outlinks = document.page, vocabulary_outlinks(document)
     if not page.ontologies and not outlinks.uses:
         return failure(request, _no_ontology(page.url))
-    return FetchResult(
-        request,
-        FetchOutcome.VOCABULARY,
-        replace(visit, leads=outlinks),
-        ontologies=page.ontologies,
-        problems=page.diagnostics if page.ontologies else (),
-    )
+    problems = page.diagnostics if page.ontologies else ()
+    result = FetchResult(request, FetchOutcome.VOCABULARY, replace(visit, leads=outlinks))
+    return replace(result, ontologies=page.ontologies, problems=problems)
 
 
 def _no_ontology(url: str) -> Diagnostic:
@@ -213,21 +204,17 @@ def _no_ontology(url: str) -> Diagnostic:
 
 
 def _gone(request: CrawlRequest, reply: HttpReply) -> FetchResult:
-    target, cause = request.target, status_error(reply).diagnostic
-    if request.state.stored:
-        note = Diagnostic("note", "gone", f"{cause.message}, so its claims are removed", target.url)
-        return FetchResult(
-            request, FetchOutcome.GONE, request.visit(), forget=True, problems=[note]
-        )
-    if target.purpose is not Purpose.PAGE:
-        return replace(
-            failure(CrawlRequest(target, settings_digest=request.settings_digest), cause),
-            visit=request.visit(),
-        )
-    if target.source:
+    target, stored, cause = request.target, request.state.stored, status_error(reply).diagnostic
+    if stored:
+        message = f"{cause.message}, so its claims are removed"
+        cause = Diagnostic("note", "gone", message, target.url)
+    elif target.purpose is not Purpose.PAGE:
+        unvisited = CrawlRequest(target, settings_digest=request.settings_digest)
+        return replace(failure(unvisited, cause), visit=request.visit())
+    elif target.source:
         message = f"{cause.message}; {target.source} links to it"
         cause = Diagnostic("warning", "broken-link", message, target.url)
-    return FetchResult(request, FetchOutcome.GONE, request.visit(), problems=[cause])
+    return FetchResult(request, FetchOutcome.GONE, request.visit(), forget=stored, problems=[cause])
 
 
 def _again(request: CrawlRequest, last: Visit) -> Visit:
@@ -235,7 +222,7 @@ def _again(request: CrawlRequest, last: Visit) -> Visit:
 
 
 def _validated(visit: Visit, reply: HttpReply, directives: frozenset[str]) -> Visit:
-    """With the means to tell next time that the document is the same."""
+    """The visit with its ETag, date and digest, by which a recrawl sees that nothing changed."""
     digest = hashlib.sha256(repr((reply.media_type, sorted(directives))).encode())
     digest.update(reply.body)
     validators = (reply.header("etag"), reply.header("last-modified"))

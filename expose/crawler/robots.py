@@ -36,7 +36,7 @@ class RobotsMiddleware(Middleware):
             raise InputError("forbidden", "robots.txt forbids it", request.url)
 
     async def sitemaps(self, origin: str) -> list[str] | None:
-        """Those that the origin's robots.txt lists, or None if it could not be had."""
+        """The sitemaps that the origin's robots.txt lists, or None if it could not be had."""
         rules = await self._rules_for(origin)
         if isinstance(rules, InputError):
             return None
@@ -44,10 +44,8 @@ class RobotsMiddleware(Middleware):
 
     def _rules_for(self, origin: str) -> asyncio.Task[Protego | InputError]:
         if origin not in self._rules or self._rules[origin][0] < monotonic():
-            self._rules[origin] = (
-                monotonic() + _FRESH_SECONDS,
-                asyncio.create_task(self._load(origin)),
-            )
+            loading = asyncio.create_task(self._load(origin))
+            self._rules[origin] = monotonic() + _FRESH_SECONDS, loading
         return self._rules[origin][1]
 
     async def _load(self, origin: str) -> Protego | InputError:
@@ -61,18 +59,16 @@ class RobotsMiddleware(Middleware):
                 return Protego.parse("")
             return InputError(cause.code, cause.message, origin, None, cause.suggestion)
         if reply.status >= 500 or reply.status == 429:
-            message = (
-                f"{status_error(reply).diagnostic.message}, which forbids the whole site for now"
-            )
+            status = status_error(reply).diagnostic.message
+            message = f"{status}, which forbids the whole site for now"
             return InputError("robots-unavailable", message, url)
         rules = parse(reply.body)
         self.spider.throttles[host_of(url)].slow_to(rules.crawl_delay(PRODUCT) or 0)
         return rules
 
     async def _get(self, url: str) -> HttpReply:
-        request = request_for(
-            url, {"Accept": "text/plain, */*;q=0.5"}, most_bytes=_PARSED_BYTES, cut=True
-        )
+        headers = {"Accept": "text/plain, */*;q=0.5"}
+        request = request_for(url, headers, most_bytes=_PARSED_BYTES, cut=True)
         request.meta["is_robots_txt"] = True
         return await self.spider.download(request)
 

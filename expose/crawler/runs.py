@@ -81,7 +81,7 @@ def fetch_ontologies(
 
 
 def _seeds(connection: Connection, config: Config) -> Iterator[Target]:
-    """Stored pages are among them, since a page that is removed loses its links too."""
+    """The start URLs and all stored pages, since a page may be gone along with the links to it."""
     yield from (Target(url) for site in config.sites for url in site.start)
     scope = CrawlScope(config.sites)
     for url, cost in stored_visits(connection, config.crawled_hosts):

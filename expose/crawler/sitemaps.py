@@ -21,13 +21,13 @@ _ATOM_PLACE = ["feed", "entry", "link"]
 
 
 def is_sitemap(content: bytes) -> bool:
-    """Whether what a page linked to is one."""
+    """Whether a document that was fetched as a page is in fact a sitemap."""
     head = content[:1024]
     return _ROOT.search(head) is not None and b"<html" not in head.lower()
 
 
 def read_sitemap(source: Source, limits: Limits) -> tuple[Leads, list[Diagnostic]]:
-    """A broken sitemap still gives the URLs that come before the break."""
+    """A sitemap's URLs and problems. A broken one still gives the URLs before the break."""
     text = decode(source.content, source.url, source.media_type)[0].strip()
     if not text.startswith("<"):
         if not (listed := _normal(text.splitlines())):

@@ -1,8 +1,8 @@
-"""Exposé: the spider that takes targets from the frontier and gives findings to the writer."""
+"""The Scrapy spider: it requests the frontier's URLs and hands the fetch results to the writer."""
 
 import asyncio
 from collections import Counter
-from collections.abc import AsyncIterator, Awaitable, Coroutine
+from collections.abc import AsyncIterator, Coroutine
 from functools import partial
 from typing import Any, cast
 
@@ -12,17 +12,9 @@ from twisted.python.failure import Failure
 
 from expose.crawler.downloader import CrawlCancelled, GuardedResponse, PoliteSpider, request_for
 from expose.crawler.frontier import CrawlBudgets, Frontier, Purpose, Target
-from expose.crawler.job import (
-    CrawlRequest,
-    FetchResult,
-    Job,
-    JobResult,
-    Observer,
-    failure,
-    internal_error,
-)
+from expose.crawler.job import CrawlRequest, Job, JobResult, Observer, failure, internal_error
 from expose.crawler.json_ld_contexts import JsonLdContextFetcher
-from expose.crawler.outlinks import CrawlScope, OutlinkFilter, VocabularyLocator
+from expose.crawler.outlinks import CrawlScope, OutlinkFilter
 from expose.crawler.responses import Quarantine, ResponseParser
 from expose.crawler.robots import RobotsMiddleware
 from expose.crawler.stats import CommittedStats, FetchOutcome, Stats
@@ -50,8 +42,7 @@ class Expose(PoliteSpider):
         self._scope = scope = CrawlScope(config.sites)
         self._budgets = budgets = CrawlBudgets(config)
         self._frontier = Frontier(budgets, lambda host: self.throttles[host].slots)
-        self._vocabularies = VocabularyLocator(catalog)
-        self._outlinks = OutlinkFilter(self._frontier, scope, self._vocabularies, job, stats)
+        self._outlinks = OutlinkFilter(self._frontier, scope, catalog, job, stats)
         self._history = CrawlHistory(database, job.epoch)
         contexts = JsonLdContextFetcher(
             self._get, self._history, budgets.ontologies, config.limits, stats
@@ -67,7 +58,7 @@ class Expose(PoliteSpider):
         self._writing = self._spawn(self._writer.work())
 
     async def start(self) -> AsyncIterator[Request]:
-        """Every request comes from here, as late as possible, so that the cheapest goes next."""
+        """Yield every request of the crawl, each as late as possible, so the cheapest goes next."""
         try:
             await self._seed()
             while target := await self._next():
@@ -77,7 +68,7 @@ class Expose(PoliteSpider):
             self._fail(error)
 
     async def finish(self) -> JobResult:
-        """Once Scrapy has stopped: write the rest, and raise what stopped it, if anything did."""
+        """Write the last results after Scrapy has stopped. Raises the fault that stopped it."""
         obstacles = list(self._frontier.obstacles())
         wants_more = self._budgets.pages in obstacles
         if not self.cancellation.cancelled:
@@ -126,7 +117,7 @@ class Expose(PoliteSpider):
         return None
 
     async def _lower_costs(self) -> bool:
-        """Pass on the cheaper ways that were found to pages after they were fetched.
+        """Follow again the outlinks of pages to which a cheaper path was found after the fetch.
 
         Otherwise, which pages max_cost admits would depend on the order of responses.
         """
@@ -150,45 +141,36 @@ class Expose(PoliteSpider):
             self._advance(target, visit.leads, charged=visit.counted)
             return None
         request = self._parser.scrapy_request(crawl_request)
-        request.callback, request.errback = self._on_response, self._on_error
-        request.cb_kwargs["crawl_request"] = crawl_request
+        request.callback, request.errback = self._conclude, self._on_error
+        request.cb_kwargs["request"] = crawl_request
         return request
 
     async def _find_sitemaps(self, target: Target) -> None:
         origin = origin_of(target.url)
-        listed = await cast(
-            RobotsMiddleware, self.crawler.get_downloader_middleware(RobotsMiddleware)
-        ).sitemaps(origin)
+        robots = cast(RobotsMiddleware, self.crawler.get_downloader_middleware(RobotsMiddleware))
+        listed = await robots.sitemaps(origin)
         if listed == []:
             self._outlinks.offer(Target(f"{origin}/sitemap.xml", Purpose.SITEMAP, cost=1))
         self._advance(target, Leads(sitemaps=listed or ()))
 
-    async def _on_response(self, response: Response, crawl_request: CrawlRequest) -> None:
-        await self._conclude(
-            crawl_request,
-            self._parser.interpret(crawl_request, cast(GuardedResponse, response).reply),
-        )
-
     async def _on_error(self, error: Failure) -> None:
-        crawl_request = error.request.cb_kwargs["crawl_request"]  # type: ignore[attr-defined]
-        await self._conclude(crawl_request, _raising(error))
+        await self._conclude(error, **error.request.cb_kwargs)  # type: ignore[attr-defined]
 
-    async def _conclude(
-        self, crawl_request: CrawlRequest, interpretation: Awaitable[FetchResult]
-    ) -> None:
+    async def _conclude(self, response: Response | Failure, request: CrawlRequest) -> None:
+        """Turn a response or a failure into a fetch result, queue it, and follow its outlinks."""
         try:
-            result = await interpretation
+            if isinstance(response, Failure):
+                response.raiseException()
+            result = await self._parser.interpret(request, cast(GuardedResponse, response).reply)
         except (CrawlCancelled, DatabaseUnavailable) as error:
             return self._fail(error)
         except InputError as error:
-            result = failure(crawl_request, error.diagnostic)
+            result = failure(request, error.diagnostic)
         except Exception as error:
-            result = failure(crawl_request, internal_error(crawl_request.target.url, error))
+            result = failure(request, internal_error(request.target.url, error))
         self._writer.add(result)
         try:
-            skipped = self._advance(
-                crawl_request.target, result.visit.leads, charged=result.charged
-            )
+            skipped = self._advance(request.target, result.visit.leads, charged=result.charged)
             for reason, many in skipped.items():
                 self._stats.count(f"skipped: {reason}", many)
         except Exception as error:  # Scrapy would only log it, and the target would stay open
@@ -203,7 +185,7 @@ class Expose(PoliteSpider):
 
     def _written(self, catalog: Catalog | None) -> None:
         if catalog:
-            self._vocabularies.catalog = catalog
+            self._outlinks.catalog = catalog
         if self._observer.stop.is_set():
             self.cancellation.cancel()
         self._observer.progress(self._totals.summary(self._frontier.queued))
@@ -226,7 +208,3 @@ class Expose(PoliteSpider):
             self._fault = self._fault or error
         self.cancellation.cancel()
         self._changed.set()
-
-
-async def _raising(error: Failure) -> FetchResult:
-    error.raiseException()

@@ -36,30 +36,25 @@ class Summary:
     counts: Counter[str] = field(default_factory=Counter)
     """By outcome, and "claims", "ontologies", "duplicates", "claims removed" and "skipped: …"."""
     problems: Counter[str] = field(default_factory=Counter)
-    """By code."""
+    """The number of problems with each code."""
     queued: int = 0
     seconds: float = 0
     interrupted: bool = False
 
     @property
     def pages(self) -> int:
-        """Those whose present content is known."""
-        found = (
-            FetchOutcome.READ,
-            FetchOutcome.UNCHANGED,
-            FetchOutcome.RESUMED,
-            FetchOutcome.NOINDEX,
-        )
-        return sum(self.counts[outcome] for outcome in found)
+        """The number of pages whose present content is known."""
+        fetched = (FetchOutcome.READ, FetchOutcome.UNCHANGED, FetchOutcome.NOINDEX)
+        return sum(self.counts[outcome] for outcome in (*fetched, FetchOutcome.RESUMED))
 
     @property
     def claims(self) -> int:
-        """Those of new and changed pages."""
+        """The number of claims on new and changed pages."""
         return self.counts["claims"]
 
     @property
     def ontologies(self) -> int:
-        """New and changed ones."""
+        """The number of new and changed ontologies."""
         return self.counts["ontologies"]
 
 
@@ -85,7 +80,7 @@ class Stats:
 
 @dataclass(slots=True)
 class CommittedStats:
-    """All that is committed. The first few problems of each kind are passed on to `report`."""
+    """The totals of the committed batches. The first few problems of a kind go to `report`."""
 
     report: Callable[[Diagnostic], None]
     counts: Counter[str] = field(default_factory=Counter)
@@ -93,9 +88,9 @@ class CommittedStats:
     _examples: set[Diagnostic] = field(default_factory=set)
 
     def unreported(self, stats: Stats) -> tuple[Counter[str], list[Diagnostic]]:
-        """A tally's problems by code, and the examples among them.
+        """The new problems in `stats`: their counts by code, and those to show as examples.
 
-        A repeat is no news: a host that is down fails all of its pages with the same problem.
+        Repeats are left out: a host that is down fails all of its pages with the same problem.
         """
         codes: Counter[str] = Counter()
         examples = []

@@ -39,13 +39,15 @@ _MOST_WEIGHT = 200_000
 
 
 class CrawlHistory:
+    """Looks up what earlier crawls recorded, without blocking the event loop."""
+
     def __init__(self, database: Database, epoch: Epoch) -> None:
         self._database = database
         self._epoch = epoch
         self._ahead: dict[str, Past] = {}
 
     async def recall(self, url: str, upcoming: Callable[[int], list[str]] | None = None) -> Past:
-        """With `upcoming`, the URLs that will be asked about next share the round trip."""
+        """A URL's state. The `upcoming` URLs are looked up in the same round trip, for later."""
         if upcoming is None:
             return (await self._look_up([url]))[url]
         if url not in self._ahead:
@@ -74,7 +76,10 @@ class CrawlHistory:
 
 
 class BatchWriter:
-    """`written` is called after each batch, with the new catalog if ontologies arrived."""
+    """Writes fetch results, each batch in one transaction with the run's stats.
+
+    `written` is called after each batch, with the new catalog if ontologies arrived.
+    """
 
     def __init__(
         self,
@@ -161,6 +166,7 @@ class BatchWriter:
 
 
 def store(connection: Connection, results: Sequence[FetchResult]) -> Stats:
+    """Store the results' claims and visits, and count what was done."""
     stats = Stats()
     pages = [result.page for result in results if result.page]
     saved = {outcome.url: outcome for outcome in save_pages(connection, pages)}
@@ -186,18 +192,15 @@ def _apply(connection: Connection, result: FetchResult, saved: Saved | None, sta
     if saved:
         _count(saved, stats)
         if not saved.stored:
-            outcome, visit = (
-                FetchOutcome.FAILED,
-                replace(visit, failed=True, digest=b"", reading=b""),
-            )
+            outcome = FetchOutcome.FAILED
+            visit = replace(visit, failed=True, digest=b"", reading=b"")
     for ontology in result.ontologies:
         _count(save_ontology(connection, ontology), stats)
     if result.forget:
         stats.count("claims removed", forget_page(connection, visit.url) or 0)
-    is_sitemap = request.target.purpose is Purpose.SITEMAP
-    stats.count(
-        FetchOutcome.SITEMAP if is_sitemap and outcome is FetchOutcome.UNCHANGED else outcome
-    )
+    if outcome is FetchOutcome.UNCHANGED and request.target.purpose is Purpose.SITEMAP:
+        outcome = FetchOutcome.SITEMAP
+    stats.count(outcome)
     return replace(visit, counted=result.charged and request.target.purpose is Purpose.PAGE)
 
 

@@ -4,7 +4,7 @@
 templates, `serving` puts each site on a port, and `harvesting` crawls them into a database.
 """
 
-from expose.demo.questions import QUESTIONS, DemoQuestion
+from expose.demo.facts import QUESTIONS, DemoQuestion
 from expose.demo.rendering import DemoWeb
 from expose.demo.serving import serve_demo_web
 

@@ -1,4 +1,4 @@
-"""Universities, with their people, courses and papers, dealt out in turn from short lists.
+"""Universities, with their people, courses and papers, generated from short lists.
 
 A `ref` is a site's name and a path on it, such as "marsh/cs/". It is a URL once ports are known.
 """
@@ -85,7 +85,7 @@ class University:
 
 @cache
 def universities() -> tuple[University, ...]:
-    dealer = _Dealer()
+    generator = _Generator()
     return tuple(
         University(
             f"{site}/",
@@ -94,7 +94,7 @@ def universities() -> tuple[University, ...]:
             given["public"],
             given["founded"],
             given["version"],
-            tuple(dealer.department(site, subject) for subject in given["subjects"]),
+            tuple(generator.department(site, subject) for subject in given["subjects"]),
         )
         for site, given in facts("academia")["universities"].items()
     )
@@ -104,7 +104,7 @@ def papers() -> list[Paper]:
     return [paper for u in universities() for unit in u.departments for paper in unit.papers]
 
 
-class _Dealer:
+class _Generator:
     def __init__(self) -> None:
         lists = facts("academia")
         given = cycle(lists["given_names"].split())

@@ -11,90 +11,90 @@ VOCABULARY = "institute/tidewrack.ttl"
 MAPPING = "institute/to-university.xml"
 
 
-class Sheet(NamedTuple):
+class PageSpec(NamedTuple):
     ref: str
     template: str
     context: dict[str, Any]
 
 
-def sheets() -> Iterator[Sheet]:
-    yield _sheet("hub/", "hub.html")
+def page_specs() -> Iterator[PageSpec]:
+    yield _page("hub/", "hub.html")
     for site in facts("sites"):
-        yield _sheet(f"{site}/robots.txt", "robots.txt")
-        yield _sheet(f"{site}/style.css", "style.css")
+        yield _page(f"{site}/robots.txt", "robots.txt")
+        yield _page(f"{site}/style.css", "style.css")
     for university in universities():
         yield from _university(university)
-    yield _sheet("harrowgate/visitors.html", "university/visitors.html", **facts("academia"))
+    yield _page("harrowgate/visitors.html", "university/visitors.html", **facts("academia"))
     for part in (_atlas, _library, _institute, _shop, _recipes, _food_chain):
         yield from part()
 
 
-def _sheet(ref: str, template: str, **context: Any) -> Sheet:
-    return Sheet(ref, template, context)
+def _page(ref: str, template: str, **context: Any) -> PageSpec:
+    return PageSpec(ref, template, context)
 
 
-def _university(university: University) -> Iterator[Sheet]:
-    yield _sheet(university.ref, "university/home.html", university=university)
+def _university(university: University) -> Iterator[PageSpec]:
+    yield _page(university.ref, "university/home.html", university=university)
     for department in university.departments:
         around = {"university": university, "department": department}
-        yield _sheet(department.ref, "university/department.html", **around)
+        yield _page(department.ref, "university/department.html", **around)
         for teacher in department.teachers:
-            yield _sheet(teacher.ref, "university/teacher.html", person=teacher, **around)
+            yield _page(teacher.ref, "university/teacher.html", person=teacher, **around)
         for student in department.students:
-            yield _sheet(student.ref, "university/student.html", person=student, **around)
+            yield _page(student.ref, "university/student.html", person=student, **around)
         for course in department.courses:
-            yield _sheet(course.ref, "university/course.html", course=course, **around)
+            yield _page(course.ref, "university/course.html", course=course, **around)
 
 
-def _atlas() -> Iterator[Sheet]:
+def _atlas() -> Iterator[PageSpec]:
     states = facts("academia")["states"]
-    yield _sheet("atlas/", "atlas/home.html", states=states)
+    yield _page("atlas/", "atlas/home.html", states=states)
     for state, towns in states.items():
-        yield _sheet(f"atlas/{slug(state)}.html", "atlas/state.html", state=state, towns=towns)
+        yield _page(f"atlas/{slug(state)}.html", "atlas/state.html", state=state, towns=towns)
         for town in towns:
             schools = [university for university in universities() if university.town == town]
             ref = f"atlas/{slug(town)}.html"
-            yield _sheet(ref, "atlas/town.html", state=state, town=town, schools=schools)
+            yield _page(ref, "atlas/town.html", state=state, town=town, schools=schools)
 
 
-def _library() -> Iterator[Sheet]:
-    yield _sheet("library/", "library/home.html", papers=papers())
+def _library() -> Iterator[PageSpec]:
+    yield _page("library/", "library/home.html", papers=papers())
     for topic in sorted({paper.topic for paper in papers()}):
         about = [paper for paper in papers() if paper.topic == topic]
         ref = f"library/topics/{slug(topic)}.html"
-        yield _sheet(ref, "library/topic.html", topic=topic, papers=about)
+        yield _page(ref, "library/topic.html", topic=topic, papers=about)
     for paper in papers():
-        yield _sheet(paper.ref, "library/paper.html", paper=paper)
+        yield _page(paper.ref, "library/paper.html", paper=paper)
 
 
-def _institute() -> Iterator[Sheet]:
+def _institute() -> Iterator[PageSpec]:
     institute = facts("institute")
-    yield _sheet("institute/", "institute/home.html", **institute)
-    yield _sheet(VOCABULARY, "institute/vocabulary.ttl")
-    yield _sheet(MAPPING, "institute/mapping.xml")
+    yield _page("institute/", "institute/home.html", **institute)
+    yield _page(VOCABULARY, "institute/vocabulary.ttl")
+    yield _page(MAPPING, "institute/mapping.xml")
     for id, person in institute["people"].items():
-        yield _sheet(f"institute/people/{id}.html", "institute/person.html", person=person)
+        yield _page(f"institute/people/{id}.html", "institute/person.html", person=person)
     for id, memo in institute["memos"].items():
-        yield _sheet(f"institute/memos/{id}.html", "institute/memo.html", memo=memo, **institute)
+        yield _page(f"institute/memos/{id}.html", "institute/memo.html", memo=memo, **institute)
 
 
-def _shop() -> Iterator[Sheet]:
-    yield _sheet("shop/", "shop/home.html", pieces=facts("shop"))
+def _shop() -> Iterator[PageSpec]:
+    yield _page("shop/", "shop/home.html", pieces=facts("shop"))
     for id, piece in facts("shop").items():
-        yield _sheet(f"shop/{id}.html", "shop/piece.html", piece=piece)
+        yield _page(f"shop/{id}.html", "shop/piece.html", piece=piece)
 
 
-def _recipes() -> Iterator[Sheet]:
-    yield _sheet("recipes/", "recipes/home.html", recipes=facts("recipes"))
+def _recipes() -> Iterator[PageSpec]:
+    yield _page("recipes/", "recipes/home.html", recipes=facts("recipes"))
     syntaxes = cycle(("json-ld", "microdata", "rdfa"))
     for (id, recipe), syntax in zip(facts("recipes").items(), syntaxes, strict=False):
         image = f"recipes/{id}.svg" if recipe["image"] else None
-        yield _sheet(f"recipes/{id}.html", f"recipes/{syntax}.html", recipe=recipe, image=image)
+        yield _page(f"recipes/{id}.html", f"recipes/{syntax}.html", recipe=recipe, image=image)
         if image:
-            yield _sheet(image, "recipes/dish.svg", recipe=recipe)
+            yield _page(image, "recipes/dish.svg", recipe=recipe)
 
 
-def _food_chain() -> Iterator[Sheet]:
+def _food_chain() -> Iterator[PageSpec]:
     food = facts("food")
     processes = [
         {**process, "ref": f"{process['by']}/processes/{id}.html"}
@@ -107,8 +107,8 @@ def _food_chain() -> Iterator[Sheet]:
     }
     for site, company in food["companies"].items():
         own = [process for process in processes if process["by"] == site]
-        yield _sheet(f"{site}/", "food/home.html", company=company, processes=own)
+        yield _page(f"{site}/", "food/home.html", company=company, processes=own)
     for process in processes:
-        yield _sheet(process["ref"], "food/process.html", process=process, materials=materials)
+        yield _page(process["ref"], "food/process.html", process=process, materials=materials)
         for material in (materials[id] for id in process["outputs"]):
-            yield _sheet(material["ref"], "food/material.html", material=material, process=process)
+            yield _page(material["ref"], "food/material.html", material=material, process=process)

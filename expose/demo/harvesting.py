@@ -5,14 +5,16 @@ institute's vocabulary is stored first, and its URL records them. Its mapping is
 so shows that a crawl has finished.
 """
 
-import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 from expose import crawler
 from expose.config import Config, Site
+from expose.crawler.job import Job
+from expose.crawler.runs import run_here
 from expose.demo.contents import MAPPING, VOCABULARY
 from expose.demo.facts import FOLDER
 from expose.demo.rendering import DemoWeb
@@ -59,8 +61,7 @@ def harvest(
     sites = tuple(
         Site(start=(web.url(f"{site}/"),), wrappers=_WRAPPERS.get(site, ())) for site in web.ports
     )
-    with _offline():  # or the recipes would send the crawl to schema.org for its vocabulary
-        summary = crawler.crawl(database, Config(sites), observer)
+    summary = crawler.crawl(database, Config(sites), observer, _run_offline)
     if not summary.interrupted:
         with database.writing() as connection:
             if not _is_harvested(connection, web):
@@ -94,14 +95,6 @@ def _is_harvested(connection: Connection, web: DemoWeb) -> bool:
     return any(mapping.url == web.url(MAPPING) for mapping in load_mappings(connection))
 
 
-@contextmanager
-def _offline() -> Iterator[None]:
-    before = os.environ.get("SHOEHORN_OFFLINE")
-    os.environ["SHOEHORN_OFFLINE"] = "1"
-    try:
-        yield
-    finally:
-        if before is None:
-            del os.environ["SHOEHORN_OFFLINE"]
-        else:
-            os.environ["SHOEHORN_OFFLINE"] = before
+def _run_offline(database: Database, job: Job, observer: crawler.Observer) -> crawler.Summary:
+    """Crawl offline, or the recipes would send the crawl to schema.org for its vocabulary."""
+    return run_here(database, replace(job, offline=True), observer)

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
 
-from expose.demo.contents import sheets
+from expose.demo.contents import page_specs
 from expose.demo.facts import facts, slug
 from ontologies import library
 from ontologies.model import Source
@@ -49,7 +49,7 @@ class DemoWeb:
         texts = {f"hub/ontologies/{path.name}": path.read_text("utf-8") for path in ontologies}
         environment = self._environment()
         environment.globals["ontologies"] = [path.stem for path in ontologies]
-        for ref, template, context in sheets():
+        for ref, template, context in page_specs():
             site = ref.partition("/")[0]
             texts[ref] = environment.get_template(template).render(context, here=ref, site=site)
         return {

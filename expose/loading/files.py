@@ -59,7 +59,7 @@ class Sample(NamedTuple):
 
 
 def find_files(
-    paths: Sequence[Path], base: str | None, unreadable: Callable[[InputError], None]
+    paths: Sequence[Path], base: str | None, unreadable: Callable[[OSError], None]
 ) -> list[File]:
     """The files under `paths`, in a fixed order. Hidden files and folders are passed over.
 
@@ -85,10 +85,8 @@ def find_files(
     return list(files.values())
 
 
-def _walk(top: Path, unreadable: Callable[[InputError], None]) -> Iterator[Path]:
-    for folder, folders, names in os.walk(
-        top, onerror=lambda error: unreadable(cannot_read(error))
-    ):
+def _walk(top: Path, unreadable: Callable[[OSError], None]) -> Iterator[Path]:
+    for folder, folders, names in os.walk(top, onerror=unreadable):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         paths = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
         yield from filter(Path.is_file, paths)
@@ -112,9 +110,8 @@ def sample(path: Path) -> Sample:
             except (gzip.BadGzipFile, EOFError, zlib.error) as error:
                 if ".warc" in path.suffixes:  # its whole records are still worth reading
                     return Sample(None, size, is_archive=True)
-                raise InputError(
-                    "bad-gzip", f"its gzip data is damaged: {error}", str(path)
-                ) from None
+                message = f"its gzip data is damaged: {error}"
+                raise InputError("bad-gzip", message, str(path)) from None
     if head.startswith(_ARCHIVES):
         return Sample(None, size, is_archive=True)
     body = without_headers(Source(quote(os.fsencode(path.name)), head))

@@ -2,18 +2,16 @@
 
 import os
 import re
-from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
-from expose.loading.files import LoadEntry, entry_of, find_files, sample
+from expose.loading.loader import Loader
 from expose.web.urls import normal
 from kb.database import Connection, Database
 from kb.store import refresh_statistics
 from kb.store.forgetting import Forgotten, forget_pages, pages_under, pages_with_digests
 from kb.store.pages import find_pages
 from ontologies.common.limits import Limits
-from ontologies.common.problems import InputError, ShoehornError
+from ontologies.common.problems import ShoehornError
 
 _HAS_SCHEME = re.compile(r"[A-Za-z][\w+.-]*://")
 _ORIGIN = re.compile(r"[^/]*//[^/]+")
@@ -24,8 +22,9 @@ def forget(database: Database, target: str, *, prefix: bool, limits: Limits) -> 
     is_path = os.path.exists(target)  # noqa: PTH110 - Path.exists raises on a long URL
     if is_path and Path(target).is_dir() and not prefix:
         raise ShoehornError(f"{target} is a folder: add --prefix to forget all that came from it")
-    entries = _entries(Path(target), limits) if is_path else ()
-    loaded = {entry.url: entry.digest for entry in entries}
+    loader = Loader(database, limits, None, lambda _: None)  # an unreadable file was not loaded
+    files = loader.find([target], None) if is_path else []
+    loaded = {entry.url: entry.digest for file in files for entry in loader.entries(*file)}
     name = Path(target).resolve().as_uri() + "/" * Path(target).is_dir() if is_path else target
     with database.writing() as connection:
         pages = _named_pages(connection, name, prefix and (not is_path or name.endswith("/")))
@@ -37,19 +36,6 @@ def forget(database: Database, target: str, *, prefix: bool, limits: Limits) -> 
         forgotten = forget_pages(connection, pages)
     refresh_statistics(database)
     return forgotten
-
-
-def _entries(path: Path, limits: Limits) -> Iterator[LoadEntry]:
-    """The documents that loading `path` gives. What cannot be read was not loaded either."""
-    from expose.loading.archives import entries_in
-
-    for file in find_files([path], None, lambda _: None):
-        with suppress(OSError, InputError):
-            start = sample(file.path)
-            if start.is_archive:
-                yield from (e for e in entries_in(file.path, limits) if isinstance(e, LoadEntry))
-            elif start.syntax:
-                yield entry_of(file, start, limits)
 
 
 def _loaded_pages(connection: Connection, digests: dict[str, bytes]) -> set[int]:

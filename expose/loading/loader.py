@@ -30,7 +30,7 @@ Report = Callable[[Diagnostic], None]
 Sampled = tuple[File, Sample]
 
 Fetch = Callable[[str], bytes]
-"""Raises InputError."""
+"""Downloads a JSON-LD context. Raises InputError."""
 
 
 @dataclass(slots=True)
@@ -109,7 +109,7 @@ def _expected_claims(start: Sample) -> int:
 
 
 def batches(entries: Iterable[LoadEntry]) -> Iterator[list[LoadEntry]]:
-    """Of two captures of one URL in a batch, the later stands."""
+    """Group entries into batches. Of two captures of one URL in a batch, the later is kept."""
     batch: dict[str, LoadEntry] = {}
     size = 0
     for entry in entries:
@@ -123,35 +123,34 @@ def batches(entries: Iterable[LoadEntry]) -> Iterator[list[LoadEntry]]:
 
 
 class Loader:
+    """Finds documents in files, reads and stores them, and keeps the load's summary."""
+
     def __init__(
         self, database: Database, limits: Limits, fetch: Fetch | None, report: Report
     ) -> None:
         self.summary = LoadSummary()
         self.first_digests: dict[str, bytes] = {}
-        """By URL, that of the first file which had it."""
+        """For each URL, the digest of the first file that had it."""
         self._database = database
         self._limits = limits
         self._report = report
         self._context = context_supplier(database, fetch, report)
 
-    def fail(self, error: InputError) -> None:
-        self._skipped(error.diagnostic)
-
     def find(self, paths: Iterable[str | PathLike[str]], base: str | None) -> list[Sampled]:
-        return list(self._sampled(find_files(list(map(Path, paths)), base, self.fail)))
+        return list(self._sampled(find_files(list(map(Path, paths)), base, self._fail)))
 
     def _sampled(self, files: Iterable[File]) -> Iterator[Sampled]:
         for file in files:
             try:
                 start = sample(file.path)
             except (OSError, InputError) as error:
-                self.fail(cannot_read(error) if isinstance(error, OSError) else error)
+                self._fail(error)
                 continue
             if start.syntax or start.is_archive:
                 yield file, start
             elif file.named:
                 message = "it is not HTML, XML, JSON-LD, RDF or WARC"
-                self.fail(InputError("unsupported-syntax", message, str(file.path)))
+                self._fail(InputError("unsupported-syntax", message, str(file.path)))
             else:
                 self.summary.ignored += 1
 
@@ -162,7 +161,7 @@ class Loader:
             else:
                 yield self._distinct(file, entry_of(file, start, self._limits))
         except (OSError, InputError) as error:
-            self.fail(cannot_read(error) if isinstance(error, OSError) else error)
+            self._fail(error)
 
     def save(self, batch: Sequence[LoadEntry]) -> None:
         # A stream of claims is used up by an attempt, so another begins with reading.
@@ -207,7 +206,7 @@ class Loader:
             if found is None:
                 self.summary.ignored += 1
             elif isinstance(found, InputError):
-                self.fail(found)
+                self._fail(found)
             else:
                 yield found
 
@@ -257,14 +256,19 @@ class Loader:
         for diagnostic in saved.diagnostics:
             self._report(diagnostic)
 
+    def _fail(self, error: OSError | InputError) -> None:
+        self._skipped((cannot_read(error) if isinstance(error, OSError) else error).diagnostic)
+
     def _skipped(self, failure: Diagnostic) -> None:
         self.summary.failed += 1
         self._report(failure)
 
 
 def context_supplier(
-    database: Database, fetch: Fetch | None, report: Callable[[Diagnostic], None]
+    database: Database, fetch: Fetch | None, report: Report
 ) -> Callable[[str], bytes | None]:
+    """A function that gives a JSON-LD context from the store, or else fetches and stores it."""
+
     @cache
     def supply(url: str) -> bytes | None:
         with database.reading() as connection:

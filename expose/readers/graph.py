@@ -36,7 +36,7 @@ _TYPE_NAME = re.compile(r"[/#:]([A-Za-z]{1,40})$")
 
 
 class Standing(Flag):
-    """The standards and a search engine do not want quite the same triples."""
+    """Whether a statement belongs to the standard graph, to the claims, or to both."""
 
     STANDARD = auto()
     """In the graph that the standards define."""
@@ -53,7 +53,7 @@ class PageStatement(NamedTuple):
 
 
 class PageGraph:
-    """Takes only valid terms, by repairing what it can, and only as many as `limits` allow."""
+    """Collects a page's statements, repairing invalid terms and enforcing `limits`."""
 
     def __init__(self, url: str, base: str, limits: Limits) -> None:
         self.url = url
@@ -83,7 +83,7 @@ class PageGraph:
         self.spend(len(subject) + len(predicate) + len(text))
 
     def spend(self, characters: int) -> None:
-        """Nesting, itemref and prefixes repeat text, so a small page can say a vast amount."""
+        """Count text against a limit: nesting, itemref and prefixes let a small page expand."""
         self._characters_left -= characters
         if self._characters_left < 0:
             most = _TEXT_PER_BYTE * self.limits.page_bytes
@@ -126,7 +126,7 @@ class PageGraph:
     def report(
         self, severity: Severity, code: str, message: str, line: int | None = None, advice: str = ""
     ) -> None:
-        """Each problem once, and only the first few of each kind."""
+        """Record a problem, unless it is a repeat or its kind has been listed often enough."""
         diagnostic = Diagnostic(severity, code, message, self.url, line, advice)
         if self._counts[code] > _LISTED or diagnostic in self._reported:
             return
@@ -194,7 +194,7 @@ def standard_quads(graph: PageGraph) -> list[Quad]:
 
 
 def claimed_quads(graph: PageGraph) -> list[Quad]:
-    """Lists become plain values. Graph names go, since a page speaks only for itself."""
+    """The quads that become claims: lists are flattened, and graph names are dropped."""
     claimed = [
         each._replace(graph="") if each.graph else each
         for each in graph.statements
@@ -244,7 +244,7 @@ def _flattened(statements: list[PageStatement]) -> Iterator[PageStatement]:
 
 
 def _quads(statements: Iterable[PageStatement], graph: PageGraph) -> list[Quad]:
-    """By way of N-Quads, which pyoxigraph parses five times faster than it constructs a Quad."""
+    """Make quads by parsing N-Quads, which in pyoxigraph is five times faster than `Quad()`."""
     written = _Written(_labels(graph.statements))
     lines = dict.fromkeys(
         f"{written[s]} <{p}> {written[o] if isinstance(o, str) else _literal(o)} {written[g]}."

@@ -150,9 +150,8 @@ def _string(quoted: str, repairs: list[str]) -> str:
         if fault[0] == "\\":
             repairs.append("an invalid escape in a string")
         else:
-            repairs.append(
-                f"{'a bare quote' if fault == chr(34) else 'a control character'} in a string"
-            )
+            character = "a bare quote" if fault == '"' else "a control character"
+            repairs.append(f"{character} in a string")
         return json.dumps(fault[-1])[1:-1]
 
     return f'"{_IN_STRING.sub(escaped, quoted[1:-1])}"'

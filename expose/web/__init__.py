@@ -1,1 +1,1 @@
-"""Talking to strangers' servers: which URLs and addresses may be asked, and for how much."""
+"""Fetching over HTTP: URL normalisation, the rules on addresses, and the one client."""

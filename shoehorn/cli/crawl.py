@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ontologies.common.problems import Diagnostic, InputError, ShoehornError
+from ontologies.common.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Cluster, Config, Db
 
@@ -68,9 +69,6 @@ def crawl(
             # A second Ctrl-C must not wait for a write that is held up. It is as safe as a kill.
             os._exit(_INTERRUPTED)
     show_summary(summary)
-    if summary.interrupted:
-        terminal.say("Interrupted. Run the same command to go on from here.")
-        raise typer.Exit(_INTERRUPTED)
     if not summary.pages and not summary.counts["claims removed"]:
         raise ShoehornError("no page could be read")
 
@@ -110,6 +108,7 @@ def watching() -> Iterator["Observer"]:
 
 
 def show_summary(summary: "Summary") -> None:
+    """Print a crawl's totals. If it was interrupted, say how to resume it, and exit."""
     from expose.crawler import FetchOutcome
 
     counts = +summary.counts
@@ -126,6 +125,9 @@ def show_summary(summary: "Summary") -> None:
     for heading, row in rows.items():
         if parts := [f"{many:,} {name}" for name, many in row.items() if many]:
             terminal.show(f"  {heading + ':':<15}{', '.join(parts)}")
+    if summary.interrupted:
+        terminal.say("Interrupted. Run the same command to go on from here.")
+        raise typer.Exit(_INTERRUPTED)
 
 
 def _report(problem: Diagnostic) -> None:
@@ -141,12 +143,6 @@ def _progress(summary: "Summary") -> str:
 
 
 def _totals(summary: "Summary") -> str:
-    return ", ".join(
-        f"{many:,} {one if many == 1 else several}"
-        for many, one, several in (
-            (summary.pages, "page", "pages"),
-            (summary.claims, "claim", "claims"),
-            (summary.ontologies, "ontology", "ontologies"),
-            (summary.problems.total(), "problem", "problems"),
-        )
-    )
+    stored = f"{counted(summary.pages, 'page')}, {counted(summary.claims, 'claim')}"
+    ontologies = counted(summary.ontologies, "ontology", "ontologies")
+    return f"{stored}, {ontologies}, {counted(summary.problems.total(), 'problem')}"

@@ -82,9 +82,6 @@ def _crawl(database: "Database", web: "DemoWeb") -> None:
 
         summary = harvest(database, web, replace(observer, report=report))
     show_summary(summary)
-    if summary.interrupted:
-        terminal.say("Interrupted. Run the same command to go on from here.")
-        raise typer.Exit(130)
 
 
 def _search_server(database: "Database", port: int | None) -> "Server":

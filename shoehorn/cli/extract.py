@@ -40,7 +40,8 @@ def extract(
 ) -> None:
     """Show what one page says, and what is wrong with it. Needs no database."""
     from expose.config import read_config
-    from expose.extraction import extraction_of, read_location
+    from expose.extraction import extraction_of
+    from expose.fetch import read_location
 
     document = read_location(location, checked_base(base), read_config(config).limits)
     graph = document.standard_graph() if format is Format.NQUADS else ()
