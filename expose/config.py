@@ -147,16 +147,17 @@ class _Reader:
     text: str
 
     def config(self, document: Mapping[str, Any]) -> Config:
-        members = {"site": tuple[Any, ...], "crawl": Any, "limits": Any}
-        tables = self._converted(document, members, "the file", 0)
-        crawl, at = self._table(tables.get("crawl", {}), "[crawl]"), self._offset("[crawl]")
+        self._converted(document, dict.fromkeys(("site", "crawl", "limits"), Any), "the file", 0)
+        sites = document.get("site", [])
+        sites = sites if isinstance(sites, list) else [sites]
+        crawl, at = self._table(document.get("crawl", {}), "[crawl]"), self._offset("[crawl]")
         if not (contact := crawl.get("contact", "")).isprintable():
             raise self._error(f"contact must be one line of text, not {contact!r}", "contact", at)
         crawl |= {"contact": contact.strip(), "trusted": self._urls(crawl, "trusted", at)}
         return Config(
-            tuple(self._site(table, number) for number, table in enumerate(tables.get("site", ()))),
+            tuple(self._site(table, number) for number, table in enumerate(sites)),
             Crawl(**crawl),
-            Limits(**self._table(tables.get("limits", {}), "[limits]")),
+            Limits(**self._table(document.get("limits", {}), "[limits]")),
         )
 
     def _site(self, table: object, number: int) -> Site:

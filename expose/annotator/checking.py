@@ -7,8 +7,17 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
-from expose.annotator.model import ME, EditableClaim, EditableInstance, identity, is_nameless
-from expose.annotator.terms import ArgumentSpec, TermDefinition, definition_of, guessed
+from expose.annotator.model import (
+    ME,
+    ArgumentSpec,
+    EditableClaim,
+    EditableInstance,
+    TermDefinition,
+    definition_of,
+    guessed,
+    identity,
+    is_nameless,
+)
 from ontologies.catalog import Catalog
 from ontologies.common.problems import Severity
 from ontologies.common.wording import counted
@@ -21,7 +30,9 @@ from ontologies.shoe.report import Flaw, quoted
 _BARE_WORD = re.compile(r"[^:/#.?]+")
 
 
-class ValidationMessage(NamedTuple):
+class ClaimRemark(NamedTuple):
+    """A problem with a claim, which the annotator shows beside it."""
+
     severity: Severity
     """A claim with an error cannot be written."""
     message: str
@@ -34,7 +45,7 @@ class CheckedClaim:
     definition: TermDefinition
     values: tuple[Value | None, ...]
     """None where an argument is in error."""
-    remarks: tuple[ValidationMessage, ...]
+    remarks: tuple[ClaimRemark, ...]
 
     @property
     def error(self) -> str:
@@ -42,13 +53,13 @@ class CheckedClaim:
 
 
 class ClaimChecker:
-    """For the instances of the page at `url`."""
+    """Checks the claims of the instances on the page at `url`."""
 
     def __init__(self, instances: Sequence[EditableInstance], url: str, catalog: Catalog) -> None:
         self._instances, self._url, self._catalog = instances, url, catalog
         self._keys = Counter(identity(instance.key, url) for instance in instances)
         self.check = cache(self._check)
-        """Of an instance's key, and a claim that it makes."""
+        """Checks one claim, given the key of the instance that makes it."""
         self._definition_of = cache(partial(definition_of, catalog=catalog))
         self._identity = cache(partial(identity, url=url))
 
@@ -61,7 +72,7 @@ class ClaimChecker:
         return ""
 
     def implied(self, checked: CheckedClaim) -> list[tuple[Value, Term]]:
-        """What a claim makes of this page's instances, beyond what their categories say."""
+        """The further categories into which a claim's argument types put this page's instances."""
         return [
             (value, category)
             for slot, value in zip(checked.definition.slots, checked.values, strict=False)
@@ -72,7 +83,7 @@ class ClaimChecker:
 
     @cached_property
     def _categories(self) -> dict[Value, set[Term]]:
-        """Of each key that is said to be in some, with all those above them."""
+        """The categories that each key is claimed to be in, with all their ancestors."""
         found: dict[Value, set[Term]] = {}
         for instance in self._instances:
             for entry in instance.claims:
@@ -96,16 +107,15 @@ class ClaimChecker:
         except Flaw as flaw:
             definition = guessed(entry)
             # A crawl keeps an RDF claim whatever its vocabulary says.
-            remarks.append(
-                ValidationMessage("warning" if definition.term.is_rdf else "error", _said(flaw))
-            )
+            severity: Severity = "warning" if definition.term.is_rdf else "error"
+            remarks.append(ClaimRemark(severity, _said(flaw)))
         if not (definition.is_known or definition.term.is_rdf or remarks):
             message = f"not checked, since this server does not have {definition.term.ontology}"
-            remarks.append(ValidationMessage("note", message))
+            remarks.append(ClaimRemark("note", message))
         if len(entry.args) != len(definition.slots):
             wanted = counted(len(definition.slots), "argument")
             remarks.append(
-                ValidationMessage("error", f"{entry.name} takes {wanted}, not {len(entry.args)}")
+                ClaimRemark("error", f"{entry.name} takes {wanted}, not {len(entry.args)}")
             )
         found: list[Value | None] = []
         for position, (typed, slot) in enumerate(zip(entry.args, definition.slots, strict=False)):
@@ -113,11 +123,11 @@ class ClaimChecker:
                 value = self._value(typed, slot, key, entry, definition.term)
             except Flaw as flaw:
                 found.append(None)
-                remarks.append(ValidationMessage("error", _said(flaw), position))
+                remarks.append(ClaimRemark("error", _said(flaw), position))
                 continue
             found.append(value)
             if warning := self._warning(typed.strip(), value, slot, definition.term):
-                remarks.append(ValidationMessage("warning", warning, position))
+                remarks.append(ClaimRemark("warning", warning, position))
         return CheckedClaim(definition, tuple(found), tuple(remarks))
 
     def _value(

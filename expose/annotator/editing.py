@@ -4,12 +4,12 @@ Claims are compared by what they say. One that is still wanted is not touched, s
 read gives the same bytes.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
-from expose.annotator.changes import TextChange, changes_of
 from expose.annotator.checking import CheckedClaim, ClaimChecker
 from expose.annotator.json_ld import JsonLdMarkup, NewTriple
 from expose.annotator.model import (
@@ -20,11 +20,9 @@ from expose.annotator.model import (
     identity,
     named,
 )
-from expose.annotator.outline import outline_of
 from expose.annotator.preview import preview_of
 from expose.annotator.shoe import ShoeMarkup
-from expose.annotator.splicing import SourceText
-from expose.annotator.terms import ArgumentSpec
+from expose.annotator.source_text import SourceText, TextChange, changes_of, outline_of
 from expose.readers import read_document
 from expose.readers.syntaxes import Syntax, syntax_of
 from ontologies.catalog import Catalog
@@ -37,10 +35,12 @@ from ontologies.shoe.writing.markup import value_text
 
 @dataclass(frozen=True, slots=True)
 class Annotation:
+    """A page as the annotator opens it."""
+
     title: str
     instances: list[EditableInstance]
     notations: list[ClaimNotation]
-    """Those that its claims are in."""
+    """The notations that its claims are written in."""
     fixed: int
     """How many more claims it makes in microdata, RDFa or such, which stay as they are."""
     problems: list[Diagnostic]
@@ -53,7 +53,7 @@ class EditedPage(NamedTuple):
 
 
 def read_annotation(source: Source, catalog: Catalog, limits: Limits = Limits()) -> Annotation:
-    """Raises InputError for what is not an HTML or XML page."""
+    """Open a page for editing. Raises InputError unless it is HTML or XML."""
     markup = _Markup(source, catalog, limits)
     document = read_document(source, limits=limits)
     page = document.page
@@ -150,16 +150,13 @@ class _ClaimConverter:
 
     def for_shoe(self, instance: EditableInstance, entry: EditableClaim) -> EditableClaim:
         checked = self._checked(instance, entry)
+        refuse = partial(_cannot_write, instance, entry, url=self._url)
         for remark in checked.remarks:
             if remark.severity == "warning" and remark.position is None:  # SHOE would drop it
-                raise _cannot_write(instance, entry, remark.message, self._url)
+                raise refuse(remark.message)
         self.mentioned.add(instance.key)
-        args = (
-            self._argument(typed, slot, value, instance, entry)
-            for typed, slot, value in zip(
-                entry.args, checked.definition.slots, _values(checked), strict=True
-            )
-        )
+        given = zip(entry.args, checked.definition.slots, _values(checked), strict=True)
+        args = (self._argument(typed, slot.kind, value, refuse) for typed, slot, value in given)
         # What JSON-LD said names no version, and SHOE must.
         version = entry.version or checked.definition.version
         return replace(entry, version=version, args=tuple(args))
@@ -193,24 +190,18 @@ class _ClaimConverter:
         return Value(Kind.KEY, written) if is_same else value
 
     def _argument(
-        self,
-        typed: str,
-        slot: ArgumentSpec,
-        value: Value,
-        instance: EditableInstance,
-        entry: EditableClaim,
+        self, typed: str, kind: Kind | None, value: Value, refuse: Callable[[str], InputError]
     ) -> str:
         if value.kind is not Kind.KEY:
-            return typed if value.kind is Kind.TEXT or not slot.kind else value_text(value)
+            return typed if value.kind is Kind.TEXT or not kind else value_text(value)
         self.mentioned.add(value.text)
         typed = named(typed.strip())
-        if typed == ME or slot.kind or typed.startswith("!"):
+        if typed == ME or kind or typed.startswith("!"):
             return typed
         # Where the ontology does not say that an argument is a key, only a whole URL is one.
         key = identity(named(value.text), self._url)
         if key.startswith("file:"):
-            why = "give the page's address, so that SHOE can write this key in full"
-            raise _cannot_write(instance, entry, why, self._url)
+            raise refuse("give the page's address, so that SHOE can write this key in full")
         return key
 
 
@@ -219,7 +210,7 @@ def _values(checked: CheckedClaim) -> list[Value]:
 
 
 def _merged(instances: Iterable[EditableInstance], url: str) -> dict[str, EditableInstance]:
-    """One for each key, however often and in whatever spelling the page has it."""
+    """One instance for each key, however often and in whatever spelling the page has it."""
     parts: dict[str, list[EditableInstance]] = {}
     for instance in instances:
         parts.setdefault(identity(instance.key, url), []).append(instance)
@@ -236,7 +227,7 @@ def _merged(instances: Iterable[EditableInstance], url: str) -> dict[str, Editab
 def _confirm(
     result: Source, shoe: Sequence[EditableInstance], catalog: Catalog, limits: Limits
 ) -> None:
-    """Broken markup beside an edit could swallow it, or take on another meaning."""
+    """Read the written page again, since broken markup beside an edit could hide its claim."""
 
     def claims(instances: Iterable[EditableInstance]) -> set[tuple[str, str, str, int]]:
         return {

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 from expose.annotator.json_ld_context import SCHEMA, SimpleJsonLdContext
 from expose.annotator.model import ME, EditableClaim, EditableInstance, identity, is_nameless, named
-from expose.annotator.outline import PageOutline, ScriptSpan
-from expose.annotator.splicing import SourceText, TextEdit
+from expose.annotator.source_text import PageOutline, ScriptSpan, SourceText, TextEdit
 from expose.readers.graph import resolve
 from expose.readers.json_repair import parse_json
 from ontologies.model import Kind, Term, Value
@@ -62,7 +61,7 @@ class _Node:
 
 
 class JsonLdMarkup:
-    """Call `keep`, and then `edits`."""
+    """The editable claims in a page's JSON-LD scripts. Call `keep`, and then `edits`."""
 
     def __init__(self, original: SourceText, outline: PageOutline, *, xml: bool) -> None:
         self._original, self._xml, self._url = original, xml, original.source.url
@@ -86,11 +85,11 @@ class JsonLdMarkup:
         )
 
     def editable(self) -> list[ScriptSpan]:
-        """The scripts that those come from."""
+        """The scripts that hold editable claims."""
         return list(dict.fromkeys(node.block.script for node in self._nodes if node.claims))
 
     def keep(self, wanted: Mapping[str, EditableInstance]) -> set[tuple[str, EditableClaim]]:
-        """Remove all other claims, and give those that are left."""
+        """Remove the claims that are not wanted, and return those that are left."""
         kept: set[tuple[str, EditableClaim]] = set()
         claims = {key: set(instance.claims) for key, instance in wanted.items()}
         for node in self._nodes:
@@ -211,10 +210,8 @@ class JsonLdMarkup:
             key = self._written(named(triple.subject))
             _append(nodes.setdefault(key, {"@id": key}), *self._member(triple, context))
         first, *others = nodes.values()
-        return {
-            "@context": context.as_json(),
-            **({"@graph": [first, *others]} if others else first),
-        }
+        content = {"@graph": [first, *others]} if others else first
+        return {"@context": context.as_json(), **content}
 
     def _member(self, triple: NewTriple, context: SimpleJsonLdContext) -> tuple[str, Any]:
         name = context.compact(triple.term)
@@ -240,13 +237,8 @@ class JsonLdMarkup:
             return [TextEdit(start, end, self._dumped(data, None))]
         margin, inner, *_ = (*re.findall(r"^[ \t]*(?=\S)", before.replace("\r", "\n"), re.M), "")
         text = self._dumped(data, inner.removeprefix(margin) or "  ").replace("\n", f"\n{margin}")
-        return [
-            TextEdit(
-                start + len(before) - len(before.lstrip(_SPACE)),
-                start + len(before.rstrip(_SPACE)),
-                text,
-            )
-        ]
+        first = start + len(before) - len(before.lstrip(_SPACE))
+        return [TextEdit(first, start + len(before.rstrip(_SPACE)), text)]
 
     def _dumped(self, data: Any, indent: str | None) -> str:
         gaps, escapes = (",", ": " if indent else ":"), not self._original.takes_unicode
@@ -261,7 +253,7 @@ def _entry(term: Term, *args: str) -> EditableClaim:
 
 
 def _items(place: _Place) -> Iterator[_Place]:
-    """Of each value there, whether it stands alone, in an array, or in an @list or @set."""
+    """The place of each value at `place`, whether alone, in an array, an @list or an @set."""
     pending = [place]
     while pending:
         place = pending.pop()
@@ -280,7 +272,7 @@ def _remove(place: _Place, block: _Block) -> None:
 
 
 def _move_to_top(node: _Node) -> None:
-    """The claim that held it is gone, and its own claims are not."""
+    """Move a nested node to the top of its script, once the claim that held it is removed."""
     members = {**node.json, "@context": node.context.as_json()}
     node.json.clear()  # its places point into this very object
     node.json.update({"@context": None} | members)

@@ -6,9 +6,15 @@ from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 
-from expose.annotator.model import ME, EditableClaim, EditableInstance, identity, is_nameless
-from expose.annotator.splicing import SourceText, TextEdit
-from expose.annotator.terms import definition_of
+from expose.annotator.model import (
+    ME,
+    EditableClaim,
+    EditableInstance,
+    definition_of,
+    identity,
+    is_nameless,
+)
+from expose.annotator.source_text import SourceText, TextEdit
 from ontologies.catalog import Catalog
 from ontologies.common.limits import Limits
 from ontologies.model import BASE_ONTOLOGY, Kind, Term, UnresolvedClaim, Use
@@ -44,7 +50,7 @@ class _Scope:
 
 
 class ShoeMarkup:
-    """Call `keep`, and then `edits`. What is neither removed nor added stays as it was typed."""
+    """The claims in a page's SHOE tags. Call `keep`, and then `edits`."""
 
     def __init__(
         self, original: SourceText, catalog: Catalog, limits: Limits, *, xml: bool
@@ -52,48 +58,47 @@ class ShoeMarkup:
         self._original, self._catalog, self._xml = original, catalog, xml
         self._url = original.source.url
         root, _ = shoe_tree(original.text, original.source.media_type, Report(self._url), limits)
-        self._holders = list(self._read(root)) if root else []
-        self._declared = [use for each in self._holders for use in each.prefixes.maps[0].values()]
+        self._scopes = list(self._read(root)) if root else []
+        self._declared = [use for each in self._scopes for use in each.prefixes.maps[0].values()]
         self._cut: list[Tag] = []
 
     def instances(self) -> Iterator[EditableInstance]:
-        for holder in self._holders:
-            if holder.is_instance or holder.claims:
-                yield EditableInstance(
-                    holder.key, tuple(e for e, _ in holder.claims), holder.delegates
-                )
+        for scope in self._scopes:
+            if scope.is_instance or scope.claims:
+                claims = tuple(claim for claim, _ in scope.claims)
+                yield EditableInstance(scope.key, claims, scope.delegates)
 
     def keep(self, wanted: Mapping[str, EditableInstance]) -> set[tuple[str, EditableClaim]]:
-        """Remove all else. Gives what is left, which lacks what stood inside a removed instance."""
+        """Remove unwanted claims, and all inside a removed instance. Return the claims left."""
         gone: set[_Scope | None] = set()
         kept = set()
-        for holder in self._holders:
-            key = identity(holder.key, self._url)
-            if holder.is_instance and (key not in wanted or holder.outer in gone):
-                gone.add(holder)
-                self._cut += holder.element.tags
-                for child in holder.element.all("use-ontology", *_CLAIMS):
+        for scope in self._scopes:
+            key = identity(scope.key, self._url)
+            if scope.is_instance and (key not in wanted or scope.outer in gone):
+                gone.add(scope)
+                self._cut += scope.element.tags
+                for child in scope.element.all("use-ontology", *_CLAIMS):
                     self._cut += _tags_of(child)
                 continue
             claims = set(wanted[key].claims) if key in wanted else set()
-            self._cut += (t for e, each in holder.claims if e not in claims for t in _tags_of(each))
-            holder.claims = [claim for claim in holder.claims if claim[0] in claims]
-            kept |= {(key, entry) for entry, _ in holder.claims}
-        self._holders = [holder for holder in self._holders if holder not in gone]
+            self._cut += (t for e, each in scope.claims if e not in claims for t in _tags_of(each))
+            scope.claims = [claim for claim in scope.claims if claim[0] in claims]
+            kept |= {(key, entry) for entry, _ in scope.claims}
+        self._scopes = [scope for scope in self._scopes if scope not in gone]
         return kept
 
     def edits(self, wanted: Sequence[EditableInstance], end: int) -> list[TextEdit]:
         """Add the claims that are not there, each after the one before it, or else at `end`."""
         edits = self._original.cuts((tag.start, tag.end) for tag in self._cut)
-        holders: dict[str, list[_Scope]] = {}
-        for holder in self._holders:
-            if holder.is_instance or holder.claims:
-                holders.setdefault(identity(holder.key, self._url), []).append(holder)
+        scopes: dict[str, list[_Scope]] = {}
+        for scope in self._scopes:
+            if scope.is_instance or scope.claims:
+                scopes.setdefault(identity(scope.key, self._url), []).append(scope)
         fresh = Writer(xml=self._xml)
         for instance in wanted:
-            same = holders.get(identity(instance.key, self._url), [])
+            same = scopes.get(identity(instance.key, self._url), [])
             with_room = [h for h in same if h.claims or not h.element.tags[0].empty]
-            with_tags = [holder for holder in same if holder.is_instance]
+            with_tags = [scope for scope in same if scope.is_instance]
             edits += self._additions(instance, with_room) if with_room else ()
             edits += self._delegation(instance, with_tags)
             claims = () if with_room else instance.claims
@@ -108,21 +113,21 @@ class ShoeMarkup:
         ignored = Report(self._url)  # `read_shoe` tells what is wrong
         pending = [_Scope(root, _as_key(root.get("key")), ChainMap())]
         while pending:
-            holder = pending.pop()
-            holder.prefixes.update(read_uses(holder.element, ignored))
-            for element in holder.element.all(*_CLAIMS):
+            scope = pending.pop()
+            scope.prefixes.update(read_uses(scope.element, ignored))
+            for element in scope.element.all(*_CLAIMS):
                 with suppress(Flaw):
-                    draft = read_draft(element, ME, holder.prefixes, ignored)
-                    holder.claims.append((self._entry(draft), element))
-            yield holder
-            for inner in reversed(list(holder.element.all("instance", "ontology"))):
+                    draft = read_draft(element, ME, scope.prefixes, ignored)
+                    scope.claims.append((self._entry(draft), element))
+            yield scope
+            for inner in reversed(list(scope.element.all("instance", "ontology"))):
                 key = inner.attributes.get("key", ME if inner.name == "ontology" else None)
                 if key is not None and not inner.damage:
-                    key = holder.key if key.strip() == ME else _as_key(key.strip())
-                    pending.append(_Scope(inner, key, holder.prefixes.new_child(), holder))
+                    key = scope.key if key.strip() == ME else _as_key(key.strip())
+                    pending.append(_Scope(inner, key, scope.prefixes.new_child(), scope))
 
     def _entry(self, draft: UnresolvedClaim) -> EditableClaim:
-        """With all its arguments, and none that depends on the page's prefixes."""
+        """The claim with all its arguments spelt out, so that none depends on a prefix."""
         args = [ME if arg is None else arg for arg in draft.args]
         entry = EditableClaim(
             draft.ontology, draft.version, draft.name, draft.is_category, tuple(args)
@@ -142,15 +147,15 @@ class ShoeMarkup:
         prefix, _, name = written.strip()[1:].partition(".")
         for declared, id, version in draft.prefixes:
             if declared == prefix and name:
-                scope = self._catalog.names.used(Use(id, version))
+                used = self._catalog.names.used(Use(id, version))
                 with suppress(Flaw):
-                    term = self._catalog.names.resolve(scope, name).term if scope else None
+                    term = self._catalog.names.resolve(used, name).term if used else None
                     return (term or Term(id, name)).iri
         return written
 
-    def _additions(self, instance: EditableInstance, holders: list[_Scope]) -> Iterator[TextEdit]:
-        places = {entry: (holder, each) for holder in holders for entry, each in holder.claims}
-        first = holders[0]
+    def _additions(self, instance: EditableInstance, scopes: list[_Scope]) -> Iterator[TextEdit]:
+        places = {entry: (scope, each) for scope in scopes for entry, each in scope.claims}
+        first = scopes[0]
         leading = first.element.children[:1] if first.is_instance else [first.claims[0][1]]
         after = next(
             (e for e in leading if e.name == "use-ontology" or not first.is_instance), None
@@ -161,26 +166,26 @@ class ShoeMarkup:
                 runs.append((*places[entry], []))
             else:
                 runs[-1][2].append(entry)
-        for holder, previous, entries in runs:
+        for scope, previous, entries in runs:
             if entries:
                 writer = Writer(xml=self._xml)
-                self._write(writer, entries, holder.prefixes)
-                yield self._after(previous, holder, writer.markup().text)
+                self._write(writer, entries, scope.prefixes)
+                yield self._after(previous, scope, writer.markup().text)
 
-    def _after(self, previous: Element | None, holder: _Scope, lines: str) -> TextEdit:
-        tags = _tags_of(previous) if previous else holder.element.tags[:1]
+    def _after(self, previous: Element | None, scope: _Scope, lines: str) -> TextEdit:
+        tags = _tags_of(previous) if previous else scope.element.tags[:1]
         indent = (self._original.indentation(tags[0].start) or "") + ("" if previous else "  ")
         return self._original.lines_after(tags[-1].end, _prefixed(lines, tags[0]), indent)
 
-    def _delegation(self, instance: EditableInstance, holders: list[_Scope]) -> Iterator[TextEdit]:
+    def _delegation(self, instance: EditableInstance, scopes: list[_Scope]) -> Iterator[TextEdit]:
         """Rewrite the opening tags, if they name other delegates."""
-        stated = dict.fromkeys(key for holder in holders for key in holder.delegates)
+        stated = dict.fromkeys(key for scope in scopes for key in scope.delegates)
         if tuple(stated) == instance.delegates:
             return
         writer = Writer(xml=self._xml)
         with _instance(writer, instance):
             opening = writer.markup().text.rstrip("\n").removesuffix(">")
-        for tag in (holder.element.tags[0] for holder in holders):
+        for tag in (scope.element.tags[0] for scope in scopes):
             yield TextEdit(
                 tag.start, tag.end, _prefixed(opening + ("/>" if tag.empty else ">"), tag)
             )
@@ -208,7 +213,7 @@ class ShoeMarkup:
                     writer.empty("arg", pos=str(position), value=arg)
 
     def _url_of(self, id: str, version: str) -> str:
-        """Where a crawler that lacks the ontology can fetch it."""
+        """The URL at which a crawler that lacks the ontology can fetch it."""
         urls = [use.url for use in self._declared if (use.id, use.version) == (id, version)]
         if known := self._catalog.used(Use(id, version)):
             urls.append(known.source.url)
@@ -231,5 +236,5 @@ def _tags_of(element: Element) -> list[Tag]:
 
 
 def _prefixed(markup: str, like: Tag) -> str:
-    """In the XML namespace of the tags around it. No value holds a raw "<"."""
+    """The markup with the XML prefix of the tag `like`. No value in it holds a raw "<"."""
     return re.sub("</?", rf"\g<0>{like.prefix}:", markup) if like.prefix else markup

@@ -1,4 +1,4 @@
-"""Finding a page's records, and the values of their fields."""
+"""Finding a page's records and the values of their fields, by selector, column or delimiter."""
 
 import html
 import re
@@ -12,11 +12,11 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from expose.readers.graph import resolve
 from expose.readers.html import Html
 from expose.wrappers.model import Field, Record
-from expose.wrappers.tables import TableLayouts
+from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 from ontologies.literals import notations
-from ontologies.model import Value
+from ontologies.model import Source, Value
 from ontologies.shoe.report import Report, quoted
 
 NOTATIONS: dict[str, Callable[[str], Value]] = {
@@ -38,15 +38,21 @@ _BREAKS_NO_WORD = frozenset(["", *_INLINE.split()])
 _TABLE_PART = re.compile(r"<(table|t[dhr])\b", re.IGNORECASE)
 _LONGEST_NOTATION = 400
 _PATTERN_SECONDS = 1
+_MOST_COLUMNS = 200
+
+_Cells = dict[str, LexborNode]
 
 
 class Extractor:
-    def __init__(self, text: str, url: str, limits: Limits, report: Report) -> None:
+    """Finds records in one page. Its `report` collects the values that cannot be read."""
+
+    def __init__(self, source: Source, limits: Limits) -> None:
+        text, _ = decode(source.content, source.url, source.media_type)
         self._text = re.sub(r"\r\n?", "\n", text)
-        self.html = Html(self._text, url, limits)
-        self._base = self.html.base(url)
+        self.html = Html(self._text, source.url, limits)
+        self._base = self.html.base(source.url)
         self._tables = TableLayouts()
-        self._report = report
+        self.report = Report(source.url)
 
     def rows(self, record: Record) -> Iterator[Row]:
         return (row for _, row in self._records(record))
@@ -120,7 +126,7 @@ class Extractor:
                 ambiguous = isinstance(error, notations.Ambiguous)
                 why = f"could be {error}" if ambiguous else f"is not a {field.type} value"
                 message = f"the field {name} has {quoted(text)}, which {why}; it is left out"
-                self._report.warn("bad-value", message, None)
+                self.report.warn("bad-value", message, None)
 
 
 class _Item:
@@ -190,3 +196,67 @@ def _refined(text: str, field: Field) -> str:
             raise InputError("bad-wrapper", message, suggestion=hint) from None
         text = (found[min(found.re.groups, 1)] or "").strip() if found else ""
     return field.map.get(text, text)
+
+
+class TableLayouts:
+    """Lays out each table once, as a browser would: with cells that span columns and rows."""
+
+    def __init__(self) -> None:
+        self._rows: dict[int, _Cells] = {}
+
+    def cell(self, row: LexborNode, heading: str) -> LexborNode | None:
+        return self.cells(row).get(folded(heading))
+
+    def cells(self, row: LexborNode) -> _Cells:
+        """A row's cells, by the folded headings of their columns."""
+        if row.mem_id not in self._rows and row.tag == "tr" and row.parent and row.parent.parent:
+            self._rows.update(_by_heading(row.parent.parent))
+        return self._rows.get(row.mem_id, {})
+
+
+def _by_heading(table: LexborNode) -> Iterator[tuple[int, _Cells]]:
+    """A row of nothing but <th> names the columns. In a table with none, the first row does."""
+    rows = list(_laid_out(table))
+    proper = [(row, cells) for row, cells in rows if not _is_banner(cells)]
+    heading = {row.mem_id for row, cells in proper if _is_heading(row, cells)}
+    heading = heading or {row.mem_id for row, _ in proper[:1]}
+    columns: dict[str, int] = {}
+    for row, cells in rows:
+        if row.mem_id in heading:
+            columns |= {folded(cell.text()): n for n, cell in sorted(cells.items(), reverse=True)}
+            columns = dict(list(columns.items())[-_MOST_COLUMNS:])
+        if row.mem_id in heading or _is_banner(cells):
+            yield row.mem_id, {}
+        else:
+            yield row.mem_id, {name: cells[n] for name, n in columns.items() if n in cells}
+
+
+def _is_heading(row: LexborNode, cells: dict[int, LexborNode]) -> bool:
+    filled = {cell.tag for cell in cells.values() if cell.text(strip=True)}
+    return filled == {"th"} or (row.parent is not None and row.parent.tag == "thead")
+
+
+def _is_banner(cells: dict[int, LexborNode]) -> bool:
+    """One cell across several columns titles a group of rows."""
+    return len(cells) > 1 and len({cell.mem_id for cell in cells.values()}) == 1
+
+
+def _laid_out(table: LexborNode) -> Iterator[tuple[LexborNode, dict[int, LexborNode]]]:
+    for section in table.iter():
+        hanging: dict[int, tuple[LexborNode, int]] = {}
+        for row in (node for node in section.iter() if node.tag == "tr"):
+            hanging = {n: (cell, left - 1) for n, (cell, left) in hanging.items() if left > 1}
+            free = (n for n in range(_MOST_COLUMNS) if n not in hanging)
+            for cell in (node for node in row.iter() if node.tag in ("td", "th")):
+                for _, column in zip(range(_span(cell, "colspan")), free, strict=False):
+                    hanging[column] = cell, _span(cell, "rowspan")
+            yield row, {column: cell for column, (cell, _) in hanging.items()}
+
+
+def _span(cell: LexborNode, attribute: str) -> int:
+    written = (cell.attributes.get(attribute) or "").strip()
+    return max(int(written), 1) if written.isdecimal() and len(written) < 6 else 1
+
+
+def folded(heading: str) -> str:
+    return " ".join(heading.split()).rstrip(":").casefold()

@@ -8,12 +8,13 @@ from expose.readers.graph import over_limit, resolve
 from expose.wrappers import templates
 from expose.wrappers.extraction import Extractor, Row
 from expose.wrappers.model import ME, ClaimTemplate, Record, Wrapper
-from expose.wrappers.terms import split_name
-from ontologies.common.decoding import decode
+from expose.wrappers.templates import split_name
+from ontologies.catalog import Catalog
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.literals import read_object
 from ontologies.model import Claim, Page, Source, Spelling, UnresolvedClaim, Value, term_for, values
+from ontologies.shoe import settle
 from ontologies.shoe.report import Flaw, Report
 from ontologies.shoe.writing.markup import value_text
 
@@ -25,10 +26,19 @@ class WrapperResult:
     rows: list[list[Row]] = field(default_factory=list)
     """For each [[record]], the values of its fields wherever it matched."""
     claims: list[Claim | UnresolvedClaim] = field(default_factory=list)
-    """Drafts, where the term is SHOE's."""
+    """A claim of a SHOE term is unresolved."""
     matched: bool = True
     """False if some [[record]] that is not optional yielded nothing."""
     diagnostics: list[Diagnostic] = field(default_factory=list)
+
+    def resolved(
+        self, catalog: Catalog, url: str
+    ) -> tuple[list[Claim], list[UnresolvedClaim], list[Diagnostic]]:
+        """The claims under a catalog, those that wait for an ontology, and all the problems."""
+        unresolved = [each for each in self.claims if isinstance(each, UnresolvedClaim)]
+        claims, waiting, problems = settle(unresolved, catalog, url)
+        claims += (each for each in self.claims if isinstance(each, Claim))
+        return claims, waiting, [*self.diagnostics, *problems]
 
 
 def apply_wrappers(
@@ -55,9 +65,8 @@ def apply_wrappers(
 
 def run_wrapper(wrapper: Wrapper, source: Source, limits: Limits = Limits()) -> WrapperResult:
     """Run a wrapper on a page, whatever its `pages` say. Passing a limit raises InputError."""
-    report, run = Report(source.url), WrapperResult()
-    text, _ = decode(source.content, source.url, source.media_type)
-    extractor = Extractor(text, source.url, limits, report)
+    extractor, run = Extractor(source, limits), WrapperResult()
+    report = extractor.report
     made: list[Claim | UnresolvedClaim] = []
     for number, record in enumerate(wrapper.records, 1):
         rows, before = list(extractor.rows(record)), len(made)
@@ -107,26 +116,22 @@ class _ClaimBuilder:
         firsts = {name: found[0] for name, found in row.items() if found}
         key = values.key(resolve(self.url, _filled(template, firsts)))
         categories = [ClaimTemplate(name, (ME,)) for name in self.record.categories]
-        for statement in (*categories, *self.record.relations):
-            parts = (statement.name, *statement.args)
+        for claim in (*categories, *self.record.relations):
+            parts = (claim.name, *claim.args)
             needed = dict.fromkeys(name for part in parts for name in templates.fields_in(part))
             # A field with no value makes no claim, and one with several makes a claim for each.
             for choice in product(*(row[name] for name in needed)):
                 chosen = dict(zip(needed, choice, strict=True))
                 with self.report.leaving_out("the claim", None):
-                    yield self._claim(statement, statement in categories, key, chosen)
+                    yield self._claim(claim, claim in categories, key, chosen)
 
     def _claim(
-        self,
-        statement: ClaimTemplate,
-        is_category: bool,
-        key: Value,
-        chosen: Mapping[str, str | Value],
+        self, claim: ClaimTemplate, is_category: bool, key: Value, chosen: Mapping[str, str | Value]
     ) -> Claim | UnresolvedClaim:
-        use, name = split_name(_filled(statement.name, chosen), self.wrapper.uses)
+        use, name = split_name(_filled(claim.name, chosen), self.wrapper.uses)
         if len(name.split()) != 1:
             raise Flaw("bad-name", f"{name[:80]!r} cannot be a term", "give the field a map")
-        args = [key if arg == ME else self._argument(arg, chosen) for arg in statement.args]
+        args = [key if arg == ME else self._argument(arg, chosen) for arg in claim.args]
         if use.version is not None:
             texts = tuple(arg if isinstance(arg, str) else value_text(arg) for arg in args)
             return UnresolvedClaim(use.id, use.version, name, is_category, texts, "")
@@ -142,7 +147,7 @@ class _ClaimBuilder:
         return Claim(term, tuple(found))
 
     def _argument(self, template: str, chosen: Mapping[str, str | Value]) -> str | Value:
-        """Text, where only the relation can tell what it is."""
+        """An argument's value, or its text if only the relation can tell its kind."""
         name = templates.sole_field(template)
         if name and isinstance(value := chosen[name], Value):
             return value

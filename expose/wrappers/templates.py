@@ -1,12 +1,20 @@
-"""Templates: text with `{field}` or `{field:slug}` in it. `{{` and `}}` are plain braces."""
+"""The templates and term names in a wrapper.
+
+A template is text with `{field}` or `{field:slug}` in it. `{{` and `}}` are plain braces.
+"""
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from urllib.parse import quote
+
+from ontologies.common.problems import did_you_mean
+from ontologies.model import BASE_ONTOLOGY, Use, term_for
+from ontologies.shoe.report import Flaw, quoted
 
 _PLACE = re.compile(r"\{\{|\}\}|\{([^{}:]*)(:slug)?\}|[{}]")
 _ADDRESS = re.compile(r"[#?/]|\.\.?/|[a-z][a-z0-9+.-]*://|mailto:|urn:", re.IGNORECASE)
+_PREFIXED = re.compile(r"([^.:]*)[.:](.*)", re.DOTALL)
 
 
 def fields_in(template: str) -> list[str]:
@@ -52,3 +60,20 @@ def slug(text: str) -> str:
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.lower()))
     kept = (c if unicodedata.category(c)[0] in "LMN" else " " for c in plain)
     return unicodedata.normalize("NFC", "-".join("".join(kept).split())) or text
+
+
+def split_name(written: str, uses: Sequence[Use]) -> tuple[Use, str]:
+    """The ontology or namespace that a name belongs to, and the rest of the name.
+
+    A wrapper names a term `u.Faculty` as in SHOE, `schema:Person` as in RDF, or by a whole IRI.
+    """
+    parts = _PREFIXED.fullmatch(written)
+    prefixes = {"": Use(BASE_ONTOLOGY, "1.0"), **{use.prefix: use for use in uses}}
+    if parts and parts[2].startswith("//"):
+        term = term_for(written)
+        return Use(term.ontology), term.name
+    if parts and parts[1] in prefixes:
+        return prefixes[parts[1]], parts[2]
+    hint = did_you_mean(parts[1], prefixes) if parts else ""
+    message = f"{quoted(written)} does not begin with a known prefix"
+    raise Flaw("unknown-prefix", message, hint or "declare prefixes under [use]")

@@ -1,4 +1,4 @@
-"""How much of a stranger's document Shoehorn takes: the `[limits]` table of shoehorn.toml."""
+"""The limits on documents, requests and queries: the `[limits]` table of shoehorn.toml."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ class Limits:
     """Claims of a web page. RDF data files that the user loads have no limit."""
     rules_per_ontology: int = 200_000
     import_depth: int = 32
-    """Ontologies, or JSON-LD contexts, that each use the next."""
+    """The longest chain of ontologies, or of JSON-LD contexts, in which each uses the next."""
     redirects: int = 10
     response_seconds: float = 60
     """From sending a request to the last byte of its response."""

@@ -52,8 +52,7 @@ def convert_json(data: object, schema: type[T], subject: str) -> T:
         path += "".join(f".{name}" for name in re.findall(r"^Object missing.*?`(\w+)`", str(error)))
         expected: Any = inspect.type_info(schema)
         for name in re.findall(r"\.(\w+)|\[\d+\]", path):
-            while isinstance(expected, inspect.Metadata | inspect.UnionType):
-                expected = getattr(expected, "type", None) or expected.types[0]
+            expected = _bare(expected)
             members = {each.encode_name: each.type for each in getattr(expected, "fields", ())}
             expected = members[name] if name else expected.item_type
         raise InvalidData(
@@ -66,8 +65,8 @@ def convert_table(
 ) -> dict[str, Any]:
     """The settings of one table, each converted to its type in `members`.
 
-    One item may stand for a list. An unknown key is refused, with its entry in `hints` or else
-    with the nearest spelling.
+    One text or table may stand for a list. An unknown key is refused, with its entry in `hints`
+    or else with the nearest spelling.
     """
     if not isinstance(table, Mapping):
         raise InvalidData(f"{place} must be a table")
@@ -77,7 +76,7 @@ def convert_table(
             hint = hints.get(key) or nearest(key, members)
             raise InvalidData(f"{place} has no setting {key[:80]!r}", hint, key)
         expected = inspect.type_info(members[key])
-        is_item = isinstance(expected, inspect.VarTupleType) and not isinstance(value, list | tuple)
+        is_item = isinstance(expected, inspect.VarTupleType) and isinstance(value, str | dict)
         try:
             converted[key] = msgspec.convert([value] if is_item else value, members[key])
         except msgspec.ValidationError:
@@ -104,6 +103,14 @@ def nearest(word: str, known: Collection[str]) -> str:
     if guess := did_you_mean(word, known) or (len(longer) == 1 and f"did you mean {longer[0]}?"):
         return guess
     return f"there are: {', '.join(known)}" if known else ""
+
+
+def _bare(expected: inspect.Type) -> inspect.Type:
+    """The type without its description, and without the None of `T | None`."""
+    match expected:
+        case inspect.Metadata(type=inner) | inspect.UnionType(types=(inner, *_)):
+            return _bare(inner)
+    return expected
 
 
 def _words(expected: inspect.Type, mapping: str) -> str:

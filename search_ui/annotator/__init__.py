@@ -3,7 +3,6 @@
 The server keeps nothing: the browser holds the page and the work, and sends what each step needs.
 """
 
-from search_ui.annotator import lookups, views
-from search_ui.annotator.blueprint import blueprint
+from search_ui.annotator.views import blueprint
 
-__all__ = ["blueprint", "lookups", "views"]
+__all__ = ["blueprint"]

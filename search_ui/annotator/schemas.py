@@ -1,28 +1,35 @@
-"""The JSON bodies of requests to the annotator and the wrapper builder.
+"""The JSON that the annotator and the wrapper builder receive and send.
 
-A mistake is answered with status 400 and named by its place, such as `instances[0].key`.
+A mistake in a request is answered with status 400 and named by its place, as `instances[0].key`.
 """
 
 import base64
 import json
+from functools import lru_cache
+from pathlib import PurePosixPath
 from typing import Any, TypeVar
-from urllib.parse import quote
+from urllib.parse import quote, unquote, urlsplit
 
+from bs4 import BeautifulSoup
 from flask import abort, request
 from msgspec import Struct
 
-from expose.annotator import EditableClaim, EditableInstance
+from expose.annotator.model import ArgumentSpec, EditableClaim, EditableInstance, TermDefinition
 from expose.readers.graph import over_limit
 from expose.readers.saved import original_url, unpacked
 from expose.readers.syntaxes import Syntax, syntax_of
 from expose.web.urls import normal
 from ontologies.common.problems import InputError
 from ontologies.common.validation import InvalidData, convert_json
+from ontologies.common.wording import words
 from ontologies.model import Source
 from ontologies.model.values import storable
 from search_ui.shell import engine
 
 T = TypeVar("T")
+Json = dict[str, Any]
+
+_LONGEST_DESCRIPTION = 240
 
 
 class UploadedFile(Struct):
@@ -117,3 +124,56 @@ def _storable(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_storable, value))
     return storable(value) if isinstance(value, str) else value
+
+
+def page_json(source: Source) -> Json:
+    name = PurePosixPath(unquote(urlsplit(source.url).path)).name
+    return {
+        "url": source.url,
+        "name": name if "." in name else f"{name or 'index'}.html",
+        "media_type": source.media_type,
+        "content": base64.b64encode(source.content).decode(),
+    }
+
+
+def instance_json(instance: EditableInstance) -> Json:
+    claims = list(map(claim_json, instance.claims))
+    return {"key": instance.key, "claims": claims, "delegates": instance.delegates}
+
+
+def claim_json(entry: EditableClaim) -> Json:
+    sort = "category" if entry.is_category else "relation"
+    return {
+        "ontology": entry.ontology,
+        "version": entry.version,
+        sort: entry.name,
+        "args": entry.args,
+    }
+
+
+@lru_cache(maxsize=4096)
+def definition_json(definition: TermDefinition) -> Json:
+    # The descriptions of schema.org hold HTML, and links written as [[Recipe]].
+    text = storable(definition.description).replace("[[", "").replace("]]", "")
+    if "<" in text and ">" in text:
+        text = BeautifulSoup(f"<body>{text}", "lxml").get_text()
+    description = " ".join(text.split())
+    is_long = len(description) > _LONGEST_DESCRIPTION
+    return {
+        "iri": definition.term.iri,
+        "label": definition.label,
+        "description": f"{description[:_LONGEST_DESCRIPTION]}…" if is_long else description,
+        "parents": [parent.iri for parent in definition.parents],
+        "slots": list(map(_argument_json, definition.slots)),
+    }
+
+
+def _argument_json(slot: ArgumentSpec) -> Json:
+    plain = (kind for kind in slot.kinds if kind != "key" or not slot.categories)
+    expected = [*plain, *(words(category).lower() for category in slot.categories)]
+    return {
+        "label": slot.label,
+        "kinds": slot.kinds,
+        "categories": [category.iri for category in slot.categories],
+        "expects": " or ".join(expected[:2]) + "…" * (len(expected) > 2) or "anything",
+    }

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from expose.annotator import TermDefinition
-from expose.annotator.model import is_nameless
+from expose.annotator.model import TermDefinition, is_nameless
 from kb.search.names import NAMING
 from ontologies.common.wording import listed, with_article, words
 from ontologies.model import Kind, Term, Value
@@ -36,7 +35,7 @@ def sentence(
     definition: TermDefinition, args: Sequence[Value | None], called: Mapping[Value, str]
 ) -> str:
     """
-    >>> from expose.annotator import ArgumentSpec
+    >>> from expose.annotator.model import ArgumentSpec
     >>> ann, term = Value(Kind.KEY, "http://univ.edu/ann"), Term("u", "hasGPA")
     >>> definition = TermDefinition(term, "has GPA", False, (ArgumentSpec(), ArgumentSpec()))
     >>> sentence(definition, [ann, None], {ann: "Ann"})

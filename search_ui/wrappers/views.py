@@ -12,26 +12,35 @@ from urllib.parse import urlsplit
 from flask import abort, render_template
 from selectolax.lexbor import LexborNode
 
-from expose.annotator import EditableClaim
+from expose.annotator.model import EditableClaim, definition_of, guessed
 from expose.annotator.preview import numbered, preview_of
-from expose.annotator.terms import definition_of, guessed
 from expose.extraction import as_written
+from expose.readers.html import Html
 from expose.readers.saved import unpacked
-from expose.wrappers import Record, Wrapper, WrapperResult, layout_from, settings_of, write_wrapper
-from expose.wrappers.builder import RecordMatches, extractor_for, preview_wrapper
+from expose.wrappers.builder import (
+    RecordMatches,
+    field_within,
+    lists_in,
+    preview_wrapper,
+    record_around,
+)
 from expose.wrappers.extraction import Extractor
-from expose.wrappers.reading import decoded_wrapper
-from expose.wrappers.suggesting import field_within, lists_in, record_around
+from expose.wrappers.model import Record, Wrapper
+from expose.wrappers.running import WrapperResult
+from expose.wrappers.settings import (
+    decoded_wrapper,
+    layout_from,
+    record_settings,
+    settings_of,
+    write_wrapper,
+)
 from expose.wrappers.templates import slug
-from expose.wrappers.writing import record_settings
 from ontologies.common.problems import Diagnostic
-from ontologies.model import Claim, Source, UnresolvedClaim
-from ontologies.shoe import settle
+from ontologies.model import Claim, Source
 from ontologies.shoe.report import Flaw
 from search_ui.accounts import Role, requires
-from search_ui.annotator.schemas import PageBody, UploadedFile, body, content_of, source_of
+from search_ui.annotator.schemas import Json, PageBody, UploadedFile, body, content_of, source_of
 from search_ui.annotator.sentences import TypedClaim, names_in, sentence
-from search_ui.annotator.serializers import Json
 from search_ui.shell import blueprint_for, engine, snapshot
 from search_ui.shell.wording import spoken
 
@@ -94,7 +103,8 @@ def suggest() -> Json:
             abort(400, "nothing around that repeats: try a row or an item")
         return {"record": record_settings(found)}
     record = layout_from(given.record)
-    item = _item_around(node, record, extractor) or abort(400, "that lies in none of the records")
+    if not (item := _item_around(node, record, extractor.html)):
+        abort(400, "that lies in none of the records")
     name, field = field_within(item, node, record.fields)
     return {"fields": record_settings(Record(fields={name: field}))["fields"]}
 
@@ -126,19 +136,15 @@ def read() -> Json:
 
 def _page(given: PageBody) -> tuple[Source, Extractor]:
     source = unpacked(source_of(given.page), engine().limits)
-    return source, extractor_for(source, engine().limits)
+    return source, Extractor(source, engine().limits)
 
 
 def _numbers(extractor: Extractor) -> dict[int, int]:
     return {node.mem_id: number for number, node in enumerate(numbered(extractor.html))}
 
 
-def _item_around(
-    node: LexborNode | None, record: Record, extractor: Extractor
-) -> LexborNode | None:
-    items = (
-        {each.mem_id for each in extractor.html.tree.css(record.select)} if record.select else ()
-    )
+def _item_around(node: LexborNode | None, record: Record, html: Html) -> LexborNode | None:
+    items = {each.mem_id for each in html.tree.css(record.select)} if record.select else ()
     while node and node.mem_id not in items:
         node = node.parent
     return node
@@ -146,14 +152,12 @@ def _item_around(
 
 def _settled(run: WrapperResult, url: str) -> tuple[list[Claim], list[Diagnostic]]:
     """The claims and problems that a crawl into this store would record."""
-    drafts = (each for each in run.claims if isinstance(each, UnresolvedClaim))
-    claims, waiting, problems = settle(drafts, snapshot().catalog_snapshot.catalog, url)
-    claims += (each for each in run.claims if isinstance(each, Claim))
+    claims, waiting, problems = run.resolved(snapshot().catalog_snapshot.catalog, url)
     claims += (as_written(draft, url) for draft in waiting)
     for id, version in dict.fromkeys((draft.ontology, draft.version) for draft in waiting):
         message = f"claims of {id}@{version} are not checked, since this server lacks an ontology"
         problems.append(Diagnostic("note", "unknown-ontology", message, url))
-    return claims, list(dict.fromkeys((*run.diagnostics, *problems)))
+    return claims, list(dict.fromkeys(problems))
 
 
 def _matches_json(matches: RecordMatches, numbers: dict[int, int]) -> Json:

@@ -1,4 +1,4 @@
-"""`shoehorn wrap`."""
+"""`shoehorn wrap`: trying a wrapper on one page."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ontologies.common.problems import InputError
-from ontologies.model import Claim, Page, UnresolvedClaim
+from ontologies.model import Page
 from shoehorn.cli.documents import checked_base
 from shoehorn.cli.extract import Format, show
 from shoehorn.cli.options import Config
@@ -32,7 +32,6 @@ def wrap(
     from ontologies.catalog import Catalog
     from ontologies.common.decoding import decode
     from ontologies.reading import read_ontologies
-    from ontologies.shoe import settle
 
     limits, definition = read_config(config).limits, read_wrapper(wrapper)
     source = source_of(location, checked_base(base), limits)
@@ -42,11 +41,9 @@ def wrap(
         if not (found := read_ontologies(source_of(place, None, limits))):
             raise InputError("no-ontology", "it defines no ontology", place)
         known += found
-    drafts = [claim for claim in run.claims if isinstance(claim, UnresolvedClaim)]
-    settled, waiting, problems = settle(drafts, Catalog(known), source.url)
-    settled += [claim for claim in run.claims if isinstance(claim, Claim)]
+    claims, waiting, problems = run.resolved(Catalog(known), source.url)
     _, repairs = decode(source.content, source.url, source.media_type)
     page = Page(source.url, uses=list(definition.uses))
-    show(Extraction(page, settled, waiting, [*repairs, *run.diagnostics, *problems]), format)
+    show(Extraction(page, claims, waiting, [*repairs, *problems]), format)
     if not run.matched:
         raise typer.Exit(1)

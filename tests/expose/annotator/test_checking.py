@@ -1,6 +1,7 @@
 import pytest
 
-from expose.annotator import ClaimChecker, EditableClaim, EditableInstance, definitions_in
+from expose.annotator.checking import ClaimChecker
+from expose.annotator.model import EditableClaim, EditableInstance, definitions_in
 from ontologies.catalog import Catalog
 from ontologies.model import Source, values
 from ontologies.reading import read_ontologies

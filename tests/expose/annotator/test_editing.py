@@ -9,13 +9,8 @@ from dataclasses import replace
 import pytest
 from lxml import etree
 
-from expose.annotator import (
-    ClaimNotation,
-    EditableClaim,
-    EditableInstance,
-    read_annotation,
-    write_annotation,
-)
+from expose.annotator.editing import read_annotation, write_annotation
+from expose.annotator.model import ClaimNotation, EditableClaim, EditableInstance
 from expose.readers import read_document
 from ontologies.common.problems import InputError
 from ontologies.model import Source

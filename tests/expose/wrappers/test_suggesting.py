@@ -4,9 +4,11 @@ import json
 
 import pytest
 
-from expose.wrappers import Record, parse_wrapper, run_wrapper, settings_of, wrapper_from
-from expose.wrappers.builder import extractor_for, preview_wrapper
-from expose.wrappers.suggesting import field_within, lists_in, record_around
+from expose.wrappers import parse_wrapper, run_wrapper
+from expose.wrappers.builder import field_within, lists_in, preview_wrapper, record_around
+from expose.wrappers.extraction import Extractor
+from expose.wrappers.model import Record
+from expose.wrappers.settings import settings_of, wrapper_from
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 from ontologies.model import Source
@@ -21,7 +23,7 @@ LAYOUT = """<table><tr><td><table><tr><td>a<td>1<tr><td>b<td>2</table>
 
 
 def extractor(page):
-    return extractor_for(Source(URL, page.encode()), Limits())
+    return Extractor(Source(URL, page.encode()), Limits())
 
 
 def rows(page, selector):

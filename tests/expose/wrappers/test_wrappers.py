@@ -2,7 +2,8 @@ import tomllib
 
 import pytest
 
-from expose.wrappers import apply_wrappers, parse_wrapper, run_wrapper, wrapper_from, write_wrapper
+from expose.wrappers import apply_wrappers, parse_wrapper, run_wrapper
+from expose.wrappers.settings import wrapper_from, write_wrapper
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 from ontologies.model import Page, Source, Use
