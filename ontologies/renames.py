@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ontologies.common.problems import Diagnostic
-from ontologies.model import Argument, Atom, Ontology, Rule, Term
+from ontologies.model import Argument, Ontology, Term
 
 
 def follow_renames(
@@ -23,15 +23,6 @@ def follow_renames(
         hints = (final.get(hint, hint) if isinstance(hint, Term) else hint for hint in old.hints)
         return replace(old, categories=terms(old.categories), hints=tuple(dict.fromkeys(hints)))
 
-    def atom(old: Atom) -> Atom:
-        return Atom(final.get(old.term, old.term), old.args)
-
-    def rule(old: Rule) -> Rule:
-        body = tuple(
-            atom(premise) if isinstance(premise, Atom) else premise for premise in old.body
-        )
-        return Rule(atom(old.head), body, old.origin)
-
     linked = replace(
         ontology,
         categories={
@@ -47,7 +38,7 @@ def follow_renames(
             for term, constant in ontology.constants.items()
         },
         renames={alias: final[alias] for alias in ontology.renames if alias in final},
-        inferences=tuple(map(rule, ontology.inferences)),
+        inferences=tuple(r.renamed(lambda t: final.get(t, t)) for r in ontology.inferences),
     )
     problems = [
         Diagnostic(

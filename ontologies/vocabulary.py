@@ -1,12 +1,11 @@
 """What several ontologies say together: the paper's <V, A> for an ontology and all it extends."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from ontologies.model import (
     Argument,
-    Atom,
     Category,
     Constant,
     Kind,
@@ -15,6 +14,7 @@ from ontologies.model import (
     Rule,
     Term,
 )
+from ontologies.model.rules import atoms_of
 from ontologies.versions import version_key
 
 Signature = tuple[Kind | None, ...]
@@ -81,13 +81,7 @@ class Vocabulary:
         return [versions for versions in by_id.values() if len(versions) > 1]
 
     def renamed(self, rule: Rule) -> Rule:
-        def final(atom: Atom) -> Atom:
-            return Atom(self.canonical(atom.term), atom.args)
-
-        body = tuple(
-            final(premise) if isinstance(premise, Atom) else premise for premise in rule.body
-        )
-        return Rule(final(rule.head), body, rule.origin)
+        return rule.renamed(self.canonical)
 
     def _oldest_first(self) -> list[Ontology]:
         return sorted(self.ontologies, key=lambda ontology: version_key(ontology.version))
@@ -115,10 +109,6 @@ class Vocabulary:
             self._aliases[alias] = term
             for definitions in (self.categories, self.relations, self.constants):
                 definitions.pop(alias, None)
-
-
-def atoms_of(rule: Rule) -> Iterator[Atom]:
-    return (atom for atom in (rule.head, *rule.body) if isinstance(atom, Atom))
 
 
 def _signature(relation: Relation) -> Signature:

@@ -1,6 +1,6 @@
 """Rules: Horn clauses over terms. Each prints as a query would spell it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from operator import ge, gt, le, lt
@@ -125,6 +125,15 @@ class Rule:
     def __str__(self) -> str:
         body = ", ".join(map(str, self.body))
         return f"{self.head} :- {body}." if body else f"{self.head}."
+
+    def renamed(self, rename: Callable[[Term], Term]) -> "Rule":
+        """The same rule, with `rename` applied to the term of each atom."""
+        body = (Atom(rename(p.term), p.args) if isinstance(p, Atom) else p for p in self.body)
+        return Rule(Atom(rename(self.head.term), self.head.args), tuple(body), self.origin)
+
+
+def atoms_of(rule: Rule) -> Iterator[Atom]:
+    return (atom for atom in (rule.head, *rule.body) if isinstance(atom, Atom))
 
 
 def variables_of(premises: Iterable[Premise]) -> tuple[Variable, ...]:

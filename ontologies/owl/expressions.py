@@ -96,7 +96,7 @@ class Expressions:
     def individual(self, node: Node | None) -> str:
         if not isinstance(node, str):
             raise Malformed("a literal stands where an individual must")
-        if not is_named(node):
+        if node.startswith("_:"):
             self.anonymous.add(node)
         return node
 

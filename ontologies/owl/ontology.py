@@ -1,6 +1,7 @@
 """An RDFS or OWL graph as an `Ontology`."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, partial
 from itertools import filterfalse
 
 from ontologies.common.limits import Limits
@@ -45,6 +46,8 @@ from ontologies.rdf.namespaces import (
     XSD,
     names,
 )
+
+_Hints = Callable[[str], list[Term | Kind]]
 
 _NO_CLASS_NAMES = names(OWL, "Thing Nothing") | names(RDFS, "Resource Literal")
 _LABELS = (RDFS + "label", SKOS + "prefLabel", DCTERMS + "title", DC + "title")
@@ -102,6 +105,7 @@ def ontology_of(
     mentioned = list(_mentioned(graph, reader, horn))
     categories = [*map(term_for, classes), *(term for term, arity in mentioned if arity == 1)]
     relations = [*map(term_for, properties), *(term for term, arity in mentioned if arity == 2)]
+    hints = cache(partial(_hints, graph, reader))
     return Ontology(
         ontology_id,
         version,
@@ -121,7 +125,7 @@ def ontology_of(
         gaps=reader.gaps(),
         problems=tuple(problems),
         categories={term: _category(graph, horn, term) for term in dict.fromkeys(categories)},
-        relations={term: _relation(graph, reader, horn, term) for term in dict.fromkeys(relations)},
+        relations={term: _relation(graph, hints, horn, term) for term in dict.fromkeys(relations)},
         constants={constant.term: constant for constant in _enumeration_members(graph)},
         inferences=tuple(
             Rule(head, body, Origin(kind, ontology_id, version, construct))
@@ -206,8 +210,10 @@ def _mentioned(graph: Graph, reader: AxiomReader, horn: HornRules) -> Iterator[t
                 yield term_for(name), 1
     yield from ((term_for(o), 2) for _, o in graph.pairs(OWL + "onProperty") if is_named(o))
     for subject, about in graph.about.items():
+        if subject.startswith(SCHEMA_ORG) or not STRUCTURAL.isdisjoint(about):
+            continue
         types = graph.resources(subject, TYPE)
-        if STRUCTURAL.isdisjoint((*about, *types)) and not subject.startswith(SCHEMA_ORG):
+        if STRUCTURAL.isdisjoint(types):
             yield from ((term_for(name), 1) for name in types if _is_vocabulary(name))
             yield from ((term_for(name), 2) for name in about if _is_vocabulary(name))
 
@@ -221,28 +227,30 @@ def _category(graph: Graph, horn: HornRules, term: Term) -> Category:
     return Category(term, parents, graph.text(iri, *_LABELS), graph.text(iri, *_DESCRIPTIONS))
 
 
-def _relation(graph: Graph, reader: AxiomReader, horn: HornRules, term: Term) -> Relation:
+def _relation(graph: Graph, hints_of: _Hints, horn: HornRules, term: Term) -> Relation:
     iri, args = term.iri, []
     for position, name in enumerate(("domain", "range")):
         categories = tuple(horn.argument_types.get((term, position), ()))
         expected = graph.resources(iri, RDFS + name) + graph.resources(
             iri, f"{SCHEMA}{name}Includes"
         )
-        hints = dict.fromkeys(h for h in _hints(graph, reader, expected) if h not in categories)
+        hints = dict.fromkeys(h for each in expected for h in hints_of(each) if h not in categories)
         args.append(Argument(categories, hints=tuple(hints)))
     parents = tuple(horn.parents.get((term, 2), ()))
     label, description = graph.text(iri, *_LABELS), graph.text(iri, *_DESCRIPTIONS)
     return Relation(term, tuple(args), parents, label, description)
 
 
-def _hints(graph: Graph, reader: AxiomReader, expected: Iterable[str]) -> Iterator[Term | Kind]:
-    for expression in expected:
-        union = None if is_named(expression) else graph.one(expression, OWL + "unionOf")
-        for node in graph.items(union) or [graph.one(expression, OWL + "onDatatype") or expression]:
-            if isinstance(node, str) and (node in _KINDS or reader.is_datatype(node)):
-                yield _KINDS.get(node, Kind.TEXT)
-            elif isinstance(node, str) and _is_class_name(node):
-                yield term_for(node)
+def _hints(graph: Graph, reader: AxiomReader, expression: str) -> list[Term | Kind]:
+    """The categories and kinds of value that a domain or a range suggests."""
+    union = None if is_named(expression) else graph.one(expression, OWL + "unionOf")
+    found: list[Term | Kind] = []
+    for node in graph.items(union) or [graph.one(expression, OWL + "onDatatype") or expression]:
+        if isinstance(node, str) and (node in _KINDS or reader.is_datatype(node)):
+            found.append(_KINDS.get(node, Kind.TEXT))
+        elif isinstance(node, str) and _is_class_name(node):
+            found.append(term_for(node))
+    return found
 
 
 def _enumeration_members(graph: Graph) -> Iterator[Constant]:

@@ -65,15 +65,20 @@ class AxiomReader(Expressions):
         properties are added: RDFS gives them a meaning, though description logic does not.
         """
         self.unread: Counter[str] = Counter()
-        facts = set(filter(self._is_logical, self.properties)) - _AXIOM_PREDICATES
-        wanted = facts | _AXIOM_PREDICATES
+        """Why axioms were left out, and how many for each reason."""
+        self._unread_facts: Counter[str] = Counter()
+        plain = set(filter(self._is_logical, filter(is_named, self.properties))) - _AXIOM_PREDICATES
+        roles = {name: self.role(name) for name in plain.intersection(graph.predicates())}
         for subject, said in graph.about.items():
-            for predicate in filter(wanted.__contains__, said):
-                for node in said[predicate]:
-                    self._read(subject, predicate, node, is_fact=predicate in facts)
+            for predicate, nodes in said.items():
+                if predicate in _AXIOM_PREDICATES:
+                    self._read_axioms(subject, predicate, nodes)
+                elif predicate in roles:
+                    self._read_facts(self.individual(subject), roles[predicate], nodes)
 
     def gaps(self) -> tuple[str, ...]:
-        return tuple(f"{counted(n, 'axiom')} left out: {why}" for why, n in self.unread.items())
+        unread = self.unread + self._unread_facts
+        return tuple(f"{counted(n, 'axiom')} left out: {why}" for why, n in unread.items())
 
     def declarations(self) -> Declarations:
         graph = self._graph
@@ -94,26 +99,30 @@ class AxiomReader(Expressions):
             return "annotation"
         return "data" if name in self._data else "object"
 
-    def _read(self, subject: str, predicate: str, node: Node, is_fact: bool) -> None:
-        is_logical = predicate != SCHEMA + "inverseOf"
-        if predicate in _ROLE_AXIOMS:
-            roles = (subject,) if predicate in _ABOUT_ONE_ROLE else (subject, node)
-            is_logical = is_logical and all(map(self._is_logical, roles))
-        try:
-            found = (
-                [self._fact(subject, predicate, node)]
-                if is_fact
-                else list(self._axioms(subject, predicate, node))
-            )
-        except Malformed as fault:
-            if is_logical:
-                place = f" (about {dl.short(subject)})" if is_named(subject) else ""
-                self.unread[f"{fault}{place}"] += 1
-            return
-        if is_logical:
-            self.axioms += found
-        if not is_fact:
-            self.for_rules += found
+    def _read_axioms(self, subject: str, predicate: str, nodes: list[Node]) -> None:
+        for node in nodes:
+            is_logical = predicate != SCHEMA + "inverseOf"
+            if predicate in _ROLE_AXIOMS:
+                roles = (subject,) if predicate in _ABOUT_ONE_ROLE else (subject, node)
+                is_logical = is_logical and all(map(self._is_logical, roles))
+            try:
+                found = list(self._axioms(subject, predicate, node))
+            except Malformed as fault:
+                if is_logical:
+                    self.unread[_placed(fault, subject)] += 1
+            else:
+                self.for_rules += found
+                self.axioms += found if is_logical else ()
+
+    def _read_facts(self, subject: str, role: dl.Role, nodes: list[Node]) -> None:
+        for node in nodes:
+            try:
+                if role.data:
+                    self.axioms.append(dl.Instance(subject, self.value(role, node)))
+                else:
+                    self.axioms.append(dl.Related(subject, role, self.individual(node)))
+            except Malformed as fault:
+                self._unread_facts[_placed(fault, subject)] += 1
 
     def _axioms(self, subject: str, predicate: str, node: Node) -> Iterator[dl.Axiom]:
         """The axioms of which this is the main triple."""
@@ -195,8 +204,6 @@ class AxiomReader(Expressions):
                 raise Malformed("a negative assertion has no target")
             yield dl.Instance(self.individual(node), dl.Not(self.value(role, target)))
 
-    def _fact(self, subject: str, predicate: str, node: Node) -> dl.Axiom:
-        role = self.role(predicate)
-        if role.data:
-            return dl.Instance(self.individual(subject), self.value(role, node))
-        return dl.Related(self.individual(subject), role, self.individual(node))
+
+def _placed(fault: Malformed, subject: str) -> str:
+    return f"{fault} (about {dl.short(subject)})" if is_named(subject) else str(fault)

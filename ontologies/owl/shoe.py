@@ -21,6 +21,7 @@ from ontologies.model import (
     Variable,
 )
 from ontologies.model import axioms as dl
+from ontologies.model.rules import atoms_of
 from ontologies.rdf.namespaces import XSD
 
 _MOST_VARIABLES = 100
@@ -49,7 +50,7 @@ def read_shoe(ontology: Ontology, extended: Sequence[Ontology]) -> dl.Theory:
     gaps = []
     inferred = {rule.head.term for other in extended for rule in other.inferences}
     for rule in ontology.rules():
-        if any(len(atom.args) > 2 and atom.term not in inferred for atom in _atoms(rule)):
+        if any(len(atom.args) > 2 and atom.term not in inferred for atom in atoms_of(rule)):
             continue  # Only claims can make such a premise true, so it says nothing of classes.
         try:
             axioms.append(_Translation(rule, data).axiom())
@@ -145,10 +146,6 @@ def _literal(value: Value) -> dl.Literal:
     if value.kind not in _DATATYPES:
         raise _Beyond
     return dl.Literal(value.text, XSD + _DATATYPES[value.kind])
-
-
-def _atoms(rule: Rule) -> list[Atom]:
-    return [premise for premise in rule.body if isinstance(premise, Atom)]
 
 
 def _has(role: dl.Role, constant: Value) -> dl.Concept:

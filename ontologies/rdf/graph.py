@@ -55,22 +55,23 @@ class Graph:
         return [s for predicate in predicates for s, _ in self._pairs.get(predicate, ())]
 
     def instances(self, *classes: str) -> list[str]:
-        return list(dict.fromkeys(s for s, o in self.pairs(TYPE) if o in classes))
+        wanted = set(classes)
+        return list(dict.fromkeys(s for s, o in self._pairs.get(TYPE, ()) if o in wanted))
 
     def objects(self, subject: str, predicate: str) -> list[Node]:
         return self.about.get(subject, {}).get(predicate, [])
 
     def resources(self, subject: str, predicate: str) -> list[str]:
-        return [node for node in self.objects(subject, predicate) if isinstance(node, str)]
+        return [n for n in self.about.get(subject, {}).get(predicate, ()) if isinstance(n, str)]
 
     def one(self, subject: str, *predicates: str) -> Node | None:
         return next((node for p in predicates for node in self.objects(subject, p)), None)
 
     def text(self, subject: str, *predicates: str) -> str:
         """The first of these that is given as text; in English, if there is a choice."""
-        for predicate in predicates:
-            texts = [n for n in self.objects(subject, predicate) if isinstance(n, Literal)]
-            if texts:
+        said = self.about.get(subject, {})
+        for predicate in filter(said.__contains__, predicates):
+            if texts := [node for node in said[predicate] if isinstance(node, Literal)]:
                 return min(texts, key=lambda n: (n.language or "en")[:2] != "en").value.strip()
         return ""
 

@@ -2,7 +2,7 @@
 
 Reading goes from `tags` to `elements`, and on to `instances`, `definitions` and `inferences`.
 It needs no other document. What does need the ontologies in use comes later and rests on `names`:
-`linking` for an ontology's definitions, `settling` for a page's claims.
+`linking` for an ontology's definitions, `resolution` for a page's claims.
 """
 
 from ontologies.shoe.reader import mentions_shoe, read_shoe

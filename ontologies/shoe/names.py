@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import chain, islice
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 from ontologies.common.problems import did_you_mean
 from ontologies.model import Argument, Kind, Ontology, Term, Use
@@ -161,6 +161,17 @@ class Names:
             return f"did you mean {written[name]}?"
         own = islice(self._table(scope)[1], _MOST_CANDIDATES)
         return did_you_mean(name, own) or did_you_mean(name, written.values())
+
+
+class KnownOntologies(Protocol):
+    """What this package needs of a `Catalog`. The catalog itself is built on this package."""
+
+    names: Names
+
+    def get(self, id: str, version: str) -> Ontology | None: ...
+    def versions(self, id: str) -> list[Ontology]: ...
+    def used(self, use: Use) -> Ontology | None: ...
+    def extended(self, ontology: Ontology) -> list[Ontology]: ...
 
 
 def _definitions(o: Ontology) -> tuple[Mapping[Term, object], ...]:

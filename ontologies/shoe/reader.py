@@ -28,7 +28,7 @@ def mentions_shoe(text: str) -> bool:
 
 
 def read_shoe(text: str, url: str, *, source: Source, limits: Limits = _DEFAULT_LIMITS) -> Page:
-    """The ontologies that a document defines, and drafts of the claims that it makes.
+    """The ontologies that a document defines, and its claims with their names unresolved.
 
     Whatever is wrong costs only the element that it is in. Passing a limit raises InputError.
     """

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ontologies.common.problems import ShoehornError
+from ontologies.common.wording import counted
 from ontologies.model import Ontology
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
@@ -88,9 +89,9 @@ def _as_given(
 
 
 def _size(ontology: Ontology) -> str:
-    counts = map(len, (ontology.categories, ontology.relations, ontology.inferences))
-    nouns = (("category", "categories"), ("relation", "relations"), ("rule", "rules"))
-    return ", ".join(f"{n:,} {noun[n != 1]}" for n, noun in zip(counts, nouns, strict=True))
+    categories = counted(len(ontology.categories), "category", "categories")
+    relations, rules = len(ontology.relations), len(ontology.inferences)
+    return f"{categories}, {counted(relations, 'relation')}, {counted(rules, 'rule')}"
 
 
 def _fetch_extended(
@@ -113,5 +114,4 @@ def _say_missing(database: "Database", added: list[Ontology]) -> None:
 
     missing = missing_ontologies(database, {use for ontology in added for use in ontology.uses})
     for use in dict.fromkeys(missing):
-        name = str(use)
-        terminal.say(f"note: it extends {name}, which is not known yet: add that too")
+        terminal.say(f"note: it extends {use}, which is not known yet: add that too")

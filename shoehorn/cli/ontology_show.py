@@ -89,9 +89,7 @@ def _facts(ontology: Ontology, catalog: "Catalog", texts: list["Text"]) -> dict[
         "compatible_with": list(ontology.compatible_with),
         "prior_versions": list(ontology.prior_versions),
         "extends": [str(other) for other in catalog.extended(ontology)[1:]],
-        "missing": [
-            f"{u.id}@{u.version}" if u.version else u.id for u in catalog.missing(ontology)
-        ],
+        "missing": list(map(str, catalog.missing(ontology))),
         "texts": [each.added.isoformat(timespec="seconds") for each in texts],
         "unsupported": dict(ontology.unsupported),
     }

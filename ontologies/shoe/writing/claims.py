@@ -1,17 +1,14 @@
 """Writing claims as INSTANCE elements."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from ontologies.model import BASE_ONTOLOGY, Claim, Kind, Ontology, Use, values
+from ontologies.shoe.names import KnownOntologies
 from ontologies.shoe.writing.markup import Markup, Writer, prefix_for, value_text
-
-if TYPE_CHECKING:
-    from ontologies.catalog import Catalog
 
 
 def write_claims(
-    claims: Iterable[Claim], catalog: "Catalog", url: str = "", *, xml: bool = False
+    claims: Iterable[Claim], catalog: KnownOntologies, url: str = "", *, xml: bool = False
 ) -> Markup:
     """One INSTANCE for each claimant.
 
@@ -30,7 +27,9 @@ def write_claims(
     return writer.markup()
 
 
-def _write_instance(writer: Writer, key: str, claims: Sequence[Claim], catalog: "Catalog") -> None:
+def _write_instance(
+    writer: Writer, key: str, claims: Sequence[Claim], catalog: KnownOntologies
+) -> None:
     commitments = [_commitment(claim, catalog) for claim in claims]
     prefixes = {(BASE_ONTOLOGY, "1.0"): ""}
     with writer.element("instance", key=key):
@@ -51,7 +50,7 @@ def _write_instance(writer: Writer, key: str, claims: Sequence[Claim], catalog: 
                     writer.empty("arg", pos=str(position), value=text)
 
 
-def _commitment(claim: Claim, catalog: "Catalog") -> tuple[str, str, Ontology | None]:
+def _commitment(claim: Claim, catalog: KnownOntologies) -> tuple[str, str, Ontology | None]:
     """The id and version to use for a claim's term, and that ontology if it is known."""
     id = claim.term.ontology
     named = catalog.used(Use(id))
@@ -68,7 +67,7 @@ def _commitment(claim: Claim, catalog: "Catalog") -> tuple[str, str, Ontology | 
     return named.id, "", named
 
 
-def _is_relation(claim: Claim, home: Ontology | None, catalog: "Catalog") -> bool:
+def _is_relation(claim: Claim, home: Ontology | None, catalog: KnownOntologies) -> bool:
     if home is None:
         return claim.args[0].kind is not Kind.KEY
     term = home.renames.get(claim.term, claim.term)

@@ -4,17 +4,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
-from typing import TYPE_CHECKING
 
-from ontologies.model import Argument, Atom, Kind, Ontology, Rule, Term, Use
+from ontologies.model import Argument, Atom, Kind, Ontology, Term, Use
+from ontologies.model.rules import atoms_of
 from ontologies.rdf import home_namespace
+from ontologies.shoe.names import KnownOntologies
 from ontologies.shoe.writing.markup import prefix_for, unused
 
-if TYPE_CHECKING:
-    from ontologies.catalog import Catalog
 
-
-def without_imported_terms(ontology: Ontology, catalog: "Catalog") -> Ontology:
+def without_imported_terms(ontology: Ontology, catalog: KnownOntologies) -> Ontology:
     """OWL may declare an imported term again, and add to it. SHOE can do that only by rules."""
     if ontology.language == "shoe":
         return ontology
@@ -39,7 +37,7 @@ def without_imported_terms(ontology: Ontology, catalog: "Catalog") -> Ontology:
 class Naming:
     """How one ontology writes each term that it mentions, and the prefixes needed for that."""
 
-    def __init__(self, ontology: Ontology, catalog: "Catalog") -> None:
+    def __init__(self, ontology: Ontology, catalog: KnownOntologies) -> None:
         self.uses: dict[str, Use] = {}
         self.own: dict[Term, str] = {}
         self._names: dict[Term, str] = {}
@@ -62,7 +60,7 @@ class Naming:
     def is_category(self, atom: Atom) -> bool:
         return len(atom.args) == 1 and atom.term not in self._unary_relations
 
-    def _find_routes(self, ontology: Ontology, catalog: "Catalog") -> None:
+    def _find_routes(self, ontology: Ontology, catalog: KnownOntologies) -> None:
         for use in ontology.uses:
             self._add(use, catalog)
         written = replace(ontology, uses=tuple(self.uses.values()))
@@ -83,7 +81,7 @@ class Naming:
                     unknown[home] = self._add(Use(term.ontology), catalog) + "."
                 self._names[term] = unknown[home] + term.name
 
-    def _add(self, use: Use, catalog: "Catalog") -> str:
+    def _add(self, use: Use, catalog: KnownOntologies) -> str:
         if use.version is None and (known := catalog.used(use)):
             url = known.source.url if known.source.url.startswith("http") else ""
             use = Use(known.id, known.version, use.prefix, use.url or url)
@@ -108,7 +106,3 @@ def own_type(argument: Argument) -> Term | None:
     """The DEF-TYPE that an argument was declared with."""
     types = (hint for hint in argument.hints if isinstance(hint, Term) and not hint.is_rdf)
     return next(types, None) if argument.kind is Kind.TEXT else None
-
-
-def atoms_of(rule: Rule) -> Iterator[Atom]:
-    return (atom for atom in (rule.head, *rule.body) if isinstance(atom, Atom))

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, groupby
-from typing import TYPE_CHECKING
 
 from ontologies.model import (
     Argument,
@@ -19,19 +18,18 @@ from ontologies.model import (
     Variable,
     variables_of,
 )
+from ontologies.model.rules import atoms_of
 from ontologies.shoe.basic_types import BASIC_TYPES
 from ontologies.shoe.inferences import OPERATORS, check_variables
+from ontologies.shoe.names import KnownOntologies
 from ontologies.shoe.report import Flaw
 from ontologies.shoe.writing.markup import Markup, Writer, unused, value_text
-from ontologies.shoe.writing.naming import Naming, atoms_of, own_type, without_imported_terms
-
-if TYPE_CHECKING:
-    from ontologies.catalog import Catalog
+from ontologies.shoe.writing.naming import Naming, own_type, without_imported_terms
 
 _OPERATOR_NAMES = {operator: name for name, operator in OPERATORS.items()}
 
 
-def write_ontology(ontology: Ontology, catalog: "Catalog", *, xml: bool = False) -> Markup:
+def write_ontology(ontology: Ontology, catalog: KnownOntologies, *, xml: bool = False) -> Markup:
     """Write a linked ontology. What only a rule can say, such as a sub-property, becomes one."""
     writer = Writer(xml=xml)
     ontology = without_imported_terms(ontology, catalog)
