@@ -69,7 +69,8 @@ def horn_rules(axioms: Sequence[dl.Axiom]) -> HornRules:
     """
     horn = HornRules()
     ranges = {axiom for axiom in axioms if isinstance(axiom, dl.Range)}
-    for axiom in dict.fromkeys(map(_ordered, axioms)):
+    seen: set[dl.Axiom] = set()
+    for axiom in axioms:
         match axiom:
             case dl.SubClass(dl.Named(sub), dl.Named(sup)) if _are_ordinary(sub, sup):
                 if sub != sup:  # most axioms are of this form, and need no clausifier
@@ -80,7 +81,10 @@ def horn_rules(axioms: Sequence[dl.Axiom]) -> HornRules:
             case dl.EquivalentRoles(dl.Role(one, False), dl.Role(other, False)):
                 horn.add_synonym(one, other, 2, "equivalentProperty")
                 horn.add_synonym(other, one, 2, "equivalentProperty")
-            case _:
+            case dl.Instance(_, dl.Named()) | dl.Related():
+                continue
+            case _ if (ordered := _ordered(axiom)) not in seen:
+                seen.add(ordered)
                 clausifier = Clausifier(ranges)
                 construct, clauses = _clauses(axiom, clausifier)
                 for clause in clauses:
@@ -130,7 +134,7 @@ def _clauses(axiom: dl.Axiom, horn: Clausifier) -> tuple[str, list[Clause]]:
             return "TransitiveProperty", horn.chain([role, role], role)
         case dl.Instance():
             return "class assertion", _assertion_clauses(axiom, horn)
-        case _ if not isinstance(axiom, dl.Related):
+        case _:
             horn.lose(
                 _NOT_HORN[axiom.trait if isinstance(axiom, dl.Characteristic) else type(axiom)]
             )
@@ -141,6 +145,6 @@ def _assertion_clauses(axiom: dl.Instance, horn: Clausifier) -> list[Clause]:
     match axiom.concept:
         case dl.Not(dl.AtLeast(1, _, dl.OneOf() | dl.Values())):
             horn.lose("negative assertion")
-        case concept if not (axiom.individual.startswith("_:") or isinstance(concept, dl.Named)):
+        case concept if not axiom.individual.startswith("_:"):
             return horn.clauses([()], horn.heads(concept, values.key(axiom.individual)))
     return []

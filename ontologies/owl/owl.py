@@ -31,6 +31,8 @@ _GROUPS = names(OWL, "members distinctMembers")
 _ASSERTIONS = names(OWL, "sameAs differentFrom sourceIndividual") | {TYPE}
 _AXIOM_PREDICATES = _CLASS_AXIOMS | _ROLE_AXIOMS | _CONSTRUCTORS | _GROUPS | _ASSERTIONS
 _DESCRIBING = names(RDFS, "subClassOf subPropertyOf domain range label") | {OWL + "equivalentClass"}
+_HINTS = names(SCHEMA, "domainIncludes rangeIncludes")
+"""These describe terms, so they are no facts even where they are declared as properties."""
 _VOCABULARY = tuple(BUILT_IN)
 
 
@@ -67,7 +69,7 @@ class AxiomReader(Expressions):
         self.unread: Counter[str] = Counter()
         """Why axioms were left out, and how many for each reason."""
         self._unread_facts: Counter[str] = Counter()
-        plain = set(filter(self._is_logical, filter(is_named, self.properties))) - _AXIOM_PREDICATES
+        plain = set(filter(self._is_logical, self.properties)) - _HINTS
         roles = {name: self.role(name) for name in plain.intersection(graph.predicates())}
         for subject, said in graph.about.items():
             for predicate, nodes in said.items():

@@ -34,7 +34,7 @@ _FACETS = {
 }
 
 
-class _Beyond(Exception):
+class _Inexpressible(Exception):
     """A rule that no axiom says."""
 
 
@@ -52,12 +52,20 @@ def read_shoe(ontology: Ontology, extended: Sequence[Ontology]) -> dl.Theory:
     for rule in ontology.rules():
         if any(len(atom.args) > 2 and atom.term not in inferred for atom in atoms_of(rule)):
             continue  # Only claims can make such a premise true, so it says nothing of classes.
-        try:
-            axioms.append(_Translation(rule, data).axiom())
-        except _Beyond:
+        if axiom := axiom_of(rule, data):
+            axioms.append(axiom)
+        else:
             gaps.append(f"no axiom says this rule of {ontology}: {rule}")
     classes = frozenset(term.iri for term in ontology.categories)
     return dl.Theory(ontology.id, tuple(axioms), classes, tuple(gaps))
+
+
+def axiom_of(rule: Rule, data: set[Term]) -> dl.Axiom | None:
+    """The axiom that says what the rule does, if any. `data` are the relations that hold values."""
+    try:
+        return _Translation(rule, data).axiom()
+    except _Inexpressible:
+        return None
 
 
 class _Translation:
@@ -70,7 +78,7 @@ class _Translation:
     def axiom(self) -> dl.Axiom:
         axiom = self._concluding(self._head)
         if self._unused:
-            raise _Beyond
+            raise _Inexpressible
         return axiom
 
     def _concluding(self, head: Atom) -> dl.Axiom:
@@ -84,11 +92,11 @@ class _Translation:
                 return dl.SubRole(tuple(self._path(start, end)), self._role(head))
             case (Variable() as root, Value() as constant):
                 return dl.SubClass(self._rolled_up(root), _has(self._role(head), constant))
-        raise _Beyond
+        raise _Inexpressible
 
     def _take(self, variable: Variable) -> list[Premise]:
         if variable in self._seen or len(self._seen) > _MOST_VARIABLES:
-            raise _Beyond
+            raise _Inexpressible
         self._seen.add(variable)
         taken = [premise for premise in self._unused if variable in premise.args]
         self._unused = [premise for premise in self._unused if variable not in premise.args]
@@ -99,22 +107,22 @@ class _Translation:
 
     def _step(self, atom: Atom, start: Variable) -> tuple[dl.Role, Operand]:
         if len(atom.args) != 2 or atom.args[0] == atom.args[1]:
-            raise _Beyond
+            raise _Inexpressible
         role, (first, second) = self._role(atom), atom.args
         if first != start and role.data:
-            raise _Beyond
+            raise _Inexpressible
         return (role, second) if first == start else (role.inverse, first)
 
     def _path(self, here: Operand, end: Variable) -> Iterator[dl.Role]:
         while here != end:
             if not isinstance(here, Variable):
-                raise _Beyond
+                raise _Inexpressible
             match self._take(here):
                 case [Atom() as atom]:
                     role, here = self._step(atom, here)
                     yield role
                 case _:
-                    raise _Beyond
+                    raise _Inexpressible
 
     def _rolled_up(self, root: Variable, data: bool = False) -> dl.Concept:
         conjuncts: list[dl.Concept] = []
@@ -139,12 +147,12 @@ def _bound(premise: Premise, of_data: bool) -> dl.Concept:
         case Comparison(Variable(), operator, Value(Kind.NUMBER) as number) if of_data:
             if operator in _FACETS:
                 return dl.Datatype(XSD + "decimal", ((_FACETS[operator], _literal(number)),))
-    raise _Beyond
+    raise _Inexpressible
 
 
 def _literal(value: Value) -> dl.Literal:
     if value.kind not in _DATATYPES:
-        raise _Beyond
+        raise _Inexpressible
     return dl.Literal(value.text, XSD + _DATATYPES[value.kind])
 
 
@@ -152,7 +160,7 @@ def _has(role: dl.Role, constant: Value) -> dl.Concept:
     if role.data:
         return dl.AtLeast(1, role, dl.Values((_literal(constant),)))
     if constant.kind is not Kind.KEY:
-        raise _Beyond
+        raise _Inexpressible
     return dl.AtLeast(1, role, dl.OneOf((constant.text,)))
 
 

@@ -1,5 +1,6 @@
 """A small index of triples, for reading ontologies and mappings."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad
@@ -30,16 +31,17 @@ class Graph:
 
     def __init__(self, quads: Iterable[Quad]) -> None:
         self.about: dict[str, dict[str, list[Node]]] = {}
-        self._pairs: dict[str, dict[tuple[str, Node], None]] = {}
+        self._pairs: dict[str, dict[tuple[str, Node], None]] = defaultdict(dict)
         self.repeated: dict[tuple[str, str, str], None] = {}
         """The triples between two names that the document states more than once."""
         names = _Names()
         for quad in quads:
             subject, predicate, written = names[quad.subject], names[quad.predicate], quad.object
             node = written if isinstance(written, Literal) else names[written]
-            pairs = self._pairs.setdefault(predicate, {})
-            if (subject, node) not in pairs:
-                pairs[subject, node] = None
+            pairs = self._pairs[predicate]
+            count = len(pairs)
+            pairs[subject, node] = None  # hashing a literal is slow, so it is done once
+            if len(pairs) > count:
                 self.about.setdefault(subject, {}).setdefault(predicate, []).append(node)
             elif is_named(subject) and is_named(node):
                 self.repeated[subject, predicate, str(node)] = None

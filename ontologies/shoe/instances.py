@@ -1,4 +1,4 @@
-"""Reading instances: the claims of a page, as drafts."""
+"""Reading instances: the claims of a page, with their names unresolved."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -24,7 +24,7 @@ class _Scope:
 
 
 def read_instances(root: Element, page: Page, report: Report, limits: Limits) -> None:
-    """Add to `page` the drafts, delegations and uses of every instance under `root`."""
+    """Add to `page` the claims, delegations and uses of every instance under `root`."""
     prefixes: dict[str, Use] = {}
     uses: dict[tuple[str, str | None], Use] = {}
     path: list[_Scope] = []
