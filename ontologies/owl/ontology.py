@@ -99,6 +99,8 @@ def ontology_of(
 
     horn = _rules(reader, set(properties) - set(classes))
     _add_successors(graph, horn, set(classes), set(properties))
+    equated = graph.subjects(OWL + "equivalentClass")
+    horn.unsupported["datatype test"] += sum(map(reader.is_datatype, equated))
     if len(horn.rules) > limits.rules_per_ontology:
         message = f"it has more than {limits.rules_per_ontology:,} rules"
         raise InputError("too-large", message, source.url, None, "raise limits.rules_per_ontology")

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 
 from ontologies import library
+from ontologies.catalog.renames import follow_renames
 from ontologies.common.problems import Diagnostic, ShoehornError, did_you_mean
 from ontologies.model import (
     BASE_ONTOLOGY,
@@ -16,7 +17,6 @@ from ontologies.model import (
     canonical_iri,
 )
 from ontologies.rdf import home_namespace
-from ontologies.renames import follow_renames
 from ontologies.shoe import read_shoe
 from ontologies.shoe.linking import link
 from ontologies.shoe.names import Names
