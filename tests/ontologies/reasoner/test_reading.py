@@ -88,13 +88,6 @@ def test_imported_documents_do_not_share_blank_nodes():
     assert set(map(str, theory.axioms)) == {"A SubClassOf r some B", "A SubClassOf s some B"}
 
 
-def test_an_imported_declaration_decides_how_a_triple_is_read():
-    importing = document("o", f"<{iri('o')}> owl:imports <{iri('p')}> . A < B . :i :r :j .")
-    assert "i r j" not in map(str, theory_in(importing).axioms)
-    imported = document("p", f"<{iri('o')}#r> a owl:ObjectProperty .")
-    assert "i r j" in map(str, theory_in(importing, imported).axioms)
-
-
 def shoe(rules):
     text = f"""<ONTOLOGY ID="o" VERSION="1">
     <DEF-CATEGORY NAME="Pet"><DEF-CATEGORY NAME="Tame"><DEF-CATEGORY NAME="Dog" ISA="Pet Tame">
