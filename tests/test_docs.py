@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 import typer
 
+from kb.schema import metadata
 from shoehorn.cli import build
 
 CHECKOUT = Path(__file__).parents[1]
@@ -45,6 +46,20 @@ def test_links_and_anchors_resolve(page):
         assert target.exists()
         if anchor:
             assert anchor in anchors(target)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_named_paths_exist(page):
+    folders = "shoehorn|search_ui|expose|kb|ontologies|alembic|benchmarks|tests|docs"
+    named = re.findall(rf"(?<=[`= ])(?:{folders})/[\w./-]*", page.read_text())
+    paths = {path.rstrip(".") for path in named if "NNNN" not in path}  # NNNN is a placeholder
+    assert {path for path in paths if not (CHECKOUT / path).exists()} == set()
+
+
+def test_the_architecture_page_describes_every_table():
+    section = (CHECKOUT / "docs" / "architecture.md").read_text().partition("## The tables")[2]
+    first_cells = " ".join(re.findall(r"^\| (`.*?) \|", section, flags=re.MULTILINE))
+    assert set(re.findall(r"\w+", first_cells)) == {each.name for each in metadata.tables.values()}
 
 
 def test_the_readme_leads_to_every_page():
