@@ -36,7 +36,7 @@ _TOKEN_PREFIX = "shoehorn_"
 _MOST_FAILURES = {("name", "address"): 5, ("address",): 50, ("name",): 100}
 
 # The statements that every request of a logged-in user runs are constants, and so compiled once.
-_ACCOUNTS = select(account_table.c["id", "name", "role", "created"])
+_ACCOUNTS = select(*account_table.c["id", "name", "role", "created"])
 _SESSION_HOLDER = _ACCOUNTS.join(account_session).where(
     account_session.c.digest == bindparam("digest"), account_session.c.expires > func.now()
 )
@@ -194,7 +194,7 @@ def revoke_token(database: Database, account: Account, label: str) -> None:
 
 
 def tokens(connection: Connection, account: Account) -> list[Token]:
-    owned = select(account_token.c["label", "created"]).filter_by(account=account.id)
+    owned = select(*account_token.c["label", "created"]).filter_by(account=account.id)
     return [Token(*row) for row in execute(connection, owned.order_by("label"))]
 
 

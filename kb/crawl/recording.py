@@ -36,7 +36,7 @@ def add_to_run(
     problems: Iterable[Diagnostic],
 ) -> None:
     added = {"counts": counts, "problem_counts": problem_counts}
-    stored = select(crawl_run.c[tuple(added)]).filter_by(id=run).with_for_update()
+    stored = select(*(crawl_run.c[name] for name in added)).filter_by(id=run).with_for_update()
     before = execute(connection, stored).fetchone()
     if before is None:  # so many other crawls have run meanwhile that it is no longer kept
         return
