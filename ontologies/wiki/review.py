@@ -172,9 +172,9 @@ def _findings(
     known = (*_REPORTED_BY_THE_WIKI, *(_REPORTED_BY_THE_REASONER if explained else ()))
     seconds = math.ceil(budget.left * 10) / 10
     for finding in check(ontology, exporter.catalog(package), seconds=seconds).findings:
-        if finding.check not in known:
+        if finding.code not in known:
             page = next(filter(None, map(found.pages.get, finding.terms)), None)
-            yield WikiDiagnostic(finding.severity, finding.check, finding.message, page=page)
+            yield WikiDiagnostic(finding.severity, finding.code, finding.message, page=page)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,13 +1,15 @@
 """The blueprint, and what all of its views need."""
 
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Annotated, Any
 
 from flask import abort, request, url_for
+from msgspec import Meta
 
 from kb.accounts import Account, Role
 from kb.database import Connection
 from kb.wiki import pages
+from ontologies.common.validation import InvalidData, convert_table
 from ontologies.model.values import storable
 from ontologies.wiki.model import HEADER, PageId
 from ontologies.wiki.script import WikiPage, parse_page
@@ -18,6 +20,7 @@ blueprint = blueprint_for("wiki", __name__)
 
 NEWEST = 10**17
 """Above the number of any revision."""
+_REVISION = Annotated[int, Meta(ge=0, lt=NEWEST, description="a whole number")]
 
 
 @blueprint.url_value_preprocessor
@@ -69,14 +72,12 @@ def given(name: str) -> str:
 
 
 def sent(**fields: type) -> dict[str, Any]:
-    """Fields of the request's JSON object, each of its type. Those left out are left out."""
+    """The members of the request's JSON object, each checked against its type in `fields`."""
     body = request.get_json(force=True, silent=True) if request.get_data() else {}
     if not isinstance(body, dict):
         abort(400, f"send a JSON object, with {', '.join(fields)}")
-    names = {str: "text", int: "a whole number", bool: "true or false"}
-    for name, value in body.items():
-        if name not in fields:
-            abort(400, f"unknown field {name[:40]!r}: the fields are {', '.join(fields)}")
-        if type(value) is not fields[name] or (isinstance(value, int) and not 0 <= value < NEWEST):
-            abort(400, f"{name} is {names[fields[name]]}")
-    return body
+    members = {name: _REVISION if kind is int else kind for name, kind in fields.items()}
+    try:
+        return convert_table(body, members, "the request")
+    except InvalidData as error:
+        abort(400, str(error))

@@ -214,7 +214,9 @@ def test_bad_requests_are_explained(ada):
     def told(response):
         return response.status_code, response.json["error"]["message"]
 
-    assert told(ada.put("animals/Dog", DOG, base="1")) == (400, "base is a whole number")
+    for base in ("1", True, -1, 10**30):
+        message = f"the request: base must be a whole number, not {base!r}"
+        assert told(ada.put("animals/Dog", DOG, base=base)) == (400, message)
     assert told(ada.put("animals/Dog", DOG + "#", base=9999)) == (
         400,
         "animals:Dog has no revision 9999",
@@ -229,3 +231,29 @@ def test_bad_requests_are_explained(ada):
     assert (
         "did you mean billy?" in ada.read("clinic/-/check?subject=bily&is=Dog")["error"]["message"]
     )
+
+
+def test_a_package_lists_its_pages_by_word_and_sort(ada):
+    def listed(query):
+        found = ada.read(f"animals?{query}")
+        return [(page["name"], page["parents"]) for page in found["pages"]], found["counts"]
+
+    ada.put("animals/Émeu", 'category Émeu\n  description "100% no dog"\n  is Pet, Animal')
+    emu, dog = ("Émeu", ["Animal", "Pet"]), ("Dog", ["Carnivore", "Pet"])
+    assert listed("q=DOG") == ([dog, emu], {"category": 2})
+    assert listed("q=éMEU") == listed("q=%25") == ([emu], {"category": 1})
+    everything = {"category": 5, "relation": 1, "individual": 1}
+    assert listed("sort=individual") == ([("betty", ["Dog"])], everything)
+    assert listed("size=2&page=2") == ([("Carnivore", ["Animal"]), dog], everything)
+
+
+def test_each_revision_follows_the_last_of_its_own_page(ada):
+    ada.put("animals/Dog", DOG + '  label "dog"')
+    ada.put("animals/Pet", 'category Pet\n  label "pet"')
+    ada.put("animals/Dog", DOG)
+    third, second, first = ada.read("animals/Dog/history")["changes"]
+    assert [each["previous"] for each in (first, second, third)] == [
+        0,
+        first["revision"],
+        second["revision"],
+    ]
