@@ -73,7 +73,7 @@ class Cluster:
                 yield work, self._result(work, future)
 
     def results(self, running: Mapping[K, Future[T]]) -> Iterator[tuple[K, T]]:
-        """Those of all the tasks, as they end."""
+        """The results of all the tasks, as they end."""
         running = dict(running)
         while running:
             for work, result in self.finished(running):

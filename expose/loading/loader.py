@@ -39,13 +39,13 @@ class LoadSummary:
     """Documents that were stored."""
     claims: int = 0
     replaced: int = 0
-    """Those of `pages` whose URL had been stored before."""
+    """The stored documents whose URL had been stored before."""
     unchanged: int = 0
     failed: int = 0
     ignored: int = 0
     """Files in folders, and responses in archives, that are neither markup nor RDF."""
     ontologies: list[Ontology] = field(default_factory=list)
-    """Those that are new or changed."""
+    """The ontologies that are new or changed."""
     uses: set[Use] = field(default_factory=set)
     """The ontologies and vocabularies that the documents need, unchanged ones too."""
 

@@ -75,18 +75,16 @@ def read_document(
     url, _, fragment = source.url.partition("#")
     source = unpacked(source._replace(url=url), limits)
     if not source.content.strip():
-        return ParsedDocument(
-            Page(url, diagnostics=[Diagnostic("warning", "empty", "it is empty", url)]), list
-        )
+        empty = Diagnostic("warning", "empty", "it is empty", url)
+        return ParsedDocument(Page(url, diagnostics=[empty]), list)
     match syntax := syntax_of(source):
         case Syntax.HTML | Syntax.XML:
             document = _read_markup(source, fragment, contexts, limits, syntax)
         case Syntax.JSON_LD:
             document = _read_json_ld(source, contexts, limits)
         case Syntax.RDF:
-            document = ParsedDocument(
-                read_rdf(source, limits), partial(read_triples, source, [], limits)
-            )
+            triples = partial(read_triples, source, [], limits)
+            document = ParsedDocument(read_rdf(source, limits), triples)
         case None:
             raise InputError("unsupported-syntax", "it is not HTML, XML, JSON-LD or RDF", url)
     page = document.page

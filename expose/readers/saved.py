@@ -84,7 +84,8 @@ def _stated_urls(html: str, end: int) -> tuple[str, str]:
     """The first canonical URL and og:url, among at most _MOST_TAGS tags that start before `end`."""
     if end < 0:
         return "", ""
-    from bs4 import BeautifulSoup, SoupStrainer  # a crawl never needs it
+    from bs4 import BeautifulSoup  # a crawl never needs it
+    from bs4.filter import SoupStrainer
 
     tags = html[: html.find(">", end) + 1].split("<", _MOST_TAGS)[:_MOST_TAGS]
     start = "<html>" + "<".join(tags)  # without the first tag, BeautifulSoup warns about XML

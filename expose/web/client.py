@@ -40,7 +40,7 @@ _HEADER_BYTES = 65536  # real Content-Security-Policy headers pass aiohttp's 8 K
 
 _asked_host: ContextVar[str] = ContextVar("asked_host")
 
-GZIP_MAGIC = b"\x1f\x8b"
+_GZIP_MAGIC = b"\x1f\x8b"
 
 
 @dataclass(frozen=True, slots=True)
@@ -259,7 +259,7 @@ def too_large(url: str, limit: int) -> InputError:
 
 def unzipped(content: bytes, url: str, limit: int) -> bytes:
     """The content of a gzip file, such as sitemap.xml.gz. Anything else is returned as it is."""
-    if not content.startswith(GZIP_MAGIC):
+    if not content.startswith(_GZIP_MAGIC):
         return content
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
