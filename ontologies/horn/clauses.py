@@ -91,7 +91,7 @@ class Clausifier:
         match concept:
             case dl.TOP:
                 return [()]
-            case dl.Named(iri):
+            case dl.Named(iri) if not iri.startswith("_:"):
                 return [] if concept == dl.BOTTOM else [(Atom(term_for(iri), (x,)),)]
             case dl.And(parts):
                 ways = [self.bodies(part, x, via) for part in parts]
@@ -121,7 +121,7 @@ class Clausifier:
         match concept:
             case dl.BOTTOM:
                 self.lose("disjointness")
-            case dl.Named(iri):
+            case dl.Named(iri) if not iri.startswith("_:"):
                 return [(Atom(term_for(iri), (x,)), ())]
             case dl.And(parts) | dl.Or((_,) as parts):
                 return [head for part in parts for head in self.heads(part, x)]

@@ -95,7 +95,8 @@ def horn_rules(axioms: Sequence[dl.Axiom]) -> HornRules:
 
 
 def _are_ordinary(*classes: str) -> bool:
-    return dl.TOP.iri not in classes and dl.BOTTOM.iri not in classes
+    """Whether the classes have names, other than owl:Thing and owl:Nothing."""
+    return not any(iri in (dl.TOP.iri, dl.BOTTOM.iri) or iri[:2] == "_:" for iri in classes)
 
 
 def _ordered(axiom: dl.Axiom) -> dl.Axiom:

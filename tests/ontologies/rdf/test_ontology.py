@@ -79,6 +79,8 @@ NOT_HORN = {
     ":A owl:disjointWith :B . :B owl:disjointWith :A": ("disjointness", set()),
     ":p a rdf:Property ; owl:equivalentClass :A": ("malformed or oversized expression", set()),
     f":A {SUB} {on(':p', 'hasSelf false')}": ("malformed or oversized expression", set()),
+    f":A {SUB} [ a owl:Class ]": ("malformed or oversized expression", set()),
+    ":A owl:equivalentClass []": ("malformed or oversized expression", set()),
     ":p a owl:FunctionalProperty": ("functional property", set()),
     f"owl:Thing {SUB} :A": ("a conclusion about everything", set()),
     f"_:c owl:intersectionOf ( _:c _:c ) ; {SUB} :A": ("malformed or oversized expression", set()),
