@@ -13,7 +13,7 @@ from expose import retry
 from expose.cluster.scheduler import Cluster, DatabaseAddress, abandonment, connected
 from expose.config import Config
 from expose.crawler import FetchOutcome, Observer, Summary, crawl
-from expose.crawler.frontier import CrawlBudget, CrawlBudgets, Purpose, Target
+from expose.crawler.frontier import CrawlBudget, CrawlBudgets, Target, UrlPurpose
 from expose.crawler.job import Job, JobResult
 from expose.crawler.outlinks import CrawlScope
 from expose.crawler.runs import run_job
@@ -162,7 +162,9 @@ class HostJobs:
         return replace(self._whole, config=config, seeds=seeds, host=host)
 
     def _is_recorded(self, target: Target) -> bool:
-        return target.purpose is not Purpose.ONTOLOGY or self._scope.site_of(target.url) is not None
+        return (
+            target.purpose is not UrlPurpose.ONTOLOGY or self._scope.site_of(target.url) is not None
+        )
 
     def _offer(self, targets: Iterable[Target]) -> None:
         for target in targets:
@@ -178,7 +180,7 @@ class HostJobs:
 
     def _affords(self, target: Target) -> bool:
         """Ontologies and sitemaps may lead from host to host without end."""
-        for budget in () if target.purpose is Purpose.PAGE else self._budgets.of(target, None):
+        for budget in () if target.purpose is UrlPurpose.PAGE else self._budgets.of(target, None):
             if budget.left <= 0:
                 self._refused.add(budget)
                 return False

@@ -21,7 +21,7 @@ _MOST_OPEN = 64
 _SPARE = 10_000  # kept beyond a budget, as redirects and forbidden pages are refunded
 
 
-class Purpose(IntEnum):
+class UrlPurpose(IntEnum):
     """Why a URL is wanted. At equal cost, the lower goes first."""
 
     ROBOTS = 0
@@ -34,7 +34,7 @@ class Target(NamedTuple):
     """A URL in the frontier, with why it is wanted and how it was reached."""
 
     url: str
-    purpose: Purpose = Purpose.PAGE
+    purpose: UrlPurpose = UrlPurpose.PAGE
     cost: float = 0
     source: str = ""
     """The document that led here. Empty for a start URL, a page from the past, or a guess."""
@@ -44,9 +44,9 @@ class Target(NamedTuple):
     """The URLs that redirected here."""
 
     @property
-    def rank(self) -> tuple[bool, float, Purpose]:
+    def rank(self) -> tuple[bool, float, UrlPurpose]:
         """Lowest first. Claims wait for their ontologies, so those go before any page."""
-        return self.purpose >= Purpose.PAGE, self.cost, self.purpose
+        return self.purpose >= UrlPurpose.PAGE, self.cost, self.purpose
 
 
 @dataclass(eq=False, slots=True)
@@ -107,11 +107,11 @@ class CrawlBudgets:
     def of(self, target: Target, site: Site | None) -> tuple[CrawlBudget, ...]:
         """The budgets that fetching `target` is charged to."""
         match target.purpose:
-            case Purpose.PAGE if target.url not in self._paid:
+            case UrlPurpose.PAGE if target.url not in self._paid:
                 return self.pages, self._sites[id(site)]
-            case Purpose.ONTOLOGY:
+            case UrlPurpose.ONTOLOGY:
                 return (self.ontologies,)
-            case Purpose.SITEMAP:
+            case UrlPurpose.SITEMAP:
                 return (self.sitemaps,)
         return ()
 
@@ -123,7 +123,7 @@ class CrawlBudgets:
         return sites if all(budget.left <= 0 for budget in sites) else []
 
 
-_Entry = tuple[tuple[bool, float, Purpose], int, Target]
+_Entry = tuple[tuple[bool, float, UrlPurpose], int, Target]
 _Lane = tuple[str, tuple[CrawlBudget, ...]]
 """Targets that can all be taken, or none: one host, the same budgets."""
 

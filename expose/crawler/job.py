@@ -8,7 +8,7 @@ from threading import Event
 from typing import NamedTuple
 
 from expose.config import Config
-from expose.crawler.frontier import Purpose, Target
+from expose.crawler.frontier import Target, UrlPurpose
 from expose.crawler.stats import FetchOutcome, Summary
 from expose.web import addresses
 from expose.web.urls import host_of
@@ -120,10 +120,10 @@ def failure(request: CrawlRequest, cause: Diagnostic) -> FetchResult:
     """The result of a failed fetch. The page keeps its claims, and its old links are followed."""
     target, last = request.target, request.state.visit
     visit = replace(last or request.visit(), cost=target.cost, failed=True)
-    if target.purpose is Purpose.ONTOLOGY and not request.state.stored:
+    if target.purpose is UrlPurpose.ONTOLOGY and not request.state.stored:
         note = _unavailable(cause, (*target.via, target.url)[0])
         return FetchResult(request, FetchOutcome.ABSENT, visit, problems=[note])
-    if target.purpose is Purpose.SITEMAP and not target.source and not (last and last.digest):
+    if target.purpose is UrlPurpose.SITEMAP and not target.source and not (last and last.digest):
         return FetchResult(request, FetchOutcome.ABSENT, visit)
     if cause.code == "forbidden":
         problems = [] if target.source else [replace(cause, severity="warning")]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from expose.config import Site
-from expose.crawler.frontier import ANNOTATED_LINK_COST, LINK_COST, Frontier, Purpose, Target
+from expose.crawler.frontier import ANNOTATED_LINK_COST, LINK_COST, Frontier, Target, UrlPurpose
 from expose.crawler.job import Job
 from expose.crawler.stats import Stats
 from expose.readers import ParsedDocument
@@ -169,9 +169,9 @@ class OutlinkFilter:
         elif self._host in (None, host_of(target.url)):
             self._frontier.offer(target, site)
             origin = origin_of(target.url)
-            if target.purpose is Purpose.PAGE and origin not in self._origins:
+            if target.purpose is UrlPurpose.PAGE and origin not in self._origins:
                 self._origins.add(origin)
-                self._frontier.offer(Target(f"{origin}/robots.txt", Purpose.ROBOTS), None)
+                self._frontier.offer(Target(f"{origin}/robots.txt", UrlPurpose.ROBOTS), None)
         elif (known := self.elsewhere.get(target.url)) is None or target.rank < known.rank:
             self.elsewhere[target.url] = target
         return reason
@@ -186,14 +186,14 @@ class OutlinkFilter:
             yield parent._replace(url=outlinks.redirect, via=(*parent.via, parent.url))
         step = ANNOTATED_LINK_COST if outlinks.annotated else LINK_COST
         cost, deeper = round(parent.cost + step, 1), parent.depth + 1
-        page_cost = parent.cost if parent.purpose is Purpose.SITEMAP else cost
+        page_cost = parent.cost if parent.purpose is UrlPurpose.SITEMAP else cost
         for url in outlinks.pages:
             if not self._frontier.has(url, page_cost):
-                yield Target(url, Purpose.PAGE, page_cost, parent.url)
+                yield Target(url, UrlPurpose.PAGE, page_cost, parent.url)
         for url in outlinks.sitemaps:
-            yield Target(url, Purpose.SITEMAP, cost, parent.url, deeper)
+            yield Target(url, UrlPurpose.SITEMAP, cost, parent.url, deeper)
         for url in filter(None, map(location, self._unknown(outlinks.uses))):
-            yield Target(url, Purpose.ONTOLOGY, cost, parent.url, deeper)
+            yield Target(url, UrlPurpose.ONTOLOGY, cost, parent.url, deeper)
 
     def _unknown(self, uses: Iterable[Use]) -> Iterator[Use]:
         """The used ontologies that the catalog lacks, and those that the known ones extend."""
@@ -207,13 +207,17 @@ class OutlinkFilter:
     def _skip_reason(self, target: Target, site: Site | None) -> str:
         if self._scope.denies(target.url):
             return "denied"
-        if target.purpose is Purpose.PAGE and site is None:
+        if target.purpose is UrlPurpose.PAGE and site is None:
             return "off-site"
         if len(target.url) > self._limits.url_length:
             return "too long"
         if target.depth > self._limits.import_depth:
             return "too deep"
-        if target.purpose is not Purpose.PAGE or site is None or self._scope.starts_at(target.url):
+        if (
+            target.purpose is not UrlPurpose.PAGE
+            or site is None
+            or self._scope.starts_at(target.url)
+        ):
             return ""
         if names_other_media(target.url):
             return "not a document"

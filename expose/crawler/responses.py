@@ -11,7 +11,7 @@ from importlib.metadata import version
 from scrapy import Request
 
 from expose.crawler.downloader import Cancellation, request_for
-from expose.crawler.frontier import Purpose, Target
+from expose.crawler.frontier import Target, UrlPurpose
 from expose.crawler.job import CrawlRequest, FetchResult, Job, failure
 from expose.crawler.json_ld_contexts import JsonLdContextFetcher
 from expose.crawler.outlinks import CrawlScope, canonical_of, outlinks_of, vocabulary_outlinks
@@ -80,14 +80,14 @@ class ResponseParser:
 
     def settings_digest(self, target: Target) -> bytes | None:
         """A digest of the release and wrappers, under which a document always reads the same."""
-        if target.purpose is Purpose.ONTOLOGY and self._scope.site_of(target.url) is None:
+        if target.purpose is UrlPurpose.ONTOLOGY and self._scope.site_of(target.url) is None:
             return None
         wrappers = [wrapper.digest for wrapper in self._wrappers_for(target.url)]
         return hashlib.sha256(repr((self._release, wrappers)).encode()).digest()[:8]
 
     def scrapy_request(self, request: CrawlRequest) -> Request:
         purpose = request.target.purpose
-        headers = {"Accept": ACCEPT_ONTOLOGY if purpose is Purpose.ONTOLOGY else ACCEPT_PAGE}
+        headers = {"Accept": ACCEPT_ONTOLOGY if purpose is UrlPurpose.ONTOLOGY else ACCEPT_PAGE}
         if last := request.unchanged_visit:
             conditions = {"If-None-Match": last.etag, "If-Modified-Since": last.modified}
             headers |= {name: text for name, text in conditions.items() if text}
@@ -114,7 +114,7 @@ class ResponseParser:
         try:
             return await self._changed(request, visit, reply, directives)
         except InputError as error:
-            is_new_page = request.target.purpose is Purpose.PAGE and not request.state.stored
+            is_new_page = request.target.purpose is UrlPurpose.PAGE and not request.state.stored
             if is_new_page and error.diagnostic.code == "unsupported-syntax":
                 return FetchResult(request, FetchOutcome.OTHER_MEDIA, request.visit())
             raise
@@ -135,7 +135,7 @@ class ResponseParser:
             raise InputError("unsupported-syntax", f"it is {reply.media_type[:80]}", reply.url)
         content = unzipped(reply.body, reply.url, self._most_bytes(purpose))
         source = Source(reply.url, content, reply.media_type)
-        if purpose is Purpose.SITEMAP or is_sitemap(content):
+        if purpose is UrlPurpose.SITEMAP or is_sitemap(content):
             outlinks, problems = await asyncio.to_thread(read_sitemap, source, self._limits)
             visit = replace(visit, leads=outlinks)
             return FetchResult(request, FetchOutcome.SITEMAP, visit, problems=problems)
@@ -165,8 +165,8 @@ class ResponseParser:
         site = self._scope.site_of(url) if self._wrappers else None
         return [self._wrappers[path] for path in site.wrappers] if site else []
 
-    def _most_bytes(self, purpose: Purpose) -> int:
-        return max(self._limits.page_bytes, SITEMAP_BYTES if purpose is Purpose.SITEMAP else 0)
+    def _most_bytes(self, purpose: UrlPurpose) -> int:
+        return max(self._limits.page_bytes, SITEMAP_BYTES if purpose is UrlPurpose.SITEMAP else 0)
 
 
 def _page(
@@ -180,7 +180,9 @@ def _page(
     if document.missing_contexts:  # to be read again, even if it does not change
         visit = replace(visit, etag="", modified="", digest=b"")
     problems: list[Diagnostic] = []
-    if request.target.purpose is Purpose.ONTOLOGY and not (page.ontologies or document.linked_data):
+    if request.target.purpose is UrlPurpose.ONTOLOGY and not (
+        page.ontologies or document.linked_data
+    ):
         problems += failure(request, _no_ontology(page.url)).problems
     if not (outlinks.annotated or page.diagnostics or page.delegations or page.wrapper):
         visit = replace(visit, leads=outlinks)
@@ -208,7 +210,7 @@ def _gone(request: CrawlRequest, reply: HttpReply) -> FetchResult:
     if stored:
         message = f"{cause.message}, so its claims are removed"
         cause = Diagnostic("note", "gone", message, target.url)
-    elif target.purpose is not Purpose.PAGE:
+    elif target.purpose is not UrlPurpose.PAGE:
         unvisited = CrawlRequest(target, settings_digest=request.settings_digest)
         return replace(failure(unvisited, cause), visit=request.visit())
     elif target.source:

@@ -11,7 +11,7 @@ from scrapy.http import Response
 from twisted.python.failure import Failure
 
 from expose.crawler.downloader import CrawlCancelled, GuardedResponse, PoliteSpider, request_for
-from expose.crawler.frontier import CrawlBudgets, Frontier, Purpose, Target
+from expose.crawler.frontier import CrawlBudgets, Frontier, Target, UrlPurpose
 from expose.crawler.job import CrawlRequest, Job, JobResult, Observer, failure, internal_error
 from expose.crawler.json_ld_contexts import JsonLdContextFetcher
 from expose.crawler.outlinks import CrawlScope, OutlinkFilter
@@ -128,7 +128,7 @@ class Expose(PoliteSpider):
         return bool(cheaper)
 
     async def _request_for(self, target: Target) -> Request | None:
-        if target.purpose is Purpose.ROBOTS:
+        if target.purpose is UrlPurpose.ROBOTS:
             self._spawn(self._find_sitemaps(target))
             return None
         state = await self._history.recall(target.url, partial(self._frontier.upcoming, target))
@@ -150,7 +150,7 @@ class Expose(PoliteSpider):
         robots = cast(RobotsMiddleware, self.crawler.get_downloader_middleware(RobotsMiddleware))
         listed = await robots.sitemaps(origin)
         if listed == []:
-            self._outlinks.offer(Target(f"{origin}/sitemap.xml", Purpose.SITEMAP, cost=1))
+            self._outlinks.offer(Target(f"{origin}/sitemap.xml", UrlPurpose.SITEMAP, cost=1))
         self._advance(target, Leads(sitemaps=listed or ()))
 
     async def _on_error(self, error: Failure) -> None:

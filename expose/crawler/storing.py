@@ -8,7 +8,7 @@ from functools import partial
 from typing import TypeVar
 
 from expose import retry
-from expose.crawler.frontier import Purpose
+from expose.crawler.frontier import UrlPurpose
 from expose.crawler.job import FetchResult, failure, internal_error
 from expose.crawler.stats import CommittedStats, FetchOutcome, Stats
 from kb.crawl.contexts import load_contexts, save_context
@@ -198,10 +198,10 @@ def _apply(connection: Connection, result: FetchResult, saved: Saved | None, sta
         _count(save_ontology(connection, ontology), stats)
     if result.forget:
         stats.count("claims removed", forget_page(connection, visit.url) or 0)
-    if outcome is FetchOutcome.UNCHANGED and request.target.purpose is Purpose.SITEMAP:
+    if outcome is FetchOutcome.UNCHANGED and request.target.purpose is UrlPurpose.SITEMAP:
         outcome = FetchOutcome.SITEMAP
     stats.count(outcome)
-    return replace(visit, counted=result.charged and request.target.purpose is Purpose.PAGE)
+    return replace(visit, counted=result.charged and request.target.purpose is UrlPurpose.PAGE)
 
 
 def _count(saved: Saved, stats: Stats) -> None:
