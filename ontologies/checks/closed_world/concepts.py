@@ -84,23 +84,21 @@ class Namer:
                     names[implied].append(self.name(concept, Polarity(implied, defining), domain))
         return names
 
-    def name(self, concept: dl.Concept, polarity: Polarity, domain: str = "top") -> str:
+    def name(self, concept: dl.Concept, side: Polarity, domain: str = "top") -> str:
         if isinstance(concept, dl.Named) and concept not in (dl.TOP, dl.BOTTOM):
             return written(concept.iri)
-        key = concept, polarity, domain
+        key = concept, side, domain
         if key in self._names:
             self.losses += self._names[key][1]
         else:
             name, before = f"c({len(self._names)})", self.losses
             self._names[key] = name, False
-            defining = list(self._define(name, concept, polarity, domain))
+            defining = list(self._define(name, concept, side, domain))
             self.rules += (f"% {name}: {' '.join(str(concept).split())}", *defining)
             self._names[key] = name, self.losses > before
         return self._names[key][0]
 
-    def _define(
-        self, name: str, concept: dl.Concept, polarity: Polarity, domain: str
-    ) -> Iterator[str]:
+    def _define(self, name: str, concept: dl.Concept, side: Polarity, domain: str) -> Iterator[str]:
         match concept:
             case dl.OneOf(individuals):
                 yield from _listing(name, map(self._individual, individuals), domain)
@@ -111,25 +109,23 @@ class Namer:
             case dl.HasSelf(role):
                 loop = edge(role, "X", "X")
                 yield (
-                    rule([loop], [f"is(X,{name})"])
-                    if polarity.implied
-                    else f"is(X,{name}) :- {loop}."
+                    rule([loop], [f"is(X,{name})"]) if side.implied else f"is(X,{name}) :- {loop}."
                 )
             case dl.All() | dl.AtLeast() | dl.AtMost():
-                yield from self._quantified(name, concept, polarity)
+                yield from self._quantified(name, concept, side)
             case _:
-                yield from self._boolean(name, concept, polarity, domain)
+                yield from self._boolean(name, concept, side, domain)
 
     def _boolean(
-        self, name: str, concept: dl.Concept, polarity: Polarity, domain: str
+        self, name: str, concept: dl.Concept, side: Polarity, domain: str
     ) -> Iterator[str]:
-        splits = isinstance(concept, dl.And if polarity.implied else dl.Or)
+        splits = isinstance(concept, dl.And if side.implied else dl.Or)
         for part in (
             concept.operands if splits and isinstance(concept, dl.And | dl.Or) else [concept]
         ):
-            left, right = ([], [part]) if polarity.implied else ([part], [])
-            if names := self.sides(left, right, polarity.defining, domain):
-                names[not polarity.implied].append(name)
+            left, right = ([], [part]) if side.implied else ([part], [])
+            if names := self.sides(left, right, side.defining, domain):
+                names[not side.implied].append(name)
                 yield from clause(*names, domain=domain)
 
     def _datatype(self, name: str, datatype: dl.Datatype) -> Iterator[str]:
@@ -144,7 +140,7 @@ class Namer:
                 yield f"is({constant},{name if inside else _neg(name)})."
 
     def _quantified(
-        self, name: str, concept: dl.All | dl.AtLeast | dl.AtMost, polarity: Polarity
+        self, name: str, concept: dl.All | dl.AtLeast | dl.AtMost, side: Polarity
     ) -> Iterator[str]:
         role, filler = concept.role, concept.filler
         domain = "literal" if role.data else "top"
@@ -152,7 +148,7 @@ class Namer:
         count = 1 if isinstance(concept, dl.All) else concept.count + isinstance(concept, dl.AtMost)
         forbids = not isinstance(concept, dl.AtLeast)
         counted = ([], [filler]) if isinstance(concept, dl.All) else ([filler], [])
-        witnessed = forbids != polarity.implied  # the successors must exist, so must be known
+        witnessed = forbids != side.implied  # the successors must exist, so must be known
         is_closed = role.iri in self._closed and (
             isinstance(concept, dl.All) or self._is_closed(filler)
         )
@@ -161,13 +157,13 @@ class Namer:
             yield rule([edge(role, "X", value)], [f"is(X,{name})"])
             if role.iri in self._closed:
                 yield rule([f"is(X,{_neg(name)})"], ["top(X)", f"not {edge(role, 'X', value)}"])
-        elif is_closed and (witnessed or polarity.defining or count > 1 or not forbids):
-            yield from self._tested(name, concept, min(count, _LARGEST_COUNT), polarity, domain)
+        elif is_closed and (witnessed or side.defining or count > 1 or not forbids):
+            yield from self._tested(name, concept, min(count, _LARGEST_COUNT), side, domain)
         elif count == 0:
             yield f"is(X,{_neg(name) if forbids else name}) :- top(X)."
         elif witnessed or count > 1:
             self.losses += 1  # it needs Skolem functions, or equality
-        elif names := self.sides(*counted, polarity.defining, domain):
+        elif names := self.sides(*counted, side.defining, domain):
             yield from _propagated(name, forbids, edge(role, "X", "Y"), *names)
 
     def _tested(
@@ -175,11 +171,11 @@ class Namer:
         name: str,
         concept: dl.All | dl.AtLeast | dl.AtMost,
         n: int,
-        polarity: Polarity,
+        side: Polarity,
         domain: str,
     ) -> Iterator[str]:
         """The paper's r1 to r3 for [∀R.C], and r5 to r7 for [∃R.C]; likewise for numbers."""
-        filler = self.name(concept.filler, Polarity(False, polarity.defining), domain)
+        filler = self.name(concept.filler, Polarity(False, side.defining), domain)
         helper, successor = f"is(X,h({name}))", edge(concept.role, "X", "Y")
         found = f"{successor}, {'not ' * isinstance(concept, dl.All)}is(Y,{filler})"
         yield rule([helper], ["top(X)", found if n == 1 else f"{n} <= #count {{ Y : {found} }}"])

@@ -15,6 +15,7 @@ from ontologies.checks.solver import written
 from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import Unsupported
 from ontologies.reasoner.tableau import datatypes
+from ontologies.reasoner.tableau.normal_form import desugared
 
 _COMMON = Path(__file__).with_name("program.lp")
 
@@ -42,7 +43,7 @@ def translate(axioms: Sequence[dl.Axiom], closed: frozenset[str]) -> Disjunctive
     rules, weakened = list(translator.domain(parts, closed)), []
     for number, axiom in enumerate(axioms):
         before = translator.namer.losses
-        said = list(translator.rules(axiom, f"axiom({number})"))
+        said = [r for part in desugared(axiom) for r in translator.rules(part, f"axiom({number})")]
         rules += ("", f"% {' '.join(str(axiom).split())}", *said, *translator.namer.rules)
         translator.namer.rules.clear()
         if translator.namer.losses > before:
@@ -78,10 +79,6 @@ class _Translator:
             case dl.Disjoint(concepts):
                 for pair in combinations(concepts, 2):
                     yield from self._included(pair, dl.BOTTOM, on)
-            case dl.Domain(role, concept):
-                yield from self._included([dl.AtLeast(1, role)], concept, on)
-            case dl.Range(role, concept):
-                yield from self._included([], dl.All(role, concept), on)
             case dl.Instance() | dl.Related() | dl.Different() | dl.Same():
                 yield from self._asserted(axiom, on)
             case _:
@@ -110,31 +107,18 @@ class _Translator:
         match axiom:
             case dl.SubRole(chain, sup):
                 yield _composed(chain, sup, on)
-            case dl.EquivalentRoles(one, other):
-                yield from (_composed([one], other, on), _composed([other], one, on))
             case dl.DisjointRoles(roles):
                 for pair in combinations(roles, 2):
                     yield rule([], [on, *(edge(role, "X", "Y") for role in pair)])
-            case dl.Characteristic(role, trait):
-                yield from self._characteristic(role, trait, on)
-            case _:
-                self.namer.losses += 1  # a key makes individuals equal
-
-    def _characteristic(self, role: dl.Role, trait: dl.Trait, on: str) -> Iterator[str]:
-        match trait:
-            case dl.Trait.TRANSITIVE:
-                yield _composed([role, role], role, on)
-            case dl.Trait.SYMMETRIC:
-                yield _composed([role.inverse], role, on)
-            case dl.Trait.ASYMMETRIC:
-                yield rule([], [on, edge(role, "X", "Y"), edge(role, "Y", "X")])
-            case dl.Trait.REFLEXIVE:
+            case dl.Characteristic(role, dl.Trait.REFLEXIVE):
                 yield rule([edge(role, "X", "X")], [on, "top(X)"])
-            case dl.Trait.IRREFLEXIVE:
+            case dl.Characteristic(role, dl.Trait.IRREFLEXIVE):
                 yield rule([], [on, edge(role, "X", "X")])
-            case _:
+            case dl.Characteristic(role, trait):
                 functional = role if trait is dl.Trait.FUNCTIONAL else role.inverse
                 yield from self._included([], dl.AtMost(1, functional), on)
+            case _:
+                self.namer.losses += 1  # a key makes individuals equal
 
     def _individual(self, name: str) -> str:
         return written(self.names[name])

@@ -6,7 +6,7 @@ from itertools import combinations
 
 from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import Unsupported
-from ontologies.reasoner.tableau.concepts import BOTTOM, TOP, ConceptForm, Concepts
+from ontologies.reasoner.tableau.concepts import BOTTOM, ConceptForm, Concepts
 from ontologies.reasoner.tableau.roles import EMPTY, UNIVERSAL, Roles
 
 _ASSERTION = dl.Instance | dl.Related | dl.Same | dl.Different
@@ -21,6 +21,28 @@ class ABox:
     edges: list[tuple[int, int, int]] = field(default_factory=list)
     different: list[tuple[int, ...]] = field(default_factory=list)
     keys: list[tuple[int, tuple[int, ...]]] = field(default_factory=list)
+
+
+def desugared(axiom: dl.Axiom) -> tuple[dl.Axiom, ...]:
+    """An axiom that abbreviates inclusions or disjointness, spelt out. Any other stays as it is.
+
+    >>> print(*desugared(dl.Characteristic(dl.Role("urn:x#near"), dl.Trait.SYMMETRIC)))
+    inverse near SubPropertyOf near
+    """
+    match axiom:
+        case dl.Domain(role, concept):
+            return (dl.SubClass(dl.AtLeast(1, role), concept),)
+        case dl.Range(role, concept):
+            return (dl.SubClass(dl.TOP, dl.All(role, concept)),)
+        case dl.EquivalentRoles(left, right):
+            return dl.SubRole((left,), right), dl.SubRole((right,), left)
+        case dl.Characteristic(role, dl.Trait.TRANSITIVE):
+            return (dl.SubRole((role, role), role),)
+        case dl.Characteristic(role, dl.Trait.SYMMETRIC):
+            return (dl.SubRole((role.inverse,), role),)
+        case dl.Characteristic(role, dl.Trait.ASYMMETRIC):
+            return (dl.DisjointRoles((role, role.inverse)),)
+    return (axiom,)
 
 
 class NormalForm:
@@ -58,16 +80,12 @@ class NormalForm:
     def _add_all(self, axioms: list[dl.Axiom]) -> None:
         for axiom in axioms:
             try:
-                if isinstance(axiom, _ASSERTION):
-                    self._add_assertion(axiom)
-                elif isinstance(axiom, dl.SubRole | dl.EquivalentRoles | dl.DisjointRoles):
-                    self._add_role_axiom(axiom)
-                else:
-                    self._add_class_axiom(axiom)
+                for part in desugared(axiom):
+                    self._add(part)
             except Unsupported as what:
                 self._unsupported[str(what)] += 1
 
-    def _add_class_axiom(self, axiom: dl.Axiom) -> None:
+    def _add(self, axiom: dl.Axiom) -> None:
         number = self.concepts.number
         match axiom:
             case dl.SubClass(sub, sup):
@@ -76,14 +94,17 @@ class NormalForm:
                 self.equivalences.append((number(left), number(right)))
             case dl.Disjoint(concepts):
                 self._separate([number(concept) for concept in concepts])
-            case dl.Domain(role, concept):
-                self.inclusions.append((number(dl.AtLeast(1, role)), number(concept)))
-            case dl.Range(role, concept):
-                self.inclusions.append((TOP, number(dl.All(role, concept))))
+            case dl.SubRole(chain, sup) if sup.iri not in UNIVERSAL:
+                self.roles.include(chain, sup)
+            case dl.DisjointRoles(roles):
+                for one, other in combinations(map(self.roles.number, roles), 2):
+                    self.roles.separate(one, other)
             case dl.Characteristic(role, trait):
                 self._add_trait(role, trait)
             case dl.HasKey(concept, roles):
                 self.facts.keys.append((number(concept), tuple(map(self.roles.number, roles))))
+            case _:
+                self._add_assertion(axiom)
 
     def _separate(self, members: list[int]) -> None:
         """A long list is halved under two fresh atoms, so that it does not cost every pair."""
@@ -98,30 +119,13 @@ class NormalForm:
     def _add_trait(self, role: dl.Role, trait: dl.Trait) -> None:
         match trait:
             case dl.Trait.FUNCTIONAL:
-                self._add_class_axiom(dl.Domain(role, dl.AtMost(1, role)))
+                self._add(dl.SubClass(dl.AtLeast(1, role), dl.AtMost(1, role)))
             case dl.Trait.INVERSE_FUNCTIONAL:
                 self._add_trait(role.inverse, dl.Trait.FUNCTIONAL)
-            case dl.Trait.TRANSITIVE:
-                self.roles.include((role, role), role)
-            case dl.Trait.SYMMETRIC:
-                self.roles.include((role.inverse,), role)
-            case dl.Trait.ASYMMETRIC:
-                self._add_role_axiom(dl.DisjointRoles((role, role.inverse)))
             case dl.Trait.REFLEXIVE:
-                self._add_class_axiom(dl.SubClass(dl.TOP, dl.HasSelf(role)))
+                self._add(dl.SubClass(dl.TOP, dl.HasSelf(role)))
             case dl.Trait.IRREFLEXIVE:
-                self._add_class_axiom(dl.Domain(role, dl.Not(dl.HasSelf(role))))
-
-    def _add_role_axiom(self, axiom: dl.Axiom) -> None:
-        match axiom:
-            case dl.SubRole(chain, sup) if sup.iri not in UNIVERSAL:
-                self.roles.include(chain, sup)
-            case dl.EquivalentRoles(left, right):
-                self.roles.include((left,), right)
-                self.roles.include((right,), left)
-            case dl.DisjointRoles(roles):
-                for one, other in combinations(map(self.roles.number, roles), 2):
-                    self.roles.separate(one, other)
+                self._add(dl.SubClass(dl.AtLeast(1, role), dl.Not(dl.HasSelf(role))))
 
     def _add_assertion(self, axiom: dl.Axiom) -> None:
         nominal, facts = self.concepts.nominal, self.facts
