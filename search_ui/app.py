@@ -1,6 +1,7 @@
 """The Flask application."""
 
 from collections.abc import Iterable, Sequence
+from importlib import import_module
 
 from flask import Flask
 from jinja2 import StrictUndefined
@@ -10,53 +11,14 @@ from kb.engine import Engine
 from kb.search.overview import offers
 from ontologies.common.limits import Limits
 from ontologies.common.wording import counted, with_article, words
-from search_ui import (
-    accounts,
-    annotator,
-    editor,
-    entity,
-    home,
-    keywords,
-    ontologies,
-    paths,
-    peers,
-    proofs,
-    report,
-    search,
-    sparql,
-    wiki,
-    wrappers,
-)
-from search_ui.shell import (
-    Example,
-    answers,
-    context,
-    errors,
-    health,
-    links,
-    security,
-    values,
-    wording,
-)
+from search_ui.shell import Example, answers, context, errors, links, security, values, wording
 
 _FEATURES = (
-    health,
-    accounts,
-    annotator,
-    editor,
-    entity,
-    home,
-    keywords,
-    ontologies,
-    paths,
-    peers,
-    proofs,
-    report,
-    search,
-    sparql,
-    wiki,
-    wrappers,
-)
+    "shell.health", "accounts", "annotator", "editor.views", "entity", "home", "keywords",
+    "ontologies", "paths.views", "peers", "proofs", "report", "search.views", "sparql", "wiki",
+    "wrappers",
+)  # fmt: skip
+"""The modules of search_ui that have a `blueprint`."""
 
 
 def create_app(
@@ -75,7 +37,7 @@ def create_app(
     _install_template_helpers(app)
     errors.install(app)
     for feature in _FEATURES:
-        app.register_blueprint(feature.blueprint)
+        app.register_blueprint(import_module(f"search_ui.{feature}").blueprint)
     return app
 
 

@@ -143,12 +143,8 @@ class KnowledgeBase:
             result = sparql.run(snapshot, text, scope_of(**scope))
         with relaxed_gc:
             rows = result.python_rows()
-        return Answer(
-            result.columns,
-            rows,
-            list(map(str, result.perspective.vocabulary.chosen)),
-            list(result.notes),
-        )
+        chosen = list(map(str, result.perspective.vocabulary.chosen))
+        return Answer(result.columns, rows, chosen, list(result.notes))
 
     def explain(self, atom: str, **scope: Unpack[ScopeOptions]) -> Explanation:
         """A shortest proof of a ground atom, or what it lacks."""

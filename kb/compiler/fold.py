@@ -35,6 +35,7 @@ from kb.compiler.program import (
     Stored,
     Subgoal,
     numbered_variables,
+    program_from,
     stored_clause,
     variables_in,
 )
@@ -54,15 +55,7 @@ class Inclusion(NamedTuple):
 
 
 def fold(program: Program) -> Program:
-    folding = _Folding(program)
-    clauses = []
-    reached, seen = [program.goal], {program.goal}
-    for predicate in reached:
-        for clause in folding.definition(predicate):
-            clauses.append(clause)
-            reached += (callee for callee in dict.fromkeys(clause.callees) if callee not in seen)
-            seen.update(clause.callees)
-    return program.having(clauses)
+    return program_from(program.goal, _Folding(program).definition)
 
 
 class _Folding:

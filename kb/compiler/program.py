@@ -1,12 +1,13 @@
 """The Datalog that the passes rewrite. Every part prints, so any stage can be shown."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
+from kb.closure import closure
 from kb.store.predicates import StoredPredicate
 from ontologies.model import Comparison, Operand, Origin, Term, Value, Variable
 
@@ -153,6 +154,23 @@ class Program:
 def variables_in(*args: Iterable[Operand]) -> list[Variable]:
     """In order of first appearance."""
     return list(dict.fromkeys(arg for some in args for arg in some if isinstance(arg, Variable)))
+
+
+def program_from(goal: Predicate, define: Callable[[Predicate], Iterable[Clause]]) -> Program:
+    """The program of the goal and of all that it calls. `define` is asked once for each."""
+    clauses: list[Clause] = []
+
+    def callees(predicate: Predicate) -> list[Predicate]:
+        clauses.extend(definition := list(define(predicate)))
+        return callees_of(definition)
+
+    closure([goal], callees)
+    return Program(tuple(dict.fromkeys(clauses)), goal)
+
+
+def callees_of(clauses: Iterable[Clause]) -> list[Predicate]:
+    """The derived predicates that these clauses call, in order and with repeats."""
+    return [callee for clause in clauses for callee in clause.callees]
 
 
 def is_positive(subgoal: Subgoal) -> bool:

@@ -9,9 +9,10 @@ Afterwards every predicate that is called has a clause, unless it is the goal.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 
-from kb.compiler.program import Clause, Predicate, Program, SignedAtom, Stored
+from kb.compiler.program import Clause, Predicate, Program, SignedAtom, Stored, program_from
 
 
 def prune(program: Program) -> Program:
@@ -20,18 +21,15 @@ def prune(program: Program) -> Program:
     def is_empty(literal: SignedAtom) -> bool:
         return not isinstance(literal.predicate, Stored) and literal.predicate not in inhabited
 
-    kept = []
-    reached, seen = [program.goal], {program.goal}
-    for predicate in reached:
+    def define(predicate: Predicate) -> Iterator[Clause]:
         for clause in program.defining(predicate):
-            if empty := [literal for literal in clause.literals if is_empty(literal)]:
-                if not all(literal.negated for literal in empty):
-                    continue
-                clause = replace(clause, body=tuple(s for s in clause.body if s not in empty))
-            kept.append(clause)
-            reached += (callee for callee in dict.fromkeys(clause.callees) if callee not in seen)
-            seen.update(clause.callees)
-    return program.having(kept)
+            empty = [literal for literal in clause.literals if is_empty(literal)]
+            if not empty:
+                yield clause
+            elif all(literal.negated for literal in empty):
+                yield replace(clause, body=tuple(s for s in clause.body if s not in empty))
+
+    return program_from(program.goal, define)
 
 
 def _inhabited(program: Program) -> set[Predicate]:

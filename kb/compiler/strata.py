@@ -1,10 +1,13 @@
-"""Analysis: which predicates depend on which."""
+"""Analyses: which predicates depend on which, and which kinds of value the answer can hold."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from kb.compiler.program import Clause, Predicate, Program, SignedAtom
+from kb.compiler.checkpoints import checkpoint
+from kb.compiler.program import Clause, Predicate, Program, SignedAtom, Stored, callees_of
+from ontologies.model import Kind, Operand, Value
 
 _LARGEST_VIEW = 48  # literals, once every view inside it is written out
 
@@ -68,7 +71,7 @@ class Strata:
         """
         sizes: dict[object, int] = {}
         for stratum in self.in_order:
-            callees = [callee for clause in stratum.clauses for callee in clause.callees]
+            callees = callees_of(stratum.clauses)
             if stratum.is_recursive or not all(callee in sizes for callee in callees):
                 continue
             size = sum(sizes.get(x.predicate, 1) for c in stratum.clauses for x in c.literals)
@@ -85,7 +88,7 @@ def _components(program: Program) -> Iterator[tuple[Predicate, ...]]:
 
     def visit(predicate: Predicate) -> None:
         index[predicate] = low[predicate] = len(index)
-        path.append((predicate, (p for c in program.defining(predicate) for p in c.callees)))
+        path.append((predicate, iter(callees_of(program.defining(predicate)))))
 
     visit(program.goal)
     while path:
@@ -106,3 +109,37 @@ def _components(program: Program) -> Iterator[tuple[Predicate, ...]]:
                 while members[-1] != predicate:
                     members.append(low.popitem()[0])
                 yield tuple(reversed(members))
+
+
+def answer_kinds(strata: Strata) -> list[frozenset[Kind]]:
+    kinds: dict[tuple[Predicate, int], frozenset[Kind]] = defaultdict(frozenset)
+
+    def at(literal: SignedAtom, position: int) -> frozenset[Kind]:
+        if isinstance(literal.predicate, Stored):
+            fed = ((source, columns[position]) for source, columns in literal.predicate.feeds)
+            return frozenset(c.kind if isinstance(c, Value) else s.kinds[c] for s, c in fed)
+        return kinds[literal.predicate, position]
+
+    def of(arg: Operand, clause: Clause) -> frozenset[Kind]:
+        if isinstance(arg, Value):
+            return frozenset([arg.kind])
+        return frozenset(Kind).intersection(
+            *(
+                at(literal, literal.args.index(arg))
+                for literal in clause.literals
+                if arg in literal.args and not literal.negated
+            )
+        )
+
+    for stratum in strata.in_order:
+        growing = True
+        while growing:
+            checkpoint()
+            growing = False
+            for clause in stratum.clauses:
+                for position, arg in enumerate(clause.args):
+                    if new := of(arg, clause) - kinds[clause.predicate, position]:
+                        kinds[clause.predicate, position] |= new
+                        growing = stratum.is_recursive
+    goal = strata.program.goal
+    return [kinds[goal, position] for position in range(goal.arity)]

@@ -3,15 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
-from kb.compiler.program import (
-    Clause,
-    Feed,
-    Predicate,
-    Program,
-    SignedAtom,
-    Subgoal,
-    stored_clause,
-)
+from kb.compiler.program import Clause, Feed, Predicate, Program, SignedAtom, Subgoal, stored_clause
 from kb.store.predicates import StoredPredicate
 from ontologies.model import Atom, Comparison, Negation, Premise, Rule, Term, Variable
 

@@ -20,10 +20,10 @@ from enum import StrEnum
 
 from kb.engine import Snapshot
 from kb.paths.query import Choice, PathQuery
-from kb.query import Query
+from kb.query import Query, query_rule
 from kb.search.statistics import statistics_of
 from kb.sql.budget import OverBudget
-from ontologies.model import Atom, Kind, Operand, Origin, Rule, RuleKind, Term, Value, Variable
+from ontologies.model import Atom, Kind, Operand, Rule, Term, Value, Variable
 
 _FOUND = Term("", "·found")
 _PROCESS, _MATERIAL, _ANY = Variable("process"), Variable("material"), Variable("_any")
@@ -130,7 +130,7 @@ def _region(snapshot: Snapshot, query: PathQuery, anchor: PathRole | None) -> Re
 
 def _everything(query: PathQuery) -> Iterator[Rule]:
     for name, link in (("input", query.input), ("output", query.output)):
-        yield _rule(_found(name, _PROCESS, _MATERIAL), link.atom(_PROCESS, _MATERIAL))
+        yield query_rule(_found(name, _PROCESS, _MATERIAL), link.atom(_PROCESS, _MATERIAL))
 
 
 def _spreading(query: PathQuery, anchor: PathRole) -> Iterator[Rule]:
@@ -141,8 +141,8 @@ def _spreading(query: PathQuery, anchor: PathRole) -> Iterator[Rule]:
             reached = f"{way} {'process' if role is PathRole.VIA else 'material'}"
             node, tests = _matching(choice)
             if role is anchor:
-                yield _rule(_found(reached, node, node), *tests)
-            yield _rule(_found(role, node, node), _found(reached, node, _ANY), *tests)
+                yield query_rule(_found(reached, node, node), *tests)
+            yield query_rule(_found(role, node, node), _found(reached, node, _ANY), *tests)
 
 
 def _steps(query: PathQuery, way: _Way) -> Iterator[Rule]:
@@ -150,10 +150,10 @@ def _steps(query: PathQuery, way: _Way) -> Iterator[Rule]:
     links = [(f"{way} input", query.input), (f"{way} output", query.output)]
     (entering, enters), (leaving, leaves) = links if way is _Way.DOWN else links[::-1]
     p, m = _PROCESS, _MATERIAL
-    yield _rule(_found(entering, p, m), _found(material, m, _ANY), enters.atom(p, m))
-    yield _rule(_found(process, p, p), _found(entering, p, _ANY))
-    yield _rule(_found(leaving, p, m), _found(process, p, _ANY), leaves.atom(p, m))
-    yield _rule(_found(material, m, m), _found(leaving, _ANY, m))
+    yield query_rule(_found(entering, p, m), _found(material, m, _ANY), enters.atom(p, m))
+    yield query_rule(_found(process, p, p), _found(entering, p, _ANY))
+    yield query_rule(_found(leaving, p, m), _found(process, p, _ANY), leaves.atom(p, m))
+    yield query_rule(_found(material, m, m), _found(leaving, _ANY, m))
 
 
 def _matching(choice: Choice) -> tuple[Operand, list[Atom]]:
@@ -165,7 +165,3 @@ def _matching(choice: Choice) -> tuple[Operand, list[Atom]]:
 
 def _found(tag: str, first: Operand, second: Operand) -> Atom:
     return Atom(_FOUND, (Value(Kind.TEXT, f"· {tag}"), first, second))
-
-
-def _rule(head: Atom, *body: Atom) -> Rule:
-    return Rule(head, body, Origin(RuleKind.QUERY))

@@ -1,17 +1,17 @@
 """A perspective: the theory that the compiler reasons in."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
+from kb.closure import closure
 from kb.perspective.admission import Admission, Ruling
 from kb.perspective.as_used import is_stand_in
 from kb.perspective.contexts import Context
 from kb.perspective.scope import Inference, Scope
 from kb.store.predicates import StoredPredicate
-from ontologies.model import Kind, Rule, RuleKind, Term, Value, values
+from ontologies.model import Atom, Kind, Rule, RuleKind, Term, Value, values
 from ontologies.rdf.namespaces import BUILT_IN
-from ontologies.vocabulary import atoms_of
 
 _FIRING = {
     Inference.NONE: {RuleKind.CONSTANT},
@@ -64,13 +64,8 @@ class Perspective:
 
     def reached_from(self, terms: Iterable[Term]) -> set[Term]:
         """These terms, and all that the rules derive them from."""
-        found = set(map(self.vocabulary.canonical, terms))
-        agenda = list(found)
-        for term in agenda:
-            new = {atom.term for rule in self.rules_for(term) for atom in atoms_of(rule)} - found
-            found |= new
-            agenda += new
-        return found
+        starts = map(self.vocabulary.canonical, terms)
+        return set(closure(starts, lambda term: premise_terms(self.rules_for(term))))
 
     def claims_behind(self, terms: Iterable[Term]) -> list[StoredPredicate]:
         """The stored claims that can bear on these terms."""
@@ -119,14 +114,16 @@ class Perspective:
             *(note for context in self.contexts for note in context.notes()),
         ]
 
-    def _feeding(self, term: Term) -> set[Term]:
+    def _feeding(self, term: Term) -> list[Term]:
         """The term, and those whose claims become its own by is-a or by a mapping."""
-        found, agenda = {term}, [term]
-        for feeding in agenda:
-            for rule in self.rules_for(feeding):
-                if rule.body and rule.origin.kind in (RuleKind.IS_A, RuleKind.MAPPING):
-                    _, premise, *_ = atoms_of(rule)
-                    if premise.term not in found:
-                        found.add(premise.term)
-                        agenda.append(premise.term)
-        return found
+
+        def below(head: Term) -> Iterator[Term]:
+            for rule in self.rules_for(head):
+                if rule.origin.kind in (RuleKind.IS_A, RuleKind.MAPPING):
+                    yield from premise_terms([rule])[:1]
+
+        return closure([term], below)
+
+
+def premise_terms(rules: Iterable[Rule]) -> list[Term]:
+    return [atom.term for rule in rules for atom in rule.body if isinstance(atom, Atom)]

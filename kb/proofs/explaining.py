@@ -10,21 +10,10 @@ from kb.perspective import Perspective
 from kb.proofs.claims import Claims
 from kb.proofs.model import Bindings, NearMiss, Proof, ProofReport, bind, substitute
 from kb.proofs.search import ProofHeuristic, ProofSearch
-from kb.query import Query
+from kb.query import Query, query_rule
 from kb.query.model import limited_variables, unsafe_variable
 from ontologies.common.gc import relaxed_gc
-from ontologies.model import (
-    Atom,
-    Comparison,
-    Negation,
-    Origin,
-    Premise,
-    Rule,
-    RuleKind,
-    Term,
-    Value,
-    variables_of,
-)
+from ontologies.model import Atom, Comparison, Negation, Premise, Rule, Term, Value, variables_of
 
 _QUESTION = Term("?-", "question")
 _MISSES_SHOWN = 8
@@ -78,7 +67,7 @@ class _Explainer:
         return dict(zip(columns, rows[0], strict=True)) if rows else None
 
     def prove(self, goal: tuple[Premise, ...]) -> tuple[Proof, ...]:
-        question = Rule(Atom(_QUESTION, ()), goal, Origin(RuleKind.QUERY))
+        question = query_rule(Atom(_QUESTION, ()), *goal)
         heuristic = ProofHeuristic(
             _QUESTION,
             lambda term: [question] if term == _QUESTION else self.rules_for(term),

@@ -15,6 +15,8 @@ from enum import Enum, auto
 from itertools import count
 from typing import NamedTuple
 
+from kb.closure import closure
+from kb.perspective.perspective import premise_terms
 from kb.proofs.claims import Claims
 from kb.proofs.model import Bindings, Proof, bind, substitute
 from kb.sql.budget import Budget
@@ -39,17 +41,12 @@ class ProofHeuristic:
         self, goal: Term, rules_for: Callable[[Term], Sequence[Rule]], claims: Callable[[Term], int]
     ) -> None:
         self._claims = claims
-        self._rules = {goal: rules_for(goal)}
-        pending = [goal]
-        while pending:
-            for term in (t for rule in self._rules[pending.pop()] for t in _premises(rule)):
-                if term not in self._rules:
-                    self._rules[term] = rules_for(term)
-                    pending.append(term)
+        terms = closure([goal], lambda term: premise_terms(rules_for(term)))
+        self._rules = {term: rules_for(term) for term in terms}
         self.least = self._least_sizes()
         """No proof of the term has fewer steps. A term that can have none is missing."""
         self._useful = {
-            term: [rule for rule in rules if all(t in self.least for t in _premises(rule))]
+            term: [rule for rule in rules if all(t in self.least for t in premise_terms([rule]))]
             for term, rules in self._rules.items()
         }
         self._weights: dict[Term, int] = {}
@@ -61,11 +58,7 @@ class ProofHeuristic:
     def weight(self, term: Term) -> int:
         """How many claims bear on it."""
         if term not in self._weights:
-            reached, seen = [term], {term}
-            for each in reached:
-                new = {t for rule in self._useful[each] for t in _premises(rule)} - seen
-                reached += new
-                seen |= new
+            reached = closure([term], lambda each: premise_terms(self._useful[each]))
             self._weights[term] = sum(map(self._claims, reached))
         return self._weights[term]
 
@@ -75,23 +68,19 @@ class ProofHeuristic:
         agenda = [(1, next(order), term) for term in self._rules if self._claims(term)]
         awaiting: dict[Term, list[Rule]] = defaultdict(list)
         for rule in (rule for rules in self._rules.values() for rule in rules):
-            for term in dict.fromkeys(_premises(rule)):
+            for term in dict.fromkeys(premise_terms([rule])):
                 awaiting[term].append(rule)
-            if not any(_premises(rule)):
+            if not premise_terms([rule]):
                 agenda.append((1, next(order), rule.head.term))
         least: dict[Term, int] = {}
         while agenda:
             size, _, term = heapq.heappop(agenda)
             least.setdefault(term, size)
             for rule in awaiting.pop(term, ()):
-                if all(premise in least for premise in _premises(rule)):
-                    size = 1 + sum(least[premise] for premise in _premises(rule))
+                if all(premise in least for premise in premise_terms([rule])):
+                    size = 1 + sum(least[premise] for premise in premise_terms([rule]))
                     heapq.heappush(agenda, (size, next(order), rule.head.term))
         return least
-
-
-def _premises(rule: Rule) -> Iterator[Term]:
-    return (premise.term for premise in rule.body if isinstance(premise, Atom))
 
 
 class _Free(Enum):

@@ -13,8 +13,10 @@ from ontologies.model import (
     Negation,
     Operand,
     Operator,
+    Origin,
     Premise,
     Rule,
+    RuleKind,
     Variable,
     variables_of,
 )
@@ -47,6 +49,11 @@ class Query:
         if self.select is not None:
             return self.select
         return tuple(variable for variable in variables_of(self.goal) if not variable.anonymous)
+
+
+def query_rule(head: Atom, *body: Premise) -> Rule:
+    """A rule that belongs to a query, and to no ontology."""
+    return Rule(head, body, Origin(RuleKind.QUERY))
 
 
 def limited_variables(body: Sequence[Premise]) -> set[Variable]:

@@ -59,15 +59,9 @@ def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Occurrence
         thing = find_ids(snapshot.connection, [key]).get(key)
     if thing is None:
         return []
-    arities = {
-        predicate.id: len(predicate.kinds) for predicate in snapshot.catalog_snapshot.predicates
-    }
-    slots = [
-        (predicate.id, position)
-        for predicate in snapshot.catalog_snapshot.predicates
-        for position, kind in enumerate(predicate.kinds)
-        if kind is Kind.KEY
-    ]
+    stored = snapshot.catalog_snapshot.predicates
+    arities = {predicate.id: len(predicate.kinds) for predicate in stored}
+    slots = [(p.id, at) for p in stored for at, kind in enumerate(p.kinds) if kind is Kind.KEY]
     tests = (
         f"position = 0 AND a = {thing}",
         f"position = 1 AND b = {thing}",
@@ -118,11 +112,8 @@ def describe(
     for role in sorted(_derivable(perspective, statistics, key, groups)):
         group = groups.setdefault(role, Group(role))
         # Where stated claims were cut, the rest of them would pass for inferred.
-        if (
-            role.term in shown
-            and (group.claims or role.term in statistics.own)
-            and not group.is_cut
-        ):
+        is_listed = role.term in shown and (group.claims or role.term in statistics.own)
+        if is_listed and not group.is_cut:
             _add_inferred(snapshot, perspective, key, group)
     return [group for group in groups.values() if group.claims and group.role.term in shown]
 

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import chain, count
 
 from kb.perspective import Perspective
-from kb.query import Query
+from kb.query import Query, query_rule
 from kb.search.form import ANYTHING, Condition, Path, Pattern, Step
 from kb.search.statistics import statistics_of
 from ontologies.model import (
@@ -17,17 +17,14 @@ from ontologies.model import (
     Negation,
     Operand,
     Operator,
-    Origin,
     Premise,
     Rule,
-    RuleKind,
     Term,
     Value,
     Variable,
     values,
 )
 
-OURS = Origin(RuleKind.QUERY)
 END = Variable("·end")
 """Where a path leads. No form's variable has such a name."""
 _THINGS = Query((), (), (Variable("·thing"),))
@@ -60,7 +57,7 @@ def matches_along(form: Pattern, path: Path, perspective: Perspective) -> Query 
 def among(things: Iterable[Value], query: Query = _THINGS) -> Query:
     """The query with its first column limited to these things. By default, just the things."""
     given = Term("", "·given")
-    facts = (Rule(Atom(given, (each,)), (), OURS) for each in things)
+    facts = (query_rule(Atom(given, (each,))) for each in things)
     return Query(
         (Atom(given, query.columns[:1]), *query.goal), (*query.rules, *facts), query.columns
     )
@@ -147,7 +144,7 @@ class _Builder:
         if not inner:
             return [Negation(atom)]
         head = Atom(self._helper("excluded"), (thing,))
-        self.rules.append(Rule(head, (atom, *inner), OURS))
+        self.rules.append(query_rule(head, atom, *inner))
         return [Negation(head)]
 
     def _operand(self, step: Step, pattern: Pattern) -> Operand:
@@ -176,7 +173,7 @@ class _Builder:
             ways.append((x, Atom(step.relation, args)))
         term = self._helper("called") if len(ways) > 1 else self._statistics.naming[0]
         if len(ways) > 1:
-            self.rules += (Rule(Atom(term, (x, text)), (atom,), OURS) for text, atom in ways)
+            self.rules += (query_rule(Atom(term, (x, text)), atom) for text, atom in ways)
         return [Atom(term, (thing, name)), Comparison(name, operator, sought)]
 
     def _blank(self) -> Variable:

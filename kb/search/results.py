@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.query import Query
+from kb.query import Query, query_rule
 from kb.search.form import ANYTHING, Condition, Path, Pattern, Place
 from kb.search.names import name_sql
-from kb.search.query_builder import END, OURS, along, among, query_of
+from kb.search.query_builder import END, along, among, query_of
 from kb.search.statistics import body_atoms, statistics_of
 from kb.sql.claims import trust_condition
 from kb.store.lookups import key_with_text, value_with_id
-from ontologies.model import Atom, Kind, Rule, Term, Value, values
+from ontologies.model import Atom, Kind, Term, Value, values
 
 _NO_VALUE = values.key("urn:shoehorn:no-value")
 _CLAIMS_EACH = 500
@@ -127,12 +127,7 @@ def sources(
     """
     atoms = (atom for rule in query.rules for atom in body_atoms(rule))
     asked = {atom.term for atom in (*query.goal, *atoms) if isinstance(atom, Atom)}
-    pointing = {
-        predicate.id
-        for term in perspective.reached_from(asked)
-        for predicate in perspective.claims_of(term)
-        if predicate.kinds[1:2] == (Kind.KEY,)
-    }
+    pointing = {p.id for p in perspective.claims_behind(asked) if p.kinds[1:2] == (Kind.KEY,)}
     trusted = trust_condition(perspective.scope.trust) or "true"
     rows = snapshot.budget.fetch(
         f"""
@@ -167,8 +162,8 @@ def _with_or_without(query: Query, path: Path, perspective: Perspective) -> Quer
     """An outer join: every answer with each of its values, and once more with none."""
     pairs, term = along(query, path, perspective), Term("", "·sorted")
     [thing] = query.columns
-    valued = Rule(Atom(term, (thing, END)), pairs.goal, OURS)
-    lacking = Rule(Atom(term, (thing, _NO_VALUE)), query.goal, OURS)
+    valued = query_rule(Atom(term, (thing, END)), *pairs.goal)
+    lacking = query_rule(Atom(term, (thing, _NO_VALUE)), *query.goal)
     return Query((valued.head,), (*query.rules, valued, lacking))
 
 

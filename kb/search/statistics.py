@@ -2,15 +2,17 @@
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, TypeVar, cast
 
+from kb.closure import closure
 from kb.database import scalar
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.search.form import ANYTHING, Condition, Path, Pattern
 from kb.search.names import NAMING
+from ontologies.common.cache import LruCache
 from ontologies.model import BASE_ONTOLOGY, Atom, Kind, Rule, RuleKind, Term
 from ontologies.rdf import home_namespace
 
@@ -131,10 +133,10 @@ class TermStatistics:
 
     def above(self, categories: Iterable[Term]) -> list[Term]:
         """These and their ancestors, nearest first."""
-        return _closure(categories, self.parents)
+        return closure(categories, lambda category: self.parents.get(category, ()))
 
     def below(self, categories: Iterable[Term]) -> list[Term]:
-        return _closure(categories, self.children)
+        return closure(categories, lambda category: self.children.get(category, ()))
 
     def _derivable(self, stated: set[Term]) -> set[Term]:
         unconditional = (
@@ -178,15 +180,6 @@ def body_atoms(rule: Rule) -> list[Atom]:
     return [premise for premise in rule.body if isinstance(premise, Atom)]
 
 
-def _closure(start: Iterable[Term], following: Mapping[Term, Sequence[Term]]) -> list[Term]:
-    agenda = list(dict.fromkeys(start))
-    seen = set(agenda)
-    for term in agenda:
-        agenda += (other for other in following.get(term, ()) if other not in seen)
-        seen.update(following.get(term, ()))
-    return agenda
-
-
 class _Entry(NamedTuple):
     found: Any
     mark: str
@@ -214,10 +207,8 @@ class StatisticsCache:
         started = time.monotonic()
         found = find()
         took = time.monotonic() - started
-        if len(self._entries) >= _MOST_ENTRIES:
-            self._entries.clear()
         good_until = started + took * _THRIFT if took > _CHEAP_SECONDS else 0
-        self._entries[key] = _Entry(found, self._mark, good_until)
+        self._entries.put(key, _Entry(found, self._mark, good_until))
         return found
 
     def _usable(self, key: Hashable) -> _Entry | None:
@@ -227,5 +218,5 @@ class StatisticsCache:
 
 
 @lru_cache(maxsize=32)
-def _entries_under(perspective: Perspective) -> dict[Hashable, _Entry]:
-    return {}
+def _entries_under(perspective: Perspective) -> LruCache[_Entry]:
+    return LruCache(_MOST_ENTRIES)

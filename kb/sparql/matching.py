@@ -11,23 +11,12 @@ from rdflib.term import Node
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.query import Query
+from kb.query import Query, query_rule
 from kb.sparql.patterns import Triple, pattern_query, variable_for
 from kb.sparql.solutions import Hints, Solution, tagged, value_of
 from kb.sql.budget import Budget
 from kb.store.values import find_ids
-from ontologies.model import (
-    Atom,
-    Comparison,
-    Kind,
-    Operator,
-    Origin,
-    Rule,
-    RuleKind,
-    Term,
-    Value,
-    Variable,
-)
+from ontologies.model import Atom, Comparison, Kind, Operator, Term, Value, Variable
 
 Row = tuple[Value, ...]
 
@@ -88,9 +77,7 @@ class Matcher:
             elif 0 < len(wanted) <= max(_FEW_HINTS, self._fewest(hints)):
                 term = Term("", f"wanted_{name}")
                 goal.append(Atom(term, (column,)))
-                rules += (
-                    Rule(Atom(term, (v,)), (), Origin(RuleKind.QUERY)) for v in sorted(wanted)
-                )
+                rules += (query_rule(Atom(term, (v,))) for v in sorted(wanted))
         return replace(self.query, goal=tuple(goal), rules=tuple(rules))
 
     def _pages(self, hints: Hints, lazy: bool) -> Iterator[list[Row]]:

@@ -14,7 +14,7 @@ from rdflib.paths import AlternativePath, InvPath, MulPath, NegatedPath, Path, S
 from rdflib.term import Node
 
 from kb.perspective import Perspective
-from kb.query import Query
+from kb.query import Query, query_rule
 from kb.query.model import limited_variables
 from kb.sparql.solutions import value_of
 from ontologies.common.problems import InputError
@@ -23,10 +23,8 @@ from ontologies.model import (
     Comparison,
     Operand,
     Operator,
-    Origin,
     Premise,
     Rule,
-    RuleKind,
     Term,
     Variable,
     term_for,
@@ -204,4 +202,4 @@ class _Translation:
         return variable_for(node) or value_of(node)
 
     def _add(self, head: Atom, *body: Premise) -> None:
-        self._rules[Rule(head, body, Origin(RuleKind.QUERY))] = None
+        self._rules[query_rule(head, *body)] = None

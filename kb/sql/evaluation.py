@@ -6,13 +6,13 @@ its rows travel in later statements as arrays. Each round runs the stratum's lin
 their end, so the rounds are few unless the other clauses need many.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from kb.closure import closure
 from kb.compiler.costs import DESCENT, RECURSION, VALUE_SCAN, Costs
-from kb.compiler.kinds import answer_kinds
-from kb.compiler.program import Clause, Predicate, Program
-from kb.compiler.strata import Strata, Stratum
+from kb.compiler.program import Predicate, Program, callees_of
+from kb.compiler.strata import Strata, Stratum, answer_kinds
 from kb.perspective import CatalogSnapshot, Trust
 from kb.query import Query
 from kb.sql.answers import Decoding
@@ -88,7 +88,7 @@ class Evaluation:
         """Selects the goal's rows of value ids, as columns c0, c1 and so on, with repeats."""
         program = self._strata.program
         clauses = program.defining(program.goal)
-        return self._statement(self._writer.relation(program.goal, clauses), _callees(clauses))
+        return self._statement(self._writer.relation(program.goal, clauses), callees_of(clauses))
 
     def expected_rows(self) -> float:
         goal = self._strata.program.goal
@@ -102,13 +102,12 @@ class Evaluation:
 
     def _statement(self, sql: str, reads: Iterable[Predicate]) -> BoundSql:
         """`sql`, after the definitions of the tables that it reads."""
-        needed: set[Predicate] = set()
-        pending = list(reads)
-        while pending:
-            if (predicate := pending.pop()) in self._names and predicate not in needed:
-                needed.add(predicate)
-                if predicate not in self._fetched:
-                    pending += _callees(self._strata.of[predicate].clauses)
+
+        def inputs(predicate: Predicate) -> list[Predicate]:
+            is_computed = predicate in self._names and predicate not in self._fetched
+            return callees_of(self._strata.of[predicate].clauses) if is_computed else []
+
+        needed = self._names.keys() & closure(reads, inputs)
         params: list[str] = []
         definitions = []
         for stratum in self._strata.in_order:
@@ -175,7 +174,7 @@ class Evaluation:
         return f"({select(columns(predicate.arity), table, tag)})"
 
     def _loop(self, stratum: Stratum) -> None:
-        below = _callees(stratum.clauses).difference(stratum.predicates)
+        below = set(callees_of(stratum.clauses)).difference(stratum.predicates)
         for predicate in sorted(below):
             if predicate in self._names and predicate not in self._fetched:  # or each round would
                 statement = self._statement(f"TABLE {self._names[predicate]}", [predicate])
@@ -215,7 +214,7 @@ class Evaluation:
     def _round(self, stratum: Stratum, deltas: dict[Predicate, _Table]) -> BoundSql | None:
         """What follows where a non-linear clause has a new row among its premises."""
         branches = []
-        reads = _callees([clause for clause, _ in stratum.linear_calls]) - set(stratum.predicates)
+        reads = set(callees_of(c for c, _ in stratum.linear_calls)).difference(stratum.predicates)
         for clause in stratum.clauses:
             calls = stratum.recursive_calls(clause)
             for call in dict.fromkeys(calls) if len(calls) > 1 else ():
@@ -232,10 +231,6 @@ class Evaluation:
         params = list(given)
         newest = [table.define(f"{self._names[p]}_new", params) for p, table in deltas.items()]
         return BoundSql(f"WITH {', '.join(newest)}\nSELECT * FROM {nested(sql)} derived", params)
-
-
-def _callees(clauses: Collection[Clause]) -> set[Predicate]:
-    return {callee for clause in clauses for callee in clause.callees}
 
 
 class _Selection(NamedTuple):
@@ -285,13 +280,8 @@ class Plan:
             self._last = last_value, last
             return last
         evaluation = Evaluation(self._strata, constants, budget, self._trusted, self._catalog)
-        selection = _Selection(
-            constants,
-            budget.most_rows,
-            evaluation.goal(),
-            evaluation.expected_rows(),
-            evaluation.loops,
-        )
+        ids, rows = evaluation.goal(), evaluation.expected_rows()
+        selection = _Selection(constants, budget.most_rows, ids, rows, evaluation.loops)
         self._last = last_value, None if selection.loops else selection
         return selection
 

@@ -32,7 +32,7 @@ def select(columns: Iterable[str], source: str = "", where: Sequence[str] = ()) 
 
 
 def union_all(branches: Sequence[str]) -> str:
-    return branches[0] if len(branches) == 1 else "\nUNION ALL\n".join(branches)
+    return "\nUNION ALL\n".join(branches)
 
 
 def within_budget(table: str, most_rows: int) -> str:

@@ -32,7 +32,6 @@ from search_ui.shell import (
 from search_ui.shell.answers import Remarks, remarks_on, why_url
 from search_ui.shell.context import close_snapshot
 from search_ui.shell.errors import status_of
-from search_ui.shell.twins import MEDIA_TYPES
 
 Row = Sequence[Value | None]
 
@@ -141,7 +140,7 @@ def ask() -> ResponseReturnValue:
 @blueprint.route("/api/query.<any(csv, json):format>", methods=["GET", "POST"])
 def everything(format: str) -> Response:
     write = partial(export, _text(), scope(), request.values.get("sort", ""), format)
-    return download(write, MEDIA_TYPES[format], f"answer.{format}")
+    return download(write, f"answer.{format}")
 
 
 def _text() -> str:
@@ -217,12 +216,7 @@ def _terms(under: Perspective) -> list[str]:
     used = sorted(
         statistics.inhabited.intersection(arities), key=lambda t: (-statistics.stated(t), t)
     )
-    variables = (
-        "?x",
-        "?y",
-        "?z",
-        *(f"?x{n}" for n in range(4, max(arities.values(), default=0) + 1)),
-    )
+    variables = ["?x", "?y", "?z", *(f"?x{n + 1}" for n in range(3, max([0, *arities.values()])))]
     return [
         f"{vocabulary.name_of(term)}({', '.join(variables[: arities[term]])})"
         for term in sorted(used[:_TERMS_LISTED], key=lambda t: (arities[t] > 1, t.name))

@@ -12,15 +12,7 @@ from kb.search.form import ANYTHING, Pattern
 from kb.search.overview import main_categories, offers, perspectives_on, questions, totals
 from kb.search.statistics import StatisticsCache
 from search_ui.search.request import FormLink, form_link, form_url
-from search_ui.shell import (
-    Example,
-    blueprint_for,
-    examples,
-    scope,
-    snapshot,
-    twin,
-    wants_json,
-)
+from search_ui.shell import Example, blueprint_for, examples, scope, snapshot, twin, wants_json
 from search_ui.shell.links import parameters_of
 
 blueprint = blueprint_for("home", __name__)

@@ -42,7 +42,7 @@ from search_ui.shell import (
     whole_number,
 )
 from search_ui.shell.answers import Remarks
-from search_ui.shell.twins import one_of
+from search_ui.shell.twins import attachment, one_of
 from search_ui.shell.values import value_json
 
 blueprint = blueprint_for("paths", __name__)
@@ -88,7 +88,7 @@ def exported() -> Response:
         style=_standalone_style(),
         under=query.perspective,
     )
-    return _attachment(svg, "image/svg+xml", "paths.svg")
+    return attachment(svg, "paths.svg")
 
 
 @blueprint.get("/api/paths.csv")
@@ -96,7 +96,7 @@ def listed() -> Response:
     analysis = _analysis(_path_query(), DEFAULT_LIMIT)
     lines = formats.as_csv(*paths_as_rows(analysis.paths))
     name = "paths-truncated.csv" if analysis.truncated else "paths.csv"
-    return _attachment("".join(lines), "text/csv", name)
+    return attachment("".join(lines), name)
 
 
 @blueprint.get("/api/paths/complete")
@@ -192,12 +192,6 @@ def _without_path_query(error: ShoehornError) -> ResponseReturnValue:
         knowing=pickers.ontologies_knowing(asked),
     )
     return page, 400 if is_mistake else 200
-
-
-def _attachment(content: str, media_type: str, filename: str) -> Response:
-    response = Response(content, mimetype=media_type)
-    response.headers.set("Content-Disposition", "attachment", filename=filename)
-    return response
 
 
 @cache

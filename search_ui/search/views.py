@@ -28,7 +28,6 @@ from search_ui.shell import (
     whole_number,
 )
 from search_ui.shell.answers import why_url
-from search_ui.shell.twins import MEDIA_TYPES
 from search_ui.shell.values import spelling, value_json
 
 blueprint = blueprint_for("search", __name__)
@@ -78,7 +77,7 @@ def everything(format: str) -> Response:
     if search.form.category is None:
         abort(400, "name a category")
     name = re.sub(r"[^A-Za-z0-9]+", "-", search.form.category.name).strip("-") or "results"
-    return download(partial(export, search, format), MEDIA_TYPES[format], f"{name}.{format}")
+    return download(partial(export, search, format), f"{name}.{format}")
 
 
 @blueprint.get("/api/properties")

@@ -1,5 +1,6 @@
 """What a request works with. A page reads one snapshot, so it is never torn by a crawl."""
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
@@ -124,8 +125,6 @@ def names(values: Iterable[Value | None]) -> dict[Value, str]:
 def whole_number(name: str, default: int, least: int = 1, most: int = 10**9) -> int:
     """A parameter of the request."""
     given = request.values.get(name, "").strip() or str(default)
-    if not (given.isascii() and given.isdigit() and len(given) < 19) or not (
-        least <= int(given) <= most
-    ):
+    if not (re.fullmatch("[0-9]{1,18}", given) and least <= int(given) <= most):
         abort(400, f"{name} is a whole number from {least:,} to {most:,}, not {given[:40]!r}")
     return int(given)

@@ -20,7 +20,7 @@ View = TypeVar("View", bound=RouteCallable)
 T = TypeVar("T")
 
 _LARGEST_PAGE = 1000
-MEDIA_TYPES = {"csv": "text/csv", "json": "application/json"}
+_MEDIA_TYPES = {"csv": "text/csv", "json": "application/json", "svg": "image/svg+xml"}
 
 _PIECE = 64 * 1024
 
@@ -86,9 +86,14 @@ def _plain(item: Any) -> object:
     return {field.name: getattr(item, field.name) for field in fields(item)}
 
 
-def download(
-    write: Callable[[Snapshot], Iterable[str]], media_type: str, filename: str = ""
-) -> Response:
+def attachment(content: Iterable[str], filename: str) -> Response:
+    """A file to save. The ending of its name decides its media type."""
+    response = Response(content, mimetype=_MEDIA_TYPES[filename.rpartition(".")[2]])
+    response.headers.set("Content-Disposition", "attachment", filename=filename)
+    return response
+
+
+def download(write: Callable[[Snapshot], Iterable[str]], filename: str) -> Response:
     """Stream what `write` gives. It runs on after the view, so it must not touch `request`.
 
     A failure in the first 64 KiB is an error response. A later one breaks the connection, so that
@@ -109,8 +114,6 @@ def download(
 
     rest = pieces()
     first = next(rest)
-    response = Response((piece for part in ([first], rest) for piece in part), mimetype=media_type)
+    response = attachment((piece for part in ([first], rest) for piece in part), filename)
     response.call_on_close(rest.close)
-    if filename:
-        response.headers.set("Content-Disposition", "attachment", filename=filename)
     return response

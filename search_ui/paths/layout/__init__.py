@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from search_ui.paths.layout.layers import layered
-from search_ui.paths.layout.ordering import ordered
+from kb.closure import closure
+from search_ui.paths.layout.layers import layered, ordered
 from search_ui.paths.layout.placing import placed
 from search_ui.paths.layout.routing import Box, RoutePoint, Size, routed
 
@@ -58,14 +58,11 @@ def _parts(sizes: Mapping[N, Size], edges: Sequence[tuple[N, N]]) -> Iterator[li
     for start, end in edges:
         neighbours[start].add(end)
         neighbours[end].add(start)
-    place, seen = {node: n for n, node in enumerate(sizes)}, set()
+    place, seen = {node: n for n, node in enumerate(sizes)}, set[N]()
     for first in sizes:
         if first not in seen:
-            part = [first]
-            seen.add(first)
-            for node in part:
-                part += neighbours[node] - seen
-                seen |= neighbours[node]
+            part = closure([first], neighbours.__getitem__)
+            seen.update(part)
             yield sorted(part, key=place.__getitem__)
 
 

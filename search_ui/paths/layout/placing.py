@@ -7,8 +7,7 @@ from graphlib import TopologicalSorter
 from itertools import accumulate, pairwise
 from statistics import fmean
 
-from search_ui.paths.layout.layers import Layered
-from search_ui.paths.layout.ordering import Rows
+from search_ui.paths.layout.layers import Layered, Rows
 
 _GAP = 16.0
 _EFFORT = 16_000  # vertices, summed over all sweeps

@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from search_ui.paths.layout.layers import Edge, Layered
-from search_ui.paths.layout.ordering import Rows
+from search_ui.paths.layout.layers import Edge, Layered, Rows
 
 _LEAST_GAP, _MOST_GAP = 24.0, 110.0
 _GAP_PER_WIDTH = 0.07  # an edge that goes far sideways needs room, or it merges with others
