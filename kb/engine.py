@@ -42,11 +42,11 @@ class Question:
     query: Query
     perspective: Perspective
     notes: tuple[str, ...]
-    """What the asker should know, such as which perspective was chosen for them."""
+    """Notes for the user, such as which perspective was chosen for them."""
 
 
 class _Generation:
-    """What can be reused until the ontologies or the statistics change."""
+    """The parsed queries and plans that stay valid until the ontologies or statistics change."""
 
     def __init__(self, mark: UUID, connection: Connection, passes: tuple[Pass, ...]) -> None:
         self.mark = mark
@@ -91,12 +91,12 @@ class Snapshot:
         return self._generation.read(text, scope)
 
     def rows(self, query: Query, perspective: Perspective) -> Iterator[tuple[Value, ...]]:
-        """The answer, streamed."""
+        """The query's rows, streamed."""
         for chunk in self._chunks(query, perspective, Decoding.to_values):
             yield from chunk
 
     def fetch(self, query: Query, perspective: Perspective) -> list[tuple[Value, ...]]:
-        """The answer, whole."""
+        """The query's rows, as a list that must fit in the memory budget."""
         return self._gather(self._chunks(query, perspective, Decoding.to_values))
 
     def python_chunks(
@@ -170,7 +170,7 @@ class Snapshot:
 
 
 class Engine:
-    """Safe to share between threads."""
+    """The entry point for queries: it opens snapshots. Threads can share one engine."""
 
     def __init__(
         self, database: Database, limits: Limits = Limits(), passes: tuple[Pass, ...] = PASSES

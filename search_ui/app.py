@@ -28,7 +28,7 @@ def create_app(
     hosts: Iterable[str] = (),
     examples: Sequence[Example] = (),
 ) -> Flask:
-    """`hosts` are the names that it answers to, beside localhost and bare addresses."""
+    """Make the application. It answers to `hosts`, localhost and bare addresses."""
     app = Flask("search_ui")
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
     app.json.sort_keys = False  # type: ignore[attr-defined]

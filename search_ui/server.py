@@ -22,7 +22,7 @@ _THREADS = 8  # half the database's connections, so that a page may take a secon
 
 
 class Server:
-    """Listens from when it is made. As a context manager, it serves in the background.
+    """A web server that listens once it is made. As a context manager, it serves in a thread.
 
     Port 0 is any free one.
     """
@@ -57,7 +57,7 @@ class Server:
         self._thread.join()
 
     def wait(self) -> None:
-        """Until the process is interrupted."""
+        """Block until the process is interrupted."""
         self._thread.join()
 
 

@@ -8,13 +8,13 @@ _check: ContextVar[Callable[[], None]] = ContextVar("check", default=lambda: Non
 
 
 def checkpoint() -> None:
-    """In each loop whose work can grow faster than the program."""
+    """Give the caller a chance to stop. Call it in each loop that can outgrow the program."""
     _check.get()()
 
 
 @contextmanager
 def watched(check: Callable[[], None]) -> Iterator[None]:
-    """`check` is called at every checkpoint, and may raise."""
+    """Call `check` at every checkpoint inside the block. It stops the compiler by raising."""
     token = _check.set(check)
     try:
         yield

@@ -30,9 +30,9 @@ from ontologies.model import Comparison, Operand, Operator, Value, Variable
 _MOST_FEEDS_OF_A_VALUE = 24  # however many categories there are, one thing is in few
 _LABEL_SEARCH = 0.05  # passing over one feed, in search of its constants
 DESCENT = 20.0
-"""Finding a place in an index."""
+"""The cost of finding a place in an index."""
 VALUE_SCAN = 3.5
-"""One value, in a pass over them all."""
+"""The cost of one value in a scan of all values."""
 _HASH_BUILD = 3.0
 _HASH_PROBE = 1.0
 _WORD_SEARCH = 300.0
@@ -46,7 +46,7 @@ _LONGEST_SEARCHED = 16  # a longer body is ordered greedily
 class Estimate(NamedTuple):
     cost: float
     rows: float
-    """With repeats."""
+    """The number of rows, counting repeats."""
     distinct: tuple[float, ...]
     """How many values each position has."""
 
@@ -62,7 +62,7 @@ def total(parts: Sequence[Estimate], arity: int) -> Estimate:
 
 
 def read_feeds(feeds: Sequence[Feed], adornment: Adornment, descent: float) -> Estimate:
-    """Of one call. `descent` is the cost of finding a place in an index."""
+    """Estimate one call that reads stored claims. `descent` is the cost of one index lookup."""
     given = [tuple(compress(feed.columns, adornment)) for feed in feeds]
     labels = [tuple(c for c in columns if isinstance(c, Value)) for columns in given]
     # A call that binds a position where feeds have constants reads only those with its own.
@@ -97,24 +97,24 @@ def _read(feed: Feed, adornment: Adornment) -> Estimate:
 class JoinStep(NamedTuple):
     subgoal: Subgoal
     probe: bool
-    """Look it up once for each row so far. Otherwise read it once, and join by hashing."""
+    """True for an index lookup for each row so far; false for one scan and a hash join."""
 
 
 class JoinOrder(NamedTuple):
     cost: float
     rows: float
     distinct: Mapping[Variable, float]
-    """For each variable that is bound so far."""
+    """The number of distinct values of each variable that is bound so far."""
     steps: tuple[JoinStep, ...] = ()
 
     @property
     def promise(self) -> float:
-        """Lower is better. Every row so far will cost the next step something."""
+        """The cost so far, plus what its rows will cost the next step. Lower is better."""
         return self.cost + self.rows * _HASH_BUILD
 
 
 class Costs:
-    """Estimates for one program.
+    """The cost model of one program.
 
     A predicate in `tables` has been computed, and holds about that many rows. Any other is
     computed anew for each call, under the call's bindings. The store has `values` values.
@@ -159,7 +159,7 @@ class Costs:
         return next(iter(beam.values()))
 
     def call(self, predicate: Predicate | Stored, adornment: Adornment) -> Estimate:
-        """Of one call that binds these arguments."""
+        """Estimate one call of the predicate with these arguments bound."""
         if (predicate, adornment) not in self._calls:
             if isinstance(predicate, Stored):
                 parts = [read_feeds(predicate.feeds, adornment, self._descent)]
@@ -181,7 +181,7 @@ class Costs:
         return Estimate((order.cost + 1) * growth, order.rows, tuple(distinct))
 
     def _recur(self, clause: Clause, recursive: list[SignedAtom], adornment: Adornment) -> Estimate:
-        """Statistics cannot tell how far a recursion goes, and guesses that multiply go wild.
+        """Guess the size of a recursive clause, which statistics cannot tell.
 
         Bound, it is taken to go a few steps. Unbound, to go through all that its clause reads.
         """
@@ -225,7 +225,7 @@ class Costs:
         )
 
     def _scanning(self, comparison: Comparison, so_far: JoinOrder) -> float:
-        """Testing every stored value once, and hashing those that pass."""
+        """The cost of testing every stored value once, and hashing those that pass."""
         if (
             sum(isinstance(arg, Value) for arg in comparison.args) != 1
             or comparison.operator is Operator.MATCHES
@@ -234,7 +234,7 @@ class Costs:
         return self._values * VALUE_SCAN + so_far.rows * _HASH_PROBE
 
     def _shares_work(self, literal: SignedAtom) -> bool:
-        """Under magic sets, any number of bindings cost no more than computing it all."""
+        """Whether magic sets make any number of calls cost no more than computing it whole."""
         predicate = literal.predicate
         is_rewritten = predicate in self._strata.of and predicate not in self._strata.views
         has_constants = any(adornment_of(literal.args, ()))
@@ -243,7 +243,7 @@ class Costs:
     def _ways(
         self, clause: Clause, literal: SignedAtom, known: Collection[Variable]
     ) -> tuple[Estimate, Estimate]:
-        """Reading all of a literal's rows at once, and looking up those for one binding."""
+        """Two estimates: of scanning all the literal's rows, and of looking up one binding."""
         predicate, arity = literal.predicate, len(literal.args)
         bound = adornment_of(literal.args, known)
         if isinstance(predicate, Predicate) and predicate in self._tables:
@@ -267,7 +267,7 @@ def _next_steps(
     known: Set[Variable],
     first: SignedAtom | None,
 ) -> list[int]:
-    """Those that can run now. A cross product waits until nothing else can."""
+    """The indexes of the subgoals that can run now. A cross product is put off to the last."""
     if first and not done:
         return [body.index(first)]
     if ground := [n for n, used in enumerate(uses) if not used and n not in done]:
@@ -279,7 +279,7 @@ def _next_steps(
 def _matches(
     literal: SignedAtom, whole: Estimate, each: Estimate, known: Mapping[Variable, float]
 ) -> float:
-    """How many rows each row so far turns into."""
+    """How many rows of the literal join with each row so far."""
     joined = [
         (known[arg], max(count, 1))
         for arg, count in zip(literal.args, whole.distinct, strict=True)
@@ -296,7 +296,7 @@ def _matches(
 
 
 def _binds(subgoal: Subgoal) -> bool:
-    """The full-text index can supply the values that match some words."""
+    """Whether the subgoal can bind variables. `matches` can, through the full-text index."""
     match subgoal:
         case Comparison(Variable(), Operator.MATCHES, Value()):
             return True
@@ -304,7 +304,7 @@ def _binds(subgoal: Subgoal) -> bool:
 
 
 def _compare(comparison: Comparison, known: Collection[Variable]) -> Estimate:
-    """For one row."""
+    """Estimate a comparison for one row."""
     unlimited = (math.inf, math.inf)
     if not all(adornment_of(comparison.args, known)):
         return Estimate(_WORD_SEARCH * DESCENT, _WORD_SEARCH, unlimited)

@@ -118,7 +118,9 @@ class _Folding:
         )
 
     def _inherited_rules(self, whole: Predicate) -> list[Clause]:
-        """Dropping a rule whose body implies its head loses nothing.
+        """The rules of `whole` and of all it includes, less those whose body implies their head.
+
+
 
         The implying premise has a shorter proof than the conclusion. It is a stored claim, or
         comes from a rule that `whole` inherits or drops in turn.
@@ -135,7 +137,10 @@ class _Folding:
         return self._inherited[whole]
 
     def _inherit(self, whole: Predicate, rule: Clause, columns: Columns) -> Clause:
-        """A recursive rule is called, not copied, so that its recursion stays in one place."""
+        """`rule` as a rule for `whole`.
+
+        A recursive one is called, so its recursion is not copied.
+        """
         if rule.predicate in rule.callees and self._representative(rule.predicate)[0] != whole:
             args = numbered_variables(rule.predicate.arity)
             return Clause(
@@ -144,7 +149,7 @@ class _Folding:
         return replace(rule, predicate=whole, args=_pick(rule.args, columns))
 
     def _representative(self, predicate: Predicate) -> tuple[Predicate, Columns]:
-        """One of each set of equivalent and inverse predicates stands for them all."""
+        """The predicate that stands for its equivalents and inverses, and the argument order."""
         unmoved = tuple(range(predicate.arity))
         equivalents = [
             (other, ways[0])

@@ -44,7 +44,7 @@ _MOST_COPIES = 32
 
 
 def magic(program: Program) -> Program:
-    """Bindings for a negated call may depend on the very answers that it helps to decide.
+    """Rewrite the program, and keep it stratified.
 
     Evaluating that would lose or invent answers. Such a callee is computed whole instead.
     """
@@ -68,15 +68,15 @@ class Call(NamedTuple):
 class TailClause(NamedTuple):
     caller: Call
     clause: Clause
-    """Without its recursive literal."""
+    """The clause without its recursive literal."""
     callee: Call | None
-    """None for a clause that ends the recursion."""
+    """The recursive call, or None for a clause that ends the recursion."""
     passed: tuple[Operand, ...]
     """The bound arguments of the recursive literal."""
 
 
 class _Copy(NamedTuple):
-    """A predicate as one caller sees it."""
+    """An adorned copy of a predicate, made for one caller."""
 
     original: Predicate
     adornment: Adornment

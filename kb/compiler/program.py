@@ -18,7 +18,7 @@ Adornment = tuple[bool, ...]
 class Purpose(StrEnum):
     ANSWERS = ""
     STEP = "step"
-    """What a transitive predicate is the closure of."""
+    """The relation of which a transitive predicate is the closure."""
     MAGIC = "magic"
     """The bindings with which a predicate is called."""
     SUPPLEMENT = "sup"
@@ -35,7 +35,7 @@ class Predicate(NamedTuple):
     role: Purpose = Purpose.ANSWERS
     adornment: Adornment = ()
     label: int = 0
-    """Tells apart the copies that different callers get."""
+    """A number that tells apart the copies that different callers get."""
 
     def __str__(self) -> str:
         pattern = "".join("b" if bound else "f" for bound in self.adornment)
@@ -88,7 +88,7 @@ class Clause:
     args: tuple[Operand, ...]
     body: tuple[Subgoal, ...]
     origin: Origin | None = field(default=None, compare=False)
-    """The author's rule that this was rewritten from."""
+    """The author's rule from which this clause was rewritten."""
 
     @property
     def head(self) -> SignedAtom:
@@ -137,11 +137,11 @@ class Program:
         return self.definitions.get(predicate, [])
 
     def having(self, clauses: Iterable[Clause]) -> "Program":
-        """The same goal under other clauses, less any repeats."""
+        """A program with the same goal and these clauses, less any repeats."""
         return Program(tuple(dict.fromkeys(clauses)), self.goal)
 
     def constants(self) -> Iterator[Value]:
-        """Those that stand in literals and feeds. A comparison's constants need no id."""
+        """The constants in literals and feeds. Those in comparisons need no id, so are left out."""
         literals = [each for clause in self.clauses for each in (clause.head, *clause.literals)]
         stored = dict.fromkeys(p for p, _, _ in literals if isinstance(p, Stored))
         args = chain(*(x.args for x in literals), *(f.columns for p in stored for f in p.feeds))
@@ -152,7 +152,7 @@ class Program:
 
 
 def variables_in(*args: Iterable[Operand]) -> list[Variable]:
-    """In order of first appearance."""
+    """The distinct variables among the arguments, in order of first appearance."""
     return list(dict.fromkeys(arg for some in args for arg in some if isinstance(arg, Variable)))
 
 

@@ -53,7 +53,7 @@ class Strata:
         self.of = {member: stratum for stratum in self.in_order for member in stratum.predicates}
 
     def negations_in_cycles(self) -> list[tuple[Clause, SignedAtom]]:
-        """A program is stratified if it has none."""
+        """The negated calls that lie on a cycle. A program is stratified if it has none."""
         return [
             (clause, call)
             for stratum in self.in_order

@@ -14,7 +14,7 @@ class RuleSource(Protocol):
     """What the compiler needs of a perspective."""
 
     def rules_for(self, term: Term) -> Sequence[Rule]:
-        """Those with this term in their head."""
+        """The rules that have this term in their head."""
 
     def claims_of(self, term: Term) -> Sequence[StoredPredicate]:
         """The stored claims that count as this term's."""
@@ -26,7 +26,7 @@ def translate(
     goal: Iterable[Premise],
     columns: tuple[Variable, ...],
 ) -> Program:
-    """The program has only the clauses that the goal can reach."""
+    """The program for a goal, with only the clauses that the goal can reach."""
     own: dict[Term, list[Rule]] = {}
     for rule in rules:
         own.setdefault(rule.head.term, []).append(rule)

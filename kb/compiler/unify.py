@@ -16,7 +16,7 @@ def unify(program: Program) -> Program:
 
 
 def _without_equalities(clause: Clause) -> Clause | None:
-    """None if the clause equates two different values."""
+    """The clause with its equalities substituted, or None if it equates two different values."""
     while equality := next(
         (s for s in clause.body if isinstance(s, Comparison) and s.operator is Operator.EQUAL), None
     ):

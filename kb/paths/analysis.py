@@ -20,14 +20,14 @@ DEFAULT_LIMIT = 10_000
 _SHARE_OF_TIME = 0.75  # the rest is for reading the values and pages of what was found
 
 Path = tuple[Value, ...]
-"""Material, process, material and so on."""
+"""The values along a path: material, process, material and so on."""
 
 
 @dataclass(frozen=True, slots=True)
 class Analysis:
     query: PathQuery
     paths: list[Path]
-    """Shortest first."""
+    """The paths that were found, shortest first."""
     cut: str
     """Why the list stops early. Empty if it has every path."""
     notes: list[str]
@@ -43,13 +43,13 @@ class Analysis:
 
 
 class _Spent(Exception):
-    """Its message says what ran out."""
+    """The time or memory for listing paths ran out. The message says which."""
 
 
 def analyze(
     snapshot: Snapshot, query: PathQuery, limit: int = DEFAULT_LIMIT, seconds: float = math.inf
 ) -> Analysis:
-    """Lists no more than `limit` paths, and stops listing after `seconds` or within the budget."""
+    """List up to `limit` paths, stopping after `seconds` or before the budget ends."""
     under = query.perspective
     region = reach(snapshot, query)
     network = Network(region)
@@ -92,7 +92,7 @@ def _list(
 
 
 def _why_none(snapshot: Snapshot, query: PathQuery) -> Iterator[str]:
-    """The relations that hold of nothing, or else the choices that take part in no step."""
+    """Say why there is no path: a relation is empty, or a choice takes part in no step."""
     name = query.perspective.vocabulary.name_of
     process, material = Variable("process"), Variable("material")
 

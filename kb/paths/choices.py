@@ -45,7 +45,7 @@ def taxonomy(query: PathQuery, role: PathRole) -> Iterator[tuple[Term, int]]:
 def individuals(
     snapshot: Snapshot, query: PathQuery, role: PathRole, typed: str
 ) -> list[tuple[Value, str]]:
-    """Those that can take the role and have `typed` in their names, each with its name."""
+    """The individuals that can take the role and have `typed` in their names, with the names."""
     process, material = Variable("process"), Variable("material")
     link = query.output if role is PathRole.PRODUCT else query.input
     able = Query(

@@ -34,7 +34,7 @@ class PathNode(NamedTuple):
 
 
 class PathStep(NamedTuple):
-    """In the direction in which material flows."""
+    """One step of a path, in the direction in which material flows."""
 
     start: PathNode
     end: PathNode
@@ -60,9 +60,9 @@ class StepEvidence(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class NodeFacts:
     matches: tuple[PathRole, ...]
-    """The choices that it matches."""
+    """The parts of the path query that the node matches."""
     hidden_steps: int
-    """How many of its steps the cut left out."""
+    """How many of the node's steps were cut from the graph."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +70,7 @@ class StepFacts:
     evidence: StepEvidence
     in_loop: bool
     on_path: bool | None
-    """Whether some path takes it. None if the list was cut before that could be told."""
+    """Whether some path takes the step. None if the list was cut too early to tell."""
 
     @property
     def is_inferred(self) -> bool:
@@ -82,9 +82,9 @@ class PathGraph:
     nodes: dict[PathNode, NodeFacts]
     steps: dict[PathStep, StepFacts]
     loops: list[tuple[PathNode, ...]]
-    """Each ends with the material that it starts from. Every step in a loop is on one of them."""
+    """The feedback loops, each ending with its first material. They cover every looping step."""
     total_steps: int
-    """Before the cut."""
+    """The number of steps before the graph was cut."""
 
     @property
     def is_cut(self) -> bool:
@@ -102,7 +102,7 @@ def steps_along(nodes: Iterable[PathNode]) -> list[PathStep]:
 def graph_of(
     snapshot: Snapshot, analysis: Analysis, first: int = 0, most_steps: int = MOST_STEPS
 ) -> PathGraph:
-    """A graph that is too large keeps the path at index `first`, then the shortest that fit."""
+    """The graph to draw. If too large, it keeps path number `first`, then the shortest that fit."""
     everything = analysis.network.steps()
     kept = everything if len(everything) <= most_steps else _excerpt(analysis, first, most_steps)
     states = {state for pair in kept for state in pair}
@@ -180,7 +180,7 @@ def _loops(
 def _way(
     following: dict[PathNode, list[PathNode]], start: PathNode, end: PathNode
 ) -> tuple[PathNode, ...]:
-    """A shortest one, or none."""
+    """A shortest walk from `start` to `end`, or () if there is none."""
     ways: dict[PathNode, tuple[PathNode, ...]] = {start: (start,)}
     agenda = [start]
     for node in agenda:
@@ -196,7 +196,7 @@ def _way(
 def evidence_for(
     snapshot: Snapshot, under: Perspective, link: StepRelation, steps: Collection[tuple[int, int]]
 ) -> dict[tuple[int, int], StepEvidence]:
-    """For those steps that are stated, in one statement. Each is (process, material), by id."""
+    """The pages that state each step. A step is the ids of a process and a material."""
     feeds = [Feed(p, (0, 1)) for p in under.claims_of(link.relation) if len(p.kinds) == 2]
     if not (feeds and steps):
         return {}

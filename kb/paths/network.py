@@ -20,7 +20,7 @@ FLAG_BITS = 2
 
 
 def node_of(state: State) -> State:
-    """The same for all of a node's states."""
+    """The node of a state: the state without its flag for having passed the process."""
     return state & ~_PASSED
 
 
@@ -29,7 +29,7 @@ def is_process(state: State) -> bool:
 
 
 class Network:
-    """Only the states that lie on a walk from a source to a product."""
+    """The graph of the states that lie on a walk from a source to a product."""
 
     def __init__(self, region: Region) -> None:
         self._after: dict[State, list[State]] = defaultdict(list)
@@ -61,11 +61,11 @@ class Network:
             and (products is None or state >> FLAG_BITS in products)
         ]
         self.distance = self._distances(reached)
-        """In steps, to the nearest end."""
+        """Each state's number of steps to the nearest end."""
         self.starts = self._nearest_first(starts)
 
     def following(self, state: State) -> list[State]:
-        """Like `starts`, with the nearest to an end first."""
+        """The states one step after this one, with the nearest to an end first."""
         if state not in self._following:
             passed = state & _PASSED
             moves = self._after.get(state - passed, ())
@@ -73,7 +73,7 @@ class Network:
         return self._following[state]
 
     def preceding(self, state: State) -> list[State]:
-        """Some may be out of every source's reach."""
+        """The states one step before this one. Some may be out of every source's reach."""
         passed = state & _PASSED
         nodes = self._before.get(state - passed, [])
         if not passed:
@@ -85,7 +85,7 @@ class Network:
         return states + nodes if may_be_first else states
 
     def steps(self) -> set[tuple[State, State]]:
-        """Between nodes."""
+        """Every step of the network, as a pair of nodes."""
         return {
             (state & ~_PASSED, move & ~_PASSED)
             for state in self.distance
@@ -94,7 +94,7 @@ class Network:
         }
 
     def steps_outwards(self) -> Iterator[tuple[State, State]]:
-        """The same from each source in turn, breadth first. Some come twice."""
+        """The network's steps, breadth first from each source in turn. Some come twice."""
         seen = set(self.starts)
         for start in self.starts:
             for state in (agenda := [start]):

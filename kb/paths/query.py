@@ -60,7 +60,7 @@ class PathQueryText:
 def read_path_query(
     catalog_snapshot: CatalogSnapshot, wording: PathQueryText, scope: Scope
 ) -> PathQuery:
-    """If the scope names no ontology, the most specific one that knows the names is used."""
+    """Resolve a path query's names, under the most specific ontology if the scope names none."""
     choices = [spelt.strip() for spelt in (wording.source, wording.via, wording.product)]
     links = [wording.input.strip(), wording.output.strip()]
     needed = [_name(spelt.removeprefix(_INVERSE)) for spelt in links]
@@ -74,7 +74,7 @@ def read_path_query(
 
 
 def spelling_of(choice: Choice, vocabulary: Vocabulary) -> str:
-    """As `read_path_query` reads it back."""
+    """The choice as text that `read_path_query` reads back."""
     if isinstance(choice, Term):
         return vocabulary.name_of(choice)
     if choice and choice.kind is Kind.KEY:
@@ -83,7 +83,7 @@ def spelling_of(choice: Choice, vocabulary: Vocabulary) -> str:
 
 
 def _name(spelt: str) -> str:
-    """A term's IRI may come without its angle brackets, which a shell would need quoted."""
+    """The name, with angle brackets added to a bare IRI. A shell would need them quoted."""
     return f"<{spelt}>" if re.match(r"[\w+.-]+://|urn:", spelt) else spelt
 
 

@@ -51,18 +51,18 @@ _WAYS = {
 
 @dataclass(frozen=True, slots=True)
 class Region:
-    """Steps among which are all those of every path, by the ids of their values."""
+    """The part of the graph that holds every path, as the ids of its values."""
 
     inputs: Collection[tuple[int, int]]
     outputs: Collection[tuple[int, int]]
-    """Both hold (process, material)."""
+    """Like `inputs`, pairs of a process and a material."""
     matches: dict[PathRole, set[int]]
-    """For each role that has a choice."""
+    """The nodes that match, for each role that the query constrains."""
     values_table: str = "value"
 
 
 def reach(snapshot: Snapshot, query: PathQuery) -> Region:
-    """What the most selective choice reaches.
+    """The region that the query's most selective choice reaches.
 
     Statistics cannot tell which that is: water is one individual, and ends up in everything. So
     the choices take turns under a growing allowance, and the first to finish wins.
@@ -78,7 +78,7 @@ def reach(snapshot: Snapshot, query: PathQuery) -> Region:
 
 
 def query_of(query: PathQuery, anchor: PathRole | None = None) -> Query:
-    """Its rows are a tag and then a process and its material, or one node twice."""
+    """The reachability query. A row is a tag, then a process and a material or one node twice."""
     rules = _spreading(query, anchor) if anchor else _everything(query)
     return Query((Atom(_FOUND, (Variable("tag"), _PROCESS, _MATERIAL)),), tuple(rules))
 
@@ -157,7 +157,7 @@ def _steps(query: PathQuery, way: _Way) -> Iterator[Rule]:
 
 
 def _matching(choice: Choice) -> tuple[Operand, list[Atom]]:
-    """What stands for a match, and what must hold of it."""
+    """The operand that stands for a match of the choice, and the atoms that must hold of it."""
     assert choice
     node = Variable("node")
     return (node, [Atom(choice, (node,))]) if isinstance(choice, Term) else (choice, [])

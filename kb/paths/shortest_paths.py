@@ -35,7 +35,7 @@ class _Candidate:
 
 
 def shortest_first(network: Network, spend: Callable[[int], None]) -> Iterator[Walk]:
-    """`spend` is often told how many more states are held, and may stop the search by raising."""
+    """The network's paths. `spend` is told how many more states are held, and may raise to stop."""
     return _Search(network, spend).paths()
 
 

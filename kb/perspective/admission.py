@@ -19,16 +19,16 @@ class Refusal(StrEnum):
     TERM = "term"
     """The term is not in the vocabulary."""
     SHAPE = "shape"
-    """It is, with another arity or other basic types."""
+    """The term is in the vocabulary, but with another arity or other basic types."""
     VERSION = "version"
 
 
 class Ruling(NamedTuple):
     term: Term
-    """What the claims count as, or would."""
+    """The term that the claims count as, or would if they were admitted."""
     refusal: Refusal | None = None
     version: Version | None = None
-    """The one that they commit to, if that is why they are refused."""
+    """The version that the claims commit to, if that is why they are refused."""
 
 
 class Admission:
@@ -43,7 +43,10 @@ class Admission:
         self._admitted = exact if versions is Versions.EXACT else self.compatible
 
     def judge(self, predicate: StoredPredicate) -> Ruling:
-        """A claim made under an alias counts if the alias does, or the term behind it."""
+        """Admit or refuse a predicate's claims.
+
+        An alias counts if it does, or the term behind it.
+        """
         verdict = Ruling(predicate.term, Refusal.TERM)
         for written, commitments in self._readings(predicate):
             term = self._vocabulary.canonical(written)
@@ -57,7 +60,7 @@ class Admission:
         return verdict
 
     def _compatible(self) -> set[Version]:
-        """Being compatible with a version means accepting its pages, whatever terms they reach."""
+        """The versions declared compatible, with those of every ontology that they extend."""
         found, agenda = set(), list(self._vocabulary.ontologies)
         for ontology in agenda:
             for version in compatible_versions(ontology, self._catalog):

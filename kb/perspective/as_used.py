@@ -9,7 +9,7 @@ from ontologies.model import SCHEMA_ORG, Argument, Category, Ontology, Relation,
 
 
 def vocabularies_as_used(catalog: Catalog, stored: Iterable[StoredPredicate]) -> list[Ontology]:
-    """For each such namespace, an ontology of the terms in use, with no axioms."""
+    """For each namespace that the catalog lacks, an ontology of just the terms in use."""
     by_namespace: dict[str, set[tuple[Term, int]]] = defaultdict(set)
     for predicate in stored:
         if predicate.term.is_rdf:

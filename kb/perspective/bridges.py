@@ -33,7 +33,7 @@ _MOST_KEYS = 8  # each doubles the rules
 
 
 class Crossing(NamedTuple):
-    """One term's way into another. Individuals have no signature."""
+    """A bridge rule from one term to another. Between individuals it has no signature."""
 
     source: Term
     target: Term
@@ -58,7 +58,7 @@ def crossings(mapping: Mapping, source: Vocabulary, target: Vocabulary) -> Itera
 def mapping_problems(
     found: Located, vocabulary_of: Callable[[Ontology], Vocabulary]
 ) -> list[Diagnostic]:
-    """What keeps the mapping, or some of its rules, from having any effect."""
+    """The problems that keep the mapping, or some of its rules, from having any effect."""
     mapping = found.mapping
     source, target = (o if o and not is_stand_in(o) else None for o in (found.source, found.target))
     if source is None or target is None:
@@ -91,7 +91,7 @@ def _misfit(rule: BridgeRule, source: Vocabulary, target: Vocabulary) -> str:
 
 
 def bridging_rules(found: Sequence[Crossing], source: str, target: str) -> Iterator[Rule]:
-    """`source` and `target` name the two contexts."""
+    """The Datalog rules for these bridge rules. `source` and `target` name the two contexts."""
     image, has_image = (Term(f"-> {target}", name, source) for name in ("becomes", "isMapped"))
     individuals = [crossing for crossing in found if crossing.signature is None]
     for start, end, _, origin in individuals:

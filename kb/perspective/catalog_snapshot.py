@@ -41,7 +41,7 @@ class CatalogSnapshot:
     def perspective(
         self, scope: Scope, needed: Sequence[str] = (), optional: Sequence[str] = ()
     ) -> Perspective:
-        """If the scope names no ontology, the most specific one that knows the names is used."""
+        """The scope's perspective, by default the most specific ontology that knows the names."""
         chosen = [self.catalog.find(reference) for reference in scope.ontologies]
         chosen = chosen or most_specific(self.catalog, self.vocabulary, needed, optional)
         if scope.with_extensions:
@@ -99,7 +99,7 @@ def most_specific(
 
 
 def _knowing(vocabularies: Sequence[Vocabulary], names: Sequence[str]) -> list[Vocabulary]:
-    """The newest version of each ontology that knows them all."""
+    """The newest version of each ontology that knows all the names."""
     known = (v for v in vocabularies if all(map(v.meanings, names)))
     return list({vocabulary.chosen[0].id: vocabulary for vocabulary in known}.values())
 
@@ -125,11 +125,11 @@ def _narrowest(candidates: list[Vocabulary], names: Sequence[str]) -> Ontology:
 
 
 def _best(candidates: list[Vocabulary], names: Sequence[str]) -> list[Vocabulary]:
-    """One, unless they tie. Ontologies that extend each other in a circle are as one."""
+    """The most specific candidate, or several if they tie. Mutual extensions count as one."""
     extends = {v.chosen[0].id: {o.id for o in v.ontologies} for v in candidates}
 
     def rank(vocabulary: Vocabulary) -> tuple[bool, ...]:
-        """The built-in ontology and the stand-ins never cause a tie with one that was added."""
+        """Lower is better. The built-in ontology and stand-ins never tie with an added one."""
         ontology = vocabulary.chosen[0]
         own = extends[ontology.id]
         is_extended = any(ontology.id in ids and other not in own for other, ids in extends.items())

@@ -21,7 +21,7 @@ class Context:
     """The `Term.context` of its terms. Empty for the one that the query is asked in."""
     vocabulary: Vocabulary
     sources: dict["Context", list[Mapping]] = field(default_factory=dict)
-    """The mappings into it."""
+    """The mappings into this context, by the context that they lead from."""
     known_mappings: Sequence[Located] = ()
 
     def local(self, term: Term) -> Term:
@@ -55,7 +55,7 @@ class Context:
 def contexts_of(
     asked: Vocabulary, mappings: Sequence[Located], vocabulary_of: Callable[[Ontology], Vocabulary]
 ) -> list[Context]:
-    """The asked one first. An ontology has one context however it is reached, so cycles end."""
+    """The query's context, then its sources. An ontology has only one context, so cycles end."""
     agenda = [Context("", asked, known_mappings=mappings)]
     known = {asked.chosen: agenda[0]}
     for context in agenda:

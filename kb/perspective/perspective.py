@@ -21,7 +21,7 @@ _FIRING = {
 
 
 class Perspective:
-    """Immutable, and good for as long as the store's generation lasts."""
+    """The claims and rules that count under one scope. It is immutable, and lasts a generation."""
 
     def __init__(
         self, contexts: Sequence[Context], scope: Scope, stored: Sequence[StoredPredicate]
@@ -30,7 +30,7 @@ class Perspective:
         self.vocabulary = contexts[0].vocabulary
         self.scope = scope
         self.refused: list[tuple[StoredPredicate, Ruling]] = []
-        """By each context in turn. One that another context sees may be among them."""
+        """The predicates that each context refuses. Another context may admit the same one."""
         self._claims: dict[Term, list[StoredPredicate]] = defaultdict(list)
         for context in contexts:
             admission = Admission(context.vocabulary, scope.versions)
@@ -53,7 +53,7 @@ class Perspective:
 
     @cached_property
     def rules(self) -> Mapping[Term, list[Rule]]:
-        """Those that fire, by the term in their head."""
+        """The rules that fire at the scope's level of inference, by the term in their head."""
         by_head: dict[Term, list[Rule]] = defaultdict(list)
         firing = _FIRING[self.scope.inference]
         for context in self.contexts:
@@ -88,7 +88,7 @@ class Perspective:
         }
 
     def notes(self) -> list[str]:
-        """What the user should know of the perspective itself."""
+        """Notes for the user on the perspective itself, such as a missing ontology."""
         catalog, chosen = self.vocabulary.catalog, self.vocabulary.chosen
         missing = {str(use) for ontology in chosen for use in catalog.missing(ontology)}
         stand_ins = [

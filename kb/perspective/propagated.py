@@ -22,7 +22,7 @@ class PropagatedSubsumptions(NamedTuple):
 def propagated_into(
     ontologies: Iterable[Ontology], catalog: Catalog, mappings: Sequence[Located]
 ) -> list[PropagatedSubsumptions]:
-    """Only an onto rule can carry a subsumption, so without one this costs nothing."""
+    """The subsumptions propagated into each ontology. Without an onto rule this costs nothing."""
     with_onto = [each for each in mappings if any(rule.is_onto for rule in each.mapping.rules)]
     return [
         _propagated(ontology, catalog, tuple(mappings))
@@ -35,7 +35,7 @@ def propagated_into(
 def _propagated(
     ontology: Ontology, catalog: Catalog, mappings: tuple[Located, ...]
 ) -> PropagatedSubsumptions:
-    """A query waits for no other server, so a source that only a peer knows teaches nothing."""
+    """Ask the reasoner. A query waits for no other server, so sources on peers are left out."""
     from ontologies.reasoner.distributed.learning import learnt_subsumptions
     from ontologies.reasoner.distributed.space import Space
 
@@ -55,7 +55,7 @@ def _propagated(
 
 
 def _between_terms(mappings: Iterable[Located], catalog: Catalog) -> list[Located]:
-    """Without the rules between individuals, which teach nothing and may number thousands."""
+    """The mappings less their many rules between individuals, which imply no subsumption."""
     terms = {term for o in catalog for term in (*o.categories, *o.relations, *o.renames)}
 
     def narrowed(mapping: Mapping) -> Mapping:

@@ -1,4 +1,4 @@
-"""What a user chooses about how the web is read."""
+"""The scope of a query: its perspective, admitted versions, level of inference and trust."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -38,7 +38,10 @@ class Trust:
 @dataclass(frozen=True, slots=True)
 class Scope:
     ontologies: tuple[str, ...] = ()
-    """Each is ID or ID@VERSION. None: the most specific that knows the query's names."""
+    """Each is ID or ID@VERSION.
+
+    If empty, the most specific that knows the query's names is used.
+    """
     versions: Versions = Versions.COMPATIBLE
     inference: Inference = Inference.FULL
     with_extensions: bool = False

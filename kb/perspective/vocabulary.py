@@ -45,7 +45,10 @@ class UnknownName(ShoehornError):
 
 
 class Vocabulary(vocabulary.Vocabulary):
-    """`ontologies` has the chosen ones, then those that they extend, nearest first."""
+    """A vocabulary that resolves a query's names.
+
+    `ontologies` has the chosen ones first, then those that they extend, nearest first.
+    """
 
     def __init__(
         self, catalog: Catalog, chosen: Sequence[Ontology], annotations: Iterable[Term] = ()
@@ -71,7 +74,7 @@ class Vocabulary(vocabulary.Vocabulary):
         return any(term.ontology in self._namespaces for term in self.meanings(name))
 
     def _add_mentioned(self) -> None:
-        """Rules can conclude a missing ontology's terms, so these can be asked about."""
+        """Add the terms of missing ontologies that rules mention, so that queries can name them."""
         for atom in (atom for rule in self.rules for atom in atoms_of(rule)):
             if atom.term not in self and len(atom.args) == 1:
                 self.categories[atom.term] = Category(atom.term)
@@ -80,7 +83,10 @@ class Vocabulary(vocabulary.Vocabulary):
 
     @cached_property
     def _namespaces(self) -> set[str]:
-        """A namespace that is an ontology's id is that ontology's, whoever else writes in it."""
+        """The namespaces that these ontologies own.
+
+        One that is another ontology's id is not theirs.
+        """
         named = {ontology.id.rstrip("#/") for ontology in self.catalog}
         named -= {ontology.id.rstrip("#/") for ontology in self.ontologies}
         homes = map(home_namespace, self.ontologies)
@@ -140,7 +146,7 @@ class Vocabulary(vocabulary.Vocabulary):
 
     @cached_property
     def _names(self) -> Mapping[str, list[Term]]:
-        """An ontology's own name hides that of any ontology it extends."""
+        """The terms by local name. An ontology's own name hides that of any ontology it extends."""
         owners: dict[str, list[tuple[Ontology, Term]]] = defaultdict(list)
         for ontology in self.ontologies:
             for term in (*ontology.categories, *ontology.relations, *ontology.renames):
@@ -199,7 +205,7 @@ class Vocabulary(vocabulary.Vocabulary):
 
 
 def some_of(names: Iterable[str]) -> str:
-    """Candidates for a name that is like none of them."""
+    """A list of some known names, to show when an unknown name resembles none."""
     listed = sorted(names)
     more = f" and {len(listed) - _LISTED:,} more" if len(listed) > _LISTED else ""
     return f"known: {', '.join(listed[:_LISTED])}{more}" if listed else ""
@@ -210,5 +216,5 @@ def local_part(name: str) -> str:
 
 
 def _preferring_own(found: list[tuple[Ontology, Term]]) -> list[tuple[Ontology, Term]]:
-    """An RDF ontology also lists the foreign terms that it mentions."""
+    """Prefer each ontology's own terms to the foreign ones that an RDF ontology also lists."""
     return [(o, term) for o, term in found if term.ontology == home_namespace(o)] or found

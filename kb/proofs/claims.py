@@ -15,7 +15,7 @@ _PAGES_SHOWN = 5
 
 
 class Claims:
-    """Those that a perspective sees."""
+    """The stored claims that a perspective sees, looked up for a proof search."""
 
     def __init__(self, snapshot: Snapshot, perspective: Perspective) -> None:
         self._budget = snapshot.budget

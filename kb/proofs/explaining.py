@@ -18,7 +18,7 @@ from ontologies.model import Atom, Comparison, Negation, Premise, Rule, Term, Va
 _QUESTION = Term("?-", "question")
 _MISSES_SHOWN = 8
 Witness = Callable[[Sequence[Premise]], Bindings | None]
-"""Gives values under which the premises all hold, if there are any."""
+"""A function that gives values under which all the premises hold, if there are any."""
 
 _MOST_TRIED = 60  # rules of several premises, each of which costs a few queries
 
@@ -89,7 +89,7 @@ class _Explainer:
 
 
 def _with_evidence(proof: Proof, claims: Claims) -> Proof:
-    """The same proof, with the pages behind each claim. Bottom up, as it may be very deep."""
+    """Add to a proof the pages behind each claim. It works bottom up, as a proof may be deep."""
     done: dict[Proof, Proof] = {}
     pending = [proof]
     while pending:
@@ -140,7 +140,7 @@ def split(
 def near_misses(
     goal: Atom, rules_for: Callable[[Term], Sequence[Rule]], witness: Witness
 ) -> list[NearMiss]:
-    """The goal's own rules, and those below it in the taxonomy that hold in part. Nearest first."""
+    """The goal's own rules, and those below it in the taxonomy that partly hold, nearest first."""
     misses, tried = [], 0
     wanted, seen = [goal], {goal.term}
     for atom in wanted:

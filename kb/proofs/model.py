@@ -46,9 +46,9 @@ class Proof:
     rule: Rule | None = None
     premises: tuple["Proof", ...] = ()
     evidence: tuple[Evidence, ...] = ()
-    """The first few pages that claim it."""
+    """The first few pages that claim the conclusion."""
     pages: int = 0
-    """How many do."""
+    """How many pages claim the conclusion."""
 
     def walk(self) -> Iterator[tuple[int, "Proof", bool]]:
         """Each step with its depth, top down, and whether it was already proved further up."""
@@ -75,12 +75,12 @@ class NearMiss:
 @dataclass(frozen=True, slots=True)
 class ProofReport:
     proofs: tuple[Proof, ...] = ()
-    """One for each condition of the question, if they all hold."""
+    """A proof for each condition of the query, if they all hold."""
     holding: tuple[Premise, ...] = ()
     lacking: tuple[Premise, ...] = ()
-    """Otherwise, the conditions that hold together and those that do not."""
+    """If there is no proof: the conditions that fail. `holding` has those that hold together."""
     near_misses: tuple[NearMiss, ...] = ()
-    """For the first that does not, nearest first."""
+    """The near misses for the first condition that fails, nearest first."""
     more_misses: int = 0
 
     @property

@@ -35,7 +35,7 @@ from ontologies.model.rules import is_transitivity
 
 
 class ProofHeuristic:
-    """For the terms that a goal can reach."""
+    """Lower bounds on proof sizes, from the rules and the counts of claims alone."""
 
     def __init__(
         self, goal: Term, rules_for: Callable[[Term], Sequence[Rule]], claims: Callable[[Term], int]
@@ -44,7 +44,7 @@ class ProofHeuristic:
         terms = closure([goal], lambda term: premise_terms(rules_for(term)))
         self._rules = {term: rules_for(term) for term in terms}
         self.least = self._least_sizes()
-        """No proof of the term has fewer steps. A term that can have none is missing."""
+        """The fewest steps in a proof of each term. A term that can have no proof is missing."""
         self._useful = {
             term: [rule for rule in rules if all(t in self.least for t in premise_terms([rule]))]
             for term, rules in self._rules.items()
@@ -52,11 +52,11 @@ class ProofHeuristic:
         self._weights: dict[Term, int] = {}
 
     def rules_for(self, term: Term) -> Sequence[Rule]:
-        """Those that can have a proof."""
+        """The term's rules whose premises can all have proofs."""
         return self._useful[term]
 
     def weight(self, term: Term) -> int:
-        """How many claims bear on it."""
+        """How many claims bear on the term."""
         if term not in self._weights:
             reached = closure([term], lambda each: premise_terms(self._useful[each]))
             self._weights[term] = sum(map(self._claims, reached))
@@ -87,7 +87,7 @@ class _Free(Enum):
     WANTED = auto()
     """The caller needs every value that can stand here."""
     ANY = auto()
-    """One will do."""
+    """The caller needs only one value here."""
 
 
 class _Call(NamedTuple):
@@ -110,11 +110,11 @@ class _Attempt(NamedTuple):
     bindings: Bindings
     proved: Mapping[int, Proof]
     size: int
-    """With each premise that is still unproved at its least."""
+    """The proof's size, counting each unproved premise at its lower bound."""
 
 
 class _Reading(NamedTuple):
-    """The turn of a call's claims."""
+    """An agenda item: read the stored claims for all waiting calls of this shape."""
 
     shape: object
     size: int = 1
@@ -126,7 +126,7 @@ _Item = _Attempt | _Answer | _Reading
 @dataclass
 class _Table:
     context: int
-    """The steps that its first caller needs beside it."""
+    """How many steps the call's first caller needs besides the call's own proof."""
     answers: dict[tuple[object, ...], _Answer] = field(default_factory=dict)
     waiting: list[tuple[_Attempt, int]] = field(default_factory=list)
 

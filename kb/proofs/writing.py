@@ -35,7 +35,7 @@ def as_text(explanation: ProofReport) -> Iterator[str]:
 
 
 def as_json(explanation: ProofReport) -> dict[str, Any]:
-    """Steps refer to their premises by index, since JSON parsers limit nesting."""
+    """The report as JSON. Steps refer to their premises by index, as parsers limit nesting."""
     steps = dict.fromkeys(step for proof in explanation.proofs for _, step, _ in proof.walk())
     index = {step: number for number, step in enumerate(steps)}
     return {

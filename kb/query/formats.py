@@ -13,7 +13,7 @@ Row = Sequence[Value | None]
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
-    """Without columns, rows would be blank lines: whether there is one is written as for ASK.
+    """The rows as lines of CSV. With no columns it writes whether there is a row, as for ASK.
 
     >>> "".join(as_csv([], [()])), "".join(as_csv([], []))
     ('ask\\r\\ntrue\\r\\n', 'ask\\r\\nfalse\\r\\n')
@@ -40,7 +40,7 @@ def as_csv(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
 def as_json(
     columns: Sequence[str], rows: Iterable[Row], extras: Callable[[], Mapping[str, object]] = dict
 ) -> Iterator[str]:
-    """`extras` gives further members, once the rows are out. A failure leaves invalid JSON."""
+    """The rows as pieces of JSON, then the members from `extras`. A failure leaves invalid JSON."""
     yield f'{{"columns": {json.dumps(list(columns))}, "rows": ['
     for number, row in enumerate(rows):
         yield ", " * bool(number) + json.dumps([value and value.to_json() for value in row])

@@ -22,24 +22,24 @@ from ontologies.model import (
 )
 
 MOST_CONDITIONS = 500
-"""In one body. Checking one takes the square of its length, and PostgreSQL could not plan more."""
+"""The most conditions in one body. Checking is quadratic, and PostgreSQL cannot plan more."""
 
 
 class Sorting(NamedTuple):
     column: Variable
     descending: bool = False
     as_in_sparql: bool = False
-    """Blank nodes, other keys, then the other kinds; and all that in reverse if descending."""
+    """Sort blank nodes, other keys, then the other kinds; all in reverse if descending."""
 
 
 @dataclass(frozen=True, slots=True)
 class Query:
-    """Its rules and goal must be safe (see `unsafe_variable`)."""
+    """A goal with its own rules, columns and order. It must be safe: see `unsafe_variable`."""
 
     goal: tuple[Premise, ...]
     rules: tuple[Rule, ...] = ()
     select: tuple[Variable, ...] | None = None
-    """The columns. None: all of the goal's named variables."""
+    """The columns, or None for all of the goal's named variables."""
     order: tuple[Sorting, ...] = ()
     limit: int | None = None
     offset: int = 0
@@ -57,7 +57,7 @@ def query_rule(head: Atom, *body: Premise) -> Rule:
 
 
 def limited_variables(body: Sequence[Premise]) -> set[Variable]:
-    """Those in an atom that is not negated, and those equal to one of them or to a value."""
+    """The variables in a positive atom, and those equal to one of them or to a value."""
     limited = set(variables_of(premise for premise in body if isinstance(premise, Atom)))
     equalities = [p for p in body if isinstance(p, Comparison) and p.operator is Operator.EQUAL]
     for _ in equalities:
@@ -68,7 +68,7 @@ def limited_variables(body: Sequence[Premise]) -> set[Variable]:
 
 
 def unsafe_variable(head: Sequence[Operand], body: Sequence[Premise]) -> Variable | None:
-    """The first that is not limited. Under `not`, one without a name means "any"."""
+    """The first variable that is not limited. Under `not`, an anonymous one means "any"."""
     limited = limited_variables(body)
     tested = (
         arg

@@ -43,7 +43,7 @@ class QueryNames(NamedTuple):
 
     needed: tuple[str, ...]
     defined: tuple[str, ...]
-    """Its rules' heads. One adds to the term of that name and arity if there is any."""
+    """The names in the query's rule heads. Each adds to the term of that name and arity, if any."""
 
 
 def names_in(text: str) -> QueryNames:
@@ -235,7 +235,7 @@ class _Reader:
 
 
 def _as_expected(value: Value, kinds: set[Kind]) -> Value:
-    """A quoted date or duration is one, except where only text is expected."""
+    """Read quoted text as a date or a duration if it is one, unless only text is expected."""
     if value.kind is Kind.TEXT and kinds != {Kind.TEXT}:
         for read in (values.date, values.duration):
             with suppress(ValueError):

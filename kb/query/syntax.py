@@ -83,7 +83,7 @@ def parse(text: str) -> ParseTree:
 
 
 def literal_value(token: Token) -> Value:
-    """Raises ValueError for one that is out of range, such as a 13th month."""
+    """The value of a literal. Raises ValueError if it is out of range, such as a 13th month."""
     match token.type:
         case "IRI":
             return values.key(re.sub(r"\\u([0-9a-fA-F]{4})()", _unescape, token[1:-1].strip()))

@@ -36,7 +36,7 @@ class Branch:
 
 
 def count_categories(snapshot: Snapshot, perspective: Perspective) -> dict[Term, Count]:
-    """Of every category that may have members.
+    """The number of members of each category that may have any.
 
     Those that there is no time to count are estimated from stated claims, and counted by a later
     call. The cheapest go first, and those that only the ontology itself fills go last.
@@ -64,7 +64,7 @@ def count_categories(snapshot: Snapshot, perspective: Perspective) -> dict[Term,
 def category_tree(
     statistics: TermStatistics, counts: dict[Term, Count], *, whole: bool
 ) -> list[Branch]:
-    """The largest first. Unless `whole`, only the categories that pages give members to.
+    """The category tree, largest first. Unless `whole`, it has only categories with members.
 
     A category with several parents stands under the one that is nearest to a root.
     """

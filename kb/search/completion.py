@@ -34,7 +34,7 @@ def complete(
 def complete_among(
     snapshot: Snapshot, perspective: Perspective, query: Query, heaviest: Term, typed: str
 ) -> list[tuple[Value, str]]:
-    """The same, among the answers to a query of one column, whose cost is that of `heaviest`.
+    """Complete `typed` among the answers to a query of one column, as costly as `heaviest`.
 
     Where there are too many to read, `typed` must start at the start of a word.
     """

@@ -15,7 +15,7 @@ from kb.store.values import find_ids, find_values
 from ontologies.model import Atom, Kind, Rule, Term, Value, Variable
 
 _CLAIMS_EACH = 100
-"""Of one stored predicate in one position, and of what is inferred there."""
+"""The most claims shown for one stored predicate in one position, and the most inferred."""
 
 
 class Slot(NamedTuple):
@@ -27,7 +27,7 @@ class Slot(NamedTuple):
 
 
 class ClaimSource(NamedTuple):
-    """A page, and who speaks on it."""
+    """A page that makes a claim, and the claimant."""
 
     url: str
     title: str
@@ -54,7 +54,7 @@ class Group:
 
 
 def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Occurrence]:
-    """Under any ontology, in the order in which they were stored."""
+    """The stored claims that have the key in them, under any ontology."""
     with snapshot.budget.enforced():
         thing = find_ids(snapshot.connection, [key]).get(key)
     if thing is None:
@@ -131,7 +131,7 @@ def _add_inferred(snapshot: Snapshot, perspective: Perspective, key: Value, grou
 def _derivable(
     perspective: Perspective, statistics: TermStatistics, key: Value, stated: Iterable[Slot]
 ) -> set[Slot]:
-    """The roles that a rule might give the key, so that the engine is asked about no others."""
+    """The slots in which a rule might put the key. The engine is asked about no others."""
     rules = [
         rule
         for term in statistics.inhabited

@@ -31,12 +31,12 @@ class Usage(NamedTuple):
     """How a sample of things uses a property, in stated claims."""
 
     share: float = 0
-    """Of the things, those that have it."""
+    """The share of the things that have the property."""
     values_each: float = 0
     variety: float = 0
-    """Distinct values for each use: near 0 where many things share a few."""
+    """Distinct values divided by uses. It is near 0 where many things share a few values."""
     legible: float = 0
-    """Of the values, those that read well in a table: named, or short and not a URL."""
+    """The share of the values that read well in a table: named, or short and not a URL."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,10 +46,10 @@ class Property:
     relation: Term
     position: int
     steps: tuple[Step, ...]
-    """To each other argument."""
+    """A step to each other argument."""
     usage: Usage
     has_data: bool
-    """Whether anything at all may have it."""
+    """Whether any thing at all may have the property."""
 
 
 class _Use(NamedTuple):
@@ -59,7 +59,7 @@ class _Use(NamedTuple):
 
 
 def properties_of(snapshot: Snapshot, perspective: Perspective, of: Term | Step) -> list[Property]:
-    """Of a category's members, or of what a step leads to. The most used come first."""
+    """The properties of a category's members, or of what a step leads to, most used first."""
     find = partial(_properties, snapshot, perspective, of)
     return StatisticsCache(snapshot, perspective).recall(("properties", of), find)
 
@@ -88,7 +88,7 @@ def _properties(snapshot: Snapshot, perspective: Perspective, of: Term | Step) -
 def _is_declared(
     statistics: TermStatistics, relation: Term, position: int, categories: set[Term]
 ) -> bool:
-    """An argument for which nothing is declared may be anything."""
+    """Whether the ontology allows these categories here. An undeclared argument allows any."""
     if expected := statistics.expected(relation, position):
         return not expected.isdisjoint(categories)
     is_used = relation in statistics.inhabited
@@ -105,7 +105,7 @@ def _usage(uses: Sequence[_Use], sampled: int) -> Usage:
 
 
 def _sample(snapshot: Snapshot, perspective: Perspective, of: Term | Step) -> list[int]:
-    """Some ids. Stated claims give them at a cost that does not grow with the store."""
+    """The ids of a sample of things. Stated claims give them at a cost that is constant."""
     statistics = statistics_of(perspective)
     if isinstance(of, Step):
         term, position, arity = of.relation, of.end, statistics.arity(of.relation)
@@ -221,7 +221,7 @@ def subcategories(
 def default_columns(
     statistics: TermStatistics, form: Pattern, properties: Sequence[Property]
 ) -> list[Path]:
-    """What the conditions speak of, then what most members have and what fits in a table."""
+    """The default columns: the form's own paths, then common properties that fit in a table."""
     fitting = [
         each
         for each in _plain(statistics, properties)
@@ -242,7 +242,7 @@ def default_columns(
 
 
 def default_facets(statistics: TermStatistics, properties: Sequence[Property]) -> list[Path]:
-    """Properties whose values many members share."""
+    """The default facets: properties whose values many members share."""
     shared = (
         each.steps
         for each in _plain(statistics, properties)
@@ -255,7 +255,7 @@ def default_facets(statistics: TermStatistics, properties: Sequence[Property]) -
 
 
 def _plain(statistics: TermStatistics, properties: Sequence[Property]) -> Iterator[Property]:
-    """The binary ones in common use, other than the name that every row starts with."""
+    """The binary properties in common use, other than the name that starts every row."""
     for each in properties:
         is_name = each.relation in statistics.naming
         if len(each.steps) == 1 and each.usage.share >= 0.2 and not is_name:

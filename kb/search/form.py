@@ -19,7 +19,7 @@ class Step(NamedTuple):
 
 
 Path = tuple[Step, ...]
-"""From a result to something about it. The empty path is the result itself."""
+"""The steps from a result to something about it. The empty path is the result itself."""
 
 Place = tuple[int, ...]
 """Where a part is in a form: the index of a condition, then of its argument, and so on."""
@@ -53,7 +53,7 @@ class Condition:
     relation: Term
     position: int
     args: tuple[Pattern, ...]
-    """One for each argument. The thing's own is ANYTHING."""
+    """A pattern for each argument. The thing's own is ANYTHING."""
     absent: bool = False
 
     def others(self) -> Iterator[tuple[Step, Pattern]]:

@@ -35,7 +35,7 @@ class Hit:
 
 
 class SuggestedForm(NamedTuple):
-    """A form to go on with."""
+    """A form that is suggested for some keywords, with its number of results."""
 
     perspective: Perspective
     form: Pattern
@@ -43,7 +43,7 @@ class SuggestedForm(NamedTuple):
 
 
 def find_hits(snapshot: Snapshot, scope: Scope, words: str) -> tuple[list[Hit], bool]:
-    """The hits, and whether the words are so common that there may be more.
+    """The claims that match the words, and whether the words are so common that there may be more.
 
     A match in a name comes first, then one in a shorter text.
     """
@@ -80,7 +80,7 @@ def find_hits(snapshot: Snapshot, scope: Scope, words: str) -> tuple[list[Hit], 
 
 
 def excerpts(snapshot: Snapshot, hits: Sequence[Hit], words: str) -> list[list[str]]:
-    """Of each hit's text, in pieces: every second piece is a word that matched."""
+    """An excerpt of each hit's text, in pieces. Every second piece is a word that matched."""
     options = f"StartSel={_MARK}, StopSel={_MARK}, MinWords=18, MaxWords=32, ShortWord=0"
     rows = snapshot.budget.fetch(
         f"""
@@ -95,7 +95,7 @@ def excerpts(snapshot: Snapshot, hits: Sequence[Hit], words: str) -> list[list[s
 def suggest_forms(
     snapshot: Snapshot, scope: Scope, words: str, hits: Sequence[Hit]
 ) -> list[SuggestedForm]:
-    """Categories that the words name, then forms that find the words where the hits had them."""
+    """Suggest the categories that the words name, then forms that seek them where the hits are."""
     perspectives = perspectives_on(snapshot.catalog_snapshot, scope)
     forms = dict.fromkeys([*_named(perspectives, words), *_like(perspectives, words, hits)])
     leads = (

@@ -30,10 +30,10 @@ class StoreTotals(NamedTuple):
 
 
 class OntologyUsage(NamedTuple):
-    """An ontology to search under."""
+    """An ontology to search under, and how much the stored claims use it."""
 
     versions: list[Ontology]
-    """Newest first."""
+    """The ontology's versions, newest first."""
     claims: int
     """Roughly how many stored claims use its own terms."""
 
@@ -63,7 +63,7 @@ def offers(catalog_snapshot: CatalogSnapshot) -> list[OntologyUsage]:
 
 
 def perspectives_on(catalog_snapshot: CatalogSnapshot, scope: Scope) -> list[Perspective]:
-    """The scope's own or, if it names no ontology, those of the ontologies with most claims."""
+    """The scope's perspective or, if it names no ontology, those of the most used ontologies."""
     if scope.ontologies:
         return [catalog_snapshot.perspective(scope)]
     first, *others = offers(catalog_snapshot)[:_MOST_PERSPECTIVES]
@@ -74,13 +74,13 @@ def perspectives_on(catalog_snapshot: CatalogSnapshot, scope: Scope) -> list[Per
 
 
 def main_categories(snapshot: Snapshot, perspective: Perspective) -> list[Term]:
-    """Those of the chosen ontologies that pages have most to say about."""
+    """The categories of the chosen ontologies that pages say most about."""
     find = partial(_main_categories, snapshot, perspective)
     return StatisticsCache(snapshot, perspective).recall("main categories", find)
 
 
 def questions(snapshot: Snapshot, perspective: Perspective) -> list[tuple[Pattern, int]]:
-    """Each with how many results it has."""
+    """Sample forms that the data can answer, each with its number of results."""
     find = partial(_questions, snapshot, perspective)
     return StatisticsCache(snapshot, perspective).recall("questions", find)
 
@@ -92,7 +92,7 @@ def _main_categories(snapshot: Snapshot, perspective: Perspective) -> list[Term]
     largest = sorted(own, key=statistics.stated, reverse=True)[: 3 * _CATEGORIES]
 
     def interest(category: Term) -> float:
-        """Pages have more list items than recipes, but say far more of each recipe."""
+        """Rank by how much is said of each member too, or list items would outrank recipes."""
         said = sum(each.usage.share for each in properties_of(snapshot, perspective, category))
         return statistics.stated(category) * said * said
 
@@ -127,7 +127,7 @@ def _worth_asking(statistics: TermStatistics, properties: list[Property]) -> lis
 def _ask(
     snapshot: Snapshot, perspective: Perspective, category: Term, step: Step
 ) -> tuple[Pattern, int] | None:
-    """A question that some members answer, but not all."""
+    """A form that some members of the category match, but not all, with their number."""
     found = facet(snapshot, perspective, query_of(Pattern(category), perspective), (step,))
     if found.distinct < 2 or found.counts[0][0].kind is Kind.TRUTH:
         return None

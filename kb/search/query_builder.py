@@ -26,12 +26,12 @@ from ontologies.model import (
 )
 
 END = Variable("·end")
-"""Where a path leads. No form's variable has such a name."""
+"""The variable at the end of a path. No variable of a form has such a name."""
 _THINGS = Query((), (), (Variable("·thing"),))
 
 
 def query_of(form: Pattern, perspective: Perspective) -> Query:
-    """Its one column has the things that match."""
+    """The query for a form. Its one column has the things that match."""
     assert form.category
     builder = _Builder(perspective)
     thing = builder.variable(form.category.name)
@@ -77,7 +77,7 @@ def along(query: Query, path: Path, perspective: Perspective) -> Query:
 
 
 def text_of(query: Query, perspective: Perspective, *, projected: bool = True) -> str:
-    """As a user would write it. Unless `projected`, all its named variables are columns."""
+    """The query as a user would write it. Unless `projected`, every named variable is a column."""
     name = cache(lambda term: perspective.vocabulary.name_of(term) if term.ontology else term.name)
 
     def written(premise: Premise) -> str:
@@ -114,7 +114,7 @@ class _Builder:
         return Variable(name)
 
     def matching(self, pattern: Pattern, thing: Operand, path: Path) -> Iterator[Premise]:
-        """`path` led to the thing."""
+        """The premises under which `thing`, which `path` leads to, matches the pattern."""
         if pattern.category:
             yield Atom(pattern.category, (thing,))
         if pattern.text:
@@ -158,7 +158,7 @@ class _Builder:
         return self.variable(next(filter(None, hints), ""))
 
     def _mentioning(self, pattern: Pattern, thing: Operand, step: Step | None) -> list[Premise]:
-        """Pages may give a thing with a name or plain text in one place, and both should count."""
+        """The premises that seek the pattern's text in a thing's name, or in a plain text value."""
         operator = Operator.MATCHES if pattern.by_words else Operator.CONTAINS
         sought = values.text(pattern.text)
         kinds = self._statistics.kinds(step.relation, step.end) if step else {Kind.KEY: 1}
@@ -184,7 +184,7 @@ class _Builder:
 
 
 def _at_most(thing: Operand, most: Value) -> Comparison:
-    """A range of days takes in the whole of its last day."""
+    """The upper bound of a range. A range of days includes the whole of its last day."""
     last = most.to_python()
     if type(last) is dt.date and last < dt.date.max:
         return Comparison(thing, Operator.LESS, values.date(last + dt.timedelta(days=1)))

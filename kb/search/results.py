@@ -29,7 +29,7 @@ class SortOrder(NamedTuple):
 class Cell(NamedTuple):
     values: Sequence[Value] = ()
     total: int = 0
-    """How many there are, of which `values` may be only the first."""
+    """How many values there are. `values` may hold only the first few."""
 
 
 def materialised(snapshot: Snapshot, perspective: Perspective, query: Query) -> tuple[Query, int]:
@@ -169,9 +169,9 @@ def _with_or_without(query: Query, path: Path, perspective: Perspective) -> Quer
 
 class Culprit(NamedTuple):
     place: Place
-    """Of a condition, or () for the form's own category or name."""
+    """The place of the condition, or () for the form's own category or name."""
     before: int
-    """How many things match all that comes before it. 0: the category has no members."""
+    """How many things match everything before the condition. 0 if the category has no members."""
 
 
 def culprit(snapshot: Snapshot, perspective: Perspective, form: Pattern) -> Culprit:
@@ -196,7 +196,7 @@ def _growing(pattern: Pattern) -> Iterator[tuple[Pattern, Place]]:
 
 
 def _growing_condition(condition: Condition) -> Iterator[tuple[Condition, Place]]:
-    """An absence comes whole: a part of it would exclude more than all of it does."""
+    """The condition in growing parts. An absence is not split: a part would exclude more."""
     if not condition.absent:
         for position, arg in enumerate(condition.args):
             later = (ANYTHING,) * (len(condition.args) - position - 1)

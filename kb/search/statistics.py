@@ -40,7 +40,7 @@ class TermStatistics:
             for predicate in perspective.claims_of(term):
                 self.terms_of[predicate.id].append(term)
         self.inhabited = self._derivable(stated)
-        """A term outside it has no answers."""
+        """The terms that may have answers."""
         # An RDF ontology also declares the foreign terms that it mentions.
         homes = set(map(home_namespace, vocabulary.ontologies))
         self.own = {term for term in known if not term.is_rdf or term.ontology in homes}
@@ -69,14 +69,14 @@ class TermStatistics:
         return len(self._vocabulary.relations[relation].args)
 
     def condition(self, path: Path, end: Pattern = ANYTHING, absent: bool = False) -> Condition:
-        """That `path` leads to something that matches `end`."""
+        """The condition that `path` leads to something that matches `end`."""
         step, *rest = path
         args = [ANYTHING] * self.arity(step.relation)
         args[step.end] = Pattern(conditions=(self.condition(tuple(rest), end),)) if rest else end
         return Condition(step.relation, step.start, tuple(args), absent)
 
     def kinds(self, relation: Term, position: int) -> Counter[Kind]:
-        """How many claims put each kind of value there. With none, what the ontology expects."""
+        """How many claims put each kind of value at an argument, or else the declared kinds."""
         if (relation, position) not in self._kinds:
             argument = self._vocabulary.relations[relation].args[position]
             expected = (h if isinstance(h, Kind) else Kind.KEY for h in argument.hints)
@@ -86,7 +86,7 @@ class TermStatistics:
         return self._kinds[relation, position]
 
     def expected(self, relation: Term, position: int) -> set[Term]:
-        """The categories declared there, or for the relation's parents. None admits anything."""
+        """The categories declared for an argument, here or in a parent. If empty, any will do."""
         pending = [relation]
         for term in pending:
             definition = self._vocabulary.relations.get(term)
@@ -110,7 +110,7 @@ class TermStatistics:
 
     @cached_property
     def parents(self) -> Mapping[Term, list[Term]]:
-        """Of every category, by is-a. Equivalent categories are not each other's."""
+        """Each category's parents by is-a. Equivalent categories are not each other's parents."""
         edges = {
             (atom.term, rule.head.term): None
             for rule in self._vocabulary.rules
@@ -132,7 +132,7 @@ class TermStatistics:
         return found
 
     def above(self, categories: Iterable[Term]) -> list[Term]:
-        """These and their ancestors, nearest first."""
+        """These categories and their ancestors, nearest first."""
         return closure(categories, lambda category: self.parents.get(category, ()))
 
     def below(self, categories: Iterable[Term]) -> list[Term]:
@@ -187,7 +187,7 @@ class _Entry(NamedTuple):
 
 
 class StatisticsCache:
-    """What is remembered is right for as long as no claim changes.
+    """Counts and samples that shape the form, cached until any claim changes. Answers never are.
 
     While a crawl changes claims all the time, something that was slow to find is kept for twenty
     times as long as it took, so that finding it again takes a twentieth of the server's time.

@@ -41,16 +41,16 @@ _SCOPED = {"Filter", "Extend", "LeftJoin", "Minus"}
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    """What the asker has use for."""
+    """Which solutions an operator's caller needs."""
 
     hints: Hints = field(default_factory=dict)
     lazy: bool = False
-    """It may stop reading early."""
+    """Whether the caller may stop reading early."""
     outer: Solution = field(default_factory=dict)
     """Inside EXISTS, the solution that is being tested."""
 
     def narrowed(self, names: Iterable[Any]) -> "Demand":
-        """For a subquery or a group, whose other variables are its own."""
+        """The demand on a subquery or a group, which shares only these variables."""
         shown = set(map(str, names))
         return Demand({n: some for n, some in self.hints.items() if n in shown}, self.lazy)
 
@@ -62,7 +62,7 @@ class Evaluator:
         self._budget = budget
         self._compiler = Compiler(query.prologue, budget)
         self._characters = 0
-        """In all the long texts that expressions have made."""
+        """The total length of the long texts that expressions have made."""
         self._functions: dict[int, tuple[Function, list[rdflib.Variable]]] = {}
         self._operators: Mapping[str, Callable[[CompValue, Demand], Chunks]] = {
             "BGP": self._pattern,
@@ -82,11 +82,11 @@ class Evaluator:
         }
 
     def solve(self, part: CompValue, demand: Demand) -> Chunks:
-        """No chunk is empty."""
+        """The solutions of a part of the algebra, in chunks of which none is empty."""
         return filter(None, self._operators[part.name](part, demand))
 
     def gather(self, items: Iterable[T]) -> list[T]:
-        """As a list, within the budget."""
+        """The items as a list, within the budget."""
         gathered: list[T] = []
         for item in items:
             gathered.append(item)
@@ -104,7 +104,7 @@ class Evaluator:
         return self._leaf(self._pushdown.solutions(part, demand.hints, demand.lazy), demand)
 
     def _table(self, part: CompValue, demand: Demand) -> Chunks:
-        """VALUES, or a subquery."""
+        """The solutions of VALUES or of a subquery."""
         if part.p and part.p.name != "values":
             return self._leaf(self.solve(part.p, replace(demand, outer={})), demand)
         read = cell_of if self._query.with_languages else lambda node: untagged(cell_of(node))

@@ -132,12 +132,12 @@ def _placeholder(number: int) -> rdflib.Variable:
 
 
 def _listed(arguments: Any) -> Iterable[Any]:
-    """rdflib reads `()` as rdf:nil."""
+    """The arguments as a list. rdflib reads an empty list as rdf:nil."""
     return arguments if isinstance(arguments, list) else ()
 
 
 def _junction(deciding: bool, operands: Sequence[Function], solution: Solution) -> Cell | None:
-    """One operand with the deciding value outweighs any errors."""
+    """Evaluate && or ||. One operand with the deciding value outweighs any errors."""
     verdict: bool | None = not deciding
     for operand in operands:
         if (found := truth(operand(solution))) is deciding:
@@ -171,7 +171,7 @@ def _comparison(
 
 
 def functions(budget: Budget) -> dict[str, Callable[..., Cell | None]]:
-    """By rdflib's name for each, less "Builtin_"."""
+    """The functions that we evaluate ourselves, by rdflib's name for each less "Builtin_"."""
     return {
         "STR": lambda cell: None if _is_blank(cell) else Value(Kind.TEXT, cell.text),
         "LANG": lambda cell: None if cell.kind is Kind.KEY else Value(Kind.TEXT, _language(cell)),
@@ -241,7 +241,7 @@ def _compiled(pattern: str, flags: str) -> regex.Pattern[str]:
 
 
 def aggregate(call: CompValue, cells: Sequence[Cell | None], budget: Budget) -> Cell | None:
-    """Of what the call's argument gives in each solution of a group. An error is None."""
+    """Apply an aggregate to its argument's values in one group. An error is None."""
     cells = list(dict.fromkeys(cells)) if call.distinct else cells
     bound = [cell for cell in cells if cell is not None]
     match call.name:

@@ -47,7 +47,7 @@ class Matcher:
             for node in triple
             if isinstance(node, rdflib.Variable) and (column := variable_for(node))
         }
-        """By the name of each of the pattern's variables."""
+        """The query's column for each of the pattern's variables, by name."""
         self.labelled = [
             (subject, str(object))
             for subject, _, object in triples
@@ -56,7 +56,7 @@ class Matcher:
         """The variables whose languages are looked up, each after its subject."""
 
     def solutions(self, hints: Hints, lazy: bool) -> Iterator[list[Solution]]:
-        """In one chunk, or for a lazy asker in growing ones."""
+        """The pattern's solutions: in one chunk, or in growing chunks if `lazy`."""
         places = [(name, self.query.columns.index(column)) for name, column in self.columns.items()]
         for rows in self._pages(hints, lazy):
             solutions: list[Solution] = [{name: row[at] for name, at in places} for row in rows]

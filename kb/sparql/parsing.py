@@ -47,7 +47,7 @@ _ALWAYS_BINDING = {
 
 
 class ParsedSparql:
-    """Never changed once made, so threads can share it."""
+    """A parsed SPARQL query. It is never changed, so threads can share it."""
 
     def __init__(
         self, root: CompValue, exists: Mapping[Variable, CompValue], prologue: Prologue
@@ -134,7 +134,7 @@ class _Translation:
 
 
 def _mended(node: CompValue) -> Any:
-    """For what rdflib gets wrong, or PostgreSQL cannot take. None keeps the node."""
+    """A replacement for a node that rdflib or PostgreSQL would get wrong. None keeps the node."""
     match node.name:
         case "Function" if str(node.iri) == f"{XSD}string" and len(node.expr or ()) == 1:
             return Expr("Builtin_STR", operators.Builtin_STR, arg=node.expr[0])  # no language
@@ -158,7 +158,7 @@ def _is_about_language(part: CompValue) -> bool:
 
 
 def take_tests(parts: Iterable[CompValue], *, with_languages: bool) -> dict[int, list[Comparison]]:
-    """Removes them from the filters among `parts`. Returns them by the `id` of each pattern."""
+    """Take the simple comparisons out of the filters. Returns them by the `id` of each pattern."""
     taken = defaultdict(list)
     for part in parts:
         if part.name not in ("Filter", "LeftJoin"):

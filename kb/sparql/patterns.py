@@ -49,7 +49,7 @@ class _Route(NamedTuple):
 
 
 def variable_for(node: Node) -> Variable | None:
-    """A blank node in a pattern is a variable that cannot be selected."""
+    """The Datalog variable for a node, if any. A blank node is one that cannot be selected."""
     if isinstance(node, rdflib.Variable):
         return Variable(f"v{node}")
     return Variable(f"b{node}") if isinstance(node, rdflib.BNode) else None
@@ -73,7 +73,7 @@ def iris_in(triples: Iterable[Triple]) -> Iterator[rdflib.URIRef]:
 def pattern_query(
     triples: Sequence[Triple], tests: Sequence[Comparison], perspective: Perspective
 ) -> Query:
-    """Its columns are all the pattern's variables, so that its rows are SPARQL's solutions."""
+    """The query for a pattern. Every variable is a column, so its rows are SPARQL's solutions."""
     return _Translation(perspective).query(triples, tests)
 
 
@@ -103,7 +103,7 @@ class _Translation:
         return Query((*bodies[0], *tests), tuple(self._rules), columns)
 
     def _choices(self, start: Operand, verb: Node | Path, end: Operand) -> list[list[Premise]]:
-        """One premise from each list must hold."""
+        """The premises for one triple pattern. One premise from each list must hold."""
         if isinstance(verb, SequencePath):  # each way through counts as a solution of its own
             stops = [start, *(Variable(f"via{next(self._numbers)}") for _ in verb.args[1:]), end]
             legs = zip(stops, verb.args, stops[1:], strict=False)
@@ -117,7 +117,7 @@ class _Translation:
         return [[Atom(route.steps, (start, end)), *staying]]
 
     def _made_safe(self, body: tuple[Premise, ...]) -> tuple[Premise, ...]:
-        """An empty path between two free variables joins every node to itself."""
+        """Limit the body's free variables: an empty path between two joins every node to itself."""
         for variable in variables_of(body):
             if variable not in limited_variables(body):
                 node, triple = Term("", "node"), Atom(self._any_triple(), (_S, _P, _O))

@@ -21,7 +21,7 @@ class PushedSelect(NamedTuple):
     matcher: Matcher
     query: Query
     names: list[str]
-    """Of the query's first columns. Any further ones only tell equal solutions apart."""
+    """The names of the query's first columns. Further columns only tell equal solutions apart."""
 
     def rows(self, most: int | None = None) -> list[Row]:
         limit = min((n for n in (most, self.query.limit) if n is not None), default=None)
@@ -33,7 +33,7 @@ class PushedSelect(NamedTuple):
 
 
 class Pushdown:
-    """Every basic graph pattern; and DISTINCT, ORDER BY, LIMIT and COUNT straight above one."""
+    """Gives the engine each basic graph pattern, with any DISTINCT, ORDER BY, LIMIT or COUNT."""
 
     def __init__(self, snapshot: Snapshot, perspective: Perspective, query: ParsedSparql) -> None:
         self._snapshot = snapshot
@@ -63,7 +63,7 @@ class Pushdown:
         return self._matchers[id(pattern)].solutions(hints, lazy)
 
     def selection(self, part: CompValue, hints: Hints) -> PushedSelect | None:
-        """A SELECT over one pattern, if this is one."""
+        """`part` as one engine query, or None unless it is a SELECT over one pattern."""
         limit, offset, distinct, conditions = None, 0, False, []
         if part.name == "Slice":
             part, limit, offset = part.p, part.length, part.start

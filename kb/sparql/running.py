@@ -38,7 +38,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 @dataclass(frozen=True, slots=True)
 class SparqlResult:
-    """ASK gives one truth value in a column "ask", and CONSTRUCT a row for each triple."""
+    """A query's result. ASK gives one truth value in a column "ask"; CONSTRUCT a row a triple."""
 
     form: Form
     columns: list[str]
@@ -58,7 +58,7 @@ class SparqlResult:
 
 
 def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -> SparqlResult:
-    """`limit` lets a SELECT stop after that many rows."""
+    """Answer a SPARQL query. `limit` lets a SELECT stop after that many rows."""
     query = _read(snapshot, text)
     perspective, pushdown, notes = _prepare(snapshot, query, scope)
     with relaxed_gc:
@@ -83,7 +83,7 @@ def run(snapshot: Snapshot, text: str, scope: Scope, limit: int | None = None) -
 
 
 def plan(snapshot: Snapshot, text: str, scope: Scope) -> tuple[str, tuple[str, ...]]:
-    """What each basic graph pattern becomes by itself, and the notes."""
+    """The plan of each basic graph pattern by itself, and the notes."""
     perspective, pushdown, notes = _prepare(snapshot, _read(snapshot, text), scope)
     plans = (
         f"% Pattern {number}\n{snapshot.plan(query, perspective)}"
@@ -111,7 +111,7 @@ def _prepare(
 
 
 def _perspective(snapshot: Snapshot, scope: Scope, names: Sequence[str]) -> Perspective:
-    """In SPARQL an unknown term matches nothing, and a query may well name no term at all."""
+    """Choose the perspective by the known names alone: an unknown term just matches nothing."""
     catalog_snapshot = snapshot.catalog_snapshot
     needed = list(names)
     while needed and not scope.ontologies:
@@ -132,7 +132,7 @@ def _unknown(names: Sequence[str], perspective: Perspective) -> Iterator[str]:
 
 
 def _direct(query: ParsedSparql, pushdown: Pushdown) -> PushedSelect | None:
-    """Where the engine's rows are the answer as they come."""
+    """The whole query as one engine query, if the engine's rows are its answer."""
     if query.algebra.name != "SelectQuery":
         return None
     selection = pushdown.selection(query.algebra.p, {})
@@ -177,7 +177,7 @@ def _instances(
 
 
 def writers_for(result: SparqlResult) -> dict[str, Callable[[SparqlResult], str]]:
-    """By media type, the default first."""
+    """The functions that can write this result, by media type, the default first."""
     if result.form == "construct":
         return {syntax.media_type: partial(_graph, syntax) for syntax in _SYNTAXES}
     return {

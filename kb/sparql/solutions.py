@@ -23,10 +23,10 @@ class Tagged(NamedTuple):
 
 Cell = Value | Tagged
 Solution = dict[str, Cell]
-"""By the name of each variable that is bound."""
+"""The value of each bound variable, by name."""
 
 Hints = Mapping[str, Set[Value]]
-"""A solution that binds one of these variables to any other value is of no use to the asker."""
+"""The values that the caller can use for some variables. Other solutions may be skipped."""
 
 
 def tagged(value: Value, language: str) -> Cell:
@@ -38,13 +38,13 @@ def untagged(cell: Cell) -> Value:
 
 
 def hints_from(solutions: Sequence[Solution]) -> dict[str, set[Value]]:
-    """What can join with these solutions, of which there is at least one."""
+    """The values that can join with these solutions, of which there is at least one."""
     always = [name for name in solutions[0] if all(name in each for each in solutions)]
     return {name: {untagged(each[name]) for each in solutions} for name in always}
 
 
 class Index:
-    """The right side of a join."""
+    """A hash index of the solutions on the right side of a join."""
 
     def __init__(self, solutions: Iterable[Solution]) -> None:
         self._by_domain: dict[tuple[str, ...], list[Solution]] = defaultdict(list)
@@ -53,7 +53,10 @@ class Index:
         self._tables: dict[object, dict[tuple[Cell, ...], list[Solution]]] = {}
 
     def compatible(self, solution: Solution, *, overlapping: bool = False) -> Iterator[Solution]:
-        """Those that agree with it on every variable they share, and maybe must share one."""
+        """The solutions that agree on every shared variable.
+
+        If `overlapping`, one must be shared.
+        """
         for domain, members in self._by_domain.items():
             shared = tuple(filter(solution.__contains__, domain))
             if overlapping and not shared:
@@ -66,7 +69,7 @@ class Index:
 
 
 def sort_key(cell: Cell | None) -> tuple[object, ...]:
-    """Unbound, blank nodes, IRIs, then literals by kind and value."""
+    """SPARQL's order: unbound, blank nodes, IRIs, then literals by kind and value."""
     if cell is None:
         return (0,)
     if cell.kind is Kind.KEY:

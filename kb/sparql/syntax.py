@@ -100,7 +100,7 @@ def undeclared(prefix: str, declared: Iterable[str], text: str) -> QueryError:
 
 
 def check_syntax(node: CompValue, text: str) -> None:
-    """One node of the parse tree, with its names resolved."""
+    """Raise if a node of the parse tree, with its names resolved, is invalid or unsupported."""
     match node.name:
         case name if name in _UNSUPPORTED:
             keyword, advice = _UNSUPPORTED[name]

@@ -17,7 +17,7 @@ _FIELDS = ("kind", "text", "magnitude")
 
 
 class Decoding:
-    """A column's text is fetched with its kind only if it can hold several kinds."""
+    """Turns ids into values. A column's kind is fetched only if it can hold several kinds."""
 
     def __init__(self, kinds: Sequence[frozenset[Kind]]) -> None:
         self._kinds = kinds
@@ -30,7 +30,7 @@ class Decoding:
     def sql(
         self, ids: str, query: Query, constants: Constants, most_rows: int, scan_from: int | None
     ) -> str:
-        """`ids` selects the answer's ids.
+        """SQL for the answer's values, in order. `ids` is the SQL for its ids.
 
         With `scan_from` rows or more, their values are found in one pass over all values. Whether
         there are that many is left to PostgreSQL to count, as an estimate can be far too high.
@@ -95,7 +95,7 @@ class Decoding:
 
 
 def _values(kinds: Iterable[Kind], texts: Iterable[str]) -> Iterator[Value]:
-    """Without a call of Value's constructor, which is written in Python."""
+    """Make values without calling Value's constructor, which is slow Python."""
     return map(tuple.__new__, repeat(Value), zip(kinds, texts, strict=True))
 
 
@@ -110,7 +110,10 @@ def _as_found(ids: str, most_rows: int) -> str:
 
 
 def _order_by(query: Query) -> str:
-    """By kind, then by value. The other columns settle ties, so that pages never overlap."""
+    """The ORDER BY clause: by kind, then value.
+
+    Other columns break ties, so pages never overlap.
+    """
     if not query.order:
         return ""
     sortings = (*query.order, *map(Sorting, query.columns))

@@ -39,7 +39,7 @@ def _timeout(seconds: float) -> str:
 
 
 class Budget:
-    """For all the statements of one transaction, which has just begun with `settings_for`."""
+    """The time and memory left to one transaction, which has just begun with `settings_for`."""
 
     def __init__(self, connection: Connection, limits: Limits) -> None:
         self.connection = connection
@@ -50,7 +50,7 @@ class Budget:
         """How many rows may be held in memory at once."""
 
     def fetch(self, sql: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
-        """Parameters are written $1, $2 and so on."""
+        """Run a statement and return all its rows. Parameters are written $1, $2 and so on."""
         rows: list[tuple[Any, ...]] = []
         for chunk in self.stream(sql, params):
             rows += chunk
@@ -69,7 +69,7 @@ class Budget:
 
     @contextmanager
     def enforced(self) -> Iterator[None]:
-        """Around statements that the caller runs on the connection itself."""
+        """Apply the budget to statements that the caller runs on the connection itself."""
         self.check_time()
         if time.monotonic() - self._timeout_set > self._limits.query_seconds / 20:
             self._timeout_set = time.monotonic()
@@ -84,7 +84,7 @@ class Budget:
             raise OverBudget("the query is too large for PostgreSQL: split it up") from None
 
     def admit(self, query: str) -> None:
-        """Parsing cannot be interrupted."""
+        """Refuse a query that is too long, since parsing cannot be interrupted."""
         if len(query) > (most := self._limits.query_length):
             raise OverBudget(
                 f"the query is longer than {most:,} characters: split it up, or raise "

@@ -86,7 +86,7 @@ def read_labelled_claims(
 
 
 def argument(position: int) -> str:
-    """The column of `claim` that holds it."""
+    """The column of `claim` that holds the argument at this position."""
     return "ab"[position] if position < 2 else f"rest[{position - 1}]"
 
 
@@ -122,7 +122,7 @@ def trust_condition(trust: Trust) -> str:
 
 
 def _on_site(site: str) -> str:
-    """A URL stands for the pages below it, and a host for its sub-domains and ports too."""
+    """A test that a page is on a site. A host includes its sub-domains; a URL, the pages below."""
     if "://" in site:
         prefix = site if "/" in site.partition("://")[2] else f"{site}/"
         return f"starts_with(page.url || '/', {quoted(prefix)})"
@@ -136,6 +136,6 @@ def _on_site(site: str) -> str:
 
 
 def _claimed_by(key: str) -> str:
-    """A delegate's claims count as its principal's."""
+    """A test of a claim's claimant. A delegate's claims count as its principal's."""
     delegates = f"SELECT delegate FROM delegation WHERE principal = {quoted(key)}"
     return f'claimed_by COLLATE "C" = ANY ({quoted(key)}::text || ARRAY({delegates}))'

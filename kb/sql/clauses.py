@@ -27,7 +27,7 @@ class _Rows:
     source: str = ""
     where: list[str] = field(default_factory=list)
     inner: set[Variable] = field(default_factory=set)
-    """Those that `source` supplies. The others come from the enclosing query."""
+    """The variables that `source` supplies. The others come from the enclosing query."""
     may_repeat: bool = False
 
 
@@ -51,7 +51,7 @@ class ClauseWriter:
     def relation(
         self, predicate: Predicate, clauses: Sequence[Clause], given: Mapping[int, str] = {}
     ) -> str:
-        """What the clauses derive, perhaps with repeats. `given` binds some of their positions."""
+        """SQL for what the clauses derive, perhaps with repeats. `given` binds some positions."""
         facts = [clause for clause in clauses if not clause.body]
         rules = [clause for clause in clauses if clause.body]
         if not given:
@@ -72,7 +72,10 @@ class ClauseWriter:
         given: Mapping[int, str] = {},
         delta: tuple[SignedAtom, str] | None = None,
     ) -> str:
-        """`delta` is a recursive literal, and the table that has its newest rows."""
+        """The SELECT for one clause.
+
+        `delta` is a recursive literal and the table of its new rows.
+        """
         rows = _Rows({})
         for position, sql in given.items():
             arg = clause.args[position]
@@ -91,7 +94,10 @@ class ClauseWriter:
         return select(head, rows.source, rows.where)
 
     def _facts(self, facts: Sequence[Clause]) -> str:
-        """PostgreSQL plans each row of a VALUES list, and reads an array as one constant."""
+        """Facts as a table.
+
+        Many become arrays, since PostgreSQL plans each row of a VALUES list.
+        """
         if len(facts) > _MOST_VALUES:
             rows = ([arg for arg in fact.args if isinstance(arg, Value)] for fact in facts)
             return f"unnest({', '.join(map(self._constants.array, zip(*rows, strict=True)))})"

@@ -28,7 +28,7 @@ Row = tuple[int, ...]
 class BoundSql(NamedTuple):
     sql: str
     params: Sequence[str]
-    """For $1, $2 and so on."""
+    """The values for $1, $2 and so on."""
 
 
 class _Table:
@@ -212,7 +212,7 @@ class Evaluation:
         return deltas
 
     def _round(self, stratum: Stratum, deltas: dict[Predicate, _Table]) -> BoundSql | None:
-        """What follows where a non-linear clause has a new row among its premises."""
+        """The next semi-naive round: what the non-linear clauses derive from the new rows."""
         branches = []
         reads = set(callees_of(c for c, _ in stratum.linear_calls)).difference(stratum.predicates)
         for clause in stratum.clauses:
@@ -248,7 +248,7 @@ class Plan:
         self._trusted = trust_condition(trust)
         self._catalog = catalog_snapshot
         self._last: tuple[int, _Selection | None] = 0, None
-        """After the id of the last value that the store had then."""
+        """The SQL that was last written, after the id of the store's last value at that time."""
         self.decoding = Decoding(answer_kinds(self._strata))
 
     def ids(self, budget: Budget, last_value: int) -> tuple[str, Sequence[str], str]:
@@ -271,7 +271,10 @@ class Plan:
         return "\n\n".join([*parts, f"-- The SQL\n{self._decoded(selection, query).sql};"])
 
     def _select(self, budget: Budget, last_value: int) -> _Selection:
-        """The SQL is written again if an id has changed, or if it carries the rows of a loop."""
+        """The SQL for the ids.
+
+        It is written again if an id has changed, or if it has a loop's rows.
+        """
         last_seen, last = self._last
         if last and (last_seen, last.most_rows) == (last_value, budget.most_rows):
             return last

@@ -7,11 +7,8 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 from kb.database import Connection, scalar
-from kb.perspective import CatalogSnapshot, Perspective, Scope, Trust
+from kb.perspective import CatalogSnapshot, Inference, Perspective, Scope, Trust, Versions
 from kb.perspective.admission import Admission, Refusal, Ruling
-from kb.perspective.catalog_snapshot import CatalogSnapshot
-from kb.perspective.perspective import Perspective
-from kb.perspective.scope import Inference, Scope, Versions
 from kb.query import Query
 from kb.sql.claims import trust_condition
 from kb.store.predicates import StoredPredicate
@@ -23,24 +20,24 @@ _NAMED = 3
 class Omission(NamedTuple):
     predicates: frozenset[int]
     reason: str
-    """A clause that starts with "they"."""
+    """Why the claims are left out, as a clause that starts with "they"."""
     option: str
     """The command's flags that would bring them in."""
     scope: Scope
-    """The same, as a scope."""
+    """The scope under which the claims would count."""
 
 
 class _Alternative(NamedTuple):
     scope: Scope
     option: str
     reason: str
-    """With {} for the names of the claims' terms."""
+    """Why the claims are left out, with {} for the names of their terms."""
 
 
 def omissions(
     catalog_snapshot: CatalogSnapshot, perspective: Perspective, terms: frozenset[Term]
 ) -> list[Omission]:
-    """Each claim is counted once, under the smallest change that would bring it in."""
+    """The predicates left out, each under the smallest change of scope that would bring it in."""
     if not perspective.refused and perspective.scope.inference is Inference.FULL:
         return []
     reached = perspective.reached_from(terms)
@@ -87,7 +84,7 @@ def _by_version(
 def _alternatives(
     catalog_snapshot: CatalogSnapshot, perspective: Perspective, scope: Scope
 ) -> Iterator[_Alternative]:
-    """Another perspective is costly to build, so only those that know a refused term are tried."""
+    """The wider scopes to try. Each is costly to build, so it must know a refused term."""
     levels = list(Inference)
     for level in levels[levels.index(scope.inference) + 1 :]:
         reason = "they use {}, and bear on the query only through inference"
@@ -171,7 +168,7 @@ def _terms_of(query: Query) -> frozenset[Term]:
 
 
 def _count(connection: Connection, predicates: Iterable[int]) -> int:
-    """The counts that the catalog_snapshot remember are only right to within a factor of two."""
+    """The exact number of claims. The catalog snapshot's counts may be off by a factor of two."""
     sql = "SELECT coalesce(sum(claims), 0) FROM predicate WHERE id = ANY(%s)"
     return int(scalar(connection, sql, [list(predicates)]))
 
@@ -182,7 +179,7 @@ def _waiting(
     perspective: Perspective,
     terms: frozenset[Term],
 ) -> Iterator[LeftOut]:
-    """Drafts under a version that is not known are relevant if they have a relevant name."""
+    """The waiting claims that use a relevant name, for each version that is not known."""
     ids = {ontology.id for ontology in perspective.vocabulary.ontologies}
     for id, version in awaited:
         if id in ids:

@@ -19,7 +19,7 @@ class Constants:
         self._ids.update({value: -n for n, value in enumerate(unstored, 1)})
         rows = ", ".join(f"({self.id(value)}, {', '.join(_fields(value))})" for value in unstored)
         self.table = f"(TABLE value UNION ALL VALUES {rows})" if rows else "value"
-        """Stands in for the table `value`, in a scan."""
+        """SQL to scan in place of the table `value`, with the unstored constants added."""
         self._unstored = [
             (value.kind, value.text, None if value.magnitude is None else str(value.magnitude))
             for value in unstored

@@ -56,7 +56,7 @@ class AnswerPage:
     rows: Sequence[Row]
     total: int
     question: Question | None
-    """None for SPARQL."""
+    """The query as the engine read it, or None for SPARQL."""
 
 
 def is_sparql(text: str) -> bool:
@@ -103,7 +103,7 @@ def export(text: str, scope: Scope, sort: str, format: str, snapshot: Snapshot) 
 
 
 def can_sort(query: Query) -> bool:
-    """Under a limit or an offset, another order would give other rows."""
+    """Whether a user may sort the rows. Under a limit or an offset that would give other rows."""
     return query.limit is None and not query.offset
 
 
@@ -148,7 +148,7 @@ def _text() -> str:
 
 
 def _is_asked(example: Example) -> bool:
-    """A browser sends the lines of a text area with carriage returns."""
+    """Whether the request asks this example. White space is ignored, as browsers change it."""
     same_text = example.query.split() == request.args.get("q", "").split()
     return same_text and (example.perspective,) == scope().ontologies
 
@@ -158,7 +158,7 @@ def _paging() -> tuple[int, int]:
 
 
 def _answered(text: str) -> tuple[AnswerPage, Remarks, str]:
-    """With the plan, if it was asked for."""
+    """One page of the answer, its remarks, and the plan if it was asked for."""
     page, size = _paging()
     found = answer(snapshot(), text, scope(), request.args.get("sort", ""), (page - 1) * size, size)
     notes = [note for note in found.notes if not note.startswith("perspective: ")]
@@ -200,7 +200,7 @@ def _as_json(found: AnswerPage, remarks: Remarks, plan: str) -> dict[str, Any]:
 
 
 def _likeliest_perspective() -> Perspective:
-    """A wrong name for one must not cost the query that was typed."""
+    """The request's perspective, or a default if it is unknown, so the typed query is not lost."""
     try:
         return perspective()
     except ShoehornError:

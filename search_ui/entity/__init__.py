@@ -65,7 +65,7 @@ def show() -> ResponseReturnValue:
 
 
 class _Links:
-    """What the template needs of each group."""
+    """The labels and links that the template needs for each group."""
 
     def __init__(self, under: Perspective, key: Value) -> None:
         self._under, self._key = under, key
@@ -106,7 +106,7 @@ def _best(asked: Scope, mentions: Sequence[Occurrence]) -> Perspective:
 
 
 def _nearest_first(groups: list[Group], under: Perspective) -> list[Group]:
-    """The most specific category first."""
+    """Sort groups of category claims, the most specific category first."""
     return sorted(groups, key=lambda group: -len(statistics_of(under).above([group.role.term])))
 
 

@@ -41,7 +41,7 @@ def show() -> ResponseReturnValue:
 
 
 def _questions(perspectives: list[Perspective]) -> Iterator[FormLink]:
-    """Each ontology's best, then each one's second best, and so on."""
+    """Sample questions: each ontology's best, then each one's second best, and so on."""
     asked = set()
     for round in zip_longest(*(questions(snapshot(), under) for under in perspectives)):
         for under, question in zip(perspectives, round, strict=True):

@@ -1,4 +1,4 @@
-"""The form: what the request asks, and what else it could ask."""
+"""The path analyzer's form: the request's choices, and the options for each."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ TYPED = ".text"
 _INDENT = "\u2003"
 
 Option = tuple[str, str]
-"""Its value and its text."""
+"""An option of a select element: its value and its text."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +37,7 @@ class Picker:
 
     @property
     def meant(self) -> str:
-        """The one that it must mean, if there is one."""
+        """The one individual that `typed` must mean, or "" if there is not exactly one."""
         exact = [each for each in self.candidates if each[1].casefold() == self.typed.casefold()]
         likely = exact or self.candidates
         return likely[0][0] if len(likely) == 1 else ""
@@ -79,7 +79,7 @@ def link_options(under: Perspective, *chosen: StepRelation) -> list[Option]:
 
 
 def ontologies_knowing(asked: PathQueryText) -> list[Ontology]:
-    """The newest version of each that has both relations."""
+    """The newest version of each ontology that has both relations."""
     catalog_snapshot = snapshot().catalog_snapshot
     newest = (offer.versions[0] for offer in offers(catalog_snapshot))
     relations = [spelt.removeprefix("^") for spelt in (asked.input, asked.output)]

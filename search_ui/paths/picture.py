@@ -40,7 +40,7 @@ class Shape:
     name: str
     box: Box
     lines: list[tuple[str, float]]
-    """Each with the height of its middle."""
+    """The label's lines, each with the height of its middle."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +52,7 @@ class Arrow:
     end: Shape
     curve: str
     head: str
-    """Both are SVG path data."""
+    """`curve` and `head` are SVG path data."""
 
     @property
     def process(self) -> Shape:
@@ -72,16 +72,16 @@ class Arrow:
 class Picture:
     size: Size
     shapes: dict[PathNode, Shape]
-    """In reading order."""
+    """Each node's shape, in reading order."""
     arrows: dict[PathStep, Arrow]
 
     def along(self, nodes: Iterable[PathNode]) -> list[Arrow]:
-        """Of a path's steps, those that are drawn."""
+        """The arrows of those steps of a path that are drawn."""
         steps = steps_along(islice(nodes, len(self.arrows) + 1))
         return [self.arrows[step] for step in steps if step in self.arrows]
 
     def touching(self, node: PathNode) -> list[Arrow]:
-        """Those that come in, then those that go out."""
+        """The arrows into the node, then those out of it."""
         arrows = [arrow for step, arrow in self.arrows.items() if node in step]
         return sorted(arrows, key=lambda arrow: arrow.step.start == node)
 
@@ -138,7 +138,7 @@ def _drawn(route: Sequence[RoutePoint]) -> tuple[str, str]:
 
 
 def _turn(a: RoutePoint, b: RoutePoint) -> str:
-    """Wider turns go further out, so that one nests inside another."""
+    """The SVG path of a U-turn. Wider turns go further out, so that they nest."""
     across = b.x - a.x
     depth = min(_TURN + abs(across) / 60, 2 * _TURN)
     y = max(a.y, b.y) + depth if a.downwards else min(a.y, b.y) - depth
@@ -151,12 +151,12 @@ def _at(x: float, y: float) -> str:
 
 
 def plain(text: str) -> str:
-    """On one line, and without the characters that XML forbids."""
+    """The text on one line, without the characters that XML forbids."""
     return " ".join(_NOT_IN_XML.sub(" ", text).split())
 
 
 def name_of(value: Value, names: Mapping[Value, str]) -> str:
-    """Keys of one site differ at their ends, so a long one with no name is known by its end."""
+    """A node's label. A long key with no name shows its end, where the keys of one site differ."""
     name = plain(names.get(value) or spoken(value))
     if value.kind is Kind.KEY and value not in names and width_of(name) > _WIDEST_LINE:
         name = re.split("[/#]", name)[-1] or name
@@ -168,7 +168,7 @@ def width_of(text: str) -> float:
 
 
 def lines_of(name: str) -> list[str]:
-    """At most two.
+    """The name wrapped into at most two lines.
 
     >>> lines_of("Meat and bone meal"), lines_of("Freeze-dried concentrated whey")
     (['Meat and bone meal'], ['Freeze-dried', 'concentrated whey'])

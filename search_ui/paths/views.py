@@ -122,7 +122,7 @@ def _form(query: PathQuery) -> list[pickers.Picker]:
 
 
 def _highlighted(analysis: Analysis) -> int:
-    """The path's number, or 0. A link may be older than the crawl that took its path away."""
+    """The number of the path to highlight, or 0 if there is none, as after a recrawl."""
     first_listed = (whole_number("page", 1) - 1) * _PAGE_SIZE + 1
     number = whole_number("path", first_listed * any(analysis.query.choices), least=0)
     return number if number <= len(analysis.paths) else 0
@@ -180,7 +180,7 @@ def _page(analysis: Analysis, form: list[pickers.Picker]) -> str:
 
 
 def _without_path_query(error: ShoehornError) -> ResponseReturnValue:
-    """Coming from another page to a perspective that has no supply chain is not a mistake."""
+    """The page for a query that cannot be read. It is an error only if the user chose something."""
     asked, under = pickers.wording(), perspective()
     is_mistake = asked != PathQueryText()
     page = render_template(

@@ -24,7 +24,7 @@ class ProofStep(NamedTuple):
     proof: Proof
     is_repeat: bool
     level: int
-    """How deep it really is. Below `_DEEPEST`, steps are listed side by side."""
+    """The step's depth in the proof. Below `_DEEPEST`, steps are listed side by side."""
     premises: list["ProofStep"]
 
 

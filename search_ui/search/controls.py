@@ -28,7 +28,7 @@ class ConditionOption(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Inputs:
-    """For one pattern."""
+    """The form's inputs for one pattern."""
 
     pattern: Pattern
     prefix: str
@@ -39,7 +39,7 @@ class Inputs:
     takes_text: bool
     range_kind: Kind | None
     expected: str
-    """What is there if no category is chosen."""
+    """The categories that the ontology expects here, shown if none is chosen."""
     categories: list[Term]
     rows: list["ConditionRow"]
     offers: list[ConditionOption]
@@ -47,7 +47,7 @@ class Inputs:
 
 @dataclass(frozen=True, slots=True)
 class ConditionRow:
-    """For one condition."""
+    """The form's row for one condition."""
 
     condition: Condition
     address: str

@@ -79,7 +79,7 @@ class UrlNotation:
         return found
 
     def prefix(self, address: str, step: Step) -> str:
-        """Of the parameters for one argument of the condition at `address`."""
+        """The prefix of the parameters for one argument of the condition at `address`."""
         return (
             f"{address}.{step.end + 1}."
             if self.statistics.arity(step.relation) > 2
@@ -103,7 +103,7 @@ class UrlNotation:
         return Step(relation, start, int(other) - 1 if other else int(start == 0))
 
     def _look_up(self, name: str) -> Term:
-        """An IRI may come without its brackets."""
+        """The term with this name. An IRI may come without its brackets."""
         try:
             return self._vocabulary.look_up(name)
         except UnknownName:
@@ -113,7 +113,10 @@ class UrlNotation:
 
 
 class FormReader:
-    """Reads what it can, so that a form survives a change of version. The rest is `problems`."""
+    """Reads a form from URL parameters.
+
+    What it cannot read goes into `problems`, so that a form survives a change of version.
+    """
 
     def __init__(self, notation: UrlNotation, given: Mapping[str, str]) -> None:
         self._notation = notation

@@ -32,7 +32,7 @@ class SearchRequest:
     """What could not be read, and so is ignored."""
     columns: list[Path]
     facets: list[Path] | None
-    """None leaves the choice to us."""
+    """The facets that were asked for, or None for the default ones."""
     order: SortOrder | None
 
     @property
@@ -45,7 +45,7 @@ class SearchRequest:
         return default_facets(self.notation.statistics, properties)
 
     def url(self, form: Pattern, **changes: Any) -> str:
-        """Of another form, shown as this one is."""
+        """The URL of another form, with this request's layout."""
         parameters = {**self.notation.parameters(form), **layout(), **changes}
         return link("search.form", self.perspective, **parameters)
 
@@ -56,7 +56,7 @@ class SearchRequest:
         return self.url(self.form, category=name)
 
     def strictly(self) -> "SearchRequest":
-        """A program reads no notices, and must not be given the answer to another question."""
+        """This request, or an error if part was ignored. A program would not see the notice."""
         if self.problems:
             raise ShoehornError("; ".join(self.problems))
         return self

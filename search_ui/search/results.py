@@ -131,7 +131,7 @@ def _rows(search: SearchRequest, shown: list[Value]) -> list[ResultRow]:
 
 
 def _column(search: SearchRequest, shown: list[Value], path: Path) -> dict[Value, Cell]:
-    """Of a thing's many values, a cell has those that the form asks for, if it asks."""
+    """One column's cells. Of a thing's many values, a cell prefers those that the form asks for."""
     current, under = snapshot(), search.perspective
     every = cells(current, under, along(among(shown), path, under), _VALUES_A_CELL)
     several = [thing for thing, cell in every.items() if cell.total > 1]
@@ -163,7 +163,7 @@ def _values(results: Results) -> Iterator[Value]:
 
 
 def export(search: SearchRequest, format: str, snapshot: Snapshot) -> Iterator[str]:
-    """A row for each thing. In CSV, keys in cells go by their names, and values share a cell."""
+    """All the results, a row for each thing. In CSV a cell joins its values, with keys by name."""
     under, query = search.perspective, search.query
     found = things(snapshot, under, query, search.order or SortOrder(()))
     columns = [cells(snapshot, under, along(query, path, under)) for path in search.columns]

@@ -11,13 +11,13 @@ from search_ui.shell.wording import backward_phrase, phrase, spoken
 
 
 def sentence(form: Pattern, under: Perspective, names: Mapping[Value, str]) -> str:
-    """Such as "Every Paper that is about ontologies"."""
+    """A form in words, such as "Every Paper that is about ontologies"."""
     assert form.category
     return " ".join(["Every", words(form.category), *_qualifiers(form, under, names, "named")])
 
 
 def clause(condition: Condition, under: Perspective, names: Mapping[Value, str]) -> str:
-    """Such as "has author a Professor that is member of Physics"."""
+    """A condition in words, such as "has author a Professor that is member of Physics"."""
     said = relating(condition.relation, condition.position, under, holds=not condition.absent)
     others = [_described(step, pattern, under, names) for step, pattern in condition.others()]
     described = ", ".join(filter(None, others))
@@ -46,7 +46,7 @@ def argument_name(relation: Term, position: int, under: Perspective) -> str:
 
 
 def heading(path: Path, under: Perspective) -> str:
-    """Of a column or a facet."""
+    """The heading of a column or a facet."""
     parts = []
     for relation, start, end in path:
         if statistics_of(under).arity(relation) > 2:
@@ -59,7 +59,7 @@ def heading(path: Path, under: Perspective) -> str:
 
 
 def values_in(pattern: Pattern) -> Iterator[Value]:
-    """Those that a sentence needs the names of."""
+    """The values in a pattern, whose names its sentence needs."""
     if pattern.value:
         yield pattern.value
     for condition in pattern.conditions:

@@ -160,7 +160,7 @@ def _rows(inputs: Inputs) -> Iterator[ConditionRow]:
 
 
 def _choices(search: SearchRequest, inputs: Inputs) -> list[Path]:
-    """What can be a column or a facet."""
+    """The paths that can be a column or a facet."""
     offered = (offer.property for offer in inputs.offers if offer.property.has_data)
     own = ((step,) for each in offered for step in each.steps)
     return list(

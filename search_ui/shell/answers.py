@@ -28,7 +28,7 @@ class Remarks:
     change: AnswerChange | None = None
 
     def values(self) -> Iterable[Value]:
-        """Those that the page shows."""
+        """The values in the changed rows that the page shows."""
         changed = (self.change.gained, self.change.lost) if self.change else ()
         return (value for rows in changed for row in rows[:CHANGES_SHOWN] for value in row)
 
@@ -56,7 +56,7 @@ class Remarks:
 
 
 def remarks_on(question: Question, text: str) -> Remarks:
-    """`text` is the question's query, to be read again if the request has `compare`."""
+    """The remarks on a query. `text` is read again if the request has `compare`."""
     current, change = snapshot(), None
     if other := request.values.get("compare"):
         change = compare_answers(current, question, other, partial(current.read, text))
@@ -65,7 +65,7 @@ def remarks_on(question: Question, text: str) -> Remarks:
 
 
 def why_url(text: str, query: Query, row: Sequence[Value | None], under: Perspective) -> str:
-    """Of the proof that a row answers the query, or of what it lacks."""
+    """The URL of the proof that a row answers the query, or of what it lacks."""
     scope = parameters_of(under.scope)
     scope["perspective"] = scope["perspective"] or list(map(str, under.vocabulary.chosen))
     bound = {

@@ -52,7 +52,7 @@ def installation() -> Installation:
 
 
 def engine() -> Engine:
-    """Its `database` and `limits` are the server's."""
+    """The server's engine, which has its `database` and `limits`."""
     return installation().engine
 
 
@@ -61,7 +61,7 @@ def examples() -> Sequence[Example]:
 
 
 def snapshot() -> Snapshot:
-    """Opened when first asked for, and closed when the view returns."""
+    """The request's snapshot. It is opened on first use, and closed when the view returns."""
     if "snapshot" not in g:
         g.resources = ExitStack()
         g.snapshot = g.resources.enter_context(engine().snapshot())
@@ -69,14 +69,14 @@ def snapshot() -> Snapshot:
 
 
 def close_snapshot() -> None:
-    """It only read, so nothing is lost if the database has gone since."""
+    """Close the request's snapshot. It only read, so a lost database is no error here."""
     g.pop("snapshot", None)
     with suppress(DatabaseUnavailable):
         g.pop("resources", ExitStack()).close()
 
 
 def outage_behind(error: Exception) -> DatabaseUnavailable | OverBudget | None:
-    """Ends the snapshot with `error`, as only it can tell a lost connection or a timeout."""
+    """The lost connection or timeout behind `error`, if any. Finding out ends the snapshot."""
     g.pop("snapshot", None)
     try:
         g.pop("resources", ExitStack()).__exit__(type(error), error, error.__traceback__)
@@ -102,7 +102,7 @@ def scope() -> Scope:
 
 
 def perspective() -> Perspective:
-    """The request's. If it names no ontology, the newest version of the one with most claims."""
+    """The request's perspective, by default the newest version of the most used ontology."""
     catalog_snapshot, chosen = snapshot().catalog_snapshot, scope()
     if not chosen.ontologies:
         chosen = replace(chosen, ontologies=(str(offers(catalog_snapshot)[0].versions[0]),))

@@ -16,7 +16,7 @@ _DEFAULTS = {("versions", Scope().versions), ("inference", Scope().inference)}
 
 
 def is_web_url(text: str) -> bool:
-    """Only these become links. Pages choose keys, and `javascript:` would be one.
+    """Whether a key may become a link. Pages choose keys, so one may be `javascript:`.
 
     >>> is_web_url("https://example.org/"), is_web_url("javascript:alert(1)//http://a")
     (True, False)
@@ -51,7 +51,7 @@ def parameters_of(scope: Scope) -> dict[str, Any]:
 
 
 def twin_url() -> str:
-    """The JSON twin of the page asked for, or "" if it has none."""
+    """The URL of this page's JSON version, or "" if it has none."""
     if f"{request.endpoint}{TWIN_SUFFIX}" not in current_app.view_functions:
         return ""
     return API + request.path + _query_string({})
@@ -62,7 +62,7 @@ def _meaningful(name: str, values: Iterable[str]) -> list[str]:
 
 
 def _query_string(changes: dict[str, Any]) -> str:
-    """Never with what was posted, which may be a password."""
+    """The request's query string with changes. Posted fields, such as passwords, are left out."""
     given = {name: _meaningful(name, values) for name, values in request.args.lists()}
     parameters = given | changes
     present = {name: value for name, value in parameters.items() if value is not None}

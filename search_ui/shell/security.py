@@ -55,7 +55,7 @@ def _host_name(host: str) -> str:
 
 
 def _is_address(name: str) -> bool:
-    """DNS rebinding needs a name of the attacker's own, so a bare address is always safe."""
+    """Whether the host is an IP address. That is safe, as DNS rebinding needs a name."""
     try:
         ipaddress.ip_address(name)
     except ValueError:
@@ -64,7 +64,7 @@ def _is_address(name: str) -> bool:
 
 
 def _comes_from_elsewhere() -> bool:
-    """Browsers say where a request comes from. Other clients say nothing, and are let in."""
+    """Whether a browser says that another site sent the request. Other clients are let in."""
     if site := request.headers.get("Sec-Fetch-Site"):
         return site not in ("same-origin", "none")
     origin = request.headers.get("Origin")

@@ -26,7 +26,7 @@ _PIECE = 64 * 1024
 
 
 def blueprint_for(name: str, import_name: str) -> Blueprint:
-    """With the `templates` and `static` folders of the feature's package."""
+    """A blueprint with the `templates` and `static` folders of the feature's package."""
     return Blueprint(
         name,
         import_name,
@@ -52,7 +52,7 @@ def wants_json() -> bool:
 
 
 def respond(template: str, facts: dict[str, Any], **for_page: Any) -> Response:
-    """`facts` may hold dataclasses and times. The page gets `for_page` as well."""
+    """`facts` as JSON under /api, and otherwise the page, which gets `for_page` as well."""
     if wants_json():
         return Response(json.dumps(facts, default=_plain), mimetype="application/json")
     return Response(render_template(template, **facts | for_page))

@@ -14,12 +14,12 @@ _UNIT_SECONDS = {"d": 86400, "h": 3600, "m": 60, "": 60, "s": 1}
 
 
 def spelling(value: Value) -> str:
-    """As `read_value` reads it back, whatever kind is expected."""
+    """The value as text that `read_value` reads back, whatever kind is expected."""
     return f"<{value.text}>" if value.kind is Kind.KEY else str(value)
 
 
 def read_value(spelt: str, expected: Iterable[Kind] = ()) -> Value:
-    """`<key>` and `"text"` say what they are. Anything else is of the first kind that fits.
+    """Read a value: `<key>`, `"text"`, or else the first kind that fits, expected ones first.
 
     >>> read_value("1h 30 min", [Kind.DURATION]).text, read_value("30").kind.value
     ('PT1H30M', 'number')
@@ -42,7 +42,7 @@ def value_json(value: Value, names: Mapping[Value, str]) -> dict[str, Any]:
 
 
 def _duration(spelt: str) -> Value:
-    """ISO 8601, or as people say it. A number with no unit is of minutes."""
+    """Read a duration in ISO 8601 or as "1h 30 min". A number with no unit is of minutes."""
     said = spelt.lower()
     spans = list(re.finditer(_SPAN + r"(?![a-z])", said)) if len(said) < 80 else []
     if not spans or "".join(span[0] for span in spans) != said:

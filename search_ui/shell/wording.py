@@ -37,7 +37,7 @@ def phrase(relation: Term, *, holds: bool = True, is_link: bool = True) -> str:
 
 
 def backward_phrase(relation: Term, *, holds: bool = True) -> str:
-    """The same, said of the second argument.
+    """The phrase for a relation, said of its second argument.
 
     >>> backward_phrase(Term("", "author")), backward_phrase(Term("", "advises"), holds=False)
     ('is author of', 'nothing advises it')
@@ -74,7 +74,7 @@ def site(url: str) -> str:
 
 
 def ontology_name(ontology: object) -> str:
-    """Of an ontology or its `ID@VERSION`. The end of an IRI tells more than its start.
+    """A short name for an ontology or its `ID@VERSION`, from the end of its IRI.
 
     >>> ontology_name("http://www.lehigh.edu/2004/univ-bench.owl"), ontology_name("tse-ont@1.0")
     ('univ-bench (lehigh.edu)', 'tse-ont 1.0')

@@ -123,7 +123,7 @@ def _options(
         bool, typer.Option("--version", callback=_show_release, help="Show the release and exit.")
     ] = False,
 ) -> None:
-    """Those that stand before any command."""
+    """The options that stand before any command."""
 
 
 def main() -> None:

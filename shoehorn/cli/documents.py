@@ -14,7 +14,7 @@ _ABSOLUTE = re.compile(r"[A-Za-z][\w+.-]*:(?!\d+(?:/|$))\S")
 
 
 def checked_base(base: str | None) -> str | None:
-    """The value of `--base`."""
+    """Check that the value of `--base` is an absolute URL."""
     if base is not None and not _ABSOLUTE.match(base):
         raise typer.BadParameter("--base must be an absolute URL, such as https://example.org/")
     return base

@@ -76,7 +76,7 @@ def paths(
 def _show_table(
     paths: Sequence[Sequence[Value]], nodes: set[Value], names: Mapping[Value, str]
 ) -> None:
-    """By name, with processes in brackets. A name that several nodes share gets their keys."""
+    """Print paths by name, with processes in brackets. Nodes that share a name show their keys."""
     bearers = Counter(names.values())
     labels = {node: node.text for node in nodes}
     labels |= {n: name if bearers[name] == 1 else f"{name} {n}" for n, name in names.items()}

@@ -36,7 +36,7 @@ _REASONS_SHOWN = 10
 class Workspace:
     catalog: "Catalog"
     named: dict[str, Ontology]
-    """By the FILE|ID argument."""
+    """The ontology for each FILE|ID argument."""
     given: list["Located"]
     stored: list["Located"]
     peers: dict[str, str]
@@ -86,7 +86,7 @@ def qualify(gaps: Sequence[str], notes: Iterable[str]) -> None:
 
 
 def _is_file(argument: str) -> bool:
-    """A file that is missing must be reported as such, and not looked for in a new database."""
+    """Whether an argument names a file. A missing one must be reported, not sought in the store."""
     path = Path(argument)
     looks_like_one = "://" not in argument and path.suffix.lower() in _FILE_ENDINGS
     try:

@@ -111,7 +111,7 @@ def token(
 
 
 def _password() -> str:
-    """Never an argument, which other users of the machine and the shell's history would see."""
+    """Ask for a password or read it from stdin. As an argument, others could see it."""
     try:
         if not sys.stdin.isatty():
             return sys.stdin.readline().removeprefix("\ufeff").rstrip("\r\n")

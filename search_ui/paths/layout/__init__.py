@@ -30,7 +30,7 @@ class Layout(Generic[N]):
 def lay_out(
     sizes: Mapping[N, Size], edges: Sequence[tuple[N, N]], sources: Sequence[N] = ()
 ) -> Layout[N]:
-    """Every node must have an edge. The flow starts at `sources`, or else early in `sizes`."""
+    """Lay out a graph in which every node has an edge. The flow starts at `sources`, if any."""
     parts = [
         _connected({node: sizes[node] for node in part}, edges, sources)
         for part in _parts(sizes, edges)
@@ -53,7 +53,7 @@ def lay_out(
 
 
 def _parts(sizes: Mapping[N, Size], edges: Sequence[tuple[N, N]]) -> Iterator[list[N]]:
-    """The nodes that hang together, in the order of `sizes`."""
+    """The connected components, each in the order of `sizes`."""
     neighbours = defaultdict(set)
     for start, end in edges:
         neighbours[start].add(end)

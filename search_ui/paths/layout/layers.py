@@ -24,13 +24,13 @@ _MOST_SWEEPS = 40
 
 @dataclass(slots=True)
 class Layered:
-    """The graph's own vertices keep their numbers. Waypoints come after them."""
+    """A graph in layers. Its own vertices keep their numbers, and waypoints come after them."""
 
     rank: list[int]
     above: list[list[int]]
     below: list[list[int]]
     waypoints: dict[Edge, list[int]] = field(default_factory=dict)
-    """In the order in which each edge passes them."""
+    """Each edge's waypoints, in the order in which it passes them."""
     turns: set[int] = field(default_factory=set)
     """Waypoints that are not drawn. They keep a loop's way back next to both of its ends."""
 
@@ -47,7 +47,7 @@ class Layered:
 
 
 def layered(vertices: int, edges: Sequence[Edge], sources: Sequence[int]) -> Layered:
-    """The flow starts from the sources, and otherwise from the vertices with low numbers."""
+    """Put the vertices in layers, starting from the sources or else from the lowest numbers."""
     returning = _returning(edges, _depths(vertices, edges, sources))
     rank = _ranks(vertices, [edge for edge in edges if edge not in returning])
     graph = Layered(rank, [[] for _ in rank], [[] for _ in rank])
@@ -128,7 +128,7 @@ def ordered(graph: Layered) -> Rows:
 
 
 def _attempts(graph: Layered) -> Iterator[Rows]:
-    """Sweeps soon settle, so they start again from several orders."""
+    """Candidate orders. Sweeps soon settle, so they start again from several traversals."""
     top = min(graph.rank)
     for vertices in _traversals(graph):
         rows: Rows = [[] for _ in range(top, max(graph.rank) + 1)]
@@ -140,7 +140,7 @@ def _attempts(graph: Layered) -> Iterator[Rows]:
 
 
 def _traversals(graph: Layered) -> Iterator[list[int]]:
-    """Depth first, in which a tree has no crossing; then breadth first from far ends."""
+    """Orders to start from: depth first, which suits a tree; then breadth first from far ends."""
     chooser = random.Random(0)
     yield _traversal(graph, 0, deque.pop)
     while True:

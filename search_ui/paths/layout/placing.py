@@ -54,7 +54,7 @@ def placed(graph: Layered, rows: Rows, widths: Sequence[float]) -> list[float]:
 def _wish(
     x: Sequence[float], vertex: int, pulls: Sequence[tuple[int, float]], slack: float
 ) -> tuple[float, float]:
-    """Where a vertex would like to be, and how much."""
+    """The position that a vertex's edges pull it to, and the strength of the pull."""
     total = moment = 0.0
     for other, pull in pulls:
         weight = pull / (abs(x[other] - x[vertex]) + slack)
@@ -83,7 +83,7 @@ def _nearest_apart(wishes: Sequence[tuple[float, float]], offsets: Sequence[floa
 def straightened(
     graph: Layered, rows: Rows, x: Sequence[float], packed: Sequence[Sequence[float]]
 ) -> list[float]:
-    """`packed` has the places of each row's vertices when they are as close as they may be."""
+    """Stack vertices into upright columns. `packed` has each row's tightest possible places."""
     column = _columns(graph, rows, x)
     members = defaultdict(list)
     for vertex, centre in enumerate(x):

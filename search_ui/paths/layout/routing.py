@@ -20,13 +20,13 @@ class Size(NamedTuple):
 class Box(NamedTuple):
     x: float
     y: float
-    """Both are of its centre."""
+    """`x` and `y` are the centre of the box."""
     width: float
     height: float
 
 
 class RoutePoint(NamedTuple):
-    """An edge passes it vertically."""
+    """A point that an edge passes vertically."""
 
     x: float
     y: float
