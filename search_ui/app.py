@@ -14,7 +14,7 @@ from ontologies.common.wording import counted, with_article, words
 from search_ui.shell import Example, answers, context, errors, links, security, values, wording
 
 _FEATURES = (
-    "shell.health", "accounts", "annotator", "editor.views", "entity", "home", "keywords",
+    "shell.errors", "accounts", "annotator", "editor.views", "entity", "home", "keywords",
     "ontologies", "paths.views", "peers", "proofs", "report", "search.views", "sparql", "wiki",
     "wrappers",
 )  # fmt: skip
@@ -46,7 +46,7 @@ def _install_template_helpers(app: Flask) -> None:
         link=links.link,
         here=links.here,
         parameters_of=links.parameters_of,
-        twin_url=links.twin_url,
+        json_url=links.json_url,
         scope=context.scope,
         CHANGES_SHOWN=answers.CHANGES_SHOWN,
         offers=lambda: offers(context.snapshot().catalog_snapshot),

@@ -20,8 +20,8 @@ from dataclasses import replace
 from kb.compiler.program import (
     Clause,
     Predicate,
+    PredicateRole,
     Program,
-    Purpose,
     SignedAtom,
     Stored,
     Subgoal,
@@ -42,7 +42,7 @@ def _linear(predicate: Predicate, clauses: list[Clause]) -> Iterator[Clause]:
     if not transitive:
         yield from clauses
         return
-    step, origin = predicate._replace(role=Purpose.STEP), transitive[0].origin
+    step, origin = predicate._replace(role=PredicateRole.STEP), transitive[0].origin
     steps = [clause for clause in clauses if not _is_transitivity(clause)]
     # Folding a symmetric predicate mirrors each of its clauses. Where the steps are symmetric so
     # is their closure, and the mirror image of transitivity adds nothing.

@@ -29,8 +29,8 @@ from kb.compiler.program import (
     Adornment,
     Clause,
     Predicate,
+    PredicateRole,
     Program,
-    Purpose,
     SignedAtom,
     Subgoal,
     is_positive,
@@ -88,9 +88,9 @@ class _Copy(NamedTuple):
 
     @property
     def magic(self) -> Predicate:
-        return self.helper(Purpose.MAGIC, sum(self.adornment))
+        return self.helper(PredicateRole.MAGIC, sum(self.adornment))
 
-    def helper(self, role: Purpose, arity: int) -> Predicate:
+    def helper(self, role: PredicateRole, arity: int) -> Predicate:
         term = self.original.term._replace(name=str(self.original))
         return Predicate(term._replace(context=""), arity, role, self.adornment, self.label)
 
@@ -137,7 +137,7 @@ class _Rewriting:
         label = next(self._labels)
 
         def reached(call: Call, args: tuple[Operand, ...]) -> SignedAtom:
-            predicate = _Copy(*call, label).helper(Purpose.REACHED, len(start) + len(args))
+            predicate = _Copy(*call, label).helper(PredicateRole.REACHED, len(start) + len(args))
             return SignedAtom(predicate, (*start, *args))
 
         entry = reached(Call(copy.original, copy.adornment), start)
@@ -216,9 +216,9 @@ class _Rewriting:
         if len(body) > 1 or not is_positive(body[0]):
             bound = variables_in(*(s.args for s in body if not _is_negated(s)))
             carried = tuple(variable for variable in bound if variable in later)
-            term = caller.helper(Purpose.SUPPLEMENT, 0).term
+            term = caller.helper(PredicateRole.SUPPLEMENT, 0).term
             supplement = Predicate(
-                term, len(carried), Purpose.SUPPLEMENT, (), next(self._supplements)
+                term, len(carried), PredicateRole.SUPPLEMENT, (), next(self._supplements)
             )
             self._emit(SignedAtom(supplement, carried), body, clause)
             body = [SignedAtom(supplement, carried)]

@@ -15,7 +15,7 @@ Adornment = tuple[bool, ...]
 """Which arguments a call binds."""
 
 
-class Purpose(StrEnum):
+class PredicateRole(StrEnum):
     ANSWERS = ""
     STEP = "step"
     """The relation of which a transitive predicate is the closure."""
@@ -32,7 +32,7 @@ class Predicate(NamedTuple):
 
     term: Term
     arity: int
-    role: Purpose = Purpose.ANSWERS
+    role: PredicateRole = PredicateRole.ANSWERS
     adornment: Adornment = ()
     label: int = 0
     """A number that tells apart the copies that different callers get."""

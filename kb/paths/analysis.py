@@ -8,10 +8,9 @@ from itertools import islice
 from typing import Any
 
 from kb.engine import Snapshot
-from kb.paths.network import FLAG_BITS, Network
 from kb.paths.query import PathQuery
 from kb.paths.reachability import PathRole, Region, query_of, reach, values_of
-from kb.paths.shortest_paths import Walk, shortest_first
+from kb.paths.shortest_paths import FLAG_BITS, Network, Walk, shortest_first
 from kb.query import Query
 from kb.sql.left_out import LeftOut
 from ontologies.model import Atom, Term, Value, Variable

@@ -13,10 +13,9 @@ from typing import NamedTuple
 from kb.compiler.program import Feed
 from kb.engine import Snapshot
 from kb.paths.analysis import Analysis, Path
-from kb.paths.network import FLAG_BITS, State, is_process, node_of
 from kb.paths.query import PathQuery, StepRelation
 from kb.paths.reachability import PathRole, values_of
-from kb.paths.shortest_paths import Walk
+from kb.paths.shortest_paths import FLAG_BITS, State, Walk, is_process, node_of
 from kb.perspective import Perspective
 from kb.sql.claims import read_claims, trust_condition
 from kb.sql.text import union_all

@@ -98,9 +98,9 @@ def most_specific(
     return list(dict.fromkeys(_narrowest(_knowing(vocabularies, g), g) for g in groups))
 
 
-def _knowing(vocabularies: Sequence[Vocabulary], names: Sequence[str]) -> list[Vocabulary]:
+def _knowing(among: Sequence[Vocabulary], names: Sequence[str]) -> list[Vocabulary]:
     """The newest version of each ontology that knows all the names."""
-    known = (v for v in vocabularies if all(map(v.meanings, names)))
+    known = (v for v in among if all(map(v.meanings, names)))
     return list({vocabulary.chosen[0].id: vocabulary for vocabulary in known}.values())
 
 

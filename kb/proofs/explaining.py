@@ -36,11 +36,8 @@ def explain(
         return ProofReport(explainer.prove(tuple(substitute(each, answer) for each in goal)))
     holding, lacking = split(goal, explainer.witness)
     failed = lacking[0]
-    misses = (
-        near_misses(failed, explainer.rules_for, explainer.witness)
-        if isinstance(failed, Atom)
-        else []
-    )
+    rules_for, witness = explainer.rules_for, explainer.witness
+    misses = near_misses(failed, rules_for, witness) if isinstance(failed, Atom) else []
     more = max(len(misses) - _MISSES_SHOWN, 0)
     return ProofReport((), holding, lacking, tuple(misses[:_MISSES_SHOWN]), more)
 

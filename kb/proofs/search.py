@@ -242,12 +242,8 @@ def _ready(attempt: _Attempt, heuristic: ProofHeuristic) -> Iterator[tuple[int, 
         if position not in attempt.proved:
             free = sum(arg in bindable and arg not in attempt.bindings for arg in premise.args)
             if isinstance(premise, Atom):
-                yield (
-                    (1 if free < len(premise.args) else 2),
-                    heuristic.weight(premise.term),
-                    free,
-                    position,
-                )
+                tier = 1 if free < len(premise.args) else 2
+                yield tier, heuristic.weight(premise.term), free, position
             elif not free or (free == 1 and _is_equality(premise)):
                 yield 0, position
 

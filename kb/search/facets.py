@@ -145,11 +145,8 @@ def _uses(
 ) -> dict[tuple[Term, int], list[_Use]]:
     statistics, trust = statistics_of(perspective), perspective.scope.trust
     trusted = trust_condition(trust) or "true"
-    seen = [
-        p
-        for p in snapshot.catalog_snapshot.predicates
-        if p.id in statistics.terms_of and p.kinds[1:]
-    ]
+    stored = snapshot.catalog_snapshot.predicates
+    seen = [p for p in stored if p.id in statistics.terms_of and p.kinds[1:]]
     rows: Iterable[tuple[int, int, int, int, bool]] = snapshot.budget.fetch(
         f"""
         SELECT p, position, thing, other, CASE

@@ -110,14 +110,11 @@ def check_syntax(node: CompValue, text: str) -> None:
             place = place_of(r"(?:<[^<>\s]*>|[\w-]*:[\w-]+)\s*\(", text)
             raise QueryError("unsupported", f"there is no function <{node.iri}>", place)
         case "InlineData" | "ValuesClause":
-            if any(
-                isinstance(row, list) and len(row) != len(node.var or ())
-                for row in node.value or ()
-            ):
+            rows = (row for row in node.value or () if isinstance(row, list))
+            if any(len(row) != len(node.var or ()) for row in rows):
                 message = "each row of VALUES needs one value for each variable"
-                raise QueryError(
-                    "syntax", message, place_of(r"(?i:VALUES)\b", text), "UNDEF is none"
-                )
+                place = place_of(r"(?i:VALUES)\b", text)
+                raise QueryError("syntax", message, place, "UNDEF is none")
         case "GroupGraphPatternSub" | "FakeGroupGraphPatten" | "ConstructQuery":  # rdflib's typo
             blocks = [node.template, *(part.triples for part in node.part or ())]
             triples = sum(len(terms) // 3 for block in blocks for terms in block or ())

@@ -127,11 +127,8 @@ def _on_site(site: str) -> str:
         prefix = site if "/" in site.partition("://")[2] else f"{site}/"
         return f"starts_with(page.url || '/', {quoted(prefix)})"
     site = site.lower().rstrip("/")
-    host = (
-        "page.site"
-        if site.rpartition(":")[2].isdigit()
-        else "regexp_replace(page.site, ':\\d+$', '')"
-    )
+    has_port = site.rpartition(":")[2].isdigit()
+    host = "page.site" if has_port else "regexp_replace(page.site, ':\\d+$', '')"
     return f"right('.' || {host}, {len(site) + 1}) = {quoted('.' + site)}"
 
 

@@ -53,12 +53,9 @@ def comparison_test(
     Without `probe`, it compares a variable with a constant, and every stored value is tested once.
     """
     left, operator, right = comparison.left, comparison.operator, comparison.right
-    if (
-        operator is Operator.NOT_EQUAL
-        and isinstance(left, Variable)
-        and isinstance(right, Variable)
-    ):
-        return f"{bindings[left]} <> {bindings[right]}"
+    match left, operator, right:
+        case Variable() as one, Operator.NOT_EQUAL, Variable() as other:
+            return f"{bindings[one]} <> {bindings[other]}"
     test = _test(_operand(left, "l"), operator, _operand(right, "r"))
     if not probe:
         tested, alias = (left, "l") if isinstance(left, Variable) else (right, "r")

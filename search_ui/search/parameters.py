@@ -80,11 +80,8 @@ class UrlNotation:
 
     def prefix(self, address: str, step: Step) -> str:
         """The prefix of the parameters for one argument of the condition at `address`."""
-        return (
-            f"{address}.{step.end + 1}."
-            if self.statistics.arity(step.relation) > 2
-            else f"{address}."
-        )
+        is_wide = self.statistics.arity(step.relation) > 2
+        return f"{address}.{step.end + 1}." if is_wide else f"{address}."
 
     def _steps(self, spelt: str) -> Path:
         found = list(_STEP.finditer(spelt[:4000])) if spelt != ITSELF else []

@@ -1,13 +1,14 @@
-"""Failures as a page, or under /api as {"error": {"code", "message"}}."""
+"""Failures as a page or, under /api, as JSON; and the health check for monitors."""
 
-from flask import Flask, Response, jsonify, make_response, render_template, request
+from flask import Blueprint, Flask, Response, jsonify, make_response, render_template, request
+from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntityTooLarge
 
 from kb.database import DatabaseUnavailable
 from kb.query import QueryError
 from kb.sql.budget import OverBudget
 from ontologies.common.problems import InputError, ShoehornError
-from search_ui.shell.context import outage_behind
+from search_ui.shell.context import engine, outage_behind
 from search_ui.shell.twins import wants_json
 
 _TITLES = {
@@ -17,6 +18,7 @@ _TITLES = {
     500: "Something broke",
     503: "The database is away",
 }
+blueprint = Blueprint("health", __name__)
 
 
 def install(app: Flask) -> None:
@@ -68,3 +70,13 @@ def _failure(status: int, code: str, message: str, place: dict[str, int]) -> Res
         return make_response(jsonify(error={"code": code, "message": message, **place}), status)
     title = _TITLES.get(status, _TITLES[400])
     return make_response(render_template("error.html", title=title, message=message), status)
+
+
+@blueprint.get("/health")
+def health() -> ResponseReturnValue:
+    headers = {"Cache-Control": "no-store"}
+    try:
+        engine().database.ping()
+    except ShoehornError as error:
+        return {"status": "unavailable", "message": str(error)}, 503, headers
+    return {"status": "ok"}, headers

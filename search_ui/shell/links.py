@@ -9,7 +9,7 @@ from flask import current_app, request, url_for
 
 from kb.perspective import Perspective, Scope
 from search_ui.shell.context import SCOPE_PARAMETERS
-from search_ui.shell.twins import API, TWIN_SUFFIX
+from search_ui.shell.twins import API, JSON_SUFFIX
 
 _WEB_URL = re.compile(r"https?://[^\x00-\x20\x7f/\\][^\x00-\x1f\x7f]*", re.IGNORECASE)
 _DEFAULTS = {("versions", Scope().versions), ("inference", Scope().inference)}
@@ -50,9 +50,9 @@ def parameters_of(scope: Scope) -> dict[str, Any]:
     }
 
 
-def twin_url() -> str:
+def json_url() -> str:
     """The URL of this page's JSON version, or "" if it has none."""
-    if f"{request.endpoint}{TWIN_SUFFIX}" not in current_app.view_functions:
+    if f"{request.endpoint}{JSON_SUFFIX}" not in current_app.view_functions:
         return ""
     return API + request.path + _query_string({})
 

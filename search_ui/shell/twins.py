@@ -14,7 +14,7 @@ from kb.report import Listing, Window
 from search_ui.shell.context import close_snapshot, engine, whole_number
 
 API = "/api"
-TWIN_SUFFIX = "_json"
+JSON_SUFFIX = "_json"
 
 View = TypeVar("View", bound=RouteCallable)
 T = TypeVar("T")
@@ -41,7 +41,7 @@ def twin(blueprint: Blueprint, rule: str, **options: Any) -> Callable[[View], Vi
 
     def register(view: View) -> View:
         blueprint.add_url_rule(rule, view.__name__, view, **options)
-        blueprint.add_url_rule(API + rule, view.__name__ + TWIN_SUFFIX, view, **options)
+        blueprint.add_url_rule(API + rule, view.__name__ + JSON_SUFFIX, view, **options)
         return view
 
     return register

@@ -5,9 +5,8 @@ from itertools import islice
 
 import pytest
 
-from kb.paths.network import FLAG_BITS, Network
 from kb.paths.reachability import PathRole, Region
-from kb.paths.shortest_paths import shortest_first
+from kb.paths.shortest_paths import FLAG_BITS, Network, shortest_first
 from tests.support.supply import chain, ladder, simple_paths
 
 
