@@ -76,7 +76,7 @@ def test_a_download_that_fails_midway_never_looks_complete(database):
         raise ShoehornError("out of time")
 
     app = create_app(database)
-    app.add_url_rule("/file", "file", lambda: download(failing, "text/csv"))
+    app.add_url_rule("/file", "file", lambda: download(failing, "rows.csv"))
     with Server(app) as server:
         assert fetch(server.url, "/file?size=10")[0] == 400
         with pytest.raises(http.client.IncompleteRead):
