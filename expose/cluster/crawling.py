@@ -162,9 +162,7 @@ class HostJobs:
         return replace(self._whole, config=config, seeds=seeds, host=host)
 
     def _is_recorded(self, target: Target) -> bool:
-        return (
-            target.purpose is not UrlPurpose.ONTOLOGY or self._scope.site_of(target.url) is not None
-        )
+        return target.purpose is not UrlPurpose.ONTOLOGY or bool(self._scope.site_of(target.url))
 
     def _offer(self, targets: Iterable[Target]) -> None:
         for target in targets:

@@ -213,11 +213,7 @@ class OutlinkFilter:
             return "too long"
         if target.depth > self._limits.import_depth:
             return "too deep"
-        if (
-            target.purpose is not UrlPurpose.PAGE
-            or site is None
-            or self._scope.starts_at(target.url)
-        ):
+        if target.purpose is not UrlPurpose.PAGE or not site or self._scope.starts_at(target.url):
             return ""
         if names_other_media(target.url):
             return "not a document"

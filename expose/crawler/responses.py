@@ -180,9 +180,8 @@ def _page(
     if document.missing_contexts:  # to be read again, even if it does not change
         visit = replace(visit, etag="", modified="", digest=b"")
     problems: list[Diagnostic] = []
-    if request.target.purpose is UrlPurpose.ONTOLOGY and not (
-        page.ontologies or document.linked_data
-    ):
+    offers_ontology = page.ontologies or document.linked_data
+    if request.target.purpose is UrlPurpose.ONTOLOGY and not offers_ontology:
         problems += failure(request, _no_ontology(page.url)).problems
     if not (outlinks.annotated or page.diagnostics or page.delegations or page.wrapper):
         visit = replace(visit, leads=outlinks)

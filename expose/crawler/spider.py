@@ -133,9 +133,7 @@ class Expose(PoliteSpider):
             return None
         state = await self._history.recall(target.url, partial(self._frontier.upcoming, target))
         digest = self._parser.settings_digest(target)
-        crawl_request = (
-            CrawlRequest(target) if digest is None else CrawlRequest(target, state, digest)
-        )
+        crawl_request = CrawlRequest(target, state, digest) if digest else CrawlRequest(target)
         if (visit := crawl_request.state.visit) and state.done and visit.reading == digest:
             self._stats.count(FetchOutcome.RESUMED, visit.counted and bool(visit.digest))
             self._advance(target, visit.leads, charged=visit.counted)
