@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.budget import TimeBudget, Undecided
 from ontologies.reasoner.classification import classify
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
@@ -64,7 +64,9 @@ def compare(path: Path, seconds: float, repeat: int) -> list[object]:
     command = [sys.executable, "-m", "shoehorn", "ontology", "classify", str(path)]
     command += "--format", "json", "--timeout", str(seconds)
     output, ours = fastest(lambda: subprocess.run(command, capture_output=True, check=True), repeat)
-    _, reasoning = fastest(lambda: classify(Reasoner(Terminology(theory)), Budget(seconds)), repeat)
+    _, reasoning = fastest(
+        lambda: classify(Reasoner(Terminology(theory)), TimeBudget(seconds)), repeat
+    )
     oracle, theirs = fastest(lambda: konclude.classify_file(path, theory.classes, 600), repeat)
     expected = oracle if "oaei" in path.parts else expected_hierarchy(path, theory.classes)
     found = json.loads(output.stdout)
@@ -106,7 +108,7 @@ def outcome(case: Case, seconds: float) -> str:
         return "undecided, not in an RDF syntax"
     terminology = Terminology(theory_in(case.premise, *case.imports))
     try:
-        consistent = Reasoner(terminology).consistent(Budget(seconds))
+        consistent = Reasoner(terminology).consistent(TimeBudget(seconds))
     except Undecided:
         return "undecided, out of time"
     if consistent and terminology.gaps:

@@ -18,7 +18,7 @@ from pathlib import Path
 
 from pyoxigraph import Quad, RdfFormat, parse, serialize
 
-from ontologies.rdf import read_rdf_file
+from ontologies.owl.pages import read_rdf_file
 
 LUBM = Path(__file__).parents[2] / "shared/data/lubm/data"
 SYNTAXES = (RdfFormat.N_TRIPLES, RdfFormat.TURTLE, RdfFormat.RDF_XML)

@@ -8,7 +8,7 @@ from dataclasses import Field, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from expose.web.urls import host_of, normal, origin_of, place, resolve
+from expose.fetching.urls import host_of, origin_of, place, resolve, start_url
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 
@@ -17,7 +17,6 @@ DEFAULT_FILE = Path("shoehorn.toml")
 _MAY_BE_ZERO = frozenset(
     {"delay_seconds", "max_cost", "max_ontologies", "max_sitemaps", "retries", "redirects"}
 )
-_CREDENTIALS = re.compile(r"\w+://[^/?#]*@")
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,18 +100,6 @@ class Config:
 
 
 _TABLES = {"[[site]]": Site, "[crawl]": Crawl, "[limits]": Limits}
-
-
-def start_url(text: str) -> str:
-    """The normal form of a URL that the user typed."""
-    if _CREDENTIALS.search(text):
-        shown = _CREDENTIALS.sub("", text)
-        raise InputError("bad-url", "a user name or password in a URL is not supported", shown)
-    if url := normal(text):
-        return url
-    guess = "://" not in text and not text.startswith((".", "/")) and normal(f"https://{text}")
-    advice = f"did you mean {guess}?" if guess else ""
-    raise InputError("not-http", f"{text!r} is not an http(s) URL", suggestion=advice)
 
 
 def read_config(path: Path | None = None) -> Config:

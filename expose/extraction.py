@@ -3,12 +3,11 @@
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from expose.fetch import source_of as source_of
 from expose.readers.graph import resolve
 from ontologies.catalog import Catalog
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Claim, Page, Term, UnresolvedClaim, Value, values
-from ontologies.shoe import settle
+from ontologies.shoe import resolve_names
 from ontologies.shoe.basic_types import by_form
 
 
@@ -22,7 +21,7 @@ class Extraction(NamedTuple):
 
 def extraction_of(page: Page) -> Extraction:
     catalog = Catalog(page.ontologies)
-    claims, waiting, problems = settle(page.drafts, catalog, page.url)
+    claims, waiting, problems = resolve_names(page.unresolved, catalog, page.url)
     linking = [
         problem
         for ontology in page.ontologies

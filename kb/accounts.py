@@ -43,7 +43,7 @@ _SESSION_HOLDER = _ACCOUNTS.join(account_session).where(
 _TOKEN_HOLDER = _ACCOUNTS.join(account_token).where(account_token.c.digest == bindparam("digest"))
 
 
-class Role(StrEnum):
+class AccountRole(StrEnum):
     """What an account may do. Each role includes the ones before it."""
 
     EDITOR = "editor"
@@ -59,11 +59,11 @@ class Role(StrEnum):
 class Account:
     id: int
     name: str
-    role: Role
+    role: AccountRole
     created: datetime
 
-    def may(self, role: Role) -> bool:
-        return list(Role).index(self.role) >= list(Role).index(role)
+    def may(self, role: AccountRole) -> bool:
+        return list(AccountRole).index(self.role) >= list(AccountRole).index(role)
 
 
 class Token(NamedTuple):
@@ -84,7 +84,7 @@ class Throttled(ShoehornError):
         )
 
 
-def add_account(database: Database, name: str, password: str, role: Role) -> Account:
+def add_account(database: Database, name: str, password: str, role: AccountRole) -> Account:
     check_name(name)
     new = insert(account_table).values(name=name, role=role.value, password_hash=_hashed(password))
     with database.writing(in_turn=False) as connection:
@@ -111,7 +111,7 @@ def set_password(database: Database, account: Account, password: str) -> None:
     )
 
 
-def set_role(database: Database, account: Account, role: Role) -> None:
+def set_role(database: Database, account: Account, role: AccountRole) -> None:
     _write(database, account_table.update().filter_by(id=account.id).values(role=role.value))
 
 
@@ -204,7 +204,7 @@ def token_holder(connection: Connection, secret: str) -> Account | None:
 
 def _select(connection: Connection, statement: ClauseElement, **params: Any) -> list[Account]:
     rows = execute(connection, statement, **params)
-    return [Account(id, name, Role(role), created) for id, name, role, created in rows]
+    return [Account(id, name, AccountRole(role), created) for id, name, role, created in rows]
 
 
 def _write(database: Database, *statements: ClauseElement) -> int:

@@ -38,7 +38,7 @@ _MOST_FACTS_KEPT = 50  # a longer list of values makes a large plan that is seld
 
 
 @dataclass(frozen=True, slots=True)
-class Question:
+class PreparedQuery:
     query: Query
     perspective: Perspective
     notes: tuple[str, ...]
@@ -56,14 +56,14 @@ class _Generation:
         self.read = lru_cache(maxsize=256)(self._read)
         self.compile = lru_cache(maxsize=1024)(self._compile)
 
-    def _read(self, text: str, scope: Scope) -> Question:
+    def _read(self, text: str, scope: Scope) -> PreparedQuery:
         try:
             perspective = self.catalog_snapshot.perspective(scope, *names_in(text))
         except UnknownName as error:
             raise unknown_name(text, error) from None
         query, notes = read_query(text, perspective)
         chosen = [] if scope.ontologies else [f"perspective: {perspective}"]
-        return Question(query, perspective, (*chosen, *perspective.notes(), *notes))
+        return PreparedQuery(query, perspective, (*chosen, *perspective.notes(), *notes))
 
     def _compile(self, query: Query, perspective: Perspective) -> Plan:
         program = translate(perspective, query.rules, query.goal, query.columns)
@@ -86,7 +86,7 @@ class Snapshot:
         self._last_value = last_value
         self._streams = streams
 
-    def read(self, text: str, scope: Scope) -> Question:
+    def read(self, text: str, scope: Scope) -> PreparedQuery:
         self.budget.admit(text)
         return self._generation.read(text, scope)
 

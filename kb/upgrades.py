@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from kb.database import Connection
-from kb.engine import Question, Snapshot
-from kb.perspective import Perspective, Scope, Vocabulary
+from kb.engine import PreparedQuery, Snapshot
+from kb.perspective import Perspective, QueryVocabulary, Scope
 from kb.perspective.admission import Refusal
-from kb.perspective.contexts import Context
+from kb.perspective.cowl import CowlContext
 from kb.query import QueryError
 from kb.store.predicates import StoredPredicate, stored_predicates
 from ontologies.catalog import Catalog
@@ -85,8 +85,8 @@ def _perspective_of(
     ontology: Ontology, catalog: Catalog, stored: list[StoredPredicate]
 ) -> Perspective:
     """The perspective of one ontology, stored or not, without mappings."""
-    vocabulary = Vocabulary(catalog, catalog.extended(ontology)[:1])
-    return Perspective([Context("", vocabulary)], Scope(), stored)
+    vocabulary = QueryVocabulary(catalog, catalog.extended(ontology)[:1])
+    return Perspective([CowlContext("", vocabulary)], Scope(), stored)
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +101,7 @@ class AnswerChange:
 
 
 def compare_answers(
-    snapshot: Snapshot, question: Question, other: str, read: Callable[[Scope], Question]
+    snapshot: Snapshot, question: PreparedQuery, other: str, read: Callable[[Scope], PreparedQuery]
 ) -> AnswerChange:
     """`read` reads the same query under a scope.
 
@@ -127,7 +127,7 @@ def compare_answers(
     )
 
 
-def _answers(snapshot: Snapshot, question: Question) -> set[Row]:
+def _answers(snapshot: Snapshot, question: PreparedQuery) -> set[Row]:
     """A query's answers without its limit, so that a row that is cut off does not count as lost."""
     query = replace(question.query, order=(), limit=None, offset=0)
     return set(snapshot.fetch(query, question.perspective))

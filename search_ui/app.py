@@ -10,7 +10,7 @@ from kb.database import Database
 from kb.engine import Engine
 from kb.search.overview import offers
 from ontologies.common.limits import Limits
-from ontologies.common.wording import counted, with_article, words
+from ontologies.model.wording import counted, with_article, words
 from search_ui.shell import Example, answers, context, errors, links, security, values, wording
 
 _FEATURES = (

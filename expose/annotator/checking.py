@@ -20,10 +20,10 @@ from expose.annotator.model import (
 )
 from ontologies.catalog import Catalog
 from ontologies.common.problems import Severity
-from ontologies.common.wording import counted
 from ontologies.literals import read_object
 from ontologies.literals.properties import expectation
 from ontologies.model import Kind, Spelling, Term, Use, Value, values
+from ontologies.model.wording import counted
 from ontologies.shoe.basic_types import is_constant, read_untyped, read_value
 from ontologies.shoe.report import Flaw, quoted
 

@@ -6,8 +6,8 @@ from enum import StrEnum
 
 from expose.readers.graph import resolve
 from ontologies.catalog import Catalog
-from ontologies.common.wording import is_opaque, words
 from ontologies.model import BASE_ONTOLOGY, Argument, Kind, Ontology, Term, Use
+from ontologies.model.wording import is_opaque, words
 from ontologies.rdf import home_namespace
 from ontologies.shoe.names import Sort
 from ontologies.shoe.parts import is_absolute

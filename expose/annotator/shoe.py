@@ -20,10 +20,10 @@ from ontologies.common.limits import Limits
 from ontologies.model import BASE_ONTOLOGY, Kind, Term, UnresolvedClaim, Use
 from ontologies.shoe.basic_types import is_constant
 from ontologies.shoe.elements import Element
-from ontologies.shoe.instances import read_draft
+from ontologies.shoe.instances import read_claim
 from ontologies.shoe.parts import read_uses
 from ontologies.shoe.reader import shoe_tree
-from ontologies.shoe.report import Flaw, Report
+from ontologies.shoe.report import Flaw, WarningLog
 from ontologies.shoe.tags import Tag
 from ontologies.shoe.writing.markup import Writer, prefix_for
 
@@ -57,7 +57,9 @@ class ShoeMarkup:
     ) -> None:
         self._original, self._catalog, self._xml = original, catalog, xml
         self._url = original.source.url
-        root, _ = shoe_tree(original.text, original.source.media_type, Report(self._url), limits)
+        root, _ = shoe_tree(
+            original.text, original.source.media_type, WarningLog(self._url), limits
+        )
         self._scopes = list(self._read(root)) if root else []
         self._declared = [use for each in self._scopes for use in each.prefixes.maps[0].values()]
         self._cut: list[Tag] = []
@@ -110,14 +112,14 @@ class ShoeMarkup:
         return edits
 
     def _read(self, root: Element) -> Iterator[_Scope]:
-        ignored = Report(self._url)  # `read_shoe` tells what is wrong
+        ignored = WarningLog(self._url)  # `read_shoe` tells what is wrong
         pending = [_Scope(root, _as_key(root.get("key")), ChainMap())]
         while pending:
             scope = pending.pop()
             scope.prefixes.update(read_uses(scope.element, ignored))
             for element in scope.element.all(*_CLAIMS):
                 with suppress(Flaw):
-                    draft = read_draft(element, ME, scope.prefixes, ignored)
+                    draft = read_claim(element, ME, scope.prefixes, ignored)
                     scope.claims.append((self._entry(draft), element))
             yield scope
             for inner in reversed(list(scope.element.all("instance", "ontology"))):

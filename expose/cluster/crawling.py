@@ -18,8 +18,9 @@ from expose.crawler.job import Job, JobResult
 from expose.crawler.outlinks import CrawlScope
 from expose.crawler.runs import run_job
 from expose.crawler.stats import EXAMPLES_OF_A_PROBLEM
-from expose.web.urls import host_of
-from kb.crawl.runs import Run, add_to_run, find_run, run_problems
+from expose.fetching.urls import host_of
+from kb.crawl.recording import add_to_run
+from kb.crawl.runs import CrawlRun, find_run, run_problems
 from kb.database import Database
 from ontologies.common.problems import Diagnostic
 
@@ -71,7 +72,7 @@ def _coordinate(cluster: Cluster, database: Database, whole: Job, observer: Obse
 class _RunMonitor:
     """Follows the run in the database, which also has the work of workers that have died."""
 
-    def __init__(self, database: Database, run: Run, observer: Observer) -> None:
+    def __init__(self, database: Database, run: CrawlRun, observer: Observer) -> None:
         self._database = database
         self._first = self._last = run
         self._observer = observer

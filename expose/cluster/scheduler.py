@@ -15,7 +15,7 @@ from distributed import Client, Future, KilledWorker, Status, get_worker
 from distributed.client import FutureCancelledError
 from distributed.comm.addressing import get_address_host_port
 
-from expose.web import addresses
+from expose.fetching import addresses
 from kb.database import Database, DatabaseUnavailable
 from ontologies.common.problems import ShoehornError
 

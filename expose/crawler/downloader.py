@@ -21,9 +21,9 @@ from scrapy.exceptions import IgnoreRequest
 from scrapy.http import Response
 
 from expose.config import Config
-from expose.web.addresses import is_loopback
-from expose.web.client import Client, HttpReply
-from expose.web.urls import host_of, name_of
+from expose.fetching.addresses import is_loopback
+from expose.fetching.client import Client, HttpReply
+from expose.fetching.urls import host_of, name_of
 from ontologies.common.problems import InputError
 
 DEFAULT_DELAY_SECONDS = 0.5

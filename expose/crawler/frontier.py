@@ -10,7 +10,7 @@ from itertools import count
 from typing import NamedTuple
 
 from expose.config import Config, Site
-from expose.web.urls import host_of
+from expose.fetching.urls import host_of
 from ontologies.common.problems import Diagnostic
 
 LINK_COST = 1.0

@@ -10,11 +10,11 @@ from typing import NamedTuple
 from expose.config import Config
 from expose.crawler.frontier import Target, UrlPurpose
 from expose.crawler.stats import FetchOutcome, Summary
-from expose.web import addresses
-from expose.web.urls import host_of
+from expose.fetching import addresses
+from expose.fetching.urls import host_of
 from expose.wrappers import Wrapper
-from kb.crawl.runs import Run
-from kb.crawl.visits import Epoch, Past, Visit
+from kb.crawl.runs import CrawlRun
+from kb.crawl.visits import RunTimes, UrlState, Visit
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Ontology, Page, Use
 
@@ -31,7 +31,7 @@ class Job:
     seeds: Sequence[Target] = ()
     uses: Sequence[Use] = ()
     wrappers: Mapping[Path, Wrapper] = field(default_factory=dict)
-    run: Run | None = None
+    run: CrawlRun | None = None
     """None for a job that only fetches ontologies."""
     offline: bool = field(default_factory=addresses.offline)
     """SHOEHORN_OFFLINE as set where the job was made, which may not be where it runs."""
@@ -39,8 +39,10 @@ class Job:
     """On a cluster, the one host that it may crawl."""
 
     @property
-    def epoch(self) -> Epoch:
-        return Epoch(self.run.started, self.run.updated) if self.run else Epoch(_NEVER, _NEVER)
+    def epoch(self) -> RunTimes:
+        return (
+            RunTimes(self.run.started, self.run.updated) if self.run else RunTimes(_NEVER, _NEVER)
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +70,7 @@ class CrawlRequest:
     """One URL to fetch, with what earlier crawls recorded about it."""
 
     target: Target
-    state: Past = field(default_factory=Past)
+    state: UrlState = field(default_factory=UrlState)
     settings_digest: bytes | None = None
     """A digest of the settings that it is read under. None: a vocabulary off the crawled sites."""
 
@@ -110,9 +112,9 @@ class FetchResult:
     @property
     def weight(self) -> int:
         """Roughly how many small objects it keeps in memory."""
-        weight = len(self.visit.leads.pages) + self.size // _BYTES_AN_OBJECT
+        weight = len(self.visit.outlinks.pages) + self.size // _BYTES_AN_OBJECT
         if page := self.page:
-            weight += len(list(page.claims)) + len(page.drafts) + len(page.wrapped)
+            weight += len(list(page.claims)) + len(page.unresolved) + len(page.wrapped)
         return weight
 
 

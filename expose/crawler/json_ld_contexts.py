@@ -7,9 +7,9 @@ from collections.abc import Awaitable, Callable, Iterable
 from expose.crawler.frontier import CrawlBudget
 from expose.crawler.stats import Stats
 from expose.crawler.storing import CrawlHistory
+from expose.fetching.client import ACCEPT_CONTEXT, HttpReply, follow, status_error
+from expose.fetching.urls import normal, resolve
 from expose.readers.json_ld_contexts import context_in
-from expose.web.client import ACCEPT_CONTEXT, HttpReply, follow, status_error
-from expose.web.urls import normal, resolve
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
 

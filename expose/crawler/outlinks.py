@@ -9,9 +9,9 @@ from expose.config import Site
 from expose.crawler.frontier import ANNOTATED_LINK_COST, LINK_COST, Frontier, Target, UrlPurpose
 from expose.crawler.job import Job
 from expose.crawler.stats import Stats
+from expose.fetching.urls import SCHEMA_ORG_RELEASE, host_of, normal, origin_of, place
 from expose.readers import ParsedDocument
-from expose.web.urls import SCHEMA_ORG_RELEASE, host_of, normal, origin_of, place
-from kb.crawl.visits import Leads
+from kb.crawl.visits import Outlinks
 from ontologies.catalog import Catalog
 from ontologies.common.problems import Diagnostic
 from ontologies.model import SCHEMA_ORG, Claim, Kind, Ontology, Page, Use, canonical_iri
@@ -28,24 +28,24 @@ _NOT_DOCUMENTS = frozenset(
 _MOST_REPEATS = 8
 
 
-def outlinks_of(document: ParsedDocument, *, follow: bool) -> Leads:
+def outlinks_of(document: ParsedDocument, *, follow: bool) -> Outlinks:
     """A page's outlinks. Without `follow`, only its canonical URL, RDF files and ontologies."""
     page = document.page
     written = [document.canonical, *document.linked_data]
     if follow:
         written += chain(_keys(page), document.links)
     urls = dict.fromkeys(map(normal, dict.fromkeys(written)))
-    return Leads(
+    return Outlinks(
         [url for url in urls if url and url != page.url],
         uses=_uses(page, page.uses),
-        annotated=bool(page.claims or page.drafts or page.wrapped or page.ontologies),
+        annotated=bool(page.claims or page.unresolved or page.wrapped or page.ontologies),
     )
 
 
-def vocabulary_outlinks(document: ParsedDocument) -> Leads:
+def vocabulary_outlinks(document: ParsedDocument) -> Outlinks:
     """The ontologies that a vocabulary extends, or the RDF file that its home page offers."""
     offered = [] if document.page.ontologies else document.linked_data[:1]
-    return Leads(uses=_uses(document.page, [Use(url, url=url) for url in offered]))
+    return Outlinks(uses=_uses(document.page, [Use(url, url=url) for url in offered]))
 
 
 def canonical_of(document: ParsedDocument) -> str | None:
@@ -69,7 +69,7 @@ def _uses(page: Page, own: list[Use]) -> list[Use]:
 
 
 def _keys(page: Page) -> Iterator[str]:
-    for claim in chain(page.claims, page.drafts, page.wrapped):
+    for claim in chain(page.claims, page.unresolved, page.wrapped):
         if isinstance(claim, Claim):
             keys: list[str | None] = [text for kind, text in claim.args if kind is Kind.KEY]
         else:
@@ -157,7 +157,7 @@ class OutlinkFilter:
     def cut_by_cost(self) -> bool:
         return bool(self._too_costly)
 
-    def follow(self, parent: Target, outlinks: Leads) -> Counter[str]:
+    def follow(self, parent: Target, outlinks: Outlinks) -> Counter[str]:
         """Offer a document's outlinks. Returns how many were skipped, by reason."""
         return Counter(filter(None, map(self.offer, self._targets(parent, outlinks))))
 
@@ -181,7 +181,7 @@ class OutlinkFilter:
             message = f"links that cost more than {site.max_cost:g} were not followed"
             self._warn("limit-reached", message, site.prefixes[0], "see the site's max_cost")
 
-    def _targets(self, parent: Target, outlinks: Leads) -> Iterator[Target]:
+    def _targets(self, parent: Target, outlinks: Outlinks) -> Iterator[Target]:
         if outlinks.redirect:
             yield parent._replace(url=outlinks.redirect, via=(*parent.via, parent.url))
         step = ANNOTATED_LINK_COST if outlinks.annotated else LINK_COST

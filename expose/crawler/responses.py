@@ -18,9 +18,7 @@ from expose.crawler.outlinks import CrawlScope, canonical_of, outlinks_of, vocab
 from expose.crawler.robots import header_directives
 from expose.crawler.sitemaps import SITEMAP_BYTES, is_sitemap, read_sitemap
 from expose.crawler.stats import FetchOutcome
-from expose.readers import ParsedDocument, read_document
-from expose.readers.isolation import IsolatedReader
-from expose.web.client import (
+from expose.fetching.client import (
     ACCEPT_ONTOLOGY,
     ACCEPT_PAGE,
     HttpReply,
@@ -28,8 +26,10 @@ from expose.web.client import (
     status_error,
     unzipped,
 )
+from expose.readers import ParsedDocument, read_document
+from expose.readers.isolation import IsolatedReader
 from expose.wrappers import Wrapper, apply_wrappers
-from kb.crawl.visits import Leads, Visit
+from kb.crawl.visits import Outlinks, Visit
 from ontologies.common.limits import MIB
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
@@ -121,7 +121,7 @@ class ResponseParser:
 
     def _moved(self, request: CrawlRequest, reply: HttpReply, location: str) -> FetchResult:
         check_hop((*request.target.via, reply.url), location, self._limits)
-        visit = replace(request.visit(), leads=Leads(redirect=location))
+        visit = replace(request.visit(), outlinks=Outlinks(redirect=location))
         if reply.status in (301, 308):
             return FetchResult(request, FetchOutcome.MOVED, visit, forget=request.state.stored)
         # It may lead to a log-in or maintenance page, so the claims stay until others replace them.
@@ -137,7 +137,7 @@ class ResponseParser:
         source = Source(reply.url, content, reply.media_type)
         if purpose is UrlPurpose.SITEMAP or is_sitemap(content):
             outlinks, problems = await asyncio.to_thread(read_sitemap, source, self._limits)
-            visit = replace(visit, leads=outlinks)
+            visit = replace(visit, outlinks=outlinks)
             return FetchResult(request, FetchOutcome.SITEMAP, visit, problems=problems)
         document = await self._read(request, source)
         if request.settings_digest is None:
@@ -175,7 +175,7 @@ def _page(
     page, stored = document.page, request.state.stored
     outlinks = outlinks_of(document, follow=not (document.nofollow or "nofollow" in directives))
     if document.noindex or "noindex" in directives:
-        visit = replace(visit, leads=Leads(outlinks.pages))
+        visit = replace(visit, outlinks=Outlinks(outlinks.pages))
         return FetchResult(request, FetchOutcome.NOINDEX, visit, forget=stored)
     if document.missing_contexts:  # to be read again, even if it does not change
         visit = replace(visit, etag="", modified="", digest=b"")
@@ -184,10 +184,10 @@ def _page(
     if request.target.purpose is UrlPurpose.ONTOLOGY and not offers_ontology:
         problems += failure(request, _no_ontology(page.url)).problems
     if not (outlinks.annotated or page.diagnostics or page.delegations or page.wrapper):
-        visit = replace(visit, leads=outlinks)
+        visit = replace(visit, outlinks=outlinks)
         return FetchResult(request, FetchOutcome.READ, visit, forget=stored, problems=problems)
     page.digest = visit.digest
-    visit = replace(visit, leads=outlinks, kept=True, canonical=canonical_of(document))
+    visit = replace(visit, outlinks=outlinks, kept=True, canonical=canonical_of(document))
     return FetchResult(request, FetchOutcome.READ, visit, page, problems=problems)
 
 
@@ -196,7 +196,7 @@ def _vocabulary(request: CrawlRequest, visit: Visit, document: ParsedDocument) -
     if not page.ontologies and not outlinks.uses:
         return failure(request, _no_ontology(page.url))
     problems = page.diagnostics if page.ontologies else ()
-    result = FetchResult(request, FetchOutcome.VOCABULARY, replace(visit, leads=outlinks))
+    result = FetchResult(request, FetchOutcome.VOCABULARY, replace(visit, outlinks=outlinks))
     return replace(result, ontologies=page.ontologies, problems=problems)
 
 

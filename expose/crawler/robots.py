@@ -11,8 +11,8 @@ from scrapy import Request
 from scrapy.crawler import Crawler
 
 from expose.crawler.downloader import Middleware, request_for
-from expose.web.client import PRODUCT, HttpReply, follow, status_error
-from expose.web.urls import host_of, origin_of, resolve
+from expose.fetching.client import PRODUCT, HttpReply, follow, status_error
+from expose.fetching.urls import host_of, origin_of, resolve
 from ontologies.common.problems import InputError
 
 _PARSED_BYTES = 512 * 1024  # the RFC asks for at least 500 KiB

@@ -19,10 +19,11 @@ from expose.crawler.outlinks import CrawlScope
 from expose.crawler.settings import SETTINGS
 from expose.crawler.spider import Expose
 from expose.crawler.stats import Summary
-from expose.web.client import Client
-from expose.web.loop import run_apart
+from expose.fetching.client import Client
+from expose.fetching.loop import run_apart
 from expose.wrappers import read_wrapper
-from kb.crawl.runs import Run, begin_run, finish_run
+from kb.crawl.recording import begin_run, finish_run
+from kb.crawl.runs import CrawlRun
 from kb.crawl.visits import drop_visits, idle_visits, reclaim_space, stored_visits
 from kb.database import Connection, Database
 from kb.store import load_catalog, refresh_statistics
@@ -89,7 +90,7 @@ def _seeds(connection: Connection, config: Config) -> Iterator[Target]:
             yield Target(url, cost=cost)
 
 
-def _finish(run: Run, config: Config, connection: Connection) -> None:
+def _finish(run: CrawlRun, config: Config, connection: Connection) -> None:
     """Forgets the URLs that nothing leads to any more, or sites that mint URLs would pile up."""
     if config.crawl.max_pages is None:
         idle = idle_visits(connection, config.crawled_hosts, run.started)

@@ -3,8 +3,8 @@
 import re
 from xml.parsers import expat
 
-from expose.web.urls import normal
-from kb.crawl.visits import Leads
+from expose.fetching.urls import normal
+from kb.crawl.visits import Outlinks
 from ontologies.common.decoding import decode
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import Diagnostic, InputError
@@ -26,13 +26,13 @@ def is_sitemap(content: bytes) -> bool:
     return _ROOT.search(head) is not None and b"<html" not in head.lower()
 
 
-def read_sitemap(source: Source, limits: Limits) -> tuple[Leads, list[Diagnostic]]:
+def read_sitemap(source: Source, limits: Limits) -> tuple[Outlinks, list[Diagnostic]]:
     """A sitemap's URLs and problems. A broken one still gives the URLs before the break."""
     text = decode(source.content, source.url, source.media_type)[0].strip()
     if not text.startswith("<"):
         if not (listed := _normal(text.splitlines())):
             raise InputError("bad-sitemap", "not a sitemap", source.url)
-        return Leads(listed), []
+        return Outlinks(listed), []
     reader = _Reader(source.url, limits)
     problems = []
     try:
@@ -42,7 +42,7 @@ def read_sitemap(source: Source, limits: Limits) -> tuple[Leads, list[Diagnostic
         problems.append(Diagnostic("warning", "bad-sitemap", message, source.url, error.lineno))
     if reader.root not in ("urlset", "sitemapindex", "rss", "feed"):
         raise InputError("bad-sitemap", "not a sitemap", source.url)
-    return Leads(_normal(reader.pages), _normal(reader.sitemaps)), problems
+    return Outlinks(_normal(reader.pages), _normal(reader.sitemaps)), problems
 
 
 class _Reader:

@@ -19,9 +19,9 @@ from expose.crawler.responses import Quarantine, ResponseParser
 from expose.crawler.robots import RobotsMiddleware
 from expose.crawler.stats import CommittedStats, FetchOutcome, Stats
 from expose.crawler.storing import BatchWriter, CrawlHistory
-from expose.web.client import Client, HttpReply
-from expose.web.urls import origin_of
-from kb.crawl.visits import Leads
+from expose.fetching.client import Client, HttpReply
+from expose.fetching.urls import origin_of
+from kb.crawl.visits import Outlinks
 from kb.database import Database, DatabaseUnavailable
 from ontologies.catalog import Catalog
 from ontologies.common.problems import InputError
@@ -98,7 +98,7 @@ class Expose(PoliteSpider):
                 self._budgets.paid_before(url, site)
         for seed in self._job.seeds:
             self._outlinks.offer(seed)
-        self._outlinks.follow(Target(""), Leads(uses=self._job.uses))
+        self._outlinks.follow(Target(""), Outlinks(uses=self._job.uses))
 
     async def _next(self) -> Target | None:
         while not self.cancellation.cancelled:
@@ -123,20 +123,20 @@ class Expose(PoliteSpider):
         """
         cheaper = self._frontier.found_cheaper() if self._outlinks.cut_by_cost else []
         for target in cheaper:
-            if visit := (await self._history.recall(target.url)).visit:
-                self._outlinks.follow(target, visit.leads)
+            if visit := (await self._history.url_state(target.url)).visit:
+                self._outlinks.follow(target, visit.outlinks)
         return bool(cheaper)
 
     async def _request_for(self, target: Target) -> Request | None:
         if target.purpose is UrlPurpose.ROBOTS:
             self._spawn(self._find_sitemaps(target))
             return None
-        state = await self._history.recall(target.url, partial(self._frontier.upcoming, target))
+        state = await self._history.url_state(target.url, partial(self._frontier.upcoming, target))
         digest = self._parser.settings_digest(target)
         crawl_request = CrawlRequest(target, state, digest) if digest else CrawlRequest(target)
         if (visit := crawl_request.state.visit) and state.done and visit.reading == digest:
             self._stats.count(FetchOutcome.RESUMED, visit.counted and bool(visit.digest))
-            self._advance(target, visit.leads, charged=visit.counted)
+            self._advance(target, visit.outlinks, charged=visit.counted)
             return None
         request = self._parser.scrapy_request(crawl_request)
         request.callback, request.errback = self._conclude, self._on_error
@@ -149,7 +149,7 @@ class Expose(PoliteSpider):
         listed = await robots.sitemaps(origin)
         if listed == []:
             self._outlinks.offer(Target(f"{origin}/sitemap.xml", UrlPurpose.SITEMAP, cost=1))
-        self._advance(target, Leads(sitemaps=listed or ()))
+        self._advance(target, Outlinks(sitemaps=listed or ()))
 
     async def _on_error(self, error: Failure) -> None:
         await self._conclude(error, **error.request.cb_kwargs)  # type: ignore[attr-defined]
@@ -168,14 +168,16 @@ class Expose(PoliteSpider):
             result = failure(request, internal_error(request.target.url, error))
         self._writer.add(result)
         try:
-            skipped = self._advance(request.target, result.visit.leads, charged=result.charged)
+            skipped = self._advance(request.target, result.visit.outlinks, charged=result.charged)
             for reason, many in skipped.items():
                 self._stats.count(f"skipped: {reason}", many)
         except Exception as error:  # Scrapy would only log it, and the target would stay open
             self._fail(error)
         return None
 
-    def _advance(self, target: Target, outlinks: Leads, *, charged: bool = False) -> Counter[str]:
+    def _advance(
+        self, target: Target, outlinks: Outlinks, *, charged: bool = False
+    ) -> Counter[str]:
         skipped = self._outlinks.follow(target, outlinks)
         self._frontier.finish(target, charged=charged, annotated=outlinks.annotated)
         self._changed.set()

@@ -11,20 +11,20 @@ from expose import retry
 from expose.crawler.frontier import UrlPurpose
 from expose.crawler.job import FetchResult, failure, internal_error
 from expose.crawler.stats import CommittedStats, FetchOutcome, Stats
-from kb.crawl.contexts import load_contexts, save_context
-from kb.crawl.runs import add_to_run
+from kb.crawl.json_ld_contexts import load_contexts, save_context
+from kb.crawl.recording import add_to_run
 from kb.crawl.visits import (
-    Epoch,
-    Past,
+    RunTimes,
+    UrlState,
     Visit,
     confirm_pages,
     counted_visits,
     duplicates,
-    recall,
     save_visits,
+    url_states,
 )
 from kb.database import Connection, Database
-from kb.store import Saved, forget_page, load_catalog, record_failure, save_ontology, save_pages
+from kb.store import SavedPage, forget_page, load_catalog, record_failure, save_ontology, save_pages
 from ontologies.catalog import Catalog
 
 T = TypeVar("T")
@@ -41,12 +41,14 @@ _MOST_WEIGHT = 200_000
 class CrawlHistory:
     """Looks up what earlier crawls recorded, without blocking the event loop."""
 
-    def __init__(self, database: Database, epoch: Epoch) -> None:
+    def __init__(self, database: Database, epoch: RunTimes) -> None:
         self._database = database
         self._epoch = epoch
-        self._ahead: dict[str, Past] = {}
+        self._ahead: dict[str, UrlState] = {}
 
-    async def recall(self, url: str, upcoming: Callable[[int], list[str]] | None = None) -> Past:
+    async def url_state(
+        self, url: str, upcoming: Callable[[int], list[str]] | None = None
+    ) -> UrlState:
         """A URL's state. The `upcoming` URLs are looked up in the same round trip, for later."""
         if upcoming is None:
             return (await self._look_up([url]))[url]
@@ -68,8 +70,8 @@ class CrawlHistory:
         keep = partial(save_context, url=url, content=content)
         await asyncio.to_thread(retry.write, self._database, keep)
 
-    async def _look_up(self, urls: list[str]) -> dict[str, Past]:
-        return await self._read(partial(recall, urls=urls, epoch=self._epoch))
+    async def _look_up(self, urls: list[str]) -> dict[str, UrlState]:
+        return await self._read(partial(url_states, urls=urls, epoch=self._epoch))
 
     async def _read(self, work: Callable[[Connection], T]) -> T:
         return await asyncio.to_thread(retry.read, self._database, work)
@@ -183,7 +185,9 @@ def store(connection: Connection, results: Sequence[FetchResult]) -> Stats:
     return stats
 
 
-def _apply(connection: Connection, result: FetchResult, saved: Saved | None, stats: Stats) -> Visit:
+def _apply(
+    connection: Connection, result: FetchResult, saved: SavedPage | None, stats: Stats
+) -> Visit:
     request, outcome, visit = result.request, result.outcome, result.visit
     for problem in result.problems:
         stats.report(problem)
@@ -204,7 +208,7 @@ def _apply(connection: Connection, result: FetchResult, saved: Saved | None, sta
     return replace(visit, counted=result.charged and request.target.purpose is UrlPurpose.PAGE)
 
 
-def _count(saved: Saved, stats: Stats) -> None:
+def _count(saved: SavedPage, stats: Stats) -> None:
     stats.count("claims", saved.claims + saved.waiting)
     stats.count("ontologies", len(saved.ontologies))
     for problem in saved.diagnostics:

@@ -4,12 +4,11 @@ import os
 import re
 from pathlib import Path
 
+from expose.fetching.urls import normal
 from expose.loading.loader import Loader
-from expose.web.urls import normal
 from kb.database import Connection, Database
 from kb.store import refresh_statistics
-from kb.store.forgetting import Forgotten, forget_pages, pages_under, pages_with_digests
-from kb.store.pages import find_pages
+from kb.store.pages import ForgottenPages, find_pages, forget_pages, pages_under, pages_with_digests
 from ontologies.common.limits import Limits
 from ontologies.common.problems import ShoehornError
 
@@ -17,7 +16,7 @@ _HAS_SCHEME = re.compile(r"[A-Za-z][\w+.-]*://")
 _ORIGIN = re.compile(r"[^/]*//[^/]+")
 
 
-def forget(database: Database, target: str, *, prefix: bool, limits: Limits) -> Forgotten:
+def forget(database: Database, target: str, *, prefix: bool, limits: Limits) -> ForgottenPages:
     """Forget the page at a URL or from a file; with `prefix`, all under a URL, host or folder."""
     is_path = os.path.exists(target)  # noqa: PTH110 - Path.exists raises on a long URL
     if is_path and Path(target).is_dir() and not prefix:

@@ -13,13 +13,13 @@ from expose.readers import read_with_contexts
 from expose.readers.json_ld_contexts import context_in
 from expose.readers.syntaxes import Syntax, syntax_of
 from kb import store
-from kb.crawl.contexts import load_contexts, save_context
+from kb.crawl.json_ld_contexts import load_contexts, save_context
 from kb.database import Database, DatabaseUnavailable
-from kb.store.uses import uses_of
+from kb.store.ontologies import uses_of
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Ontology, Page, Source, Use
-from ontologies.rdf import read_rdf_file
+from ontologies.owl.pages import read_rdf_file
 
 _BATCH_PAGES = 200
 _BATCH_BYTES = 8 * MIB
@@ -245,7 +245,7 @@ class Loader:
         document = read_with_contexts(source, self._context, limits)
         return document.page, not document.missing_contexts
 
-    def _count(self, page: Page, saved: store.Saved) -> None:
+    def _count(self, page: Page, saved: store.SavedPage) -> None:
         if not saved.stored:
             self._skipped(saved.diagnostics[0])
             return

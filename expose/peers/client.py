@@ -11,18 +11,22 @@ from dataclasses import dataclass, replace
 
 from msgspec import to_builtins
 
-from expose.config import start_url
+from expose.fetching.client import Client
+from expose.fetching.loop import run_apart
+from expose.fetching.urls import host_of, start_url
 from expose.peers.protocol import MAX_SECONDS, ROOT, PeerReply, PeerRequest, read_message
-from expose.web.client import Client
-from expose.web.loop import run_apart
-from expose.web.urls import host_of
 from ontologies.common.cache import LruCache
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
-from ontologies.reasoner.budget import Budget
-from ontologies.reasoner.distributed.questions import IS_CONSISTENT, Answer, Question, Verdict
+from ontologies.reasoner.budget import TimeBudget
+from ontologies.reasoner.distributed.questions import (
+    IS_CONSISTENT,
+    ContextAnswer,
+    ContextQuestion,
+    Satisfiability,
+)
 
-_answers = LruCache[Answer](50_000)
+_answers = LruCache[ContextAnswer](50_000)
 
 
 @dataclass
@@ -38,32 +42,34 @@ class PeerClient:
     had_transient_failure: bool = False
     """It left a question open that it might answer another time, under the same version."""
 
-    def handshake(self, budget: Budget) -> None:
+    def handshake(self, budget: TimeBudget) -> None:
         answer, reply = self._send(IS_CONSISTENT, budget)
         self.version = reply.version
         if not reply.version:
             self.failure = self.failure or self._about(answer.reason or "it gave no version")
 
-    def ask(self, question: Question, budget: Budget) -> Answer:
+    def ask(self, question: ContextQuestion, budget: TimeBudget) -> ContextAnswer:
         if self.failure:
-            return Answer(Verdict.UNKNOWN, reason=self.failure)
+            return ContextAnswer(Satisfiability.UNKNOWN, reason=self.failure)
         key = self.url, self.ontology, self.version, _digest(question)
         if known := _answers.get(key):
             return known
         budget.check()
         answer, reply = self._send(question, budget)
-        if answer.verdict is Verdict.UNKNOWN:
+        if answer.verdict is Satisfiability.UNKNOWN:
             answer = replace(answer, reason=self.failure or self._about(answer.reason))
         elif reply.version != self.version:
             self.failure = self._about("what it knows changed between two questions")
-            answer = Answer(Verdict.UNKNOWN, reason=self.failure)
+            answer = ContextAnswer(Satisfiability.UNKNOWN, reason=self.failure)
         if reply.lasting and reply.version == self.version:
             _answers.put(key, answer)
-        elif answer.verdict is Verdict.UNKNOWN:
+        elif answer.verdict is Satisfiability.UNKNOWN:
             self.had_transient_failure = True
         return answer
 
-    def _send(self, question: Question, budget: Budget) -> tuple[Answer, PeerReply]:
+    def _send(
+        self, question: ContextQuestion, budget: TimeBudget
+    ) -> tuple[ContextAnswer, PeerReply]:
         # Each peer in a chain waits less than the one before, so the slow one is the one named.
         timeout = max(0.01, round(min(MAX_SECONDS, 0.75 * budget.left), 2))
         names = tuple(sorted(question.any_of)), tuple(sorted(question.none_of))
@@ -76,7 +82,7 @@ class PeerClient:
             self.failure = self._about(error.diagnostic.message)
         except ValueError as error:
             self.failure = self._about(f"its reply is not an answer: {error}")
-        return Answer(Verdict.UNKNOWN), PeerReply(Verdict.UNKNOWN)
+        return ContextAnswer(Satisfiability.UNKNOWN), PeerReply(Satisfiability.UNKNOWN)
 
     def _post(self, body: bytes, seconds: float) -> bytes:
         url = start_url(f"{self.url}{ROOT}/satisfiable")
@@ -95,6 +101,6 @@ class PeerClient:
         return f"unknown from the peer for {self.ontology} at {self.url}: {trouble}"
 
 
-def _digest(question: Question) -> bytes:
+def _digest(question: ContextQuestion) -> bytes:
     names = json.dumps([sorted(question.any_of), sorted(question.none_of)])
     return hashlib.sha256(names.encode()).digest()

@@ -7,7 +7,7 @@ from typing import Annotated, TypeVar
 from msgspec import Meta, Struct
 
 from ontologies.common.validation import InvalidData, convert_json
-from ontologies.reasoner.distributed.questions import Answer, Question, Verdict
+from ontologies.reasoner.distributed.questions import ContextAnswer, ContextQuestion, Satisfiability
 
 ROOT = "/api/peer"
 MAX_SECONDS = 10.0
@@ -34,9 +34,9 @@ class PeerRequest(Struct, frozen=True):
 
 
 class PeerReply(Struct, frozen=True):
-    """An `Answer`, with the version of the peer's knowledge that it came from."""
+    """An `ContextAnswer`, with the version of the peer's knowledge that it came from."""
 
-    verdict: Verdict
+    verdict: Satisfiability
     needed: tuple[str, ...] | None = None
     reason: str = ""
     version: str = ""
@@ -44,14 +44,14 @@ class PeerReply(Struct, frozen=True):
     lasting: bool = False
     """Whether to expect the same answer again under that version."""
 
-    def answer_to(self, question: Question) -> Answer:
+    def answer_to(self, question: ContextQuestion) -> ContextAnswer:
         """Raises InvalidData if this cannot be an answer to `question`."""
         needed = frozenset(self.needed or ())
         if not needed <= question.none_of:
             raise InvalidData("it names classes that were not asked about")
-        if self.verdict is Verdict.UNSATISFIABLE and self.needed is None:
+        if self.verdict is Satisfiability.UNSATISFIABLE and self.needed is None:
             needed = question.none_of
-        return Answer(self.verdict, needed, self.reason[:_LONGEST_REASON])
+        return ContextAnswer(self.verdict, needed, self.reason[:_LONGEST_REASON])
 
 
 def read_message(body: bytes, schema: type[_Message]) -> _Message:

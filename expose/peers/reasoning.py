@@ -9,7 +9,7 @@ from expose.peers.client import PeerClient
 from ontologies.catalog import Catalog
 from ontologies.mappings.locate import Located, joining
 from ontologies.model import Ontology
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.distributed.space import Space, source_name
 
 
@@ -37,7 +37,7 @@ class PeerSession:
 
 
 def open_session(
-    inputs: ReasoningInputs, ontology: Ontology, budget: Budget, trail: tuple[str, ...] = ()
+    inputs: ReasoningInputs, ontology: Ontology, budget: TimeBudget, trail: tuple[str, ...] = ()
 ) -> PeerSession:
     """Contact the peers that bear on the ontology. A peer is asked even if we hold a copy."""
     catalog, mappings, peers = inputs

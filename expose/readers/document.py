@@ -20,7 +20,8 @@ from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Page, Source
-from ontologies.rdf import page_of, read_rdf, read_triples
+from ontologies.owl.pages import page_of, read_rdf
+from ontologies.rdf import read_triples
 from ontologies.shoe import mentions_shoe, read_shoe
 
 _MOST_CONTEXTS = 64
@@ -89,7 +90,7 @@ def read_document(
             raise InputError("unsupported-syntax", "it is not HTML, XML, JSON-LD or RDF", url)
     page = document.page
     page.claims = list(page.claims)
-    if len(page.claims) + len(page.drafts) > limits.claims_per_page:
+    if len(page.claims) + len(page.unresolved) > limits.claims_per_page:
         message = f"it makes more than {limits.claims_per_page:,} claims"
         raise over_limit(message, "claims_per_page", url)
     return document
@@ -182,7 +183,7 @@ def _page(graph: PageGraph, source: Source, problems: list[Diagnostic]) -> Page:
 
 def _join(page: Page, shoe: Page) -> None:
     page.title = page.title or shoe.title
-    page.drafts += shoe.drafts
+    page.unresolved += shoe.unresolved
     page.delegations += shoe.delegations
     page.ontologies += shoe.ontologies
     page.uses += shoe.uses

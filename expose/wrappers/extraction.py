@@ -17,7 +17,7 @@ from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 from ontologies.literals import notations
 from ontologies.model import Source, Value
-from ontologies.shoe.report import Report, quoted
+from ontologies.shoe.report import WarningLog, quoted
 
 NOTATIONS: dict[str, Callable[[str], Value]] = {
     "number": notations.number,
@@ -52,7 +52,7 @@ class Extractor:
         self.html = Html(self._text, source.url, limits)
         self._base = self.html.base(source.url)
         self._tables = TableLayouts()
-        self.report = Report(source.url)
+        self.report = WarningLog(source.url)
 
     def rows(self, record: Record) -> Iterator[Row]:
         return (row for _, row in self._records(record))

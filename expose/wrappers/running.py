@@ -14,8 +14,8 @@ from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.literals import read_object
 from ontologies.model import Claim, Page, Source, Spelling, UnresolvedClaim, Value, term_for, values
-from ontologies.shoe import settle
-from ontologies.shoe.report import Flaw, Report
+from ontologies.shoe import resolve_names
+from ontologies.shoe.report import Flaw, WarningLog
 from ontologies.shoe.writing.markup import value_text
 
 
@@ -36,7 +36,7 @@ class WrapperResult:
     ) -> tuple[list[Claim], list[UnresolvedClaim], list[Diagnostic]]:
         """The claims under a catalog, those that wait for an ontology, and all the problems."""
         unresolved = [each for each in self.claims if isinstance(each, UnresolvedClaim)]
-        claims, waiting, problems = settle(unresolved, catalog, url)
+        claims, waiting, problems = resolve_names(unresolved, catalog, url)
         claims += (each for each in self.claims if isinstance(each, Claim))
         return claims, waiting, [*self.diagnostics, *problems]
 
@@ -87,7 +87,7 @@ def run_wrapper(wrapper: Wrapper, source: Source, limits: Limits = Limits()) -> 
     return run
 
 
-def _report_gaps(record: Record, rows: list[Row], name: str, report: Report) -> None:
+def _report_gaps(record: Record, rows: list[Row], name: str, report: WarningLog) -> None:
     if keyless := sum(_key_template(record, row) is None for row in rows):
         message = f"{name}: {keyless} of {len(rows)} are left out, as their key lacks a field"
         report.warn("wrapper-no-key", message, None, "list a second key to fall back on")
@@ -107,7 +107,7 @@ class _ClaimBuilder:
     wrapper: Wrapper
     record: Record
     url: str
-    report: Report
+    report: WarningLog
 
     def claims(self, row: Row) -> Iterator[Claim | UnresolvedClaim]:
         template = _key_template(self.record, row)

@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
-from kb.closure import closure
 from kb.store.predicates import StoredPredicate
+from ontologies.common.closure import closure
 from ontologies.model import Comparison, Operand, Origin, Term, Value, Variable
 
 Adornment = tuple[bool, ...]

@@ -6,7 +6,7 @@ from dataclasses import astuple, replace
 
 from sqlalchemy import func, select
 
-from kb.crawl.runs import Run
+from kb.crawl.runs import CrawlRun
 from kb.database import Connection, copy_rows
 from kb.database.statements import execute
 from kb.schema import crawl_run
@@ -15,17 +15,17 @@ from ontologies.common.problems import Diagnostic
 _KEPT_RUNS = 100
 
 
-def begin_run(connection: Connection, start_urls: Iterable[str]) -> Run:
+def begin_run(connection: Connection, start_urls: Iterable[str]) -> CrawlRun:
     """Resume the unfinished run from these URLs, or else start a new one."""
     urls = sorted(start_urls)
     unfinished = crawl_run.update().filter_by(start_urls=urls, finished=None)
     resume = unfinished.values(updated=func.clock_timestamp()).returning(crawl_run)
     if row := execute(connection, resume).fetchone():
-        return replace(Run(*row), resumed=True)
+        return replace(CrawlRun(*row), resumed=True)
     [row] = execute(connection, crawl_run.insert().values(start_urls=urls).returning(crawl_run))
     oldest = select(crawl_run.c.id).order_by(crawl_run.c.updated.desc()).offset(_KEPT_RUNS)
     execute(connection, crawl_run.delete().where(crawl_run.c.id.in_(oldest)))
-    return Run(*row)
+    return CrawlRun(*row)
 
 
 def add_to_run(

@@ -13,7 +13,7 @@ _COLUMNS = "id, start_urls, started, updated, finished, counts, problem_counts"
 
 
 @dataclass(frozen=True, slots=True)
-class Run:
+class CrawlRun:
     id: int
     start_urls: list[str]
     started: datetime
@@ -28,17 +28,17 @@ class Run:
     """Whether `begin_run` found it unfinished."""
 
 
-def find_run(connection: Connection, run: int) -> Run | None:
+def find_run(connection: Connection, run: int) -> CrawlRun | None:
     row = connection.execute(f"SELECT {_COLUMNS} FROM crawl_run WHERE id = %s", [run]).fetchone()
-    return Run(*row) if row else None
+    return CrawlRun(*row) if row else None
 
 
-def recent_runs(connection: Connection, limit: int = 20) -> list[Run]:
+def recent_runs(connection: Connection, limit: int = 20) -> list[CrawlRun]:
     """The latest runs, newest first."""
     rows = connection.execute(
         f"SELECT {_COLUMNS} FROM crawl_run ORDER BY id DESC LIMIT %s", [limit]
     )
-    return [Run(*row) for row in rows]
+    return [CrawlRun(*row) for row in rows]
 
 
 def run_problems(connection: Connection, run: int) -> list[Diagnostic]:
@@ -52,9 +52,3 @@ def run_problems(connection: Connection, run: int) -> list[Diagnostic]:
         [run],
     )
     return [Diagnostic(*row) for row in rows]
-
-
-def __getattr__(name: str) -> object:
-    if name in ("begin_run", "add_to_run", "finish_run"):
-        return getattr(__import__("kb.crawl.recording", fromlist=[name]), name)
-    raise AttributeError(name)

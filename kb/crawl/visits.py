@@ -13,7 +13,7 @@ from ontologies.model.values import storable
 
 
 @dataclass(frozen=True, slots=True)
-class Leads:
+class Outlinks:
     """The URLs that a document points to, whether or not the settings allow fetching them."""
 
     pages: Sequence[str] = ()
@@ -41,10 +41,10 @@ class Visit:
     """Whether it said anything that was worth storing as a page."""
     canonical: str | None = None
     """The URL that it stands in for, by rel=canonical or a temporary redirect."""
-    leads: Leads = field(default_factory=Leads)
+    outlinks: Outlinks = field(default_factory=Outlinks)
 
 
-class Epoch(NamedTuple):
+class RunTimes(NamedTuple):
     """When a run started and was resumed, which decides the visits that it need not repeat."""
 
     started: datetime
@@ -53,7 +53,7 @@ class Epoch(NamedTuple):
     """When it was last resumed. What failed before then is worth another try."""
 
 
-class Past(NamedTuple):
+class UrlState(NamedTuple):
     """What earlier crawls recorded about a URL."""
 
     visit: Visit | None = None
@@ -65,7 +65,9 @@ class Past(NamedTuple):
     """Whether the store still holds what that visit put there. `forget` and `load` undo that."""
 
 
-def recall(connection: Connection, urls: Collection[str], epoch: Epoch) -> dict[str, Past]:
+def url_states(
+    connection: Connection, urls: Collection[str], epoch: RunTimes
+) -> dict[str, UrlState]:
     """The state of each of these URLs."""
     rows = connection.execute(
         """
@@ -83,7 +85,7 @@ def recall(connection: Connection, urls: Collection[str], epoch: Epoch) -> dict[
         [*epoch, list(urls), list(map(_key, urls))],
     )
     return {
-        url: Past(_visit(url, visit), bool(done), stored, intact)
+        url: UrlState(_visit(url, visit), bool(done), stored, intact)
         for url, done, stored, intact, *visit in rows
     }
 
@@ -204,26 +206,26 @@ def _key(url: str) -> bytes:
 
 
 def _visit(url: str, columns: list[Any]) -> Visit | None:
-    *plain, leads = columns
-    if leads is None:
+    *plain, outlinks = columns
+    if outlinks is None:
         return None
-    uses = [Use(id, version, url=source) for id, version, source in leads.pop("uses", ())]
-    return Visit(url, *plain, leads=Leads(**leads, uses=uses))  # type: ignore[misc]
+    uses = [Use(id, version, url=source) for id, version, source in outlinks.pop("uses", ())]
+    return Visit(url, *plain, outlinks=Outlinks(**outlinks, uses=uses))  # type: ignore[misc]
 
 
 def _row(visit: Visit) -> dict[str, object]:
-    row = {name: getattr(visit, name) for name in Visit.__slots__ if name != "leads"}
+    row = {name: getattr(visit, name) for name in Visit.__slots__ if name != "outlinks"}
     binary = {"key": _key(visit.url), "reading": visit.reading, "digest": visit.digest}
     row |= {name: rf"\x{content.hex()}" for name, content in binary.items()}
-    return row | {"leads": _leads_json(visit.leads)}
+    return row | {"leads": _outlinks_json(visit.outlinks)}
 
 
-def _leads_json(leads: Leads) -> dict[str, object]:
+def _outlinks_json(outlinks: Outlinks) -> dict[str, object]:
     parts = {
-        "pages": leads.pages,
-        "sitemaps": leads.sitemaps,
-        "uses": [[t and storable(t) for t in (u.id, u.version, u.url)] for u in leads.uses],
-        "redirect": leads.redirect,
-        "annotated": leads.annotated,
+        "pages": outlinks.pages,
+        "sitemaps": outlinks.sitemaps,
+        "uses": [[t and storable(t) for t in (u.id, u.version, u.url)] for u in outlinks.uses],
+        "redirect": outlinks.redirect,
+        "annotated": outlinks.annotated,
     }
     return {name: part for name, part in parts.items() if part}

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from kb.perspective import CatalogSnapshot, Perspective, Scope, UnknownName, Vocabulary
+from kb.perspective import CatalogSnapshot, Perspective, QueryVocabulary, Scope, UnknownName
 from ontologies.common.problems import ShoehornError
 from ontologies.model import Atom, Kind, Operand, Term, Value, values
 
@@ -28,7 +28,7 @@ class StepRelation(NamedTuple):
         args = (material, process) if self.material_first else (process, material)
         return Atom(self.relation, args)
 
-    def spelt(self, vocabulary: Vocabulary) -> str:
+    def spelt(self, vocabulary: QueryVocabulary) -> str:
         return _INVERSE * self.material_first + vocabulary.name_of(self.relation)
 
 
@@ -73,7 +73,7 @@ def read_path_query(
     return PathQuery(under, input, output, *(_choice(under, spelt) for spelt in choices))
 
 
-def spelling_of(choice: Choice, vocabulary: Vocabulary) -> str:
+def spelling_of(choice: Choice, vocabulary: QueryVocabulary) -> str:
     """The choice as text that `read_path_query` reads back."""
     if isinstance(choice, Term):
         return vocabulary.name_of(choice)
@@ -87,7 +87,7 @@ def _name(spelt: str) -> str:
     return f"<{spelt}>" if re.match(r"[\w+.-]+://|urn:", spelt) else spelt
 
 
-def _is_category(vocabulary: Vocabulary, spelt: str) -> bool:
+def _is_category(vocabulary: QueryVocabulary, spelt: str) -> bool:
     return any(1 in vocabulary.arities(term) for term in vocabulary.meanings(_name(spelt)))
 
 
@@ -98,7 +98,7 @@ def _is_category_anywhere(catalog_snapshot: CatalogSnapshot, spelt: str) -> bool
     )
 
 
-def _link(vocabulary: Vocabulary, spelt: str) -> StepRelation:
+def _link(vocabulary: QueryVocabulary, spelt: str) -> StepRelation:
     name = spelt.removeprefix(_INVERSE)
     relation = vocabulary.look_up(_name(name))
     if 2 not in vocabulary.arities(relation):

@@ -3,16 +3,16 @@
 from kb.perspective.catalog_snapshot import CatalogSnapshot
 from kb.perspective.perspective import Perspective
 from kb.perspective.scope import Inference, Scope, Trust, Versions, scope_of
-from kb.perspective.vocabulary import UnknownName, Vocabulary
+from kb.perspective.vocabulary import QueryVocabulary, UnknownName
 
 __all__ = [
     "CatalogSnapshot",
     "Inference",
     "Perspective",
+    "QueryVocabulary",
     "Scope",
     "Trust",
     "UnknownName",
     "Versions",
-    "Vocabulary",
     "scope_of",
 ]

@@ -5,9 +5,9 @@ from functools import cache
 from typing import NamedTuple
 
 from kb.perspective.scope import Versions
-from kb.perspective.vocabulary import Vocabulary
+from kb.perspective.vocabulary import QueryVocabulary
 from kb.store.predicates import StoredPredicate
-from ontologies.compatibility import compatible_versions, versions_imported
+from ontologies.catalog.compatibility import compatible_versions, versions_imported
 from ontologies.model import Ontology, Term
 from ontologies.rdf import home_namespace
 
@@ -32,7 +32,7 @@ class Ruling(NamedTuple):
 
 
 class Admission:
-    def __init__(self, vocabulary: Vocabulary, versions: Versions) -> None:
+    def __init__(self, vocabulary: QueryVocabulary, versions: Versions) -> None:
         self._vocabulary = vocabulary
         self._catalog = catalog = vocabulary.catalog
         self._versions = versions

@@ -26,8 +26,8 @@ from ontologies.model import (
     Variable,
     values,
 )
+from ontologies.model.vocabulary import Signature, Vocabulary
 from ontologies.rdf.reporting import Warnings
-from ontologies.vocabulary import Signature, Vocabulary
 
 _MOST_KEYS = 8  # each doubles the rules
 

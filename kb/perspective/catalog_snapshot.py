@@ -5,10 +5,10 @@ from functools import lru_cache
 
 from kb.database import Connection
 from kb.perspective.as_used import is_stand_in, vocabularies_as_used
-from kb.perspective.contexts import contexts_of
+from kb.perspective.cowl import contexts_of
 from kb.perspective.perspective import Perspective
 from kb.perspective.scope import Inference, Scope
-from kb.perspective.vocabulary import UnknownName, Vocabulary, local_part, some_of
+from kb.perspective.vocabulary import QueryVocabulary, UnknownName, local_part, some_of
 from kb.store import load_catalog
 from kb.store.maintenance import indexes_are_deferred
 from kb.store.mappings import load_mappings
@@ -58,8 +58,8 @@ class CatalogSnapshot:
         )
         return list({ontology.id: ontology for ontology in extending}.values())
 
-    def _make_vocabulary(self, *chosen: Ontology) -> Vocabulary:
-        return Vocabulary(self.catalog, chosen, self._annotations)
+    def _make_vocabulary(self, *chosen: Ontology) -> QueryVocabulary:
+        return QueryVocabulary(self.catalog, chosen, self._annotations)
 
     def _make_perspective(self, scope: Scope, *chosen: Ontology) -> Perspective:
         mappings = self.mappings if scope.inference is Inference.FULL else ()
@@ -69,7 +69,7 @@ class CatalogSnapshot:
 
 def most_specific(
     catalog: Catalog,
-    vocabulary_of: Callable[[Ontology], Vocabulary],
+    vocabulary_of: Callable[[Ontology], QueryVocabulary],
     needed: Sequence[str],
     optional: Sequence[str] = (),
 ) -> list[Ontology]:
@@ -98,13 +98,13 @@ def most_specific(
     return list(dict.fromkeys(_narrowest(_knowing(vocabularies, g), g) for g in groups))
 
 
-def _knowing(among: Sequence[Vocabulary], names: Sequence[str]) -> list[Vocabulary]:
+def _knowing(among: Sequence[QueryVocabulary], names: Sequence[str]) -> list[QueryVocabulary]:
     """The newest version of each ontology that knows all the names."""
     known = (v for v in among if all(map(v.meanings, names)))
     return list({vocabulary.chosen[0].id: vocabulary for vocabulary in known}.values())
 
 
-def _narrowest(candidates: list[Vocabulary], names: Sequence[str]) -> Ontology:
+def _narrowest(candidates: list[QueryVocabulary], names: Sequence[str]) -> Ontology:
     best = _best(candidates, names)
     if len(best) > 1:
         raise ShoehornError(
@@ -124,11 +124,11 @@ def _narrowest(candidates: list[Vocabulary], names: Sequence[str]) -> Ontology:
     return winner.chosen[0]
 
 
-def _best(candidates: list[Vocabulary], names: Sequence[str]) -> list[Vocabulary]:
+def _best(candidates: list[QueryVocabulary], names: Sequence[str]) -> list[QueryVocabulary]:
     """The most specific candidate, or several if they tie. Mutual extensions count as one."""
     extends = {v.chosen[0].id: {o.id for o in v.ontologies} for v in candidates}
 
-    def rank(vocabulary: Vocabulary) -> tuple[bool, ...]:
+    def rank(vocabulary: QueryVocabulary) -> tuple[bool, ...]:
         """Lower is better. The built-in ontology and stand-ins never tie with an added one."""
         ontology = vocabulary.chosen[0]
         own = extends[ontology.id]
@@ -141,11 +141,11 @@ def _best(candidates: list[Vocabulary], names: Sequence[str]) -> list[Vocabulary
     return best[:1] if are_one else best
 
 
-def _listed(vocabularies: Sequence[Vocabulary]) -> str:
+def _listed(vocabularies: Sequence[QueryVocabulary]) -> str:
     return ", ".join(map(str, vocabularies))
 
 
-def _unknown(name: str, vocabularies: Sequence[Vocabulary]) -> UnknownName:
+def _unknown(name: str, vocabularies: Sequence[QueryVocabulary]) -> UnknownName:
     known = {term.name for v in vocabularies for term in (*v.categories, *v.relations, *v.renames)}
     advice = did_you_mean(local_part(name), known)
     if len(vocabularies) == 1:

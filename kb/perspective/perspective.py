@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from kb.closure import closure
 from kb.perspective.admission import Admission, Ruling
 from kb.perspective.as_used import is_stand_in
-from kb.perspective.contexts import Context
+from kb.perspective.cowl import CowlContext
 from kb.perspective.scope import Inference, Scope
 from kb.store.predicates import StoredPredicate
+from ontologies.common.closure import closure
 from ontologies.model import Atom, Kind, Rule, RuleKind, Term, Value, values
 from ontologies.rdf.namespaces import BUILT_IN
 
@@ -24,7 +24,7 @@ class Perspective:
     """The claims and rules that count under one scope. It is immutable, and lasts a generation."""
 
     def __init__(
-        self, contexts: Sequence[Context], scope: Scope, stored: Sequence[StoredPredicate]
+        self, contexts: Sequence[CowlContext], scope: Scope, stored: Sequence[StoredPredicate]
     ) -> None:
         self.contexts = contexts
         self.vocabulary = contexts[0].vocabulary

@@ -9,7 +9,7 @@ from ontologies.catalog import Catalog
 from ontologies.mappings import Mapping
 from ontologies.mappings.locate import Located
 from ontologies.model import Atom, Ontology, Origin, Rule, RuleKind, Variable, term_for
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 
 _SECONDS = 15
 
@@ -36,11 +36,11 @@ def _propagated(
     ontology: Ontology, catalog: Catalog, mappings: tuple[Located, ...]
 ) -> PropagatedSubsumptions:
     """Ask the reasoner. A query waits for no other server, so sources on peers are left out."""
-    from ontologies.reasoner.distributed.learning import learnt_subsumptions
+    from ontologies.reasoner.distributed.propagation import propagate_subsumptions
     from ontologies.reasoner.distributed.space import Space
 
     space = Space(catalog, _between_terms(mappings, catalog))
-    found = learnt_subsumptions(space, ontology, Budget(_SECONDS))
+    found = propagate_subsumptions(space, ontology, TimeBudget(_SECONDS))
     names = ", ".join(dict.fromkeys(str(each.mapping) for each in space.incoming(ontology)))
     rules = []
     for pair in found.subsumptions:

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 
-from ontologies import vocabulary
 from ontologies.catalog import Catalog, short_name
 from ontologies.common.problems import ShoehornError, did_you_mean
 from ontologies.model import (
@@ -17,9 +16,10 @@ from ontologies.model import (
     Relation,
     Term,
     term_for,
+    vocabulary,
 )
+from ontologies.model.rules import atoms_of
 from ontologies.rdf import home_namespace
-from ontologies.vocabulary import atoms_of
 
 CUSTOMARY_PREFIXES = {
     "schema": SCHEMA_ORG,
@@ -44,7 +44,7 @@ class UnknownName(ShoehornError):
         self.name, self.code, self.message, self.suggestion = name, code, message, suggestion
 
 
-class Vocabulary(vocabulary.Vocabulary):
+class QueryVocabulary(vocabulary.Vocabulary):
     """A vocabulary that resolves a query's names.
 
     `ontologies` has the chosen ones first, then those that they extend, nearest first.

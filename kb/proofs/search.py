@@ -15,11 +15,11 @@ from enum import Enum, auto
 from itertools import count
 from typing import NamedTuple
 
-from kb.closure import closure
 from kb.perspective.perspective import premise_terms
 from kb.proofs.claims import Claims
 from kb.proofs.model import Bindings, Proof, bind, substitute
 from kb.sql.budget import Budget
+from ontologies.common.closure import closure
 from ontologies.model import (
     Atom,
     Comparison,

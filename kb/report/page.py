@@ -10,7 +10,7 @@ from kb.store.pages import find_pages, ontologies_defined_by
 from kb.store.unresolved import unresolved_claim_of
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Claim, Kind, Term, UnresolvedClaim, Use, Value
-from ontologies.shoe import settle
+from ontologies.shoe import resolve_names
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,4 +68,4 @@ def claims_of_page(connection: Connection, url: str, window: Window) -> Listing[
 def _waiting(connection: Connection, page: int, url: str) -> list[UnresolvedClaim]:
     stored = connection.execute("SELECT drafts FROM draft WHERE page = %s", [page]).fetchall()
     drafts = (unresolved_claim_of(fields) for (group,) in stored for fields in group)
-    return settle(drafts, load_catalog(connection), url).waiting
+    return resolve_names(drafts, load_catalog(connection), url).waiting

@@ -10,8 +10,7 @@ from kb.search.names import name_sql, naming_predicates
 from kb.search.query_builder import END, along, among, query_of
 from kb.search.statistics import statistics_of
 from kb.sql.text import quoted
-from kb.store.lookups import value_with_id
-from kb.store.values import WORDS
+from kb.store.values import WORDS, value_with_id
 from ontologies.model import Kind, Term, Value
 
 _SUGGESTIONS = 10

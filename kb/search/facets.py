@@ -15,7 +15,7 @@ from kb.search.names import name_sql
 from kb.search.query_builder import along
 from kb.search.statistics import StatisticsCache, TermStatistics, statistics_of
 from kb.sql.claims import trust_condition
-from kb.store.lookups import value_with_id
+from kb.store.values import value_with_id
 from ontologies.model import Atom, Kind, Term, Value, Variable
 
 _SAMPLE = 100

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from kb.engine import Snapshot
 from kb.perspective import CatalogSnapshot, Trust
 from kb.sql.claims import trust_condition
-from kb.store.lookups import key_with_text
+from kb.store.values import key_with_text
 from ontologies.model import Kind, Term, Value
 
 # By local name, so that they serve in any vocabulary. The earlier ones are preferred.

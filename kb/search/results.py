@@ -13,7 +13,7 @@ from kb.search.names import name_sql
 from kb.search.query_builder import END, along, among, query_of
 from kb.search.statistics import body_atoms, statistics_of
 from kb.sql.claims import trust_condition
-from kb.store.lookups import key_with_text, value_with_id
+from kb.store.values import key_with_text, value_with_id
 from ontologies.model import Atom, Kind, Term, Value, values
 
 _NO_VALUE = values.key("urn:shoehorn:no-value")

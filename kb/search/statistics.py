@@ -6,13 +6,13 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, TypeVar, cast
 
-from kb.closure import closure
 from kb.database import scalar
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.search.form import ANYTHING, Condition, Path, Pattern
 from kb.search.names import NAMING
 from ontologies.common.cache import LruCache
+from ontologies.common.closure import closure
 from ontologies.model import BASE_ONTOLOGY, Atom, Kind, Rule, RuleKind, Term
 from ontologies.rdf import home_namespace
 

@@ -13,7 +13,7 @@ from kb.query import Query, Sorting
 from kb.sparql.matching import Matcher, Row
 from kb.sparql.parsing import ParsedSparql
 from kb.sparql.solutions import Hints, Solution
-from kb.store.lookups import value_with_id
+from kb.store.values import value_with_id
 from ontologies.model import Kind, Value, Variable
 
 

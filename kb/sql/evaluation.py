@@ -9,7 +9,6 @@ their end, so the rounds are few unless the other clauses need many.
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from kb.closure import closure
 from kb.compiler.costs import DESCENT, RECURSION, VALUE_SCAN, Costs
 from kb.compiler.program import Predicate, Program, callees_of
 from kb.compiler.strata import Strata, Stratum, answer_kinds
@@ -21,6 +20,7 @@ from kb.sql.claims import trust_condition
 from kb.sql.clauses import ClauseWriter
 from kb.sql.text import columns, identifier, nested, select, union_all, within_budget
 from kb.sql.values import Constants
+from ontologies.common.closure import closure
 
 Row = tuple[int, ...]
 

@@ -7,10 +7,10 @@ write.
 from kb.store.maintenance import bulk_load, refresh_statistics
 from kb.store.ontologies import load_catalog
 from kb.store.pages import forget_page, known_digests
-from kb.store.saving import Saved, record_failure, save_ontology, save_pages
+from kb.store.saving import SavedPage, record_failure, save_ontology, save_pages
 
 __all__ = [
-    "Saved",
+    "SavedPage",
     "bulk_load",
     "forget_page",
     "known_digests",

@@ -128,7 +128,7 @@ def known_as(ontology: Ontology, id: str, version: str, compatible_with: Iterabl
     return replace(ontology, id=id, version=version, compatible_with=compatible, inferences=rules)
 
 
-class Text(NamedTuple):
+class OntologyText(NamedTuple):
     """One stored text of an ontology version."""
 
     source: Source
@@ -136,7 +136,7 @@ class Text(NamedTuple):
     replaced: datetime | None
 
 
-def texts_of(connection: Connection, ontology: Ontology) -> list[Text]:
+def texts_of(connection: Connection, ontology: Ontology) -> list[OntologyText]:
     """Every text stored under an ontology's id and version, the current one last."""
     rows = connection.execute(
         """
@@ -145,7 +145,7 @@ def texts_of(connection: Connection, ontology: Ontology) -> list[Text]:
         """,
         [ontology.id, ontology.version],
     )
-    return [Text(Source(*source), added, replaced) for *source, added, replaced in rows]
+    return [OntologyText(Source(*source), added, replaced) for *source, added, replaced in rows]
 
 
 def awaited_versions(connection: Connection, catalog: Catalog) -> list[tuple[str, str]]:

@@ -13,7 +13,7 @@ Stage = Literal["reading", "settling", "failure"]
 """When a diagnostic arose, as stored: in the reader, in name resolution, or in a failed update."""
 
 
-class Forgotten(NamedTuple):
+class ForgottenPages(NamedTuple):
     urls: list[str]
     claims: int
     ontologies: list[str]
@@ -96,7 +96,7 @@ def clear_diagnostics(connection: Connection, stage: Stage, pages: Iterable[int]
     )
 
 
-def forget_pages(connection: Connection, pages: Collection[int]) -> Forgotten:
+def forget_pages(connection: Connection, pages: Collection[int]) -> ForgottenPages:
     """Delete pages with their claims, waiting claims and problems."""
     writer = ClaimWriter(connection)
     writer.delete(pages)
@@ -104,7 +104,7 @@ def forget_pages(connection: Connection, pages: Collection[int]) -> Forgotten:
     rows = sorted(connection.execute(delete, [list(pages)]))
     writer.finish()
     urls = [url for url, _ in rows]
-    return Forgotten(urls, sum(n for _, n in rows), ontologies_defined_by(connection, urls))
+    return ForgottenPages(urls, sum(n for _, n in rows), ontologies_defined_by(connection, urls))
 
 
 def forget_page(connection: Connection, url: str) -> int | None:

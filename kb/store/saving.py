@@ -30,7 +30,7 @@ _PAGE_FAULTS = (InputError, psycopg.DataError, psycopg.errors.ProgramLimitExceed
 
 
 @dataclass(slots=True)
-class Saved:
+class SavedPage:
     """The outcome of saving one page."""
 
     url: str
@@ -45,7 +45,7 @@ class Saved:
     """The page's own problems, and those of other pages whose claims waited for its ontologies."""
 
 
-def save_pages(connection: Connection, batch: Iterable[Page]) -> list[Saved]:
+def save_pages(connection: Connection, batch: Iterable[Page]) -> list[SavedPage]:
     """Replace these pages. A page that cannot be stored does not affect the others."""
     saver = _Saver(connection)
     outcomes = []
@@ -56,9 +56,9 @@ def save_pages(connection: Connection, batch: Iterable[Page]) -> list[Saved]:
     return outcomes
 
 
-def save_ontology(connection: Connection, ontology: Ontology) -> Saved:
+def save_ontology(connection: Connection, ontology: Ontology) -> SavedPage:
     """Store an ontology that comes with no page, and resolve the claims that waited for it."""
-    saved = Saved(ontology.source.url)
+    saved = SavedPage(ontology.source.url)
     writer = ClaimWriter(connection)
     _store_ontologies(connection, [ontology], saved)
     saved.diagnostics += _resolve_dependents(connection, writer, saved.ontologies)
@@ -79,7 +79,7 @@ class _Saver:
         self.connection = connection
         self.writer = ClaimWriter(connection)
 
-    def save(self, batch: list[Page]) -> list[Saved]:
+    def save(self, batch: list[Page]) -> list[SavedPage]:
         """Save a batch under one savepoint. If a page is at fault, save each page separately."""
         try:
             with self.connection.transaction():
@@ -90,15 +90,15 @@ class _Saver:
                 return [saved for page in batch for saved in self.save([page])]
             failure = _failure(batch[0].url, fault)
             record_failure(self.connection, failure)
-            return [Saved(batch[0].url, stored=False, diagnostics=[failure])]
+            return [SavedPage(batch[0].url, stored=False, diagnostics=[failure])]
         return [outcomes[page.url] for page in batch]
 
-    def _replace(self, by_url: Mapping[str, Page]) -> dict[str, Saved]:
+    def _replace(self, by_url: Mapping[str, Page]) -> dict[str, SavedPage]:
         connection, writer = self.connection, self.writer
         old = find_pages(connection, by_url)
         ids = old | _add_pages(connection, [url for url in by_url if url not in old])
         batch = {ids[url]: page for url, page in by_url.items()}
-        outcomes = {number: Saved(page.url) for number, page in batch.items()}
+        outcomes = {number: SavedPage(page.url) for number, page in batch.items()}
 
         # A wrapper that has stopped matching must not empty the store.
         kept = [n for n in old.values() if batch[n].wrapper and not batch[n].wrapped]
@@ -131,7 +131,7 @@ class _Saver:
         groups = [
             unresolved.UnresolvedGroup(number, page.url, wrapped, found)
             for number, page in batch.items()
-            for wrapped, items in ((False, page.drafts), (True, page.wrapped))
+            for wrapped, items in ((False, page.unresolved), (True, page.wrapped))
             if (found := [item for item in items if isinstance(item, UnresolvedClaim)])
         ]
         if not groups:
@@ -206,12 +206,14 @@ def _describe_pages(connection: Connection, pages: Mapping[int, Page]) -> None:
 
 
 def _uses(page: Page) -> Iterable[Use]:
-    drafts = (item for item in (*page.drafts, *page.wrapped) if isinstance(item, UnresolvedClaim))
+    drafts = (c for c in (*page.unresolved, *page.wrapped) if isinstance(c, UnresolvedClaim))
     implied = [Use(*named) for named in {(draft.ontology, draft.version) for draft in drafts}]
     return {(use.id, use.version): use for use in (*implied, *page.uses)}.values()
 
 
-def _store_ontologies(connection: Connection, ontologies: Iterable[Ontology], saved: Saved) -> None:
+def _store_ontologies(
+    connection: Connection, ontologies: Iterable[Ontology], saved: SavedPage
+) -> None:
     for ontology in ontologies:
         taken, problems = store_ontology(connection, ontology)
         saved.diagnostics += problems

@@ -12,7 +12,7 @@ from kb.store.state import new_generation
 from ontologies.catalog import Catalog
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Ontology, UnresolvedClaim, Use
-from ontologies.shoe import settle
+from ontologies.shoe import resolve_names
 
 _PAGES_AT_ONCE = 1000
 
@@ -37,7 +37,7 @@ def resolve_claims(
     problems: dict[int, list[Diagnostic]] = defaultdict(list)
     waiting: Counter[int] = Counter()
     for page, url, wrapped, drafts in groups:
-        settled = settle(drafts, catalog, url)
+        settled = resolve_names(drafts, catalog, url)
         writer.write(page, settled.claims, Provenance(drafted=True, wrapped=wrapped))
         waiting[page] += len(settled.waiting)
         problems[page] += settled.diagnostics

@@ -16,7 +16,7 @@ from kb.wiki.publications import published_in
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError, ShoehornError
 from ontologies.model import Source, values
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.wiki.formats.importing import ImportedPages, import_document
 from ontologies.wiki.merging import merge
 from ontologies.wiki.model import PageId
@@ -61,7 +61,7 @@ class Stale(ShoehornError):
 
 def preview(connection: Connection, scripts: Mapping[PageId, str]) -> Review:
     wiki = pages.open_wiki(connection)
-    return review(wiki, scripts, published_in(connection), Budget(REVIEW_SECONDS))
+    return review(wiki, scripts, published_in(connection), TimeBudget(REVIEW_SECONDS))
 
 
 def save(

@@ -16,7 +16,7 @@ from kb.store import load_catalog, save_ontology
 from kb.wiki.pages import latest_revision, open_wiki
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
-from ontologies.versions import version_key
+from ontologies.model.versions import version_key
 from ontologies.wiki.formats.exporting import ENDINGS, Language, ontology_in
 from ontologies.wiki.publishing import Publication, PublicationsOf, Release, plan_release
 

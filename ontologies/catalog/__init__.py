@@ -16,11 +16,11 @@ from ontologies.model import (
     Use,
     canonical_iri,
 )
+from ontologies.model.versions import version_key
 from ontologies.rdf import home_namespace
 from ontologies.shoe import read_shoe
 from ontologies.shoe.linking import link
-from ontologies.shoe.names import Names
-from ontologies.versions import version_key
+from ontologies.shoe.names import NameResolver
 
 _FILE_ENDING = re.compile(r"\.(?:owl|rdfs?|ttl|xml|n3|nt|jsonld|html?)$", re.IGNORECASE)
 
@@ -36,7 +36,7 @@ class Catalog:
         for ontology in sorted((_base(), *ontologies), key=lambda o: version_key(o.version)):
             self._written.setdefault(ontology.id, {}).setdefault(ontology.version, ontology)
         self._links: dict[Ontology, tuple[Ontology, list[Diagnostic]]] = {}
-        self.names = Names(self._used, _base())
+        self.names = NameResolver(self._used, _base())
         """What the names that SHOE authors write stand for."""
 
     def __iter__(self) -> Iterator[Ontology]:

@@ -9,8 +9,8 @@ from ontologies.checks.facts import Facts
 from ontologies.checks.model import OntologyDiagnostic
 from ontologies.checks.solver import Fact, Symbol, written
 from ontologies.common.problems import SEVERITIES, Severity, ShoehornError
-from ontologies.common.wording import is_opaque, listed
 from ontologies.model.axioms import short
+from ontologies.model.wording import is_opaque, listed
 
 OUTPUT = {"finding": 4, "listed": 4, "because": 3, "measure": 2}
 """What rules derive, with the arities."""

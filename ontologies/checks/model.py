@@ -17,10 +17,6 @@ class OntologyDiagnostic(Diagnostic):
     axioms: tuple[str, ...] = ()
     """The axioms that cause it, in the manner of OWL's Manchester syntax."""
 
-    @property
-    def check(self) -> str:
-        return self.code
-
     def to_json(self) -> dict[str, object]:
         facts = {"check": self.code, "severity": self.severity, "terms": self.terms}
         return {**facts, "message": self.message, "axioms": self.axioms}

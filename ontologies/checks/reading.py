@@ -11,15 +11,15 @@ from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, did_you_mean
 from ontologies.model import Claim, Kind, Ontology, Term, Use, term_for
 from ontologies.model import axioms as dl
+from ontologies.model.rules import atoms_of
 from ontologies.owl import theory_of
-from ontologies.owl.owl import theory_from
+from ontologies.owl.reader import theory_from
 from ontologies.owl.shoe import read_shoe as axioms_of_shoe
 from ontologies.rdf import home_namespace
 from ontologies.rdf.documents import decompressed
 from ontologies.rdf.namespaces import BUILT_IN, RDFS, TYPE, XSD
-from ontologies.shoe import read_shoe, settle
+from ontologies.shoe import read_shoe, resolve_names
 from ontologies.shoe.report import Flaw, Suggestion
-from ontologies.vocabulary import atoms_of
 
 _LINKS = {TYPE: "instanceOf", RDFS + "subClassOf": "isa"}
 _DATATYPES = {Kind.NUMBER: "decimal", Kind.TRUTH: "boolean"}
@@ -150,8 +150,10 @@ def _examine_shoe(ontology: Ontology, catalog: Catalog) -> CheckInput:
         page.ontologies, key=lambda o: (o.id == ontology.id, o.version == ontology.version)
     )
     theory = axioms_of_shoe(ontology, catalog.extended(ontology))
-    drafts = [d for d in page.drafts if (d.ontology, d.version) == (ontology.id, ontology.version)]
-    settled = settle(drafts, catalog, source.url)
+    drafts = [
+        d for d in page.unresolved if (d.ontology, d.version) == (ontology.id, ontology.version)
+    ]
+    settled = resolve_names(drafts, catalog, source.url)
     axioms = [*theory.axioms, *_assertions(settled.claims, ontology)]
     linking = [p for p in catalog.problems(ontology) if p.code not in _UNDEFINED]
     flaws = list(_worded([*problems, *page.diagnostics, *linking, *settled.diagnostics]))

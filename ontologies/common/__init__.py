@@ -1,1 +1,1 @@
-"""What every layer shares: problems, limits, decoding, wording and caches."""
+"""What every layer shares: problems, limits, decoding and caches."""

@@ -6,16 +6,16 @@ from enum import StrEnum
 from typing import Any
 
 from ontologies.catalog import Catalog
-from ontologies.compatibility import compatible_versions
+from ontologies.catalog.compatibility import compatible_versions
 from ontologies.diff.changes import OntologyChange, changes_between
-from ontologies.diff.entailment import Theory, can_fire
+from ontologies.diff.entailment import HornProgram, can_fire
 from ontologies.model import Atom, Ontology, Origin, Rule, RuleKind, Term, Use, Variable
-from ontologies.vocabulary import Vocabulary
+from ontologies.model.vocabulary import Vocabulary
 
-__all__ = ["Diff", "OntologyChange", "Verdict", "as_json", "diff"]
+__all__ = ["Compatibility", "Diff", "OntologyChange", "as_json", "diff"]
 
 
-class Verdict(StrEnum):
+class Compatibility(StrEnum):
     """What the new version's perspective makes of any page written for the old one."""
 
     EQUIVALENT = "equivalent"
@@ -44,14 +44,14 @@ class Diff:
     """What either extends and the catalog lacks."""
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> Compatibility:
         if self.lost_terms or self.lost_rules:
-            return Verdict.INCOMPATIBLE
-        return Verdict.BACKWARD_COMPATIBLE if self.gained_rules else Verdict.EQUIVALENT
+            return Compatibility.INCOMPATIBLE
+        return Compatibility.BACKWARD_COMPATIBLE if self.gained_rules else Compatibility.EQUIVALENT
 
     @property
     def false_promise(self) -> bool:
-        return self.promised and self.verdict is Verdict.INCOMPATIBLE
+        return self.promised and self.verdict is Compatibility.INCOMPATIBLE
 
 
 def diff(old: Ontology, new: Ontology, catalog: Catalog) -> Diff:
@@ -60,7 +60,7 @@ def diff(old: Ontology, new: Ontology, catalog: Catalog) -> Diff:
     old_terms = [*before.categories, *before.relations, *before.renames]
     old_rules = dict.fromkeys(map(after.renamed, (*before.rules, *_aliases(before))))
     new_rules = dict.fromkeys(after.rules)
-    old_theory, new_theory = Theory(old_rules), Theory(new_rules)
+    old_theory, new_theory = HornProgram(old_rules), HornProgram(new_rules)
     reachable = new_theory.reachable(map(after.canonical, old_terms))
     gained = [
         rule

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ontologies.model import Atom, Category, Constant, Operand, Relation, Rule, Term, variables_of
+from ontologies.model.vocabulary import Vocabulary
 from ontologies.rdf import home_namespace
-from ontologies.vocabulary import Vocabulary
 
 Action = Literal["added", "removed", "changed"]
 Sort = Literal["category", "relation", "constant", "rule", "ontology"]

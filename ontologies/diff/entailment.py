@@ -18,7 +18,7 @@ _CONVERSE |= {converse: order for order, converse in _CONVERSE.items()}
 _Binding = dict[Variable, Operand]
 
 
-class Theory:
+class HornProgram:
     """A set of Horn rules, indexed for forward chaining."""
 
     def __init__(self, rules: Iterable[Rule]) -> None:

@@ -1,6 +1,6 @@
 """Writing RDF: `triples` makes it from claims, `axioms` from axioms, and `syntaxes` spells it."""
 
-from ontologies.export.formats import Format, write
+from ontologies.export.formats import ExportFormat, write
 from ontologies.export.triples import PageClaim
 
-__all__ = ["Format", "PageClaim", "write"]
+__all__ = ["ExportFormat", "PageClaim", "write"]

@@ -29,7 +29,7 @@ _PREFIXES = {
 }
 
 
-class Format(StrEnum):
+class ExportFormat(StrEnum):
     NQUADS = "nquads"
     TURTLE = "turtle"
     JSON_LD = "jsonld"
@@ -37,19 +37,19 @@ class Format(StrEnum):
 
 
 def write(
-    claims: Iterable[PageClaim], format: Format, output: IO[bytes], catalog: Catalog
+    claims: Iterable[PageClaim], format: ExportFormat, output: IO[bytes], catalog: Catalog
 ) -> list[str]:
     """Write claims that come page by page. Returns what the format could not hold as it is."""
-    if format is Format.SHOE:
+    if format is ExportFormat.SHOE:
         return _write_shoe(claims, output, catalog)
     losses: Counter[str] = Counter()
-    lines = nquads(claims, losses, graphs=format is Format.NQUADS)
+    lines = nquads(claims, losses, graphs=format is ExportFormat.NQUADS)
     chunks = ("".join(chunk).encode() for chunk in _chunks(lines))
-    if format is Format.NQUADS:
+    if format is ExportFormat.NQUADS:
         output.writelines(chunks)
     else:
         quads = chain.from_iterable(map(parse_lines, chunks))
-        if format is Format.TURTLE:
+        if format is ExportFormat.TURTLE:
             ox.serialize(quads, output, ox.RdfFormat.TURTLE, prefixes=_PREFIXES)
         else:
             _write_json_ld(quads, output)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ontologies.mappings.cowl import union_members
 from ontologies.mappings.model import Bridge, BridgeRule, Mapping, between, home_of, is_ruled_out
-from ontologies.rdf.graph import Graph, is_named
+from ontologies.rdf.graph import RdfGraph, is_named
 from ontologies.rdf.namespaces import ALIGNMENT
 from ontologies.rdf.reporting import Warnings
 
@@ -22,7 +22,7 @@ _RELATIONS = {
 }
 
 
-def read_alignment(graph: Graph, url: str, warnings: Warnings) -> Iterator[Mapping]:
+def read_alignment(graph: RdfGraph, url: str, warnings: Warnings) -> Iterator[Mapping]:
     """The mappings in a graph, each from its alignment's first ontology to the second."""
     for space in (ALIGNMENT + "#", ALIGNMENT):
         for node in graph.instances(space + "Alignment"):
@@ -33,14 +33,14 @@ def read_alignment(graph: Graph, url: str, warnings: Warnings) -> Iterator[Mappi
             yield between(source, target, rules, url)
 
 
-def _ontology(graph: Graph, alignment: str, space: str, number: int) -> str:
+def _ontology(graph: RdfGraph, alignment: str, space: str, number: int) -> str:
     described = filter(is_named, graph.resources(alignment, f"{space}onto{number}"))
     return next(described, "") or graph.text(
         alignment, f"{space}uri{number}", f"{space}onto{number}"
     )
 
 
-def _rule(graph: Graph, cell: str, space: str, warnings: Warnings) -> BridgeRule | None:
+def _rule(graph: RdfGraph, cell: str, space: str, warnings: Warnings) -> BridgeRule | None:
     source, target = (
         union_members(graph, graph.one(cell, space + end), _UNION) for end in ("entity1", "entity2")
     )

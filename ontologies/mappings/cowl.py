@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from ontologies.mappings.model import Bridge, BridgeRule, Mapping, Sort, between, home_of
 from ontologies.model import SCHEMA_ORG, Term, term_for
-from ontologies.rdf.graph import Graph, Node, is_named
+from ontologies.rdf.graph import Node, RdfGraph, is_named
 from ontologies.rdf.identity import SCHEMA_ORG_ID
 from ontologies.rdf.namespaces import CLASS_TYPES, COWL, OWL, PROPERTY_TYPES, RDF, RDFS, TYPE
 from ontologies.rdf.reporting import Warnings
@@ -25,7 +25,7 @@ _ELEMENTS = {
 }
 
 
-def read_cowl(graph: Graph, url: str, warnings: Warnings) -> Iterator[Mapping]:
+def read_cowl(graph: RdfGraph, url: str, warnings: Warnings) -> Iterator[Mapping]:
     for space in COWL:
         for node in graph.instances(space + "Mapping"):
             stated = graph.resources(node, space + "bridgeRule")
@@ -41,7 +41,7 @@ def read_cowl(graph: Graph, url: str, warnings: Warnings) -> Iterator[Mapping]:
             )
 
 
-def union_members(graph: Graph, end: Node | None, union: str) -> tuple[Term, ...]:
+def union_members(graph: RdfGraph, end: Node | None, union: str) -> tuple[Term, ...]:
     """The terms of a name or of a union of names, at any depth. None of any other expression."""
     pending, seen = [end], {end}
     terms = []
@@ -58,7 +58,7 @@ def union_members(graph: Graph, end: Node | None, union: str) -> tuple[Term, ...
     return tuple(terms)
 
 
-def _rule(graph: Graph, node: str, space: str, warnings: Warnings) -> BridgeRule | None:
+def _rule(graph: RdfGraph, node: str, space: str, warnings: Warnings) -> BridgeRule | None:
     ends = [graph.one(node, space + side) for side in ("source", "target")]
     source, target = (union_members(graph, end, OWL + "unionOf") for end in ends)
     types = (name.lower() for name in graph.resources(node, TYPE))

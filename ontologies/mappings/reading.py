@@ -8,7 +8,7 @@ from ontologies.mappings.cowl import read_cowl
 from ontologies.mappings.model import Mapping
 from ontologies.mappings.sssom import is_sssom, read_sssom
 from ontologies.model import Source
-from ontologies.rdf import Graph, read_triples
+from ontologies.rdf import RdfGraph, read_triples
 from ontologies.rdf.documents import decompressed
 from ontologies.rdf.reporting import Warnings
 from ontologies.shoe import mentions_shoe
@@ -32,7 +32,7 @@ def read_mappings(
         raise InputError("no-mapping", "it holds no bridge rules", url, None, advice)
     else:
         try:
-            graph = Graph(read_triples(source, diagnostics, limits))
+            graph = RdfGraph(read_triples(source, diagnostics, limits))
         except InputError as error:
             found = error.diagnostic
             raise InputError(found.code, found.message, url, found.line, _FORMATS) from None

@@ -60,7 +60,7 @@ class Page:
     digest: bytes = b""
     """Of the document's bytes, by which to tell next time that it has not changed."""
     claims: Iterable[Claim] = ()
-    drafts: list[UnresolvedClaim] = field(default_factory=list)
+    unresolved: list[UnresolvedClaim] = field(default_factory=list)
     delegations: list[tuple[str, str]] = field(default_factory=list)
     """(an instance's key, a key that may claim on its behalf)"""
     ontologies: list[Ontology] = field(default_factory=list)

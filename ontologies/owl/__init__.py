@@ -9,7 +9,7 @@ from ontologies.common.problems import Diagnostic
 from ontologies.model import Ontology, Source
 from ontologies.model.axioms import Theory
 from ontologies.model.ontology import Declarations
-from ontologies.owl.owl import read_owl, theory_from
+from ontologies.owl.reader import read_owl, theory_from
 from ontologies.owl.shoe import read_shoe
 from ontologies.rdf.parsing import read_triples
 

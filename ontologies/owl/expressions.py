@@ -22,7 +22,7 @@ from ontologies.model.axioms import (
     Values,
     short,
 )
-from ontologies.rdf.graph import Graph, Node, is_named
+from ontologies.rdf.graph import Node, RdfGraph, is_named
 from ontologies.rdf.namespaces import OWL, PROPERTY_TYPES, RDF, RDFS, XSD, names
 
 EXTREME_ROLES = names(
@@ -43,7 +43,7 @@ class Malformed(Exception):
 
 
 class Expressions:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: RdfGraph) -> None:
         self._graph = graph
         self._datatypes = {
             *graph.instances(RDFS + "Datatype", OWL + "DataRange"),
@@ -231,7 +231,7 @@ def literal(node: pyoxigraph.Literal) -> Literal:
     return Literal(node.value, node.datatype.value, node.language or "")
 
 
-def _lists_literals(graph: Graph, head: str) -> bool:
+def _lists_literals(graph: RdfGraph, head: str) -> bool:
     return isinstance(graph.one(head, RDF + "first"), pyoxigraph.Literal)
 
 

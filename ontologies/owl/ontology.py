@@ -25,9 +25,9 @@ from ontologies.model import (
     term_for,
 )
 from ontologies.model import axioms as dl
-from ontologies.owl.owl import SWRL_RULE, AxiomReader
+from ontologies.owl.reader import SWRL_RULE, AxiomReader
 from ontologies.rdf import identity
-from ontologies.rdf.graph import Graph, Node, is_named
+from ontologies.rdf.graph import Node, RdfGraph, is_named
 from ontologies.rdf.namespaces import (
     AXIOM_PROPERTIES,
     CLASS_TYPES,
@@ -76,7 +76,7 @@ _PROPERTY_SUBJECTS = (
 
 
 def ontology_of(
-    graph: Graph,
+    graph: RdfGraph,
     source: Source,
     prefixes: Mapping[str, str],
     limits: Limits,
@@ -152,7 +152,9 @@ def _rules(reader: AxiomReader, properties: set[str]) -> HornRules:
     return horn
 
 
-def _add_successors(graph: Graph, horn: HornRules, classes: set[str], properties: set[str]) -> None:
+def _add_successors(
+    graph: RdfGraph, horn: HornRules, classes: set[str], properties: set[str]
+) -> None:
     """What was said with a superseded term counts under its successor, and never the other way.
 
     One successor often takes over from several terms: a `seller` need not be a `vendor`.
@@ -174,7 +176,7 @@ def _is_class_name(node: str) -> bool:
     return is_named(node) and node not in _NO_CLASS_NAMES and not node.startswith(XSD)
 
 
-def _defines_anything(graph: Graph, header: str, declared: list[str]) -> bool:
+def _defines_anything(graph: RdfGraph, header: str, declared: list[str]) -> bool:
     """Editors make a data file declare the imported terms that it uses. That defines nothing.
 
     Nor does a mapping, which declares the ontologies and the terms that it joins.
@@ -188,7 +190,7 @@ def _defines_anything(graph: Graph, header: str, declared: list[str]) -> bool:
     return any(term_for(name).ontology.rstrip("/#") not in imported for name in declared)
 
 
-def _references(graph: Graph, header: str, name: str) -> tuple[str, ...]:
+def _references(graph: RdfGraph, header: str, name: str) -> tuple[str, ...]:
     nodes = graph.objects(header, OWL + name)
     return tuple(n if isinstance(n, str) else n.value for n in nodes if not _is_blank(n))
 
@@ -197,7 +199,7 @@ def _is_blank(node: Node) -> bool:
     return isinstance(node, str) and not is_named(node)
 
 
-def _mentioned(graph: Graph, reader: AxiomReader, horn: HornRules) -> Iterator[tuple[Term, int]]:
+def _mentioned(graph: RdfGraph, reader: AxiomReader, horn: HornRules) -> Iterator[tuple[Term, int]]:
     """Every term that an axiom or an individual's description uses, with its arity."""
     for (term, arity), parents in horn.parents.items():
         yield from ((each, arity) for each in (term, *parents))
@@ -224,12 +226,12 @@ def _is_vocabulary(name: str) -> bool:
     return _is_class_name(name) and not name.startswith((OWL, RDF, SWRL))
 
 
-def _category(graph: Graph, horn: HornRules, term: Term) -> Category:
+def _category(graph: RdfGraph, horn: HornRules, term: Term) -> Category:
     iri, parents = term.iri, tuple(horn.parents.get((term, 1), ()))
     return Category(term, parents, graph.text(iri, *_LABELS), graph.text(iri, *_DESCRIPTIONS))
 
 
-def _relation(graph: Graph, hints_of: _Hints, horn: HornRules, term: Term) -> Relation:
+def _relation(graph: RdfGraph, hints_of: _Hints, horn: HornRules, term: Term) -> Relation:
     iri, args = term.iri, []
     for position, name in enumerate(("domain", "range")):
         categories = tuple(horn.argument_types.get((term, position), ()))
@@ -243,7 +245,7 @@ def _relation(graph: Graph, hints_of: _Hints, horn: HornRules, term: Term) -> Re
     return Relation(term, tuple(args), parents, label, description)
 
 
-def _hints(graph: Graph, reader: AxiomReader, expression: str) -> list[Term | Kind]:
+def _hints(graph: RdfGraph, reader: AxiomReader, expression: str) -> list[Term | Kind]:
     """The categories and kinds of value that a domain or a range suggests."""
     union = None if is_named(expression) else graph.one(expression, OWL + "unionOf")
     found: list[Term | Kind] = []
@@ -255,7 +257,7 @@ def _hints(graph: Graph, reader: AxiomReader, expression: str) -> list[Term | Ki
     return found
 
 
-def _enumeration_members(graph: Graph) -> Iterator[Constant]:
+def _enumeration_members(graph: RdfGraph) -> Iterator[Constant]:
     for iri in graph.about:
         if iri.startswith(SCHEMA_ORG):
             types = [name for name in graph.resources(iri, TYPE) if name.startswith(SCHEMA_ORG)]

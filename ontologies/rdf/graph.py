@@ -26,7 +26,7 @@ class _Names(dict[object, str]):
         return name
 
 
-class Graph:
+class RdfGraph:
     """Keeps the document's order, so that what is read from it is the same every time."""
 
     def __init__(self, quads: Iterable[Quad]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from ontologies.model import SCHEMA_ORG, Ontology, Term, term_for
-from ontologies.rdf.graph import Graph, is_named
+from ontologies.rdf.graph import RdfGraph, is_named
 from ontologies.rdf.namespaces import BUILT_IN, OWL, SCHEMA
 
 SCHEMA_ORG_ID = "schema.org"
@@ -18,7 +18,7 @@ _VERSION_IN_IRI = re.compile(
 )
 
 
-def header_of(graph: Graph, url: str) -> str:
+def header_of(graph: RdfGraph, url: str) -> str:
     """The node that describes the ontology itself, or "". Others may be only mentioned."""
     references = ("imports", "priorVersion", "backwardCompatibleWith", "incompatibleWith")
     mentioned = {other for name in references for _, other in graph.pairs(OWL + name)}
@@ -41,7 +41,7 @@ def id_of(header: str, defined: list[Term], default_namespace: str, url: str) ->
     return SCHEMA_ORG_ID if iri == SCHEMA_ORG else iri
 
 
-def version_of(graph: Graph, header: str) -> tuple[str, str]:
+def version_of(graph: RdfGraph, header: str) -> tuple[str, str]:
     """The version, and its IRI."""
     stated = _VERSION_INFO.fullmatch(graph.text(header, OWL + "versionInfo", SCHEMA + "version"))
     iri = next(iter(graph.resources(header, OWL + "versionIRI")), "")

@@ -16,7 +16,7 @@ class Unsupported(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class Budget:
+class TimeBudget:
     """Time for reasoning, counted from the moment that the budget is made."""
 
     seconds: float = DEFAULT_SECONDS
@@ -28,7 +28,7 @@ class Budget:
         """Of the whole budget, even if this is only a share of it."""
         return max(0.0, self.started + self.seconds - monotonic())
 
-    def share(self, fraction: float) -> "Budget":
+    def share(self, fraction: float) -> "TimeBudget":
         """A part of what is left, for one step that must not starve the others."""
         return replace(self, share_ends=monotonic() + self.left * fraction)
 

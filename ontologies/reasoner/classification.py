@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from ontologies.model.axioms import short
-from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.budget import TimeBudget, Undecided
 from ontologies.reasoner.reasoner import Reasoner, Refutation
 from ontologies.reasoner.tableau.absorption import postorder
 from ontologies.reasoner.tableau.concepts import ConceptForm
@@ -59,7 +59,7 @@ class Classification:
         }
 
 
-def classify(reasoner: Reasoner, budget: Budget) -> Classification:
+def classify(reasoner: Reasoner, budget: TimeBudget) -> Classification:
     terminology = reasoner.terminology
     gaps = list(terminology.gaps)
     try:
@@ -108,7 +108,7 @@ class _Classifier:
         conjunctions = {c for c in fillers if self._entries[c].form is ConceptForm.AND}
         return [c for c in reached if c in self.names or c in conjunctions]
 
-    def settle(self, concept: int, budget: Budget) -> str:
+    def settle(self, concept: int, budget: TimeBudget) -> str:
         """Find out all about a class. Returns why that failed, if it did."""
         try:
             budget.check()
@@ -132,7 +132,7 @@ class _Classifier:
         }
         return subsumers, frozenset(names[concept] for concept in empty)
 
-    def _find_subsumers(self, concept: int, budget: Budget) -> None:
+    def _find_subsumers(self, concept: int, budget: TimeBudget) -> None:
         reasoner, known = self._reasoner, self._known[concept]
         if concept not in self._possible:
             found = reasoner.test(concept, (), budget)

@@ -7,13 +7,13 @@ other's. That settles nearly all the pairs that overlap. It is known as model me
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.reasoner import ModelWitness, Reasoner, Refutation
 from ontologies.reasoner.tableau.concepts import ConceptForm
 
 
 def disjoint_pairs(
-    reasoner: Reasoner, firsts: Iterable[str], seconds: Iterable[str], budget: Budget
+    reasoner: Reasoner, firsts: Iterable[str], seconds: Iterable[str], budget: TimeBudget
 ) -> Iterator[tuple[str, str]]:
     """The pairs of satisfiable classes, one from each side, that can have no common instance."""
     number = reasoner.terminology.concepts.name
@@ -49,7 +49,7 @@ def disjoint_pairs(
 
 
 def _witnesses(
-    reasoner: Reasoner, names: Iterable[str], budget: Budget
+    reasoner: Reasoner, names: Iterable[str], budget: TimeBudget
 ) -> Iterator[tuple[str, ModelWitness]]:
     for name in sorted(names):
         budget.check()

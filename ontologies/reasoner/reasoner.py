@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ontologies.model import axioms as dl
-from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.budget import TimeBudget, Undecided
 from ontologies.reasoner.tableau.absorption import Terminology
 from ontologies.reasoner.tableau.blocking import as_blocker
 from ontologies.reasoner.tableau.concepts import TOP, ConceptForm
@@ -50,7 +50,7 @@ class Reasoner:
         self._abox_model: Tableau | None = None
         """A model of the individuals, where nominals let classes depend on them."""
 
-    def consistent(self, budget: Budget) -> bool:
+    def consistent(self, budget: TimeBudget) -> bool:
         if self._consistent is None:
             search = self._search()
             self._consistent = search.run(lambda: self._assert_facts(search), budget) is None
@@ -58,7 +58,7 @@ class Reasoner:
                 self._abox_model = search
         return self._consistent
 
-    def satisfiable(self, concept: dl.Concept, budget: Budget) -> bool:
+    def satisfiable(self, concept: dl.Concept, budget: TimeBudget) -> bool:
         if not self.consistent(budget):
             return False
         number = self.terminology.concepts.number(concept)
@@ -69,7 +69,7 @@ class Reasoner:
         return isinstance(self.test(number, (), budget), ModelWitness)
 
     def test(
-        self, concept: int, assumed: Sequence[int], budget: Budget
+        self, concept: int, assumed: Sequence[int], budget: TimeBudget
     ) -> ModelWitness | Refutation:
         """Look for an instance of `concept` and of all that is assumed.
 
@@ -89,7 +89,7 @@ class Reasoner:
         return Tableau(self.terminology, self._cache, self._propagation)
 
     def _test_in(
-        self, abox_model: Tableau, concept: int, assumed: Sequence[int], budget: Budget
+        self, abox_model: Tableau, concept: int, assumed: Sequence[int], budget: TimeBudget
     ) -> ModelWitness | Refutation:
         graph, choices = abox_model.graph, len(abox_model.choices)
         mark, graph.settled = graph.mark(), len(graph.nodes)
@@ -100,7 +100,7 @@ class Reasoner:
             del abox_model.choices[choices:]
 
     def _run(
-        self, search: Tableau, concept: int, assumed: Sequence[int], budget: Budget, facts: bool
+        self, search: Tableau, concept: int, assumed: Sequence[int], budget: TimeBudget, facts: bool
     ) -> ModelWitness | Refutation:
         graph, earlier = search.graph, (1 << len(search.choices)) - 1
         first = len(graph.nodes)

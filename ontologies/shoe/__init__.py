@@ -6,7 +6,7 @@ It needs no other document. What does need the ontologies in use comes later and
 """
 
 from ontologies.shoe.reader import mentions_shoe, read_shoe
-from ontologies.shoe.resolution import ResolvedClaims, settle
+from ontologies.shoe.resolution import ResolvedClaims, resolve_names
 from ontologies.shoe.writing import Markup, shoe_page, write_claims, write_ontology
 
 __all__ = [
@@ -14,7 +14,7 @@ __all__ = [
     "ResolvedClaims",
     "mentions_shoe",
     "read_shoe",
-    "settle",
+    "resolve_names",
     "shoe_page",
     "write_claims",
     "write_ontology",

@@ -13,7 +13,7 @@ from ontologies.model import Argument, Category, Constant, Ontology, Relation, R
 from ontologies.shoe.elements import Element
 from ontologies.shoe.inferences import read_inference
 from ontologies.shoe.parts import by_position, position_of, read_uses, without_gaps
-from ontologies.shoe.report import Flaw, Report, quoted
+from ontologies.shoe.report import Flaw, WarningLog, quoted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,7 +22,7 @@ class ShoeOntology(Ontology):
     """Where each term is defined, for what linking has to report."""
 
 
-def read_ontology(element: Element, source: Source, report: Report, limits: Limits) -> Ontology:
+def read_ontology(element: Element, source: Source, report: WarningLog, limits: Limits) -> Ontology:
     id, version = element.require("id"), element.require("version", may_be_empty=True)
     terms = _Terms(id)
     inferences: list[Rule] = []

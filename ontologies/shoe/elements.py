@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError, did_you_mean
-from ontologies.shoe.report import Flaw, Report, quoted
+from ontologies.shoe.report import Flaw, WarningLog, quoted
 from ontologies.shoe.tags import Tag
 
 
@@ -82,7 +82,7 @@ class Element:
         return (child for child in self.children if child.name in names)
 
 
-def build_tree(tags: Iterable[Tag], report: Report, limits: Limits) -> Element:
+def build_tree(tags: Iterable[Tag], report: WarningLog, limits: Limits) -> Element:
     """The page, as the element around all others. An element ends where it can hold no more."""
     tree = _Tree(report, limits)
     for tag in tags:
@@ -98,7 +98,7 @@ def build_tree(tags: Iterable[Tag], report: Report, limits: Limits) -> Element:
 
 
 class _Tree:
-    def __init__(self, report: Report, limits: Limits) -> None:
+    def __init__(self, report: WarningLog, limits: Limits) -> None:
         self.path = [Element("page", 1)]
         self._open: Counter[str] = Counter()
         self._report, self._limits = report, limits
@@ -160,7 +160,7 @@ class _Tree:
             self._pop()
 
 
-def _element(tag: Tag, report: Report) -> Element:
+def _element(tag: Tag, report: WarningLog) -> Element:
     if tag.damage:
         return Element(tag.name, tag.line, damage=tag.damage)
     element, known = Element(tag.name, tag.line), GRAMMAR[tag.name].attributes
@@ -183,7 +183,7 @@ def _element(tag: Tag, report: Report) -> Element:
     return element
 
 
-def _note_stranger(element: Element, name: str, report: Report) -> None:
+def _note_stranger(element: Element, name: str, report: WarningLog) -> None:
     """Ignoring a misspelt FOR or FROM would make the claim one about somebody else."""
     known = GRAMMAR[element.name].attributes
     meant = [each for each in known if sorted(each) == sorted(name) or did_you_mean(name, [each])]

@@ -8,7 +8,7 @@ from ontologies.common.problems import InputError, did_you_mean
 from ontologies.model import BASE_ONTOLOGY, Page, UnresolvedClaim, Use
 from ontologies.shoe.elements import Element
 from ontologies.shoe.parts import absolute, read_arguments, read_uses
-from ontologies.shoe.report import Flaw, Report, quoted
+from ontologies.shoe.report import Flaw, WarningLog, quoted
 
 _BASE = Use(BASE_ONTOLOGY, "1.0")
 
@@ -23,7 +23,7 @@ class _Scope:
     """What the prefixes that it declares meant outside it."""
 
 
-def read_instances(root: Element, page: Page, report: Report, limits: Limits) -> None:
+def read_instances(root: Element, page: Page, report: WarningLog, limits: Limits) -> None:
     """Add to `page` the claims, delegations and uses of every instance under `root`."""
     prefixes: dict[str, Use] = {}
     uses: dict[tuple[str, str | None], Use] = {}
@@ -31,7 +31,7 @@ def read_instances(root: Element, page: Page, report: Report, limits: Limits) ->
 
     def enter(element: Element, key: str) -> None:
         # An ontology's own uses are read, and reported on, with its definitions.
-        own = read_uses(element, Report(report.url) if element.name == "ontology" else report)
+        own = read_uses(element, WarningLog(report.url) if element.name == "ontology" else report)
         shadowed = {prefix: prefixes.get(prefix) for prefix in own}
         path.append(_Scope(key, iter(element.children), shadowed))
         prefixes.update(own)
@@ -47,7 +47,7 @@ def read_instances(root: Element, page: Page, report: Report, limits: Limits) ->
             _restore(prefixes, path.pop().shadowed)
         elif element.name in ("category", "relation"):
             with report.leaving_out("the claim", element.line):
-                page.drafts.append(read_draft(element, scope.key, prefixes, report))
+                page.unresolved.append(read_claim(element, scope.key, prefixes, report))
             _check_count(page, limits, element.line)
         elif element.name == "instance":
             with report.leaving_out("all that it claims", element.line):
@@ -60,7 +60,7 @@ def read_instances(root: Element, page: Page, report: Report, limits: Limits) ->
     page.uses += [use for use in uses.values() if use.id != BASE_ONTOLOGY]
 
 
-def _page_key(root: Element, report: Report) -> str:
+def _page_key(root: Element, report: WarningLog) -> str:
     """Who makes the claims that stand in no INSTANCE: 0.9x's Instance-Key, or else the page."""
     if root.get("key"):
         with report.leaving_out("the Instance-Key", root.line):
@@ -80,7 +80,7 @@ def _restore(prefixes: dict[str, Use], shadowed: Mapping[str, Use | None]) -> No
 
 
 def _check_count(page: Page, limits: Limits, line: int) -> None:
-    if len(page.drafts) > limits.claims_per_page:
+    if len(page.unresolved) > limits.claims_per_page:
         message = f"the page makes more than {limits.claims_per_page} claims"
         hint = "see claims_per_page under [limits]"
         raise InputError("too-large", message, page.url, line, hint)
@@ -90,8 +90,8 @@ def _key(written: str, enclosing: str, url: str) -> str:
     return enclosing if written == "me" else absolute(written, url)
 
 
-def read_draft(
-    element: Element, claimant: str, prefixes: Mapping[str, Use], report: Report
+def read_claim(
+    element: Element, claimant: str, prefixes: Mapping[str, Use], report: WarningLog
 ) -> UnresolvedClaim:
     use, name = _split(element, prefixes, report)
     written = read_arguments(element)
@@ -113,7 +113,7 @@ def read_draft(
     )
 
 
-def _split(claim: Element, prefixes: Mapping[str, Use], report: Report) -> tuple[Use, str]:
+def _split(claim: Element, prefixes: Mapping[str, Use], report: WarningLog) -> tuple[Use, str]:
     """The ontology that the claim's first prefix stands for, and the rest of its name."""
     written = claim.require("name")
     prefix, dot, name = written.partition(".")

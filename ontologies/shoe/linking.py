@@ -26,11 +26,11 @@ from ontologies.model import (
 )
 from ontologies.shoe.basic_types import by_form, is_constant, read_value
 from ontologies.shoe.definitions import ShoeOntology
-from ontologies.shoe.names import Names
-from ontologies.shoe.report import Flaw, Report, quoted
+from ontologies.shoe.names import NameResolver
+from ontologies.shoe.report import Flaw, WarningLog, quoted
 
 
-def link(ontology: Ontology, names: Names) -> tuple[Ontology, list[Diagnostic]]:
+def link(ontology: Ontology, names: NameResolver) -> tuple[Ontology, list[Diagnostic]]:
     linker = _Linker(ontology, names)
     linked = replace(
         ontology,
@@ -53,10 +53,10 @@ def link(ontology: Ontology, names: Names) -> tuple[Ontology, list[Diagnostic]]:
 
 
 class _Linker:
-    def __init__(self, ontology: Ontology, names: Names) -> None:
+    def __init__(self, ontology: Ontology, names: NameResolver) -> None:
         self._ontology, self._names = ontology, names
         self._lines = ontology.lines if isinstance(ontology, ShoeOntology) else {}
-        self.report = Report(ontology.source.url)
+        self.report = WarningLog(ontology.source.url)
 
     def categories(self, written: Sequence[Term], of: Term) -> tuple[Term, ...]:
         found = []

@@ -33,7 +33,7 @@ class Meaning(NamedTuple):
         return "constant" if self.term in self.home.constants else "type"
 
 
-class Names:
+class NameResolver:
     """Looks names up in ontologies that are not linked, so that they may use one another."""
 
     def __init__(self, used: Callable[[Use], Ontology | None], base: Ontology) -> None:
@@ -166,7 +166,7 @@ class Names:
 class KnownOntologies(Protocol):
     """What this package needs of a `Catalog`. The catalog itself is built on this package."""
 
-    names: Names
+    names: NameResolver
 
     def get(self, id: str, version: str) -> Ontology | None: ...
     def versions(self, id: str) -> list[Ontology]: ...

@@ -8,7 +8,7 @@ from urllib.parse import urljoin
 from ontologies.common.problems import did_you_mean
 from ontologies.model import Use
 from ontologies.shoe.elements import Element
-from ontologies.shoe.report import Flaw, Report, quoted
+from ontologies.shoe.report import Flaw, WarningLog, quoted
 
 T = TypeVar("T")
 
@@ -38,7 +38,7 @@ def absolute(reference: str, url: str) -> str:
         raise Flaw("bad-key", f"{quoted(reference)} is not a valid URL") from None
 
 
-def read_uses(scope: Element, report: Report) -> dict[str, Use]:
+def read_uses(scope: Element, report: WarningLog) -> dict[str, Use]:
     """By prefix. A USE-ONTOLOGY holds for the whole of its scope, wherever it stands."""
     uses: dict[str, Use] = {}
     for element in scope.all("use-ontology"):

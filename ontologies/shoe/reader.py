@@ -7,7 +7,7 @@ from ontologies.model import Page, Source
 from ontologies.shoe.definitions import read_ontology
 from ontologies.shoe.elements import GRAMMAR, Element, build_tree
 from ontologies.shoe.instances import read_instances
-from ontologies.shoe.report import Flaw, Report, quoted
+from ontologies.shoe.report import Flaw, WarningLog, quoted
 from ontologies.shoe.tags import Scanner, Tag
 
 _MENTION = re.compile(
@@ -32,7 +32,7 @@ def read_shoe(text: str, url: str, *, source: Source, limits: Limits = _DEFAULT_
 
     Whatever is wrong costs only the element that it is in. Passing a limit raises InputError.
     """
-    report = Report(url)
+    report = WarningLog(url)
     root, title = shoe_tree(text, source.media_type, report, limits)
     page = Page(url, title)
     if root:
@@ -44,7 +44,7 @@ def read_shoe(text: str, url: str, *, source: Source, limits: Limits = _DEFAULT_
 
 
 def shoe_tree(
-    text: str, media_type: str, report: Report, limits: Limits
+    text: str, media_type: str, report: WarningLog, limits: Limits
 ) -> tuple[Element | None, str]:
     """A document's SHOE elements, if it has any, and its title."""
     xml = "xml" in media_type or _XML.match(text) is not None
@@ -82,7 +82,7 @@ def _instance_key(tag: Tag) -> str:
 
 
 def _read_ontologies(
-    root: Element, page: Page, source: Source, report: Report, limits: Limits
+    root: Element, page: Page, source: Source, report: WarningLog, limits: Limits
 ) -> None:
     seen = set()
     scopes = [root]

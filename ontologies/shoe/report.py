@@ -23,7 +23,7 @@ class Flaw(Exception):
         self.code, self.message, self.suggestion, self.line = code, message, suggestion, line
 
 
-class Report:
+class WarningLog:
     """Lists the first warnings about a document, and counts the rest."""
 
     def __init__(self, url: str) -> None:

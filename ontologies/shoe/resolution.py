@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Claim, Kind, Ontology, UnresolvedClaim, Use, Value, values
 from ontologies.shoe.basic_types import is_constant, read_untyped, read_value, spelling_of
-from ontologies.shoe.names import KnownOntologies, Names
-from ontologies.shoe.report import Flaw, Report, quoted
+from ontologies.shoe.names import KnownOntologies, NameResolver
+from ontologies.shoe.report import Flaw, WarningLog, quoted
 
 
 class ResolvedClaims(NamedTuple):
@@ -21,11 +21,11 @@ class _OntologyMissing(Exception):
     """The claim needs an ontology that the catalog lacks."""
 
 
-def settle(
+def resolve_names(
     unresolved: Iterable[UnresolvedClaim], catalog: KnownOntologies, url: str
 ) -> ResolvedClaims:
     """Each claim is resolved, waits, or is left out with a warning. `url` is its page's."""
-    claims, waiting, report = [], [], Report(url)
+    claims, waiting, report = [], [], WarningLog(url)
     for claim in unresolved:
         with report.leaving_out("the claim", claim.line):
             try:
@@ -35,7 +35,7 @@ def settle(
     return ResolvedClaims(claims, waiting, report.diagnostics())
 
 
-def _resolved(claim: UnresolvedClaim, names: Names, url: str) -> Claim:
+def _resolved(claim: UnresolvedClaim, names: NameResolver, url: str) -> Claim:
     ontology = _known(names, claim.ontology, claim.version)
     term, home = names.locate(ontology, claim.name)
     meaning = names.resolve(ontology, claim.name, "category" if claim.is_category else "relation")
@@ -58,7 +58,7 @@ def _resolved(claim: UnresolvedClaim, names: Names, url: str) -> Claim:
     return Claim(term, tuple(args), claim.claimant, commits_to, kept)
 
 
-def _known(names: Names, id: str, version: str) -> Ontology:
+def _known(names: NameResolver, id: str, version: str) -> Ontology:
     if found := names.used(Use(id, version)):
         return found
     raise _OntologyMissing
@@ -78,7 +78,7 @@ def _completed(claim: UnresolvedClaim, kinds: tuple[Kind | None, ...]) -> list[s
     return ["me" if arg is None else arg for arg in args]
 
 
-def _constant(written: str, claim: UnresolvedClaim, names: Names, home: Ontology) -> Value:
+def _constant(written: str, claim: UnresolvedClaim, names: NameResolver, home: Ontology) -> Value:
     """One with no prefix belongs to the ontology that the claim uses, or that has its term."""
     prefix, dot, rest = written.partition(".")
     if dot and prefix:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from ontologies.common.problems import did_you_mean
 from ontologies.model.values import storable
 from ontologies.shoe.entities import Entities
-from ontologies.shoe.report import Report
+from ontologies.shoe.report import WarningLog
 
 # Every alternative either succeeds or gives up at once, which keeps the scan linear.
 _MARKUP = re.compile(
@@ -65,7 +65,7 @@ class Tag:
 class Scanner:
     """Yields the tags that have one of the given names, or what looks like a misspelling of one."""
 
-    def __init__(self, text: str, names: Collection[str], report: Report, *, xml: bool) -> None:
+    def __init__(self, text: str, names: Collection[str], report: WarningLog, *, xml: bool) -> None:
         self.title = ""
         self._text, self._names, self._report, self._xml = text, names, report, xml
         self._entities = Entities(report.url, len(text))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from ontologies.catalog import Catalog
 from ontologies.common.problems import InputError
-from ontologies.common.wording import counted
-from ontologies.diff import Diff, Verdict, diff
+from ontologies.diff import Compatibility, Diff, diff
 from ontologies.model import Ontology, Source
-from ontologies.versions import version_key
+from ontologies.model.versions import version_key
+from ontologies.model.wording import counted
 from ontologies.wiki.formats.exporting import (
     PLACEHOLDER_ROOT,
     ExportVersion,
@@ -75,7 +75,7 @@ def plan_release(
         _check_finished(wiki, each)
         diffs[each] = tuple(compare(exporter, each, _earlier(exporter, each, published), published))
         number = _number(each, version if each == package else "", diffs[each])
-        kept = (d.old.version for d in diffs[each] if d.verdict is not Verdict.INCOMPATIBLE)
+        kept = (d.old.version for d in diffs[each] if d.verdict is not Compatibility.INCOMPATIBLE)
         versions[each] = ExportVersion(number, tuple(kept))
     final = PackageExporter(wiki, versions)
     return [_release(final, each, versions[each], diffs[each]) for each in changed]
@@ -120,7 +120,7 @@ def _number(package: str, wanted: str, diffs: Sequence[Diff]) -> str:
     latest = diffs[-1].old.version if diffs else ""
     if not wanted:
         major, minor, *_ = (*map(int, re.findall("[0-9]{1,8}", latest)), 0, 0)
-        breaks = not diffs or diffs[-1].verdict is Verdict.INCOMPATIBLE
+        breaks = not diffs or diffs[-1].verdict is Compatibility.INCOMPATIBLE
         return f"{major + 1}.0" if breaks else f"{major}.{minor + 1}"
     if not VERSION.fullmatch(wanted):
         raise InputError("bad-version", f"“{wanted[:40]}” is not a number such as 1.0 or 2.3.1")

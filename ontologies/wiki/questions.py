@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from ontologies.common.problems import did_you_mean
 from ontologies.model import axioms as dl
-from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.budget import TimeBudget, Undecided
 from ontologies.wiki.model import Sort, StatementError
 from ontologies.wiki.packages import Wiki
 from ontologies.wiki.ranking.conflicts import MEMBER, models_of
@@ -22,7 +22,7 @@ class Entailment(StrEnum):
     UNDECIDED = "undecided"
 
 
-def ask(wiki: Wiki, package: str, subject: str, description: str, budget: Budget) -> Entailment:
+def ask(wiki: Wiki, package: str, subject: str, description: str, budget: TimeBudget) -> Entailment:
     """Whether `subject` is a `description` in every preferred model (definition 8 of Wiki@nt).
 
     Both are written as on a page of the package. Raises StatementError.

@@ -13,9 +13,9 @@ from typing import TypeVar
 from ontologies.checks import check
 from ontologies.common.cache import LruCache
 from ontologies.common.problems import ShoehornError
-from ontologies.common.wording import listed, rule_in_words
 from ontologies.model.axioms import Named, SubClass, short
-from ontologies.reasoner.budget import Budget
+from ontologies.model.wording import listed, rule_in_words
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.wiki.formats.exporting import PackageExporter
 from ontologies.wiki.model import HEADER, PageId, WikiDiagnostic, parent_of
 from ontologies.wiki.modules import PackageModule
@@ -81,7 +81,7 @@ def statement_problems(wiki: Wiki, package: str) -> list[WikiDiagnostic]:
 
 
 def check_package(
-    wiki: Wiki, package: str, published: PublicationsOf, budget: Budget
+    wiki: Wiki, package: str, published: PublicationsOf, budget: TimeBudget
 ) -> PackageReport:
     last = [(each.version, each.digest) for each in published(package)[-1:]]
     key = (package, wiki.digest(package), wiki.catalog, *last)
@@ -93,7 +93,7 @@ def check_package(
 
 
 def _check_package(
-    wiki: Wiki, package: str, published: PublicationsOf, budget: Budget
+    wiki: Wiki, package: str, published: PublicationsOf, budget: TimeBudget
 ) -> PackageReport:
     seconds, exporter = budget.left, PackageExporter(wiki)
     modules = [wiki.module(each) for each in reversed(wiki.names.closure(package))]
@@ -160,7 +160,7 @@ def _incompatibilities(
 
 
 def _findings(
-    found: PackageReport, exporter: PackageExporter, package: str, budget: Budget
+    found: PackageReport, exporter: PackageExporter, package: str, budget: TimeBudget
 ) -> Iterator[WikiDiagnostic]:
     if not budget.left:
         raise ShoehornError("there was no time for the checks")
@@ -215,7 +215,7 @@ def review_statements(before: Wiki, after: Wiki, edits: Mapping[PageId, str]) ->
 
 
 def review(
-    before: Wiki, edits: Mapping[PageId, str], published: PublicationsOf, budget: Budget
+    before: Wiki, edits: Mapping[PageId, str], published: PublicationsOf, budget: TimeBudget
 ) -> Review:
     after = before.edited(edits)
     found = review_statements(before, after, edits)

@@ -14,7 +14,7 @@ from typing import ParamSpec, TypeVar, cast
 from flask import Response, g, request
 
 from kb import accounts
-from kb.accounts import Account, Role
+from kb.accounts import Account, AccountRole
 from search_ui.shell import engine
 
 COOKIE = "shoehorn_session"
@@ -31,7 +31,7 @@ class Refused(Exception):
         """The form's long texts, shown again so that an expired session loses no work."""
 
 
-def requires(role: Role) -> Callable[[Callable[P, R]], Callable[P, R]]:
+def requires(role: AccountRole) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """Put this under the route of a view that only `role`, or a higher one, may use."""
 
     def decorate(view: Callable[P, R]) -> Callable[P, R]:
@@ -45,7 +45,7 @@ def requires(role: Role) -> Callable[[Callable[P, R]], Callable[P, R]]:
     return decorate
 
 
-def demand(role: Role) -> Account:
+def demand(role: AccountRole) -> Account:
     """The visitor's account. Raises Refused unless it has the role and itself sent the request."""
     found = visitor()
     if found is None:
@@ -60,7 +60,7 @@ def demand(role: Role) -> Account:
 
 def account() -> Account:
     """The visitor, within a view that `requires` guards."""
-    return demand(Role.EDITOR)
+    return demand(AccountRole.EDITOR)
 
 
 def visitor() -> Account | None:

@@ -18,10 +18,10 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from kb import accounts
-from kb.accounts import Account, Role
+from kb.accounts import Account, AccountRole
 from ontologies.common.problems import ShoehornError
 from search_ui.accounts import guard
-from search_ui.shell import engine, twin, wants_json
+from search_ui.shell import engine, route_with_json, wants_json
 
 _OWN_PATH = re.compile(r"/(?!/)[^\\\x00-\x20\x7f]*")
 
@@ -40,7 +40,7 @@ def csrf_field() -> Markup:
 @blueprint.app_template_global()
 def may(role: str) -> bool:
     account = guard.visitor()
-    return account is not None and account.may(Role(role))
+    return account is not None and account.may(AccountRole(role))
 
 
 @blueprint.app_errorhandler(guard.Refused)
@@ -114,7 +114,7 @@ def _next() -> str:
 # One's own account: its password and its tokens
 
 
-@twin(blueprint, "/account")
+@route_with_json(blueprint, "/account")
 def own() -> ResponseReturnValue:
     if wants_json():
         return _as_json(guard.account())
@@ -122,7 +122,7 @@ def own() -> ResponseReturnValue:
 
 
 @blueprint.post("/account/password")
-@guard.requires(Role.EDITOR)
+@guard.requires(AccountRole.EDITOR)
 def change_password() -> ResponseReturnValue:
     try:
         account = _verified(guard.account().name, request.form.get("current", ""))
@@ -136,7 +136,7 @@ def change_password() -> ResponseReturnValue:
 
 
 @blueprint.post("/account/tokens")
-@guard.requires(Role.EDITOR)
+@guard.requires(AccountRole.EDITOR)
 def change_tokens() -> ResponseReturnValue:
     if guard.by_token():  # or revoking a token that leaked would not be the end of it
         raise guard.Refused(403, "login-required", "a token cannot manage tokens: log in")
@@ -174,14 +174,14 @@ def _own_page(error: str = "", done: str = "", token: str = "") -> str:
 # All accounts, for an administrator
 
 
-@twin(blueprint, "/accounts")
-@guard.requires(Role.ADMINISTRATOR)
+@route_with_json(blueprint, "/accounts")
+@guard.requires(AccountRole.ADMINISTRATOR)
 def everyone() -> ResponseReturnValue:
     return {"accounts": list(map(_as_json, _accounts()))} if wants_json() else _accounts_page()
 
 
 @blueprint.post("/accounts")
-@guard.requires(Role.ADMINISTRATOR)
+@guard.requires(AccountRole.ADMINISTRATOR)
 def add() -> ResponseReturnValue:
     name, password = request.form.get("name", "").strip(), request.form.get("password", "")
     try:
@@ -192,7 +192,7 @@ def add() -> ResponseReturnValue:
 
 
 @blueprint.post("/accounts/<name>")
-@guard.requires(Role.ADMINISTRATOR)
+@guard.requires(AccountRole.ADMINISTRATOR)
 def change(name: str) -> ResponseReturnValue:
     database = engine().database
     with database.reading() as connection:
@@ -206,11 +206,11 @@ def change(name: str) -> ResponseReturnValue:
     return redirect(url_for("accounts.everyone"), 303)
 
 
-def _role() -> Role:
+def _role() -> AccountRole:
     try:
-        return Role(request.form.get("role", ""))
+        return AccountRole(request.form.get("role", ""))
     except ValueError:
-        abort(400, f"a role is one of {', '.join(Role)}")
+        abort(400, f"a role is one of {', '.join(AccountRole)}")
 
 
 def _accounts() -> list[accounts.Account]:
@@ -222,7 +222,7 @@ def _accounts_page(error: str = "") -> str:
     return render_template(
         "accounts/everyone.html",
         accounts=_accounts(),
-        roles=list(Role),
+        roles=list(AccountRole),
         shortest=accounts.SHORTEST_PASSWORD,
         error=error,
     )

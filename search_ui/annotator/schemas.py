@@ -15,15 +15,15 @@ from flask import abort, request
 from msgspec import Struct
 
 from expose.annotator.model import ArgumentSpec, EditableClaim, EditableInstance, TermDefinition
+from expose.fetching.urls import normal
 from expose.readers.graph import over_limit
 from expose.readers.saved import original_url, unpacked
 from expose.readers.syntaxes import Syntax, syntax_of
-from expose.web.urls import normal
 from ontologies.common.problems import InputError
 from ontologies.common.validation import InvalidData, convert_json
-from ontologies.common.wording import words
 from ontologies.model import Source
 from ontologies.model.values import storable
+from ontologies.model.wording import words
 from search_ui.shell import engine
 
 T = TypeVar("T")

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from expose.annotator.model import TermDefinition, is_nameless
 from kb.search.names import NAMING
-from ontologies.common.wording import listed, with_article, words
 from ontologies.model import Kind, Term, Value
+from ontologies.model.wording import listed, with_article, words
 from search_ui.shell import names
 from search_ui.shell.wording import phrase, spoken
 

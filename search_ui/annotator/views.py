@@ -10,19 +10,19 @@ from msgspec import Struct
 from expose.annotator.checking import CheckedClaim, ClaimChecker
 from expose.annotator.editing import read_annotation, write_annotation
 from expose.annotator.model import ClaimNotation, EditableClaim, definitions_in, identity
-from expose.fetch import fetch
-from expose.web.urls import host_of, normal
-from kb.crawl.known import is_known_page, known_pages, start_urls
+from expose.fetching.documents import fetch
+from expose.fetching.urls import host_of, normal
+from kb.crawl.known_pages import is_known_page, known_pages, start_urls
 from kb.perspective import Scope
 from kb.search.completion import candidates, complete
 from kb.search.overview import offers
 from ontologies.common.problems import InputError
-from ontologies.common.wording import words
 from ontologies.model import BASE_ONTOLOGY, Kind, Ontology, Value, term_for, values
 from ontologies.model.values import storable
+from ontologies.model.wording import words
 from ontologies.rdf import home_namespace
 from ontologies.shoe.writing.markup import prefix_for
-from search_ui.accounts import Role, requires
+from search_ui.accounts import AccountRole, requires
 from search_ui.annotator.schemas import (
     InstanceBody,
     Json,
@@ -142,7 +142,7 @@ def pages() -> Json:
 
 
 @blueprint.post("/api/annotator/fetch")
-@requires(Role.EDITOR)
+@requires(AccountRole.EDITOR)
 def fetch_page() -> Json:
     """Fetch a page for editing. The server goes only where a crawl could.
 

@@ -9,7 +9,7 @@ from typing import Any
 from flask import Response, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from kb.engine import Question, Snapshot
+from kb.engine import PreparedQuery, Snapshot
 from kb.perspective import Perspective, Scope
 from kb.query import Query, Sorting, formats
 from kb.search.overview import perspectives_on
@@ -23,9 +23,9 @@ from search_ui.shell import (
     examples,
     names,
     perspective,
+    route_with_json,
     scope,
     snapshot,
-    twin,
     wants_json,
     whole_number,
 )
@@ -55,7 +55,7 @@ class AnswerPage:
     columns: list[str]
     rows: Sequence[Row]
     total: int
-    question: Question | None
+    question: PreparedQuery | None
     """The query as the engine read it, or None for SPARQL."""
 
 
@@ -120,7 +120,7 @@ def _columns(query: Query) -> list[str]:
     return [column.name for column in query.columns]
 
 
-@twin(blueprint, "/query")
+@route_with_json(blueprint, "/query")
 def ask() -> ResponseReturnValue:
     text = request.args.get("q", "").strip()
     if wants_json():

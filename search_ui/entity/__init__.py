@@ -18,7 +18,7 @@ from kb.search.statistics import statistics_of
 from ontologies.model import Atom, Value, Variable, values
 from search_ui.search.request import form_url
 from search_ui.search.sentences import argument_name, heading, relating
-from search_ui.shell import blueprint_for, link, names, scope, snapshot, twin, wants_json
+from search_ui.shell import blueprint_for, link, names, route_with_json, scope, snapshot, wants_json
 from search_ui.shell.answers import why_url
 from search_ui.shell.values import value_json
 
@@ -27,7 +27,7 @@ blueprint = blueprint_for("entity", __name__)
 _PATH_STEPS = ("hasInput", "hasOutput")
 
 
-@twin(blueprint, "/entity")
+@route_with_json(blueprint, "/entity")
 def show() -> ResponseReturnValue:
     key = values.key(request.args.get("key", "").strip() or abort(400, "name a key"))
     current = snapshot()

@@ -12,7 +12,15 @@ from kb.search.form import ANYTHING, Pattern
 from kb.search.overview import main_categories, offers, perspectives_on, questions, totals
 from kb.search.statistics import StatisticsCache
 from search_ui.search.request import FormLink, form_link, form_url
-from search_ui.shell import Example, blueprint_for, examples, scope, snapshot, twin, wants_json
+from search_ui.shell import (
+    Example,
+    blueprint_for,
+    examples,
+    route_with_json,
+    scope,
+    snapshot,
+    wants_json,
+)
 from search_ui.shell.links import parameters_of
 
 blueprint = blueprint_for("home", __name__)
@@ -21,7 +29,7 @@ _PERSPECTIVES = 6
 _QUESTIONS = 6
 
 
-@twin(blueprint, "/")
+@route_with_json(blueprint, "/")
 def show() -> ResponseReturnValue:
     current = snapshot()
     perspectives = perspectives_on(current.catalog_snapshot, scope())[:_PERSPECTIVES]

@@ -11,9 +11,9 @@ from search_ui.shell import (
     blueprint_for,
     link,
     names,
+    route_with_json,
     scope,
     snapshot,
-    twin,
     wants_json,
     whole_number,
 )
@@ -25,7 +25,7 @@ _PAGE_SIZE = 20
 _LONGEST = 500
 
 
-@twin(blueprint, "/find")
+@route_with_json(blueprint, "/find")
 def find() -> ResponseReturnValue:
     words = values.storable(request.args.get("q", "")).strip()[:_LONGEST]
     current, page = snapshot(), whole_number("page", 1)

@@ -7,14 +7,14 @@ from flask import Response, request
 from ontologies.model import Term
 from search_ui.ontologies.common import Subject, asked, blueprint, closeness, own_terms
 from search_ui.ontologies.taxonomy import tree, with_ancestors
-from search_ui.shell import twin, wants_json
-from search_ui.shell.twins import paged, window
+from search_ui.shell import route_with_json, wants_json
+from search_ui.shell.responses import paged, window
 
 _MOST_NODES = 4000
 _MOST_OPEN = 80
 
 
-@twin(blueprint, "/ontologies/show")
+@route_with_json(blueprint, "/ontologies/show")
 def show() -> Response:
     subject, wanted = Subject(asked()), request.args.get("q", "").strip()
     ontology, catalog = subject.ontology, subject.catalog
@@ -66,7 +66,7 @@ def show() -> Response:
     return subject.respond("show", facts, wanted=wanted, in_all=in_all, **drawing)
 
 
-@twin(blueprint, "/ontologies/relations")
+@route_with_json(blueprint, "/ontologies/relations")
 def relations() -> Response:
     subject, wanted = Subject(asked()), request.args.get("q", "").strip()
     own = own_terms(subject.ontology)
@@ -81,7 +81,7 @@ def relations() -> Response:
     return subject.respond("relations", facts, wanted=wanted)
 
 
-@twin(blueprint, "/ontologies/rules")
+@route_with_json(blueprint, "/ontologies/rules")
 def rules() -> Response:
     subject, wanted = Subject(asked()), request.args.get("q", "").strip()
     found = [

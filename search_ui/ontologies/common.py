@@ -13,12 +13,13 @@ from kb.perspective.as_used import is_stand_in
 from kb.report import claims_by_term
 from ontologies.catalog import short_name
 from ontologies.common.problems import ShoehornError
-from ontologies.common.wording import is_opaque, rule_in_words
 from ontologies.model import Argument, Category, Ontology, Relation, Rule, Term
+from ontologies.model.rules import atoms_of
+from ontologies.model.vocabulary import Vocabulary
+from ontologies.model.wording import is_opaque, rule_in_words
 from ontologies.rdf import home_namespace
-from ontologies.vocabulary import Vocabulary, atoms_of
 from search_ui.shell import snapshot
-from search_ui.shell.twins import respond
+from search_ui.shell.responses import respond
 
 blueprint = Blueprint(
     "ontologies",

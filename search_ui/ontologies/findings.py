@@ -18,8 +18,8 @@ from ontologies.model import Ontology, term_for
 from ontologies.model.axioms import short
 from search_ui.ontologies.common import Ref, Subject, asked_with_text, blueprint
 from search_ui.peers.findings import classification_of, inferred_parents
-from search_ui.shell import snapshot, twin, wants_json
-from search_ui.shell.twins import one_of, paged, window
+from search_ui.shell import route_with_json, snapshot, wants_json
+from search_ui.shell.responses import one_of, paged, window
 
 _SECONDS = 20
 
@@ -28,7 +28,7 @@ _reports: WeakKeyDictionary[CatalogSnapshot, LruCache[CheckReport | str]] = Weak
 _one_at_a_time = Lock()
 
 
-@twin(blueprint, "/ontologies/checks")
+@route_with_json(blueprint, "/ontologies/checks")
 def checks() -> Response:
     subject = Subject(asked_with_text())
     closed = request.args.get("closed", "").replace(",", " ").split()
@@ -59,7 +59,7 @@ def checks() -> Response:
     return subject.respond("checks", facts, chosen=chosen, closed=closed, **helpers)
 
 
-@twin(blueprint, "/ontologies/classification")
+@route_with_json(blueprint, "/ontologies/classification")
 def classification() -> Response:
     subject = Subject(asked_with_text())
     found = classification_of(subject.ontology)

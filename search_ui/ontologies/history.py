@@ -5,25 +5,25 @@ from functools import lru_cache
 from flask import Response, abort, request
 
 from kb.store import load_catalog
-from kb.store.ontologies import Text, known_as, texts_of
+from kb.store.ontologies import OntologyText, known_as, texts_of
 from kb.upgrades import affected_pages
 from ontologies import diff as diffs
+from ontologies.catalog.compatibility import compatible_versions
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
-from ontologies.compatibility import compatible_versions
 from ontologies.model import Ontology, Source
 from ontologies.rdf.documents import decompressed
 from ontologies.reading import read_ontologies
 from search_ui.ontologies.common import Subject, asked, asked_with_text, blueprint, summary_of
-from search_ui.shell import snapshot, twin, whole_number
-from search_ui.shell.twins import paged, window
+from search_ui.shell import route_with_json, snapshot, whole_number
+from search_ui.shell.responses import paged, window
 
 _MOST_REASONS = 50
 
 _diff = lru_cache(maxsize=8)(diffs.diff)
 
 
-@twin(blueprint, "/ontologies/versions")
+@route_with_json(blueprint, "/ontologies/versions")
 def versions() -> Response:
     subject = Subject(asked())
     listed = [
@@ -40,7 +40,7 @@ def versions() -> Response:
     return subject.respond("versions", {"versions": listed})
 
 
-@twin(blueprint, "/ontologies/text")
+@route_with_json(blueprint, "/ontologies/text")
 def text() -> Response:
     """An ontology's source, always as plain text: a stranger's HTML must not run as ours."""
     source = _source(asked_with_text(), "text")
@@ -48,7 +48,7 @@ def text() -> Response:
     return Response(content, mimetype="text/plain")
 
 
-@twin(blueprint, "/ontologies/diff")
+@route_with_json(blueprint, "/ontologies/diff")
 def diff() -> Response:
     old, new = (_as_it_was(asked_with_text(side), f"{side}_text") for side in ("old", "new"))
     connection = snapshot().connection
@@ -63,7 +63,7 @@ def diff() -> Response:
     return subject.respond("diff", facts, lost=before.refs(found.lost_terms))
 
 
-def _texts(ontology: Ontology) -> list[Text]:
+def _texts(ontology: Ontology) -> list[OntologyText]:
     return texts_of(snapshot().connection, ontology)
 
 

@@ -9,13 +9,13 @@ from ontologies.mappings.locate import Located
 from ontologies.model import Ontology
 from search_ui.ontologies.common import Subject, asked, blueprint, closeness
 from search_ui.peers.findings import mapping_report_of
-from search_ui.shell import snapshot, twin
-from search_ui.shell.twins import paged, window
+from search_ui.shell import route_with_json, snapshot
+from search_ui.shell.responses import paged, window
 
 _MOST_FINDINGS = 200
 
 
-@twin(blueprint, "/ontologies/mappings")
+@route_with_json(blueprint, "/ontologies/mappings")
 def mappings() -> Response:
     subject, wanted = Subject(asked()), request.args.get("q", "").strip()
     extended = subject.catalog.extended(subject.ontology)

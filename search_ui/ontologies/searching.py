@@ -17,15 +17,15 @@ from search_ui.ontologies.common import (
     summary_of,
     title_of,
 )
-from search_ui.shell import snapshot, twin
-from search_ui.shell.twins import paged, respond, window
+from search_ui.shell import route_with_json, snapshot
+from search_ui.shell.responses import paged, respond, window
 
 _LONGEST_SEARCH = 200
 
 _Ranked = tuple[tuple[Any, ...], dict[str, Any]]
 
 
-@twin(blueprint, "/ontologies")
+@route_with_json(blueprint, "/ontologies")
 def index() -> Response:
     wanted = request.args.get("q", "").strip()[:_LONGEST_SEARCH]
     claims = claims_by_term(snapshot().connection)

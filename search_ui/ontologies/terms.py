@@ -6,15 +6,15 @@ from typing import Any
 from flask import Response, abort, request
 
 from ontologies.model import Argument, Ontology, Term, term_for
-from ontologies.vocabulary import atoms_of
+from ontologies.model.rules import atoms_of
 from search_ui.ontologies.common import Subject, asked, blueprint, own_terms, reference_to, title_of
 from search_ui.ontologies.taxonomy import with_ancestors
-from search_ui.shell import snapshot, twin
+from search_ui.shell import route_with_json, snapshot
 
 _MOST_RULES = 100
 
 
-@twin(blueprint, "/ontologies/term")
+@route_with_json(blueprint, "/ontologies/term")
 def term() -> Response:
     iri = request.args.get("iri", "").strip()
     written = term_for(iri)

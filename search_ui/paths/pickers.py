@@ -9,8 +9,8 @@ from kb.paths import PathQuery, PathQueryText, PathRole, choices
 from kb.paths.query import INPUT, OUTPUT, Choice, StepRelation, spelling_of
 from kb.perspective import Perspective
 from kb.search.overview import offers
-from ontologies.common.wording import words
 from ontologies.model import Ontology, Term, Value
+from ontologies.model.wording import words
 from search_ui.paths.picture import name_of
 from search_ui.shell import snapshot
 

@@ -35,14 +35,14 @@ from search_ui.shell import (
     link,
     names,
     perspective,
+    route_with_json,
     scope,
     snapshot,
-    twin,
     wants_json,
     whole_number,
 )
 from search_ui.shell.answers import Remarks
-from search_ui.shell.twins import attachment, one_of
+from search_ui.shell.responses import attachment, one_of
 from search_ui.shell.values import value_json
 
 blueprint = blueprint_for("paths", __name__)
@@ -55,7 +55,7 @@ _LOOPS_SHOWN = 5
 _ENDS_SHOWN = 16  # nodes at each end of a long path in the list
 
 
-@twin(blueprint, "/paths")
+@route_with_json(blueprint, "/paths")
 def analyzer() -> ResponseReturnValue:
     catalog_snapshot, asked = snapshot().catalog_snapshot, scope()
     try:

@@ -7,9 +7,9 @@ from expose.peers.reasoning import ReasoningInputs, open_session
 from kb.peers import registrations
 from ontologies.common.cache import LruCache
 from ontologies.model import Ontology, Term, term_for
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.classification import Classification
-from ontologies.reasoner.distributed.checking import Report, check_mappings
+from ontologies.reasoner.distributed.checking import MappingReport, check_mappings
 from ontologies.reasoner.distributed.space import Space
 from search_ui.shell import snapshot
 
@@ -18,7 +18,7 @@ _SECONDS = 10
 T = TypeVar("T")
 
 _classifications = LruCache[Classification](32)
-_reports = LruCache[Report](32)
+_reports = LruCache[MappingReport](32)
 
 
 def classification_of(ontology: Ontology) -> Classification:
@@ -34,16 +34,16 @@ def inferred_parents(ontology: Ontology, found: Classification) -> list[tuple[Te
     return [pair for pair in pairs if pair[0] in ontology.categories]
 
 
-def mapping_report_of(ontology: Ontology) -> Report:
+def mapping_report_of(ontology: Ontology) -> MappingReport:
     """What the stored mappings into it break, and the rules to blame."""
     return _cached(ontology, _reports, check_mappings)
 
 
 def _cached(
-    ontology: Ontology, cache: LruCache[T], reason: Callable[[Space, Ontology, Budget], T]
+    ontology: Ontology, cache: LruCache[T], reason: Callable[[Space, Ontology, TimeBudget], T]
 ) -> T:
     stored, peers = snapshot().catalog_snapshot, registrations(snapshot().connection).peers
-    budget = Budget(_SECONDS)
+    budget = TimeBudget(_SECONDS)
     session = open_session(
         ReasoningInputs(stored.catalog, stored.mappings, peers), ontology, budget
     )

@@ -20,9 +20,9 @@ from ontologies.mappings import read_mappings
 from ontologies.mappings.locate import ontology_named, redirected
 from ontologies.model import Ontology, Source
 from ontologies.reading import read_ontologies
-from ontologies.reasoner.budget import Budget
-from ontologies.reasoner.distributed.questions import Question, Verdict
-from search_ui.accounts import Role, requires
+from ontologies.reasoner.budget import TimeBudget
+from ontologies.reasoner.distributed.questions import ContextQuestion, Satisfiability
+from search_ui.accounts import AccountRole, requires
 from search_ui.shell import engine
 
 blueprint = Blueprint("peers", __name__, url_prefix=ROOT)
@@ -30,7 +30,7 @@ blueprint = Blueprint("peers", __name__, url_prefix=ROOT)
 # so no lock is held during a question, and peers that ask each other cannot deadlock.
 _idle = LruCache[PeerSession](8)
 _turns = BoundedSemaphore(5)  # fewer than the server's threads, so that search goes on
-owner_only = requires(Role.ADMINISTRATOR)
+owner_only = requires(AccountRole.ADMINISTRATOR)
 
 
 @blueprint.post("/satisfiable")
@@ -39,10 +39,10 @@ def satisfiable() -> Any:
         asked = read_message(request.get_data(), PeerRequest)
     except ValueError as error:
         abort(400, str(error))
-    return to_builtins(_reply(asked, Budget(min(asked.seconds, MAX_SECONDS))))
+    return to_builtins(_reply(asked, TimeBudget(min(asked.seconds, MAX_SECONDS))))
 
 
-def _reply(asked: PeerRequest, budget: Budget) -> PeerReply:
+def _reply(asked: PeerRequest, budget: TimeBudget) -> PeerReply:
     with engine().snapshot() as snapshot:
         stored, registered = snapshot.catalog_snapshot, registrations(snapshot.connection)
     ontology = ontology_named(asked.ontology, stored.catalog)
@@ -61,7 +61,7 @@ def _reply(asked: PeerRequest, budget: Budget) -> PeerReply:
 
 
 def _reason(
-    asked: PeerRequest, ontology: Ontology, inputs: ReasoningInputs, budget: Budget
+    asked: PeerRequest, ontology: Ontology, inputs: ReasoningInputs, budget: TimeBudget
 ) -> PeerReply:
     # A task that began under one version goes on under it, and needs no new handshakes.
     session = _idle.take((str(ontology), asked.version))
@@ -71,7 +71,7 @@ def _reason(
     for client in session.clients:
         client.trail = (*asked.trail, str(ontology))
     space = session.space
-    question = Question(frozenset(asked.any_of), frozenset(asked.none_of))
+    question = ContextQuestion(frozenset(asked.any_of), frozenset(asked.none_of))
     answer = space.answer(space.catalog.find(str(ontology)), question, budget)
     if lasting := session.is_repeatable and budget.left > 0:
         _idle.put((str(ontology), session.version), session)
@@ -80,7 +80,7 @@ def _reason(
 
 
 def _unknown(reason: str) -> PeerReply:
-    return PeerReply(Verdict.UNKNOWN, (), reason)
+    return PeerReply(Satisfiability.UNKNOWN, (), reason)
 
 
 @blueprint.get("")

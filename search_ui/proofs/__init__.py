@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from kb.proofs import Proof, ProofReport, as_json, explain
 from kb.query import Query
 from ontologies.model import Premise, Value, Variable
-from search_ui.shell import blueprint_for, names, scope, snapshot, twin, wants_json
+from search_ui.shell import blueprint_for, names, route_with_json, scope, snapshot, wants_json
 from search_ui.shell.answers import BINDING, remarks_on
 from search_ui.shell.values import read_value
 
@@ -28,7 +28,7 @@ class ProofStep(NamedTuple):
     premises: list["ProofStep"]
 
 
-@twin(blueprint, "/why")
+@route_with_json(blueprint, "/why")
 def why() -> ResponseReturnValue:
     text = request.args.get("q", "").strip() or abort(400, "send a query as the parameter q")
     question = snapshot().read(text, scope())

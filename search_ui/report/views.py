@@ -5,14 +5,14 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, request
 
-from kb.crawl.runs import Run, recent_runs, run_problems
+from kb.crawl.runs import CrawlRun, recent_runs, run_problems
 from kb.report import listings, totals
 from kb.report.listings import PAGE_ORDERS, SITE_ORDERS, STATES
 from kb.report.page import claims_of_page, page_report
 from ontologies.checks import SEVERITIES
 from ontologies.model import Claim, UnresolvedClaim
-from search_ui.shell import names, snapshot, twin, whole_number
-from search_ui.shell.twins import one_of, paged, respond, window
+from search_ui.shell import names, route_with_json, snapshot, whole_number
+from search_ui.shell.responses import one_of, paged, respond, window
 
 blueprint = Blueprint(
     "report",
@@ -27,7 +27,7 @@ _MOST_WAITING = 200
 _MOST_PROBLEMS = 500
 
 
-@twin(blueprint, "/report")
+@route_with_json(blueprint, "/report")
 def index() -> Response:
     connection = snapshot().connection
     overview = totals.overview(connection)
@@ -35,14 +35,14 @@ def index() -> Response:
     return respond("report/index.html", facts | {"runs": recent_runs(connection, 5)})
 
 
-@twin(blueprint, "/report/sites")
+@route_with_json(blueprint, "/report/sites")
 def sites() -> Response:
     search, order, part = _text("q"), one_of("order", SITE_ORDERS, "pages"), window()
     found = listings.list_sites(snapshot().connection, search, order, part)
     return respond("report/sites.html", paged("sites", found, part), search=search, order=order)
 
 
-@twin(blueprint, "/report/pages")
+@route_with_json(blueprint, "/report/pages")
 def pages() -> Response:
     selection, order, part = _selection(), one_of("order", PAGE_ORDERS, "url"), window()
     found = listings.list_pages(snapshot().connection, selection, order, part)
@@ -50,14 +50,14 @@ def pages() -> Response:
     return respond("report/pages.html", facts, selection=selection, order=order)
 
 
-@twin(blueprint, "/report/problems")
+@route_with_json(blueprint, "/report/problems")
 def problems() -> Response:
     selection, part = _selection(), window()
     found = listings.list_problems(snapshot().connection, selection, part)
     return respond("report/problems.html", paged("problems", found, part), selection=selection)
 
 
-@twin(blueprint, "/report/page")
+@route_with_json(blueprint, "/report/page")
 def page() -> Response:
     url, part, connection = request.args.get("url", ""), window(100), snapshot().connection
     found = page_report(connection, url)
@@ -83,12 +83,12 @@ def page() -> Response:
     return respond("report/page.html", facts, stated=claims.rows, names=known)
 
 
-@twin(blueprint, "/report/runs")
+@route_with_json(blueprint, "/report/runs")
 def runs() -> Response:
     return respond("report/runs.html", paged("runs", _runs(), window(25)))
 
 
-@twin(blueprint, "/report/run")
+@route_with_json(blueprint, "/report/run")
 def run() -> Response:
     wanted = whole_number("id", 1)
     found = next((each for each in _runs() if each.id == wanted), None)
@@ -100,7 +100,7 @@ def run() -> Response:
     return respond("report/run.html", facts, code=code)
 
 
-def _runs() -> list[Run]:
+def _runs() -> list[CrawlRun]:
     return recent_runs(snapshot().connection, _EVERY_RUN)
 
 

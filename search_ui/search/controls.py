@@ -8,8 +8,8 @@ from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.search.facets import Property, properties_of
 from kb.search.form import ORDERED, Condition, Path, Pattern, Place
-from ontologies.common.wording import words
 from ontologies.model import Kind, Term
+from ontologies.model.wording import words
 from search_ui.search.parameters import UrlNotation
 from search_ui.search.sentences import argument_name, relating
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from kb.engine import Question, Snapshot
+from kb.engine import PreparedQuery, Snapshot
 from kb.query import Query
 from kb.query.formats import as_csv
 from kb.search.facets import Facet, facet, subcategories
@@ -65,7 +65,7 @@ class Results:
 def results_of(search: SearchRequest, page: int, size: int) -> Results:
     current, under, query = snapshot(), search.perspective, search.query
     text = text_of(query, under)
-    remarks = remarks_on(Question(query, under, tuple(under.notes())), text)
+    remarks = remarks_on(PreparedQuery(query, under, tuple(under.notes())), text)
     found, total = materialised(current, under, query)
     results = Results(text, total, remarks)
     if results.total:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from kb.perspective import Perspective
 from kb.search.form import Condition, Path, Pattern, Step
 from kb.search.statistics import statistics_of
-from ontologies.common.wording import with_article, words
 from ontologies.model import Kind, Term, Value
+from ontologies.model.wording import with_article, words
 from search_ui.shell.wording import backward_phrase, phrase, spoken
 
 

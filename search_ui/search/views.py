@@ -22,8 +22,8 @@ from search_ui.shell import (
     blueprint_for,
     download,
     perspective,
+    route_with_json,
     snapshot,
-    twin,
     wants_json,
     whole_number,
 )
@@ -36,7 +36,7 @@ _PAGE_SIZE = 25
 _LARGEST_PAGE = 200
 
 
-@twin(blueprint, "/search")
+@route_with_json(blueprint, "/search")
 def form() -> ResponseReturnValue:
     search = read_search().strictly() if wants_json() else read_search()
     if search.form.category is None:

@@ -11,9 +11,21 @@ from search_ui.shell.context import (
     whole_number,
 )
 from search_ui.shell.links import here, link
-from search_ui.shell.twins import blueprint_for, download, twin, wants_json
+from search_ui.shell.responses import blueprint_for, download, route_with_json, wants_json
 
 __all__ = [
-    "Example", "blueprint_for", "download", "engine", "examples", "here", "link",
-    "names", "perspective", "scope", "snapshot", "twin", "wants_json", "whole_number",
+    "Example",
+    "blueprint_for",
+    "download",
+    "engine",
+    "examples",
+    "here",
+    "link",
+    "names",
+    "perspective",
+    "route_with_json",
+    "scope",
+    "snapshot",
+    "wants_json",
+    "whole_number",
 ]  # fmt: skip

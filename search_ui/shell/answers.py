@@ -7,7 +7,7 @@ from typing import Any
 
 from flask import request, url_for
 
-from kb.engine import Question
+from kb.engine import PreparedQuery
 from kb.perspective import Perspective
 from kb.query import Query
 from kb.sql.left_out import LeftOut
@@ -55,7 +55,7 @@ class Remarks:
         return found
 
 
-def remarks_on(question: Question, text: str) -> Remarks:
+def remarks_on(question: PreparedQuery, text: str) -> Remarks:
     """The remarks on a query. `text` is read again if the request has `compare`."""
     current, change = snapshot(), None
     if other := request.values.get("compare"):

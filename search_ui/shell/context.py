@@ -15,8 +15,8 @@ from kb.search.names import names_of, sketches_of
 from kb.search.overview import offers
 from kb.sql.budget import OverBudget
 from ontologies.common.problems import ShoehornError
-from ontologies.common.wording import words
 from ontologies.model import Kind, Value
+from ontologies.model.wording import words
 from search_ui.shell.wording import spoken
 
 SCOPE_PARAMETERS = (

@@ -9,7 +9,7 @@ from kb.query import QueryError
 from kb.sql.budget import OverBudget
 from ontologies.common.problems import InputError, ShoehornError
 from search_ui.shell.context import engine, outage_behind
-from search_ui.shell.twins import wants_json
+from search_ui.shell.responses import wants_json
 
 _TITLES = {
     400: "That did not work",

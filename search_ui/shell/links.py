@@ -9,7 +9,7 @@ from flask import current_app, request, url_for
 
 from kb.perspective import Perspective, Scope
 from search_ui.shell.context import SCOPE_PARAMETERS
-from search_ui.shell.twins import API, JSON_SUFFIX
+from search_ui.shell.responses import API, JSON_SUFFIX
 
 _WEB_URL = re.compile(r"https?://[^\x00-\x20\x7f/\\][^\x00-\x1f\x7f]*", re.IGNORECASE)
 _DEFAULTS = {("versions", Scope().versions), ("inference", Scope().inference)}

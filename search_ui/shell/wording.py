@@ -4,8 +4,8 @@ import re
 from urllib.parse import unquote
 
 from ontologies.catalog import short_name
-from ontologies.common.wording import words
 from ontologies.model import Kind, Term, Value
+from ontologies.model.wording import words
 
 _DURATION_PART = re.compile(r"([\d.]+)([DHMS])")
 _PREPOSITIONS = {"about", "at", "by", "for", "from", "in", "of", "on", "to", "with", "as"}

@@ -5,7 +5,7 @@ from typing import Any
 from flask import abort, redirect, render_template
 from flask.typing import ResponseReturnValue
 
-from kb.accounts import Role
+from kb.accounts import AccountRole
 from kb.wiki import editing, locks
 from ontologies.common.problems import ShoehornError
 from ontologies.wiki.model import PageId
@@ -69,9 +69,11 @@ def lock(package: str, name: str) -> ResponseReturnValue:
 def unlock(package: str, name: str) -> ResponseReturnValue:
     account = editor_of(id := PageId(package, name))
     with writing() as connection:
-        if not account.may(Role.PACKAGE_MANAGER):
+        if not account.may(AccountRole.PACKAGE_MANAGER):
             locks.check_unlocked(connection, [id], account)
-        locks.release_lock(connection, id, None if account.may(Role.PACKAGE_MANAGER) else account)
+        locks.release_lock(
+            connection, id, None if account.may(AccountRole.PACKAGE_MANAGER) else account
+        )
     return ("", 204) if wants_json() else redirect(url_of(id), 303)
 
 

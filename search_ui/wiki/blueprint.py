@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from flask import abort, request, url_for
 from msgspec import Meta
 
-from kb.accounts import Account, Role
+from kb.accounts import Account, AccountRole
 from kb.database import Connection
 from kb.wiki import pages
 from ontologies.common.validation import InvalidData, convert_table
@@ -49,7 +49,7 @@ def writing() -> AbstractContextManager[Connection]:
 
 def editor_of(page: PageId) -> Account:
     """The account, if it may edit the page. A package's own page needs a package manager."""
-    return demand(Role.PACKAGE_MANAGER if page.name == HEADER else Role.EDITOR)
+    return demand(AccountRole.PACKAGE_MANAGER if page.name == HEADER else AccountRole.EDITOR)
 
 
 def existing_package(connection: Connection, package: str) -> WikiPage:

@@ -15,7 +15,7 @@ from ontologies.wiki.script import VERBS, ScriptLine, parse_page, tidied
 from search_ui.accounts import Refused
 from search_ui.shell import engine, whole_number
 from search_ui.shell.errors import status_of
-from search_ui.shell.twins import one_of
+from search_ui.shell.responses import one_of
 from search_ui.wiki import shapes
 from search_ui.wiki.blueprint import (
     NEWEST,

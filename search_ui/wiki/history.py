@@ -9,8 +9,8 @@ from werkzeug import Response as Conditional
 from kb.wiki import pages, publications
 from ontologies.wiki.merging import line_diff
 from ontologies.wiki.model import HEADER, PageId
-from search_ui.shell import here, twin, whole_number
-from search_ui.shell.twins import respond
+from search_ui.shell import here, route_with_json, whole_number
+from search_ui.shell.responses import respond
 from search_ui.wiki import shapes
 from search_ui.wiki.blueprint import NEWEST, blueprint, existing_revision, given, reading, url_of
 
@@ -18,13 +18,13 @@ _SHOWN = 50
 _NOT_XML = dict.fromkeys({*range(32), 0xFFFE, 0xFFFF} - {9, 10, 13}, "\ufffd")
 
 
-@twin(blueprint, "/wiki/-/changes")
+@route_with_json(blueprint, "/wiki/-/changes")
 def changes() -> Response:
     package = given("package")
     return respond("wiki/changes.html", _listed(package, ""), package=package)
 
 
-@twin(blueprint, "/wiki/<package>/<name>/history")
+@route_with_json(blueprint, "/wiki/<package>/<name>/history")
 def history(package: str, name: str) -> Response:
     id = PageId(package, name)
     with reading() as connection:
@@ -32,7 +32,7 @@ def history(package: str, name: str) -> Response:
     return respond("wiki/history.html", _listed(package, name), id=id, latest=latest.id)
 
 
-@twin(blueprint, "/wiki/<package>/<name>/diff")
+@route_with_json(blueprint, "/wiki/<package>/<name>/diff")
 def diff(package: str, name: str) -> Response:
     id = PageId(package, name)
     with reading() as connection:

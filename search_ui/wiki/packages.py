@@ -3,17 +3,17 @@
 from flask import Response, redirect, url_for
 from flask.typing import ResponseReturnValue
 
-from kb.accounts import Role
+from kb.accounts import AccountRole
 from kb.wiki import editing, pages, publications
 from kb.wiki.editing import REVIEW_SECONDS
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.wiki.model import TERM_SORTS, PageId, StatementError, parent_of
 from ontologies.wiki.packages import Wiki
 from ontologies.wiki.questions import ask
 from ontologies.wiki.review import check_package, statement_problems
 from search_ui.accounts import account, requires
-from search_ui.shell import engine, twin, wants_json
-from search_ui.shell.twins import one_of, respond, window
+from search_ui.shell import engine, route_with_json, wants_json
+from search_ui.shell.responses import one_of, respond, window
 from search_ui.wiki import shapes
 from search_ui.wiki.blueprint import NEWEST, blueprint, existing_package, given, reading
 from search_ui.wiki.rendering import render
@@ -21,7 +21,7 @@ from search_ui.wiki.rendering import render
 _RECENT = 8
 
 
-@twin(blueprint, "/wiki")
+@route_with_json(blueprint, "/wiki")
 def index() -> Response:
     with reading() as connection:
         found, published = pages.packages(connection), publications.versions(connection)
@@ -41,7 +41,7 @@ def index() -> Response:
     return respond("wiki/index.html", {"packages": packages, "changes": changes})
 
 
-@twin(blueprint, "/wiki/<package>")
+@route_with_json(blueprint, "/wiki/<package>")
 def package_page(package: str) -> Response:
     id, part, sort = PageId(package), window(100), one_of("sort", TERM_SORTS)
     with reading() as connection:
@@ -70,13 +70,13 @@ def package_page(package: str) -> Response:
     return respond("wiki/package.html", facts, id=id, rendered=rendered, sorts=TERM_SORTS)
 
 
-@twin(blueprint, "/wiki/<package>/-/check")
+@route_with_json(blueprint, "/wiki/<package>/-/check")
 def check(package: str) -> Response:
     with reading() as connection:
         existing_package(connection, package)
         wiki, published = pages.open_wiki(connection), publications.published_in(connection)
         problems = statement_problems(wiki, package)
-        found = check_package(wiki, package, published, Budget(REVIEW_SECONDS))
+        found = check_package(wiki, package, published, TimeBudget(REVIEW_SECONDS))
         inferred = list(found.unstated(wiki.module(package)))
         question = _question(wiki, package) if given("subject") and given("is") else None
     facts = {
@@ -94,7 +94,7 @@ def check(package: str) -> Response:
 def _question(wiki: Wiki, package: str) -> shapes.Shape:
     asked = {"subject": given("subject"), "is": given("is")}
     try:
-        answer = ask(wiki, package, given("subject"), given("is"), Budget(REVIEW_SECONDS))
+        answer = ask(wiki, package, given("subject"), given("is"), TimeBudget(REVIEW_SECONDS))
         return {**asked, "answer": answer}
     except StatementError as error:
         if wants_json():
@@ -104,7 +104,7 @@ def _question(wiki: Wiki, package: str) -> shapes.Shape:
 
 @blueprint.delete("/api/wiki/<package>")
 @blueprint.post("/wiki/<package>/-/remove")
-@requires(Role.ADMINISTRATOR)
+@requires(AccountRole.ADMINISTRATOR)
 def remove(package: str) -> ResponseReturnValue:
     with reading() as connection:
         existing_package(connection, package)

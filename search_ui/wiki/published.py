@@ -9,8 +9,8 @@ from ontologies.shoe import shoe_page
 from ontologies.wiki.formats.exporting import ENDINGS, PackageExporter, as_rdf_xml
 from ontologies.wiki.publishing import VERSION, Publication
 from ontologies.wiki.script import parse_page, split_pages
-from search_ui.shell import twin
-from search_ui.shell.twins import respond
+from search_ui.shell import route_with_json
+from search_ui.shell.responses import respond
 from search_ui.wiki import shapes
 from search_ui.wiki.blueprint import blueprint, existing_package, reading
 
@@ -26,7 +26,7 @@ def published_root() -> str:
     return url_for("wiki.all_published", _external=True)
 
 
-@twin(blueprint, "/published/")
+@route_with_json(blueprint, "/published/")
 def all_published() -> Response:
     """A crawl that starts here finds each version once, and nothing else."""
     with reading() as connection:

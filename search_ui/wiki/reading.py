@@ -5,8 +5,8 @@ from werkzeug import Response as Redirect
 
 from kb.wiki import locks, pages
 from ontologies.wiki.model import HEADER, TERM_SORTS, PageId
-from search_ui.shell import twin, wants_json, whole_number
-from search_ui.shell.twins import respond
+from search_ui.shell import route_with_json, wants_json, whole_number
+from search_ui.shell.responses import respond
 from search_ui.wiki import shapes
 from search_ui.wiki.blueprint import (
     NEWEST,
@@ -19,7 +19,7 @@ from search_ui.wiki.blueprint import (
 from search_ui.wiki.rendering import render
 
 
-@twin(blueprint, "/wiki/<package>/<name>")
+@route_with_json(blueprint, "/wiki/<package>/<name>")
 def term_page(package: str, name: str) -> Response | Redirect:
     id = PageId(package, name)
     asked = whole_number("revision", 1, most=NEWEST) if "revision" in request.args else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flask import url_for
 from lark import Token
 
-from ontologies.common.wording import rule_in_words
+from ontologies.model.wording import rule_in_words
 from ontologies.rdf.namespaces import BUILT_IN
 from ontologies.wiki.model import PageId, StatementError, WikiDiagnostic
 from ontologies.wiki.modules import read_module

@@ -5,7 +5,7 @@ from urllib.parse import quote
 from flask import Response, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from kb.accounts import Role
+from kb.accounts import AccountRole
 from kb.store import load_catalog
 from kb.wiki import editing, pages, publications
 from ontologies.common.problems import InputError, ShoehornError
@@ -15,23 +15,23 @@ from ontologies.wiki.formats.exporting import PackageExporter
 from ontologies.wiki.model import PageId
 from ontologies.wiki.publishing import Release
 from search_ui.accounts import account, requires
-from search_ui.shell import engine, twin, wants_json
-from search_ui.shell.twins import respond
+from search_ui.shell import engine, route_with_json, wants_json
+from search_ui.shell.responses import respond
 from search_ui.wiki import shapes
 from search_ui.wiki.blueprint import blueprint, existing_package, given, reading, sent
 from search_ui.wiki.published import published_root
 
 
 @blueprint.get("/wiki/-/import")
-@requires(Role.PACKAGE_MANAGER)
+@requires(AccountRole.PACKAGE_MANAGER)
 def import_form(error: str = "") -> str:
     with reading() as connection:
         known = list(map(str, load_catalog(connection)))
     return render_template("wiki/import.html", known=known, error=error)
 
 
-@twin(blueprint, "/wiki/-/import", methods=["POST"])
-@requires(Role.PACKAGE_MANAGER)
+@route_with_json(blueprint, "/wiki/-/import", methods=["POST"])
+@requires(AccountRole.PACKAGE_MANAGER)
 def import_() -> ResponseReturnValue:
     try:
         source = _document()
@@ -51,7 +51,7 @@ def import_() -> ResponseReturnValue:
     return respond("wiki/imported.html", facts)
 
 
-@twin(blueprint, "/wiki/<package>/-/export")
+@route_with_json(blueprint, "/wiki/<package>/-/export")
 def export(package: str) -> Response:
     with reading() as connection:
         existing_package(connection, package)
@@ -65,7 +65,7 @@ def export(package: str) -> Response:
     return respond("wiki/export.html", facts, id=PageId(package))
 
 
-@twin(blueprint, "/wiki/<package>/-/publish")
+@route_with_json(blueprint, "/wiki/<package>/-/publish")
 def versions(package: str) -> Response:
     planned, obstacle = [], None
     with reading() as connection:
@@ -84,8 +84,8 @@ def versions(package: str) -> Response:
     return respond("wiki/publish.html", facts, id=PageId(package))
 
 
-@twin(blueprint, "/wiki/<package>/-/publish", methods=["POST"])
-@requires(Role.PACKAGE_MANAGER)
+@route_with_json(blueprint, "/wiki/<package>/-/publish", methods=["POST"])
+@requires(AccountRole.PACKAGE_MANAGER)
 def publish(package: str) -> Response:
     database = engine().database
     with reading() as connection:

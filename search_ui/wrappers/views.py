@@ -38,7 +38,7 @@ from expose.wrappers.templates import slug
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Claim, Source
 from ontologies.shoe.report import Flaw
-from search_ui.accounts import Role, requires
+from search_ui.accounts import AccountRole, requires
 from search_ui.annotator.schemas import Json, PageBody, UploadedFile, body, content_of, source_of
 from search_ui.annotator.sentences import TypedClaim, names_in, sentence
 from search_ui.shell import blueprint_for, engine, snapshot
@@ -65,7 +65,7 @@ def start() -> str:
 
 
 @blueprint.post("/api/wrappers/open")
-@requires(Role.EDITOR)
+@requires(AccountRole.EDITOR)
 def open_page() -> Json:
     source, extractor = _page(body(PageBody))
     html = extractor.html
@@ -89,7 +89,7 @@ def open_page() -> Json:
 
 
 @blueprint.post("/api/wrappers/suggest")
-@requires(Role.EDITOR)
+@requires(AccountRole.EDITOR)
 def suggest() -> Json:
     """The record around an element or, given a record, the field that the element is."""
     given = body(_SuggestBody)
@@ -110,7 +110,7 @@ def suggest() -> Json:
 
 
 @blueprint.post("/api/wrappers/run")
-@requires(Role.EDITOR)
+@requires(AccountRole.EDITOR)
 def run() -> Json:
     given = body(_RunBody)
     source, extractor = _page(given)

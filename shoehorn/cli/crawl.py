@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ontologies.common.problems import Diagnostic, InputError, ShoehornError
-from ontologies.common.wording import counted
+from ontologies.model.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Cluster, Config, Db
 

@@ -34,7 +34,7 @@ def export(
     from kb.engine import Engine
     from kb.export import claims_under, count_waiting, stated_claims
     from kb.perspective import scope_of
-    from ontologies.export import Format, write
+    from ontologies.export import ExportFormat, write
 
     inference = inference or ("full" if perspective else "none")
     unhurried = Limits(query_seconds=math.inf)
@@ -50,7 +50,7 @@ def export(
             claims = stated_claims(snapshot.connection)
         waiting = count_waiting(snapshot.connection)
         with closing(claims):
-            losses = write(claims, Format(format), output(), catalog)
+            losses = write(claims, ExportFormat(format), output(), catalog)
     if waiting:
         losses.append(f"SHOE claims that wait for their ontologies were left out: {waiting:,}")
     for loss in losses:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ontologies.common.wording import counted
 from ontologies.model import Claim
+from ontologies.model.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.documents import checked_base, output
 from shoehorn.cli.options import Config
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from expose.extraction import Extraction
 
 
-class Format(StrEnum):
+class ExtractFormat(StrEnum):
     TABLE = "table"
     JSON = "json"
     NQUADS = "nquads"
@@ -34,30 +34,30 @@ def extract(
         str | None, typer.Option(metavar="URL", help="Read it as if it were at this URL.")
     ] = None,
     format: Annotated[
-        Format, typer.Option(help="nquads is the graph that the W3C's standards define.")
-    ] = Format.TABLE,
+        ExtractFormat, typer.Option(help="nquads is the graph that the W3C's standards define.")
+    ] = ExtractFormat.TABLE,
     config: Config = None,
 ) -> None:
     """Show what one page says, and what is wrong with it. Needs no database."""
     from expose.config import read_config
     from expose.extraction import extraction_of
-    from expose.fetch import read_location
+    from expose.fetching.documents import read_location
 
     document = read_location(location, checked_base(base), read_config(config).limits)
-    graph = document.standard_graph() if format is Format.NQUADS else ()
+    graph = document.standard_graph() if format is ExtractFormat.NQUADS else ()
     show(extraction_of(document.page), format, graph)
 
 
-def show(extraction: "Extraction", format: Format, graph: Iterable["Quad"] = ()) -> None:
+def show(extraction: "Extraction", format: ExtractFormat, graph: Iterable["Quad"] = ()) -> None:
     """In N-Quads, `graph` stands for the page's own claims."""
     from expose.extraction import as_json
 
     match format:
-        case Format.TABLE:
+        case ExtractFormat.TABLE:
             _show_table(extraction)
-        case Format.JSON:
+        case ExtractFormat.JSON:
             print(json.dumps(as_json(extraction), indent=2))
-        case Format.NQUADS:
+        case ExtractFormat.NQUADS:
             _show_nquads(graph, extraction)
     sys.stdout.flush()  # so that problems come last where both streams are shown together
     for diagnostic in extraction.diagnostics:

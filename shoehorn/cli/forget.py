@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ontologies.common.wording import counted
+from ontologies.model.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ontologies.common.problems import Diagnostic, ShoehornError
-from ontologies.common.wording import counted
 from ontologies.model import SCHEMA_ORG, Use
+from ontologies.model.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.documents import checked_base
 from shoehorn.cli.options import DEFAULT_DB, Cluster, Config, Db
@@ -40,7 +40,7 @@ def load(
     from expose.loading import load_paths, missing_ontologies
     from kb.database import Database
     from kb.store import load_catalog
-    from kb.store.uses import declared_namespaces
+    from kb.store.ontologies import declared_namespaces
 
     base, settings = checked_base(base), read_config(config)
     load_all = load_paths
@@ -74,9 +74,9 @@ def load(
 
 
 def _context_fetcher(settings: "Settings") -> "Fetch":
-    from expose.fetch import fetch
-    from expose.web.addresses import offline
-    from expose.web.client import ACCEPT_CONTEXT
+    from expose.fetching.addresses import offline
+    from expose.fetching.client import ACCEPT_CONTEXT
+    from expose.fetching.documents import fetch
 
     get = partial(fetch, accept=ACCEPT_CONTEXT, trusted=settings.trusted_hosts, offline=offline())
     return lambda url: get(url, settings.limits, contact=settings.crawl.contact).content

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ontologies.common.problems import ShoehornError
-from ontologies.common.wording import counted
 from ontologies.model import Ontology
-from ontologies.reasoner.budget import DEFAULT_SECONDS, Budget
+from ontologies.model.wording import counted
+from ontologies.reasoner.budget import DEFAULT_SECONDS, TimeBudget
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 from shoehorn.cli.reasoning import Seconds, Workspace, open_workspace, qualify
@@ -55,7 +55,7 @@ def check(
     from ontologies.reasoner.distributed.checking import check_mappings
 
     workspace, chosen = _choose(files or [], source or [], target, db)
-    budget = Budget(timeout)
+    budget = TimeBudget(timeout)
     targets = dict.fromkeys(end for _, end in chosen)
     reports = [check_mappings(workspace.space(end, budget), end, budget) for end in targets]
     findings = [finding for report in reports for finding in report.findings]
@@ -88,7 +88,7 @@ def derive(
     from ontologies.reasoner.distributed.space import source_name
 
     workspace, chosen = _choose(files or [], source or [], target, db)
-    budget = Budget(timeout)
+    budget = TimeBudget(timeout)
     pairs = {(source_name(mapping), end): mapping for mapping, end in chosen}
     results = [
         derive_rules(workspace.space(end, budget), mapping, end, budget)
@@ -125,7 +125,7 @@ def merge(
     if not mappings:
         raise ShoehornError(f"no stored mappings join {first} and {second} through a third")
     space = Space(workspace.catalog, mappings)
-    _show([deriving.merge(space, first, second, Budget(timeout))], format)
+    _show([deriving.merge(space, first, second, TimeBudget(timeout))], format)
 
 
 def _choose(

@@ -30,7 +30,7 @@ def add(
 ) -> None:
     """Add mappings, so that queries under their targets find their sources' answers."""
     from expose.config import read_config
-    from expose.extraction import source_of
+    from expose.fetching.documents import source_of
     from kb.database import Database
     from kb.perspective import CatalogSnapshot
     from kb.perspective.bridges import mapping_problems

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ontologies.common.problems import ShoehornError
-from ontologies.common.wording import counted
 from ontologies.model import Ontology
+from ontologies.model.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
@@ -35,8 +35,7 @@ def add(
 ) -> None:
     """Add an ontology, and count the claims that waited for it."""
     from expose.config import read_config
-    from expose.fetch import is_url
-    from expose.ontology_files import ontology_page
+    from expose.fetching.documents import is_url, ontology_page
     from kb import store
     from kb.database import Database
 
@@ -98,7 +97,7 @@ def _fetch_extended(
     database: "Database", added: list[Ontology], settings: "Settings", location: str
 ) -> None:
     from expose.crawler import Observer, fetch_ontologies
-    from expose.fetch import is_url
+    from expose.fetching.documents import is_url
     from expose.loading import missing_ontologies
 
     if missing := missing_ontologies(

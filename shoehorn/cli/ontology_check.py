@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 from ontologies.common.problems import SEVERITIES, InputError, ShoehornError, did_you_mean
-from ontologies.common.wording import counted, listed
 from ontologies.model import Claim, Ontology, Source, Term
+from ontologies.model.wording import counted, listed
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db, TableOrJson
 
@@ -132,9 +132,9 @@ def _known_levels(given: Sequence[str], files: Sequence[Source]) -> set[str]:
 
 def _subject(name: str, imports: Sequence[str], config: Path | None, db: str) -> _Subject:
     from expose.config import read_config
-    from expose.ontology_files import ontology_page
+    from expose.fetching.documents import ontology_page
     from ontologies.catalog import Catalog
-    from ontologies.owl.files import catalog_of
+    from ontologies.reading import catalog_of
 
     limits = read_config(config).limits
     given = [each for file in imports for each in ontology_page(file, limits).ontologies]

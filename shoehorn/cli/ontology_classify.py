@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ontologies.common.wording import counted
-from ontologies.reasoner.budget import DEFAULT_SECONDS, Budget
+from ontologies.model.wording import counted
+from ontologies.reasoner.budget import DEFAULT_SECONDS, TimeBudget
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 from shoehorn.cli.reasoning import Seconds, open_workspace, qualify
@@ -37,7 +37,7 @@ def classify(
 ) -> None:
     """Find every subsumption between an ontology's classes, and the classes that must be empty."""
     workspace = open_workspace([ontology, *(source or ())], mapping or (), db)
-    target, budget = workspace.named[ontology], Budget(timeout)
+    target, budget = workspace.named[ontology], TimeBudget(timeout)
     space = workspace.space(target, budget)
     found = space.classify(target, budget)
     if format == "json":

@@ -11,8 +11,8 @@ import typer
 
 from ontologies.common.limits import Limits
 from ontologies.common.problems import ShoehornError
-from ontologies.common.wording import counted
 from ontologies.model import Ontology
+from ontologies.model.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db, TableOrJson
 
@@ -50,7 +50,7 @@ def compare(
     from kb.store import load_catalog
     from kb.upgrades import affected_pages
     from ontologies.catalog import Catalog
-    from ontologies.diff import Verdict, as_json, diff
+    from ontologies.diff import Compatibility, as_json, diff
 
     limits = read_config(config).limits
     files = [_in_file(name, limits) for name in (old, new)]
@@ -69,14 +69,14 @@ def compare(
     else:
         terminal.show("\n".join([*_changes(found), *_pages(pages), *_verdict(found)]))
     failed = {
-        "incompatible": found.verdict is Verdict.INCOMPATIBLE,
+        "incompatible": found.verdict is Compatibility.INCOMPATIBLE,
         "false-promise": found.false_promise,
     }
     raise typer.Exit(int(failed.get(fail_on, False)))
 
 
 def _in_file(name: str, limits: Limits) -> Ontology | None:
-    from expose.ontology_files import ontology_page
+    from expose.fetching.documents import ontology_page
 
     if "://" in name or not Path(name).is_file():
         return None

@@ -13,7 +13,7 @@ from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 
 if TYPE_CHECKING:
-    from kb.store.ontologies import Text
+    from kb.store.ontologies import OntologyText
     from ontologies.catalog import Catalog
 
 
@@ -77,7 +77,7 @@ def show(
         terminal.show("\n".join(_lines(ontology, _facts(ontology, catalog, texts))))
 
 
-def _facts(ontology: Ontology, catalog: "Catalog", texts: list["Text"]) -> dict[str, Any]:
+def _facts(ontology: Ontology, catalog: "Catalog", texts: list["OntologyText"]) -> dict[str, Any]:
     return {
         "id": ontology.id,
         "version": ontology.version,

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from ontologies.common.wording import counted
 from ontologies.model import Value
+from ontologies.model.wording import counted
 from shoehorn.cli import options, terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 

@@ -15,7 +15,7 @@ from shoehorn.cli import options, terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
 if TYPE_CHECKING:
-    from kb.engine import Question, Snapshot
+    from kb.engine import PreparedQuery, Snapshot
     from kb.perspective import Scope
     from kb.upgrades import AnswerChange
 
@@ -109,7 +109,7 @@ def _show_sparql_plan(snapshot: "Snapshot", text: str, scope: "Scope") -> None:
 
 
 def _show_change(
-    question: "Question", change: "AnswerChange", format: options.FormatName, limit: int | None
+    question: "PreparedQuery", change: "AnswerChange", format: options.FormatName, limit: int | None
 ) -> None:
     columns = [column.name for column in question.query.columns]
     sides = {"gained": change.gained[:limit], "lost": change.lost[:limit]}

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ontologies.catalog import Catalog
     from ontologies.mappings import Mapping
     from ontologies.mappings.locate import Located
-    from ontologies.reasoner.budget import Budget
+    from ontologies.reasoner.budget import TimeBudget
     from ontologies.reasoner.distributed.space import Space
 
 Seconds = Annotated[
@@ -41,15 +41,17 @@ class Workspace:
     stored: list["Located"]
     peers: dict[str, str]
 
-    def space(self, ontology: Ontology, budget: "Budget") -> "Space":
+    def space(self, ontology: Ontology, budget: "TimeBudget") -> "Space":
         from ontologies.reasoner.distributed.space import Space
 
         mappings = [*self.given, *self.stored]
         if not self.peers:
             return Space(self.catalog, mappings)
-        from search_ui.peers.consulting import Knowledge, consult
+        from expose.peers.reasoning import ReasoningInputs, open_session
 
-        return consult(Knowledge(self.catalog, mappings, self.peers), ontology, budget).space
+        return open_session(
+            ReasoningInputs(self.catalog, mappings, self.peers), ontology, budget
+        ).space
 
 
 def open_workspace(
@@ -58,7 +60,7 @@ def open_workspace(
     """The database is opened only if an argument is not a file, or `with_store` asks for it."""
     from ontologies.mappings import read_mappings
     from ontologies.mappings.locate import located
-    from ontologies.owl.files import catalog_of, ontologies_in
+    from ontologies.reading import catalog_of, ontologies_in
 
     files = {name: ontologies_in(_source(Path(name))) for name in arguments if _is_file(name)}
     problems: list[Diagnostic] = []

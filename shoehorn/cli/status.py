@@ -6,12 +6,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ontologies.common.wording import counted
+from ontologies.model.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 
 if TYPE_CHECKING:
-    from kb.crawl.runs import Run
+    from kb.crawl.runs import CrawlRun
     from kb.report import Overview
 
 _LISTED = 20
@@ -39,7 +39,7 @@ def status(
         _show_troubles(found)
 
 
-def _show_totals(name: str, found: "Overview", runs: Sequence["Run"]) -> None:
+def _show_totals(name: str, found: "Overview", runs: Sequence["CrawlRun"]) -> None:
     failed = f"; {found.failed:,} failed at the last attempt" if found.failed else ""
     lines = {
         "Database": name,

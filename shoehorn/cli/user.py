@@ -16,7 +16,7 @@ Name = Annotated[str, typer.Argument(metavar="NAME", help="The account's name.")
 
 
 class RoleName(StrEnum):
-    """kb.accounts.Role, which cannot be imported here without slowing every command."""
+    """kb.accounts.AccountRole, which cannot be imported here without slowing every command."""
 
     ADMINISTRATOR = "administrator"
     PACKAGE_MANAGER = "package-manager"
@@ -44,13 +44,15 @@ def add(
             first = not accounts.any_account(connection)
             known = (accounts.account_named if reset else accounts.find_account)(connection, name)
         if known is None:
-            chosen = accounts.Role(role or (RoleName.ADMINISTRATOR if first else RoleName.EDITOR))
+            chosen = accounts.AccountRole(
+                role or (RoleName.ADMINISTRATOR if first else RoleName.EDITOR)
+            )
             accounts.add_account(database, name, _password(), chosen)
             terminal.say(f"Added {name} as {chosen.words}.")
         elif reset:
             accounts.set_password(database, known, _password())
             if role:
-                accounts.set_role(database, known, accounts.Role(role))
+                accounts.set_role(database, known, accounts.AccountRole(role))
             terminal.say(f"{known.name} has a new password, and is logged out everywhere.")
         else:
             raise ShoehornError(

@@ -8,7 +8,7 @@ import typer
 from ontologies.common.problems import InputError
 from ontologies.model import Page
 from shoehorn.cli.documents import checked_base
-from shoehorn.cli.extract import Format, show
+from shoehorn.cli.extract import ExtractFormat, show
 from shoehorn.cli.options import Config
 
 
@@ -18,7 +18,7 @@ def wrap(
     base: Annotated[
         str | None, typer.Option(metavar="URL", help="Read it as if it were at this URL.")
     ] = None,
-    format: Annotated[Format, typer.Option(help="As for extract.")] = Format.TABLE,
+    format: Annotated[ExtractFormat, typer.Option(help="As for extract.")] = ExtractFormat.TABLE,
     ontology: Annotated[
         list[str] | None,
         typer.Option(metavar="FILE|URL", help="Check SHOE claims against it. May be repeated."),
@@ -27,7 +27,8 @@ def wrap(
 ) -> None:
     """Show the claims that a wrapper reads from a page's lists and tables. Needs no database."""
     from expose.config import read_config
-    from expose.extraction import Extraction, source_of
+    from expose.extraction import Extraction
+    from expose.fetching.documents import source_of
     from expose.wrappers import read_wrapper, run_wrapper
     from ontologies.catalog import Catalog
     from ontologies.common.decoding import decode

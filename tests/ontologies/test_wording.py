@@ -1,6 +1,5 @@
 import pytest
 
-from ontologies.common.wording import rule_in_words
 from ontologies.model import (
     Atom,
     Comparison,
@@ -13,6 +12,7 @@ from ontologies.model import (
     Variable,
     values,
 )
+from ontologies.model.wording import rule_in_words
 
 a, b, c = map(Variable, "abc")
 

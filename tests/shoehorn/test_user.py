@@ -30,7 +30,7 @@ def test_the_first_account_is_an_administrator_and_later_ones_are_editors(cli, a
         ("max", "package-manager"),
     ]
     assert "as editor" in add("a long password\n", "eve").err
-    assert set(RoleName) == set(accounts.Role)
+    assert set(RoleName) == set(accounts.AccountRole)
 
 
 def test_no_secret_is_stored_as_it_is(cli, add, database):

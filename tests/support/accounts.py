@@ -5,7 +5,7 @@ import re
 import pytest
 
 from kb import accounts
-from kb.accounts import Role
+from kb.accounts import AccountRole
 
 PASSWORD = "correct horse battery"
 
@@ -19,7 +19,7 @@ def cheap_hashes(monkeypatch):
     )
 
 
-def bearer(database, name="ada", role=Role.ADMINISTRATOR):
+def bearer(database, name="ada", role=AccountRole.ADMINISTRATOR):
     """Makes an account, and gives the headers with which a request acts as it."""
     account = accounts.add_account(database, name, PASSWORD, role)
     return {"Authorization": f"Bearer {accounts.issue_token(database, account, 'test')}"}

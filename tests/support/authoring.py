@@ -5,7 +5,7 @@ import base64
 from expose.loading import load_paths
 from expose.readers import read_document
 from ontologies import library
-from ontologies.shoe import settle
+from ontologies.shoe import resolve_names
 from tests.support.shoe import shown
 
 URL = "http://example.edu/people/ann.html"
@@ -32,7 +32,7 @@ FACULTY = """<!DOCTYPE html>
 def claims_in(source, catalog):
     """What a crawl would read, as a query spells it. It must find nothing amiss."""
     page = read_document(source).page
-    claims, waiting, problems = settle(page.drafts, catalog, source.url)
+    claims, waiting, problems = resolve_names(page.unresolved, catalog, source.url)
     assert not waiting and not problems
     return sorted(shown([*page.claims, *claims]))
 

@@ -7,7 +7,7 @@ from ontologies.mappings import Bridge, BridgeRule, Mapping, write_cowl
 from ontologies.mappings.locate import located
 from ontologies.model import Source, Term
 from ontologies.model.axioms import short
-from ontologies.owl.files import ontologies_in
+from ontologies.reading import ontologies_in
 from ontologies.reasoner.distributed.space import Space
 from tests.support.turtle import turtle
 

@@ -9,9 +9,9 @@ from ontologies.catalog import Catalog
 from ontologies.model import Source
 from ontologies.model.axioms import Theory
 from ontologies.owl import theory_of
-from ontologies.owl.files import ontologies_in
-from ontologies.rdf import Graph, read_triples
+from ontologies.rdf import RdfGraph, read_triples
 from ontologies.rdf.namespaces import OWL, RDFS, TYPE
+from ontologies.reading import ontologies_in
 from ontologies.reasoner.classification import Classification
 from tests.support.konclude import closure
 
@@ -31,7 +31,7 @@ def expected_hierarchy(path: Path, classes: frozenset[str]) -> Classification:
     """From HermiT's X.xml.txt or Pellet's X-conclusions.owl, which lie beside the ontology."""
     if path.suffix == ".xml":
         return closure(_hermit_edges(path.with_suffix(".xml.txt").read_text()), classes)
-    graph = Graph(read_triples(source_at(path.with_stem(f"{path.stem}-conclusions")), []))
+    graph = RdfGraph(read_triples(source_at(path.with_stem(f"{path.stem}-conclusions")), []))
     equal = list(graph.pairs(OWL + "equivalentClass"))
     return closure(
         [*graph.pairs(RDFS + "subClassOf"), *equal, *((b, a) for a, b in equal)], classes
@@ -59,7 +59,7 @@ class Case:
 
 def w3c_cases(shared: Path) -> list[Case]:
     """The approved consistency cases for OWL 2 DL under the direct semantics."""
-    graph = Graph(read_triples(source_at(shared / "data/owl-dl/w3c-owl2/all.rdf"), []))
+    graph = RdfGraph(read_triples(source_at(shared / "data/owl-dl/w3c-owl2/all.rdf"), []))
 
     def says(case: str, name: str, value: str) -> bool:
         return _TEST + value in graph.objects(case, name if name == TYPE else _TEST + name)

@@ -4,7 +4,7 @@ from ontologies import library
 from ontologies.catalog import Catalog
 from ontologies.common.limits import Limits
 from ontologies.model import Source
-from ontologies.shoe import read_shoe, settle
+from ontologies.shoe import read_shoe, resolve_names
 
 URL = "http://example.edu/people/ann.html"
 
@@ -65,6 +65,6 @@ def shown(claims):
 def settled(text, catalog, url=URL):
     """The page's claims as a query would spell them, and all its problems."""
     page = read(text, url)
-    claims, waiting, problems = settle(page.drafts, catalog, url)
+    claims, waiting, problems = resolve_names(page.unresolved, catalog, url)
     assert not waiting
     return shown(claims), page.diagnostics + problems

@@ -1,7 +1,7 @@
 """Small RDF documents, written in Turtle with the usual prefixes."""
 
 from ontologies.model import Source, Term
-from ontologies.rdf import read_rdf
+from ontologies.owl.pages import read_rdf
 
 ZOO = "http://example.org/zoo#"
 PREFIXES = """

@@ -8,8 +8,8 @@ from ontologies.checks.model import ClosedWorld, Membership, OntologyDiagnostic
 from ontologies.checks.reading import CheckInput
 from ontologies.checks.solver import Solver
 from ontologies.common.problems import ShoehornError, did_you_mean
-from ontologies.common.wording import listed
 from ontologies.model import axioms as dl
+from ontologies.model.wording import listed
 
 _Literal = tuple[str, str, bool]
 """An individual, a class, and whether it is a member."""

@@ -7,7 +7,7 @@ from ontologies.common.problems import Diagnostic, did_you_mean
 from ontologies.mappings import Bridge
 from ontologies.model import Ontology
 from ontologies.model import axioms as dl
-from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.budget import TimeBudget, Undecided
 from ontologies.reasoner.distributed.context import LocalReasoner, compile_with
 from ontologies.reasoner.distributed.links import ClassBridge, image
 from ontologies.reasoner.distributed.space import Space
@@ -28,7 +28,7 @@ class MappingDiagnostic(Diagnostic):
 
 
 @dataclass(frozen=True, slots=True)
-class Report:
+class MappingReport:
     """The result of checking all the mappings into one ontology."""
 
     findings: tuple[MappingDiagnostic, ...]
@@ -37,19 +37,19 @@ class Report:
     notes: tuple[str, ...] = ()
 
 
-def check_mappings(space: Space, target: Ontology, budget: Budget) -> Report:
+def check_mappings(space: Space, target: Ontology, budget: TimeBudget) -> MappingReport:
     """Checks all the mappings into `target` together, since their rules can conspire."""
     if not space.incoming(target):
-        return Report(())
+        return MappingReport(())
     checker = _Checker(space, target, budget)
     found, gaps = space.settled(checker.run, budget)
     findings = (*found, *_unknown_terms(space, target))
     all_gaps = (*checker.terminology.gaps, *gaps, *space.doubts)
-    return Report(findings, tuple(dict.fromkeys(all_gaps)), tuple(space.notes))
+    return MappingReport(findings, tuple(dict.fromkeys(all_gaps)), tuple(space.notes))
 
 
 class _Checker:
-    def __init__(self, space: Space, target: Ontology, budget: Budget) -> None:
+    def __init__(self, space: Space, target: Ontology, budget: TimeBudget) -> None:
         self._ask, self._target, self._budget = space.ask, target, budget
         self._links = space.links_into(target)
         # With `A onto image(A)`, that class is unsatisfiable just if A can have no counterparts.

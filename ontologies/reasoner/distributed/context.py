@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 from ontologies.mappings import Bridge
 from ontologies.model import axioms as dl
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.distributed.links import ClassBridge
-from ontologies.reasoner.distributed.questions import Answer, Question, Verdict
+from ontologies.reasoner.distributed.questions import ContextAnswer, ContextQuestion, Satisfiability
 from ontologies.reasoner.reasoner import ModelWitness, Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
 from ontologies.reasoner.tableau.concepts import BOTTOM, TOP, Concepts
 
-Ask = Callable[[str, Question, Budget], Answer]
+Ask = Callable[[str, ContextQuestion, TimeBudget], ContextAnswer]
 """Puts a question to the context of that name."""
 
 
@@ -61,7 +61,7 @@ class Bridges:
                         self._sources_of[link.context][end].add(name)
         self._mapped = {context: frozenset(intos) for context, intos in self._intos.items()}
 
-    def __call__(self, label: Mapping[int, int], budget: Budget) -> Iterator[tuple[int, int]]:
+    def __call__(self, label: Mapping[int, int], budget: TimeBudget) -> Iterator[tuple[int, int]]:
         held = set(label)
         for marker in sorted(held & self._ontos.keys()):
             for onto in self._ontos[marker]:
@@ -77,7 +77,7 @@ class Bridges:
             return [frozenset({end ^ 1}) for end in sorted(ends)]
         return [ends] if link.bridge in (Bridge.INTO, Bridge.EQUIVALENT) else []
 
-    def _broken(self, onto: _Onto, held: Set[int], budget: Budget) -> frozenset[int] | None:
+    def _broken(self, onto: _Onto, held: Set[int], budget: TimeBudget) -> frozenset[int] | None:
         """A union that must hold of the node, and none of whose operands does."""
         if (known := next(filter(held.isdisjoint, onto.lemmas), None)) is not None:
             return known
@@ -92,8 +92,8 @@ class Bridges:
         if any(cleared <= allowed for cleared in onto.cleared):
             return None
         excluded = self._mapped.get(context, frozenset()) - allowed
-        answer = self._ask(context, Question(frozenset(onto.link.source), excluded), budget)
-        if answer.verdict is not Verdict.UNSATISFIABLE:
+        answer = self._ask(context, ContextQuestion(frozenset(onto.link.source), excluded), budget)
+        if answer.verdict is not Satisfiability.UNSATISFIABLE:
             onto.cleared.append(allowed)
             return None
         unmet = [
@@ -127,7 +127,7 @@ class LocalReasoner:
         """Two of its "satisfiable" answers might not be true of any one model."""
         self._consistent: bool | None = None
 
-    def consistent(self, budget: Budget) -> bool:
+    def consistent(self, budget: TimeBudget) -> bool:
         if self._consistent is None:
             witnesses = (link.marker for link in self.links if link.bridge is Bridge.COMPATIBLE)
             self._consistent = self.reasoner.consistent(budget) and all(
@@ -135,20 +135,20 @@ class LocalReasoner:
             )
         return self._consistent
 
-    def inhabits(self, name: str, budget: Budget) -> bool:
+    def inhabits(self, name: str, budget: TimeBudget) -> bool:
         return self.reasoner.satisfiable(dl.Named(name), budget)
 
-    def answer(self, question: Question, budget: Budget) -> Answer:
+    def answer(self, question: ContextQuestion, budget: TimeBudget) -> ContextAnswer:
         if not self.consistent(budget):
-            return Answer(Verdict.INCONSISTENT)
+            return ContextAnswer(Satisfiability.INCONSISTENT)
         needed = set(question.any_of & question.none_of)
         for name in sorted(question.any_of - needed):
             if (core := self._refute(name, question.none_of, budget)) is None:
-                return Answer(Verdict.SATISFIABLE)
+                return ContextAnswer(Satisfiability.SATISFIABLE)
             needed.update(core)
-        return Answer(Verdict.UNSATISFIABLE, frozenset(needed))
+        return ContextAnswer(Satisfiability.UNSATISFIABLE, frozenset(needed))
 
-    def _refute(self, name: str, excluded: Set[str], budget: Budget) -> list[str] | None:
+    def _refute(self, name: str, excluded: Set[str], budget: TimeBudget) -> list[str] | None:
         """Excluded classes that together contain the named one, if there are such.
 
         There may be thousands, so each is denied only once a witness has strayed into it.

@@ -16,7 +16,7 @@ from ontologies.mappings import Bridge, Mapping
 from ontologies.mappings.locate import Located
 from ontologies.model import Ontology
 from ontologies.model import axioms as dl
-from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.budget import TimeBudget, Undecided
 from ontologies.reasoner.classification import Classification, classify
 from ontologies.reasoner.disjointness import disjoint_pairs
 from ontologies.reasoner.distributed.context import LocalReasoner, compile_with
@@ -52,7 +52,7 @@ class Derived:
         }
 
 
-def derive_rules(space: Space, mapping: Located, target: Ontology, budget: Budget) -> Derived:
+def derive_rules(space: Space, mapping: Located, target: Ontology, budget: TimeBudget) -> Derived:
     """What all the mappings into `target` imply from this one's source, less what they state."""
     source, theory, links = source_name(mapping), space.theory(target), space.links_into(target)
     stated = [link for link in links if link.context == source]
@@ -97,7 +97,7 @@ def _rules_between(
     ends: Set[str],
     found: Classification,
     reasoner: Reasoner,
-    budget: Budget,
+    budget: TimeBudget,
 ) -> Derived:
     """Rules from the classified `starts`, each standing for a source class, to the `ends`."""
     live_starts, live_ends = found.subsumers.keys() & starts.keys(), found.subsumers.keys() & ends
@@ -137,7 +137,7 @@ def mappings_among(
     return found if {first.id, second.id} <= joined else []
 
 
-def merge(space: Space, first: Ontology, second: Ontology, budget: Budget) -> Derived:
+def merge(space: Space, first: Ontology, second: Ontology, budget: TimeBudget) -> Derived:
     """How the classes of two ontologies relate once all the space's mappings are axioms."""
     ends = [end for mapping in space.mappings for end in (mapping.source, mapping.target)]
     thirds = (end for end in ends if end and end.id not in (first.id, second.id))

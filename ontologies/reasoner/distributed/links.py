@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ontologies.mappings import Bridge, BridgeRule
 from ontologies.model import Term, term_for
 from ontologies.model import axioms as dl
-from ontologies.vocabulary import Vocabulary
+from ontologies.model.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True, slots=True)

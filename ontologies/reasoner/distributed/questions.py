@@ -5,21 +5,21 @@ from enum import StrEnum
 from typing import Protocol
 
 from ontologies.model.axioms import TOP
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 
 
 @dataclass(frozen=True, slots=True)
-class Question:
+class ContextQuestion:
     """Can something be in one of the classes `any_of`, and in none of `none_of`?"""
 
     any_of: frozenset[str]
     none_of: frozenset[str] = frozenset()
 
 
-IS_CONSISTENT = Question(frozenset({TOP.iri}))
+IS_CONSISTENT = ContextQuestion(frozenset({TOP.iri}))
 
 
-class Verdict(StrEnum):
+class Satisfiability(StrEnum):
     SATISFIABLE = "satisfiable"
     UNSATISFIABLE = "unsatisfiable"
     INCONSISTENT = "inconsistent"
@@ -28,8 +28,8 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Answer:
-    verdict: Verdict
+class ContextAnswer:
+    verdict: Satisfiability
     needed: frozenset[str] = frozenset()
     """If unsatisfiable, those of `none_of` that are enough to make it so."""
     reason: str = ""
@@ -39,4 +39,4 @@ class Answer:
 class Peer(Protocol):
     """Answers for an ontology that is somewhere else."""
 
-    def ask(self, question: Question, budget: Budget) -> Answer: ...
+    def ask(self, question: ContextQuestion, budget: TimeBudget) -> ContextAnswer: ...

@@ -18,13 +18,18 @@ from ontologies.catalog import Catalog
 from ontologies.mappings.locate import Located
 from ontologies.model import Ontology
 from ontologies.model.axioms import Theory
+from ontologies.model.vocabulary import Vocabulary
 from ontologies.owl import theory_of
-from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.budget import TimeBudget, Undecided
 from ontologies.reasoner.classification import Classification, classify
 from ontologies.reasoner.distributed.context import LocalReasoner, compile_with
 from ontologies.reasoner.distributed.links import ClassBridge, links_of
-from ontologies.reasoner.distributed.questions import Answer, Peer, Question, Verdict
-from ontologies.vocabulary import Vocabulary
+from ontologies.reasoner.distributed.questions import (
+    ContextAnswer,
+    ContextQuestion,
+    Peer,
+    Satisfiability,
+)
 
 Result = TypeVar("Result")
 
@@ -33,8 +38,8 @@ Result = TypeVar("Result")
 class _CycleState:
     """The provisional answers to questions that returned to a busy context, and corrections."""
 
-    assumed: dict[tuple[str, Question], None] = field(default_factory=dict)
-    refuted: dict[tuple[str, frozenset[str]], list[Answer]] = field(
+    assumed: dict[tuple[str, ContextQuestion], None] = field(default_factory=dict)
+    refuted: dict[tuple[str, frozenset[str]], list[ContextAnswer]] = field(
         default_factory=lambda: defaultdict(list)
     )
     holes: set[str] = field(default_factory=set)
@@ -93,7 +98,7 @@ class Space:
     def links_into(self, ontology: Ontology) -> list[ClassBridge]:
         return list(dict.fromkeys(k for m in self.incoming(ontology) for k in self.links(m)))
 
-    def classify(self, ontology: Ontology, budget: Budget) -> Classification:
+    def classify(self, ontology: Ontology, budget: TimeBudget) -> Classification:
         name = str(ontology)
         self._ontologies[name] = ontology
 
@@ -115,18 +120,20 @@ class Space:
         gaps = tuple(dict.fromkeys((*found.gaps, *self.doubts)))
         return replace(found, consistent=None if self.doubts else found.consistent, gaps=gaps)
 
-    def answer(self, ontology: Ontology, question: Question, budget: Budget) -> Answer:
+    def answer(
+        self, ontology: Ontology, question: ContextQuestion, budget: TimeBudget
+    ) -> ContextAnswer:
         """Answer a peer's question about an ontology that is held here."""
         self._ontologies[str(ontology)] = ontology
         try:
             answer = self.settled(lambda: self._ask_here(str(ontology), question, budget), budget)
         except Undecided as why:
-            return Answer(Verdict.UNKNOWN, reason=f"{ontology}: {why}")
-        if answer.verdict is Verdict.SATISFIABLE and self.doubts:
-            return Answer(Verdict.UNKNOWN, reason=next(iter(self.doubts)))
+            return ContextAnswer(Satisfiability.UNKNOWN, reason=f"{ontology}: {why}")
+        if answer.verdict is Satisfiability.SATISFIABLE and self.doubts:
+            return ContextAnswer(Satisfiability.UNKNOWN, reason=next(iter(self.doubts)))
         return answer
 
-    def settled(self, task: Callable[[], Result], budget: Budget) -> Result:
+    def settled(self, task: Callable[[], Result], budget: TimeBudget) -> Result:
         """Run a task that asks questions, and repeat it until its provisional answers all hold."""
         result = task()
         try:
@@ -140,29 +147,31 @@ class Space:
             self.doubts[f"the mappings run in a circle, which was not followed out: {why}"] = None
         return result
 
-    def ask(self, name: str, question: Question, budget: Budget) -> Answer:
+    def ask(self, name: str, question: ContextQuestion, budget: TimeBudget) -> ContextAnswer:
         if name in self.peers:
             answer = self.peers[name].ask(question, budget)
         elif name in self._ontologies:
             answer = self._ask_here(name, question, budget)
         elif question.any_of <= question.none_of:
-            answer = Answer(Verdict.UNSATISFIABLE, question.any_of)
+            answer = ContextAnswer(Satisfiability.UNSATISFIABLE, question.any_of)
         else:
-            answer = Answer(Verdict.UNKNOWN, reason=f"the source ontology {name} is not known")
-        if answer.verdict is Verdict.UNKNOWN:
+            answer = ContextAnswer(
+                Satisfiability.UNKNOWN, reason=f"the source ontology {name} is not known"
+            )
+        if answer.verdict is Satisfiability.UNKNOWN:
             self.doubts[answer.reason] = None
-        if answer.verdict is Verdict.INCONSISTENT:
+        if answer.verdict is Satisfiability.INCONSISTENT:
             self.notes[f"{name} is inconsistent, so the rules from it are set aside"] = None
         return answer
 
-    def _ask_here(self, name: str, question: Question, budget: Budget) -> Answer:
+    def _ask_here(self, name: str, question: ContextQuestion, budget: TimeBudget) -> ContextAnswer:
         if name in self._cycle.holes:
-            return Answer(Verdict.INCONSISTENT)
+            return ContextAnswer(Satisfiability.INCONSISTENT)
         if name in self._busy:
             return self._assume(name, question, budget)
         with self._entered(name) as context:
             answer = context.answer(question, budget)
-        if answer.verdict is Verdict.SATISFIABLE:
+        if answer.verdict is Satisfiability.SATISFIABLE:
             gaps = context.reasoner.terminology.gaps
             self.doubts.update(dict.fromkeys(f"in {name}, {gap}" for gap in gaps))
         if context.relies_on_individuals:
@@ -181,7 +190,7 @@ class Space:
         finally:
             self._busy.remove(name)
 
-    def _assume(self, name: str, question: Question, budget: Budget) -> Answer:
+    def _assume(self, name: str, question: ContextQuestion, budget: TimeBudget) -> ContextAnswer:
         cycle = self._cycle
         for known in cycle.refuted[name, question.any_of]:
             if known.needed <= question.none_of:
@@ -191,20 +200,20 @@ class Space:
                 self._contexts[name].reasoner.terminology, (), self.ask
             )
         answer = cycle.alone[name].answer(question, budget)
-        if answer.verdict is not Verdict.INCONSISTENT:
+        if answer.verdict is not Satisfiability.INCONSISTENT:
             cycle.assumed[name, question] = None
         return answer
 
-    def _revise_assumptions(self, budget: Budget) -> bool:
+    def _revise_assumptions(self, budget: TimeBudget) -> bool:
         """Check the provisional answers, which may lead to more, and say whether any was wrong."""
         cycle, misled = self._cycle, False
-        checked: set[tuple[str, Question]] = set()
+        checked: set[tuple[str, ContextQuestion]] = set()
         while waiting := [asked for asked in cycle.assumed if asked not in checked]:
             for name, question in waiting:
                 budget.check()
                 checked.add((name, question))
                 answer = self._ask_here(name, question, budget)
-                if answer.verdict is Verdict.INCONSISTENT:
+                if answer.verdict is Satisfiability.INCONSISTENT:
                     self._cycle = _CycleState(holes={*cycle.holes, name})
                     return True
                 provisional = self._assume(name, question, budget)

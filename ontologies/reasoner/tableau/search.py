@@ -11,7 +11,7 @@ from functools import partial, reduce
 from operator import or_
 from typing import NamedTuple
 
-from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.budget import TimeBudget, Undecided
 from ontologies.reasoner.tableau.absorption import Terminology
 from ontologies.reasoner.tableau.blocking import Blocker, unblocked
 from ontologies.reasoner.tableau.concepts import ConceptForm
@@ -26,7 +26,7 @@ from ontologies.reasoner.tableau.graph import (
 from ontologies.reasoner.tableau.keys import apply_keys
 from ontologies.reasoner.tableau.values import check_values
 
-Propagation = Callable[[Mapping[int, int], Budget], Iterable[tuple[int, int]]]
+Propagation = Callable[[Mapping[int, int], TimeBudget], Iterable[tuple[int, int]]]
 """DRAGO's propagation rule: from a label, pairs of a concept in it and one that must be added."""
 
 Pair = tuple[TableauNode, TableauNode]
@@ -78,7 +78,7 @@ class Tableau:
         self.choices.append(None)
         return 1 << (len(self.choices) - 1)
 
-    def run(self, start: Callable[[], object], budget: Budget) -> int | None:
+    def run(self, start: Callable[[], object], budget: TimeBudget) -> int | None:
         """Search for a model. Returns None if there is one, or else the choices to blame."""
         graph, floor = self.graph, len(self.choices)
         while True:
@@ -98,7 +98,7 @@ class Tableau:
                 graph.restore(choice.mark)
                 start = partial(choice.otherwise, clash.reasons ^ (1 << level))
 
-    def _step(self, budget: Budget) -> bool:
+    def _step(self, budget: TimeBudget) -> bool:
         graph, count = self.graph, partial(self._count, budget)
         return (
             self._work_on(graph.functional, count)
@@ -135,7 +135,7 @@ class Tableau:
             self.graph.add(node, guess, self._guess(otherwise))
         return len(node.label) > size
 
-    def _count(self, budget: Budget, node: TableauNode, limit: int) -> bool:
+    def _count(self, budget: TimeBudget, node: TableauNode, limit: int) -> bool:
         """The at-most rule: merge two neighbours, if there are too many."""
         graph, entry = self.graph, self._terminology.entries[limit]
         counted = list(node.neighbours(entry.role, entry.filler))
@@ -161,7 +161,7 @@ class Tableau:
         graph.merge(*pair, self._guess(partial(graph.separate, pair)))
         return True
 
-    def _grow(self, budget: Budget) -> bool:
+    def _grow(self, budget: TimeBudget) -> bool:
         """Give every unblocked node its successors. When all have them, ask what else is known."""
         graph, terminology = self.graph, self._terminology
         nodes = graph.nodes[graph.settled :]
@@ -177,7 +177,7 @@ class Tableau:
         changed = len(graph.nodes) > size or any(unmet for _, unmet in demands)
         return changed or apply_keys(graph) or self._consult(budget)
 
-    def _check_values(self, nodes: Sequence[TableauNode], budget: Budget) -> None:
+    def _check_values(self, nodes: Sequence[TableauNode], budget: TimeBudget) -> None:
         families: dict[TableauNode | None, list[TableauNode]] = defaultdict(list)
         for node in nodes:
             if node.data and not node.gone:
@@ -209,7 +209,7 @@ class Tableau:
         if entry.count > 1:
             graph.separate(made, reasons)
 
-    def _consult(self, budget: Budget) -> bool:
+    def _consult(self, budget: TimeBudget) -> bool:
         if self._propagation is None:
             return False
         news = [(n, *pair) for n in self.model for pair in self._propagation(n.label, budget)]
@@ -219,7 +219,7 @@ class Tableau:
 
 
 def _distinct_nodes(
-    nodes: list[TableauNode], enough: int, budget: Budget
+    nodes: list[TableauNode], enough: int, budget: TimeBudget
 ) -> tuple[list[TableauNode], int, Pair | None]:
     """Up to `enough` nodes that all differ, the reasons, and the likeliest two to be the same."""
     sizes = Counter(group for node in nodes for group in node.groups)

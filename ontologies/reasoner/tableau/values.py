@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.tableau.absorption import Terminology
 from ontologies.reasoner.tableau.concepts import ConceptForm
 from ontologies.reasoner.tableau.datatypes import DataValue, members
@@ -29,7 +29,9 @@ def blame(nodes: Sequence[TableauNode]) -> int:
     return reasons
 
 
-def check_values(siblings: Sequence[TableauNode], terminology: Terminology, budget: Budget) -> None:
+def check_values(
+    siblings: Sequence[TableauNode], terminology: Terminology, budget: TimeBudget
+) -> None:
     """Raises Clash if some have no value, or too few for those that must differ."""
     scarce: dict[TableauNode, tuple[DataValue, ...]] = {}
     for node in siblings:
@@ -48,7 +50,7 @@ def check_values(siblings: Sequence[TableauNode], terminology: Terminology, budg
 
 
 def _can_differ(
-    options: dict[TableauNode, tuple[DataValue, ...]], terminology: Terminology, budget: Budget
+    options: dict[TableauNode, tuple[DataValue, ...]], terminology: Terminology, budget: TimeBudget
 ) -> bool:
     nodes = sorted(options, key=lambda node: len(options[node]))
     tried = [-1] if nodes else []

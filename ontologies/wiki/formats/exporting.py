@@ -10,10 +10,10 @@ import pyoxigraph
 from pyoxigraph import RdfFormat
 
 from ontologies.catalog import Catalog
-from ontologies.common.wording import listed
 from ontologies.export.syntaxes import serialize
 from ontologies.model import Ontology, Source, Term, Use
 from ontologies.model import axioms as dl
+from ontologies.model.wording import listed
 from ontologies.reading import read_ontologies
 from ontologies.shoe import shoe_page, write_ontology
 from ontologies.wiki.entities import NAMESPACES

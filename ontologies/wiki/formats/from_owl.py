@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from ontologies.catalog import Catalog
-from ontologies.common.wording import counted
 from ontologies.model import Ontology, Term, term_for
 from ontologies.model import axioms as dl
+from ontologies.model.wording import counted
 from ontologies.owl.expressions import literal
-from ontologies.owl.owl import AxiomReader, theory_from
-from ontologies.rdf import Graph, home_namespace, read_triples
+from ontologies.owl.reader import AxiomReader, theory_from
+from ontologies.rdf import RdfGraph, home_namespace, read_triples
 from ontologies.rdf.graph import is_named
 from ontologies.rdf.identity import header_of
 from ontologies.rdf.namespaces import BUILT_IN, OWL, RDF, RDFS, TYPE, names
@@ -35,7 +35,7 @@ class _Importer:
     def __init__(self, ontology: Ontology, package: str, catalog: Catalog) -> None:
         # The model keeps no annotations, and a parser labels blank nodes anew each time. So the
         # axioms are read from the same graph as the notes.
-        self._ontology, self._graph = ontology, Graph(read_triples(ontology.source, []))
+        self._ontology, self._graph = ontology, RdfGraph(read_triples(ontology.source, []))
         self._reader = reader = AxiomReader(self._graph)
         self._theory = theory_from("", reader.axioms, reader.declarations().classes, reader.gaps())
         self._header = header_of(self._graph, ontology.source.url)

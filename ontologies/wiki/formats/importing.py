@@ -7,8 +7,8 @@ from ontologies.catalog import short_name
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
-from ontologies.common.wording import counted
 from ontologies.model import Source
+from ontologies.model.wording import counted
 from ontologies.rdf.documents import decompressed
 from ontologies.reading import read_ontologies
 from ontologies.shoe import read_shoe
@@ -55,7 +55,8 @@ def import_document(
     if ontology.language == "shoe":
         page = read_shoe(text, source.url, source=source, limits=limits)
         omitted += (f"line {d.line}: {d.message}" for d in page.diagnostics if d.severity != "note")
-        omitted += [f"{counted(len(page.drafts), 'claim')} of its instances"] * bool(page.drafts)
+        if page.unresolved:
+            omitted.append(f"{counted(len(page.unresolved), 'claim')} of its instances")
     omitted += (f"{other}, another ontology in the same document" for other in others)
     omitted += _set_aside_errors(scripts, wiki, package)
     return ImportedPages(scripts, omitted)

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ontologies.common.wording import counted
 from ontologies.horn import HornRules, horn_rules
 from ontologies.model import (
     Argument,
@@ -27,6 +26,7 @@ from ontologies.model import (
     values,
 )
 from ontologies.model import axioms as dl
+from ontologies.model.wording import counted
 from ontologies.rdf.namespaces import RDFS
 from ontologies.wiki.entities import ANY, Entity
 from ontologies.wiki.model import PageId, Sort

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from ontologies.model import axioms as dl
-from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.budget import TimeBudget, Undecided
 from ontologies.reasoner.classification import Classification, classify
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
@@ -61,7 +61,7 @@ class ConflictAnalysis:
     """Whether more time could have found more."""
 
 
-def analyse_conflicts(base: RankedTheory, budget: Budget) -> ConflictAnalysis:
+def analyse_conflicts(base: RankedTheory, budget: TimeBudget) -> ConflictAnalysis:
     theory = base.theory()
     terminology = Terminology(theory)
     classification = classify(Reasoner(terminology), budget.share(0.7))
@@ -86,14 +86,14 @@ def analyse_conflicts(base: RankedTheory, budget: Budget) -> ConflictAnalysis:
 
 
 def models_of(
-    base: RankedTheory, given: dl.Instance, about: dl.Concept, budget: Budget
+    base: RankedTheory, given: dl.Instance, about: dl.Concept, budget: TimeBudget
 ) -> PreferredModels:
     """The preferred models of the axioms that could tell whether `given` is in `about`."""
     return _ConflictFinder(base, budget).models(symbols_of((given, about)), [given])
 
 
 class _ConflictFinder:
-    def __init__(self, base: RankedTheory, budget: Budget) -> None:
+    def __init__(self, base: RankedTheory, budget: TimeBudget) -> None:
         self._base, self._budget = base, budget
         self._order, _ = explicit_order(base)
         self._locality = ModuleExtractor({each: self._order.weakened(each) for each in base.axioms})

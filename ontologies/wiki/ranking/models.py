@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import product
 
 from ontologies.model import axioms as dl
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
 from ontologies.wiki.modules import StatedAxiom
@@ -31,7 +31,7 @@ class PreferredModels:
         given: Sequence[dl.Axiom],
         explicit: AxiomOrder,
         local_over: frozenset[tuple[str, str]],
-        budget: Budget,
+        budget: TimeBudget,
     ) -> None:
         self.module, self._given, self._budget = module, given, budget
         self._explicit, self._local_over = explicit, local_over

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from kb.closure import closure
+from ontologies.common.closure import closure
 from search_ui.paths.layout.layers import layered, ordered
 from search_ui.paths.layout.placing import placed
 from search_ui.paths.layout.routing import Box, RoutePoint, Size, routed

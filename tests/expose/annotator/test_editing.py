@@ -359,7 +359,7 @@ def test_an_ontology_is_declared_with_the_url_that_the_page_gave():
     (thing,) = opened(page).instances
     page = read_document(source_of(written(page, [replace(thing, key="#b")]))).page
     assert [(use.id, use.url) for use in page.uses] == [("far", "http://example.edu/far.html")]
-    assert [draft.claimant for draft in page.drafts] == [f"{URL}#b"]
+    assert [draft.claimant for draft in page.unresolved] == [f"{URL}#b"]
 
 
 @pytest.mark.parametrize(

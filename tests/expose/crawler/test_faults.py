@@ -16,7 +16,8 @@ from expose import retry
 from expose.config import Config
 from expose.crawler import Observer, responses, storing
 from expose.crawler import crawl as crawl_config
-from kb.crawl.runs import begin_run, recent_runs
+from kb.crawl.recording import begin_run
+from kb.crawl.runs import recent_runs
 from kb.database import Database, DatabaseUnavailable
 from ontologies.common.limits import MIB
 from tests.support import crashing

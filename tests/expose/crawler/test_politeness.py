@@ -6,7 +6,7 @@ import pytest
 
 from expose.config import Config, Site
 from expose.crawler.downloader import Throttles, retry_after
-from expose.web.client import HttpReply
+from expose.fetching.client import HttpReply
 from tests.support.crawling import crawl, names, person, tree
 from tests.support.web import Answer, Server, drop, html, in_turn, redirect
 

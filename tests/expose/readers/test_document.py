@@ -54,7 +54,7 @@ def test_shoe_and_schema_org_on_one_page():
         <USE-ONTOLOGY ID="shops" VERSION="1.0" PREFIX="s"><CATEGORY NAME="s.Cafe"></INSTANCE>"""
     page = read(shoe + PAGE).page
     assert page.title == "A shop"
-    assert [draft.name for draft in page.drafts] == ["Cafe"]
+    assert [draft.name for draft in page.unresolved] == ["Cafe"]
     assert len(page.claims) == 1
     assert {use.id for use in page.uses} == {"shops", "https://schema.org/"}
 
@@ -63,7 +63,7 @@ def test_shoe_s_empty_tags_are_not_nesting():
     claims = "".join(f'<CATEGORY NAME="s.Cafe" FOR="urn:x:{n}">' for n in range(17_000))
     shoe = f'<INSTANCE KEY="me"><USE-ONTOLOGY ID="shops" VERSION="1.0" PREFIX="s">{claims}'
     page = read(shoe + '<meta property="og:title" content="Cafés"></INSTANCE>').page
-    assert (len(page.drafts), len(page.claims)) == (17_000, 1)
+    assert (len(page.unresolved), len(page.claims)) == (17_000, 1)
 
 
 def test_what_a_crawler_is_told():

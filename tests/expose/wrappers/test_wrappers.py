@@ -7,7 +7,7 @@ from expose.wrappers.settings import wrapper_from, write_wrapper
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 from ontologies.model import Page, Source, Use
-from ontologies.shoe import settle
+from ontologies.shoe import resolve_names
 from tests.support.shoe import library_catalog, shown
 
 URL = "http://cs.example.edu/people/index.html"
@@ -63,7 +63,7 @@ def values_of(record, page):
 
 def test_a_faculty_table_becomes_the_right_claims():
     run = run_wrapper(parse_wrapper(FACULTY), source(TABLE))
-    claims, waiting, problems = settle(run.claims, CATALOG, URL)
+    claims, waiting, problems = resolve_names(run.claims, CATALOG, URL)
     site = "http://cs.example.edu"
     ann, zoe = f"<{site}/people/ann.html>", f"<{URL}#zoe-o-neil>"
     assert shown(claims) == [
@@ -152,7 +152,7 @@ def applied(text, url=URL, wrapper=FACULTY, **limits):
 
 def test_a_wrapper_marks_the_pages_that_it_is_meant_for():
     page, other = applied(TABLE), applied(TABLE, "http://cs.example.edu/news/")
-    assert (page.wrapper, len(page.wrapped), page.drafts) == ("Faculty", 10, [])
+    assert (page.wrapper, len(page.wrapped), page.unresolved) == ("Faculty", 10, [])
     assert Use("university-ont", "1.0", "u", "http://example.org/university.html") in page.uses
     assert other == Page(other.url)
 

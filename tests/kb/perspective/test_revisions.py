@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from kb.store import load_catalog
-from ontologies.diff import Verdict, diff
+from ontologies.diff import Compatibility, diff
 from tests.support.perspectives import KEY, category, instance
 from tests.support.shoe import clause, def_relation, ontology, rule
 
@@ -75,9 +75,9 @@ def consequences(web, perspective, components):
 @pytest.mark.parametrize(
     ("revise", "holds", "verdicts"),
     [
-        (adding_rules, set.issubset, {Verdict.BACKWARD_COMPATIBLE, Verdict.EQUIVALENT}),
-        (removing_terms, set.issuperset, {Verdict.INCOMPATIBLE}),
-        (adding_terms, set.__eq__, {Verdict.EQUIVALENT}),
+        (adding_rules, set.issubset, {Compatibility.BACKWARD_COMPATIBLE, Compatibility.EQUIVALENT}),
+        (removing_terms, set.issuperset, {Compatibility.INCOMPATIBLE}),
+        (adding_terms, set.__eq__, {Compatibility.EQUIVALENT}),
     ],
 )
 def test_result(web, revise, holds, verdicts):
@@ -102,6 +102,6 @@ def test_result(web, revise, holds, verdicts):
         assert before, seed
         assert holds(before, after), seed
         assert verdict in verdicts, seed
-        assert verdict is not Verdict.EQUIVALENT or before == after, seed
+        assert verdict is not Compatibility.EQUIVALENT or before == after, seed
         differences += before != after
     assert differences >= 3 or revise is adding_terms

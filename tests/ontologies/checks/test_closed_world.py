@@ -8,7 +8,7 @@ from ontologies.checks.closed_world.translation import translate
 from ontologies.checks.solver import Solver
 from ontologies.common.problems import ShoehornError
 from ontologies.model import axioms as dl
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
 from tests.support.checks import declared
@@ -119,7 +119,7 @@ def test_in_the_open_world_the_tableau_entails_what_holds(seed):
 
     def refutes(*more):
         terminology = Terminology(dl.Theory("t", (*axioms, *more), theory.classes))
-        return not Reasoner(terminology).consistent(Budget(20))
+        return not Reasoner(terminology).consistent(TimeBudget(20))
 
     program = translate(axioms, frozenset())
     atoms = Solver(60).consequences(program.text())

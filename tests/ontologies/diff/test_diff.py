@@ -3,13 +3,13 @@ import rdflib
 from rdflib import RDF, RDFS
 
 from ontologies.catalog import Catalog
-from ontologies.diff import Verdict, diff
+from ontologies.diff import Compatibility, diff
 from ontologies.model import Source
 from ontologies.reading import read_ontologies
 from tests.support.perspectives import category, rename, revision
 from tests.support.shoe import catalog_of, clause, def_relation, ontology, rule
 
-SAME, MORE, BROKEN = Verdict
+SAME, MORE, BROKEN = Compatibility
 A, B, C, B_A = category("A"), category("B"), category("C"), category("B", "A")
 SIZE = def_relation("size", "A", "NUMBER")
 

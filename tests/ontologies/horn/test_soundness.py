@@ -13,7 +13,7 @@ from ontologies.model import Atom, Kind, Variable
 from ontologies.model import axioms as dl
 from ontologies.owl import theory_of
 from ontologies.rdf.namespaces import XSD
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
 from tests.support.turtle import ZOO, owl
@@ -104,7 +104,7 @@ def entails(theory, rule):
     ]
     denial = dl.Instance(individual(rule.head.args[0]), dl.Not(said_of_subject(rule.head)))
     counterexample = replace(theory, axioms=(*theory.axioms, *facts, denial))
-    return not Reasoner(Terminology(counterexample)).consistent(Budget())
+    return not Reasoner(Terminology(counterexample)).consistent(TimeBudget())
 
 
 @pytest.mark.parametrize("first_seed", range(0, 600, 200))

@@ -5,9 +5,10 @@ from random import Random
 
 import pytest
 
-from ontologies.diff.entailment import Theory
+from ontologies.diff.entailment import HornProgram
 from ontologies.model import SCHEMA_ORG, Atom, Kind, Origin, Rule, RuleKind, Source, Term, Variable
-from ontologies.rdf import home_namespace, read_rdf
+from ontologies.owl.pages import read_rdf
+from ontologies.rdf import home_namespace
 from ontologies.reading import read_ontologies
 from tests.support.owl_suites import expected_hierarchy, source_at
 from tests.support.turtle import ZOO, owl, turtle, zoo
@@ -200,7 +201,7 @@ def test_lubm(shared):
 def test_every_subclass_that_the_rules_give_is_one_for_a_complete_reasoner(shared, name):
     path = shared / "data/owl-dl" / name
     [ontology] = read_ontologies(source_at(path))
-    theory, x = Theory(ontology.rules()), (Variable("x"),)
+    theory, x = HornProgram(ontology.rules()), (Variable("x"),)
     expected = expected_hierarchy(path, frozenset(term.iri for term in ontology.categories))
     pairs = Random(2).sample(list(permutations(ontology.categories, 2)), 380)
     derived = {

@@ -2,7 +2,8 @@ import pytest
 
 from ontologies.common.limits import Limits
 from ontologies.model import SCHEMA_ORG, Source, Spelling, Term, values
-from ontologies.rdf import page_of, read_rdf, read_rdf_file, read_triples
+from ontologies.owl.pages import page_of, read_rdf, read_rdf_file
+from ontologies.rdf import read_triples
 from ontologies.reading import read_ontologies
 from tests.support.turtle import ZOO, turtle, zoo
 

@@ -7,7 +7,8 @@ import rdflib
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 from ontologies.model import Source
-from ontologies.rdf import read_rdf_file, read_triples
+from ontologies.owl.pages import read_rdf_file
+from ontologies.rdf import read_triples
 
 URL = "http://example.org/doc"
 RDF = 'xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:e="http://e/"'

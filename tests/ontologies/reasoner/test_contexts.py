@@ -8,14 +8,14 @@ import pytest
 from ontologies.mappings import Bridge, BridgeRule, Mapping
 from ontologies.model import axioms as dl
 from ontologies.model import term_for
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from tests.support import konclude
 from tests.support.contexts import classes, iri, mapping, names, pairs, space_of
 from tests.support.random_theories import Generator
 
 
 def classified(space, name):
-    return space.classify(space.catalog.find(iri(name)), Budget())
+    return space.classify(space.catalog.find(iri(name)), TimeBudget())
 
 
 def test_drago_example_2():

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from ontologies.model import axioms as dl
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.disjointness import disjoint_pairs
 from ontologies.reasoner.distributed.checking import check_mappings
 from ontologies.reasoner.distributed.deriving import derive_rules, merge
@@ -23,7 +23,7 @@ FIGURE_4 = "protein into Chemical; chemical equivalent Structural; enzyme equiva
 
 def findings(rules, target):
     space = space_of(mapping("tambis", "umls", rules), tambis=TAMBIS, umls=target)
-    report = check_mappings(space, space.catalog.find(iri("umls")), Budget())
+    report = check_mappings(space, space.catalog.find(iri("umls")), TimeBudget())
     assert not report.gaps
     return [(f.code, names(f.terms), list(map(str, f.rules))) for f in report.findings]
 
@@ -64,7 +64,7 @@ def test_a_class_that_is_empty_anyway_is_not_blamed_on_the_mapping():
 
 def derived(rules, source, target):
     space = space_of(mapping("s", "t", rules), s=source, t=target)
-    found = derive_rules(space, space.mappings[0], space.catalog.find(iri("t")), Budget())
+    found = derive_rules(space, space.mappings[0], space.catalog.find(iri("t")), TimeBudget())
     assert not found.gaps
     return set(map(str, found.rules))
 
@@ -105,7 +105,7 @@ def test_figure_6():
         umls=VIEWS,
     )
     tambis, galen = (space.catalog.find(iri(name)) for name in ("tambis", "galen"))
-    assert set(map(str, merge(space, tambis, galen, Budget()).rules)) == {
+    assert set(map(str, merge(space, tambis, galen, TimeBudget()).rules)) == {
         "chemical equivalent ChemicalSubstance",
         "substance into Generalised",
         "chemical into Generalised",
@@ -114,13 +114,13 @@ def test_figure_6():
         "substance incompatible Process",
     }
     # Unmerged, the two share no domain, and nothing follows.
-    assert space.classify(galen, Budget()).subsumptions() == []
+    assert space.classify(galen, TimeBudget()).subsumptions() == []
 
 
 @pytest.mark.parametrize("features", ["IQ", "IQORL", "D"])
 def test_model_merging_finds_the_pairs_that_a_test_of_each_would(features):
     for seed in range(40):
-        theory, budget = Generator((features, seed), features).theory(), Budget()
+        theory, budget = Generator((features, seed), features).theory(), TimeBudget()
         reasoner = Reasoner(Terminology(theory))
         live = [name for name in theory.classes if reasoner.satisfiable(dl.Named(name), budget)]
         assert set(disjoint_pairs(reasoner, live, live, budget)) == {

@@ -1,6 +1,6 @@
 import pytest
 
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.classification import classify
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
@@ -11,7 +11,7 @@ from tests.support.owl_suites import expected_hierarchy, source_at, theory_in, w
 
 def classified(path):
     theory = theory_in(source_at(path))
-    return theory, classify(Reasoner(Terminology(theory)), Budget(120))
+    return theory, classify(Reasoner(Terminology(theory)), TimeBudget(120))
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def test_w3c_consistency_cases_get_no_wrong_verdict_and_most_get_one(shared):
     for case in cases:
         if case.premise:
             terminology = Terminology(theory_in(case.premise, *case.imports))
-            consistent = Reasoner(terminology).consistent(Budget(120))
+            consistent = Reasoner(terminology).consistent(TimeBudget(120))
             if not (consistent and terminology.gaps):
                 assert consistent == case.consistent, case.name
                 decided += 1

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.classification import classify
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
@@ -14,7 +14,7 @@ from tests.support.random_theories import Generator
 
 
 def classified(theory):
-    found = classify(Reasoner(Terminology(theory)), Budget(30))
+    found = classify(Reasoner(Terminology(theory)), TimeBudget(30))
     assert found.complete
     return found
 

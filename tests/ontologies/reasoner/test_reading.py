@@ -2,7 +2,7 @@ import pytest
 
 from ontologies import library
 from ontologies.model import Source
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.classification import classify
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
@@ -121,7 +121,7 @@ def test_shoe_rules_with_a_tree_for_a_body_become_axioms():
         "inverse likes some Dog SubClassOf Friend",
         "likes o inverse likes SubPropertyOf likes",
     } <= set(map(str, theory.axioms))
-    assert "Dog < Friend" in pairs(classify(Reasoner(Terminology(theory)), Budget()))
+    assert "Dog < Friend" in pairs(classify(Reasoner(Terminology(theory)), TimeBudget()))
 
 
 def test_other_shoe_rules_are_gaps():
@@ -139,5 +139,5 @@ def test_a_shoe_ontology_inherits_from_those_it_extends():
     paths = library.path_of("university-ont", "1.0"), library.path_of("general-ont", "1.0")
     theory = theory_in(*map(source_at, paths))
     assert {"Chair < Person", "Faculty < SHOEEntity"} <= pairs(
-        classify(Reasoner(Terminology(theory)), Budget())
+        classify(Reasoner(Terminology(theory)), TimeBudget())
     )

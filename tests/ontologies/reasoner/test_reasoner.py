@@ -5,7 +5,7 @@ import pytest
 from ontologies.model import axioms as dl
 from ontologies.model.axioms import TOP, All, And, AtLeast, AtMost, Not, OneOf, Or, SubClass, Trait
 from ontologies.rdf.namespaces import OWL, XSD
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.classification import classify
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
@@ -22,7 +22,7 @@ def reasoner(*axioms):
 
 
 def satisfiable(concept, *axioms):
-    return reasoner(*axioms).satisfiable(concept, Budget())
+    return reasoner(*axioms).satisfiable(concept, TimeBudget())
 
 
 def some(role, filler=TOP):
@@ -60,7 +60,7 @@ def test_nominals_bound_the_size_of_a_model():
 def test_a_class_test_may_undo_a_choice_made_for_an_individual():
     one = OneOf(("urn:x:i",))
     axioms = dl.Instance("urn:x:i", Or((C, D))), SubClass(A, some(r, both(one, Not(C))))
-    found = classify(reasoner(*axioms, SubClass(B, some(r, both(one, Not(D))))), Budget())
+    found = classify(reasoner(*axioms, SubClass(B, some(r, both(one, Not(D))))), TimeBudget())
     assert not found.unsatisfiable
     assert not satisfiable(both(A, B), *axioms, SubClass(B, some(r, both(one, Not(D)))))
 
@@ -76,7 +76,7 @@ def test_keys_identify_named_individuals_only():
     def consistent(first, second, value):
         facts = [dl.Instance(first, both(A, has("1", "int"))), dl.Instance(second, both(A, value))]
         axioms = dl.HasKey(A, (p,)), dl.Different((first, second)), *facts
-        return reasoner(*axioms).consistent(Budget())
+        return reasoner(*axioms).consistent(TimeBudget())
 
     assert not consistent("urn:x:i", "urn:x:j", has("1.0", "decimal"))
     assert consistent("urn:x:i", "urn:x:j", has("2", "int"))
@@ -168,7 +168,7 @@ def test_disjoint_data_properties_need_different_values():
     ],
 )
 def test_what_is_not_supported_is_named_and_costs_only_itself(axioms, reason):
-    found = classify(reasoner(SubClass(A, B), *axioms), Budget())
+    found = classify(reasoner(SubClass(A, B), *axioms), TimeBudget())
     assert not found.complete
     assert any(reason in gap for gap in found.gaps)
     assert pairs(found) == {"A < B"}
@@ -182,14 +182,14 @@ def pigeonhole(holes):
 
 def test_a_hard_class_is_left_open_and_the_others_are_classified():
     axioms = dl.Equivalent(B, some(r)), SubClass(D, some(r, A)), *pigeonhole(12)
-    found = classify(reasoner(*axioms), Budget(1))
+    found = classify(reasoner(*axioms), TimeBudget(1))
     assert found.gaps == ("not fully classified: C: the time budget of 1 s ran out",)
     assert pairs(found) == {"D < B"}
-    assert names(classify(reasoner(*pigeonhole(4)), Budget()).unsatisfiable) == {"C"}
+    assert names(classify(reasoner(*pigeonhole(4)), TimeBudget()).unsatisfiable) == {"C"}
 
 
 def test_with_no_time_at_all_the_stated_hierarchy_remains():
-    found = classify(reasoner(SubClass(A, B), SubClass(B, C)), Budget(0))
+    found = classify(reasoner(SubClass(A, B), SubClass(B, C)), TimeBudget(0))
     assert (found.complete, pairs(found)) == (False, {"A < B", "B < C", "A < C"})
 
 
@@ -197,12 +197,12 @@ def test_large_numbers_and_long_lists_are_not_taken_pair_by_pair():
     assert not satisfiable(both(AtLeast(5000, r, A), AtMost(4999, r)))
     many = tuple(dl.Named(f"urn:x:{n}") for n in range(3000))
     apart = reasoner(dl.Disjoint(many))
-    assert apart.satisfiable(many[7], Budget())
-    assert not any(apart.satisfiable(both(many[7], other), Budget()) for other in many[8:300])
+    assert apart.satisfiable(many[7], TimeBudget())
+    assert not any(apart.satisfiable(both(many[7], other), TimeBudget()) for other in many[8:300])
 
 
 def test_a_very_deep_taxonomy_needs_no_recursion():
     chain = [dl.Named(f"urn:x:{n}") for n in range(1100)]
-    found = classify(reasoner(*map(SubClass, chain, chain[1:])), Budget())
+    found = classify(reasoner(*map(SubClass, chain, chain[1:])), TimeBudget())
     assert len(found.subsumers["urn:x:0"]) == 1099
     assert found.parents("urn:x:0") == {"urn:x:1"}

@@ -9,7 +9,7 @@ from ontologies import library
 from ontologies.catalog import Catalog
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
-from ontologies.shoe import mentions_shoe, settle, write_claims, write_ontology
+from ontologies.shoe import mentions_shoe, resolve_names, write_claims, write_ontology
 from tests.support.shoe import URL, clause, library_catalog, ontology, read, rule, use
 
 START = f'<INSTANCE KEY="k">{use("u=university-ont")}'
@@ -27,7 +27,7 @@ def test_repeated_openings(piece):
         text = START + CLAIM + opening + piece * (100_000 // len(piece))
         assert mentions_shoe(text)
         page = read(text, limits=limits)
-        assert page.drafts[0].name == "Faculty"
+        assert page.unresolved[0].name == "Faculty"
         assert len(page.diagnostics) <= 201
 
 
@@ -39,7 +39,7 @@ def test_a_long_chain_of_renames():
 
 def test_problems_past_the_first_200_are_counted():
     page = read(START + '<CATEGORY NAME="u.Facultee">' * 1000 + "</INSTANCE>")
-    problems = settle(page.drafts, library_catalog(), URL).diagnostics
+    problems = resolve_names(page.unresolved, library_catalog(), URL).diagnostics
     assert (len(problems), problems[-1].message) == (201, "800 more problems are not listed")
 
 
@@ -73,7 +73,7 @@ def test_an_external_entity_is_not_read(tmp_path):
     (tmp_path / "secret").write_text("hidden")
     declaration = f'<!DOCTYPE shoe [<!ENTITY x SYSTEM "{(tmp_path / "secret").as_uri()}">]>'
     page = read(f"{declaration}{START}{clause('u.name', None, '&x;')}</INSTANCE>")
-    assert "hidden" not in repr(page.drafts)
+    assert "hidden" not in repr(page.unresolved)
     assert "external-entity" in [problem.code for problem in page.diagnostics]
 
 
@@ -96,12 +96,14 @@ def test_fuzzed_documents_are_read_linked_settled_and_written():
             mutant[place] = chance.choice(chance.choice((odd, tokens, alike or [""], [""])))
         page = read("".join(mutant))
         catalog = Catalog([general, *page.ontologies])
-        found = settle(page.drafts, catalog, URL)
-        assert len(found.claims) + len(found.waiting) + len(found.diagnostics) == len(page.drafts)
+        found = resolve_names(page.unresolved, catalog, URL)
+        assert len(found.claims) + len(found.waiting) + len(found.diagnostics) == len(
+            page.unresolved
+        )
         for problem in page.diagnostics + found.diagnostics:
             assert problem.url == URL
             assert b"\0" not in str(problem).encode()
-        assert len(read(write_claims(found.claims, catalog).text).drafts) == len(found.claims)
+        assert len(read(write_claims(found.claims, catalog).text).unresolved) == len(found.claims)
         for each in catalog:
             assert len(read(write_ontology(each, catalog).text).ontologies) == 1
         made += len(found.claims)

@@ -1,7 +1,7 @@
 import pytest
 
 from ontologies.model import Spelling, Term, Use
-from ontologies.shoe import mentions_shoe, settle
+from ontologies.shoe import mentions_shoe, resolve_names
 from tests.support.shoe import (
     URL,
     catalog_of,
@@ -100,7 +100,7 @@ def test_what_is_not_markup_claims_nothing(hidden):
 )
 def test_other_languages_are_left_alone(text):
     page = read(text)
-    assert (page.drafts, page.ontologies, page.diagnostics) == ([], [], [])
+    assert (page.unresolved, page.ontologies, page.diagnostics) == ([], [], [])
 
 
 @pytest.mark.parametrize(
@@ -187,7 +187,9 @@ def test_a_misspelt_attribute_does_not_turn_into_a_claim_about_the_claimant():
 def test_a_claim_commits_to_the_ontology_at_the_end_of_its_chain():
     names = ("s.Human", "s.g.Person", ".Entity")
     page = read(instance("".join(clause(name, "me") for name in names)))
-    assert [(c.term, c.commits_to) for c in settle(page.drafts, CATALOG, URL).claims] == [
+    assert [
+        (c.term, c.commits_to) for c in resolve_names(page.unresolved, CATALOG, URL).claims
+    ] == [
         (Term("staff", "Human"), ("1.0",)),
         (Term("general", "Person"), ("2",)),
         (Term("base-ontology", "Entity"), ("1.0",)),
@@ -195,7 +197,9 @@ def test_a_claim_commits_to_the_ontology_at_the_end_of_its_chain():
 
 
 def test_the_spelling_of_a_number_is_kept():
-    (claim,) = settle(read(instance(clause("s.pays", "me", "b", "3.50"))).drafts, CATALOG, URL)[0]
+    (claim,) = resolve_names(
+        read(instance(clause("s.pays", "me", "b", "3.50"))).unresolved, CATALOG, URL
+    )[0]
     decimal = "http://www.w3.org/2001/XMLSchema#decimal"
     assert claim.spellings == (None, None, Spelling("3.50", decimal))
 
@@ -204,7 +208,7 @@ def test_a_nested_instance_claims_for_itself_with_the_prefixes_around_it():
     inner = f'<INSTANCE KEY="#b">{FACULTY}{clause("s.knows", "me", "#c")}</INSTANCE>'
     shadowing = f'<INSTANCE KEY="#c">{use("s=general@2")}<CATEGORY NAME="s.Person"></INSTANCE>'
     page = read(instance(inner + shadowing + FACULTY) + f'<INSTANCE KEY="#d">{FACULTY}</INSTANCE>')
-    claims = settle(page.drafts, CATALOG, URL).claims
+    claims = resolve_names(page.unresolved, CATALOG, URL).claims
     assert [(claim.claimant, said) for claim, said in zip(claims, shown(claims), strict=True)] == [
         (f"{URL}#b", f"Faculty(<{URL}#b>)"),
         (f"{URL}#b", f"knows(<{URL}#b>, <{URL}#c>)"),
@@ -226,7 +230,9 @@ def test_delegations_uses_and_the_title_are_read():
 
 def test_a_claim_waits_for_the_ontology_of_its_term_or_of_its_constant():
     claims = clause("s.g.Person", "me") + clause("s.knows", None, "!o.X") + FACULTY
-    found = settle(read(instance(use("o=other") + claims)).drafts, catalog_of(STAFF), URL)
+    found = resolve_names(
+        read(instance(use("o=other") + claims)).unresolved, catalog_of(STAFF), URL
+    )
     assert [draft.name for draft in found.waiting] == ["g.Person", "knows"]
     assert (shown(found.claims), found.diagnostics) == ([f"Faculty({ANN})"], [])
 

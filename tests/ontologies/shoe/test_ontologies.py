@@ -2,7 +2,7 @@ import pytest
 
 from ontologies.catalog import Catalog
 from ontologies.model import Kind, Term
-from ontologies.shoe import settle
+from ontologies.shoe import resolve_names
 from tests.support.shoe import URL, catalog_of, clause, def_relation, ontology, read, rule, use
 
 TERMS = (
@@ -137,8 +137,8 @@ def test_renames_chain_across_ontologies_that_use_each_other():
 def test_a_version_may_take_a_term_from_an_earlier_one():
     later = ontology("o", '<DEF-RENAME FROM="old.A" TO="A">', "2", uses=["old=o"])
     catalog = catalog_of(ontology("o", TERMS), later)
-    drafts = read(f'<INSTANCE KEY="k">{use("o=o@2")}<CATEGORY NAME="o.A"></INSTANCE>').drafts
-    (claim,) = settle(drafts, catalog, URL).claims
+    drafts = read(f'<INSTANCE KEY="k">{use("o=o@2")}<CATEGORY NAME="o.A"></INSTANCE>').unresolved
+    (claim,) = resolve_names(drafts, catalog, URL).claims
     assert (claim.term, claim.commits_to) == (Term("o", "A"), ("2",))
     assert catalog.find("o").renames == {}
 

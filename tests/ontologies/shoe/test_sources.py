@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ontologies.model import Term
-from ontologies.shoe import mentions_shoe, settle
+from ontologies.shoe import mentions_shoe, resolve_names
 from tests.support.shoe import catalog_of, def_relation, library_catalog, ontology, read, shown
 
 GENERAL = ontology(
@@ -46,7 +46,9 @@ def test_figure_1_has_the_axioms_of_section_3_3(figures, others):
 
 def test_figure_2_makes_the_claims_of_section_3_2(figures):
     page = read(figures[1])
-    claims, waiting, problems = settle(page.drafts, catalog_of(figures[0], GENERAL), page.url)
+    claims, waiting, problems = resolve_names(
+        page.unresolved, catalog_of(figures[0], GENERAL), page.url
+    )
     assert shown(claims) == [
         f"Chair({JANE})",
         f"Student({JOHN})",
@@ -59,14 +61,14 @@ def test_figure_2_makes_the_claims_of_section_3_2(figures):
 
 def test_figure_2_waits_only_for_what_general_ont_defines(figures):
     page = read(figures[1])
-    claims, waiting, problems = settle(page.drafts, catalog_of(figures[0]), page.url)
+    claims, waiting, problems = resolve_names(page.unresolved, catalog_of(figures[0]), page.url)
     assert [claim.term.name for claim in claims] == ["Chair", "Student", "advises"]
     assert ([draft.name for draft in waiting], problems) == (["name"], [])
 
 
 def test_figure_2_also_fits_our_own_university_ontology(figures):
     page = read(figures[1])
-    assert len(settle(page.drafts, library_catalog(), page.url).claims) == 4
+    assert len(resolve_names(page.unresolved, library_catalog(), page.url).claims) == 4
 
 
 @pytest.mark.parametrize(
@@ -76,14 +78,14 @@ def test_the_pages_of_1996_make_their_claims(shared, name, categories, relations
     text = (shared / f"data/shoe-1996/{name}-1996.html").read_text("latin-1")
     page = read(text)
     assert mentions_shoe(text)
-    assert [draft.is_category for draft in page.drafts].count(True) == categories
-    assert (len(page.drafts), page.diagnostics) == (categories + relations, [])
+    assert [draft.is_category for draft in page.unresolved].count(True) == categories
+    assert (len(page.unresolved), page.diagnostics) == (categories + relations, [])
 
 
 def test_the_pages_of_1996_settle_against_our_ontology(shared):
     paths = sorted((shared / "data/shoe-1996").glob("*.html"))
-    drafts = [draft for path in paths for draft in read(path.read_text("latin-1")).drafts]
-    claims, waiting, (misspelt,) = settle(drafts, library_catalog(), "http://example.org/")
+    drafts = [draft for path in paths for draft in read(path.read_text("latin-1")).unresolved]
+    claims, waiting, (misspelt,) = resolve_names(drafts, library_catalog(), "http://example.org/")
     assert (len(claims), waiting) == (32, [])
     assert (misspelt.line, misspelt.suggestion) == (7, "did you mean doctoralDegreeFrom?")
     assert f"member(<{PLUS}>, <{PLUS}#leliane>)" in shown(claims)

@@ -5,7 +5,7 @@ import pytest
 from ontologies.catalog import Catalog
 from ontologies.model import Claim, Source, Spelling, Term, term_for, values
 from ontologies.reading import read_ontologies
-from ontologies.shoe import settle, shoe_page, write_claims, write_ontology
+from ontologies.shoe import resolve_names, shoe_page, write_claims, write_ontology
 from tests.support.shoe import URL, catalog_of, library_catalog, read
 
 LIBRARY = library_catalog()
@@ -80,7 +80,7 @@ def test_claims_read_back_the_same(xml):
         claim("Student", BOB)._replace(claimant=BOB.text),
     ]
     page = read(document(write_claims(claims, LIBRARY, xml=xml), xml))
-    assert settle(page.drafts, LIBRARY, URL) == (claims, [], [])
+    assert resolve_names(page.unresolved, LIBRARY, URL) == (claims, [], [])
 
 
 def test_rdf_claims_read_back_through_their_ontology():
@@ -91,7 +91,9 @@ def test_rdf_claims_read_back_through_their_ontology():
     dog, age, owns = (term_for(f"http://example.org/pets#{n}") for n in ("Dog", "age", "owns"))
     claims = [Claim(dog, (BOB,)), Claim(age, (BOB, values.number(3))), Claim(owns, (ANN, BOB))]
     page = read(write_claims(claims, catalog, URL).text)
-    assert settle(page.drafts, catalog, URL).claims == [c._replace(claimant=URL) for c in claims]
+    assert resolve_names(page.unresolved, catalog, URL).claims == [
+        c._replace(claimant=URL) for c in claims
+    ]
 
 
 def test_a_claim_that_shoe_cannot_name_is_reported():

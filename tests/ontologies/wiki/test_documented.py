@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.wiki.questions import ask
 from ontologies.wiki.script import VERBS
 from tests.support.wiki import wiki_of
@@ -26,4 +26,4 @@ def test_the_manual_s_answers_are_the_wiki_s():
     rows = re.findall(r"^\| `(\w+)` \| `(.*)` \| (yes|no) \|$", text, re.MULTILINE)
     assert len(rows) == 4
     for subject, description, answer in rows:
-        assert ask(example(text), "clinic", subject, description, Budget()) == answer
+        assert ask(example(text), "clinic", subject, description, TimeBudget()) == answer

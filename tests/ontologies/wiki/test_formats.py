@@ -6,14 +6,14 @@ from pyoxigraph import RdfFormat, serialize
 from ontologies import library
 from ontologies.catalog import Catalog
 from ontologies.common.problems import InputError, ShoehornError
-from ontologies.diff import Verdict, diff
+from ontologies.diff import Compatibility, diff
 from ontologies.export.axioms import TripleWriter
 from ontologies.model import Source
 from ontologies.model.axioms import short
 from ontologies.owl import read_owl
 from ontologies.rdf import read_triples
 from ontologies.reading import read_ontologies
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.reasoner.classification import classify
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
@@ -34,7 +34,7 @@ def theory_in(content, url="http://example.org/o"):
 
 
 def classified(theory):
-    found = classify(Reasoner(Terminology(theory)), Budget())
+    found = classify(Reasoner(Terminology(theory)), TimeBudget())
     assert found.complete
     return found.subsumptions(), found.unsatisfiable
 
@@ -135,7 +135,7 @@ def test_shoe_survives_with_its_rules_and_n_ary_relations(id, version, known):
     exporter = PackageExporter(wiki)
     assert found.omitted == exporter.shoe(id).omitted == []
     difference = diff(original, exporter.ontology(id, "shoe"), Catalog([general]))
-    assert (difference.verdict, difference.changes) == (Verdict.EQUIVALENT, ())
+    assert (difference.verdict, difference.changes) == (Compatibility.EQUIVALENT, ())
     again = Catalog([exporter.ontology(id, "shoe"), general]).find(id)
     assert again.relations == Catalog([original, general]).find(id).relations
 

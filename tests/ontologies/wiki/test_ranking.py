@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from ontologies.model import axioms as dl
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from ontologies.wiki.questions import ask
 from ontologies.wiki.ranking.conflicts import analyse_conflicts, models_of
 from ontologies.wiki.ranking.order import rank_problems
@@ -33,9 +33,9 @@ def test_the_sick_dog_is_as_in_the_preferred_model_of_table_3(default):
     """I2: billy is a Dog and a SickDog, eats a plant, is not treated, and fails only (1g)."""
     wiki = wiki_of(ANIMALS + CLINIC.replace(RANK, RANK + default))
     columns = ("Dog", "SickDog", "TreatedDog", "eats some Plant", "eats only Animal")
-    row = [ask(wiki, "clinic", "billy", column, Budget()) for column in columns]
+    row = [ask(wiki, "clinic", "billy", column, TimeBudget()) for column in columns]
     assert row == ["yes", "yes", "no", "yes", "no"]
-    assert defeated(analyse_conflicts(wiki.ranked_theory("clinic"), Budget()))["billy"] == {
+    assert defeated(analyse_conflicts(wiki.ranked_theory("clinic"), TimeBudget()))["billy"] == {
         ("1g", True)
     }
 
@@ -53,12 +53,12 @@ def test_the_sick_dog_is_as_in_the_preferred_model_of_table_3(default):
     ],
 )
 def test_a_weaker_axiom_still_holds_of_everything_else(subject, description, answer):
-    assert ask(wiki_of(ANIMALS + CLINIC), "clinic", subject, description, Budget()) == answer
+    assert ask(wiki_of(ANIMALS + CLINIC), "clinic", subject, description, TimeBudget()) == answer
 
 
 def test_each_dog_gives_up_the_weakest_axiom_that_it_can():
     base = clinic(more="individual rex\n  is TreatedDog\n")
-    verdict = analyse_conflicts(base, Budget())
+    verdict = analyse_conflicts(base, TimeBudget())
     assert not verdict.conflicts
     assert defeated(verdict) == {
         "billy": {("1g", True)},
@@ -69,7 +69,7 @@ def test_each_dog_gives_up_the_weakest_axiom_that_it_can():
 
 
 def test_without_the_ranking_the_conflict_is_reported():
-    verdict = analyse_conflicts(clinic("ranking explicit"), Budget())
+    verdict = analyse_conflicts(clinic("ranking explicit"), TimeBudget())
     assert not verdict.outcomes
     assert conflicts(verdict) == {
         "": {"1b", "1g", "2c", "2d", "2g"},
@@ -79,13 +79,13 @@ def test_without_the_ranking_the_conflict_is_reported():
 
 
 def test_by_default_local_defeats_imported_but_not_local():
-    verdict = analyse_conflicts(clinic(""), Budget())
+    verdict = analyse_conflicts(clinic(""), TimeBudget())
     assert defeated(verdict)["billy"] == {("1b", False), ("1g", False)}
     assert conflicts(verdict) == {"TreatedDog": {"2d", "2e", "2f"}}
 
 
 def test_a_rank_overrides_the_default():
-    verdict = analyse_conflicts(clinic("rank Carnivore.1g over SickDog.2d"), Budget())
+    verdict = analyse_conflicts(clinic("rank Carnivore.1g over SickDog.2d"), TimeBudget())
     assert defeated(verdict)["billy"] == {("2d", True)}
 
 
@@ -94,12 +94,16 @@ def test_a_conflict_within_an_import_is_not_hidden_by_the_default():
         "package a\ncategory A\ncategory Bad\n  [x] is A\n  [y] is not A\n"
         "package b\n  import a\ncategory B\n  is A\n"
     )
-    assert conflicts(analyse_conflicts(wiki.ranked_theory("b"), Budget())) == {"Bad": {"x", "y"}}
+    assert conflicts(analyse_conflicts(wiki.ranked_theory("b"), TimeBudget())) == {
+        "Bad": {"x", "y"}
+    }
 
 
 def test_a_kennel_of_exceptions_is_not_exponential():
     dogs = "".join(f"individual d{n}\n  is SickDog\n  has owner ann\n" for n in range(10))
-    verdict = analyse_conflicts(clinic(more=f"relation owner\nindividual ann\n{dogs}"), Budget())
+    verdict = analyse_conflicts(
+        clinic(more=f"relation owner\nindividual ann\n{dogs}"), TimeBudget()
+    )
     assert not verdict.gaps
     assert all(defeated(verdict)[f"d{n}"] == {("1g", True)} for n in range(10))
 
@@ -110,7 +114,7 @@ def test_ranks_are_a_strict_order():
 
 
 def test_without_time_nothing_is_called_settled():
-    verdict = analyse_conflicts(clinic(), Budget(0))
+    verdict = analyse_conflicts(clinic(), TimeBudget(0))
     assert verdict.timed_out
     assert verdict.gaps
     assert not verdict.outcomes
@@ -171,7 +175,9 @@ def test_preferred_models_agree_with_the_definitions():
     for seed in range(80):
         oracle = Oracle(seed)
         worlds, kinds = oracle.preferred()
-        models = models_of(wiki_of(oracle.script()).ranked_theory("p"), x_itself, every, Budget())
+        models = models_of(
+            wiki_of(oracle.script()).ranked_theory("p"), x_itself, every, TimeBudget()
+        )
         found = {
             frozenset((dl.short(x), int(a.place.tag[1])) for x, a in each)
             for each in models.violations

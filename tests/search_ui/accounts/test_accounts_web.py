@@ -5,7 +5,7 @@ import pytest
 from psycopg.conninfo import conninfo_to_dict
 
 from kb import accounts
-from kb.accounts import Role
+from kb.accounts import AccountRole
 from kb.database import Database
 from search_ui import create_app
 from tests.support.accounts import PASSWORD, bearer, cheap_hashes, csrf_of, log_in  # noqa: F401
@@ -13,7 +13,7 @@ from tests.support.accounts import PASSWORD, bearer, cheap_hashes, csrf_of, log_
 
 @pytest.fixture
 def ada(database):
-    return accounts.add_account(database, "ada", PASSWORD, Role.ADMINISTRATOR)
+    return accounts.add_account(database, "ada", PASSWORD, AccountRole.ADMINISTRATOR)
 
 
 def age(database, table, column, span):
@@ -131,7 +131,7 @@ def test_a_new_password_logs_other_browsers_out(client, ada):
 
 
 def test_only_an_administrator_manages_accounts(client, database):
-    ada, max_ = bearer(database), bearer(database, "max", Role.PACKAGE_MANAGER)
+    ada, max_ = bearer(database), bearer(database, "max", AccountRole.PACKAGE_MANAGER)
     eve = {"name": "eve", "password": PASSWORD, "role": "editor"}
     assert client.post("/accounts", data=eve, headers=max_).status_code == 403
     assert client.get("/api/accounts", headers=max_).json["error"]["code"] == "role-required"

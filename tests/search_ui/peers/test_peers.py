@@ -8,9 +8,9 @@ import pytest
 from flask import Flask, request
 
 from expose.peers.reasoning import ReasoningInputs, open_session
-from kb.accounts import Role
+from kb.accounts import AccountRole
 from kb.database import Database
-from ontologies.reasoner.budget import Budget
+from ontologies.reasoner.budget import TimeBudget
 from search_ui import Server, create_app
 from search_ui.peers.findings import classification_of, inferred_parents, mapping_report_of
 from search_ui.shell import snapshot
@@ -113,7 +113,7 @@ def test_three_peer_processes_agree_with_one_process(run_cli, new_db_url, tmp_pa
 def asking(url, source, rules, seconds=60):
     """Classifies a local ontology of two classes, with a peer for its source."""
     local = space_of(mapping(source, "local", rules), local=classes("G H"))
-    ontology, budget = local.catalog.find(iri("local")), Budget(seconds)
+    ontology, budget = local.catalog.find(iri("local")), TimeBudget(seconds)
     inputs = ReasoningInputs(local.catalog, local.mappings, {iri(source): url.rstrip("/")})
     return open_session(inputs, ontology, budget).space.classify(ontology, budget)
 
@@ -214,7 +214,7 @@ def test_a_peer_that_fails_midway_gives_unknown_and_is_not_asked_again(reply, re
     ],
 )
 def test_registration_needs_the_owners_token(client, database, method, path):
-    editor = bearer(database, "ed", Role.EDITOR)
+    editor = bearer(database, "ed", AccountRole.EDITOR)
     tokens = {}, {"Authorization": "Bearer guess"}, editor
     statuses = [
         client.open(f"/api/peer/{path}", method=method, headers=h).status_code for h in tokens

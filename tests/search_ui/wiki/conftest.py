@@ -29,7 +29,9 @@ class Agent:
 
 @pytest.fixture
 def agent(client, database):
-    return lambda name, role: Agent(client.application, bearer(database, name, accounts.Role(role)))
+    return lambda name, role: Agent(
+        client.application, bearer(database, name, accounts.AccountRole(role))
+    )
 
 
 @pytest.fixture

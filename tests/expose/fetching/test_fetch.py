@@ -6,10 +6,10 @@ import zlib
 
 import pytest
 
-from expose.fetch import fetch
-from expose.web import addresses
-from expose.web.client import Client
-from expose.web.urls import host_of
+from expose.fetching import addresses
+from expose.fetching.client import Client
+from expose.fetching.documents import fetch
+from expose.fetching.urls import host_of
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import InputError
 from tests.support.web import Answer, Server, drip, drop, redirect, stall

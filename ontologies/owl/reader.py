@@ -6,12 +6,12 @@ from typing import Literal
 
 from pyoxigraph import Quad
 
-from ontologies.common.wording import counted
 from ontologies.model import axioms as dl
 from ontologies.model import term_for
 from ontologies.model.ontology import Declarations
+from ontologies.model.wording import counted
 from ontologies.owl.expressions import EXTREME_ROLES, Expressions, Malformed
-from ontologies.rdf.graph import Graph, Node, is_named
+from ontologies.rdf.graph import Node, RdfGraph, is_named
 from ontologies.rdf.namespaces import BUILT_IN, CLASS_TYPES, OWL, RDFS, SCHEMA, SWRL, TYPE, names
 
 SWRL_RULE = "SWRL rules are not description logic"
@@ -38,7 +38,7 @@ _VOCABULARY = tuple(BUILT_IN)
 
 def read_owl(id: str, quads: Iterable[Quad]) -> dl.Theory:
     """The theory of a graph that is not one ontology's source, such as the merge of several."""
-    reader = AxiomReader(Graph(quads))
+    reader = AxiomReader(RdfGraph(quads))
     return theory_from(id, reader.axioms, reader.declarations().classes, reader.gaps())
 
 
@@ -56,7 +56,7 @@ def theory_from(
 class AxiomReader(Expressions):
     """Reads a graph's axioms. What cannot be read costs only its own axiom, and is a gap."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: RdfGraph) -> None:
         super().__init__(graph)
         self.axioms: list[dl.Axiom] = []
         """The logical axioms, in the document's order."""

@@ -6,17 +6,16 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from expose.config import start_url
+from expose.fetching import client
+from expose.fetching.loop import run_apart
+from expose.fetching.urls import SCHEMA_ORG_RELEASE, host_of, start_url
 from expose.readers import ParsedDocument, read_with_contexts
 from expose.readers.saved import saved_source
 from expose.readers.syntaxes import HEAD_BYTES, Syntax, syntax_of
-from expose.web import client
-from expose.web.loop import run_apart
-from expose.web.urls import SCHEMA_ORG_RELEASE, host_of
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import SCHEMA_ORG, Page, Source, canonical_iri
-from ontologies.rdf import read_rdf_file
+from ontologies.owl.pages import read_rdf_file
 
 
 def is_url(argument: str) -> bool:
@@ -94,7 +93,7 @@ def ontology_page(location: str, limits: Limits) -> Page:
         page = read_with_contexts(saved_source(path, "", limits), lambda _: None, limits).page
     if not page.ontologies:
         advice = "expected SHOE, RDFS or OWL"
-        if page.claims or page.drafts:
+        if page.claims or page.unresolved:
             advice = "it holds only claims: use `shoehorn load`"
         causes = "".join(f"; {problem.message}" for problem in page.diagnostics[:1])
         raise InputError("no-ontology", f"it defines no ontology{causes}", location, None, advice)

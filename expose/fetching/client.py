@@ -20,8 +20,8 @@ from aiohttp.abc import ResolveResult
 from aiohttp.http_exceptions import ContentEncodingError
 from yarl import URL
 
-from expose.web import addresses
-from expose.web.urls import host_of, name_of, resolve
+from expose.fetching import addresses
+from expose.fetching.urls import host_of, name_of, resolve
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import InputError
 

@@ -9,18 +9,18 @@ from dataclasses import dataclass, field
 
 from kb.perspective.bridges import bridging_rules, crossings
 from kb.perspective.propagated import PropagatedSubsumptions, propagated_into
-from kb.perspective.vocabulary import Vocabulary
+from kb.perspective.vocabulary import QueryVocabulary
 from ontologies.mappings import Mapping
 from ontologies.mappings.locate import Located
 from ontologies.model import Atom, Ontology, Rule, Term
 
 
 @dataclass(eq=False, slots=True)
-class Context:
+class CowlContext:
     name: str
     """The `Term.context` of its terms. Empty for the one that the query is asked in."""
-    vocabulary: Vocabulary
-    sources: dict["Context", list[Mapping]] = field(default_factory=dict)
+    vocabulary: QueryVocabulary
+    sources: dict["CowlContext", list[Mapping]] = field(default_factory=dict)
     """The mappings into this context, by the context that they lead from."""
     known_mappings: Sequence[Located] = ()
 
@@ -53,17 +53,19 @@ class Context:
 
 
 def contexts_of(
-    asked: Vocabulary, mappings: Sequence[Located], vocabulary_of: Callable[[Ontology], Vocabulary]
-) -> list[Context]:
+    asked: QueryVocabulary,
+    mappings: Sequence[Located],
+    vocabulary_of: Callable[[Ontology], QueryVocabulary],
+) -> list[CowlContext]:
     """The query's context, then its sources. An ontology has only one context, so cycles end."""
-    agenda = [Context("", asked, known_mappings=mappings)]
+    agenda = [CowlContext("", asked, known_mappings=mappings)]
     known = {asked.chosen: agenda[0]}
     for context in agenda:
         for found in mappings:
             source = found.source
             if source and any(map(found.serves, context.vocabulary.ontologies)):
                 if (source,) not in known:
-                    agenda.append(Context(str(source), vocabulary_of(source), {}, mappings))
+                    agenda.append(CowlContext(str(source), vocabulary_of(source), {}, mappings))
                     known[source,] = agenda[-1]
                 context.sources.setdefault(known[source,], []).append(found.mapping)
     return agenda

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from expose.web import urls
-from expose.web.addresses import is_loopback, is_public
+from expose.fetching import urls
+from expose.fetching.addresses import is_loopback, is_public
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ def blueprint_for(name: str, import_name: str) -> Blueprint:
     )
 
 
-def twin(blueprint: Blueprint, rule: str, **options: Any) -> Callable[[View], View]:
+def route_with_json(blueprint: Blueprint, rule: str, **options: Any) -> Callable[[View], View]:
     """Route a view at `rule` and at /api`rule`. It tells which was asked by `wants_json`."""
 
     def register(view: View) -> View:

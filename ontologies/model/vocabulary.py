@@ -15,7 +15,7 @@ from ontologies.model import (
     Term,
 )
 from ontologies.model.rules import atoms_of
-from ontologies.versions import version_key
+from ontologies.model.versions import version_key
 
 Signature = tuple[Kind | None, ...]
 """The kind of value that each argument takes. None takes any."""

@@ -5,6 +5,8 @@ from functools import lru_cache
 
 from yarl import URL
 
+from ontologies.common.problems import InputError
+
 SCHEMA_ORG_RELEASE = "https://schema.org/version/latest/schemaorg-current-https.ttl"
 """Where schema.org publishes its vocabulary. Its namespace URL serves only a home page."""
 
@@ -14,6 +16,7 @@ _PLAINLY_NORMAL = re.compile(
     r"(?=/)(?:/(?!\.)[\w.~-]*)+",
     re.ASCII,
 )
+_CREDENTIALS = re.compile(r"\w+://[^/?#]*@")
 _MALFORMED = (ValueError, IndexError)  # yarl raises the second for "http://[]@"
 _HOST = re.compile(r"[\w.-]+|[\da-f:.]+", re.ASCII)
 
@@ -70,3 +73,15 @@ def origin_of(url: str) -> str:
 def name_of(host: str) -> str:
     """A host's name or address, without brackets or port."""
     return URL(f"http://{host}").raw_host or ""
+
+
+def start_url(text: str) -> str:
+    """The normal form of a URL that the user typed."""
+    if _CREDENTIALS.search(text):
+        shown = _CREDENTIALS.sub("", text)
+        raise InputError("bad-url", "a user name or password in a URL is not supported", shown)
+    if url := normal(text):
+        return url
+    guess = "://" not in text and not text.startswith((".", "/")) and normal(f"https://{text}")
+    advice = f"did you mean {guess}?" if guess else ""
+    raise InputError("not-http", f"{text!r} is not an http(s) URL", suggestion=advice)

@@ -6,24 +6,26 @@ from typing import NamedTuple
 from ontologies.mappings import Bridge
 from ontologies.model import Ontology
 from ontologies.model.axioms import Named, SubClass, Theory
-from ontologies.reasoner.budget import Budget, Undecided
+from ontologies.reasoner.budget import TimeBudget, Undecided
 from ontologies.reasoner.classification import Classification, classify
 from ontologies.reasoner.distributed.context import LocalReasoner, compile_with
 from ontologies.reasoner.distributed.space import Space
 from ontologies.reasoner.reasoner import ModelWitness, Reasoner
 
 
-class Learnt(NamedTuple):
+class PropagationResult(NamedTuple):
     subsumptions: tuple[tuple[str, str], ...] = ()
     """With the ontology's stated hierarchy, these imply all the others."""
     gaps: tuple[str, ...] = ()
 
 
-def learnt_subsumptions(space: Space, ontology: Ontology, budget: Budget) -> Learnt:
+def propagate_subsumptions(
+    space: Space, ontology: Ontology, budget: TimeBudget
+) -> PropagationResult:
     # A compatible rule adds no subsumption between satisfiable classes.
     links = [link for link in space.links_into(ontology) if link.bridge is not Bridge.COMPATIBLE]
     if not any(link.has_counterparts for link in links):
-        return Learnt()
+        return PropagationResult()
     theory = space.theory(ontology)
     terminology = compile_with(theory, links)
 
@@ -33,18 +35,18 @@ def learnt_subsumptions(space: Space, ontology: Ontology, budget: Budget) -> Lea
 
     found = space.settled(task, budget)
     if found is None:
-        return Learnt((), tuple(space.doubts))
+        return PropagationResult((), tuple(space.doubts))
     if found.consistent is False:
-        return Learnt((), (f"{ontology} is inconsistent",))
+        return PropagationResult((), (f"{ontology} is inconsistent",))
     alone = classify(Reasoner(terminology), budget)
     new = {
         name: above - alone.subsumers.get(name, set()) for name, above in found.subsumers.items()
     }
     steps = sorted(_steps(new, _stated_parents(theory, found)))
-    return Learnt(tuple(steps), (*found.gaps, *space.doubts))
+    return PropagationResult(tuple(steps), (*found.gaps, *space.doubts))
 
 
-def _propagates_nothing(context: LocalReasoner, budget: Budget) -> bool:
+def _propagates_nothing(context: LocalReasoner, budget: TimeBudget) -> bool:
     """Detect the usual case, where the two hierarchies agree, with one test for each onto rule.
 
     If what surely holds of each onto rule's target satisfies its source, nothing else is asked.

@@ -22,9 +22,10 @@ from ontologies.model import (
     term_for,
     values,
 )
+from ontologies.owl.ontology import ontology_of
 from ontologies.rdf.claims import BlankLabels, claims_of
 from ontologies.rdf.documents import Document, open_file, open_source
-from ontologies.rdf.graph import Graph
+from ontologies.rdf.graph import RdfGraph
 from ontologies.rdf.identity import home_namespace
 from ontologies.rdf.namespaces import BUILT_IN, DEFINING, MAPPING_TYPES, OWL, STRUCTURAL, TYPE
 from ontologies.rdf.parsing import quads_of
@@ -54,12 +55,10 @@ def read_rdf(source: Source, limits: Limits = Limits()) -> Page:
 
 
 def read_rdf_ontology(source: Source, limits: Limits = Limits()) -> Ontology | None:
-    from ontologies.owl.ontology import ontology_of  # that package imports this one
-
     problems: list[Diagnostic] = []
     document = open_source(source, problems, limits)
     with relaxed_gc:
-        graph = Graph(quads_of(document, problems))
+        graph = RdfGraph(quads_of(document, problems))
         return ontology_of(graph, document.source or source, document.prefixes, limits, problems)
 
 

@@ -1,5 +1,0 @@
-"""The old place of `ontology_page`."""
-
-from expose.fetch import ontology_page
-
-__all__ = ["ontology_page"]
