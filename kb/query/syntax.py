@@ -45,7 +45,7 @@ class TextPosition(NamedTuple):
 
 class QueryError(InputError):
     """
-    >>> print(QueryError("syntax", "expected a comma", Place("a(?x) b(?x)", 6)))
+    >>> print(QueryError("syntax", "expected a comma", TextPosition("a(?x) b(?x)", 6)))
     query:1:7: expected a comma
       a(?x) b(?x)
             ^
