@@ -1,6 +1,6 @@
 """A search as the form holds it: a pattern, whose conditions hold further patterns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -38,6 +38,13 @@ class Pattern:
     least: Value | None = None
     most: Value | None = None
     conditions: tuple["Condition", ...] = ()
+    above: Value | None = None
+    below: Value | None = None
+    """Unlike `least` and `most`, these two bounds lie outside the range."""
+
+    @property
+    def bounds(self) -> tuple[Value | None, ...]:
+        return self.least, self.most, self.above, self.below
 
     def adding(self, condition: "Condition") -> "Pattern":
         return replace(self, conditions=(*self.conditions, condition))
@@ -48,18 +55,38 @@ ANYTHING = Pattern()
 
 @dataclass(frozen=True, slots=True)
 class Condition:
-    """The thing stands at `position` in a relation whose other arguments match `args`."""
+    """The thing stands at `position` in a relation whose other arguments match `args`.
+
+    A category may stand as a relation of one argument.
+    """
 
     relation: Term
     position: int
     args: tuple[Pattern, ...]
     """A pattern for each argument. The thing's own is ANYTHING."""
     absent: bool = False
+    alternative: bool = False
+    """Whether "or" joins it to the condition before it. "Or" binds tighter than "and"."""
 
     def others(self) -> Iterator[tuple[Step, Pattern]]:
         for end, pattern in enumerate(self.args):
             if end != self.position:
                 yield Step(self.relation, self.position, end), pattern
+
+
+def any_of(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
+    """The conditions, joined by "or"."""
+    return tuple(replace(each, alternative=n > 0) for n, each in enumerate(conditions))
+
+
+def groups_of(conditions: Iterable[Condition]) -> list[list[Condition]]:
+    """The conditions in groups that "or" joins. One condition of each group must hold."""
+    groups: list[list[Condition]] = []
+    for condition in conditions:
+        if not (groups and condition.alternative):
+            groups.append([])
+        groups[-1].append(condition)
+    return groups
 
 
 def paths_in(pattern: Pattern, before: Path = ()) -> Iterator[Path]:
@@ -81,5 +108,6 @@ def without(pattern: Pattern, place: Place) -> Pattern:
         args[position] = without(args[position], tuple(rest))
         conditions[index] = replace(conditions[index], args=tuple(args))
     else:
-        del conditions[index]
+        if not conditions.pop(index).alternative and index < len(conditions):
+            conditions[index] = replace(conditions[index], alternative=False)
     return replace(pattern, conditions=tuple(conditions))

@@ -3,12 +3,13 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import chain, count
 
 from kb.perspective import Perspective
 from kb.query import Query, query_rule
-from kb.search.form import ANYTHING, Condition, Path, Pattern, Step
+from kb.search.form import ANYTHING, Condition, Path, Pattern, Step, groups_of
 from kb.search.statistics import statistics_of
 from ontologies.model import (
     Atom,
@@ -45,7 +46,8 @@ def matches_along(form: Pattern, path: Path, perspective: Perspective) -> Query 
     None if they ask for none in particular. Only the conditions on the way are checked.
     """
     link = path[0][:2]
-    on_the_way = tuple(c for c in form.conditions if (c.relation, c.position) == link)
+    required = (group[0] for group in groups_of(form.conditions) if len(group) == 1)
+    on_the_way = tuple(c for c in required if (c.relation, c.position) == link)
     builder = _Builder(perspective)
     thing = builder.variable("thing")
     goal = tuple(builder.matching(Pattern(conditions=on_the_way), thing, ()))
@@ -123,10 +125,33 @@ class _Builder:
             yield Comparison(thing, Operator.GREATER_OR_EQUAL, pattern.least)
         if pattern.most:
             yield _at_most(thing, pattern.most)
+        if pattern.above:
+            yield _above(thing, pattern.above)
+        if pattern.below:
+            yield Comparison(thing, Operator.LESS, pattern.below)
         if pattern.value and not path:
             yield Comparison(thing, Operator.EQUAL, pattern.value)
-        for condition in pattern.conditions:
-            yield from self._condition(condition, thing, path)
+        for first, *others in groups_of(pattern.conditions):
+            if others:
+                yield self._either([first, *others], thing, path)
+            else:
+                yield from self._condition(first, thing, path)
+
+    def _either(self, group: list[Condition], thing: Operand, path: Path) -> Premise:
+        """The premise that one of the conditions holds.
+
+        An absence alone would make an unsafe rule, so "A or not B" becomes "not (B and not A)".
+        """
+        ends = dict(self.ends)
+        bodies = [(c.absent, self._condition(replace(c, absent=False), thing, path)) for c in group]
+        self.ends = ends
+        either = Atom(self._helper("either"), (thing,))
+        ways = [query_rule(either, *body) for absent, body in bodies if not absent]
+        self.rules += ways
+        if len(ways) == len(group):
+            return either
+        unwanted = [premise for absent, body in bodies if absent for premise in body]
+        return self._excluding(thing, [*unwanted, *[Negation(either)] * bool(ways)])
 
     def _condition(self, condition: Condition, thing: Operand, path: Path) -> list[Premise]:
         ends = dict(self.ends)
@@ -141,11 +166,12 @@ class _Builder:
         if not condition.absent:
             return [atom, *inner]
         self.ends = ends  # nothing stands where there is an absence
-        if not inner:
-            return [Negation(atom)]
+        return [self._excluding(thing, [atom, *inner]) if inner else Negation(atom)]
+
+    def _excluding(self, thing: Operand, body: list[Premise]) -> Negation:
         head = Atom(self._helper("excluded"), (thing,))
-        self.rules.append(query_rule(head, atom, *inner))
-        return [Negation(head)]
+        self.rules.append(query_rule(head, *body))
+        return Negation(head)
 
     def _operand(self, step: Step, pattern: Pattern) -> Operand:
         if pattern.value:
@@ -189,6 +215,13 @@ def _at_most(thing: Operand, most: Value) -> Comparison:
     if type(last) is dt.date and last < dt.date.max:
         return Comparison(thing, Operator.LESS, values.date(last + dt.timedelta(days=1)))
     return Comparison(thing, Operator.LESS_OR_EQUAL, most)
+
+
+def _above(thing: Operand, bound: Value) -> Comparison:
+    """The opposite of `_at_most`, so what is after a day is after the whole of it."""
+    within = _at_most(thing, bound)
+    is_day = within.operator is Operator.LESS
+    return replace(within, operator=Operator.GREATER_OR_EQUAL if is_day else Operator.GREATER)
 
 
 def _unused_term(stem: str, taken: set[str], perspective: Perspective) -> Term:

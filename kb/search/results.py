@@ -8,7 +8,7 @@ from typing import NamedTuple
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query, query_rule
-from kb.search.form import ANYTHING, Condition, Path, Pattern, Place
+from kb.search.form import ANYTHING, Condition, Path, Pattern, Place, groups_of
 from kb.search.names import name_sql
 from kb.search.query_builder import END, along, among, query_of
 from kb.search.statistics import body_atoms, statistics_of
@@ -188,11 +188,19 @@ def culprit(snapshot: Snapshot, perspective: Perspective, form: Pattern) -> Culp
 
 
 def _growing(pattern: Pattern) -> Iterator[tuple[Pattern, Place]]:
-    """The pattern with one more condition each time, and that condition's place."""
+    """The pattern with one more condition each time, and that condition's place.
+
+    Conditions that "or" joins are added together.
+    """
     yield replace(pattern, conditions=()), ()
-    for index, condition in enumerate(pattern.conditions):
-        for part, place in _growing_condition(condition):
-            yield replace(pattern, conditions=(*pattern.conditions[:index], part)), (index, *place)
+    before: tuple[Condition, ...] = ()
+    for group in groups_of(pattern.conditions):
+        if len(group) > 1:
+            yield replace(pattern, conditions=(*before, *group)), (len(before),)
+        else:
+            for part, place in _growing_condition(group[0]):
+                yield replace(pattern, conditions=(*before, part)), (len(before), *place)
+        before += tuple(group)
 
 
 def _growing_condition(condition: Condition) -> Iterator[tuple[Condition, Place]]:

@@ -66,7 +66,9 @@ class TermStatistics:
         return self._weights[term]
 
     def arity(self, relation: Term) -> int:
-        return len(self._vocabulary.relations[relation].args)
+        """How many arguments a relation has. A category has one."""
+        definition = self._vocabulary.relations.get(relation)
+        return len(definition.args) if definition else 1
 
     def condition(self, path: Path, end: Pattern = ANYTHING, absent: bool = False) -> Condition:
         """The condition that `path` leads to something that matches `end`."""

@@ -74,7 +74,7 @@ class Controls:
             expected = statistics.expected(step.relation, step.end)
             if statistics.arity(step.relation) > 2:
                 label = argument_name(step.relation, step.end, self._perspective)
-        bounds = (bound.kind for bound in (pattern.least, pattern.most) if bound)
+        bounds = (bound.kind for bound in pattern.bounds if bound)
         subject = pattern.category or step
         is_open = Kind.KEY in kinds and not pattern.value
         properties = (

@@ -14,7 +14,7 @@ from search_ui.shell.values import read_value, spelling
 ITSELF = "."
 MOST_CONDITIONS = 24
 
-_FIELDS = ("category", "is", "text", "match", "min", "max")
+_FIELDS = ("category", "is", "text", "match", "min", "max", "above", "below")
 _STEP = re.compile(r"(?:([1-9]\d{0,2})?(\^))?(<[^<>]*>|[\w.:@-]+)(?:\[([1-9]\d{0,2})\])?(?:/|\Z)")
 _LONGEST_PATH = 8
 
@@ -42,7 +42,9 @@ class UrlNotation:
         return steps
 
     def link(self, spelt: str) -> tuple[Term, int]:
-        """A condition's relation, and the position of the thing that it is about."""
+        """A condition's relation or category, and the position of the thing that it is about."""
+        if (found := self._vocabulary.meanings(spelt)) and found[0] in self._vocabulary.categories:
+            return self.category(spelt), 0
         steps = self._steps(spelt)
         if len(steps) != 1:
             raise ShoehornError(f"a condition names one relation, not {spelt!r}")
@@ -65,8 +67,7 @@ class UrlNotation:
             spelling(pattern.value) if pattern.value else "",
             pattern.text,
             "words" if pattern.by_words and pattern.text else "",
-            pattern.least.text if pattern.least else "",
-            pattern.most.text if pattern.most else "",
+            *(bound.text if bound else "" for bound in pattern.bounds),
         )
         found = {prefix + name: text for name, text in zip(_FIELDS, fields, strict=True) if text}
         for number, condition in enumerate(pattern.conditions, 1):
@@ -74,6 +75,8 @@ class UrlNotation:
             found[address] = self.spell_link(condition.relation, condition.position)
             if condition.absent:
                 found[f"{address}.not"] = "1"
+            if condition.alternative:
+                found[f"{address}.or"] = "1"
             for step, inner in condition.others():
                 found |= self.parameters(inner, self.prefix(address, step))
         return found
@@ -128,7 +131,7 @@ class FormReader:
         return form
 
     def _pattern(self, prefix: str, kinds: list[Kind]) -> Pattern:
-        category, value, text, match, least, most = (
+        category, value, text, match, least, most, above, below = (
             self._unread.pop(prefix + name, "") for name in _FIELDS
         )
         return Pattern(
@@ -139,6 +142,8 @@ class FormReader:
             self._bound(least, kinds),
             self._bound(most, kinds),
             tuple(self._conditions_under(prefix)),
+            self._bound(above, kinds),
+            self._bound(below, kinds),
         )
 
     def _category(self, spelt: str) -> Term | None:
@@ -175,10 +180,13 @@ class FormReader:
 
     def _condition(self, address: str, relation: Term, position: int) -> Condition:
         statistics = self._notation.statistics
-        absent = self._unread.pop(f"{address}.not", "0") not in ("0", "false")
+        absent, alternative = (
+            self._unread.pop(f"{address}.{flag}", "0") not in ("0", "false")
+            for flag in ("not", "or")
+        )
         args = [ANYTHING] * statistics.arity(relation)
         for end in set(range(len(args))) - {position}:
             kinds = [kind for kind, _ in statistics.kinds(relation, end).most_common()]
             prefix = self._notation.prefix(address, Step(relation, position, end))
             args[end] = self._pattern(prefix, kinds)
-        return Condition(relation, position, tuple(args), absent)
+        return Condition(relation, position, tuple(args), absent, alternative)

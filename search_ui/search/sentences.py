@@ -9,6 +9,8 @@ from ontologies.model import Kind, Term, Value
 from ontologies.model.wording import with_article, words
 from search_ui.shell.wording import backward_phrase, phrase, spoken
 
+_BOUNDS = (("from", "from"), ("up to", "up to"), ("over", "after"), ("under", "before"))
+
 
 def sentence(form: Pattern, under: Perspective, names: Mapping[Value, str]) -> str:
     """A form in words, such as "Every Paper that is about ontologies"."""
@@ -30,6 +32,8 @@ def clause(condition: Condition, under: Perspective, names: Mapping[Value, str])
 def relating(relation: Term, position: int, under: Perspective, *, holds: bool = True) -> str:
     """What a condition says of its thing, before any other argument is described."""
     statistics = statistics_of(under)
+    if relation in under.vocabulary.categories:
+        return f"is {'' if holds else 'not '}{with_article(words(relation))}"
     if statistics.arity(relation) == 2 and position == 1:
         return backward_phrase(relation, holds=holds)
     if position > 0:
@@ -82,10 +86,10 @@ def _qualifiers(
         yield f"“{value.text}”" if value.kind is Kind.TEXT else names.get(value) or spoken(value)
     if pattern.text:
         yield f"{mentioning} “{pattern.text}”"
-    if pattern.least:
-        yield f"from {spoken(pattern.least)}"
-    if pattern.most:
-        yield f"up to {spoken(pattern.most)}"
+    for bound, (word, of_dates) in zip(pattern.bounds, _BOUNDS, strict=True):
+        if bound:
+            yield f"{of_dates if bound.kind is Kind.DATE else word} {spoken(bound)}"
     for number, condition in enumerate(pattern.conditions):
         said = clause(condition, under, names)
-        yield f"{'and' if number else 'where' if said.endswith(' it') else 'that'} {said}"
+        opening = "where" if said.endswith(" it") else "that"
+        yield f"{opening if not number else 'or' if condition.alternative else 'and'} {said}"

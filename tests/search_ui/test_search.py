@@ -44,6 +44,13 @@ def flat(tree):
         ("category=Faculty&text=BIR", [BEA]),
         ("category=Faculty&c1=tenured&c1.is=false", [CY]),
         ("category=Student&c1=hasGPA&c1.min=2.5&c1.max=3", [FAY]),
+        ("category=Student&c1=hasGPA&c1.above=2.5", [DEE]),
+        ("category=Student&c1=hasGPA&c1.below=3.9", [FAY]),
+        ("category=Paper&c1=published&c1.above=2020-03-04", [HARP]),
+        ("category=Faculty&c1=Chair&c1.not=1", [BEA, CY]),
+        ("category=Person&c1=Instructor&c2=hasGPA&c2.max=3&c2.or=1", [CY, FAY]),
+        ("category=Faculty&c1=Chair&c2=advises&c2.not=1&c2.or=1", [ADA, BEA]),
+        ("category=Faculty&c1=Chair&c1.not=1&c2=tenured&c2.not=1&c2.or=1&c3=advises", [CY]),
         ("category=Student&c1=^advises&c1.not=1", [FAY]),
         ("category=Student&c1=^advises&c1.category=Chair&c1.not=1", [ELI, FAY]),
         ("category=Paper&c1=author&c1.c1=memberOf&c1.c1.text=phys", [LASERS, WAVES]),
@@ -191,6 +198,7 @@ def test_each_facet_link_gives_as_many_results_as_it_says(get):
     ("asked", "condition", "before"),
     [
         ("category=Course", None, 0),
+        ("category=Paper&c1=about&c2=author&c2.or=1&c3=about", "c3", 3),
         ("category=Paper&text=zz&c1=author", None, 4),
         (
             "category=Paper&c1=author&c2=published&c2.min=2030-01-01&c3=about",
