@@ -132,7 +132,7 @@ class ClaimWriter:
             f"{p}{on_page}{ids[args[0]]}\t{ids[args[1]] if len(args) == 2 else 0}\t\t\t\n"
             if 0 < len(args) < 3 and not claimant and not spellings
             else f"{p}{on_page}{self._fields(args, claimant, spellings)}\n": p
-            for (_, args, claimant, _, spellings, _), p in claims
+            for (_, args, claimant, _, spellings, _, _), p in claims
         }
 
     def _fields(self, args: Sequence[Value], claimant: str, spellings: object) -> str:
@@ -150,7 +150,7 @@ def _signatures(claims: Iterable[Claim]) -> list[Signature]:
             commits_to,
             written_as,
         )
-        for term, args, _, commits_to, _, written_as in claims
+        for term, args, _, commits_to, _, written_as, _ in claims
     ]
 
 

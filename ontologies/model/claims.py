@@ -27,6 +27,9 @@ class Claim(NamedTuple):
     """One for each argument, or none at all where the values' own texts say everything."""
     written_as: str = ""
     """The term's IRI as the page spelt it, where that is not `term.iri`."""
+    places: tuple[int, ...] = ()
+    """Where the value stands, from 0, in the page's list for this subject and term. A value that
+    the list repeats has several places, and one that is in no list has none."""
 
 
 class UnresolvedClaim(NamedTuple):

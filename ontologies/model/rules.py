@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from operator import ge, gt, le, lt
+from operator import eq, ge, gt, le, lt
 
 from ontologies.model.terms import Term
-from ontologies.model.values import Value
+from ontologies.model.values import TIMES, Kind, Value, precedes
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -50,14 +50,21 @@ class Negation:
 
 
 class Operator(StrEnum):
-    """Values of different kinds are unequal, and neither is less than the other."""
+    """Values of different kinds are unequal, and neither is less than the other.
+
+    Dates and intervals are stretches of time. One is less than another if it is over before the
+    other starts, and at most the other if it starts before the other is over.
+    """
 
     EQUAL = "="
+    """The very same value. Where there may be moments, a query's `=` is read as OVERLAPS."""
     NOT_EQUAL = "!="
     LESS = "<"
     LESS_OR_EQUAL = "<="
     GREATER = ">"
     GREATER_OR_EQUAL = ">="
+    OVERLAPS = "overlaps"
+    """Two dates or intervals have some time in common. Other values overlap only themselves."""
     CONTAINS = "contains"
     """The left text or key has the right text in it, in any case."""
     MATCHES = "matches"
@@ -65,14 +72,19 @@ class Operator(StrEnum):
 
     def decide(self, left: Value, right: Value) -> bool | None:
         """None for text search, which is the database's."""
-        if self in (Operator.EQUAL, Operator.NOT_EQUAL):
-            return (left == right) == (self is Operator.EQUAL)
-        if ordered := _ORDERINGS.get(self):
-            return left.kind is right.kind and ordered(left.rank, right.rank)
-        return None
+        if self in (Operator.CONTAINS, Operator.MATCHES):
+            return None
+        if self is Operator.EQUAL:
+            return left == right
+        if self is Operator.NOT_EQUAL:
+            are_dates = left.kind is right.kind is Kind.DATE
+            return not Operator.OVERLAPS.decide(left, right) if are_dates else left != right
+        if left.kind in TIMES and right.kind in TIMES:
+            return bool(_ORDERINGS[self](precedes(right, left), precedes(left, right)))
+        return left.kind is right.kind and _ORDERINGS[self](left.rank, right.rank)
 
 
-_ORDERINGS = {"<": lt, "<=": le, ">": gt, ">=": ge}
+_ORDERINGS = {"<": lt, "<=": le, ">": gt, ">=": ge, "overlaps": eq}
 
 
 @dataclass(frozen=True, slots=True)

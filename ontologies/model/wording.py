@@ -30,6 +30,7 @@ _COMPARISONS = {
     Operator.LESS_OR_EQUAL: "is at most",
     Operator.GREATER: "is more than",
     Operator.GREATER_OR_EQUAL: "is at least",
+    Operator.OVERLAPS: "overlaps",
     Operator.CONTAINS: "contains",
     Operator.MATCHES: "has the words",
 }

@@ -79,7 +79,7 @@ def claims_of(
             claimant = (known_key(graph) or nodes.key(graph))[0].text if named else ""
         is_spelt = spelling or subject_spelling
         spellings = (subject_spelling, spelling)[: len(args)] if is_spelt else ()
-        yield new(Claim, (term, args, claimant, commits_to, spellings, written_as))
+        yield new(Claim, (term, args, claimant, commits_to, spellings, written_as, ()))
 
 
 class _Nodes:

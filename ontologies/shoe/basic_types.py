@@ -40,7 +40,7 @@ def read_value(written: str, kind: Kind, url: str) -> Value:
     """The value of an argument on the page at `url`.
 
     >>> read_value("Sun, 06 Nov 1994 08:49:37 EST", Kind.DATE, "").text
-    '1994-11-06T13:49:37Z'
+    '1994-11-06T08:49:37-05:00'
     >>> read_value("../john/", Kind.KEY, "http://univ.edu/jane/").text
     'http://univ.edu/john/'
     """

@@ -10,6 +10,7 @@ from typing import Any
 from ontologies.model import Kind, Value, values
 
 _SPAN = r"(\d+(?:\.\d+)?)\s*(d|days?|h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?|)\s*"
+_GUESSED = (Kind.NUMBER, Kind.DATE, Kind.DURATION, Kind.TRUTH)
 _UNIT_SECONDS = {"d": 86400, "h": 3600, "m": 60, "": 60, "s": 1}
 
 
@@ -30,7 +31,7 @@ def read_value(spelt: str, expected: Iterable[Kind] = ()) -> Value:
     with suppress(ValueError):
         if spelt.startswith('"'):
             return values.text(json.loads(spelt))
-    for kind in (*expected, Kind.NUMBER, Kind.DATE, Kind.DURATION, Kind.TRUTH):
+    for kind in filter(_READERS.__contains__, (*expected, *_GUESSED)):
         with suppress(ValueError):
             return _READERS[kind](spelt)
     return values.text(spelt)
