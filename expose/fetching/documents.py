@@ -48,7 +48,7 @@ def fetch(
         if not reply.ok:
             raise client.status_error(reply)
         content = client.unzipped(reply.body, reply.url, limits.page_bytes)
-        return Source(reply.url, content, reply.media_type)
+        return Source(reply.url, content, reply.media_type, reply.header("content-language"))
 
     return run_apart(download)
 

@@ -69,8 +69,9 @@ def _entry(record: Any, limits: Limits) -> LoadEntry | InputError | None:
     http = record.http_headers
     if not url or (http and http.get_statuscode() not in ("200", "203")):
         return None
-    media_type = (http or record.rec_headers).get_header("Content-Type") or ""
-    source = Source(url, record.content_stream().read(limits.page_bytes + 1), media_type)
+    header = (http or record.rec_headers).get_header
+    content = record.content_stream().read(limits.page_bytes + 1)
+    source = Source(url, content, header("Content-Type") or "", header("Content-Language") or "")
     if not source.content.startswith(GZIP) and syntax_of(source) is None:
         return None
     if len(source.content) <= limits.page_bytes:

@@ -9,7 +9,7 @@ from types import MappingProxyType
 from pyoxigraph import Quad
 
 from expose.readers.graph import PageGraph, claimed_quads, over_limit, standard_quads
-from expose.readers.html import Html
+from expose.readers.html import Html, main_language
 from expose.readers.json_ld import Block, read_json_ld
 from expose.readers.microdata import read_microdata
 from expose.readers.open_graph import read_open_graph
@@ -123,7 +123,7 @@ def _read_markup(
     start = len(graph.statements)
     read_rdfa(html, graph)
     read_open_graph(html, graph, start)
-    page = _page(graph, source, problems)
+    page = _page(graph, source, problems, html.language)
     if has_shoe:
         _join(page, read_shoe(text, source.url, source=source, limits=limits))
     page.title = html.title or page.title
@@ -174,7 +174,10 @@ def json_ld_blocks(html: Html, fragment: str, graph: PageGraph) -> list[Block]:
     return [block(number) for number in chosen or numbers]
 
 
-def _page(graph: PageGraph, source: Source, problems: list[Diagnostic]) -> Page:
+def _page(graph: PageGraph, source: Source, problems: list[Diagnostic], language: str = "") -> Page:
+    source = source._replace(
+        language=main_language(language, graph.context_language, source.language)
+    )
     quads = claimed_quads(graph)
     page = page_of(quads, source, graph.limits) if quads else Page(source.url)
     page.diagnostics[:0] = problems + graph.diagnostics

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from enum import Flag, auto
 from itertools import count
 from json.encoder import encode_basestring
@@ -44,12 +45,24 @@ class Standing(Flag):
     BOTH = STANDARD | CLAIMED
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Listing:
+    """One place that lists values. A value that comes again in it is a repeat, like a second egg.
+
+    The same statement in another place only says it again.
+    """
+
+    is_array: bool = False
+    """Otherwise a value that comes again with no other beside it is no list, but a template's."""
+
+
 class PageStatement(NamedTuple):
     subject: Node
     predicate: str
     object: Node | Spelling
     standing: Standing = Standing.BOTH
     graph: Node = ""
+    listing: Listing | None = None
 
 
 class PageGraph:
@@ -61,6 +74,8 @@ class PageGraph:
         self.limits = limits
         self.statements: list[PageStatement] = []
         self.diagnostics: list[Diagnostic] = []
+        self.context_language = ""
+        """The first default language that a JSON-LD context sets."""
         self._iris: dict[str, str | None] = {}
         self._languages = {"": ""}
         self._reported: set[Diagnostic] = set()
@@ -75,8 +90,9 @@ class PageGraph:
         value: Node | Spelling,
         standing: Standing = Standing.BOTH,
         graph: Node = "",
+        listing: Listing | None = None,
     ) -> None:
-        self.statements.append(PageStatement(subject, predicate, value, standing, graph))
+        self.statements.append(PageStatement(subject, predicate, value, standing, graph, listing))
         if len(self.statements) > self.limits.claims_per_page:
             raise self.over_limit(f"it makes more than {self.limits.claims_per_page:,} claims")
         text = value if isinstance(value, str) else value.text
@@ -116,7 +132,7 @@ class PageGraph:
 
     def text(self, content: str, language: str = "") -> Spelling:
         if language not in self._languages:
-            tag = self._languages[language] = _valid_language(language)
+            tag = self._languages[language] = language_tag(language)
             if tag != language.lower():
                 outcome = f"read as {tag}" if tag else "the text is kept without it"
                 message = f"{shown(language)} is not a language tag; {outcome}"
@@ -181,7 +197,8 @@ def _valid(iri: str) -> str | None:
         return None
 
 
-def _valid_language(tag: str) -> str:
+def language_tag(tag: str) -> str:
+    """`tag` in its standard form, or "" if it is no language tag."""
     tag = tag.strip().replace("_", "-")
     try:
         return Literal("", language=tag).language or ""
@@ -190,18 +207,36 @@ def _valid_language(tag: str) -> str:
 
 
 def standard_quads(graph: PageGraph) -> list[Quad]:
-    return _quads((s for s in graph.statements if s.standing is not Standing.CLAIMED), graph)
+    standard = (each for each in graph.statements if each.standing is not Standing.CLAIMED)
+    return list(dict.fromkeys(_quads(standard, graph)))
 
 
 def claimed_quads(graph: PageGraph) -> list[Quad]:
-    """The quads that become claims: lists are flattened, and graph names are dropped."""
+    """The quads that become claims, in the page's order and with the repeats of its lists.
+
+    Lists are flattened, and graph names are dropped.
+    """
     claimed = [
         each._replace(graph="") if each.graph else each
         for each in graph.statements
         if each.standing is not Standing.STANDARD
     ]
     has_lists = any(each.object == NIL for each in claimed)
-    return _quads(_flattened(claimed) if has_lists else claimed, graph)
+    return _quads(_said_once(list(_flattened(claimed)) if has_lists else claimed), graph)
+
+
+def _said_once(statements: list[PageStatement]) -> Iterator[PageStatement]:
+    """Each statement once, unless it is a repeat within one list."""
+    listings: dict[tuple[object, ...], Listing | None] = {}
+    value_counts: Counter[tuple[object, ...]] | None = None
+    for each in statements:
+        if (triple := each[:3]) not in listings:
+            listings[triple] = each.listing
+            yield each
+        elif each.listing and each.listing is listings[triple] and each.predicate != TYPE:
+            value_counts = value_counts or Counter(t[:2] for t in {s[:3] for s in statements})
+            if each.listing.is_array or value_counts[triple[:2]] > 1:
+                yield each
 
 
 def _labels(statements: list[PageStatement]) -> dict[Node, str]:
@@ -211,7 +246,7 @@ def _labels(statements: list[PageStatement]) -> dict[Node, str]:
     """
     labels: dict[Node, str] = {}
     counts: Counter[str] = Counter()
-    for subject, predicate, value, _, _ in statements:
+    for subject, predicate, value, _, _, _ in statements:
         if predicate == TYPE and subject[0] == "_" and subject not in labels:
             name = _TYPE_NAME.search(value) if isinstance(value, str) and value[0] != "_" else None
             kind = name[1] if name else "Thing"
@@ -226,7 +261,7 @@ def _flattened(statements: list[PageStatement]) -> Iterator[PageStatement]:
     cells: set[Node] = set()
     structure = []
     for statement in statements:
-        _, predicate, value, _, _ = statement
+        predicate, value = statement.predicate, statement.object
         if predicate in (FIRST, REST):
             structure.append(statement)
         elif (value in firsts or value == NIL) and not predicate.startswith(_AXIOM_VOCABULARIES):
@@ -246,9 +281,9 @@ def _flattened(statements: list[PageStatement]) -> Iterator[PageStatement]:
 def _quads(statements: Iterable[PageStatement], graph: PageGraph) -> list[Quad]:
     """Make quads by parsing N-Quads, which in pyoxigraph is five times faster than `Quad()`."""
     written = _Written(_labels(graph.statements))
-    lines = dict.fromkeys(
+    lines = (
         f"{written[s]} <{p}> {written[o] if isinstance(o, str) else _literal(o)} {written[g]}."
-        for s, p, o, _, g in statements
+        for s, p, o, _, g, _ in statements
     )
     try:
         return list(parse("\n".join(lines), RdfFormat.N_QUADS, lenient=True))

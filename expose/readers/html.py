@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from expose.readers.graph import resolve
+from expose.readers.graph import language_tag, resolve
 from expose.readers.html_limits import EMPTY_ELEMENTS, check_html_limits
 from ontologies.common.limits import Limits
 from ontologies.literals import XSD
@@ -47,6 +47,7 @@ _RDF_TYPE = re.compile(
 _RDF_FILE = re.compile(r"[^?]*\.(?:rdf|owl|ttl|nt|nq|n3|trig|jsonld)(?:\.gz)?(?:\?.*)?", re.I)
 _DESCRIBING = frozenset(("meta", "describedby", "alternate"))
 _REFRESH = re.compile(r"[\d.\s]*[;,]\s*(?:url\s*=\s*)?['\"]?([^'\"]+)", re.IGNORECASE)
+_ONE_LANGUAGE = re.compile(r"(?!und|mul|zxx)[a-z]{2,3}(?:-|$)")
 _OUR_NAMES = ("robots", "shoehorn")
 
 
@@ -65,6 +66,16 @@ def element(node: LexborNode) -> HtmlElement:
 
 def language_of(attributes: dict[str, str], inherited: str) -> str:
     return attributes.get("xml:lang", attributes.get("lang", inherited))
+
+
+def main_language(*stated: str) -> str:
+    """The first tag that names one language, with its region if a later tag gives that.
+
+    >>> main_language("{{lang}}", "de, fr", "DE", "en-US", "de_CH")
+    'de-ch'
+    """
+    tags = [tag for tag in map(language_tag, stated) if _ONE_LANGUAGE.match(tag)]
+    return next((tag for tag in tags if tag.startswith(f"{tags[0]}-")), tags[0]) if tags else ""
 
 
 class Html:
@@ -104,6 +115,23 @@ class Html:
             node for node in titles if node.parent and node.parent.tag in ("head", "body")
         )
         return next((" ".join(node.text().split()) for node in outside_svg), "")
+
+    @cached_property
+    def language(self) -> str:
+        """The language that the page states for itself, or "". A stated region is kept."""
+        stated = [
+            language_of(element(node).attributes, "")
+            for node in (self.tree.root, self.tree.body)
+            if node is not None
+        ]
+        for name in ("content-language", "og:locale"):
+            stated += (
+                meta.get("content", "")
+                for _, _, meta in self.tagged("meta")
+                if meta.get("http-equiv", meta.get("property", meta.get("name", ""))).lower()
+                == name
+            )
+        return main_language(*stated)
 
     def outlinks(self, base: str) -> list[str]:
         written = []

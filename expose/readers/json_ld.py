@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pyoxigraph as ox
 
-from expose.readers.graph import Node, PageGraph, Standing, shown
+from expose.readers.graph import Listing, Node, PageGraph, Standing, shown
 from expose.readers.json_ld_contexts import JsonLdContexts
 from expose.readers.json_repair import parse_json
 from ontologies.literals import XSD
@@ -181,13 +181,17 @@ def _process(data: Any, block: Block, graph: PageGraph, standing: Standing) -> N
     def node(term: Any) -> Node | None:
         return f"_:j{term.value}" if type(term) is ox.BlankNode else graph.iri(term.value)
 
+    # The values of an array come one after another, as far as their subject is concerned.
+    arrays: dict[Node, tuple[str, Listing]] = {}
     for quad in quads:
         value, name = quad.object, quad.graph_name
         said = _literal(value, graph) if type(value) is ox.Literal else node(value)
         about, relation = node(quad.subject), graph.iri(quad.predicate.value)
         within = "" if type(name) is ox.DefaultGraph else node(name)
         if about and relation and said and within is not None:
-            graph.add(about, relation, said, standing, within)
+            if about not in arrays or arrays[about][0] != relation:
+                arrays[about] = relation, Listing(is_array=True)
+            graph.add(about, relation, said, standing, within, arrays[about][1])
 
 
 def _parts(top: dict[str, Any]) -> list[dict[str, Any]]:

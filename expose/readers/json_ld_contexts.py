@@ -67,6 +67,8 @@ class JsonLdContexts:
                 definition = definition | {"@context": self.inlined(definition["@context"], chain)}
             definitions[term] = definition
         definitions.pop("@import", None)
+        if isinstance(language := definitions.get("@language"), str):
+            self._graph.context_language = self._graph.context_language or language
         if "@context" in context:  # a context document pasted in whole
             self._graph.report("warning", "repaired-json-ld", "unwrapped a @context in a @context")
             self.note_words(schema_org_context())

@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from selectolax.lexbor import LexborNode
 
-from expose.readers.graph import TYPE, Node, PageGraph, Standing, is_absolute, shown
+from expose.readers.graph import TYPE, Listing, Node, PageGraph, Standing, is_absolute, shown
 from expose.readers.html import Html, HtmlElement, datatype_of_time, element, language_of
 from ontologies.literals import XSD
 from ontologies.model import Spelling
@@ -150,16 +151,17 @@ class _Reader:
         for category in types:
             graph.add(item.subject, TYPE, category, standing)
         nested = []
+        add = partial(self._add, vocabulary=vocabulary, standing=standing, listing=Listing())
         for each, language in self._properties(item):
             inner = self._items.get(each.node.mem_id)
             if inner:
                 nested.append((inner, vocabulary))
             if value := inner.subject if inner else _value(each, language, graph):
                 for name in each.attributes.get("itemprop", "").split():
-                    self._add(item.subject, name, value, vocabulary, standing)
+                    add(item.subject, name, value)
                 if isinstance(value, str):
                     for name in each.attributes.get("itemprop-reverse", "").split():
-                        self._add(value, name, item.subject, vocabulary, standing)
+                        add(value, name, item.subject)
         return nested
 
     def _types(self, each: HtmlElement) -> list[str]:
@@ -183,7 +185,13 @@ class _Reader:
         return item.properties + [found for found in referenced if found[0] is not item.element]
 
     def _add(
-        self, subject: Node, name: str, value: Node | Spelling, vocabulary: str, standing: Standing
+        self,
+        subject: Node,
+        name: str,
+        value: Node | Spelling,
+        vocabulary: str,
+        standing: Standing,
+        listing: Listing,
     ) -> None:
         graph = self._graph
         if is_absolute(name):
@@ -195,7 +203,7 @@ class _Reader:
             graph.report("note", "untyped-item", message)
             predicate, standing = graph.iri(f"#{name}"), Standing.STANDARD
         if predicate:
-            graph.add(subject, predicate, value, standing)
+            graph.add(subject, predicate, value, standing, listing=listing)
             if implied := REGISTRY.get(vocabulary, {}).get(name):
                 graph.add(subject, implied, value, standing)
 

@@ -16,6 +16,7 @@ from expose.readers.graph import (
     RDF,
     REST,
     TYPE,
+    Listing,
     Node,
     PageGraph,
     PageStatement,
@@ -158,6 +159,8 @@ class _Context(NamedTuple):
     incomplete: tuple[Callable[[Node], None], ...] = ()
     """Triples that wait for the next subject."""
     depth: int = 0
+    listing: Listing | None = None
+    """That of the nearest element that names or types a subject. A page's <meta>s list nothing."""
 
 
 def read_rdfa(html: Html, graph: PageGraph) -> None:
@@ -213,7 +216,7 @@ class _Reader:
         for subject, lists in self._lists:
             for predicate, items in lists.items():
                 cells = [*(graph.blank() for _ in items), NIL]
-                graph.add(subject, predicate, cells[0])
+                graph.add(subject, predicate, cells[0], listing=Listing(is_array=True))
                 for cell, item, rest in zip(cells, items, cells[1:], strict=False):
                     graph.add(cell, FIRST, item)
                     graph.add(cell, REST, rest)
@@ -228,6 +231,8 @@ class _Reader:
             graph.add(self._document, RDFA + "usesVocabulary", names.vocabulary, Standing.STANDARD)
         if _MARKS.isdisjoint(attributes):
             return inherited
+        if "typeof" in attributes or "about" in attributes or "resource" in attributes:
+            inherited = inherited._replace(listing=Listing())
 
         relations = _relations(attributes)
         target = self._target(attributes, names)
@@ -245,7 +250,7 @@ class _Reader:
         if "property" in attributes:
             own = None if relations else target
             value = self._value(each, inherited, own, None if "about" in attributes else typed)
-            self._add_property(subject, attributes, names, value, lists)
+            self._add_property(subject, attributes, context._replace(names=names), value, lists)
         for complete in context.incomplete:
             complete(subject)
         if resource:
@@ -333,17 +338,17 @@ class _Reader:
         self,
         subject: Node,
         attributes: dict[str, str],
-        names: CurieResolver,
+        context: _Context,
         value: Node | Spelling,
         lists: _Lists,
     ) -> None:
-        for predicate in map(names.term, attributes["property"].split()):
+        for predicate in map(context.names.term, attributes["property"].split()):
             if not predicate or predicate[0] == "_":
                 continue
             if "inlist" in attributes:
                 lists.setdefault(predicate, []).append(value)
             else:
-                self._graph.add(subject, predicate, value)
+                self._graph.add(subject, predicate, value, listing=context.listing)
 
     def _new_lists(self, subject: Node) -> _Lists:
         self._lists.append((subject, {}))

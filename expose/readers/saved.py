@@ -22,7 +22,7 @@ _HEADERS = re.compile(
     rb"(?:HTTP/[\d.]+ \d{3}[^\n]*+\n(?:%b)*+\r?\n)++|(?:%b)++\r?\n" % (_FIELD, _FIELD)
 )
 _SURELY_HTTP = re.compile(rb"^(?:HTTP/|content-type:|server:|last-modified:)", re.I | re.M)
-_CONTENT_TYPE = re.compile(rb"^content-type:([^\r\n]*)", re.I | re.M)
+_CONTENT_FIELD = re.compile(r"^content-(type|language):([^\r\n]*)", re.I | re.M)
 _ADDRESS_WORDS = ("canonical", "Canonical", "CANONICAL", "og:url")
 _MOST_TAGS = 20_000  # far beyond any <head>; lxml takes quadratic time over tags left open
 _SAVED_FROM = re.compile(r"<!-- saved from url=\(\d+\)([^\s<>]+) -->")
@@ -40,9 +40,8 @@ def saved_source(path: Path, url: str, limits: Limits) -> Source:
     if not url and syntax in (Syntax.HTML, Syntax.XML):
         url = original_url(source)
     # The file's name may be all that tells its syntax, and its URL need not end like it.
-    return Source(
-        url or own_url, source.content, source.media_type or (syntax.value if syntax else "")
-    )
+    media_type = source.media_type or (syntax.value if syntax else "")
+    return source._replace(url=url or own_url, media_type=media_type)
 
 
 def unpacked(source: Source, limits: Limits) -> Source:
@@ -55,12 +54,14 @@ def without_headers(source: Source) -> Source:
     headers = _HEADERS.match(source.content)
     if not headers or not _SURELY_HTTP.search(headers[0]):
         return source
-    types = [found.decode("latin-1").strip() for found in _CONTENT_TYPE.findall(headers[0])]
+    fields = _CONTENT_FIELD.findall(headers[0].decode("latin-1"))
+    stated = {name.lower(): value.strip() for name, value in fields}
     body = source.content[headers.end() :]
     if not body.startswith(GZIP) and b"\0" not in body[:16] and body.lstrip().startswith(b"<"):
         # Blank lines keep the line numbers of the file, which is what its reader has open.
         body = b"\n" * headers[0].count(b"\n") + body
-    return Source(source.url, body, types[-1] if types else source.media_type)
+    media_type = stated.get("type", source.media_type)
+    return Source(source.url, body, media_type, stated.get("language", source.language))
 
 
 def original_url(source: Source) -> str:

@@ -80,7 +80,7 @@ def store_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, li
             problems.append(Diagnostic("warning", "ontology-changed", message, url, None, advice))
     else:
         problems += _from_another_host(connection, ontology)
-    _, content, media_type = ontology.source
+    content, media_type = ontology.source.content, ontology.source.media_type
     connection.execute(
         """
         INSERT INTO ontology (id, version, compatible_with, url, media_type, content, digest)

@@ -17,6 +17,8 @@ class Source(NamedTuple):
     url: str
     content: bytes
     media_type: str = ""
+    language: str = ""
+    """Its Content-Language header."""
 
 
 @dataclass(frozen=True, slots=True)
