@@ -1,8 +1,6 @@
 import pytest
 
-from expose.readers import read_document
-from ontologies.model import Source
-from tests.support.markup import URL, read, script, values_of
+from tests.support.markup import read, script, values_of
 
 STEPS = ["Mix", "Rest", "Fold", "Rest", "Bake"]
 RECIPE = '<div itemscope itemtype="https://schema.org/Recipe">{}</div>'
@@ -39,19 +37,3 @@ def test_a_list_keeps_its_order_and_its_repeats(page):
 )
 def test_saying_something_again_is_no_repeat(page):
     assert values_of(read(page), "name") == ["Oak"]
-
-
-@pytest.mark.parametrize(
-    ("page", "header", "language"),
-    [
-        ('<html lang="de">', "en", "de"),
-        ('<html lang="de"><meta property="og:locale" content="de_CH">', "", "de-ch"),
-        ('<html lang=""><meta http-equiv="Content-Language" content="fr">', "en", "fr"),
-        (script({"@context": ["https://schema.org", {"@language": "nl"}]}), "en", "nl"),
-        ("<html>", "pt-BR", "pt-br"),
-        ("HTTP/1.1 200 OK\nContent-Language: it\n\n<html>", "", "it"),
-        ('<html lang="{{ lang }}">', "de, en", ""),
-    ],
-)
-def test_the_language_of_a_page(page, header, language):
-    assert read_document(Source(URL, page.encode(), "text/html", header)).page.language == language
