@@ -85,6 +85,7 @@ _TERM = re.compile(r"[^\W\d][\w./-]*")
 _PRODUCTIVE = frozenset(("property", "typeof", "vocab"))
 _RESOURCES = frozenset(("resource", "href", "src"))
 _MARKS = _PRODUCTIVE | _RESOURCES | {"about", "rel", "rev"}
+_DESCRIBING = frozenset(("typeof", "about", "resource"))
 _MARKUP_TYPES = (RDF + "XMLLiteral", RDF + "HTML")
 # Under a `vocab`, RDFa turns these into properties, though they only instruct browsers and robots.
 _LINK_TYPE_NAMES = (
@@ -226,13 +227,14 @@ class _Reader:
         graph.check_depth(context.depth + 1)
         names = context.names.within(attributes)
         language = language_of(attributes, context.language)
-        inherited = context._replace(names=names, language=language, depth=context.depth + 1)
+        listing = context.listing if _DESCRIBING.isdisjoint(attributes) else Listing()
+        inherited = context._replace(
+            names=names, language=language, depth=context.depth + 1, listing=listing
+        )
         if "vocab" in attributes and names.vocabulary:
             graph.add(self._document, RDFA + "usesVocabulary", names.vocabulary, Standing.STANDARD)
         if _MARKS.isdisjoint(attributes):
             return inherited
-        if "typeof" in attributes or "about" in attributes or "resource" in attributes:
-            inherited = inherited._replace(listing=Listing())
 
         relations = _relations(attributes)
         target = self._target(attributes, names)
