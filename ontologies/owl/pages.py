@@ -72,7 +72,8 @@ def page_of(quads: Iterable[Quad], source: Source, limits: Limits = Limits()) ->
     def define() -> Ontology | None:
         return read_rdf_ontology(_schema_part(lambda: graph, source.url), limits)
 
-    page.claims = list(chain.from_iterable(_batches(page, iter(graph), define, False)))
+    batches = _batches(page, iter(graph), define, False, source.language)
+    page.claims = list(chain.from_iterable(batches))
     return page
 
 
@@ -91,7 +92,11 @@ def _ontology_in(document: Document) -> Ontology | None:
 
 
 def _batches(
-    page: Page, quads: Iterator[Quad], define: Callable[[], Ontology | None], has_graphs: bool
+    page: Page,
+    quads: Iterator[Quad],
+    define: Callable[[], Ontology | None],
+    has_graphs: bool,
+    language: str = "",
 ) -> Iterator[list[Claim]]:
     """The claims about individuals. Fills in the page's ontology and uses on meeting them.
 
@@ -109,6 +114,7 @@ def _batches(
         page.diagnostics,
         commits_to=expected,
         graphs_claim=has_graphs,
+        language=language,
     )
     imports, defines, structural = expected, False, set[str]()
     while batch := _next_batch(claims):

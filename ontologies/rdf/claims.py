@@ -43,13 +43,15 @@ def claims_of(
     *,
     commits_to: tuple[str, ...] = (),
     graphs_claim: bool = False,
+    language: str = "",
 ) -> Iterator[Claim]:
     """A category claim for each rdf:type, and a relation claim for every other triple.
 
     A blank node's key is made from `url` and its label, or its position if the parser chose the
-    label. With `graphs_claim`, a named graph is the claimant of its triples.
+    label. With `graphs_claim`, a named graph is the claimant of its triples. `language` is the
+    page's, which holds for text that states none.
     """
-    nodes = _Nodes(url, Warnings(url, diagnostics))
+    nodes = _Nodes(url, Warnings(url, diagnostics), language)
     known_name, known_key, new = nodes.names.get, nodes.keys.get, _new
     text, claimant = Kind.TEXT, ""
     args: tuple[Value, ...]
@@ -85,10 +87,11 @@ def claims_of(
 class _Nodes:
     """What one document's nodes stand for. Remembers the latest, since most come again."""
 
-    def __init__(self, url: str, warnings: Warnings) -> None:
+    def __init__(self, url: str, warnings: Warnings, language: str) -> None:
         self.names: dict[NamedNode, _Name] = {}
         self.keys: dict[object, _Argument] = {}
         self._url = url
+        self._language = language
         self._scope = hashlib.blake2b(url.encode(errors="replace"), digest_size=8).hexdigest()
         self._warnings = warnings
         self._labels = BlankLabels()
