@@ -31,6 +31,7 @@ class ScopeOptions(TypedDict, total=False):
     exclude_sites: str | Iterable[str] | None
     claimants: str | Iterable[str] | None
     exclude_claimants: str | Iterable[str] | None
+    identity: str
 
 
 @dataclass(frozen=True, slots=True)

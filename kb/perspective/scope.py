@@ -1,4 +1,4 @@
-"""The scope of a query: its perspective, admitted versions, level of inference and trust."""
+"""The scope of a query: its perspective, admitted versions, inference, trust and identity."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -25,6 +25,13 @@ class Inference(StrEnum):
     FULL = "full"
 
 
+class Identity(StrEnum):
+    """When two keys name one thing: only if they are equal, or also where claims show it."""
+
+    KEYS = "keys"
+    MERGED = "merged"
+
+
 @dataclass(frozen=True, slots=True)
 class Trust:
     """Whose claims count. A site is a host or the start of a URL; a claimant is a key."""
@@ -46,6 +53,7 @@ class Scope:
     inference: Inference = Inference.FULL
     with_extensions: bool = False
     trust: Trust = field(default_factory=Trust)
+    identity: Identity = Identity.KEYS
 
 
 def scope_of(
@@ -57,6 +65,7 @@ def scope_of(
     exclude_sites: Names = None,
     claimants: Names = None,
     exclude_claimants: Names = None,
+    identity: str = Identity.KEYS,
 ) -> Scope:
     """A scope from options as the command, the API and the web pages take them."""
     return Scope(
@@ -65,6 +74,7 @@ def scope_of(
         _choice(Inference, inference),
         with_extensions,
         Trust(*map(_tuple, (sites, exclude_sites, claimants, exclude_claimants))),
+        _choice(Identity, identity),
     )
 
 

@@ -5,9 +5,10 @@ from typing import cast
 
 from kb.compiler.program import Feed
 from kb.perspective import Trust
+from kb.sql.aliases import representative_of, represented_by
 from kb.sql.text import quoted, select
 from kb.sql.values import Constants
-from ontologies.model import Value
+from ontologies.model import Kind, Value
 
 _MOST_DESCENTS = 2
 
@@ -18,24 +19,28 @@ def read_claims(
     wanted: Sequence[int],
     trusted: str,
     also: Sequence[str] = (),
+    *,
+    merged: bool = False,
 ) -> list[str]:
     """One SELECT for each way in which the feeds arrange their arguments. None has a constant.
 
     `given` has the SQL for each bound position; each `wanted` position n becomes column cn.
-    `also` names further columns of `claim`.
+    `also` names further columns of `claim`. With `merged`, the statement has aliases, and every
+    key that is given or wanted is a representative.
     """
-    groups: dict[tuple[tuple[int, ...], bool], list[int]] = {}
-    for source, fed in feeds:
-        columns = cast(tuple[int, ...], fed)
-        groups.setdefault((columns, len(source.kinds) < 2), []).append(source.id)
+    groups: dict[tuple[tuple[int, ...], bool], list[Feed]] = {}
+    for feed in feeds:
+        columns = cast(tuple[int, ...], feed.columns)
+        groups.setdefault((columns, len(feed.source.kinds) < 2), []).append(feed)
     selects = []
-    for (columns, lacks_b), ids in groups.items():
-        where = [f"{argument(columns[position])} = {sql}" for position, sql in given.items()]
+    for (columns, lacks_b), group in groups.items():
+        aliased = _key_columns(group) if merged else set()
+        where = _agreeing([(columns[position], sql) for position, sql in given.items()], aliased)
         bound = {columns[position] for position in given}
-        where.append(_among(sorted(set(ids)), after_a=0 in bound))
+        where.append(_among(sorted({feed.source.id for feed in group}), after_a=0 in bound))
         if trusted:
             where.append(trusted)
-        selected = (f"{argument(columns[position])} AS c{position}" for position in wanted)
+        selected = (f"{_read(columns[position], aliased)} AS c{position}" for position in wanted)
         selects.append((not lacks_b, select([*selected, *also], "claim", where)))
     # A test of membership stops at its first row, and a category claim is the likeliest one.
     return [sql for _, sql in sorted(selects, key=lambda ranked: ranked[0])]
@@ -47,6 +52,8 @@ def read_labelled_claims(
     wanted: Sequence[int],
     trusted: str,
     constants: Constants,
+    *,
+    merged: bool = False,
 ) -> list[str]:
     """As `read_claims`, for feeds that put constants in some positions.
 
@@ -66,9 +73,11 @@ def read_labelled_claims(
             if column is None and (position in given or position in wanted)
         }
         sql = {position: f"({array})[feed.n]" for position, array in labels.items()}
-        sql |= {position: argument(c) for position, c in enumerate(shape) if c is not None}
-        tests = {position: f"{sql[position]} = {value}" for position, value in given.items()}
-        on_claim = [tests.pop(position) for position in given if position not in labels]
+        aliased = _key_columns(group) if merged else set()
+        sql |= {position: _read(c, aliased) for position, c in enumerate(shape) if c is not None}
+        tests = {at: f"{sql[at]} = {value}" for at, value in given.items() if at in labels}
+        bound = [(c, value) for at, value in given.items() if (c := shape[at]) is not None]
+        on_claim = _agreeing(bound, aliased)
         on_claim += [trusted] * bool(trusted)
         if any(shape[position] == 0 for position in given):  # from one thing's few claims
             claims = select(["*"], "claim", [*on_claim, _among(sorted(set(ids)), after_a=True)])
@@ -88,6 +97,29 @@ def read_labelled_claims(
 def argument(position: int) -> str:
     """The column of `claim` that holds the argument at this position."""
     return "ab"[position] if position < 2 else f"rest[{position - 1}]"
+
+
+def _key_columns(feeds: Iterable[Feed]) -> set[int]:
+    kinds = (enumerate(feed.source.kinds) for feed in feeds)
+    return {column for each in kinds for column, kind in each if kind is Kind.KEY}
+
+
+def _read(column: int, aliased: set[int]) -> str:
+    return representative_of(argument(column)) if column in aliased else argument(column)
+
+
+def _agreeing(bound: Sequence[tuple[int, str]], aliased: set[int]) -> list[str]:
+    """Tests that columns have these values.
+
+    Only one is looked up under all its aliases: two would descend the index for every pair.
+    """
+    first = min((column for column, _ in bound), default=None)
+    return [
+        f"{argument(column)} = ANY ({represented_by(sql)})"
+        if column == first and column in aliased
+        else f"{_read(column, aliased)} = {sql}"
+        for column, sql in bound
+    ]
 
 
 def _among(ids: list[int], *, after_a: bool) -> str:

@@ -39,6 +39,8 @@ class ClauseWriter:
         constants: Constants,
         tables: Mapping[Predicate, str],
         trusted: str,
+        *,
+        merged: bool = False,
     ) -> None:
         """`tables` names the computed predicates. Any other is written out where it is called."""
         self._program = program
@@ -46,6 +48,7 @@ class ClauseWriter:
         self._constants = constants
         self._tables = tables
         self._trusted = trusted
+        self._merged = merged
         self._aliases = count(1)
 
     def relation(
@@ -209,8 +212,10 @@ class ClauseWriter:
         if isinstance(predicate, Stored):
             plain = (feed for feed in predicate.feeds if not feed.is_labelled)
             labelled = (feed for feed in predicate.feeds if feed.is_labelled)
-            selects = read_claims(plain, given, wanted, self._trusted)
-            selects += read_labelled_claims(labelled, given, wanted, self._trusted, self._constants)
+            selects = read_claims(plain, given, wanted, self._trusted, merged=self._merged)
+            selects += read_labelled_claims(
+                labelled, given, wanted, self._trusted, self._constants, merged=self._merged
+            )
             return union_all(selects) if selects else _NOTHING
         if table := table or self._tables.get(predicate):
             alias = self._alias()

@@ -14,6 +14,7 @@ from kb.compiler.program import Predicate, Program, callees_of
 from kb.compiler.strata import Strata, Stratum, answer_kinds
 from kb.perspective import CatalogSnapshot, Trust
 from kb.query import Query
+from kb.sql.aliases import NO_ALIASES, Aliases
 from kb.sql.answers import Decoding
 from kb.sql.budget import Budget
 from kb.sql.claims import trust_condition
@@ -61,7 +62,9 @@ class Evaluation:
         budget: Budget,
         trusted: str,
         catalog_snapshot: CatalogSnapshot,
+        aliases: Aliases,
     ) -> None:
+        self._aliases = aliases
         self._strata = strata
         self._budget = budget
         program = strata.program
@@ -74,7 +77,9 @@ class Evaluation:
             tables=self._sizes,
             values=catalog_snapshot.value_count,
         )
-        self._writer = ClauseWriter(program, self._costs, constants, self._names, trusted)
+        self._writer = ClauseWriter(
+            program, self._costs, constants, self._names, trusted, merged=bool(aliases)
+        )
         self._fetched: dict[Predicate, _Table] = {}
         self.loops: list[tuple[BoundSql, BoundSql]] = []
         """The first and last statement of each loop that has run."""
@@ -108,8 +113,7 @@ class Evaluation:
             return callees_of(self._strata.of[predicate].clauses) if is_computed else []
 
         needed = self._names.keys() & closure(reads, inputs)
-        params: list[str] = []
-        definitions = []
+        params, definitions = list(self._aliases.params), self._aliases.definitions
         for stratum in self._strata.in_order:
             wanted = [predicate for predicate in stratum.predicates if predicate in needed]
             for predicate in wanted:
@@ -242,7 +246,15 @@ class _Selection(NamedTuple):
 
 
 class Plan:
-    def __init__(self, program: Program, trust: Trust, catalog_snapshot: CatalogSnapshot) -> None:
+    def __init__(
+        self,
+        program: Program,
+        trust: Trust,
+        catalog_snapshot: CatalogSnapshot,
+        aliases: Aliases = NO_ALIASES,
+    ) -> None:
+        self.program = program
+        self._aliases = aliases
         self._strata = Strata(program)
         self._constants = list(dict.fromkeys(program.constants()))
         self._trusted = trust_condition(trust)
@@ -282,7 +294,9 @@ class Plan:
         if last and (last.constants, last.most_rows) == (constants, budget.most_rows):
             self._last = last_value, last
             return last
-        evaluation = Evaluation(self._strata, constants, budget, self._trusted, self._catalog)
+        evaluation = Evaluation(
+            self._strata, constants, budget, self._trusted, self._catalog, self._aliases
+        )
         ids, rows = evaluation.goal(), evaluation.expected_rows()
         selection = _Selection(constants, budget.most_rows, ids, rows, evaluation.loops)
         self._last = last_value, None if selection.loops else selection

@@ -48,6 +48,10 @@ InferenceChoice = Annotated[
     Literal["none", "taxonomy", "full"],
     typer.Option("--inference", help="Stored claims alone, with is-a, or with every rule."),
 ]
+IdentityChoice = Annotated[
+    Literal["keys", "merged"],
+    typer.Option("--identity", help="Keep every key apart, or merge those that name one thing."),
+]
 WithExtensions = Annotated[
     bool, typer.Option("--with-extensions", help="Add the ontologies that extend the chosen ones.")
 ]

@@ -37,6 +37,7 @@ def paths(
     exclude_site: options.ExcludedSites = None,
     claimant: options.Claimants = None,
     exclude_claimant: options.ExcludedClaimants = None,
+    identity: options.IdentityChoice = "keys",
     limit: Annotated[
         int, typer.Option(min=0, max=10**18, metavar="N", help="List only the shortest N.")
     ] = 10_000,
@@ -53,7 +54,7 @@ def paths(
 
     scope = scope_of(
         *(perspective, versions, inference, with_extensions),
-        *(site, exclude_site, claimant, exclude_claimant),
+        *(site, exclude_site, claimant, exclude_claimant, identity),
     )
     wording = PathQueryText(source, via, product, input, output)
     with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:

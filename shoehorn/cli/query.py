@@ -34,6 +34,7 @@ def query(
     exclude_site: options.ExcludedSites = None,
     claimant: options.Claimants = None,
     exclude_claimant: options.ExcludedClaimants = None,
+    identity: options.IdentityChoice = "keys",
     compare: Annotated[
         str | None,
         typer.Option(metavar="ID@VERSION", help="Print the answers gained and lost under this."),
@@ -64,7 +65,7 @@ def query(
     text = _query_text(text, file)
     scope = scope_of(
         *(perspective, versions, inference, with_extensions),
-        *(site, exclude_site, claimant, exclude_claimant),
+        *(site, exclude_site, claimant, exclude_claimant, identity),
     )
     with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
         if sparql:
@@ -157,6 +158,7 @@ def explain(
     exclude_site: options.ExcludedSites = None,
     claimant: options.Claimants = None,
     exclude_claimant: options.ExcludedClaimants = None,
+    identity: options.IdentityChoice = "keys",
     format: Annotated[Literal["text", "json"], typer.Option(help="How to print it.")] = "text",
     timeout: options.Timeout = None,
     config: Config = None,
@@ -168,7 +170,7 @@ def explain(
 
     scope = scope_of(
         *(perspective, versions, inference, with_extensions),
-        *(site, exclude_site, claimant, exclude_claimant),
+        *(site, exclude_site, claimant, exclude_claimant, identity),
     )
     with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
         question = snapshot.read(atom, scope)
