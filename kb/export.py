@@ -6,30 +6,34 @@ from kb.database import Connection, scalar
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query
+from kb.store.claims import unpacked
 from ontologies.export import PageClaim
-from ontologies.model import Atom, Claim, Kind, Spelling, Term, Value, Variable
+from ontologies.model import Atom, Claim, Kind, Term, Value, Variable
 
 _AT_A_TIME = 5000
 _PREDICATES = """
     SELECT id, ontology, name, kinds, commits_to, written_as, drafted OR wrapped FROM predicate
-    WHERE claims > 0 AND (%(all)s OR id = ANY(%(ids)s))
+    WHERE claims > 0 AND (%(all)s OR id = ANY(%(ids)s)) ORDER BY id
 """
 # Only ids are sorted. Texts are looked up as rows leave, so the first ones come early.
 _CLAIMS = """
-    SELECT (SELECT url FROM page WHERE id = c.page), p, spellings,
+    SELECT (SELECT url FROM page WHERE id = c.page), p, spellings, places,
            (SELECT text FROM value WHERE id = claimant),
            (SELECT text FROM value WHERE id = a), (SELECT text FROM value WHERE id = b),
            CASE WHEN rest IS NOT NULL THEN ARRAY(
                SELECT (SELECT text FROM value WHERE id = arg) FROM unnest(rest) arg
            ) END
-    FROM (SELECT * FROM claim WHERE p = ANY(%s) ORDER BY page, claimant, a, p, b) c
+    FROM (
+        SELECT * FROM claim JOIN unnest(%s::integer[], %s::integer[]) terms (p, term) USING (p)
+        ORDER BY page, claimant, a, term, places[1], p, b
+    ) c
 """
 
 Claims = Generator[PageClaim, None, None]
 
 
 def stated_claims(connection: Connection, predicates: Iterable[int] | None = None) -> Claims:
-    """The claims of these stored predicates, or all, page by page and as the pages spelt them."""
+    """The claims of these stored predicates, or all: by page, as spelt, and lists in order."""
     rows = connection.execute(
         _PREDICATES, {"all": predicates is None, "ids": list(predicates or ())}
     )
@@ -39,13 +43,19 @@ def stated_claims(connection: Connection, predicates: Iterable[int] | None = Non
     }
     if not known:
         return
+    # A list's values may be of several kinds, so its claims are sorted by term, not by predicate.
+    firsts: dict[Term, int] = {}
+    terms = [firsts.setdefault(term, p) for p, (term, *_) in known.items()]
     with connection.cursor("stated") as cursor:
         cursor.itersize = _AT_A_TIME
-        for url, p, spelt, claimant, a, b, rest in cursor.execute(_CLAIMS, [list(known)]):
+        cursor.execute(_CLAIMS, [list(known), terms])
+        for url, p, spelt, places, claimant, a, b, rest in cursor:
             term, kinds, commits_to, written_as, is_shoe = known[p]
             args = tuple(map(Value, kinds, (a, b, *(rest or ()))))
-            spellings = tuple(each and Spelling(*each) for each in spelt) if spelt else ()
-            claim = Claim(term, args, claimant or "", commits_to, spellings, written_as)
+            spellings = unpacked(spelt, args) if spelt else ()
+            claim = Claim(
+                term, args, claimant or "", commits_to, spellings, written_as, tuple(places or ())
+            )
             # In RDF only a named graph is a claimant, and it stands for a page.
             yield PageClaim(url if is_shoe else claimant or url, claim)
 

@@ -54,7 +54,7 @@ value = _table(
     "value",
     "Each value that claims mention, stored once.",
     _column("id", BigInteger, primary_key=True),
-    _column("kind", Text, "The value's type: key, text, number, date, truth or duration."),
+    _column("kind", Text, "The value's type, such as key, text, number, date or mass."),
     _column("text", _C_TEXT, "The value in its canonical form."),
     _column("magnitude", Numeric, "Orders values other than keys and texts.", nullable=True),
     Index("value_by_text", text("hashtextextended(text, 0)")),
@@ -80,6 +80,7 @@ predicate = _table(
     _column("per_a", REAL, "The mean number of claims that share a first argument.", default="1"),
     _column("per_b", REAL, "The mean number of claims that share a second argument.", default="1"),
     _column("measured_at", BigInteger, "The number of claims when those were taken.", default="0"),
+    _column("has_moments", Boolean, "Whether a date has had a time of day.", default="false"),
     Index("predicate_by_name", "name", postgresql_using="hash"),
 )
 page = _table(
@@ -94,6 +95,7 @@ page = _table(
     _column("wrapper", Text, "The wrapper that was applied to the page, if any.", default="''"),
     _column("claims", BigInteger, "The number of its rows in claim.", default="0"),
     _column("waiting", Integer, "The number of claims whose ontology is unknown.", default="0"),
+    _column("readers", Integer, "The version of the readers that read it.", default="1"),
     Index("page_by_url", "url", postgresql_using="hash"),
     Index("page_with_waiting_claims", "id", postgresql_where=text("waiting > 0")),
 )
@@ -106,7 +108,13 @@ claim = _table(
     _column("b", BigInteger, "The value id of the second argument, or 0 if there is none."),
     _column("claimant", BigInteger, "A value id, or NULL for the page itself.", nullable=True),
     _column("rest", ARRAY(BigInteger), "The value ids of further arguments.", nullable=True),
-    _column("spellings", JSONB, "The arguments as the page wrote them.", nullable=True),
+    _column(
+        "spellings",
+        JSONB,
+        "[text, datatype, language] for each argument, or null for what its value tells.",
+        nullable=True,
+    ),
+    _column("places", ARRAY(Integer), "Where it stands in the page's list, if any.", nullable=True),
     Index("claim_pba", "p", "b", "a"),
     Index("claim_apb", "a", "p", "b"),
     Index("claim_by_page", "page"),

@@ -19,8 +19,8 @@ from ontologies.model import Source
 from ontologies.shoe.parts import is_absolute
 
 _ARCHIVES = (b"WARC/", b"filedesc://")
-_READERS = b"1"
-"""Part of every digest. Change it when the readers change, so that files are read again."""
+_SALT = b"1"
+"""Part of every stored digest. It never changes, since `forget` finds a file's page by digest."""
 _INFLATION = 15  # about what gzip saves on markup
 
 
@@ -136,11 +136,11 @@ def entry_of(file: File, start: Sample, limits: Limits) -> LoadEntry:
             if start.syntax is not Syntax.JSON_LD or error.diagnostic.code != "too-large":
                 raise
     with path.open("rb") as content:
-        digest = hashlib.file_digest(content, lambda: hashlib.sha256(_READERS)).digest()
+        digest = hashlib.file_digest(content, lambda: hashlib.sha256(_SALT)).digest()
     return LoadEntry(url or file.own_url, digest, path, start.size)
 
 
 def held(source: Source, fetched: datetime | None = None) -> LoadEntry:
-    digest = hashlib.sha256(_READERS + f"{source.media_type}\n".encode(errors="replace"))
+    digest = hashlib.sha256(_SALT + f"{source.media_type}\n".encode(errors="replace"))
     digest.update(source.content)
     return LoadEntry(source.url, digest.digest(), source, len(source.content), fetched)

@@ -51,10 +51,10 @@ def claims_of_page(connection: Connection, url: str, window: Window) -> Listing[
                ARRAY(SELECT (SELECT text FROM value WHERE id = arg)
                      FROM unnest(ARRAY[a, b] || rest) arg)
         FROM (
-            SELECT * FROM claim WHERE page = %s ORDER BY a, b <> 0, p, b, rest, claimant
+            SELECT * FROM claim WHERE page = %s ORDER BY a, b <> 0, p, places, b, rest, claimant
             LIMIT %s OFFSET %s
         ) shown JOIN predicate ON id = p
-        ORDER BY a, b <> 0, p, b, rest, claimant
+        ORDER BY a, b <> 0, p, places, b, rest, claimant
         """,
         [page, *window],
     )

@@ -8,6 +8,7 @@ from datetime import datetime
 from kb.database import Connection
 from kb.store import load_catalog
 from kb.store.ontologies import declared_namespaces
+from kb.store.pages import READERS
 from ontologies.catalog import Catalog
 from ontologies.common.problems import Severity
 from ontologies.model import BASE_ONTOLOGY, SCHEMA_ORG, Term, Use
@@ -59,6 +60,8 @@ class Overview:
     ontologies: list[str]
     missing: list[MissingOntology]
     problems: list[ProblemKind]
+    outdated: int
+    """The pages that older readers read, and that the next crawl or load reads again."""
 
 
 def overview(connection: Connection) -> Overview:
@@ -68,18 +71,21 @@ def overview(connection: Connection) -> Overview:
         SELECT coalesce(sum(pages), 0)::bigint,
                (SELECT count(DISTINCT page) FROM diagnostic WHERE stage = 'failure'),
                count(*), coalesce(sum(claims), 0)::bigint, coalesce(sum(waiting), 0)::bigint,
-               max(fetched)
+               max(fetched), coalesce(sum(outdated), 0)::bigint
         FROM (
             SELECT count(fetched) pages, sum(claims) claims, sum(waiting) waiting,
-                   max(fetched) fetched
+                   max(fetched) fetched, count(fetched) FILTER (WHERE readers <> %s) outdated
             FROM page GROUP BY site
         ) sites
-        """
+        """,
+        [READERS],
     ).fetchall()
-    pages, failed, sites, claims, waiting, fetched = counts
+    pages, failed, sites, claims, waiting, fetched, outdated = counts
     ontologies = [str(ontology) for ontology in catalog if ontology.id != BASE_ONTOLOGY]
     missing, problems = missing_ontologies(connection, catalog), problem_kinds(connection)
-    return Overview(pages, failed, sites, claims, waiting, fetched, ontologies, missing, problems)
+    return Overview(
+        pages, failed, sites, claims, waiting, fetched, ontologies, missing, problems, outdated
+    )
 
 
 def problem_kinds(connection: Connection) -> list[ProblemKind]:

@@ -5,15 +5,18 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, filterfalse, islice
 from operator import attrgetter
+from typing import Any
 
 from kb.database import Connection, as_json
-from kb.store.predicates import Provenance, Signature, recount, store_predicates
+from kb.store.predicates import Provenance, Signature, note_moments, recount, store_predicates
 from kb.store.values import store_values
-from ontologies.model import Claim, Value, values
+from ontologies.model import Claim, Kind, Spelling, Value, values
 
 _BUFFERED_CLAIMS = 20_000
 _SENT_AT_ONCE = 2_000
 _CACHED_VALUES = 400_000
+
+_Spellings = tuple[Spelling | None, ...]
 
 
 class ClaimWriter:
@@ -89,6 +92,7 @@ class ClaimWriter:
             return
         self._store_values()
         classified = self._store_predicates()
+        note_moments(self._connection, self._with_moments(classified))
         with self._connection.cursor().copy("COPY claim FROM STDIN (NULL '')") as copy:
             for (page, _, claims), predicates in zip(self._buffer, classified, strict=True):
                 written: dict[str, int] = {}
@@ -125,21 +129,53 @@ class ClaimWriter:
             known.update(store_predicates(self._connection, unknown, provenance))
         return [list(map(self._predicates[how].__getitem__, some)) for how, some in signed]
 
+    def _with_moments(self, classified: list[list[int]]) -> set[int]:
+        """The predicates of the buffered claims that have a moment among their arguments."""
+        known = (each for some in self._predicates.values() for each in some.items())
+        dated = {p for (_, kinds, _, _), p in known if Kind.DATE in kinds}
+        claims = chain.from_iterable(chunk for _, _, chunk in self._buffer)
+        pairs = zip(claims, chain.from_iterable(classified), strict=True) if dated else ()
+        return {p for claim, p in pairs if p in dated and any(v.is_moment for v in claim.args)}
+
     def _lines(self, page: int, claims: Iterable[tuple[Claim, int]]) -> dict[str, int]:
         """Each claim in COPY's text format, with its predicate."""
         ids, on_page = self._ids, f"\t{page}\t"
         return {
-            f"{p}{on_page}{ids[args[0]]}\t{ids[args[1]] if len(args) == 2 else 0}\t\t\t\n"
-            if 0 < len(args) < 3 and not claimant and not spellings
-            else f"{p}{on_page}{self._fields(args, claimant, spellings)}\n": p
-            for (_, args, claimant, _, spellings, _, _), p in claims
+            f"{p}{on_page}{ids[args[0]]}\t{ids[args[1]] if len(args) == 2 else 0}\t\t\t\t\n"
+            if 0 < len(args) < 3 and not (claimant or spellings or places)
+            else f"{p}{on_page}{self._fields(args, claimant, spellings, places)}\n": p
+            for (_, args, claimant, _, spellings, _, places), p in claims
         }
 
-    def _fields(self, args: Sequence[Value], claimant: str, spellings: object) -> str:
+    def _fields(
+        self, args: Sequence[Value], claimant: str, spellings: _Spellings, places: Sequence[int]
+    ) -> str:
         a, b, *rest = [self._ids[value] for value in args] + ["0"] * (2 - len(args))
         by = self._ids[values.key(claimant)] if claimant else ""
-        spelt = as_json(spellings).replace("\\", "\\\\") if spellings else ""
-        return "\t".join((a, b, by, f"{{{','.join(rest)}}}" if rest else "", spelt))
+        spelt = _packed(spellings, args).replace("\\", "\\\\") if spellings else ""
+        return "\t".join((a, b, by, _array(rest), spelt, _array(places)))
+
+
+def _array(items: Sequence[object]) -> str:
+    return f"{{{','.join(map(str, items))}}}" if items else ""
+
+
+def _packed(spellings: _Spellings, args: Sequence[Value]) -> str:
+    """The column `spellings`. A text that is the value's own is not stored a second time."""
+    return as_json(
+        [
+            (None, *each[1:]) if each and each.text == value.text else each
+            for each, value in zip(spellings, args, strict=True)
+        ]
+    )
+
+
+def unpacked(stored: Sequence[Any] | None, args: Sequence[Value]) -> _Spellings:
+    """A claim's spellings, from the column `spellings`."""
+    return tuple(
+        each and Spelling(value.text if each[0] is None else each[0], *each[1:])
+        for each, value in zip(stored or (), args, strict=False)
+    )
 
 
 def _signatures(claims: Iterable[Claim]) -> list[Signature]:

@@ -9,6 +9,9 @@ from kb.store.claims import ClaimWriter
 from ontologies.common.problems import Diagnostic
 from ontologies.model.values import storable
 
+READERS = 2
+"""The version of the readers. Raise it when they change, and unchanged pages are read again."""
+
 Stage = Literal["reading", "settling", "failure"]
 """When a diagnostic arose, as stored: in the reader, in name resolution, or in a failed update."""
 
@@ -39,7 +42,7 @@ def find_pages(connection: Connection, urls: Iterable[str]) -> dict[str, int]:
 
 
 def known_digests(connection: Connection, urls: Iterable[str]) -> dict[str, bytes]:
-    """The digest with which each of these pages was last stored."""
+    """The digest with which each of these pages was last stored, or b"" if by older readers."""
     return {url: digest for url, (_, digest) in _look_up(connection, urls).items()}
 
 
@@ -71,10 +74,11 @@ def _look_up(connection: Connection, urls: Iterable[str]) -> dict[str, tuple[int
     rows = connection.execute(
         """
         SELECT found.* FROM unnest(%b::text[]) wanted, LATERAL (
-            SELECT url, id, digest FROM page WHERE url = wanted LIMIT 1
+            SELECT url, id, CASE WHEN readers = %s THEN digest ELSE '' END
+            FROM page WHERE url = wanted LIMIT 1
         ) found
         """,
-        [list(given)],
+        [list(given), READERS],
     )
     return {given[url]: (page, digest) for url, page, digest in rows}
 

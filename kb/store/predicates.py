@@ -32,13 +32,15 @@ class StoredPredicate:
     per_a: float
     per_b: float
     """How many claims share one first argument, and one second argument, on average."""
+    has_moments: bool = False
+    """Whether a date has had a time of day. If none has, equal dates have equal ids."""
 
 
 def stored_predicates(connection: Connection) -> list[StoredPredicate]:
     """The predicates that have claims."""
     rows = connection.execute(
         """
-        SELECT id, ontology, name, kinds, commits_to, claims, per_a, per_b
+        SELECT id, ontology, name, kinds, commits_to, claims, per_a, per_b, has_moments
         FROM predicate WHERE claims > 0 ORDER BY id
         """
     )
@@ -80,6 +82,13 @@ def _row(signature: Signature, provenance: Provenance) -> tuple[Any, ...]:
         *(storable(term.ontology), storable(term.name), tuple(map(str, kinds))),
         *(tuple(map(storable, commits_to)), storable(written_as), *provenance),
     )
+
+
+def note_moments(connection: Connection, predicates: Collection[int]) -> None:
+    """Record that these predicates have moments, which changes how queries compare their dates."""
+    update = "UPDATE predicate SET has_moments = true WHERE id = ANY(%s) AND NOT has_moments"
+    if predicates and connection.execute(update, [list(predicates)]).rowcount:
+        new_generation(connection)
 
 
 def recount(connection: Connection, changes: Mapping[int, int]) -> None:

@@ -19,7 +19,7 @@ from kb.database import Connection, copy_rows
 from kb.store import unresolved
 from kb.store.claims import ClaimWriter
 from kb.store.ontologies import load_catalog, store_ontology
-from kb.store.pages import add_diagnostics, clear_diagnostics, find_pages, site_of
+from kb.store.pages import READERS, add_diagnostics, clear_diagnostics, find_pages, site_of
 from kb.store.predicates import Provenance
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Claim, Ontology, Page, UnresolvedClaim, Use
@@ -186,12 +186,13 @@ def _describe_pages(connection: Connection, pages: Mapping[int, Page]) -> None:
     connection.execute(
         """
         UPDATE page SET title = new.title, digest = new.digest, wrapper = new.wrapper,
-                        fetched = coalesce(new.fetched, now()), waiting = 0
+                        fetched = coalesce(new.fetched, now()), waiting = 0, readers = %s
         FROM unnest(%s::integer[], %b::text[], %b::bytea[], %b::text[], %s::timestamptz[])
             new (id, title, digest, wrapper, fetched)
         WHERE page.id = new.id
         """,
         [
+            READERS,
             list(pages),
             [storable(page.title) for page in pages.values()],
             [page.digest for page in pages.values()],

@@ -15,6 +15,7 @@ from ontologies.export.syntaxes import parse_lines
 from ontologies.export.triples import PageClaim, nquads
 from ontologies.literals import XSD
 from ontologies.model import SCHEMA_ORG
+from ontologies.model.lists import in_order
 from ontologies.rdf.namespaces import RDF, TYPE
 from ontologies.shoe import shoe_page, write_claims
 
@@ -43,6 +44,8 @@ def write(
     if format is ExportFormat.SHOE:
         return _write_shoe(claims, output, catalog)
     losses: Counter[str] = Counter()
+    if format is ExportFormat.JSON_LD:
+        claims = _with_repeats(claims)
     lines = nquads(claims, losses, graphs=format is ExportFormat.NQUADS)
     chunks = ("".join(chunk).encode() for chunk in _chunks(lines))
     if format is ExportFormat.NQUADS:
@@ -54,6 +57,12 @@ def write(
         else:
             _write_json_ld(quads, output)
     return [f"{loss}: {count:,}" for loss, count in losses.items()]
+
+
+def _with_repeats(claims: Iterable[PageClaim]) -> Iterator[PageClaim]:
+    """Each list as its page gave it. A graph has no repeats, but an array of JSON-LD may."""
+    for _, own in groupby(claims, lambda each: (each.page, each.claim.term, each.claim.args[:1])):
+        yield from in_order((each, each.claim.places) for each in own)
 
 
 def _write_json_ld(quads: Iterable[ox.Quad], output: IO[bytes]) -> None:

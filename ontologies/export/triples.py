@@ -13,6 +13,7 @@ from pyoxigraph import Literal
 
 from ontologies.literals import read_object, spelling_of
 from ontologies.model import BASE_ONTOLOGY, Claim, Kind, Spelling, Term, Value
+from ontologies.model.values import IMPLIED
 from ontologies.rdf.namespaces import RDF, TYPE
 from ontologies.rdf.parsing import valid_iri
 
@@ -50,6 +51,8 @@ def nquads(claims: Iterable[PageClaim], losses: Counter[str], *, graphs: bool) -
 
     predicate = lru_cache(_REMEMBERED)(lambda term, written_as: _node(written_as or term.iri))
     for number, (page, claim) in enumerate(claims):
+        if IMPLIED in claim.spellings:  # the claims that give its pieces are written
+            continue
         term, args = claim.term, claim.args
         spellings = claim.spellings or (None,) * len(args)
         parts = [argument(value, spelt, term) for value, spelt in zip(args, spellings, strict=True)]

@@ -75,3 +75,5 @@ class Page:
     """What a wrapper read from the page's layout, which its author never claimed."""
     wrapper: str = ""
     """That wrapper's name."""
+    language: str = ""
+    """The page's main language as a lower-case BCP 47 tag, or "" if it states none."""

@@ -49,6 +49,9 @@ def _show_totals(name: str, found: "Overview", runs: Sequence["CrawlRun"]) -> No
         "Ontologies": ", ".join(found.ontologies[:_LISTED]) + _more(found.ontologies) or "none",
         "Problems": f"{sum(kind.problems for kind in found.problems):,}",
     }
+    if found.outdated:
+        pages = counted(found.outdated, "page")
+        lines["To read again"] = f"{pages} that an earlier release read: crawl or load once more"
     for run in runs:
         state = "" if run.finished else ", not finished"
         problems = counted(sum(run.problem_counts.values()), "problem")
