@@ -117,6 +117,13 @@ class Snapshot:
         """The claims that bear on the query but do not count under the perspective, by reason."""
         return self._generation.left_out.count(self.connection, query, perspective)
 
+    def formula_notes(self, query: Query, perspective: Perspective) -> list[str]:
+        """Notes on what the query's aggregates and arithmetic left out, such as a division by 0."""
+        if not query.has_formulas:
+            return []
+        with self._compiling():
+            return self._plan(query, perspective).notes(self.budget, self._last_value)
+
     def ids(self, query: Query, perspective: Perspective) -> BoundSql:
         """SQL for the answer's distinct rows of value ids, c0, c1 and so on, to build on.
 

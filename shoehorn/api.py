@@ -127,12 +127,13 @@ class KnowledgeBase:
                 query = replace(query, limit=limit + 1)
             rows = snapshot.fetch_python(query, perspective)
             omitted = snapshot.left_out(query, perspective)
+            uncomputed = snapshot.formula_notes(query, perspective)
         truncated = limit is not None and len(rows) > limit
         return Answer(
             [column.name for column in query.columns],
             rows[:limit] if truncated else rows,
             list(map(str, perspective.vocabulary.chosen)),
-            [*question.notes, *map(str, omitted)],
+            [*question.notes, *uncomputed, *map(str, omitted)],
             truncated,
         )
 

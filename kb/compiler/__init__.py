@@ -18,7 +18,7 @@ PASSES: tuple[Pass, ...] = (unify, prune, fold, linearise, magic, prune, unfold)
 
 def rewrite(program: Program, passes: tuple[Pass, ...] = PASSES) -> Program:
     """An equivalent program that is cheaper to evaluate. `program` must be safe and stratified."""
-    if Strata(program).negations_in_cycles():
+    if Strata(program).unstratified_calls():
         raise ValueError("the program is not stratified")
     for rewriting in passes:
         program = rewriting(program)

@@ -177,7 +177,9 @@ class Costs:
         if recursive := stratum.recursive_calls(clause):
             return self._recur(clause, recursive, adornment)
         order = self.order(clause, variables_in(compress(clause.args, adornment)))
-        distinct = (order.distinct[arg] if isinstance(arg, Variable) else 1 for arg in clause.args)
+        distinct = (
+            1 if isinstance(a, Value) else order.distinct.get(a, order.rows) for a in clause.args
+        )
         return Estimate((order.cost + 1) * growth, order.rows, tuple(distinct))
 
     def _recur(self, clause: Clause, recursive: list[SignedAtom], adornment: Adornment) -> Estimate:

@@ -71,6 +71,8 @@ class _Folding:
         self._inherited: dict[Predicate, list[Clause]] = {}
 
     def definition(self, predicate: Predicate) -> list[Clause]:
+        if predicate.is_computed:
+            return self._rules[predicate]
         rules = [
             replace(rule, body=tuple(map(self._resolved, self._without_implied(rule.body))))
             for rule in self._inherited_rules(predicate)
@@ -120,8 +122,6 @@ class _Folding:
     def _inherited_rules(self, whole: Predicate) -> list[Clause]:
         """The rules of `whole` and of all it includes, less those whose body implies their head.
 
-
-
         The implying premise has a shorter proof than the conclusion. It is a stored claim, or
         comes from a rule that `whole` inherits or drops in turn.
         """
@@ -139,9 +139,10 @@ class _Folding:
     def _inherit(self, whole: Predicate, rule: Clause, columns: Columns) -> Clause:
         """`rule` as a rule for `whole`.
 
-        A recursive one is called, so its recursion is not copied.
+        A recursive one is called, so its recursion is not copied. So is one that computes.
         """
-        if rule.predicate in rule.callees and self._representative(rule.predicate)[0] != whole:
+        is_called = rule.predicate in rule.callees or rule.predicate.is_computed
+        if is_called and self._representative(rule.predicate)[0] != whole:
             args = numbered_variables(rule.predicate.arity)
             return Clause(
                 whole, _pick(args, columns), (SignedAtom(rule.predicate, args),), rule.origin
@@ -187,6 +188,8 @@ class _Folding:
 
 def _included_by(clause: Clause) -> Inclusion | None:
     """What a clause includes in its head, if it only passes on arguments and adds constants."""
+    if clause.predicate.is_computed:
+        return None
     match clause.body:
         case [SignedAtom(predicate, args, False)] if len(variables_in(args)) == len(args):
             columns = (arg if isinstance(arg, Value) else args.index(arg) for arg in clause.args)

@@ -16,6 +16,9 @@ becomes
 Bindings pass sideways in the order that `costs` chooses. Each caller from outside a stratum gets
 its own labelled copy of it, since sharing one would tie the callers into a recursion of their own.
 
+A computed predicate passes bindings on to its input, but never those of its results. So an
+aggregate sees each wanted group whole.
+
 Before and after, the program is safe and stratified.
 """
 
@@ -46,6 +49,7 @@ _MOST_COPIES = 32
 def magic(program: Program) -> Program:
     """Rewrite the program, and keep it stratified.
 
+    Bindings for a negated or aggregated call may come to depend on that call's own result.
     Evaluating that would lose or invent answers. Such a callee is computed whole instead.
     """
     strata = Strata(program)
@@ -54,7 +58,7 @@ def magic(program: Program) -> Program:
     while True:
         rewriting = _Rewriting(strata, costs, whole)
         rewritten = program.having(rewriting.run())
-        cyclic = Strata(rewritten).negations_in_cycles()
+        cyclic = Strata(rewritten).unstratified_calls()
         if not cyclic:
             return rewritten
         whole.update(rewriting.originals[call.predicate] for _, call in cyclic)
@@ -119,6 +123,9 @@ class _Rewriting:
         return [*self._clauses, *kept]
 
     def _define(self, copy: _Copy) -> None:
+        if copy.original.is_computed:
+            self._define_computed(copy)
+            return
         is_bound = any(copy.adornment)
         # With nothing to hand up, many starting points share their work better the plain way.
         if is_bound and (not all(copy.adornment) or copy in self._for_constants):
@@ -131,6 +138,18 @@ class _Rewriting:
             self._add(
                 copy, clause, SignedAtom(copy.answers, clause.args), guard if is_bound else None
             )
+
+    def _define_computed(self, copy: _Copy) -> None:
+        [clause] = self._strata.program.defining(copy.original)
+        [source], [original] = clause.literals, clause.callees
+        if original not in self._whole:
+            given = bound_args(clause.args, copy.adornment)
+            callee = _Copy(original, adornment_of(source.args, variables_in(given)), copy.label)
+            self._request(callee)
+            if given:
+                self._emit(SignedAtom(callee.magic, given), [SignedAtom(copy.magic, given)], clause)
+            source = source._replace(predicate=callee.answers)
+        self._emit(SignedAtom(copy.answers, clause.args), [source], clause)
 
     def _define_by_reach(self, copy: _Copy, tails: Sequence[TailClause]) -> None:
         start = numbered_variables(sum(copy.adornment), "start·")
@@ -181,8 +200,8 @@ class _Rewriting:
             return None
         if literal.negated and predicate in self._whole:
             return None
-        constants = adornment_of(literal.args, ())
-        adornment = adornment_of(literal.args, known)
+        constants = self._bindable(predicate, adornment_of(literal.args, ()))
+        adornment = self._bindable(predicate, adornment_of(literal.args, known))
         if self._strata.of[predicate] is self._strata.of[caller.original]:
             # A stratum that is wanted whole gains nothing from bindings.
             pattern = adornment if any(caller.adornment) else (False,) * predicate.arity
@@ -192,10 +211,20 @@ class _Rewriting:
             copy = _Copy(predicate, adornment if step.probe else constants, label)
             if copy.adornment == constants:
                 self._for_constants.add(copy)
-        if copy.answers not in self.originals:
-            self.originals[copy.answers] = predicate
-            self._pending.append(copy)
+        self._request(copy)
         return copy
+
+    def _bindable(self, predicate: Predicate, adornment: Adornment) -> Adornment:
+        """The adornment, with the results of a computed predicate left free."""
+        if not predicate.is_computed:
+            return adornment
+        results = len(self._strata.program.defining(predicate)[0].formulas)
+        return (*adornment[:-results], *(False,) * results)
+
+    def _request(self, copy: _Copy) -> None:
+        if copy.answers not in self.originals:
+            self.originals[copy.answers] = copy.original
+            self._pending.append(copy)
 
     def _pass_bindings(
         self,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from kb.store.predicates import StoredPredicate
 from ontologies.common.closure import closure
 from ontologies.model import Comparison, Operand, Origin, Term, Value, Variable
+from ontologies.model.formulas import Aggregate, Formula
 
 Adornment = tuple[bool, ...]
 """Which arguments a call binds."""
@@ -25,6 +26,10 @@ class PredicateRole(StrEnum):
     """The bindings of a clause's first few literals."""
     REACHED = "reached"
     """Each binding that a tail-recursive call leads to, beside the one that it started from."""
+    INPUT = "input"
+    """The rows over which an aggregate or a piece of arithmetic is computed."""
+    COMPUTED = "computed"
+    """Some arguments of an input predicate, and then the results of formulas."""
 
 
 class Predicate(NamedTuple):
@@ -36,6 +41,10 @@ class Predicate(NamedTuple):
     adornment: Adornment = ()
     label: int = 0
     """A number that tells apart the copies that different callers get."""
+
+    @property
+    def is_computed(self) -> bool:
+        return self.role is PredicateRole.COMPUTED
 
     def __str__(self) -> str:
         pattern = "".join("b" if bound else "f" for bound in self.adornment)
@@ -102,6 +111,15 @@ class Clause:
     def callees(self) -> list[Predicate]:
         called = (literal.predicate for literal in self.literals)
         return [predicate for predicate in called if isinstance(predicate, Predicate)]
+
+    @property
+    def formulas(self) -> list[Formula]:
+        """What the head computes. See `isolate`."""
+        return [arg for arg in self.args if isinstance(arg, Formula)]
+
+    @property
+    def aggregates(self) -> bool:
+        return any(isinstance(arg, Aggregate) for arg in self.args)
 
     def substitute(self, bindings: Mapping[Operand, Operand]) -> "Clause":
         def bound(args: Iterable[Operand]) -> tuple[Operand, ...]:

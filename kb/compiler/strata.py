@@ -6,10 +6,19 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from kb.compiler.checkpoints import checkpoint
-from kb.compiler.program import Clause, Predicate, Program, SignedAtom, Stored, callees_of
+from kb.compiler.program import (
+    Clause,
+    Predicate,
+    PredicateRole,
+    Program,
+    SignedAtom,
+    Stored,
+    callees_of,
+)
 from ontologies.model import Kind, Operand, Value
 
 _LARGEST_VIEW = 48  # literals, once every view inside it is written out
+_NEVER_VIEWS = (PredicateRole.INPUT, PredicateRole.COMPUTED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +37,23 @@ class Stratum:
 
     @cached_property
     def is_linear(self) -> bool:
-        return all(len(self.recursive_calls(clause)) <= 1 for clause in self.clauses)
+        """Whether one SQL statement can compute the stratum."""
+        computes = any(predicate.is_computed for predicate in self.predicates)
+        return not computes and all(len(self.recursive_calls(c)) <= 1 for c in self.clauses)
 
     @cached_property
     def linear_calls(self) -> list[tuple[Clause, SignedAtom]]:
-        """The clauses that have exactly one recursive call, each with it."""
+        """The clauses that have exactly one recursive call, each with it.
+
+        Those that define or call a computed predicate of the stratum are not among them.
+        """
         calls = ((clause, self.recursive_calls(clause)) for clause in self.clauses)
-        return [(clause, own[0]) for clause, own in calls if len(own) == 1]
+        computed = {predicate for predicate in self.predicates if predicate.is_computed}
+        return [
+            (clause, own[0])
+            for clause, own in calls
+            if len(own) == 1 and computed.isdisjoint((clause.predicate, own[0].predicate))
+        ]
 
     @cached_property
     def _members(self) -> frozenset[Predicate]:
@@ -52,14 +71,14 @@ class Strata:
         ]
         self.of = {member: stratum for stratum in self.in_order for member in stratum.predicates}
 
-    def negations_in_cycles(self) -> list[tuple[Clause, SignedAtom]]:
-        """The negated calls that lie on a cycle. A program is stratified if it has none."""
+    def unstratified_calls(self) -> list[tuple[Clause, SignedAtom]]:
+        """The calls on a cycle that are negated or aggregated. A stratified program has none."""
         return [
             (clause, call)
             for stratum in self.in_order
             for clause in stratum.clauses
             for call in stratum.recursive_calls(clause)
-            if call.negated
+            if call.negated or clause.aggregates
         ]
 
     @cached_property
@@ -73,6 +92,8 @@ class Strata:
         for stratum in self.in_order:
             callees = callees_of(stratum.clauses)
             if stratum.is_recursive or not all(callee in sizes for callee in callees):
+                continue
+            if stratum.predicates[0].role in _NEVER_VIEWS:
                 continue
             size = sum(sizes.get(x.predicate, 1) for c in stratum.clauses for x in c.literals)
             if size <= _LARGEST_VIEW and stratum.predicates[0].label == 0:

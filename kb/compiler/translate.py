@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
+from kb.compiler.isolate import isolate
 from kb.compiler.program import Clause, Feed, Predicate, Program, SignedAtom, Subgoal, stored_clause
 from kb.store.predicates import StoredPredicate
 from ontologies.model import Atom, Comparison, Negation, Premise, Rule, Term, Variable
@@ -37,7 +38,7 @@ def translate(
             if predicate not in seen:
                 seen.add(predicate)
                 clauses += _definition(theory, predicate, own.get(predicate.term, ()))
-    return Program(tuple(clauses), clauses[0].predicate)
+    return isolate(Program(tuple(clauses), clauses[0].predicate))
 
 
 def _definition(theory: RuleSource, predicate: Predicate, own: Iterable[Rule]) -> list[Clause]:

@@ -15,7 +15,8 @@ from kb.compiler.strata import Strata
 def unfold(program: Program) -> Program:
     match program.defining(program.goal):
         case [Clause(_, head, [SignedAtom(Predicate() as callee, args, False)])]:
-            if len(variables_in(args)) == len(args) and not Strata(program).of[callee].is_recursive:
+            is_plain = len(variables_in(args)) == len(args) and not callee.is_computed
+            if is_plain and not Strata(program).of[callee].is_recursive:
                 unfolded = []
                 for clause in program.defining(callee):
                     given = dict(zip(args, clause.args, strict=True))

@@ -20,6 +20,7 @@ from ontologies.model import (
     Variable,
     variables_of,
 )
+from ontologies.model.formulas import Formula
 
 MOST_CONDITIONS = 500
 """The most conditions in one body. Checking is quadratic, and PostgreSQL cannot plan more."""
@@ -50,6 +51,11 @@ class Query:
             return self.select
         return tuple(variable for variable in variables_of(self.goal) if not variable.anonymous)
 
+    @property
+    def has_formulas(self) -> bool:
+        parts = (*self.goal, *(part for rule in self.rules for part in (rule.head, *rule.body)))
+        return any(isinstance(arg, Formula) for part in parts for arg in part.args)
+
 
 def query_rule(head: Atom, *body: Premise) -> Rule:
     """A rule that belongs to a query, and to no ontology."""
@@ -57,13 +63,15 @@ def query_rule(head: Atom, *body: Premise) -> Rule:
 
 
 def limited_variables(body: Sequence[Premise]) -> set[Variable]:
-    """The variables in a positive atom, and those equal to one of them or to a value."""
+    """The variables in a positive atom, and those equal to what values and such variables give."""
     limited = set(variables_of(premise for premise in body if isinstance(premise, Atom)))
     equalities = [p for p in body if isinstance(p, Comparison) and p.operator is Operator.EQUAL]
     for _ in equalities:
         for equality in equalities:
-            if any(arg in limited or not isinstance(arg, Variable) for arg in equality.args):
-                limited.update(variables_of([equality]))
+            for one, other in (equality.args, equality.args[::-1]):
+                is_plain = isinstance(one, Variable) and not isinstance(one, Formula)
+                if is_plain and limited.issuperset(_inputs(other)):
+                    limited.update(_inputs(one))
     return limited
 
 
@@ -76,5 +84,10 @@ def unsafe_variable(head: Sequence[Operand], body: Sequence[Premise]) -> Variabl
         for arg in premise.args
         if not (isinstance(premise, Negation) and isinstance(arg, Variable) and arg.anonymous)
     )
-    unlimited = (arg for arg in (*tested, *head) if arg not in limited)
-    return next((arg for arg in unlimited if isinstance(arg, Variable)), None)
+    # In `?y = ?x + 1` the one to blame is ?x.
+    args = sorted((*tested, *head), key=lambda arg: not isinstance(arg, Formula))
+    return next((v for arg in args for v in _inputs(arg) if v not in limited), None)
+
+
+def _inputs(operand: Operand) -> tuple[Variable, ...]:
+    return operand.inputs if isinstance(operand, Variable) else ()

@@ -1,5 +1,6 @@
 """From a parse tree to a query in the terms of a perspective."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -13,7 +14,7 @@ from kb.compiler.strata import Strata
 from kb.compiler.translate import translate
 from kb.perspective import Perspective, UnknownName
 from kb.query.model import MOST_CONDITIONS, Query, Sorting, limited_variables, unsafe_variable
-from kb.query.syntax import QueryError, TextPosition, literal_value, parse
+from kb.query.syntax import AGGREGATE_ADVICE, QueryError, TextPosition, literal_value, parse
 from ontologies.common.problems import did_you_mean
 from ontologies.model import (
     Atom,
@@ -31,10 +32,13 @@ from ontologies.model import (
     Variable,
     values,
 )
+from ontologies.model.formulas import Aggregate, AggregateFunction, Formula, aggregate, arithmetic
 from ontologies.shoe.basic_types import read_value
 from ontologies.shoe.report import Flaw
 
 _TEXT_OPERATORS = (Operator.CONTAINS, Operator.MATCHES)
+_MOST_OPERATIONS = 100
+_LOOSE_DATE = re.compile(r"\d{4}([-/])\d\d?\1\d\d?|\d\d?([-/])\d\d?\2\d{4}")
 _TRUTHS = {"yes": True, "true": True, "no": False, "false": False}
 
 
@@ -82,6 +86,8 @@ class _Reader:
         self._blanks = count(1)
         self._places: dict[Variable, Token] = {}
         self._negated: dict[Atom, Token] = {}
+        self._aggregates: dict[tuple[int | None, Formula], Token] = {}
+        """Where each aggregate is written, by the line on which its rule starts."""
         self._defined: dict[str, set[int]] = {}
         for head in _heads(self._tree):
             self._defined.setdefault(head.children[0], set()).add(len(head.children) - 1)
@@ -102,20 +108,29 @@ class _Reader:
         )
 
     def _check_stratified(self, query: Query) -> None:
-        if not (self._negated and query.rules):
+        if not ((self._negated or self._aggregates) and query.rules):
             return
         program = translate(self._perspective, query.rules, query.goal, ())
-        for clause, call in Strata(program).negations_in_cycles():
+        cyclic = Strata(program).unstratified_calls()
+        for clause in (clause for clause, _ in cyclic if clause.aggregates):
+            formula, name = clause.formulas[0], clause.predicate.term.name.partition("·")[0]
+            token = self._aggregates[clause.origin and clause.origin.line, formula]
+            message = f"{name} depends on itself through `{formula}`"
+            advice = "aggregate in a rule with a name of its own, outside the recursion"
+            raise self._error("unstratified", message, token, advice)
+        for clause, call in cyclic:
             assert isinstance(call.predicate, Predicate)
             fallback = next(iter(self._negated.values()))  # the cycle may pass through a mapping
             token = self._negated.get(Atom(call.predicate.term, call.args), fallback)
-            message = f"{clause.predicate} depends on itself through `{call}`"
+            message = (
+                f"{str(clause.predicate.term).partition('·')[0]} depends on itself through `{call}`"
+            )
             advice = "negate only what can be decided without the rule's own conclusions"
             raise self._error("unstratified", message, token, advice)
 
     def _rule(self, head_node: Any, conjunction: Any = None) -> Rule:
         self._places.clear()
-        head = self._atom(*head_node.children)
+        head = self._atom(*head_node.children, is_head=True)
         body = self._body(head.args, conjunction.children if conjunction else [])
         return Rule(head, body, Origin(RuleKind.QUERY, line=head_node.children[0].line))
 
@@ -147,11 +162,48 @@ class _Reader:
             self._negated.setdefault(atom, name)
             return Negation(atom)
         left, operator, right = node.children
-        return Comparison(self._operand(left), Operator(operator.lower()), self._operand(right))
+        if sum(1 for _ in node.iter_subtrees()) > _MOST_OPERATIONS + 1:
+            message = f"this comparison has more than {_MOST_OPERATIONS} operations"
+            raise self._error("too-large", message, operator, "split it up")
+        return Comparison(self._side(left), Operator(operator.lower()), self._side(right))
 
-    def _atom(self, name: Token, *tokens: Token) -> Atom:
+    def _side(self, node: Any) -> Operand:
+        """One side of a comparison, which may be arithmetic."""
+        if isinstance(node, Token):
+            return self._operand(node)
+        if node.data == "negative":
+            return arithmetic(values.number(-1), "*", self._side(node.children[1]))
+        left, sign, right = node.children
+        first = next(node.scan_values(bool))
+        if date := _LOOSE_DATE.match(self._text, first.start_pos):
+            advice = "write a date as 2020-03-04, and arithmetic with spaces"
+            raise self._error("bad-value", f"{date[0]} is not an ISO 8601 date", first, advice)
+        sides = (self._side(left), self._side(right))
+        left, right = (_as_expected(s, set()) if isinstance(s, Value) else s for s in sides)
+        return arithmetic(left, str(sign), right)
+
+    def _aggregate(self, head: Token | None, function: Token, over: Token) -> Aggregate:
+        """An aggregate in the head that has this name, or in a condition if `head` is None."""
+        if function.lower() not in tuple(AggregateFunction):
+            advice = f"the aggregates are {', '.join(AggregateFunction)}"
+            raise self._error("syntax", f"{function} is not an aggregate", function, advice)
+        if head is None:
+            message = f"{function}({over}) cannot stand in a condition"
+            raise self._error("syntax", message, function, AGGREGATE_ADVICE)
+        variable = Variable(over[1:])
+        self._places.setdefault(variable, over)
+        found = aggregate(AggregateFunction(function.lower()), variable)
+        self._aggregates.setdefault((head.line, found), function)
+        return found
+
+    def _atom(self, name: Token, *tokens: Any, is_head: bool = False) -> Atom:
         term = self._term(name, len(tokens))
-        args = [self._operand(token) for token in tokens]
+        args = [
+            self._operand(token)
+            if isinstance(token, Token)
+            else self._aggregate(name if is_head else None, *token.children)
+            for token in tokens
+        ]
         for position, arg in enumerate(args):
             if isinstance(arg, Value):
                 kinds = self._perspective.kinds_at(term, position)

@@ -9,6 +9,8 @@ from lark import Lark, ParseTree, Token, UnexpectedCharacters, UnexpectedToken
 from ontologies.common.problems import InputError, did_you_mean
 from ontologies.model import Value, values
 
+AGGREGATE_ADVICE = "an aggregate stands in a rule's head: n(count(?x)) :- Person(?x). ?- n(?n)"
+
 _CONTEXT = 60
 _EXPECTED = {
     "NAME": "a category or relation such as Person(?x)",
@@ -28,6 +30,9 @@ _SLIPS = (
     (r".*", r"(?:or\b|\||;)", "for alternatives, write one rule for each"),
     (r".*", r"[\"']", "this quotation mark is never closed"),
     (r".*", r"[“”‘’]", 'use straight quotation marks: "…"'),
+    (r".*\b(?:count|sum|avg|min|max)\s*", r"\(", AGGREGATE_ADVICE),
+    (r".*\b(?:count|sum|avg|min|max)\s*\([^()]*", r".", "an aggregate takes one variable"),
+    (r".*\w\([^()]*", r"[-+*/]", "do arithmetic in a condition of its own: ?y = ?x + 1"),
     (r".*=", r"=", "equality is a single ="),
     (r".*<", r">", "inequality is !="),
     (r".*\bnot\s*\(\s*[\w.:]+\s*", r"\(", "write not without brackets: not Person(?x)"),
@@ -107,6 +112,8 @@ def _unescape(escape: re.Match[str]) -> str:
 def _syntax_error(text: str, offset: int, accepted: set[str]) -> QueryError:
     before, after = text[:offset], text[offset:].rstrip()
     found = repr(after.split()[0][:30]) if after else "the end of the query"
+    if "VARIABLE" in accepted:
+        accepted = accepted - {"LPAR"}  # of arithmetic, which is seldom what was meant
     expected = " or ".join(words for name, words in _EXPECTED.items() if name in accepted)
     flags = re.DOTALL | re.IGNORECASE
     advice = (

@@ -4,13 +4,17 @@ A stratum is a common table expression, recursive if its recursion is linear. SQ
 recursion, so any other stratum is computed first by a semi-naive loop, one statement a round, and
 its rows travel in later statements as arrays. Each round runs the stratum's linear clauses to
 their end, so the rounds are few unless the other clauses need many.
+
+A computed predicate is fetched too, by `kb.sql.computing`. So recursion through arithmetic is such
+a loop, and the budget is checked in every round.
 """
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from kb.compiler.costs import DESCENT, RECURSION, VALUE_SCAN, Costs
-from kb.compiler.program import Predicate, Program, callees_of
+from kb.compiler.program import Clause, Predicate, Program, callees_of
 from kb.compiler.strata import Strata, Stratum, answer_kinds
 from kb.perspective import CatalogSnapshot, Trust
 from kb.query import Query
@@ -19,11 +23,10 @@ from kb.sql.answers import Decoding
 from kb.sql.budget import Budget
 from kb.sql.claims import trust_condition
 from kb.sql.clauses import ClauseWriter
+from kb.sql.computing import Computer, Row
 from kb.sql.text import columns, identifier, nested, select, union_all, within_budget
 from kb.sql.values import Constants
 from ontologies.common.closure import closure
-
-Row = tuple[int, ...]
 
 
 class BoundSql(NamedTuple):
@@ -81,13 +84,18 @@ class Evaluation:
             program, self._costs, constants, self._names, trusted, merged=bool(aliases)
         )
         self._fetched: dict[Predicate, _Table] = {}
+        self.computer = Computer(constants, budget)
+        self.computations: list[BoundSql] = []
+        """The statement of each computed predicate that is not in a loop."""
         self.loops: list[tuple[BoundSql, BoundSql]] = []
         """The first and last statement of each loop that has run."""
         for stratum in strata.in_order:
             if stratum.predicates[0] in self._names:
                 self._estimate(stratum)
-                if not stratum.is_linear:
+                if stratum.is_recursive and not stratum.is_linear:
                     self._loop(stratum)
+                elif stratum.predicates[0].is_computed:
+                    self._compute(stratum.predicates[0])
 
     def goal(self) -> BoundSql:
         """Selects the goal's rows of value ids, as columns c0, c1 and so on, with repeats."""
@@ -177,6 +185,18 @@ class Evaluation:
         tag = [f"tag = {stratum.predicates.index(predicate)}"] * (len(stratum.predicates) > 1)
         return f"({select(columns(predicate.arity), table, tag)})"
 
+    def _compute(self, predicate: Predicate) -> None:
+        [clause] = self._strata.program.defining(predicate)
+
+        def fetch(sql: str) -> list[tuple[Any, ...]]:
+            self.computations.append(self._statement(sql, clause.callees))
+            return self._budget.fetch(*self.computations[-1])
+
+        rows = self.computer.rows(clause, self._names[clause.callees[0]], fetch)
+        self._fetched[predicate] = _Table(predicate.arity, rows)
+        self._sizes[predicate] = max(len(rows), 1)
+        self._budget.hold(sum(len(table.rows) for table in self._fetched.values()))
+
     def _loop(self, stratum: Stratum) -> None:
         below = set(callees_of(stratum.clauses)).difference(stratum.predicates)
         for predicate in sorted(below):
@@ -207,21 +227,37 @@ class Evaluation:
             own = rows
             if len(stratum.predicates) > 1:
                 own = [row[: max(predicate.arity, 1)] for row in rows if row[-1] == tag]
-            table = self._fetched[predicate]
-            if new := set(own) - table.rows:
-                table.add(new)
-                deltas[predicate] = _Table(predicate.arity, new)
-            self._sizes[predicate] = max(len(table.rows), 1)
+            deltas |= self._add(predicate, own)
+        for clause in stratum.clauses:
+            if clause.predicate.is_computed and clause.callees[0] in deltas:
+                deltas |= self._add(clause.predicate, self._compute_on(clause, deltas))
         self._budget.hold(sum(len(table.rows) for table in self._fetched.values()))
         return deltas
+
+    def _add(self, predicate: Predicate, rows: Iterable[Row]) -> dict[Predicate, _Table]:
+        """Add rows to a fetched predicate. Returns those that are new, if any are."""
+        table = self._fetched[predicate]
+        table.add(new := set(rows) - table.rows)
+        self._sizes[predicate] = max(len(table.rows), 1)
+        return {predicate: _Table(predicate.arity, new)} if new else {}
+
+    def _compute_on(self, clause: Clause, deltas: dict[Predicate, _Table]) -> list[Row]:
+        """What a computed predicate's clause gives for the new rows of its input."""
+        params: list[str] = []
+        newest = deltas[clause.callees[0]].define("newest", params)
+        return self.computer.rows(
+            clause, "newest", lambda sql: self._budget.fetch(f"WITH {newest}\n{sql}", params)
+        )
 
     def _round(self, stratum: Stratum, deltas: dict[Predicate, _Table]) -> BoundSql | None:
         """The next semi-naive round: what the non-linear clauses derive from the new rows."""
         branches = []
         reads = set(callees_of(c for c, _ in stratum.linear_calls)).difference(stratum.predicates)
+        linear = {clause for clause, _ in stratum.linear_calls}
         for clause in stratum.clauses:
-            calls = stratum.recursive_calls(clause)
-            for call in dict.fromkeys(calls) if len(calls) > 1 else ():
+            if clause in linear or clause.predicate.is_computed:
+                continue
+            for call in dict.fromkeys(stratum.recursive_calls(clause)):
                 if isinstance(call.predicate, Predicate) and call.predicate in deltas:
                     delta = (call, f"{self._names[call.predicate]}_new")
                     rows = self._writer.clause(clause, delta=delta)
@@ -243,6 +279,8 @@ class _Selection(NamedTuple):
     ids: BoundSql
     expected_rows: float
     loops: list[tuple[BoundSql, BoundSql]]
+    computations: list[BoundSql]
+    notes: list[str]
 
 
 class Plan:
@@ -261,6 +299,9 @@ class Plan:
         self._catalog = catalog_snapshot
         self._last: tuple[int, _Selection | None] = 0, None
         """The SQL that was last written, after the id of the store's last value at that time."""
+        self._computes = any(predicate.is_computed for predicate in self._strata.of)
+        self._computed: WeakKeyDictionary[Budget, _Selection] = WeakKeyDictionary()
+        """What each snapshot has computed, so that its count, rows and notes share the work."""
         self.decoding = Decoding(answer_kinds(self._strata))
 
     def ids(self, budget: Budget, last_value: int) -> tuple[str, Sequence[str], str]:
@@ -273,10 +314,15 @@ class Plan:
         """Selects what `decoding` turns into the query's rows."""
         return self._decoded(self._select(budget, last_value), query)
 
+    def notes(self, budget: Budget, last_value: int) -> list[str]:
+        """Notes on the values that aggregates and arithmetic left out."""
+        return self._select(budget, last_value).notes if self._computes else []
+
     def describe(self, budget: Budget, last_value: int, query: Query) -> str:
         selection = self._select(budget, last_value)
         program = str(self._strata.program) or "% No claim can lead to an answer."
         parts = [f"% The rewritten program\n{program}"]
+        parts += (f"-- Computed first\n{each.sql};" for each in selection.computations)
         for first, last in selection.loops:
             parts.append(f"-- A semi-naive loop starts with\n{first.sql};")
             parts.append(f"-- and goes on with rounds like this, until one is empty\n{last.sql};")
@@ -285,8 +331,10 @@ class Plan:
     def _select(self, budget: Budget, last_value: int) -> _Selection:
         """The SQL for the ids.
 
-        It is written again if an id has changed, or if it has a loop's rows.
+        It is written again if an id has changed, or if it has fetched rows.
         """
+        if budget in self._computed:
+            return self._computed[budget]
         last_seen, last = self._last
         if last and (last_seen, last.most_rows) == (last_value, budget.most_rows):
             return last
@@ -298,8 +346,12 @@ class Plan:
             self._strata, constants, budget, self._trusted, self._catalog, self._aliases
         )
         ids, rows = evaluation.goal(), evaluation.expected_rows()
-        selection = _Selection(constants, budget.most_rows, ids, rows, evaluation.loops)
-        self._last = last_value, None if selection.loops else selection
+        fetched = evaluation.loops, evaluation.computations, evaluation.computer.notes()
+        selection = _Selection(constants, budget.most_rows, ids, rows, *fetched)
+        if self._computes:
+            self._computed[budget] = selection
+        elif not selection.loops:
+            self._last = last_value, selection
         return selection
 
     def _decoded(self, selection: _Selection, query: Query) -> BoundSql:

@@ -8,25 +8,33 @@ from kb.sql.text import quoted, select
 from kb.store.values import WORDS, find_ids
 from ontologies.model import Comparison, Kind, Operand, Operator, Value, Variable
 
+_FROM_JSON = 'j ->> 0, (j ->> 1) COLLATE "C", (j ->> 2)::numeric'
+
 
 class Constants:
-    """The ids of a program's constants. One that no claim mentions gets a negative id."""
+    """The ids of a program's constants and computed values. One in no claim gets a negative id."""
 
     def __init__(self, connection: Connection, constants: Iterable[Value]) -> None:
-        wanted = dict.fromkeys(constants)
-        self._ids = find_ids(connection, wanted)
-        unstored = [value for value in wanted if value not in self._ids]
-        self._ids.update({value: -n for n, value in enumerate(unstored, 1)})
-        rows = ", ".join(f"({self.id(value)}, {', '.join(_fields(value))})" for value in unstored)
-        self.table = f"(TABLE value UNION ALL VALUES {rows})" if rows else "value"
-        """SQL to scan in place of the table `value`, with the unstored constants added."""
-        self._unstored = [
-            (value.kind, value.text, None if value.magnitude is None else str(value.magnitude))
-            for value in unstored
-        ]
+        self._connection = connection
+        self._ids: dict[Value, int] = {}
+        self._unstored: list[str] = []
+        """The kind, text and magnitude of each value with a negative id, as JSON."""
+        self.add(constants)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Constants) and self._ids == other._ids
+
+    def add(self, values: Iterable[Value]) -> None:
+        wanted = dict.fromkeys(value for value in values if value not in self._ids)
+        self._ids |= find_ids(self._connection, wanted)
+        for value in wanted:
+            if value not in self._ids:
+                magnitude = None if value.magnitude is None else str(value.magnitude)
+                self._unstored.append(json.dumps((*value, magnitude), ensure_ascii=False))
+                self._ids[value] = -len(self._unstored)
+
+    def number(self, value: Value) -> int:
+        return self._ids[value]
 
     def id(self, value: Value) -> str:
         return f"{self._ids[value]}::bigint"
@@ -34,15 +42,25 @@ class Constants:
     def array(self, values: Iterable[Value]) -> str:
         return f"'{{{','.join(str(self._ids[value]) for value in values)}}}'::bigint[]"
 
+    @property
+    def table(self) -> str:
+        """SQL to scan in place of the table `value`, with the unstored values added."""
+        if not self._unstored:
+            return "value"
+        rows = f"jsonb_array_elements({self._json()}) WITH ORDINALITY u (j, n)"
+        return f"(TABLE value UNION ALL SELECT -n, {_FROM_JSON} FROM {rows})"
+
     def row(self, id: str) -> str:
-        """The row of `table` with this id. A mapping may bring thousands: none are scanned."""
+        """The row of `table` with this id. There may be thousands of unstored: none are scanned."""
         sql = f"SELECT * FROM value v WHERE id = {id}"
         if self._unstored:
-            rows = quoted(json.dumps(self._unstored, ensure_ascii=False))
-            found = f"(SELECT {rows}::jsonb -> (-1 - {id})::integer WHERE {id} < 0 OFFSET 0) u (j)"
-            fields = f'{id}, j ->> 0, (j ->> 1) COLLATE "C", (j ->> 2)::numeric'
-            sql += f" UNION ALL SELECT {fields} FROM {found}"
+            found = f"(SELECT {self._json()} -> (-1 - {id})::integer WHERE {id} < 0 OFFSET 0) u (j)"
+            sql += f" UNION ALL SELECT {id}, {_FROM_JSON} FROM {found}"
         return f"({sql} OFFSET 0)"
+
+    def _json(self) -> str:
+        rows = ",".join(self._unstored)
+        return quoted(f"[{rows}]") + "::jsonb"
 
 
 def comparison_test(

@@ -19,6 +19,11 @@ class Variable:
     def anonymous(self) -> bool:
         return self.name.startswith("_")
 
+    @property
+    def inputs(self) -> tuple["Variable", ...]:
+        """The variables that decide its value: itself, unless it is a formula."""
+        return (self,)
+
     def __str__(self) -> str:
         return f"?{self.name}"
 
@@ -151,7 +156,7 @@ def atoms_of(rule: Rule) -> Iterator[Atom]:
 def variables_of(premises: Iterable[Premise]) -> tuple[Variable, ...]:
     """In order of first appearance."""
     args = (arg for premise in premises for arg in premise.args)
-    return tuple(dict.fromkeys(arg for arg in args if isinstance(arg, Variable)))
+    return tuple(dict.fromkeys(v for arg in args if isinstance(arg, Variable) for v in arg.inputs))
 
 
 def is_transitivity(head: Sequence[Operand], premises: Sequence[Sequence[Operand]]) -> bool:

@@ -61,7 +61,8 @@ def remarks_on(question: PreparedQuery, text: str) -> Remarks:
     if other := request.values.get("compare"):
         change = compare_answers(current, question, other, partial(current.read, text))
     omitted = current.left_out(question.query, question.perspective)
-    return Remarks(question.notes, omitted, change)
+    uncomputed = current.formula_notes(question.query, question.perspective)
+    return Remarks((*question.notes, *uncomputed), omitted, change)
 
 
 def why_url(text: str, query: Query, row: Sequence[Value | None], under: Perspective) -> str:

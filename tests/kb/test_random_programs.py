@@ -2,6 +2,7 @@
 
 import os
 import random
+from functools import partial
 
 import pytest
 
@@ -12,6 +13,7 @@ from kb.query import Query
 from tests.support.programs import (
     NAMESPACE,
     clingo_answers,
+    random_computing_program,
     random_facts,
     random_program,
     store_facts,
@@ -19,24 +21,27 @@ from tests.support.programs import (
 
 SEEDS = int(os.environ.get("SHOEHORN_TEST_SEEDS", "300"))
 PROGRAMS_PER_DATASET = 50
+NO_MAGIC = tuple(p for p in PASSES if p is not magic)
+with_negation = partial(random_program, negation=True)
 
 
 @pytest.mark.parametrize(
-    ("negation", "passes", "seeds"),
+    ("program", "passes", "seeds"),
     [
-        pytest.param(False, PASSES, SEEDS, id="positive"),
-        pytest.param(True, PASSES, SEEDS, id="negation"),
-        pytest.param(True, tuple(p for p in PASSES if p is not magic), SEEDS // 4, id="no magic"),
+        pytest.param(random_program, PASSES, SEEDS, id="positive"),
+        pytest.param(with_negation, PASSES, SEEDS, id="negation"),
+        pytest.param(with_negation, NO_MAGIC, SEEDS // 4, id="no magic"),
+        pytest.param(random_computing_program, PASSES, SEEDS // 2, id="formulas"),
     ],
 )
-def test_answers_equal_clingos(database, negation, passes, seeds):
+def test_answers_equal_clingos(database, program, passes, seeds):
     engine = Engine(database, passes=passes)
     with_answers = 0
     for seed in range(seeds):
         if seed % PROGRAMS_PER_DATASET == 0:
             facts = random_facts(rng := random.Random(seed))
             store_facts(database, facts, rng)
-        rules, goal = random_program(seed, negation)
+        rules, goal = program(seed)
         query = Query(goal, rules)
         expected = clingo_answers(facts, rules, goal, query.columns)
         with engine.snapshot() as snapshot:
