@@ -1,7 +1,7 @@
 """All that a perspective holds about one key: what pages state, and what follows."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from kb.search.statistics import TermStatistics, body_atoms, statistics_of
 from kb.sql.claims import trust_condition
 from kb.store.values import find_ids, find_values
 from ontologies.model import Atom, Kind, Rule, Term, Value, Variable
+from ontologies.model.lists import in_order
 
 _CLAIMS_EACH = 100
 """The most claims shown for one stored predicate in one position, and the most inferred."""
@@ -42,6 +43,7 @@ class Occurrence(NamedTuple):
     position: int
     args: tuple[Value, ...]
     origin: ClaimSource
+    places: Sequence[int] = ()
 
 
 @dataclass(slots=True)
@@ -51,6 +53,18 @@ class Group:
     """Each claim's arguments, and who states it. No one states what is inferred."""
     is_cut: bool = False
     is_disputed: bool = False
+    lists: dict[str, dict[tuple[Value, ...], set[int]]] = field(default_factory=dict)
+    """For each page's URL, the places that its list gives each claim."""
+
+    def listing(self) -> list[tuple[tuple[Value, ...], list[ClaimSource]]]:
+        """The claims in the first page's order, with its repeats; then those that others add."""
+        listed: list[tuple[Value, ...]] = []
+        for places in self.lists.values():
+            earlier = set(listed)
+            listed += (args for args in in_order(places.items()) if args not in earlier)
+        stated = set(listed)
+        listed += (args for args in self.claims if args not in stated)
+        return [(args, self.claims[args]) for args in listed]
 
 
 def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Occurrence]:
@@ -69,25 +83,31 @@ def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Occurrence
     )
     branches = (
         f"""(SELECT * FROM claim WHERE p = slots.id AND {test}
-        AND {trust_condition(trust) or "true"} LIMIT {_CLAIMS_EACH + 1})"""
-        for test in tests
+        AND {trust_condition(trust) or "true"} {order} LIMIT {_CLAIMS_EACH + 1})"""
+        for test, order in zip(tests, ("ORDER BY page, places", "", ""), strict=True)
     )
     rows = snapshot.budget.fetch(
         f"""
-        SELECT p, position, ARRAY[a, b] || rest, url, title, fetched,
+        SELECT p, position, ARRAY[a, b] || rest, places, url, title, fetched,
                coalesce((SELECT text FROM value WHERE id = claimant), url)
         FROM unnest($1::integer[], $2::integer[]) slots (id, position),
         LATERAL ({" UNION ALL ".join(branches)}) claims,
         LATERAL (SELECT url, title, fetched FROM page WHERE id = claims.page OFFSET 0) page
-        ORDER BY position, p, a, b, claims.page
+        ORDER BY position, p, a, claims.page, places, b
         """,
         [[id for id, _ in slots], [position for _, position in slots]],
     )
     with snapshot.budget.enforced():
         known = find_values(snapshot.connection, {id for row in rows for id in row[2]})
     return [
-        Occurrence(p, position, tuple(known[id] for id in ids[: arities[p]]), ClaimSource(*origin))
-        for p, position, ids, *origin in rows
+        Occurrence(
+            p,
+            position,
+            tuple(known[id] for id in ids[: arities[p]]),
+            ClaimSource(*origin),
+            places or (),
+        )
+        for p, position, ids, places, *origin in rows
     ]
 
 
@@ -97,15 +117,18 @@ def describe(
     statistics = statistics_of(perspective)
     groups: dict[Slot, Group] = {}
     read: dict[tuple[int, int], int] = defaultdict(int)
-    for predicate, position, args, origin in mentions:
+    for predicate, position, args, origin, places in mentions:
         read[predicate, position] += 1
         for term in statistics.terms_of.get(predicate, ()):
             role = Slot(term, len(args), position)
             group = groups.setdefault(role, Group(role))
             if read[predicate, position] > _CLAIMS_EACH:
                 group.is_cut = True
-            elif origin not in group.claims.setdefault(args, []):
+                continue
+            if origin not in group.claims.setdefault(args, []):
                 group.claims[args].append(origin)
+            if position == 0:
+                group.lists.setdefault(origin.url, {}).setdefault(args, set()).update(places)
     for group in groups.values():
         group.is_disputed = _is_disputed(perspective, group)
     shown = {*statistics.categories, *statistics.relations}

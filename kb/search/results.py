@@ -96,19 +96,28 @@ def things(
 
 
 def cells(
-    snapshot: Snapshot, perspective: Perspective, pairs: Query, most: int | None = None
+    snapshot: Snapshot, perspective: Perspective, pairs: Query, path: Path, most: int | None = None
 ) -> dict[Value, Cell]:
-    """The answer to a query of two columns, grouped by the first."""
+    """Things with the values that `path` leads to, grouped by thing and in the pages' order.
+
+    A whole list has its repeats. The first `most` values are all different.
+    """
     sql, params, table = snapshot.ids_and_values(pairs, perspective)
     rows = snapshot.budget.fetch(
         f"""
+        WITH pairs AS MATERIALIZED ({sql}), listed AS (
+            SELECT {"DISTINCT ON (c0, c1)" if most else ""} c0, c1, pages, places
+            FROM pairs LEFT JOIN ({_places_along(path, perspective)}) stated USING (c0, c1)
+            ORDER BY c0, c1, pages, places
+        )
         SELECT thing.kind, thing.text, v.kind, v.text, total FROM (
-            SELECT c0, count(*) AS total, (array_agg(c1 ORDER BY c1))[:{most or ""}] AS ids
-            FROM ({sql}) pairs GROUP BY c0
+            SELECT c0, count(*) AS total,
+                   (array_agg(c1 ORDER BY pages, places, c1))[:{most or ""}] AS ids
+            FROM listed GROUP BY c0
         ) grouped,
         LATERAL {value_with_id("c0", table)} thing,
-        unnest(ids) c1,
-        LATERAL {value_with_id("c1", table)} v
+        unnest(ids) WITH ORDINALITY cell (c1, n),
+        LATERAL {value_with_id("c1", table)} v ORDER BY c0, n
         """,
         params,
     )
@@ -116,6 +125,37 @@ def cells(
     for thing_kind, thing, kind, text, total in rows:
         found[Value(Kind(thing_kind), thing), total].append(Value(Kind(kind), text))
     return {thing: Cell(listed, total) for (thing, total), listed in found.items()}
+
+
+def _places_along(path: Path, perspective: Perspective) -> str:
+    """SQL for where pages list the values that `path` leads to from the things in `pairs`.
+
+    Of several pages that state a value, only the first counts.
+    """
+    trusted = trust_condition(perspective.scope.trust) or "true"
+    steps, reached = [], "c0"
+    for n, (relation, start, _) in enumerate(path):
+        stated = [p.id for p in perspective.claims_behind([relation]) if len(p.kinds) == 2]
+        near, far = "ab" if start == 0 else "ba"
+        steps.append(
+            f""", LATERAL (
+                SELECT DISTINCT {far} AS id, page, place
+                FROM claim LEFT JOIN unnest(places) place ON {start == 0}
+                WHERE {near} = {reached} AND p = ANY (ARRAY{stated}::integer[]) AND {trusted}
+            ) step{n}"""
+        )
+        reached = f"step{n}.id"
+    pages, places = (
+        f"ARRAY[{', '.join(f'step{n}.{name}' for n in range(len(path)))}]::integer[]"
+        for name in ("page", "place")
+    )
+    return f"""
+        SELECT * FROM (
+            SELECT c0, {reached} AS c1, {pages} AS pages, {places} AS places,
+                   rank() OVER (PARTITION BY c0, {reached} ORDER BY {pages}) AS nth_page
+            FROM (SELECT DISTINCT c0 FROM pairs) things{"".join(steps)}
+        ) ranked WHERE nth_page = 1
+    """
 
 
 def sources(

@@ -4,7 +4,7 @@ A claim is stored once however often its list has it, and remembers its places.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable
 from operator import itemgetter
 from typing import TypeVar
 
@@ -32,7 +32,7 @@ def with_places(claims: Iterable[Claim]) -> list[Claim]:
     ]
 
 
-def in_order(entries: Iterable[tuple[_T, Sequence[int]]]) -> list[_T]:
+def in_order(entries: Iterable[tuple[_T, Collection[int]]]) -> list[_T]:
     """One list as its page gave it, from each item with its places. Items with none come last.
 
     >>> in_order([("egg", [1, 3]), ("implied", []), ("salt", [2]), ("flour", [0])])

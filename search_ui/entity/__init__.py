@@ -125,6 +125,6 @@ def _group_json(group: Group, named: Mapping[Value, str]) -> dict[str, Any]:
                     for o in origins
                 ],
             }
-            for args, origins in group.claims.items()
+            for args, origins in group.listing()
         ],
     }

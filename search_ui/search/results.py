@@ -133,10 +133,11 @@ def _rows(search: SearchRequest, shown: list[Value]) -> list[ResultRow]:
 def _column(search: SearchRequest, shown: list[Value], path: Path) -> dict[Value, Cell]:
     """One column's cells. Of a thing's many values, a cell prefers those that the form asks for."""
     current, under = snapshot(), search.perspective
-    every = cells(current, under, along(among(shown), path, under), _VALUES_A_CELL)
+    every = cells(current, under, along(among(shown), path, under), path, _VALUES_A_CELL)
     several = [thing for thing, cell in every.items() if cell.total > 1]
     if several and (matches := matches_along(search.form, path, under)):
-        for thing, cell in cells(current, under, among(several, matches), _VALUES_A_CELL).items():
+        asked = cells(current, under, among(several, matches), path, _VALUES_A_CELL)
+        for thing, cell in asked.items():
             every[thing] = Cell(cell.values, every[thing].total)
     return every
 
@@ -166,7 +167,7 @@ def export(search: SearchRequest, format: str, snapshot: Snapshot) -> Iterator[s
     """All the results, a row for each thing. In CSV a cell joins its values, with keys by name."""
     under, query = search.perspective, search.query
     found = things(snapshot, under, query, search.order or SortOrder(()))
-    columns = [cells(snapshot, under, along(query, path, under)) for path in search.columns]
+    columns = [cells(snapshot, under, along(query, path, under), path) for path in search.columns]
     listed = [value for column in columns for cell in column.values() for value in cell.values]
     names = names_of(snapshot, [*found, *listed], under.scope.trust)
     rows = ((thing, [column.get(thing, Cell()).values for column in columns]) for thing in found)

@@ -5,9 +5,11 @@ from urllib.parse import unquote
 
 from ontologies.catalog import short_name
 from ontologies.model import Kind, Term, Value
+from ontologies.model.values import OPEN
 from ontologies.model.wording import words
 
 _DURATION_PART = re.compile(r"([\d.]+)([DHMS])")
+_MOMENT = re.compile(r"(.+)T(\d\d:\d\d(?::[\d.]+?)??)(?::00)?(Z|[+-].+)?")
 _PREPOSITIONS = {"about", "at", "by", "for", "from", "in", "of", "on", "to", "with", "as"}
 _NEGATED = {"is": "is not", "has": "has no"}
 _KEY_END = 28
@@ -96,8 +98,24 @@ def spoken(value: Value) -> str:
         case Kind.TRUTH:
             return "yes" if value.text == "true" else "no"
         case Kind.DATE:
-            return re.sub(r"(:00)?Z", " UTC", value.text.replace("T", " "))
+            return _spoken_time(value.text)
+        case Kind.INTERVAL:
+            start, end = map(_spoken_time, value.text.split("/"))
+            if OPEN in (start, end):
+                return f"until {end}" if start == OPEN else f"since {start}"
+            return start if start == end else f"{start} to {end}"
         case Kind.DURATION:
             parts = (f"{n} {_UNITS[unit]}" for n, unit in _DURATION_PART.findall(value.text))
             return "-" * value.text.startswith("-") + " ".join(parts)
     return value.text
+
+
+def _spoken_time(iso: str) -> str:
+    """
+    >>> _spoken_time("2027-01-31T20:00:00-06:00"), _spoken_time("2027-01-31T20:00:30")
+    ('2027-01-31 20:00 UTC-06:00', '2027-01-31 20:00:30')
+    """
+    if not (moment := _MOMENT.fullmatch(iso)):
+        return iso
+    day, clock, zone = moment.groups("")
+    return f"{day} {clock}{zone and ' UTC'}{zone.strip('Z')}"
