@@ -8,12 +8,23 @@ from functools import cache
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.proofs.claims import Claims
+from kb.proofs.groups import Groups, aggregates_of
 from kb.proofs.model import Bindings, NearMiss, Proof, ProofReport, bind, substitute
 from kb.proofs.search import ProofHeuristic, ProofSearch
 from kb.query import Query, query_rule
 from kb.query.model import limited_variables, unsafe_variable
 from ontologies.common.gc import relaxed_gc
-from ontologies.model import Atom, Comparison, Negation, Premise, Rule, Term, Value, variables_of
+from ontologies.model import (
+    Atom,
+    Comparison,
+    Negation,
+    Operator,
+    Premise,
+    Rule,
+    Term,
+    Value,
+    variables_of,
+)
 
 _QUESTION = Term("?-", "question")
 _MISSES_SHOWN = 8
@@ -37,7 +48,11 @@ def explain(
     holding, lacking = split(goal, explainer.witness)
     failed = lacking[0]
     rules_for, witness = explainer.rules_for, explainer.witness
-    misses = near_misses(failed, rules_for, witness) if isinstance(failed, Atom) else []
+    misses = []
+    if isinstance(failed, Atom):
+        misses = list(explainer.groups.near_misses(failed)) or near_misses(
+            failed, rules_for, witness
+        )
     more = max(len(misses) - _MISSES_SHOWN, 0)
     return ProofReport((), holding, lacking, tuple(misses[:_MISSES_SHOWN]), more)
 
@@ -50,12 +65,14 @@ class _Explainer:
         self._own_for: dict[Term, list[Rule]] = defaultdict(list)
         for rule in own:
             self._own_for[rule.head.term].append(rule)
+        self.groups = Groups(snapshot, perspective, own, self.prove)
 
     def rules_for(self, term: Term) -> list[Rule]:
         return [*self._perspective.rules_for(term), *self._own_for[term]]
 
-    def holds(self, *premises: Premise) -> bool:
-        return bool(self._snapshot.fetch(Query(premises, self._own, ()), self._perspective))
+    def _searched_rules(self, term: Term) -> list[Rule]:
+        """The term's rules. To the search, what one that aggregates concludes is a fact."""
+        return [replace(r, body=()) if aggregates_of(r) else r for r in self.rules_for(term)]
 
     def witness(self, premises: Sequence[Premise]) -> Bindings | None:
         columns = tuple(sorted(limited_variables(premises)))
@@ -67,25 +84,32 @@ class _Explainer:
         question = query_rule(Atom(_QUESTION, ()), *goal)
         heuristic = ProofHeuristic(
             _QUESTION,
-            lambda term: [question] if term == _QUESTION else self.rules_for(term),
+            lambda term: [question] if term == _QUESTION else self._searched_rules(term),
             lambda term: sum(each.claims for each in self._perspective.claims_of(term)),
         )
         claims = Claims(self._snapshot, self._perspective)
-        search = ProofSearch(heuristic, claims, cache(self._passes), self._snapshot.budget)
+        search = ProofSearch(
+            heuristic, claims, cache(self._solve), self.groups, self._snapshot.budget
+        )
         with relaxed_gc:
             proof = search.prove(_QUESTION)
         assert proof, "the engine found an answer that has no proof"
-        return _with_evidence(proof, claims).premises
+        return _with_evidence(proof, claims, self.groups).premises
 
-    def _passes(self, test: Negation | Comparison) -> bool:
+    def _solve(self, test: Negation | Comparison) -> Negation | Comparison | None:
+        """The test if it holds. An equality gives its free variable the other side's value."""
         match test:
             case Comparison(Value() as left, operator, Value() as right):
                 if (decided := operator.decide(left, right)) is not None:
-                    return decided
-        return self.holds(test)
+                    return test if decided else None
+            case Comparison(operator=Operator.EQUAL) if free := variables_of([test]):
+                if value := next((arg for arg in test.args if isinstance(arg, Value)), None):
+                    return substitute(test, {free[0]: value})
+        bindings = self.witness([test])
+        return None if bindings is None else substitute(test, bindings)
 
 
-def _with_evidence(proof: Proof, claims: Claims) -> Proof:
+def _with_evidence(proof: Proof, claims: Claims, groups: Groups) -> Proof:
     """Add to a proof the pages behind each claim. It works bottom up, as a proof may be deep."""
     done: dict[Proof, Proof] = {}
     pending = [proof]
@@ -96,6 +120,8 @@ def _with_evidence(proof: Proof, claims: Claims) -> Proof:
         elif pending.pop().rule is None and isinstance(step.conclusion, Atom):
             evidence, pages = claims.evidence(step.conclusion)
             done[step] = replace(step, evidence=evidence, pages=pages)
+        elif step.rule and aggregates_of(step.rule):
+            done[step] = done.get(step) or groups.with_members(step)
         else:
             done[step] = replace(step, premises=tuple(done[premise] for premise in step.premises))
     return done[proof]

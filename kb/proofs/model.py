@@ -16,6 +16,7 @@ from ontologies.model import (
     Value,
     Variable,
 )
+from ontologies.model.formulas import filled_in
 
 Bindings = Mapping[Variable, Value]
 P = TypeVar("P", bound=Atom | Negation | Comparison)
@@ -49,6 +50,8 @@ class Proof:
     """The first few pages that claim the conclusion."""
     pages: int = 0
     """How many pages claim the conclusion."""
+    remark: str = ""
+    """What an aggregate ran over. Its premises are then the group's first few members."""
 
     def walk(self) -> Iterator[tuple[int, "Proof", bool]]:
         """Each step with its depth, top down, and whether it was already proved further up."""
@@ -100,7 +103,7 @@ def bind(bindings: Bindings, args: Iterable[Operand], values: Iterable[object]) 
 
 
 def substitute(premise: P, bindings: Bindings) -> P:
-    args = tuple(bindings.get(a, a) if isinstance(a, Variable) else a for a in premise.args)
+    args = tuple(filled_in(arg, bindings) for arg in premise.args)
     if isinstance(premise, Comparison):
         return replace(premise, left=args[0], right=args[1])
     if isinstance(premise, Negation):

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from kb.perspective.perspective import premise_terms
 from kb.proofs.claims import Claims
+from kb.proofs.groups import Groups, aggregates_of
 from kb.proofs.model import Bindings, Proof, bind, substitute
 from kb.sql.budget import Budget
 from ontologies.common.closure import closure
@@ -29,6 +30,7 @@ from ontologies.model import (
     Rule,
     Term,
     Value,
+    Variable,
     variables_of,
 )
 from ontologies.model.rules import is_transitivity
@@ -136,12 +138,15 @@ class ProofSearch:
         self,
         heuristic: ProofHeuristic,
         claims: Claims,
-        holds: Callable[[Negation | Comparison], bool],
+        solve: Callable[[Negation | Comparison], Negation | Comparison | None],
+        groups: Groups,
         budget: Budget,
     ) -> None:
+        """`solve` gives a test back, with any value that it sets filled in, if it holds."""
         self._heuristic = heuristic
         self._claims = claims
-        self._holds = holds
+        self._solve = solve
+        self._groups = groups
         self._budget = budget
         self._tables: dict[_Call, _Table] = {}
         self._agenda: list[tuple[int, int, _Call, _Item]] = []
@@ -177,7 +182,10 @@ class ProofSearch:
         for rule in self._heuristic.rules_for(call.term):
             if rule != call.barred and len(rule.head.args) == len(call.pattern):
                 bindings = bind({}, rule.head.args, call.pattern)
-                if bindings is not None:
+                if aggregates_of(rule):
+                    for proof in self._groups.conclusions(rule.head, call.pattern):
+                        self._schedule(call, _Answer(1, proof))
+                elif bindings is not None:
                     size = 1 + sum(map(self._least, rule.body))
                     self._schedule(call, _Attempt(call, rule, bindings, {}, size))
         return table
@@ -207,9 +215,8 @@ class ProofSearch:
         position = min(_ready(attempt, self._heuristic))[-1] if len(rule.body) > 1 else 0
         premise = substitute(rule.body[position], bindings)
         if not isinstance(premise, Atom):
-            premise = _solved(premise)
-            if self._holds(premise):
-                self._use(attempt, position, _Answer(0, Proof(premise)))
+            if solved := self._solve(premise):
+                self._use(attempt, position, _Answer(0, Proof(solved)))
             return
         # A chain can be bracketed in many ways, all of one size. It is enough to try one.
         barred = rule if proved and _is_transitivity(rule) else None
@@ -240,11 +247,12 @@ def _ready(attempt: _Attempt, heuristic: ProofHeuristic) -> Iterator[tuple[int, 
     bindable = set(variables_of(premise for premise in body if not isinstance(premise, Negation)))
     for position, premise in enumerate(body):
         if position not in attempt.proved:
-            free = sum(arg in bindable and arg not in attempt.bindings for arg in premise.args)
+            unbound = bindable.intersection(variables_of([premise])).difference(attempt.bindings)
             if isinstance(premise, Atom):
+                free = sum(arg in unbound for arg in premise.args)
                 tier = 1 if free < len(premise.args) else 2
                 yield tier, heuristic.weight(premise.term), free, position
-            elif not free or (free == 1 and _is_equality(premise)):
+            elif not unbound or _sets(premise, unbound):
                 yield 0, position
 
 
@@ -260,16 +268,12 @@ def _pattern(attempt: _Attempt, position: int, premise: Atom) -> tuple[Value | _
     )
 
 
-def _is_equality(premise: Premise) -> bool:
-    return isinstance(premise, Comparison) and premise.operator is Operator.EQUAL
-
-
-def _solved(test: Negation | Comparison) -> Negation | Comparison:
-    """An equality gives its one free variable the value of its other side."""
-    if _is_equality(test) and (free := variables_of([test])):
-        value = next(arg for arg in test.args if isinstance(arg, Value))
-        return substitute(test, {free[0]: value})
-    return test
+def _sets(test: Negation | Comparison, unbound: set[Variable]) -> bool:
+    """Whether the test is an equality that gives its one unbound variable a value."""
+    if not isinstance(test, Comparison) or test.operator is not Operator.EQUAL:
+        return False
+    needing = [a for a in test.args if isinstance(a, Variable) and unbound.intersection(a.inputs)]
+    return len(needing) == 1 and needing[0] in unbound
 
 
 def _is_transitivity(rule: Rule) -> bool:

@@ -52,6 +52,8 @@ def as_json(explanation: ProofReport) -> dict[str, Any]:
 def _reasons(step: Proof) -> Iterator[str]:
     if step.rule:
         yield f"by {_author(step.rule.origin)}: {step.rule}"
+    if step.remark:
+        yield step.remark
     for evidence in step.evidence:
         who = f"read by the wrapper {evidence.wrapper}" if evidence.wrapper else "claimed"
         by = f" by {evidence.claimant}" * (evidence.claimant != evidence.page)
@@ -81,6 +83,7 @@ def _step(step: Proof, index: dict[Proof, int]) -> dict[str, Any]:
         "premises": [index[premise] for premise in step.premises],
         "claims": list(map(_claim, step.evidence)),
         "pages": step.pages,
+        **({"remark": step.remark} if step.remark else {}),
     }
 
 

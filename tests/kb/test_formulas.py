@@ -8,6 +8,7 @@ import shoehorn
 from kb.database import Database
 from kb.engine import Engine
 from kb.perspective import Scope
+from kb.proofs import as_text, explain
 from kb.sql.budget import OverBudget
 from ontologies.common.limits import Limits
 
@@ -142,3 +143,43 @@ def test_endless_arithmetic_stops_at_the_budget(db_url):
         question = snapshot.read(endless, Scope())
         with pytest.raises(OverBudget, match="memory budget"):
             snapshot.fetch(question.query, question.perspective)
+
+
+@pytest.fixture
+def explained(kb, db_url):
+    def lines(text):
+        with Database(db_url) as database, Engine(database).snapshot() as snapshot:
+            question = snapshot.read(text, Scope())
+            report = explain(snapshot, question.query, question.perspective)
+            return [line.strip() for line in as_text(report)]
+
+    return lines
+
+
+def test_a_proof_shows_the_group_its_values_and_their_pages(explained):
+    lines = explained('per(?b, avg(?p)) :- brand(?x, ?b), price(?x, ?p). ?- per("Acme", ?n)')
+    assert lines[0] == 'per("Acme", 25)'
+    assert 'avg(?p) over the 4 members of the group ?b = "Acme"' in lines
+    members = [line for line in lines if line.startswith("member(")]
+    assert members == ["member(15)", "member(30)", "member(30)", 'member("ask us")']
+    assert lines[lines.index(members[-1]) + 1] == "left out of avg(?p), being of another kind"
+    assert "shop.ttl" in lines[lines.index("price(<urn:b>, 30)") + 1]
+
+
+def test_a_large_group_is_cut_short_but_shows_its_maximum(explained):
+    facts = " ".join(f"n({n})." for n in range(12))
+    lines = explained(f"{facts} top(max(?n)) :- n(?n), price(<urn:d>, _). ?- top(?n)")
+    assert "max(?n) over the 12 members of the group; only 10 are shown" in lines
+    assert "member(11)" in lines
+
+
+def test_a_proof_shows_arithmetic_with_its_values(explained):
+    lines = explained(
+        "w(?x, ?w) :- price(?x, ?p), stock(?x, ?s), ?w = ?p * ?s. ?- w(?x, ?w), ?w > 0"
+    )
+    assert "120 = 30 * 4" in lines
+
+
+def test_a_wrong_count_is_set_beside_the_right_one(explained):
+    lines = explained('n(?b, count(?x)) :- brand(?x, ?b). ?- n("Acme", 2)')
+    assert lines[-2:] == ['has    n("Acme", 3)', "lacks  count(?x) = 2"]

@@ -9,6 +9,7 @@ import pytest
 from kb.compiler import PASSES, magic
 from kb.engine import Engine
 from kb.perspective import Scope
+from kb.proofs import explain
 from kb.query import Query
 from tests.support.programs import (
     NAMESPACE,
@@ -52,3 +53,20 @@ def test_answers_equal_clingos(database, program, passes, seeds):
             )
         with_answers += bool(rows)
     assert with_answers > seeds / 4
+
+
+def test_answers_with_formulas_have_proofs(database):
+    facts = random_facts(rng := random.Random(0))
+    store_facts(database, facts, rng)
+    engine, proved = Engine(database), 0
+    for seed in range(SEEDS // 15):
+        rules, goal = random_computing_program(seed)
+        query = Query(goal, rules)
+        expected = clingo_answers(facts, rules, goal, query.columns)
+        with engine.snapshot() as snapshot:
+            perspective = snapshot.catalog_snapshot.perspective(Scope((NAMESPACE,)))
+            for row in sorted(expected)[:1]:
+                bindings = dict(zip(query.columns, row, strict=True))
+                assert explain(snapshot, query, perspective, bindings).holds, f"seed {seed}"
+                proved += 1
+    assert proved
