@@ -8,7 +8,8 @@ from types import MappingProxyType
 
 from pyoxigraph import Quad
 
-from expose.readers.graph import PageGraph, claimed_quads, over_limit, standard_quads
+from expose.readers.claimed import claimed_quads
+from expose.readers.graph import PageGraph, over_limit, standard_quads
 from expose.readers.html import Html, main_language
 from expose.readers.json_ld import Block, read_json_ld
 from expose.readers.microdata import read_microdata
@@ -20,6 +21,7 @@ from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Page, Source
+from ontologies.model.lists import with_places
 from ontologies.owl.pages import page_of, read_rdf
 from ontologies.rdf import read_triples
 from ontologies.shoe import mentions_shoe, read_shoe
@@ -132,7 +134,7 @@ def _read_markup(
 
 def _read_json_ld(source: Source, contexts: Mapping[str, bytes], limits: Limits) -> ParsedDocument:
     text, problems = decode(source.content, source.url, source.media_type)
-    graph = PageGraph(source.url, source.url, limits)
+    graph = PageGraph(source.url, source.url, limits, is_html=False)
     missing = read_json_ld([Block(text)], graph, contexts)
     faults = [each for each in graph.diagnostics if each.code in ("bad-json", "bad-json-ld")]
     if faults and not graph.statements and not missing:
@@ -180,6 +182,8 @@ def _page(graph: PageGraph, source: Source, problems: list[Diagnostic], language
     )
     quads = claimed_quads(graph)
     page = page_of(quads, source, graph.limits) if quads else Page(source.url)
+    page.claims = with_places(page.claims)
+    page.language = source.language
     page.diagnostics[:0] = problems + graph.diagnostics
     return page
 

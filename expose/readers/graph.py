@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Flag, auto
+from functools import cached_property
 from itertools import count
 from json.encoder import encode_basestring
 from typing import NamedTuple
@@ -31,8 +32,6 @@ _LONE_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
 _AUTHORITY = re.compile(r"[^/?#]*//[^/?#]*|")
 _SCHEMA_ORG_WITHOUT_SLASH = re.compile(r"(https?://(?:www\.)?schema\.org)#?(?=[A-Za-z]\w*$)")
 
-# In these vocabularies a list is part of an axiom, not several values.
-_AXIOM_VOCABULARIES = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2003/11/swrl#")
 _TYPE_NAME = re.compile(r"[/#:]([A-Za-z]{1,40})$")
 
 
@@ -63,15 +62,34 @@ class PageStatement(NamedTuple):
     standing: Standing = Standing.BOTH
     graph: Node = ""
     listing: Listing | None = None
+    visible: Spelling | None = None
+    """The text that an element shows, which is claimed in place of the standard's `object`."""
+
+    def renamed(self, nodes: Mapping[Node, Node]) -> "PageStatement":
+        value = self.object
+        return self._replace(
+            subject=nodes.get(self.subject, self.subject),
+            object=nodes.get(value, value) if isinstance(value, str) else value,
+            graph=nodes.get(self.graph, self.graph),
+        )
+
+
+class WeakId(NamedTuple):
+    written: str
+    iri: str
+    """What the standards resolve it to."""
 
 
 class PageGraph:
     """Collects a page's statements, repairing invalid terms and enforcing `limits`."""
 
-    def __init__(self, url: str, base: str, limits: Limits) -> None:
+    def __init__(self, url: str, base: str, limits: Limits, *, is_html: bool = True) -> None:
         self.url = url
         self.base = base.partition("#")[0]
         self.limits = limits
+        self.is_html = is_html
+        self.weak_ids: dict[Node, WeakId] = {}
+        """By the provisional node that stands for each, until its key is settled."""
         self.statements: list[PageStatement] = []
         self.diagnostics: list[Diagnostic] = []
         self.context_language = ""
@@ -91,8 +109,10 @@ class PageGraph:
         standing: Standing = Standing.BOTH,
         graph: Node = "",
         listing: Listing | None = None,
+        visible: Spelling | None = None,
     ) -> None:
-        self.statements.append(PageStatement(subject, predicate, value, standing, graph, listing))
+        statement = PageStatement(subject, predicate, value, standing, graph, listing, visible)
+        self.statements.append(statement)
         if len(self.statements) > self.limits.claims_per_page:
             raise self.over_limit(f"it makes more than {self.limits.claims_per_page:,} claims")
         text = value if isinstance(value, str) else value.text
@@ -117,6 +137,23 @@ class PageGraph:
         self._nameless += 1
         return f"_:{self._nameless}"
 
+    def provisional(self, written: str) -> Node | None:
+        """A new node for an id whose key depends on what else the page says."""
+        if (iri := self.iri(written)) is None:
+            return None
+        node = f"_:jweak-id-{len(self.weak_ids)}"  # as the JSON-LD reader would label it
+        self.weak_ids[node] = WeakId(written, iri)
+        return node
+
+    @cached_property
+    def document(self) -> Node | None:
+        """The page itself, which the standards know by its <base>."""
+        return self.iri("") if self.base == self.url else self.provisional("")
+
+    def own_iri(self, fragment: str) -> str:
+        """The page's URL with `fragment`, whatever its <base>."""
+        return _valid(self.url + fragment) or self.url
+
     def iri(self, reference: str) -> str | None:
         """The valid absolute IRI that `reference` stands for, if there is one."""
         if reference not in self._iris:
@@ -125,7 +162,9 @@ class PageGraph:
             iri = self._iris[reference] = _valid(absolute)
             if iri is None:
                 self.report("warning", "invalid-iri", f"dropped {shown(reference)}: not an IRI")
-            elif iri != absolute:
+            elif iri != absolute and _SCHEMA_ORG_WITHOUT_SLASH.match(absolute):
+                self.report("note", "repaired-iri", "schema.org is written without its slash")
+            elif iri != absolute and "{" not in absolute:  # a URL template is no fault
                 message = f"read {shown(reference)} as {shown(iri)}"
                 self.report("note", "repaired-iri", message)
         return self._iris[reference]
@@ -207,36 +246,10 @@ def language_tag(tag: str) -> str:
 
 
 def standard_quads(graph: PageGraph) -> list[Quad]:
-    standard = (each for each in graph.statements if each.standing is not Standing.CLAIMED)
-    return list(dict.fromkeys(_quads(standard, graph)))
-
-
-def claimed_quads(graph: PageGraph) -> list[Quad]:
-    """The quads that become claims, in the page's order and with the repeats of its lists.
-
-    Lists are flattened, and graph names are dropped.
-    """
-    claimed = [
-        each._replace(graph="") if each.graph else each
-        for each in graph.statements
-        if each.standing is not Standing.STANDARD
-    ]
-    has_lists = any(each.object == NIL for each in claimed)
-    return _quads(_said_once(list(_flattened(claimed)) if has_lists else claimed), graph)
-
-
-def _said_once(statements: list[PageStatement]) -> Iterator[PageStatement]:
-    """Each statement once, unless it is a repeat within one list."""
-    listings: dict[tuple[object, ...], Listing | None] = {}
-    value_counts: Counter[tuple[object, ...]] | None = None
-    for each in statements:
-        if (triple := each[:3]) not in listings:
-            listings[triple] = each.listing
-            yield each
-        elif each.listing and each.listing is listings[triple] and each.predicate != TYPE:
-            value_counts = value_counts or Counter(t[:2] for t in {s[:3] for s in statements})
-            if each.listing.is_array or value_counts[triple[:2]] > 1:
-                yield each
+    standard = [each for each in graph.statements if each.standing is not Standing.CLAIMED]
+    if iris := {node: weak.iri for node, weak in graph.weak_ids.items()}:
+        standard = [each.renamed(iris) for each in standard]
+    return list(dict.fromkeys(quads_from(standard, graph)))
 
 
 def _labels(statements: list[PageStatement]) -> dict[Node, str]:
@@ -246,7 +259,7 @@ def _labels(statements: list[PageStatement]) -> dict[Node, str]:
     """
     labels: dict[Node, str] = {}
     counts: Counter[str] = Counter()
-    for subject, predicate, value, _, _, _ in statements:
+    for subject, predicate, value, _, _, _, _ in statements:
         if predicate == TYPE and subject[0] == "_" and subject not in labels:
             name = _TYPE_NAME.search(value) if isinstance(value, str) and value[0] != "_" else None
             kind = name[1] if name else "Thing"
@@ -255,35 +268,12 @@ def _labels(statements: list[PageStatement]) -> dict[Node, str]:
     return labels
 
 
-def _flattened(statements: list[PageStatement]) -> Iterator[PageStatement]:
-    firsts = {each.subject: each.object for each in statements if each.predicate == FIRST}
-    rests = {each.subject: each.object for each in statements if each.predicate == REST}
-    cells: set[Node] = set()
-    structure = []
-    for statement in statements:
-        predicate, value = statement.predicate, statement.object
-        if predicate in (FIRST, REST):
-            structure.append(statement)
-        elif (value in firsts or value == NIL) and not predicate.startswith(_AXIOM_VOCABULARIES):
-            pending: list[Node | Spelling] = [value]
-            while pending:
-                item = pending.pop()
-                if isinstance(item, str) and item in firsts and item not in cells:
-                    cells.add(item)
-                    pending += (rests.get(item, NIL), firsts[item])
-                elif item != NIL:
-                    yield statement._replace(object=item)
-        else:
-            yield statement
-    yield from (statement for statement in structure if statement.subject not in cells)
-
-
-def _quads(statements: Iterable[PageStatement], graph: PageGraph) -> list[Quad]:
+def quads_from(statements: list[PageStatement], graph: PageGraph) -> list[Quad]:
     """Make quads by parsing N-Quads, which in pyoxigraph is five times faster than `Quad()`."""
-    written = _Written(_labels(graph.statements))
+    written = _Written(_labels(statements))
     lines = (
         f"{written[s]} <{p}> {written[o] if isinstance(o, str) else _literal(o)} {written[g]}."
-        for s, p, o, _, g, _ in statements
+        for s, p, o, _, g, _, _ in statements
     )
     try:
         return list(parse("\n".join(lines), RdfFormat.N_QUADS, lenient=True))

@@ -7,10 +7,12 @@ from typing import NamedTuple, cast
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from expose.readers.graph import language_tag, resolve
+from expose.readers.graph import PageGraph, language_tag, resolve, shown
 from expose.readers.html_limits import EMPTY_ELEMENTS, check_html_limits
+from expose.readers.text import text_of_html
 from ontologies.common.limits import Limits
 from ontologies.literals import XSD
+from ontologies.model import Spelling
 
 _RELEVANT = (
     ":is(base, title, meta, script[type], [itemscope], [itemprop], [itemprop-reverse], [itemtype],"
@@ -48,6 +50,7 @@ _RDF_FILE = re.compile(r"[^?]*\.(?:rdf|owl|ttl|nt|nq|n3|trig|jsonld)(?:\.gz)?(?:
 _DESCRIBING = frozenset(("meta", "describedby", "alternate"))
 _REFRESH = re.compile(r"[\d.\s]*[;,]\s*(?:url\s*=\s*)?['\"]?([^'\"]+)", re.IGNORECASE)
 _ONE_LANGUAGE = re.compile(r"(?!und|mul|zxx)[a-z]{2,3}(?:-|$)")
+_SPLIT_NUMBER = re.compile(r"\D{0,8}\d[\d.,]* \d[\d., ]*+[^\d/]{0,8}")
 _OUR_NAMES = ("robots", "shoehorn")
 
 
@@ -66,6 +69,22 @@ def element(node: LexborNode) -> HtmlElement:
 
 def language_of(attributes: dict[str, str], inherited: str) -> str:
     return attributes.get("xml:lang", attributes.get("lang", inherited))
+
+
+def visible_text(node: LexborNode, language: str, graph: PageGraph) -> Spelling:
+    """The text that an element shows. The standards join its pieces with nothing between them."""
+    child = node.first_child
+    if child is None or (child.next is None and child.is_text_node):
+        return graph.text(node.text(), language)
+    markup = node.inner_html or ""
+    graph.spend(len(markup))
+    splits: list[None] = []
+    text = text_of_html(markup, lambda: splits.append(None))
+    if splits and _SPLIT_NUMBER.fullmatch(words := " ".join(text.split())):
+        message = f"the digits of {shown(words)} are in different elements, and were kept apart"
+        advice = "give the number in a content attribute"
+        graph.report("warning", "split-number", message, None, advice)
+    return graph.text(text, language)
 
 
 def main_language(*stated: str) -> str:

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 import pyoxigraph as ox
 
-from expose.readers.graph import Listing, Node, PageGraph, Standing, shown
+from expose.readers.graph import TYPE, Listing, Node, PageGraph, Standing, is_absolute, shown
 from expose.readers.json_ld_contexts import JsonLdContexts
 from expose.readers.json_repair import parse_json
+from expose.readers.keys import is_weak
 from ontologies.literals import XSD
 from ontologies.literals.properties import schema_org_context
 from ontologies.model import Spelling, values
@@ -44,7 +45,7 @@ def read_json_ld(
 
 
 def _read_block(block: Block, graph: PageGraph, contexts: JsonLdContexts, *, alone: bool) -> None:
-    if not block.text.strip():
+    if block.text.strip() in ("", "null", "false"):
         graph.report("note", "empty-json-ld", "a JSON-LD block is empty", block.line())
         return
     try:
@@ -64,14 +65,30 @@ def _read_block(block: Block, graph: PageGraph, contexts: JsonLdContexts, *, alo
             graph.report("warning", "bad-json-ld", message, block.line())
             continue
         standing = Standing.BOTH
-        if "@context" not in top and _has_bare_type(top):
+        if top.get("@context", "") == "" and _has_bare_type(top):
             message = "JSON-LD has no @context; assumed schema.org"
             graph.report("warning", "repaired-json-ld", message, block.line())
             top["@context"], standing = "https://schema.org", Standing.CLAIMED
-        for repair in _prepare(top, graph, contexts):
+        repairs, nodes = _prepare(top, graph, contexts)
+        for repair in repairs:
             graph.report("warning", "repaired-json-ld", repair, block.line())
         # The standard joins several blocks into one array, where a bare @graph is a named graph.
+        if not contexts.has_base:
+            _set_weak_ids_aside(nodes, graph, "id" if contexts.has_schema_org else "@id")
+        start = len(graph.statements)
         _process(top if alone and top is data else [top], block, graph, standing)
+        _unclaim_types(_undefined_types(nodes, graph), start, graph)
+
+
+def _unclaim_types(undefined: set[str | None], start: int, graph: PageGraph) -> None:
+    for position, each in enumerate(graph.statements[start:] if undefined else (), start):
+        if each.predicate == TYPE and isinstance(each.object, str) and each.object in undefined:
+            graph.statements[position] = each._replace(standing=Standing.STANDARD)
+            _report_undefined(each.object.rpartition("/")[2], graph)
+
+
+def _report_undefined(name: str, graph: PageGraph) -> None:
+    graph.report("note", "undefined-term", f"{shown(name)} is in no JSON-LD context; not read")
 
 
 def _has_bare_type(top: dict[str, Any]) -> bool:
@@ -81,11 +98,17 @@ def _has_bare_type(top: dict[str, Any]) -> bool:
     return any(isinstance(name, str) and name.isalnum() for name in firsts)
 
 
-def _prepare(top: dict[str, Any], graph: PageGraph, contexts: JsonLdContexts) -> list[str]:
-    """Inline contexts, and mend what would make the processor refuse all of `top`."""
+def _prepare(
+    top: dict[str, Any], graph: PageGraph, contexts: JsonLdContexts
+) -> tuple[list[str], list[dict[str, Any]]]:
+    """Inline contexts, and mend what would make the processor refuse all of `top`.
+
+    Returns the repairs, and all the objects in `top`.
+    """
     repairs: list[str] = []
     words: set[str] = set()
     linking: list[tuple[dict[str, Any], str]] = []
+    nodes: list[dict[str, Any]] = []
     pending: list[tuple[Any, int]] = [(top, 1)]
     while pending:
         container, depth = pending.pop()
@@ -94,6 +117,7 @@ def _prepare(top: dict[str, Any], graph: PageGraph, contexts: JsonLdContexts) ->
         if is_node:
             repairs += _mend_keywords(container)
             words.update(container)
+            nodes.append(container)
             linking += ((container, key) for key in _links().intersection(container))
         for key, value in container.items() if is_node else enumerate(container):
             if key == "@context":
@@ -112,7 +136,30 @@ def _prepare(top: dict[str, Any], graph: PageGraph, contexts: JsonLdContexts) ->
     contexts.note_words(word.partition(":")[0] for word in words)
     if contexts.has_schema_org:
         _keep_prose(linking, graph)
-    return repairs
+    return repairs, nodes
+
+
+def _set_weak_ids_aside(nodes: list[dict[str, Any]], graph: PageGraph, alias: str) -> None:
+    """Give a provisional node to each that has a weak id, before the processor merges them."""
+    for node in nodes:
+        key = "@id" if "@id" in node else alias
+        written = node.get(key)
+        if not isinstance(written, str) or not is_weak(written := written.strip(), graph):
+            continue
+        is_reference = len(node) == 1 and written
+        if not is_reference and (provisional := graph.provisional(written)):
+            node[key] = provisional.replace("_:j", "_:")
+
+
+def _undefined_types(nodes: list[dict[str, Any]], graph: PageGraph) -> set[str | None]:
+    """The IRIs of the bare types that no context defines, which resolve like links."""
+    parts = (part for node in nodes for part in node.get("@context", ()) if isinstance(part, dict))
+    defined = set().union(*parts)
+    if "@vocab" in defined or "@base" in defined:
+        return set()
+    types = (node.get("@type", []) for node in nodes)
+    names = {name for each in types for name in ([each] if isinstance(each, str) else each)}
+    return {graph.iri(name) for name in names - defined if name.isalnum()}
 
 
 def _bounded(context: list[Any], graph: PageGraph) -> list[Any]:
@@ -128,10 +175,10 @@ def _keep_prose(linking: list[tuple[dict[str, Any], str]], graph: PageGraph) -> 
         items = node[key] = node[key] if isinstance(node[key], list) else [node[key]]
         for position, item in enumerate(items):
             if isinstance(item, str) and not _LINK.match(item):
-                graph.report(
-                    "note", "not-a-link", f"{key} {shown(item)} is not a URL; kept as text"
-                )
                 items[position] = {"@value": item}
+                if item.strip():
+                    message = f"{key} {shown(item)} is not a URL; kept as text"
+                    graph.report("note", "not-a-link", message)
 
 
 @cache
@@ -184,9 +231,12 @@ def _process(data: Any, block: Block, graph: PageGraph, standing: Standing) -> N
     # The values of an array come one after another, as far as their subject is concerned.
     arrays: dict[Node, tuple[str, Listing]] = {}
     for quad in quads:
-        value, name = quad.object, quad.graph_name
+        value, name, predicate = quad.object, quad.graph_name, quad.predicate.value
+        if not is_absolute(predicate):  # the standard drops it, but a lenient parser does not
+            _report_undefined(predicate, graph)
+            continue
         said = _literal(value, graph) if type(value) is ox.Literal else node(value)
-        about, relation = node(quad.subject), graph.iri(quad.predicate.value)
+        about, relation = node(quad.subject), graph.iri(predicate)
         within = "" if type(name) is ox.DefaultGraph else node(name)
         if about and relation and said and within is not None:
             if about not in arrays or arrays[about][0] != relation:
@@ -209,6 +259,8 @@ def _parts(top: dict[str, Any]) -> list[dict[str, Any]]:
 
 def _literal(literal: ox.Literal, graph: PageGraph) -> Spelling:
     datatype = literal.datatype.value
+    if graph.weak_ids and (weak := graph.weak_ids.get(literal.value.replace("_:", "_:j", 1))):
+        return graph.text(weak.written, literal.language or "")  # its "id" was a plain property
     if literal.language or datatype == XSD + "string":
         return graph.text(literal.value, literal.language or "")
     return Spelling(literal.value, graph.iri(datatype) or "")

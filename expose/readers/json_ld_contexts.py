@@ -29,6 +29,7 @@ class JsonLdContexts:
     def __init__(self, stored: Mapping[str, bytes], graph: PageGraph) -> None:
         self.missing: dict[str, None] = {}
         self.has_schema_org = False
+        self.has_base = False
         self._stored = stored
         self._graph = graph
         self._schema_org: dict[str, Any] = {"@vocab": "http://schema.org/"}
@@ -67,6 +68,7 @@ class JsonLdContexts:
                 definition = definition | {"@context": self.inlined(definition["@context"], chain)}
             definitions[term] = definition
         definitions.pop("@import", None)
+        self.has_base |= "@base" in definitions
         if isinstance(language := definitions.get("@language"), str):
             self._graph.context_language = self._graph.context_language or language
         if "@context" in context:  # a context document pasted in whole

@@ -87,7 +87,7 @@ def _punctuated(tokens: Iterator[str], repairs: list[str]) -> str:
     """The commas among `tokens` are dropped, and written wherever JSON needs one."""
     written: list[str] = []
     depth = tops = commas = 0
-    for token in tokens:
+    for token in _with_missing_values(tokens, repairs):
         if token == ",":
             commas += 1
         elif token == ";" or (token in "}]" and not depth):
@@ -109,6 +109,15 @@ def _punctuated(tokens: Iterator[str], repairs: list[str]) -> str:
     if tops > 1:
         repairs.append("several values in one block")
     return f"[{''.join(written)}]" if tops > 1 else "".join(written)
+
+
+def _with_missing_values(tokens: Iterator[str], repairs: list[str]) -> Iterator[str]:
+    previous = ""
+    for token in tokens:
+        if previous == ":" and token in (",", "}"):
+            repairs.append("a missing value (read as null)")
+            yield "null"
+        yield (previous := token)
 
 
 def _tokens(text: str, repairs: list[str]) -> Iterator[str]:

@@ -8,7 +8,16 @@ from typing import NamedTuple
 from selectolax.lexbor import LexborNode
 
 from expose.readers.graph import TYPE, Listing, Node, PageGraph, Standing, is_absolute, shown
-from expose.readers.html import Html, HtmlElement, datatype_of_time, element, language_of
+from expose.readers.html import (
+    Html,
+    HtmlElement,
+    datatype_of_time,
+    element,
+    language_of,
+    visible_text,
+)
+from expose.readers.keys import node_for
+from expose.readers.schema_org_names import takes_no_link
 from ontologies.literals import XSD
 from ontologies.model import Spelling
 
@@ -23,6 +32,7 @@ REGISTRY: dict[str, dict[str, str]] = {
 """Vocabularies, each with the properties that imply another property."""
 
 _MARKS = frozenset(("itemscope", "itemprop", "itemprop-reverse", "itemtype"))
+_STATING = frozenset(("content", "datetime"))
 _LINKS = {
     **dict.fromkeys(("a", "area", "link"), "href"),
     **dict.fromkeys(("audio", "embed", "iframe", "img", "source", "track", "video"), "src"),
@@ -54,8 +64,25 @@ class _Item:
 
 def read_microdata(html: Html, graph: PageGraph) -> None:
     marked = [each for each in html.elements if not _MARKS.isdisjoint(each.attributes)]
-    if marked:
-        _Reader(marked, graph).read()
+    scoped = [_with_scope(each, graph) for each in marked]
+    if any(one is not other for one, other in zip(marked, scoped, strict=True)):
+        _Reader(marked, graph).read(Standing.STANDARD)
+        _Reader(scoped, graph).read(Standing.CLAIMED)
+    elif marked:
+        _Reader(marked, graph).read(Standing.BOTH)
+
+
+def _with_scope(each: HtmlElement, graph: PageGraph) -> HtmlElement:
+    """An itemtype around properties is meant as an item, or they would be lost or go to another."""
+    node, tag, attributes = each
+    if "itemtype" not in attributes or "itemscope" in attributes:
+        return each
+    name = shown(attributes["itemtype"])
+    if tag in _LINKS or not any(child.css_matches("[itemprop]") for child in node.iter()):
+        graph.report("note", "bad-microdata", f"ignored itemtype {name}, which has no itemscope")
+        return each
+    graph.report("warning", "repaired-microdata", f"itemtype {name} has no itemscope; assumed one")
+    return each._replace(attributes=attributes | {"itemscope": ""})
 
 
 class _Reader:
@@ -67,14 +94,20 @@ class _Reader:
             name: [] for each in marked for name in each.attributes.get("itemref", "").split()
         }
         self._holders: dict[str, int] = {}
+        self._strays: dict[str, None] = {}
         for each in marked:
             self._file(each)
 
-    def read(self) -> None:
+    def read(self, standing: Standing) -> None:
         items = self._items.values()
         for item in items:
             if not _is_property(item.element):
-                self._read_from(item, Standing.BOTH)
+                self._read_from(item, standing)
+        if standing is Standing.STANDARD:
+            return
+        if self._strays:
+            names = ", ".join(map(shown, list(self._strays)[:10]))
+            self._graph.report("note", "stray-itemprop", f"outside any item, and not read: {names}")
         for item in items:
             if not item.read_as and "itemtype" in item.element.attributes:
                 name = shown(item.element.attributes["itemtype"])
@@ -88,17 +121,17 @@ class _Reader:
         around = self._place(each.node.parent)
         self._places[each.node.mem_id] = self._inside(each, around)
         if "itemscope" in attributes:
-            named = self._graph.iri(attributes["itemid"]) if "itemid" in attributes else None
+            named = node_for(attributes["itemid"], self._graph) if "itemid" in attributes else None
             self._items[each.node.mem_id] = _Item(each, named or self._graph.blank())
-        elif "itemtype" in attributes:
-            message = f"ignored itemtype {shown(attributes['itemtype'])}, which has no itemscope"
-            self._graph.report("warning", "bad-microdata", message)
         if _is_property(each):
             found = (each, language_of(attributes, around.language))
             if around.item is not None:
                 self._items[around.item].properties.append(found)
-            for name in around.referenced + self._referenced(each):
+            referenced = around.referenced + self._referenced(each)
+            for name in referenced:
                 self._by_id[name].append(found)
+            if around.item is None and not referenced and "itemscope" not in attributes:
+                self._strays[attributes.get("itemprop", "")] = None
 
     def _place(self, node: LexborNode | None) -> _Place:
         path = []
@@ -158,7 +191,8 @@ class _Reader:
                 nested.append((inner, vocabulary))
             if value := inner.subject if inner else _value(each, language, graph):
                 for name in each.attributes.get("itemprop", "").split():
-                    add(item.subject, name, value)
+                    visible = None if inner else _visible(each, name, value, language, graph)
+                    add(item.subject, name, value, visible=visible)
                 if isinstance(value, str):
                     for name in each.attributes.get("itemprop-reverse", "").split():
                         add(value, name, item.subject)
@@ -192,6 +226,7 @@ class _Reader:
         vocabulary: str,
         standing: Standing,
         listing: Listing,
+        visible: Spelling | None = None,
     ) -> None:
         graph = self._graph
         if is_absolute(name):
@@ -203,7 +238,7 @@ class _Reader:
             graph.report("note", "untyped-item", message)
             predicate, standing = graph.iri(f"#{name}"), Standing.STANDARD
         if predicate:
-            graph.add(subject, predicate, value, standing, listing=listing)
+            graph.add(subject, predicate, value, standing, listing=listing, visible=visible)
             if implied := REGISTRY.get(vocabulary, {}).get(name):
                 graph.add(subject, implied, value, standing)
 
@@ -215,6 +250,23 @@ def _is_property(each: HtmlElement) -> bool:
 def _vocabulary(category: str) -> str:
     registered = next(filter(category.startswith, REGISTRY), "")
     return registered or category[: category.find("#") + 1 or category.rfind("/") + 1] or category
+
+
+def _visible(
+    each: HtmlElement, name: str, value: Node | Spelling, language: str, graph: PageGraph
+) -> Spelling | None:
+    """The element's own text, where that is what the property is given."""
+    node, tag, attributes = each
+    if tag == "a" and ("href" not in attributes or takes_no_link(name)):
+        # A title or a category is often a link too, but its address is not its name.
+        if "content" in attributes:
+            return graph.text(attributes["content"], language)
+        text = visible_text(node, language, graph)
+        return text if text.text.strip() else None
+    if isinstance(value, str):
+        return Spelling("") if attributes.get("src") == "" else None
+    is_stated = tag in ("meta", "data", "meter") or not _STATING.isdisjoint(attributes)
+    return None if is_stated or value.datatype else visible_text(node, language, graph)
 
 
 def _value(each: HtmlElement, language: str, graph: PageGraph) -> Node | Spelling | None:

@@ -12,11 +12,17 @@ from expose.readers.html import Html
 _OG = "http://ogp.me/ns"
 _TYPES = "article|book|books|business|fb|music|place|product|profile|restaurant|video"
 _SPELLINGS = re.compile(
-    rf"(?:og:|https?://(?:www\.)?(?:ogp\.me/ns#|opengraphprotocol\.org/schema/))(?P<plain>.+)"
-    rf"|(?:https?://ogp\.me/ns/)?(?P<type>{_TYPES})[:#](?P<name>.+)"
+    rf"(?:https?://ogp\.me/ns/)?(?P<type>{_TYPES})[:#](?P<name>.+)"
+    r"|https?://(?:www\.)?facebook\.com/2008/fbml[#/]?(?P<facebook>.+)"
+    r"|(?:og:|https?://(?:www\.)?(?:ogp\.me/ns(?:/?#|/(?!.*#)|(?![/#]))"
+    r"|opengraphprotocol\.org/schema[/#]?))"
+    r"(?P<plain>.+)"
 )
 _REAL_SCHEMES = ("http:", "https:", "urn:", "tag:", "file:", "_:")
-_NOT_A_PROPERTY = ("https://api.w.org/",)  # WordPress links every page to its API with this
+# Scripts keep addresses in `rel`: that of a site's API, or of a larger picture.
+_NOT_A_PROPERTY = re.compile(
+    r"https?://[^#]*(?:/|\.(?:jpe?g|png|gif|webp|html?|php)(?:\?.*)?)", re.I
+)
 
 
 def read_open_graph(html: Html, graph: PageGraph, start: int) -> None:
@@ -31,10 +37,10 @@ def read_open_graph(html: Html, graph: PageGraph, start: int) -> None:
         if meant == predicate or not statement.standing & Standing.CLAIMED:
             continue
         if meant and statement.predicate != TYPE:
-            graph.add(statement.subject, meant, statement.object, Standing.CLAIMED)
+            graph.add(*statement._replace(predicate=meant, standing=Standing.CLAIMED))
         elif not predicate.startswith(_REAL_SCHEMES):
             undeclared[predicate.partition(":")[0]] = None
-        elif predicate not in _NOT_A_PROPERTY:
+        elif not _NOT_A_PROPERTY.fullmatch(predicate):
             continue
         graph.statements[position] = statement._replace(standing=Standing.STANDARD)
     if undeclared:
@@ -47,10 +53,15 @@ def read_open_graph(html: Html, graph: PageGraph, start: int) -> None:
 def _read_named(html: Html, graph: PageGraph) -> None:
     for _, _, attributes in html.tagged("meta"):
         name = attributes.get("name", "")
-        if name.startswith("og:") and "property" not in attributes and "content" in attributes:
-            page, predicate = graph.iri(""), graph.iri(_term(name) or name)
+        is_named = ":" in name and "property" not in attributes and "content" in attributes
+        if is_named and (term := _term(name)):
+            page, predicate = graph.document, graph.iri(term)
             if page and predicate:
-                graph.report("note", "repaired-rdfa", 'read <meta name="og:…"> as a property')
+                graph.report(
+                    "note",
+                    "repaired-rdfa",
+                    f'read <meta name="{name.partition(":")[0]}:…"> as a property',
+                )
                 graph.add(page, predicate, graph.text(attributes["content"]), Standing.CLAIMED)
 
 
@@ -60,4 +71,5 @@ def _term(predicate: str) -> str | None:
         return None
     if spelling["plain"]:
         return f"{_OG}#{spelling['plain'].replace('#', '%23')}"
-    return f"{_OG}/{spelling['type']}#{spelling['name'].replace('#', '%23')}"
+    name = spelling["name"] or spelling["facebook"]
+    return f"{_OG}/{spelling['type'] or 'fb'}#{name.replace('#', '%23')}"

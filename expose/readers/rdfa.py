@@ -24,7 +24,15 @@ from expose.readers.graph import (
     is_absolute,
     resolve,
 )
-from expose.readers.html import Html, HtmlElement, datatype_of_time, element, language_of
+from expose.readers.html import (
+    Html,
+    HtmlElement,
+    datatype_of_time,
+    element,
+    language_of,
+    visible_text,
+)
+from expose.readers.keys import node_for
 from ontologies.model import Spelling
 
 XHTML = "http://www.w3.org/1999/xhtml/vocab#"
@@ -96,7 +104,9 @@ _LINK_TYPE_NAMES = (
 )
 _LINK_TYPES = frozenset(_LINK_TYPE_NAMES.split())
 
-_Lists = dict[str, list[Node | Spelling]]
+_Members = list[tuple[Node | Spelling, Spelling | None]]
+"""Each with the text that its element shows."""
+_Lists = dict[str, _Members]
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +116,8 @@ class CurieResolver:
     graph: PageGraph
     prefixes: Mapping[str, str] = field(default_factory=lambda: INITIAL_PREFIXES)
     vocabulary: str = ""
+    fragments: dict[str, Node | None] = field(default_factory=dict)
+    """The page's node for each id that is only a fragment, if the page has a <base>."""
 
     def within(self, attributes: dict[str, str]) -> "CurieResolver":
         names = self
@@ -128,6 +140,12 @@ class CurieResolver:
         written = written.strip()
         if written.startswith("[") and written.endswith("]"):
             return self._curie(written[1:-1])
+        if not written:
+            return self.graph.document
+        if written[0] == "#" and self.graph.base != self.graph.url:
+            if written not in self.fragments:
+                self.fragments[written] = node_for(written, self.graph)
+            return self.fragments[written]
         return self._curie(written) or self.graph.iri(written)
 
     def term(self, written: str) -> Node | None:
@@ -170,7 +188,7 @@ def read_rdfa(html: Html, graph: PageGraph) -> None:
         marked = html.select(":is([property], [typeof], [vocab], [rel], [rev])")
     if any(_may_hang(each.attributes) for each in marked):
         marked = html.select(f":is({', '.join(f'[{name}]' for name in sorted(_MARKS))})")
-    if not marked or not (document := graph.iri("")):
+    if not marked or not (document := graph.document):
         return
     start = len(graph.statements)
     reader = _Reader(graph, document)
@@ -218,8 +236,8 @@ class _Reader:
             for predicate, items in lists.items():
                 cells = [*(graph.blank() for _ in items), NIL]
                 graph.add(subject, predicate, cells[0], listing=Listing(is_array=True))
-                for cell, item, rest in zip(cells, items, cells[1:], strict=False):
-                    graph.add(cell, FIRST, item)
+                for cell, (item, visible), rest in zip(cells, items, cells[1:], strict=False):
+                    graph.add(cell, FIRST, item, visible=visible)
                     graph.add(cell, REST, rest)
 
     def _process(self, each: HtmlElement, context: _Context) -> _Context:
@@ -252,7 +270,9 @@ class _Reader:
         if "property" in attributes:
             own = None if relations else target
             value = self._value(each, inherited, own, None if "about" in attributes else typed)
-            self._add_property(subject, attributes, context._replace(names=names), value, lists)
+            self._add_property(
+                subject, each, inherited._replace(listing=context.listing), value, lists
+            )
         for complete in context.incomplete:
             complete(subject)
         if resource:
@@ -312,7 +332,7 @@ class _Reader:
                     link = partial(self._graph.add, predicate=predicate, value=subject)
                     links.append(partial(link, standing=standing))
                 elif lists is not None:
-                    links.append(lists.setdefault(predicate, []).append)
+                    links.append(partial(_append_link, lists.setdefault(predicate, [])))
                 else:
                     links.append(partial(self._graph.add, subject, predicate, standing=standing))
         return tuple(links)
@@ -339,22 +359,30 @@ class _Reader:
     def _add_property(
         self,
         subject: Node,
-        attributes: dict[str, str],
+        each: HtmlElement,
         context: _Context,
         value: Node | Spelling,
         lists: _Lists,
     ) -> None:
+        attributes, visible = each.attributes, None
+        is_text = not isinstance(value, str) and not value.datatype
+        if is_text and attributes.keys().isdisjoint(("content", "datetime")):
+            visible = visible_text(each.node, context.language, self._graph)
         for predicate in map(context.names.term, attributes["property"].split()):
             if not predicate or predicate[0] == "_":
                 continue
             if "inlist" in attributes:
-                lists.setdefault(predicate, []).append(value)
+                lists.setdefault(predicate, []).append((value, visible))
             else:
-                self._graph.add(subject, predicate, value, listing=context.listing)
+                self._graph.add(subject, predicate, value, listing=context.listing, visible=visible)
 
     def _new_lists(self, subject: Node) -> _Lists:
         self._lists.append((subject, {}))
         return self._lists[-1][1]
+
+
+def _append_link(members: _Members, node: Node) -> None:
+    members.append((node, None))
 
 
 def _relations(attributes: dict[str, str]) -> dict[str, list[str]]:

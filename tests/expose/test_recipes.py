@@ -118,7 +118,7 @@ def test_every_recipe_has_its_name_and_ingredients(ask, pages):
             written = all_of(recipe, "recipeIngredient") + all_of(recipe, "ingredients")
             for name in map(letters, all_of(recipe, "name")):
                 assert name in names, row["site"]
-                assert set(map(letters, written)) <= found[name], row["site"]
+                assert set(map(letters, written)) - {""} <= found[name], row["site"]
         same_as_scraped += (
             set(map(letters, scraped["ingredients"])) == found[letters(scraped["title"])]
         )

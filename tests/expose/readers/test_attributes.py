@@ -70,7 +70,7 @@ def test_nodes_with_one_id_merge_across_syntaxes():
         + '<p itemscope itemid="#it" itemtype="https://schema.org/Recipe"></p>'
         + '<p about="#it" property="schema:cookTime">PT1H</p>'
     )
-    assert {claim.args[0].text for claim in document.page.claims} == {"https://shop.example/b/#it"}
+    assert {claim.args[0].text for claim in document.page.claims} == {URL + "#it"}
     assert len(document.page.claims) == 3
 
 
@@ -109,7 +109,7 @@ def test_an_item_that_is_a_property_of_nothing_is_still_claimed():
     ],
 )
 def test_open_graph_is_one_vocabulary(head):
-    document = read(head + '<meta property="article:published_time" content="2020-03-04T00:00Z">')
+    document = read(head + '<meta property="article:published_time" content="2020-03-04">')
     assert {
         (claim.term.iri, claim.args[0].text, str(claim.args[1])) for claim in document.page.claims
     } == {

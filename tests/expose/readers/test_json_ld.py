@@ -39,7 +39,12 @@ def test_it_gives_the_same_graph_as_the_published_context(shared):
     compared = 0
     for block in re.findall(r"<script type=.application/ld\+json.>(.*?)</script>", examples, re.S):
         document = read(script(block))
-        if set(codes(document)) - {"unreadable-value"} or block.count("@context") != 1:
+        if (
+            set(codes(document)) - {"unreadable-value", "weak-id", "wrong-case"}
+            or block.count("@context") != 1
+        ):
+            continue
+        if re.search(r"=\{\w+\}", block):  # a URL template, whose braces no IRI may hold
             continue
         data = json.loads(block)
         if not isinstance(data, dict) or not isinstance(data["@context"], str):
@@ -114,8 +119,8 @@ def test_links_are_repaired_and_prose_is_not_made_a_link():
     document = read(script({"image": "/my pie.jpg", "license": "All rights reserved", "url": ""}))
     assert values_of(document, "image") == ["https://shop.example/my%20pie.jpg"]
     assert values_of(document, "license") == ["All rights reserved"]
-    assert values_of(document, "url") == [""]
-    assert sorted(codes(document)) == ["not-a-link", "not-a-link", "repaired-iri"]
+    assert values_of(document, "url") == []
+    assert sorted(codes(document)) == ["empty-value", "not-a-link", "repaired-iri"]
 
 
 @pytest.mark.parametrize("name", ["x" * 100_000, 'a\x01\x7f\u2028"\\b'], ids=len)
@@ -151,7 +156,7 @@ def test_remote_contexts_are_asked_for_once_and_may_use_others():
     }
     page = script({"@context": "/outer", "@id": "#pie", "title": "Pie"})
     assert read(page).missing_contexts == ["https://shop.example/outer"]
-    assert codes(read(page)) == ["missing-context"]
+    assert codes(read(page)) == ["missing-context", "undefined-term"]
     document = read_with_contexts(Source(URL, page.encode()), served.pop)
     assert said(document) == {f'name(<{URL}#pie>, "Pie")'}
     assert codes(document) == ["bad-context"]

@@ -1,6 +1,9 @@
 import pytest
 
-from tests.support.markup import read, script, values_of
+from expose.readers import read_document
+from ontologies.model import Source
+from ontologies.model.lists import in_order
+from tests.support.markup import URL, read, script
 
 STEPS = ["Mix", "Rest", "Fold", "Rest", "Bake"]
 RECIPE = '<div itemscope itemtype="https://schema.org/Recipe">{}</div>'
@@ -23,7 +26,8 @@ def items(attribute):
     ],
 )
 def test_a_list_keeps_its_order_and_its_repeats(page):
-    assert values_of(read(page), "step") == STEPS
+    steps = [claim for claim in read(page).page.claims if claim.term.name == "step"]
+    assert in_order((claim.args[1].text, claim.places) for claim in steps) == STEPS
 
 
 @pytest.mark.parametrize(
@@ -36,4 +40,21 @@ def test_a_list_keeps_its_order_and_its_repeats(page):
     ],
 )
 def test_saying_something_again_is_no_repeat(page):
-    assert values_of(read(page), "name") == ["Oak"]
+    [name] = (claim for claim in read(page).page.claims if claim.term.name == "name")
+    assert name.places == ()
+
+
+@pytest.mark.parametrize(
+    ("page", "header", "language"),
+    [
+        ('<html lang="de">', "en", "de"),
+        ('<html lang="de"><meta property="og:locale" content="de_CH">', "", "de-ch"),
+        ('<html lang=""><meta http-equiv="Content-Language" content="fr">', "en", "fr"),
+        (script({"@context": ["https://schema.org", {"@language": "nl"}]}), "en", "nl"),
+        ("<html>", "pt-BR", "pt-br"),
+        ("HTTP/1.1 200 OK\nContent-Language: it\n\n<html>", "", "it"),
+        ('<html lang="{{ lang }}">', "de, en", ""),
+    ],
+)
+def test_the_language_of_a_page(page, header, language):
+    assert read_document(Source(URL, page.encode(), "text/html", header)).page.language == language

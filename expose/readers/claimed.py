@@ -1,0 +1,149 @@
+"""What a page's graph claims: its statements as their author meant them.
+
+Each pass takes the statements in the page's order and keeps that order.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+from pyoxigraph import Quad
+
+from expose.readers.graph import (
+    FIRST,
+    NIL,
+    REST,
+    TYPE,
+    Listing,
+    Node,
+    PageGraph,
+    PageStatement,
+    Standing,
+    quads_from,
+    shown,
+)
+from expose.readers.keys import with_keys
+from expose.readers.schema_org_names import in_right_case
+from expose.readers.text import plain_text
+from ontologies.model import SCHEMA_ORG, Spelling, term_for
+
+# In these vocabularies a list is part of an axiom, not several values.
+_AXIOM_VOCABULARIES = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2003/11/swrl#")
+_WEB_VOCABULARIES = (SCHEMA_ORG, "http://ogp.me/ns")
+_ESCAPED_AMPERSAND = re.compile(r"&(?:amp;|(?:#|%23)(?:0*38|x0*26);)+")
+# Reading a value decodes its references once and keeps its spelling, which is enough for the rest.
+_LEFT_BY_A_TEMPLATE = re.compile(r"<|&(?:lt;|#0*60;|#x3[cC];|amp;#?\w+;)")
+_PREFIX_ALONE = re.compile(r"[\w-]+:")
+
+
+def claimed_quads(graph: PageGraph) -> list[Quad]:
+    """The quads that become claims, in the page's order and with the repeats of its lists."""
+    statements = [
+        each._replace(graph="") if each.graph else each
+        for each in graph.statements
+        if each.standing is not Standing.STANDARD
+    ]
+    if any(each.object == NIL for each in statements):
+        statements = list(_flattened(statements))
+    statements = _with_right_terms(statements, graph)
+    statements = list(_with_plain_values(statements, graph))
+    statements = with_keys(statements, graph)
+    return quads_from(list(_said_once(statements)), graph)
+
+
+def _with_right_terms(statements: list[PageStatement], graph: PageGraph) -> list[PageStatement]:
+    properties = _respelt((each.predicate for each in statements), graph, are_types=False)
+    named = (each.object for each in statements if each.predicate == TYPE)
+    types = _respelt((name for name in named if isinstance(name, str)), graph, are_types=True)
+    if not (properties or types):
+        return statements
+    return [
+        each._replace(object=types[each.object])
+        if each.predicate == TYPE and isinstance(each.object, str) and each.object in types
+        else each._replace(predicate=properties.get(each.predicate, each.predicate))
+        for each in statements
+    ]
+
+
+def _respelt(iris: Iterable[str], graph: PageGraph, *, are_types: bool) -> dict[str, str]:
+    """The right spelling of each term that is in the wrong case."""
+    found = {}
+    for iri in dict.fromkeys(iris):
+        term = term_for(iri)
+        if (right := in_right_case(iri, is_type=are_types)) != iri:
+            found[iri] = right
+            message = f"read {shown(term.name)} as schema.org's {term_for(right).name}"
+            graph.report("warning", "wrong-case", message)
+        elif iri[0] != "_" and _PREFIX_ALONE.fullmatch(term.ontology):
+            message = f"the prefix {shown(term.ontology)} is not declared, and stays as written"
+            graph.report("note", "undeclared-prefix", message)
+    return found
+
+
+def _with_plain_values(
+    statements: list[PageStatement], graph: PageGraph
+) -> Iterator[PageStatement]:
+    """Text loses its tags, a URL its escapes, and an empty text makes no claim."""
+    empty: dict[str, None] = {}
+    for each in statements:
+        subject, value = each.subject, each.visible or each.object
+        if isinstance(value, str):
+            value = _ESCAPED_AMPERSAND.sub("&", value) if "&" in value else value
+        elif _is_for_the_web(each.predicate) or (graph.is_html and "w3.org/" not in each.predicate):
+            if not (each.visible or value.datatype) and _LEFT_BY_A_TEMPLATE.search(value.text):
+                value = value._replace(text=plain_text(value.text))
+            if value.text.strip() in ("", "&nbsp;"):
+                empty[term_for(each.predicate).name[:40]] = None
+                continue
+        if "&" in subject:
+            subject = _ESCAPED_AMPERSAND.sub("&", subject)
+        is_same = value is each.object and subject is each.subject
+        yield each if is_same else each._replace(subject=subject, object=value)
+    if empty:
+        names = ", ".join(list(empty)[:10]) + (" and more" if len(empty) > 10 else "")
+        graph.report("note", "empty-value", f"an empty text makes no claim: {names}")
+
+
+@lru_cache(maxsize=4096)
+def _is_for_the_web(predicate: str) -> bool:
+    return term_for(predicate).ontology.startswith(_WEB_VOCABULARIES)
+
+
+def _said_once(statements: list[PageStatement]) -> Iterator[PageStatement]:
+    """Each statement once, unless it is a repeat within one list."""
+    listings: dict[tuple[object, ...], Listing | None] = {}
+    value_counts: Counter[tuple[object, ...]] | None = None
+    for each in statements:
+        if (triple := each[:3]) not in listings:
+            listings[triple] = each.listing
+            yield each
+        elif each.listing and each.listing is listings[triple] and each.predicate != TYPE:
+            value_counts = value_counts or Counter(t[:2] for t in {s[:3] for s in statements})
+            if each.listing.is_array or value_counts[triple[:2]] > 1:
+                yield each
+
+
+def _flattened(statements: list[PageStatement]) -> Iterator[PageStatement]:
+    firsts = {
+        each.subject: each.visible or each.object for each in statements if each.predicate == FIRST
+    }
+    rests = {each.subject: each.object for each in statements if each.predicate == REST}
+    cells: set[Node] = set()
+    structure = []
+    for statement in statements:
+        predicate, value = statement.predicate, statement.object
+        if predicate in (FIRST, REST):
+            structure.append(statement)
+        elif (value in firsts or value == NIL) and not predicate.startswith(_AXIOM_VOCABULARIES):
+            pending: list[Node | Spelling] = [value]
+            while pending:
+                item = pending.pop()
+                if isinstance(item, str) and item in firsts and item not in cells:
+                    cells.add(item)
+                    pending += (rests.get(item, NIL), firsts[item])
+                elif item != NIL:
+                    yield statement._replace(object=item)
+        else:
+            yield statement
+    yield from (statement for statement in structure if statement.subject not in cells)
