@@ -19,7 +19,7 @@ from ontologies.literals import notations
 from ontologies.model import Source, Value
 from ontologies.shoe.report import WarningLog, quoted
 
-NOTATIONS: dict[str, Callable[[str], Value]] = {
+NOTATIONS: dict[str, Callable[[str, str], Value]] = {
     "number": notations.number,
     "date": notations.date,
     "duration": notations.duration,
@@ -121,7 +121,7 @@ class Extractor:
             try:
                 if len(text) > _LONGEST_NOTATION:
                     raise ValueError
-                yield NOTATIONS[field.type](text)
+                yield NOTATIONS[field.type](text, self.html.language)
             except ValueError as error:
                 ambiguous = isinstance(error, notations.Ambiguous)
                 why = f"could be {error}" if ambiguous else f"is not a {field.type} value"

@@ -9,14 +9,25 @@ from typing import NamedTuple
 from urllib.parse import urljoin
 
 from ontologies.literals import notations
-from ontologies.literals.properties import Expectation, expectation, folded
+from ontologies.literals.notations.numbers import Scale
+from ontologies.literals.properties import Expectation, customary_unit, expectation, folded
+from ontologies.literals.typed import read_typed
 from ontologies.model import SCHEMA_ORG, Kind, Spelling, Term, Value, canonical_iri, values
 
-__all__ = ["XSD", "Reading", "read_object", "spelling_of"]
+__all__ = ["XSD", "Reading", "customary_unit", "read_object", "read_typed", "spelling_of"]
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 
-_Notation = Callable[[str], Value]
+_Notation = Callable[[str, str], Value]
+
+
+def _typed_number(text: str, language: str) -> Value:
+    try:
+        return values.number(text)
+    except ValueError:
+        return notations.number(text, language)
+
+
 _NUMERIC_TYPES = (
     "decimal double float integer long int short byte nonNegativeInteger positiveInteger "
     "nonPositiveInteger negativeInteger unsignedLong unsignedInt unsignedShort unsignedByte"
@@ -24,7 +35,7 @@ _NUMERIC_TYPES = (
 _DATATYPES: dict[str, tuple[Kind, _Notation]] = {
     XSD + name: (kind, notation)
     for names, kind, notation in (
-        (_NUMERIC_TYPES, Kind.NUMBER, notations.number),
+        (_NUMERIC_TYPES, Kind.NUMBER, _typed_number),
         ("date dateTime dateTimeStamp gYear gYearMonth", Kind.DATE, notations.date),
         ("duration dayTimeDuration yearMonthDuration", Kind.DURATION, notations.duration),
         ("boolean", Kind.TRUTH, notations.truth),
@@ -36,12 +47,41 @@ _SOLE_DATATYPES = {
     Kind.KEY: "@id",
     Kind.DURATION: XSD + "duration",
     Kind.TRUTH: XSD + "boolean",
+    **dict.fromkeys((Kind.INTERVAL, *values.QUANTITIES), ""),
 }
+# For a property that takes one of these sorts, the name of the first, and how to write it.
+_EXAMPLES = {
+    "interval": ("date or an interval", "2001-03-04/2004"),
+    "date": ("date", "2001-03-04"),
+    "price": ("number", "1299.50"),
+    "rating": ("number", "4.5"),
+    "mass": ("mass", "12 kg"),
+    "volume": ("volume", "12 l"),
+    "length": ("length", "12 cm"),
+    "number": ("number", "1234.5"),
+    "integer": ("number", "1234"),
+    "duration": ("duration", "PT1H30M"),
+    "truth": ("truth value", "true"),
+}
+_MEANT_TO_COMPARE = frozenset(("price", "rating", "mass", "volume", "length", "interval"))
+_NEVER_CODES = _MEANT_TO_COMPARE | {"count", "date", "duration"}
+_NARROW_NOTATIONS: dict[str, _Notation] = {
+    "price": notations.price,
+    "rating": notations.rating,
+    "fractional": notations.fractional,
+    "interval": notations.interval,
+    "cooking time": notations.cooking_time,
+    "pixels": notations.pixels,
+    **{name: partial(notations.quantity, dimension=name) for name in ("mass", "volume", "length")},
+}
+# What programs write for no date: the zero of .NET, SQL Server and spreadsheets.
+_PLACEHOLDER = re.compile(r"0001-|(?:1753-01-01|1899-12-30|1900-01-01)T00:00:00Z?$")
 _LONGEST_NOTATION = 400
 _ENTITY = re.compile(r"&#?\w{1,32};")
 _WHITE_SPACE = re.compile(r"[ \t\r\n]{2,}")
 _URL = re.compile(r"(?:https?://|\.{0,2}/)\S+", re.IGNORECASE)
-_CODE = re.compile(r"0\d+|\d+[eE]\d+|\+\d[\d ]{6,}")
+_CODE = re.compile(r"0\d+|\d+[eE]\d+|\+\d[\d ]{6,}|\d+/\d+|\d+ ?[A-Z]|\d+[a-fh-z]")
+_DIGIT = re.compile(r"\d")
 _MEMBER_PREFIX = re.compile(
     r"(?:https?:)?(?://)?(?:www\.)?schema\.org/|schema:|https?://purl\.org/goodrelations/v1#",
     re.IGNORECASE,
@@ -55,8 +95,10 @@ class Reading(NamedTuple):
     warning: str = ""
 
 
-def read_object(term: Term, written: Spelling, base: str = "") -> Reading:
+def read_object(term: Term, written: Spelling, base: str = "", language: str = "") -> Reading:
     """The value of the property `term`, as a document at `base` wrote it.
+
+    `language` is the document's, which holds where `written` has none of its own.
 
     >>> from ontologies.model import term_for
     >>> for name, text in [("ratingValue", "4.80"), ("sku", "4.80"), ("availability", "in stock")]:
@@ -66,24 +108,27 @@ def read_object(term: Term, written: Spelling, base: str = "") -> Reading:
     <https://schema.org/InStock>
     """
     warning = ""
-    spelt, datatype, language = written
+    spelt, datatype, tag = written
     expected = expectation(term)
     if datatype == "@id":
         value = _read_iri(spelt, expected, base)
     elif datatype in _DATATYPES:
-        value, warning = _read_typed(written, expected)
+        value, warning = _read_typed(written, expected, language)
     elif expected is None:
         value = values.text(spelt)
     elif expected.takes or expected.members:
-        value, warning = _read_text(_tidy(spelt), expected, base)
+        value, warning = _read_text(_tidy(spelt), expected, base, tag or language)
     else:
         value = values.text(_tidy(spelt))
+    if value.kind is Kind.DATE and expected is not None and _is_placeholder(value):
+        value, warning = values.text(spelt), "it is a placeholder for no date; leave it out"
     if warning:
         shown = value.text if len(value.text) <= 60 else f"{value.text[:60]}…"
-        warning = f"{term} {values.text(shown)} stays text: {warning}"
-    if value.text == spelt and not language and datatype == _datatype_of(value):
+        kind = "text" if value.kind is Kind.TEXT else f"a {value.kind}"
+        warning = f"{term} {values.text(shown)} stays {kind}: {warning}"
+    if value.text == spelt and not tag and datatype == _datatype_of(value):
         return Reading(value, None, warning)
-    return Reading(value, Spelling(values.storable(spelt), datatype, language), warning)
+    return Reading(value, Spelling(values.storable(spelt), datatype, tag), warning)
 
 
 def spelling_of(value: Value) -> Spelling:
@@ -108,22 +153,35 @@ def _read_iri(iri: str, expected: Expectation | None, base: str) -> Value:
     return values.key(iri)
 
 
-def _read_typed(written: Spelling, expected: Expectation | None) -> tuple[Value, str]:
+def _read_typed(
+    written: Spelling, expected: Expectation | None, language: str
+) -> tuple[Value, str]:
     kind, notation = _DATATYPES[written.datatype]
+    takes = expected.takes if expected else frozenset()
     if kind is Kind.NUMBER and expected is not None:
         # JSON has only one way to write "datePublished": 1984 or "isFamilyFriendly": 1.
         with suppress(ValueError):
-            if expected.takes == {"date"} and len(written.text) == 4:
+            if "interval" in takes:
+                return notations.interval(written.text), ""
+            if takes == {"date"} and len(written.text) in (4, 10, 13):
                 return notations.date(written.text), ""
-            if expected.takes == {"truth"}:
+            if takes == {"truth"}:
                 return notations.truth(written.text), ""
-    value, doubt = _first_reading(written.text, iter([notation]))
+            if expected.unit and expected.unit != "kcal":
+                return values.quantity(written.text, expected.unit), ""
+            if "duration" in takes and "number" not in takes:
+                return values.number(written.text), "it has no unit; write it like PT1H30M"
+    elif kind is Kind.DURATION and "cooking time" in takes:
+        notation = notations.cooking_time
+    elif kind is Kind.DATE and "interval" in takes and len(written.text) <= len("2001-03"):
+        notation = notations.interval
+    value, doubt = _first_reading(written.text, iter([notation]), language)
     if value:
         return value, ""
     return values.text(written.text), doubt or f"it is not a {kind} value that can be compared"
 
 
-def _read_text(text: str, expected: Expectation, base: str) -> tuple[Value, str]:
+def _read_text(text: str, expected: Expectation, base: str, language: str) -> tuple[Value, str]:
     takes = expected.takes
     if not text:
         return values.text(text), ""
@@ -132,21 +190,34 @@ def _read_text(text: str, expected: Expectation, base: str) -> tuple[Value, str]
     if (expected.members or ("url" in takes and "text" not in takes)) and _URL.fullmatch(text):
         with suppress(ValueError):
             return values.key(urljoin(base, text) if text[0] in "./" else text), ""
-    value, doubt = _first_reading(text, _notations(text, takes))
+    value, doubt = _first_reading(text, _notations(text, expected), language)
     if value:
         return value, ""
-    if not doubt and takes and takes.isdisjoint(("text", "quantity", "energy", "url")):
-        sorts = {"integer": "number", "truth": "truth value"}
-        doubt = f"it is not a {' or '.join(sorted({sorts.get(sort, sort) for sort in takes}))}"
-    return values.text(text), doubt
+    return values.text(text), doubt or _complaint(text, expected)
 
 
-def _notations(text: str, takes: frozenset[str]) -> Iterator[_Notation]:
-    is_code = "text" in takes and _CODE.fullmatch(text)  # "007" and "12E4" name things
-    if not takes.isdisjoint(("integer", "number", "quantity")) and not is_code:
-        yield partial(notations.number, whole=takes.isdisjoint(("number", "quantity")))
-    if "energy" in takes:
+def _notations(text: str, expected: Expectation) -> Iterator[_Notation]:
+    """The notations to try, the narrowest first."""
+    takes = expected.takes
+    if expected.unit == "kcal":
         yield notations.kilocalories
+    elif expected.unit:
+        yield partial(notations.nutrient, unit=expected.unit)
+    if expected.unit or (
+        "text" in takes and takes.isdisjoint(_NEVER_CODES) and _CODE.fullmatch(text)
+    ):
+        return  # "007", "12E4" and "5G" name things
+    if "number" in takes:
+        yield _standard_number
+    yield from (_NARROW_NOTATIONS[sort] for sort in _NARROW_NOTATIONS if sort in takes)
+    if "measure" in takes:
+        yield notations.quantity
+    if "count" in takes or ("integer" in takes and takes.isdisjoint(("text", "date"))):
+        yield notations.count
+    elif not takes.isdisjoint(("number", "quantity")):
+        yield notations.number
+    elif "integer" in takes:
+        yield partial(notations.number, scale=Scale.ROUND)
     if "date" in takes and not ("text" in takes and text.isdigit()):  # "1930" may be a time
         yield notations.date
     if "duration" in takes:
@@ -155,18 +226,44 @@ def _notations(text: str, takes: frozenset[str]) -> Iterator[_Notation]:
         yield notations.truth
 
 
-def _first_reading(text: str, candidates: Iterator[_Notation]) -> tuple[Value | None, str]:
+def _standard_number(text: str, language: str) -> Value:
+    """A bare number's point is the decimal point in any language, as schema.org prescribes."""
+    return values.number(text)
+
+
+def _first_reading(
+    text: str, candidates: Iterator[_Notation], language: str
+) -> tuple[Value | None, str]:
     """The value, or else why the text is ambiguous, if it is."""
     if len(text) <= _LONGEST_NOTATION:
         text = " ".join(text.split())
         for notation in candidates:
             try:
-                return notation(text), ""
+                return notation(text, language), ""
             except notations.Ambiguous as readings:
-                return None, f"it is ambiguous, {readings}"
+                return None, f"it is ambiguous, {readings}; {readings.advice}"
             except ValueError:
                 continue
     return None, ""
+
+
+def _complaint(text: str, expected: Expectation) -> str:
+    """Why a text that could not be read deserves a warning, if it does."""
+    takes = expected.takes
+    if expected.unit:
+        return f"it is not one amount; write it like 12 {expected.unit}"
+    takes_any_text = not takes.isdisjoint(("text", "quantity", "url"))
+    # "Free" is a fine price, but "499€499" was meant to be a number.
+    if takes_any_text and not (takes & _MEANT_TO_COMPARE and _DIGIT.search(text)):
+        return ""
+    sort = next((sort for sort in _EXAMPLES if sort in takes), None)
+    return "it is not a {}; write it like {}".format(*_EXAMPLES[sort]) if sort else ""
+
+
+def _is_placeholder(date: Value) -> bool:
+    if date.text.startswith("1969-12-31T") or date.text.startswith("1970-01-01T"):
+        return date.magnitude == 0  # Unix's zero, in any zone
+    return _PLACEHOLDER.match(date.text) is not None
 
 
 def _member(spelt: str, expected: Expectation) -> Value | None:

@@ -3,11 +3,13 @@
 import hashlib
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
 from ontologies.common.problems import Diagnostic
 from ontologies.literals import read_object
+from ontologies.literals.measured import MeasuredNodes, concerns_measures
 from ontologies.literals.properties import expectation
 from ontologies.model import Claim, Kind, Spelling, Term, Value, term_for, values
 from ontologies.rdf.namespaces import RDF, TYPE, XSD
@@ -23,8 +25,9 @@ _is_its_own_key = re.compile(r"https?://(?!(?i:(?:www\.)?schema\.org))[!#-;=?-~]
 _new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
 
 _Argument = tuple[Value, Spelling | None]
-_Name = tuple[Term, str, bool, bool]
-"""A term; its IRI, if spelt otherwise; whether it is rdf:type; whether its values need reading."""
+_Name = tuple[Term, str, bool, bool, bool]
+"""A term; its IRI, if spelt otherwise; whether it is rdf:type; whether its values need reading;
+whether they may be parts of an amount."""
 
 
 class BlankLabels(dict[int, int]):
@@ -49,9 +52,11 @@ def claims_of(
 
     A blank node's key is made from `url` and its label, or its position if the parser chose the
     label. With `graphs_claim`, a named graph is the claimant of its triples. `language` is the
-    page's, which holds for text that states none.
+    page's, which holds for text that states none. The amounts that nodes give in pieces come last.
     """
-    nodes = _Nodes(url, Warnings(url, diagnostics), language)
+    warnings = Warnings(url, diagnostics)
+    nodes = _Nodes(url, warnings, language)
+    measured = MeasuredNodes(language, partial(warnings.add, "unreadable-value"))
     known_name, known_key, new = nodes.names.get, nodes.keys.get, _new
     text, claimant = Kind.TEXT, ""
     args: tuple[Value, ...]
@@ -59,7 +64,9 @@ def claims_of(
     for quad in quads:
         about, predicate, node = quad.subject, quad.predicate, quad.object
         subject, subject_spelling = known_key(about) or nodes.key(about)
-        term, written_as, is_type, is_read = known_name(predicate) or nodes.name(predicate)
+        term, written_as, is_type, is_read, measures = known_name(predicate) or nodes.name(
+            predicate
+        )
         spelling = None
         if type(node) is Literal:
             if is_read or node.datatype != _STRING or "\0" in (written := node.value):
@@ -68,7 +75,7 @@ def claims_of(
                 value = new(Value, (text, written))
             args = (subject, value)
         elif is_type and type(node) is NamedNode:
-            term, written_as, _, _ = known_name(node) or nodes.name(node)
+            term, written_as, _, _, _ = known_name(node) or nodes.name(node)
             args = (subject,)
         else:
             value, spelling = known_key(node) or nodes.key(node)
@@ -81,7 +88,11 @@ def claims_of(
             claimant = (known_key(graph) or nodes.key(graph))[0].text if named else ""
         is_spelt = spelling or subject_spelling
         spellings = (subject_spelling, spelling)[: len(args)] if is_spelt else ()
-        yield new(Claim, (term, args, claimant, commits_to, spellings, written_as, ()))
+        claim = new(Claim, (term, args, claimant, commits_to, spellings, written_as, ()))
+        yield claim
+        if measures:
+            yield from measured.add(claim)
+    yield from measured.implied()
 
 
 class _Nodes:
@@ -101,7 +112,8 @@ class _Nodes:
             self.names.clear()
         iri = values.storable(node.value)
         term = term_for(iri)
-        name = term, "" if iri == term.iri else iri, iri == TYPE, expectation(term) is not None
+        is_read = expectation(term) is not None
+        name = term, "" if iri == term.iri else iri, iri == TYPE, is_read, concerns_measures(term)
         self.names[node] = name
         return name
 
@@ -116,7 +128,7 @@ class _Nodes:
         return argument
 
     def read(self, term: Term, written: Spelling) -> _Argument:
-        reading = read_object(term, written, self._url)
+        reading = read_object(term, written, self._url, self._language)
         if reading.warning:
             self._warnings.add("unreadable-value", reading.warning)
         return reading.value, reading.spelling

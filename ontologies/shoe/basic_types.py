@@ -19,8 +19,6 @@ _EXAMPLES = {
     Kind.DURATION: "PT1H30M",
 }
 _LONGEST_NOTATION = 400
-_RFC_1123_ZONES = {"UT": 0, "EST": -5, "CST": -6, "MST": -7, "PST": -8}
-_RFC_1123_ZONES |= {"EDT": -4, "CDT": -5, "MDT": -6, "PDT": -7}
 _URL = re.compile(r"(?:[a-z][a-z0-9+.-]*://|urn:|mailto:)\S+", re.IGNORECASE)
 _CONSTANT = re.compile(r"\s*![\w.-]+\s*")
 
@@ -86,11 +84,7 @@ def _parse(text: str, kind: Kind) -> Value:
         return values.truth(bool(("NO", "YES").index(text.upper())))
     if kind is Kind.DURATION:
         return notations.duration(text)
-    words = [
-        f"{_RFC_1123_ZONES[word.upper()]:+03}00" if word.upper() in _RFC_1123_ZONES else word
-        for word in text.split()
-    ]
-    return notations.date(" ".join(words))
+    return notations.date(" ".join(text.split()))
 
 
 def by_form(written: str) -> Value:
