@@ -55,6 +55,7 @@ class Crawl:
     retries: int = 2
     max_wait_seconds: float = 120
     trusted: tuple[str, ...] = ()
+    confirm_removals: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -213,6 +214,8 @@ def _setting_type(setting: Field[Any]) -> Any:
 
     if setting.type in (tuple[str, ...], tuple[Path, ...]):
         return Texts
+    if setting.type is bool:
+        return bool
     whole, may_be_zero = setting.type in (int, int | None), setting.name in _MAY_BE_ZERO
     return str if setting.type is str else amount(whole=whole, may_be_zero=may_be_zero)
 

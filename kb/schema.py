@@ -219,13 +219,10 @@ crawl_visit = _table(
     _column("kept", Boolean, "Whether the document said anything worth a row in page."),
     _column("canonical", _C_TEXT, "Its rel=canonical or temporary redirect.", nullable=True),
     _column("leads", JSONB, "The document's outlinks."),
+    _column("fingerprint", BYTEA, "A digest of its claims, wherever it is served.", default="''"),
+    _column("duplicate_of", _C_TEXT, "The page that is stored in its place.", nullable=True),
+    _column("hint", Text, "A sign of why it shows no markup, such as 'sign-in'.", default="''"),
     Index("crawl_visit_by_host", "host"),
-    Index(
-        "crawl_visit_by_canonical",
-        "canonical",
-        postgresql_using="hash",
-        postgresql_where=text("canonical IS NOT NULL"),
-    ),
     postgresql_with={"fillfactor": 90},
 )
 crawl_run = _table(
@@ -250,6 +247,26 @@ crawl_problem = _table(
     _column("line", Integer, nullable=True),
     _column("suggestion", Text),
     Index("crawl_problem_by_run", "run"),
+)
+crawl_removal = _table(
+    "crawl_removal",
+    "A removal of a page's claims that waits for the verdict at the end of a crawl.",
+    Column("key", BYTEA, ForeignKey("crawl_visit.key", ondelete="CASCADE"), primary_key=True),
+    _column("reason", Text, "Why the page loses its claims. Empty if it was only rewritten."),
+    _column("media_type", Text),
+    _column("language", Text, "The document's Content-Language header."),
+    _column("content", BYTEA, "The document that is to replace the page.", nullable=True),
+)
+crawl_change = _table(
+    "crawl_change",
+    "What one crawl did to the claims of one page.",
+    _owner("run", "crawl_run.id", primary_key=True),
+    _column("key", BYTEA, "As in crawl_visit.", primary_key=True),
+    _column("url", _C_TEXT),
+    _column("site", Text),
+    _column("change", Text, "'added', 'changed', 'removed' or 'held'."),
+    _column("claims", BigInteger, "How many claims the page has now, or had before its removal."),
+    _column("reason", Text),
 )
 context = _table(
     "context",

@@ -111,6 +111,7 @@ class _Host:
     pages: int = 0
     """What its running job may fetch, or else what its jobs have fetched."""
     wants_more: bool = False
+    left_because: str = ""
 
 
 class HostJobs:
@@ -146,6 +147,7 @@ class HostJobs:
     def record(self, host: str, result: JobResult) -> None:
         share = self._shares[host]
         share.pages, share.wants_more = result.pages, result.wants_more
+        share.left_because = result.left_because
         self._offer(result.elsewhere)
 
     def obstacles(self) -> list[CrawlBudget]:
@@ -160,7 +162,8 @@ class HostJobs:
         share.has_news = False
         config = self._whole.config
         config = replace(config, crawl=replace(config.crawl, max_pages=max_pages))
-        return replace(self._whole, config=config, seeds=seeds, host=host)
+        left = share.left_because
+        return replace(self._whole, config=config, seeds=seeds, host=host, left_because=left)
 
     def _is_recorded(self, target: Target) -> bool:
         return target.purpose is not UrlPurpose.ONTOLOGY or bool(self._scope.site_of(target.url))

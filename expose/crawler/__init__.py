@@ -6,7 +6,9 @@ robots      refuses what robots.txt forbids
 downloader  throttles, downloads and retries
 responses   turns the response into a fetch result, with `sitemaps` and `json_ld_contexts`
 outlinks    chooses which of the page's links enter the frontier
-storing     writes the fetch results in batches
+storing     writes the fetch results in batches, and defers what `comparing` shows to be a loss
+verdict     judges those losses once the whole site has been seen
+ending      removes what the verdict allows, with the duplicates, and adds a `diagnosis`
 
 `job` defines the records that they pass to one another, and `stats` counts the outcomes.
 """

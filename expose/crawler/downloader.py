@@ -8,7 +8,7 @@ import asyncio
 import math
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from time import monotonic
@@ -27,7 +27,8 @@ from expose.fetching.urls import host_of, name_of
 from ontologies.common.problems import InputError
 
 DEFAULT_DELAY_SECONDS = 0.5
-_MOST_FAILURES = 30
+_MOST_FAILING_URLS = 30
+_STRUGGLING_URLS = 3
 
 _OVERLOADED = frozenset({429, 503})
 _HOST_FAULTS = frozenset({"unreachable", "broken-response", "too-slow"})
@@ -78,36 +79,42 @@ class Throttle:
     delay: float
     concurrency: int
     longest_wait: float
+    left_because: str = ""
+    """Why the host is left until the next crawl, if it is."""
     _last: float = -math.inf
     _held_until: float = -math.inf
-    _failures: int = 0
-    _abandoned_because: str = ""
+    _failing: set[str] = field(default_factory=set)
+    """The URLs that have failed since the host last answered well."""
 
     @property
     def slots(self) -> int:
         return 1 if self.delay else self.concurrency
 
     @property
+    def struggling(self) -> bool:
+        return len(self._failing) >= _STRUGGLING_URLS and not self.left_because
+
+    @property
     def wait(self) -> float:
         """Seconds until the next request may go."""
-        if self._abandoned_because:
+        if self.left_because:
             return 0
         return max(self._last + self.delay, self._held_until) - monotonic()
 
     async def turn(self) -> None:
         while (wait := self.wait) > 0:
             await asyncio.sleep(wait)
-        if self._abandoned_because:
-            message = f"left until the next crawl, as it {self._abandoned_because}"
+        if self.left_because:
+            message = f"left until the next crawl, as it {self.left_because}"
             raise InputError("host-left", message, self.host)
         self._last = monotonic()
 
-    def answered(self, *, well: bool) -> None:
+    def answered(self, url: str, *, well: bool) -> None:
         """The delay runs from the end of a response, so a struggling host gets more rest."""
         self._last = monotonic()
-        self._failures = 0 if well else self._failures + 1
-        if self._failures >= _MOST_FAILURES:
-            self._abandoned_because = f"failed {_MOST_FAILURES} times in a row"
+        self._failing = set() if well else self._failing | {url}
+        if len(self._failing) >= _MOST_FAILING_URLS:
+            self.left_because = f"failed on {_MOST_FAILING_URLS} URLs in a row"
 
     def slow_to(self, delay: float) -> None:
         if delay > self.delay and self._accepts(delay, "Crawl-delay"):
@@ -119,9 +126,7 @@ class Throttle:
 
     def _accepts(self, seconds: float, asked_by: str) -> bool:
         if seconds > self.longest_wait:
-            self._abandoned_because = (
-                f"asks by {asked_by} for {seconds:,.0f} s, over max_wait_seconds"
-            )
+            self.left_because = f"asks by {asked_by} for {seconds:,.0f} s, over max_wait_seconds"
         return seconds <= self.longest_wait
 
 
@@ -196,9 +201,9 @@ class GuardedHandler(BaseDownloadHandler):
             try:
                 reply = await spider.client.get(request.url, **request.meta["options"])
             except InputError as error:
-                throttle.answered(well=error.diagnostic.code not in _HOST_FAULTS)
+                throttle.answered(request.url, well=error.diagnostic.code not in _HOST_FAULTS)
                 raise
-        throttle.answered(well=reply.status not in _OVERLOADED)
+        throttle.answered(request.url, well=reply.status not in _OVERLOADED)
         return GuardedResponse(reply)
 
 

@@ -2,12 +2,13 @@
 
 import heapq
 import math
+import random
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from expose.config import Config, Site
 from expose.fetching.urls import host_of
@@ -16,6 +17,10 @@ from ontologies.common.problems import Diagnostic
 LINK_COST = 1.0
 ANNOTATED_LINK_COST = 0.1
 """Pages with markup tend to link to others, so their links go first and are followed further."""
+
+SITEMAPS_FIRST = -math.inf
+POSTPONED = 1.0
+"""Priorities. Between these lie the pages that a sitemap shows to have changed, and then 0."""
 
 _MOST_OPEN = 64
 _SPARE = 10_000  # kept beyond a budget, as redirects and forbidden pages are refunded
@@ -30,6 +35,9 @@ class UrlPurpose(IntEnum):
     SITEMAP = 3
 
 
+_MAPPING = (UrlPurpose.ROBOTS, UrlPurpose.SITEMAP)
+
+
 class Target(NamedTuple):
     """A URL in the frontier, with why it is wanted and how it was reached."""
 
@@ -42,11 +50,25 @@ class Target(NamedTuple):
     """How many ontologies or sitemaps in a row led here."""
     via: tuple[str, ...] = ()
     """The URLs that redirected here."""
+    priority: float = 0
+    """Outweighs the cost. The lowest goes first."""
+    listed: bool = False
+    """Whether it is known to be a page, however its URL ends: a sitemap lists it, for example."""
+    recheck: bool = False
+    """Whether it is fetched a second time before the verdict, at no charge to any budget."""
 
     @property
-    def rank(self) -> tuple[bool, float, UrlPurpose]:
+    def rank(self) -> "_Rank":
         """Lowest first. Claims wait for their ontologies, so those go before any page."""
-        return self.purpose >= UrlPurpose.PAGE, self.cost, self.purpose
+        return self.purpose >= UrlPurpose.PAGE, self.priority, self.cost, self.purpose
+
+    @property
+    def repeated(self) -> bool:
+        """Whether it is to be fetched even if this crawl has done so already."""
+        return self.recheck or self.url in self.via
+
+
+_Rank = tuple[bool, float, float, UrlPurpose]
 
 
 @dataclass(eq=False, slots=True)
@@ -107,7 +129,7 @@ class CrawlBudgets:
     def of(self, target: Target, site: Site | None) -> tuple[CrawlBudget, ...]:
         """The budgets that fetching `target` is charged to."""
         match target.purpose:
-            case UrlPurpose.PAGE if target.url not in self._paid:
+            case UrlPurpose.PAGE if target.url not in self._paid and not target.recheck:
                 return self.pages, self._sites[id(site)]
             case UrlPurpose.ONTOLOGY:
                 return (self.ontologies,)
@@ -123,17 +145,38 @@ class CrawlBudgets:
         return sites if all(budget.left <= 0 for budget in sites) else []
 
 
-_Entry = tuple[tuple[bool, float, UrlPurpose], int, Target]
+_Entry = tuple[_Rank, int, Target]
 _Lane = tuple[str, tuple[CrawlBudget, ...]]
 """Targets that can all be taken, or none: one host, the same budgets."""
 
 
-class Frontier:
-    """Hands out each URL once, cheapest first. `slots` gives a host's concurrent requests."""
+class HostPace(Protocol):
+    """What the frontier needs to know of a host's throttle."""
 
-    def __init__(self, budgets: CrawlBudgets, slots: Callable[[str], int]) -> None:
+    @property
+    def slots(self) -> int: ...
+
+    @property
+    def struggling(self) -> bool: ...
+
+
+class Frontier:
+    """Hands out each URL once, cheapest first. Pages that are `likely_copy` go last."""
+
+    def __init__(
+        self,
+        budgets: CrawlBudgets,
+        pace: Callable[[str], HostPace],
+        likely_copy: Callable[[str], bool] = lambda _: False,
+    ) -> None:
+        self.recrawled: set[str] = set()
+        """The hosts whose pages wait for their sitemaps, which tell what has changed."""
         self._budgets = budgets
-        self._slots = slots
+        self._pace = pace
+        self._likely_copy = likely_copy
+        self._random = random.Random(0)
+        self._mapping: Counter[str] = Counter()
+        """For each host, the number of open targets that may bring a sitemap's URLs."""
         self._lanes: dict[_Lane, list[_Entry]] = {}
         self._best: dict[str, Target] = {}
         self._taken: set[str] = set()
@@ -156,10 +199,16 @@ class Frontier:
         return known is not None and known.cost <= cost
 
     def offer(self, target: Target, site: Site | None) -> None:
+        host = host_of(target.url)
+        if target.purpose is UrlPurpose.SITEMAP and host in self.recrawled:
+            target = target._replace(priority=SITEMAPS_FIRST)
         known = self._best.get(target.url)
-        if known is not None:
+        if target.repeated and (target.url not in self._open or target.via[-1:] == (target.url,)):
+            self._taken.discard(target.url)
+        elif known is not None:
             if known.purpose < target.purpose:
                 target = known._replace(cost=target.cost)
+            target = target._replace(priority=min(target.priority, known.priority))
             if target.rank >= known.rank:
                 return
             target = target._replace(cost=min(target.cost, known.cost))
@@ -167,11 +216,7 @@ class Frontier:
         if target.url in self._taken:
             self._cheaper[target.url] = target
             return
-        lane = host_of(target.url), self._budgets.of(target, site)
-        heap = self._lanes.setdefault(lane, [])
-        heapq.heappush(heap, (target.rank, next(self._order), target))
-        if len(heap) > 2 * _SPARE:
-            self._trim(lane)
+        self._push((host, self._budgets.of(target, site)), target)
 
     def take(self) -> Target | None:
         """The best target that may be fetched now. Give it back to `finish`."""
@@ -180,10 +225,14 @@ class Frontier:
             lane = min(ready, key=lambda lane: self._lanes[lane][0], default=None)
             if lane is None:
                 break
-            target = heapq.heappop(self._lanes[lane])[-1]
-            if not self._lanes[lane]:
-                del self._lanes[lane]
-            if self._is_current(target):
+            target = self._pop(lane)
+            if not self._is_current(target):
+                continue
+            if target.priority == 0 and target.source and self._likely_copy(target.url):
+                self._best[target.url] = target = target._replace(priority=POSTPONED)
+                self._push(lane, target)
+            else:
+                self._mapping[lane[0]] += target.purpose in _MAPPING
                 self._taken.add(target.url)
                 self._open[target.url] = lane
                 self._busy[lane[0]] += 1
@@ -195,6 +244,7 @@ class Frontier:
     def finish(self, target: Target, *, charged: bool = True, annotated: bool = False) -> None:
         host, budgets = self._open.pop(target.url)
         self._busy[host] -= 1
+        self._mapping[host] -= target.purpose in _MAPPING
         for budget in budgets:
             if not charged:
                 budget.spent -= 1
@@ -216,8 +266,29 @@ class Frontier:
             if any(self._is_current(entry[-1]) for entry in heap):
                 yield from self._spent(lane)
 
+    def _push(self, lane: _Lane, target: Target) -> None:
+        heap = self._lanes.setdefault(lane, [])
+        heapq.heappush(heap, (target.rank, next(self._order), target))
+        if len(heap) > 2 * _SPARE:
+            self._trim(lane)
+
+    def _pop(self, lane: _Lane) -> Target:
+        heap = self._lanes[lane]
+        if self._pace(lane[0]).struggling:
+            # Neighbouring links fail together, so a sample tells whether the whole host is down.
+            entry = heap.pop(self._random.choice((-1, self._random.randrange(len(heap)))))
+            heapq.heapify(heap)
+        else:
+            entry = heapq.heappop(heap)
+        if not heap:
+            del self._lanes[lane]
+        return entry[-1]
+
     def _is_ready(self, lane: _Lane) -> bool:
-        return self._busy[lane[0]] < self._slots(lane[0]) and not self._spent(lane)
+        host, budgets = lane
+        if host in self.recrawled and self._mapping[host] and self._budgets.pages in budgets:
+            return False
+        return self._busy[host] < self._pace(host).slots and not self._spent(lane)
 
     def _spent(self, lane: _Lane) -> list[CrawlBudget]:
         spent = [budget for budget in lane[1] if budget.left <= 0]

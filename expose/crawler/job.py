@@ -16,11 +16,15 @@ from expose.wrappers import Wrapper
 from kb.crawl.runs import CrawlRun
 from kb.crawl.visits import RunTimes, UrlState, Visit
 from ontologies.common.problems import Diagnostic
-from ontologies.model import Ontology, Page, Use
+from ontologies.model import Ontology, Page, Source, Use
 
 _NEVER = datetime(9999, 1, 1, tzinfo=UTC)
 
 _BYTES_AN_OBJECT = 500
+
+_SITEMAP_FAULTS = frozenset(
+    {"sitemap-unavailable", "too-slow", "too-large", "broken-response", "bad-compression"}
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +41,8 @@ class Job:
     """SHOEHORN_OFFLINE as set where the job was made, which may not be where it runs."""
     host: str | None = None
     """On a cluster, the one host that it may crawl."""
+    left_because: str = ""
+    """Why an earlier job left that host until the next crawl, if one did."""
 
     @property
     def epoch(self) -> RunTimes:
@@ -63,6 +69,8 @@ class JobResult(NamedTuple):
     """How many counted towards the limit on pages."""
     wants_more: bool
     """Whether that limit left pages unfetched."""
+    left_because: str = ""
+    """Why the job's host is left until the next crawl, if it is."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,8 +104,12 @@ class FetchResult:
     visit: Visit
     page: Page | None = None
     """The page that replaces the stored one."""
-    forget: bool = False
-    """Whether to remove the stored page."""
+    removal: str = ""
+    """Why the stored page, if there is one, is to be removed."""
+    source: Source | None = None
+    """The document of `page`, in case it must wait for the verdict to replace the stored one."""
+    may_be_cut: bool = False
+    """Whether the document seems to stop short, though its response did not show that."""
     ontologies: Sequence[Ontology] = ()
     """Ontologies to store without their page, because that is offsite."""
     problems: Sequence[Diagnostic] = ()
@@ -126,7 +138,9 @@ def failure(request: CrawlRequest, cause: Diagnostic) -> FetchResult:
         note = _unavailable(cause, (*target.via, target.url)[0])
         return FetchResult(request, FetchOutcome.ABSENT, visit, problems=[note])
     if target.purpose is UrlPurpose.SITEMAP and not target.source and not (last and last.digest):
-        return FetchResult(request, FetchOutcome.ABSENT, visit)
+        # Nothing named this sitemap, so only a fault of the server's is worth a word.
+        problems = [replace(cause, severity="warning")] if cause.code in _SITEMAP_FAULTS else []
+        return FetchResult(request, FetchOutcome.ABSENT, visit, problems=problems)
     if cause.code == "forbidden":
         problems = [] if target.source else [replace(cause, severity="warning")]
         return FetchResult(request, FetchOutcome.FORBIDDEN, visit, problems=problems)

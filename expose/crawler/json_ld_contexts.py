@@ -1,19 +1,16 @@
 """Remote JSON-LD contexts during a crawl: fetched when a page first needs one, then stored."""
 
 import asyncio
-import re
 from collections.abc import Awaitable, Callable, Iterable
 
 from expose.crawler.frontier import CrawlBudget
 from expose.crawler.stats import Stats
 from expose.crawler.storing import CrawlHistory
 from expose.fetching.client import ACCEPT_CONTEXT, HttpReply, follow, status_error
-from expose.fetching.urls import normal, resolve
+from expose.fetching.urls import normal
 from expose.readers.json_ld_contexts import context_in
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
-
-_ALTERNATE = re.compile(r"<([^<>]*)>(?=[^,\n]*alternate)(?=[^,\n]*application/ld\+json)")
 
 
 class JsonLdContextFetcher:
@@ -63,9 +60,11 @@ class JsonLdContextFetcher:
 
     async def _download(self, written: str) -> bytes:
         reply = await self._follow(normal(written))
-        alternate = _ALTERNATE.search(reply.headers.get("link", "")[:4096])
-        if alternate and "json" not in reply.media_type:
-            reply = await self._follow(resolve(alternate[1], reply.url))
+        alternates = [
+            to for to, about in reply.links if "alternate" in about and "ld+json" in about
+        ]
+        if alternates and "json" not in reply.media_type:
+            reply = await self._follow(alternates[0])
         context_in(reply.body, written)  # an error page served as a success must not be kept
         return reply.body
 

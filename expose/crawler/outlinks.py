@@ -1,22 +1,21 @@
 """A document's outlinks: finding them, and choosing those that enter the frontier."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
+from urllib.parse import unquote
 
 from expose.config import Site
+from expose.crawler.copies import without_tracking
 from expose.crawler.frontier import ANNOTATED_LINK_COST, LINK_COST, Frontier, Target, UrlPurpose
 from expose.crawler.job import Job
 from expose.crawler.stats import Stats
-from expose.fetching.urls import SCHEMA_ORG_RELEASE, host_of, normal, origin_of, place
+from expose.fetching.urls import SCHEMA_ORG_RELEASE, host_of, normal, origin_of, place, resolve
 from expose.readers import ParsedDocument
 from kb.crawl.visits import Outlinks
 from ontologies.catalog import Catalog
 from ontologies.common.problems import Diagnostic
 from ontologies.model import SCHEMA_ORG, Claim, Kind, Ontology, Page, Use, canonical_iri
-
-_HOME = re.compile(r"\w+://[^/]+/(?:(?:index|default)\.\w+)?(?:\?.*)?", re.IGNORECASE)
 
 _NOT_DOCUMENTS = frozenset(
     """
@@ -28,15 +27,19 @@ _NOT_DOCUMENTS = frozenset(
 _MOST_REPEATS = 8
 
 
-def outlinks_of(document: ParsedDocument, *, follow: bool) -> Outlinks:
-    """A page's outlinks. Without `follow`, only its canonical URL, RDF files and ontologies."""
+def outlinks_of(document: ParsedDocument, announced: Sequence[str], *, follow: bool) -> Outlinks:
+    """A page's outlinks. Without `follow`, only its canonical URL, RDF files and ontologies.
+
+    `announced` are the descriptions and translations that its headers name.
+    """
     page = document.page
-    written = [document.canonical, *document.linked_data]
+    written = [document.canonical, *document.linked_data, *announced]
     if follow:
-        written += chain(_keys(page), document.links)
-    urls = dict.fromkeys(map(normal, dict.fromkeys(written)))
+        written += chain(_keys(page), document.links, _translations(document))
+    normals = filter(None, map(normal, dict.fromkeys(written)))
+    urls = dict.fromkeys(map(without_tracking, normals))
     return Outlinks(
-        [url for url in urls if url and url != page.url],
+        [url for url in urls if url != page.url],
         uses=_uses(page, page.uses),
         annotated=bool(page.claims or page.unresolved or page.wrapped or page.ontologies),
     )
@@ -49,16 +52,16 @@ def vocabulary_outlinks(document: ParsedDocument) -> Outlinks:
 
 
 def canonical_of(document: ParsedDocument) -> str | None:
-    """The page that this one says it is a copy of, if that can be believed.
-
-    One host cannot speak for another. And a template that names the home page as every page's
-    canonical URL is a common mistake, which would cost the site all its claims.
-    """
+    """The page that this one says it is a copy of. One host cannot speak for another."""
     url, canonical = document.page.url, normal(document.canonical)
-    if canonical is None or canonical == url or host_of(canonical) != host_of(url):
-        return None
-    names_home = canonical == f"{origin_of(canonical)}/"
-    return None if names_home and not _HOME.fullmatch(url) else canonical
+    is_other = canonical is not None and canonical != url and host_of(canonical) == host_of(url)
+    return canonical if is_other else None
+
+
+def _translations(document: ParsedDocument) -> Iterator[str]:
+    for link in document.html.links if document.html else ():
+        if "hreflang" in link and (url := resolve(link.get("href", ""), document.base)):
+            yield url
 
 
 def _uses(page: Page, own: list[Use]) -> list[Use]:
@@ -84,7 +87,7 @@ class CrawlScope:
 
     def __init__(self, sites: Sequence[Site]) -> None:
         self._starts = {url: site for site in sites for url in site.start}
-        self._denied = tuple(place(prefix) for site in sites for prefix in site.deny)
+        self._denied = tuple(unquote(place(prefix)) for site in sites for prefix in site.deny)
         self._prefixes: dict[str, list[tuple[str, Site]]] = {}
         prefixes = [(place(prefix), site) for site in sites for prefix in site.prefixes]
         for prefix, site in sorted(prefixes, key=lambda entry: -len(entry[0])):
@@ -101,7 +104,7 @@ class CrawlScope:
         return None
 
     def denies(self, url: str) -> bool:
-        return place(url).startswith(self._denied)
+        return bool(self._denied) and unquote(place(url)).startswith(self._denied)
 
     def starts_at(self, url: str) -> bool:
         return url in self._starts
@@ -161,6 +164,12 @@ class OutlinkFilter:
         """Offer a document's outlinks. Returns how many were skipped, by reason."""
         return Counter(filter(None, map(self.offer, self._targets(parent, outlinks))))
 
+    def hasten(self, sitemap: Target, changed: Mapping[str, float]) -> None:
+        """Offer pages ahead of all others, the last changed first."""
+        for url, moment in changed.items():
+            page = Target(url, UrlPurpose.PAGE, sitemap.cost, sitemap.url, listed=True)
+            self.offer(page._replace(priority=-max(moment, 1)))
+
     def offer(self, target: Target) -> str:
         """Offer one target. Returns the reason for skipping it, or ""."""
         site = self._scope.site_of(target.url)
@@ -183,13 +192,14 @@ class OutlinkFilter:
 
     def _targets(self, parent: Target, outlinks: Outlinks) -> Iterator[Target]:
         if outlinks.redirect:
-            yield parent._replace(url=outlinks.redirect, via=(*parent.via, parent.url))
+            via = (*parent.via, parent.url)
+            yield parent._replace(url=outlinks.redirect, via=via, recheck=False)
         step = ANNOTATED_LINK_COST if outlinks.annotated else LINK_COST
         cost, deeper = round(parent.cost + step, 1), parent.depth + 1
-        page_cost = parent.cost if parent.purpose is UrlPurpose.SITEMAP else cost
+        page_cost = parent.cost if outlinks.listing else cost
         for url in outlinks.pages:
             if not self._frontier.has(url, page_cost):
-                yield Target(url, UrlPurpose.PAGE, page_cost, parent.url)
+                yield Target(url, UrlPurpose.PAGE, page_cost, parent.url, listed=outlinks.listing)
         for url in outlinks.sitemaps:
             yield Target(url, UrlPurpose.SITEMAP, cost, parent.url, deeper)
         for url in filter(None, map(location, self._unknown(outlinks.uses))):
@@ -215,7 +225,7 @@ class OutlinkFilter:
             return "too deep"
         if target.purpose is not UrlPurpose.PAGE or not site or self._scope.starts_at(target.url):
             return ""
-        if names_other_media(target.url):
+        if not target.listed and names_other_media(target.url):
             return "not a document"
         if repeats_itself(target.url):
             return "repeating path"

@@ -3,13 +3,15 @@
 import asyncio
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 
 from scrapy import Request
 
+from expose.crawler.comparing import fingerprint
+from expose.crawler.diagnosis import SIGN_IN_ADVICE, PageHint, hint_of
 from expose.crawler.downloader import Cancellation, request_for
 from expose.crawler.frontier import Target, UrlPurpose
 from expose.crawler.job import CrawlRequest, FetchResult, Job, failure
@@ -18,19 +20,14 @@ from expose.crawler.outlinks import CrawlScope, canonical_of, outlinks_of, vocab
 from expose.crawler.robots import header_directives
 from expose.crawler.sitemaps import SITEMAP_BYTES, is_sitemap, read_sitemap
 from expose.crawler.stats import FetchOutcome
-from expose.fetching.client import (
-    ACCEPT_ONTOLOGY,
-    ACCEPT_PAGE,
-    HttpReply,
-    check_hop,
-    status_error,
-    unzipped,
-)
+from expose.fetching.bodies import unzipped
+from expose.fetching.client import ACCEPT_ONTOLOGY, ACCEPT_PAGE, HttpReply, check_hop, status_error
 from expose.readers import ParsedDocument, read_document
 from expose.readers.isolation import IsolatedReader
 from expose.wrappers import Wrapper, apply_wrappers
 from kb.crawl.visits import Outlinks, Visit
-from ontologies.common.limits import MIB
+from kb.store.pages import READERS
+from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
 
@@ -39,6 +36,9 @@ _OTHER_MEDIA = re.compile(
     r"|application/(?:pdf|zip|javascript|wasm|msword|vnd\.(?![^;]*\+(?:xml|json))))",
     re.IGNORECASE,
 )
+_DESCRIPTIONS = re.compile(r"ld\+json|turtle|rdf\+xml|n-triples|n-quads|trig")
+_HTML_OPENS = re.compile(rb"<(?:html|body)\b", re.IGNORECASE)
+_HTML_CLOSES = re.compile(rb"</(?:html|body)\b", re.IGNORECASE)
 _VALIDATOR = re.compile(r"[ -~]{1,512}")
 _THREAD_BYTES = MIB  # reading more would keep other responses waiting
 
@@ -75,7 +75,7 @@ class ResponseParser:
         self._scope = scope
         self._contexts = contexts
         self._quarantine = quarantine
-        self._wrappers = job.wrappers
+        self._wrappers_for = partial(wrappers_for, job=job, scope=scope)
         self._release = version("shoehorn-search")
 
     def settings_digest(self, target: Target) -> bytes | None:
@@ -83,7 +83,7 @@ class ResponseParser:
         if target.purpose is UrlPurpose.ONTOLOGY and self._scope.site_of(target.url) is None:
             return None
         wrappers = [wrapper.digest for wrapper in self._wrappers_for(target.url)]
-        return hashlib.sha256(repr((self._release, wrappers)).encode()).digest()[:8]
+        return hashlib.sha256(repr((self._release, READERS, wrappers)).encode()).digest()[:8]
 
     def scrapy_request(self, request: CrawlRequest) -> Request:
         purpose = request.target.purpose
@@ -101,12 +101,11 @@ class ResponseParser:
             return self._moved(request, reply, location)
         if reply.status in (404, 410):
             return _gone(request, reply)
-        last = request.unchanged_visit
+        last, directives = request.unchanged_visit, header_directives(reply)
         if reply.status == 304 and last and last.digest:
-            return FetchResult(request, FetchOutcome.UNCHANGED, _again(request, last))
+            return _not_modified(request, last, directives)
         if reply.status not in (200, 203):
-            raise status_error(reply)
-        directives = header_directives(reply)
+            raise _refusal(request.target, reply)
         visit = _validated(request.visit(), reply, directives)
         if last and last.digest == visit.digest:
             same = replace(_again(request, last), etag=visit.etag, modified=visit.modified)
@@ -120,12 +119,13 @@ class ResponseParser:
             raise
 
     def _moved(self, request: CrawlRequest, reply: HttpReply, location: str) -> FetchResult:
-        check_hop((*request.target.via, reply.url), location, self._limits)
+        check_hop((*request.target.via, reply.url), location, self._limits, cookies=reply.cookies)
         visit = replace(request.visit(), outlinks=Outlinks(redirect=location))
         if reply.status in (301, 308):
-            return FetchResult(request, FetchOutcome.MOVED, visit, forget=request.state.stored)
-        # It may lead to a log-in or maintenance page, so the claims stay until others replace them.
-        return FetchResult(request, FetchOutcome.MOVED, replace(visit, canonical=location))
+            removal = f"redirects to {location}"
+        else:
+            visit, removal = replace(visit, canonical=location), f"redirects for now to {location}"
+        return FetchResult(request, FetchOutcome.MOVED, visit, removal=removal)
 
     async def _changed(
         self, request: CrawlRequest, visit: Visit, reply: HttpReply, directives: frozenset[str]
@@ -134,20 +134,27 @@ class ResponseParser:
         if not _may_claim(reply.media_type):
             raise InputError("unsupported-syntax", f"it is {reply.media_type[:80]}", reply.url)
         content = unzipped(reply.body, reply.url, self._most_bytes(purpose))
-        source = Source(reply.url, content, reply.media_type)
-        if purpose is UrlPurpose.SITEMAP or is_sitemap(content):
+        source = Source(reply.url, content, reply.media_type, reply.header("content-language"))
+        is_start = self._scope.starts_at((*request.target.via, reply.url)[0])
+        if purpose is UrlPurpose.SITEMAP or is_sitemap(source, or_list=is_start):
             outlinks, problems = await asyncio.to_thread(read_sitemap, source, self._limits)
             visit = replace(visit, outlinks=outlinks)
             return FetchResult(request, FetchOutcome.SITEMAP, visit, problems=problems)
         document = await self._read(request, source)
         if request.settings_digest is None:
             return replace(_vocabulary(request, visit, document), size=len(content))
-        return replace(_page(request, visit, document, directives), size=len(content))
+        result = _page(request, visit, document, directives, _announced(reply))
+        if request.state.stored:
+            unclosed = not reply.framed and _HTML_OPENS.search(content) is not None
+            cut = unclosed and not _HTML_CLOSES.search(content)
+            result = replace(result, source=source if result.page else None, may_be_cut=cut)
+        return replace(result, size=len(content))
 
     async def _read(self, request: CrawlRequest, source: Source) -> ParsedDocument:
         """Read the page, fetch the JSON-LD contexts it names, and repeat until none is missing."""
         read = partial(read_document, source, contexts=self._contexts.known, limits=self._limits)
-        whole = partial(self._wrapped, read, source)
+        wrappers = self._wrappers_for(source.url)
+        whole = partial(read_page, source, wrappers, self._contexts.known, self._limits)
         while True:
             await self._quarantine.check(request, read)
             large = len(source.content) > _THREAD_BYTES
@@ -155,28 +162,38 @@ class ResponseParser:
             if not await self._contexts.obtain(document.missing_contexts):
                 return document
 
-    def _wrapped(self, read: Callable[[], ParsedDocument], source: Source) -> ParsedDocument:
-        document = read()
-        if wrappers := self._wrappers_for(source.url):
-            apply_wrappers(wrappers, source, document.page, self._limits)
-        return document
-
-    def _wrappers_for(self, url: str) -> list[Wrapper]:
-        site = self._scope.site_of(url) if self._wrappers else None
-        return [self._wrappers[path] for path in site.wrappers] if site else []
-
     def _most_bytes(self, purpose: UrlPurpose) -> int:
         return max(self._limits.page_bytes, SITEMAP_BYTES if purpose is UrlPurpose.SITEMAP else 0)
 
 
+def wrappers_for(url: str, job: Job, scope: CrawlScope) -> list[Wrapper]:
+    site = scope.site_of(url) if job.wrappers else None
+    return [job.wrappers[path] for path in site.wrappers] if site else []
+
+
+def read_page(
+    source: Source, wrappers: list[Wrapper], contexts: Mapping[str, bytes], limits: Limits
+) -> ParsedDocument:
+    """Read a document's markup, and apply its site's wrappers."""
+    document = read_document(source, contexts=contexts, limits=limits)
+    if wrappers:
+        apply_wrappers(wrappers, source, document.page, limits)
+    return document
+
+
 def _page(
-    request: CrawlRequest, visit: Visit, document: ParsedDocument, directives: frozenset[str]
+    request: CrawlRequest,
+    visit: Visit,
+    document: ParsedDocument,
+    directives: frozenset[str],
+    announced: Sequence[str],
 ) -> FetchResult:
-    page, stored = document.page, request.state.stored
-    outlinks = outlinks_of(document, follow=not (document.nofollow or "nofollow" in directives))
+    page, follow = document.page, not (document.nofollow or "nofollow" in directives)
+    outlinks = outlinks_of(document, announced, follow=follow)
+    visit = replace(visit, outlinks=outlinks, canonical=canonical_of(document))
+    visit = replace(visit, hint=hint_of(document, annotated=outlinks.annotated))
     if document.noindex or "noindex" in directives:
-        visit = replace(visit, outlinks=Outlinks(outlinks.pages))
-        return FetchResult(request, FetchOutcome.NOINDEX, visit, forget=stored)
+        return _noindex(request, visit)
     if document.missing_contexts:  # to be read again, even if it does not change
         visit = replace(visit, etag="", modified="", digest=b"")
     problems: list[Diagnostic] = []
@@ -184,11 +201,47 @@ def _page(
     if request.target.purpose is UrlPurpose.ONTOLOGY and not offers_ontology:
         problems += failure(request, _no_ontology(page.url)).problems
     if not (outlinks.annotated or page.diagnostics or page.delegations or page.wrapper):
-        visit = replace(visit, outlinks=outlinks)
-        return FetchResult(request, FetchOutcome.READ, visit, forget=stored, problems=problems)
+        removal = "has no markup"
+        return FetchResult(request, FetchOutcome.READ, visit, removal=removal, problems=problems)
     page.digest = visit.digest
-    visit = replace(visit, outlinks=outlinks, kept=True, canonical=canonical_of(document))
+    visit = replace(visit, kept=True, fingerprint=fingerprint(page, visit.canonical))
     return FetchResult(request, FetchOutcome.READ, visit, page, problems=problems)
+
+
+def _noindex(request: CrawlRequest, visit: Visit) -> FetchResult:
+    hint = PageHint.SIGN_IN if visit.hint == PageHint.SIGN_IN else PageHint.NOINDEX
+    visit = replace(visit, outlinks=Outlinks(visit.outlinks.pages), hint=hint)
+    return FetchResult(request, FetchOutcome.NOINDEX, visit, removal="says noindex")
+
+
+def _not_modified(request: CrawlRequest, last: Visit, directives: frozenset[str]) -> FetchResult:
+    """The result of a 304. The file is as it was, but its X-Robots-Tag may be new."""
+    visit = _again(request, last)
+    if directives:
+        outlinks = replace(last.outlinks, pages=()) if "nofollow" in directives else last.outlinks
+        visit = replace(visit, etag="", modified="", reading=b"", outlinks=outlinks)
+    if "noindex" in directives:
+        return _noindex(request, replace(request.visit(), outlinks=visit.outlinks))
+    return FetchResult(request, FetchOutcome.UNCHANGED, visit)
+
+
+def _refusal(target: Target, reply: HttpReply) -> InputError:
+    message = status_error(reply).diagnostic.message
+    if target.purpose is UrlPurpose.SITEMAP and (reply.status >= 500 or reply.status == 429):
+        message += ", so the pages that only this sitemap lists may be missed"
+        return InputError("sitemap-unavailable", message, reply.url)
+    advice = SIGN_IN_ADVICE if reply.status == 401 and target.purpose is UrlPurpose.PAGE else ""
+    return InputError("http-status", message, reply.url, None, advice)
+
+
+def _announced(reply: HttpReply) -> list[str]:
+    """The descriptions in RDF, and the translations, that the Link header names."""
+    return [
+        url
+        for url, about in reply.links
+        if "json-ld#context" not in about
+        if "describedby" in about or "hreflang" in about or _DESCRIPTIONS.search(about)
+    ]
 
 
 def _vocabulary(request: CrawlRequest, visit: Visit, document: ParsedDocument) -> FetchResult:
@@ -207,15 +260,15 @@ def _no_ontology(url: str) -> Diagnostic:
 def _gone(request: CrawlRequest, reply: HttpReply) -> FetchResult:
     target, stored, cause = request.target, request.state.stored, status_error(reply).diagnostic
     if stored:
-        message = f"{cause.message}, so its claims are removed"
-        cause = Diagnostic("note", "gone", message, target.url)
-    elif target.purpose is not UrlPurpose.PAGE:
+        removal = cause.message.replace("the server answered", "answers")
+        return FetchResult(request, FetchOutcome.GONE, request.visit(), removal=removal)
+    if target.purpose is not UrlPurpose.PAGE:
         unvisited = CrawlRequest(target, settings_digest=request.settings_digest)
         return replace(failure(unvisited, cause), visit=request.visit())
-    elif target.source:
+    if target.source:
         message = f"{cause.message}; {target.source} links to it"
         cause = Diagnostic("warning", "broken-link", message, target.url)
-    return FetchResult(request, FetchOutcome.GONE, request.visit(), forget=stored, problems=[cause])
+    return FetchResult(request, FetchOutcome.GONE, request.visit(), problems=[cause])
 
 
 def _again(request: CrawlRequest, last: Visit) -> Visit:
@@ -224,9 +277,11 @@ def _again(request: CrawlRequest, last: Visit) -> Visit:
 
 def _validated(visit: Visit, reply: HttpReply, directives: frozenset[str]) -> Visit:
     """The visit with its ETag, date and digest, by which a recrawl sees that nothing changed."""
-    digest = hashlib.sha256(repr((reply.media_type, sorted(directives))).encode())
+    headers = (reply.media_type, sorted(directives), *_announced(reply))
+    digest = hashlib.sha256(repr(headers).encode())
     digest.update(reply.body)
-    validators = (reply.header("etag"), reply.header("last-modified"))
+    # A 304 need not repeat X-Robots-Tag, so it could not show that the header was lifted.
+    validators = ("", "") if directives else (reply.header("etag"), reply.header("last-modified"))
     etag, modified = (text if _VALIDATOR.fullmatch(text) else "" for text in validators)
     return replace(visit, etag=etag, modified=modified, digest=digest.digest())
 

@@ -18,6 +18,7 @@ from ontologies.common.problems import InputError
 _PARSED_BYTES = 512 * 1024  # the RFC asks for at least 500 KiB
 _FRESH_SECONDS = 24 * 3600
 _LEAST_REDIRECTS = 5
+_AGENT_LINE = re.compile(r"(?im)(?<![^\r\n])([ \t]*user[- ]?agent[ \t]*:[ \t]*)([\w-]+)[^\r\n]*")
 _FOR_ONE_AGENT = re.compile(r"\s*(?!max-|unavailable_after)([\w-]+)\s*:(.*)")
 
 
@@ -77,7 +78,13 @@ def parse(content: bytes) -> Protego:
     if len(content) == _PARSED_BYTES:  # a rule cut in half could allow or forbid too much
         content = content[: content.rfind(b"\n") + 1]
     utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return Protego.parse(content.decode("utf-16" if utf16 else "utf-8-sig", errors="replace"))
+    text = content.decode("utf-16" if utf16 else "utf-8-sig", errors="replace")
+    return Protego.parse(_AGENT_LINE.sub(_by_token, text))
+
+
+def _by_token(line: re.Match[str]) -> str:
+    """A group is ours if its product token is, whatever version follows. Protego takes prefixes."""
+    return line[1] + (PRODUCT if line[2].lower() == PRODUCT.lower() else "another")
 
 
 def header_directives(reply: HttpReply) -> frozenset[str]:

@@ -13,18 +13,19 @@ from scrapy.utils.reactor import is_reactor_installed
 
 from expose import retry
 from expose.config import Config
+from expose.crawler.ending import RunEnding
 from expose.crawler.frontier import Target
 from expose.crawler.job import Job, JobResult, Observer
 from expose.crawler.outlinks import CrawlScope
 from expose.crawler.settings import SETTINGS
 from expose.crawler.spider import Expose
-from expose.crawler.stats import Summary
+from expose.crawler.stats import CommittedStats, Summary
 from expose.fetching.client import Client
 from expose.fetching.loop import run_apart
 from expose.wrappers import read_wrapper
-from kb.crawl.recording import begin_run, finish_run
-from kb.crawl.runs import CrawlRun
-from kb.crawl.visits import drop_visits, idle_visits, reclaim_space, stored_visits
+from kb.crawl.changes import site_changes
+from kb.crawl.recording import begin_run
+from kb.crawl.visits import reclaim_space, stored_visits
 from kb.database import Connection, Database
 from kb.store import load_catalog, refresh_statistics
 from ontologies.common.problems import ShoehornError
@@ -55,13 +56,17 @@ def crawl(
     if run.counts:
         log.warning("resuming the crawl begun at %s", f"{run.started:%Y-%m-%d %H:%M:%S %Z}")
     seeds = retry.read(database, lambda connection: list(_seeds(connection, config)))
-    summary = runner(database, Job(config, seeds, wrappers=wrappers, run=run), observer)
+    job = Job(config, seeds, wrappers=wrappers, run=run)
+    summary = runner(database, job, observer)
     interrupted = observer.stop.is_set()
     if not interrupted:
+        totals = CommittedStats(observer.report, summary.counts, summary.problems)
+        RunEnding(database, job, run, totals).carry_out()
+        summary = totals.summary()
         retry.while_unavailable(partial(refresh_statistics, database))
         retry.while_unavailable(partial(reclaim_space, database))
-        retry.write(database, partial(_finish, run, config))
-    return replace(summary, seconds=monotonic() - began, interrupted=interrupted)
+    sites = retry.read(database, partial(site_changes, run=run.id))
+    return replace(summary, seconds=monotonic() - began, interrupted=interrupted, sites=sites)
 
 
 def fetch_ontologies(
@@ -87,15 +92,7 @@ def _seeds(connection: Connection, config: Config) -> Iterator[Target]:
     scope = CrawlScope(config.sites)
     for url, cost in stored_visits(connection, config.crawled_hosts):
         if scope.site_of(url) and not scope.denies(url):
-            yield Target(url, cost=cost)
-
-
-def _finish(run: CrawlRun, config: Config, connection: Connection) -> None:
-    """Forgets the URLs that nothing leads to any more, or sites that mint URLs would pile up."""
-    if config.crawl.max_pages is None:
-        idle = idle_visits(connection, config.crawled_hosts, run.started)
-        drop_visits(connection, filter(CrawlScope(config.sites).site_of, idle))
-    finish_run(connection, run.id)
+            yield Target(url, cost=cost, listed=True)
 
 
 def run_job(database: Database, job: Job, observer: Observer) -> JobResult:

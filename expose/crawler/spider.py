@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import AsyncIterator, Coroutine
+from collections.abc import AsyncIterator, Coroutine, Mapping
 from functools import partial
 from typing import Any, cast
 
@@ -10,6 +10,7 @@ from scrapy import Request
 from scrapy.http import Response
 from twisted.python.failure import Failure
 
+from expose.crawler.copies import LikelyCopies
 from expose.crawler.downloader import CrawlCancelled, GuardedResponse, PoliteSpider, request_for
 from expose.crawler.frontier import CrawlBudgets, Frontier, Target, UrlPurpose
 from expose.crawler.job import CrawlRequest, Job, JobResult, Observer, failure, internal_error
@@ -19,9 +20,10 @@ from expose.crawler.responses import Quarantine, ResponseParser
 from expose.crawler.robots import RobotsMiddleware
 from expose.crawler.stats import CommittedStats, FetchOutcome, Stats
 from expose.crawler.storing import BatchWriter, CrawlHistory
+from expose.crawler.verdict import judge, second_looks
 from expose.fetching.client import Client, HttpReply
-from expose.fetching.urls import origin_of
-from kb.crawl.visits import Outlinks
+from expose.fetching.urls import host_of, origin_of
+from kb.crawl.visits import Outlinks, Visit, known_duplicates, last_visited
 from kb.database import Database, DatabaseUnavailable
 from ontologies.catalog import Catalog
 from ontologies.common.problems import InputError
@@ -41,7 +43,10 @@ class Expose(PoliteSpider):
         self._totals = CommittedStats(observer.report)
         self._scope = scope = CrawlScope(config.sites)
         self._budgets = budgets = CrawlBudgets(config)
-        self._frontier = Frontier(budgets, lambda host: self.throttles[host].slots)
+        self._hosts = [job.host] if job.host else config.crawled_hosts
+        self._copies = LikelyCopies()
+        self._frontier = Frontier(budgets, self.throttles.__getitem__, self._copies.__contains__)
+        self._rechecks = self._urls_to_recheck()
         self._outlinks = OutlinkFilter(self._frontier, scope, catalog, job, stats)
         self._history = CrawlHistory(database, job.epoch)
         contexts = JsonLdContextFetcher(
@@ -81,10 +86,13 @@ class Expose(PoliteSpider):
         await asyncio.wait([self._writing])
         if self._fault:
             raise self._fault
-        if self._job.host and not self.cancellation.cancelled:
-            await asyncio.sleep(self.throttles[self._job.host].wait)  # another job may come next
+        left_because = ""
+        if self._job.host and not self.cancellation.cancelled:  # another job may come next
+            await asyncio.sleep(self.throttles[self._job.host].wait)
+            left_because = self.throttles[self._job.host].left_because
         elsewhere = list(self._outlinks.elsewhere.values())
-        return JobResult(self._totals.summary(), elsewhere, self._budgets.pages.spent, wants_more)
+        pages = self._budgets.pages.spent
+        return JobResult(self._totals.summary(), elsewhere, pages, wants_more, left_because)
 
     async def _get(self, url: str, headers: dict[str, str]) -> HttpReply:
         if self._scope.denies(url):
@@ -92,8 +100,12 @@ class Expose(PoliteSpider):
         return await self.download(request_for(url, headers))
 
     async def _seed(self) -> None:
-        hosts = [self._job.host] if self._job.host else self.config.crawled_hosts
-        for url in await self._history.counted(hosts):
+        if self._job.host:
+            self.throttles[self._job.host].left_because = self._job.left_because
+        self._copies.urls.update(await self._duplicates())
+        stored = (seed for seed in self._job.seeds if seed.listed and not seed.source)
+        self._frontier.recrawled.update(host_of(seed.url) for seed in stored)
+        for url in await self._history.counted(self._hosts):
             if site := self._scope.site_of(url):
                 self._budgets.paid_before(url, site)
         for seed in self._job.seeds:
@@ -109,7 +121,7 @@ class Expose(PoliteSpider):
                 if not self._frontier.busy:
                     if not self._writer.idle:
                         self._writer.flush()
-                    elif await self._lower_costs():
+                    elif await self._lower_costs() or await self._recheck():
                         continue
                     else:
                         return None
@@ -127,16 +139,39 @@ class Expose(PoliteSpider):
                 self._outlinks.follow(target, visit.outlinks)
         return bool(cheaper)
 
+    async def _recheck(self) -> bool:
+        """Offer the next URLs that need a second look. Returns whether there were any."""
+        urls = await anext(self._rechecks, [])
+        for url in urls:
+            visit = (await self._history.url_state(url)).visit
+            cost = visit.cost if visit else 0
+            self._outlinks.offer(Target(url, cost=cost, listed=True, recheck=True))
+        return bool(urls)
+
+    async def _urls_to_recheck(self) -> AsyncIterator[list[str]]:
+        if self._job.run is None:
+            return
+        verdicts = partial(judge, run=self._job.run, hosts=self._hosts, scope=self._scope)
+        async for urls in second_looks(partial(self._history.read, verdicts)):
+            yield urls
+        # A duplicate must be stored in its own right once its original changes or goes.
+        yield [url for url, stands in (await self._duplicates()).items() if not stands]
+
+    async def _duplicates(self) -> dict[str, bool]:
+        return await self._history.read(partial(known_duplicates, hosts=self._hosts))
+
     async def _request_for(self, target: Target) -> Request | None:
         if target.purpose is UrlPurpose.ROBOTS:
             self._spawn(self._find_sitemaps(target))
             return None
-        state = await self._history.url_state(target.url, partial(self._frontier.upcoming, target))
+        upcoming = None if target.repeated else partial(self._frontier.upcoming, target)
+        state = await self._history.url_state(target.url, upcoming)
         digest = self._parser.settings_digest(target)
         crawl_request = CrawlRequest(target, state, digest) if digest else CrawlRequest(target)
-        if (visit := crawl_request.state.visit) and state.done and visit.reading == digest:
+        done = state.done and not target.repeated
+        if (visit := crawl_request.state.visit) and done and visit.reading == digest:
             self._stats.count(FetchOutcome.RESUMED, visit.counted and bool(visit.digest))
-            self._advance(target, visit.outlinks, charged=visit.counted)
+            await self._proceed(crawl_request, visit, charged=visit.counted)
             return None
         request = self._parser.scrapy_request(crawl_request)
         request.callback, request.errback = self._conclude, self._on_error
@@ -168,12 +203,32 @@ class Expose(PoliteSpider):
             result = failure(request, internal_error(request.target.url, error))
         self._writer.add(result)
         try:
-            skipped = self._advance(request.target, result.visit.outlinks, charged=result.charged)
-            for reason, many in skipped.items():
+            skipped = await self._proceed(request, result.visit, charged=result.charged)
+            for reason, many in () if request.target.recheck else skipped.items():
                 self._stats.count(f"skipped: {reason}", many)
         except Exception as error:  # Scrapy would only log it, and the target would stay open
             self._fail(error)
         return None
+
+    async def _proceed(self, request: CrawlRequest, visit: Visit, *, charged: bool) -> Counter[str]:
+        """Take in what a visit shows about other URLs, and follow its outlinks."""
+        self._copies.learn(visit)
+        if visit.outlinks.lastmod and self._frontier.recrawled:
+            changed = await self._changed_pages(visit.outlinks.lastmod, request.state.visit)
+            self._outlinks.hasten(request.target, changed)
+        return self._advance(request.target, visit.outlinks, charged=charged)
+
+    async def _changed_pages(
+        self, lastmod: Mapping[str, float], earlier: Visit | None
+    ) -> dict[str, float]:
+        """The pages that a sitemap dates after our last visit, or later than it did before."""
+        visited = await self._history.read(partial(last_visited, urls=lastmod))
+        before = earlier.outlinks.lastmod if earlier else {}
+        return {
+            url: moment
+            for url, moment in lastmod.items()
+            if url not in visited or moment > min(visited[url], before.get(url, moment))
+        }
 
     def _advance(
         self, target: Target, outlinks: Outlinks, *, charged: bool = False

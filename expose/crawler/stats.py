@@ -1,10 +1,11 @@
 """A crawl's stats: what became of each URL, and which problems were met."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from kb.crawl.changes import SiteChanges
 from ontologies.common.problems import Diagnostic
 
 EXAMPLES_OF_A_PROBLEM = 20
@@ -34,12 +35,14 @@ class Summary:
     """What a crawl has done so far."""
 
     counts: Counter[str] = field(default_factory=Counter)
-    """By outcome, and "claims", "ontologies", "duplicates", "claims removed" and "skipped: …"."""
+    """By outcome, and such as "claims", "duplicates", "removals held" and "skipped: …"."""
     problems: Counter[str] = field(default_factory=Counter)
     """The number of problems with each code."""
     queued: int = 0
     seconds: float = 0
     interrupted: bool = False
+    sites: Sequence[SiteChanges] = ()
+    """What the run has changed on each site, also before it was resumed. Known at the end."""
 
     @property
     def pages(self) -> int:

@@ -1,31 +1,34 @@
 """The crawl's use of the database: looking up URL states, and writing fetch results in batches."""
 
 import asyncio
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
 from expose import retry
+from expose.crawler.comparing import loss
 from expose.crawler.frontier import UrlPurpose
 from expose.crawler.job import FetchResult, failure, internal_error
 from expose.crawler.stats import CommittedStats, FetchOutcome, Stats
+from kb.crawl.changes import ChangeKind, PageChange, record_changes
 from kb.crawl.json_ld_contexts import load_contexts, save_context
 from kb.crawl.recording import add_to_run
+from kb.crawl.removals import PendingRemoval, StoredPage, set_pending, stored_claims, stored_pages
 from kb.crawl.visits import (
     RunTimes,
     UrlState,
     Visit,
     confirm_pages,
     counted_visits,
-    duplicates,
     save_visits,
     url_states,
 )
 from kb.database import Connection, Database
 from kb.store import SavedPage, forget_page, load_catalog, record_failure, save_ontology, save_pages
 from ontologies.catalog import Catalog
+from ontologies.common.problems import Diagnostic
 
 T = TypeVar("T")
 
@@ -61,19 +64,19 @@ class CrawlHistory:
 
     async def counted(self, hosts: Collection[str]) -> list[str]:
         """The pages that this crawl had fetched before it was interrupted."""
-        return await self._read(partial(counted_visits, hosts=hosts, since=self._epoch.started))
+        return await self.read(partial(counted_visits, hosts=hosts, since=self._epoch.started))
 
     async def context(self, url: str) -> bytes | None:
-        return (await self._read(partial(load_contexts, urls=[url]))).get(url)
+        return (await self.read(partial(load_contexts, urls=[url]))).get(url)
 
     async def keep_context(self, url: str, content: bytes) -> None:
         keep = partial(save_context, url=url, content=content)
         await asyncio.to_thread(retry.write, self._database, keep)
 
     async def _look_up(self, urls: list[str]) -> dict[str, UrlState]:
-        return await self._read(partial(url_states, urls=urls, epoch=self._epoch))
+        return await self.read(partial(url_states, urls=urls, epoch=self._epoch))
 
-    async def _read(self, work: Callable[[Connection], T]) -> T:
+    async def read(self, work: Callable[[Connection], T]) -> T:
         return await asyncio.to_thread(retry.read, self._database, work)
 
 
@@ -158,7 +161,7 @@ class BatchWriter:
     def _transact(
         self, batch: Sequence[FetchResult], events: Stats, connection: Connection
     ) -> Stats:
-        stats = store(connection, batch)
+        stats = store(connection, self._run, batch)
         stats.counts.update(events.counts)
         stats.problems[:0] = events.problems
         if self._run is not None:
@@ -167,9 +170,15 @@ class BatchWriter:
         return stats
 
 
-def store(connection: Connection, results: Sequence[FetchResult]) -> Stats:
-    """Store the results' claims and visits, and count what was done."""
+def store(connection: Connection, run: int | None, results: Sequence[FetchResult]) -> Stats:
+    """Store the results' claims and visits, and count what was done.
+
+    No page loses much here: that becomes a pending removal, which waits for the crawl's verdict.
+    """
     stats = Stats()
+    at_stake = [r.visit.url for r in results if r.request.state.stored and (r.page or r.removal)]
+    stored = stored_pages(connection, at_stake)
+    results, pending = _defer_losses(connection, results, stored)
     pages = [result.page for result in results if result.page]
     saved = {outcome.url: outcome for outcome in save_pages(connection, pages)}
     visits = []
@@ -178,11 +187,59 @@ def store(connection: Connection, results: Sequence[FetchResult]) -> Stats:
         if result.request.settings_digest is not None:
             visits.append(visit)
     save_visits(connection, visits)
+    set_pending(connection, [visit.url for visit in visits], pending)
     confirm_pages(connection, [f.visit.url for f in results if f.outcome is FetchOutcome.UNCHANGED])
-    for url in duplicates(connection, [visit.url for visit in visits]):
-        stats.count("claims removed", forget_page(connection, url) or 0)
-        stats.count("duplicates")
+    if run is not None:
+        changes = (_change(r, saved[r.visit.url], stored) for r in results if r.page)
+        record_changes(connection, run, filter(None, changes))
     return stats
+
+
+def _defer_losses(
+    connection: Connection, results: Sequence[FetchResult], stored: Mapping[str, StoredPage]
+) -> tuple[list[FetchResult], list[PendingRemoval]]:
+    """The results without what would cost `stored` pages their claims, and that as removals."""
+    # If the bytes are as before, the claims differ by our own readers or wrappers.
+    edited = {
+        url
+        for result in results
+        if result.page and (url := result.visit.url) in stored
+        if not result.visit.digest or result.visit.digest != stored[url].digest
+    }
+    old = stored_claims(connection, edited)
+    harmless = []
+    pending: dict[str, PendingRemoval] = {}
+    for result in results:
+        url = result.visit.url
+        pending.pop(url, None)  # a redirect that sets a cookie leads to a second visit
+        reason = result.removal if result.removal and url in stored else None
+        if result.page and url in edited:
+            reason = loss(stored[url], old[url], result.page)
+        if reason is None:
+            harmless.append(result)
+        elif result.may_be_cut:
+            message = "the response ends before the page does"
+            harmless.append(failure(result.request, Diagnostic("error", "cut-short", message, url)))
+        else:
+            pending[url] = PendingRemoval(url, reason, result.source)
+            harmless.append(replace(result, page=None, removal=""))
+    return harmless, list(pending.values())
+
+
+def _change(
+    result: FetchResult, saved: SavedPage, stored: Mapping[str, StoredPage]
+) -> PageChange | None:
+    visit, last, claims = result.visit, result.request.state.visit, saved.claims + saved.waiting
+    if not claims:
+        return None
+    if saved.url not in stored:
+        return PageChange(saved.url, ChangeKind.ADDED, claims)
+    same_bytes = stored[saved.url].digest == visit.digest
+    if last and last.fingerprint and last.digest == stored[saved.url].digest:
+        same = last.fingerprint == visit.fingerprint
+    else:  # the fingerprint of the stored claims is not known
+        same = same_bytes
+    return None if same else PageChange(saved.url, ChangeKind.CHANGED, claims)
 
 
 def _apply(
@@ -194,21 +251,22 @@ def _apply(
         if outcome is FetchOutcome.FAILED and request.state.stored and problem.url == visit.url:
             record_failure(connection, problem)
     if saved:
-        _count(saved, stats)
+        count_saved(saved, stats)
         if not saved.stored:
             outcome = FetchOutcome.FAILED
             visit = replace(visit, failed=True, digest=b"", reading=b"")
     for ontology in result.ontologies:
-        _count(save_ontology(connection, ontology), stats)
-    if result.forget:
-        stats.count("claims removed", forget_page(connection, visit.url) or 0)
+        count_saved(save_ontology(connection, ontology), stats)
+    if result.removal and request.state.stored:  # a page with problems, but no claims
+        forget_page(connection, visit.url)
     if outcome is FetchOutcome.UNCHANGED and request.target.purpose is UrlPurpose.SITEMAP:
         outcome = FetchOutcome.SITEMAP
-    stats.count(outcome)
+    if not request.target.recheck:
+        stats.count(outcome)
     return replace(visit, counted=result.charged and request.target.purpose is UrlPurpose.PAGE)
 
 
-def _count(saved: SavedPage, stats: Stats) -> None:
+def count_saved(saved: SavedPage, stats: Stats) -> None:
     stats.count("claims", saved.claims + saved.waiting)
     stats.count("ontologies", len(saved.ontologies))
     for problem in saved.diagnostics:

@@ -4,25 +4,25 @@ Proxies named in the environment are not used: behind one, the address reached c
 """
 
 import asyncio
-import gzip
-import io
 import os
+import re
 import socket
-import zlib
+from collections import defaultdict
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from http import HTTPStatus
 from importlib.metadata import version
 
 import aiohttp
 from aiohttp.abc import ResolveResult
-from aiohttp.http_exceptions import ContentEncodingError
 from yarl import URL
 
 from expose.fetching import addresses
+from expose.fetching.bodies import decoded, too_large
+from expose.fetching.headers import HEADER_BYTES, MOST_HEADERS, TolerantConnector, headers_of
 from expose.fetching.urls import host_of, name_of, resolve
-from ontologies.common.limits import MIB, Limits
+from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 
 PRODUCT = "Shoehorn"
@@ -36,11 +36,9 @@ ACCEPT_ONTOLOGY = (
 ACCEPT_CONTEXT = "application/ld+json, application/json;q=0.9, */*;q=0.1"
 
 _REDIRECTS = frozenset({301, 302, 303, 307, 308})
-_HEADER_BYTES = 65536  # real Content-Security-Policy headers pass aiohttp's 8 KiB
+_LINK = re.compile(r"""<([^<>]*)>((?:"[^"\n]*"|[^,"<\n])*+)""")
 
 _asked_host: ContextVar[str] = ContextVar("asked_host")
-
-_GZIP_MAGIC = b"\x1f\x8b"
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +48,8 @@ class HttpReply:
     headers: Mapping[str, str]
     """By lower-case name. Repeated headers are joined by newlines."""
     body: bytes = b""
+    cookies: bool = False
+    """Whether the client now holds cookies for this host."""
 
     @property
     def ok(self) -> bool:
@@ -58,6 +58,18 @@ class HttpReply:
     @property
     def media_type(self) -> str:
         return self.header("content-type")
+
+    @property
+    def framed(self) -> bool:
+        """Whether the response tells where its body ends, so that a cut one would be noticed."""
+        framing = ("content-length", "transfer-encoding", "content-encoding")
+        return any(name in self.headers for name in framing)
+
+    @property
+    def links(self) -> list[tuple[str, str]]:
+        """The URLs in the Link header, each with its parameters in lower case."""
+        found = _LINK.findall(self.headers.get("link", ""))
+        return [(url, about.lower()) for to, about in found if (url := resolve(to, self.url))]
 
     @property
     def redirect(self) -> str | None:
@@ -81,6 +93,7 @@ class Client:
     """Makes single requests, without following redirects. Create it inside the event loop.
 
     `trusted` are the hosts that the user named. Only they may be at private addresses.
+    Each host's cookies are kept while the client lives, and go to that host alone.
     """
 
     def __init__(
@@ -90,16 +103,21 @@ class Client:
         self._trusted = set(trusted)
         self._private: set[str] = set()
         self._offline = offline or addresses.offline()
+        self._jars: defaultdict[str, aiohttp.CookieJar] = defaultdict(
+            lambda: aiohttp.CookieJar(unsafe=True, quote_cookie=False)  # unsafe: on IP addresses
+        )
         agent = f"{PRODUCT}/{version('shoehorn-search')}" + (f" (+{contact})" if contact else "")
         self._session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(
+            connector=TolerantConnector(
                 limit=0, resolver=_Resolver(self._resolved), socket_factory=self._open_socket
             ),
             headers={"User-Agent": agent, "Accept-Encoding": "gzip, deflate"},
             cookie_jar=aiohttp.DummyCookieJar(),
             timeout=aiohttp.ClientTimeout(),
-            max_line_size=_HEADER_BYTES,
-            max_field_size=_HEADER_BYTES,
+            auto_decompress=False,  # aiohttp takes half a gzip stream for a whole one
+            max_line_size=HEADER_BYTES,
+            max_field_size=HEADER_BYTES,
+            max_headers=MOST_HEADERS,
         )
 
     async def aclose(self) -> None:
@@ -125,23 +143,27 @@ class Client:
             raise InputError("offline", "not fetched, because SHOEHORN_OFFLINE is set", url)
         _asked_host.set(host)
         try:
+            address, jar = URL(url, encoded=True), self._jars[host]
             async with (
                 asyncio.timeout(self._limits.response_seconds),
                 self._session.request(
                     "GET" if body is None else "POST",
-                    URL(url, encoded=True),
+                    address,
                     data=body,
-                    headers=headers,
+                    headers=_with_cookies(headers, jar, address),
                     allow_redirects=False,
                 ) as response,
             ):
-                reply = HttpReply(url, response.status, _headers_of(response))
+                jar.update_cookies(response.cookies, address)
+                reply = HttpReply(url, response.status, headers_of(response), cookies=len(jar) > 0)
                 if not reply.ok or (wanted and not wanted(reply.media_type)):
                     return reply
-                content = await _read(response, url, most_bytes or self._limits.page_bytes, cut)
-                return HttpReply(url, reply.status, reply.headers, content)
-        except (aiohttp.ClientError, OSError, ValueError, _Refused, ContentEncodingError) as error:
+                limit = most_bytes or self._limits.page_bytes
+                content = await _read(response, url, limit, cut)
+        except (aiohttp.ClientError, OSError, ValueError, _Refused) as error:
             raise self._explain(error, url) from None
+        codings = reply.headers.get("content-encoding", "")
+        return replace(reply, body=decoded(content, codings, url, limit, cut=cut))
 
     def _resolved(self, found: list[ResolveResult]) -> None:
         """Stop trusting a host that proves public, so that its DNS cannot turn us inward later."""
@@ -181,8 +203,6 @@ class Client:
                 code, message = "unreachable", f"cannot connect: {cause}"
             case ValueError():
                 code, message = "bad-url", f"cannot be requested: {error}"
-            case _ if isinstance(error.__cause__ or error, ContentEncodingError):
-                code, message = "bad-compression", "the body is not compressed as its header says"
             case _:
                 code, message = "broken-response", "the response broke off, or was not HTTP"
         return InputError(code, message, url, suggestion=advice)
@@ -207,7 +227,7 @@ async def _read(response: aiohttp.ClientResponse, url: str, limit: int, cut: boo
     if not cut and (response.content_length or 0) > limit:
         raise too_large(url, limit)
     body = bytearray()
-    async for chunk in response.content.iter_any():  # inflated by aiohttp, a piece at a time
+    async for chunk in response.content.iter_any():
         body += chunk
         if len(body) > limit:
             if cut:
@@ -216,18 +236,19 @@ async def _read(response: aiohttp.ClientResponse, url: str, limit: int, cut: boo
     return bytes(body)
 
 
-def _headers_of(response: aiohttp.ClientResponse) -> dict[str, str]:
-    headers: dict[str, str] = {}
-    for raw_name, raw_value in response.raw_headers:
-        name = raw_name.decode("latin-1").lower()
-        value = raw_value.decode(errors="replace").replace("\0", "")
-        headers[name] = f"{headers[name]}\n{value}" if name in headers else value
-    return headers
+def _with_cookies(headers: Mapping[str, str], jar: aiohttp.CookieJar, url: URL) -> dict[str, str]:
+    cookies = [f"{name}={each.coded_value}" for name, each in jar.filter_cookies(url).items()]
+    given = [text for name, text in headers.items() if name.lower() == "cookie"]
+    others = {name: text for name, text in headers.items() if name.lower() != "cookie"}
+    return others | {"Cookie": "; ".join(given + cookies)} if cookies else dict(headers)
 
 
-def check_hop(chain: Sequence[str], target: str, limits: Limits) -> None:
-    """Raise InputError unless the URLs in `chain` may redirect once more, to `target`."""
-    if target in chain:
+def check_hop(chain: Sequence[str], target: str, limits: Limits, *, cookies: bool) -> None:
+    """Raise InputError unless the URLs in `chain` may redirect once more, to `target`.
+
+    With `cookies`, a URL may be asked twice, since it may answer differently once they are set.
+    """
+    if chain.count(target) > cookies:
         raise InputError("redirect-loop", f"redirects in a circle, back to {target}", chain[0])
     if len(chain) > limits.redirects:
         message = f"redirects more than {limits.redirects} times"
@@ -237,9 +258,16 @@ def check_hop(chain: Sequence[str], target: str, limits: Limits) -> None:
 async def follow(url: str, get: Callable[[str], Awaitable[HttpReply]], limits: Limits) -> HttpReply:
     """The first reply that is not a redirect."""
     chain = [url]
-    while target := (reply := await get(chain[-1])).redirect:
-        check_hop(chain, target, limits)
+    reply = await get(url)
+    while target := reply.redirect:
+        check_hop(chain, target, limits, cookies=reply.cookies)
         chain.append(target)
+        try:
+            reply = await get(target)
+        except InputError as error:
+            cause = error.diagnostic
+            message = f"redirects to {target}: {cause.message}"
+            raise InputError(cause.code, message, url, None, cause.suggestion) from None
     return reply
 
 
@@ -249,23 +277,3 @@ def status_error(reply: HttpReply) -> InputError:
     except ValueError:
         status = str(reply.status)
     return InputError("http-status", f"the server answered {status}", reply.url)
-
-
-def too_large(url: str, limit: int) -> InputError:
-    size = f"{limit // MIB} MiB" if limit % MIB == 0 else f"{limit:,} bytes"
-    advice = "raise limits.page_bytes, or save the file and `shoehorn load` it"
-    return InputError("too-large", f"larger than the limit of {size}", url, suggestion=advice)
-
-
-def unzipped(content: bytes, url: str, limit: int) -> bytes:
-    """The content of a gzip file, such as sitemap.xml.gz. Anything else is returned as it is."""
-    if not content.startswith(_GZIP_MAGIC):
-        return content
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
-            content = file.read(limit + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError("bad-compression", f"a damaged gzip file: {error}", url) from None
-    if len(content) > limit:
-        raise too_large(url, limit)
-    return content

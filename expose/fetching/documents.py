@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from expose.fetching import client
+from expose.fetching.bodies import unzipped
 from expose.fetching.loop import run_apart
 from expose.fetching.urls import SCHEMA_ORG_RELEASE, host_of, start_url
 from expose.readers import ParsedDocument, read_with_contexts
@@ -47,7 +48,7 @@ def fetch(
             reply = await client.follow(url, get, limits)
         if not reply.ok:
             raise client.status_error(reply)
-        content = client.unzipped(reply.body, reply.url, limits.page_bytes)
+        content = unzipped(reply.body, reply.url, limits.page_bytes)
         return Source(reply.url, content, reply.media_type, reply.header("content-language"))
 
     return run_apart(download)

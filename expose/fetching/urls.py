@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from urllib.parse import unquote
 
 from yarl import URL
 
@@ -19,6 +20,11 @@ _PLAINLY_NORMAL = re.compile(
 _CREDENTIALS = re.compile(r"\w+://[^/?#]*@")
 _MALFORMED = (ValueError, IndexError)  # yarl raises the second for "http://[]@"
 _HOST = re.compile(r"[\w.-]+|[\da-f:.]+", re.ASCII)
+# A server may tell "%26" from "&" (RFC 3986, section 2.2), but yarl decodes such escapes.
+_RESERVED = "2[13-9a-cf]|3[abdf]|40|5[bd]"
+_ESCAPE = re.compile(f"%({_RESERVED})", re.IGNORECASE)
+_SHIELDED_ESCAPE = re.compile(f"%25({_RESERVED})", re.IGNORECASE)
+_PARAMETERS = re.compile(r"(?:(?<=/)(?:index|default)\.\w+)?(?:[;?].*)?$", re.IGNORECASE)
 
 
 def normal(url: str) -> str | None:
@@ -34,20 +40,30 @@ def normal(url: str) -> str | None:
 
 def _parsed(url: str) -> str | None:
     try:
-        parts = URL(url.strip())
+        parts = _shielded(url)
         if parts.scheme not in ("http", "https") or not _HOST.fullmatch(parts.raw_host or ""):
             return None
-        return str(parts.origin()).lower() + parts.raw_path_qs
+        return str(parts.origin()).lower() + _unshielded(parts.raw_path_qs)
     except _MALFORMED:
         return None
 
 
 def resolve(reference: str, base: str) -> str | None:
     """The normal form of a URL that may be relative to `base`."""
+    if _PLAINLY_NORMAL.fullmatch(reference):
+        return reference
     try:
-        return normal(str(URL(base).join(URL(reference.strip()))))
+        return normal(_unshielded(str(_shielded(base).join(_shielded(reference)))))
     except _MALFORMED:
         return None
+
+
+def _shielded(url: str) -> URL:
+    return URL(_ESCAPE.sub(r"%25\1", url.strip()))
+
+
+def _unshielded(text: str) -> str:
+    return _SHIELDED_ESCAPE.sub(lambda found: f"%{found[1].upper()}", text)
 
 
 def place(url: str) -> str:
@@ -67,6 +83,15 @@ def host_of(url: str) -> str:
 def origin_of(url: str) -> str:
     """The scheme, host and port of a normal URL: what one robots.txt speaks for."""
     return url[: url.index("/", len("https://"))]
+
+
+def stem_of(url: str) -> str:
+    """A normal URL without its parameters, and without the file name that a folder implies.
+
+    >>> stem_of("http://a/b/index.html;jsessionid=1?c=d"), stem_of("http://a/b%26c")
+    ('http://a/b/', 'http://a/b&c')
+    """
+    return unquote(_PARAMETERS.sub("", url, count=1))
 
 
 @lru_cache(maxsize=4096)

@@ -23,6 +23,11 @@ if TYPE_CHECKING:
 
 _LOG_SECONDS = 5
 _INTERRUPTED = 130
+_SITES_SHOWN = 10
+_NO_MARKUP = (
+    "No page has JSON-LD, Microdata, RDFa or SHOE. In shoehorn.toml, a [[site]] can have wrappers "
+    "to read lists and tables, or render = true if scripts add the markup."
+)
 
 
 def crawl(
@@ -38,6 +43,10 @@ def crawl(
     max_pages: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Fetch at most this many pages.")
     ] = None,
+    confirm_removals: Annotated[
+        bool,
+        typer.Option("--confirm-removals", help="Remove claims even if most of a site loses them."),
+    ] = False,
     cluster: Cluster = None,
     db: Db = DEFAULT_DB,
 ) -> None:
@@ -55,6 +64,8 @@ def crawl(
         raise typer.BadParameter(terminal.harmless(str(error))) from None
     if not any(site.start for site in settings.sites):
         raise typer.BadParameter("give a URL, or list sites with start URLs in shoehorn.toml")
+    if confirm_removals:
+        settings = replace(settings, crawl=replace(settings.crawl, confirm_removals=True))
     run: Callable[..., Summary] = crawler.crawl
     if cluster:
         from expose.cluster import crawl_on_cluster
@@ -69,8 +80,16 @@ def crawl(
             # A second Ctrl-C must not wait for a write that is held up. It is as safe as a kill.
             os._exit(_INTERRUPTED)
     show_summary(summary)
+    if held := summary.counts["removals held"]:
+        raise ShoehornError(
+            f"the claims of {counted(held, 'page')} are kept, though their site no longer shows "
+            "them: crawl again once it has recovered, or with --confirm-removals"
+        )
     if not summary.pages and not summary.counts["claims removed"]:
         raise ShoehornError("no page could be read")
+    fresh = summary.counts["read"] == summary.pages and not summary.sites
+    if fresh and not (summary.claims or summary.ontologies or summary.problems["nothing-found"]):
+        terminal.show(_NO_MARKUP)
 
 
 def _mention_the_demo(database: "Database") -> None:
@@ -110,6 +129,7 @@ def watching() -> Iterator["Observer"]:
 def show_summary(summary: "Summary") -> None:
     """Print a crawl's totals. If it was interrupted, say how to resume it, and exit."""
     from expose.crawler import FetchOutcome
+    from kb.crawl.changes import ChangeKind
 
     counts = +summary.counts
     terminal.show(f"Crawled {_totals(summary)} in {summary.seconds:.1f} s.")
@@ -125,6 +145,11 @@ def show_summary(summary: "Summary") -> None:
     for heading, row in rows.items():
         if parts := [f"{many:,} {name}" for name, many in row.items() if many]:
             terminal.show(f"  {heading + ':':<15}{', '.join(parts)}")
+    for site in summary.sites[:_SITES_SHOWN]:
+        changes = (f"{n:,} {kind}" for kind in ChangeKind if (n := getattr(site, kind)))
+        terminal.show(f"  pages of {site.site}: {', '.join(changes)}")
+    if more := summary.sites[_SITES_SHOWN:]:
+        terminal.show(f"  and of {counted(len(more), 'more site')}, which the crawl report lists")
     if summary.interrupted:
         terminal.say("Interrupted. Run the same command to go on from here.")
         raise typer.Exit(_INTERRUPTED)

@@ -3,11 +3,12 @@ import random
 import networkx
 
 from expose.config import Config, Site
+from expose.crawler.downloader import Throttle
 from expose.crawler.frontier import CrawlBudgets, Frontier, Target
 
 
 def frontier_of(site):
-    return Frontier(CrawlBudgets(Config((site,))), slots=lambda _: 1)
+    return Frontier(CrawlBudgets(Config((site,))), lambda host: Throttle(host, 0, 1, 0))
 
 
 def test_targets_come_in_dijkstras_order():

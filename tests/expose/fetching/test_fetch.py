@@ -28,7 +28,7 @@ def zeros(mebibytes):
 def test_a_document_comes_under_its_final_url():
     with Server({"/": redirect("b/../o.ttl#top"), "/o.ttl": "<a> <b> <c> ."}) as site:
         source = fetch(site.url(), contact="mailto:me@example.org")
-    assert source == (site.url("/o.ttl"), b"<a> <b> <c> .", "text/turtle")
+    assert source[:3] == (site.url("/o.ttl"), b"<a> <b> <c> .", "text/turtle")
     assert site.log[0].headers["User-Agent"].endswith(" (+mailto:me@example.org)")
 
 
