@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from typing import Any, NamedTuple
@@ -13,13 +12,15 @@ from kb.compiler.program import Predicate
 from kb.compiler.strata import Strata
 from kb.compiler.translate import translate
 from kb.perspective import Perspective, UnknownName
+from kb.query.called import CALLED, define_called
+from kb.query.constants import as_expected, read_constants
 from kb.query.model import MOST_CONDITIONS, Query, Sorting, limited_variables, unsafe_variable
+from kb.query.moments import match_moments
 from kb.query.syntax import AGGREGATE_ADVICE, QueryError, TextPosition, literal_value, parse
 from ontologies.common.problems import did_you_mean
 from ontologies.model import (
     Atom,
     Comparison,
-    Kind,
     Negation,
     Operand,
     Operator,
@@ -33,10 +34,7 @@ from ontologies.model import (
     values,
 )
 from ontologies.model.formulas import Aggregate, AggregateFunction, Formula, aggregate, arithmetic
-from ontologies.shoe.basic_types import read_value
-from ontologies.shoe.report import Flaw
 
-_TEXT_OPERATORS = (Operator.CONTAINS, Operator.MATCHES)
 _MOST_OPERATIONS = 100
 _LOOSE_DATE = re.compile(r"\d{4}([-/])\d\d?\1\d\d?|\d\d?([-/])\d\d?\2\d{4}")
 _TRUTHS = {"yes": True, "true": True, "no": False, "false": False}
@@ -55,7 +53,10 @@ def names_in(text: str) -> QueryNames:
     defined = dict.fromkeys(str(head.children[0]) for head in _heads(tree))
     atoms = tree.find_data("atom")
     used = dict.fromkeys(str(atom.children[0]) for atom in atoms)
-    return QueryNames(tuple(name for name in used if name not in defined), tuple(defined))
+    needed = [name for name in used if name not in defined]
+    if len(needed) > 1 and CALLED.name in needed:
+        needed.remove(CALLED.name)
+    return QueryNames(tuple(needed), tuple(defined))
 
 
 def read_query(text: str, perspective: Perspective) -> tuple[Query, list[str]]:
@@ -99,7 +100,11 @@ class _Reader:
         parts = {str(node.data): node.children for node in nodes}
         self._places.clear()
         query = Query(self._body((), parts["conjunction"]), rules)
+        query, notes = read_constants(query, self._perspective)
+        self.notes += notes
+        query = define_called(query, self._perspective)
         self._check_stratified(query)
+        query = match_moments(query, self._perspective)
         return replace(
             query,
             order=tuple(self._sorting(query, *node.children) for node in parts.get("order", ())),
@@ -151,7 +156,7 @@ class _Reader:
                 f"{token} is in no category or relation that must hold, so it could be anything"
             )
             raise self._error("unsafe", message, token, did_you_mean(token, others) or advice)
-        return tuple(self._typed(premise, body) for premise in body)
+        return tuple(body)
 
     def _premise(self, node: Any) -> Premise:
         if node.data == "atom":
@@ -179,7 +184,7 @@ class _Reader:
             advice = "write a date as 2020-03-04, and arithmetic with spaces"
             raise self._error("bad-value", f"{date[0]} is not an ISO 8601 date", first, advice)
         sides = (self._side(left), self._side(right))
-        left, right = (_as_expected(s, set()) if isinstance(s, Value) else s for s in sides)
+        left, right = (as_expected(s) if isinstance(s, Value) else s for s in sides)
         return arithmetic(left, str(sign), right)
 
     def _aggregate(self, head: Token | None, function: Token, over: Token) -> Aggregate:
@@ -204,15 +209,10 @@ class _Reader:
             else self._aggregate(name if is_head else None, *token.children)
             for token in tokens
         ]
-        for position, arg in enumerate(args):
-            if isinstance(arg, Value):
-                kinds = self._perspective.kinds_at(term, position)
-                args[position] = value = _as_expected(arg, kinds)
-                self._note_mismatch(value, kinds, f"argument {position + 1} of {name}")
         return Atom(term, tuple(args))
 
     def _term(self, name: Token, arity: int) -> Term:
-        own = self._defined.get(name, set())
+        own = self._defined.get(name, {2} if name == CALLED.name else set())
         try:
             term = self._perspective.vocabulary.look_up(name)
         except UnknownName as error:
@@ -253,29 +253,6 @@ class _Reader:
         except ValueError as error:
             raise self._error("bad-value", str(error), token) from None
 
-    def _typed(self, premise: Premise, body: Sequence[Premise]) -> Premise:
-        """A comparison's value, read as the kind that its variable takes."""
-        if not isinstance(premise, Comparison) or premise.operator in _TEXT_OPERATORS:
-            return premise
-        kinds = {
-            kind
-            for atom in body
-            if isinstance(atom, Atom)
-            for position, arg in enumerate(atom.args)
-            if isinstance(arg, Variable) and arg in premise.args
-            for kind in self._perspective.kinds_at(atom.term, position)
-        }
-        left, right = (_as_expected(a, kinds) if isinstance(a, Value) else a for a in premise.args)
-        for arg in (left, right):
-            if isinstance(arg, Value):
-                self._note_mismatch(arg, kinds, f"the other side of `{premise}`")
-        return Comparison(left, premise.operator, right)
-
-    def _note_mismatch(self, value: Value, kinds: set[Kind], where: str) -> None:
-        if kinds and value.kind not in kinds:
-            expected = " or ".join(sorted(kinds))
-            self.notes.append(f"{value} is of kind {value.kind}, but {where} is of kind {expected}")
-
     def _sorting(self, query: Query, token: Token, direction: str = "asc") -> Sorting:
         if Variable(token[1:]) not in query.columns:
             advice = did_you_mean(token, map(str, query.columns))
@@ -284,15 +261,3 @@ class _Reader:
 
     def _error(self, code: str, message: str, token: Token, suggestion: str = "") -> QueryError:
         return QueryError(code, message, TextPosition(self._text, token.start_pos or 0), suggestion)
-
-
-def _as_expected(value: Value, kinds: set[Kind]) -> Value:
-    """Read quoted text as a date or a duration if it is one, unless only text is expected."""
-    if value.kind is Kind.TEXT and kinds != {Kind.TEXT}:
-        for read in (values.date, values.duration):
-            with suppress(ValueError):
-                return read(value.text)
-        if kinds == {Kind.DATE}:
-            with suppress(Flaw):  # as a page may spell it
-                return read_value(value.text, Kind.DATE, "")
-    return value

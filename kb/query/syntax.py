@@ -22,7 +22,7 @@ _EXPECTED = {
     "RPAR": ")",
     "DOT": "a full stop",
 }
-_KEYWORDS = ("order", "limit", "offset", "desc", "contains", "matches")
+_KEYWORDS = ("order", "limit", "offset", "desc", "contains", "matches", "overlaps")
 _SLIPS = (
     (r"\s*(select|prefix|ask|construct)\s.*", "", "for SPARQL, use --sparql"),
     (r".*\bhttps?", r":", "write a key in angle brackets: <http://…>"),

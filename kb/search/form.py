@@ -4,10 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ontologies.model import Kind, Term, Value
-
-ORDERED = (Kind.NUMBER, Kind.DATE, Kind.DURATION)
-"""The kinds of value that make ranges."""
+from ontologies.model import Term, Value
 
 
 class Step(NamedTuple):

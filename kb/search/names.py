@@ -5,15 +5,11 @@ from collections.abc import Iterable
 
 from kb.engine import Snapshot
 from kb.perspective import CatalogSnapshot, Trust
+from kb.query.called import NAMING
 from kb.sql.claims import trust_condition
 from kb.store.values import key_with_text
 from ontologies.model import Kind, Term, Value
 
-# By local name, so that they serve in any vocabulary. The earlier ones are preferred.
-NAMING = (
-    *("name", "label", "prefLabel", "title", "headline", "legalName"),
-    *("alternateName", "caption", "text"),
-)
 _LONGEST = 300
 _SKETCHED = 3
 

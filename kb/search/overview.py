@@ -14,12 +14,13 @@ from kb.search.form import Pattern, Step
 from kb.search.query_builder import query_of
 from kb.search.statistics import StatisticsCache, TermStatistics, statistics_of
 from ontologies.model import BASE_ONTOLOGY, Kind, Ontology, Term
+from ontologies.model.values import QUANTITIES
 from ontologies.rdf import home_namespace
 
 _MOST_PERSPECTIVES = 12
 _CATEGORIES = 8
 _QUESTIONS = 6
-_AMOUNTS = (Kind.NUMBER, Kind.DURATION)
+_AMOUNTS = (Kind.NUMBER, Kind.DURATION, *QUANTITIES)
 _HEAVIEST = 150_000  # claims to read: the home page is not worth a longer wait
 
 

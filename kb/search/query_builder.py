@@ -1,6 +1,5 @@
 """From a form to a query, and to that query's text."""
 
-import datetime as dt
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -9,6 +8,8 @@ from itertools import chain, count
 
 from kb.perspective import Perspective
 from kb.query import Query, query_rule
+from kb.query.called import CALLED, define_called
+from kb.query.constants import as_expected
 from kb.search.form import ANYTHING, Condition, Path, Pattern, Step, groups_of
 from kb.search.statistics import statistics_of
 from ontologies.model import (
@@ -37,7 +38,7 @@ def query_of(form: Pattern, perspective: Perspective) -> Query:
     builder = _Builder(perspective)
     thing = builder.variable(form.category.name)
     goal = tuple(builder.matching(form, thing, ()))
-    return Query(goal, tuple(builder.rules), (thing,))
+    return builder.query(goal, thing)
 
 
 def matches_along(form: Pattern, path: Path, perspective: Perspective) -> Query | None:
@@ -53,7 +54,7 @@ def matches_along(form: Pattern, path: Path, perspective: Perspective) -> Query 
     goal = tuple(builder.matching(Pattern(conditions=on_the_way), thing, ()))
     if (end := builder.ends.get(path)) is None:
         return None
-    return Query((*goal, Comparison(END, Operator.EQUAL, end)), tuple(builder.rules), (thing, END))
+    return builder.query((*goal, Comparison(END, Operator.EQUAL, end)), thing, END)
 
 
 def among(things: Iterable[Value], query: Query = _THINGS) -> Query:
@@ -90,7 +91,8 @@ def text_of(query: Query, perspective: Perspective, *, projected: bool = True) -
         args = ("_" if isinstance(a, Variable) and a.anonymous else str(a) for a in premise.args)
         return f"{name(premise.term)}({', '.join(args)})"
 
-    rules = [f"{written(r.head)} :- {', '.join(map(written, r.body))}." for r in query.rules]
+    own = (rule for rule in query.rules if rule.head.term != CALLED)
+    rules = [f"{written(r.head)} :- {', '.join(map(written, r.body))}." for r in own]
     goal = ", ".join(map(written, query.goal))
     if projected and query.columns != Query(query.goal).columns:
         taken = {rule.head.term.name for rule in query.rules}
@@ -105,9 +107,14 @@ class _Builder:
         self._statistics = statistics_of(perspective)
         self._names: set[str] = set()
         self._blanks = count(1)
+        self._called = _unused_term(CALLED.name, set(), perspective)
         self.rules: list[Rule] = []
         self.ends: dict[Path, Operand] = {}
         """What stands at the end of each path that must lead to something in particular."""
+
+    def query(self, goal: tuple[Premise, ...], *columns: Variable) -> Query:
+        query = Query(goal, tuple(self.rules), columns)
+        return define_called(query, self._perspective, self._called)
 
     def variable(self, hint: str) -> Variable:
         stem = re.sub(r"\W", "", hint).lstrip("_") or "x"
@@ -121,16 +128,17 @@ class _Builder:
             yield Atom(pattern.category, (thing,))
         if pattern.text:
             yield from self._mentioning(pattern, thing, path[-1] if path else None)
-        if pattern.least:
-            yield Comparison(thing, Operator.GREATER_OR_EQUAL, pattern.least)
-        if pattern.most:
-            yield _at_most(thing, pattern.most)
-        if pattern.above:
-            yield _above(thing, pattern.above)
-        if pattern.below:
-            yield Comparison(thing, Operator.LESS, pattern.below)
-        if pattern.value and not path:
-            yield Comparison(thing, Operator.EQUAL, pattern.value)
+        for operator, bound in (
+            (Operator.GREATER_OR_EQUAL, pattern.least),
+            (Operator.LESS_OR_EQUAL, pattern.most),
+            (Operator.GREATER, pattern.above),
+            (Operator.LESS, pattern.below),
+        ):
+            if bound:
+                yield Comparison(thing, operator, self._as_expected(bound, path))
+        if pattern.value and isinstance(thing, Variable):
+            operator = Operator.OVERLAPS if pattern.value.kind is Kind.DATE else Operator.EQUAL
+            yield Comparison(thing, operator, pattern.value)
         for first, *others in groups_of(pattern.conditions):
             if others:
                 yield self._either([first, *others], thing, path)
@@ -174,8 +182,8 @@ class _Builder:
         return Negation(head)
 
     def _operand(self, step: Step, pattern: Pattern) -> Operand:
-        if pattern.value:
-            return pattern.value
+        if pattern.value and pattern.value.kind is not Kind.DATE:  # a day has many moments
+            return self._as_expected(pattern.value, (step,))
         if pattern == ANYTHING:
             return self._blank()
         argument = self._perspective.vocabulary.relations[step.relation].args[step.end]
@@ -191,37 +199,19 @@ class _Builder:
         if Kind.KEY not in kinds or not self._statistics.naming:
             return [Comparison(thing, operator, sought)]
         name = self.variable("name")
-        x, n = Variable("thing"), Variable("name")
-        ways = [(n, Atom(relation, (x, n))) for relation in self._statistics.naming]
-        if step and Kind.TEXT in kinds:
-            positions = range(self._statistics.arity(step.relation))
-            args = tuple(x if at == step.end else self._blank() for at in positions)
-            ways.append((x, Atom(step.relation, args)))
-        term = self._helper("called") if len(ways) > 1 else self._statistics.naming[0]
-        if len(ways) > 1:
-            self.rules += (query_rule(Atom(term, (x, text)), atom) for text, atom in ways)
-        return [Atom(term, (thing, name)), Comparison(name, operator, sought)]
+        return [Atom(self._called, (thing, name)), Comparison(name, operator, sought)]
+
+    def _as_expected(self, value: Value, path: Path) -> Value:
+        """An amount in the units of what `path` leads to."""
+        if not path or value.kind is Kind.TEXT:
+            return value
+        return as_expected(value, self._statistics.domain(path[-1].relation, path[-1].end))
 
     def _blank(self) -> Variable:
         return Variable(f"_{next(self._blanks)}")
 
     def _helper(self, stem: str) -> Term:
         return _unused_term(stem, {rule.head.term.name for rule in self.rules}, self._perspective)
-
-
-def _at_most(thing: Operand, most: Value) -> Comparison:
-    """The upper bound of a range. A range of days includes the whole of its last day."""
-    last = most.to_python()
-    if type(last) is dt.date and last < dt.date.max:
-        return Comparison(thing, Operator.LESS, values.date(last + dt.timedelta(days=1)))
-    return Comparison(thing, Operator.LESS_OR_EQUAL, most)
-
-
-def _above(thing: Operand, bound: Value) -> Comparison:
-    """The opposite of `_at_most`, so what is after a day is after the whole of it."""
-    within = _at_most(thing, bound)
-    is_day = within.operator is Operator.LESS
-    return replace(within, operator=Operator.GREATER_OR_EQUAL if is_day else Operator.GREATER)
 
 
 def _unused_term(stem: str, taken: set[str], perspective: Perspective) -> Term:

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple, TypeVar, cast
 from kb.database import scalar
 from kb.engine import Snapshot
 from kb.perspective import Perspective
+from kb.query.called import naming_relations
+from kb.query.constants import Domain
 from kb.search.form import ANYTHING, Condition, Path, Pattern
-from kb.search.names import NAMING
 from ontologies.common.cache import LruCache
 from ontologies.common.closure import closure
+from ontologies.literals import customary_unit
 from ontologies.model import BASE_ONTOLOGY, Atom, Kind, Rule, RuleKind, Term
 from ontologies.rdf import home_namespace
 
@@ -87,6 +89,11 @@ class TermStatistics:
             self._kinds[relation, position] = found or declared or Counter([Kind.KEY])
         return self._kinds[relation, position]
 
+    def domain(self, relation: Term, position: int) -> Domain:
+        """The kinds at an argument, commonest first, and the unit of a bare number there."""
+        kinds = [kind for kind, _ in self.kinds(relation, position).most_common()]
+        return Domain(kinds, customary_unit(relation) if position == 1 else "")
+
     def expected(self, relation: Term, position: int) -> set[Term]:
         """The categories declared for an argument, here or in a parent. If empty, any will do."""
         pending = [relation]
@@ -104,11 +111,7 @@ class TermStatistics:
     @cached_property
     def naming(self) -> list[Term]:
         """The relations by which pages name things."""
-        return [
-            term
-            for term in self.relations
-            if term.name in NAMING and self.arity(term) == 2 and self.stated(term)
-        ]
+        return naming_relations(self._perspective)
 
     @cached_property
     def parents(self) -> Mapping[Term, list[Term]]:

@@ -164,7 +164,11 @@ def _comparison(
     if one is None or other is None:
         return None
     if operator in (Operator.EQUAL, Operator.NOT_EQUAL):
-        return _TRUTHS[(one == other) == (operator is Operator.EQUAL)]
+        are_dates = one.kind is other.kind is Kind.DATE  # equal moments may differ in zone
+        same = (
+            Operator.OVERLAPS.decide(untagged(one), untagged(other)) if are_dates else one == other
+        )
+        return _TRUTHS[same == (operator is Operator.EQUAL)]
     if one.kind is not other.kind or one.kind is Kind.KEY:
         return None
     return _TRUTHS[operator.decide(untagged(one), untagged(other))]

@@ -194,6 +194,10 @@ def _as_comparison(test: Any, with_languages: bool) -> Comparison | None:
         return None
     if value.kind is Kind.TEXT and with_languages:
         return None
+    if value.kind is Kind.DATE and test.op in ("=", "!="):  # equal moments may differ in zone
+        return Comparison(
+            variable, Operator.OVERLAPS if test.op == "=" else Operator.OUTSIDE, value
+        )
     return Comparison(variable, Operator(test.op), value)
 
 

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping
 
 from kb.database import Connection
 from kb.sql.text import quoted, select
+from kb.sql.times import Fields, time_test
 from kb.store.values import WORDS, find_ids
 from ontologies.model import Comparison, Kind, Operand, Operator, Value, Variable
+from ontologies.model.values import TIMES
 
 _FROM_JSON = 'j ->> 0, (j ->> 1) COLLATE "C", (j ->> 2)::numeric'
 
@@ -74,7 +76,7 @@ def comparison_test(
     match left, operator, right:
         case Variable() as one, Operator.NOT_EQUAL, Variable() as other:
             return f"{bindings[one]} <> {bindings[other]}"
-    test = _test(_operand(left, "l"), operator, _operand(right, "r"))
+    test = _test(left, operator, right)
     if not probe:
         tested, alias = (left, "l") if isinstance(left, Variable) else (right, "r")
         assert isinstance(tested, Variable)
@@ -90,26 +92,37 @@ def comparison_test(
 
 def word_search(words: Value, constants: Constants) -> str:
     """The ids, as c0, of the texts that have these words."""
-    test = _test(_operand(Variable("text"), "l"), Operator.MATCHES, _fields(words))
+    test = _test(Variable("text"), Operator.MATCHES, words)
     return select(["id AS c0"], f"{constants.table} l", [test])
 
 
-def _operand(operand: Operand, alias: str) -> tuple[str, str, str]:
+def _operand(operand: Operand, alias: str) -> Fields:
     if isinstance(operand, Value):
         return _fields(operand)
     return f"{alias}.kind", f"{alias}.text", f"{alias}.magnitude"
 
 
-def _fields(value: Value) -> tuple[str, str, str]:
+def _fields(value: Value) -> Fields:
     magnitude = "NULL" if value.magnitude is None else f"({value.magnitude})"
     return quoted(value.kind), f'{quoted(value.text)} COLLATE "C"', f"{magnitude}::numeric"
 
 
-def _test(left: tuple[str, str, str], operator: Operator, right: tuple[str, str, str]) -> str:
+def _test(left: Operand, operator: Operator, right: Operand) -> str:
+    """The comparison, with variables standing for the rows `l` and `r` of the table `value`."""
+    if operator is Operator.OUTSIDE:
+        return f"NOT ({_test(left, Operator.OVERLAPS, right)})"
+    sides = _operand(left, "l"), operator, _operand(right, "r")
+    may_be_times = all(isinstance(each, Variable) or each.kind in TIMES for each in (left, right))
+    return time_test(*sides, _plain_test(*sides)) if may_be_times else _plain_test(*sides)
+
+
+def _plain_test(left: Fields, operator: Operator, right: Fields) -> str:
     (kind, text, magnitude), (other_kind, other_text, other_magnitude) = left, right
     match operator:
         case Operator.NOT_EQUAL:
             return f"({kind} <> {other_kind} OR {text} <> {other_text})"
+        case Operator.OVERLAPS:
+            return f"{kind} = {other_kind} AND {text} = {other_text}"
         case Operator.CONTAINS:
             within, sought = (f'lower(({t}) COLLATE "default")' for t in (text, other_text))
             return f"{kind} IN ('{Kind.TEXT}', '{Kind.KEY}') AND strpos({within}, {sought}) > 0"

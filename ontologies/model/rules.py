@@ -6,7 +6,7 @@ from enum import StrEnum
 from operator import eq, ge, gt, le, lt
 
 from ontologies.model.terms import Term
-from ontologies.model.values import TIMES, Kind, Value, precedes
+from ontologies.model.values import TIMES, Value, precedes
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -62,14 +62,16 @@ class Operator(StrEnum):
     """
 
     EQUAL = "="
-    """The very same value. Where there may be moments, a query's `=` is read as OVERLAPS."""
     NOT_EQUAL = "!="
+    """Where there may be moments, a query's `=` is read as OVERLAPS, and its `!=` as OUTSIDE."""
     LESS = "<"
     LESS_OR_EQUAL = "<="
     GREATER = ">"
     GREATER_OR_EQUAL = ">="
     OVERLAPS = "overlaps"
     """Two dates or intervals have some time in common. Other values overlap only themselves."""
+    OUTSIDE = "outside"
+    """The opposite of OVERLAPS."""
     CONTAINS = "contains"
     """The left text or key has the right text in it, in any case."""
     MATCHES = "matches"
@@ -79,11 +81,10 @@ class Operator(StrEnum):
         """None for text search, which is the database's."""
         if self in (Operator.CONTAINS, Operator.MATCHES):
             return None
-        if self is Operator.EQUAL:
-            return left == right
-        if self is Operator.NOT_EQUAL:
-            are_dates = left.kind is right.kind is Kind.DATE
-            return not Operator.OVERLAPS.decide(left, right) if are_dates else left != right
+        if self in (Operator.EQUAL, Operator.NOT_EQUAL):
+            return (left == right) == (self is Operator.EQUAL)
+        if self is Operator.OUTSIDE:
+            return not Operator.OVERLAPS.decide(left, right)
         if left.kind in TIMES and right.kind in TIMES:
             return bool(_ORDERINGS[self](precedes(right, left), precedes(left, right)))
         return left.kind is right.kind and _ORDERINGS[self](left.rank, right.rank)

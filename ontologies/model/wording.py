@@ -31,6 +31,7 @@ _COMPARISONS = {
     Operator.GREATER: "is more than",
     Operator.GREATER_OR_EQUAL: "is at least",
     Operator.OVERLAPS: "overlaps",
+    Operator.OUTSIDE: "is outside",
     Operator.CONTAINS: "contains",
     Operator.MATCHES: "has the words",
 }

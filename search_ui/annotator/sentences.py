@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from expose.annotator.model import TermDefinition, is_nameless
-from kb.search.names import NAMING
+from kb.query.called import NAMING
 from ontologies.model import Kind, Term, Value
 from ontologies.model.wording import listed, with_article, words
 from search_ui.shell import names

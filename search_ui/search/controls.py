@@ -7,8 +7,9 @@ from typing import NamedTuple
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.search.facets import Property, properties_of
-from kb.search.form import ORDERED, Condition, Path, Pattern, Place
+from kb.search.form import Condition, Path, Pattern, Place
 from ontologies.model import Kind, Term
+from ontologies.model.values import ORDERED
 from ontologies.model.wording import words
 from search_ui.search.parameters import UrlNotation
 from search_ui.search.sentences import argument_name, relating
@@ -38,6 +39,8 @@ class Inputs:
     kinds: list[Kind]
     takes_text: bool
     range_kind: Kind | None
+    unit: str
+    """The unit of a bare number in a bound, if there is one."""
     expected: str
     """The categories that the ontology expects here, shown if none is chosen."""
     categories: list[Term]
@@ -92,6 +95,7 @@ class Controls:
             not pattern.value
             and (Kind.TEXT in kinds or has_names or (is_open and not pattern.conditions)),
             next((kind for kind in (*bounds, *kinds) if kind in ORDERED), None),
+            statistics.domain(step.relation, step.end).unit if step else "",
             " or ".join(sorted(map(words, expected))) if len(expected) < 3 else "",
             self._categories(pattern, expected, is_nested=bool(step), is_open=is_open),
             list(self._rows(pattern, prefix, path, at)),

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from kb.perspective import Perspective, UnknownName
-from kb.search.form import ANYTHING, ORDERED, Condition, Path, Pattern, Step
+from kb.query.constants import Domain, as_expected
+from kb.search.form import ANYTHING, Condition, Path, Pattern, Step
 from kb.search.statistics import statistics_of
 from ontologies.common.problems import ShoehornError
 from ontologies.model import Kind, Term, Value
+from ontologies.model.values import ORDERED, QUANTITIES, TIMES
 from search_ui.shell.values import read_value, spelling
 
 ITSELF = "."
@@ -125,25 +127,25 @@ class FormReader:
         self.problems: list[str] = []
 
     def form(self) -> Pattern:
-        form = self._pattern("", [Kind.KEY])
+        form = self._pattern("", Domain([Kind.KEY]))
         strays = (name for name in self._unread if re.match(r"c\d", name))
         self.problems += (f"{name[:80]} belongs to no condition" for name in strays)
         return form
 
-    def _pattern(self, prefix: str, kinds: list[Kind]) -> Pattern:
+    def _pattern(self, prefix: str, domain: Domain) -> Pattern:
         category, value, text, match, least, most, above, below = (
             self._unread.pop(prefix + name, "") for name in _FIELDS
         )
         return Pattern(
             self._category(category),
-            read_value(value, kinds) if value else None,
+            _value(value, domain) if value else None,
             text,
             bool(text) and match == "words",
-            self._bound(least, kinds),
-            self._bound(most, kinds),
+            self._bound(least, domain),
+            self._bound(most, domain),
             tuple(self._conditions_under(prefix)),
-            self._bound(above, kinds),
-            self._bound(below, kinds),
+            self._bound(above, domain),
+            self._bound(below, domain),
         )
 
     def _category(self, spelt: str) -> Term | None:
@@ -153,12 +155,12 @@ class FormReader:
             self.problems.append(str(error))
             return None
 
-    def _bound(self, spelt: str, kinds: list[Kind]) -> Value | None:
+    def _bound(self, spelt: str, domain: Domain) -> Value | None:
         if not spelt:
             return None
-        expected = [kind for kind in kinds if kind in ORDERED]
-        value = read_value(spelt, expected)
-        if value.kind in (expected or ORDERED):
+        expected = [kind for kind in domain.kinds if kind in ORDERED]
+        value = _value(spelt, domain._replace(kinds=expected))
+        if value.kind in (expected or ORDERED) or (value.kind in TIMES and TIMES & {*expected}):
             return value
         self.problems.append(f"{spelt[:80]!r} is not a {' or a '.join(expected or ORDERED)}")
         return None
@@ -186,7 +188,14 @@ class FormReader:
         )
         args = [ANYTHING] * statistics.arity(relation)
         for end in set(range(len(args))) - {position}:
-            kinds = [kind for kind, _ in statistics.kinds(relation, end).most_common()]
             prefix = self._notation.prefix(address, Step(relation, position, end))
-            args[end] = self._pattern(prefix, kinds)
+            args[end] = self._pattern(prefix, statistics.domain(relation, end))
         return Condition(relation, position, tuple(args), absent, alternative)
+
+
+def _value(spelt: str, domain: Domain) -> Value:
+    value = read_value(spelt, domain.kinds)
+    is_plain_text = value.kind is Kind.TEXT and (
+        spelt[0] == '"' or QUANTITIES.isdisjoint(domain.kinds)
+    )
+    return value if is_plain_text else as_expected(value, domain)

@@ -6,6 +6,7 @@ from kb.perspective import Perspective
 from kb.search.form import Condition, Path, Pattern, Step
 from kb.search.statistics import statistics_of
 from ontologies.model import Kind, Term, Value
+from ontologies.model.values import TIMES
 from ontologies.model.wording import with_article, words
 from search_ui.shell.wording import backward_phrase, phrase, spoken
 
@@ -88,7 +89,7 @@ def _qualifiers(
         yield f"{mentioning} “{pattern.text}”"
     for bound, (word, of_dates) in zip(pattern.bounds, _BOUNDS, strict=True):
         if bound:
-            yield f"{of_dates if bound.kind is Kind.DATE else word} {spoken(bound)}"
+            yield f"{of_dates if bound.kind in TIMES else word} {spoken(bound)}"
     for number, condition in enumerate(pattern.conditions):
         said = clause(condition, under, names)
         opening = "where" if said.endswith(" it") else "that"

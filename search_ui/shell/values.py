@@ -5,18 +5,23 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
+from ontologies.literals import read_typed
 from ontologies.model import Kind, Value, values
+from ontologies.model.values import QUANTITIES
 
 _SPAN = r"(\d+(?:\.\d+)?)\s*(d|days?|h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?|)\s*"
-_GUESSED = (Kind.NUMBER, Kind.DATE, Kind.DURATION, Kind.TRUTH)
+_GUESSED = (Kind.NUMBER, Kind.DATE, Kind.INTERVAL, *QUANTITIES, Kind.DURATION, Kind.TRUTH)
 _UNIT_SECONDS = {"d": 86400, "h": 3600, "m": 60, "": 60, "s": 1}
 
 
 def spelling(value: Value) -> str:
     """The value as text that `read_value` reads back, whatever kind is expected."""
-    return f"<{value.text}>" if value.kind is Kind.KEY else str(value)
+    if value.kind is Kind.KEY:
+        return f"<{value.text}>"
+    return str(value) if value.kind is Kind.TEXT else value.text
 
 
 def read_value(spelt: str, expected: Iterable[Kind] = ()) -> Value:
@@ -31,7 +36,7 @@ def read_value(spelt: str, expected: Iterable[Kind] = ()) -> Value:
     with suppress(ValueError):
         if spelt.startswith('"'):
             return values.text(json.loads(spelt))
-    for kind in filter(_READERS.__contains__, (*expected, *_GUESSED)):
+    for kind in (*expected, *_GUESSED):
         with suppress(ValueError):
             return _READERS[kind](spelt)
     return values.text(spelt)
@@ -52,6 +57,16 @@ def _duration(spelt: str) -> Value:
     return values.duration(f"PT{seconds:f}S")
 
 
+def _quantity(kind: Kind, spelt: str) -> Value:
+    """Read a quantity as Shoehorn writes it, or else as people do."""
+    with suppress(ValueError):
+        if (value := values.quantity(*spelt.partition(" ")[::2])).kind is kind:
+            return value
+    if (typed := read_typed(spelt)) is None or typed.kind is not kind:
+        raise ValueError(spelt)
+    return typed
+
+
 def _truth(spelt: str) -> Value:
     if spelt not in ("true", "false"):
         raise ValueError(spelt)
@@ -65,4 +80,6 @@ _READERS: dict[Kind, Callable[[str], Value]] = {
     Kind.DATE: values.date,
     Kind.DURATION: _duration,
     Kind.TRUTH: _truth,
+    Kind.INTERVAL: values.interval,
+    **{kind: partial(_quantity, kind) for kind in QUANTITIES},
 }
