@@ -15,7 +15,7 @@ from expose.readers.json_ld import Block, read_json_ld
 from expose.readers.microdata import read_microdata
 from expose.readers.open_graph import read_open_graph
 from expose.readers.rdfa import read_rdfa
-from expose.readers.saved import unpacked
+from expose.readers.saved import overlooked_url, unpacked
 from expose.readers.syntaxes import Syntax, syntax_of
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
@@ -125,7 +125,7 @@ def _read_markup(
     start = len(graph.statements)
     read_rdfa(html, graph)
     read_open_graph(html, graph, start)
-    page = _page(graph, source, problems, html.language)
+    page = _page(graph, source, problems + overlooked_url(html, source), html.language)
     if has_shoe:
         _join(page, read_shoe(text, source.url, source=source, limits=limits))
     page.title = html.title or page.title
@@ -178,7 +178,9 @@ def json_ld_blocks(html: Html, fragment: str, graph: PageGraph) -> list[Block]:
 
 def _page(graph: PageGraph, source: Source, problems: list[Diagnostic], language: str = "") -> Page:
     source = source._replace(
-        language=main_language(language, graph.context_language, source.language)
+        language=main_language(
+            language, graph.context_language, _in_language(graph), source.language
+        )
     )
     quads = claimed_quads(graph)
     page = page_of(quads, source, graph.limits) if quads else Page(source.url)
@@ -186,6 +188,12 @@ def _page(graph: PageGraph, source: Source, problems: list[Diagnostic], language
     page.language = source.language
     page.diagnostics[:0] = problems + graph.diagnostics
     return page
+
+
+def _in_language(graph: PageGraph) -> str:
+    """The first language that the markup gives a work."""
+    stated = (each.object for each in graph.statements if each.predicate.endswith("/inLanguage"))
+    return next((value.text for value in stated if not isinstance(value, str)), "")
 
 
 def _join(page: Page, shoe: Page) -> None:

@@ -7,11 +7,11 @@ import zlib
 from pathlib import Path
 
 from expose.readers.graph import over_limit, resolve
-from expose.readers.html import web_url
+from expose.readers.html import Html, web_url
 from expose.readers.syntaxes import Syntax, syntax_of
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
-from ontologies.common.problems import InputError
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
 
 GZIP = b"\x1f\x8b"
@@ -79,6 +79,19 @@ def original_url(source: Source) -> str:
     saved_from = _SAVED_FROM.search(text)
     fallback = (web_url(saved_from[1]) if saved_from else "") or web_url(og_url.strip())
     return (canonical and web_url(resolve(fallback or "https:", canonical))) or fallback
+
+
+def overlooked_url(html: Html, source: Source) -> list[Diagnostic]:
+    """A warning, if a file is read under its path because it gives its URL too late."""
+    if not source.url.startswith("file:") or html.text.count("<") < _MOST_TAGS:
+        return []
+    metas = (each.attributes for each in html.tagged("meta"))
+    og_urls = (meta.get("content", "") for meta in metas if "og:url" in meta.values())
+    stated = html.canonical("https:") or web_url(next(og_urls, "").strip())
+    if not stated or original_url(source):
+        return []
+    message = f"it gives its URL only after {_MOST_TAGS:,} tags, so it is read under its path"
+    return [Diagnostic("warning", "late-url", message, source.url, None, f"give --base {stated}")]
 
 
 def _stated_urls(html: str, end: int) -> tuple[str, str]:

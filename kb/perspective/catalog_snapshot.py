@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from kb.database import Connection
-from kb.perspective.as_used import is_stand_in, vocabularies_as_used
+from kb.perspective.as_used import is_stand_in, undefined_terms, vocabularies_as_used
 from kb.perspective.cowl import contexts_of
 from kb.perspective.perspective import Perspective
-from kb.perspective.scope import Inference, Scope
+from kb.perspective.scope import Inference, Scope, Versions
 from kb.perspective.vocabulary import QueryVocabulary, UnknownName, local_part, some_of
 from kb.store import load_catalog
 from kb.store.maintenance import indexes_are_deferred
@@ -23,6 +23,8 @@ from ontologies.rdf.namespaces import OWL, RDFS, names
 
 _ANNOTATIONS = {term_for(iri) for iri in (*names(RDFS, "label comment seeAlso"), OWL + "sameAs")}
 
+_HasData = Callable[[QueryVocabulary, Sequence[str]], bool]
+
 
 class CatalogSnapshot:
     def __init__(self, connection: Connection) -> None:
@@ -32,6 +34,7 @@ class CatalogSnapshot:
         stored = load_catalog(connection)
         stand_ins = vocabularies_as_used(stored, self.predicates)
         self.catalog = Catalog([*stored, *stand_ins]) if stand_ins else stored
+        self._undefined = undefined_terms(stored, self.predicates)
         self.mappings = [located(mapping, self.catalog) for mapping in load_mappings(connection)]
         self.awaited = awaited_versions(connection, stored)
         self._annotations = sorted(_ANNOTATIONS.intersection(p.term for p in self.predicates))
@@ -43,7 +46,9 @@ class CatalogSnapshot:
     ) -> Perspective:
         """The scope's perspective, by default the most specific ontology that knows the names."""
         chosen = [self.catalog.find(reference) for reference in scope.ontologies]
-        chosen = chosen or most_specific(self.catalog, self.vocabulary, needed, optional)
+        chosen = chosen or most_specific(
+            self.catalog, self.vocabulary, self._has_data, needed, optional
+        )
         if scope.with_extensions:
             chosen += self.extensions(chosen)
         return self._perspective(scope, *dict.fromkeys(chosen))
@@ -58,8 +63,17 @@ class CatalogSnapshot:
         )
         return list({ontology.id: ontology for ontology in extending}.values())
 
+    def _has_data(self, vocabulary: QueryVocabulary, names: Sequence[str]) -> bool:
+        """Whether any stored claim, or any constant, bears on what the names mean there."""
+        under = self._perspective(Scope(versions=Versions.ALL), *vocabulary.chosen)
+        reached = under.reached_from(term for name in names for term in vocabulary.meanings(name))
+        return any(
+            under.claims_of(term) or not all(rule.body for rule in under.rules_for(term))
+            for term in reached
+        )
+
     def _make_vocabulary(self, *chosen: Ontology) -> QueryVocabulary:
-        return QueryVocabulary(self.catalog, chosen, self._annotations)
+        return QueryVocabulary(self.catalog, chosen, self._annotations, self._undefined)
 
     def _make_perspective(self, scope: Scope, *chosen: Ontology) -> Perspective:
         mappings = self.mappings if scope.inference is Inference.FULL else ()
@@ -70,6 +84,7 @@ class CatalogSnapshot:
 def most_specific(
     catalog: Catalog,
     vocabulary_of: Callable[[Ontology], QueryVocabulary],
+    has_data: _HasData,
     needed: Sequence[str],
     optional: Sequence[str] = (),
 ) -> list[Ontology]:
@@ -86,7 +101,7 @@ def most_specific(
         if not (needed and _knowing(vocabularies, needed)):
             return [catalog.find(BASE_ONTOLOGY)]
     if candidates := _knowing(vocabularies, needed):
-        return [_narrowest(candidates, needed)]
+        return [_narrowest(candidates, needed, has_data)]
     bare = [name for name in needed if local_part(name) == name and ":" not in name]
     groups = [[name] for name in needed if name not in bare] + [bare] * bool(bare)
     if not _knowing(vocabularies, groups[-1]):
@@ -95,7 +110,7 @@ def most_specific(
             f"no one ontology knows all the query's names: {owners}. "
             "Give --perspective once for each ontology to combine."
         )
-    return list(dict.fromkeys(_narrowest(_knowing(vocabularies, g), g) for g in groups))
+    return list(dict.fromkeys(_narrowest(_knowing(vocabularies, g), g, has_data) for g in groups))
 
 
 def _knowing(among: Sequence[QueryVocabulary], names: Sequence[str]) -> list[QueryVocabulary]:
@@ -104,7 +119,20 @@ def _knowing(among: Sequence[QueryVocabulary], names: Sequence[str]) -> list[Que
     return list({vocabulary.chosen[0].id: vocabulary for vocabulary in known}.values())
 
 
-def _narrowest(candidates: list[QueryVocabulary], names: Sequence[str]) -> Ontology:
+def _with_data(
+    candidates: list[QueryVocabulary], names: Sequence[str], has_data: _HasData
+) -> list[QueryVocabulary]:
+    """Those that have data for the names, or extend one that has. If none has, all of them."""
+    if len({tuple(term for name in names for term in v.meanings(name)) for v in candidates}) == 1:
+        return candidates
+    ids = {vocabulary.chosen[0].id for vocabulary in candidates if has_data(vocabulary, names)}
+    return [v for v in candidates if any(o.id in ids for o in v.ontologies)] or candidates
+
+
+def _narrowest(
+    candidates: list[QueryVocabulary], names: Sequence[str], has_data: _HasData
+) -> Ontology:
+    candidates = _with_data(candidates, names, has_data)
     best = _best(candidates, names)
     if len(best) > 1:
         raise ShoehornError(
@@ -134,7 +162,14 @@ def _best(candidates: list[QueryVocabulary], names: Sequence[str]) -> list[Query
         own = extends[ontology.id]
         is_extended = any(ontology.id in ids and other not in own for other, ids in extends.items())
         only_mentions = not all(map(vocabulary.owns, names))
-        return only_mentions, is_extended, ontology.id == BASE_ONTOLOGY, is_stand_in(ontology)
+        lacks = any(term in vocabulary.undefined for n in names for term in vocabulary.meanings(n))
+        return (
+            lacks,
+            only_mentions,
+            is_extended,
+            ontology.id == BASE_ONTOLOGY,
+            is_stand_in(ontology),
+        )
 
     best = [v for v in candidates if rank(v) == min(map(rank, candidates))]
     are_one = all(vocabulary.chosen[0].id in extends[best[0].chosen[0].id] for vocabulary in best)

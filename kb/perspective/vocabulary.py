@@ -14,6 +14,7 @@ from ontologies.model import (
     Category,
     Ontology,
     Relation,
+    Rule,
     Term,
     term_for,
     vocabulary,
@@ -51,18 +52,32 @@ class QueryVocabulary(vocabulary.Vocabulary):
     """
 
     def __init__(
-        self, catalog: Catalog, chosen: Sequence[Ontology], annotations: Iterable[Term] = ()
+        self,
+        catalog: Catalog,
+        chosen: Sequence[Ontology],
+        annotations: Iterable[Term] = (),
+        undefined: Iterable[Ontology] = (),
     ) -> None:
-        """`annotations` are relations that every RDF vocabulary has without saying so."""
+        """`annotations` are relations that every RDF vocabulary has without saying so.
+
+        `undefined` are stand-ins for the terms that pages use and their ontologies lack.
+        """
         extended = (other for ontology in chosen for other in catalog.extended(ontology))
         super().__init__((*chosen, *extended))
         self.catalog = catalog
         self.chosen = tuple(chosen)
-        self._annotations: dict[str, list[Term]] = {}
+        self._fallbacks: dict[str, list[Term]] = {}
+        """What a name means if no ontology here has it."""
         if any(ontology.language == "owl" for ontology in self.ontologies):
             for term in annotations:
                 self.relations.setdefault(term, Relation(term, (Argument(), Argument())))
-                self._annotations[term.name] = [term]
+                self._fallbacks[term.name] = [term]
+        ids = {ontology.id for ontology in self.ontologies}
+        self._stand_ins = [stand_in for stand_in in undefined if stand_in.id in ids]
+        self.undefined: set[Term] = set()
+        """The terms that are here only because pages use them."""
+        for stand_in in self._stand_ins:
+            self._add_undefined(stand_in)
         if any(map(catalog.missing, chosen)):
             self._add_mentioned()
 
@@ -71,7 +86,20 @@ class QueryVocabulary(vocabulary.Vocabulary):
 
     def owns(self, name: str) -> bool:
         """Whether the name is of a term that is defined here, and not merely mentioned."""
-        return any(term.ontology in self._namespaces for term in self.meanings(name))
+        defined = (term for term in self.meanings(name) if term not in self.undefined)
+        return any(term.ontology in self._namespaces for term in defined)
+
+    @cached_property
+    def rules(self) -> tuple[Rule, ...]:
+        return (*super().rules, *(rule for o in self._stand_ins for rule in o.rules()))
+
+    def _add_undefined(self, stand_in: Ontology) -> None:
+        for term in (*stand_in.categories, *stand_in.relations):
+            if term not in self:
+                self.undefined.add(term)
+                self._fallbacks.setdefault(term.name, []).append(term)
+        self.categories |= {t: c for t, c in stand_in.categories.items() if t in self.undefined}
+        self.relations |= {t: r for t, r in stand_in.relations.items() if t in self.undefined}
 
     def _add_mentioned(self) -> None:
         """Add the terms of missing ontologies that rules mention, so that queries can name them."""
@@ -108,7 +136,7 @@ class QueryVocabulary(vocabulary.Vocabulary):
         return self._only(name, found, named, "constant")
 
     def meanings(self, name: str) -> list[Term]:
-        found = self._names.get(name) or self._annotations.get(name) or self._qualified(name)
+        found = self._names.get(name) or self._fallbacks.get(name) or self._qualified(name)
         return [term for term in dict.fromkeys(map(self.canonical, found)) if term in self]
 
     def name_of(self, term: Term) -> str:

@@ -9,9 +9,8 @@ from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat
 
 from ontologies.common.gc import relaxed_gc
 from ontologies.common.limits import Limits
-from ontologies.common.problems import Diagnostic
+from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import (
-    SCHEMA_ORG,
     Claim,
     Ontology,
     Page,
@@ -22,12 +21,13 @@ from ontologies.model import (
     term_for,
     values,
 )
+from ontologies.owl.facts import DEFINING_TERMS, FactFilter, only_declares
 from ontologies.owl.ontology import ontology_of
 from ontologies.rdf.claims import BlankLabels, claims_of
 from ontologies.rdf.documents import Document, open_file, open_source
 from ontologies.rdf.graph import RdfGraph
 from ontologies.rdf.identity import home_namespace
-from ontologies.rdf.namespaces import BUILT_IN, DEFINING, MAPPING_TYPES, OWL, STRUCTURAL, TYPE
+from ontologies.rdf.namespaces import BUILT_IN, MAPPING_TYPES, OWL, STRUCTURAL, TYPE
 from ontologies.rdf.parsing import quads_of
 
 _BATCH = 20_000
@@ -35,9 +35,6 @@ _HEADER_TRIPLES = 100
 _MOST_USES = 1000
 _IMPORTS = NamedNode(OWL + "imports")
 _IMPORTS_TERM = term_for(OWL + "imports")
-_TYPE_TERM = term_for(TYPE)
-_DEFINING = frozenset(map(term_for, DEFINING))
-_STRUCTURAL = frozenset(map(term_for, STRUCTURAL))
 _MAPPINGS = frozenset(map(term_for, MAPPING_TYPES))
 _MAPPING_NAMESPACES = {term.ontology for term in _MAPPINGS}
 
@@ -60,6 +57,17 @@ def read_rdf_ontology(source: Source, limits: Limits = Limits()) -> Ontology | N
     with relaxed_gc:
         graph = RdfGraph(quads_of(document, problems))
         return ontology_of(graph, document.source or source, document.prefixes, limits, problems)
+
+
+def declared_ontologies(page: Page, source: Source, limits: Limits = Limits()) -> list[Ontology]:
+    """The terms that a page of data declares, for a user who offers it as an ontology."""
+    if DEFINING_TERMS.isdisjoint(claim.term for claim in page.claims):
+        return []
+    try:
+        found = read_rdf_ontology(source, limits)
+    except InputError:  # it is markup in HTML, or has a remote JSON-LD context
+        return []
+    return [found] if found else []
 
 
 def page_of(quads: Iterable[Quad], source: Source, limits: Limits = Limits()) -> Page:
@@ -116,7 +124,7 @@ def _batches(
         graphs_claim=has_graphs,
         language=language,
     )
-    imports, defines, structural = expected, False, set[str]()
+    imports, defines, facts = expected, False, None
     while batch := _next_batch(claims):
         terms = set(map(attrgetter("term"), batch))
         if _IMPORTS_TERM in terms:
@@ -125,21 +133,28 @@ def _batches(
             )
         if not terms.isdisjoint(_MAPPINGS):
             page.diagnostics.append(_unused_mapping(page.url))
-        if not defines and (defines := not terms.isdisjoint(_DEFINING)) and (found := define()):
-            page.ontologies.append(found)
-            page.title = found.label
-            page.diagnostics += _report_unsupported(found)
-            structural.update(
-                t.iri for t in (*found.categories, *found.relations, *found.constants)
-            )
-        if page.ontologies:
-            batch = _about_individuals(batch, page.ontologies[0], structural)
+        if not defines and (defines := not terms.isdisjoint(DEFINING_TERMS)):
+            facts = _take_ontology(page, define(), batch)
+        if facts:
+            batch = facts.among(batch)
             terms = {claim.term for claim in batch}
         commits_to = imports + tuple(o.version_iri for o in page.ontologies if o.version_iri)
         if commits_to != expected:
             batch = [claim._replace(commits_to=commits_to) for claim in batch]
         _note_uses(page, imports, terms)
         yield batch
+    if facts:
+        yield [claim._replace(commits_to=commits_to) for claim in facts.lists()]
+
+
+def _take_ontology(page: Page, found: Ontology | None, batch: list[Claim]) -> FactFilter | None:
+    """Make it the page's ontology, unless the page is data that only declares the terms it uses."""
+    if found is None or only_declares(found, batch):
+        return None
+    page.ontologies.append(found)
+    page.title = found.label
+    page.diagnostics += _report_unsupported(found)
+    return FactFilter(found)
 
 
 def _report_unsupported(ontology: Ontology) -> list[Diagnostic]:
@@ -166,23 +181,11 @@ def _imports(iris: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted({values.key(iri).text for iri in iris}))
 
 
-def _about_individuals(batch: list[Claim], ontology: Ontology, structural: set[str]) -> list[Claim]:
-    """A class is an individual too where the ontology's own terms describe it, as in OWL's puns."""
-    structural.update(claim.args[0].text for claim in batch if claim.term in _STRUCTURAL)
-    home = home_namespace(ontology)
-    can_pun = home != SCHEMA_ORG and home not in BUILT_IN  # these describe terms with their own
-    return [
-        claim
-        for claim in batch
-        if claim.term != _TYPE_TERM  # as a relation, it gives an individual a class expression
-        and (claim.args[0].text not in structural or (can_pun and claim.term.ontology == home))
-    ]
-
-
 def _note_uses(page: Page, imports: tuple[str, ...], terms: set[Term]) -> None:
     known = {use.id.rstrip("/#") for use in page.uses}
     known |= {home_namespace(ontology).rstrip("/#") for ontology in page.ontologies}
     namespaces = sorted({term.ontology for term in terms if term.is_rdf} - BUILT_IN)
+    namespaces = [iri for iri in namespaces if iri.partition(":")[2]]  # not an undeclared prefix
     for iri in (*imports, *(each for each in namespaces if each not in _MAPPING_NAMESPACES)):
         if iri.rstrip("/#") not in known and len(page.uses) < _MOST_USES:
             known.add(iri.rstrip("/#"))

@@ -1,7 +1,7 @@
 """Small RDF documents, written in Turtle with the usual prefixes."""
 
 from ontologies.model import Source, Term
-from ontologies.owl.pages import read_rdf
+from ontologies.reading import read_ontologies
 
 ZOO = "http://example.org/zoo#"
 PREFIXES = """
@@ -19,7 +19,7 @@ def turtle(statements, namespace=ZOO, url="http://example.org/zoo.ttl"):
 
 
 def owl(statements, namespace=ZOO, url="http://example.org/zoo.ttl"):
-    [ontology] = read_rdf(turtle(statements, namespace, url)).ontologies
+    [ontology] = read_ontologies(turtle(statements, namespace, url))
     return ontology
 
 

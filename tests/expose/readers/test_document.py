@@ -121,6 +121,11 @@ def test_where_a_saved_page_came_from(head, expected):
     assert original_url(Source("file:///saved.html", head.encode())) == expected
 
 
+@pytest.mark.parametrize(("tags", "expected"), [(10, []), (11_000, ["late-url"])])
+def test_a_url_that_is_given_too_late_is_reported(tags, expected):
+    assert codes(read("<p></p>" * tags + OG_URL, "file:///saved.html")) == expected
+
+
 def test_the_search_for_a_saved_pages_url_ends_among_endless_open_tags():
     page = OG_URL + "<b>" * 200_000 + "</i>" * 200_000 + "canonical>"
     assert original_url(Source("file:///saved.html", page.encode())) == "https://a.example/og"

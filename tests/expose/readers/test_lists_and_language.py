@@ -51,6 +51,7 @@ def test_saying_something_again_is_no_repeat(page):
         ('<html lang="de"><meta property="og:locale" content="de_CH">', "", "de-ch"),
         ('<html lang=""><meta http-equiv="Content-Language" content="fr">', "en", "fr"),
         (script({"@context": ["https://schema.org", {"@language": "nl"}]}), "en", "nl"),
+        (script({"inLanguage": "sv-SE"}), "en", "sv-se"),
         ("<html>", "pt-BR", "pt-br"),
         ("HTTP/1.1 200 OK\nContent-Language: it\n\n<html>", "", "it"),
         ('<html lang="{{ lang }}">', "de, en", ""),

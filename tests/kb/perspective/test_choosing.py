@@ -59,3 +59,20 @@ def test_a_rule_for_an_ambiguous_name_says_that_it_adds_to_neither(web):
         question = snapshot.read("Chair(?x) :- U(?x). ?- Chair(?x)", scope_of(["f", "u"]))
     [note] = question.notes
     assert "f.Chair, u.Chair" in note
+
+
+@pytest.mark.parametrize("order", list(permutations(range(2))))
+def test_a_term_that_no_version_defines_is_searchable_as_used(web, order):
+    documents = [VOCABULARY, "k:i a :Novel ; :netCarbs 7 . k:j a :NARROW ."]
+    for n in order:
+        web.rdf("a", documents[n])
+    assert web.ask("Novel(?x), netCarbs(?x, ?n)") == {"i 7"}
+    assert web.ask("Wide(?x)") == {"j"}, "a term in the wrong case counts as the one it spells"
+
+
+@pytest.mark.parametrize("is_added", [False, True])
+def test_of_unrelated_ontologies_the_one_with_data_is_chosen(web, is_added):
+    web.rdf("a", VOCABULARY * is_added + "k:i a :Narrow .")
+    web.rdf("b", "<http://b.example/> a owl:Ontology . :Narrow a owl:Class .")
+    web.publish(ontology("o", category("Narrow")))
+    assert web.ask("Narrow(?x)") == {"i"}

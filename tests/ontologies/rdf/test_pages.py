@@ -138,4 +138,40 @@ def test_a_class_may_be_an_individual_too():
     page = read_rdf(
         turtle(":Species a owl:Class . :Eagle a owl:Class, :Species ; rdfs:label 'e' .")
     )
-    assert said(page) == {("Species", ZOO + "Eagle")}
+    assert said(page) == {("Species", ZOO + "Eagle"), ("label", ZOO + "Eagle", "e")}
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ":Paper a owl:Class ; rdfs:label 'paper' . :p a :Paper ; :authors (:ann :bob) .",
+        ":depth a schema:PropertyValue ; schema:rangeIncludes schema:Number .",
+    ],
+)
+def test_data_that_only_declares_a_term_is_no_ontology_and_is_claimed_whole(data):
+    page = read_rdf(turtle(data))
+    assert page.ontologies == []
+    assert len(page.claims) == len(list(read_triples(turtle(data), [])))
+
+
+def test_a_list_is_claimed_unless_it_is_part_of_an_axiom():
+    page = read_rdf(turtle(MIXED + ":tom :kittens (:ann (:bob)) ."))
+    members = {claim.args[1].text for claim in page.claims if claim.term.name == "first"}
+    assert {key for key in members if key.startswith(ZOO)} == {ZOO + "ann", ZOO + "bob"}
+
+
+@pytest.mark.parametrize("header", ["", "<http://example.org/zoo> a owl:Ontology ."])
+def test_facts_about_a_class_are_claimed(header):
+    facts = ":Eagle rdfs:subClassOf :Bird ; :span 200 ; schema:color 'brown' . :sam a :Eagle ."
+    assert said(read_rdf(turtle(header + facts))) == {
+        ("span", ZOO + "Eagle", "200"),
+        ("color", ZOO + "Eagle", "brown"),
+        ("Eagle", ZOO + "sam"),
+    }
+
+
+def test_a_header_that_is_also_a_thing_keeps_its_facts():
+    page = read_rdf(
+        turtle(":it a owl:Ontology, schema:Dataset ; schema:name 'Zoo' . :Cat a owl:Class .")
+    )
+    assert said(page) == {("Dataset", ZOO + "it"), ("name", ZOO + "it", "Zoo")}
