@@ -8,7 +8,18 @@ Text that pages choose is indexed by its hash, because a b-tree entry is limited
 
 from typing import Any
 
-from sqlalchemy import REAL, BigInteger, Boolean, Double, Integer, Numeric, Text, Uuid, text
+from sqlalchemy import (
+    REAL,
+    BigInteger,
+    Boolean,
+    Double,
+    Integer,
+    Numeric,
+    SmallInteger,
+    Text,
+    Uuid,
+    text,
+)
 from sqlalchemy.dialects.postgresql import ARRAY, BYTEA, JSONB, TIMESTAMP
 from sqlalchemy.schema import Column, ForeignKey, Identity, Index, MetaData, SchemaItem, Table
 from sqlalchemy.sql.schema import ForeignKeyConstraint, UniqueConstraint
@@ -96,6 +107,7 @@ page = _table(
     _column("claims", BigInteger, "The number of its rows in claim.", default="0"),
     _column("waiting", Integer, "The number of claims whose ontology is unknown.", default="0"),
     _column("readers", Integer, "The version of the readers that read it.", default="1"),
+    _column("language", Text, "A BCP 47 tag, or empty if the page states none.", default="''"),
     Index("page_by_url", "url", postgresql_using="hash"),
     Index("page_with_waiting_claims", "id", postgresql_where=text("waiting > 0")),
 )
@@ -159,6 +171,45 @@ deferred_index = _table(
     "deferred_index",
     "An index that a bulk load has dropped and not yet built again.",
     _column("definition", Text, "Its CREATE INDEX statement."),
+)
+
+# The search index. Each page's rows follow from that page alone.
+
+index_state = _table(
+    "index_state",
+    "The one row of totals for the search index. A migration deletes it to have the index rebuilt.",
+    _column("entries", BigInteger, "The number of rows in entry.", default="0"),
+    _column("languages", _TEXTS, "The languages that entries have had.", default="'{}'"),
+)
+entry = _table(
+    "entry",
+    "What one claimant says of one thing on one page, in one language.",
+    _column("id", Integer, primary_key=True),
+    _column("page", Integer, "The id of the page."),
+    _column("thing", BigInteger, "The value id of the thing's key."),
+    _column("claimant", BigInteger, "A value id, or NULL for the page itself.", nullable=True),
+    _column("prominence", REAL, "1 if the page is about the thing, and otherwise less."),
+    _column("drafted", Boolean, "Whether name resolution made the claims."),
+    _column("wrapped", Boolean, "Whether a wrapper made the claims."),
+    _column("language", Text, "The language in which its words are stemmed."),
+    _column("twins", ARRAY(BigInteger), "The value ids of the page's other keys for the thing."),
+    _column("fields", ARRAY(Integer), "A predicate for each bit of posting.fields."),
+    _column("texts", ARRAY(BigInteger), "The value ids of its texts, and of its parts' texts."),
+    _column("text_fields", ARRAY(Integer), "For each text, the predicate of its claim."),
+    _column("text_links", ARRAY(Integer), "For each text, the predicate that leads to it."),
+    Index("entry_by_page", "page"),
+    Index("entry_by_thing", "thing"),
+)
+posting = _table(
+    "posting",
+    "One stem of one entry.",
+    _column("thing", BigInteger, "The entry's thing, so that most searches read no entry."),
+    _column("entry", Integer, "The id of the entry."),
+    _column("fields", Integer, "A bit for each of the entry's fields that has the stem."),
+    _column("weight", SmallInteger, "Its BM25 weight before rarity, times the prominence."),
+    _column("stem", _C_TEXT, "The stem, a space and the language."),
+    Index("posting_by_stem", "stem", postgresql_include=["weight", "entry", "fields", "thing"]),
+    Index("posting_by_entry", "entry"),
 )
 
 # Ontologies, mappings and peers

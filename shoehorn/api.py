@@ -65,6 +65,30 @@ class Paths:
 
 
 @dataclass(frozen=True, slots=True)
+class SearchHit:
+    thing: str
+    """The thing's key."""
+    name: str
+    categories: list[str]
+    """The IRIs of the categories that pages state."""
+    excerpt: str
+    pages: list[str]
+
+
+@dataclass(frozen=True, slots=True)
+class SearchAnswer:
+    hits: list[SearchHit]
+    total: int
+    truncated: bool
+    """Whether there may be more than `total`."""
+    spelling: str | None
+    """The text with a likelier spelling, if it has a word that nothing has."""
+    notes: list[str]
+    data: dict[str, Any]
+    """What `shoehorn search --format json` prints."""
+
+
+@dataclass(frozen=True, slots=True)
 class Harvest:
     """What a load or a crawl stored."""
 
@@ -114,6 +138,28 @@ class KnowledgeBase:
         config = self._config.overridden(urls, delay, max_pages)
         summary = crawl(self._database, config, Observer(report=problems.append))
         return Harvest(summary.pages, summary.claims, problems)
+
+    def search(self, text: str, *, limit: int = 20, **scope: Unpack[ScopeOptions]) -> SearchAnswer:
+        """The things that best match some words, as the search box finds them."""
+        from kb.finding import find
+
+        scope.setdefault("identity", "merged")
+        with self._engine.snapshot() as snapshot:
+            found = find(snapshot, scope_of(**scope), text, limit)
+        hits = [
+            SearchHit(
+                hit.thing.text,
+                hit.name,
+                [category.iri for category in hit.categories],
+                "".join(hit.excerpt),
+                list(hit.pages),
+            )
+            for hit in found.hits
+        ]
+        data = found.as_json()
+        return SearchAnswer(
+            hits, data["total"], data["truncated"], data["spelling"], data["notes"], data
+        )
 
     def query(
         self, text: str, *, limit: int | None = None, **scope: Unpack[ScopeOptions]

@@ -47,7 +47,7 @@ def restore(location: str, path: Path) -> None:
         options = ("--single-transaction", "--no-owner", "--no-privileges")
         _run("pg_restore", url, *options, str(path.resolve()))
         with Database(url) as database, database.session() as connection:
-            connection.execute("VACUUM (ANALYZE) claim, value, page, predicate")
+            connection.execute("VACUUM (ANALYZE) claim, value, page, predicate, entry, posting")
 
 
 def _run(program: str, url: str, *options: str) -> None:

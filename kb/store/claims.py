@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from kb.database import Connection, as_json
+from kb.store.index import IndexWriter, StoredChunk
 from kb.store.predicates import Provenance, Signature, note_moments, recount, store_predicates
 from kb.store.values import store_values
 from ontologies.model import Claim, Kind, Spelling, Value, values
@@ -24,6 +25,7 @@ class ClaimWriter:
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+        self.index = IndexWriter(connection)
         self._ids: dict[Value, str] = {}
         """The ids of values, as text for COPY."""
         self._predicates: dict[Provenance, dict[Signature, int]] = {}
@@ -46,6 +48,7 @@ class ClaimWriter:
         if not pages:
             return
         self._flush()
+        self.index.delete(pages, only)
         deleted = self._connection.execute(
             f"""
             WITH gone AS (
@@ -104,6 +107,8 @@ class ClaimWriter:
                 self._changes.update(written.values())
                 self._page_changes[page] += len(written)
                 self._written += len(written)
+        chunks = zip(self._buffer, classified, strict=True)
+        self.index.write([StoredChunk(*chunk, ids) for chunk, ids in chunks], self._ids)
         self._buffer.clear()
         self._buffered = 0
 

@@ -14,7 +14,7 @@ from kb.store.values import sweep_values
 from ontologies.common.gc import relaxed_gc
 
 _BULK_LOCK = WRITE_LOCK + 1
-_DEFERRABLE = ["claim_pba", "claim_apb", "value_by_word"]
+_DEFERRABLE = ["claim_pba", "claim_apb", "value_by_word", "posting_by_stem"]
 _SMALLEST_BULK = 50_000
 _DRIFT = 0.1  # the share of a table that may change before it is measured or swept again
 
@@ -60,7 +60,9 @@ def refresh_statistics(database: Database) -> None:
     if churn > claims * _DRIFT:
         with database.session() as connection:
             # VACUUM also marks pages as visible to all, which lets scans read indexes alone.
-            connection.execute("VACUUM (ANALYZE, SKIP_LOCKED) claim, value, page, predicate")
+            connection.execute(
+                "VACUUM (ANALYZE, SKIP_LOCKED) claim, value, page, predicate, entry, posting"
+            )
         with database.writing() as connection:
             connection.execute("UPDATE state SET churn = greatest(churn - %s, 0)", [churn])
     _measure_fan_out(database)
@@ -105,7 +107,7 @@ def _defer_indexes(database: Database, expected_claims: int) -> None:
             return
         # Where queries are running, keep the indexes that they need rather than hold them up.
         with suppress(psycopg.errors.LockNotAvailable), connection.transaction():
-            connection.execute("LOCK claim, value NOWAIT")
+            connection.execute("LOCK claim, value, posting NOWAIT")
             connection.execute(
                 "INSERT INTO deferred_index SELECT pg_get_indexdef(unnest(%s::regclass[]))",
                 [_DEFERRABLE],

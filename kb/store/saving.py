@@ -3,7 +3,8 @@
 `_Saver._replace` takes a batch of pages through these steps:
 
 1. Find or add each page's row, and delete what was stored for it before.
-2. Write its claims (`claims`), which gives ids to new `values` and `predicates`.
+2. Write its claims (`claims`), which gives ids to new `values` and `predicates`, and
+   adds its things to the search `index`.
 3. Store the `ontologies` that it defines, and its title, uses and diagnostics.
 4. Resolve the names in SHOE claims (`unresolved`): those that waited for the new ontologies, and
    then the page's own.
@@ -16,6 +17,7 @@ from itertools import groupby
 import psycopg
 
 from kb.database import Connection, copy_rows
+from kb.indexing.outline import PageHeading
 from kb.store import unresolved
 from kb.store.claims import ClaimWriter
 from kb.store.ontologies import load_catalog, store_ontology
@@ -106,6 +108,9 @@ class _Saver:
         writer.delete(kept, only="NOT wrapped")
         _clear_pages(connection, old.values(), kept)
 
+        writer.index.headings = {
+            n: PageHeading(p.url, p.title, p.language) for n, p in batch.items()
+        }
         for number, page in batch.items():
             writer.write(number, page.claims, Provenance())
             wrapped = (item for item in page.wrapped if isinstance(item, Claim))
@@ -186,9 +191,11 @@ def _describe_pages(connection: Connection, pages: Mapping[int, Page]) -> None:
     connection.execute(
         """
         UPDATE page SET title = new.title, digest = new.digest, wrapper = new.wrapper,
-                        fetched = coalesce(new.fetched, now()), waiting = 0, readers = %s
-        FROM unnest(%s::integer[], %b::text[], %b::bytea[], %b::text[], %s::timestamptz[])
-            new (id, title, digest, wrapper, fetched)
+                        fetched = coalesce(new.fetched, now()), waiting = 0, readers = %s,
+                        language = new.language
+        FROM unnest(
+            %s::integer[], %b::text[], %b::bytea[], %b::text[], %s::timestamptz[], %b::text[]
+        ) new (id, title, digest, wrapper, fetched, language)
         WHERE page.id = new.id
         """,
         [
@@ -198,6 +205,7 @@ def _describe_pages(connection: Connection, pages: Mapping[int, Page]) -> None:
             [page.digest for page in pages.values()],
             [storable(page.wrapper) for page in pages.values()],
             [page.fetched for page in pages.values()],
+            [storable(page.language) for page in pages.values()],
         ],
     )
     uses = [(n, use.id, use.version, use.url) for n, page in pages.items() for use in _uses(page)]

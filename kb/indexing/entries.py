@@ -1,0 +1,153 @@
+"""A page's entries in the search index: each thing's stems, weighed by BM25.
+
+A stem's weight follows from the page alone. Its rarity depends on the whole store, so a search
+multiplies that in.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from kb.indexing.outline import OutlinedThing, PageHeading, Prominence, outline
+from kb.indexing.roles import NodeRole
+from kb.indexing.words import index_language, stems_in
+from ontologies.model import Claim, Kind, Value
+
+WEIGHT_UNIT = 4096
+"""Weights are stored as whole multiples of one over this."""
+
+_K1, _B = 1.2, 0.75
+# BM25 measures a length against the collection's mean, which one page cannot know.
+_USUAL_LENGTH, _USUAL_NAME_LENGTH = 150, 5
+_NAME_WEIGHT = 1.0
+_OWN, _LENT = 2, 1  # how many halves an occurrence counts: in the thing's own text, or a part's
+_MOST_FIELDS = 31  # the bits of a positive integer
+_DECLARING_LANGUAGE = ("inLanguage", "locale", "language")
+
+
+class IndexedText(NamedTuple):
+    """A text that counts for a thing. A claim is given by its position in the page's claims."""
+
+    value: Value
+    claim: int
+    via: int
+    """The thing's own claim that leads to the text: `claim` itself, or the link to a part."""
+    halves: int
+    is_name: bool
+
+
+@dataclass(frozen=True, slots=True)
+class IndexEntry:
+    """What one claimant says of one thing on one page, in one language."""
+
+    thing: Value
+    twins: list[Value]
+    prominence: Prominence
+    claimant: str
+    language: str
+    texts: list[IndexedText]
+    fields: list[int]
+    """One claim of each relation that the texts are in."""
+    postings: list[tuple[str, int, int]]
+    """Each stem, its weight, and the fields that have it as a bit each."""
+
+
+def entries_of(claims: Sequence[Claim], heading: PageHeading) -> Iterator[IndexEntry]:
+    """The entries for these claims of one page."""
+    usual = index_language(heading.language or _declared_language(claims))
+    for thing in outline(claims, heading):
+        groups: dict[tuple[str, str], dict[Hashable, list[IndexedText]]] = {}
+        for text in _texts_of(thing, claims):
+            claim = claims[text.claim]
+            spelling = claim.spellings[-1] if claim.spellings else None
+            language = (
+                index_language(spelling.language) if spelling and spelling.language else usual
+            )
+            fields = groups.setdefault((claim.claimant, language), {})
+            kinds = len(claim.args) > 2 and tuple(arg.kind for arg in claim.args)
+            fields.setdefault((claim.term, claim.commits_to, kinds), []).append(text)
+        twins = [twin.key for twin in thing.twins]
+        for (claimant, language), fields in groups.items():
+            every = list(fields.values())
+            for start in range(0, len(every), _MOST_FIELDS):
+                some = every[start : start + _MOST_FIELDS]
+                if postings := _postings(some, language, thing.prominence):
+                    yield IndexEntry(
+                        *(thing.node.key, twins, thing.prominence, claimant, language),
+                        texts=[text for field in some for text in field],
+                        fields=[field[0].claim for field in some],
+                        postings=postings,
+                    )
+
+
+def _declared_language(claims: Sequence[Claim]) -> str:
+    """The language that the claims give, for a page that gives none outside them."""
+    declared = (
+        claim.args[1].text
+        for claim in claims
+        if claim.term.name in _DECLARING_LANGUAGE
+        and claim.args[1:]
+        and claim.args[1][0] is Kind.TEXT
+    )
+    return next(declared, "")
+
+
+def _texts_of(thing: OutlinedThing, claims: Sequence[Claim]) -> Iterator[IndexedText]:
+    def texts(
+        positions: list[int], halves: int, via: int | None = None, is_name: bool = False
+    ) -> list[IndexedText]:
+        return [
+            IndexedText(value, at, at if via is None else via, halves, is_name)
+            for at in positions
+            for value in claims[at].args[1:]
+            if value[0] is Kind.TEXT
+        ]
+
+    yield from texts(thing.node.names, _OWN, is_name=True)
+    yield from texts(thing.node.texts, _OWN)
+    for twin in thing.twins:
+        # The page's own title and description tend to repeat the site's.
+        is_page = twin.role <= NodeRole.PAGE
+        yield from texts(twin.names, _LENT, is_name=not (is_page and thing.node.names))
+        yield from texts(twin.texts, _LENT if is_page else _OWN)
+    for part, via in thing.parts.items():
+        yield from texts(part.names + part.texts, _LENT, via)
+    for via, other in thing.mentions:
+        claimant = claims[via].claimant
+        yield from texts([at for at in other.names if claims[at].claimant == claimant], _LENT, via)
+
+
+def _postings(
+    fields: list[list[IndexedText]], language: str, prominence: Prominence
+) -> list[tuple[str, int, int]]:
+    """Weigh the stems by BM25 over all the texts, plus BM25 over the name that has them."""
+    occurrences: list[str] = []
+    counted: dict[Value, int] = defaultdict(int)  # a text that the page repeats counts once
+    in_name: dict[str, float] = {}
+    masks: dict[str, int] = {}
+    for number, field in enumerate(fields):
+        in_field: set[str] = set()
+        for value, _, _, halves, is_name in field:
+            stems = stems_in(value.text, language, stop_words=is_name)
+            in_field.update(stems)
+            if halves > counted[value]:
+                occurrences += stems * (halves - counted[value])
+                counted[value] = halves
+            if is_name:
+                weight = _NAME_WEIGHT * _saturated(1, len(stems) / _USUAL_NAME_LENGTH)
+                in_name |= {stem: weight for stem in stems if weight > in_name.get(stem, 0)}
+        bit = 1 << number
+        for stem in in_field:
+            masks[stem] = masks.get(stem, 0) | bit
+    counts = Counter(occurrences)
+    length, scale = len(occurrences) / _OWN / _USUAL_LENGTH, prominence.value * WEIGHT_UNIT
+    by_count = {n: _saturated(n / _OWN, length) for n in {0, *counts.values()}}
+    return [
+        (stem, int(scale * (by_count[counts.get(stem, 0)] + in_name.get(stem, 0))) + 1, mask)
+        for stem, mask in masks.items()
+    ]
+
+
+def _saturated(count: float, relative_length: float) -> float:
+    return count * (_K1 + 1) / (count + _K1 * (1 - _B + _B * relative_length))

@@ -1,0 +1,78 @@
+"""Building the search index for claims that were stored without it."""
+
+from collections.abc import Callable, Iterator
+from itertools import groupby, islice
+from operator import itemgetter
+
+from kb.database import Connection, scalar
+from kb.store.claims import unpacked
+from kb.store.index import IndexWriter, StoredChunk
+from kb.store.predicates import Provenance, stored_predicates
+from ontologies.model import Claim, Value, values
+
+_AT_A_TIME = 20_000
+_STORED_CLAIMS = """
+    SELECT page, drafted, wrapped, p, spellings, claimant,
+           (SELECT text FROM value WHERE id = claimant), ids,
+           ARRAY(SELECT (SELECT text FROM value WHERE id = arg) FROM unnest(ids) arg)
+    FROM (
+        SELECT page, drafted, wrapped, p, spellings, claimant, ARRAY[a, b] || rest AS ids
+        FROM claim JOIN predicate ON id = p ORDER BY page, drafted, wrapped, a, claim.ctid
+    ) claims
+"""
+
+
+def build_index_if_missing(connection: Connection, progress: Callable[[int, int], None]) -> None:
+    """Index the stored claims, if a migration has asked for that by leaving `index_state` empty.
+
+    `progress` is told how many claims are done, and how many there are.
+    """
+    if scalar(connection, "SELECT EXISTS (TABLE index_state)"):
+        return
+    connection.execute("TRUNCATE entry, posting; INSERT INTO index_state DEFAULT VALUES")
+    total = int(scalar(connection, "SELECT coalesce(sum(claims), 0) FROM predicate"))
+    if not total:
+        return
+    definition = scalar(connection, "SELECT pg_get_indexdef('posting_by_stem'::regclass)")
+    connection.execute("DROP INDEX posting_by_stem")  # building it once is faster
+    writer, done = IndexWriter(connection), 0
+    for chunks, ids in _stored_chunks(connection):
+        writer.write(chunks, ids)
+        done += sum(len(chunk.claims) for chunk in chunks)
+        progress(done, total)
+    connection.execute(definition)
+    # Searches read the index alone only after a VACUUM, which the next load or crawl will run.
+    connection.execute(f"ANALYZE entry, posting; UPDATE state SET churn = churn + {total}")
+
+
+def _stored_chunks(connection: Connection) -> Iterator[tuple[list[StoredChunk], dict[Value, str]]]:
+    """All the stored claims in batches, each with the ids of its values."""
+    predicates = {predicate.id: predicate for predicate in stored_predicates(connection)}
+    batch: list[StoredChunk] = []
+    ids: dict[Value, str] = {}
+    size = 0
+    with connection.cursor("stored_claims") as cursor:
+        cursor.itersize = _AT_A_TIME
+        for (page, *provenance), rows in groupby(
+            cursor.execute(_STORED_CLAIMS), itemgetter(0, 1, 2)
+        ):
+            while some := list(islice(rows, _AT_A_TIME)):
+                claims = []
+                for *_, p, spelt, claimant_id, claimant, arg_ids, texts in some:
+                    known = predicates[p]
+                    args = tuple(map(Value, known.kinds, texts))
+                    ids.update(zip(args, map(str, arg_ids), strict=False))
+                    if claimant:
+                        ids[values.key(claimant)] = str(claimant_id)
+                    spellings = unpacked(spelt, args)
+                    claims.append(
+                        Claim(known.term, args, claimant or "", known.commits_to, spellings)
+                    )
+                batch.append(
+                    StoredChunk(page, Provenance(*provenance), claims, [row[3] for row in some])
+                )
+                if (size := size + len(claims)) >= _AT_A_TIME:
+                    yield batch, ids
+                    batch, ids, size = [], {}, 0
+    if batch:
+        yield batch, ids

@@ -1,0 +1,81 @@
+"""`shoehorn search`."""
+
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ontologies.model import values
+from ontologies.model.wording import counted
+from shoehorn.cli import options, terminal
+from shoehorn.cli.options import DEFAULT_DB, Config, Db
+
+if TYPE_CHECKING:
+    from kb.finding import FoundThings
+
+_WIDEST_NAME = 60
+
+
+def search(
+    text: Annotated[
+        str, typer.Argument(metavar="TEXT", help='Words, a "phrase", one or another, -excluded.')
+    ],
+    perspective: options.Perspectives = None,
+    versions: options.VersionsChoice = "compatible",
+    with_extensions: options.WithExtensions = False,
+    inference: options.InferenceChoice = "full",
+    site: options.Sites = None,
+    exclude_site: options.ExcludedSites = None,
+    claimant: options.Claimants = None,
+    exclude_claimant: options.ExcludedClaimants = None,
+    identity: options.IdentityChoice = "merged",
+    limit: Annotated[int, typer.Option(min=0, metavar="N", help="List only the best N.")] = 20,
+    format: options.Format = "table",
+    timeout: options.Timeout = None,
+    config: Config = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Find things by their words, the best first."""
+    from kb.finding import find
+    from kb.perspective import scope_of
+
+    scope = scope_of(
+        *(perspective, versions, inference, with_extensions),
+        *(site, exclude_site, claimant, exclude_claimant, identity),
+    )
+    with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
+        found = find(snapshot, scope, text, limit)
+    terminal.show_notes(found.notes)
+    if format == "json":
+        print(json.dumps(found.as_json()))
+    elif format == "csv":
+        _show_csv(found)
+    else:
+        _show_table(found)
+    if found.ranking.spelling:
+        terminal.say(f"did you mean: {found.ranking.spelling}")
+
+
+def _show_csv(found: "FoundThings") -> None:
+    rows = ((hit.name, hit.kind, "".join(hit.excerpt), " ".join(hit.pages)) for hit in found.hits)
+    terminal.show_answer(
+        ["thing", "name", "categories", "excerpt", "pages"],
+        ([hit.thing, *map(values.text, row)] for hit, row in zip(found.hits, rows, strict=True)),
+        "csv",
+    )
+
+
+def _show_table(found: "FoundThings") -> None:
+    def brief(name: str) -> str:
+        return name if len(name) <= _WIDEST_NAME else name[: _WIDEST_NAME - 1] + "…"
+
+    rows = ([brief(h.name) or h.thing.text, h.kind, "".join(h.pages[:1])] for h in found.hits)
+    shown = terminal.show_table(["name", "categories", "page"], rows)
+    ranking = found.ranking
+    count = "at least " * ranking.truncated + counted(ranking.total, "thing")
+    partly = f", {ranking.with_all_words:,} with all the words"
+    terminal.say(
+        f"the best {shown:,} of " * (shown < ranking.total)
+        + count
+        + partly * (ranking.with_all_words < ranking.total)
+    )
