@@ -7,18 +7,22 @@
 Plans are remembered for as long as the store's generation lasts. Answers never are.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import TypeVar
 from uuid import UUID
 
-from kb.compiler import PASSES, Pass, rewrite
+from kb.compiler import PASSES, Pass
 from kb.compiler.checkpoints import watched
-from kb.compiler.translate import translate
+from kb.compiler.program import numbered_variables
 from kb.database import Connection, Database
-from kb.perspective import CatalogSnapshot, Perspective, Scope, UnknownName
+from kb.identity import UNMERGED, Partition, notes
+from kb.identity.planning import CompiledQuery
+from kb.identity.region import Itinerary
+from kb.identity.resolver import Resolver
+from kb.perspective import CatalogSnapshot, Identity, Perspective, Scope, UnknownName
 from kb.query import Query, names_in, read_query, unknown_name
 from kb.sql.answers import Chunk, Decoding
 from kb.sql.budget import Budget, OverBudget, settings_for
@@ -26,15 +30,17 @@ from kb.sql.evaluation import BoundSql, Plan
 from kb.sql.left_out import LeftOut, LeftOutCounter
 from kb.store import refresh_statistics
 from kb.store.maintenance import load_was_abandoned
-from kb.store.state import marks
+from kb.store.state import Marks, marks
+from ontologies.common.cache import LruCache
 from ontologies.common.gc import relaxed_gc
 from ontologies.common.limits import Limits
-from ontologies.model import Value
+from ontologies.model import Atom, Term, Value
 from ontologies.model.values import PythonValue
 
 T = TypeVar("T")
 
 _MOST_FACTS_KEPT = 50  # a longer list of values makes a large plan that is seldom asked for again
+_SECONDS_TO_COMPARE = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +58,8 @@ class _Generation:
         self.mark = mark
         self.catalog_snapshot = CatalogSnapshot(connection)
         self.left_out = LeftOutCounter(self.catalog_snapshot)
+        self.resolver = Resolver(self.catalog_snapshot.predicates)
+        self.gains = LruCache[list[str]](256)
         self._passes = passes
         self.read = lru_cache(maxsize=256)(self._read)
         self.compile = lru_cache(maxsize=1024)(self._compile)
@@ -61,13 +69,12 @@ class _Generation:
             perspective = self.catalog_snapshot.perspective(scope, *names_in(text))
         except UnknownName as error:
             raise unknown_name(text, error) from None
-        query, notes = read_query(text, perspective)
+        query, remarks = read_query(text, perspective)
         chosen = [] if scope.ontologies else [f"perspective: {perspective}"]
-        return PreparedQuery(query, perspective, (*chosen, *perspective.notes(), *notes))
+        return PreparedQuery(query, perspective, (*chosen, *perspective.notes(), *remarks))
 
-    def _compile(self, query: Query, perspective: Perspective) -> Plan:
-        program = translate(perspective, query.rules, query.goal, query.columns)
-        return Plan(rewrite(program, self._passes), perspective.scope.trust, self.catalog_snapshot)
+    def _compile(self, query: Query, perspective: Perspective) -> CompiledQuery:
+        return CompiledQuery(query, perspective, self.catalog_snapshot, self._passes)
 
 
 class Snapshot:
@@ -77,13 +84,14 @@ class Snapshot:
     """
 
     def __init__(
-        self, budget: Budget, current: _Generation, last_value: int, streams: ExitStack
+        self, budget: Budget, current: _Generation, marks: Marks, streams: ExitStack
     ) -> None:
         self.budget = budget
         self.connection = budget.connection
         self.catalog_snapshot = current.catalog_snapshot
         self._generation = current
-        self._last_value = last_value
+        self._marks = marks
+        self._last_value = marks.last_value
         self._streams = streams
 
     def read(self, text: str, scope: Scope) -> PreparedQuery:
@@ -124,6 +132,31 @@ class Snapshot:
         with self._compiling():
             return self._plan(query, perspective).notes(self.budget, self._last_value)
 
+    def identity_notes(self, query: Query, perspective: Perspective) -> list[str]:
+        """Notes on keys that are too many to merge, or under `keys` on what merging would add."""
+        if not self._generation.resolver.has_evidence(self._marks, perspective):
+            return []
+        with self._compiling():
+            compiled = self._compiled(query, perspective)
+            if perspective.scope.identity is Identity.MERGED:
+                return notes.left_apart(self._partition(perspective, compiled.itinerary))
+        if not compiled.joins_keys:
+            return []
+        compare = partial(self._gains, query, perspective)
+        return self._generation.gains.get_or_compute((compiled, self._marks.moment), compare)
+
+    def same_things(self, perspective: Perspective, ids: Iterable[int] | None = None) -> Partition:
+        """Which keys name one thing: at least for these value ids, or for the whole store."""
+        return self._merged(perspective, None if ids is None else Itinerary(ids=tuple(ids)))
+
+    def same_as(self, perspective: Perspective, keys: Iterable[Value]) -> Partition:
+        """As `same_things`, for keys themselves."""
+        return self._merged(perspective, Itinerary(tuple((0, key) for key in keys)))
+
+    def keys_of(self, perspective: Perspective, key: Value) -> list[Value]:
+        """All the keys of a key's thing, its representative first."""
+        return self.same_as(perspective, [key]).keys_of(key)
+
     def ids(self, query: Query, perspective: Perspective) -> BoundSql:
         """SQL for the answer's distinct rows of value ids, c0, c1 and so on, to build on.
 
@@ -145,10 +178,55 @@ class Snapshot:
             return self._plan(query, perspective).describe(self.budget, self._last_value, query)
 
     def _plan(self, query: Query, perspective: Perspective) -> Plan:
+        compiled = self._compiled(query, perspective)
+        if not self._merges(perspective):
+            return compiled.plan(UNMERGED)
+        return compiled.plan(self._partition(perspective, compiled.itinerary))
+
+    def _compiled(self, query: Query, perspective: Perspective) -> CompiledQuery:
         bare = Query(query.goal, query.rules, query.select)
         if sum(not rule.body for rule in query.rules) > _MOST_FACTS_KEPT:
             return self._generation.compile.__wrapped__(bare, perspective)
         return self._generation.compile(bare, perspective)
+
+    def _merges(self, perspective: Perspective) -> bool:
+        is_asked = perspective.scope.identity is Identity.MERGED
+        return is_asked and self._generation.resolver.has_evidence(self._marks, perspective)
+
+    def _merged(self, perspective: Perspective, itinerary: Itinerary | None) -> Partition:
+        if not self._merges(perspective):
+            return UNMERGED
+        with self._compiling():
+            return self._partition(perspective, itinerary)
+
+    def _partition(self, perspective: Perspective, itinerary: Itinerary | None) -> Partition:
+        def derive(term: Term, arity: int, partition: Partition) -> set[tuple[int, ...]]:
+            query = Query((Atom(term, numbered_variables(arity)),))
+            plan = self._compiled(query, perspective).plan(partition)
+            return set(self.budget.fetch(*plan.ids(self.budget, self._last_value)[:2]))
+
+        resolver = self._generation.resolver
+        return resolver.partition(self.budget, self._marks, perspective, itinerary, derive)
+
+    def _gains(self, query: Query, perspective: Perspective) -> list[str]:
+        """Compare the answers with and without merging, unless that takes long."""
+        first = replace(query, order=(), limit=notes.MOST_COMPARED + 1, offset=0)
+        compiled = self._compiled(query, perspective)
+        try:
+            with self.budget.briefly(_SECONDS_TO_COMPARE) as budget:
+                trial = Snapshot(budget, self._generation, self._marks, self._streams)
+                with trial._compiling():
+                    partition = trial._partition(perspective, compiled.itinerary)
+                    if not partition.things:
+                        return []
+                    apart, merged = (
+                        plan.decoding.to_values(rows) if rows else []
+                        for plan in map(compiled.plan, (UNMERGED, partition))
+                        for rows in [budget.fetch(*plan.values(budget, self._last_value, first))]
+                    )
+        except OverBudget:
+            return [notes.UNDECIDED]
+        return notes.gained_by_merging(apart, merged, partition)
 
     def _chunks(
         self, query: Query, perspective: Perspective, convert: Callable[[Decoding, Chunk], list[T]]
@@ -195,9 +273,9 @@ class Engine:
     def snapshot(self, limits: Limits | None = None) -> Iterator[Snapshot]:
         limits = limits or self.limits
         with self.database.reading(settings_for(limits)) as connection, ExitStack() as streams:
-            (mark, last_value), current = marks(connection), self._generation
-            if current is None or current.mark != mark:
-                current = self._generation = _Generation(mark, connection, self._passes)
+            now, current = marks(connection), self._generation
+            if current is None or current.mark != now.generation:
+                current = self._generation = _Generation(now.generation, connection, self._passes)
             budget = Budget(connection, limits)
             with budget.enforced():
-                yield Snapshot(budget, current, last_value, streams)
+                yield Snapshot(budget, current, now, streams)

@@ -75,6 +75,13 @@ value = _table(
         postgresql_using="gin",
         postgresql_where=text("kind = 'text'"),
     ),
+    Index(
+        "value_like_identifier",
+        "id",
+        postgresql_where=text(
+            "kind = 'key' AND text ~* 'doi|orcid|ror[.:]|wikidata|isbn|gtin|/01/'"
+        ),
+    ),
 )
 predicate = _table(
     "predicate",
@@ -130,6 +137,19 @@ claim = _table(
     Index("claim_pba", "p", "b", "a"),
     Index("claim_apb", "a", "p", "b"),
     Index("claim_by_page", "page"),
+)
+identifier = _table(
+    "identifier",
+    "A page's evidence that a key has a global identifier, or is one of a group of twins.",
+    _owner("page", "page.id"),
+    _column("claimant", BigInteger, "As in claim.", nullable=True),
+    _column("p", Integer, "The predicate of the claim that gives it, if one does.", nullable=True),
+    _column("key", BigInteger, "The value id of the key."),
+    _column("name", Text, "The identifier's scheme and canonical form, or the group's name."),
+    _column("token", BigInteger, "A negative hash of the name."),
+    Index("identifier_by_page", "page"),
+    Index("identifier_by_key", "key", "token"),
+    Index("identifier_by_token", "token", "key"),
 )
 draft = _table(
     "draft",

@@ -174,12 +174,13 @@ class KnowledgeBase:
             rows = snapshot.fetch_python(query, perspective)
             omitted = snapshot.left_out(query, perspective)
             uncomputed = snapshot.formula_notes(query, perspective)
+            unmerged = snapshot.identity_notes(query, perspective)
         truncated = limit is not None and len(rows) > limit
         return Answer(
             [column.name for column in query.columns],
             rows[:limit] if truncated else rows,
             list(map(str, perspective.vocabulary.chosen)),
-            [*question.notes, *uncomputed, *map(str, omitted)],
+            [*question.notes, *uncomputed, *unmerged, *map(str, omitted)],
             truncated,
         )
 

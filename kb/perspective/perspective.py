@@ -48,6 +48,10 @@ class Perspective:
     def claims_of(self, term: Term) -> Sequence[StoredPredicate]:
         return self._claims.get(term, ())
 
+    def admitted(self) -> Iterator[tuple[Term, StoredPredicate]]:
+        """Each stored predicate that counts, after the term that it counts as."""
+        return ((term, each) for term, predicates in self._claims.items() for each in predicates)
+
     def rules_for(self, term: Term) -> Sequence[Rule]:
         return self.rules.get(term, ())
 

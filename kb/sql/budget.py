@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
 from typing import Any, cast
 
@@ -82,6 +83,14 @@ class Budget:
             raise self.out_of_memory() from None
         except (psycopg.errors.StatementTooComplex, psycopg.errors.TooManyColumns):
             raise OverBudget("the query is too large for PostgreSQL: split it up") from None
+
+    @contextmanager
+    def briefly(self, seconds: float) -> Iterator["Budget"]:
+        """A shorter budget for work that may be given up. The transaction outlives its failure."""
+        limits = replace(self._limits, query_seconds=min(seconds, self.seconds_left / 2))
+        with self.connection.transaction(force_rollback=True):
+            self.connection.execute(_timeout(limits.query_seconds))
+            yield Budget(self.connection, limits)
 
     def admit(self, query: str) -> None:
         """Refuse a query that is too long, since parsing cannot be interrupted."""

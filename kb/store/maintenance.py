@@ -61,7 +61,8 @@ def refresh_statistics(database: Database) -> None:
         with database.session() as connection:
             # VACUUM also marks pages as visible to all, which lets scans read indexes alone.
             connection.execute(
-                "VACUUM (ANALYZE, SKIP_LOCKED) claim, value, page, predicate, entry, posting"
+                "VACUUM (ANALYZE, SKIP_LOCKED) "
+                "claim, value, page, predicate, identifier, entry, posting"
             )
         with database.writing() as connection:
             connection.execute("UPDATE state SET churn = greatest(churn - %s, 0)", [churn])

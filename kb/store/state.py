@@ -1,15 +1,31 @@
 """The generation: a mark that changes whenever compiled queries must be compiled again."""
 
+from typing import NamedTuple
 from uuid import UUID
 
 from kb.database import Connection
 
 
-def marks(connection: Connection) -> tuple[UUID, int]:
-    """The generation and the highest value id. While both are unchanged, so are all value ids."""
-    sql = "SELECT generation, (SELECT coalesce(max(id), 0) FROM value) FROM state"
-    [(generation, last_value)] = connection.execute(sql)
-    return generation, last_value
+class Marks(NamedTuple):
+    """What tells a query which of its caches are still valid."""
+
+    generation: UUID
+    last_value: int
+    """The highest value id. While it and the generation are unchanged, so are all value ids."""
+    moment: str
+    """PostgreSQL's snapshot. While it is unchanged, nothing has been written."""
+    has_identifiers: bool
+
+
+def marks(connection: Connection) -> Marks:
+    [row] = connection.execute(
+        """
+        SELECT generation, (SELECT coalesce(max(id), 0) FROM value), pg_current_snapshot()::text,
+               (SELECT min(key) FROM identifier) IS NOT NULL
+        FROM state
+        """
+    )
+    return Marks(*row)
 
 
 def new_generation(connection: Connection) -> None:

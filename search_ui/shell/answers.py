@@ -62,7 +62,8 @@ def remarks_on(question: PreparedQuery, text: str) -> Remarks:
         change = compare_answers(current, question, other, partial(current.read, text))
     omitted = current.left_out(question.query, question.perspective)
     uncomputed = current.formula_notes(question.query, question.perspective)
-    return Remarks((*question.notes, *uncomputed), omitted, change)
+    unmerged = current.identity_notes(question.query, question.perspective)
+    return Remarks((*question.notes, *uncomputed, *unmerged), omitted, change)
 
 
 def why_url(text: str, query: Query, row: Sequence[Value | None], under: Perspective) -> str:

@@ -83,6 +83,7 @@ def query(
         asked = question.query
         terminal.show_notes(snapshot.left_out(asked, question.perspective))
         terminal.show_notes(snapshot.formula_notes(asked, question.perspective))
+        terminal.show_notes(snapshot.identity_notes(asked, question.perspective))
         if limit is not None and (asked.limit is None or limit < asked.limit):
             asked = replace(asked, limit=limit + 1)  # one more tells whether any were left out
         if plan:

@@ -1,0 +1,1 @@
+"""What one page shows about identity: global identifiers, and things that it gives twice."""
