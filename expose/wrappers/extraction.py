@@ -1,8 +1,9 @@
 """Finding a page's records and the values of their fields, by selector, column or delimiter."""
 
-import html
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 
@@ -10,7 +11,8 @@ import regex
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from expose.readers.graph import resolve
-from expose.readers.html import Html
+from expose.readers.html import Html, main_language
+from expose.readers.text import text_of_html
 from expose.wrappers.model import Field, Record
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
@@ -19,10 +21,24 @@ from ontologies.literals import notations
 from ontologies.model import Source, Value
 from ontologies.shoe.report import WarningLog, quoted
 
+
+def _number(text: str, language: str) -> Value:
+    """A wrapper does not say whether its number is a price, a count or neither."""
+    for notation in (notations.number, notations.price):
+        try:
+            return notation(text, language)
+        except notations.Ambiguous:
+            raise
+        except ValueError:
+            continue
+    return notations.count(text, language)
+
+
 NOTATIONS: dict[str, Callable[[str, str], Value]] = {
-    "number": notations.number,
+    "number": _number,
     "date": notations.date,
     "duration": notations.duration,
+    "quantity": notations.quantity,
     "truth": notations.truth,
 }
 Row = dict[str, list[str | Value]]
@@ -35,7 +51,13 @@ _MARKUP = re.compile(
 )
 _INLINE = "a abbr b big cite code em font i mark q s small span strong sub sup time tt u wbr"
 _BREAKS_NO_WORD = frozenset(["", *_INLINE.split()])
+_STRUCK_OUT = re.compile(r"<(del|s|strike)\b(?:(?!<\1\b).)*?</\1\s*>", re.IGNORECASE | re.DOTALL)
+_RAISED_CENTS = re.compile(r"(?<=\d)\s*<sup\b[^<>]*>\s*(\d\d)\s*</sup>", re.IGNORECASE)
+_SEAM = "\x1f"
+"""White space that marks where the digits of one element meet those of another."""
+_DIGITS_MEET = re.compile(r"(?<=\d)(?:\s|&nbsp;)*+(?:<[^<>]*+>(?:\s|&nbsp;)*+)++(?=\d)")
 _TABLE_PART = re.compile(r"<(table|t[dhr])\b", re.IGNORECASE)
+_HOW_TO_DECIDE = 'give the wrapper a language, such as language = "en-US", or the field a map'
 _LONGEST_NOTATION = 400
 _PATTERN_SECONDS = 1
 _MOST_COLUMNS = 200
@@ -46,10 +68,11 @@ _Cells = dict[str, LexborNode]
 class Extractor:
     """Finds records in one page. Its `report` collects the values that cannot be read."""
 
-    def __init__(self, source: Source, limits: Limits) -> None:
+    def __init__(self, source: Source, limits: Limits, language: str = "") -> None:
         text, _ = decode(source.content, source.url, source.media_type)
         self._text = re.sub(r"\r\n?", "\n", text)
         self.html = Html(self._text, source.url, limits)
+        self.language = language or main_language(self.html.language, source.language)
         self._base = self.html.base(source.url)
         self._tables = TableLayouts()
         self.report = WarningLog(source.url)
@@ -86,8 +109,21 @@ class Extractor:
     def _values(self, name: str, field: Field, item: "_Item") -> Iterator[str | Value]:
         for found in self._found(field, item):
             for piece in found.split(field.split) if field.split else [found]:
-                if text := _refined(" ".join(piece.split()), field):
+                text = _refined(" ".join(piece.split()), field)
+                if field.type in ("", "number") and self._is_two_numbers(text, piece):
+                    message = f"the field {name} has {quoted(text)}, from two elements"
+                    hint = 'select one of them, or set type = "text"'
+                    self.report.warn("bad-value", f"{message}; it is left out", None, hint)
+                elif text:
                     yield from self._typed(text, name, field)
+
+    def _is_two_numbers(self, text: str, found: str) -> bool:
+        """Whether the space between two elements would be read as a thousands separator."""
+        seams = re.findall(rf"(\d){_SEAM}\n?(\d{{3}})", found)
+        if len(text) <= _LONGEST_NOTATION and any(f"{a} {b}" in text for a, b in seams):
+            with suppress(ValueError):
+                return bool(_number(text, self.language))
+        return False
 
     def _narrowed(self, field: Field, item: "_Item") -> list["_Item"]:
         items = [item]
@@ -102,13 +138,13 @@ class Extractor:
         """Each of column, select and the delimiters narrows what the one before it found."""
         items = self._narrowed(field, item)
         if field.start or field.end:
-            return [_plain(part) for each in items for part in each.take(field)]
+            return [_text(part, field) for each in items for part in each.take(field)]
         if field.attribute:
             items = [_Item(n) for each in items for n in each.node.css(f"[{field.attribute}]")[:1]]
         return [
             each.node.attributes.get(field.attribute) or ""
             if field.attribute
-            else _plain(each.markup)
+            else _text(each.markup, field)
             for each in (items if field.all else items[:1])
         ]
 
@@ -121,12 +157,13 @@ class Extractor:
             try:
                 if len(text) > _LONGEST_NOTATION:
                     raise ValueError
-                yield NOTATIONS[field.type](text, self.html.language)
+                yield NOTATIONS[field.type](text, self.language)
             except ValueError as error:
                 ambiguous = isinstance(error, notations.Ambiguous)
                 why = f"could be {error}" if ambiguous else f"is not a {field.type} value"
                 message = f"the field {name} has {quoted(text)}, which {why}; it is left out"
-                self.report.warn("bad-value", message, None)
+                hint = _HOW_TO_DECIDE if ambiguous else ""
+                self.report.warn("bad-value", message, None, hint)
 
 
 class _Item:
@@ -159,15 +196,34 @@ class _Item:
         return [text for text, _ in found]
 
 
+def _text(markup: str, field: Field) -> str:
+    """A number leaves out what is struck out beside it, and may have its cents raised."""
+    if field.type == "number" and not (field.pattern or field.split):
+        current = _STRUCK_OUT.sub(" ", markup)
+        if re.search(r"\d", shown := _plain(current)):
+            markup = current
+        if any(unicodedata.category(character) == "Sc" for character in shown):
+            markup = _RAISED_CENTS.sub(r".\1", markup)
+    return _plain(markup)
+
+
 def _plain(markup: str) -> str:
     """
-    >>> _plain("<b>A</b>nn<br>Lee &amp; Co<!-- sic -->")
-    'Ann\\nLee & Co'
+    >>> _plain("<b>A</b>nn<br><i>Lee</i><i>Ray</i><!-- sic -->, 10<sup>1</sup>").split()
+    ['Ann', 'Lee', 'Ray,', '10', '1']
     """
-    text = _MARKUP.sub(
-        lambda tag: "" if (tag["name"] or "").lower() in _BREAKS_NO_WORD else "\n", markup
-    )
-    return html.unescape(re.sub(r"&#\d{9,}", "\ufffd", text))
+
+    def bare(tag: re.Match[str]) -> str:
+        name = (tag["name"] or "").lower()
+        if name not in _BREAKS_NO_WORD:
+            return "<br>"
+        return f"<{'/' if tag[0][1] == '/' else ''}{name}>" if name else ""
+
+    def seam(gap: re.Match[str]) -> str:
+        return f"{_SEAM}\n" if "<br>" in gap[0] or "\n" in gap[0] else _SEAM
+
+    text = _DIGITS_MEET.sub(seam, _MARKUP.sub(bare, markup)).replace("<br>", "\n")
+    return text_of_html(re.sub(r"&#\d{9,}", "\ufffd", text))
 
 
 def _between(text: str, start: str, end: str, position: int = 0) -> Iterator[tuple[str, int]]:

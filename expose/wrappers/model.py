@@ -68,6 +68,8 @@ class Wrapper:
     uses: tuple[Use, ...] = ()
     """One with no version is an RDF namespace."""
     records: tuple[Record, ...] = ()
+    language: str = ""
+    """That of the numbers and dates, if the page states none or the wrong one."""
 
     @property
     def digest(self) -> bytes:

@@ -12,10 +12,21 @@ from expose.wrappers.templates import split_name
 from ontologies.catalog import Catalog
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
-from ontologies.literals import read_object
-from ontologies.model import Claim, Page, Source, Spelling, UnresolvedClaim, Value, term_for, values
+from ontologies.literals import customary_unit, read_object, spelling_of
+from ontologies.model import (
+    Claim,
+    Kind,
+    Page,
+    Source,
+    Spelling,
+    Term,
+    UnresolvedClaim,
+    Value,
+    term_for,
+    values,
+)
 from ontologies.shoe import resolve_names
-from ontologies.shoe.report import Flaw, WarningLog
+from ontologies.shoe.report import Flaw, WarningLog, quoted
 from ontologies.shoe.writing.markup import value_text
 
 
@@ -65,12 +76,15 @@ def apply_wrappers(
 
 def run_wrapper(wrapper: Wrapper, source: Source, limits: Limits = Limits()) -> WrapperResult:
     """Run a wrapper on a page, whatever its `pages` say. Passing a limit raises InputError."""
-    extractor, run = Extractor(source, limits), WrapperResult()
+    extractor, run = Extractor(source, limits, wrapper.language), WrapperResult()
     report = extractor.report
     made: list[Claim | UnresolvedClaim] = []
+    texts_of_keys: dict[Value, str] = {}
     for number, record in enumerate(wrapper.records, 1):
         rows, before = list(extractor.rows(record)), len(made)
-        builder = _ClaimBuilder(wrapper, record, source.url, report)
+        builder = _ClaimBuilder(
+            wrapper, record, source.url, extractor.language, report, texts_of_keys
+        )
         for claim in (claim for row in rows for claim in builder.claims(row)):
             made.append(claim)
             if len(made) > limits.claims_per_page:
@@ -107,14 +121,17 @@ class _ClaimBuilder:
     wrapper: Wrapper
     record: Record
     url: str
+    language: str
     report: WarningLog
+    texts_of_keys: dict[Value, str]
+    """For each key that may have lost something of its fields' texts, the first such texts."""
 
     def claims(self, row: Row) -> Iterator[Claim | UnresolvedClaim]:
         template = _key_template(self.record, row)
         if template is None:
             return
         firsts = {name: found[0] for name, found in row.items() if found}
-        key = values.key(resolve(self.url, _filled(template, firsts)))
+        key = self._key(template, firsts)
         categories = [ClaimTemplate(name, (ME,)) for name in self.record.categories]
         for claim in (*categories, *self.record.relations):
             parts = (claim.name, *claim.args)
@@ -124,6 +141,18 @@ class _ClaimBuilder:
                 chosen = dict(zip(needed, choice, strict=True))
                 with self.report.leaving_out("the claim", None):
                     yield self._claim(claim, claim in categories, key, chosen)
+
+    def _key(self, template: str, chosen: Mapping[str, str | Value]) -> Value:
+        key = values.key(resolve(self.url, _filled(template, chosen)))
+        names = templates.fields_in(template)
+        if len(names) > 1 or ":slug}" in template:
+            texts = " ".join(_filled(f"{{{name}}}", chosen) for name in names)
+            first = self.texts_of_keys.setdefault(key, texts)
+            if first.casefold() != texts.casefold():
+                message = f"{quoted(first)} and {quoted(texts)} both give the key {key}"
+                hint = "if they are two things, leave out :slug, or add a field to the key"
+                self.report.warn("wrapper-same-key", message, None, hint)
+        return key
 
     def _claim(
         self, claim: ClaimTemplate, is_category: bool, key: Value, chosen: Mapping[str, str | Value]
@@ -138,27 +167,35 @@ class _ClaimBuilder:
         term = term_for(use.id + name)
         subject, *objects = args
         found = [values.key(resolve(self.url, subject)) if isinstance(subject, str) else subject]
-        for written in objects:
-            if isinstance(written, str):
-                written, _, warning = read_object(term, Spelling(written), self.url)
-                if warning:
-                    self.report.warn("unreadable-value", warning, None)
-            found.append(written)
-        return Claim(term, tuple(found))
+        return Claim(term, (*found, *(self._read(term, each) for each in objects)))
+
+    def _read(self, term: Term, found: str | Value) -> Value:
+        """What the relation makes of a text, or of a value that its field has already typed."""
+        if isinstance(found, str):
+            written = Spelling(found)
+        elif found.kind in (Kind.NUMBER, Kind.DATE):  # it may lack a unit, or be a placeholder
+            written = spelling_of(found)
+        elif found.kind is Kind.ENERGY and customary_unit(term) == "kcal":
+            return values.number(round(values.amount_in(found, "kcal"), 1))
+        else:
+            return found
+        value, _, warning = read_object(term, written, self.url, self.language, is_markup=False)
+        if warning:
+            self.report.warn("unreadable-value", warning, None)
+        return value
 
     def _argument(self, template: str, chosen: Mapping[str, str | Value]) -> str | Value:
         """An argument's value, or its text if only the relation can tell its kind."""
         name = templates.sole_field(template)
         if name and isinstance(value := chosen[name], Value):
             return value
-        text = _filled(template, chosen)
         starts_with_link = any(
             template.startswith(f"{{{name}}}") and self.record.fields[name].is_link
             for name in chosen
         )
         if starts_with_link or templates.is_address(template):
-            return values.key(resolve(self.url, text))
-        return text
+            return self._key(template, chosen)
+        return _filled(template, chosen)
 
 
 def _filled(template: str, chosen: Mapping[str, str | Value]) -> str:

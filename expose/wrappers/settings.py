@@ -12,6 +12,7 @@ from typing import Any, get_type_hints
 import regex
 from selectolax.lexbor import LexborHTMLParser, SelectolaxError
 
+from expose.readers.html import main_language
 from expose.wrappers import templates
 from expose.wrappers.extraction import NOTATIONS
 from expose.wrappers.model import ME, ClaimTemplate, Field, Record, Wrapper
@@ -25,7 +26,7 @@ from ontologies.shoe.report import Flaw
 TYPES = ("text", "link", *NOTATIONS)
 
 _TEXTS, _ITEMS, _TABLE = tuple[str, ...], tuple[Any, ...], dict[str, Any]
-_WRAPPER = {"name": str, "pages": _TEXTS, "use": _TABLE, "record": _ITEMS}
+_WRAPPER = {"name": str, "pages": _TEXTS, "language": str, "use": _TABLE, "record": _ITEMS}
 _RECORD = get_type_hints(Record) | {"relations": _ITEMS, "fields": _TABLE}
 _RELATION = {"name": str, "from": str, "to": str, "args": _TEXTS}
 _FIELD = get_type_hints(Field)
@@ -93,7 +94,12 @@ def _wrapper(settings: Mapping[str, Any], name: str) -> Wrapper:
     )
     if not records:
         raise InvalidData("the wrapper has no [[record]]")
-    return Wrapper(given.get("name") or name, pages, uses, records)
+    language = given.get("language", "")
+    if language and not main_language(language):
+        raise InvalidData(
+            f"{language!r} is not a language tag", 'such as "de" or "en-US"', language
+        )
+    return Wrapper(given.get("name") or name, pages, uses, records, language)
 
 
 def _use(prefix: str, settings: object) -> Use:
@@ -197,7 +203,8 @@ def _check_template(template: str, place: str, fields: Collection[str]) -> None:
 
 def write_wrapper(wrapper: Wrapper) -> str:
     """The text from which `parse_wrapper` gives `wrapper` back."""
-    blocks = [_lines({"name": wrapper.name} | ({"pages": wrapper.pages} if wrapper.pages else {}))]
+    head = {"name": wrapper.name, "pages": wrapper.pages, "language": wrapper.language}
+    blocks = [_lines({setting: given for setting, given in head.items() if given})]
     if wrapper.uses:
         blocks.append("[use]\n" + _lines({use.prefix: _use_settings(use) for use in wrapper.uses}))
     for record in wrapper.records:
@@ -216,6 +223,7 @@ def settings_of(wrapper: Wrapper) -> dict[str, object]:
     return {
         "name": wrapper.name,
         "pages": wrapper.pages,
+        **({"language": wrapper.language} if wrapper.language else {}),
         "use": {use.prefix: _use_settings(use) for use in wrapper.uses},
         "record": list(map(record_settings, wrapper.records)),
     }

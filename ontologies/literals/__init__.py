@@ -95,10 +95,13 @@ class Reading(NamedTuple):
     warning: str = ""
 
 
-def read_object(term: Term, written: Spelling, base: str = "", language: str = "") -> Reading:
+def read_object(
+    term: Term, written: Spelling, base: str = "", language: str = "", *, is_markup: bool = True
+) -> Reading:
     """The value of the property `term`, as a document at `base` wrote it.
 
-    `language` is the document's, which holds where `written` has none of its own.
+    `language` is the document's, which holds where `written` has none of its own. In markup, a bare
+    number's point is the decimal point in any language, as schema.org prescribes.
 
     >>> from ontologies.model import term_for
     >>> for name, text in [("ratingValue", "4.80"), ("sku", "4.80"), ("availability", "in stock")]:
@@ -117,7 +120,7 @@ def read_object(term: Term, written: Spelling, base: str = "", language: str = "
     elif expected is None:
         value = values.text(spelt)
     elif expected.takes or expected.members:
-        value, warning = _read_text(_tidy(spelt), expected, base, tag or language)
+        value, warning = _read_text(_tidy(spelt), expected, base, tag or language, is_markup)
     else:
         value = values.text(_tidy(spelt))
     if value.kind is Kind.DATE and expected is not None and _is_placeholder(value):
@@ -181,7 +184,9 @@ def _read_typed(
     return values.text(written.text), doubt or f"it is not a {kind} value that can be compared"
 
 
-def _read_text(text: str, expected: Expectation, base: str, language: str) -> tuple[Value, str]:
+def _read_text(
+    text: str, expected: Expectation, base: str, language: str, is_markup: bool
+) -> tuple[Value, str]:
     takes = expected.takes
     if not text:
         return values.text(text), ""
@@ -190,13 +195,13 @@ def _read_text(text: str, expected: Expectation, base: str, language: str) -> tu
     if (expected.members or ("url" in takes and "text" not in takes)) and _URL.fullmatch(text):
         with suppress(ValueError):
             return values.key(urljoin(base, text) if text[0] in "./" else text), ""
-    value, doubt = _first_reading(text, _notations(text, expected), language)
+    value, doubt = _first_reading(text, _notations(text, expected, is_markup), language)
     if value:
         return value, ""
     return values.text(text), doubt or _complaint(text, expected)
 
 
-def _notations(text: str, expected: Expectation) -> Iterator[_Notation]:
+def _notations(text: str, expected: Expectation, is_markup: bool) -> Iterator[_Notation]:
     """The notations to try, the narrowest first."""
     takes = expected.takes
     if expected.unit == "kcal":
@@ -207,7 +212,7 @@ def _notations(text: str, expected: Expectation) -> Iterator[_Notation]:
         "text" in takes and takes.isdisjoint(_NEVER_CODES) and _CODE.fullmatch(text)
     ):
         return  # "007", "12E4" and "5G" name things
-    if "number" in takes:
+    if "number" in takes and is_markup:
         yield _standard_number
     yield from (_NARROW_NOTATIONS[sort] for sort in _NARROW_NOTATIONS if sort in takes)
     if "measure" in takes:
@@ -227,7 +232,6 @@ def _notations(text: str, expected: Expectation) -> Iterator[_Notation]:
 
 
 def _standard_number(text: str, language: str) -> Value:
-    """A bare number's point is the decimal point in any language, as schema.org prescribes."""
     return values.number(text)
 
 

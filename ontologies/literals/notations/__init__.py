@@ -8,13 +8,14 @@ from ontologies.literals.notations.dates import date, interval
 from ontologies.literals.notations.locales import Ambiguous
 from ontologies.literals.notations.measures import (
     cooking_time,
+    count,
     duration,
     kilocalories,
     nutrient,
     pixels,
     quantity,
 )
-from ontologies.literals.notations.numbers import count, fractional, number, price, rating
+from ontologies.literals.notations.numbers import fractional, number, price, rating
 from ontologies.model import Value, values
 
 __all__ = [

@@ -21,7 +21,7 @@ _MONTHS = {
 _FILLERS = word_set(
     "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur "
     "thurs fri sat sun st nd rd th the of at on published posted updated modified last am "
-    "um uhr den le er a as alle ore el de del las om kl o 年 月 日 년 월 일"
+    "um uhr den le er a as alle ore el de del las om kl klo года o 年 月 日 년 월 일"
 )
 _LABEL = re.compile(r"^[^\d:]+: ")
 _TOKEN = re.compile(rf"\d+|{WORD}")
@@ -42,6 +42,9 @@ _CLOCK = re.compile(
         (?:\ \([^\d()]+\)$)?""",
     re.VERBOSE | re.IGNORECASE,
 )
+# In PHP's date formats, a T that is not escaped stands for the zone's name.
+_ZONE_FOR_T = re.compile(r"(?<=\d)([A-Z]{3,4})(\d\d:\d\d:\d\d)")
+_NORDIC_CLOCK = re.compile(r"(\bklo?\.? \d\d?)\.")
 _AFTERNOON = ("p", "午後", "下午", "오후")
 # Minutes east of UTC. The CLDR has no abbreviation that is used only outside its own country.
 _ZONES = {
@@ -116,7 +119,8 @@ def _iso(text: str, language: str) -> str:
     if compact := _COMPACT.match(text):
         time = "T{3}:{4}:{5}" if compact[4] else ""
         text = ("{0}-{1}-{2}" + time).format(*compact.groups("00")) + text[compact.end() :]
-    text = _LABEL.sub("", text)
+    text = _ZONE_FOR_T.sub(r"T\2 \1", _LABEL.sub("", text))
+    text = _NORDIC_CLOCK.sub(r"\1:", text)
     clock = _CLOCK.search(text)
     if not clock:
         return _day(text, language)
@@ -138,8 +142,9 @@ def _iso(text: str, language: str) -> str:
 def _zone(clock: re.Match[str], language: str) -> dt.tzinfo | None:
     if clock["sign"]:
         offset = dt.timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
-        if not clock["minutes"] and clock["utc"] is None and len(clock["hours"]) == 1:
-            raise ValueError("a range of hours is no zone")
+        is_exact = clock["second"] or clock["utc"] is not None or clock[0].startswith("T")
+        if clock["sign"] != "+" and not (is_exact or re.search(r" [−-]\d{4}", clock[0])):
+            raise ValueError("10:00-11:00 is a range of hours, not a zone")
         return dt.timezone(offset if clock["sign"] == "+" else -offset)
     name = clock["name"]
     if not name:
@@ -189,7 +194,7 @@ def _named_month(words: list[str], language: str) -> int | None:
             continue
         elif month := locales.look_up(locales.month_names, word, language):
             months.append((word, month))
-        elif not locales.look_up(locales.date_fillers, word, language):
+        elif len(word) < 4 or not locales.look_up(locales.date_fillers, word, language):
             raise ValueError(f"{word!r} is no word of a date")
     if len(months) == 2 and months[0][0] in locales.date_fillers(language):
         del months[0]  # "mar." is Tuesday too, in French, Italian and Spanish

@@ -22,7 +22,8 @@ _ENGLISH = {
     "month": "", "year": "yr",
     "µg": "ug mcg microgram", "mg": "milligram milligramme", "g": "gr gm grm gram gramme",
     "kg": "kilo kilogram kilogramme", "t": "tonne", "oz": "ounce", "lb": "pound",
-    "J": "joule", "kJ": "kilojoule", "kcal": "cal calorie kilocalorie", "Wh": "", "kWh": "",
+    "J": "joule", "kJ": "kilojoule", "kcal": "cal calorie kilocalorie kalorien kalorier",
+    "Wh": "", "kWh": "",
     "ml": "cc cm3 ccm milliliter millilitre", "cl": "", "dl": "", "l": "ltr liter litre", "m³": "",
     "tsp": "teaspoon", "tbsp": "tablespoon", "cup": "", "fl oz": "floz fluidounce", "pt": "pint",
     "qt": "quart", "gal": "gallon",
@@ -62,6 +63,7 @@ _MONTHS_FOR_MINUTES = re.compile(r"P(?:0+[YD])*0*([1-9]\d*)M", re.IGNORECASE)
 _STOPWATCH = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?)| ?(h|hrs?|hours?))?")
 _BARE_MINUTES = re.compile(r"(\d ?(?:h|hrs?|hours?) ?[0-5]\d)$", re.IGNORECASE)
 _KILOCALORIES_AMONG = re.compile(rf"(?:kj ?[/(|,] ?|^)({NUMERAL}) ?kcal(?:\)?$| ?[/(|,].*kj)", re.I)
+_COUNT = re.compile(rf"({NUMERAL})((?: ?{WORD}(?:\(\w+\)|['’-]{WORD})?){{0,4}}+)[ .:!]*")
 _PIXELS = re.compile(r"(\d+) ?(?:px|pixels?)", re.IGNORECASE)
 
 
@@ -93,7 +95,7 @@ def duration(text: str, language: str = "") -> Value:
             advice = f"write PT{clock[1]}H{clock[2]}M or PT{clock[1]}M{clock[2]}S"
             raise Ambiguous("hours and minutes, or minutes and seconds", advice)
         return values.duration(f"PT{clock[1]}H{clock[2]}M{clock[3] or 0}S")
-    words = _BARE_MINUTES.sub(r"\1 min", re.sub(r"(?i)^pt ?(?=\d)|^[~≈] ?", "", text))
+    words = _BARE_MINUTES.sub(r"\1 min", re.sub(r"(?i)^pt ?(?=\d)", "", text))
     parts, rest = _parts(
         re.sub(r"(?i)(?<=\d) ?m\b|(?<=\d)m(?=\d)", " min", words), language, _SECONDS
     )
@@ -118,6 +120,10 @@ def quantity(text: str, language: str = "", dimension: str = "") -> Value:
     ['1.5 kg', '70 in', '2 lb']
     """
     units = [symbol for symbol, unit in UNITS.items() if dimension in ("", unit.dimension)]
+    if not dimension:  # with no hint, 6 T may be spoons, 12 pt a font's size and "Pro 5 m" a name
+        if not (text[:1].isnumeric() or _NUMBER_WORD.match(text)):
+            raise ValueError(f"{text!r} does not start with an amount")
+        units = [symbol for symbol in units if symbol not in ("t", "pt")]
     unsigned = _ASIDE.sub("", text).removeprefix("-")
     parts, rest = _parts(unsigned, language, units)
     if rest or len({UNITS[unit].dimension for _, unit in parts}) > 1:
@@ -161,6 +167,26 @@ def kilocalories(text: str, language: str = "") -> Value:
     return values.number(amount)
 
 
+def count(text: str, language: str = "") -> Value:
+    """A number of things, which may be named. Those of a "9 inch pie" are not nine.
+
+    >>> [count(text, "en").text for text in ("(1,039 Reviews)", "Serves 4", "12 cookies")]
+    ['1039', '4', '12']
+    """
+    with suppress(ValueError):
+        if text[-4:-3] != ".":  # 1.039 is for the language to decide
+            return values.number(text)
+    bare = text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]") else text
+    parts = _COUNT.fullmatch(without_label(bare, language))
+    if not parts or "/" in parts[1] or numbers.is_hedged(parts[2], language):
+        raise ValueError(f"{text!r} is not a count")
+    found = numbers.amount(parts[1], language, Scale.ROUND)
+    noun = re.search(WORD, parts[2])
+    if noun and (found != int(found) or unit_symbol(noun[0], language)):
+        raise ValueError(f"{text!r} is not a count")
+    return values.number(found)
+
+
 def pixels(text: str, language: str = "") -> Value:
     """The width of an image is a number, with or without its unit."""
     parts = _PIXELS.fullmatch(text)
@@ -171,9 +197,8 @@ def unit_symbol(name: str, language: str = "") -> str | None:
     """The symbol of the unit of time or of a quantity that a word names."""
     word = folded(name).replace(" ", "")
     spoken = locales.subtags(language)[0]
-    if word in _SYMBOLS and (spoken in ("", "en") or word not in locales.unit_names(language)):
-        return _SYMBOLS[word]
-    return locales.look_up(locales.unit_names, word, language)
+    own = None if spoken in ("", "en") else locales.unit_names(language).get(word)
+    return own or _SYMBOLS.get(word)
 
 
 def measure(amount: Decimal, unit: str) -> Value:
@@ -189,6 +214,8 @@ def _parts(text: str, language: str, units: Container[str]) -> tuple[list[tuple[
     parts: list[tuple[str, str]] = []
     while part := _PART.match(rest):
         unit = unit_symbol(part[2], language)
+        if unit is None and units is _SECONDS:
+            unit = locales.look_up(locales.unit_names, folded(part[2]), language)
         # In "1 hour 30 min" the units get smaller. "10 min 20 min" is two values.
         if unit is None or unit not in units or (parts and _size(unit) >= _size(parts[-1][1])):
             break

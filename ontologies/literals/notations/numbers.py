@@ -25,7 +25,7 @@ class Scale(Enum):
 _FRACTIONS = "¼½¾⅐⅑⅒⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 NUMERAL = (
     rf"(?:\d+[ -])?\d+[/⁄]\d+|(?:\d+ ?)?[{_FRACTIONS}]"
-    r"|\d+(?:[.,'’٫٬]\d+| \d{3}(?!\d))*|[.,]\d+"
+    r"|\d+(?:[.,٫．]\d+|['’٬， ]\d{3}(?!\d))*|[.,]\d+"
 )
 """A pattern for what `amount` may be able to read."""
 
@@ -35,8 +35,9 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(
     r"([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:(?!\2)[.,](\d+))?"
 )
+_SIDE_BY_SIDE = re.compile(r"\d{3} \d{3}")  # as an old price and a new one are
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+")
-_PLAIN_SIGNS = str.maketrans("−’٫٬", "-'.'")
+_PLAIN_SIGNS = str.maketrans("−’٫٬．，", "-'.'.,")
 _ROUNDED = Context(prec=9)
 
 # The point in "Rs.499" ends an abbreviation, and that in "$.99" starts the number.
@@ -52,8 +53,7 @@ _CURRENCY_WORDS = word_set(
 _CENT_SIGNS = ("¢", "￠")
 _CENTS = re.compile(r"(\d\d?) ?(?:c|ct|cents?|p|pence)\.?", re.IGNORECASE)
 
-_LABEL = re.compile(rf"(?:{WORD}(?:\(s\))?[ :=—]+){{1,4}}")
-_COUNT = re.compile(rf"({NUMERAL})((?: ?{WORD}(?:\(\w+\)|['’-]{WORD})?){{0,4}}+)[ .:!]*")
+_LABEL = re.compile(rf"(?:(?:ca|approx|env)\. ?|[~≈約约] ?|{WORD}(?: ?\({WORD}\))?[ :=—]+){{1,4}}")
 # Beside one of these, the number that is written is not the amount.
 _HEDGES = word_set(
     "over under above below than least most up upto max min maximum minimum plus not no "
@@ -62,7 +62,7 @@ _HEDGES = word_set(
     "pair pairs x k m mn mio tsd mil hundred thousand million billion 千 万 萬"
 )
 _RATING = re.compile(
-    rf"({NUMERAL})(?: ?(?:/|out of|of|von|sur|de|su|van|av|z) ?({NUMERAL}))?(?: ?{WORD}| ?★)?"
+    rf"({NUMERAL})(?: ?(?:/|out of|of|von|sur|de|su|van|av|z) ?({NUMERAL}))?( ?{WORD}| ?★)?"
 )
 
 
@@ -83,6 +83,8 @@ def amount(text: str, language: str = "", scale: Scale = Scale.ANY) -> Decimal:
         mark = unclear[1]
         text = text.replace(mark, "" if _groups(text, mark, language, scale) else ".")
     elif grouped := _GROUPED.fullmatch(text):
+        if _SIDE_BY_SIDE.fullmatch(text) and not _groups_with_spaces(language):
+            raise Ambiguous("one number or two", "write one number, with no space in it")
         text = f"{re.sub(r'[^0-9+-]', '', grouped[1])}.{grouped[3] or 0}"
     elif _DECIMAL_COMMA.fullmatch(text):
         text = text.replace(",", ".")
@@ -103,6 +105,11 @@ def _groups(text: str, mark: str, language: str, scale: Scale) -> bool:
     advice = "write it with no thousands separator"
     readings = f"{text.replace(mark, '')} or {text.replace(mark, '.')}"
     raise Ambiguous(readings, advice if separators else f"{advice}, or state the page's language")
+
+
+def _groups_with_spaces(language: str) -> bool:
+    separators = locales.separators(language)
+    return separators is not None and separators.group.isspace()
 
 
 def number(text: str, language: str = "", scale: Scale = Scale.ANY) -> Value:
@@ -169,31 +176,12 @@ def rating(text: str, language: str = "") -> Value:
     text = without_label(text, language)
     score, slash, best = text.partition("/")
     parts = _RATING.fullmatch(f"{score.rstrip()} / {best.lstrip()}" if slash else text)
-    if not parts:
+    if not parts or is_hedged(parts[3] or "", language):
         raise ValueError(f"{text!r} is not a rating")
     if parts[2] and amount(parts[2]) != 5:
         advice = f"write {parts[1]}, and give {parts[2]} as the bestRating"
         raise Ambiguous(f"{parts[1]}, or its equal out of 5", advice)
     return fractional(parts[1])
-
-
-def count(text: str, language: str = "") -> Value:
-    """A number of things, which may be named.
-
-    >>> [count(text, "en").text for text in ("(1,039 Reviews)", "Serves 4", "12 cookies")]
-    ['1039', '4', '12']
-    """
-    with suppress(ValueError):
-        if not _THOUSANDS_OR_DECIMALS.fullmatch(text):
-            return values.number(text)
-    bare = text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]") else text
-    parts = _COUNT.fullmatch(without_label(bare, language))
-    if not parts or "/" in parts[1] or is_hedged(parts[2], language):
-        raise ValueError(f"{text!r} is not a count")
-    found = amount(parts[1], language, Scale.ROUND)
-    if parts[2] and found != int(found):  # "1.2 mill. views"
-        raise ValueError(f"{text!r} is not a whole number")
-    return values.number(found)
 
 
 def without_label(text: str, language: str) -> str:
