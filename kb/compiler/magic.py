@@ -44,6 +44,8 @@ from kb.compiler.strata import Strata
 from ontologies.model import Comparison, Operand, Variable
 
 _MOST_COPIES = 32
+_SHARED = _MOST_COPIES + 1
+"""The label of the copy that callers with no bindings share, so that nothing is computed twice."""
 
 
 def magic(program: Program) -> Program:
@@ -104,6 +106,7 @@ class _Rewriting:
         self._strata = strata
         self._costs = costs
         self._whole = whole
+        self._computes = any(predicate.is_computed for predicate in strata.of)
         self._labels = count(1)
         self._supplements = count(1)
         self._pending: list[_Copy] = []
@@ -209,6 +212,8 @@ class _Rewriting:
         else:
             label = min(next(self._labels), _MOST_COPIES)
             copy = _Copy(predicate, adornment if step.probe else constants, label)
+            if self._computes and not any(copy.adornment):
+                copy = copy._replace(label=_SHARED)
             if copy.adornment == constants:
                 self._for_constants.add(copy)
         self._request(copy)
