@@ -34,11 +34,18 @@ _THINGS = Query((), (), (Variable("·thing"),))
 
 def query_of(form: Pattern, perspective: Perspective) -> Query:
     """The query for a form. Its one column has the things that match."""
+    return query_through(form, (), perspective)[0]
+
+
+def query_through(
+    form: Pattern, path: Path, perspective: Perspective
+) -> tuple[Query, Operand | None]:
+    """The form's query, and its operand for the end of `path` if the form asks about that."""
     assert form.category
     builder = _Builder(perspective)
     thing = builder.variable(form.category.name)
     goal = tuple(builder.matching(form, thing, ()))
-    return builder.query(goal, thing)
+    return builder.query(goal, thing), builder.ends.get(path)
 
 
 def matches_along(form: Pattern, path: Path, perspective: Perspective) -> Query | None:

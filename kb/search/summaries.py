@@ -1,14 +1,16 @@
 """Grouping and summarising a form's results, such as the average price by brand."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from kb.compiler.program import variables_in
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query, Sorting, query_rule
 from kb.search.facets import properties_of
-from kb.search.form import Path, Step
+from kb.search.form import Path, Pattern, Step
+from kb.search.query_builder import query_of, query_through
 from kb.search.statistics import statistics_of
 from ontologies.model import (
     SCHEMA_ORG,
@@ -65,33 +67,42 @@ class SummaryTable:
 def summarise(
     snapshot: Snapshot,
     perspective: Perspective,
-    results: Query,
+    form: Pattern,
     summary: Summary,
     limit: int | None = None,
 ) -> SummaryTable:
-    """Summarise the answers to a query of one column."""
-    query = summary_query(results, summary, perspective)
+    query = summary_query(form, summary, perspective)
     rows = snapshot.fetch(replace(query, limit=limit), perspective)
     groups = [Group(key[0] if key else None, result, int(n.text)) for *key, result, n in rows]
     total = snapshot.count(query, perspective) if len(rows) == limit else len(rows)
     notes = [
-        *_uncovered(snapshot, perspective, results, query),
+        *_uncovered(snapshot, perspective, query_of(form, perspective), query),
         *_currencies(snapshot, perspective, query, summary),
     ]
     return SummaryTable(groups, total, notes)
 
 
-def summary_query(results: Query, summary: Summary, perspective: Perspective) -> Query:
-    """The query for a summary. Its columns are the group, if any, the result and a count."""
-    found = Atom(_FOUND, (_THING,))
-    rules = [*results.rules, query_rule(Atom(_FOUND, results.columns), *results.goal)]
-    body, group = [found], (_GROUP,) * bool(summary.by)
-    if summary.by:
-        rules += _grouping(summary.by, perspective)
-        body.append(Atom(_IN_GROUP, (_THING, _GROUP)))
-    body += _along(summary.of, _VALUE, perspective)
-    result = aggregate(summary.function, _VALUE if summary.of else _THING)
-    head = Atom(_SUMMARY, (*group, result, aggregate(AggregateFunction.COUNT, _THING)))
+def summary_query(form: Pattern, summary: Summary, perspective: Perspective) -> Query:
+    """The query for a summary. Its columns are the group, if any, the result and a count.
+
+    Where the form asks for certain offers, only their prices count. And where the two paths start
+    alike they pass the same things, so each price is grouped by the currency of its own offer.
+    """
+    function, of, by = summary
+    stops, group = _stops(of, _VALUE), (_GROUP,) * bool(by)
+    results, asked_for = query_through(form, of[:1], perspective)
+    found = Atom(_FOUND, (*results.columns, *variables_in([asked_for] if asked_for else [])))
+    rules = [*results.rules, query_rule(found, *results.goal)]
+    body = [Atom(_FOUND, tuple(stops[: len(found.args)]))]
+    if by:
+        shared = max(n for n in range(min(len(of) + 1, len(by))) if of[:n] == by[:n])
+        rules += _grouping(by[shared:], perspective)
+        body.append(Atom(_IN_GROUP, (stops[shared], _GROUP)))
+    body += _along(of, stops, perspective)
+    head = Atom(
+        _SUMMARY,
+        (*group, aggregate(function, stops[-1]), aggregate(AggregateFunction.COUNT, _THING)),
+    )
     goal = Atom(_SUMMARY, (*group, _RESULT, _THINGS))
     order = (Sorting(_RESULT, descending=True),)
     return Query((goal,), (*rules, query_rule(head, *body)), order=order)
@@ -118,7 +129,7 @@ def _grouping(by: Path, perspective: Perspective) -> Iterator[Rule]:
     own, so such a one is grouped by its name, together with any plain text that is the same.
     """
     statistics, name = statistics_of(perspective), Variable("name")
-    path = _along(by, _GROUP, perspective)
+    path = _along(by, _stops(by, _GROUP), perspective)
     in_group = Atom(_IN_GROUP, (_THING, _GROUP))
     if Kind.KEY not in statistics.kinds(by[-1].relation, by[-1].end) or not statistics.naming:
         yield query_rule(in_group, *path)
@@ -135,9 +146,13 @@ def _grouping(by: Path, perspective: Perspective) -> Iterator[Rule]:
     yield query_rule(in_group, *path, Negation(Atom(_NAME, (_GROUP, Variable("_name")))))
 
 
-def _along(path: Path, end: Variable, perspective: Perspective) -> list[Atom]:
-    """The atoms by which `path` leads from a thing to `end`."""
-    stops = [_THING, *(Variable(f"via{n}") for n in range(1, len(path))), end]
+def _stops(path: Path, end: Variable) -> list[Variable]:
+    """A variable for each place along a path from a thing."""
+    return [_THING, *(Variable(f"via{n}") for n in range(1, len(path))), end][: len(path) + 1]
+
+
+def _along(path: Path, stops: Sequence[Variable], perspective: Perspective) -> list[Atom]:
+    """The atoms by which `path` leads from each stop to the next."""
     atoms = []
     for n, step in enumerate(path):
         ends = {step.start: stops[n], step.end: stops[n + 1]}

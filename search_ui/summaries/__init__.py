@@ -53,8 +53,8 @@ def summary() -> ResponseReturnValue:
     search = read_search().strictly() if wants_json() else read_search()
     asked, under = _read_summary(search), search.perspective
     size = whole_number("size", _GROUPS, most=_MOST_GROUPS)
-    table = summarise(snapshot(), under, search.query, asked, size)
-    query = summary_query(search.query, asked, under)
+    table = summarise(snapshot(), under, search.form, asked, size)
+    query = summary_query(search.form, asked, under)
     text = text_of(query, under)
     remarks = remarks_on(PreparedQuery(query, under, (*under.notes(), *table.notes)), text)
     keys = [group.key for group in table.groups if group.key]
@@ -169,7 +169,7 @@ def _choices(search: SearchRequest, asked: Summary) -> dict[str, list[tuple[str,
 
 
 def _measure(search: SearchRequest, asked: Summary) -> str:
-    what = heading(asked.of, search.perspective) or "results"
+    what = heading(asked.of[-1:], search.perspective) or "results"
     is_of_values = asked.of and asked.function is AggregateFunction.COUNT
     return f"{_WORDS[asked.function]} {'different values of ' * bool(is_of_values)}{what}"
 
@@ -189,7 +189,7 @@ def _group_json(group: Group, called: Mapping[Value, str]) -> dict[str, Any]:
 
 def _csv(search: SearchRequest, asked: Summary, snapshot: Snapshot) -> Iterator[str]:
     under = search.perspective
-    rows = snapshot.fetch(summary_query(search.query, asked, under), under)
+    rows = snapshot.fetch(summary_query(search.form, asked, under), under)
     called = names_of(snapshot, [row[0] for row in rows], under.scope.trust)
     header = [*filter(None, [heading(asked.by, under)]), _measure(search, asked), "results"]
     named = ([values.text(called[v]) if v in called else v for v in row] for row in rows)

@@ -12,7 +12,7 @@ from tests.support.browser import assert_accessible
 PRODUCTS = [
     ({"@type": "Brand", "name": "Acme"}, [(30, "USD"), (30, "USD")]),
     ({"@type": "Brand", "name": "Acme"}, [(10, "USD")]),
-    ("Acme", [(2, "USD")]),
+    ("Acme", [(2, "USD"), (18, "EUR")]),
     ("=Bolt<b>", [(9, "EUR")]),
     ("Cog", []),
 ]
@@ -62,6 +62,11 @@ def test_the_forms_conditions_apply_and_do_not_multiply_values(ask):
     assert groups(answer.json) == [(None, 72, 3)]
 
 
+def test_each_price_is_grouped_by_the_currency_of_its_own_offer(ask):
+    answer = ask("/api/summary", **AVERAGE | {"by": "offers/priceCurrency"}).json
+    assert groups(answer) == [("USD", 18, 3), ("EUR", 13.5, 2)]
+
+
 def test_results_are_counted_by_default_and_a_cut_is_told(ask):
     answer = ask("/api/summary", category="Product", by="brand", size=1).json
     assert (groups(answer), answer["total"]) == ([("Acme", 3, 3)], 3)
@@ -87,11 +92,11 @@ def test_from_the_form_to_a_chart_and_its_proof(shop, serving, page):
     for name in ("function", "of", "by"):
         page.select_option(f"[name={name}]", AVERAGE[name])
     page.get_by_role("button", name="Summarise").click()
-    page.get_by_role("heading", name="Average offers › price by brand").wait_for()
+    page.get_by_role("heading", name="Average price by brand").wait_for()
     assert [bar.get_attribute("width") for bar in page.locator(".bar rect").all()] == [
         "100.0%",
         "50.0%",
     ]
     assert_accessible(page)
     page.get_by_role("link", name="why?").first.click()
-    assert 'the 4 members of the group ?group = "Acme"' in page.locator("#proof").inner_text()
+    assert 'the 5 members of the group ?group = "Acme"' in page.locator("#proof").inner_text()
