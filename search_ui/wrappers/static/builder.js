@@ -12,6 +12,7 @@ function begin({ url, title }) {
   return {
     name: title || "Wrapper",
     pages: url.startsWith("file:") ? [] : [pathname + search],
+    language: "",
     uses: [],
     records: [recordOf()],
   };

@@ -4,7 +4,7 @@ import { button, byId, h, remover } from "../annotator/dom.js";
 import { controlsFor, input, labelled, lines } from "./controls.js";
 import { renameField } from "./settings.js";
 
-const TYPES = ["", "text", "link", "number", "date", "duration", "truth"];
+const TYPES = ["", "text", "link", "number", "date", "duration", "quantity", "truth"];
 const PLACES = {
   column: "Column",
   select: "Selector",

@@ -45,6 +45,7 @@ export class Form {
         "div.card.fields",
         controlsFor(bench, state).text("Name", "name"),
         labelled("For the pages (* is any text)", pages),
+        controlsFor(bench, state).text("Language, if the page states none", "language"),
       ),
       ontologies,
       state.records.map((record, index) => this.#record(record, index)),

@@ -3,13 +3,13 @@
 
 const DELIMITERS = ["list_start", "list_end", "start", "end"];
 
-export function stateOf({ name, pages, use, record }) {
+export function stateOf({ name, pages, language = "", use, record }) {
   const uses = Object.entries(use).map(([prefix, used]) =>
     typeof used === "string"
       ? { prefix, ontology: used, version: "", language: "owl" }
       : { prefix, ontology: used.id, version: used.version, url: used.url, language: "shoe" },
   );
-  return { name, pages, uses, records: record.map(recordOf) };
+  return { name, pages, language, uses, records: record.map(recordOf) };
 }
 
 export function recordOf({ fields = {}, key = [], categories = [], relations = [], ...layout } = {}) {
@@ -19,12 +19,12 @@ export function recordOf({ fields = {}, key = [], categories = [], relations = [
 
 export const fieldsOf = (fields) => Object.entries(fields).map(([name, field]) => ({ name, ...field }));
 
-export function settingsOf({ name, pages, uses, records }) {
+export function settingsOf({ name, pages, language, uses, records }) {
   const use = uses.map(({ prefix, ontology, version, url, language }) => [
     prefix,
     language === "shoe" ? { id: ontology, version, url: url ?? "" } : ontology,
   ]);
-  return { name, pages, use: Object.fromEntries(use), record: records.map(recordSettings) };
+  return { name, pages, language, use: Object.fromEntries(use), record: records.map(recordSettings) };
 }
 
 /** A relation that still lacks an argument is left out, and the form says so. */

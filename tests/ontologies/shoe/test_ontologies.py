@@ -72,7 +72,7 @@ def test_every_attribute_is_read():
         (
             [clause("d", "?x", "?v"), clause("op:lessThan", "?v", "1 Jan 2000 00:00:00 GMT")],
             [B],
-            ["B(?x) :- d(?x, ?v), ?v < 2000-01-01."],
+            ["B(?x) :- d(?x, ?v), ?v < 2000-01-01T00:00:00Z."],
         ),
     ],
 )
