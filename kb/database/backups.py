@@ -10,23 +10,30 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from kb.database.connections import Database, explaining_errors, scalar
 from kb.database.embedded import MAJOR_VERSION, programs
-from kb.database.location import located, without_password
-from kb.database.migrations import SCHEMA
+from kb.database.location import located, no_database, without_password
+from kb.database.migrations import SCHEMA, current_revision
 from ontologies.common.problems import ShoehornError
 
 _SIGNATURE = b"PGDMP"
 
 
-def back_up(database: Database, path: Path) -> None:
-    """Write a consistent backup while crawls and queries go on. A failure keeps an earlier file."""
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.") as folder:
-            dump = Path(folder, path.name)
-            dump.touch(0o600)  # it holds the accounts' password hashes
-            _run("pg_dump", database.url, "--format=custom", f"--schema={SCHEMA}", f"--file={dump}")
-            dump.replace(path)
-    except OSError as error:
-        raise ShoehornError(f"cannot write {path}: {error.strerror}") from None
+def back_up(location: str, path: Path) -> None:
+    """Write a consistent backup while crawls and queries go on. A failure keeps an earlier file.
+
+    The database is not upgraded first, so the release that wrote it can restore the backup.
+    """
+    with located(location, create=False) as url:
+        with explaining_errors(location), psycopg.connect(url, autocommit=True) as connection:
+            if current_revision(connection) is None:
+                raise no_database(location)
+        try:
+            with tempfile.TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.") as folder:
+                dump = Path(folder, path.name)
+                dump.touch(0o600)  # it holds the accounts' password hashes
+                _run("pg_dump", url, "--format=custom", f"--schema={SCHEMA}", f"--file={dump}")
+                dump.replace(path)
+        except OSError as error:
+            raise ShoehornError(f"cannot write {path}: {error.strerror}") from None
 
 
 def restore(location: str, path: Path) -> None:

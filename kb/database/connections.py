@@ -5,6 +5,7 @@ import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any, Self
 
 import psycopg
@@ -12,8 +13,9 @@ from psycopg.conninfo import make_conninfo
 from psycopg.pq import TransactionStatus
 from psycopg_pool import ConnectionPool, PoolTimeout
 
-from kb.database.location import located, without_password
-from kb.database.migrations import SCHEMA, WRITE_LOCK, migrate
+from kb.database.embedded import check_space
+from kb.database.location import is_url, located, no_database, without_password
+from kb.database.migrations import SCHEMA, WRITE_LOCK, current_revision, migrate
 from ontologies.common.problems import ShoehornError
 from ontologies.model.values import storable
 
@@ -45,17 +47,18 @@ class DatabaseUnavailable(ShoehornError):
 class Database:
     """An open database, safe to share between threads.
 
-    `location` is a folder for the embedded server, or a postgresql:// URL.
+    `location` is a folder for the embedded server, or a postgresql:// URL. Unless `create` is
+    false, a place that holds no database gets an empty one.
     """
 
-    def __init__(self, location: str | os.PathLike[str]) -> None:
+    def __init__(self, location: str | os.PathLike[str], *, create: bool = True) -> None:
         location = self._location = os.fspath(location)
         with ExitStack() as stack:
             self.name = without_password(location, location)
             """The location without its password, for messages."""
-            self.url = stack.enter_context(located(location))
+            self.url = stack.enter_context(located(location, create=create))
             """What other processes connect to. It may hold a password."""
-            self._pool = stack.enter_context(self._prepare())
+            self._pool = stack.enter_context(self._prepare(create))
             self._resources = stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -138,12 +141,14 @@ class Database:
             connection.rollback()
         self._pool.putconn(connection)
 
-    def _prepare(self) -> ConnectionPool[Connection]:
+    def _prepare(self, create: bool) -> ConnectionPool[Connection]:
         """Migrate and make the pool. It connects directly first, as a pool hides why it cannot."""
         with explaining_errors(self._location):
             url = make_conninfo(self.url, client_encoding="UTF8", connect_timeout=10)
             with psycopg.connect(url, autocommit=True) as connection:
                 self._check_server(connection)
+                if not create and current_revision(connection) is None:
+                    raise no_database(self._location)
                 migrate(connection, url)
         return ConnectionPool(
             url,
@@ -176,6 +181,8 @@ def explaining_errors(location: str) -> Iterator[None]:
     except psycopg.errors.ReadOnlySqlTransaction:
         raise ShoehornError(f"{database} is read-only: use the primary") from None
     except psycopg.Error as error:
+        if isinstance(error, psycopg.OperationalError) and not is_url(location):
+            check_space(Path(location))
         cause = without_password(str(error).strip().partition("\n")[0], location)
         too_much = (error.sqlstate or "").startswith(_TOO_MUCH)
         passing = isinstance(error, psycopg.OperationalError) and not too_much

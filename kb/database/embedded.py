@@ -5,6 +5,7 @@ of root's folders, and leaves the server running when a user of it is killed.
 """
 
 import fcntl
+import logging
 import os
 import shutil
 import subprocess
@@ -13,7 +14,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import quote
@@ -25,6 +26,8 @@ from ontologies.common.problems import ShoehornError
 MAJOR_VERSION = "16"
 
 _START_SECONDS = 600  # recovery after a crash in a large load
+_WATCH_SECONDS = 1
+_LEAST_FREE_BYTES = 32 << 20  # two segments of the write-ahead log
 _LONGEST_SOCKET_FOLDER = 85  # bytes: a socket's whole path must fit in about a hundred
 _SETTINGS = """
 listen_addresses = ''
@@ -36,6 +39,8 @@ min_wal_size = 32MB
 log_checkpoints = off
 log_min_messages = fatal
 """
+
+log = logging.getLogger("shoehorn")
 
 
 def programs(*, newest: bool = False) -> Path:
@@ -50,11 +55,14 @@ def programs(*, newest: bool = False) -> Path:
 
 @contextmanager
 def embedded_server(folder: Path) -> Iterator[str]:
-    """Join the folder's server, starting it if need be, and yield its URL."""
+    """Join the folder's server, starting it if need be, and yield its URL.
+
+    A server that dies meanwhile is started again.
+    """
     folder = folder.expanduser().resolve()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        users = (folder / watchdog.USERS_LOCK).open("a")
+        users = watchdog.open_to_append(folder / watchdog.USERS_LOCK)
     except OSError as error:
         raise ShoehornError(f"cannot keep a database in {folder}: {error.strerror}") from None
     guard = subprocess.Popen(
@@ -68,7 +76,8 @@ def embedded_server(folder: Path) -> Iterator[str]:
         with watchdog.gate(folder):
             fcntl.flock(users, fcntl.LOCK_SH)
             socket_folder = _ensure_running(folder)
-        yield f"postgresql://postgres@/postgres?host={quote(socket_folder)}&port=5432"
+        with _restarting(folder, Path(socket_folder)):
+            yield f"postgresql://postgres@/postgres?host={quote(socket_folder)}&port=5432"
     finally:
         users.close()
         if folder.exists():
@@ -78,8 +87,47 @@ def embedded_server(folder: Path) -> Iterator[str]:
         guard.communicate()
 
 
-def _ensure_running(folder: Path) -> str:
-    """Returns the folder of the server's socket."""
+def check_space(folder: Path) -> None:
+    """Raise if the folder's disk is full. PostgreSQL then stops, and cannot even log why."""
+    with suppress(OSError):
+        if shutil.disk_usage(folder.expanduser()).free < _LEAST_FREE_BYTES:
+            raise ShoehornError(
+                f"No space left on the disk of {folder}. What was stored is safe: "
+                "free some space, and run the command again."
+            )
+
+
+@contextmanager
+def _restarting(folder: Path, sockets: Path) -> Iterator[None]:
+    leaving = threading.Event()
+
+    def watch() -> None:
+        failure = ""
+        while not leaving.wait(_WATCH_SECONDS):
+            if watchdog.postmaster(folder):
+                continue
+            try:
+                with watchdog.gate(folder):
+                    _ensure_running(folder, sockets)
+            except (ShoehornError, OSError) as error:
+                if not failure:
+                    log.error("PostgreSQL in %s has stopped: %s", folder, error)
+                failure = str(error)
+            else:
+                log.warning("PostgreSQL in %s had stopped, and was restarted", folder)
+                failure = ""
+
+    watcher = threading.Thread(target=watch, name="postgres watcher", daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        leaving.set()
+        watcher.join()
+
+
+def _ensure_running(folder: Path, sockets: Path | None = None) -> str:
+    """Start the server unless it runs, and return the folder of its socket."""
     server = None
     deadline = time.monotonic() + _START_SECONDS
     while time.monotonic() < deadline:
@@ -87,34 +135,41 @@ def _ensure_running(folder: Path) -> str:
         if len(running) > 7 and running[7].strip() == "ready":
             return running[4]
         if not running and server is None:
-            server = _start(folder)
+            server = _start(folder, sockets)
         elif server is not None and server.poll() is not None:
             break
         time.sleep(0.005)
-    log = folder / "postgres.log"
-    last = log.read_text(errors="replace").strip().splitlines()[-3:] if log.exists() else []
+    check_space(folder)
+    said = folder / "postgres.log"
+    last = said.read_text(errors="replace").strip().splitlines()[-3:] if said.exists() else []
     raise ShoehornError("\n".join([f"PostgreSQL did not start in {folder}", *last]))
 
 
-def _start(folder: Path) -> subprocess.Popen[bytes]:
+def _start(folder: Path, sockets: Path | None) -> subprocess.Popen[bytes]:
     data = folder / watchdog.DATA
-    account = account_for(folder, programs())
+    account = account_for(data, programs())
     if not data.exists():
         _create(data, account)
     _check_version(data)
     account.take(data)
+    sockets = sockets or _socket_folder(data, account)
     if Path("/proc/self").exists():  # where watchdog.postmaster can be sure that these are stale
-        (data / ".s.PGSQL.5432.lock").unlink(missing_ok=True)
+        (sockets / ".s.PGSQL.5432.lock").unlink(missing_ok=True)
         _disown_pid_file(data / "postmaster.pid")
-    sockets = data
-    if len(os.fsencode(data)) > _LONGEST_SOCKET_FOLDER or {",", '"'} & set(str(data)):
-        sockets = Path(tempfile.mkdtemp(prefix="shoehorn-", dir="/tmp"))
-        account.take(sockets)
-    with (folder / "postgres.log").open("wb") as log:
+    (folder / "postgres.log").unlink(missing_ok=True)
+    with watchdog.open_to_append(folder / "postgres.log") as output:
         command = (programs() / "postgres", "-D", data, "-k", f'"{sockets}"', "-p", "5432")
-        server = account.start(*command, stdout=log, stderr=log)
+        server = account.start(*command, stdout=output, stderr=output)
     threading.Thread(target=server.wait, daemon=True).start()  # or it would linger as a zombie
     return server
+
+
+def _socket_folder(data: Path, account: SystemUser) -> Path:
+    if len(os.fsencode(data)) <= _LONGEST_SOCKET_FOLDER and not {",", '"'} & set(str(data)):
+        return data
+    sockets = Path(tempfile.mkdtemp(prefix="shoehorn-", dir="/tmp"))
+    account.take(sockets)
+    return sockets
 
 
 def _disown_pid_file(path: Path) -> None:
@@ -144,6 +199,7 @@ def _create(data: Path, account: SystemUser) -> None:
             unfinished.rename(data)
             return
     shutil.rmtree(unfinished, ignore_errors=True)
+    check_space(data.parent)
     raise ShoehornError(f"cannot create a database in {data.parent}: {complaint}")
 
 

@@ -1,11 +1,13 @@
 """What `--db` names: a folder or a URL."""
 
+import os
 import re
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from urllib.parse import unquote
 
 from kb.database.embedded import embedded_server
+from kb.database.watchdog import DATA
 from ontologies.common.problems import ShoehornError
 
 _URL = re.compile(r"[A-Za-z][\w+.-]*://")
@@ -19,14 +21,21 @@ def is_url(location: str) -> bool:
     return _URL.match(location) is not None
 
 
-def located(location: str) -> AbstractContextManager[str]:
+def located(location: str, *, create: bool = True) -> AbstractContextManager[str]:
     """The URL to connect to. A folder's server runs for as long as the context lasts."""
     if location.startswith(("postgresql://", "postgres://")):
         return nullcontext(location)
     if is_url(location) or not location:
         shown = without_password(location, location)
         raise ShoehornError(f"{shown!r} is neither a folder nor a postgresql:// URL")
+    if not create and not os.path.lexists(Path(location, DATA).expanduser()):
+        raise no_database(location)
     return embedded_server(Path(location))
+
+
+def no_database(location: str) -> ShoehornError:
+    shown = without_password(location, location)
+    return ShoehornError(f"there is no Shoehorn database at {shown}: check --db")
 
 
 def without_password(message: str, url: str) -> str:

@@ -24,7 +24,7 @@ def revisions() -> list[str]:
 
 def migrate(connection: psycopg.Connection[Any], url: str) -> None:
     """Apply the migrations that the database lacks, in one transaction."""
-    current, known = _current_revision(connection), revisions()
+    current, known = current_revision(connection), revisions()
     if current == known[-1]:
         return
     if current is not None and current not in known:
@@ -64,7 +64,8 @@ def upgrade(url: str, revision: str = "head") -> None:
         raise ShoehornError(f"cannot set up Shoehorn's tables: {error.orig}") from None
 
 
-def _current_revision(connection: psycopg.Connection[Any]) -> str | None:
+def current_revision(connection: psycopg.Connection[Any]) -> str | None:
+    """The schema's last migration, or None if the database has no Shoehorn in it."""
     try:
         row = connection.execute(f"SELECT version_num FROM {SCHEMA}.alembic_version").fetchone()
     except psycopg.errors.UndefinedTable:

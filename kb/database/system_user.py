@@ -21,14 +21,14 @@ log = logging.getLogger("shoehorn")
 
 @dataclass(frozen=True)
 class SystemUser:
-    """The user's own account, or for root a system user that runs nothing else."""
+    """The user's own account or, for root, the account whose user and group ids are `ids`."""
 
-    user: pwd.struct_passwd | None = None
+    ids: tuple[int, int] | None = None
     launcher: tuple[str, ...] = ()
 
     def start(self, *command: str | Path, **options: Any) -> subprocess.Popen[bytes]:
-        if self.user and not self.launcher:
-            options |= {"user": self.user.pw_uid, "group": self.user.pw_gid, "extra_groups": []}
+        if self.ids and not self.launcher:
+            options |= {"user": self.ids[0], "group": self.ids[1], "extra_groups": []}
         environment = {name: text for name, text in os.environ.items() if name[:2] != "PG"}
         return subprocess.Popen(
             [*self.launcher, *command],
@@ -40,10 +40,10 @@ class SystemUser:
         )
 
     def take(self, folder: Path) -> None:
-        """Make a folder this account's alone."""
-        if self.user and folder.stat().st_uid != self.user.pw_uid:
+        """Make a folder this account's alone. Only root's own folders change hands."""
+        if self.ids and folder.stat().st_uid == 0:
             for path in (*folder.rglob("*"), folder):
-                os.chown(path, self.user.pw_uid, self.user.pw_gid, follow_symlinks=False)
+                os.chown(path, *self.ids, follow_symlinks=False)
         folder.chmod(0o700)
 
     def reaches(self, *folders: Path) -> bool:
@@ -51,16 +51,26 @@ class SystemUser:
         return self.start("sh", "-c", check, "sh", *folders, stderr=subprocess.DEVNULL).wait() == 0
 
 
-def account_for(*folders: Path) -> SystemUser:
-    """An account that may run the server, and can reach these folders.
+def account_for(data: Path, programs: Path) -> SystemUser:
+    """The account that runs the server: the owner of `data`, or for root a system user.
 
     Root's files often lie below a private folder such as /root. Rather than open that folder to
     every local user, the server's process alone gets the capability to pass through it.
     """
     if os.geteuid() != 0:
         return SystemUser()
+    folders = (data.parent, programs)
+    if owner := _ordinary_owner(data):
+        # The owner decides what the server runs, so it must have no more rights than they have.
+        if owner.reaches(*folders):
+            return owner
+        raise ShoehornError(
+            f"the database in {data.parent} belongs to another user, who cannot reach "
+            f"{' and '.join(map(str, folders))}. Run the command as that user."
+        )
     user = _service_user()
-    accounts = [SystemUser(user)]
+    ids = (user.pw_uid, user.pw_gid)
+    accounts = [SystemUser(ids)]
     if setpriv := shutil.which("setpriv"):
         for capability in ("+dac_read_search", "+dac_override"):  # Docker grants only the second
             launcher = (
@@ -68,7 +78,7 @@ def account_for(*folders: Path) -> SystemUser:
                 *("--securebits=+no_setuid_fixup", "--no-new-privs"),
                 *(f"--inh-caps={capability}", f"--ambient-caps={capability}"),
             )
-            accounts.append(SystemUser(user, launcher))
+            accounts.append(SystemUser(ids, launcher))
     for account in accounts:
         if account.reaches(*folders):
             return account
@@ -76,6 +86,16 @@ def account_for(*folders: Path) -> SystemUser:
         f"PostgreSQL does not run as root, and the user {SERVICE_USER} cannot reach "
         f"{' and '.join(map(str, folders))}. Run as an ordinary user, or install util-linux."
     )
+
+
+def _ordinary_owner(data: Path) -> SystemUser | None:
+    """The owner of an existing data folder, unless that is root or root's system user."""
+    if not data.exists() or (status := data.stat()).st_uid == 0:
+        return None
+    with suppress(KeyError):
+        if pwd.getpwuid(status.st_uid).pw_name == SERVICE_USER:
+            return None
+    return SystemUser((status.st_uid, status.st_gid))
 
 
 def _service_user() -> pwd.struct_passwd:

@@ -13,15 +13,30 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 DATA = "postgres"
 USERS_LOCK = "users.lock"
 
 
+def open_to_append(path: Path) -> BinaryIO:
+    """Open a file in a database's folder. Root gives a new one to the folder's owner."""
+    flags = os.O_WRONLY | os.O_APPEND | os.O_NOFOLLOW
+    try:
+        descriptor = os.open(path, flags | os.O_CREAT | os.O_EXCL, 0o666)
+    except FileExistsError:
+        return os.fdopen(os.open(path, flags), "ab")
+    if os.geteuid() == 0:
+        folder = path.parent.stat()
+        with suppress(PermissionError):  # some file systems have no owners
+            os.fchown(descriptor, folder.st_uid, folder.st_gid)
+    return os.fdopen(descriptor, "ab")
+
+
 @contextmanager
 def gate(folder: Path) -> Iterator[None]:
     """Lets one process at a time start, join, leave or stop the server."""
-    with (folder / "gate.lock").open("a") as lock:
+    with open_to_append(folder / "gate.lock") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         yield
 
@@ -48,7 +63,7 @@ def _is_server_of(pid: int, folder: Path) -> bool:
 
 def stop_if_unused(folder: Path) -> None:
     """The caller holds the gate."""
-    with (folder / USERS_LOCK).open("a") as users:
+    with open_to_append(folder / USERS_LOCK) as users:
         try:
             fcntl.flock(users, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:

@@ -1,5 +1,6 @@
 """The `shoehorn` command. A command imports what it needs when it runs, to keep start-up short."""
 
+import errno
 import io
 import os
 import re
@@ -132,12 +133,19 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that lacks a character
     try:
-        build()(prog_name="shoehorn")
+        try:
+            build()(prog_name="shoehorn")
+        finally:
+            sys.stdout.flush()  # or Python would report a full disk, on its way out
     except ShoehornError as error:
         terminal.say(f"error: {error}")
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        if error.errno != errno.EPIPE:
+            terminal.say(f"error: cannot write {error.filename or 'the output'}: {error.strerror}")
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)

@@ -13,12 +13,11 @@ def backup(
     file: Annotated[Path, typer.Argument(help="Where to write it.")], db: Db = DEFAULT_DB
 ) -> None:
     """Write the whole database to one file, while it stays in use."""
-    from kb.database import Database
     from kb.database.backups import back_up
+    from kb.database.location import without_password
 
-    with Database(db) as database:
-        back_up(database, file)
-    terminal.say(f"backed up {database.name} to {file}")
+    back_up(db, file)
+    terminal.say(f"backed up {without_password(db, db)} to {file}")
 
 
 def restore(file: Annotated[Path, typer.Argument(help="A backup.")], db: Db = DEFAULT_DB) -> None:

@@ -38,7 +38,7 @@ def export(
 
     inference = inference or ("full" if perspective else "none")
     unhurried = Limits(query_seconds=math.inf)
-    with Database(db) as database, Engine(database, unhurried).snapshot() as snapshot:
+    with Database(db, create=False) as database, Engine(database, unhurried).snapshot() as snapshot:
         catalog = snapshot.catalog_snapshot.catalog
         if perspective or inference != "none":
             everything = sorted({each.id for each in catalog})

@@ -27,7 +27,7 @@ def forget(
     if not url.strip() or url.rstrip("/").endswith(":"):
         raise typer.BadParameter("give the URL of a page or, with --prefix, of a site")
     limits = read_config(config).limits
-    with Database(db) as database:
+    with Database(db, create=False) as database:
         urls, claims, ontologies = forgetting.forget(database, url, prefix=prefix, limits=limits)
     pages = urls[0] if len(urls) == 1 else counted(len(urls), "page")
     terminal.show(f"Forgot {pages} with {counted(claims, 'claim')}.")

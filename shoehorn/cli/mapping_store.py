@@ -100,7 +100,7 @@ def export(source: Source = "", target: Target = "", db: Db = DEFAULT_DB) -> Non
     from ontologies.mappings import write_cowl
     from shoehorn.cli.documents import output
 
-    with Database(db) as database, database.reading() as connection:
+    with Database(db, create=False) as database, database.reading() as connection:
         mappings = _stored(connection, source, target)
     output().write(write_cowl(*mappings).encode())
 

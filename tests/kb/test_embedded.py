@@ -1,10 +1,12 @@
 """The embedded server's life: shared, private, and never left running."""
 
 import os
+import pwd
 import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -12,7 +14,7 @@ import psycopg
 import pytest
 
 from kb.database import Database, scalar
-from kb.database.embedded import embedded_server
+from kb.database.embedded import embedded_server, programs
 from kb.database.watchdog import postmaster
 from ontologies.common.problems import ShoehornError
 
@@ -101,3 +103,29 @@ def test_unusable_folders_are_named(tmp_path):
     (tmp_path / "postgres" / "PG_VERSION").write_text("99\n")
     with pytest.raises(ShoehornError, match="is PostgreSQL 99's"):
         Database(tmp_path)
+
+
+def test_a_server_that_dies_while_in_use_is_restarted_and_logged(folder, caplog):
+    with Database(folder) as database:
+        killed = postmaster(folder)[0]
+        os.kill(int(killed), signal.SIGKILL)
+        assert eventually(lambda: "was restarted" in caplog.text)
+        with database.reading() as connection:
+            assert scalar(connection, "SELECT count(*) FROM page") == 0
+        assert postmaster(folder)[0] != killed
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as another user")
+def test_root_leaves_a_database_to_its_owner(folder):
+    nobody = pwd.getpwnam("nobody")
+    with embedded_server(folder), tempfile.TemporaryDirectory() as home:
+        theirs = Path(home, "db")
+        shutil.copytree(folder, theirs, ignore=shutil.ignore_patterns(".s.*", "*.lock", "*.log"))
+        for path in (home, theirs, *theirs.rglob("*")):
+            os.chown(path, nobody.pw_uid, nobody.pw_gid)
+        if subprocess.run(["test", "-x", programs()], user="nobody", check=False).returncode:
+            with pytest.raises(ShoehornError, match="Run the command as that user"):
+                Database(theirs)
+        else:
+            Database(theirs).close()
+        assert {path.stat().st_uid for path in theirs.rglob("*")} == {nobody.pw_uid}

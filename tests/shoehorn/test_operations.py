@@ -1,7 +1,10 @@
 """Backups, replicas and other versions of PostgreSQL, all real."""
 
+import shutil
 import subprocess
+import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psycopg
@@ -124,3 +127,47 @@ def test_the_users_own_server_with_a_password_and_few_privileges(
         assert "hunter2" not in str(runs)
         with shoehorn.open(copy) as kb:
             assert kb.query(LOOPING).rows == FOUND
+
+
+@pytest.mark.parametrize("command", [["backup", "kb.dump"], ["export"], ["forget", "urn:a"]])
+def test_a_mistyped_database_is_not_created(run_cli, server, tmp_path, command):
+    (tmp_path / "kb.dump").write_text("the good backup")
+    (tmp_path / "other").mkdir()
+    for location in ("typo", "other", server):
+        run = run_cli(*command, "--db", location)
+        assert (run.code, "there is no Shoehorn database" in run.err) == (1, True)
+    assert sorted(path.name for path in tmp_path.rglob("*")) == ["kb.dump", "other"]
+    assert (tmp_path / "kb.dump").read_text() == "the good backup"
+    with psycopg.connect(server) as connection:
+        assert scalar(connection, "SELECT to_regnamespace('shoehorn')") is None
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize("command", [["export"], ["query", "Animal(?x)"]])
+def test_a_full_disk_under_the_output_is_named(cli, files, command):
+    cli("load", files)
+    with Path("/dev/full").open("w") as full:
+        arguments = [sys.executable, "-m", "shoehorn", *command]
+        done = subprocess.run(arguments, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 1
+    assert done.stderr.endswith("error: cannot write the output: No space left on device\n")
+
+
+def test_a_full_disk_under_the_database_is_named_and_loses_nothing(run_cli, files, tmp_path):
+    (disk := tmp_path / "disk").mkdir()
+    mount = ["mount", "-t", "tmpfs", "-o", "size=120M", "tmpfs", disk]
+    if subprocess.run(mount, capture_output=True).returncode:
+        pytest.skip("needs the right to mount a small disk")
+    try:
+        assert run_cli("load", files, "--db", disk / "db").code == 0
+        (tmp_path / "big.nt").write_text(
+            "".join(f'<urn:{n}> <urn:says> "{n} {n * 7919}" .\n' for n in range(100_000))
+        )
+        with suppress(OSError), (disk / "filler").open("wb") as filler:
+            filler.write(bytes(shutil.disk_usage(disk).free - 2**20))
+        run = run_cli("load", "big.nt", "--db", disk / "db")
+        assert (run.code, "No space left" in run.err) == (1, True)
+        (disk / "filler").unlink()
+        assert "urn:tom" in run_cli("query", "Animal(?x)", "--db", disk / "db").out
+    finally:
+        subprocess.run(["umount", "--lazy", disk], check=True)
