@@ -16,7 +16,7 @@ from expose.readers.syntaxes import HEAD_BYTES, Syntax, syntax_of
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import SCHEMA_ORG, Page, Source, canonical_iri
-from ontologies.owl.pages import read_rdf_file
+from ontologies.owl.pages import declared_ontologies, read_rdf_file
 
 
 def is_url(argument: str) -> bool:
@@ -86,18 +86,24 @@ def ontology_page(location: str, limits: Limits) -> Page:
     """The whole document, which defines at least one ontology. Raises InputError otherwise."""
     if is_url(location):
         source = fetch(_address(location), limits, accept=client.ACCEPT_ONTOLOGY)
-        page = read_with_contexts(source, lambda _: None, limits).page
+        page = _offered(source, limits)
     elif _is_large_rdf(path := Path(location), limits):
         page = read_rdf_file(path, path.resolve().as_uri(), limits)
         page.claims = list(page.claims)
     else:
-        page = read_with_contexts(saved_source(path, "", limits), lambda _: None, limits).page
+        page = _offered(saved_source(path, "", limits), limits)
     if not page.ontologies:
         advice = "expected SHOE, RDFS or OWL"
         if page.claims or page.unresolved:
             advice = "it holds only claims: use `shoehorn load`"
         causes = "".join(f"; {problem.message}" for problem in page.diagnostics[:1])
         raise InputError("no-ontology", f"it defines no ontology{causes}", location, None, advice)
+    return page
+
+
+def _offered(source: Source, limits: Limits) -> Page:
+    page = read_with_contexts(source, lambda _: None, limits).page
+    page.ontologies = page.ontologies or declared_ontologies(page, source, limits)
     return page
 
 

@@ -15,11 +15,11 @@ from expose.readers.graph import (
     NIL,
     REST,
     TYPE,
-    Listing,
     Node,
     PageGraph,
     PageStatement,
     Standing,
+    ValueList,
     quads_from,
     shown,
 )
@@ -70,7 +70,7 @@ def _respelt(iris: Iterable[str], graph: PageGraph, *, are_types: bool) -> dict[
     """The right spelling of each term that is in the wrong case."""
     found = {}
     for iri in dict.fromkeys(iris):
-        term = term_for(iri)
+        term = term_for(iri.removesuffix("/"))
         if (right := in_right_case(iri, is_type=are_types)) != iri:
             found[iri] = right
             message = f"read {shown(term.name)} as schema.org's {term_for(right).name}"
@@ -112,7 +112,7 @@ def _is_for_the_web(predicate: str) -> bool:
 
 def _said_once(statements: list[PageStatement]) -> Iterator[PageStatement]:
     """Each statement once, unless it is a repeat within one list."""
-    listings: dict[tuple[object, ...], Listing | None] = {}
+    listings: dict[tuple[object, ...], ValueList | None] = {}
     value_counts: Counter[tuple[object, ...]] | None = None
     for each in statements:
         if (triple := each[:3]) not in listings:

@@ -45,7 +45,7 @@ class Standing(Flag):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Listing:
+class ValueList:
     """One place that lists values. A value that comes again in it is a repeat, like a second egg.
 
     The same statement in another place only says it again.
@@ -61,7 +61,7 @@ class PageStatement(NamedTuple):
     object: Node | Spelling
     standing: Standing = Standing.BOTH
     graph: Node = ""
-    listing: Listing | None = None
+    listing: ValueList | None = None
     visible: Spelling | None = None
     """The text that an element shows, which is claimed in place of the standard's `object`."""
 
@@ -108,7 +108,7 @@ class PageGraph:
         value: Node | Spelling,
         standing: Standing = Standing.BOTH,
         graph: Node = "",
-        listing: Listing | None = None,
+        listing: ValueList | None = None,
         visible: Spelling | None = None,
     ) -> None:
         statement = PageStatement(subject, predicate, value, standing, graph, listing, visible)

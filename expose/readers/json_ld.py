@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pyoxigraph as ox
 
-from expose.readers.graph import TYPE, Listing, Node, PageGraph, Standing, is_absolute, shown
+from expose.readers.graph import TYPE, Node, PageGraph, Standing, ValueList, is_absolute, shown
 from expose.readers.json_ld_contexts import JsonLdContexts
 from expose.readers.json_repair import parse_json
 from expose.readers.keys import is_weak
@@ -229,7 +229,7 @@ def _process(data: Any, block: Block, graph: PageGraph, standing: Standing) -> N
         return f"_:j{term.value}" if type(term) is ox.BlankNode else graph.iri(term.value)
 
     # The values of an array come one after another, as far as their subject is concerned.
-    arrays: dict[Node, tuple[str, Listing]] = {}
+    arrays: dict[Node, tuple[str, ValueList]] = {}
     for quad in quads:
         value, name, predicate = quad.object, quad.graph_name, quad.predicate.value
         if not is_absolute(predicate):  # the standard drops it, but a lenient parser does not
@@ -240,7 +240,7 @@ def _process(data: Any, block: Block, graph: PageGraph, standing: Standing) -> N
         within = "" if type(name) is ox.DefaultGraph else node(name)
         if about and relation and said and within is not None:
             if about not in arrays or arrays[about][0] != relation:
-                arrays[about] = relation, Listing(is_array=True)
+                arrays[about] = relation, ValueList(is_array=True)
             graph.add(about, relation, said, standing, within, arrays[about][1])
 
 

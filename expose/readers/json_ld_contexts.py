@@ -10,6 +10,7 @@ from expose.readers.json_repair import parse_json
 from ontologies.common.decoding import decode
 from ontologies.common.problems import InputError
 from ontologies.literals.properties import schema_org_context
+from ontologies.model import SCHEMA_ORG
 
 _SCHEMA_ORG = re.compile(r"\s*(?:https?:)?/*(?:www\.)?schema\.org(?:[/#]|\s*$)", re.IGNORECASE)
 _WORD = re.compile(r'"([\w-]+)[":]')
@@ -68,6 +69,16 @@ class JsonLdContexts:
                 definition = definition | {"@context": self.inlined(definition["@context"], chain)}
             definitions[term] = definition
         definitions.pop("@import", None)
+        vocabulary = definitions.get("@vocab")
+        if (
+            isinstance(vocabulary, str)
+            and _SCHEMA_ORG.fullmatch(vocabulary)
+            and ":" not in vocabulary
+        ):
+            self._graph.report(
+                "warning", "repaired-json-ld", f"read @vocab {shown(vocabulary)} as a URL"
+            )
+            definitions["@vocab"] = SCHEMA_ORG
         self.has_base |= "@base" in definitions
         if isinstance(language := definitions.get("@language"), str):
             self._graph.context_language = self._graph.context_language or language

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from selectolax.lexbor import LexborNode
 
-from expose.readers.graph import TYPE, Listing, Node, PageGraph, Standing, is_absolute, shown
+from expose.readers.graph import TYPE, Node, PageGraph, Standing, ValueList, is_absolute, shown
 from expose.readers.html import (
     Html,
     HtmlElement,
@@ -184,7 +184,7 @@ class _Reader:
         for category in types:
             graph.add(item.subject, TYPE, category, standing)
         nested = []
-        add = partial(self._add, vocabulary=vocabulary, standing=standing, listing=Listing())
+        add = partial(self._add, vocabulary=vocabulary, standing=standing, listing=ValueList())
         for each, language in self._properties(item):
             inner = self._items.get(each.node.mem_id)
             if inner:
@@ -225,7 +225,7 @@ class _Reader:
         value: Node | Spelling,
         vocabulary: str,
         standing: Standing,
-        listing: Listing,
+        listing: ValueList,
         visible: Spelling | None = None,
     ) -> None:
         graph = self._graph

@@ -16,11 +16,11 @@ from expose.readers.graph import (
     RDF,
     REST,
     TYPE,
-    Listing,
     Node,
     PageGraph,
     PageStatement,
     Standing,
+    ValueList,
     is_absolute,
     resolve,
 )
@@ -178,7 +178,7 @@ class _Context(NamedTuple):
     incomplete: tuple[Callable[[Node], None], ...] = ()
     """Triples that wait for the next subject."""
     depth: int = 0
-    listing: Listing | None = None
+    listing: ValueList | None = None
     """That of the nearest element that names or types a subject. A page's <meta>s list nothing."""
 
 
@@ -235,7 +235,7 @@ class _Reader:
         for subject, lists in self._lists:
             for predicate, items in lists.items():
                 cells = [*(graph.blank() for _ in items), NIL]
-                graph.add(subject, predicate, cells[0], listing=Listing(is_array=True))
+                graph.add(subject, predicate, cells[0], listing=ValueList(is_array=True))
                 for cell, (item, visible), rest in zip(cells, items, cells[1:], strict=False):
                     graph.add(cell, FIRST, item, visible=visible)
                     graph.add(cell, REST, rest)
@@ -245,7 +245,7 @@ class _Reader:
         graph.check_depth(context.depth + 1)
         names = context.names.within(attributes)
         language = language_of(attributes, context.language)
-        listing = context.listing if _DESCRIBING.isdisjoint(attributes) else Listing()
+        listing = context.listing if _DESCRIBING.isdisjoint(attributes) else ValueList()
         inherited = context._replace(
             names=names, language=language, depth=context.depth + 1, listing=listing
         )

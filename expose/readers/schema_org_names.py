@@ -15,12 +15,15 @@ def in_right_case(iri: str, *, is_type: bool) -> str:
 
     >>> in_right_case("http://schema.org/review", is_type=True)
     'http://schema.org/Review'
+    >>> in_right_case("http://schema.org/Local%20business/", is_type=True)
+    'http://schema.org/LocalBusiness'
     """
-    term = term_for(iri)
+    trimmed = iri.removesuffix("/")
+    term = term_for(trimmed)
     if term.ontology != SCHEMA_ORG:
         return iri
-    right = _names()["types" if is_type else "properties"].get(term.name.lower(), term.name)
-    return iri.removesuffix(term.name) + right
+    right = _names()["types" if is_type else "properties"].get(term.name.replace("%20", "").lower())
+    return trimmed.removesuffix(term.name) + right if right else iri
 
 
 def takes_no_link(name: str) -> bool:

@@ -20,6 +20,7 @@ A_PIE = {"Recipe(Recipe1)", 'name(Recipe1, "Pie")'}
         "https://schema.org/docs/jsonldcontext.json",
         ["https://schema.org", {"@language": "en"}],
         {"@vocab": "https://schema.org"},
+        {"@vocab": "schema.org/"},
         {"@context": "https://schema.org"},
         {"@version": 1.1, "@import": "https://schema.org/"},
     ],
