@@ -25,13 +25,12 @@ from expose.readers.graph import (
 )
 from expose.readers.keys import with_keys
 from expose.readers.schema_org_names import in_right_case
-from expose.readers.text import plain_text
+from expose.readers.text import plain_text, unescaped
 from ontologies.model import SCHEMA_ORG, Spelling, term_for
 
 # In these vocabularies a list is part of an axiom, not several values.
 _AXIOM_VOCABULARIES = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2003/11/swrl#")
 _WEB_VOCABULARIES = (SCHEMA_ORG, "http://ogp.me/ns")
-_ESCAPED_AMPERSAND = re.compile(r"&(?:amp;|(?:#|%23)(?:0*38|x0*26);)+")
 # Reading a value decodes its references once and keeps its spelling, which is enough for the rest.
 _LEFT_BY_A_TEMPLATE = re.compile(r"<|&(?:lt;|#0*60;|#x3[cC];|amp;#?\w+;)")
 _PREFIX_ALONE = re.compile(r"[\w-]+:")
@@ -89,7 +88,7 @@ def _with_plain_values(
     for each in statements:
         subject, value = each.subject, each.visible or each.object
         if isinstance(value, str):
-            value = _ESCAPED_AMPERSAND.sub("&", value) if "&" in value else value
+            value = _unescaped_url(value, graph) if "&" in value else value
         elif _is_for_the_web(each.predicate) or (graph.is_html and "w3.org/" not in each.predicate):
             if not (each.visible or value.datatype) and _LEFT_BY_A_TEMPLATE.search(value.text):
                 value = value._replace(text=plain_text(value.text))
@@ -97,12 +96,17 @@ def _with_plain_values(
                 empty[term_for(each.predicate).name[:40]] = None
                 continue
         if "&" in subject:
-            subject = _ESCAPED_AMPERSAND.sub("&", subject)
+            subject = _unescaped_url(subject, graph)
         is_same = value is each.object and subject is each.subject
         yield each if is_same else each._replace(subject=subject, object=value)
     if empty:
         names = ", ".join(list(empty)[:10]) + (" and more" if len(empty) > 10 else "")
         graph.report("note", "empty-value", f"an empty text makes no claim: {names}")
+
+
+def _unescaped_url(url: str, graph: PageGraph) -> str:
+    # In making it a valid IRI, the second "#" and all later ones were escaped.
+    return (graph.iri(unescaped(url.replace("&%23", "&#"))) or url) if ";" in url else url
 
 
 @lru_cache(maxsize=4096)

@@ -14,6 +14,7 @@ from expose.readers.graph import TYPE, Node, PageGraph, Standing, ValueList, is_
 from expose.readers.json_ld_contexts import JsonLdContexts
 from expose.readers.json_repair import parse_json
 from expose.readers.keys import is_weak
+from ontologies.common.problems import Severity
 from ontologies.literals import XSD
 from ontologies.literals.properties import schema_org_context
 from ontologies.model import Spelling, values
@@ -65,7 +66,7 @@ def _read_block(block: Block, graph: PageGraph, contexts: JsonLdContexts, *, alo
             graph.report("warning", "bad-json-ld", message, block.line())
             continue
         standing = Standing.BOTH
-        if top.get("@context", "") == "" and _has_bare_type(top):
+        if not top.get("@context") and _has_bare_type(top):
             message = "JSON-LD has no @context; assumed schema.org"
             graph.report("warning", "repaired-json-ld", message, block.line())
             top["@context"], standing = "https://schema.org", Standing.CLAIMED
@@ -84,11 +85,11 @@ def _unclaim_types(undefined: set[str | None], start: int, graph: PageGraph) -> 
     for position, each in enumerate(graph.statements[start:] if undefined else (), start):
         if each.predicate == TYPE and isinstance(each.object, str) and each.object in undefined:
             graph.statements[position] = each._replace(standing=Standing.STANDARD)
-            _report_undefined(each.object.rpartition("/")[2], graph)
+            _report_undefined(each.object.rpartition("/")[2], graph, "warning")
 
 
-def _report_undefined(name: str, graph: PageGraph) -> None:
-    graph.report("note", "undefined-term", f"{shown(name)} is in no JSON-LD context; not read")
+def _report_undefined(name: str, graph: PageGraph, severity: Severity = "note") -> None:
+    graph.report(severity, "undefined-term", f"{shown(name)} is in no JSON-LD context; not read")
 
 
 def _has_bare_type(top: dict[str, Any]) -> bool:

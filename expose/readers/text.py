@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Callable
+from unicodedata import category
 
 _IN_A_LINE = (
     "a abbr b bdi bdo big cite code data del dfn em font i ins kbd label mark q s samp small span "
@@ -70,24 +71,24 @@ def _without(
         if not before.strip() or not after.strip():
             return ""
         found = _TAG_NAME.findall(run[0].lower())
-        names = {name for _, name in found}
-        if before.isdecimal() and after.isdecimal() and names:
+        if found and before.isdecimal() and after.isdecimal():
             on_split_number()
-        if not names <= _INLINE:
-            return " "
-        if not (before.isalnum() and after.isalnum() and names):
-            return ""
-        if before.isnumeric() and after.isnumeric():
-            return " "
-        # Style may change within a word, as in <b>S</b>alt or 1<sup>st</sup>.
-        are_neighbours = bool(found[0][0]) and not found[-1][0]
-        starts_anew = (
-            before.isnumeric() or after.isnumeric() or (before.islower() and after.isupper())
-        )
-        return (
-            " "
-            if (are_neighbours or starts_anew) and names.isdisjoint(("sub", "sup", "wbr"))
-            else ""
-        )
+        return " " if found and _parts_words(found, before, after) else ""
 
     return tags.sub(gap, markup)
+
+
+def _parts_words(tags: list[tuple[str, str]], before: str, after: str) -> bool:
+    """Whether tags, each with its slash if it has one, part the characters on either side."""
+    names = {name for _, name in tags}
+    if not names <= _INLINE or (before.isnumeric() and after.isnumeric()):
+        return True
+    if not names.isdisjoint(("sub", "sup", "wbr")):
+        return False
+    are_neighbours = bool(tags[0][0]) and not tags[-1][0]
+    if before.isalnum() and after.isalnum():
+        # Style may change within a word, as in <b>S</b>alt.
+        is_capitalised = before.islower() and after.isupper()
+        return are_neighbours or is_capitalised or before.isnumeric() or after.isnumeric()
+    ends_a_phrase = before in ".,:;!?)" and after.isalpha()
+    return are_neighbours and (ends_a_phrase or (before.isalnum() and category(after) == "Sc"))

@@ -136,6 +136,7 @@ def test_a_data_file_s_relative_ids_are_the_standard_s():
         ("<ol><li>Heat to 180</li><li>20 minutes</li></ol>", "Heat to 180 20 minutes"),
         ("2 eggs<br>1 pear", "2 eggs 1 pear"),
         ("<span>2</span><span>large</span><a>eggs</a>", "2 large eggs"),
+        ("<i>Mix.</i><i>Bake.</i> <s>$9</s><b>$</b><b>4</b><b>.50</b>", "Mix. Bake. $9 $4.50"),
         ("1<sup>1</sup>/<sub>2</sub> cups", "1 1/2 cups"),
         ("<b>S</b>alt, 1<sup>st</sup>, CO<sub>2</sub>", "Salt, 1st, CO2"),
         ("Stir<script>a<b</script><style>p {}</style><!-- x -->well", "Stir well"),
