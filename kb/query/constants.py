@@ -26,7 +26,7 @@ from ontologies.model import (
     Variable,
     values,
 )
-from ontologies.model.formulas import Aggregate, AggregateFunction
+from ontologies.model.formulas import Aggregate, AggregateFunction, Arithmetic
 from ontologies.model.units import BASE, UNITS
 from ontologies.model.values import QUANTITIES, TIMES
 from ontologies.shoe.basic_types import read_value
@@ -78,13 +78,20 @@ class Domains:
         term, position = slot
         for rule in self._own.get(term, ()):
             for arg in rule.head.args[position : position + 1]:
-                is_alike = (
-                    isinstance(arg, Aggregate) and arg.function is not AggregateFunction.COUNT
-                )
-                yield from _slots(arg.inputs[0] if is_alike else arg, rule.body)
+                yield from _slots(arg, rule.body)
 
 
 def _slots(operand: Operand, body: Sequence[Premise]) -> list[_Slot]:
+    """The arguments whose kinds an operand has. Some formulas keep the kind of their inputs."""
+    match operand:
+        case Aggregate(function=function, over=over) if function is not AggregateFunction.COUNT:
+            return _slots(over, body)
+        case Arithmetic(sign="+"):
+            return [*_slots(operand.left, body), *_slots(operand.right, body)]
+        case Arithmetic(sign="*" | "/", left=scaled, right=Value(Kind.NUMBER)):
+            return _slots(scaled, body)
+        case Arithmetic(sign="*", left=Value(Kind.NUMBER), right=scaled):
+            return _slots(scaled, body)
     atoms = (atom for atom in body if isinstance(atom, Atom) and isinstance(operand, Variable))
     return [(atom.term, at) for atom in atoms for at, arg in enumerate(atom.args) if arg == operand]
 

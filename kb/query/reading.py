@@ -119,7 +119,7 @@ class _Reader:
         cyclic = Strata(program).unstratified_calls()
         for clause in (clause for clause, _ in cyclic if clause.aggregates):
             formula, name = clause.formulas[0], clause.predicate.term.name.partition("·")[0]
-            token = self._aggregates[clause.origin and clause.origin.line, formula]
+            token = self._aggregates[clause.origin.line if clause.origin else None, formula]
             message = f"{name} depends on itself through `{formula}`"
             advice = "aggregate in a rule with a name of its own, outside the recursion"
             raise self._error("unstratified", message, token, advice)

@@ -40,7 +40,7 @@ _CURRENCY = Term(SCHEMA_ORG, "priceCurrency")
 _LINKS_FOLLOWED = 12
 
 
-class Summary(NamedTuple):
+class SummaryChoice(NamedTuple):
     function: AggregateFunction = AggregateFunction.COUNT
     of: Path = ()
     """The path to the values. With none, the results themselves are counted."""
@@ -48,7 +48,7 @@ class Summary(NamedTuple):
     """The path to what groups the results. With none, they are all one group."""
 
 
-class Group(NamedTuple):
+class SummaryRow(NamedTuple):
     key: Value | None
     result: Value
     things: int
@@ -57,7 +57,7 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class SummaryTable:
-    groups: list[Group]
+    groups: list[SummaryRow]
     """The first groups, with the greatest result first."""
     total: int
     """How many groups there are."""
@@ -68,12 +68,12 @@ def summarise(
     snapshot: Snapshot,
     perspective: Perspective,
     form: Pattern,
-    summary: Summary,
+    summary: SummaryChoice,
     limit: int | None = None,
 ) -> SummaryTable:
     query = summary_query(form, summary, perspective)
     rows = snapshot.fetch(replace(query, limit=limit), perspective)
-    groups = [Group(key[0] if key else None, result, int(n.text)) for *key, result, n in rows]
+    groups = [SummaryRow(key[0] if key else None, result, int(n.text)) for *key, result, n in rows]
     total = snapshot.count(query, perspective) if len(rows) == limit else len(rows)
     notes = [
         *_uncovered(snapshot, perspective, query_of(form, perspective), query),
@@ -82,7 +82,7 @@ def summarise(
     return SummaryTable(groups, total, notes)
 
 
-def summary_query(form: Pattern, summary: Summary, perspective: Perspective) -> Query:
+def summary_query(form: Pattern, summary: SummaryChoice, perspective: Perspective) -> Query:
     """The query for a summary. Its columns are the group, if any, the result and a count.
 
     Where the form asks for certain offers, only their prices count. And where the two paths start
@@ -174,7 +174,7 @@ def _uncovered(
 
 
 def _currencies(
-    snapshot: Snapshot, perspective: Perspective, query: Query, summary: Summary
+    snapshot: Snapshot, perspective: Perspective, query: Query, summary: SummaryChoice
 ) -> Iterator[str]:
     """A note if prices in several currencies are taken together. To schema.org they are numbers."""
     is_of_prices = summary.of and summary.of[-1].relation in _PRICES

@@ -222,7 +222,7 @@ class Evaluation:
     def _absorb(self, stratum: Stratum, statement: BoundSql) -> dict[Predicate, _Table]:
         """Run one round. Returns the rows that are new."""
         rows = self._budget.fetch(*statement)
-        deltas = {}
+        deltas: dict[Predicate, _Table] = {}
         for tag, predicate in enumerate(stratum.predicates):
             own = rows
             if len(stratum.predicates) > 1:

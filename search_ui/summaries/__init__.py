@@ -14,7 +14,13 @@ from kb.query.formats import as_csv
 from kb.search.form import Path
 from kb.search.names import names_of
 from kb.search.query_builder import text_of
-from kb.search.summaries import Group, Summary, paths_to_summarise, summarise, summary_query
+from kb.search.summaries import (
+    SummaryChoice,
+    SummaryRow,
+    paths_to_summarise,
+    summarise,
+    summary_query,
+)
 from ontologies.model import Kind, Value, values
 from ontologies.model.formulas import AggregateFunction
 from ontologies.model.units import BASE
@@ -69,7 +75,7 @@ def summary() -> ResponseReturnValue:
             **remarks.as_json(),
         }
 
-    def why(group: Group) -> str:
+    def why(group: SummaryRow) -> str:
         row = [*filter(None, [group.key]), group.result, values.number(group.things)]
         return why_url(text, query, row, under)
 
@@ -133,7 +139,7 @@ def rounded(value: Value) -> str:
     return spoken(value)
 
 
-def _read_summary(search: SearchRequest) -> Summary:
+def _read_summary(search: SearchRequest) -> SummaryChoice:
     if search.form.category is None:
         abort(400, "; ".join(search.problems) or "name a category")
     function = AggregateFunction(one_of("function", tuple(AggregateFunction), "count"))
@@ -143,10 +149,10 @@ def _read_summary(search: SearchRequest) -> Summary:
             abort(400, f"{function} needs values: name a path to them in the parameter `of`")
         search.problems.append(f"“{_WORDS[function]}” needs values, so the results are counted")
         function = AggregateFunction.COUNT
-    return Summary(function, of, by)
+    return SummaryChoice(function, of, by)
 
 
-def _choices(search: SearchRequest, asked: Summary) -> dict[str, list[tuple[str, str]]]:
+def _choices(search: SearchRequest, asked: SummaryChoice) -> dict[str, list[tuple[str, str]]]:
     """The options of each of the page's lists."""
     assert search.form.category
     under, statistics = search.perspective, search.notation.statistics
@@ -168,18 +174,18 @@ def _choices(search: SearchRequest, asked: Summary) -> dict[str, list[tuple[str,
     }
 
 
-def _measure(search: SearchRequest, asked: Summary) -> str:
+def _measure(search: SearchRequest, asked: SummaryChoice) -> str:
     what = heading(asked.of[-1:], search.perspective) or "results"
     is_of_values = asked.of and asked.function is AggregateFunction.COUNT
     return f"{_WORDS[asked.function]} {'different values of ' * bool(is_of_values)}{what}"
 
 
-def _title(search: SearchRequest, asked: Summary) -> str:
+def _title(search: SearchRequest, asked: SummaryChoice) -> str:
     by = f" by {heading(asked.by, search.perspective)}" * bool(asked.by)
     return _measure(search, asked) + by
 
 
-def _group_json(group: Group, called: Mapping[Value, str]) -> dict[str, Any]:
+def _group_json(group: SummaryRow, called: Mapping[Value, str]) -> dict[str, Any]:
     return {
         "group": group.key and value_json(group.key, called),
         "result": value_json(group.result, called),
@@ -187,7 +193,7 @@ def _group_json(group: Group, called: Mapping[Value, str]) -> dict[str, Any]:
     }
 
 
-def _csv(search: SearchRequest, asked: Summary, snapshot: Snapshot) -> Iterator[str]:
+def _csv(search: SearchRequest, asked: SummaryChoice, snapshot: Snapshot) -> Iterator[str]:
     under = search.perspective
     rows = snapshot.fetch(summary_query(search.form, asked, under), under)
     called = names_of(snapshot, [row[0] for row in rows], under.scope.trust)

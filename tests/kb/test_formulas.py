@@ -98,6 +98,8 @@ def test_answers(kb, query, rows):
                 "avg(?p) left out 2 values of kind text",
             ],
         ),
+        # Only the wanted group is computed, so the texts in the others go unseen.
+        ('per(?b, avg(?p)) :- brand(?x, ?b), price(?x, ?p). ?- per("Bolt", ?n)', []),
         ("stock(?x, ?s), ?r = 1 / ?s", ["1 / ?s left out 1 row with a division by zero"]),
         ("stock(?x, ?s), ?r = 1 / ?s, ?s != 0", []),
         (
@@ -112,6 +114,11 @@ def test_answers(kb, query, rows):
 )
 def test_what_is_left_out_is_noted(kb, query, notes):
     assert sorted(note for note in kb.query(query).notes if " left out " in note) == notes
+
+
+def test_comparing_a_computed_duration_with_a_number_is_noted(kb):
+    notes = kb.query("takes(?x, ?t), ?t * 2 < 20").notes
+    assert "20 is of kind number, but the other side of `?t * 2 < 20` is of kind duration" in notes
 
 
 @pytest.mark.parametrize(
