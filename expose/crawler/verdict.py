@@ -18,7 +18,6 @@ from ontologies.common.problems import Diagnostic
 CONFIRM = "if the site has really changed so, crawl again with --confirm-removals"
 
 _FEWEST_HELD = 5
-_ROUNDS = 3
 
 Survey = Mapping[str, SurveyedUrl]
 
@@ -134,31 +133,25 @@ async def second_looks(
 ) -> AsyncIterator[list[str]]:
     """URLs to fetch again before the verdict. Each list must be stored before the next is taken.
 
-    An outage that spans a part of a crawl strips too few pages to be held. So the stripped pages
-    are asked again, in case it is over. Then a sound page is asked again as a witness, in case it
-    is not. If the witness has changed too, more are asked, until the verdict holds the removals.
+    An outage that spans only a part of a crawl strips too few pages to be held. So a sound page is
+    asked again, as a witness. If it has changed too, more are asked, until the verdict holds the
+    removals. If it has not, any outage is over, and the stripped pages get a second chance.
     """
 
     async def doubtful() -> list[SiteVerdict]:
         return [site for site in await verdicts() if site.stripped and not site.holds]
 
-    for _ in range(_ROUNDS):
-        if not (sites := await doubtful()):
+    asked: set[str] = set()
+    many = 1
+    while sites := await doubtful():
+        unconfirmed = (site for site in sites if asked.isdisjoint(site.sound))
+        witnesses = [url for site in unconfirmed for url in site.sound[:many]]
+        if not witnesses:
+            yield [url for site in sites for url in site.stripped]
             return
-        yield [url for site in sites for url in site.stripped]
-        asked: set[str] = set()
-        many = 1
-        while witnesses := [
-            url
-            for site in await doubtful()
-            if asked.isdisjoint(site.sound)
-            for url in site.sound[:many]
-        ]:
-            yield witnesses
-            asked.update(witnesses)
-            many *= 2
-        if many <= 2:  # no witness had changed
-            return
+        yield witnesses
+        asked.update(witnesses)
+        many *= 2
 
 
 def duplicates(urls: Survey) -> Iterator[tuple[SurveyedUrl, SurveyedUrl]]:
