@@ -52,7 +52,9 @@ def loss(stored: StoredPage, old: Set[StoredClaim], page: Page) -> str | None:
     if not new:
         return "has no markup"
     is_richer = len(new) >= len(old) and any(claim.is_category for claim in new)
-    if not (is_richer or resembles(old, new)) or stored.waiting > 2 * len([*page.unresolved, *page.wrapped]):
+    if not (is_richer or resembles(old, new)) or stored.waiting > 2 * len(
+        [*page.unresolved, *page.wrapped]
+    ):
         return "has lost most of its markup"
     kept = sum(claim._replace(wrapped=False) in new for claim in old)
     loses_a_term = not _names(old) <= _names(new)

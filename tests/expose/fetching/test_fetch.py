@@ -4,9 +4,11 @@ import socket
 import tracemalloc
 import zlib
 
+import brotli
 import pytest
 
 from expose.fetching import addresses
+from expose.fetching.bodies import zstd
 from expose.fetching.client import Client
 from expose.fetching.documents import fetch
 from expose.fetching.urls import host_of
@@ -52,6 +54,26 @@ def test_it_works_inside_a_running_event_loop():
 def test_bodies_are_decompressed(answer):
     with Server({"/": answer}) as site:
         assert fetch(site.url()).content == b"hello"
+
+
+@pytest.mark.parametrize(
+    ("coding", "compress"),
+    [
+        ("gzip", lambda body: gzip.compress(body[:9]) + gzip.compress(body[9:])),
+        ("deflate", zlib.compress),
+        ("deflate", lambda body: zlib.compress(body, wbits=-15)),
+        ("br", brotli.compress),
+        ("zstd", zstd.compress),
+    ],
+)
+def test_a_compressed_body_is_read_only_if_whole_and_within_the_limit(coding, compress):
+    body, headers = str(list(range(20_000))).encode(), {"Content-Encoding": coding}
+    packed = compress(body)
+    routes = {"/": Answer(packed, headers=headers), "/cut": Answer(packed[:-99], headers=headers)}
+    with Server(routes) as site:
+        assert fetch(site.url()).content == body
+        assert refusal(site.url("/cut")).code == "broken-response"
+        assert refusal(site.url(), Limits(page_bytes=len(body) - 1)).code == "too-large"
 
 
 @pytest.mark.parametrize(
