@@ -68,6 +68,8 @@ _NARROWER = {
     "rating": {SCHEMA_ORG: "ratingValue"},
     "fractional": {
         SCHEMA_ORG: "latitude longitude bestRating worstRating",
+        f"{_OG}#": "latitude longitude",
+        f"{_OG}/place#": "location:latitude location:longitude",
         "http://www.w3.org/2003/01/geo/wgs84_pos#": "lat long",
     },
     "pixels": {

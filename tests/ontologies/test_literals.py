@@ -11,9 +11,9 @@ BASE = "https://shop.example/a/page.html"
 IN_STOCK = key("https://schema.org/InStock")
 
 
-def read(name, written, datatype=""):
+def read(name, written, datatype="", language=""):
     iri = name if "://" in name else f"http://schema.org/{name}"
-    return read_object(term_for(iri), Spelling(written, datatype), BASE)
+    return read_object(term_for(iri), Spelling(written, datatype), BASE, language)
 
 
 @pytest.mark.parametrize(

@@ -24,8 +24,8 @@ _FILLERS = word_set(
     "um uhr den le er a as alle ore el de del las om kl klo года o 年 月 日 년 월 일"
 )
 _LABEL = re.compile(r"^[^\d:]+: ")
-_TOKEN = re.compile(rf"\d+|{WORD}")
-_PUNCTUATION = re.compile(r"[\s,./|@·•()'’°–—-]*")
+_TOKEN = re.compile(rf"\d+|(?<=\d)[日ºª]|{WORD}")
+_PUNCTUATION = re.compile(r"[\s,./|@·•()'’°॰–—-]*")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:T?(\d\d)(\d\d)(\d\d)?(?=$|[Z+-]))?")
 _UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3})?")
 _CLOCK = re.compile(
@@ -162,7 +162,7 @@ def _zone(clock: re.Match[str], language: str) -> dt.tzinfo | None:
 def _day(text: str, language: str) -> str:
     if not _PUNCTUATION.fullmatch(_TOKEN.sub("", text)) or re.match(r"-\d", text):
         raise ValueError(f"{text!r} is not a date")
-    tokens = _TOKEN.findall(re.sub(r"(?<=\d)[ºª]", "", text))
+    tokens = _TOKEN.findall(text)
     numerals = [token for token in tokens if token.isdecimal()]
     month = _named_month([folded(token) for token in tokens if not token.isdecimal()], language)
     years = [numeral for numeral in numerals if len(numeral) == 4]

@@ -52,7 +52,7 @@ def folded(word: str) -> str:
     >>> folded("Févr.") == folded("fevr")
     True
     """
-    word = word.casefold().replace(".", "")
+    word = word.casefold().replace(".", "").replace("॰", "")
     if word.isascii():
         return word
     return unicodedata.normalize("NFC", _ACCENTS.sub("", unicodedata.normalize("NFKD", word)))

@@ -215,3 +215,67 @@ def test_a_mistake_is_named_with_its_line(right, wrong, said):
     line = FACULTY[: FACULTY.index(right)].count("\n") + 1
     assert str(refusal.value).startswith(f"staff.toml:{line}: ")
     assert said in str(refusal.value)
+
+
+def offers(cells, field="{ select = 'td', type = 'number' }", relation="price", head="", lang=""):
+    """The values of a relation, and the warnings, for a table with these cells."""
+    wrapper = parse_wrapper(f"""{head}{USES}[[record]]
+        select = "tr"
+        key = "#{{n}}"
+        relations = [{{ name = "schema:{relation}", to = "{{v}}" }}]
+        fields = {{ n = "th", v = {field} }}""")
+    rows = "".join(f"<tr><th>row{n}<td>{cell}" for n, cell in enumerate(cells))
+    run = run_wrapper(wrapper, source(f"<html lang='{lang}'><table>{rows}</table>"))
+    warnings = [each.message for each in run.diagnostics if each.code != "wrapper-mismatch"]
+    return [claim.args[1].text for claim in run.claims], warnings
+
+
+def test_a_price_is_read_as_the_page_shows_it():
+    cells = ["<del>199</del> 149", "$12<sup>99</sup>", "<b>19</b>.<sup>95</sup>", "99¢", "<s>5</s>"]
+    assert offers(cells) == (["149", "12.99", "19.95", "0.99", "5"], [])
+
+
+@pytest.mark.parametrize("field", ["'td'", "{ select = 'td', type = 'number' }"])
+@pytest.mark.parametrize("cell", ["10<sup>1</sup>", "<i>99</i> <b>149</b>", "1<br>250"])
+def test_the_digits_of_different_elements_never_make_one_number(field, cell):
+    found, warnings = offers([cell], field, lang="fr")
+    assert len(warnings) == 1
+    assert not any(value.isdigit() for value in found)
+
+
+def test_the_words_of_different_elements_stay_apart():
+    cells = ["<span>Oak</span><span>table</span>", "<b>O</b>ak", "<i>555</i> <i>123</i>"]
+    found, _ = offers(cells, "{ select = 'td', type = 'text' }", "name")
+    assert found == ["Oak table", "Oak", "555 123"]
+
+
+@pytest.mark.parametrize("field", ["'td'", "{ select = 'td', type = 'number' }"])
+def test_numbers_follow_the_language_of_the_wrapper_or_else_of_the_page(field):
+    cells = ["1.299 €", "2.499"]
+    assert offers(cells, field, lang="de") == (["1299", "2499"], [])
+    assert offers(cells, field, head='language = "de"', lang="en") == (["1299", "2499"], [])
+    assert "1299 or 1.299" in offers(cells, field)[1][0]
+
+
+def test_a_number_takes_the_customary_unit_of_its_relation():
+    assert offers(["12"], relation="proteinContent") == (["12 g"], [])
+    field = "{ select = 'td', type = 'quantity' }"
+    assert offers(["2092 kJ"], field, "calories") == (["500"], [])
+
+
+def test_a_language_is_checked_and_written_back():
+    wrapper = parse_wrapper(f'language = "de"\n{FACULTY}')
+    assert parse_wrapper(write_wrapper(wrapper)).language == "de"
+    with pytest.raises(InputError, match="not a language tag"):
+        parse_wrapper(f'language = "German"\n{FACULTY}')
+
+
+def test_different_texts_that_give_one_key_get_a_warning():
+    wrapper = parse_wrapper(f"""{USES}[[record]]
+        select = "li"
+        key = "#{{name:slug}}"
+        categories = "schema:Thing"
+        fields = {{ name = {{}} }}""")
+    run = run_wrapper(wrapper, source("<li>C<li>C++<li>Go<li>GO<li>Go"))
+    [warning] = run.diagnostics
+    assert warning.code == "wrapper-same-key" and "'C' and 'C++'" in warning.message
