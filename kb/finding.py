@@ -3,11 +3,15 @@
 `shoehorn search`, `KnowledgeBase.search` and /find all come here.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from kb.engine import Snapshot
 from kb.perspective import Scope
+from kb.questions import Interpretation, Reading, interpret
+from kb.search.query_builder import among, query_of
+from kb.search.results import things
 from kb.things import Hit, Ranking, describe, rank
 from ontologies.common.problems import ShoehornError
 from ontologies.model import values
@@ -18,6 +22,9 @@ _MOST_RESULTS = 10**12
 
 @dataclass(frozen=True, slots=True)
 class FoundThings:
+    text: str
+    scope: Scope
+    interpretation: Interpretation
     hits: list[Hit]
     ranking: Ranking
     notes: tuple[str, ...]
@@ -34,17 +41,45 @@ class FoundThings:
 
 
 def find(
-    snapshot: Snapshot, scope: Scope, text: str, limit: int = 20, offset: int = 0
+    snapshot: Snapshot,
+    scope: Scope,
+    text: str,
+    limit: int = 20,
+    offset: int = 0,
+    *,
+    as_words: bool = False,
 ) -> FoundThings:
-    """The best things for this text: `limit` of them, after the first `offset`."""
+    """The best things for this text: `limit` of them, after the first `offset`.
+
+    The text is read as a question if it is one, unless `as_words`.
+    """
     if limit < 0:
         raise ShoehornError(f"limit is a number of results, not {limit}")
     limit, offset = min(limit, _MOST_RESULTS), min(offset, _MOST_RESULTS)
     text = values.storable(text).strip()
     cut = (f"only the first {_LONGEST} characters count",) * (len(text) > _LONGEST)
-    ranking = rank(snapshot, scope, text[:_LONGEST], limit=limit, offset=offset)
+    text = text[:_LONGEST]
+    meant = Interpretation() if as_words else interpret(snapshot, scope, text)
+    if meant.reading:
+        ranking = _answer(snapshot, scope, meant.reading, limit, offset)
+    else:
+        ranking = rank(snapshot, scope, text, limit=limit, offset=offset)
     hits = describe(snapshot, scope, ranking.scores, ranking.words)
-    return FoundThings(hits, ranking, (*cut, *ranking.notes))
+    return FoundThings(text, scope, meant, hits, ranking, (*cut, *meant.notes, *ranking.notes))
+
+
+def _answer(snapshot: Snapshot, scope: Scope, reading: Reading, limit: int, offset: int) -> Ranking:
+    """The form's results that have the words left over, in the order that was asked for."""
+    under, query = reading.perspective, query_of(reading.form, reading.perspective)
+    ranked = partial(rank, snapshot, scope, reading.words, within=(query, under), need="all")
+    if not reading.order:
+        return ranked(limit=limit, offset=offset)
+    ranking = ranked(limit=None if reading.words else 0)
+    total = min(ranking.total, reading.limit or ranking.total)
+    limit = max(0, min(limit, total - offset))
+    query = among(ranking.scores) if reading.words else query
+    shown = things(snapshot, under, query, reading.order, limit, offset) if limit else []
+    return replace(ranking, scores=dict.fromkeys(shown, 0.0), total=total, with_all_words=total)
 
 
 def _hit_as_json(hit: Hit) -> dict[str, Any]:

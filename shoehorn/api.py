@@ -140,8 +140,9 @@ class KnowledgeBase:
         return Harvest(summary.pages, summary.claims, problems)
 
     def search(self, text: str, *, limit: int = 20, **scope: Unpack[ScopeOptions]) -> SearchAnswer:
-        """The things that best match some words, as the search box finds them."""
+        """The things that the search box finds for some words or a plain question."""
         from kb.finding import find
+        from search_ui.keywords.readings import found_json
 
         scope.setdefault("identity", "merged")
         with self._engine.snapshot() as snapshot:
@@ -156,7 +157,7 @@ class KnowledgeBase:
             )
             for hit in found.hits
         ]
-        data = found.as_json()
+        data = found_json(found)
         return SearchAnswer(
             hits, data["total"], data["truncated"], data["spelling"], data["notes"], data
         )

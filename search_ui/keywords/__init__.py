@@ -8,6 +8,7 @@ from kb.store.values import find_ids
 from kb.things import completions
 from kb.things.forms import suggest_forms
 from ontologies.model import values
+from search_ui.keywords.readings import found_json
 from search_ui.search.request import form_link
 from search_ui.shell import (
     blueprint_for,
@@ -31,15 +32,19 @@ def find() -> ResponseReturnValue:
     current, page = snapshot(), whole_number("page", 1)
     if not wants_json() and find_ids(current.connection, [key := values.key(words)]).get(key):
         return redirect(link("entity.show", key=words))
-    found = finding.find(current, scope(), words, _PAGE_SIZE, (page - 1) * _PAGE_SIZE)
-    forms = suggest_forms(current, scope(), words, found.ranking, found.hits)
-    leads = [form_link(*form) for form in forms]
+    offset, as_words = (page - 1) * _PAGE_SIZE, request.args.get("as") == "words"
+    found = finding.find(current, scope(), words, _PAGE_SIZE, offset, as_words=as_words)
+    answer = found_json(found, request.script_root)
+    hits = () if answer["reading"] else found.hits
+    leads = [form_link(*f) for f in suggest_forms(current, scope(), words, found.ranking, hits)]
     if wants_json():
-        return found.as_json() | {"searches": [lead._asdict() for lead in leads]}
+        return answer | {"searches": [lead._asdict() for lead in leads]}
     return render_template(
         "keywords/find.html",
         words=words,
         found=found,
+        reading=answer["reading"],
+        alternatives=answer["alternatives"],
         leads=leads,
         names={hit.thing: hit.name for hit in found.hits if hit.name},
         page=page,

@@ -9,18 +9,21 @@ from kb.perspective import Perspective
 from kb.query import Query
 from kb.search.facets import default_columns, default_facets, properties_of
 from kb.search.form import Path, Pattern
-from kb.search.query_builder import query_of
+from kb.search.query_builder import among, query_of
 from kb.search.results import SortOrder
+from kb.things import rank
 from ontologies.common.problems import ShoehornError
+from ontologies.model import Value, values
 from search_ui.search.parameters import FormReader, UrlNotation
 from search_ui.search.sentences import sentence, values_in
 from search_ui.shell import link, names, perspective, snapshot
 from search_ui.shell.links import parameters_of
 
-LAYOUT = ("column", "facet", "sort", "size", "compare")
-"""The parameters that say how to show results, and not which."""
+LAYOUT = ("q", "column", "facet", "sort", "size", "compare")
+"""The parameters that stay while the form's conditions change."""
 
 _MOST_PATHS = 24
+_LONGEST_WORDS = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,10 +37,18 @@ class SearchRequest:
     facets: list[Path] | None
     """The facets that were asked for, or None for the default ones."""
     order: SortOrder | None
+    words: str = ""
+    ranked: tuple[Value, ...] = ()
+    """With `words`, the form's results that have them all, best first."""
 
     @property
     def query(self) -> Query:
+        """The form's query. It knows nothing of the words."""
         return query_of(self.form, self.perspective)
+
+    @property
+    def results(self) -> Query:
+        return among(self.ranked) if self.words else self.query
 
     def usual_facets(self) -> list[Path]:
         assert self.form.category
@@ -93,7 +104,12 @@ def read_search() -> SearchRequest:
         columns = default_columns(notation.statistics, form, properties)
     facets = list(filter(None, paths(given["facet"]))) if given["facet"] else None
     orders = (SortOrder(path, sort.startswith("-")) for path in paths([sort.removeprefix("-")]))
-    return replace(search, columns=columns, facets=facets, order=next(orders, None))
+    search = replace(search, columns=columns, facets=facets, order=next(orders, None))
+    if not (words := values.storable(request.args.get("q", "")).strip()[:_LONGEST_WORDS]):
+        return search
+    within = search.query, under
+    ranking = rank(snapshot(), under.scope, words, within=within, need="all", limit=None)
+    return replace(search, words=words, ranked=tuple(ranking.scores))
 
 
 class FormLink(NamedTuple):

@@ -66,13 +66,18 @@ def results_of(search: SearchRequest, page: int, size: int) -> Results:
     current, under, query = snapshot(), search.perspective, search.query
     text = text_of(query, under)
     remarks = remarks_on(PreparedQuery(query, under, tuple(under.notes())), text)
-    found, total = materialised(current, under, query)
+    found, total = materialised(current, under, search.results)
     results = Results(text, total, remarks)
     if results.total:
-        results.order = search.order or (None if results.is_large else SortOrder(()))
-        shown = things(current, under, found, results.order, size, (page - 1) * size)
+        if search.words and not search.order:
+            shown = list(search.ranked[(page - 1) * size : page * size])
+        else:
+            results.order = search.order or (None if results.is_large else SortOrder(()))
+            shown = things(current, under, found, results.order, size, (page - 1) * size)
         results.rows = _rows(search, shown) if shown else []
         _add_facets(search, found, results)
+    elif search.words and (before := current.count(query, under)):
+        results.culprit = Culprit((), before)
     else:
         results.culprit = culprit(current, under, search.form)
     results.names = names([*_values(results), *values_in(search.form), *remarks.values()])
@@ -165,8 +170,10 @@ def _values(results: Results) -> Iterator[Value]:
 
 def export(search: SearchRequest, format: str, snapshot: Snapshot) -> Iterator[str]:
     """All the results, a row for each thing. In CSV a cell joins its values, with keys by name."""
-    under, query = search.perspective, search.query
-    found = things(snapshot, under, query, search.order or SortOrder(()))
+    under, query = search.perspective, search.results
+    is_ranked = search.words and not search.order
+    order = search.order or SortOrder(())
+    found = search.ranked if is_ranked else things(snapshot, under, query, order)
     columns = [cells(snapshot, under, along(query, path, under), path) for path in search.columns]
     listed = [value for column in columns for cell in column.values() for value in cell.values]
     names = names_of(snapshot, [*found, *listed], under.scope.trust)

@@ -19,6 +19,12 @@ def sentence(form: Pattern, under: Perspective, names: Mapping[Value, str]) -> s
     return " ".join(["Every", words(form.category), *_qualifiers(form, under, names, "named")])
 
 
+def clauses(pattern: Pattern, under: Perspective, names: Mapping[Value, str]) -> str:
+    """A pattern's conditions in words, joined by "and" and "or"."""
+    said = " ".join(_qualifiers(pattern, under, names, "named"))
+    return said.partition(" ")[2]
+
+
 def clause(condition: Condition, under: Perspective, names: Mapping[Value, str]) -> str:
     """A condition in words, such as "has author a Professor that is member of Physics"."""
     said = relating(condition.relation, condition.position, under, holds=not condition.absent)

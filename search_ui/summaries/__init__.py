@@ -142,6 +142,8 @@ def rounded(value: Value) -> str:
 def _read_summary(search: SearchRequest) -> SummaryChoice:
     if search.form.category is None:
         abort(400, "; ".join(search.problems) or "name a category")
+    if search.words:
+        abort(400, "a summary takes a form's conditions, but not its words: leave out `q`")
     function = AggregateFunction(one_of("function", tuple(AggregateFunction), "count"))
     of, by = (search.notation.path(request.args.get(name) or ITSELF) for name in ("of", "by"))
     if not of and function is not AggregateFunction.COUNT:

@@ -18,7 +18,11 @@ _WIDEST_NAME = 60
 
 def search(
     text: Annotated[
-        str, typer.Argument(metavar="TEXT", help='Words, a "phrase", one or another, -excluded.')
+        str,
+        typer.Argument(
+            metavar="TEXT",
+            help='A plain question, or words, a "phrase", one or another, -excluded.',
+        ),
     ],
     perspective: options.Perspectives = None,
     versions: options.VersionsChoice = "compatible",
@@ -35,9 +39,10 @@ def search(
     config: Config = None,
     db: Db = DEFAULT_DB,
 ) -> None:
-    """Find things by their words, the best first."""
+    """Find things by their words or by a plain question, the best first."""
     from kb.finding import find
     from kb.perspective import scope_of
+    from search_ui.keywords.readings import found_json
 
     scope = scope_of(
         *(perspective, versions, inference, with_extensions),
@@ -45,9 +50,12 @@ def search(
     )
     with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
         found = find(snapshot, scope, text, limit)
+    answer = found_json(found)
+    if format != "json" and answer["reading"]:
+        terminal.say(f"read as: {answer['reading']['text']}")
     terminal.show_notes(found.notes)
     if format == "json":
-        print(json.dumps(found.as_json()))
+        print(json.dumps(answer))
     elif format == "csv":
         _show_csv(found)
     else:

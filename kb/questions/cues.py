@@ -1,0 +1,119 @@
+"""Cues, the words that lead up to a value, and how well a route fits them."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from kb.questions import english
+from kb.questions.english import FUNCTION_WORDS, related, stem, stems
+from kb.questions.lexicon import Lexicon
+from kb.questions.outline import Route
+from kb.search.form import Step
+
+_RELATED = 0.7
+_HINT, _SHARE, _STATED = 0.8, 0.5, 0.05
+_STEP, _UNSAID, _BACKWARD = 0.35, 0.25, 0.15
+
+
+class Cue(NamedTuple):
+    """Such as "that were not written by"."""
+
+    words: tuple[str, ...] = ()
+    """Those that must name the route."""
+    links: frozenset[str] = frozenset()
+    """The function words."""
+
+    @property
+    def is_negated(self) -> bool:
+        return not self.links.isdisjoint(english.NEGATIONS)
+
+    def adding(self, *words: str) -> "Cue":
+        content = (word for word in words if word not in FUNCTION_WORDS)
+        return Cue((*self.words, *content), self.links | FUNCTION_WORDS.intersection(words))
+
+    def lightened(self) -> "Cue":
+        """The cue without the words that may add nothing, such as "ready"."""
+        return self._replace(words=tuple(w for w in self.words if w not in english.LIGHT_WORDS))
+
+
+class Fit(NamedTuple):
+    route: Route
+    score: float
+    is_hinted: bool
+
+
+class RouteMatcher:
+    """Matches words with the routes of one category."""
+
+    def __init__(self, lexicon: Lexicon, routes: Sequence[Route], obvious: str) -> None:
+        """`obvious` has the words that a label may repeat from its category."""
+        self.routes = routes
+        self._lexicon = lexicon
+        self._neutral = set(stems(f"{english.NEUTRAL} {obvious}"))
+        steps = {step for route in routes for step in route.path}
+        self._stems = {
+            step: [[stem(w) for w in label if w not in FUNCTION_WORDS] for label in labels]
+            for step in steps
+            for labels in [lexicon.labels(step)]
+        }
+        self._known = {each for labels in self._stems.values() for s in labels for each in s}
+
+    def knows(self, word: str) -> bool:
+        """Whether the word can name any route."""
+        return _likeness(stem(word), self._known) > 0
+
+    def has_word(self, word: str) -> bool:
+        """Whether this very word is in the name of any route."""
+        return stem(word) in self._known
+
+    def is_about(self, route: Route, words: str) -> bool:
+        """Whether a route's last step has one of these words in its name."""
+        return any(set(stems(words)).intersection(label) for label in self._stems[route.path[-1]])
+
+    def fits(self, cue: Cue, hints: str = "", among: Iterable[Route] | None = None) -> list[Fit]:
+        """The routes that all the cue's words name, best first. `hints` only help to choose."""
+        said, hinted = [stem(word) for word in cue.words], stems(hints)
+        found = []
+        for route in self.routes if among is None else among:
+            along = {s for step in route.path for label in self._stems[step] for s in label}
+            likenesses = [_likeness(word, along) for word in said]
+            if not all(likenesses):
+                continue
+            # An earlier hint is a likelier one.
+            hint = next((1 - n / 20 for n, word in enumerate(hinted) if word in along), 0)
+            hint += "by" in hinted and self._lexicon.labels(route.path[-1])[0][-1] == "by"
+            score = sum(likenesses) + _HINT * min(hint, 1) + _SHARE * route.share
+            score += _STATED * route.is_stated - _STEP * len(route.path)
+            score -= _UNSAID * self._unsaid(route.path[-1], [*said, *hinted])
+            score -= _BACKWARD * (
+                self._is_reversed(route.path[0], cue) != (route.path[0].start > 0)
+            )
+            found.append(Fit(route, score, hint > 0))
+        return sorted(found, key=lambda fit: (-fit.score, fit.route.path))
+
+    def ends_with(self, route: Route, cue: Cue) -> bool:
+        """Whether the cue names the route's last step, and not only the way there."""
+        last = {each for label in self._stems[route.path[-1]] for each in label}
+        return any(_likeness(stem(word), last) for word in cue.words)
+
+    def _unsaid(self, step: Step, said: list[str]) -> int:
+        """How many words of a step's closest label the question leaves out."""
+        counts = (
+            sum(word not in self._neutral and not _likeness(word, set(said)) for word in label)
+            for label in self._stems[step]
+        )
+        return min(counts, default=0)
+
+    def _is_reversed(self, step: Step, cue: Cue) -> bool:
+        """Whether the cue reads a relation backward: "advisor of", "advised by" for "advises"."""
+        [name, *_] = self._lexicon.labels(step) or [("",)]
+        if not cue.words:
+            return False
+        if "of" in cue.links:
+            return name[-1] != "of"
+        return "by" in cue.links and name[-1] != "by" and name[0].endswith("s")
+
+
+def _likeness(word: str, others: set[str]) -> float:
+    if word in others:
+        return 1
+    return _RELATED * (not related(word).isdisjoint(others))

@@ -1,0 +1,237 @@
+"""What the reader of questions knows of English. Nothing here names a term of any ontology."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import Stemmer
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+OPENERS = _set(
+    """show find list give get search look looking tell display fetch please me us i we i'm i'd want
+    need like would can could you for all every any some the a an what what's which are is there do
+    have am to see of"""
+)
+PREPOSITIONS = _set("about as at by during for from in into of on to with within without")
+NEGATIONS = _set(
+    """no not non never without except excluding lacking lack lacks missing neither nor don't
+    doesn't didn't isn't aren't wasn't weren't haven't hasn't cannot can't"""
+)
+CONJUNCTIONS = _set("and or but nor , ;")
+COPULAS = _set("is are was were be been being isn't aren't wasn't weren't")
+HAVING = _set(
+    """with without no has have having had haven't hasn't contain contains containing include
+    includes including use uses using featuring lacking lack lacks missing"""
+)
+TOPICAL = _set("about on regarding concerning mentioning mention mentions related relating")
+FUNCTION_WORDS = (
+    PREPOSITIONS
+    | NEGATIONS
+    | CONJUNCTIONS
+    | COPULAS
+    | HAVING
+    | TOPICAL
+    | _set(
+        """a an the any some all that which who whom whose where when what it its them their they
+        there i we you me my do does did can could will would also only both either still currently
+        please got get 's"""
+    )
+)
+LIGHT_WORDS = _set(
+    """take takes taking took make made ready done need needs needing require requires requiring
+    come comes came go goes going available listed given called named titled entitled per each
+    total overall around approximately roughly exactly just out"""
+)
+"""Words that may name a relation, and that add nothing where they do not."""
+NAMING_WORDS = _set("called named titled entitled")
+EMPTY_NOUNS = _set("thing things anything something everything stuff ones")
+
+
+def _pairs(listed: str) -> dict[str, str]:
+    return dict(pair.split(":") for pair in listed.split())
+
+
+_IRREGULAR_VERBS = _pairs(
+    """taught:teach wrote:write written:write sold:sell made:make took:take taken:take built:build
+    led:lead held:hold ran:run bought:buy gave:give given:give sang:sing sung:sing drew:draw
+    drawn:draw grew:grow grown:grow born:birth died:death won:win spoke:speak spoken:speak
+    paid:pay"""
+)
+_IRREGULAR = _IRREGULAR_VERBS | _pairs(
+    """people:person children:child men:man women:woman alumni:alumnus theses:thesis shelves:shelf
+    knives:knife"""
+)
+
+# Each line has words that can mean the same relation.
+_RELATED = """
+    price cost priced costing fee fare
+    rating rated star score
+    author writer write creator create
+    maker make manufacturer brand producer creator
+    seller sell vendor retailer merchant
+    publisher provider source
+    published released posted issued dated uploaded created appeared
+    modified updated changed edited revised
+    founded established
+    yield serve serving portion people person feed
+    time duration long last length runtime
+    prep preparation prepare
+    calorie energy kcal
+    carb carbohydrate
+    fiber fibre
+    salt sodium
+    color colour
+    license licence
+    material make
+    keyword tag tagged
+    category type kind section genre
+    about topic subject
+    coverage cover span
+    located location based place situated
+    member belong affiliated
+    work employ employee
+    head lead chair run direct
+    advisor adviser supervise supervisor mentor
+    teach instructor lecture
+    take enrolled attend study
+    degree graduate alumnus
+    doctoral doctorate phd
+    undergraduate bachelor
+    email mail
+    telephone phone
+    image picture photo
+    review vote
+    count number
+    stock available
+    weight weigh
+    height tall high
+    width wide
+    depth deep
+    derived come make
+"""
+# Each line has nouns that can mean the same category.
+_KINDRED = """
+    person who someone anyone everyone
+    paper publication article
+    article story post news
+    product item goods
+    recipe dish meal
+    organization organisation company firm business institution
+    university college school
+    course class
+    faculty teacher academic
+    instructor lecturer
+    movie film
+    image picture photo
+    employee worker staff
+    town city
+"""
+
+MAKERS = "author creator maker manufacturer brand publisher provider seller artist by"
+CONTENTS = "ingredient material component contain derived feature"
+BELONGING = "member work part located location address place offer"
+SUBJECTS = "about topic subject"
+TAGS = "keyword tag"
+MONEY = "price cost"
+DATING = "published created start released"
+COVERING = "coverage period"
+NEUTRAL = "value content amount information aggregate date number"
+"""Words of a label that a question need not say."""
+
+
+class Scale(NamedTuple):
+    """What an adjective measures."""
+
+    of: str
+    """Words for the relation, likeliest first."""
+    is_high: bool
+
+
+_SCALES = {
+    "price": ("cheap inexpensive affordable", "expensive pricey costly dear"),
+    "total time": ("quick fast", "slow"),
+    "total time length word": ("short", "long"),
+    "published created start founded": ("old early", "new recent recently late"),
+    "rating": ("bad", "good"),
+    "weight": ("light", "heavy"),
+    "height": ("", "tall"),
+    "width": ("narrow", "wide"),
+    "depth": ("shallow", "deep"),
+    "size area population": ("small", "big large"),
+    "count review": ("", "popular"),
+}
+ADJECTIVES = {
+    adjective: Scale(of, is_high)
+    for of, ends in _SCALES.items()
+    for is_high, adjectives in zip((False, True), ends, strict=True)
+    for adjective in adjectives.split()
+}
+VAGUE = _set("cheap inexpensive affordable expensive quick fast recent popular")
+"""The adjectives that order results. Others, such as "short", are too often part of a name."""
+_IRREGULAR_DEGREES = {"best": "good", "better": "good", "worst": "bad", "worse": "bad"}
+
+
+def scale_of(word: str, ending: str) -> Scale | None:
+    """The scale of a comparative ("er") or a superlative ("est").
+
+    >>> scale_of("heavier", "er"), scale_of("biggest", "est").is_high, scale_of("forest", "est")
+    (Scale(of='weight', is_high=True), True, None)
+    """
+    if word in _IRREGULAR_DEGREES and word.endswith("st") == (ending == "est"):
+        return ADJECTIVES[_IRREGULAR_DEGREES[word]]
+    base = word.removesuffix(ending)
+    bases = (base, base + "e", base[:-1], base[:-1] + "y", base[:-1] + "ey") if base != word else ()
+    return next((ADJECTIVES[each] for each in bases if each in ADJECTIVES), None)
+
+
+def singulars(noun: str) -> list[str]:
+    """The noun, then what it may be the plural of.
+
+    >>> "university" in singulars("universities"), singulars("people")
+    (True, ['people', 'person'])
+    """
+    endings = (("s", ""), ("es", ""), ("ies", "y")) if not noun.endswith("ss") else ()
+    regular = (noun.removesuffix(end) + new for end, new in endings if noun.endswith(end))
+    return list(dict.fromkeys([noun, *regular, _IRREGULAR.get(noun, noun)]))
+
+
+def is_plural(noun: str) -> bool:
+    return len(singulars(noun)) > 1 and not is_participle(noun)
+
+
+def is_participle(word: str) -> bool:
+    return (word.endswith(("ed", "ing")) and len(word) > 4) or word in _IRREGULAR_VERBS
+
+
+@lru_cache(maxsize=16384)
+def stem(word: str) -> str:
+    """A stem that a verb shares with its doer.
+
+    >>> stem("taught") == stem("teacher"), stem("advised") == stem("advisor")
+    (True, True)
+    """
+    # A stemmer is cheap to make, and threads cannot share one.
+    found: str = Stemmer.Stemmer("english", 0).stemWord(_IRREGULAR.get(word, word))
+    return found[:-2] if len(found) > 5 and found.endswith(("er", "or")) else found
+
+
+def stems(words: str) -> tuple[str, ...]:
+    return tuple(map(stem, words.lower().split()))
+
+
+@lru_cache(maxsize=4096)
+def related(word_stem: str) -> frozenset[str]:
+    """The stems that can mean the same relation as this one."""
+    groups = map(stems, _RELATED.splitlines())
+    return frozenset(other for group in groups if word_stem in group for other in group)
+
+
+def kindred(noun: str) -> list[str]:
+    """The nouns that can mean the same category as this one."""
+    return [other for group in _KINDRED_GROUPS if noun in group for other in group]
+
+
+_KINDRED_GROUPS = [line.split() for line in _KINDRED.splitlines()]

@@ -1,0 +1,68 @@
+"""The head of a noun phrase: the noun that says what kind of thing is meant."""
+
+from typing import NamedTuple
+
+from kb.questions import english
+from kb.questions.lexicon import LONGEST_NOUN, Lexicon, Sense
+from kb.questions.measures import measure_at, superlative_at
+from kb.questions.tokens import Span, Tokens
+
+_WITHIN_MODIFIERS = ("'s", "and", "or", ",", "non", "no", "+")
+
+
+class Head(NamedTuple):
+    span: Span
+    senses: list[Sense]
+    is_plural: bool
+
+
+def noun_at(tokens: Tokens, lexicon: Lexicon, at: int) -> Head | None:
+    """The longest noun that starts here and can mean a category."""
+    for end in range(min(at + LONGEST_NOUN, len(tokens)), at, -1):
+        if tokens.is_content(at) and (senses := lexicon.senses(tokens.words[at:end])):
+            return Head(Span(at, end), senses, english.is_plural(tokens[end - 1]))
+    return None
+
+
+def head_from(tokens: Tokens, lexicon: Lexicon, start: int, *, is_root: bool) -> Head | None:
+    """The head of the phrase that starts here, after any modifiers.
+
+    It is the first plural, or else a noun that ends the phrase. So "egg salad" is not about eggs.
+    """
+    at = start
+    while at < len(tokens):
+        if head := noun_at(tokens, lexicon, at):
+            end = head.span.end
+            is_named = tokens.is_capitalised(end) and not is_root  # as in "the course Calculus"
+            is_last = not tokens.is_content(end) or _starts_clause(tokens, end) or is_named
+            is_head = head.is_plural or (is_last and not noun_at(tokens, lexicon, end))
+            if is_head and tokens[end] != "'s":
+                return head
+            at = end
+        elif is_root and (leading := superlative_at(tokens, at) or measure_at(tokens, at)):
+            at = leading.end
+        elif at > start and measure_at(tokens, at) and not tokens.is_content(at + 1):
+            return None
+        elif (
+            (tokens.is_content(at) and not (at > start and _ends_phrase(tokens, at, is_root)))
+            or tokens[at] == "'s"
+            or (is_root and tokens[at] in _WITHIN_MODIFIERS)
+        ):
+            at += 1
+        elif is_root and at == start and tokens[at] in ("in", "out"):
+            at += 1 + (tokens[at + 1] == "of")
+        else:
+            return None
+    return None
+
+
+def _starts_clause(tokens: Tokens, at: int) -> bool:
+    word = tokens[at]
+    is_verb = english.is_participle(word) or word in english.LIGHT_WORDS
+    return is_verb or measure_at(tokens, at) is not None or tokens[at + 1] in ("in", "for", "at")
+
+
+def _ends_phrase(tokens: Tokens, at: int, is_root: bool) -> bool:
+    """In "by Ida teaching courses", the verb ends the name."""
+    is_verb = english.is_participle(tokens[at]) and not tokens.is_capitalised(at)
+    return is_verb and not is_root and tokens.is_capitalised(at - 1)

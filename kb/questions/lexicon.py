@@ -1,0 +1,130 @@
+"""The words for a perspective's categories and relations, drawn from their names and labels."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from kb.perspective import Perspective
+from kb.questions import english
+from kb.search.form import Step
+from kb.search.statistics import statistics_of
+from ontologies.model import Kind, Term, Value, term_for, values
+from ontologies.model.wording import is_opaque, words
+
+LONGEST_NOUN = 4
+_GENERIC_NOUNS = ("object", "information", "entity")
+
+
+class Sense(NamedTuple):
+    """A category that a noun can mean."""
+
+    distance: int
+    """0 for its name or label, and more for a looser word."""
+    category: Term
+
+
+class Lexicon:
+    def __init__(self, perspective: Perspective) -> None:
+        self._vocabulary = perspective.vocabulary
+        self._statistics = statistics = statistics_of(perspective)
+        self.labels = cache(self._labels)
+        self.implied = cache(self._implied)
+        self._senses: dict[str, list[Sense]] = defaultdict(list)
+        for category in statistics.categories:
+            if category in statistics.inhabited:
+                for distance, noun in self._nouns(category):
+                    self._senses[noun].append(Sense(distance, category))
+        self._roles: dict[str, list[Step]] = defaultdict(list)
+        for relation in statistics.relations:
+            if relation in statistics.inhabited and statistics.arity(relation) == 2:
+                *_, noun = said = _split(relation.name) or [""]
+                step = Step(relation) if noun == "of" else Step(relation, 1, 0)
+                self._roles["".join(said[-2:-1]) if noun == "of" else noun].append(step)
+        self.constants: dict[Term, list[Value]] = defaultdict(list)
+        """The things that the ontologies name, by category."""
+        for constant in self._vocabulary.constants.values():
+            for category in constant.categories:
+                self.constants[category].append(values.key(constant.term.iri))
+
+    def senses(self, noun: Sequence[str]) -> list[Sense]:
+        """The categories that some words can mean, likeliest first."""
+        spellings = ["".join([*noun[:-1], last]) for last in english.singulars(noun[-1])]
+        found = [sense for spelt in spellings for sense in self._senses.get(spelt, ())]
+        for spelt in spellings:
+            kin = (s for other in english.kindred(spelt) for s in self._senses.get(other, ()))
+            found += (Sense(2, sense.category) for sense in kin if sense.distance < 2)
+        # Of several loose senses, the widest is the safest.
+        return sorted(found, key=lambda s: (s.distance, -self._statistics.weight(s.category)))
+
+    def roles(self, noun: str) -> list[tuple[Term, Step]]:
+        """For a noun such as "author", the category of those who are one, and the step to what."""
+        found = [
+            (category, step)
+            for spelt in english.singulars(noun)
+            for step in self._roles.get(spelt, ())
+            if Kind.KEY in self._statistics.kinds(step.relation, step.start)
+            for category in self._statistics.expected(step.relation, step.start)
+            if category in self._statistics.inhabited
+        ]
+        people = {sense.category for sense in self.senses(["person"])}
+        return sorted(found, key=lambda role: (role[0] not in people, role))
+
+    def names_for(self, constant: Value, step: Step) -> set[str]:
+        """What a constant is called, without spaces: "vegandiet", and for a diet "vegan" too."""
+        term = term_for(constant.text)
+        definition = self._vocabulary.constants.get(term)
+        spellings = [_split(term.name), _split(definition.label if definition else "")]
+        kinds = (step.relation, *(definition.categories if definition else ()))
+        obvious = {word for kind in kinds for word in _split(kind.name)[-1:]}
+        spellings += [said[:-1] for said in spellings if obvious.intersection(said[-1:])]
+        return {"".join(said) for said in spellings if said}
+
+    def _nouns(self, category: Term) -> Iterator[tuple[int, str]]:
+        label = self._vocabulary.categories[category].label
+        parents = {word for p in self._statistics.parents[category] for word in _split(p.name)}
+        for name in (category.name, label):
+            if (said := _split(name)) and not is_opaque(name):
+                *first, last = said
+                yield 0, "".join(said)
+                if first and (last in _GENERIC_NOUNS or last in parents):
+                    yield 1 if last in _GENERIC_NOUNS else 3, "".join(first)
+                if first and last.endswith("ing"):
+                    yield 1, "".join(said).removesuffix("ing")
+                if first and name == category.name:
+                    yield 3, last
+
+    def _labels(self, step: Step) -> tuple[tuple[str, ...], ...]:
+        """The words of each name of a step. In a wide relation, they name its argument too."""
+        relation = self._vocabulary.relations[step.relation]
+        said = [_split(name) for name in (step.relation.name, relation.label)]
+        if argument := _split(relation.args[step.end].label):
+            said = [[*name, *argument] for name in said[:1]] + said * (len(relation.args) == 2)
+        return tuple(dict.fromkeys(tuple(name) for name in said if name))
+
+    def _implied(self, step: Step) -> list[Step]:
+        """The step, and those that follow from it alone: its parents and inverses."""
+        found = [step]
+        for relation, start, end in found:
+            for rule in self._statistics.rules_using.get(relation, ()):
+                args, head = dict(enumerate(rule.body[0].args)), rule.head
+                ends = [
+                    head.args.index(args[at]) for at in (start, end) if args.get(at) in head.args
+                ]
+                if (
+                    len(rule.body) == 1
+                    and len(set(ends)) == 2
+                    and Step(head.term, *ends) not in found
+                ):
+                    found.append(Step(head.term, *ends))
+        return [each for each in found if each.relation in self._vocabulary.relations]
+
+
+@lru_cache(maxsize=32)
+def lexicon_of(perspective: Perspective) -> Lexicon:
+    return Lexicon(perspective)
+
+
+def _split(name: str) -> list[str]:
+    return re.findall(r"\w+", words(name).lower()) if name else []

@@ -1,0 +1,251 @@
+"""Comparisons, ranges and superlatives: "under 30 minutes", "since March 2021", "cheapest"."""
+
+import datetime as dt
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from kb.questions import english
+from kb.questions.english import Scale
+from kb.questions.tokens import Tokens
+from kb.search.form import Pattern, Step
+from ontologies.literals import customary_unit
+from ontologies.literals.typed import Amount, read_amount, read_period
+from ontologies.model import Kind, Value, values
+
+Period = tuple[dt.date, dt.date]
+
+
+def _phrases(**listed: str) -> dict[tuple[str, ...], str]:
+    return {tuple(p.split()): bound for bound, text in listed.items() for p in text.split(",")}
+
+
+# By the field of a pattern that they fill.
+_BEFORE = _phrases(
+    below="under, below, less than, fewer than, lower than, <, before, prior to, pre, sub",
+    most="at most, up to, within, max, maximum, maximum of, <=, until, till, through, at or below",
+    above="over, above, more than, greater than, higher than, exceeding, upwards of, >, after",
+    least="at least, min, minimum, minimum of, >=, since, starting, starting from, at or above",
+    between="between",
+    value="exactly, equal to, =",
+)
+_AFTER = _phrases(
+    most="""or less, or fewer, or under, or below, or lower, or earlier, or before, or cheaper,
+    and under, and below, and earlier, max, maximum, tops, at most""",
+    least="""or more, or over, or above, or higher, or greater, or better, or later, or after,
+    or longer, or newer, and up, and over, and above, and later, onwards, onward, +, plus,
+    at least, minimum""",
+)
+_OPPOSITE = {"below": "least", "most": "above", "above": "most", "least": "below"}
+_HIGH = {"most", "highest", "greatest", "top", "best", "largest", "biggest", "longest", "maximum"}
+_LOW = {"least", "lowest", "fewest", "worst", "smallest", "shortest", "minimum"}
+_DAYS = {"day": 1, "week": 7, "month": 30, "year": 365}
+_LONGEST_AMOUNT = 6
+_NUMERIC = re.compile(r"[$€£¥-]?\d|[$€£¥]$")
+
+
+class Figure(NamedTuple):
+    """An amount or a period. "2005" is both."""
+
+    amount: Amount | None
+    period: Period | None
+    typed: str
+    end: int
+
+
+@dataclass(frozen=True, slots=True)
+class Measure:
+    bound: str
+    """The field of a pattern that the figure fills, "between", or "" if no word says which."""
+    first: Figure
+    last: Figure
+    end: int
+    scale: str = ""
+    """Words for what a comparative such as "cheaper" measures."""
+    nouns: tuple[str, ...] = ()
+    """The words between the figure and its comparison, as in "4 stars or more"."""
+
+    @property
+    def currency(self) -> str:
+        amounts = (self.last.amount, self.first.amount)
+        return next((amount.currency for amount in amounts if amount and amount.currency), "")
+
+    @property
+    def kind(self) -> Kind:
+        """The kind of value that the figure is likeliest to be."""
+        return (
+            Kind.DATE if self.last.period or not self.last.amount else self.last.amount.value.kind
+        )
+
+    @property
+    def is_plain_number(self) -> bool:
+        return self.kind is Kind.NUMBER and not self.currency
+
+    def pattern(self, step: Step, kind: Kind) -> Pattern | None:
+        """The measure as a range of the values of one kind that a step leads to, if it can be."""
+        bound = self.bound or ("most" if kind is Kind.DURATION else "value")
+        if kind in values.TIMES:
+            if not (self.first.period and self.last.period):
+                return None
+            low, high = values.date(self.first.period[0]), values.date(self.last.period[1])
+            bound = "between" if bound == "value" else bound
+        else:
+            first, last = (_amount_as(each, step, kind) for each in (self.first, self.last))
+            if not (first and last):
+                return None
+            low, high = sorted((first, last), key=lambda value: value.rank)
+        return {
+            "below": Pattern(below=low),
+            "most": Pattern(most=high),
+            "above": Pattern(above=high),
+            "least": Pattern(least=low),
+            "between": Pattern(least=low, most=high),
+            "value": Pattern(value=low),
+        }[bound]
+
+
+class Superlative(NamedTuple):
+    scale: Scale
+    """With no words if those that follow say what is measured, as in "lowest price"."""
+    end: int
+    limit: int | None = None
+
+
+def measure_at(tokens: Tokens, at: int) -> Measure | None:
+    is_denied = tokens[at] in ("no", "not")
+    bound, scale, start = _comparison_at(tokens, at + is_denied)
+    if is_denied and not (bound := _OPPOSITE.get(bound, "")):
+        return None
+    start += bool(bound) and tokens[start] == "the"
+    if not (first := _figure_at(tokens, start)):
+        return None
+    links = ("to", "-", "through", "until", *["and"] * (bound == "between"))
+    if tokens[first.end] in links and (last := _figure_at(tokens, first.end + 1)):
+        return Measure("between", _with_unit_of(first, last), last, last.end)
+    if bound == "between":
+        return None
+    if not bound:
+        for gap in range(first.end, first.end + 4):
+            end = tokens.after(gap, _AFTER)
+            if end and not _figure_at(tokens, end):
+                nouns = tuple(tokens[n] for n in range(first.end, gap) if tokens.is_content(n))
+                return Measure(_AFTER[tuple(tokens.words[gap:end])], first, first, end, "", nouns)
+            if not tokens.is_content(gap) and tokens[gap] != "of":
+                break
+    return Measure(bound, first, first, first.end, scale)
+
+
+def superlative_at(tokens: Tokens, at: int) -> Superlative | None:
+    """A superlative, perhaps with how many to keep: "3 cheapest", "newest 5", "top 3 tallest"."""
+    if tokens[at] in ("top", "first") and _count(tokens[at + 1]):
+        return superlative_at(tokens, at + 1) or Superlative(
+            english.ADJECTIVES["good"], at + 2, _count(tokens[at + 1])
+        )
+    limit = _count(tokens[at])
+    at += bool(limit)
+    word, end = tokens[at], at + 1
+    if word in ("most", "least") and (scale := english.ADJECTIVES.get(tokens[end])):
+        scale, end = Scale(scale.of, scale.is_high == (word == "most")), end + 1
+    elif not (scale := english.scale_of(word, "est")):
+        if word not in _HIGH | _LOW or tokens[at - 1] == "at":
+            return None
+        scale = Scale("", word in _HIGH)
+    if not limit and (limit := _count(tokens[end])):
+        end += 1
+    return Superlative(scale, end, limit)
+
+
+def _count(word: str) -> int | None:
+    amount = read_amount(word) if word.isalnum() and word not in ("a", "an") else None
+    return (
+        int(amount.value.text) or None
+        if amount and re.fullmatch(r"\d\d?", amount.value.text)
+        else None
+    )
+
+
+def _comparison_at(tokens: Tokens, at: int) -> tuple[str, str, int]:
+    """The bound that the words here set, the scale that they imply, and where they end."""
+    if end := tokens.after(at, _BEFORE):
+        return _BEFORE[tuple(tokens.words[at:end])], "", end
+    scale, end = english.scale_of(tokens[at], "er"), at + 1
+    if tokens[at] in ("more", "less") and (plain := english.ADJECTIVES.get(tokens[end])):
+        scale, end = Scale(plain.of, plain.is_high == (tokens[at] == "more")), end + 1
+    if scale and tokens[end] == "than":
+        return "above" if scale.is_high else "below", scale.of, end + 1
+    return "", "", at
+
+
+def _figure_at(tokens: Tokens, at: int) -> Figure | None:
+    """The longest amount or period that starts here."""
+    for end in range(min(at + _LONGEST_AMOUNT, len(tokens)), at, -1):
+        said = tokens.words[at:end]
+        # "20 in stock" has no inches, and a range is read as two figures.
+        if said[-1] in english.FUNCTION_WORDS or {"to", "-"}.intersection(said):
+            continue
+        typed = " ".join(said).replace(" ,", ",")
+        amount, period = read_amount(typed), read_period(typed) or _relative_period(typed)
+        if amount or period:
+            return Figure(amount, period, typed, end)
+    return None
+
+
+def _relative_period(typed: str) -> Period | None:
+    """A decade, or a period that is counted from today."""
+    today = dt.date.today()
+    if re.fullmatch(r"[12]\d\d0s", typed):
+        return dt.date(int(typed[:4]), 1, 1), dt.date(int(typed[:4]) + 9, 12, 31)
+    last_month = today.replace(day=1) - dt.timedelta(days=1)
+    named = {
+        "today": f"{today}",
+        "yesterday": f"{today - dt.timedelta(days=1)}",
+        "this month": f"{today:%Y-%m}",
+        "last month": f"{last_month:%Y-%m}",
+        "this year": f"{today.year}",
+        "last year": f"{today.year - 1}",
+    }
+    if typed in named:
+        return read_period(named[typed])
+    recent = re.fullmatch(r"(?:last|past|this) (?:(\w+) )?(day|week|month|year)s?", typed)
+    if recent and (count := _count(recent[1] or "1")):
+        return today - dt.timedelta(days=count * _DAYS[recent[2]]), today
+    return None
+
+
+def _with_unit_of(first: Figure, last: Figure) -> Figure:
+    """The start of a range, which may leave its unit to the end: "10 to 20 minutes"."""
+    if first.amount and first.amount.value.kind is Kind.NUMBER and not last.period:
+        unit = last.typed.lstrip("0123456789.,") if _NUMERIC.match(last.typed) else ""
+        unit = unit or last.typed.partition(" ")[2]
+        return first._replace(amount=read_amount(f"{first.typed} {unit.strip()}") or first.amount)
+    return first
+
+
+def _amount_as(figure: Figure, step: Step, kind: Kind) -> Value | None:
+    """The amount as a value of this kind. A bare number is in the relation's customary unit."""
+    if not figure.amount:
+        return None
+    value, unit = figure.amount.value, customary_unit(step.relation)
+    if value.kind is kind:
+        return value
+    with suppress(ValueError):
+        if value.kind is Kind.NUMBER and not figure.amount.currency:
+            if kind is Kind.DURATION:
+                return values.duration(f"PT{value.text}M")
+            if unit and (quantity := values.quantity(value.text, unit)).kind is kind:
+                return quantity
+        elif kind is Kind.NUMBER and unit and values.quantity(1, unit).kind is value.kind:
+            return values.number(round(values.amount_in(value, unit), 6))
+    return None
+
+
+def without_unit(measure: Measure) -> Measure | None:
+    """The measure with its figures as bare numbers, for pages that state no unit."""
+    figures = []
+    for figure in (measure.first, measure.last):
+        digits = re.match(r"[\d.,]+(?=\D+$)", figure.typed)
+        if not (digits and (amount := read_amount(digits[0]))):
+            return None
+        figures.append(figure._replace(amount=amount))
+    return replace(measure, first=figures[0], last=figures[1])

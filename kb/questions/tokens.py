@@ -1,0 +1,79 @@
+"""A question as a row of words that remember their places."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from kb.questions import english
+
+_TOKEN = re.compile(
+    r"""
+    (?<!\S)-?"[^"]*"?              # a phrase in quotes
+    | (?<!\S)-[^\W\d]\S*           # a word to exclude
+    | https?://\S*[^\s?.,]
+    | \d{4}-\d\d(?:-\d\d)?(?!\d)
+    | (?<!\S)-\d[\d.]*
+    | \w+n't\b | i'[md]\b | what's\b | (?<=\w)'s\b
+    | [$€£¥]?\w+(?:(?:[./&@]|'(?!s\b)|(?<=\d)[,:](?=\d))\w+)*[$€£¥%]?
+    | (?<=\d)\s?[-–](?=\s?[$€£¥]?\d) | [<>]=? | [≤≥=+,;&$€£¥]
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+_QUOTES = str.maketrans("’“”", '\'""')
+_SYMBOLS = {"–": "-", "≤": "<=", "≥": ">=", "&": "and"}
+
+
+class Span(NamedTuple):
+    """The tokens from `start` up to, and not including, `end`."""
+
+    start: int
+    end: int
+
+
+class Tokens:
+    """
+    >>> Tokens("Mo's gluten-free pies, 10-20 min").words
+    ['mo', "'s", 'gluten', 'free', 'pies', ',', '10', '-', '20', 'min']
+    """
+
+    def __init__(self, text: str) -> None:
+        self.text = text.translate(_QUOTES)
+        self._found = list(_TOKEN.finditer(self.text))
+        lowered = (found[0].strip().lower() for found in self._found)
+        self.words = [_SYMBOLS.get(word, word) for word in lowered]
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def __getitem__(self, at: int) -> str:
+        """The word in lower case, or "" beyond either end."""
+        return self.words[at] if 0 <= at < len(self.words) else ""
+
+    def typed(self, start: int, end: int) -> str:
+        """Some words, as the user typed them."""
+        end = min(end, len(self))
+        if start >= end:
+            return ""
+        return self.text[self._found[start].start() : self._found[end - 1].end()].strip()
+
+    def without(self, span: Span) -> str:
+        """The question without some words, or a conjunction that they leave hanging."""
+        start, end = span
+        start -= self[start - 1] in english.CONJUNCTIONS
+        return f"{self.typed(0, start)} {self.typed(end, len(self))}".strip()
+
+    def after(self, at: int, phrases: Iterable[Sequence[str]]) -> int | None:
+        """The end of the longest of the phrases that starts here."""
+        ends = (at + len(p) for p in phrases if self.words[at : at + len(p)] == list(p))
+        return max(ends, default=None)
+
+    def is_content(self, at: int) -> bool:
+        """Whether the word means something alone. A phrase in quotes does."""
+        word = self[at]
+        return (word[:1].isalnum() or word[:1] == '"') and word not in english.FUNCTION_WORDS
+
+    def is_exclusion(self, at: int) -> bool:
+        return self[at].startswith("-") and not self[at][1:2].isdigit() and len(self[at]) > 1
+
+    def is_capitalised(self, at: int) -> bool:
+        return self.typed(at, at + 1)[:1].isupper()

@@ -1,0 +1,80 @@
+"""How a question was read, in words and as URLs. It needs no request, so the command shares it."""
+
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urlencode
+
+from kb.finding import FoundThings
+from kb.questions import Reading
+from kb.search.form import Pattern
+from ontologies.model.wording import words
+from search_ui.search.parameters import UrlNotation
+from search_ui.search.sentences import clauses, heading, sentence
+from search_ui.shell.links import parameters_of
+
+
+def found_json(found: FoundThings, root: str = "") -> dict[str, Any]:
+    """The answer of /api/find. `root` is the path under which the server's pages are."""
+    reading, alternatives, _ = found.interpretation
+    others = [{"text": _text(r, found), "url": _form_url(r, root)} for r in alternatives]
+    if not reading:
+        return found.as_json() | {"reading": None, "alternatives": others}
+    under = reading.perspective
+    asked = {"q": found.text, "as": "words", **parameters_of(found.scope)}
+    others.append(
+        {"text": f"Anything with the words “{found.text}”", "url": _url(root, "find", asked)}
+    )
+    conditions = [
+        {
+            "text": clauses(Pattern(conditions=each.meanings[0]), under, {}),
+            "said": each.said,
+            "remove": _form_url(reading.without(each), root),
+            "question": each.rest,
+        }
+        for each in reading.constraints
+    ]
+    described = {
+        "text": _text(reading, found),
+        "url": _form_url(reading, root),
+        "perspective": str(under),
+        "category": {"iri": reading.category.iri, "label": words(reading.category)},
+        "conditions": conditions,
+        "words": reading.words,
+        "order": reading.order
+        and {"text": _order(reading), "remove": _form_url(replace(reading, order=None), root)},
+        "limit": reading.limit,
+        "counts": reading.counts,
+        "unread": list(reading.unread),
+        "alternatives": others,
+    }
+    return found.as_json() | {"reading": described, "alternatives": others}
+
+
+def _text(reading: Reading, found: FoundThings) -> str:
+    parts = [sentence(reading.form, reading.perspective, {})]
+    parts += [f"with the words “{reading.words}”"] * bool(reading.words)
+    parts += [_order(reading)] if reading.order else []
+    chosen = found.interpretation.reading
+    is_elsewhere = chosen and chosen.perspective is not reading.perspective
+    return ", ".join(parts) + f" (in {reading.perspective})" * bool(is_elsewhere)
+
+
+def _order(reading: Reading) -> str:
+    assert reading.order
+    end = "highest" if reading.order.descending else "lowest"
+    return f"{end} {heading(reading.order.path, reading.perspective)} first"
+
+
+def _form_url(reading: Reading, root: str) -> str:
+    notation = UrlNotation(reading.perspective)
+    parameters = parameters_of(reading.perspective.scope) | notation.parameters(reading.form)
+    parameters["q"] = reading.words
+    if order := reading.order:
+        parameters["sort"] = "-" * order.descending + notation.spell_path(order.path)
+        parameters["size"] = reading.limit
+    return _url(root, "search", parameters)
+
+
+def _url(root: str, page: str, parameters: dict[str, Any]) -> str:
+    given = {name: value for name, value in parameters.items() if value}
+    return f"{root}/{page}?{urlencode(given, doseq=True, safe='@:/,')}"
