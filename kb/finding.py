@@ -9,7 +9,7 @@ from typing import Any
 
 from kb.engine import Snapshot
 from kb.perspective import Scope
-from kb.questions import Interpretation, Reading, interpret
+from kb.questions import Interpretation, QuestionReading, interpret
 from kb.search.query_builder import among, query_of
 from kb.search.results import things
 from kb.things import Hit, Ranking, describe, rank
@@ -68,7 +68,9 @@ def find(
     return FoundThings(text, scope, meant, hits, ranking, (*cut, *meant.notes, *ranking.notes))
 
 
-def _answer(snapshot: Snapshot, scope: Scope, reading: Reading, limit: int, offset: int) -> Ranking:
+def _answer(
+    snapshot: Snapshot, scope: Scope, reading: QuestionReading, limit: int, offset: int
+) -> Ranking:
     """The form's results that have the words left over, in the order that was asked for."""
     under, query = reading.perspective, query_of(reading.form, reading.perspective)
     ranked = partial(rank, snapshot, scope, reading.words, within=(query, under), need="all")

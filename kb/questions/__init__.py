@@ -13,6 +13,6 @@ It follows PRECISE (Popescu, Etzioni and Kautz, 2003): map what can be mapped, a
 """
 
 from kb.questions.choosing import Interpretation, interpret
-from kb.questions.reading import Constraint, Reading
+from kb.questions.reading import Constraint, QuestionReading
 
-__all__ = ["Constraint", "Interpretation", "Reading", "interpret"]
+__all__ = ["Constraint", "Interpretation", "QuestionReading", "interpret"]

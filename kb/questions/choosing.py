@@ -12,8 +12,8 @@ from kb.questions.heads import Head, head_from, noun_at
 from kb.questions.measures import measure_at, superlative_at
 from kb.questions.mentions import is_in_a_name
 from kb.questions.parser import QuestionParser
-from kb.questions.reading import Reading
-from kb.questions.subjects import Evidence
+from kb.questions.reading import QuestionReading
+from kb.questions.subjects import StoreEvidence
 from kb.questions.tokens import Span, Tokens
 from kb.search.form import ANYTHING, Condition, any_of
 from kb.search.overview import main_categories, perspectives_on
@@ -26,15 +26,15 @@ _COUNTING = [("how", "many"), ("number", "of"), ("count", "of"), ("count",)]
 
 
 class Interpretation(NamedTuple):
-    reading: Reading | None = None
+    reading: QuestionReading | None = None
     """None if the text is best taken as keywords."""
-    alternatives: tuple[Reading, ...] = ()
+    alternatives: tuple[QuestionReading, ...] = ()
     notes: tuple[str, ...] = ()
 
 
 class _Candidate(NamedTuple):
-    reading: Reading
-    evidence: Evidence
+    reading: QuestionReading
+    evidence: StoreEvidence
     distance: int
     """How loosely the question names the category."""
     is_certain: bool
@@ -56,7 +56,7 @@ def interpret(snapshot: Snapshot, scope: Scope, text: str) -> Interpretation:
     if not 0 < len(tokens) <= _MOST_WORDS:
         return Interpretation()
     start, counts = _opening(tokens)
-    under = [Evidence(snapshot, p) for p in perspectives_on(snapshot.catalog_snapshot, scope)]
+    under = [StoreEvidence(snapshot, p) for p in perspectives_on(snapshot.catalog_snapshot, scope)]
     found = [each for evidence in under for each in _with_head(evidence, tokens, start)]
     if not found and (counts or _has_constraint(tokens, start)):
         found = list(_without_head(snapshot, scope, under, tokens, start))
@@ -85,7 +85,7 @@ def _opening(tokens: Tokens) -> tuple[int, bool]:
             return at, counts
 
 
-def _with_head(evidence: Evidence, tokens: Tokens, start: int) -> Iterator[_Candidate]:
+def _with_head(evidence: StoreEvidence, tokens: Tokens, start: int) -> Iterator[_Candidate]:
     """The readings in which a word of the question names the category."""
     lexicon = evidence.lexicon
     if tokens[start] == "who" and start + 1 < len(tokens):
@@ -109,7 +109,9 @@ def _with_head(evidence: Evidence, tokens: Tokens, start: int) -> Iterator[_Cand
                 yield _Candidate(reading, evidence, 1, is_certain=False)
 
 
-def _as_category(evidence: Evidence, tokens: Tokens, start: int, head: Head) -> _Candidate | None:
+def _as_category(
+    evidence: StoreEvidence, tokens: Tokens, start: int, head: Head
+) -> _Candidate | None:
     senses = (sense for sense in head.senses[:_GUESSES] if evidence.subject(sense.category).members)
     if not (sense := next(senses, None)):
         return None
@@ -142,7 +144,7 @@ def _has_constraint(tokens: Tokens, start: int) -> bool:
 
 
 def _without_head(
-    snapshot: Snapshot, scope: Scope, under: list[Evidence], tokens: Tokens, start: int
+    snapshot: Snapshot, scope: Scope, under: list[StoreEvidence], tokens: Tokens, start: int
 ) -> Iterator[_Candidate]:
     """The readings of "lasagna under an hour". The first words' hits give the category."""
     superlative = superlative_at(tokens, start)
@@ -193,7 +195,7 @@ def _is_keywords(snapshot: Snapshot, scope: Scope, best: _Candidate, text: str) 
     return bool(is_title) and (not best.is_certain or len(text.split()) > 3 or not best.results)
 
 
-def _unread_notes(reading: Reading) -> tuple[str, ...]:
+def _unread_notes(reading: QuestionReading) -> tuple[str, ...]:
     return tuple(
         f"“{said}” was not understood, so the results may not meet it" for said in reading.unread
     )

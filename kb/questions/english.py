@@ -142,7 +142,7 @@ NEUTRAL = "value content amount information aggregate date number"
 """Words of a label that a question need not say."""
 
 
-class Scale(NamedTuple):
+class AdjectiveScale(NamedTuple):
     """What an adjective measures."""
 
     of: str
@@ -164,7 +164,7 @@ _SCALES = {
     "count review": ("", "popular"),
 }
 ADJECTIVES = {
-    adjective: Scale(of, is_high)
+    adjective: AdjectiveScale(of, is_high)
     for of, ends in _SCALES.items()
     for is_high, adjectives in zip((False, True), ends, strict=True)
     for adjective in adjectives.split()
@@ -174,11 +174,11 @@ VAGUE = _set("cheap inexpensive affordable expensive quick fast recent popular")
 _IRREGULAR_DEGREES = {"best": "good", "better": "good", "worst": "bad", "worse": "bad"}
 
 
-def scale_of(word: str, ending: str) -> Scale | None:
+def scale_of(word: str, ending: str) -> AdjectiveScale | None:
     """The scale of a comparative ("er") or a superlative ("est").
 
     >>> scale_of("heavier", "er"), scale_of("biggest", "est").is_high, scale_of("forest", "est")
-    (Scale(of='weight', is_high=True), True, None)
+    (AdjectiveScale(of='weight', is_high=True), True, None)
     """
     if word in _IRREGULAR_DEGREES and word.endswith("st") == (ending == "est"):
         return ADJECTIVES[_IRREGULAR_DEGREES[word]]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from kb.questions import english
-from kb.questions.english import Scale
+from kb.questions.english import AdjectiveScale
 from kb.questions.tokens import Tokens
 from kb.search.form import Pattern, Step
 from ontologies.literals import customary_unit
@@ -106,7 +106,7 @@ class Measure:
 
 
 class Superlative(NamedTuple):
-    scale: Scale
+    scale: AdjectiveScale
     """With no words if those that follow say what is measured, as in "lowest price"."""
     end: int
     limit: int | None = None
@@ -146,11 +146,11 @@ def superlative_at(tokens: Tokens, at: int) -> Superlative | None:
     at += bool(limit)
     word, end = tokens[at], at + 1
     if word in ("most", "least") and (scale := english.ADJECTIVES.get(tokens[end])):
-        scale, end = Scale(scale.of, scale.is_high == (word == "most")), end + 1
+        scale, end = AdjectiveScale(scale.of, scale.is_high == (word == "most")), end + 1
     elif not (scale := english.scale_of(word, "est")):
         if word not in _HIGH | _LOW or tokens[at - 1] == "at":
             return None
-        scale = Scale("", word in _HIGH)
+        scale = AdjectiveScale("", word in _HIGH)
     if not limit and (limit := _count(tokens[end])):
         end += 1
     return Superlative(scale, end, limit)
@@ -171,7 +171,7 @@ def _comparison_at(tokens: Tokens, at: int) -> tuple[str, str, int]:
         return _BEFORE[tuple(tokens.words[at:end])], "", end
     scale, end = english.scale_of(tokens[at], "er"), at + 1
     if tokens[at] in ("more", "less") and (plain := english.ADJECTIVES.get(tokens[end])):
-        scale, end = Scale(plain.of, plain.is_high == (tokens[at] == "more")), end + 1
+        scale, end = AdjectiveScale(plain.of, plain.is_high == (tokens[at] == "more")), end + 1
     if scale and tokens[end] == "than":
         return "above" if scale.is_high else "below", scale.of, end + 1
     return "", "", at

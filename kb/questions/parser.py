@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 from kb.questions import english
 from kb.questions.cues import Cue
-from kb.questions.english import Scale
+from kb.questions.english import AdjectiveScale
 from kb.questions.heads import Head, head_from, noun_at
 from kb.questions.measures import Measure, measure_at, superlative_at
 from kb.questions.mentions import names_among
-from kb.questions.reading import Constraint, Meaning, Reading, pattern_of
-from kb.questions.subjects import Evidence, Subject
+from kb.questions.reading import Constraint, Meaning, QuestionReading, pattern_of
+from kb.questions.subjects import QuestionSubject, StoreEvidence
 from kb.questions.tokens import Span, Tokens
 from kb.search.form import ANYTHING, Condition, Path, Pattern, any_of, groups_of
 from kb.search.results import SortOrder
@@ -45,7 +45,7 @@ class _Clause:
 
 @dataclass(slots=True, eq=False)
 class _Phrase:
-    subject: Subject
+    subject: QuestionSubject
     clauses: list[_Clause] = field(default_factory=list)
 
     @property
@@ -66,7 +66,7 @@ class _Attempt(NamedTuple):
 class QuestionParser:
     """Reads one question as being about one category."""
 
-    def __init__(self, evidence: Evidence, tokens: Tokens, category: Term) -> None:
+    def __init__(self, evidence: StoreEvidence, tokens: Tokens, category: Term) -> None:
         self._evidence = evidence
         self._tokens = tokens
         self._root = _Phrase(evidence.subject(category))
@@ -79,7 +79,7 @@ class QuestionParser:
         self._order: SortOrder | None = None
         self._limit: int | None = None
 
-    def read(self, modifiers: Span, clauses: int, kinds: Meaning = ()) -> Reading:
+    def read(self, modifiers: Span, clauses: int, kinds: Meaning = ()) -> QuestionReading:
         """`clauses` is where those start. `kinds` has the categories of "chairs or stools"."""
         if kinds:
             self._add(self._root, _Clause(Span(modifiers.end, clauses), Cue(), [kinds]))
@@ -87,7 +87,7 @@ class QuestionParser:
         self._last, at = None, clauses
         while at < len(self._tokens):
             at = self._clause(at)
-        return Reading(
+        return QuestionReading(
             self._evidence.perspective,
             self._root.subject.category,
             tuple(self._constraints(self._root)),
@@ -163,7 +163,7 @@ class QuestionParser:
         word, cue = self._tokens[at], Cue()
         scale = english.ADJECTIVES.get(word) if word in english.VAGUE else None
         if word in ("high", "low", "highly") and at + 1 < end:
-            scale, cue = Scale("", word != "low"), cue.adding(self._tokens[at + 1])
+            scale, cue = AdjectiveScale("", word != "low"), cue.adding(self._tokens[at + 1])
         is_sorted = scale and not self._order and self._sort(cue, scale)
         return at + 1 + len(cue.words) if is_sorted else None
 
@@ -278,7 +278,7 @@ class QuestionParser:
         cue = Cue().adding(
             *(w for w in said if w not in ("descending", "desc", "ascending", "asc"))
         )
-        if not self._sort(cue, Scale("", is_high)):
+        if not self._sort(cue, AdjectiveScale("", is_high)):
             self._unread.append(self._tokens.typed(start, end))
         return end
 
@@ -468,7 +468,7 @@ class QuestionParser:
         self._last = _Phrase(self._root.subject), _Clause(span, cue)
         return span.end
 
-    def _sort(self, cue: Cue, scale: Scale) -> bool:
+    def _sort(self, cue: Cue, scale: AdjectiveScale) -> bool:
         for each in dict.fromkeys([cue, cue.lightened()]):
             if found := self._root.subject.ordered(each, scale):
                 self._order, notes = found
@@ -556,7 +556,7 @@ class QuestionParser:
             return False
         return not phrase.subject.matcher.has_word(cue.words[0])
 
-    def _without(self, subject: Subject, said: str) -> list[Meaning]:
+    def _without(self, subject: QuestionSubject, said: str) -> list[Meaning]:
         cue = Cue().adding("without")
         return subject.named(cue, said, may_be_words=False) or subject.unknown(cue, said)
 

@@ -23,7 +23,7 @@ class Constraint(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class QuestionReading:
     perspective: Perspective
     category: Term
     constraints: tuple[Constraint, ...] = ()
@@ -41,10 +41,10 @@ class Reading:
     def form(self) -> Pattern:
         return pattern_of(self.category, self.constraints)
 
-    def without(self, constraint: Constraint) -> "Reading":
+    def without(self, constraint: Constraint) -> "QuestionReading":
         return replace(self, constraints=tuple(c for c in self.constraints if c != constraint))
 
-    def variations(self) -> Iterator["Reading"]:
+    def variations(self) -> Iterator["QuestionReading"]:
         """The readings in which one constraint has its next meaning."""
         for n, constraint in enumerate(self.constraints):
             for meaning in constraint.meanings[1:]:

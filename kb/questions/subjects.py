@@ -12,7 +12,7 @@ from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.questions import english
 from kb.questions.cues import Cue, Fit, RouteMatcher
-from kb.questions.english import Scale
+from kb.questions.english import AdjectiveScale
 from kb.questions.lexicon import lexicon_of
 from kb.questions.measures import Measure, without_unit
 from kb.questions.mentions import Mentions, mentions_of
@@ -35,7 +35,7 @@ _COMMON = 0.3
 _MEASURED = {Kind.DURATION: "total", Kind.MASS: "weight", Kind.DATE: english.DATING}
 
 
-class Evidence:
+class StoreEvidence:
     """What one question asks of the store, under one perspective. Nothing is asked twice."""
 
     def __init__(self, snapshot: Snapshot, perspective: Perspective) -> None:
@@ -44,7 +44,7 @@ class Evidence:
         self.statistics = statistics_of(perspective)
         self.lexicon = lexicon_of(perspective)
         self.mentions = cache(partial(mentions_of, snapshot, perspective))
-        self.subject = cache(partial(Subject, self))
+        self.subject = cache(partial(QuestionSubject, self))
         self.count = cache(self._count)
         self.count_with_words = cache(self._count_with_words)
 
@@ -57,10 +57,10 @@ class Evidence:
         return rank(self.snapshot, scope, words, within=within, need="all", limit=0).total
 
 
-class Subject:
+class QuestionSubject:
     """The members of a category. Each method gives a phrase's meanings, likeliest first."""
 
-    def __init__(self, evidence: Evidence, category: Term) -> None:
+    def __init__(self, evidence: StoreEvidence, category: Term) -> None:
         self.category = category
         self.members, routes = outline_of(evidence.snapshot, evidence.perspective, category)
         self.matcher = RouteMatcher(evidence.lexicon, routes, words(category))
@@ -84,7 +84,7 @@ class Subject:
                 return found[0], [f"the pages give no unit to compare with {measure.last.typed}"]
         return [], []
 
-    def ordered(self, cue: Cue, scale: Scale) -> tuple[SortOrder, list[str]] | None:
+    def ordered(self, cue: Cue, scale: AdjectiveScale) -> tuple[SortOrder, list[str]] | None:
         """The order that a superlative asks for, with notes."""
         hints = scale.of or "count" * any(map(english.is_plural, cue.words))
         ordered = (r for r in self.matcher.routes if r.kinds[0] in values.ORDERED)

@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from kb.finding import FoundThings
-from kb.questions import Reading
+from kb.questions import QuestionReading
 from kb.search.form import Pattern
 from ontologies.model.wording import words
 from search_ui.search.parameters import UrlNotation
@@ -50,7 +50,7 @@ def found_json(found: FoundThings, root: str = "") -> dict[str, Any]:
     return found.as_json() | {"reading": described, "alternatives": others}
 
 
-def _text(reading: Reading, found: FoundThings) -> str:
+def _text(reading: QuestionReading, found: FoundThings) -> str:
     parts = [sentence(reading.form, reading.perspective, {})]
     parts += [f"with the words “{reading.words}”"] * bool(reading.words)
     parts += [_order(reading)] if reading.order else []
@@ -59,13 +59,13 @@ def _text(reading: Reading, found: FoundThings) -> str:
     return ", ".join(parts) + f" (in {reading.perspective})" * bool(is_elsewhere)
 
 
-def _order(reading: Reading) -> str:
+def _order(reading: QuestionReading) -> str:
     assert reading.order
     end = "highest" if reading.order.descending else "lowest"
     return f"{end} {heading(reading.order.path, reading.perspective)} first"
 
 
-def _form_url(reading: Reading, root: str) -> str:
+def _form_url(reading: QuestionReading, root: str) -> str:
     notation = UrlNotation(reading.perspective)
     parameters = parameters_of(reading.perspective.scope) | notation.parameters(reading.form)
     parameters["q"] = reading.words
