@@ -56,6 +56,7 @@ class Crawl:
     max_wait_seconds: float = 120
     trusted: tuple[str, ...] = ()
     confirm_removals: bool = False
+    recrawl_hours: float = 24
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,8 @@ import logging
 import socket
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Self
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any, Self
 
 from flask import Flask
 from waitress import create_server, wasyncore
@@ -13,21 +14,28 @@ from waitress import create_server, wasyncore
 from kb.database import Database
 from ontologies.common.limits import Limits
 from ontologies.common.problems import ShoehornError
+from search_ui import admission, progress
 from search_ui.app import create_app
 from search_ui.shell import Example
 
+if TYPE_CHECKING:
+    from expose.scheduling import CrawlSchedule
+
 LOOPBACK = "127.0.0.1"
 PORT = 8000
-_THREADS = 8  # half the database's connections, so that a page may take a second one
+_MOST_CONNECTIONS = 500
 
 
 class Server:
     """A web server that listens once it is made. As a context manager, it serves in a thread.
 
-    Port 0 is any free one.
+    Port 0 is any free one. Only from the address `proxy` are X-Forwarded-Proto and X-Forwarded-For
+    believed.
     """
 
-    def __init__(self, app: Flask, host: str = LOOPBACK, port: int = 0) -> None:
+    def __init__(
+        self, app: Flask, host: str = LOOPBACK, port: int = 0, proxy: str | None = None
+    ) -> None:
         listener = _listen(host, port)
         address, port = listener.getsockname()[:2]
         bound = ipaddress.ip_address(address)
@@ -36,10 +44,13 @@ class Server:
         self.url = f"http://{shown}:{port}"
         self._sockets: dict[int, Any] = {}
         self._waitress = create_server(
-            app,
+            admission.admitting(app),
             map=self._sockets,
             sockets=[listener],
-            threads=_THREADS,
+            threads=admission.THREADS,
+            connection_limit=_MOST_CONNECTIONS,
+            trusted_proxy=proxy,
+            trusted_proxy_headers={"x-forwarded-proto", "x-forwarded-for"} if proxy else set(),
             ident="Shoehorn",
             max_request_body_size=app.config["MAX_CONTENT_LENGTH"] + 1,  # it refuses this size too
             asyncore_use_poll=True,
@@ -69,13 +80,18 @@ def serve(
     limits: Limits = Limits(),
     hosts: Iterable[str] = (),
     examples: Sequence[Example] = (),
+    proxy: str | None = None,
+    schedule: "CrawlSchedule | None" = None,
     ready: Callable[[Server], object] = lambda server: None,
 ) -> None:
     """Serve until interrupted. `ready` is called once requests are being answered."""
     app = create_app(database, limits, hosts=[host, *hosts], examples=examples)
-    with Server(app, host, port) as server:
+    if schedule:
+        progress.install(app, schedule)
+    with Server(app, host, port, proxy) as server:
         ready(server)
-        server.wait()
+        with schedule or nullcontext():
+            server.wait()
 
 
 def _listen(host: str, port: int) -> socket.socket:

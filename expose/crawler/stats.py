@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from kb.crawl.changes import SiteChanges
 from ontologies.common.problems import Diagnostic
+from ontologies.model.wording import counted
 
 EXAMPLES_OF_A_PROBLEM = 20
 
@@ -59,6 +60,21 @@ class Summary:
     def ontologies(self) -> int:
         """The number of new and changed ontologies."""
         return self.counts["ontologies"]
+
+    @property
+    def failure(self) -> str:
+        """Why the finished crawl needs its operator, or "" if it does not."""
+        if held := self.counts["removals held"]:
+            return (
+                f"the claims of {counted(held, 'page')} are kept, though their site no longer "
+                "shows them: crawl again once it has recovered, or with --confirm-removals"
+            )
+        return "" if self.pages or self.counts["claims removed"] else "no page could be read"
+
+    def __str__(self) -> str:
+        stored = f"{counted(self.pages, 'page')}, {counted(self.claims, 'claim')}"
+        ontologies = counted(self.ontologies, "ontology", "ontologies")
+        return f"{stored}, {ontologies}, {counted(self.problems.total(), 'problem')}"
 
 
 @dataclass(slots=True)

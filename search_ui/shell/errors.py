@@ -1,5 +1,7 @@
 """Failures as a page or, under /api, as JSON; and the health check for monitors."""
 
+import logging
+
 from flask import Blueprint, Flask, Response, jsonify, make_response, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntityTooLarge
@@ -19,6 +21,7 @@ _TITLES = {
     503: "The database is away",
 }
 blueprint = Blueprint("health", __name__)
+log = logging.getLogger("shoehorn")
 
 
 def install(app: Flask) -> None:
@@ -46,6 +49,8 @@ def _refused(error: ShoehornError) -> Response:
         code = error.diagnostic.code
     place = {"line": error.line, "column": error.column} if isinstance(error, QueryError) else {}
     response = _failure(status, code, str(error), place)
+    if status != 400:
+        log.warning("%s for %s: %s", status, request.full_path[:300], error)
     if status == 503:
         response.headers["Retry-After"] = "5"
     return response

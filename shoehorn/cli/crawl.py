@@ -18,6 +18,7 @@ from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Cluster, Config, Db
 
 if TYPE_CHECKING:
+    from expose import config
     from expose.crawler import Observer, Summary
     from kb.database import Database
 
@@ -57,13 +58,7 @@ def crawl(
 
     if delay is not None and not math.isfinite(delay):
         raise typer.BadParameter("it must be a number of seconds", param_hint="--delay")
-    settings = read_config(config)
-    try:
-        settings = settings.overridden(urls or (), delay, max_pages)
-    except InputError as error:
-        raise typer.BadParameter(terminal.harmless(str(error))) from None
-    if not any(site.start for site in settings.sites):
-        raise typer.BadParameter("give a URL, or list sites with start URLs in shoehorn.toml")
+    settings = with_start_urls(read_config(config), urls, delay, max_pages)
     if confirm_removals:
         settings = replace(settings, crawl=replace(settings.crawl, confirm_removals=True))
     run: Callable[..., Summary] = crawler.crawl
@@ -80,16 +75,27 @@ def crawl(
             # A second Ctrl-C must not wait for a write that is held up. It is as safe as a kill.
             os._exit(_INTERRUPTED)
     show_summary(summary)
-    if held := summary.counts["removals held"]:
-        raise ShoehornError(
-            f"the claims of {counted(held, 'page')} are kept, though their site no longer shows "
-            "them: crawl again once it has recovered, or with --confirm-removals"
-        )
-    if not summary.pages and not summary.counts["claims removed"]:
-        raise ShoehornError("no page could be read")
+    if summary.failure:
+        raise ShoehornError(summary.failure)
     fresh = summary.counts["read"] == summary.pages and not summary.sites
     if fresh and not (summary.claims or summary.ontologies or summary.problems["nothing-found"]):
         terminal.show(_NO_MARKUP)
+
+
+def with_start_urls(
+    settings: "config.Config",
+    urls: list[str] | None,
+    delay: float | None = None,
+    max_pages: int | None = None,
+) -> "config.Config":
+    """The settings with the command line's options applied. They must name a start URL."""
+    try:
+        settings = settings.overridden(urls or (), delay, max_pages)
+    except InputError as error:
+        raise typer.BadParameter(terminal.harmless(str(error))) from None
+    if not any(site.start for site in settings.sites):
+        raise typer.BadParameter("give a URL, or list sites with start URLs in shoehorn.toml")
+    return settings
 
 
 def _mention_the_demo(database: "Database") -> None:
@@ -132,7 +138,7 @@ def show_summary(summary: "Summary") -> None:
     from kb.crawl.changes import ChangeKind
 
     counts = +summary.counts
-    terminal.show(f"Crawled {_totals(summary)} in {summary.seconds:.1f} s.")
+    terminal.show(f"Crawled {summary} in {summary.seconds:.1f} s.")
     skipped = {name[9:]: n for name, n in counts.most_common() if name.startswith("skipped: ")}
     outcomes = [outcome.value for outcome in FetchOutcome if outcome is not FetchOutcome.ABSENT]
     removed = counts["claims removed"]
@@ -164,10 +170,4 @@ def _report(problem: Diagnostic) -> None:
 
 
 def _progress(summary: "Summary") -> str:
-    return _totals(summary) + (f"; {summary.queued:,} to go" if summary.queued else "")
-
-
-def _totals(summary: "Summary") -> str:
-    stored = f"{counted(summary.pages, 'page')}, {counted(summary.claims, 'claim')}"
-    ontologies = counted(summary.ontologies, "ontology", "ontologies")
-    return f"{stored}, {ontologies}, {counted(summary.problems.total(), 'problem')}"
+    return str(summary) + (f"; {summary.queued:,} to go" if summary.queued else "")

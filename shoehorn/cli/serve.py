@@ -1,5 +1,6 @@
 """`shoehorn serve`."""
 
+import ipaddress
 import signal
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from shoehorn.cli import terminal
+from shoehorn.cli.crawl import with_start_urls
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
 if TYPE_CHECKING:
@@ -14,6 +16,13 @@ if TYPE_CHECKING:
 
 
 def serve(
+    urls: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="URL", help="Where --crawl starts. Default: the configured sites."),
+    ] = None,
+    crawl: Annotated[
+        bool, typer.Option("--crawl", help="Crawl while serving, and again every recrawl_hours.")
+    ] = False,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free one.")] = 8000,
     host: Annotated[
         str, typer.Option(help="The address to listen on. 0.0.0.0 lets other machines in.")
@@ -21,6 +30,10 @@ def serve(
     allow_host: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME", help="A host name to answer to. May be repeated."),
+    ] = None,
+    trusted_proxy: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Believe this proxy's X-Forwarded-Proto and -For."),
     ] = None,
     config: Config = None,
     db: Db = DEFAULT_DB,
@@ -30,10 +43,35 @@ def serve(
     from expose.config import read_config
     from kb.database import Database
 
-    limits = read_config(config).limits
+    if urls and not crawl:
+        raise typer.BadParameter("add --crawl to crawl these URLs while serving")
+    proxy = trusted_proxy and _address(trusted_proxy)
+    settings, schedule = read_config(config), None
+    if crawl:
+        from expose.scheduling import CrawlSchedule
+
+        schedule = CrawlSchedule(db, with_start_urls(settings, urls))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    terminal.log_with_times()
     with Database(db) as database, suppress(KeyboardInterrupt):
-        search_ui.serve(database, host, port, limits=limits, hosts=allow_host or (), ready=announce)
+        search_ui.serve(
+            database,
+            host,
+            port,
+            limits=settings.limits,
+            hosts=allow_host or (),
+            proxy=proxy,
+            schedule=schedule,
+            ready=announce,
+        )
+
+
+def _address(given: str) -> str:
+    try:
+        return str(ipaddress.ip_address(given))
+    except ValueError:
+        message = "it must be the proxy's IP address, such as 127.0.0.1"
+        raise typer.BadParameter(message, param_hint="--trusted-proxy") from None
 
 
 def announce(server: "Server") -> None:

@@ -1,5 +1,6 @@
 """Writing to a terminal, where text from pages must stay text."""
 
+import logging
 import re
 import sys
 from collections.abc import Iterable, Sequence
@@ -30,6 +31,19 @@ def show(text: str = "") -> None:
 def say(text: str) -> None:
     """Print progress or a warning."""
     print(harmless(text), file=sys.stderr, flush=True)
+
+
+def log_with_times() -> None:
+    """Send the log to standard error, one line for each event, as a server's operator expects."""
+
+    class Formatter(logging.Formatter):
+        def formatMessage(self, record: logging.LogRecord) -> str:
+            return harmless(super().formatMessage(record)).replace("\n", "\\n")
+
+    handler = logging.StreamHandler()
+    handler.setFormatter(Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
+    logging.basicConfig(handlers=[handler])
+    logging.getLogger("shoehorn").setLevel(logging.INFO)
 
 
 def show_notes(notes: Iterable[object]) -> None:

@@ -13,8 +13,10 @@ import contextlib
 import hashlib
 import mimetypes
 import socket
+import subprocess
 import threading
 import time
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from email.message import Message
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -167,3 +169,19 @@ def drop(body=b"<html><body>"):
         exchange.connection.shutdown(socket.SHUT_RDWR)
 
     return route
+
+
+@contextmanager
+def nginx(server_block, folder):
+    """Runs nginx with one `server { … }` block, as this user, with its own files in `folder`."""
+    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    paths = "".join(f"{kind}_temp_path {folder / kind};" for kind in kinds)
+    (folder / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid {folder}/nginx.pid; events {{}}"
+        f"http {{ access_log off; {paths} {server_block} }}"
+    )
+    with subprocess.Popen(["nginx", "-e", "stderr", "-c", folder / "nginx.conf"]) as process:
+        try:
+            yield
+        finally:
+            process.terminate()
