@@ -132,8 +132,13 @@ class Snapshot:
         with self._compiling():
             return self._plan(query, perspective).notes(self.budget, self._last_value)
 
-    def identity_notes(self, query: Query, perspective: Perspective) -> list[str]:
-        """Notes on keys that are too many to merge, or under `keys` on what merging would add."""
+    def identity_notes(
+        self, query: Query, perspective: Perspective, *, is_part: bool = False
+    ) -> list[str]:
+        """Notes on keys that are too many to merge, or under `keys` on what merging would add.
+
+        With `is_part`, the user's answers are made from the query's, so they cannot be counted.
+        """
         if not self._generation.resolver.has_evidence(self._marks, perspective):
             return []
         with self._compiling():
@@ -143,7 +148,8 @@ class Snapshot:
         if not compiled.joins_keys:
             return []
         compare = partial(self._gains, query, perspective)
-        return self._generation.gains.get_or_compute((compiled, self._marks.moment), compare)
+        gains = self._generation.gains.get_or_compute((compiled, self._marks.moment), compare)
+        return [notes.UNDECIDED] if gains and is_part else gains
 
     def same_things(self, perspective: Perspective, ids: Iterable[int] | None = None) -> Partition:
         """Which keys name one thing: at least for these value ids, or for the whole store."""

@@ -48,6 +48,7 @@ def _install_template_helpers(app: Flask) -> None:
         parameters_of=links.parameters_of,
         json_url=links.json_url,
         scope=context.scope,
+        default_identity=context.default_identity,
         CHANGES_SHOWN=answers.CHANGES_SHOWN,
         offers=lambda: offers(context.snapshot().catalog_snapshot),
     )

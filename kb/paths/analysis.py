@@ -58,6 +58,7 @@ def analyze(
         notes += _why_none(snapshot, query)
     anchor = next((role for role in PathRole if role in region.matches), None)
     omitted = snapshot.left_out(query_of(query, anchor), under)
+    notes += snapshot.identity_notes(query_of(query, anchor), under, is_part=True)
 
     walks, cut = _list(snapshot, network, limit, seconds)
     ids = {state >> FLAG_BITS for state in set().union(*walks)}

@@ -201,19 +201,22 @@ def evidence_for(
         return {}
     ends = ("step.process", "step.material")
     given = dict(enumerate(reversed(ends) if link.material_first else ends))
-    claims = read_claims(feeds, given, (), trust_condition(under.scope.trust), ["page", "p"])
+    aliases = snapshot.same_things(under, sorted(set().union(*steps))).aliases
+    trusted, first = trust_condition(under.scope.trust), len(aliases.params) + 1
+    claims = read_claims(feeds, given, (), trusted, ["page", "p"], merged=bool(aliases))
     rows = snapshot.budget.fetch(
         f"""
+        {aliases.preamble}
         SELECT process, material, pages, url,
                CASE WHEN (SELECT bool_and(wrapped) FROM predicate WHERE id = ANY (predicates))
                     THEN wrapper ELSE '' END
-        FROM unnest($1::bigint[], $2::bigint[]) step (process, material), LATERAL (
+        FROM unnest(${first}::bigint[], ${first + 1}::bigint[]) step (process, material), LATERAL (
             SELECT page, array_agg(p) AS predicates, count(*) OVER () AS pages
             FROM ({union_all(claims)}) claims GROUP BY page ORDER BY page LIMIT {_PAGES_SHOWN}
         ) stating, LATERAL (SELECT * FROM page WHERE id = stating.page OFFSET 0) page
         ORDER BY url
         """,
-        [list(ids) for ids in zip(*steps, strict=True)],
+        [*aliases.params, *map(list, zip(*steps, strict=True))],
     )
     found: dict[tuple[int, int], StepEvidence] = defaultdict(StepEvidence)
     for process, material, pages, *page in rows:

@@ -9,6 +9,7 @@ from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.proofs.claims import Claims
 from kb.proofs.groups import Groups, aggregates_of
+from kb.proofs.identity import IdentitySteps
 from kb.proofs.model import Bindings, NearMiss, Proof, ProofReport, bind, substitute
 from kb.proofs.search import ProofHeuristic, ProofSearch
 from kb.query import Query, query_rule
@@ -61,14 +62,18 @@ class _Explainer:
     def __init__(self, snapshot: Snapshot, perspective: Perspective, own: tuple[Rule, ...]) -> None:
         self._snapshot = snapshot
         self._perspective = perspective
-        self._own = own
+        partition = snapshot.same_things(perspective)
+        self._claims = Claims(snapshot, perspective, partition)
+        self._identity = IdentitySteps(partition, self._claims)
+        self._own = own = tuple(map(self._identity.renamed_rule, own))
         self._own_for: dict[Term, list[Rule]] = defaultdict(list)
         for rule in own:
             self._own_for[rule.head.term].append(rule)
         self.groups = Groups(snapshot, perspective, own, self.prove)
 
     def rules_for(self, term: Term) -> list[Rule]:
-        return [*self._perspective.rules_for(term), *self._own_for[term]]
+        inherited = map(self._identity.renamed_rule, self._perspective.rules_for(term))
+        return [*inherited, *self._own_for[term]]
 
     def _searched_rules(self, term: Term) -> list[Rule]:
         """The term's rules. To the search, what one that aggregates concludes is a fact."""
@@ -81,20 +86,27 @@ class _Explainer:
         return dict(zip(columns, rows[0], strict=True)) if rows else None
 
     def prove(self, goal: tuple[Premise, ...]) -> tuple[Proof, ...]:
-        question = query_rule(Atom(_QUESTION, ()), *goal)
+        question = query_rule(Atom(_QUESTION, ()), *map(self._identity.renamed, goal))
         heuristic = ProofHeuristic(
             _QUESTION,
             lambda term: [question] if term == _QUESTION else self._searched_rules(term),
             lambda term: sum(each.claims for each in self._perspective.claims_of(term)),
         )
-        claims = Claims(self._snapshot, self._perspective)
         search = ProofSearch(
-            heuristic, claims, cache(self._solve), self.groups, self._snapshot.budget
+            heuristic, self._claims, cache(self._solve), self.groups, self._snapshot.budget
         )
         with relaxed_gc:
             proof = search.prove(_QUESTION)
         assert proof, "the engine found an answer that has no proof"
-        return _with_evidence(proof, claims, self.groups).premises
+        proofs = _with_evidence(proof, self._identity, self.groups).premises
+        return tuple(map(self._as_asked, proofs, goal))
+
+    def _as_asked(self, proof: Proof, asked: Premise) -> Proof:
+        return (
+            proof
+            if self._identity.renamed(asked) == asked
+            else self._identity.restated(proof, asked)
+        )
 
     def _solve(self, test: Negation | Comparison) -> Negation | Comparison | None:
         """The test if it holds. An equality gives its free variable the other side's value."""
@@ -109,7 +121,7 @@ class _Explainer:
         return None if bindings is None else substitute(test, bindings)
 
 
-def _with_evidence(proof: Proof, claims: Claims, groups: Groups) -> Proof:
+def _with_evidence(proof: Proof, identity: IdentitySteps, groups: Groups) -> Proof:
     """Add to a proof the pages behind each claim. It works bottom up, as a proof may be deep."""
     done: dict[Proof, Proof] = {}
     pending = [proof]
@@ -118,12 +130,12 @@ def _with_evidence(proof: Proof, claims: Claims, groups: Groups) -> Proof:
         if undone := [premise for premise in step.premises if premise not in done]:
             pending += undone
         elif pending.pop().rule is None and isinstance(step.conclusion, Atom):
-            evidence, pages = claims.evidence(step.conclusion)
-            done[step] = replace(step, evidence=evidence, pages=pages)
+            done[step] = identity.claimed(step.conclusion)
         elif step.rule and aggregates_of(step.rule):
             done[step] = done.get(step) or groups.with_members(step)
         else:
-            done[step] = replace(step, premises=tuple(done[premise] for premise in step.premises))
+            premises = tuple(done[premise] for premise in step.premises)
+            done[step] = identity.with_written_rule(replace(step, premises=premises))
     return done[proof]
 
 

@@ -50,7 +50,9 @@ def as_json(explanation: ProofReport) -> dict[str, Any]:
 
 
 def _reasons(step: Proof) -> Iterator[str]:
-    if step.rule:
+    if step.rule and step.rule.origin.kind is RuleKind.IDENTITY:
+        yield f"by {_author(step.rule.origin)}: {step.rule.origin.description}"
+    elif step.rule:
         yield f"by {_author(step.rule.origin)}: {step.rule}"
     if step.remark:
         yield step.remark
@@ -73,7 +75,7 @@ def _author(origin: Origin) -> str:
     if origin.kind is RuleKind.QUERY:
         return "the query's rule"
     ontology = f"{origin.ontology}@{origin.version}" if origin.version else origin.ontology
-    return f"{ontology} ({origin.kind})"
+    return f"{ontology} ({origin.kind})" if ontology else origin.kind
 
 
 def _step(step: Proof, index: dict[Proof, int]) -> dict[str, Any]:

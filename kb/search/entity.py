@@ -10,6 +10,7 @@ from kb.engine import Snapshot
 from kb.perspective import Perspective, Trust
 from kb.query import Query
 from kb.search.statistics import TermStatistics, body_atoms, statistics_of
+from kb.sql.aliases import id_array
 from kb.sql.claims import trust_condition
 from kb.store.values import find_ids, find_values
 from ontologies.model import Atom, Kind, Rule, Term, Value, Variable
@@ -67,15 +68,16 @@ class Group:
         return [(args, self.claims[args]) for args in listed]
 
 
-def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Occurrence]:
-    """The stored claims that have the key in them, under any ontology."""
+def mentions_of(snapshot: Snapshot, keys: Sequence[Value], trust: Trust) -> list[Occurrence]:
+    """The stored claims that have one of the keys in them, under any ontology."""
     with snapshot.budget.enforced():
-        thing = find_ids(snapshot.connection, [key]).get(key)
-    if thing is None:
+        ids = find_ids(snapshot.connection, keys).values()
+    if not ids:
         return []
     stored = snapshot.catalog_snapshot.predicates
     arities = {predicate.id: len(predicate.kinds) for predicate in stored}
     slots = [(p.id, at) for p in stored for at, kind in enumerate(p.kinds) if kind is Kind.KEY]
+    thing = f"ANY ('{id_array(ids)}'::bigint[])"
     tests = (
         f"position = 0 AND a = {thing}",
         f"position = 1 AND b = {thing}",
@@ -112,12 +114,17 @@ def mentions_of(snapshot: Snapshot, key: Value, trust: Trust) -> list[Occurrence
 
 
 def describe(
-    snapshot: Snapshot, perspective: Perspective, key: Value, mentions: Iterable[Occurrence]
+    snapshot: Snapshot, perspective: Perspective, key: Value, mentions: Sequence[Occurrence]
 ) -> list[Group]:
+    """What is stated and inferred of the key's thing. Every key in it is a representative."""
     statistics = statistics_of(perspective)
+    met = {arg for mention in mentions for arg in mention.args if arg.kind is Kind.KEY}
+    representative = snapshot.same_as(perspective, sorted({key, *met})).representative_key
+    key = representative(key)
     groups: dict[Slot, Group] = {}
     read: dict[tuple[int, int], int] = defaultdict(int)
-    for predicate, position, args, origin, places in mentions:
+    for predicate, position, stated, origin, places in mentions:
+        args = tuple(map(representative, stated))
         read[predicate, position] += 1
         for term in statistics.terms_of.get(predicate, ()):
             role = Slot(term, len(args), position)

@@ -169,10 +169,13 @@ def sources(
     asked = {atom.term for atom in (*query.goal, *atoms) if isinstance(atom, Atom)}
     pointing = {p.id for p in perspective.claims_behind(asked) if p.kinds[1:2] == (Kind.KEY,)}
     trusted = trust_condition(perspective.scope.trust) or "true"
+    keys = [thing for thing in shown if thing.kind is Kind.KEY]
+    partition = snapshot.same_as(perspective, keys)
+    aliases = [(key.text, alias.text) for key in keys for alias in partition.keys_of(key)]
     rows = snapshot.budget.fetch(
         f"""
-        SELECT wanted, url FROM unnest($1::text[]) wanted,
-        LATERAL {key_with_text("wanted")} thing,
+        SELECT wanted, url FROM unnest($1::text[], $4::text[]) aliases (wanted, alias),
+        LATERAL {key_with_text("alias")} thing,
         LATERAL (
             SELECT page, sum(weight) AS weight FROM ((
                 SELECT page, 10 AS weight FROM claim
@@ -184,12 +187,13 @@ def sources(
             )) claims GROUP BY page
         ) claiming,
         LATERAL (SELECT url FROM page WHERE id = claiming.page OFFSET 0) page
-        ORDER BY url <> wanted, weight DESC, url
+        GROUP BY wanted, url ORDER BY url <> wanted, sum(weight) DESC, url
         """,
         [
-            [thing.text for thing in shown if thing.kind is Kind.KEY],
+            [key for key, _ in aliases],
             list(statistics_of(perspective).terms_of),
             list(pointing),
+            [alias for _, alias in aliases],
         ],
     )
     found: dict[Value, list[str]] = defaultdict(list)

@@ -26,6 +26,11 @@ class Aliases:
         """Common table expressions that give the parameters a type, even where one is unused."""
         return [f"aliases AS (SELECT {', '.join(_ARRAYS)})"] if self else []
 
+    @property
+    def preamble(self) -> str:
+        """The definitions, to start a statement that has no others."""
+        return "".join(f"WITH {definition}\n" for definition in self.definitions)
+
 
 NO_ALIASES = Aliases()
 

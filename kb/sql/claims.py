@@ -35,12 +35,14 @@ def read_claims(
     selects = []
     for (columns, lacks_b), group in groups.items():
         aliased = _key_columns(group) if merged else set()
-        where = _agreeing([(columns[position], sql) for position, sql in given.items()], aliased)
+        where = agreeing([(columns[position], sql) for position, sql in given.items()], aliased)
         bound = {columns[position] for position in given}
         where.append(_among(sorted({feed.source.id for feed in group}), after_a=0 in bound))
         if trusted:
             where.append(trusted)
-        selected = (f"{_read(columns[position], aliased)} AS c{position}" for position in wanted)
+        selected = (
+            f"{read_argument(columns[position], aliased)} AS c{position}" for position in wanted
+        )
         selects.append((not lacks_b, select([*selected, *also], "claim", where)))
     # A test of membership stops at its first row, and a category claim is the likeliest one.
     return [sql for _, sql in sorted(selects, key=lambda ranked: ranked[0])]
@@ -74,10 +76,12 @@ def read_labelled_claims(
         }
         sql = {position: f"({array})[feed.n]" for position, array in labels.items()}
         aliased = _key_columns(group) if merged else set()
-        sql |= {position: _read(c, aliased) for position, c in enumerate(shape) if c is not None}
+        sql |= {
+            position: read_argument(c, aliased) for position, c in enumerate(shape) if c is not None
+        }
         tests = {at: f"{sql[at]} = {value}" for at, value in given.items() if at in labels}
         bound = [(c, value) for at, value in given.items() if (c := shape[at]) is not None]
-        on_claim = _agreeing(bound, aliased)
+        on_claim = agreeing(bound, aliased)
         on_claim += [trusted] * bool(trusted)
         if any(shape[position] == 0 for position in given):  # from one thing's few claims
             claims = select(["*"], "claim", [*on_claim, _among(sorted(set(ids)), after_a=True)])
@@ -104,11 +108,12 @@ def _key_columns(feeds: Iterable[Feed]) -> set[int]:
     return {column for each in kinds for column, kind in each if kind is Kind.KEY}
 
 
-def _read(column: int, aliased: set[int]) -> str:
+def read_argument(column: int, aliased: set[int]) -> str:
+    """An argument of a claim, as its representative if its column is among the `aliased`."""
     return representative_of(argument(column)) if column in aliased else argument(column)
 
 
-def _agreeing(bound: Sequence[tuple[int, str]], aliased: set[int]) -> list[str]:
+def agreeing(bound: Sequence[tuple[int, str]], aliased: set[int]) -> list[str]:
     """Tests that columns have these values.
 
     Only one is looked up under all its aliases: two would descend the index for every pair.
@@ -117,7 +122,7 @@ def _agreeing(bound: Sequence[tuple[int, str]], aliased: set[int]) -> list[str]:
     return [
         f"{argument(column)} = ANY ({represented_by(sql)})"
         if column == first and column in aliased
-        else f"{_read(column, aliased)} = {sql}"
+        else f"{read_argument(column, aliased)} = {sql}"
         for column, sql in bound
     ]
 

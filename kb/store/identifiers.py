@@ -17,6 +17,9 @@ from ontologies.identity.identifiers import GlobalIdentifier, global_identifier,
 from ontologies.identity.twins import NAMES, folded, twins_in
 from ontologies.model import Claim, Kind, Term, Value
 
+TWIN = "twin"
+"""The first word of the name of a group of twins."""
+
 # Local names, which serve in any vocabulary.
 _IDENTIFYING = ("identifier", "sameAs", "productID")
 _OF_A_SCHEME = re.compile(
@@ -169,7 +172,7 @@ def _twins(
                 claims.append(Claim(relations[p].term, args))
         for twins in twins_in(claims):
             # A blank key belongs to one page, so it names the group everywhere.
-            name = f"twin {next(key.text for key in twins if key.text.startswith('_:'))}"
+            name = f"{TWIN} {next(key.text for key in twins if key.text.startswith('_:'))}"
             yield from (_Entry(page, claimant, None, ids[key], name) for key in twins)
 
 

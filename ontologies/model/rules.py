@@ -119,6 +119,8 @@ class RuleKind(StrEnum):
     INFERENCE = "inference"
     MAPPING = "mapping"
     QUERY = "query"
+    IDENTITY = "identity"
+    """A step of a proof that shows, or uses, that two keys name one thing."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,4 +1,4 @@
-"""The entity page: all that is stated or inferred of one key, and who says so."""
+"""The entity page: all that is stated or inferred of one thing, and who says so."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -8,6 +8,7 @@ from typing import Any
 from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
 
+from kb.identity.notes import left_apart
 from kb.perspective import Perspective, Scope, Trust
 from kb.query import Query
 from kb.search.entity import Group, Occurrence, describe, mentions_of
@@ -15,7 +16,7 @@ from kb.search.form import Pattern, Step
 from kb.search.overview import perspectives_on
 from kb.search.query_builder import text_of
 from kb.search.statistics import statistics_of
-from ontologies.model import Atom, Value, Variable, values
+from ontologies.model import Atom, Comparison, Operator, Value, Variable, values
 from search_ui.search.request import form_url
 from search_ui.search.sentences import argument_name, heading, relating
 from search_ui.shell import blueprint_for, link, names, route_with_json, scope, snapshot, wants_json
@@ -31,30 +32,39 @@ _PATH_STEPS = ("hasInput", "hasOutput")
 def show() -> ResponseReturnValue:
     key = values.key(request.args.get("key", "").strip() or abort(400, "name a key"))
     current = snapshot()
-    mentions = mentions_of(current, key, scope().trust)
-    under = _best(scope(), mentions)
+    under, keys, mentions = _gather(key)
     groups = describe(current, under, key, mentions)
     if not groups and not mentions and scope().trust == Trust():
         abort(404, f"no page says anything of {key.text[:200]}")
-    named = names([key, *(value for group in groups for args in group.claims for value in args)])
+    named = names(
+        [key, *keys[:1], *(value for group in groups for args in group.claims for value in args)]
+    )
+    if keys[0] in named:
+        named[key] = named[keys[0]]
+    notes = left_apart(current.same_as(under, [key]))
     unseen = [m for m in mentions if m.predicate not in statistics_of(under).terms_of]
     if wants_json():
         return {
             "perspective": str(under),
             "thing": value_json(key, named),
+            "keys": [each.text for each in keys],
+            "notes": notes,
             "groups": [_group_json(group, named) for group in groups],
             "unseen": len(unseen),
         }
     origins = [o for group in groups for stating in group.claims.values() for o in stating]
+    related = [g for g in groups if g.role.arity > 1 and not _only_restates_keys(g, keys)]
     other = _best(replace(scope(), ontologies=()), unseen) if unseen else None
     return render_template(
         "entity/entity.html",
         key=key,
+        keys=keys,
+        notes=notes,
         under=under,
         names=named,
         categories=_nearest_first([g for g in groups if g.role.arity == 1], under),
-        outgoing=[g for g in groups if g.role.arity > 1 and g.role.position == 0],
-        incoming=[g for g in groups if g.role.position > 0],
+        outgoing=[g for g in related if g.role.position == 0],
+        incoming=[g for g in related if g.role.position > 0],
         has_paths=any(g.role.term.name in _PATH_STEPS and g.role.position for g in groups),
         pages={origin.url: origin for origin in origins},
         counts=Counter(origin.url for origin in origins),
@@ -62,6 +72,22 @@ def show() -> ResponseReturnValue:
         other=other if other and _seen(other, unseen) else None,
         page=_Links(under, key),
     )
+
+
+def _gather(key: Value) -> tuple[Perspective, list[Value], list[Occurrence]]:
+    """The perspective that sees most of the key's thing, the thing's keys, and their claims."""
+    keys, mentions = [key], mentions_of(snapshot(), [key], scope().trust)
+    for _ in range(2):  # the other keys' claims may suit another perspective
+        under = _best(scope(), mentions)
+        if (found := snapshot().keys_of(under, key)) == keys:
+            break
+        keys, mentions = found, mentions_of(snapshot(), found, scope().trust)
+    return under, keys, mentions
+
+
+def _only_restates_keys(group: Group, keys: Sequence[Value]) -> bool:
+    """Whether the group only links the thing's keys to each other, which their list shows."""
+    return len(keys) > 1 and all(set(args) == {keys[0]} for args in group.claims)
 
 
 class _Links:
@@ -89,6 +115,10 @@ class _Links:
         query, position = self._query(group), group.role.position
         row = (*args[:position], *args[position + 1 :])
         return why_url(text_of(query, self._under), query, row, self._under)
+
+    def why_same(self, other: Value) -> str:
+        query = Query((Comparison(other, Operator.EQUAL, self._key),))
+        return why_url(f"{other} = {self._key}", query, (), self._under)
 
     def _query(self, group: Group) -> Query:
         term, arity, position = group.role

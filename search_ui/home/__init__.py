@@ -59,7 +59,9 @@ def _questions(perspectives: list[Perspective]) -> Iterator[FormLink]:
 
 
 def _example(example: Example) -> dict[str, str]:
-    chosen = parameters_of(scope_of(example.perspective, example.versions))
+    chosen = parameters_of(
+        scope_of(example.perspective, example.versions, identity=example.identity), "editor.ask"
+    )
     return {
         "title": example.title,
         "url": url_for("editor.ask", q=example.query, **chosen),

@@ -68,7 +68,7 @@ def remarks_on(question: PreparedQuery, text: str) -> Remarks:
 
 def why_url(text: str, query: Query, row: Sequence[Value | None], under: Perspective) -> str:
     """The URL of the proof that a row answers the query, or of what it lacks."""
-    scope = parameters_of(under.scope)
+    scope = parameters_of(under.scope, "proofs.why")
     scope["perspective"] = scope["perspective"] or list(map(str, under.vocabulary.chosen))
     bound = {
         f"{BINDING}{column.name}": spelling(value)

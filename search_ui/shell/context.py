@@ -10,7 +10,7 @@ from flask import Flask, abort, current_app, g, request
 
 from kb.database import DatabaseUnavailable
 from kb.engine import Engine, Snapshot
-from kb.perspective import Perspective, Scope, scope_of
+from kb.perspective import Identity, Perspective, Scope, scope_of
 from kb.search.names import names_of, sketches_of
 from kb.search.overview import offers
 from kb.sql.budget import OverBudget
@@ -21,8 +21,10 @@ from search_ui.shell.wording import spoken
 
 SCOPE_PARAMETERS = (
     *("perspective", "versions", "inference", "with_extensions"),
-    *("site", "exclude_site", "claimant", "exclude_claimant"),
+    *("site", "exclude_site", "claimant", "exclude_claimant", "identity"),
 )
+# The pages for people who look for things. Those that take a query keep every key apart.
+_MERGING_BLUEPRINTS = ("home", "keywords", "search", "summaries", "entity")
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +36,7 @@ class Example:
     perspective: str
     remark: str = ""
     versions: str = "compatible"
+    identity: str = "keys"
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,7 +101,14 @@ def scope() -> Scope:
         given.get("inference") or Scope().inference,
         given.get("with_extensions", "").lower() not in ("", "0", "false", "no", "off"),
         *map(several, ("site", "exclude_site", "claimant", "exclude_claimant")),
+        identity=given.get("identity") or default_identity(),
     )
+
+
+def default_identity(endpoint: str = "") -> Identity:
+    """The identity that an endpoint, by default the request's, uses unless it is told otherwise."""
+    blueprint = endpoint.partition(".")[0] or request.blueprint
+    return Identity.MERGED if blueprint in _MERGING_BLUEPRINTS else Identity.KEYS
 
 
 def perspective() -> Perspective:

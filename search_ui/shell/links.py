@@ -7,8 +7,8 @@ from urllib.parse import urlencode
 
 from flask import current_app, request, url_for
 
-from kb.perspective import Perspective, Scope
-from search_ui.shell.context import SCOPE_PARAMETERS
+from kb.perspective import Identity, Perspective, Scope
+from search_ui.shell.context import SCOPE_PARAMETERS, default_identity
 from search_ui.shell.responses import API, JSON_SUFFIX
 
 _WEB_URL = re.compile(r"https?://[^\x00-\x20\x7f/\\][^\x00-\x1f\x7f]*", re.IGNORECASE)
@@ -29,6 +29,8 @@ def link(endpoint: str, under: Perspective | None = None, **parameters: Any) -> 
     kept = {name: _meaningful(name, request.values.getlist(name)) for name in SCOPE_PARAMETERS}
     if under is not None and not kept["perspective"]:
         kept["perspective"] = list(under.scope.ontologies or map(str, under.vocabulary.chosen))
+    if under is not None and under.scope.identity is Identity.MERGED:
+        kept["identity"] = _identity(under.scope, endpoint)
     return url_for(endpoint, **{**kept, **parameters})
 
 
@@ -37,12 +39,13 @@ def here(**changes: Any) -> str:
     return request.script_root + request.path + _query_string(changes)
 
 
-def parameters_of(scope: Scope) -> dict[str, Any]:
-    """The parameters that choose this scope, and undo any other."""
+def parameters_of(scope: Scope, endpoint: str = "") -> dict[str, Any]:
+    """The parameters that choose this scope, and undo any other, here or at an endpoint."""
     trust = scope.trust
     chosen: tuple[Iterable[str], ...] = (
         *(scope.ontologies, [scope.versions], [scope.inference], ["1"] * scope.with_extensions),
         *(trust.sites, trust.excluded_sites, trust.claimants, trust.excluded_claimants),
+        _identity(scope, endpoint),
     )
     return {
         name: _meaningful(name, values)
@@ -55,6 +58,10 @@ def json_url() -> str:
     if f"{request.endpoint}{JSON_SUFFIX}" not in current_app.view_functions:
         return ""
     return API + request.path + _query_string({})
+
+
+def _identity(scope: Scope, endpoint: str) -> list[str]:
+    return [scope.identity.value] * (scope.identity is not default_identity(endpoint))
 
 
 def _meaningful(name: str, values: Iterable[str]) -> list[str]:
