@@ -28,7 +28,7 @@ from typing import Any
 
 import extruct  # type: ignore[import-untyped]
 import isodate  # type: ignore[import-untyped]
-from dateutil import parser  # type: ignore[import-untyped]
+from dateutil import parser
 
 from expose.readers import read_document
 from ontologies.model import Kind, Source, Value, values
@@ -59,7 +59,7 @@ SIZES = {
 AMOUNT = r"(\d+(?:\.\d+)?)"
 
 
-class Portuguese(parser.parserinfo):  # type: ignore[misc]
+class Portuguese(parser.parserinfo):
     MONTHS = re.findall(
         r"\w+",
         "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",

@@ -83,12 +83,16 @@ class MeasuredNodes:
         if not units:  # the amount may have its own, or the property a customary one
             value = read_object(term, Spelling(amount.text), language=self._language).value
             return value if value.kind in _MEASURES or expected.unit else None
+        kinds = expected.takes & _MEASURES
         for unit in filter(None, map(self._symbol, units)):
             with suppress(ValueError):
                 number = amount.magnitude if amount.kind is Kind.NUMBER else None
                 value = measure(number or numbers.amount(amount.text, self._language), unit)
-                return notations.kilocalories(value.text) if expected.unit == "kcal" else value
-        if expected.takes & _MEASURES and units[0].lower() not in _PIXELS:
+                if expected.unit == "kcal":
+                    return notations.kilocalories(value.text)
+                if value.kind in kinds or not kinds:  # the "m" of a cooking time is no metre
+                    return value
+        if (kinds or expected.unit) and units[0].lower() not in _PIXELS:
             written = values.text(f"{amount.text[:60]} {units[0][:60]}")
             self._warn(f"{term} {written} cannot be compared: write a number and a unitCode")
         return None

@@ -229,9 +229,10 @@ def test_a_node_implies_its_amount(name, node, expected):
     assert implied_by(name, node) == (expected, [])
 
 
-def test_a_node_with_an_unknown_unit_gets_a_warning():
-    found, [warning] = implied_by("weight", {"value": 3, "unitText": "stone"})
-    assert not found and "3 stone" in warning
+@pytest.mark.parametrize(("name", "unit"), [("weight", "stone"), ("cookTime", "m")])
+def test_a_node_with_an_unknown_or_unfit_unit_gets_a_warning(name, unit):
+    found, [warning] = implied_by(name, {"value": 3, "unitText": unit})
+    assert not found and f"3 {unit}" in warning
 
 
 def test_what_a_user_types():
