@@ -28,7 +28,7 @@ from typing import Any
 
 import extruct  # type: ignore[import-untyped]
 import isodate  # type: ignore[import-untyped]
-from dateutil import parser
+from dateutil import parser  # type: ignore[import-untyped, unused-ignore]
 
 from expose.readers import read_document
 from ontologies.model import Kind, Source, Value, values
@@ -59,7 +59,7 @@ SIZES = {
 AMOUNT = r"(\d+(?:\.\d+)?)"
 
 
-class Portuguese(parser.parserinfo):
+class Portuguese(parser.parserinfo):  # type: ignore[misc, unused-ignore]
     MONTHS = re.findall(
         r"\w+",
         "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
@@ -221,13 +221,13 @@ def main() -> int:
         note("documents")
         ours = found_by_shoehorn(path, content)
         theirs = found_independently(path, content)
-        json_numbers = {(name, text) for name, text, is_number in theirs if is_number}
+        json_numbers = {text for _, text, is_number in theirs if is_number}  # a context may rename
         for name, text in sorted({each[:2] for each in theirs} | ours.keys()):
             right = label(name, text)
             typed = as_label(ours[name, text]) if (name, text) in ours else None
             if typed == right:
                 note("typed rightly" if right else "neither reading types")
-            elif not right and (name, text) in json_numbers and typed == ("number", Decimal(text)):
+            elif not right and text in json_numbers and typed == ("number", Decimal(text)):
                 note("numbers, as the JSON says", path.name[:24], name, text)
             else:
                 outcome = "typed wrongly" if typed else "unambiguous, not typed"
