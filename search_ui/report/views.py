@@ -5,6 +5,7 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, request
 
+from kb.crawl.changes import ChangeFilter, ChangeKind, page_changes, site_changes
 from kb.crawl.runs import CrawlRun, recent_runs, run_problems
 from kb.report import listings, totals
 from kb.report.listings import PAGE_ORDERS, SITE_ORDERS, STATES
@@ -90,14 +91,27 @@ def runs() -> Response:
 
 @route_with_json(blueprint, "/report/run")
 def run() -> Response:
+    found, code, connection = _run(), _text("code"), snapshot().connection
+    examples = [p for p in run_problems(connection, found.id) if code in ("", p.code)]
+    facts = {"run": found, "sites": site_changes(connection, found.id)}
+    return respond("report/run.html", facts | paged("problems", examples, window(100)), code=code)
+
+
+@route_with_json(blueprint, "/report/changes")
+def changes() -> Response:
+    found, part, kinds = _run(), window(100), [kind.value for kind in ChangeKind]
+    wanted = ChangeFilter(found.id, _text("host").lower(), one_of("change", kinds))
+    rows = listings.Listing(*page_changes(snapshot().connection, wanted, *part))
+    facts = paged("changes", rows, part)
+    return respond("report/changes.html", facts, run=found, wanted=wanted, kinds=kinds)
+
+
+def _run() -> CrawlRun:
     wanted = whole_number("id", 1)
     found = next((each for each in _runs() if each.id == wanted), None)
     if found is None:
         abort(404, f"there is no crawl number {wanted}: only the latest ones are kept")
-    code = _text("code")
-    examples = [p for p in run_problems(snapshot().connection, wanted) if code in ("", p.code)]
-    facts = {"run": found, **paged("problems", examples, window(100))}
-    return respond("report/run.html", facts, code=code)
+    return found
 
 
 def _runs() -> list[CrawlRun]:
