@@ -1,26 +1,36 @@
 """Using a Dask cluster: connecting to it, waiting for tasks, and what a task needs on a worker."""
 
+from __future__ import annotations  # older releases of Dask cannot subscript Future
+
+import asyncio
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from importlib.metadata import version
+from pkgutil import resolve_name
 from threading import Event, Lock
 from time import monotonic, sleep
 from typing import TypeVar
 from uuid import uuid4
 
-from distributed import Client, Future, KilledWorker, Status, get_worker
+from distributed import Client, Future, KilledWorker, Security, Status, get_worker
 from distributed.client import FutureCancelledError
+from distributed.comm import connect
 from distributed.comm.addressing import get_address_host_port
 
 from expose.fetching import addresses
+from expose.fetching.loop import run_apart
 from kb.database import Database, DatabaseUnavailable
 from ontologies.common.problems import ShoehornError
 
 K = TypeVar("K")
 T = TypeVar("T")
+
+RELEASE = version("shoehorn-search")
+"""Each machine of a cluster is asked for this, which also shows that it can import our tasks."""
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 120
@@ -37,17 +47,43 @@ _users: Counter[str] = Counter()
 
 
 @contextmanager
-def connected(address: str) -> Iterator["Cluster"]:
+def connected(address: str) -> Iterator[Cluster]:
     """Leaving the block cancels the tasks that remain."""
     try:
         host, _ = get_address_host_port(address)
         if addresses.offline() and not addresses.is_loopback(host):
             raise ShoehornError(f"{address} is not contacted, because SHOEHORN_OFFLINE is set")
+        run_apart(partial(_greet, address))
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except TimeoutError:
+        raise ShoehornError(
+            f"no Dask scheduler answers at {address}: give the scheduler's own port, usually 8786, "
+            "and not its dashboard's"
+        ) from None
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise ShoehornError(f"no Dask scheduler answers at {address}: {error}") from None
     with client:
+        try:
+            answer = client.run_on_scheduler(resolve_name, f"{__name__}:RELEASE")
+        except Exception as error:
+            answer = error
+        _check_release(f"the Dask scheduler at {address}", answer)
         yield Cluster(client, address)
+
+
+async def _greet(address: str) -> None:
+    """Dask's client waits for ever on a port that accepts a connection and then says nothing."""
+    security = Security().get_connection_args("client")  # type: ignore[no-untyped-call]
+    async with asyncio.timeout(_CONNECT_SECONDS + 1):
+        await (await connect(address, _CONNECT_SECONDS, **security)).close()
+
+
+def _check_release(machine: str, answer: object) -> None:
+    if answer != RELEASE:
+        cannot = f"cannot import Shoehorn ({answer})"
+        fault = cannot if isinstance(answer, Exception) else f"has Shoehorn {answer}"
+        advice = f"pip install 'shoehorn-search[cluster]=={RELEASE}' there"
+        raise ShoehornError(f"{machine} {fault}: {advice}")
 
 
 class Cluster:
@@ -55,6 +91,8 @@ class Cluster:
         self._client = client
         self._address = address
         self._news = Event()
+        self._checked: set[str] = set()
+        self._await_workers()
 
     def submit(self, task: Callable[..., T], *args: object) -> Future[T]:
         # Bound beforehand, because Dask searches arguments for tasks and rebuilds what it finds.
@@ -94,15 +132,27 @@ class Cluster:
         """Dask would wait for ever, and in silence."""
         deadline = None
         try:
-            while not self._client.nthreads():
+            while not (workers := set(self._client.nthreads())):
                 if deadline is None:
                     deadline = monotonic() + _WORKER_SECONDS
                     log.warning("waiting up to %s s for a worker to join", _WORKER_SECONDS)
                 if monotonic() > deadline:
                     raise ShoehornError(f"the Dask scheduler at {self._address} has no workers")
                 sleep(_POLL_SECONDS)
+            self._check_workers(workers - self._checked)
         except (OSError, RuntimeError):
             raise self._lost() from None
+
+    def _check_workers(self, workers: set[str]) -> None:
+        """A worker that cannot import a task fails in ways that do not name the cause."""
+        if not workers:
+            return
+        self._checked |= workers
+        name = f"{__name__}:RELEASE"
+        answers = self._client.run(resolve_name, name, workers=list(workers), on_error="return")
+        for worker, answer in answers.items():
+            if not isinstance(answer, OSError):  # it has died, and Dask deals with that
+                _check_release(f"the Dask worker at {worker}", answer)
 
     def _lost(self) -> ShoehornError:
         return ShoehornError(f"lost the Dask scheduler at {self._address}; run again to resume")

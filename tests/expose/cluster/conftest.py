@@ -18,6 +18,7 @@ class Dask:
             n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=50
         )
         self.address = self._cluster.scheduler_address
+        self.dashboard = f"tcp://127.0.0.1:{self._cluster.scheduler.http_server.port}"
         self.workers = {}
 
     def keep_two_workers(self):

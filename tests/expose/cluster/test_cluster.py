@@ -1,12 +1,14 @@
 """On a real Dask cluster. The yardstick is the same work done by one process."""
 
 import signal
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from itertools import pairwise
 
 import pytest
+from distributed import Client
 
 from expose.cluster import scheduler
 from expose.cluster.crawling import crawl_host
@@ -29,7 +31,7 @@ from tests.support.crawling import (
     tree,
     wait_until,
 )  # fmt: skip
-from tests.support.web import Server
+from tests.support.web import Answer, Server, html
 
 DELAY = 0.01
 
@@ -84,6 +86,29 @@ def test_the_limit_on_pages_is_shared_between_hosts(dask, database):
     assert (len(small.paths), len(large.paths), found.codes) == (3, 17, ["limit-reached"])
 
 
+def test_removals_are_held_across_the_tasks_of_a_cluster(dask, database):
+    with Server(tree(8)) as ailing, Server(tree(8)) as well:
+        starts = ailing.url("/0"), well.url("/0")
+        crawl(database, *starts, cluster=dask.address)
+        ailing.routes = dict.fromkeys(ailing.routes, html("Back soon"))
+        del well.routes["/7"]
+        found = crawl(database, *starts, cluster=dask.address)
+    assert (len(names(database)), found.codes) == (15, ["gone", "removals-held"])
+
+
+def test_a_host_that_asks_for_a_long_wait_is_left_by_its_later_tasks_too(dask, database):
+    with Server({"/": Answer(status=429, headers={"Retry-After": "3600"})}) as busy:
+
+        def home(_):
+            wait_until(lambda: busy.paths)
+            return person("home", [busy.url("/more")])
+
+        with Server({"/": home}) as other:
+            found = crawl(database, busy.url(), other.url(), cluster=dask.address, concurrency=1)
+    assert [entry.path for entry in busy.log] == ["/robots.txt", "/"]
+    assert set(found.codes) == {"host-left"}
+
+
 def test_workers_stop_when_the_command_is_interrupted(dask, db_url):
     with Server(tree(2000)) as site:
         command = ("crawl", site.url("/0"), "--delay", 0.02, "--db", db_url)
@@ -133,4 +158,29 @@ def test_a_database_that_a_worker_cannot_reach_is_named_without_its_password(das
 def test_a_wrong_address_is_an_error(address, words, monkeypatch):
     monkeypatch.setattr(scheduler, "Client", lambda *_, **__: pytest.fail("it was contacted"))
     with pytest.raises(ShoehornError, match=words), connected(address):
+        pass
+
+
+def test_the_port_of_the_dashboard_is_an_error(dask, monkeypatch):
+    monkeypatch.setattr(scheduler, "_CONNECT_SECONDS", 1)
+    with pytest.raises(ShoehornError, match="not its dashboard's"), connected(dask.dashboard):
+        pass
+
+
+def test_a_machine_without_shoehorn_is_named(dask, monkeypatch):
+    with Client(dask.address, set_as_default=False) as client:
+        hide = "import sys; sys.modules['expose.cluster.scheduler'] = None"
+        client.run(exec, hide, {})
+    try:
+        with (
+            pytest.raises(ShoehornError, match="worker at tcp:.* Shoehorn"),
+            connected(dask.address),
+        ):
+            pass
+    finally:
+        for worker in dask.workers.values():
+            worker.kill()
+            worker.wait()
+    monkeypatch.setitem(sys.modules, "expose.cluster.scheduler", None)
+    with pytest.raises(ShoehornError, match="scheduler at .* Shoehorn"), connected(dask.address):
         pass
