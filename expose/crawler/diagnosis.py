@@ -19,6 +19,7 @@ SIGN_IN_ADVICE = "give the crawler a way in, with auth or headers under [[site]]
 _SAMPLE = 200
 _SHELL_CHARACTERS = 200  # an application's shell shows little more than "Loading…"
 _FEW_CLAIMS = 10
+_FEW_LINKS = 5
 
 
 class PageHint(StrEnum):
@@ -88,7 +89,9 @@ def _elsewhere(visits: list[Visit], scope: CrawlScope) -> tuple[str, str] | None
     if len(visited) != 1 or any(map(scope.site_of, links - visited)) or not links:
         return None
     [(origin, many)] = Counter(map(origin_of, links)).most_common(1)
-    if many < 2 or 2 * many <= len(links) or scope.site_of(f"{origin}/"):
+    # A site of one page may well link to a few pages of another.
+    fewest = _FEW_LINKS if any(visit.fingerprint for visit in visits) else 2
+    if many < fewest or 2 * many <= len(links) or scope.site_of(f"{origin}/"):
         return None
     message = f"only one page was read, because its links lead to {origin}, which is off-site"
     advice = f"add {origin}/ to the site's allow, or build this copy with its own base URL"

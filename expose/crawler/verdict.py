@@ -15,7 +15,7 @@ from kb.crawl.runs import CrawlRun
 from kb.database import Connection
 from ontologies.common.problems import Diagnostic
 
-CONFIRM = "if the site has really changed so, crawl again with --confirm-removals"
+CONFIRM = "if the change is intended, crawl again with --confirm-removals"
 
 _FEWEST_HELD = 5
 

@@ -9,7 +9,7 @@ import aiohttp
 from aiohttp.client_proto import ResponseHandler
 
 HEADER_BYTES = 65536  # real Content-Security-Policy headers pass aiohttp's 8 KiB
-MOST_HEADERS = 1000
+MOST_HEADERS = 500
 
 _HEAD_END = re.compile(rb"\n\r?\n")
 _LENGTH = re.compile(rb"\ncontent-length:[ \t]*(\d+)(?:[ \t]*,[ \t]*\1)*[ \t]*(\r?)(?=\n)", re.I)
