@@ -18,8 +18,8 @@ from uuid import uuid4
 
 from distributed import Client, Future, KilledWorker, Security, Status, get_worker
 from distributed.client import FutureCancelledError
-from distributed.comm import connect
 from distributed.comm.addressing import get_address_host_port
+from distributed.comm.core import connect
 
 from expose.fetching import addresses
 from expose.fetching.loop import run_apart
@@ -73,7 +73,7 @@ def connected(address: str) -> Iterator[Cluster]:
 
 async def _greet(address: str) -> None:
     """Dask's client waits for ever on a port that accepts a connection and then says nothing."""
-    security = Security().get_connection_args("client")  # type: ignore[no-untyped-call]
+    security = Security().get_connection_args("client")
     async with asyncio.timeout(_CONNECT_SECONDS + 1):
         await (await connect(address, _CONNECT_SECONDS, **security)).close()
 

@@ -141,7 +141,7 @@ class Expose(PoliteSpider):
 
     async def _recheck(self) -> bool:
         """Offer the next URLs that need a second look. Returns whether there were any."""
-        urls = await anext(self._rechecks, [])
+        urls: list[str] = await anext(self._rechecks, [])
         for url in urls:
             visit = (await self._history.url_state(url)).visit
             cost = visit.cost if visit else 0

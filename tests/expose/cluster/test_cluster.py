@@ -173,7 +173,7 @@ def test_a_machine_without_shoehorn_is_named(dask, monkeypatch):
         client.run(exec, hide, {})
     try:
         with (
-            pytest.raises(ShoehornError, match="worker at tcp:.* Shoehorn"),
+            pytest.raises(ShoehornError, match=r"worker at tcp:.* Shoehorn"),
             connected(dask.address),
         ):
             pass
@@ -182,5 +182,5 @@ def test_a_machine_without_shoehorn_is_named(dask, monkeypatch):
             worker.kill()
             worker.wait()
     monkeypatch.setitem(sys.modules, "expose.cluster.scheduler", None)
-    with pytest.raises(ShoehornError, match="scheduler at .* Shoehorn"), connected(dask.address):
+    with pytest.raises(ShoehornError, match=r"scheduler at .* Shoehorn"), connected(dask.address):
         pass
