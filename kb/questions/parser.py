@@ -239,6 +239,16 @@ class QuestionParser:
                 added = self._add(phrase, _Clause(Span(start, stop), said, meanings))
                 self._was_measure = True
                 return added
+        if not measure.is_plain_number:
+            return None
+        (nouns, stop), *_ = self._nouns_after(measure, end)
+        head = noun_at(tokens, self._evidence.lexicon, measure.first.end)
+        ways = [(cue.adding(*nouns), None, stop)] * any(map(english.is_plural, nouns))
+        if head and (head.is_plural or measure.bound) and head.span.end <= end:
+            ways.append((cue, head.senses[0].category, max(head.span.end, measure.end)))
+        for said, category, stop in ways:
+            if meanings := phrase.subject.counted(said, measure, category):
+                return self._add(phrase, _Clause(Span(start, stop), said, meanings))
         return None
 
     def _nouns_after(self, measure: Measure, end: int) -> list[tuple[tuple[str, ...], int]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from kb.perspective import Perspective
-from kb.search.form import Condition, Pattern, groups_of
+from kb.search.form import ANYTHING, Condition, Pattern, groups_of
 from kb.search.results import SortOrder
 from ontologies.model import Term
 
@@ -75,7 +75,7 @@ def _joined(first: Condition, second: Condition) -> Condition | None:
     """One condition for both, if they ask about different relations of the same part."""
     if (first.relation, first.position) != (second.relation, second.position):
         return None
-    if first.absent or second.absent or len(first.args) != 2:
+    if len(first.args) != 2 or any(c.absent or c.times != ANYTHING for c in (first, second)):
         return None
     [(step, one)], [(_, other)] = first.others(), second.others()
     if any(not p.conditions or p != Pattern(conditions=p.conditions) for p in (one, other)):

@@ -84,6 +84,19 @@ class QuestionSubject:
                 return found[0], [f"the pages give no unit to compare with {measure.last.typed}"]
         return [], []
 
+    def counted(self, cue: Cue, measure: Measure, category: Term | None) -> list[Meaning]:
+        """How many values a member has: "fewer than 5 ingredients"."""
+        if category:
+            paths, end = self.paths_to(cue, Pattern(category)), Pattern(category)
+        else:
+            fits = self.matcher.fits(cue) if cue.words else []
+            paths, end = [route.path for route in _closest(fits)], ANYTHING
+        for path in paths[:1]:
+            if len(path) == 1 and (times := measure.pattern(path[0], Kind.NUMBER)):
+                times = Pattern(least=times.value, most=times.value) if times.value else times
+                return [(replace(self.meaning(path, end, cue.is_negated)[0], times=times),)]
+        return []
+
     def ordered(self, cue: Cue, scale: AdjectiveScale) -> tuple[SortOrder, list[str]] | None:
         """The order that a superlative asks for, with notes."""
         hints = scale.of or "count" * any(map(english.is_plural, cue.words))

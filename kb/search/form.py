@@ -64,6 +64,8 @@ class Condition:
     absent: bool = False
     alternative: bool = False
     """Whether "or" joins it to the condition before it. "Or" binds tighter than "and"."""
+    times: Pattern = ANYTHING
+    """The range in which the number of matches must lie. There must be at least one."""
 
     def others(self) -> Iterator[tuple[Step, Pattern]]:
         for end, pattern in enumerate(self.args):

@@ -26,6 +26,7 @@ from ontologies.model import (
     Variable,
     values,
 )
+from ontologies.model.formulas import AggregateFunction, aggregate
 
 END = Variable("·end")
 """The variable at the end of a path. No variable of a form has such a name."""
@@ -178,10 +179,27 @@ class _Builder:
                 self.ends.setdefault((*path, step), args[step.end])
             inner += self.matching(pattern, args[step.end], (*path, step))
         atom = Atom(condition.relation, tuple(args))
+        if condition.times != ANYTHING and len(args) > 1:
+            self.ends = ends
+            atom, inner = self._counting(condition, atom, inner)
         if not condition.absent:
             return [atom, *inner]
         self.ends = ends  # nothing stands where there is an absence
         return [self._excluding(thing, [atom, *inner]) if inner else Negation(atom)]
+
+    def _counting(
+        self, condition: Condition, atom: Atom, inner: list[Premise]
+    ) -> tuple[Atom, list[Premise]]:
+        """An atom that gives the number of a condition's matches, and the tests of that number."""
+        thing, number = atom.args[condition.position], self.variable("number")
+        end = next(step.end for step, _ in condition.others())
+        match = self.variable("match")
+        args = (*atom.args[:end], match, *atom.args[end + 1 :])
+        is_blank = isinstance(atom.args[end], Variable) and atom.args[end].anonymous
+        same = [] if is_blank else [Comparison(match, Operator.EQUAL, atom.args[end])]
+        head = Atom(self._helper("counted"), (thing, aggregate(AggregateFunction.COUNT, match)))
+        self.rules.append(query_rule(head, Atom(atom.term, args), *same, *inner))
+        return Atom(head.term, (thing, number)), list(self.matching(condition.times, number, ()))
 
     def _excluding(self, thing: Operand, body: list[Premise]) -> Negation:
         head = Atom(self._helper("excluded"), (thing,))

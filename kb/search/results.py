@@ -248,8 +248,8 @@ def _growing(pattern: Pattern) -> Iterator[tuple[Pattern, Place]]:
 
 
 def _growing_condition(condition: Condition) -> Iterator[tuple[Condition, Place]]:
-    """The condition in growing parts. An absence is not split: a part would exclude more."""
-    if not condition.absent:
+    """The condition in growing parts. An absence or a count is not split."""
+    if not condition.absent and condition.times == ANYTHING:
         for position, arg in enumerate(condition.args):
             later = (ANYTHING,) * (len(condition.args) - position - 1)
             for part, place in _growing(arg):

@@ -20,7 +20,7 @@ def found_json(found: FoundThings, root: str = "") -> dict[str, Any]:
     if not reading:
         return found.as_json() | {"reading": None, "alternatives": others}
     under = reading.perspective
-    asked = {"q": found.text, "as": "words", **parameters_of(found.scope)}
+    asked = {"q": found.text, "as": "words", **parameters_of(found.scope, "keywords.find")}
     others.append(
         {"text": f"Anything with the words “{found.text}”", "url": _url(root, "find", asked)}
     )
@@ -67,7 +67,9 @@ def _order(reading: QuestionReading) -> str:
 
 def _form_url(reading: QuestionReading, root: str) -> str:
     notation = UrlNotation(reading.perspective)
-    parameters = parameters_of(reading.perspective.scope) | notation.parameters(reading.form)
+    parameters = parameters_of(reading.perspective.scope, "search.form") | notation.parameters(
+        reading.form
+    )
     parameters["q"] = reading.words
     if order := reading.order:
         parameters["sort"] = "-" * order.descending + notation.spell_path(order.path)

@@ -79,6 +79,7 @@ class UrlNotation:
                 found[f"{address}.not"] = "1"
             if condition.alternative:
                 found[f"{address}.or"] = "1"
+            found |= self.parameters(condition.times, f"{address}.count.")
             for step, inner in condition.others():
                 found |= self.parameters(inner, self.prefix(address, step))
         return found
@@ -190,7 +191,16 @@ class FormReader:
         for end in set(range(len(args))) - {position}:
             prefix = self._notation.prefix(address, Step(relation, position, end))
             args[end] = self._pattern(prefix, statistics.domain(relation, end))
-        return Condition(relation, position, tuple(args), absent, alternative)
+        times = self._range(f"{address}.count.") if len(args) > 1 else ANYTHING
+        return Condition(relation, position, tuple(args), absent, alternative, times)
+
+    def _range(self, prefix: str) -> Pattern:
+        """A range of numbers."""
+        least, most, above, below = (
+            self._bound(self._unread.pop(prefix + name, ""), Domain([Kind.NUMBER]))
+            for name in _FIELDS[-4:]
+        )
+        return Pattern(least=least, most=most, above=above, below=below)
 
 
 def _value(spelt: str, domain: Domain) -> Value:

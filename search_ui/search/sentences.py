@@ -29,7 +29,9 @@ def clause(condition: Condition, under: Perspective, names: Mapping[Value, str])
     """A condition in words, such as "has author a Professor that is member of Physics"."""
     said = relating(condition.relation, condition.position, under, holds=not condition.absent)
     others = [_described(step, pattern, under, names) for step, pattern in condition.others()]
-    described = ", ".join(filter(None, others))
+    if times := " ".join(_qualifiers(condition.times, under, names, "")):
+        others.append(f"({times} of them)")
+    described = ", ".join(filter(None, others)).replace(", (", " (")
     if said.endswith(" it"):
         subject = f"{'nothing that is ' * condition.absent}{described}" if described else ""
         return f"{subject} {said.partition(' ')[2]}" if subject else said
