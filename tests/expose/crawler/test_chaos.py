@@ -65,11 +65,12 @@ class MoodySite:
         self.outage = None
         self.fault_rate = 0
 
-    def change(self, rng):
+    def change(self, rng, stored):
         editions = dict(self.editions)
         for number in rng.sample(sorted(editions), 3):
             editions[number] += 1
-        if rng.random() < 0.4:
+        # If withdrawn pages piled up between finished crawls, their removal would rightly be held.
+        if rng.random() < 0.4 and len(stored - editions.keys()) < 3:
             del editions[rng.choice(sorted(editions))]
             editions[next(self._numbers)] = 0
         self.editions = editions
@@ -147,7 +148,7 @@ def test_no_published_claim_is_lost_and_the_last_crawl_equals_a_fresh_one(tmp_pa
 
         moody.fault_rate = 0.1
         while events["crawler killed"] + events["PostgreSQL killed"] < KILLS:
-            moody.change(rng)
+            moody.change(rng, whole_pages(database))
             site.log.clear()
             crawler = processes.Process(target=crawl_apart, args=(database.url, site.url()))
             crawler.start()
