@@ -25,7 +25,7 @@ def page_specs() -> Iterator[PageSpec]:
     for university in universities():
         yield from _university(university)
     yield _page("harrowgate/visitors.html", "university/visitors.html", **facts("academia"))
-    for part in (_atlas, _library, _institute, _shop, _recipes, _food_chain):
+    for part in (_atlas, _library, _institute, _shop, _recipes, _food_chain, _kettles):
         yield from part()
 
 
@@ -92,6 +92,13 @@ def _recipes() -> Iterator[PageSpec]:
         yield _page(f"recipes/{id}.html", f"recipes/{syntax}.html", recipe=recipe, image=image)
         if image:
             yield _page(image, "recipes/dish.svg", recipe=recipe)
+
+
+def _kettles() -> Iterator[PageSpec]:
+    for site, label in (("tinsmith", "name"), ("ironmonger", "listed")):
+        yield _page(f"{site}/", "kettles/home.html", kettles=facts("kettles"), label=label)
+        for id, kettle in facts("kettles").items():
+            yield _page(f"{site}/{id}.html", f"kettles/{site}.html", kettle=kettle)
 
 
 def _food_chain() -> Iterator[PageSpec]:

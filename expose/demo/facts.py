@@ -18,6 +18,7 @@ class DemoQuestion:
     remark: str
     """What the answer shows."""
     versions: str = "compatible"
+    identity: str = "keys"
 
 
 @cache

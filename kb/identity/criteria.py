@@ -1,6 +1,6 @@
 """What counts as evidence of identity under one perspective."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple, cast
@@ -29,7 +29,7 @@ _COMMON = (SCHEMA_ORG, OWL, "http://purl.org/")
 # a university's ROR id on its staff. The names are schema.org's, and include what is below them.
 _NEVER_IDENTIFIED = "Offer AggregateOffer Demand Review ListItem"
 _WORKS = "CreativeWork Article ScholarlyArticle Dataset WebPage"
-_NOT_IDENTIFIED_BY = {
+_NOT_IDENTIFIED_BY: dict[str, frozenset[Term]] = {
     scheme: frozenset(Term(SCHEMA_ORG, name) for name in f"{_NEVER_IDENTIFIED} {names}".split())
     for scheme, names in {
         Scheme.GTIN: "IndividualProduct Person Organization",
@@ -39,6 +39,7 @@ _NOT_IDENTIFIED_BY = {
         Scheme.WIKIDATA: "",
     }.items()
 }
+_ONE_EACH = (Scheme.ORCID, Scheme.ROR, Scheme.WIKIDATA)
 
 
 class KeyRole(NamedTuple):
@@ -95,7 +96,7 @@ class Criteria:
 
     def may_identify(self, identifier: str, categories: Iterable[Term]) -> bool:
         """Whether a thing of these categories can be what the identifier stands for."""
-        barred = _NOT_IDENTIFIED_BY.get(cast(Scheme, identifier.partition(" ")[0]), frozenset())
+        barred = _NOT_IDENTIFIED_BY.get(_scheme(identifier), frozenset())
         fitting = [barred.isdisjoint(self.above(category)) for category in categories]
         return any(fitting) or not fitting
 
@@ -134,6 +135,18 @@ class Criteria:
             if is_derived and (term, arity) not in self.derived:
                 self.derived.append((term, arity))
         return [] if (term, arity) in self.derived else feeds
+
+
+def unambiguous(identifiers: Sequence[str]) -> Sequence[str]:
+    """A key's identifiers, less any that contradict each other, as two ORCIDs do."""
+    if len(identifiers) < 2:
+        return identifiers
+    schemes = Counter(map(_scheme, identifiers))
+    return [i for i in identifiers if schemes[_scheme(i)] == 1 or _scheme(i) not in _ONE_EACH]
+
+
+def _scheme(identifier: str) -> str:
+    return identifier.partition(" ")[0]
 
 
 def _is_plain(feed: Feed) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice, product
 
 from kb.compiler.checkpoints import checkpoint
-from kb.identity.criteria import SAME_AS, Criteria, KeyAxiom, KeyRole
+from kb.identity.criteria import SAME_AS, Criteria, KeyAxiom, KeyRole, unambiguous
 from kb.identity.evidence import Dossier
 from kb.identity.partition import MOST_KEYS, Ground, Merge, Partition
 from ontologies.identity.identifiers import is_placeholder
@@ -48,7 +48,7 @@ class _Merging:
     def by_identifiers(self) -> None:
         holders = defaultdict(list)
         for key in sorted(self._sets, key=lambda key: self._evidence[key].value):
-            for identifier in self._evidence[key].identifiers:
+            for identifier in unambiguous(self._evidence[key].identifiers):
                 holders[identifier].append(key)
         for identifier, keys in sorted(holders.items()):
             checkpoint()

@@ -20,12 +20,14 @@ NAMES = ("name", "label", "prefLabel", "title", "headline")
 _ABOUT = frozenset(("mainEntity", "about", "itemReviewed", "primaryTopic"))
 # Two templates of one site word, crop or count these differently.
 _PRESENTATION = frozenset(
-    ["description", "image", "thumbnailUrl", "logo", "keywords", "dateModified", "mainEntityOfPage"]
+    ["image", "thumbnailUrl", "logo", "keywords", "dateModified", "mainEntityOfPage"]
 )
 _MOST_ALIKE = 12  # more things of one name are a list, and comparing them all is quadratic
 _MOST_PAIRS = 2_500
 _DEPTH = 2
 _PROSE_WORDS = 6
+_ZONE = re.compile(r"T.*(?:Z|[+-]\d\d:\d\d)$")
+_WIDEST_ZONE = 14 * 3600  # seconds
 
 
 @dataclass(slots=True)
@@ -132,7 +134,7 @@ class _PageThings:
         if one.kind is Kind.KEY:
             return _address(one) == _address(other)
         if one.kind is Kind.DATE:
-            return one.text.startswith(other.text) or other.text.startswith(one.text)
+            return _same_time(one, other)
         return one.kind is Kind.TEXT and _read_alike(one.text, other.text)
 
 
@@ -144,7 +146,17 @@ def _address(key: Value) -> str:
     return key.text.partition("://")[2].removeprefix("www.").rstrip("/") or key.text
 
 
+def _same_time(one: Value, other: Value) -> bool:
+    """Whether dates are one instant, or differ only in their precision or a missing zone."""
+    if one.text.startswith(other.text) or other.text.startswith(one.text):
+        return True
+    gap = abs((one.magnitude or 0) - (other.magnitude or 0))
+    lacks_zone = bool(_ZONE.search(one.text)) != bool(_ZONE.search(other.text))
+    return not gap or (lacks_zone and gap <= _WIDEST_ZONE and gap % 1800 == 0)
+
+
 def _read_alike(one: str, other: str) -> bool:
-    """Whether texts are equal but for punctuation, or a long one is part of the other."""
+    """Whether texts are equal but for punctuation, or a long one is an excerpt of the other."""
     shorter, longer = sorted(map(folded, (one, other)), key=len)
-    return shorter in ("", longer) or (len(shorter.split()) >= _PROSE_WORDS and shorter in longer)
+    excerpt, _, _ = shorter.rpartition(" ")  # its last word may have been cut
+    return shorter in ("", longer) or (len(shorter.split()) >= _PROSE_WORDS and excerpt in longer)

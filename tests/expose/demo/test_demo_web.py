@@ -50,7 +50,8 @@ def ask(demo):
 
     def ask(words, *columns, **options):
         (question,) = (question for question in QUESTIONS if words in question.title)
-        options = {"perspective": question.perspective, "versions": question.versions, **options}
+        scope = ("perspective", "versions", "identity")
+        options = {name: getattr(question, name) for name in scope} | options
         answer = demo["kb"].query(question.query, **options)
         rows = [tuple(row[answer.columns.index(name)] for name in columns) for row in answer.rows]
         return sorted(row if len(row) > 1 else row[0] for row in rows)
@@ -77,6 +78,12 @@ def test_papers_by_faculty_of_public_universities_in_one_state(ask):
     ]
     assert len({university for *_, university in expected}) > 1
     assert ask("Papers about", "title", "author", "university") == sorted(expected)
+
+
+def test_a_makers_color_joins_a_shops_price(ask):
+    red = [float(each["price"]) for each in facts("kettles").values() if each["color"] == "red"]
+    assert ask("red kettles", "dollars") == sorted(red)
+    assert ask("red kettles", "dollars", identity="keys") == []
 
 
 def test_the_two_chairs_never_mix(ask):
