@@ -8,14 +8,14 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from kb.indexing.roles import NodeRole, is_naming, role_of
-from kb.indexing.words import without_markup, words_in
-from ontologies.model import Claim, Kind, Term, Value
+from kb.indexing.roles import OPEN_GRAPH, NodeRole, is_naming, role_of
+from kb.indexing.words import STOP_WORDS, without_markup, words_in
+from ontologies.model import SCHEMA_ORG, Claim, Kind, Term, Value
 
 _MOST_PAGE_NODES = 4  # a document that describes more web pages is a list of them
 _MOST_HOLDERS = 8  # to which one part lends its words
@@ -146,8 +146,8 @@ class _Outliner:
         if node.role is NodeRole.DETAIL:
             return False
         if not node.is_blank:
-            if node.role <= NodeRole.PAGE and _only_details_hold(node):
-                return len(node.relations) >= _SUBSTANTIAL  # or else a breadcrumb's target
+            if node.role in (NodeRole.UNTYPED, NodeRole.PAGE) and self._is_only_cited(node):
+                return False
             return bool(node.names or node.categories) or len(node.holders) > 1
         if not node.names:
             return False
@@ -156,6 +156,11 @@ class _Outliner:
         is_one_of_many = any(self._siblings[holding] > 1 for holding in node.holders)
         is_substantial = len(node.relations) >= _SUBSTANTIAL
         return is_one_of_many and is_substantial and node.role is not NodeRole.AGENT
+
+    def _is_only_cited(self, node: PageNode) -> bool:
+        """Whether the node is just a labelled link, such as a breadcrumb's target or a topic."""
+        is_linked = all(term.ontology == SCHEMA_ORG for term, _ in node.holders)
+        return bool(self._title_words) and is_linked and len(node.relations) < _SUBSTANTIAL
 
     def _is_container(self, node: PageNode) -> bool:
         is_bare = not (node.names or node.texts or node.holders)
@@ -169,7 +174,11 @@ class _Outliner:
 
     def _subject(self, things: list[PageNode]) -> PageNode | None:
         """The thing that the page is about, if there is one."""
-        candidates = [n for n in things if n.role is not NodeRole.SITE and n not in self._pages]
+        candidates = [
+            node
+            for node in things
+            if node.role is not NodeRole.SITE and node not in self._pages and not _is_a_label(node)
+        ]
         likely = list(filter(self._is_indicated, candidates))
         if not any(node.role > NodeRole.DETAIL for node in likely):
             works = [
@@ -202,14 +211,20 @@ class _Outliner:
         )
 
     def _is_like_the_title(self, name: str) -> bool:
-        words = _words(name)
+        words = set(_words(name)) - STOP_WORDS
         return sum(map(self._title_words.__contains__, words)) > _LIKE_THE_TITLE * len(words)
 
     def _gather_around(self, subject: OutlinedThing, things: dict[PageNode, OutlinedThing]) -> None:
         """Give the subject the nodes that describe it again, and the details that nothing holds."""
         main, subject.prominence = subject.node, Prominence.SUBJECT
         is_only_the_page = main in self._pages
-        articles = [n for n in things if n.role is NodeRole.ARTICLE and self._is_indicated(n)]
+        wholes = {held for at, held in main.links if self._claims[at].term.name == "isPartOf"}
+        articles = [
+            node
+            for node in things
+            if node.role is NodeRole.ARTICLE
+            and (node in wholes or not node.names or self._is_indicated(node))
+        ]
         for node in list(things):
             if node is main:
                 continue
@@ -227,31 +242,32 @@ class _Outliner:
             if node.names:
                 namesakes[self._name(node)].append(node)
         for group in namesakes.values():
-            if 1 < len(group) <= _MOST_PAGE_NODES:
-                group.sort(key=lambda n: (things[n].prominence.value, *_precedence(n)))
-                first = group.pop()
-                for node in group:
-                    if self._are_twins(first, node, things[first].prominence):
-                        things[first].twins.append(things.pop(node).node)
+            group.sort(key=lambda node: (things[node].prominence.value, *_precedence(node)))
+            first = things[group.pop()]
+            if first.prominence is Prominence.SUBJECT or len(group) < _MOST_PAGE_NODES:
+                twins = [node for node in group if self._is_twin(node, first)]
+                first.twins += (things.pop(node).node for node in twins)
 
-    def _are_twins(self, one: PageNode, other: PageNode, prominence: Prominence) -> bool:
-        if prominence is not Prominence.SUBJECT and not (one.is_blank or other.is_blank):
+    def _is_twin(self, namesake: PageNode, thing: OutlinedThing) -> bool:
+        """Whether a node with the thing's name is that thing. So is a variant of the subject."""
+        node = thing.node
+        if self._differ(node, namesake, _day):
             return False
-        if not {c.name for c in one.categories} & {c.name for c in other.categories}:
-            return False
-        mine, theirs = self._distinguishing(one), self._distinguishing(other)
-        return all(mine[term] & theirs[term] for term in mine.keys() & theirs.keys())
+        if thing.prominence is Prominence.SUBJECT and node.role is not NodeRole.AGENT:
+            return namesake.role not in (NodeRole.SITE, NodeRole.AGENT)
+        is_alike = {c.name for c in node.categories} & {c.name for c in namesake.categories}
+        has_one_key = node.is_blank or namesake.is_blank
+        return bool(is_alike) and has_one_key and not self._differ(node, namesake, _identifier)
 
-    def _distinguishing(self, node: PageNode) -> dict[Term, set[str]]:
-        """The identifiers and days that tell a product's variants or an event's dates apart."""
-        found: dict[Term, set[str]] = defaultdict(set)
-        for at in (*node.texts, *node.others):
-            term, value = self._claims[at].term, self._claims[at].args[1]
-            if _IDENTIFYING(term.name):
-                found[term].add(value.text)
-            elif value.kind is Kind.DATE and not term.name.startswith("date"):
-                found[term].add(value.text[:10])
-        return found
+    def _differ(self, one: PageNode, other: PageNode, mark: Callable[[Claim], str]) -> bool:
+        """Whether a relation gives both nodes marks, and none that they share."""
+        mine, theirs = (
+            {(claim.term, mark(claim)) for claim in claims if mark(claim)}
+            for node in (one, other)
+            for claims in [[self._claims[at] for at in (*node.texts, *node.others)]]
+        )
+        common = {term for term, _ in mine} & {term for term, _ in theirs}
+        return common != {term for term, _ in mine & theirs}
 
     def _add_parts(self, things: dict[PageNode, OutlinedThing]) -> None:
         """Give each thing the nodes that it leads to. Any node left over becomes a thing."""
@@ -293,7 +309,7 @@ class _Outliner:
             is_publisher = any(term.name == "publisher" for term, _ in node.holders)
             is_author = bool(node.holders) and not is_publisher
             return not (is_in_a_directory or is_author or self._is_indicated(node))
-        return subject is not None and node.is_blank and len(node.relations) <= 2
+        return subject is not None and (not node.names or _is_a_label(node))
 
     def _names(self, node: PageNode) -> Iterator[str]:
         return (self._claims[at].args[1].text for at in node.names)
@@ -310,5 +326,23 @@ def _only_details_hold(node: PageNode) -> bool:
     return bool(node.holders) and all(holder.role is NodeRole.DETAIL for _, holder in node.holders)
 
 
+def _is_a_label(node: PageNode) -> bool:
+    """Whether the page says so little of a node without a key that it may be a menu's item."""
+    is_a_work = node.role > NodeRole.DETAIL and any(
+        c.ontology == SCHEMA_ORG for c in node.categories
+    )
+    return node.is_blank and not is_a_work and len(node.relations) <= 2
+
+
 def _precedence(node: PageNode) -> tuple[int, int]:
-    return node.role, len(node.relations)
+    return node.role, sum(not term.ontology.startswith(OPEN_GRAPH) for term in node.relations)
+
+
+def _identifier(claim: Claim) -> str:
+    return claim.args[1].text if _IDENTIFYING(claim.term.name) else ""
+
+
+def _day(claim: Claim) -> str:
+    """The day of an event. Syntaxes often disagree on other dates, such as dateModified."""
+    is_dated = claim.args[1].kind is Kind.DATE and claim.term.name.endswith("Date")
+    return claim.args[1].text[:10] if is_dated else ""

@@ -16,7 +16,7 @@ TITLES = ("name", "label", "prefLabel", "title", "headline", "legalName", "alter
 """The local names of the relations that name a thing in any vocabulary, the best first."""
 
 _ENDS_AS_A_TITLE = re.compile(r"(?:^|[_.-])(?i:name|title|label)$|[a-z](?:Name|Title|Label)$")
-_OPEN_GRAPH = "http://ogp.me/"
+OPEN_GRAPH = "http://ogp.me/"
 
 
 class NodeRole(IntEnum):
@@ -58,7 +58,7 @@ def is_naming(relation: Term) -> bool:
     >>> is_naming(Term("shop-ont", "productName")), is_naming(Term(SCHEMA_ORG, "jobTitle"))
     (True, False)
     """
-    if relation.ontology.startswith((SCHEMA_ORG, _OPEN_GRAPH)):
+    if relation.ontology.startswith((SCHEMA_ORG, OPEN_GRAPH)):
         return relation.name in TITLES
     return _ENDS_AS_A_TITLE.search(relation.name) is not None or relation.name in TITLES
 

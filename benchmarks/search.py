@@ -1,0 +1,197 @@
+"""The search box against SQLite FTS5's BM25: how well it ranks, and how fast.
+
+    python -m benchmarks.search [known] [requests] [speed] [--pages N] [--db FOLDER]
+
+known     Two words of a recipe's title and one of its ingredients, sought among all the real pages.
+          FTS5 searches only the recipes, as clean records that a scraper made.
+requests  Recipe-MPR's requests in whole sentences, and the recipe that its authors chose for each.
+speed     /api/find on pages cloned from the real ones, against FTS5's top 20 with snippets.
+"""
+
+import argparse
+import html
+import json
+import random
+import re
+import sqlite3
+import statistics
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import shoehorn
+from benchmarks.real_pages import REAL_PAGES, WebPage, clones, saved_pages, write_clones, write_warc
+from benchmarks.report import milliseconds
+from kb.database import Database
+from search_ui import create_app
+
+RECIPE = "https://schema.org/Recipe"
+QUERIES = (
+    "chicken",
+    "chocolate cake",
+    "tzatziki",
+    "chicken garlic lemon",
+    "marine species survey data",
+    "olive oil salt pepper",
+    "leather boots",
+    "turtles",
+)
+QUERIES_EACH = 3
+
+
+class Fts5:
+    """Records of a name and a body. Any word matches, and BM25 ranks."""
+
+    def __init__(self, records: Iterable[tuple[str, str, str]]) -> None:
+        self._db = sqlite3.connect(":memory:")
+        self._db.execute(
+            "CREATE VIRTUAL TABLE record USING fts5"
+            "(url UNINDEXED, name, body, tokenize = 'porter unicode61 remove_diacritics 2')"
+        )
+        self._db.executemany("INSERT INTO record VALUES (?, ?, ?)", records)
+        self._db.execute("INSERT INTO record (record) VALUES ('optimize')")
+
+    def search(self, text: str) -> list[str]:
+        rows = self._db.execute(
+            "SELECT url, name, snippet(record, -1, '[', ']', '…', 32) FROM record "
+            "WHERE record MATCH ? ORDER BY rank LIMIT 20",
+            [" OR ".join(f'"{word}"' for word in re.findall(r"\w+", text))],
+        )
+        return [url for url, _, _ in rows]
+
+
+def compare(cases: Sequence[tuple[str, str]], **searches: Callable[[str], list[str]]) -> None:
+    """Print how each search ranks the URL that each query should find."""
+    for name, search in searches.items():
+        found = [(search(query), url) for query, url in cases]
+        ranks = [urls.index(url) + 1 for urls, url in found if url in urls]
+        print(
+            f"  {name:9} MRR {sum(1 / rank for rank in ranks) / len(cases):.3f}, "
+            f"in the top ten {sum(rank <= 10 for rank in ranks)} of {len(cases)}"
+        )
+
+
+def recipes_found(kb: shoehorn.KnowledgeBase, text: str) -> list[str]:
+    """The page of each hit. A hit that is not a recipe takes a place, and is never right."""
+    return [hit.pages[0] if RECIPE in hit.categories else "" for hit in kb.search(text).hits]
+
+
+def texts_in(item: Any) -> Iterator[str]:
+    if isinstance(item, dict):
+        yield from texts_in([value for key, value in item.items() if not key.startswith("@")])
+    elif isinstance(item, list):
+        for each in item:
+            yield from texts_in(each)
+    elif isinstance(item, str) and not item.startswith("http"):
+        yield item
+
+
+def known(folder: Path) -> None:
+    saved = saved_pages("recipes", "more-recipes", "products", "articles")
+    pages = {f"https://p{n}.example/": page for n, page in enumerate(saved)}
+    write_warc(folder / "real.warc", ((url, content) for url, (_, content) in pages.items()))
+    with shoehorn.open(folder / "known") as kb:
+        kb.load([folder / "real.warc", REAL_PAGES / "datasets/others"])
+        readings = {
+            url: path.with_name(path.name.partition(".html")[0] + ".json")
+            for url, (path, _) in pages.items()
+        }
+        records = {url: json.loads(p.read_bytes()) for url, p in readings.items() if p.exists()}
+        fields = ("description", "ingredients", "instructions_list", "author", "category")
+        baseline = Fts5(
+            (url, record["title"], " ".join(texts_in([record.get(field) for field in fields])))
+            for url, record in records.items()
+        )
+        marked = {url for url in records if has_recipe(kb, url)}
+        cases = [(query, url) for url in sorted(marked) for query in queries_for(records[url])]
+        print(
+            f"known recipes: {len(marked)} among {len(pages)} pages "
+            f"({len(records) - len(marked)} more have no Recipe with ingredients in their markup)"
+        )
+        compare(cases, shoehorn=partial(recipes_found, kb), FTS5=baseline.search)
+
+
+def has_recipe(kb: shoehorn.KnowledgeBase, url: str) -> bool:
+    rules = "has(?r) :- recipeIngredient(?r, _). has(?r) :- ingredients(?r, _)."
+    return bool(kb.query(f"{rules} ?- Recipe(?r), has(?r)", sites=url).rows)
+
+
+def queries_for(record: dict[str, Any]) -> Iterator[str]:
+    def words(text: str) -> set[str]:
+        return set(re.findall(r"[^\W\d_]{4,}", html.unescape(text).lower()))
+
+    title = sorted(words(record["title"]))
+    ingredients = sorted(words(" ".join(record.get("ingredients", ()))).difference(title))
+    choice = random.Random(record["title"])
+    for _ in range(QUERIES_EACH if title and ingredients else 0):
+        yield " ".join([*choice.sample(title, min(2, len(title))), choice.choice(ingredients)])
+
+
+def requests(folder: Path) -> None:
+    asked = json.loads((REAL_PAGES.parent / "recipe-mpr/500QA.json").read_bytes())
+    site = "https://recipes.example/"
+    texts = {site + id: text for each in asked for id, text in each["options"].items()}
+    recipe = {"@context": "https://schema.org", "@type": "Recipe"}
+    pages = (WebPage(url, "", "en", [recipe | {"description": t}]) for url, t in texts.items())
+    write_warc(folder / "requests.warc", ((page.url, page.as_html()) for page in pages))
+    with shoehorn.open(folder / "requests") as kb:
+        kb.load(folder / "requests.warc")
+        baseline = Fts5((url, "", text) for url, text in texts.items())
+        print(f"Recipe-MPR: {len(texts):,} recipes")
+        cases = [(each["query"], site + each["answer"]) for each in asked]
+        compare(cases, shoehorn=partial(recipes_found, kb), FTS5=baseline.search)
+
+
+def speed(folder: Path, pages: int, rounds: int) -> None:
+    write_clones(folder / "clones.warc", pages)
+    with shoehorn.open(folder / f"clones-{pages}") as kb:
+        kb.load(folder / "clones.warc")
+    baseline = Fts5((p.url, p.title, " ".join(texts_in(p.blocks))) for p in clones(pages))
+    print(f"{pages:,} pages, median of {rounds}\n| words | things | /api/find | FTS5 | ratio |")
+    print("|---|---|---|---|---|")
+    times = []
+    with Database(folder / f"clones-{pages}") as database:
+        client = create_app(database).test_client()
+        for query in QUERIES:
+            ours = partial(client.get, "/api/find", query_string={"q": query})
+            if not (total := ours().get_json()["total"]):
+                raise SystemExit(f"{query} found nothing")
+            times.append(
+                [milliseconds(run, rounds) for run in (ours, partial(baseline.search, query))]
+            )
+            print_times(f"{query} | {total:,}", *times[-1])
+    print_times("mean | ", *map(statistics.mean, zip(*times, strict=True)))
+
+
+def print_times(label: str, ours: float, theirs: float) -> None:
+    print(f"| {label} | {ours:.1f} ms | {theirs:.1f} ms | {ours / theirs:.1f} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", default=["known", "requests", "speed"])
+    parser.add_argument("--pages", type=int, default=30_000)
+    parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument("--db", type=Path, help="a folder in which to keep the stores for reuse")
+    options = parser.parse_args()
+    timed = partial(speed, pages=options.pages, rounds=options.rounds)
+    parts: dict[str, Callable[[Path], None]] = {
+        "known": known,
+        "requests": requests,
+        "speed": timed,
+    }
+    if strange := set(options.parts) - set(parts):
+        parser.error(f"there is no part {min(strange)}")
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = options.db or Path(temporary)
+        folder.mkdir(exist_ok=True)
+        for part in options.parts:
+            parts[part](folder)
+
+
+if __name__ == "__main__":
+    main()
