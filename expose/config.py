@@ -8,6 +8,13 @@ from dataclasses import Field, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
+from expose.fetching.access import (
+    Access,
+    SiteAccess,
+    fault_in_auth,
+    fault_in_header,
+    fault_in_proxy,
+)
 from expose.fetching.urls import host_of, origin_of, place, resolve, start_url
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
@@ -32,6 +39,9 @@ class Site:
     max_pages: int = 200_000
     max_cost: float = 1000
     max_pages_without_claims: int = 10_000
+    auth: str = ""
+    headers: tuple[tuple[str, str], ...] = ()
+    render: bool = False
 
     @property
     def prefixes(self) -> tuple[str, ...]:
@@ -57,6 +67,7 @@ class Crawl:
     trusted: tuple[str, ...] = ()
     confirm_removals: bool = False
     recrawl_hours: float = 24
+    proxy: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +84,12 @@ class Config:
     def trusted_hosts(self) -> frozenset[str]:
         """The hosts that the user named. Only these may be at private addresses."""
         return self.crawled_hosts.union(map(host_of, self.crawl.trusted))
+
+    @property
+    def access(self) -> Access:
+        sites = tuple(SiteAccess(s.prefixes, s.auth, s.headers, s.render) for s in self.sites)
+        is_special = any(site.auth or site.headers or site.render for site in sites)
+        return Access(sites if is_special else (), self.crawl.proxy)
 
     def overridden(
         self, urls: Iterable[str] = (), delay: float | None = None, max_pages: int | None = None
@@ -96,7 +113,8 @@ class Config:
     def _site_for(self, url: str) -> Site:
         for site in self.sites:
             if url in site.start or place(url).startswith(tuple(map(place, site.prefixes))):
-                return site
+                # Its secrets stay with the configured origin, however the URL was typed.
+                return replace(site, allow=site.prefixes) if site.auth or site.headers else site
         denied = tuple(prefix for site in self.sites for prefix in site.deny)
         return Site(allow=(origin_of(url) + "/",), deny=denied)
 
@@ -142,6 +160,7 @@ class _Reader:
         crawl, at = self._table(document.get("crawl", {}), "[crawl]"), self._offset("[crawl]")
         if not (contact := crawl.get("contact", "")).isprintable():
             raise self._error(f"contact must be one line of text, not {contact!r}", "contact", at)
+        self._check("proxy", fault_in_proxy(crawl.get("proxy", "")), at)
         crawl |= {"contact": contact.strip(), "trusted": self._urls(crawl, "trusted", at)}
         return Config(
             tuple(self._site(table, number) for number, table in enumerate(sites)),
@@ -159,7 +178,15 @@ class _Reader:
             raise self._error("a [[site]] needs start URLs", "", at, 'start = ["https://…"]')
         names = given.get("wrappers", ())
         given["wrappers"] = tuple(self.path.parent / name.strip() for name in names)
+        given["headers"] = headers = tuple(given.get("headers", {}).items())
+        self._check("auth", fault_in_auth(given.get("auth", "")), at)
+        for header in headers:
+            self._check("headers", fault_in_header(*header), at)
         return Site(**given)
+
+    def _check(self, key: str, fault: str, at: int) -> None:
+        if fault:
+            raise self._error(f"{key}: {fault}", key, at)
 
     def _table(self, table: object, header: str, number: int = 0) -> dict[str, Any]:
         at = self._offset(header, number)
@@ -176,7 +203,9 @@ class _Reader:
         try:
             return convert_table(table, members, place, {key: _home_of(key) for key in table})
         except InvalidData as error:
-            raise self._error(error.message, error.culprit, at, error.suggestion) from None
+            may_be_secret = error.culprit in ("auth", "headers", "proxy")
+            message = error.message.partition(", not ")[0] if may_be_secret else error.message
+            raise self._error(message, error.culprit, at, error.suggestion) from None
 
     def _urls(
         self, table: Mapping[str, Any], key: str, at: int, bases: tuple[str, ...] = ()
@@ -215,6 +244,8 @@ def _setting_type(setting: Field[Any]) -> Any:
 
     if setting.type in (tuple[str, ...], tuple[Path, ...]):
         return Texts
+    if setting.name == "headers":
+        return dict[str, str]
     if setting.type is bool:
         return bool
     whole, may_be_zero = setting.type in (int, int | None), setting.name in _MAY_BE_ZERO

@@ -22,6 +22,7 @@ from expose.crawler.sitemaps import SITEMAP_BYTES, is_sitemap, read_sitemap
 from expose.crawler.stats import FetchOutcome
 from expose.fetching.bodies import unzipped
 from expose.fetching.client import ACCEPT_ONTOLOGY, ACCEPT_PAGE, HttpReply, check_hop, status_error
+from expose.fetching.rendering import Renderer, is_html
 from expose.readers import ParsedDocument, read_document
 from expose.readers.isolation import IsolatedReader
 from expose.wrappers import Wrapper, apply_wrappers
@@ -69,8 +70,15 @@ class ResponseParser:
     """Makes the Scrapy request for a crawl request, and the fetch result from its response."""
 
     def __init__(
-        self, job: Job, scope: CrawlScope, contexts: JsonLdContextFetcher, quarantine: Quarantine
+        self,
+        job: Job,
+        scope: CrawlScope,
+        contexts: JsonLdContextFetcher,
+        quarantine: Quarantine,
+        renderer: Renderer,
     ) -> None:
+        self._renderer = renderer
+        self._renders = job.config.access.renders
         self._limits = job.config.limits
         self._scope = scope
         self._contexts = contexts
@@ -83,6 +91,7 @@ class ResponseParser:
         if target.purpose is UrlPurpose.ONTOLOGY and self._scope.site_of(target.url) is None:
             return None
         wrappers = [wrapper.digest for wrapper in self._wrappers_for(target.url)]
+        wrappers += [b"rendered"] * self._renders(target.url)
         return hashlib.sha256(repr((self._release, READERS, wrappers)).encode()).digest()[:8]
 
     def scrapy_request(self, request: CrawlRequest) -> Request:
@@ -106,6 +115,16 @@ class ResponseParser:
             return _not_modified(request, last, directives)
         if reply.status not in (200, 203):
             raise _refusal(request.target, reply)
+        if not (self._renders(reply.url) and is_html(reply)):
+            return await self._received(request, reply, directives)
+        rendered, problems = await self._renderer.render(reply)
+        result = await self._received(request, rendered, directives)
+        return replace(result, problems=[*result.problems, *problems])
+
+    async def _received(
+        self, request: CrawlRequest, reply: HttpReply, directives: frozenset[str]
+    ) -> FetchResult:
+        last = request.unchanged_visit
         visit = _validated(request.visit(), reply, directives)
         if last and last.digest == visit.digest:
             same = replace(_again(request, last), etag=visit.etag, modified=visit.modified)

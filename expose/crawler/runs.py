@@ -104,7 +104,8 @@ def run_job(database: Database, job: Job, observer: Observer) -> JobResult:
 async def _run(database: Database, job: Job, observer: Observer) -> JobResult:
     config, catalog = job.config, retry.read(database, load_catalog)
     crawler = Crawler(Expose, SETTINGS)
-    client = Client(config.limits, config.trusted_hosts, config.crawl.contact, job.offline)
+    contact = config.crawl.contact
+    client = Client(config.limits, config.trusted_hosts, contact, job.offline, config.access)
     async with aclosing(client):
         await crawler.crawl_async(database, job, observer, catalog, client)
         return await cast(Expose, crawler.spider).finish()

@@ -22,6 +22,7 @@ from expose.crawler.stats import CommittedStats, FetchOutcome, Stats
 from expose.crawler.storing import BatchWriter, CrawlHistory
 from expose.crawler.verdict import judge, second_looks
 from expose.fetching.client import Client, HttpReply
+from expose.fetching.rendering import Renderer
 from expose.fetching.urls import host_of, origin_of
 from kb.crawl.visits import Outlinks, Visit, known_duplicates, last_visited
 from kb.database import Database, DatabaseUnavailable
@@ -53,7 +54,8 @@ class Expose(PoliteSpider):
             self._get, self._history, budgets.ontologies, config.limits, stats
         )
         self._quarantine = Quarantine(job, self.cancellation)
-        self._parser = ResponseParser(job, scope, contexts, self._quarantine)
+        self._renderer = Renderer(self._get, config.limits)
+        self._parser = ResponseParser(job, scope, contexts, self._quarantine, self._renderer)
         self._writer = BatchWriter(
             database, job.run.id if job.run else None, stats, self._totals, self._written
         )
@@ -65,6 +67,8 @@ class Expose(PoliteSpider):
     async def start(self) -> AsyncIterator[Request]:
         """Yield every request of the crawl, each as late as possible, so the cheapest goes next."""
         try:
+            if any(site.render for site in self.config.sites):
+                await self._renderer.start()
             await self._seed()
             while target := await self._next():
                 if request := await self._request_for(target):
@@ -82,6 +86,7 @@ class Expose(PoliteSpider):
                 if not (self._job.host and budget is self._budgets.pages):  # only a share of it
                     self._stats.report(budget.explain())
         await self._quarantine.reader.aclose()
+        await self._renderer.aclose()
         self._writer.close()
         await asyncio.wait([self._writing])
         if self._fault:
@@ -94,10 +99,10 @@ class Expose(PoliteSpider):
         pages = self._budgets.pages.spent
         return JobResult(self._totals.summary(), elsewhere, pages, wants_more, left_because)
 
-    async def _get(self, url: str, headers: dict[str, str]) -> HttpReply:
+    async def _get(self, url: str, headers: dict[str, str], body: bytes | None = None) -> HttpReply:
         if self._scope.denies(url):
             raise InputError("denied", "a deny prefix covers it", url)
-        return await self.download(request_for(url, headers))
+        return await self.download(request_for(url, headers, body=body))
 
     async def _seed(self) -> None:
         if self._job.host:

@@ -5,6 +5,7 @@ from ipaddress import IPv4Address, IPv6Address, IPv6Network, ip_address
 
 _NAT64 = IPv6Network("64:ff9b::/96")
 _GLOBAL_UNICAST = IPv6Network("2000::/3")
+_PRIVATE_DOMAINS = ("local", "localdomain", "internal", "intranet", "lan", "home", "corp", "arpa")
 
 
 def offline() -> bool:
@@ -26,6 +27,16 @@ def is_public(address: str) -> bool:
         elif ip not in _GLOBAL_UNICAST:
             return False
     return ip is not None and ip.is_global and not ip.is_multicast
+
+
+def may_be_public(name: str) -> bool:
+    """Whether a name that does not resolve here may be a public one, which a proxy can resolve.
+
+    >>> may_be_public("example.org"), may_be_public("intranet"), may_be_public("wiki.internal.")
+    (True, False, False)
+    """
+    domain, _, top = name.rstrip(".").rpartition(".")
+    return bool(domain) and top not in _PRIVATE_DOMAINS
 
 
 def is_loopback(name: str) -> bool:

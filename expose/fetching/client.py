@@ -1,6 +1,6 @@
 """The one HTTP client. Every byte that Shoehorn fetches comes through `Client.get`.
 
-Proxies named in the environment are not used: behind one, the address reached cannot be judged.
+Only a proxy that the settings name is used, since behind one the address reached is less certain.
 """
 
 import asyncio
@@ -19,6 +19,7 @@ from aiohttp.abc import ResolveResult
 from yarl import URL
 
 from expose.fetching import addresses
+from expose.fetching.access import Access
 from expose.fetching.bodies import decoded, too_large
 from expose.fetching.headers import HEADER_BYTES, MOST_HEADERS, TolerantConnector, headers_of
 from expose.fetching.urls import host_of, name_of, resolve
@@ -97,8 +98,16 @@ class Client:
     """
 
     def __init__(
-        self, limits: Limits, trusted: Iterable[str], contact: str = "", offline: bool = False
+        self,
+        limits: Limits,
+        trusted: Iterable[str],
+        contact: str = "",
+        offline: bool = False,
+        access: Access = Access(),
     ) -> None:
+        self._access = access
+        self._site_headers = {site: site.request_headers() for site in access.sites}
+        self._proxy = access.proxy_url()
         self._limits = limits
         self._trusted = set(trusted)
         self._private: set[str] = set()
@@ -106,10 +115,13 @@ class Client:
         self._jars: defaultdict[str, aiohttp.CookieJar] = defaultdict(
             lambda: aiohttp.CookieJar(unsafe=True, quote_cookie=False)  # unsafe: on IP addresses
         )
+        self._resolver = _Resolver(self._resolved)
         agent = f"{PRODUCT}/{version('shoehorn-search')}" + (f" (+{contact})" if contact else "")
         self._session = aiohttp.ClientSession(
             connector=TolerantConnector(
-                limit=0, resolver=_Resolver(self._resolved), socket_factory=self._open_socket
+                limit=0,
+                resolver=aiohttp.ThreadedResolver() if self._proxy else self._resolver,
+                socket_factory=self._open_socket,
             ),
             headers={"User-Agent": agent, "Accept-Encoding": "gzip, deflate"},
             cookie_jar=aiohttp.DummyCookieJar(),
@@ -144,6 +156,10 @@ class Client:
         _asked_host.set(host)
         try:
             address, jar = URL(url, encoded=True), self._jars[host]
+            if site := self._access.site_for(url):
+                headers = _overridden(headers, self._site_headers[site])
+            if self._proxy:
+                await self._check_for_proxy(host)
             async with (
                 asyncio.timeout(self._limits.response_seconds),
                 self._session.request(
@@ -152,6 +168,7 @@ class Client:
                     data=body,
                     headers=_with_cookies(headers, jar, address),
                     allow_redirects=False,
+                    proxy=self._proxy,
                 ) as response,
             ):
                 jar.update_cookies(response.cookies, address)
@@ -164,6 +181,17 @@ class Client:
             raise self._explain(error, url) from None
         codings = reply.headers.get("content-encoding", "")
         return replace(reply, body=decoded(content, codings, url, limit, cut=cut))
+
+    async def _check_for_proxy(self, host: str) -> None:
+        """Apply the address rules to what the name means here. The proxy resolves it again."""
+        name = name_of(host)
+        try:
+            found = await self._resolver.resolve(name, 0, socket.AF_UNSPEC)
+            private = [each["host"] for each in found if not addresses.is_public(each["host"])]
+        except OSError:
+            private = [] if addresses.may_be_public(name) else [name]
+        if private and host not in self._trusted:
+            raise _Refused(private[0])
 
     def _resolved(self, found: list[ResolveResult]) -> None:
         """Stop trusting a host that proves public, so that its DNS cannot turn us inward later."""
@@ -178,7 +206,7 @@ class Client:
         family, kind, protocol, _, (address, *_) = info
         if self._offline and not addresses.is_loopback(address):
             raise _Refused(address)
-        if _asked_host.get() not in self._trusted and not addresses.is_public(address):
+        if not (self._proxy or _asked_host.get() in self._trusted or addresses.is_public(address)):
             raise _Refused(address)
         return socket.socket(family, kind, protocol)
 
@@ -192,6 +220,11 @@ class Client:
                 code = "too-slow"
                 message = f"no complete response within {self._limits.response_seconds:g} s"
                 advice = "limits.response_seconds sets the time allowed"
+            case aiohttp.ClientProxyConnectionError():
+                code, message = "unreachable", f"cannot connect to the proxy at {error.host}"
+                advice = "see crawl.proxy"
+            case aiohttp.ClientHttpProxyError():
+                code, message = "unreachable", f"the proxy answered {error.status}"
             case aiohttp.ClientConnectorCertificateError():
                 code, message = "bad-certificate", f"{error.certificate_error}"
                 advice = "SSL_CERT_FILE names the authorities to trust"
@@ -234,6 +267,11 @@ async def _read(response: aiohttp.ClientResponse, url: str, limit: int, cut: boo
                 return bytes(body[:limit])
             raise too_large(url, limit)
     return bytes(body)
+
+
+def _overridden(headers: Mapping[str, str], own: Mapping[str, str]) -> dict[str, str]:
+    names = set(map(str.lower, own))
+    return {name: text for name, text in headers.items() if name.lower() not in names} | dict(own)
 
 
 def _with_cookies(headers: Mapping[str, str], jar: aiohttp.CookieJar, url: URL) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """Getting one document that the user names by file or URL, under the same guards as a crawl."""
 
+import logging
 from collections.abc import Iterable
 from contextlib import aclosing
 from dataclasses import replace
@@ -7,8 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from expose.fetching import client
+from expose.fetching.access import Access
 from expose.fetching.bodies import unzipped
 from expose.fetching.loop import run_apart
+from expose.fetching.rendering import Renderer, is_html
 from expose.fetching.urls import SCHEMA_ORG_RELEASE, host_of, start_url
 from expose.readers import ParsedDocument, read_with_contexts
 from expose.readers.saved import saved_source
@@ -17,6 +20,8 @@ from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import SCHEMA_ORG, Page, Source, canonical_iri
 from ontologies.owl.pages import declared_ontologies, read_rdf_file
+
+log = logging.getLogger("shoehorn")
 
 
 def is_url(argument: str) -> bool:
@@ -32,6 +37,7 @@ def fetch(
     contact: str = "",
     trusted: Iterable[str] | None = None,
     offline: bool = False,
+    access: Access = Access(),
 ) -> Source:
     """The document at `url`, decompressed and under its final URL. Raises InputError.
 
@@ -43,9 +49,11 @@ def fetch(
     hosts = [host_of(url)] if trusted is None else trusted
 
     async def download() -> Source:
-        async with aclosing(client.Client(limits, hosts, contact, offline)) as session:
+        async with aclosing(client.Client(limits, hosts, contact, offline, access)) as session:
             get = partial(session.get, headers={"Accept": accept})
             reply = await client.follow(url, get, limits)
+            if reply.ok and access.renders(reply.url) and is_html(reply):
+                reply = await _rendered(reply, session, limits)
         if not reply.ok:
             raise client.status_error(reply)
         content = unzipped(reply.body, reply.url, limits.page_bytes)
@@ -54,16 +62,29 @@ def fetch(
     return run_apart(download)
 
 
-def source_of(location: str, base: str | None, limits: Limits) -> Source:
+async def _rendered(
+    reply: client.HttpReply, session: client.Client, limits: Limits
+) -> client.HttpReply:
+    renderer = Renderer(lambda url, headers, body: session.get(url, headers, body=body), limits)
+    async with aclosing(renderer):
+        reply, problems = await renderer.render(reply)
+    for problem in problems:
+        log.warning("warning: %s", problem)
+    return reply
+
+
+def source_of(location: str, base: str | None, limits: Limits, access: Access = Access()) -> Source:
     """The file or URL at `location`, to be read as if it were at `base`."""
     if not is_url(location):
         return saved_source(Path(location), base or "", limits)
     address, mark, fragment = location.partition("#")
-    source = fetch(address, limits)
+    source = fetch(address, limits, access=access)
     return source._replace(url=base or source.url + mark + fragment)
 
 
-def read_location(location: str, base: str | None, limits: Limits) -> ParsedDocument:
+def read_location(
+    location: str, base: str | None, limits: Limits, access: Access = Access()
+) -> ParsedDocument:
     """Read a file or URL. Remote JSON-LD contexts are fetched only for a URL."""
     failures: list[Diagnostic] = []
 
@@ -72,20 +93,22 @@ def read_location(location: str, base: str | None, limits: Limits) -> ParsedDocu
             return None
         try:
             trusted = [host_of(location)]
-            return fetch(url, limits, accept=client.ACCEPT_CONTEXT, trusted=trusted).content
+            return fetch(
+                url, limits, accept=client.ACCEPT_CONTEXT, trusted=trusted, access=access
+            ).content
         except InputError as error:
             failures.append(replace(error.diagnostic, severity="warning"))
             return None
 
-    document = read_with_contexts(source_of(location, base, limits), context, limits)
+    document = read_with_contexts(source_of(location, base, limits, access), context, limits)
     document.page.diagnostics += failures
     return document
 
 
-def ontology_page(location: str, limits: Limits) -> Page:
+def ontology_page(location: str, limits: Limits, access: Access = Access()) -> Page:
     """The whole document, which defines at least one ontology. Raises InputError otherwise."""
     if is_url(location):
-        source = fetch(_address(location), limits, accept=client.ACCEPT_ONTOLOGY)
+        source = fetch(_address(location), limits, accept=client.ACCEPT_ONTOLOGY, access=access)
         page = _offered(source, limits)
     elif _is_large_rdf(path := Path(location), limits):
         page = read_rdf_file(path, path.resolve().as_uri(), limits)

@@ -43,7 +43,8 @@ def extract(
     from expose.extraction import extraction_of
     from expose.fetching.documents import read_location
 
-    document = read_location(location, checked_base(base), read_config(config).limits)
+    settings = read_config(config)
+    document = read_location(location, checked_base(base), settings.limits, settings.access)
     graph = document.standard_graph() if format is ExtractFormat.NQUADS else ()
     show(extraction_of(document.page), format, graph)
 

@@ -79,7 +79,9 @@ def _context_fetcher(settings: "Settings") -> "Fetch":
     from expose.fetching.documents import fetch
 
     get = partial(fetch, accept=ACCEPT_CONTEXT, trusted=settings.trusted_hosts, offline=offline())
-    return lambda url: get(url, settings.limits, contact=settings.crawl.contact).content
+    return lambda url: (
+        get(url, settings.limits, contact=settings.crawl.contact, access=settings.access).content
+    )
 
 
 def _report(diagnostic: Diagnostic) -> None:

@@ -38,9 +38,12 @@ def add(
     from ontologies.mappings import read_mappings
     from ontologies.mappings.locate import located, redirected
 
-    limits = read_config(config).limits
+    settings = read_config(config)
+    limits, access = settings.limits, settings.access
     problems: list[Diagnostic] = []
-    files = [read_mappings(source_of(each, None, limits), problems, limits) for each in locations]
+    files = [
+        read_mappings(source_of(each, None, limits, access), problems, limits) for each in locations
+    ]
     with Database(db) as database, database.writing() as connection:
         catalog_snapshot = CatalogSnapshot(connection)
         mappings = [

@@ -40,7 +40,7 @@ def add(
     from kb.database import Database
 
     settings = read_config(config)
-    page = ontology_page(location, settings.limits)
+    page = ontology_page(location, settings.limits, settings.access)
     if id is not None or version is not None or compatible_with:
         page.ontologies = [_as_given(page.ontologies, id, version, compatible_with or [])]
     with Database(db) as database:

@@ -34,12 +34,13 @@ def wrap(
     from ontologies.common.decoding import decode
     from ontologies.reading import read_ontologies
 
-    limits, definition = read_config(config).limits, read_wrapper(wrapper)
-    source = source_of(location, checked_base(base), limits)
+    settings, definition = read_config(config), read_wrapper(wrapper)
+    limits, access = settings.limits, settings.access
+    source = source_of(location, checked_base(base), limits, access)
     run = run_wrapper(definition, source, limits)
     known = []
     for place in ontology or ():
-        if not (found := read_ontologies(source_of(place, None, limits))):
+        if not (found := read_ontologies(source_of(place, None, limits, access))):
             raise InputError("no-ontology", "it defines no ontology", place)
         known += found
     claims, waiting, problems = run.resolved(Catalog(known), source.url)
