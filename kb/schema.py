@@ -70,6 +70,9 @@ value = _table(
     _column("magnitude", Numeric, "Orders values other than keys and texts.", nullable=True),
     Index("value_by_text", text("hashtextextended(text, 0)")),
     Index(
+        "value_by_time", "kind", "magnitude", postgresql_where=text("kind IN ('date', 'interval')")
+    ),
+    Index(
         "value_by_word",
         text("to_tsvector('english', left(text, 200000) COLLATE \"default\")"),
         postgresql_using="gin",

@@ -1,4 +1,4 @@
-"""Each claim's places in its list, the predicates that have moments, and each page's readers."""
+"""Each claim's places in its list, an index and a flag for times, and each page's readers."""
 
 from alembic import op
 
@@ -10,6 +10,7 @@ SCHEMA = """
 ALTER TABLE claim ADD COLUMN places integer[];
 ALTER TABLE page ADD COLUMN readers integer NOT NULL DEFAULT 1;
 ALTER TABLE predicate ADD COLUMN has_moments boolean NOT NULL DEFAULT false;
+CREATE INDEX value_by_time ON value (kind, magnitude) WHERE kind IN ('date', 'interval');
 
 UPDATE predicate SET has_moments = true WHERE 'date' = ANY (kinds) AND EXISTS (
     SELECT FROM claim, unnest(ARRAY[a, b] || rest) arg

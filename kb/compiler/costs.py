@@ -141,6 +141,7 @@ class Costs:
         body = clause.body
         # A negation's other variables are anonymous, and range over everything.
         bindable = {*bound, *variables_in(*(s.args for s in body if is_positive(s)))}
+        bindable.update(variables_in(*(s.args for s in body if _joins_times(s))))
         uses = [bindable.intersection(subgoal.args) for subgoal in body]
         in_head = bindable.intersection(clause.args)
         beam = {frozenset[int](): JoinOrder(0, 1, dict.fromkeys(bound, 1))}
@@ -216,7 +217,7 @@ class Costs:
         distinct = {variable: min(count, rows) for variable, count in so_far.distinct.items()}
         if len(tested := variables_in(subgoal.args)) == 1 and tested[0] in distinct:
             distinct[tested[0]] = max(so_far.distinct[tested[0]] * min(each.rows, 1), 1)
-        elif _binds(subgoal):
+        elif _binds(subgoal, so_far.distinct):
             for arg, count in zip(subgoal.args, each.distinct, strict=True):
                 if isinstance(arg, Variable):
                     distinct[arg] = max(min(distinct.get(arg, rows), count), 1)
@@ -274,7 +275,9 @@ def _next_steps(
         return [body.index(first)]
     if ground := [n for n, used in enumerate(uses) if not used and n not in done]:
         return ground[:1]
-    ready = [n for n, s in enumerate(body) if n not in done and (uses[n] <= known or _binds(s))]
+    ready = [
+        n for n, s in enumerate(body) if n not in done and (uses[n] <= known or _binds(s, known))
+    ]
     return [n for n in ready if not uses[n].isdisjoint(known)] or ready
 
 
@@ -297,8 +300,17 @@ def _matches(
     return min(max(having_any, _LEAST_PASSING), 1)
 
 
-def _binds(subgoal: Subgoal) -> bool:
-    """Whether the subgoal can bind variables. `matches` can, through the full-text index."""
+def _joins_times(subgoal: Subgoal) -> bool:
+    match subgoal:
+        case Comparison(Variable(), Operator.OVERLAPS, Variable()):
+            return True
+    return False
+
+
+def _binds(subgoal: Subgoal, known: Collection[Variable]) -> bool:
+    """Whether the subgoal can bind variables. `matches` and `overlaps` can, through indexes."""
+    if _joins_times(subgoal):
+        return subgoal.args[1] in known
     match subgoal:
         case Comparison(Variable(), Operator.MATCHES, Value()):
             return True
@@ -309,6 +321,8 @@ def _compare(comparison: Comparison, known: Collection[Variable]) -> Estimate:
     """Estimate a comparison for one row."""
     unlimited = (math.inf, math.inf)
     if not all(adornment_of(comparison.args, known)):
+        if _joins_times(comparison):
+            return Estimate(3 * DESCENT, 2, unlimited)
         return Estimate(_WORD_SEARCH * DESCENT, _WORD_SEARCH, unlimited)
     if comparison.operator is Operator.MATCHES:
         return Estimate(_WORD_SEARCH, 0.1, unlimited)

@@ -37,7 +37,7 @@ _Slot = tuple[Term, int]
 """A term, and the position of one of its arguments."""
 
 
-class Domain(NamedTuple):
+class ValueDomain(NamedTuple):
     """What an argument or a variable can hold."""
 
     kinds: Collection[Kind] = ()
@@ -47,10 +47,10 @@ class Domain(NamedTuple):
     has_moments: bool = False
 
 
-_UNKNOWN = Domain()
+_UNKNOWN = ValueDomain()
 
 
-class Domains:
+class ValueDomains:
     """The domains under a perspective, followed through a query's own rules."""
 
     def __init__(self, perspective: Perspective, rules: Iterable[Rule]) -> None:
@@ -60,19 +60,19 @@ class Domains:
             if rule.body:
                 self._own.setdefault(rule.head.term, []).append(rule)
 
-    def of_argument(self, term: Term, position: int) -> Domain:
+    def of_argument(self, term: Term, position: int) -> ValueDomain:
         return self._of([(term, position)])
 
-    def of_variables(self, operands: Sequence[Operand], body: Sequence[Premise]) -> Domain:
+    def of_variables(self, operands: Sequence[Operand], body: Sequence[Premise]) -> ValueDomain:
         return self._of([slot for operand in operands for slot in _slots(operand, body)])
 
-    def _of(self, starts: list[_Slot]) -> Domain:
+    def _of(self, starts: list[_Slot]) -> ValueDomain:
         slots = closure(starts, self._feeding)
         kinds = {kind for slot in slots for kind in self._perspective.kinds_at(*slot)}
         units = {customary_unit(term) for term, position in slots if position == 1} - {""}
         dated = [term for term, _ in slots if Kind.DATE in kinds]
         has_moments = any(each.has_moments for each in self._perspective.claims_behind(dated))
-        return Domain(kinds, units.pop() if len(units) == 1 else "", has_moments)
+        return ValueDomain(kinds, units.pop() if len(units) == 1 else "", has_moments)
 
     def _feeding(self, slot: _Slot) -> Iterator[_Slot]:
         term, position = slot
@@ -96,12 +96,12 @@ def _slots(operand: Operand, body: Sequence[Premise]) -> list[_Slot]:
     return [(atom.term, at) for atom in atoms for at, arg in enumerate(atom.args) if arg == operand]
 
 
-def as_expected(value: Value, domain: Domain = _UNKNOWN) -> Value:
+def as_expected(value: Value, domain: ValueDomain = _UNKNOWN) -> Value:
     """What a constant means beside the values of a domain.
 
-    >>> print(as_expected(values.number(20), Domain({Kind.MASS}, "g")))
+    >>> print(as_expected(values.number(20), ValueDomain({Kind.MASS}, "g")))
     "20 g"
-    >>> print(as_expected(values.text("418.4 kJ"), Domain({Kind.NUMBER}, "kcal")))
+    >>> print(as_expected(values.text("418.4 kJ"), ValueDomain({Kind.NUMBER}, "kcal")))
     100
     """
     kinds, unit = set(domain.kinds), domain.unit
@@ -118,7 +118,7 @@ def as_expected(value: Value, domain: Domain = _UNKNOWN) -> Value:
     return value
 
 
-def _unquoted(text: Value, domain: Domain) -> Value:
+def _unquoted(text: Value, domain: ValueDomain) -> Value:
     kinds = set(domain.kinds)
     for read in (values.date, values.duration):
         with suppress(ValueError):
@@ -136,10 +136,10 @@ def _unquoted(text: Value, domain: Domain) -> Value:
 
 def read_constants(query: Query, perspective: Perspective) -> tuple[Query, list[str]]:
     """The query with each constant as expected, and notes on those that cannot match as meant."""
-    domains, notes = Domains(perspective, query.rules), list[str]()
+    domains, notes = ValueDomains(perspective, query.rules), list[str]()
 
     def constant(
-        operand: Operand, domain: Domain, where: str, *, is_bound: bool = False
+        operand: Operand, domain: ValueDomain, where: str, *, is_bound: bool = False
     ) -> Operand:
         if not isinstance(operand, Value):
             return operand

@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import count
 
 from kb.perspective import Perspective
-from kb.query.constants import Domains
+from kb.query.constants import ValueDomains
 from kb.query.model import Query, limited_variables, query_rule
 from ontologies.model import (
     Atom,
@@ -32,14 +32,14 @@ _IN_TIME = {Operator.EQUAL: Operator.OVERLAPS, Operator.NOT_EQUAL: Operator.OUTS
 
 
 def match_moments(query: Query, perspective: Perspective) -> Query:
-    rewriter = _Rewriter(Domains(perspective, query.rules))
+    rewriter = _Rewriter(ValueDomains(perspective, query.rules))
     rules = [replace(rule, body=rewriter.body(rule.body)) for rule in query.rules]
     goal = rewriter.body(query.goal)
     return replace(query, goal=goal, rules=(*rules, *rewriter.helpers))
 
 
 class _Rewriter:
-    def __init__(self, domains: Domains) -> None:
+    def __init__(self, domains: ValueDomains) -> None:
         self._domains = domains
         self._numbers = count(1)
         self.helpers: list[Rule] = []

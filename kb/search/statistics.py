@@ -10,7 +10,7 @@ from kb.database import scalar
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query.called import naming_relations
-from kb.query.constants import Domain
+from kb.query.constants import ValueDomain
 from kb.search.form import ANYTHING, Condition, Path, Pattern
 from ontologies.common.cache import LruCache
 from ontologies.common.closure import closure
@@ -89,10 +89,10 @@ class TermStatistics:
             self._kinds[relation, position] = found or declared or Counter([Kind.KEY])
         return self._kinds[relation, position]
 
-    def domain(self, relation: Term, position: int) -> Domain:
+    def domain(self, relation: Term, position: int) -> ValueDomain:
         """The kinds at an argument, commonest first, and the unit of a bare number there."""
         kinds = [kind for kind, _ in self.kinds(relation, position).most_common()]
-        return Domain(kinds, customary_unit(relation) if position == 1 else "")
+        return ValueDomain(kinds, customary_unit(relation) if position == 1 else "")
 
     def expected(self, relation: Term, position: int) -> set[Term]:
         """The categories declared for an argument, here or in a parent. If empty, any will do."""

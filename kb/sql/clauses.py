@@ -12,7 +12,7 @@ from kb.compiler.costs import Costs, JoinStep
 from kb.compiler.program import Clause, Predicate, Program, SignedAtom, Stored, variables_in
 from kb.sql.claims import read_claims, read_labelled_claims
 from kb.sql.text import identifier, nested, select, union_all
-from kb.sql.values import Constants, comparison_test, word_search
+from kb.sql.values import Constants, comparison_test, overlap_search, word_search
 from ontologies.model import Comparison, Operand, Value, Variable
 
 _NOTHING = "SELECT WHERE false"
@@ -148,10 +148,14 @@ class ClauseWriter:
             self._search(rows, subgoal)
 
     def _search(self, rows: _Rows, comparison: Comparison) -> None:
-        variable, words = comparison.args
-        assert isinstance(variable, Variable) and isinstance(words, Value)
+        variable, sought = comparison.args
+        assert isinstance(variable, Variable)
+        if isinstance(sought, Value):
+            search = word_search(sought, self._constants)
+        else:
+            search = overlap_search(rows.bindings[sought], self._constants)
         alias = self._alias()
-        found = f"({word_search(words, self._constants)} OFFSET 0) {alias}"
+        found = f"LATERAL ({search} OFFSET 0) {alias}"
         rows.source = f"{rows.source}, {found}" if rows.source else found
         rows.bindings[variable] = f"{alias}.c0"
         rows.inner.add(variable)

@@ -6,6 +6,15 @@ from ontologies.model.values import OPEN
 Fields = tuple[str, str, str]
 """The SQL for a value's kind, text and magnitude."""
 
+_TWO_DAYS = 2 * 86400  # more than a day and the widest zone
+NEARBY = (
+    f"r.kind = '{Kind.DATE}' AND l.kind = '{Kind.DATE}' "
+    f"AND l.magnitude BETWEEN r.magnitude - {_TWO_DAYS} AND r.magnitude + {_TWO_DAYS}",
+    f"r.kind = '{Kind.INTERVAL}' AND l.kind = '{Kind.DATE}'",
+    f"r.kind IN ('{Kind.DATE}', '{Kind.INTERVAL}') AND l.kind = '{Kind.INTERVAL}'",
+)
+"""The ways in which the index `value_by_time` finds each time `l` that may overlap `r`."""
+
 
 def time_test(left: Fields, operator: Operator, right: Fields, otherwise: str) -> str:
     """A comparison of two values that may be times. `otherwise` decides if they are not."""

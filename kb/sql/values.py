@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable, Mapping
 
 from kb.database import Connection
-from kb.sql.text import quoted, select
-from kb.sql.times import Fields, time_test
+from kb.sql.text import quoted, select, union_all
+from kb.sql.times import NEARBY, Fields, time_test
 from kb.store.values import WORDS, find_ids
 from ontologies.model import Comparison, Kind, Operand, Operator, Value, Variable
 from ontologies.model.values import TIMES
@@ -94,6 +94,16 @@ def word_search(words: Value, constants: Constants) -> str:
     """The ids, as c0, of the texts that have these words."""
     test = _test(Variable("text"), Operator.MATCHES, words)
     return select(["id AS c0"], f"{constants.table} l", [test])
+
+
+def overlap_search(id: str, constants: Constants) -> str:
+    """The ids, as c0, of the values that overlap the one with this id."""
+    test = _test(Variable("found"), Operator.OVERLAPS, Variable("sought"))
+    others = (
+        select(["id"], f"{constants.table} l", [near, "l.id <> r.id", test]) for near in NEARBY
+    )
+    found = union_all(["SELECT r.id", *others])
+    return select(["c0"], f"{constants.row(id)} r, LATERAL ({found} OFFSET 0) found (c0)")
 
 
 def _operand(operand: Operand, alias: str) -> Fields:

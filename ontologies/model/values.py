@@ -202,7 +202,12 @@ def quantity(amount: str | int | float | Decimal, unit: str) -> Value:
     amounts = {
         each: _plain(_EXACT.divide(magnitude, UNITS[each].size)) for each in SHOWN[dimension]
     }
-    best = min(amounts, key=lambda each: (len(amounts[each]), amounts[each].startswith("0.")))
+
+    def length(each: str) -> tuple[int, bool]:
+        is_fraction = amounts[each].lstrip("-").startswith("0.")
+        return len(amounts[each].replace(".", "")) + is_fraction, is_fraction
+
+    best = min(amounts, key=length)
     return Value(Kind(dimension), f"{amounts[best]} {best}")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from kb.perspective import Perspective, UnknownName
-from kb.query.constants import Domain, as_expected
+from kb.query.constants import ValueDomain, as_expected
 from kb.search.form import ANYTHING, Condition, Path, Pattern, Step
 from kb.search.statistics import statistics_of
 from ontologies.common.problems import ShoehornError
@@ -128,12 +128,12 @@ class FormReader:
         self.problems: list[str] = []
 
     def form(self) -> Pattern:
-        form = self._pattern("", Domain([Kind.KEY]))
+        form = self._pattern("", ValueDomain([Kind.KEY]))
         strays = (name for name in self._unread if re.match(r"c\d", name))
         self.problems += (f"{name[:80]} belongs to no condition" for name in strays)
         return form
 
-    def _pattern(self, prefix: str, domain: Domain) -> Pattern:
+    def _pattern(self, prefix: str, domain: ValueDomain) -> Pattern:
         category, value, text, match, least, most, above, below = (
             self._unread.pop(prefix + name, "") for name in _FIELDS
         )
@@ -156,7 +156,7 @@ class FormReader:
             self.problems.append(str(error))
             return None
 
-    def _bound(self, spelt: str, domain: Domain) -> Value | None:
+    def _bound(self, spelt: str, domain: ValueDomain) -> Value | None:
         if not spelt:
             return None
         expected = [kind for kind in domain.kinds if kind in ORDERED]
@@ -197,13 +197,13 @@ class FormReader:
     def _range(self, prefix: str) -> Pattern:
         """A range of numbers."""
         least, most, above, below = (
-            self._bound(self._unread.pop(prefix + name, ""), Domain([Kind.NUMBER]))
+            self._bound(self._unread.pop(prefix + name, ""), ValueDomain([Kind.NUMBER]))
             for name in _FIELDS[-4:]
         )
         return Pattern(least=least, most=most, above=above, below=below)
 
 
-def _value(spelt: str, domain: Domain) -> Value:
+def _value(spelt: str, domain: ValueDomain) -> Value:
     value = read_value(spelt, domain.kinds)
     is_plain_text = value.kind is Kind.TEXT and (
         spelt[0] == '"' or QUANTITIES.isdisjoint(domain.kinds)
