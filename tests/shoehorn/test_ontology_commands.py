@@ -200,3 +200,11 @@ def test_imports_reach_an_ontology_that_was_given_another_id(cli, tmp_path):
     for perspective in ("urn:b", "urn:a.owl", "zoo@urn:a/2"):
         answer = cli("query", "B(?x)", "--perspective", perspective, "--format", "csv")
         assert answer.out.split() == ["x", "urn:i"]
+
+
+def test_data_that_declares_a_term_is_an_ontology_only_when_added_as_one(cli, tmp_path):
+    (tmp_path / "zoo.ttl").write_bytes(turtle(":Cat a owl:Class . :tom a :Cat .").content)
+    cli("load", "zoo.ttl")
+    assert "example.org/zoo" not in cli("ontology", "list").out
+    cli("ontology", "add", "zoo.ttl")
+    assert "example.org/zoo" in cli("ontology", "list").out
