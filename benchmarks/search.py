@@ -17,7 +17,7 @@ import sqlite3
 import statistics
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,7 @@ import shoehorn
 from benchmarks.real_pages import REAL_PAGES, WebPage, clones, saved_pages, write_clones, write_warc
 from benchmarks.report import milliseconds
 from kb.database import Database
+from kb.things.request import parse_request
 from search_ui import create_app
 
 RECIPE = "https://schema.org/Recipe"
@@ -42,7 +43,7 @@ QUERIES_EACH = 3
 
 
 class Fts5:
-    """Records of a name and a body. Any word matches, and BM25 ranks."""
+    """Records of a name and a body. Any word matches, and BM25 ranks. It skips our stop words."""
 
     def __init__(self, records: Iterable[tuple[str, str, str]]) -> None:
         self._db = sqlite3.connect(":memory:")
@@ -57,7 +58,7 @@ class Fts5:
         rows = self._db.execute(
             "SELECT url, name, snippet(record, -1, '[', ']', '…', 32) FROM record "
             "WHERE record MATCH ? ORDER BY rank LIMIT 20",
-            [" OR ".join(f'"{word}"' for word in re.findall(r"\w+", text))],
+            [" OR ".join(f'"{word}"' for word in parse_request(text).sought)],
         )
         return [url for url, _, _ in rows]
 
@@ -73,9 +74,12 @@ def compare(cases: Sequence[tuple[str, str]], **searches: Callable[[str], list[s
         )
 
 
-def recipes_found(kb: shoehorn.KnowledgeBase, text: str) -> list[str]:
-    """The page of each hit. A hit that is not a recipe takes a place, and is never right."""
-    return [hit.pages[0] if RECIPE in hit.categories else "" for hit in kb.search(text).hits]
+def recipes_found(
+    kb: shoehorn.KnowledgeBase, text: str, unmarked: frozenset[str] = frozenset()
+) -> list[str]:
+    """The page of each hit. One that is no recipe is wrong, unless its page marks up none."""
+    hits = kb.search(text).hits
+    return [h.pages[0] if RECIPE in h.categories or h.pages[0] in unmarked else "" for h in hits]
 
 
 def texts_in(item: Any) -> Iterator[str]:
@@ -105,12 +109,11 @@ def known(folder: Path) -> None:
             for url, record in records.items()
         )
         marked = {url for url in records if has_recipe(kb, url)}
-        cases = [(query, url) for url in sorted(marked) for query in queries_for(records[url])]
-        print(
-            f"known recipes: {len(marked)} among {len(pages)} pages "
-            f"({len(records) - len(marked)} more have no Recipe with ingredients in their markup)"
-        )
-        compare(cases, shoehorn=partial(recipes_found, kb), FTS5=baseline.search)
+        search = cache(partial(recipes_found, kb, unmarked=frozenset(records.keys() - marked)))
+        for label, urls in (("all", records), ("those with ingredients in their markup", marked)):
+            print(f"known recipes among {len(pages)} pages, {label}: {len(urls)}")
+            cases = [(query, url) for url in sorted(urls) for query in queries_for(records[url])]
+            compare(cases, shoehorn=search, FTS5=baseline.search)
 
 
 def has_recipe(kb: shoehorn.KnowledgeBase, url: str) -> bool:

@@ -220,6 +220,7 @@ entry = _table(
     _column("texts", ARRAY(BigInteger), "The value ids of its texts, and of its parts' texts."),
     _column("text_fields", ARRAY(Integer), "For each text, the predicate of its claim."),
     _column("text_links", ARRAY(Integer), "For each text, the predicate that leads to it."),
+    _column("parts", ARRAY(BigInteger), "The value ids of the parts that have texts."),
     Index("entry_by_page", "page"),
     Index("entry_by_thing", "thing"),
 )

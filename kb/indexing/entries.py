@@ -19,7 +19,7 @@ WEIGHT_UNIT = 4096
 
 _K1, _B = 1.2, 0.75
 # BM25 measures a length against the collection's mean, which one page cannot know.
-_USUAL_LENGTH, _USUAL_NAME_LENGTH = 150, 5
+_USUAL_LENGTH, _USUAL_NAME_LENGTH = 100, 5
 _NAME_WEIGHT = 1.0
 _OWN, _LENT = 2, 1  # how many halves an occurrence counts: in the thing's own text, or a part's
 _MOST_FIELDS = 31  # the bits of a positive integer
@@ -43,6 +43,7 @@ class IndexEntry:
 
     thing: Value
     twins: list[Value]
+    parts: list[Value]
     prominence: Prominence
     claimant: str
     language: str
@@ -68,13 +69,14 @@ def entries_of(claims: Sequence[Claim], heading: PageHeading) -> Iterator[IndexE
             kinds = len(claim.args) > 2 and tuple(arg.kind for arg in claim.args)
             fields.setdefault((claim.term, claim.commits_to, kinds), []).append(text)
         twins = [twin.key for twin in thing.twins]
+        parts = [part.key for part in thing.parts if part.names or part.texts]
         for (claimant, language), fields in groups.items():
             every = list(fields.values())
             for start in range(0, len(every), _MOST_FIELDS):
                 some = every[start : start + _MOST_FIELDS]
                 if postings := _postings(some, language, thing.prominence):
                     yield IndexEntry(
-                        *(thing.node.key, twins, thing.prominence, claimant, language),
+                        *(thing.node.key, twins, parts, thing.prominence, claimant, language),
                         texts=[text for field in some for text in field],
                         fields=[field[0].claim for field in some],
                         postings=postings,

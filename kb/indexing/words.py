@@ -100,7 +100,7 @@ def stem_of(word: str, language: str) -> str:
 
 def stems_in(text: str, language: str, *, stop_words: bool) -> list[str]:
     """The stems to index for a text, with their repeats."""
-    known = _stems_by_chunk(language, stop_words)
+    known = stems_by_chunk(language, stop_words)
     return list(chain.from_iterable(map(known.__getitem__, without_markup(text).split())))
 
 
@@ -124,7 +124,7 @@ class _StemsByChunk(dict[str, tuple[str, ...]]):
         return stems
 
 
-_stems_by_chunk = cache(_StemsByChunk)
+stems_by_chunk = cache(_StemsByChunk)
 
 
 @cache

@@ -96,6 +96,7 @@ def _entry_row(id: int, entry: IndexEntry, chunk: StoredChunk, ids: Mapping[Valu
         [ids[text.value] for text in entry.texts],
         [predicates[text.claim] for text in entry.texts],
         [predicates[text.via] for text in entry.texts],
+        [ids[part] for part in entry.parts],
     )
     written = "}\t{".join([",".join(map(str, array)) for array in arrays])
     return (

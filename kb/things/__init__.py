@@ -1,7 +1,8 @@
 """Finding things by their words, in the index that `kb.indexing` defines.
 
-`request` parses the words, `ranking` scores the things that have them, `hits` describes those to
-show, and `suggestions` completes and corrects words. All read the index through `postings`.
+`ranking` leads a search: `request` parses the words, `suggestions` completes and corrects them, and
+`matching` scores the things that have them. `hits` describes those to show. All read the index
+through `postings`.
 """
 
 from kb.things.hits import Hit, describe

@@ -15,7 +15,7 @@ from kb.things.ranking import Ranking
 from ontologies.model import Term
 
 _MOST_FORMS = 3
-_FEW_THINGS = 200  # for more, counting the results of a form would take longer than the search
+_FEW_THINGS = 20  # for more, counting the results of a form would take longer than the search
 
 
 class SuggestedForm(NamedTuple):

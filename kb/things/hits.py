@@ -1,20 +1,23 @@
 """What a list of results shows of each thing: its name, categories, pages and an excerpt."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from kb.engine import Snapshot
-from kb.indexing.words import is_unspaced, stems_in, without_markup
+from kb.identity.partition import Partition
+from kb.indexing.words import is_unspaced, stems_by_chunk, stems_in, without_markup
 from kb.perspective import Scope
 from kb.search.names import name_sql
-from kb.store.values import key_with_text
+from kb.store.values import find_ids, key_with_text
 from kb.things.postings import IndexReader, ThingText
 from ontologies.model import Term, Value
 
 _MOST_PAGES = 10
 _ENTRIES_READ = 50
+_MOST_MARKS = 50
 _EXCERPT_LENGTH, _LEAD_IN = 220, 60  # in characters
 _PIECE = re.compile(r"(?:[^\W_]|[\u0300-\u036f\u0900-\u0eff])+")
 
@@ -39,21 +42,73 @@ class Hit:
         return ", ".join(category.name for category in self.categories)
 
 
+class _KeyFacts(NamedTuple):
+    thing: int
+    """The id of the key that has the entries: this one, or the one whose twin it is."""
+    name: str | None
+    categories: list[int]
+    pages: list[str]
+
+
 def describe(
-    snapshot: Snapshot, scope: Scope, things: Iterable[Value], words: Sequence[str] = ()
+    snapshot: Snapshot,
+    scope: Scope,
+    things: Iterable[Value],
+    words: Sequence[str] = (),
+    partition: Partition | None = None,
 ) -> list[Hit]:
-    """A hit for each of these keys, in their order. `words` are those of a `Ranking`."""
+    """A hit for each of these keys, in their order. `words` and `partition` are a `Ranking`'s."""
     if not (things := list(things)):
         return []
     index = IndexReader(snapshot, scope)
+    if partition is None:
+        partition = index.same_things(list(find_ids(snapshot.connection, things).values()))
+    keys = {thing: partition.keys_of(thing) for thing in things}
+    facts = _facts_of(snapshot, scope, index, [key for some in keys.values() for key in some])
+    ids = {each.thing for each in facts.values()}
+    texts = index.texts(ids, _ENTRIES_READ)
+    texts |= index.own_texts(ids - texts.keys())
     terms = {p.id: p.term for p in snapshot.catalog_snapshot.predicates}
     unary = {p.id for p in snapshot.catalog_snapshot.predicates if len(p.kinds) == 1}
+    sought = {stem: word for word in words for stem in index.stems(word)}
+    hits = []
+    for thing in things:
+        known = [facts[key.text] for key in keys[thing] if key.text in facts]
+        name = next((each.name for each in known if each.name), "")
+        own = (text for id in dict.fromkeys(each.thing for each in known) for text in texts[id])
+        having = [(text, {sought[stem] for stem in _among(text, sought.keys())}) for text in own]
+        best = _most_telling(having, name)
+        stated = unary.intersection(p for each in known for p in each.categories)
+        complete = (terms[text.link] for text, had in having if len(had) == len(words))
+        hits.append(
+            Hit(
+                thing,
+                " ".join(without_markup(name).split()),
+                categories=tuple(sorted({terms[p] for p in stated})),
+                pages=tuple(dict.fromkeys(url for each in known for url in each.pages))[
+                    :_MOST_PAGES
+                ],
+                relation=terms[best.link] if best else None,
+                excerpt=_excerpt(best, sought.keys()) if best else (),
+                relations=tuple(dict.fromkeys(complete)),
+            )
+        )
+    return hits
+
+
+def _facts_of(
+    snapshot: Snapshot, scope: Scope, index: IndexReader, keys: list[Value]
+) -> dict[str, _KeyFacts]:
     seen = f"{index.sees('p')} AND {index.trusted}"
-    named = name_sql(snapshot.catalog_snapshot, scope.trust, "v")
-    # A twin, or a part, has no entry of its own. Its claims tell its pages.
+    name = name_sql(snapshot.catalog_snapshot, scope.trust, "v")
+    # A twin or a part has no entry of its own. Its claims tell its pages.
     rows = index.fetch(
         f"""
-        SELECT wanted, coalesce(whole.thing, v.id), {named},
+        SELECT wanted, coalesce(whole.thing, v.id), coalesce({name}, (
+            SELECT nullif(title, '') COLLATE "C" FROM page WHERE id = (
+                SELECT page FROM {index.entries_of("v.id", 1)} entry WHERE prominence = 1
+            )
+        )),
         ARRAY(SELECT DISTINCT p FROM claim WHERE a = v.id AND b = 0 AND {seen}),
         ARRAY(
             SELECT (SELECT url FROM page WHERE id = pages.page) FROM (
@@ -66,37 +121,17 @@ def describe(
             SELECT page FROM claim WHERE a = v.id AND {seen} LIMIT {_ENTRIES_READ}
         ) claims) AS claiming OFFSET 0) claiming LEFT JOIN LATERAL (
             SELECT thing FROM entry WHERE page = claiming[1] AND v.id = ANY (twins)
-            AND NOT EXISTS (SELECT FROM entry WHERE thing = v.id) LIMIT 1
+            AND NOT EXISTS (SELECT FROM entry WHERE thing = v.id OFFSET 0) LIMIT 1
         ) whole ON true
         """,
-        [[thing.text for thing in things]],
+        [[key.text for key in keys]],
     )
-    found = {key: facts for key, *facts in rows}
-    texts = index.texts([id for id, *_ in found.values()], _ENTRIES_READ)
-    sought = {stem: word for word in words for stem in index.stems(word)}
-    hits = []
-    for thing in things:
-        id, name, stated, pages = found.get(thing.text, (0, "", (), ()))
-        having = [(each, {sought[s] for s in _among(each, sought)}) for each in texts[id]]
-        best = _most_telling(having, name)
-        complete = (terms[each.link] for each, had in having if len(had) == len(words))
-        hits.append(
-            Hit(
-                thing,
-                name or "",
-                tuple(sorted({terms[p] for p in unary.intersection(stated)})),
-                tuple(pages),
-                relation=terms[best.link] if best else None,
-                excerpt=_excerpt(best, sought) if best else (),
-                relations=tuple(dict.fromkeys(complete)),
-            )
-        )
-    return hits
+    return {key: _KeyFacts(*facts) for key, *facts in rows}
 
 
-def _among(text: ThingText, stems: Collection[str]) -> set[str]:
+def _among(text: ThingText, stems: Set[str]) -> Set[str]:
     """Those of the stems that the text has."""
-    return set(stems).intersection(stems_in(text.text, text.language, stop_words=True))
+    return stems & set(stems_in(text.text, text.language, stop_words=True)) if stems else set()
 
 
 def _most_telling(having: list[tuple[ThingText, set[str]]], name: str) -> ThingText | None:
@@ -108,7 +143,7 @@ def _most_telling(having: list[tuple[ThingText, set[str]]], name: str) -> ThingT
     return max(having, key=lambda pair: (len(pair[1] - named), len(pair[1])))[0]
 
 
-def _excerpt(text: ThingText, stems: Collection[str]) -> tuple[str, ...]:
+def _excerpt(text: ThingText, stems: Set[str]) -> tuple[str, ...]:
     """The passage of a text that has the most of the stems, cut at the words that have them."""
     plain = " ".join(without_markup(text.text).split())
     marks = _marks(text._replace(text=plain), stems)
@@ -134,16 +169,27 @@ def _excerpt(text: ThingText, stems: Collection[str]) -> tuple[str, ...]:
     return tuple(pieces)
 
 
-def _marks(text: ThingText, stems: Collection[str]) -> list[tuple[int, int]]:
+def _marks(text: ThingText, stems: Set[str]) -> list[tuple[int, int]]:
     """Where the words with these stems start and end."""
     unspaced = [re.escape(stem.partition(" ")[0]) for stem in stems if is_unspaced(stem)]
+    stems_of = stems_by_chunk(text.language, True).__getitem__
     marks: list[tuple[int, int]] = []
-    for word in _PIECE.finditer(text.text):
-        if _among(text._replace(text=word[0]), stems):
-            inner = re.finditer(f"(?=({'|'.join(unspaced)}))", word[0]) if unspaced else ()
-            at = word.start()
-            for start, end in [(at + m.start(1), at + m.end(1)) for m in inner] or [word.span()]:
-                if marks and start <= marks[-1][1]:
-                    start = marks.pop()[0]
-                marks.append((start, end))
+    position = 0
+    for chunk in text.text.split(" "):
+        if not stems.isdisjoint(stems_of(chunk)):
+            for word in _PIECE.finditer(text.text, position, position + len(chunk)):
+                if not stems.isdisjoint(stems_of(word[0])):
+                    marks += _marks_in(word, unspaced)
+            if len(marks) > _MOST_MARKS:
+                break
+        position += len(chunk) + 1
     return marks
+
+
+def _marks_in(word: re.Match[str], unspaced: list[str]) -> list[tuple[int, int]]:
+    """The span of a word or, in a script without spaces, those of the sought characters in it."""
+    marks: list[tuple[int, int]] = []
+    for found in re.finditer(f"(?=({'|'.join(unspaced)}))", word[0]) if unspaced else ():
+        start, end = (word.start() + at for at in found.span(1))
+        marks.append((marks.pop()[0] if marks and start <= marks[-1][1] else start, end))
+    return marks or [word.span()]

@@ -5,11 +5,14 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from kb.engine import Snapshot
-from kb.indexing.words import stem_of
-from kb.perspective import Scope
+from kb.identity.partition import UNMERGED, Partition
+from kb.indexing.words import DEFAULT_LANGUAGE, stem_of
+from kb.perspective import Identity, Scope
+from kb.search.overview import perspectives_on
 from kb.search.statistics import statistics_of
 from kb.sql.claims import trust_condition
 from kb.sql.text import quoted
+from ontologies.model import Kind
 
 _LONGEST_TEXT = 200_000
 
@@ -27,6 +30,7 @@ class IndexReader:
     """The index as one scope sees it. A scope that names no ontology sees every relation."""
 
     def __init__(self, snapshot: Snapshot, scope: Scope) -> None:
+        self._snapshot, self._scope = snapshot, scope
         self.fetch = snapshot.budget.fetch
         [(self.entries, self.languages)] = self.fetch("SELECT entries, languages FROM index_state")
         self.trusted = trust_condition(scope.trust) or "true"
@@ -39,6 +43,13 @@ class IndexReader:
     def sees(self, predicate: str) -> str:
         """A condition that the perspective sees the predicate with this id."""
         return f"{predicate} + 0 = ANY ({self._seen})" if self._seen else "true"
+
+    def same_things(self, ids: Sequence[int]) -> Partition:
+        """Which of the keys with these ids name one thing with others."""
+        if not ids or self._scope.identity is Identity.KEYS:
+            return UNMERGED
+        under = perspectives_on(self._snapshot.catalog_snapshot, self._scope)[0]
+        return self._snapshot.same_things(under, ids)
 
     def stems(self, word: str) -> list[str]:
         """The word's stem in each language that the store has."""
@@ -88,7 +99,30 @@ class IndexReader:
             """,
             [list(things)],
         )
-        found: dict[int, list[ThingText]] = defaultdict(list)
-        for thing, text, language, link in rows:
-            found[thing].append(ThingText(text, language, link))
-        return found
+        return _by_thing(rows)
+
+    def own_texts(self, keys: Collection[int]) -> dict[int, list[ThingText]]:
+        """The texts that are claimed of the keys with these ids, which may be those of parts."""
+        if not keys:
+            return _by_thing([])
+        rows = self.fetch(
+            f"""
+            SELECT wanted, left(text, {_LONGEST_TEXT}), coalesce(
+                (SELECT language FROM entry WHERE page = claims.page LIMIT 1), '{DEFAULT_LANGUAGE}'
+            ), p
+            FROM unnest($1::bigint[]) wanted, LATERAL (
+                SELECT p, b, page FROM claim
+                WHERE a = wanted AND {self.sees("p")} AND {self.trusted} OFFSET 0
+            ) claims,
+            LATERAL (SELECT text FROM value WHERE id = b AND kind = '{Kind.TEXT}' OFFSET 0) texts
+            """,
+            [list(keys)],
+        )
+        return _by_thing(rows)
+
+
+def _by_thing(rows: Iterable[tuple[int, str, str, int]]) -> dict[int, list[ThingText]]:
+    found: dict[int, list[ThingText]] = defaultdict(list)
+    for thing, text, language, link in rows:
+        found[thing].append(ThingText(text, language, link))
+    return found

@@ -11,6 +11,15 @@ MOST_WORDS = 32
 Phrase = tuple[str, ...]
 """Folded words that must stand together. Most phrases have one."""
 
+# In a sentence these say little too. Among keywords they may matter: "down jacket", "can opener".
+_FUNCTION_WORDS = """
+    above after again against all any because before being below between both can could d doesn
+    doing don down during each few further having here isn just ll m more most myself no nor not now
+    off once only other out over own re same should such through too under until up ve very while
+    will
+"""
+_IN_A_SENTENCE = STOP_WORDS.union(_FUNCTION_WORDS.split())
+_SENTENCE = 2  # stop words
 _TOKEN = re.compile(r'(-?)(?:["“„]([^"“”]*)["“”]?|([^\s"“”]+))')
 
 
@@ -39,6 +48,12 @@ class WordRequest:
     def words(self) -> list[str]:
         excluded = (word for phrase in self.excluded for word in telling(phrase))
         return list(dict.fromkeys([*self.sought, *excluded]))
+
+    @property
+    def has_phrases(self) -> bool:
+        """Whether any words must stand together."""
+        sought = (phrase for wish in self.wishes for phrase in wish.alternatives)
+        return any(len(phrase) > 1 for phrase in (*sought, *self.excluded))
 
     def widened(self, others: Mapping[str, list[str]]) -> "WordRequest":
         """The request in which other words may stand for some single words."""
@@ -81,10 +96,12 @@ def parse_request(text: str) -> WordRequest:
             wishes.append(Wish((*before.alternatives, phrase), before.is_required or is_quoted))
         else:
             wishes.append(Wish((phrase,), is_quoted))
+    is_sentence = sum(word in STOP_WORDS for word in words_in(text)) >= _SENTENCE
+    idle = _IN_A_SENTENCE if is_sentence else STOP_WORDS
     kept = [
         wish
         for wish in wishes
-        if wish.is_required or not all(STOP_WORDS.issuperset(p) for p in wish.alternatives)
+        if wish.is_required or not all(map(idle.issuperset, wish.alternatives))
     ]
     return WordRequest(tuple(dict.fromkeys(kept or wishes)), tuple(excluded), tuple(ignored))
 
