@@ -64,7 +64,7 @@ def find(
         ranking = _answer(snapshot, scope, meant.reading, limit, offset)
     else:
         ranking = rank(snapshot, scope, text, limit=limit, offset=offset)
-    hits = describe(snapshot, scope, ranking.scores, ranking.words)
+    hits = describe(snapshot, scope, ranking.scores, ranking.words, ranking.partition)
     return FoundThings(text, scope, meant, hits, ranking, (*cut, *meant.notes, *ranking.notes))
 
 
