@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple, cast
 
 from kb.compiler import rewrite
@@ -19,6 +19,8 @@ from ontologies.identity.twins import NAMES
 from ontologies.model import SCHEMA_ORG, Atom, Kind, Ontology, Term, term_for
 from ontologies.model import axioms as dl
 from ontologies.model.terms import OWL
+
+Categories = frozenset[Term]
 
 SAME_AS = term_for(OWL + "sameAs")
 
@@ -85,25 +87,38 @@ class Criteria:
         ]
         """The predicates whose identifiers do not count."""
         self.naming = {p.id for p in stored if p.term.name in NAMES}
-        self._categories = {p.id: admitted.get(p.id, p.term) for p in stored if len(p.kinds) == 1}
-        self.above = cache(self._above)
+        self._stated = {p.id: admitted.get(p.id, p.term) for p in stored if len(p.kinds) == 1}
+        self.categories = lru_cache(maxsize=4096)(self._specific_categories)
+        self.compatible = lru_cache(maxsize=4096)(self._compatible)
 
-    def categories(self, predicates: Iterable[int]) -> frozenset[Term]:
-        """The categories that claims of these predicates state."""
-        return (
-            frozenset(self._categories[p] for p in predicates if p in self._categories) - _ANYTHING
-        )
+    def _specific_categories(self, predicates: frozenset[int]) -> Categories:
+        """The most specific of the categories that claims of these predicates state."""
+        stated = frozenset(self._stated[p] for p in predicates if p in self._stated) - _ANYTHING
+        implied = {t for one in stated for t in self._above([one]) if one not in self._above([t])}
+        return stated - implied
 
-    def may_identify(self, identifier: str, categories: Iterable[Term]) -> bool:
-        """Whether a thing of these categories can be what the identifier stands for."""
-        barred = _NOT_IDENTIFIED_BY.get(_scheme(identifier), frozenset())
-        fitting = [barred.isdisjoint(self.above(category)) for category in categories]
-        return any(fitting) or not fitting
+    def _compatible(self, scheme: str, holders: frozenset[Categories]) -> list[list[Categories]]:
+        """Group the holders of one identifier, each given by its categories, into things.
 
-    def _above(self, category: Term) -> frozenset[Term]:
-        """The category and its ancestors, whatever the level of inference."""
+        The most specific go first. A general one joins them only if there is one group that it
+        fits, so a key without a category cannot tie a person to a firm.
+        """
+        barred = _NOT_IDENTIFIED_BY.get(scheme, frozenset())
+        groups: dict[Categories, list[Categories]] = {}
+        for own in sorted(holders, key=lambda each: (-len(self._above(each)), sorted(each))):
+            if not own or any(barred.isdisjoint(self._above([category])) for category in own):
+                fitting = [other for other in groups if self._fit(own, other)]
+                groups.setdefault(fitting[0] if len(fitting) == 1 else own, []).append(own)
+        return list(groups.values())
+
+    def _fit(self, some: Categories, others: Categories) -> bool:
+        """Whether one of some categories is above, below or among the others."""
+        return not some or bool(some & self._above(others) or others & self._above(some))
+
+    def _above(self, categories: Iterable[Term]) -> Categories:
+        """The categories and their ancestors, whatever the level of inference."""
         known = self.perspective.vocabulary.categories
-        return frozenset(closure([category], lambda c: known[c].parents if c in known else ()))
+        return frozenset(closure(categories, lambda c: known[c].parents if c in known else ()))
 
     def _read_definitions(self) -> None:
         roles = (role.relation for axiom in self.axioms for role in axiom.roles)
@@ -141,11 +156,11 @@ def unambiguous(identifiers: Sequence[str]) -> Sequence[str]:
     """A key's identifiers, less any that contradict each other, as two ORCIDs do."""
     if len(identifiers) < 2:
         return identifiers
-    schemes = Counter(map(_scheme, identifiers))
-    return [i for i in identifiers if schemes[_scheme(i)] == 1 or _scheme(i) not in _ONE_EACH]
+    schemes = Counter(map(scheme_of, identifiers))
+    return [i for i in identifiers if schemes[scheme_of(i)] == 1 or scheme_of(i) not in _ONE_EACH]
 
 
-def _scheme(identifier: str) -> str:
+def scheme_of(identifier: str) -> str:
     return identifier.partition(" ")[0]
 
 

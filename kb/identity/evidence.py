@@ -52,15 +52,16 @@ def evidence_along(
 
     An identifier is a stop on the walk, under its token, so n keys that share it cost 2n steps.
     """
-    steps = [
-        "SELECT place, token FROM identifier WHERE key = walk.id",
-        "SELECT place, key FROM identifier WHERE token = walk.id",
-    ]
+    links = ["SELECT token FROM identifier WHERE key = walk.id"]
     if criteria.links:
-        steps += (
-            f"SELECT place, {far} FROM claim WHERE {near} = walk.id AND {_among(criteria.links)}"
+        links += (
+            f"SELECT {far} FROM claim WHERE {near} = walk.id AND {_among(criteria.links)}"
             for near, far in ("ab", "ba")
         )
+    steps = [
+        f"SELECT place, * FROM ({union_all(links)}) linked WHERE walk.id > 0",
+        "SELECT place, key FROM identifier WHERE token = walk.id AND walk.id < 0",
+    ]
     for given, column in enumerate("ab"):
         if some := [step for step in itinerary.steps if step.given == given]:
             steps.append(_following(some, f"start = place AND {column} = walk.id"))
@@ -69,7 +70,9 @@ def evidence_along(
             ({union_all(_starts(budget, itinerary))})
             UNION SELECT further.* FROM walk, LATERAL ({union_all(steps)} OFFSET 0) further
         )
-        SELECT DISTINCT id FROM walk WHERE id >= 0 AND NOT EXISTS (TABLE walk OFFSET {MOST_MET})
+        SELECT id FROM (SELECT DISTINCT id FROM walk WHERE id >= 0 OFFSET 0) walk
+        WHERE (id = 0 OR EXISTS ({union_all(links)} OFFSET 0))
+        AND NOT EXISTS (TABLE walk OFFSET {MOST_MET})
     """
     found = _dossiers(budget, criteria, walk)
     return found if found.pop(0, None) else None

@@ -1,11 +1,11 @@
 """From evidence to a partition, by union-find. It reads no database."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, product
 
 from kb.compiler.checkpoints import checkpoint
-from kb.identity.criteria import SAME_AS, Criteria, KeyAxiom, KeyRole, unambiguous
+from kb.identity.criteria import SAME_AS, Criteria, KeyAxiom, KeyRole, scheme_of, unambiguous
 from kb.identity.evidence import Dossier
 from kb.identity.partition import MOST_KEYS, Ground, Merge, Partition
 from ontologies.identity.identifiers import is_placeholder
@@ -109,41 +109,17 @@ class _Merging:
         return found
 
     def _compatible(self, identifier: str, keys: Sequence[int]) -> Iterator[list[int]]:
-        """Split the holders of an identifier into groups of compatible categories.
-
-        The most specific go first. A general one joins them only if there is one group that it
-        fits, so a key without a category cannot tie a person to a firm.
-        """
+        """Split the holders of an identifier into groups of compatible categories."""
         criteria = self._criteria
         alike: dict[frozenset[Term], list[int]] = defaultdict(list)
         of_set: dict[int, frozenset[Term]] = {}
         for key in keys:
-            if (root := self._find(key)) not in of_set:
-                of_set[root] = self._categories(self._sets[root])
-            if criteria.may_identify(identifier, of_set[root]):
-                alike[of_set[root]].append(key)
-        groups: dict[frozenset[Term], list[int]] = {}
-        for categories in sorted(alike, key=lambda c: (-len(self._ancestors(c)), sorted(c))):
-            fitting = [other for other in groups if self._fit(categories, other)]
-            home = fitting[0] if len(fitting) == 1 else categories
-            groups.setdefault(home, []).extend(alike[categories])
-        yield from groups.values()
-
-    def _categories(self, keys: Sequence[int]) -> frozenset[Term]:
-        """The most specific categories of these keys."""
-        stated = self._criteria.categories(
-            p for key in keys for p in self._evidence[key].subject_of
-        )
-        above = self._criteria.above
-        implied = {t for one in stated for t in above(one) if one not in above(t)}
-        return stated - implied
-
-    def _ancestors(self, categories: Iterable[Term]) -> set[Term]:
-        return set().union(*map(self._criteria.above, categories))
-
-    def _fit(self, some: frozenset[Term], others: frozenset[Term]) -> bool:
-        """Whether one of some categories is above, below or among the others."""
-        return not some or bool(some & self._ancestors(others) or others & self._ancestors(some))
+            if (root := self._sets[key][0]) not in of_set:
+                predicates = (self._evidence[member].subject_of for member in self._sets[key])
+                of_set[root] = criteria.categories(frozenset().union(*predicates))
+            alike[of_set[root]].append(key)
+        for group in criteria.compatible(scheme_of(identifier), frozenset(alike)):
+            yield [key for categories in group for key in alike[categories]]
 
     def _is_placeholder(self, id: int) -> bool:
         kind, text = self._evidence[id].value

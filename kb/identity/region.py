@@ -20,7 +20,7 @@ from kb.compiler.strata import Strata
 from ontologies.common.closure import closure
 from ontologies.model import Comparison, Kind, Operand, Operator, Value, Variable
 
-MOST_MET = 6_000
+MOST_MET = 10_000
 """A walk that meets more values is given up, and identity is decided for the whole store."""
 _MOST_STEPS = 2_000
 _WORD_MATCHES = 300
@@ -71,7 +71,7 @@ class _Tracing:
         self._columns: dict[tuple[Predicate, int], int] = defaultdict(self._new_place)
         self._sources: dict[int, list[int]] = defaultdict(list)
         """For each place, those whose values flow into it."""
-        self._constants = [(0, key) for key in sorted(constant_keys(strata.program))]
+        self._constants: list[tuple[int, Value]] = []
         self._searches: list[tuple[int, Value]] = []
         self._steps: list[WalkStep] = []
         self._with_keys: set[int] = set()
@@ -88,6 +88,8 @@ class _Tracing:
                     self._clause(clause, {}, ends)
         if self._scanned > MOST_MET:
             return None
+        tested = constant_keys(program).difference(value for _, value in self._constants)
+        self._constants += ((0, key) for key in sorted(tested))
         filled = {place for place, _ in (*self._constants, *self._searches)}
         filled.update(self._computed, (step.end for step in self._steps))
         steps = [

@@ -13,14 +13,15 @@ class Marks(NamedTuple):
     last_value: int
     """The highest value id. While it and the generation are unchanged, so are all value ids."""
     moment: str
-    """PostgreSQL's snapshot. While it is unchanged, nothing has been written."""
+    """It changes with every write: PostgreSQL's snapshot, and for a replica the last writer."""
     has_identifiers: bool
 
 
 def marks(connection: Connection) -> Marks:
     [row] = connection.execute(
         """
-        SELECT generation, (SELECT coalesce(max(id), 0) FROM value), pg_current_snapshot()::text,
+        SELECT generation, (SELECT coalesce(max(id), 0) FROM value),
+               concat(pg_current_snapshot(), ' ', xmin),
                (SELECT min(key) FROM identifier) IS NOT NULL
         FROM state
         """

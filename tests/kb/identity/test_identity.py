@@ -4,7 +4,11 @@ import pytest
 from bs4 import BeautifulSoup
 
 from kb.identity import MOST_KEYS
+from kb.identity.criteria import SAME_AS
+from kb.store import save_pages
 from kb.store.pages import forget_page
+from ontologies.model import Claim, Page, term_for
+from ontologies.model.values import key
 from tests.support.perspectives import KEY, instance
 
 MAKER, SHOP = "http://maker.example/kettle", "http://shop.example/17"
@@ -59,7 +63,7 @@ def test_merging_follows_trust_recrawls_and_forget(web):
     web.page(MAKER, {"id": MAKER, "color": "red"})
     sell(web)
     link = {"id": MAKER, "http://www.w3.org/2002/07/owl#sameAs": {"id": SHOP}}
-    gtins = [{"id": key, "gtin": "4006381333931"} for key in (MAKER, SHOP)]
+    gtins = [{"id": id, "gtin": "4006381333931"} for id in (MAKER, SHOP)]
     for evidence in ([link], gtins):
         web.page("http://linker.example/", *evidence)
         assert web.merged(JOIN) == {"red 30"}
@@ -139,10 +143,31 @@ def test_an_inverse_functional_property_that_a_rule_derives(web):
     assert web.ask("box(?x, _)", identity="merged") == {"x", "z"}
 
 
+def test_an_ontologys_own_individuals_and_rules(web):
+    web.rdf(
+        "a",
+        """a:Local a owl:Class ; owl:equivalentClass [ owl:onProperty a:from ; owl:hasValue a:md ] .
+        a:from a owl:ObjectProperty . a:State a owl:Class .
+        a:md a owl:NamedIndividual, a:State ; owl:sameAs k:Maryland .""",
+    )
+    web.rdf("data", 'k:ann a:from k:Maryland . k:Maryland rdfs:label "Maryland" .')
+    assert web.ask("Local(?x)", identity="merged") == {"ann"}
+    assert "sameAs(" in web.kb.explain(f"Local(<{KEY}ann>)", identity="merged").text
+
+
+def test_a_relation_of_three_arguments(web):
+    a, b, c, d = (key(KEY + name) for name in "abcd")
+    claims = [Claim(term_for(f"{KEY}gave"), (a, b, d)), Claim(SAME_AS, (c, d))]
+    with web.database.writing() as connection:
+        save_pages(connection, [Page("http://a.example/", claims=claims)])
+    assert web.ask(f"gave(<{KEY}a>, _, ?z)", identity="merged") == {"c"}
+    assert web.ask(f"gave(?x, _, <{KEY}c>)", identity="merged") == {"a"}
+
+
 def test_a_shoe_claim_gives_its_identifier_once_its_ontology_arrives(web):
-    for key in "ab":
+    for name in "ab":
         isbn = '<RELATION NAME="o.isbn"><ARG POS=2 VALUE="0-306-40615-2"></RELATION>'
-        web.publish(instance("o=o@1.0", isbn, key=KEY + key))
+        web.publish(instance("o=o@1.0", isbn, key=KEY + name))
     arguments = '<DEF-ARG POS=1 TYPE="b.SHOEEntity"><DEF-ARG POS=2 TYPE="b.STRING">'
     base = '<USE-ONTOLOGY ID="base-ontology" VERSION="1.0" PREFIX="b">'
     relation = f'<DEF-RELATION NAME="isbn">{arguments}</DEF-RELATION>'

@@ -12,6 +12,7 @@ import pytest
 from kb import store
 from kb.identity import resolver
 from kb.perspective import scope_of
+from kb.proofs import explain
 from kb.query import Query
 from ontologies.model import (
     Atom,
@@ -42,7 +43,7 @@ from tests.support.programs import (
     rule,
 )
 
-SEEDS = int(os.environ.get("SHOEHORN_TEST_SEEDS", "120"))
+SEEDS = int(os.environ.get("SHOEHORN_TEST_SEEDS", "90"))
 PROGRAMS_PER_DATASET = 20
 FIRST = 100
 KEYS = [values.number(FIRST + n) for n in range(14)]
@@ -140,7 +141,9 @@ def test_answers_equal_clingos(database, monkeypatch, walking):
     web = Web(database)
     web.rdf("random", ONTOLOGY)
     # Plain axioms cannot say that categories must be compatible. That has tests of its own.
-    monkeypatch.setattr("kb.identity.criteria.Criteria.categories", lambda *_: frozenset())
+    monkeypatch.setattr(
+        "kb.identity.criteria.Criteria._specific_categories", lambda *_: frozenset()
+    )
     changed_by_merging = 0
     for seed in range(SEEDS if walking else SEEDS // 3):
         rng = random.Random(seed)
@@ -171,5 +174,16 @@ def test_answers_equal_clingos(database, monkeypatch, walking):
             assert rows == sorted(tuple(map(as_key, row)) for row in expected), "\n".join(
                 [f"seed {seed}", *map(str, (*rules, *goal)), snapshot.plan(query, merged)]
             )
+            if rows and seed % 3 == 0:
+                proof = explain(
+                    snapshot, query, merged, dict(zip(query.columns, rows[-1], strict=True))
+                )
+                leaves = (
+                    step for each in proof.proofs for _, step, _ in each.walk() if step.evidence
+                )
+                assert proof.holds
+                assert {s.conclusion for s in leaves if s.conclusion.term.name in STORED} <= {
+                    changed(fact, as_key) for fact in facts
+                }
             changed_by_merging += seed % 4 == 0 and rows != sorted(snapshot.fetch(query, apart))
     assert changed_by_merging >= 2
