@@ -41,6 +41,7 @@ _NOT_IDENTIFIED_BY: dict[str, frozenset[Term]] = {
         Scheme.WIKIDATA: "",
     }.items()
 }
+_BOOK, _PRODUCT = Term(SCHEMA_ORG, "Book"), Term(SCHEMA_ORG, "Product")
 _ONE_EACH = (Scheme.ORCID, Scheme.ROR, Scheme.WIKIDATA)
 
 
@@ -107,12 +108,16 @@ class Criteria:
         groups: dict[Categories, list[Categories]] = {}
         for own in sorted(holders, key=lambda each: (-len(self._above(each)), sorted(each))):
             if not own or any(barred.isdisjoint(self._above([category])) for category in own):
-                fitting = [other for other in groups if self._fit(own, other)]
+                fitting = [other for other in groups if self._fit(own, other, scheme)]
                 groups.setdefault(fitting[0] if len(fitting) == 1 else own, []).append(own)
         return list(groups.values())
 
-    def _fit(self, some: Categories, others: Categories) -> bool:
+    def _fit(self, some: Categories, others: Categories, scheme: str) -> bool:
         """Whether one of some categories is above, below or among the others."""
+        if scheme == Scheme.GTIN:  # what a publisher calls a book, a shop calls a product
+            some, others = (
+                c | {_PRODUCT} if _BOOK in self._above(c) else c for c in (some, others)
+            )
         return not some or bool(some & self._above(others) or others & self._above(some))
 
     def _above(self, categories: Iterable[Term]) -> Categories:

@@ -20,6 +20,7 @@ from ontologies.model import (
     Comparison,
     Negation,
     Operand,
+    Operator,
     Origin,
     Premise,
     Rule,
@@ -73,6 +74,8 @@ class IdentitySteps:
         if proof.conclusion == wanted:
             return proof
         steps = (proof, *self._equalities(zip(proof.conclusion.args, wanted.args, strict=True)))
+        if isinstance(wanted, Comparison) and wanted.operator is Operator.EQUAL:
+            return Proof(wanted, premises=tuple(self._equalities([(wanted.left, wanted.right)])))
         if isinstance(wanted, Atom):
             return _step(wanted, steps, _SUBSTITUTION)
         return Proof(wanted, premises=steps, remark=_SUBSTITUTION.description)

@@ -38,7 +38,8 @@ _SPELLINGS = {
         ("gtin", r"(?:urn:)?(?:gtin(?:-?(?:8|1[234]))?|ean(?:-?13)?|upc)[: ]\s*", ""),
     )
 }
-_DIGITAL_LINK = re.compile(r"https?://[^?#\s]+/01/(\d{8,14})/?(?:\?.*)?")
+# GS1's form, on any host. After a year, "/01/" is January.
+_DIGITAL_LINK = re.compile(r"https?://[^?#\s]+(?<!/\d{4})/01/(\d{13,14})/?(?:\?.*)?")
 # Codes that no shop's or archive's own numbering could be mistaken for.
 _BARE = {
     "doi": re.compile(r"10\.\d{4,9}/\S+"),

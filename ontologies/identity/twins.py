@@ -150,7 +150,7 @@ def _same_time(one: Value, other: Value) -> bool:
     """Whether dates are one instant, or differ only in their precision or a missing zone."""
     if one.text.startswith(other.text) or other.text.startswith(one.text):
         return True
-    gap = abs((one.magnitude or 0) - (other.magnitude or 0))
+    gap = abs(float(one.magnitude or 0) - float(other.magnitude or 0))
     lacks_zone = bool(_ZONE.search(one.text)) != bool(_ZONE.search(other.text))
     return not gap or (lacks_zone and gap <= _WIDEST_ZONE and gap % 1800 == 0)
 

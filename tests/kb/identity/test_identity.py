@@ -90,6 +90,12 @@ def test_an_identifier_counts_as_an_id_a_link_or_a_property_value(web):
     assert web.merged(f"name(<https://orcid.org/{ORCID}>, ?n)") == set("0123")
 
 
+def test_a_publishers_book_is_a_shops_product(web):
+    web.page(MAKER, {"type": "Book", "isbn": "0-306-40615-2", "color": "red"})
+    sell(web, gtin13=9780306406157)
+    assert web.merged(JOIN) == {"red 30"}
+
+
 def test_what_proves_nothing(web):
     pairs = [
         ("Person", "Person", {"sameAs": "https://social.example/ada"}),

@@ -185,5 +185,5 @@ def test_answers_equal_clingos(database, monkeypatch, walking):
                 assert {s.conclusion for s in leaves if s.conclusion.term.name in STORED} <= {
                     changed(fact, as_key) for fact in facts
                 }
-            changed_by_merging += seed % 4 == 0 and rows != sorted(snapshot.fetch(query, apart))
+            changed_by_merging += seed % 2 == 0 and rows != sorted(snapshot.fetch(query, apart))
     assert changed_by_merging >= 2

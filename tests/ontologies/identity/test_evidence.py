@@ -44,6 +44,7 @@ def test_every_spelling_gives_one_identifier(expected, spellings):
             "https://doi.org.example/10.1000/182",
             "https://example.org/orcid.org/0000-0002-1694-233X",
         ),
+        "https://news.example/2020/01/09506000134352",
         "gtin:\N{ARABIC-INDIC DIGIT ZERO}\N{SUPERSCRIPT TWO}",
     ],
 )
