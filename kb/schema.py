@@ -70,7 +70,10 @@ value = _table(
     _column("magnitude", Numeric, "Orders values other than keys and texts.", nullable=True),
     Index("value_by_text", text("hashtextextended(text, 0)")),
     Index(
-        "value_by_time", "kind", "magnitude", postgresql_where=text("kind IN ('date', 'interval')")
+        "value_by_magnitude",
+        "kind",
+        "magnitude",
+        postgresql_where=text("kind IN ('date', 'interval', 'mass', 'energy', 'volume', 'length')"),
     ),
     Index(
         "value_by_word",

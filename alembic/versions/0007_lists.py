@@ -10,7 +10,8 @@ SCHEMA = """
 ALTER TABLE claim ADD COLUMN places integer[];
 ALTER TABLE page ADD COLUMN readers integer NOT NULL DEFAULT 1;
 ALTER TABLE predicate ADD COLUMN has_moments boolean NOT NULL DEFAULT false;
-CREATE INDEX value_by_time ON value (kind, magnitude) WHERE kind IN ('date', 'interval');
+CREATE INDEX value_by_magnitude ON value (kind, magnitude)
+    WHERE kind IN ('date', 'interval', 'mass', 'energy', 'volume', 'length');
 
 UPDATE predicate SET has_moments = true WHERE 'date' = ANY (kinds) AND EXISTS (
     SELECT FROM claim, unnest(ARRAY[a, b] || rest) arg

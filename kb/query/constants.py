@@ -44,7 +44,8 @@ class ValueDomain(NamedTuple):
     """Empty if they are not known."""
     unit: str = ""
     """The unit that goes without saying, if there is one."""
-    has_moments: bool = False
+    varies: bool = False
+    """Whether equal values may have different ids, as moments and quantities do."""
 
 
 _UNKNOWN = ValueDomain()
@@ -72,7 +73,9 @@ class ValueDomains:
         units = {customary_unit(term) for term, position in slots if position == 1} - {""}
         dated = [term for term, _ in slots if Kind.DATE in kinds]
         has_moments = any(each.has_moments for each in self._perspective.claims_behind(dated))
-        return ValueDomain(kinds, units.pop() if len(units) == 1 else "", has_moments)
+        return ValueDomain(
+            kinds, units.pop() if len(units) == 1 else "", has_moments or bool(kinds & QUANTITIES)
+        )
 
     def _feeding(self, slot: _Slot) -> Iterator[_Slot]:
         term, position = slot

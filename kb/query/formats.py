@@ -56,4 +56,5 @@ def inert(text: str) -> str:
 def _cell(value: Value | None) -> str:
     if value is None:
         return ""
-    return value.text if value.kind is Kind.NUMBER else inert(value.in_utc().text)
+    value = value.as_answer()
+    return value.text if value.kind is Kind.NUMBER else inert(value.text)

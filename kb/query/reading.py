@@ -14,8 +14,8 @@ from kb.compiler.translate import translate
 from kb.perspective import Perspective, UnknownName
 from kb.query.called import CALLED, define_called
 from kb.query.constants import as_expected, read_constants
+from kb.query.equality import match_by_value
 from kb.query.model import MOST_CONDITIONS, Query, Sorting, limited_variables, unsafe_variable
-from kb.query.moments import match_moments
 from kb.query.syntax import AGGREGATE_ADVICE, QueryError, TextPosition, literal_value, parse
 from ontologies.common.problems import did_you_mean
 from ontologies.model import (
@@ -104,7 +104,7 @@ class _Reader:
         self.notes += notes
         query = define_called(query, self._perspective)
         self._check_stratified(query)
-        query = match_moments(query, self._perspective)
+        query = match_by_value(query, self._perspective)
         return replace(
             query,
             order=tuple(self._sorting(query, *node.children) for node in parts.get("order", ())),

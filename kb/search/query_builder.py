@@ -30,6 +30,8 @@ from ontologies.model.formulas import AggregateFunction, aggregate
 
 END = Variable("·end")
 """The variable at the end of a path. No variable of a form has such a name."""
+_VARYING = {Kind.DATE, *values.QUANTITIES}
+"""The kinds whose equal values may differ, in their zone or their unit."""
 _THINGS = Query((), (), (Variable("·thing"),))
 
 
@@ -145,8 +147,9 @@ class _Builder:
             if bound:
                 yield Comparison(thing, operator, self._as_expected(bound, path))
         if pattern.value and isinstance(thing, Variable):
-            operator = Operator.OVERLAPS if pattern.value.kind is Kind.DATE else Operator.EQUAL
-            yield Comparison(thing, operator, pattern.value)
+            value = self._as_expected(pattern.value, path)
+            operator = Operator.OVERLAPS if value.kind in _VARYING else Operator.EQUAL
+            yield Comparison(thing, operator, value)
         for first, *others in groups_of(pattern.conditions):
             if others:
                 yield self._either([first, *others], thing, path)
@@ -207,8 +210,9 @@ class _Builder:
         return Negation(head)
 
     def _operand(self, step: Step, pattern: Pattern) -> Operand:
-        if pattern.value and pattern.value.kind is not Kind.DATE:  # a day has many moments
-            return self._as_expected(pattern.value, (step,))
+        value = pattern.value and self._as_expected(pattern.value, (step,))
+        if value and value.kind not in _VARYING:
+            return value
         if pattern == ANYTHING:
             return self._blank()
         argument = self._perspective.vocabulary.relations[step.relation].args[step.end]

@@ -1,19 +1,21 @@
 """SQL that compares dates and intervals, as `ontologies.model.values.precedes` does."""
 
 from ontologies.model import Kind, Operator
-from ontologies.model.values import OPEN
+from ontologies.model.values import OPEN, QUANTITIES
 
 Fields = tuple[str, str, str]
 """The SQL for a value's kind, text and magnitude."""
 
+_DIMENSIONS = ", ".join(f"'{kind}'" for kind in sorted(QUANTITIES))
 _TWO_DAYS = 2 * 86400  # more than a day and the widest zone
 NEARBY = (
     f"r.kind = '{Kind.DATE}' AND l.kind = '{Kind.DATE}' "
     f"AND l.magnitude BETWEEN r.magnitude - {_TWO_DAYS} AND r.magnitude + {_TWO_DAYS}",
     f"r.kind = '{Kind.INTERVAL}' AND l.kind = '{Kind.DATE}'",
     f"r.kind IN ('{Kind.DATE}', '{Kind.INTERVAL}') AND l.kind = '{Kind.INTERVAL}'",
+    f"l.kind IN ({_DIMENSIONS}) AND l.kind = r.kind AND l.magnitude = r.magnitude",
 )
-"""The ways in which the index `value_by_time` finds each time `l` that may overlap `r`."""
+"""The ways in which the index `value_by_magnitude` finds each value `l` that may overlap `r`."""
 
 
 def time_test(left: Fields, operator: Operator, right: Fields, otherwise: str) -> str:

@@ -132,7 +132,7 @@ def _plain_test(left: Fields, operator: Operator, right: Fields) -> str:
         case Operator.NOT_EQUAL:
             return f"({kind} <> {other_kind} OR {text} <> {other_text})"
         case Operator.OVERLAPS:
-            return f"{kind} = {other_kind} AND {text} = {other_text}"
+            operator = Operator.EQUAL
         case Operator.CONTAINS:
             within, sought = (f'lower(({t}) COLLATE "default")' for t in (text, other_text))
             return f"{kind} IN ('{Kind.TEXT}', '{Kind.KEY}') AND strpos({within}, {sought}) > 0"

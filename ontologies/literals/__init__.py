@@ -171,7 +171,7 @@ def _read_typed(
             if takes == {"truth"}:
                 return notations.truth(written.text), ""
             if expected.unit and expected.unit != "kcal":
-                return values.quantity(written.text, expected.unit), ""
+                return values.quantity(written.text, f"({expected.unit})"), ""
             if "duration" in takes and "number" not in takes:
                 return values.number(written.text), "it has no unit; write it like PT1H30M"
     elif kind is Kind.DURATION and "cooking time" in takes:

@@ -27,7 +27,6 @@ _SIZES = {
         "in": "0.0254", "ft": "0.3048", "yd": "0.9144", "mi": "1609.344",
     },
 }  # fmt: skip
-_NEVER_SHOWN = ("cl", "dl", "pt", "yd")  # or 500 ml would come back as 5 dl
 
 UNITS = {
     symbol: Unit(dimension, Decimal(size))
@@ -36,8 +35,3 @@ UNITS = {
 }
 BASE = {dimension: next(iter(sizes)) for dimension, sizes in _SIZES.items()}
 """The unit of each dimension's magnitudes."""
-SHOWN = {
-    dimension: [symbol for symbol in sizes if symbol not in _NEVER_SHOWN]
-    for dimension, sizes in _SIZES.items()
-}
-"""The units in which each dimension's quantities are written, the preferred ones first."""

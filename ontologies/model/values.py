@@ -1,7 +1,7 @@
 """Values: what claims are about.
 
-A value is a kind and a canonical text, so two values are equal when their tuples are. Only times
-can be equal otherwise too, since a moment keeps its zone: `precedes` compares those.
+A value is a kind and a canonical text, so two values are equal when their tuples are. Times and
+quantities can be equal otherwise too, since a moment keeps its zone and a quantity its unit.
 The functions here take strict spellings and raise ValueError on others.
 """
 
@@ -13,7 +13,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from ontologies.model.terms import canonical_iri
-from ontologies.model.units import SHOWN, UNITS
+from ontologies.model.units import UNITS
 
 PythonValue = str | int | float | bool | dt.date | dt.datetime | dt.timedelta
 
@@ -56,7 +56,7 @@ class Value(NamedTuple):
         """
         if self.kind in QUANTITIES:
             amount, _, unit = self.text.partition(" ")
-            return _EXACT.multiply(Decimal(amount), UNITS[unit].size)
+            return _EXACT.multiply(Decimal(amount), UNITS[unit.strip("()")].size)
         match self.kind:
             case Kind.NUMBER:
                 return Decimal(self.text)
@@ -73,7 +73,7 @@ class Value(NamedTuple):
     @property
     def rank(self) -> tuple[Decimal | int, str]:
         """What values of one kind sort by."""
-        return self.magnitude or 0, self.text
+        return self.magnitude or 0, self.text if self.kind in TEXTUAL else ""
 
     @property
     def is_moment(self) -> bool:
@@ -86,6 +86,12 @@ class Value(NamedTuple):
             return self
         iso = _instant(self.text).isoformat().removesuffix("+00:00") + "Z"
         return Value(Kind.DATE, iso.removesuffix("T00:00:00Z"))
+
+    def as_answer(self) -> "Value":
+        """The value as programs get it: a moment in UTC, and a bare amount as its number."""
+        if self.kind in QUANTITIES and self.text.endswith(")"):
+            return Value(Kind.NUMBER, self.text.partition(" ")[0])
+        return self.in_utc()
 
     def to_python(self) -> PythonValue:
         if self.kind in TEXTUAL:  # nearly all are, and a match tries its cases one by one
@@ -100,21 +106,25 @@ class Value(NamedTuple):
                 return dt.timedelta(seconds=float(_duration_seconds(self.text)))
             case Kind.TRUTH:
                 return self.text == "true"
-        return self.text
+        answer = self.as_answer()
+        return answer.to_python() if answer.kind is Kind.NUMBER else self.text
 
     def to_json(self) -> str | int | float | bool:
         """Numbers and truth values as themselves, moments in UTC, and the rest as their text."""
-        if self.kind in (Kind.NUMBER, Kind.TRUTH) and isinstance(
-            v := self.to_python(), int | float
+        answer = self.as_answer()
+        if answer.kind in (Kind.NUMBER, Kind.TRUTH) and isinstance(
+            v := answer.to_python(), int | float
         ):
             return v
-        return self.in_utc().text
+        return answer.text
 
     def __str__(self) -> str:
         """The value as a query spells it."""
         if self.kind is Kind.KEY:
             return f"<{_UNWRITABLE_IN_KEY.sub(lambda found: _escape(found[0]), self.text)}>"
-        if self.kind in (Kind.TEXT, Kind.INTERVAL) or self.kind in QUANTITIES:
+        if self.kind in QUANTITIES:
+            return f'"{self.text.replace("(", "").removesuffix(")")}"'
+        if self.kind in (Kind.TEXT, Kind.INTERVAL):
             return json.dumps(self.text, ensure_ascii=False)
         return self.text
 
@@ -190,25 +200,14 @@ def number(spelt: str | int | float | Decimal) -> Value:
 
 
 def quantity(amount: str | int | float | Decimal, unit: str) -> Value:
-    """An amount of one of `UNITS`. It is written in the unit that takes the fewest digits.
+    """An amount of one of `UNITS`. A unit in brackets went without saying, and JSON omits it.
 
-    >>> [quantity(*given).text for given in ((1000, "g"), ("0.030", "g"), ("0.5", "lb"))]
-    ['1 kg', '30 mg', '8 oz']
+    >>> quantity("0.50", "g").to_json(), quantity(68, "(g)").to_json()
+    ('0.5 g', 68)
     """
-    if unit not in UNITS:
+    if (known := UNITS.get(unit.removeprefix("(").removesuffix(")"))) is None:
         raise ValueError(f"{unit!r} is not a known unit")
-    dimension, size = UNITS[unit]
-    magnitude = _EXACT.multiply(Decimal(number(amount).text), size)
-    amounts = {
-        each: _plain(_EXACT.divide(magnitude, UNITS[each].size)) for each in SHOWN[dimension]
-    }
-
-    def length(each: str) -> tuple[int, bool]:
-        is_fraction = amounts[each].lstrip("-").startswith("0.")
-        return len(amounts[each].replace(".", "")) + is_fraction, is_fraction
-
-    best = min(amounts, key=length)
-    return Value(Kind(dimension), f"{amounts[best]} {best}")
+    return Value(Kind(known.dimension), f"{number(amount).text} {unit}")
 
 
 def amount_in(value: Value, unit: str) -> Decimal:

@@ -74,7 +74,7 @@ def kb(db_url, tmp_path_factory):
         ("price(<urn:d>, _), ?a = ?b + 1, ?b = 2 + 3 * 4 / 8", [(4.5, 3.5)]),
         ("price(<urn:d>, _), 1 / 3 * 3 = 1, 0.1 + 0.2 = 0.3", [()]),
         ("sold(?x, ?_d), ?_e = ?_d + P3D, sold(?y, ?_e)", [("urn:d", "urn:c")]),
-        ('price(<urn:d>, ?_p), ?w = ?_p * "200 g" + "1 kg", ?n = ?w / "500 g"', [("2.5 kg", 5)]),
+        ('price(<urn:d>, ?_p), ?w = ?_p * "200 g" + "1 kg", ?n = ?w / "500 g"', [("2500 g", 5)]),
         ("takes(<urn:b>, ?_t), ?minutes = ?_t / PT1M", [(30,)]),
         (
             "far(<urn:a>, 0). far(?y, ?m) :- far(?x, ?n), feeds(?x, ?y), ?m = ?n + 1, ?m < 6."

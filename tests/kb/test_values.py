@@ -76,6 +76,8 @@ def web(url):
         ('proteinContent(?x, ?v), ?v > "20 g"', "roast salad stew"),
         ("proteinContent(?x, ?v), ?v > 25", "roast stew"),
         ('proteinContent(?x, "120000 mg")', "roast stew"),
+        ("proteinContent(<https://s.example/stew>, ?v), proteinContent(?x, ?v)", "roast stew"),
+        ("proteinContent(?x, 25)", "salad"),
         ('proteinContent(?x, ?v), ?v > "1 m"', ""),
         ("p(?a, ?b) :- proteinContent(?a, ?b). ?- p(?x, ?v), ?v < 5", "broth"),
         ('calories(?x, ?v), ?v > "2000 kJ"', "roast stew"),
@@ -133,7 +135,7 @@ def test_the_form_and_the_query_that_it_shows(web, asked, expected):
 
 def test_a_facet_counts_equal_amounts_together(web):
     [facet] = web.get("/api/search?category=Recipe&facet=proteinContent").json["facets"]
-    assert {v["value"]: v["count"] for v in facet["values"]} == {"120 g": 2, "4 g": 1, "25 g": 1}
+    assert {v["value"]: v["count"] for v in facet["values"]} == {"120 g": 2, "4 g": 1, 25: 1}
 
 
 def test_answers_keep_their_released_types(kb, web):
@@ -141,6 +143,7 @@ def test_answers_keep_their_released_types(kb, web):
     assert list(kb.query(query).rows) == [(dt.datetime(2027, 2, 1, 2, tzinfo=dt.UTC), "8 oz")]
     rows = web.get("/api/query", query_string={"q": query}).json["rows"]
     assert rows == [["2027-02-01T02:00:00Z", "8 oz"]]
+    assert {v for (v,) in kb.query("proteinContent(_, ?v)").rows} == {"4 g", "120 g", "0.12 kg", 25}
 
 
 def test_a_moment_is_shown_as_its_page_gave_it(web):
@@ -178,7 +181,7 @@ def test_units_have_their_defined_ratios():
         ((1, "cup"), (48, "tsp")),
         ((1, "kWh"), (3600, "kJ")),
     ]:
-        assert values.quantity(*one) == values.quantity(*other)
+        assert Operator.OVERLAPS.decide(values.quantity(*one), values.quantity(*other))
 
 
 def test_a_quantity_keeps_its_amount_and_survives_a_url():

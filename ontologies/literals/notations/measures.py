@@ -140,13 +140,16 @@ def nutrient(text: str, language: str = "", unit: str = "g") -> Value:
     """The mass of a nutrient, which may be named. A bare number is in `unit`.
 
     >>> [nutrient(text).text for text in ("15 grams saturated fat", "Fat: 15g (23%)", "15")]
-    ['15 g', '15 g', '15 g']
+    ['15 g', '15 g', '15 (g)']
     """
     numeral, unit = _named_amount(text, language, unit)
     if UNITS[unit].dimension != "mass":
         raise ValueError(f"{text!r} is not a mass")
     scale = Scale.SMALL if unit == "g" else Scale.ANY
-    return values.quantity(numbers.amount(numeral, language, scale), unit)
+    is_bare = not any(map(str.isalpha, text))
+    return values.quantity(
+        numbers.amount(numeral, language, scale), f"({unit})" if is_bare else unit
+    )
 
 
 def kilocalories(text: str, language: str = "") -> Value:

@@ -258,7 +258,7 @@ def test_numbers_follow_the_language_of_the_wrapper_or_else_of_the_page(field):
 
 
 def test_a_number_takes_the_customary_unit_of_its_relation():
-    assert offers(["12"], relation="proteinContent") == (["12 g"], [])
+    assert offers(["12"], relation="proteinContent") == (["12 (g)"], [])
     field = "{ select = 'td', type = 'quantity' }"
     assert offers(["2092 kJ"], field, "calories") == (["500"], [])
 

@@ -1,7 +1,7 @@
-"""Making a query's equal dates match, whatever their zones.
+"""Making a query's equal dates and quantities match, whatever their zones and units.
 
 The engine joins values by id, and one instant has an id for each zone that pages give it in. So
-where there are moments, a match of dates becomes a comparison:
+where there are moments or quantities, a match becomes a comparison:
 
     startDate(?e, 2027-01-31)      becomes      startDate(?e, ?_t), ?_t overlaps 2027-01-31
 """
@@ -27,11 +27,12 @@ from ontologies.model import (
     Variable,
     variables_of,
 )
+from ontologies.model.values import QUANTITIES
 
-_IN_TIME = {Operator.EQUAL: Operator.OVERLAPS, Operator.NOT_EQUAL: Operator.OUTSIDE}
+_BY_VALUE = {Operator.EQUAL: Operator.OVERLAPS, Operator.NOT_EQUAL: Operator.OUTSIDE}
 
 
-def match_moments(query: Query, perspective: Perspective) -> Query:
+def match_by_value(query: Query, perspective: Perspective) -> Query:
     rewriter = _Rewriter(ValueDomains(perspective, query.rules))
     rules = [replace(rule, body=rewriter.body(rule.body)) for rule in query.rules]
     goal = rewriter.body(query.goal)
@@ -57,8 +58,8 @@ class _Rewriter:
         """`binders` has the first atom that each variable is in."""
         if isinstance(premise, Comparison):
             is_test = all(arg in binders or type(arg) is not Variable for arg in premise.args)
-            if premise.operator in _IN_TIME and is_test and self._has_moments(premise, body):
-                premise = replace(premise, operator=_IN_TIME[premise.operator])
+            if premise.operator in _BY_VALUE and is_test and self._varies(premise, body):
+                premise = replace(premise, operator=_BY_VALUE[premise.operator])
             yield premise
         elif isinstance(premise, Atom):
             yield from self._loosened(premise, body, binders)
@@ -75,25 +76,28 @@ class _Rewriter:
     def _loosened(
         self, atom: Atom, body: Sequence[Premise], binders: dict[Operand, Atom]
     ) -> list[Premise]:
-        """The atom with a new variable for each date that it must match, then their tests."""
+        """The atom with a new variable for each such value that it must match, then their tests."""
         args, tests = list(atom.args), []
         for at, arg in enumerate(atom.args):
             if isinstance(arg, Value):
-                is_date = arg.kind is Kind.DATE
-                varies = is_date and (
-                    arg.is_moment or self._domains.of_argument(atom.term, at).has_moments
+                varies = arg.kind in QUANTITIES or (
+                    arg.kind is Kind.DATE
+                    and (arg.is_moment or self._domains.of_argument(atom.term, at).varies)
                 )
             else:
                 is_join = at > 0 and binders.get(arg, atom) is not atom
-                varies = is_join and self._domains.of_variables([arg], [*body, atom]).has_moments
+                varies = is_join and self._domains.of_variables([arg], [*body, atom]).varies
             if varies:
-                args[at] = Variable(f"_time·{next(self._numbers)}")
+                args[at] = Variable(f"_equal·{next(self._numbers)}")
                 tests.append(Comparison(args[at], Operator.OVERLAPS, arg))
         return [Atom(atom.term, tuple(args)), *tests]
 
-    def _has_moments(self, comparison: Comparison, body: Sequence[Premise]) -> bool:
+    def _varies(self, comparison: Comparison, body: Sequence[Premise]) -> bool:
         constants = [arg for arg in comparison.args if isinstance(arg, Value)]
-        return all(each.kind is Kind.DATE for each in constants) and (
-            any(each.is_moment for each in constants)
-            or self._domains.of_variables(comparison.args, body).has_moments
+        return any(each.kind in QUANTITIES for each in constants) or (
+            all(each.kind is Kind.DATE for each in constants)
+            and (
+                any(each.is_moment for each in constants)
+                or self._domains.of_variables(comparison.args, body).varies
+            )
         )
