@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from kb.perspective import Perspective
 from kb.query.model import Query, query_rule
+from ontologies.identity.twins import NAMES
 from ontologies.model import (
     Atom,
     Comparison,
@@ -27,10 +28,7 @@ from ontologies.model import (
 CALLED = Term("", "called")
 
 # By local name, so that they serve in any vocabulary. The earlier ones are preferred.
-NAMING = (
-    *("name", "label", "prefLabel", "title", "headline", "legalName"),
-    *("alternateName", "caption", "text"),
-)
+NAMING = (*NAMES, "legalName", "alternateName", "caption", "text")
 _THING, _NAME = Variable("thing"), Variable("name")
 _IS_TEXT = Comparison(_NAME, Operator.GREATER_OR_EQUAL, values.text(""))
 
