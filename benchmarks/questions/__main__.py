@@ -15,7 +15,6 @@ highest or lowest value, and its answer must have every thing that has a value.
 """
 
 import argparse
-import sys
 import tarfile
 import tempfile
 from collections import Counter
@@ -85,14 +84,14 @@ def fill(database: Database, store: str) -> None:
 def expected(snapshot: Snapshot, question: LabelledQuestion) -> list[tuple[Value, ...]]:
     prepared = snapshot.read(question.query, replace(SCOPE, ontologies=(question.perspective,)))
     if not (rows := snapshot.fetch(prepared.query, prepared.perspective)):
-        sys.exit(f"the query of “{question.text}” has no answer, so it tests nothing")
+        print(f"the query of “{question.text}” has no answer, which counts as wrong")
     return rows
 
 
 def is_right(found: FoundThings, question: LabelledQuestion, rows: list[tuple[Value, ...]]) -> bool:
     things, wanted = [hit.thing for hit in found.hits], {row[0] for row in rows}
-    if not question.extreme:
-        return set(things) == wanted
+    if not (question.extreme and wanted and things):
+        return bool(wanted) and set(things) == wanted
     amounts = [(value.magnitude, thing) for thing, value in rows if value.magnitude is not None]
     best, _ = (max if question.extreme == "highest" else min)(amounts)
     return wanted <= set(things) and (best, things[0]) in amounts

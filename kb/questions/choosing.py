@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from kb.engine import Snapshot
@@ -22,6 +23,7 @@ from kb.things import describe, rank
 _MOST_WORDS = 40
 _MOST_ALTERNATIVES = 4
 _GUESSES = 3
+_AUXILIARIES = ("do", "does", "did", "can")
 _COUNTING = [("how", "many"), ("number", "of"), ("count", "of"), ("count",)]
 
 
@@ -58,7 +60,7 @@ def interpret(snapshot: Snapshot, scope: Scope, text: str) -> Interpretation:
     start, counts = _opening(tokens)
     under = [StoreEvidence(snapshot, p) for p in perspectives_on(snapshot.catalog_snapshot, scope)]
     found = [each for evidence in under for each in _with_head(evidence, tokens, start)]
-    if not found and (counts or _has_constraint(tokens, start)):
+    if not found and (counts or tokens[0] == "what" or _has_constraint(tokens, start)):
         found = list(_without_head(snapshot, scope, under, tokens, start))
     if not found:
         return Interpretation()
@@ -149,7 +151,10 @@ def _without_head(
     """The readings of "lasagna under an hour". The first words' hits give the category."""
     superlative = superlative_at(tokens, start)
     first = end = superlative.end if superlative else start
-    while tokens.is_content(end) and not measure_at(tokens, end):
+    is_open = tokens[0] == "what" and tokens[1] in _AUXILIARIES  # as in "what does Ida teach"
+    while tokens.is_content(end) and not measure_at(tokens, end) and not is_open:
+        if tokens[end - 1] == "what" and tokens[end].endswith("s") and measure_at(tokens, end + 1):
+            break
         if (
             end > first
             and (tokens[end] in english.LIGHT_WORDS or english.is_participle(tokens[end]))
@@ -165,7 +170,7 @@ def _without_head(
             known = (c for c, _ in stated.most_common() if c in evidence.statistics.parents)
         else:
             known = iter(main_categories(snapshot, evidence.perspective))
-        for place, category in zip(range(_GUESSES), known, strict=False):
+        for place, category in enumerate(islice(known, _GUESSES if said else None)):
             reading = QuestionParser(evidence, tokens, category).read(Span(start, end), end)
             yield _Candidate(reading, evidence, 4 + place, is_certain=False)
 
@@ -185,8 +190,10 @@ def _ranked(found: list[_Candidate]) -> list[_Candidate]:
 def _is_keywords(snapshot: Snapshot, scope: Scope, best: _Candidate, text: str) -> bool:
     reading = best.reading
     asks = reading.constraints or reading.order
-    if not asks and (reading.words or not best.is_certain) and not best.results:
-        return True
+    if not best.results and (reading.words or not best.is_certain):
+        has_all = rank(snapshot, scope, text, need="all", limit=0).total > 0
+        if has_all or not (asks or best.is_certain):
+            return True
     if not best.is_certain and not asks and (reading.unread or best.distance > 1):
         return True
     if best.is_certain and not (reading.words or reading.unread) and best.results:

@@ -35,6 +35,9 @@ class Cue(NamedTuple):
         return self._replace(words=tuple(w for w in self.words if w not in english.LIGHT_WORDS))
 
 
+WITHOUT = Cue().adding("without")
+
+
 class Fit(NamedTuple):
     route: Route
     score: float
@@ -48,13 +51,9 @@ class RouteMatcher:
         """`obvious` has the words that a label may repeat from its category."""
         self.routes = routes
         self._lexicon = lexicon
-        self._neutral = set(stems(f"{english.NEUTRAL} {obvious}"))
+        self._neutral = {*stems(f"{english.NEUTRAL} {obvious}"), *map(stem, FUNCTION_WORDS)}
         steps = {step for route in routes for step in route.path}
-        self._stems = {
-            step: [[stem(w) for w in label if w not in FUNCTION_WORDS] for label in labels]
-            for step in steps
-            for labels in [lexicon.labels(step)]
-        }
+        self._stems = {s: [list(map(stem, label)) for label in lexicon.labels(s)] for s in steps}
         self._known = {each for labels in self._stems.values() for s in labels for each in s}
 
     def knows(self, word: str) -> bool:
@@ -64,6 +63,15 @@ class RouteMatcher:
     def has_word(self, word: str) -> bool:
         """Whether this very word is in the name of any route."""
         return stem(word) in self._known
+
+    def takes(self, cue: Cue, preposition: str) -> bool:
+        """Whether the cue names a relation that ends in the preposition, as "degree from" does."""
+        labels = (
+            label
+            for fit in self.fits(cue)[:3]
+            for label in self._lexicon.labels(fit.route.path[-1])
+        )
+        return any(label[-1] == preposition for label in labels)
 
     def is_about(self, route: Route, words: str) -> bool:
         """Whether a route's last step has one of these words in its name."""
@@ -76,24 +84,24 @@ class RouteMatcher:
         for route in self.routes if among is None else among:
             along = {s for step in route.path for label in self._stems[step] for s in label}
             likenesses = [_likeness(word, along) for word in said]
-            if not all(likenesses):
+            if not all(likenesses) or (said and not self._is_reached(route, said)):
                 continue
             # An earlier hint is a likelier one.
             hint = next((1 - n / 20 for n, word in enumerate(hinted) if word in along), 0)
-            hint += "by" in hinted and self._lexicon.labels(route.path[-1])[0][-1] == "by"
-            score = sum(likenesses) + _HINT * min(hint, 1) + _SHARE * route.share
+            score = sum(likenesses) + _HINT * hint + _SHARE * route.share
             score += _STATED * route.is_stated - _STEP * len(route.path)
-            score -= _UNSAID * self._unsaid(route.path[-1], [*said, *hinted])
+            if said or hint:
+                score -= _UNSAID * self._unsaid(route.path[-1], [*said, *hinted])
             score -= _BACKWARD * (
                 self._is_reversed(route.path[0], cue) != (route.path[0].start > 0)
             )
             found.append(Fit(route, score, hint > 0))
         return sorted(found, key=lambda fit: (-fit.score, fit.route.path))
 
-    def ends_with(self, route: Route, cue: Cue) -> bool:
-        """Whether the cue names the route's last step, and not only the way there."""
+    def _is_reached(self, route: Route, said: list[str]) -> bool:
+        """Whether the words name a route's last step, unless it is a mere "value"."""
         last = {each for label in self._stems[route.path[-1]] for each in label}
-        return any(_likeness(stem(word), last) for word in cue.words)
+        return last == {stem("value")} or any(_likeness(word, last) for word in said)
 
     def _unsaid(self, step: Step, said: list[str]) -> int:
         """How many words of a step's closest label the question leaves out."""

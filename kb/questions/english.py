@@ -43,10 +43,19 @@ FUNCTION_WORDS = (
 LIGHT_WORDS = _set(
     """take takes taking took make made ready done need needs needing require requires requiring
     come comes came go goes going available listed given called named titled entitled per each
-    total overall around approximately roughly exactly just out"""
+    total overall around approximately roughly exactly just"""
 )
 """Words that may name a relation, and that add nothing where they do not."""
 NAMING_WORDS = _set("called named titled entitled")
+SCORES = _set("stars points")
+PARAPHRASES = {
+    "available": "in stock",
+    "unavailable": "out of stock",
+    "sold out": "out of stock",
+    "second hand": "used",
+    "brand new": "new",
+    "veggie": "vegetarian",
+}
 EMPTY_NOUNS = _set("thing things anything something everything stuff ones")
 
 
@@ -152,8 +161,8 @@ class AdjectiveScale(NamedTuple):
 
 _SCALES = {
     "price": ("cheap inexpensive affordable", "expensive pricey costly dear"),
-    "total time": ("quick fast", "slow"),
-    "total time length word": ("short", "long"),
+    "total duration time": ("quick fast", "slow"),
+    "total duration time length word": ("short", "long"),
     "published created start founded": ("old early", "new recent recently late"),
     "rating": ("bad", "good"),
     "weight": ("light", "heavy"),

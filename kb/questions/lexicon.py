@@ -29,6 +29,7 @@ class Lexicon:
     def __init__(self, perspective: Perspective) -> None:
         self._vocabulary = perspective.vocabulary
         self._statistics = statistics = statistics_of(perspective)
+        self._relations = set(statistics.relations)
         self.labels = cache(self._labels)
         self.implied = cache(self._implied)
         self._senses: dict[str, list[Sense]] = defaultdict(list)
@@ -60,15 +61,15 @@ class Lexicon:
 
     def roles(self, noun: str) -> list[tuple[Term, Step]]:
         """For a noun such as "author", the category of those who are one, and the step to what."""
+        people = {sense.category for sense in self.senses(["person"])}
         found = [
             (category, step)
             for spelt in english.singulars(noun)
             for step in self._roles.get(spelt, ())
             if Kind.KEY in self._statistics.kinds(step.relation, step.start)
-            for category in self._statistics.expected(step.relation, step.start)
+            for category in self._statistics.expected(step.relation, step.start) or people
             if category in self._statistics.inhabited
         ]
-        people = {sense.category for sense in self.senses(["person"])}
         return sorted(found, key=lambda role: (role[0] not in people, role))
 
     def names_for(self, constant: Value, step: Step) -> set[str]:
@@ -118,7 +119,7 @@ class Lexicon:
                     and Step(head.term, *ends) not in found
                 ):
                     found.append(Step(head.term, *ends))
-        return [each for each in found if each.relation in self._vocabulary.relations]
+        return [each for each in found if each.relation in self._relations]
 
 
 @lru_cache(maxsize=32)

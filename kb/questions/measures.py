@@ -82,6 +82,11 @@ class Measure:
     def is_plain_number(self) -> bool:
         return self.kind is Kind.NUMBER and not self.currency
 
+    @property
+    def is_marked(self) -> bool:
+        """Whether it has a comparison, a unit or a date, and so cannot be part of a name."""
+        return bool(self.bound) or not self.is_plain_number
+
     def pattern(self, step: Step, kind: Kind) -> Pattern | None:
         """The measure as a range of the values of one kind that a step leads to, if it can be."""
         bound = self.bound or ("most" if kind is Kind.DURATION else "value")

@@ -37,6 +37,8 @@ class Route:
     """The stated categories of the things at the end."""
     constants: frozenset[Value] = frozenset()
     """The ontology's constants that do or may stand at the end."""
+    has_urls: bool = True
+    """Whether the things at the end are all known by URL, and so stand for one thing each."""
     values_each: float = 1
     variety: float = 1
     """Distinct values divided by uses. It is near 0 where many things share a few values."""
@@ -137,6 +139,7 @@ def _route(
         before.is_stated and any(edge.is_stated for edge in edges),
         categories,
         _constants(perspective, path[-1]).union(used),
+        not lengths and not any(key.startswith("_:") for key in keys),
         len(edges) / len(by_thing),
         len({edge.value for edge in edges}) / len(edges),
         sum(lengths) / len(lengths) if lengths else 0,
@@ -149,7 +152,11 @@ def _declared(perspective: Perspective, category: Term) -> Iterator[Route]:
     related = {*statistics.above([category]), *statistics.below([category])}
     for relation in statistics.relations:
         positions = range(statistics.arity(relation) * (relation in statistics.inhabited))
-        for start in (at for at in positions if statistics.expected(relation, at) & related):
+        for start in positions:
+            expected = statistics.expected(relation, start)
+            is_open = not expected and Kind.KEY in statistics.kinds(relation, start)
+            if not (is_open or expected & related):
+                continue
             for step in (Step(relation, start, end) for end in positions if end != start):
                 kinds = tuple(k for k, _ in statistics.kinds(relation, step.end).most_common())
                 yield Route((step,), kinds, constants=_constants(perspective, step))

@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from kb.questions import english
-from kb.questions.cues import Cue
+from kb.questions.cues import WITHOUT, Cue
 from kb.questions.english import AdjectiveScale
 from kb.questions.heads import Head, head_from, noun_at
 from kb.questions.measures import Measure, measure_at, superlative_at
@@ -23,12 +23,14 @@ from kb.questions.subjects import QuestionSubject, StoreEvidence
 from kb.questions.tokens import Span, Tokens
 from kb.search.form import ANYTHING, Condition, Path, Pattern, any_of, groups_of
 from kb.search.results import SortOrder
+from ontologies.literals.typed import read_amount
 from ontologies.model import Term
 
 _LONGEST_CUE = 4
 _LONGEST_NAME = 12
 _LONGEST_VALUE = 4
 _DEEPEST = 4
+_CLOSING = ("by", "from", "for", "at", "about", "to")
 _SORTING = [(verb, "by") for verb in ("sorted", "ordered", "ranked", "sort", "order")]
 
 
@@ -137,7 +139,7 @@ class QuestionParser:
             return own or subject.named(owner, said, may_be_words=is_root and not cue.is_negated)
 
         return (
-            first_of(lambda stop: subject.flagged(cue, tokens.words[at:stop]))
+            first_of(lambda stop: subject.flagged(cue, " ".join(tokens.words[at:stop])))
             or (self._superlative(phrase, attempt, end) if is_root else None)
             or self._measure(phrase, attempt, end)
             or first_of(name)
@@ -178,7 +180,8 @@ class QuestionParser:
             return self._sorting(start, after)
         attempts = list(self._attempts(start))[::-1]
         passes = (
-            (self._superlative, self._measure, self._constant, self._bare, self._object),
+            (self._constant,),
+            (self._superlative, self._measure, self._bare, self._object),
             (self._relation_alone, self._unknown_name),
         )
         for readers in passes:
@@ -195,7 +198,7 @@ class QuestionParser:
         tokens, at, cue = self._tokens, start, Cue()
         while tokens[at] in english.CONJUNCTIONS:
             at += 1
-        first = at
+        first, is_closed = at, False
         if at > start and self._last and "but" not in tokens.words[start:at]:
             earlier, alone = self._last[1].cue, at + (tokens[at] in ("a", "an", "the"))
             if measure_at(tokens, at):
@@ -207,9 +210,11 @@ class QuestionParser:
         while at < len(tokens):
             yield _Attempt(start, cue, at)
             word, measure = tokens[at], measure_at(tokens, at)
-            if (measure and measure.bound) or (word in english.CONJUNCTIONS and at > first):
+            if (measure and measure.is_marked) or (word in english.CONJUNCTIONS and at > first):
                 return
-            fits = len(cue.words) < _LONGEST_CUE and self._names_relation(word)
+            # After "taught by" comes the object, but "date of" may go on.
+            is_closed = is_closed or bool(cue.lightened().words and word in _CLOSING)
+            fits = not is_closed and len(cue.words) < _LONGEST_CUE and self._names_relation(word)
             if not (fits or word in english.FUNCTION_WORDS):
                 return
             cue, at = cue.adding(word), at + 1
@@ -249,6 +254,12 @@ class QuestionParser:
         for said, category, stop in ways:
             if meanings := phrase.subject.counted(said, measure, category):
                 return self._add(phrase, _Clause(Span(start, stop), said, meanings))
+        # An unknown noun after the number of a known relation is its unit: "heat to 100 degrees".
+        if cue.words and not head and self._run_end(measure.end) == measure.end + 1 <= end:
+            meanings, _ = phrase.subject.measured(cue, measure)
+            if meanings:
+                self._notes.append(f"“{tokens[measure.end]}” was taken as the pages' own unit")
+                return self._add(phrase, _Clause(Span(start, measure.end + 1), cue, meanings))
         return None
 
     def _nouns_after(self, measure: Measure, end: int) -> list[tuple[tuple[str, ...], int]]:
@@ -298,7 +309,7 @@ class QuestionParser:
             said = self._tokens.words[at:stop]
             is_whole = self._tokens.is_content(stop - 1) and self._run_end(stop - 1) == stop
             is_plain = english.NEGATIONS.isdisjoint(said)
-            if is_whole and is_plain and (meanings := phrase.subject.flagged(cue, said)):
+            if is_whole and is_plain and (meanings := phrase.subject.flagged(cue, " ".join(said))):
                 return self._add(phrase, _Clause(Span(start, stop), cue, meanings))
         return None
 
@@ -317,7 +328,7 @@ class QuestionParser:
             return None
         if word and word not in english.CONJUNCTIONS and not self._starts_other(at):
             return None
-        if self._is_content_word(phrase, cue):
+        if self._is_content_word(phrase, cue) or phrase.subject.matcher.takes(cue, word):
             return None
         meanings = phrase.subject.having(cue)
         return self._add(phrase, _Clause(Span(start, at), cue, meanings)) if meanings else None
@@ -350,6 +361,8 @@ class QuestionParser:
             meanings = subject.called(said, cue.is_negated)
         elif tokens[end - 1] == "free" and end - at == 2:
             meanings = self._without(subject, tokens[at])
+        elif "in" in cue.links and (amount := read_amount(f"1 {said}")) and amount.currency:
+            meanings = subject.in_currency(cue, amount.currency)
         elif not cue.words and self._is_verb(end) and self._is_over(end + 1):
             meanings = subject.named(cue.adding(tokens[end]), said, may_be_words=False)
             end += 1
@@ -370,7 +383,10 @@ class QuestionParser:
             verb + 1 + (self._tokens[verb + 1] in english.PREPOSITIONS and self._is_over(verb + 2))
         )
         cue = cue.adding(self._tokens[verb])
-        meanings = phrase.subject.named(cue, self._phrase(at, verb), may_be_words=False)
+        subject, said = phrase.subject, self._phrase(at, verb)
+        meanings = subject.named(cue, said, may_be_words=False)
+        if not meanings and Span(at, verb) in self._names:
+            meanings = subject.unknown(cue, said)
         return self._add(phrase, _Clause(Span(start, end), cue, meanings)) if meanings else None
 
     def _inner_phrase(self, phrase: _Phrase, attempt: _Attempt, head: Head) -> int | None:
@@ -419,7 +435,7 @@ class QuestionParser:
         end = self._run_end(at) if tokens.is_content(at) else at
         for place in dict.fromkeys([at, end + (tokens[end] in ("of", "is", "in"))]):
             measure, superlative = measure_at(tokens, place), superlative_at(tokens, place)
-            if measure and (measure.bound or not measure.is_plain_number):
+            if measure and measure.is_marked:
                 if place == at or cue.links & english.HAVING or self._is_verb(end - 1):
                     stop = self._run_end(measure.end) if measure.is_plain_number else measure.end
                     stop = self._run_end(stop + 1) if tokens[stop] == "of" else stop
@@ -543,7 +559,7 @@ class QuestionParser:
     def _ends_object(self, at: int) -> bool:
         tokens = self._tokens
         measure = measure_at(tokens, at)
-        if (measure and (measure.bound or not measure.is_plain_number)) or tokens[at][0] == '"':
+        if (measure and measure.is_marked) or tokens[at][0] == '"':
             return True
         is_lower = not tokens.is_capitalised(at)
         is_sorting = tokens.after(at, _SORTING) or (
@@ -561,14 +577,11 @@ class QuestionParser:
         return self._is_verb(at) and self._tokens[at - 1] != word
 
     def _is_content_word(self, phrase: _Phrase, cue: Cue) -> bool:
-        """In "without salt", salt is an ingredient, though a relation has a like name."""
-        if len(cue.words) != 1 or not cue.links & english.HAVING:
-            return False
-        return not phrase.subject.matcher.has_word(cue.words[0])
+        is_had = len(cue.words) == 1 and not cue.links.isdisjoint(english.HAVING)
+        return is_had and phrase.subject.may_contain(cue.words[0])
 
     def _without(self, subject: QuestionSubject, said: str) -> list[Meaning]:
-        cue = Cue().adding("without")
-        return subject.named(cue, said, may_be_words=False) or subject.unknown(cue, said)
+        return subject.named(WITHOUT, said, may_be_words=False) or subject.unknown(WITHOUT, said)
 
     def _names_relation(self, word: str) -> bool:
         return word in english.LIGHT_WORDS or any(p.subject.matcher.knows(word) for p in self._open)

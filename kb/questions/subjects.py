@@ -6,12 +6,13 @@ The words propose routes, and the stored claims decide between them.
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import islice
+from itertools import chain, islice
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
+from kb.query.called import NAMING
 from kb.questions import english
-from kb.questions.cues import Cue, Fit, RouteMatcher
+from kb.questions.cues import WITHOUT, Cue, Fit, RouteMatcher
 from kb.questions.english import AdjectiveScale
 from kb.questions.lexicon import lexicon_of
 from kb.questions.measures import Measure, without_unit
@@ -19,7 +20,6 @@ from kb.questions.mentions import Mentions, mentions_of
 from kb.questions.outline import Route, outline_of
 from kb.questions.reading import Meaning
 from kb.search.form import ANYTHING, Condition, Path, Pattern, any_of
-from kb.search.names import NAMING
 from kb.search.query_builder import query_of
 from kb.search.results import SortOrder
 from kb.search.statistics import statistics_of
@@ -72,7 +72,7 @@ class QuestionSubject:
         is_price = bool(measure.currency) or measure.is_plain_number
         hints = measure.scale or (english.MONEY if is_price else _MEASURED.get(measure.kind, ""))
         if measure.is_plain_number and cue.words:
-            hints = "count" * english.is_plural(cue.words[-1])
+            hints = _counting(cue)
         fits = self.matcher.fits(cue, hints)
         if not cue.words:
             fits = [fit for fit in fits if _is_implied(fit, measure)]
@@ -99,45 +99,44 @@ class QuestionSubject:
 
     def ordered(self, cue: Cue, scale: AdjectiveScale) -> tuple[SortOrder, list[str]] | None:
         """The order that a superlative asks for, with notes."""
-        hints = scale.of or "count" * any(map(english.is_plural, cue.words))
+        hints = scale.of or _counting(cue)
         ordered = (r for r in self.matcher.routes if r.kinds[0] in values.ORDERED)
         for fit in self.matcher.fits(cue, hints, ordered):
-            if cue.words or (fit.is_hinted and len(fit.route.path) <= 2):
+            if cue.words or (fit.is_hinted and _is_own(fit.route, 2)):
                 notes = self._currency_notes(fit.route, "")
                 return SortOrder(fit.route.path, scale.is_high), notes
         return None
 
     def having(self, cue: Cue) -> list[Meaning]:
-        """A relation with no value: "with a video", "tenured", "out of stock"."""
-        is_out = "out" in cue.words
-        cue = cue._replace(words=tuple(word for word in cue.words if word != "out"))
-        fits = [f for f in self.matcher.fits(cue) if self.matcher.ends_with(f.route, cue)]
-        meanings = []
-        for route in _closest(fits):
+        """A relation with no value: "with a video", "who teach"."""
+        for route, _, _ in self.matcher.fits(cue)[:1]:
             if route.kinds[0] is Kind.TRUTH:
-                holds = Pattern(value=values.truth(cue.is_negated == is_out))
-                meanings.append(self.meaning(route.path, holds))
-            elif len(route.path) <= len(cue.words) + 1 and not is_out:
-                meanings.append(self.meaning(route.path, ANYTHING, cue.is_negated))
-        return meanings[:1]
+                return [self._truth(route, not cue.is_negated)]
+            if len(route.path) <= len(cue.words) + 1:
+                return [self.meaning(route.path, ANYTHING, cue.is_negated)]
+        return []
 
-    def flagged(self, cue: Cue, phrase: Sequence[str]) -> list[Meaning]:
+    def may_contain(self, word: str) -> bool:
+        """Whether "without sugar" is about an ingredient, though a relation has a like name."""
+        if not self.matcher.has_word(word):
+            return True
+        is_direct = any(len(fit.route.path) == 1 for fit in self.matcher.fits(Cue((word,))))
+        holding = () if is_direct else self._holding(WITHOUT, self._evidence.mentions(word))
+        return any(self._is_plain(WITHOUT, route) for route in holding)
+
+    def in_currency(self, cue: Cue, currency: str) -> list[Meaning]:
+        fits = self.matcher.fits(Cue(("currency",)))[:1]
+        return [self.meaning(f.route.path, Pattern(text=currency), cue.is_negated) for f in fits]
+
+    def flagged(self, cue: Cue, phrase: str) -> list[Meaning]:
         """A phrase that is the whole name of a constant, or of a relation that is true or false."""
-        spellings = {"".join([*phrase[:-1], last]) for last in english.singulars(phrase[-1])}
-        spellings |= {"instock"} if spellings == {"available"} else set()
-        among = (route for route in self.matcher.routes if route.constants)
-        for route, _, _ in self.matcher.fits(cue, among=among):
-            for constant in sorted(route.constants):
-                if spellings & self._evidence.lexicon.names_for(constant, route.path[-1]):
-                    exact = self._statistics.condition(route.path, Pattern(value=constant))
-                    loose = self._tagged(route, " ".join(phrase)) if not cue.words else []
-                    ways = dict.fromkeys([(exact, *loose), (exact,)])
-                    return [_any_or_none(way, cue.is_negated) for way in ways]
-        as_flag = Cue((), cue.links).adding(*phrase)
-        truths = [route for route in self.matcher.routes if route.kinds[0] is Kind.TRUTH]
-        said = as_flag._replace(words=tuple(word for word in as_flag.words if word != "out"))
-        if said.words and not cue.words and self.matcher.fits(said, among=truths):
-            return self.having(as_flag)
+        for said in filter(None, (phrase, english.PARAPHRASES.get(phrase))):
+            if meanings := self._constants(cue, said):
+                return meanings
+            flag = Cue((), cue.links).adding(*said.removeprefix("out of ").split())
+            truths = (route for route in self.matcher.routes if route.kinds[0] is Kind.TRUTH)
+            if flag.words and not cue.words and (fits := self.matcher.fits(flag, among=truths)):
+                return [self._truth(fits[0].route, cue.is_negated == said.startswith("out of "))]
         return []
 
     def named(self, cue: Cue, phrase: str, *, may_be_words: bool) -> list[Meaning]:
@@ -149,16 +148,12 @@ class QuestionSubject:
             for route in routes[:_MOST_TRIED]
             for end in islice(self._confirmed_ends(route, phrase, mentions), 1)
         )
-        found = list(islice(tried, _MOST_MEANINGS))
-        if found and may_be_words and not self._is_plain(cue, found[0][0]):
-            route, end = found[0]
-            having = self._count(route.path, end)
-            saying = self._evidence.count_with_words(Pattern(self.category), phrase)
-            if 4 * having < saying and 20 * having < self.members:
-                return []
-            if not cue.links and self._count_own_names(phrase) > 2 * having:
-                return []
-        return [self.meaning(route.path, end, cue.is_negated) for route, end in found]
+        found = list(tried)
+        if may_be_words:
+            found = [each for each in found if self._beats_keywords(cue, phrase, *each)]
+        return [
+            self.meaning(route.path, end, cue.is_negated) for route, end in found[:_MOST_MEANINGS]
+        ]
 
     def unknown(self, cue: Cue, phrase: str) -> list[Meaning]:
         """A name or a text that the route of a plain cue does not hold, so that nothing matches."""
@@ -207,7 +202,7 @@ class QuestionSubject:
         ends = {}
         for route, _, _ in fits:
             kinds = [kind for kind in route.kinds if kind in values.ORDERED]
-            if not cue.words and measure.kind is Kind.DATE:
+            if not (cue.words or measure.scale) and measure.kind is Kind.DATE:
                 kinds = [kind for kind in kinds if kind in values.TIMES]
             kinds.sort(key=lambda kind: kind is not measure.kind)
             if end := next(filter(None, (measure.pattern(route.path[-1], k) for k in kinds)), None):
@@ -244,6 +239,29 @@ class QuestionSubject:
 
     # Names and texts
 
+    def _truth(self, route: Route, holds: bool) -> Meaning:
+        """Where no page says "false", what is not said to be true is taken as false."""
+        if holds or self._count(route.path, Pattern(value=values.truth(False))):
+            return self.meaning(route.path, Pattern(value=values.truth(holds)))
+        return self.meaning(route.path, Pattern(value=values.truth(True)), is_negated=True)
+
+    def _constants(self, cue: Cue, phrase: str) -> list[Meaning]:
+        spellings = set(english.singulars(phrase.replace(" ", "")))
+        among = (route for route in self.matcher.routes if route.constants)
+        named = [
+            (route, Pattern(value=constant))
+            for route, _, _ in self.matcher.fits(cue, among=among)
+            for constant in sorted(route.constants)
+            if spellings & self._evidence.lexicon.names_for(constant, route.path[-1])
+        ]
+        used = (each for each in named[:_MOST_TRIED] if self._count(each[0].path, each[1]))
+        for route, end in islice(chain(used, named), 1):
+            exact = self._statistics.condition(route.path, end)
+            loose = [] if cue.words else self._tagged(route, phrase)
+            ways = dict.fromkeys([(exact, *loose), (exact,)])
+            return [_any_or_none(way, cue.is_negated) for way in ways]
+        return []
+
     def _holding(self, cue: Cue, mentions: Mentions) -> list[Route]:
         """The routes that the cue can mean, among those that may end in the words."""
         fits = self.matcher.fits(cue, _hints_of(cue), self._textual())
@@ -264,13 +282,30 @@ class QuestionSubject:
             route
             for route, _, is_hinted in fits
             if (route.path[-1] in mentions.wholly or (is_placed and is_hinted))
-            and (is_hinted or self._classifies(route))
+            and (is_hinted or self._classifies(route) or (cue.links and _is_link(route)))
         ]
+
+    def _beats_keywords(self, cue: Cue, phrase: str, route: Route, end: Pattern) -> bool:
+        """Whether the route accounts for enough of the members that have the words anywhere.
+
+        One recipe may be filed under "Chicken", but "chicken recipes" means many more.
+        """
+        if self._is_plain(cue, route):
+            return True
+        having = self._count(route.path, end)
+        saying = self._evidence.count_with_words(Pattern(self.category), phrase)
+        if 4 * having < saying and 20 * having < self.members:
+            return False
+        if self.matcher.fits(Cue(), _hints_of(cue), [route])[0].is_hinted and cue.links:
+            return True
+        # The page of a lasagna, or its video, may have its name too.
+        is_shared = self._classifies(route) or self.matcher.is_about(route, english.MAKERS)
+        return self._count_own_names(phrase) <= 2 * having * is_shared
 
     def _confirmed_ends(self, route: Route, phrase: str, mentions: Mentions) -> Iterator[Pattern]:
         """The whole name if some member leads to it, and else a name or a text with the words."""
         ends = [_seeking(phrase)]
-        if mentions.names and mentions.has_longer_names and Kind.TEXT not in route.kinds:
+        if mentions.names and mentions.has_longer_names and route.has_urls:
             ends.insert(0, Pattern(conditions=self._naming(mentions)))
         return (end for end in ends if self._count(route.path, end))
 
@@ -310,7 +345,8 @@ class QuestionSubject:
             return False
         if route.kinds[0] is Kind.KEY:
             return route.variety <= 0.75 or not route.is_stated
-        return len(route.path) <= 2 and route.values_each < 3
+        is_shared = route.variety <= 0.75 or route.length <= _SHORT_TEXT / 3
+        return len(route.path) == 1 and route.values_each < 3 and is_shared
 
     def _is_plain(self, cue: Cue, route: Route) -> bool:
         """Whether the cue leaves no doubt that it asks about this route."""
@@ -344,11 +380,26 @@ class QuestionSubject:
 
 def _is_implied(fit: Fit, measure: Measure) -> bool:
     """Whether a measure can be about a route that no word names."""
-    path, kinds = fit.route.path, fit.route.kinds
-    if measure.scale or measure.kind not in (Kind.DATE, Kind.DURATION):
-        is_energy = measure.kind is Kind.ENERGY and path[0].start == 0
-        return (fit.is_hinted and len(path) <= 2 + bool(measure.currency)) or is_energy
-    return len(path) == 1 and (measure.kind is Kind.DATE or Kind.DURATION in kinds)
+    route, kind = fit.route, measure.kind
+    if kind is Kind.DURATION:
+        return _is_own(route, 1) and kind in route.kinds
+    if kind is Kind.DATE:
+        return _is_own(route, 1) and (fit.is_hinted or not measure.scale)
+    return _is_own(route, 2 + bool(measure.currency)) and (fit.is_hinted or kind is Kind.ENERGY)
+
+
+def _is_own(route: Route, steps: int) -> bool:
+    """Whether members have a value here, on themselves or on a near part."""
+    return route.share > 0 and route.path[0].start == 0 and len(route.path) <= steps
+
+
+def _counting(cue: Cue) -> str:
+    """A hint for "100 ratings", which is a count, where "4 stars" is a rating."""
+    return "count" * any(english.is_plural(w) and w not in english.SCORES for w in cue.words)
+
+
+def _is_link(route: Route) -> bool:
+    return route.has_urls and route.kinds == (Kind.KEY,) and len(route.path) <= 2
 
 
 def _is_list(route: Route) -> bool:
@@ -364,7 +415,8 @@ def _hints_of(cue: Cue) -> str:
     if cue.links & english.TOPICAL:
         return english.SUBJECTS
     if cue.links & english.HAVING:
-        return english.CONTENTS
+        verbs = sorted(word for word in cue.links if word.startswith(("us", "includ")))
+        return " ".join([*verbs, english.CONTENTS])
     return f"{english.BELONGING} {english.MAKERS}"
 
 

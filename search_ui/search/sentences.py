@@ -29,6 +29,11 @@ def clause(condition: Condition, under: Perspective, names: Mapping[Value, str])
     """A condition in words, such as "has author a Professor that is member of Physics"."""
     said = relating(condition.relation, condition.position, under, holds=not condition.absent)
     others = [_described(step, pattern, under, names) for step, pattern in condition.others()]
+    if len(others) > 1:
+        names_of_ends = (argument_name(s.relation, s.end, under) for s, _ in condition.others())
+        others = [
+            said and f"({end}) {said}" for end, said in zip(names_of_ends, others, strict=True)
+        ]
     if times := " ".join(_qualifiers(condition.times, under, names, "")):
         others.append(f"({times} of them)")
     described = ", ".join(filter(None, others)).replace(", (", " (")
