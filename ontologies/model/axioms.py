@@ -11,11 +11,14 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from enum import StrEnum
+from typing import Any, TypeVar
 
 from ontologies.model.terms import OWL, XSD, term_for
+
+Part = TypeVar("Part")
 
 
 def short(iri: str) -> str:
@@ -23,8 +26,15 @@ def short(iri: str) -> str:
     return term_for(iri).name or iri
 
 
+class _Printed:
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        return manchester(self)
+
+
 @dataclass(frozen=True, slots=True)
-class Role:
+class Role(_Printed):
     iri: str
     inverted: bool = False
     data: bool = False
@@ -34,29 +44,17 @@ class Role:
     def inverse(self) -> Role:
         return Role(self.iri, not self.inverted, self.data)
 
-    def __str__(self) -> str:
-        return f"inverse {short(self.iri)}" if self.inverted else short(self.iri)
-
 
 @dataclass(frozen=True, slots=True)
-class Literal:
+class Literal(_Printed):
     text: str
     datatype: str = XSD + "string"
     language: str = ""
 
-    def __str__(self) -> str:
-        quoted = json.dumps(self.text, ensure_ascii=False)
-        if self.language:
-            return f"{quoted}@{self.language}"
-        return quoted if self.datatype == XSD + "string" else f"{quoted}^^{short(self.datatype)}"
-
 
 @dataclass(frozen=True, slots=True)
-class Named:
+class Named(_Printed):
     iri: str
-
-    def __str__(self) -> str:
-        return short(self.iri)
 
 
 TOP = Named(OWL + "Thing")
@@ -64,174 +62,118 @@ BOTTOM = Named(OWL + "Nothing")
 
 
 @dataclass(frozen=True, slots=True)
-class Not:
+class Not(_Printed):
     operand: Concept
 
-    def __str__(self) -> str:
-        return f"not {_nested(self.operand)}"
-
 
 @dataclass(frozen=True, slots=True)
-class And:
+class And(_Printed):
     operands: tuple[Concept, ...]
 
-    def __str__(self) -> str:
-        return " and ".join(map(_nested, self.operands)) or str(TOP)
-
 
 @dataclass(frozen=True, slots=True)
-class Or:
+class Or(_Printed):
     operands: tuple[Concept, ...]
 
-    def __str__(self) -> str:
-        return " or ".join(map(_nested, self.operands)) or str(BOTTOM)
-
 
 @dataclass(frozen=True, slots=True)
-class All:
+class All(_Printed):
     role: Role
     filler: Concept
 
-    def __str__(self) -> str:
-        return f"{self.role} only {_nested(self.filler)}"
-
 
 @dataclass(frozen=True, slots=True)
-class AtLeast:
+class AtLeast(_Printed):
     """With a count of 1, the existential restriction."""
 
     count: int
     role: Role
     filler: Concept = TOP
 
-    def __str__(self) -> str:
-        word = "some" if self.count == 1 else f"min {self.count}"
-        return f"{self.role} {word} {_nested(self.filler)}"
-
 
 @dataclass(frozen=True, slots=True)
-class AtMost:
+class AtMost(_Printed):
     count: int
     role: Role
     filler: Concept = TOP
 
-    def __str__(self) -> str:
-        return f"{self.role} max {self.count} {_nested(self.filler)}"
-
 
 @dataclass(frozen=True, slots=True)
-class HasSelf:
+class HasSelf(_Printed):
     role: Role
 
-    def __str__(self) -> str:
-        return f"{self.role} Self"
-
 
 @dataclass(frozen=True, slots=True)
-class OneOf:
+class OneOf(_Printed):
     """Nominals. An individual is its IRI or, if it has no name, a label that starts with "_:"."""
 
     individuals: tuple[str, ...]
 
-    def __str__(self) -> str:
-        return f"{{{', '.join(map(short, self.individuals))}}}"
-
 
 @dataclass(frozen=True, slots=True)
-class Datatype:
+class Datatype(_Printed):
     iri: str
     facets: tuple[tuple[str, Literal], ...] = ()
     """Each by its local name, such as "minInclusive"."""
 
-    def __str__(self) -> str:
-        facets = ", ".join(f"{name} {bound.text}" for name, bound in self.facets)
-        return f"{short(self.iri)}[{facets}]" if facets else short(self.iri)
-
 
 @dataclass(frozen=True, slots=True)
-class Values:
+class Values(_Printed):
     literals: tuple[Literal, ...]
-
-    def __str__(self) -> str:
-        return f"{{{_listed(self.literals)}}}"
 
 
 Concept = Named | Not | And | Or | All | AtLeast | AtMost | HasSelf | OneOf | Datatype | Values
 
 
 @dataclass(frozen=True, slots=True)
-class SubClass:
+class SubClass(_Printed):
     sub: Concept
     sup: Concept
 
-    def __str__(self) -> str:
-        return f"{self.sub} SubClassOf {self.sup}"
-
 
 @dataclass(frozen=True, slots=True)
-class Equivalent:
+class Equivalent(_Printed):
     left: Concept
     right: Concept
 
-    def __str__(self) -> str:
-        return f"{self.left} EquivalentTo {self.right}"
-
 
 @dataclass(frozen=True, slots=True)
-class Disjoint:
+class Disjoint(_Printed):
     """Pairwise."""
 
     concepts: tuple[Concept, ...]
 
-    def __str__(self) -> str:
-        return f"DisjointClasses: {_listed(self.concepts)}"
-
 
 @dataclass(frozen=True, slots=True)
-class SubRole:
+class SubRole(_Printed):
     chain: tuple[Role, ...]
     """One role, or several to be followed in turn."""
     sup: Role
 
-    def __str__(self) -> str:
-        return f"{' o '.join(map(str, self.chain))} SubPropertyOf {self.sup}"
-
 
 @dataclass(frozen=True, slots=True)
-class EquivalentRoles:
+class EquivalentRoles(_Printed):
     """With one of them inverted, owl:inverseOf."""
 
     left: Role
     right: Role
 
-    def __str__(self) -> str:
-        return f"{self.left} EquivalentTo {self.right}"
-
 
 @dataclass(frozen=True, slots=True)
-class DisjointRoles:
+class DisjointRoles(_Printed):
     roles: tuple[Role, ...]
 
-    def __str__(self) -> str:
-        return f"DisjointProperties: {_listed(self.roles)}"
-
 
 @dataclass(frozen=True, slots=True)
-class Domain:
+class Domain(_Printed):
     role: Role
     concept: Concept
 
-    def __str__(self) -> str:
-        return f"{self.role} Domain {self.concept}"
-
 
 @dataclass(frozen=True, slots=True)
-class Range:
+class Range(_Printed):
     role: Role
     concept: Concept
-
-    def __str__(self) -> str:
-        return f"{self.role} Range {self.concept}"
 
 
 class Trait(StrEnum):
@@ -245,59 +187,41 @@ class Trait(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Characteristic:
+class Characteristic(_Printed):
     role: Role
     trait: Trait
 
-    def __str__(self) -> str:
-        return f"{self.trait}: {self.role}"
-
 
 @dataclass(frozen=True, slots=True)
-class Instance:
+class Instance(_Printed):
     """Also says a data value, with `Values`, and a negative assertion, with `Not`."""
 
     individual: str
     concept: Concept
 
-    def __str__(self) -> str:
-        return f"{short(self.individual)} Type {self.concept}"
-
 
 @dataclass(frozen=True, slots=True)
-class Related:
+class Related(_Printed):
     subject: str
     role: Role
     object: str
 
-    def __str__(self) -> str:
-        return f"{short(self.subject)} {self.role} {short(self.object)}"
-
 
 @dataclass(frozen=True, slots=True)
-class Same:
+class Same(_Printed):
     left: str
     right: str
 
-    def __str__(self) -> str:
-        return f"{short(self.left)} SameAs {short(self.right)}"
-
 
 @dataclass(frozen=True, slots=True)
-class Different:
+class Different(_Printed):
     individuals: tuple[str, ...]
 
-    def __str__(self) -> str:
-        return f"DifferentIndividuals: {_listed(map(short, self.individuals))}"
-
 
 @dataclass(frozen=True, slots=True)
-class HasKey:
+class HasKey(_Printed):
     concept: Concept
     roles: tuple[Role, ...]
-
-    def __str__(self) -> str:
-        return f"{self.concept} HasKey {_listed(self.roles)}"
 
 
 Axiom = (
@@ -346,11 +270,115 @@ def union(iris: Iterable[str]) -> Concept:
     return names[0] if len(names) == 1 else Or(names)
 
 
-def _nested(concept: Concept) -> str:
-    return (
-        str(concept) if isinstance(concept, Named | OneOf | Datatype | Values) else f"({concept})"
-    )
+def individuals_of(whole: object) -> set[str]:
+    found: set[str] = set()
+    for part in parts(whole):
+        match part:
+            case OneOf(several) | Different(several):
+                found.update(several)
+            case Instance(one, _):
+                found.add(one)
+            case Related(one, _, other) | Same(one, other):
+                found.update((one, other))
+    return found
 
 
-def _listed(items: Iterable[object]) -> str:
-    return ", ".join(map(str, items))
+def symbols_of(whole: object) -> set[str]:
+    """The IRIs of the classes, roles and individuals in it."""
+    named = {part.iri for part in parts(whole) if isinstance(part, Named | Role)}
+    return named | individuals_of(whole)
+
+
+def renamed(whole: Part, rename: Callable[[str], str]) -> Part:
+    """An axiom or concept with other IRIs for its classes, roles and individuals."""
+
+    def rebuilt(part: Any) -> Any:
+        if isinstance(part, tuple):
+            return tuple(map(rebuilt, part))
+        if isinstance(part, Literal | Datatype | Trait | int):
+            return part
+        if isinstance(part, str):
+            return rename(part)
+        return type(part)(*(rebuilt(getattr(part, field.name)) for field in fields(part)))
+
+    result: Part = rebuilt(whole)
+    return result
+
+
+def manchester(whole: object, name: Callable[[str], str] = short) -> str:
+    """An axiom or any part of one as text. `name` gives the text for an IRI."""
+
+    def text(part: object) -> str:
+        return name(part) if isinstance(part, str) else manchester(part, name)
+
+    def nested(concept: Concept) -> str:
+        is_plain = isinstance(concept, Named | OneOf | Datatype | Values)
+        return text(concept) if is_plain else f"({text(concept)})"
+
+    match whole:
+        case Named(iri) | Role(iri, False):
+            return name(iri)
+        case Role(iri):
+            return f"inverse {name(iri)}"
+        case Literal() | Datatype():
+            return _data_text(whole)
+        case Not(operand):
+            return f"not {nested(operand)}"
+        case And(operands):
+            return " and ".join(map(nested, operands)) or str(TOP)
+        case Or(operands):
+            return " or ".join(map(nested, operands)) or str(BOTTOM)
+        case All(role, filler) | AtLeast(_, role, filler) | AtMost(_, role, filler):
+            return f"{text(role)} {_quantifier(whole)} {nested(filler)}"
+        case HasSelf(role):
+            return f"{text(role)} Self"
+        case OneOf(members) | Values(members):
+            return f"{{{', '.join(map(text, members))}}}"
+    return _axiom_text(whole, text)
+
+
+def _quantifier(restriction: All | AtLeast | AtMost) -> str:
+    if isinstance(restriction, All):
+        return "only"
+    if isinstance(restriction, AtMost):
+        return f"max {restriction.count}"
+    return "some" if restriction.count == 1 else f"min {restriction.count}"
+
+
+def _data_text(data: Literal | Datatype) -> str:
+    if isinstance(data, Datatype):
+        facets = ", ".join(f"{facet} {bound.text}" for facet, bound in data.facets)
+        return f"{short(data.iri)}[{facets}]" if facets else short(data.iri)
+    quoted = json.dumps(data.text, ensure_ascii=False)
+    if data.language:
+        return f"{quoted}@{data.language}"
+    return quoted if data.datatype == XSD + "string" else f"{quoted}^^{short(data.datatype)}"
+
+
+_TEMPLATES: dict[type, str] = {
+    SubClass: "{} SubClassOf {}",
+    Equivalent: "{} EquivalentTo {}",
+    Disjoint: "DisjointClasses: {}",
+    SubRole: "{} SubPropertyOf {}",
+    EquivalentRoles: "{} EquivalentTo {}",
+    DisjointRoles: "DisjointProperties: {}",
+    Domain: "{} Domain {}",
+    Range: "{} Range {}",
+    Instance: "{} Type {}",
+    Related: "{} {} {}",
+    Same: "{} SameAs {}",
+    Different: "DifferentIndividuals: {}",
+    HasKey: "{} HasKey {}",
+}
+
+
+def _axiom_text(axiom: Any, text: Callable[[object], str]) -> str:
+    match axiom:
+        case Characteristic(role, trait):
+            return f"{trait}: {text(role)}"
+        case Instance(individual, AtLeast(1, role, Values((value,)))):
+            return f"{text(individual)} {text(role)} {value}"
+    between = " o " if isinstance(axiom, SubRole) else ", "
+    members = (getattr(axiom, field.name) for field in fields(axiom))
+    texts = (between.join(map(text, m)) if isinstance(m, tuple) else text(m) for m in members)
+    return _TEMPLATES[type(axiom)].format(*texts)

@@ -92,9 +92,15 @@ class Declarations:
     typed: frozenset[str] = frozenset()
     """The names that have an rdf:type."""
     described: frozenset[str] = frozenset()
-    """The names that have a label, a parent, an equivalent class, a domain or a range."""
+    """The names that have a label, or that are the subject of an axiom that defines them."""
     repeated: tuple[tuple[str, str, str], ...] = ()
     """The subject, predicate and object of each link between names that is stated twice."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """The label of each name that has one, individuals included."""
+    deprecated: Mapping[str, str] = field(default_factory=dict)
+    """Each deprecated name, with the name that replaces it, or ""."""
+    header: frozenset[str] = frozenset()
+    """The ontology's own node, and the nodes that describe it, such as its authors."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,10 +50,10 @@ def words(term: Term | str) -> str:
 def is_opaque(name: str) -> bool:
     """Whether a name is an accession number, so that only its label tells what it means.
 
-    >>> is_opaque("MA_0000664"), is_opaque("3DModel")
-    (True, False)
+    >>> [is_opaque(name) for name in ("MA_0000664", "X_02", "Q5", "3DModel", "MP3")]
+    [True, True, True, False, False]
     """
-    return re.search(r"\d{4}", name) is not None
+    return re.search(r"\d{4}|^(?:[A-Z]+[_-]|[A-Z]?)\d+$", name) is not None
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

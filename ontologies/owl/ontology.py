@@ -25,6 +25,7 @@ from ontologies.model import (
     term_for,
 )
 from ontologies.model import axioms as dl
+from ontologies.owl.annotations import LABELS
 from ontologies.owl.reader import SWRL_RULE, AxiomReader
 from ontologies.rdf import identity
 from ontologies.rdf.graph import Node, RdfGraph, is_named
@@ -50,7 +51,6 @@ from ontologies.rdf.namespaces import (
 _Hints = Callable[[str], list[Term | Kind]]
 
 _NO_CLASS_NAMES = names(OWL, "Thing Nothing") | names(RDFS, "Resource Literal")
-_LABELS = (RDFS + "label", SKOS + "prefLabel", DCTERMS + "title", DC + "title")
 _DESCRIPTIONS = (RDFS + "comment", SKOS + "definition", DCTERMS + "description", DC + "description")
 _INTEGERS = """integer long int short byte nonNegativeInteger positiveInteger nonPositiveInteger
     negativeInteger unsignedLong unsignedInt unsignedShort unsignedByte"""
@@ -113,7 +113,7 @@ def ontology_of(
         version,
         "owl",
         source,
-        label=graph.text(header, *_LABELS),
+        label=graph.text(header, *LABELS),
         description=graph.text(header, *_DESCRIPTIONS),
         uses=tuple(Use(iri, url=iri) for iri in _references(graph, header, "imports")),
         compatible_with=_references(graph, header, "backwardCompatibleWith"),
@@ -228,7 +228,7 @@ def _is_vocabulary(name: str) -> bool:
 
 def _category(graph: RdfGraph, horn: HornRules, term: Term) -> Category:
     iri, parents = term.iri, tuple(horn.parents.get((term, 1), ()))
-    return Category(term, parents, graph.text(iri, *_LABELS), graph.text(iri, *_DESCRIPTIONS))
+    return Category(term, parents, graph.text(iri, *LABELS), graph.text(iri, *_DESCRIPTIONS))
 
 
 def _relation(graph: RdfGraph, hints_of: _Hints, horn: HornRules, term: Term) -> Relation:
@@ -241,7 +241,7 @@ def _relation(graph: RdfGraph, hints_of: _Hints, horn: HornRules, term: Term) ->
         hints = dict.fromkeys(h for each in expected for h in hints_of(each) if h not in categories)
         args.append(Argument(categories, hints=tuple(hints)))
     parents = tuple(horn.parents.get((term, 2), ()))
-    label, description = graph.text(iri, *_LABELS), graph.text(iri, *_DESCRIPTIONS)
+    label, description = graph.text(iri, *LABELS), graph.text(iri, *_DESCRIPTIONS)
     return Relation(term, tuple(args), parents, label, description)
 
 
@@ -262,6 +262,4 @@ def _enumeration_members(graph: RdfGraph) -> Iterator[Constant]:
         if iri.startswith(SCHEMA_ORG):
             types = [name for name in graph.resources(iri, TYPE) if name.startswith(SCHEMA_ORG)]
             if types and SCHEMA + "DataType" not in types:
-                yield Constant(
-                    term_for(iri), tuple(map(term_for, types)), graph.text(iri, *_LABELS)
-                )
+                yield Constant(term_for(iri), tuple(map(term_for, types)), graph.text(iri, *LABELS))

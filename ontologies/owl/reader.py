@@ -10,6 +10,7 @@ from ontologies.model import axioms as dl
 from ontologies.model import term_for
 from ontologies.model.ontology import Declarations
 from ontologies.model.wording import counted
+from ontologies.owl.annotations import deprecations, header_nodes, labels
 from ontologies.owl.expressions import EXTREME_ROLES, Expressions, Malformed
 from ontologies.rdf.graph import Node, RdfGraph, is_named
 from ontologies.rdf.namespaces import BUILT_IN, CLASS_TYPES, OWL, RDFS, SCHEMA, SWRL, TYPE, names
@@ -30,7 +31,9 @@ _CONSTRUCTORS = names(OWL, "intersectionOf unionOf complementOf oneOf onProperty
 _GROUPS = names(OWL, "members distinctMembers")
 _ASSERTIONS = names(OWL, "sameAs differentFrom sourceIndividual") | {TYPE}
 _AXIOM_PREDICATES = _CLASS_AXIOMS | _ROLE_AXIOMS | _CONSTRUCTORS | _GROUPS | _ASSERTIONS
-_DESCRIBING = names(RDFS, "subClassOf subPropertyOf domain range label") | {OWL + "equivalentClass"}
+_DESCRIBING = (
+    _ROLE_AXIOMS | _CONSTRUCTORS | _CLASS_AXIOMS - {OWL + "disjointWith"} | {RDFS + "label"}
+)
 _HINTS = names(SCHEMA, "domainIncludes rangeIncludes")
 """These describe terms, so they are no facts even where they are declared as properties."""
 _VOCABULARY = tuple(BUILT_IN)
@@ -94,6 +97,9 @@ class AxiomReader(Expressions):
             frozenset(filter(is_named, graph.subjects(TYPE))),
             frozenset(filter(is_named, graph.subjects(*_DESCRIBING))),
             tuple(graph.repeated),
+            labels(graph),
+            deprecations(graph),
+            header_nodes(graph),
         )
 
     def _sort(self, name: str) -> Literal["object", "data", "annotation"]:

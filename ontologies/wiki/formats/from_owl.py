@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ontologies.catalog import Catalog
 from ontologies.model import Ontology, Term, term_for
 from ontologies.model import axioms as dl
+from ontologies.model.axioms import individuals_of
 from ontologies.model.wording import counted
 from ontologies.owl.expressions import literal
 from ontologies.owl.reader import AxiomReader, theory_from
@@ -16,7 +17,6 @@ from ontologies.wiki.entities import ANY
 from ontologies.wiki.formats.script_writer import ScriptWriter, normalised, statement_of, subject_of
 from ontologies.wiki.model import HEADER, PageId, Sort
 from ontologies.wiki.pages import shoe_namespace
-from ontologies.wiki.ranking.locality import individuals_of
 
 _PROSE = {RDFS + "label": "label", RDFS + "comment": "description"}
 _ANNOTATIONS = {*_PROSE, *names(RDFS, "seeAlso isDefinedBy"), OWL + "deprecated"}

@@ -2,6 +2,5 @@
 
 An axiom may be violated by an individual to which a stronger axiom applies. The preferred models
 are those that violate least. `order` says which axiom is stronger, `models` finds the preferred
-models of a set of axioms, and `conflicts` does so wherever a package is in conflict. `locality`
-(module extraction) and `diagnosis` (minimal conflicts) work on any axioms, not only the wiki's.
+models of a set of axioms, and `conflicts` does so wherever a package is in conflict.
 """

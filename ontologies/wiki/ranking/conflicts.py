@@ -4,14 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from ontologies.model import axioms as dl
+from ontologies.model.axioms import individuals_of, symbols_of
 from ontologies.reasoner.budget import TimeBudget, Undecided
 from ontologies.reasoner.classification import Classification, classify
+from ontologies.reasoner.locality import ModuleExtractor
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
 from ontologies.wiki.model import StatementPlace
 from ontologies.wiki.modules import StatedAxiom
 from ontologies.wiki.packages import RankedTheory
-from ontologies.wiki.ranking.locality import ModuleExtractor, individuals_of, symbols_of
 from ontologies.wiki.ranking.models import PreferredModels
 from ontologies.wiki.ranking.order import applied, explicit_order
 

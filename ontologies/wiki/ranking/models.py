@@ -5,12 +5,12 @@ from functools import cached_property
 from itertools import product
 
 from ontologies.model import axioms as dl
+from ontologies.model.axioms import individuals_of
 from ontologies.reasoner.budget import TimeBudget
+from ontologies.reasoner.diagnosis import diagnose, minimal_conflict
 from ontologies.reasoner.reasoner import Reasoner
 from ontologies.reasoner.tableau.absorption import Terminology
 from ontologies.wiki.modules import StatedAxiom
-from ontologies.wiki.ranking.diagnosis import diagnose, minimal_conflict
-from ontologies.wiki.ranking.locality import individuals_of
 from ontologies.wiki.ranking.order import AxiomOrder, inclusions, satisfied
 
 Violations = frozenset[tuple[str, StatedAxiom]]

@@ -30,7 +30,7 @@ DATA = ":p a owl:DatatypeProperty ."
         ),
         (":r owl:propertyChainAxiom (:s :t) .", ["s o t SubPropertyOf r"]),
         (":r owl:inverseOf :s . :i :r :j .", ["r EquivalentTo inverse s", "i r j"]),
-        (':p rdfs:domain :A . :i :p "x" .', ["p Domain A", 'i Type p some {"x"}']),
+        (':p rdfs:domain :A . :i :p "x" .', ["p Domain A", 'i p "x"']),
         (
             f"{DATA} [owl:sourceIndividual :i; owl:assertionProperty :p; owl:targetValue 1] .",
             ['i Type not (p some {"1"^^integer})'],

@@ -1,4 +1,4 @@
-"""The axioms that bear on some individuals, by syntactic ⊥-locality (Cuenca Grau et al., 2008).
+"""The axioms that bear on some terms, by syntactic ⊥-locality (Cuenca Grau et al., 2008).
 
 An axiom is local, and can be left out, if it holds once every class and role outside a signature
 is taken to be empty. An assertion is left out until one of its individuals is in the signature.
@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Set
 from typing import Generic, TypeVar
 
 from ontologies.model import axioms as dl
+from ontologies.model.axioms import individuals_of, symbols_of
 from ontologies.rdf.namespaces import OWL
 
 T = TypeVar("T")
@@ -42,24 +43,6 @@ class ModuleExtractor(Generic[T]):
 
     def _is_relevant(self, number: int, signature: Set[str]) -> bool:
         return not all(_is_local(axiom, signature) for axiom in self._axioms[number])
-
-
-def individuals_of(whole: object) -> set[str]:
-    found: set[str] = set()
-    for part in dl.parts(whole):
-        match part:
-            case dl.OneOf(several) | dl.Different(several):
-                found.update(several)
-            case dl.Instance(one, _):
-                found.add(one)
-            case dl.Related(one, _, other) | dl.Same(one, other):
-                found.update((one, other))
-    return found
-
-
-def symbols_of(whole: object) -> set[str]:
-    named = {part.iri for part in dl.parts(whole) if isinstance(part, dl.Named | dl.Role)}
-    return named | individuals_of(whole)
 
 
 def _is_local(axiom: dl.Axiom, signature: Set[str]) -> bool:
