@@ -3,6 +3,7 @@
 A claim is stored once however often its list has it, and remembers its places.
 """
 
+import sys
 from collections import Counter
 from collections.abc import Collection, Iterable
 from operator import itemgetter
@@ -38,5 +39,5 @@ def in_order(entries: Iterable[tuple[_T, Collection[int]]]) -> list[_T]:
     >>> in_order([("egg", [1, 3]), ("implied", []), ("salt", [2]), ("flour", [0])])
     ['flour', 'egg', 'salt', 'egg', 'implied']
     """
-    placed = ((place, item) for item, places in entries for place in places or [float("inf")])
+    placed = ((place, item) for item, places in entries for place in places or [sys.maxsize])
     return [item for _, item in sorted(placed, key=itemgetter(0))]
