@@ -119,7 +119,9 @@ def test_the_manual_lists_every_key_with_its_default(heading, shape):
     listed = dict(re.findall(r"(?m)^\| `(\w+)` \| ([^|]*)\|", section))
     assert set(listed) == {member.name for member in fields(shape)}
     for member in fields(shape):
-        if isinstance(member.default, int | float):
+        if isinstance(member.default, bool):
+            assert listed[member.name].strip() == str(member.default).lower()
+        elif isinstance(member.default, int | float):
             assert listed[member.name].split()[0] == f"{member.default:,}"
 
 
