@@ -25,7 +25,7 @@ _CLAIMS = """
            ) END
     FROM (
         SELECT * FROM claim JOIN unnest(%s::integer[], %s::integer[]) terms (p, term) USING (p)
-        ORDER BY page, claimant, a, term, places[1], p, b
+        ORDER BY page, claimant, a, CASE WHEN places IS NULL THEN p ELSE term END, places[1], p, b
     ) c
 """
 
