@@ -11,7 +11,7 @@ from kb.indexing.words import fold
 from kb.perspective import Perspective, Scope
 from kb.query import Query
 from kb.store.values import find_values
-from kb.things.matching import Need, WordMatches, WordSearch
+from kb.things.matching import Need, WordMatch, WordMatches, WordSearch
 from kb.things.postings import IndexReader
 from kb.things.request import MOST_WORDS, WordRequest, parse_request
 from kb.things.suggestions import spelling_of, words_starting
@@ -101,18 +101,31 @@ def _looked_up(
 
 def _best_merged(search: WordSearch, count: int | None) -> tuple[WordMatches, Partition]:
     """The best matches, where the keys of one thing are one match, with the words of them all."""
-    wanted = None if count is None else count + _SPARE
+    matches = search.best(None if count is None else max(count + _SPARE, _MERGED_EXACTLY))
+    looked_at = (
+        matches.total if count is None or matches.total <= _MERGED_EXACTLY else count + _SPARE
+    )
     while True:
-        matches = search.best(wanted and max(wanted, _MERGED_EXACTLY))
-        best = matches.best[: None if matches.total <= _MERGED_EXACTLY else wanted]
+        best = matches.best[:looked_at]
         partition = search.index.same_things([match.thing for match in best])
-        things = {partition.representative(match.thing) for match in best}
-        if wanted is None or len(best) >= matches.total or len(things) > wanted - _SPARE:
+        firsts: dict[int, WordMatch] = {}
+        for match in best:
+            firsts.setdefault(partition.representative(match.thing), match)
+        if count is None or len(firsts) >= count or len(best) >= matches.total:
             break
-        wanted *= 4
-    if partition.things:
-        matches = replace(search, partition=partition).best(count)
-    return matches, partition
+        # Go on as far as the share of repeats so far suggests.
+        looked_at = looked_at * (count + _SPARE) // len(firsts)
+        if looked_at > len(matches.best):
+            matches = search.best(looked_at)
+    # The keys of a thing may have between them the words that each lacks, or an excluded one.
+    merged = [match for match in best if len(partition.members(match.thing)) > 1]
+    if not all(match.has_all for match in merged) or (merged and search.request.excluded):
+        return replace(search, partition=partition).best(count), partition
+    repeats = len(best) - len(firsts)
+    return WordMatches(
+        [match._replace(member=key) for key, match in firsts.items()],
+        *(matches.total - repeats, matches.with_all_words - repeats, matches.truncated),
+    ), partition
 
 
 def _rarity(having: int, entries: int) -> float:
