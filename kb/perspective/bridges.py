@@ -72,7 +72,11 @@ def mapping_problems(
     problems: list[Diagnostic] = []
     warnings = Warnings(mapping.url, problems)
     for rule in mapping.rules:
-        if cause := _misfit(rule, vocabulary_of(source), vocabulary_of(target)):
+        if any(rule.expressions):
+            if rule.is_into and not rule.expressions[1]:
+                message = f"`{rule}` gives search subcategories, but no instances of its expression"
+                warnings.add("unused-bridge-rule", message)
+        elif cause := _misfit(rule, vocabulary_of(source), vocabulary_of(target)):
             warnings.add("unused-bridge-rule", f"`{rule}` has no effect: {cause}")
     return problems
 

@@ -59,7 +59,7 @@ def _between_terms(mappings: Iterable[Located], catalog: Catalog) -> list[Locate
     terms = {term for o in catalog for term in (*o.categories, *o.relations, *o.renames)}
 
     def narrowed(mapping: Mapping) -> Mapping:
-        rules = (rule for rule in mapping.rules if not terms.isdisjoint(rule.source + rule.target))
+        rules = (r for r in mapping.rules if not terms.isdisjoint(r.mentioned(0) + r.mentioned(1)))
         return replace(mapping, rules=tuple(rules))
 
     return [each._replace(mapping=narrowed(each.mapping)) for each in mappings]

@@ -27,10 +27,12 @@ def read_alignment(graph: RdfGraph, url: str, warnings: Warnings) -> Iterator[Ma
     for space in (ALIGNMENT + "#", ALIGNMENT):
         for node in graph.instances(space + "Alignment"):
             cells = graph.resources(node, space + "map")
-            rules = list(filter(None, (_rule(graph, cell, space, warnings) for cell in cells)))
+            skipped: list[str] = []
+            read = (_rule(graph, cell, space, warnings, skipped) for cell in cells)
+            rules = list(filter(None, read))
             source = _ontology(graph, node, space, 1) or home_of(rule.source for rule in rules)
             target = _ontology(graph, node, space, 2) or home_of(rule.target for rule in rules)
-            yield between(source, target, rules, url)
+            yield between(source, target, rules, url, skipped=skipped)
 
 
 def _ontology(graph: RdfGraph, alignment: str, space: str, number: int) -> str:
@@ -40,20 +42,26 @@ def _ontology(graph: RdfGraph, alignment: str, space: str, number: int) -> str:
     )
 
 
-def _rule(graph: RdfGraph, cell: str, space: str, warnings: Warnings) -> BridgeRule | None:
+def _rule(
+    graph: RdfGraph, cell: str, space: str, warnings: Warnings, skipped: list[str]
+) -> BridgeRule | None:
     source, target = (
         union_members(graph, graph.one(cell, space + end), _UNION) for end in ("entity1", "entity2")
     )
     relation = graph.text(cell, space + "relation") or "="
     bridge = _RELATIONS.get(relation.rpartition(".")[2].lower())  # it may name a Java class
+    is_denied = is_ruled_out(graph.text(cell, space + "measure"))
     if not (source and target):
         cause = "each entity must be a name or a union of names"
     elif bridge is None:
         cause = f"its relation {relation[:40]!r} is none of = < > % *"
-    elif is_ruled_out(graph.text(cell, space + "measure")):
+    elif is_denied:
         cause = "its measure is 0"
     else:
         return BridgeRule(bridge, source, target)
     about = "".join(f" about {term}" for term in (source or target)[:1])
-    warnings.add("bad-bridge-rule", f"a cell{about} was skipped: {cause}")
+    message = f"a cell{about} was skipped: {cause}"
+    warnings.add("bad-bridge-rule", message)
+    if not is_denied:
+        skipped.append(message)
     return None

@@ -4,13 +4,19 @@ from collections.abc import Iterable, Iterator
 from urllib.parse import quote
 from xml.sax.saxutils import escape, quoteattr
 
-from ontologies.mappings.model import Bridge, BridgeRule, Mapping, Sort, between, home_of
+from pyoxigraph import Literal, NamedNode, Quad
+
+from ontologies.export.axioms import TripleWriter
+from ontologies.mappings.model import Bridge, BridgeRule, Mapping, Sort, between, home_of, term_of
 from ontologies.model import SCHEMA_ORG, Term, term_for
+from ontologies.model import axioms as dl
+from ontologies.owl.expressions import Expressions, Malformed
 from ontologies.rdf.graph import Node, RdfGraph, is_named
 from ontologies.rdf.identity import SCHEMA_ORG_ID
 from ontologies.rdf.namespaces import CLASS_TYPES, COWL, OWL, PROPERTY_TYPES, RDF, RDFS, TYPE
 from ontologies.rdf.reporting import Warnings
 
+_SIDES = ("source", "target")
 _BRIDGES = {space + bridge: bridge for space in COWL for bridge in Bridge}
 _SORTS: dict[str, Sort] = {
     **dict.fromkeys(CLASS_TYPES, "category"),
@@ -28,16 +34,24 @@ _ELEMENTS = {
 def read_cowl(graph: RdfGraph, url: str, warnings: Warnings) -> Iterator[Mapping]:
     for space in COWL:
         for node in graph.instances(space + "Mapping"):
-            stated = graph.resources(node, space + "bridgeRule")
-            rules = list(filter(None, (_rule(graph, rule, space, warnings) for rule in stated)))
+            rules, skipped, reader = [], [], Expressions(graph)
+            for stated in graph.resources(node, space + "bridgeRule"):
+                try:
+                    rules.append(_rule(graph, reader, stated, space))
+                except Malformed as cause:
+                    ends = (graph.one(stated, space + side) for side in _SIDES)
+                    about = "".join([f" about {term_for(str(e))}" for e in ends if is_named(e)][:1])
+                    skipped.append(f"a bridge rule{about} was skipped: {cause}")
+                    warnings.add("bad-bridge-rule", skipped[-1])
             source = _reference(graph.one(node, space + "sourceOntology"))
             target = _reference(graph.one(node, space + "targetOntology"))
             yield between(
-                source or home_of(rule.source for rule in rules),
-                target or home_of(rule.target for rule in rules),
+                source or home_of(rule.mentioned(0) for rule in rules),
+                target or home_of(rule.mentioned(1) for rule in rules),
                 rules,
                 url,
                 graph.text(node, RDFS + "comment", RDFS + "label"),
+                skipped,
             )
 
 
@@ -58,23 +72,28 @@ def union_members(graph: RdfGraph, end: Node | None, union: str) -> tuple[Term, 
     return tuple(terms)
 
 
-def _rule(graph: RdfGraph, node: str, space: str, warnings: Warnings) -> BridgeRule | None:
-    ends = [graph.one(node, space + side) for side in ("source", "target")]
-    source, target = (union_members(graph, end, OWL + "unionOf") for end in ends)
+def _rule(graph: RdfGraph, reader: Expressions, node: str, space: str) -> BridgeRule:
     types = (name.lower() for name in graph.resources(node, TYPE))
-    bridge = next((_BRIDGES[name] for name in types if name in _BRIDGES), None)
-    if bridge and source and target:
-        declared = (name for end in ends for name in graph.resources(str(end), TYPE))
-        sorts = (_SORTS[name] for name in declared if name in _SORTS)
-        return BridgeRule(bridge, source, target, next(sorts, ""))
-    cause = (
-        "each end must be a name or a union of names"
-        if bridge
-        else "its type is none of Into, Onto, Equivalent, Compatible and Incompatible"
-    )
-    about = "".join(f" about {term}" for term in (source or target)[:1])
-    warnings.add("bad-bridge-rule", f"a bridge rule{about} was skipped: {cause}")
-    return None
+    if not (bridge := next((_BRIDGES[name] for name in types if name in _BRIDGES), None)):
+        raise Malformed("its type is none of Into, Onto, Equivalent, Compatible and Incompatible")
+    ends = [graph.one(node, space + side) for side in _SIDES]
+    (source, start), (target, end) = (_end(graph, reader, each) for each in ends)
+    declared = (name for each in ends for name in graph.resources(str(each), TYPE))
+    sorts = (_SORTS[name] for name in declared if name in _SORTS)
+    sort: Sort = "category" if start or end else next(sorts, "")
+    return BridgeRule(bridge, source, target, sort, (start, end))
+
+
+def _end(
+    graph: RdfGraph, reader: Expressions, node: Node | None
+) -> tuple[tuple[Term, ...], dl.Concept | None]:
+    if terms := union_members(graph, node, OWL + "unionOf"):
+        return terms, None
+    if node is not None:
+        expression = reader.concept(node)
+        if all(map(is_named, dl.symbols_of(expression))):
+            return (term_of(expression),), expression
+    raise Malformed("each end must be a name or a class expression")
 
 
 def _reference(node: Node | None) -> str:
@@ -100,17 +119,38 @@ def _mapping_lines(mapping: Mapping) -> list[str]:
     for side, reference in (("source", mapping.source), ("target", mapping.target)):
         lines += _element(f"cowl:{side}Ontology", [_named("owl:Ontology", _iri(reference))])
     for rule in mapping.rules:
-        ends = _element("cowl:source", _end_lines(rule.source, rule.sort))
-        ends += _element("cowl:target", _end_lines(rule.target, rule.sort))
+        ends = _element("cowl:source", _end_lines(rule.source, rule.sort, rule.expressions[0]))
+        ends += _element("cowl:target", _end_lines(rule.target, rule.sort, rule.expressions[1]))
         lines += _element("cowl:bridgeRule", _element(f"cowl:{rule.bridge.title()}", ends))
     return _element("cowl:Mapping", lines)
 
 
-def _end_lines(terms: tuple[Term, ...], sort: Sort) -> list[str]:
+def _end_lines(terms: tuple[Term, ...], sort: Sort, expression: dl.Concept | None) -> list[str]:
+    if expression:
+        writer = TripleWriter()
+        writer.axiom(dl.SubClass(dl.TOP, expression))
+        return _node_lines(writer.quads[-1].object, writer.quads)
     names = [_named(_ELEMENTS[sort], term.iri) for term in terms]
     if len(names) == 1:
         return names
     return _element("owl:Class", _element("owl:unionOf", names, ' rdf:parseType="Collection"'))
+
+
+def _node_lines(node: object, quads: list[Quad]) -> list[str]:
+    """A node of a class expression, with all that is below it."""
+    if isinstance(node, NamedNode):
+        return [_named("rdf:Description", node.value)]
+    lines = []
+    for quad in (quad for quad in quads if quad.subject == node):
+        namespace, name, _ = term_for(quad.predicate.value)
+        value, declaration = quad.object, f" xmlns={quoteattr(namespace)}"
+        if isinstance(value, Literal):
+            kind = "xml:lang" if value.language else "rdf:datatype"
+            declaration += f" {kind}={quoteattr(value.language or value.datatype.value)}"
+            lines.append(f"<{name}{declaration}>{escape(value.value)}</{name}>")
+        else:
+            lines += _element(name, _node_lines(value, quads), declaration)
+    return _element("rdf:Description", lines)
 
 
 def _iri(reference: str) -> str:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ontologies.catalog import Catalog
 from ontologies.common.problems import ShoehornError
 from ontologies.mappings.model import BridgeRule, Mapping
-from ontologies.model import Ontology, Term, Use
+from ontologies.model import Ontology, Term, Use, term_for
+from ontologies.model import axioms as dl
 from ontologies.rdf import home_namespace
 
 
@@ -30,18 +31,24 @@ class Located(NamedTuple):
 
 def located(mapping: Mapping, catalog: Catalog) -> Located:
     """SHOE terms that the file names by their ontology's URL get their own names back."""
-    spaces = {term.ontology for rule in mapping.rules for term in (*rule.source, *rule.target)}
-    known = {space: catalog.used(Use(space)) for space in spaces}
+    ends = (rule.mentioned(side) for rule in mapping.rules for side in (0, 1))
+    known = {space: catalog.used(Use(space)) for space in {t.ontology for end in ends for t in end}}
     shoe_ids = {space: o.id for space, o in known.items() if o and o.language == "shoe"}
 
-    def named(end: tuple[Term, ...]) -> tuple[Term, ...]:
-        return tuple(Term(shoe_ids.get(term.ontology, term.ontology), term.name) for term in end)
+    def named(term: Term) -> Term:
+        return Term(shoe_ids.get(term.ontology, term.ontology), term.name)
 
-    rules = tuple(
-        BridgeRule(r.bridge, named(r.source), named(r.target), r.sort) for r in mapping.rules
-    )
-    source = _ontology(mapping.source, (rule.source for rule in rules), catalog)
-    target = _ontology(mapping.target, (rule.target for rule in rules), catalog)
+    def respelt(rule: BridgeRule) -> BridgeRule:
+        start, end = (
+            each and dl.renamed(each, lambda iri: named(term_for(iri)).iri)
+            for each in rule.expressions
+        )
+        source, target = (tuple(map(named, terms)) for terms in (rule.source, rule.target))
+        return BridgeRule(rule.bridge, source, target, rule.sort, (start, end))
+
+    rules = tuple(map(respelt, mapping.rules))
+    source = _ontology(mapping.source, (rule.mentioned(0) for rule in rules), catalog)
+    target = _ontology(mapping.target, (rule.mentioned(1) for rule in rules), catalog)
     is_pinned = target is not None and _names_version(mapping.target, target)
     return Located(replace(mapping, rules=rules), source, target, is_pinned)
 

@@ -1,13 +1,15 @@
 """Mappings, as C-OWL defines them: sets of bridge rules from one ontology to another."""
 
+import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Literal
 
 from ontologies.model import SCHEMA_ORG, Term, canonical_iri, term_for
+from ontologies.model import axioms as dl
 from ontologies.rdf.identity import SCHEMA_ORG_ID
 
 Sort = Literal["category", "relation", "individual", ""]
@@ -32,6 +34,8 @@ class BridgeRule:
     target: tuple[Term, ...]
     sort: Sort = field(default="", compare=False)
     """What the ends are. Empty where only the ontologies can tell."""
+    expressions: tuple[dl.Concept | None, dl.Concept | None] = (None, None)
+    """What each end stands for, where that is more than a union. It is then one `term_of` it."""
 
     @property
     def is_into(self) -> bool:
@@ -44,7 +48,15 @@ class BridgeRule:
     def converse(self) -> "BridgeRule":
         """What the rule says when read from the target's side."""
         turned = {Bridge.INTO: Bridge.ONTO, Bridge.ONTO: Bridge.INTO}
-        return BridgeRule(turned.get(self.bridge, self.bridge), self.target, self.source, self.sort)
+        ends = replace(self, source=self.target, target=self.source)
+        bridge, (start, end) = turned.get(self.bridge, self.bridge), self.expressions
+        return replace(ends, bridge=bridge, expressions=(end, start))
+
+    def mentioned(self, side: int) -> tuple[Term, ...]:
+        """The terms that the source end (0) or the target end (1) is made of."""
+        if expression := self.expressions[side]:
+            return tuple(map(term_for, sorted(dl.symbols_of(expression))))
+        return (self.source, self.target)[side]
 
     def __str__(self) -> str:
         source, target = (" or ".join(map(str, end)) for end in (self.source, self.target))
@@ -64,16 +76,30 @@ class Mapping:
     url: str = ""
     """The document that states it."""
     description: str = ""
+    skipped: tuple[str, ...] = ()
+    """Why each rule that could not be read was left out. With any, reasoning is incomplete."""
 
     def __str__(self) -> str:
         return f"{self.source} -> {self.target}"
 
 
 def between(
-    source: str, target: str, rules: Iterable[BridgeRule], url: str, description: str = ""
+    source: str,
+    target: str,
+    rules: Iterable[BridgeRule],
+    url: str,
+    description: str = "",
+    skipped: Iterable[str] = (),
 ) -> Mapping:
     """A mapping without repeated rules, whose ontologies are named as their ids would be."""
-    return Mapping(_as_id(source), _as_id(target), tuple(dict.fromkeys(rules)), url, description)
+    distinct = tuple(dict.fromkeys(rules))
+    return Mapping(_as_id(source), _as_id(target), distinct, url, description, tuple(skipped))
+
+
+def term_of(expression: dl.Concept) -> Term:
+    """A fresh term that stands for a class expression, and prints as it."""
+    digest = hashlib.sha256(ascii(expression).encode()).hexdigest()[:16]
+    return Term(f"urn:shoehorn:expression:{digest}#", f"({expression})".replace("#", "%23"))
 
 
 def home_of(ends: Iterable[tuple[Term, ...]]) -> str:

@@ -8,6 +8,7 @@ from ontologies.mappings import Bridge
 from ontologies.model import Ontology
 from ontologies.model import axioms as dl
 from ontologies.reasoner.budget import TimeBudget, Undecided
+from ontologies.reasoner.diagnosis import minimal_conflict
 from ontologies.reasoner.distributed.context import LocalReasoner, compile_with
 from ontologies.reasoner.distributed.links import ClassBridge, image
 from ontologies.reasoner.distributed.space import Space
@@ -116,18 +117,7 @@ class _Checker:
         if whole.inhabits(name, self._budget) or not self._alone.inhabits(name, self._budget):
             return ()
         suspects = [link for link in whole.bridges.used if link not in self._probes]
-        needed: list[ClassBridge] = []
-        # The shortest run of suspects that is enough ends in one that is needed.
-        while suspects and not is_emptied_by(needed):
-            low, high = 1, len(suspects)
-            while low < high:
-                middle = (low + high) // 2
-                if is_emptied_by([*needed, *suspects[:middle]]):
-                    high = middle
-                else:
-                    low = middle + 1
-            *suspects, last = suspects[:low]
-            needed.append(last)
+        needed = minimal_conflict(suspects, lambda some: not is_emptied_by(some))
         return tuple(sorted(needed, key=self._links.index))
 
     def _context(self, links: Sequence[ClassBridge]) -> LocalReasoner:
@@ -137,13 +127,13 @@ class _Checker:
 def _unknown_terms(space: Space, target: Ontology) -> Iterator[MappingDiagnostic]:
     for mapping in space.incoming(target):
         links = space.links(mapping)
-        ends = (mapping.source, [k.source for k in links]), (target, [k.target for k in links])
-        for ontology, unions in ends:
+        for side, ontology in enumerate((mapping.source, target)):
             if ontology is None:
                 continue
             known = space.theory(ontology).classes | {dl.TOP.iri, dl.BOTTOM.iri}
-            for link, names in zip(links, unions, strict=True):
-                for name in (name for name in names if name not in known):
+            for link in links:
+                names = [p.iri for p in dl.parts(link.ends[side]) if isinstance(p, dl.Named)]
+                for name in (name for name in reversed(names) if name not in known):
                     hint = did_you_mean(dl.short(name), map(dl.short, known))
                     message = f"{ontology} has no class {name}" + (f" ({hint})" if hint else "")
                     yield MappingDiagnostic(

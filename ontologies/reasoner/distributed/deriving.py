@@ -9,7 +9,7 @@ Rules from two contexts into a third cannot be compared, as each has its own dom
 ontologies share one domain, so that every bridge rule becomes an ordinary axiom.
 """
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 
 from ontologies.mappings import Bridge, Mapping
@@ -56,7 +56,7 @@ def derive_rules(space: Space, mapping: Located, target: Ontology, budget: TimeB
     """What all the mappings into `target` imply from this one's source, less what they state."""
     source, theory, links = source_name(mapping), space.theory(target), space.links_into(target)
     stated = [link for link in links if link.context == source]
-    names = {name for link in stated for name in link.source}
+    names = {name for link in stated if not link.expressions[0] for name in link.source}
     names |= space.theory(mapping.source).classes if mapping.source else set()
     images = {image(name): name for name in sorted(names)}
     witnesses = {link.marker for link in stated if link.bridge is Bridge.COMPATIBLE}
@@ -154,10 +154,14 @@ def merge(space: Space, first: Ontology, second: Ontology, budget: TimeBudget) -
         f"{first} with {second}",
         (
             *(a for theory in theories for a in theory.axioms),
-            *(a for k in links for a in _axioms(k)),
+            *(a for k in links for a in k.merged_axioms()),
         ),
         starts | finishes,
-        (*(f"in {t.id}, {gap}" for t in theories for gap in t.gaps), *dict.fromkeys(unknown)),
+        (
+            *(f"in {t.id}, {gap}" for t in theories for gap in t.gaps),
+            *dict.fromkeys(unknown),
+            *space.doubts,
+        ),
     )
     reasoner = Reasoner(Terminology(merged))
     found = classify(reasoner, budget)
@@ -167,15 +171,3 @@ def merge(space: Space, first: Ontology, second: Ontology, budget: TimeBudget) -
     )
     trouble = ("the merged ontology is inconsistent",) if found.consistent is False else ()
     return replace(derived, notes=(*trouble, *space.notes))
-
-
-def _axioms(link: ClassBridge) -> Iterator[dl.Axiom]:
-    source, target = dl.union(link.source), dl.union(link.target)
-    if link.bridge in (Bridge.INTO, Bridge.EQUIVALENT):
-        yield dl.SubClass(source, target)
-    if link.bridge in (Bridge.ONTO, Bridge.EQUIVALENT):
-        yield dl.SubClass(target, source)
-    if link.bridge is Bridge.INCOMPATIBLE:
-        yield dl.Disjoint((source, target))
-    if link.bridge is Bridge.COMPATIBLE:
-        yield dl.Instance(link.marker, dl.And((source, target)))

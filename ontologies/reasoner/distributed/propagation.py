@@ -25,7 +25,7 @@ def propagate_subsumptions(
     # A compatible rule adds no subsumption between satisfiable classes.
     links = [link for link in space.links_into(ontology) if link.bridge is not Bridge.COMPATIBLE]
     if not any(link.has_counterparts for link in links):
-        return PropagationResult()
+        return PropagationResult((), tuple(space.doubts))
     theory = space.theory(ontology)
     terminology = compile_with(theory, links)
 

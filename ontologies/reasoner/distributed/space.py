@@ -9,7 +9,7 @@ differs, the task is repeated. This reaches the least fixpoint of DRAGO's operat
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
@@ -83,16 +83,19 @@ class Space:
                     reached.append(source)
         return list(found.values())
 
+    def add_context(self, name: str, theory: Theory, links: Sequence[ClassBridge]) -> None:
+        """Have these axioms and rules answer the questions to a context."""
+        self._contexts[name] = LocalReasoner(compile_with(theory, links), links, self.ask)
+
     def links(self, mapping: Located) -> list[ClassBridge]:
-        source, target = (
-            Vocabulary(self.catalog.extended(end) if end else ())
-            for end in (mapping.source, mapping.target)
-        )
-        rules, url = mapping.mapping.rules, mapping.mapping.url
-        links = list(links_of(rules, source_name(mapping), source, target, url))
+        """A mapping's rules between classes. What they leave out is added to notes or doubts."""
+        rules, url, links = mapping.mapping.rules, mapping.mapping.url, self._links(mapping)
         if others := len(rules) - len(links):
             note = f"rules between relations or individuals take no part ({others:,} in {url})"
             self.notes[note] = None
+        self.doubts.update(dict.fromkeys(f"in {url}, {why}" for why in mapping.mapping.skipped))
+        if source_name(mapping) in self.peers and any(link.expressions[0] for link in links):
+            self.doubts[f"in {url}, a peer cannot be asked about a class expression"] = None
         return links
 
     def links_into(self, ontology: Ontology) -> list[ClassBridge]:
@@ -150,7 +153,7 @@ class Space:
     def ask(self, name: str, question: ContextQuestion, budget: TimeBudget) -> ContextAnswer:
         if name in self.peers:
             answer = self.peers[name].ask(question, budget)
-        elif name in self._ontologies:
+        elif name in self._ontologies or name in self._contexts:
             answer = self._ask_here(name, question, budget)
         elif question.any_of <= question.none_of:
             answer = ContextAnswer(Satisfiability.UNSATISFIABLE, question.any_of)
@@ -163,6 +166,14 @@ class Space:
         if answer.verdict is Satisfiability.INCONSISTENT:
             self.notes[f"{name} is inconsistent, so the rules from it are set aside"] = None
         return answer
+
+    def _links(self, mapping: Located) -> list[ClassBridge]:
+        source, target = (
+            Vocabulary(self.catalog.extended(end) if end else ())
+            for end in (mapping.source, mapping.target)
+        )
+        rules, url = mapping.mapping.rules, mapping.mapping.url
+        return list(links_of(rules, source_name(mapping), source, target, url))
 
     def _ask_here(self, name: str, question: ContextQuestion, budget: TimeBudget) -> ContextAnswer:
         if name in self._cycle.holes:
@@ -181,9 +192,13 @@ class Space:
     @contextmanager
     def _entered(self, name: str) -> Iterator[LocalReasoner]:
         if name not in self._contexts:
-            links = self.links_into(self._ontologies[name])
-            terminology = compile_with(self.theory(self._ontologies[name]), links)
-            self._contexts[name] = LocalReasoner(terminology, links, self.ask)
+            theory, links = (
+                self.theory(self._ontologies[name]),
+                self.links_into(self._ontologies[name]),
+            )
+            defining = (m for m in self.mappings if source_name(m) == name and _has_expressions(m))
+            asked = [axiom for m in defining for k in self._links(m) for axiom in k.definition(0)]
+            self.add_context(name, replace(theory, axioms=(*theory.axioms, *asked)), links)
         self._busy.add(name)
         try:
             yield self._contexts[name]
@@ -222,6 +237,10 @@ class Space:
                     misled = True
         cycle.assumed.clear()
         return misled
+
+
+def _has_expressions(mapping: Located) -> bool:
+    return any(any(rule.expressions) for rule in mapping.mapping.rules)
 
 
 def source_name(mapping: Located) -> str:

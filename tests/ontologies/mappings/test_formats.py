@@ -72,7 +72,7 @@ def test_an_unusable_bridge_rule_costs_only_itself():
         turtle(
             f"""[] a cowl:Mapping ; cowl:bridgeRule
             [ a cowl:INCOMPATIBLE ; cowl:source :A ; cowl:target <{B}B> ],
-            [ a cowl:Into ; cowl:source [ owl:complementOf :A ] ; cowl:target <{B}B> ],
+            [ a cowl:Into ; cowl:source [ owl:onProperty :p ] ; cowl:target <{B}B> ],
             [ a cowl:Near ; cowl:source :A ; cowl:target <{B}B> ] ."""
         )
     )
@@ -81,6 +81,7 @@ def test_an_unusable_bridge_rule_costs_only_itself():
         ["A incompatible B"],
     )
     assert [problem.code for problem in problems] == ["bad-bridge-rule"] * 2
+    assert list(mapping.skipped) == [problem.message for problem in problems]
 
 
 @pytest.mark.parametrize("namespace_end", ["#", ""])

@@ -40,7 +40,7 @@ def test_ontologies_classify_as_their_expected_files_say(shared, name, unsatisfi
 def test_conference_ontologies_classify_as_konclude_says(shared, name):
     path = shared / f"data/oaei/conference/{name}.owl"
     theory, found = classified(path)
-    assert found == konclude.classify_file(path, theory.classes)
+    assert found == konclude.classify(theory)
 
 
 def test_w3c_consistency_cases_get_no_wrong_verdict_and_most_get_one(shared):
