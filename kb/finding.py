@@ -48,10 +48,11 @@ def find(
     offset: int = 0,
     *,
     as_words: bool = False,
+    meant: Interpretation | None = None,
 ) -> FoundThings:
     """The best things for this text: `limit` of them, after the first `offset`.
 
-    The text is read as a question if it is one, unless `as_words`.
+    The text is read as a question if it is one, unless `as_words`, or `meant` gives its reading.
     """
     if limit < 0:
         raise ShoehornError(f"limit is a number of results, not {limit}")
@@ -59,7 +60,7 @@ def find(
     text = values.storable(text).strip()
     cut = (f"only the first {_LONGEST} characters count",) * (len(text) > _LONGEST)
     text = text[:_LONGEST]
-    meant = Interpretation() if as_words else interpret(snapshot, scope, text)
+    meant = meant or (Interpretation() if as_words else interpret(snapshot, scope, text))
     if meant.reading:
         ranking = _answer(snapshot, scope, meant.reading, limit, offset)
     else:

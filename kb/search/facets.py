@@ -1,259 +1,127 @@
-"""The properties that a form offers, its facets, and the default choice of columns and facets."""
+"""Facets: how many results have each value of a path, or a value in each range."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
-from itertools import islice
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from heapq import nlargest
 from typing import NamedTuple
 
 from kb.engine import Snapshot
-from kb.perspective import Perspective
-from kb.query import Query
-from kb.search.form import Path, Pattern, Step, paths_in
-from kb.search.names import name_sql
-from kb.search.query_builder import along
-from kb.search.statistics import StatisticsCache, TermStatistics, statistics_of
+from kb.perspective import Perspective, Trust
+from kb.search.form import Path, Step
+from kb.search.histograms import Bin, histogram
+from kb.search.statistics import statistics_of
+from kb.search.traversal import Ends, ResultSet, members_among, values_along
 from kb.sql.claims import trust_condition
-from kb.store.values import value_with_id
-from ontologies.model import Atom, Kind, Term, Value, Variable
+from kb.store.values import key_with_text
+from ontologies.model import Kind, Term, Value
 
-_SAMPLE = 100
-_CLAIMS_EACH = 200
-_LONGEST_CELL = 90
 _VALUES = 8
 _SUBCATEGORIES = 12
-_COLUMNS = 4
-_FACETS = 4
+_MOST_SPELLINGS = 4  # each is a condition of the form, which has room for only so many
 
 
-class Usage(NamedTuple):
-    """How a sample of things uses a property, in stated claims."""
+class FacetValue(NamedTuple):
+    """A value with its variants: texts that differ only in case, and things of that name."""
 
-    share: float = 0
-    """The share of the things that have the property."""
-    values_each: float = 0
-    variety: float = 0
-    """Distinct values divided by uses. It is near 0 where many things share a few values."""
-    legible: float = 0
-    """The share of the values that read well in a table: named, or short and not a URL."""
+    variants: tuple[tuple[Path, Value], ...]
+    """Each with the path that leads to it, the commonest first."""
+    things: int
 
-
-@dataclass(frozen=True, slots=True)
-class Property:
-    """A relation, seen from one of its arguments."""
-
-    relation: Term
-    position: int
-    steps: tuple[Step, ...]
-    """A step to each other argument."""
-    usage: Usage
-    has_data: bool
-    """Whether any thing at all may have the property."""
-
-
-class _Use(NamedTuple):
-    thing: int
-    value: int
-    is_legible: bool
-
-
-def properties_of(snapshot: Snapshot, perspective: Perspective, of: Term | Step) -> list[Property]:
-    """The properties of a category's members, or of what a step leads to, most used first."""
-    find = partial(_properties, snapshot, perspective, of)
-    return StatisticsCache(snapshot, perspective).recall(("properties", of), find)
-
-
-def _properties(snapshot: Snapshot, perspective: Perspective, of: Term | Step) -> list[Property]:
-    statistics = statistics_of(perspective)
-    categories = statistics.expected(of.relation, of.end) if isinstance(of, Step) else {of}
-    inherited = set(statistics.above(categories))
-    sample = _sample(snapshot, perspective, of)
-    uses = _uses(snapshot, perspective, sample)
-    found = []
-    for relation in statistics.relations:
-        positions = range(statistics.arity(relation))
-        for position in positions:
-            usage = _usage(uses.get((relation, position), ()), len(sample))
-            if usage.share or _is_declared(statistics, relation, position, inherited):
-                steps = tuple(Step(relation, position, end) for end in positions if end != position)
-                has_data = relation in statistics.inhabited
-                found.append(Property(relation, position, steps, usage, has_data))
-    return sorted(
-        found,
-        key=lambda p: (-p.usage.share, not p.has_data, p.position, p.relation.name.casefold()),
-    )
-
-
-def _is_declared(
-    statistics: TermStatistics, relation: Term, position: int, categories: set[Term]
-) -> bool:
-    """Whether the ontology allows these categories here. An undeclared argument allows any."""
-    if expected := statistics.expected(relation, position):
-        return not expected.isdisjoint(categories)
-    is_used = relation in statistics.inhabited
-    return (position == 0 or is_used) and Kind.KEY in statistics.kinds(relation, position)
-
-
-def _usage(uses: Sequence[_Use], sampled: int) -> Usage:
-    if not uses:
-        return Usage()
-    things = len({use.thing for use in uses})
-    variety = len({use.value for use in uses}) / len(uses)
-    legible = sum(use.is_legible for use in uses) / len(uses)
-    return Usage(things / sampled, len(uses) / things, variety, legible)
-
-
-def _sample(snapshot: Snapshot, perspective: Perspective, of: Term | Step) -> list[int]:
-    """The ids of a sample of things. Stated claims give them at a cost that is constant."""
-    statistics = statistics_of(perspective)
-    if isinstance(of, Step):
-        term, position, arity = of.relation, of.end, statistics.arity(of.relation)
-    else:
-        term, position, arity = of, 0, 1
-    if term not in statistics.inhabited:
-        return []
-    terms = [term] if isinstance(of, Step) else statistics.below([term])
-    stored = [
-        predicate
-        for each in terms
-        for predicate in perspective.claims_of(each)
-        if len(predicate.kinds) == arity and predicate.kinds[position] is Kind.KEY
-    ]
-    if not stored or position > 1:
-        args = tuple(Variable(f"x{n}") for n in range(arity))
-        sql, params = snapshot.ids(Query((Atom(term, args),), (), (args[position],)), perspective)
-        rows = snapshot.budget.fetch(f"SELECT c0 FROM ({sql}) things LIMIT {_SAMPLE}", params)
-    else:
-        total = sum(predicate.claims for predicate in stored)
-        rows = snapshot.budget.fetch(
-            f"""
-            SELECT DISTINCT thing FROM unnest($1::integer[], $2::integer[]) shares (id, share),
-            LATERAL (
-                SELECT DISTINCT ON (b{", a" * (position == 0)}) {"ab"[position]} AS thing FROM claim
-                WHERE p = shares.id AND {trust_condition(perspective.scope.trust) or "true"}
-                ORDER BY b, a LIMIT share
-            ) things
-            """,
-            [[p.id for p in stored], [1 + _SAMPLE * p.claims // total for p in stored]],
-        )
-    return [thing for (thing,) in rows]
-
-
-def _uses(
-    snapshot: Snapshot, perspective: Perspective, sample: list[int]
-) -> dict[tuple[Term, int], list[_Use]]:
-    statistics, trust = statistics_of(perspective), perspective.scope.trust
-    trusted = trust_condition(trust) or "true"
-    stored = snapshot.catalog_snapshot.predicates
-    seen = [p for p in stored if p.id in statistics.terms_of and p.kinds[1:]]
-    rows: Iterable[tuple[int, int, int, int, bool]] = snapshot.budget.fetch(
-        f"""
-        SELECT p, position, thing, other, CASE
-            WHEN kind = '{Kind.KEY}'
-                THEN {name_sql(snapshot.catalog_snapshot, trust, "v")} IS NOT NULL
-            ELSE octet_length(text) <= {_LONGEST_CELL} AND text NOT LIKE 'http%' END
-        FROM unnest($1::bigint[]) thing, LATERAL ((
-            SELECT DISTINCT p, 0 AS position, b AS other FROM (
-                SELECT p, b FROM claim WHERE a = thing AND p + 0 = ANY ($2::integer[]) AND {trusted}
-                LIMIT {_CLAIMS_EACH}
-            ) claims
-        ) UNION ALL (
-            SELECT DISTINCT p, 1, a FROM unnest($3::integer[]) pointing, LATERAL (
-                SELECT p, a FROM claim WHERE p = pointing AND b = thing AND {trusted} LIMIT 5
-            ) claims
-        )) uses, LATERAL (SELECT * FROM value WHERE id = other OFFSET 0) v
-        """,
-        [sample, [p.id for p in seen], [p.id for p in seen if p.kinds[1] is Kind.KEY]],
-    )
-    found: dict[tuple[Term, int], list[_Use]] = defaultdict(list)
-    for predicate, position, *use in rows:
-        for term in statistics.terms_of[predicate]:
-            found[term, position].append(_Use._make(use))
-    return found
+    @property
+    def value(self) -> Value:
+        return self.variants[0][1]
 
 
 class Facet(NamedTuple):
     path: Path
-    counts: list[tuple[Value, int]]
-    """The commonest values, each with how many results have it."""
+    values: list[FacetValue]
+    """The commonest values."""
+    bins: list[Bin]
+    """A histogram, if the values lie on a scale."""
     distinct: int
     having: int
     """How many results have any value."""
+    uses: int
+    """How many values the results have in all."""
 
 
-def facet(snapshot: Snapshot, perspective: Perspective, query: Query, path: Path) -> Facet:
-    sql, params, table = snapshot.ids_and_values(along(query, path, perspective), perspective)
-    rows = snapshot.budget.fetch(
-        f"""
-        WITH pairs AS MATERIALIZED ({sql})
-        SELECT kind, text, things, choices, (SELECT count(DISTINCT c0) FROM pairs) FROM (
-            SELECT c1, count(*) AS things, count(*) OVER () AS choices FROM pairs
-            GROUP BY c1 ORDER BY things DESC, c1 LIMIT {_VALUES}
-        ) commonest, LATERAL {value_with_id("c1", table)} v
-        ORDER BY things DESC, c1
-        """,
-        params,
-    )
-    counts = [(Value(Kind(kind), text), things) for kind, text, things, *_ in rows]
-    return Facet(path, counts, *(rows[0][3:] if rows else (0, 0)))
+def facets_of(
+    snapshot: Snapshot,
+    perspective: Perspective,
+    results: ResultSet,
+    paths: Sequence[Path],
+    *,
+    by_name: bool = False,
+) -> list[Facet]:
+    """A facet for each path.
+
+    Pages often give an author or a brand a name and no key, so that no two results share one.
+    With `by_name`, the things at the end of such a path are counted by their names.
+    """
+    ends = values_along(snapshot, perspective, results, paths)
+    statistics = statistics_of(perspective)
+    naming = max(statistics.naming, key=statistics.stated, default=None)
+    named = {
+        path: (*path, Step(naming))
+        for path in paths
+        if by_name and naming and any(map(_is_blank, ends[path]))
+    }
+    ends |= values_along(snapshot, perspective, results, named.values())
+    facets = []
+    for path in paths:
+        having = len(set().union(*ends[path].values()))
+        counted = {path: ends[path]}
+        if path in named:
+            plain = {v: things for v, things in ends[path].items() if v.kind is not Kind.KEY}
+            counted = {path: plain, named[path]: ends[named[path]]}
+        merged = _merged(counted)
+        commonest = nlargest(_VALUES, merged, key=lambda value: value.things)
+        uses = sum(value.things for value in merged)
+        facets.append(Facet(path, commonest, histogram(ends[path]), len(merged), having, uses))
+    return facets
+
+
+def _is_blank(value: Value) -> bool:
+    return value.kind is Kind.KEY and value.text.startswith("_:")
+
+
+def _merged(ends: Mapping[Path, Ends]) -> list[FacetValue]:
+    alike: dict[tuple[Kind, str], list[tuple[Path, Value, set[int]]]] = defaultdict(list)
+    for path, reached in ends.items():
+        for value, things in reached.items():
+            if spelt := value.text.casefold().strip() if value.kind is Kind.TEXT else value.text:
+                alike[value.kind, spelt].append((path, value, things))
+    found = []
+    for group in alike.values():
+        group.sort(key=lambda variant: -len(variant[2]))
+        for first in range(0, len(group), _MOST_SPELLINGS):
+            paths, spellings, having = zip(*group[first : first + _MOST_SPELLINGS], strict=True)
+            variants = tuple(zip(paths, spellings, strict=True))
+            found.append(FacetValue(variants, len(set().union(*having))))
+    return found
 
 
 def subcategories(
-    snapshot: Snapshot, perspective: Perspective, query: Query, category: Term
+    snapshot: Snapshot, perspective: Perspective, results: ResultSet, category: Term
 ) -> list[tuple[Term, int]]:
     """How many results are in each of the largest categories just below."""
     statistics = statistics_of(perspective)
-    children = [
-        child for child in statistics.children.get(category, ()) if child in statistics.inhabited
-    ]
-    counts = []
-    for child in sorted(children, key=statistics.weight, reverse=True)[:_SUBCATEGORIES]:
-        narrowed = Query((*query.goal, Atom(child, query.columns)), query.rules, query.columns)
-        if things := snapshot.count(narrowed, perspective):
-            counts.append((child, things))
-    return sorted(counts, key=lambda counted: -counted[1])
+    children = statistics.inhabited.intersection(statistics.children.get(category, ()))
+    largest = sorted(sorted(children), key=statistics.weight, reverse=True)[:_SUBCATEGORIES]
+    counts = members_among(snapshot, perspective, results, largest)
+    return [(child, things) for child, things in Counter(counts).most_common() if things]
 
 
-def default_columns(
-    statistics: TermStatistics, form: Pattern, properties: Sequence[Property]
-) -> list[Path]:
-    """The default columns: the form's own paths, then common properties that fit in a table."""
-    fitting = [
-        each
-        for each in _plain(statistics, properties)
-        if each.usage.legible >= 0.7 and each.usage.values_each <= 4
-    ]
-    fitting.sort(key=lambda p: -p.usage.share / p.usage.values_each**0.5 / (1 + p.position / 2))
-    illegible = {p.steps for p in properties if p.usage.share and p.usage.legible < 0.2}
-    asked = list(dict.fromkeys(paths_in(form)))
-    on_the_way = {path[:-1] for path in asked}
-    asked = [
-        path
-        for path in asked
-        if not (path in on_the_way and path in illegible)
-        and path[-1].relation not in statistics.naming
-    ]
-    columns = dict.fromkeys([*asked, *(each.steps for each in fitting)])
-    return list(columns)[: max(_COLUMNS, min(len(asked), 2 * _COLUMNS))]
-
-
-def default_facets(statistics: TermStatistics, properties: Sequence[Property]) -> list[Path]:
-    """The default facets: properties whose values many members share."""
-    shared = (
-        each.steps
-        for each in _plain(statistics, properties)
-        if each.usage.variety <= 0.75
-        and each.usage.legible >= 0.7
-        and statistics.kinds(each.relation, each.steps[0].end).most_common(1)[0][0]
-        in (Kind.KEY, Kind.TEXT, Kind.TRUTH)
+def stated_categories(snapshot: Snapshot, trust: Trust, keys: Collection[Value]) -> list[Term]:
+    """The categories that pages give these keys, the commonest first."""
+    unary = {p.id: p.term for p in snapshot.catalog_snapshot.predicates if len(p.kinds) == 1}
+    rows = snapshot.budget.fetch(
+        f"""
+        SELECT p FROM unnest($1::text[]) wanted, LATERAL {key_with_text("wanted")} v, LATERAL (
+            SELECT DISTINCT p FROM claim WHERE a = v.id AND b = 0
+            AND {trust_condition(trust) or "true"}
+        ) claims GROUP BY p ORDER BY count(*) DESC, p
+        """,
+        [[key.text for key in keys]],
     )
-    return list(islice(shared, _FACETS))
-
-
-def _plain(statistics: TermStatistics, properties: Sequence[Property]) -> Iterator[Property]:
-    """The binary properties in common use, other than the name that starts every row."""
-    for each in properties:
-        is_name = each.relation in statistics.naming
-        if len(each.steps) == 1 and each.usage.share >= 0.2 and not is_name:
-            yield each
+    return list(dict.fromkeys(unary[p] for (p,) in rows if p in unary))

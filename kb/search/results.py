@@ -10,7 +10,7 @@ from kb.perspective import Perspective
 from kb.query import Query, query_rule
 from kb.search.form import ANYTHING, Condition, Path, Pattern, Place, groups_of
 from kb.search.names import name_sql
-from kb.search.query_builder import END, along, among, query_of
+from kb.search.query_builder import END, along, query_of
 from kb.search.statistics import body_atoms, statistics_of
 from kb.sql.claims import trust_condition
 from kb.store.values import key_with_text, value_with_id
@@ -18,7 +18,6 @@ from ontologies.model import Atom, Kind, Term, Value, values
 
 _NO_VALUE = values.key("urn:shoehorn:no-value")
 _CLAIMS_EACH = 500
-_FEW = 200
 
 
 class SortOrder(NamedTuple):
@@ -30,24 +29,6 @@ class Cell(NamedTuple):
     values: Sequence[Value] = ()
     total: int = 0
     """How many values there are. `values` may hold only the first few."""
-
-
-def materialised(snapshot: Snapshot, perspective: Perspective, query: Query) -> tuple[Query, int]:
-    """A query with the same answers that is cheaper to build on, and how many they are.
-
-    A page asks a dozen questions about its results. If these are few, it finds them only once.
-    """
-    sql, params, table = snapshot.ids_and_values(query, perspective)
-    rows = snapshot.budget.fetch(
-        f"""
-        SELECT kind, text, total FROM (
-            SELECT c0, count(*) OVER () AS total FROM ({sql}) answer LIMIT {_FEW}
-        ) firsts, LATERAL {value_with_id("c0", table)} v
-        """,
-        params,
-    )
-    total = rows[0][-1] if rows else 0
-    return among(Value(Kind(k), text) for k, text, _ in rows) if total <= _FEW else query, total
 
 
 def things(

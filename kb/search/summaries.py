@@ -8,8 +8,8 @@ from kb.compiler.program import variables_in
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query, Sorting, query_rule
-from kb.search.facets import properties_of
 from kb.search.form import Path, Pattern, Step
+from kb.search.properties import properties_of
 from kb.search.query_builder import query_of, query_through
 from kb.search.statistics import statistics_of
 from ontologies.model import (

@@ -9,9 +9,10 @@ from flask.typing import ResponseReturnValue
 
 from kb.perspective import Perspective, scope_of
 from kb.search.form import ANYTHING, Pattern
-from kb.search.overview import main_categories, offers, perspectives_on, questions, totals
+from kb.search.overview import main_categories, offers, perspectives_on, totals
 from kb.search.statistics import StatisticsCache
-from search_ui.search.request import FormLink, form_link, form_url
+from search_ui.home.suggestions import suggestions
+from search_ui.search.request import form_url
 from search_ui.shell import (
     Example,
     blueprint_for,
@@ -26,7 +27,6 @@ from search_ui.shell.links import parameters_of
 blueprint = blueprint_for("home", __name__)
 
 _PERSPECTIVES = 6
-_QUESTIONS = 6
 
 
 @route_with_json(blueprint, "/")
@@ -42,20 +42,10 @@ def show() -> ResponseReturnValue:
             str(o) for offer in offers(current.catalog_snapshot) for o in offer.versions
         ],
         "examples": list(map(_example, examples())),
-        "questions": [lead._asdict() for lead in islice(_questions(perspectives), _QUESTIONS)],
+        "questions": [lead._asdict() for lead in suggestions(perspectives)],
         "topics": [topic for topic in map(_topic, perspectives) if topic["categories"]],
     }
     return page if wants_json() else render_template("home/home.html", **page)
-
-
-def _questions(perspectives: list[Perspective]) -> Iterator[FormLink]:
-    """Sample questions: each ontology's best, then each one's second best, and so on."""
-    asked = set()
-    for round in zip_longest(*(questions(snapshot(), under) for under in perspectives)):
-        for under, question in zip(perspectives, round, strict=True):
-            if question and question[0] not in asked:
-                asked.add(question[0])
-                yield form_link(under, *question)
 
 
 def _example(example: Example) -> dict[str, str]:

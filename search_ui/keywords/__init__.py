@@ -1,15 +1,23 @@
 """The search box: ranked things, and the forms that continue the search."""
 
+import re
+
 from flask import redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from kb import finding
+from kb.questions import Interpretation, interpret
 from kb.store.values import find_ids
 from kb.things import completions
 from kb.things.forms import suggest_forms
+from ontologies.common.problems import ShoehornError
 from ontologies.model import values
+from search_ui.keywords.chips import chips_of
+from search_ui.keywords.narrowing import read_narrowing
 from search_ui.keywords.readings import found_json
+from search_ui.search.cards import AskedFor, cards_of
 from search_ui.search.request import form_link
+from search_ui.search.sidebar import order_choices
 from search_ui.shell import (
     blueprint_for,
     link,
@@ -32,24 +40,46 @@ def find() -> ResponseReturnValue:
     current, page = snapshot(), whole_number("page", 1)
     if not wants_json() and find_ids(current.connection, [key := values.key(words)]).get(key):
         return redirect(link("entity.show", key=words))
-    offset, as_words = (page - 1) * _PAGE_SIZE, request.args.get("as") == "words"
-    found = finding.find(current, scope(), words, _PAGE_SIZE, offset, as_words=as_words)
-    answer = found_json(found, request.script_root)
-    hits = () if answer["reading"] else found.hits
+    is_words = request.args.get("as") == "words"
+    meant = Interpretation() if is_words else interpret(current, scope(), words[:_LONGEST_TYPED])
+    narrowing = read_narrowing(words, meant)
+    if narrowing.problems and wants_json():
+        raise ShoehornError("; ".join(narrowing.problems))
+    offset, meant = (page - 1) * _PAGE_SIZE, narrowing.interpretation
+    found = finding.find(current, scope(), words, _PAGE_SIZE, offset, meant=meant)
+    answer, reading = found_json(found, request.script_root), meant.reading
+    hits = () if reading else found.hits
     leads = [form_link(*f) for f in suggest_forms(current, scope(), words, found.ranking, hits)]
     if wants_json():
         return answer | {"searches": [lead._asdict() for lead in leads]}
+    panels = narrowing.panels() if found.ranking.with_all_words > 1 else []
+    asked = reading and AskedFor(reading.perspective, reading.form, reading.order)
     return render_template(
         "keywords/find.html",
         words=words,
         found=found,
         reading=answer["reading"],
         alternatives=answer["alternatives"],
-        leads=leads,
-        names={hit.thing: hit.name for hit in found.hits if hit.name},
+        chips=list(chips_of(narrowing, answer["reading"])) if reading else [],
+        problems=narrowing.problems,
+        respelt=_respelt(found),
+        cards=cards_of(found.hits, asked),
+        panels=panels,
+        orders=reading and order_choices(panels, reading.perspective, reading.order, "best match"),
+        leads=[] if reading else leads,
         page=page,
         size=_PAGE_SIZE,
     )
+
+
+def _respelt(found: finding.FoundThings) -> str:
+    """The whole text with the offered spelling, which is that of a question's left-over words."""
+    text, reading = found.text, found.interpretation.reading
+    if not reading:
+        return found.ranking.spelling
+    for typed, better in zip(reading.words.split(), found.ranking.spelling.split(), strict=False):
+        text = re.sub(rf"(?i)(?<!\w){re.escape(typed)}(?!\w)", better.replace("\\", ""), text)
+    return text
 
 
 @blueprint.get("/api/find/completions")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.search.facets import Property, properties_of
 from kb.search.form import Condition, Path, Pattern, Place
+from kb.search.properties import Property, properties_of
 from ontologies.model import Kind, Term
 from ontologies.model.values import ORDERED
 from ontologies.model.wording import words

@@ -7,8 +7,8 @@ from flask import request, url_for
 
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.search.facets import default_columns, default_facets, properties_of
 from kb.search.form import Path, Pattern
+from kb.search.properties import default_columns, properties_of
 from kb.search.query_builder import among, query_of
 from kb.search.results import SortOrder
 from kb.things import rank
@@ -19,7 +19,7 @@ from search_ui.search.sentences import sentence, values_in
 from search_ui.shell import link, names, perspective, snapshot
 from search_ui.shell.links import parameters_of
 
-LAYOUT = ("q", "column", "facet", "sort", "size", "compare")
+LAYOUT = ("q", "column", "facet", "sort", "size", "compare", "view")
 """The parameters that stay while the form's conditions change."""
 
 _MOST_PATHS = 24
@@ -40,6 +40,8 @@ class SearchRequest:
     words: str = ""
     ranked: tuple[Value, ...] = ()
     """With `words`, the form's results that have them all, best first."""
+    sought: tuple[str, ...] = ()
+    """The words as the index knows them, to be marked in excerpts."""
 
     @property
     def query(self) -> Query:
@@ -50,18 +52,10 @@ class SearchRequest:
     def results(self) -> Query:
         return among(self.ranked) if self.words else self.query
 
-    def usual_facets(self) -> list[Path]:
-        assert self.form.category
-        properties = properties_of(snapshot(), self.perspective, self.form.category)
-        return default_facets(self.notation.statistics, properties)
-
     def url(self, form: Pattern, **changes: Any) -> str:
         """The URL of another form, with this request's layout."""
         parameters = {**self.notation.parameters(form), **layout(), **changes}
         return link("search.form", self.perspective, **parameters)
-
-    def narrowed(self, path: Path, end: Pattern, absent: bool = False) -> str:
-        return self.url(self.form.adding(self.notation.statistics.condition(path, end, absent)))
 
     def with_category(self, name: str) -> str:
         return self.url(self.form, category=name)
@@ -109,7 +103,7 @@ def read_search() -> SearchRequest:
         return search
     within = search.query, under
     ranking = rank(snapshot(), under.scope, words, within=within, need="all", limit=None)
-    return replace(search, words=words, ranked=tuple(ranking.scores))
+    return replace(search, words=words, ranked=tuple(ranking.scores), sought=ranking.words)
 
 
 class FormLink(NamedTuple):

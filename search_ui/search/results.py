@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from kb.engine import PreparedQuery, Snapshot
-from kb.query import Query
 from kb.query.formats import as_csv
-from kb.search.facets import Facet, facet, subcategories
+from kb.search.facets import Facet, facets_of, subcategories
 from kb.search.form import Path
+from kb.search.histograms import Bin
 from kb.search.names import names_of
 from kb.search.query_builder import along, among, matches_along, text_of
 from kb.search.results import (
@@ -18,19 +18,19 @@ from kb.search.results import (
     SortOrder,
     cells,
     culprit,
-    materialised,
     sources,
     things,
 )
+from kb.search.traversal import ResultSet, result_set, result_set_of
 from ontologies.model import Term, Value, values
 from search_ui.search.request import SearchRequest
 from search_ui.search.sentences import heading, values_in
+from search_ui.search.sidebar import MOST_UNASKED, usual_facets
 from search_ui.shell import names, snapshot
 from search_ui.shell.answers import Remarks, remarks_on
 from search_ui.shell.values import value_json
 
 _VALUES_A_CELL = 10
-_MOST_UNASKED = 5000  # with more results, they are sorted and given facets only on request
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,34 +47,32 @@ class Results:
     total: int
     remarks: Remarks
     order: SortOrder | None = None
+    shown: list[Value] = field(default_factory=list)
+    """The things on this page."""
     rows: list[ResultRow] = field(default_factory=list)
     facets: list[Facet] = field(default_factory=list)
     subcategories: list[tuple[Term, int]] = field(default_factory=list)
     culprit: Culprit | None = None
     names: dict[Value, str] = field(default_factory=dict)
 
-    @property
-    def is_large(self) -> bool:
-        return self.total > _MOST_UNASKED
 
-    def has_namesake(self, value: Value, within: Facet) -> bool:
-        called = [self.names.get(other) for other, _ in within.counts]
-        return value in self.names and called.count(self.names[value]) > 1
-
-
-def results_of(search: SearchRequest, page: int, size: int) -> Results:
+def results_of(search: SearchRequest, page: int, size: int, *, with_rows: bool) -> Results:
     current, under, query = snapshot(), search.perspective, search.query
     text = text_of(query, under)
     remarks = remarks_on(PreparedQuery(query, under, tuple(under.notes())), text)
-    found, total = materialised(current, under, search.results)
-    results = Results(text, total, remarks)
+    most = MOST_UNASKED if search.facets is None else None
+    if search.words:
+        found = result_set_of(current, search.ranked, most)
+    else:
+        found = result_set(current, under, query, most)
+    results, offset = Results(text, found.total, remarks), (page - 1) * size
     if results.total:
         if search.words and not search.order:
-            shown = list(search.ranked[(page - 1) * size : page * size])
+            results.shown = list(search.ranked[offset : offset + size])
         else:
-            results.order = search.order or (None if results.is_large else SortOrder(()))
-            shown = things(current, under, found, results.order, size, (page - 1) * size)
-        results.rows = _rows(search, shown) if shown else []
+            results.order = search.order or (None if found.total > MOST_UNASKED else SortOrder(()))
+            results.shown = things(current, under, found.query, results.order, size, offset)
+        results.rows = _rows(search, results.shown) if results.shown and with_rows else []
         _add_facets(search, found, results)
     elif search.words and (before := current.count(query, under)):
         results.culprit = Culprit((), before)
@@ -115,7 +113,8 @@ def results_json(search: SearchRequest, results: Results, page: int, size: int) 
         "facets": [
             {
                 "path": notation.spell_path(each.path),
-                "values": [written(value) | {"count": count} for value, count in each.counts],
+                "values": [written(one.value) | {"count": one.things} for one in each.values],
+                "ranges": list(map(_bin_json, each.bins)),
                 "distinct": each.distinct,
                 "missing": results.total - each.having,
             }
@@ -147,16 +146,21 @@ def _column(search: SearchRequest, shown: list[Value], path: Path) -> dict[Value
     return every
 
 
-def _add_facets(search: SearchRequest, found: Query, results: Results) -> None:
-    assert search.form.category
-    asked = snapshot(), search.perspective, found
-    if search.facets is not None:
-        results.facets = [facet(*asked, path) for path in search.facets]
-    elif results.total > 1 and not results.is_large:
-        usual = (facet(*asked, path) for path in search.usual_facets())
-        results.facets = [f for f in usual if any(n < results.total for _, n in f.counts)]
-    if results.total > 1 and (search.facets is not None or not results.is_large):
-        results.subcategories = subcategories(*asked, search.form.category)
+def _add_facets(search: SearchRequest, found: ResultSet, results: Results) -> None:
+    under, category = search.perspective, search.form.category
+    assert category
+    if search.facets is None:
+        results.facets = usual_facets(under, category, found)
+    else:
+        results.facets = facets_of(snapshot(), under, found, search.facets)
+    if len(found.ids) > 1:
+        results.subcategories = subcategories(snapshot(), under, found, category)
+
+
+def _bin_json(counted: Bin) -> dict[str, Any]:
+    """A range, with its bounds named as the form's parameters are."""
+    bounds = zip(("min", "max", "above", "below"), counted.range.bounds, strict=True)
+    return {name: bound.to_json() for name, bound in bounds if bound} | {"count": counted.things}
 
 
 def _values(results: Results) -> Iterator[Value]:
@@ -165,7 +169,7 @@ def _values(results: Results) -> Iterator[Value]:
         for cell in row.cells:
             yield from cell.values
     for each in results.facets:
-        yield from (value for value, _ in each.counts)
+        yield from (counted.value for counted in each.values)
 
 
 def export(search: SearchRequest, format: str, snapshot: Snapshot) -> Iterator[str]:

@@ -13,11 +13,14 @@ from kb.search.completion import complete as completions
 from kb.search.form import Path, Pattern, paths_in, without
 from kb.search.overview import main_categories
 from kb.search.query_builder import text_of
+from kb.things import describe
+from search_ui.search.cards import AskedFor, Card, cards_of
 from search_ui.search.controls import ConditionRow, Controls, Inputs
 from search_ui.search.parameters import ITSELF, UrlNotation
 from search_ui.search.request import SearchRequest, layout, read_search
 from search_ui.search.results import Results, export, results_json, results_of
 from search_ui.search.sentences import clause, heading, sentence
+from search_ui.search.sidebar import Sidebar, kind_panel, order_choices
 from search_ui.shell import (
     blueprint_for,
     download,
@@ -42,7 +45,8 @@ def form() -> ResponseReturnValue:
     if search.form.category is None:
         return _categories(search)
     page, size = whole_number("page", 1), whole_number("size", _PAGE_SIZE, most=_LARGEST_PAGE)
-    results = results_of(search, page, size)
+    as_table = request.args.get("view", "table" if "column" in request.args else "") == "table"
+    results = results_of(search, page, size, with_rows=as_table or wants_json())
     under, query = search.perspective, search.query
     inputs = Controls(snapshot(), under, search.notation).inputs(search.form)
     blamed = _blamed(inputs, results)
@@ -52,8 +56,17 @@ def form() -> ResponseReturnValue:
             "matched_before": results.culprit.before,
         }
         return results_json(search, results, page, size) | {"emptied_by": emptied}
+    why = partial(why_url, text_of(query, under, projected=False), query)
+    sidebar = Sidebar(under, search.form, search.url, results.total)
+    kinds = (
+        (c, n, search.with_category(search.notation.name(c))) for c, n in results.subcategories
+    )
+    panels = sidebar.panels(results.facets, in_full=True)
     return render_template(
         "search/form.html",
+        cards=None if as_table else _cards(search, results),
+        panels=[*kind_panel(kinds), *panels],
+        orders=order_choices(panels, under, search.order, "best match" if search.words else "name"),
         search=search,
         results=results,
         inputs=inputs,
@@ -65,7 +78,7 @@ def form() -> ResponseReturnValue:
         sentence=sentence(search.form, under, results.names),
         clause=partial(clause, under=under, names=results.names),
         heading=partial(heading, under=under),
-        why=partial(why_url, text_of(query, under, projected=False), query),
+        why=why,
         without=partial(without, search.form),
         Pattern=Pattern,
     )
@@ -110,6 +123,12 @@ def complete() -> ResponseReturnValue:
     typed = request.args.get("q", "").strip()[:200]
     found = completions(snapshot(), under, start.category, path, typed)
     return {"values": [value_json(v, {v: name}) | {"is": spelling(v)} for v, name in found]}
+
+
+def _cards(search: SearchRequest, results: Results) -> list[Card]:
+    under = search.perspective
+    hits = describe(snapshot(), under.scope, results.shown, search.sought)
+    return cards_of(hits, AskedFor(under, search.form, search.order))
 
 
 def _reached(notation: UrlNotation) -> tuple[Pattern, Path]:

@@ -43,6 +43,8 @@ class Example:
 class Installation:
     engine: Engine
     examples: Sequence[Example]
+    shows_images: bool = False
+    """Whether results show their pages' images, which browsers then fetch from other hosts."""
 
 
 def install(app: Flask, installation: Installation) -> None:

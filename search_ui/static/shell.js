@@ -1,5 +1,7 @@
 // Conveniences for every page. Each page works without them.
 
+import { complete } from "./completion.js";
+
 const FOCUS = "shoehorn-focus";
 const GAP = 16;
 
@@ -23,6 +25,22 @@ document.addEventListener("formdata", ({ target, formData }) => {
   }
 });
 
+// The search box completes its last word.
+for (const box of document.querySelectorAll("[data-completions]")) {
+  const find = async (typed, signal) => {
+    const url = new URL(box.dataset.completions, location.href);
+    url.searchParams.set("q", typed);
+    const response = await fetch(url, { signal });
+    const { completions = [] } = await response.json();
+    return completions.filter((name) => name !== typed).map((name) => ({ name }));
+  };
+  const choose = ({ name }) => {
+    box.value = name;
+    box.form.requestSubmit();
+  };
+  complete(box, choose, find);
+}
+
 const openPopovers = () => document.querySelectorAll(".popover[open]");
 
 document.addEventListener("click", ({ target }) => {
@@ -32,7 +50,7 @@ document.addEventListener("click", ({ target }) => {
 // A panel that would leave the window is moved back into it.
 document.addEventListener("toggle", ({ target }) => {
   const panel = target.matches(".popover[open]") && target.querySelector(".panel");
-  if (!panel) return;
+  if (!panel || target.closest(".masthead")) return;
   panel.style.left = "0";
   const excess = panel.getBoundingClientRect().right + GAP - document.documentElement.clientWidth;
   panel.style.left = `${-Math.max(excess, 0)}px`;

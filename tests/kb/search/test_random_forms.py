@@ -9,10 +9,11 @@ import pytest
 from kb.database import Database
 from kb.engine import Engine
 from kb.perspective import scope_of
-from kb.search.facets import facet
+from kb.search.facets import facets_of
 from kb.search.form import ANYTHING, Condition, Pattern, Step, without
 from kb.search.query_builder import query_of, text_of
-from kb.search.results import SortOrder, culprit, materialised, things
+from kb.search.results import SortOrder, culprit, things
+from kb.search.traversal import result_set
 from kb.store import save_pages
 from ontologies.model import Claim, Kind, Page, Term
 from ontologies.model.values import key, number, text
@@ -105,7 +106,7 @@ def test_a_form_its_url_and_its_text_all_give_the_matching_things(engine, seed):
         assert (reader.form(), reader.problems) == (form, [])
 
         query = query_of(form, under)
-        found, total = materialised(snapshot, under, query)
+        found, total, _ = result_set(snapshot, under, query)
         assert (set(things(snapshot, under, found, None)), total) == (expected, len(expected))
         shown = snapshot.read(text_of(query, under), SCOPE)
         assert set(snapshot.fetch(shown.query, under)) == {(thing,) for thing in expected}
@@ -143,7 +144,9 @@ def test_a_facet_counts_things_and_not_claims(engine):
     expected = Counter(size for each in sizes.values() for size in each)
     with engine.snapshot() as snapshot:
         under = snapshot.catalog_snapshot.perspective(SCOPE)
-        found = facet(snapshot, under, query_of(Pattern(A), under), (Step(SIZE),))
-    assert all(value.kind is Kind.NUMBER and expected[value] == n for value, n in found.counts)
-    assert [n for _, n in found.counts] == [n for _, n in expected.most_common(8)]
+        results = result_set(snapshot, under, query_of(Pattern(A), under))
+        [found] = facets_of(snapshot, under, results, [(Step(SIZE),)])
+    counts = [(each.value, each.things) for each in found.values]
+    assert all(value.kind is Kind.NUMBER and expected[value] == n for value, n in counts)
+    assert [n for _, n in counts] == [n for _, n in expected.most_common(8)]
     assert (found.distinct, found.having) == (len(expected), sum(map(bool, sizes.values())))

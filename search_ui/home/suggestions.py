@@ -1,0 +1,124 @@
+"""Questions for the home page, worded from the data. Each is tried on the search box first."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import zip_longest
+
+from kb import finding
+from kb.perspective import Perspective
+from kb.questions import interpret
+from kb.search.facets import Facet
+from kb.search.form import Path, paths_in
+from kb.search.overview import main_categories
+from kb.search.statistics import StatisticsCache, statistics_of
+from kb.search.telling import telling_paths, words_of
+from ontologies.model import Kind, Term
+from ontologies.model.values import ORDERED
+from ontologies.model.wording import words
+from search_ui.search.cards import briefly, short_heading
+from search_ui.search.request import FormLink
+from search_ui.shell import link, names, scope, snapshot
+from search_ui.shell.wording import phrase
+
+_QUESTIONS, _TRIES = 6, 14
+_CATEGORIES = 4
+_LONGEST = 60
+_HEAVIEST = 400_000  # claims to read: the home page is not worth a longer wait
+_MAKERS = {"author", "creator", "brand", "manufacturer", "publisher"}
+
+_Wording = tuple[str, Term, Path]
+
+
+def suggestions(perspectives: list[Perspective]) -> list[FormLink]:
+    cache = StatisticsCache(snapshot(), perspectives[0])
+    found = cache.recall(("suggestions", scope()), partial(_answered, perspectives))
+    return [FormLink(text, link("keywords.find", q=text), *rest) for text, *rest in found]
+
+
+def _answered(perspectives: list[Perspective]) -> list[tuple[str, str, int]]:
+    """The questions that the box reads as they were meant, with their perspectives and counts."""
+    subjects = dict(
+        (category, under)
+        for round in zip_longest(*(main_categories(snapshot(), p) for p in perspectives))
+        for under, category in reversed(list(zip(perspectives, round, strict=True)))
+        if category and statistics_of(under).weight(category) <= _HEAVIEST
+    )
+    wordings = [_wordings(under, category) for category, under in subjects.items()]
+    found: dict[str, tuple[str, str, int]] = {}
+    for _, (text, category, path) in zip(range(_TRIES), _in_turn(wordings), strict=False):
+        meant = interpret(snapshot(), scope(), text)
+        if not (reading := meant.reading) or reading.unread or reading.words:
+            continue
+        asked = [*paths_in(reading.form), *([reading.order.path] if reading.order else [])]
+        if reading.category == category and path in asked:
+            total = finding.find(snapshot(), scope(), text, 0, meant=meant).ranking.total
+            if total > 1:
+                found[text] = text, str(reading.perspective), total
+        if len(found) == _QUESTIONS:
+            break
+    return list(found.values())
+
+
+def _in_turn(wordings: list[Iterator[_Wording]]) -> Iterator[_Wording]:
+    """Each category's first wording, then each one's second. Only the first few that have any."""
+    firsts = ((first, rest) for rest in wordings if (first := next(rest, None)))
+    others = []
+    for _, (first, rest) in zip(range(_CATEGORIES), firsts, strict=False):
+        others.append(rest)
+        yield first
+    yield from (each for round in zip_longest(*others) for each in round if each)
+
+
+def _wordings(under: Perspective, category: Term) -> Iterator[_Wording]:
+    things = _plural(words(category).lower())
+    for n, facet in enumerate(telling_paths(snapshot(), under, category).facets):
+        text = _about_a_range(things, facet, under) or _about_a_value(things, facet, under)
+        if text and len(text) <= _LONGEST:
+            yield "how many " * (n % 3 == 2 and " with " in text) + text, category, facet.path
+
+
+def _about_a_range(things: str, facet: Facet, under: Perspective) -> str:
+    if not facet.bins:
+        return ""
+    middle, label = facet.bins[len(facet.bins) // 2].range, short_heading(facet.path, under)
+    if middle.least:
+        return f"{things} since {middle.least.text[:4]}" if "date" in label else ""
+    assert middle.above
+    amount = briefly(middle.above, {})
+    if "price" in label:
+        return f"cheapest {things}"
+    if middle.above.kind is Kind.NUMBER:
+        return f"{things} with {label} over {amount}"
+    if middle.above.kind is Kind.DURATION:
+        return f"{things} under {re.sub('min$', 'minutes', amount)}"
+    return f"{things} with {label} under {amount}"
+
+
+def _about_a_value(things: str, facet: Facet, under: Perspective) -> str:
+    usual = [each.value for each in facet.values if 1 < each.things < facet.having]
+    step = facet.path[-1]
+    if not usual or step.start or usual[0].kind in (*ORDERED, Kind.TRUTH):
+        return ""
+    said = briefly(usual[0], called := names(usual[:1]))
+    if words_of(step.relation) & _MAKERS:
+        return f"{things} by {said}"
+    if usual[0].kind is Kind.KEY and not called:
+        return f"{things} {said.lower()}" if " " in said else f"{said.lower()} {things}"
+    if usual[0].kind is Kind.TEXT and " " not in said:
+        return f"{said} {things}"
+    verb, _, rest = phrase(step.relation).partition(" ")
+    joint = {"has": "with", "is": "that are"}.get(verb, f"that {verb.removesuffix('s')}")
+    return " ".join(filter(None, (things, joint, rest, said)))
+
+
+def _plural(noun: str) -> str:
+    """
+    >>> list(map(_plural, ["recipe", "university", "class", "person", "essay"]))
+    ['recipes', 'universities', 'classes', 'people', 'essays']
+    """
+    if noun.endswith("person"):
+        return noun.removesuffix("person") + "people"
+    if re.search("[^aeiou]y$", noun):
+        return noun[:-1] + "ies"
+    return noun + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")

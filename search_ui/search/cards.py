@@ -1,0 +1,237 @@
+"""A result as a card: its name and kind, a few telling values, an excerpt and its source."""
+
+import calendar
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from kb.indexing.words import without_markup
+from kb.perspective import Perspective
+from kb.search.form import Path, Pattern, Step, paths_in
+from kb.search.overview import perspectives_on
+from kb.search.query_builder import among, matches_along, query_of, text_of
+from kb.search.results import SortOrder
+from kb.search.statistics import statistics_of
+from kb.search.telling import telling_paths, words_of
+from kb.search.traversal import result_set_of, values_along
+from kb.store.values import find_ids
+from kb.things import Hit
+from ontologies.model import Kind, Term, Value, term_for
+from ontologies.model.values import ORDERED
+from ontologies.model.wording import words
+from search_ui.search.sentences import heading
+from search_ui.shell import names, scope, snapshot
+from search_ui.shell.answers import why_url
+from search_ui.shell.context import installation
+from search_ui.shell.links import is_web_url
+from search_ui.shell.wording import spoken
+
+_VALUES_A_CELL = 10
+_FACTS, _VALUES_A_FACT = 4, 2
+_CATEGORIES = 4  # of those on a page of results, only the commonest are sampled
+_PICTURES = ("thumbnailUrl", "image", "photo", "depiction", "img", "logo")
+_ADDRESSES = ("contentUrl", "url")
+_DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:T[\d:.]+(?:Z|[+-][\d:]+)?)?")
+
+
+class Fact(NamedTuple):
+    """What a card says of one path."""
+
+    label: str
+    text: str
+    more: int
+    """How many further values there are."""
+    is_asked: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Card:
+    hit: Hit
+    name: str
+    kind: str
+    facts: list[Fact]
+    image: str
+    why: str
+    """The URL of the proof that the thing is a result, if a query found it."""
+
+
+@dataclass(frozen=True, slots=True)
+class AskedFor:
+    """The form that found some hits. Their cards show first what it asks about."""
+
+    perspective: Perspective
+    form: Pattern
+    order: SortOrder | None
+
+    def proofs(self, things: Iterable[Value]) -> dict[Value, str]:
+        """The URL of each thing's proof."""
+        query = query_of(self.form, self.perspective)
+        text = text_of(query, self.perspective, projected=False)
+        return {thing: why_url(text, query, [thing], self.perspective) for thing in things}
+
+
+@dataclass(slots=True)
+class _Draft:
+    hit: Hit
+    under: Perspective | None = None
+    category: Term | None = None
+    paths: list[Path] = field(default_factory=list)
+    """The paths that its card may show, in order."""
+    values: dict[Path, list[Value]] = field(default_factory=dict)
+
+
+def cards_of(hits: Sequence[Hit], asked: AskedFor | None = None) -> list[Card]:
+    current = snapshot()
+    known = [asked.perspective] if asked else perspectives_on(current.catalog_snapshot, scope())
+    drafts = [_draft(hit, known, asked and asked.form.category) for hit in hits]
+    commonest = Counter((each.under, each.category) for each in drafts).most_common(_CATEGORIES)
+    for (under, category), _ in commonest:
+        if under and category:
+            _add_telling([d for d in drafts if (d.under, d.category) == (under, category)], under)
+    foremost = _add_asked(drafts, asked) if asked and hits else []
+    listed = (v for d in drafts for found in d.values.values() for v in found[:_VALUES_A_CELL])
+    called = names([*(hit.thing for hit in hits if not hit.name), *listed])
+    proofs = asked.proofs(hit.thing for hit in hits) if asked else {}
+    return [
+        Card(
+            each.hit,
+            each.hit.name or called.get(each.hit.thing) or spoken(each.hit.thing),
+            words(kind) if (kind := each.category or next(iter(each.hit.categories), None)) else "",
+            _facts(each, foremost, called),
+            _image(each),
+            proofs.get(each.hit.thing, ""),
+        )
+        for each in drafts
+    ]
+
+
+def short_heading(path: Path, under: Perspective) -> str:
+    """The last step of a path that says anything: "price", but "author" for an author's name."""
+    naming = statistics_of(under).naming
+    telling = [s for s in path if s.relation not in naming and words_of(s.relation) != {"value"}]
+    return heading(tuple(telling or path)[-1:], under).removesuffix(" value")
+
+
+def briefly(value: Value, called: Mapping[Value, str]) -> str:
+    """A value with no more detail than a glance takes in.
+
+    >>> briefly(Value(Kind.NUMBER, "4.6666667"), {}), briefly(Value(Kind.NUMBER, "0.001234"), {})
+    ('4.67', '0.001234')
+    >>> briefly(Value(Kind.DATE, "2021-03-04T10:00:00Z"), {})
+    '4 Mar 2021'
+    """
+    if value in called or value.kind is Kind.TEXT:
+        return " ".join(without_markup(called.get(value, value.text)).split())
+    if value.kind is Kind.KEY and (said := spoken(value)) == term_for(value.text).name:
+        return words(said)
+    if value.kind is Kind.NUMBER and 1 <= abs(number := Decimal(value.text)) < 10**12:
+        return f"{number:.2f}" if len(value.text.partition(".")[2]) > 2 else value.text
+    text = value.text if value.kind is Kind.DATE else spoken(value)
+    text = re.sub(r" \d\d:\d\d[\d:.]*( UTC[\d:+-]*)?", "", text)
+    return _DAY.sub(lambda d: f"{int(d[3])} {calendar.month_abbr[int(d[2])]} {d[1]}", text)
+
+
+def _draft(hit: Hit, perspectives: list[Perspective], fallback: Term | None) -> _Draft:
+    """Choose the most specific of the hit's categories that a perspective knows."""
+    for under in perspectives:
+        statistics = statistics_of(under)
+        known = [
+            c for c in map(under.vocabulary.canonical, hit.categories) if c in statistics.parents
+        ]
+        fitting = [c for c in known if fallback in statistics.above([c])] or known
+        if fitting or fallback:
+            depths = {c: (len(statistics.above([c])), -statistics.stated(c)) for c in fitting}
+            return _Draft(hit, under, max(depths, key=depths.__getitem__, default=fallback))
+    return _Draft(hit)
+
+
+def _add_telling(drafts: list[_Draft], under: Perspective) -> None:
+    """Give drafts of one category the values that tell its members apart."""
+    assert drafts[0].category
+    telling = telling_paths(snapshot(), under, drafts[0].category).on_cards
+    pictures = _picture_paths(under) if installation().shows_images else []
+    currencies = filter(None, (_currency_path(path, under) for path in telling))
+    _read(drafts, under, [*telling, *currencies, *pictures])
+    for draft in drafts:
+        draft.paths += telling
+
+
+def _add_asked(drafts: list[_Draft], asked: AskedFor) -> list[Path]:
+    """Give the drafts their values along the form's own paths, which are returned."""
+    under, naming = asked.perspective, statistics_of(asked.perspective).naming
+    paths = list(dict.fromkeys(paths_in(asked.form)))
+    last = [path for path in paths if not any(path == other[:-1] for other in paths)]
+    wanted = [*last, *([asked.order.path] if asked.order else [])]
+    wanted = [p for p in dict.fromkeys(wanted) if p and p[0].relation not in naming]
+    currencies = [path for path in (_currency_path(p, under) for p in wanted) if path]
+    _read(drafts, under, [*wanted, *currencies])
+    for path in last:
+        several = [draft for draft in drafts if len(draft.values.get(path, ())) > 1]
+        if several and (matches := matches_along(asked.form, path, under)):
+            query = among((draft.hit.thing for draft in several), matches)
+            rows = sorted(snapshot().fetch(query, under))
+            for draft in several:
+                matching = [value for thing, value in rows if thing == draft.hit.thing]
+                draft.values[path] = matching or draft.values[path]
+    return [path for path in wanted if path not in currencies]
+
+
+def _read(drafts: list[_Draft], under: Perspective, paths: list[Path]) -> None:
+    things = [draft.hit.thing for draft in drafts]
+    ids = find_ids(snapshot().connection, things)
+    for path, ends in values_along(
+        snapshot(), under, result_set_of(snapshot(), things), paths
+    ).items():
+        for draft in drafts:
+            id = ids.get(draft.hit.thing)
+            draft.values[path] = [value for value, having in ends.items() if id in having]
+
+
+def _currency_path(path: Path, under: Perspective) -> Path:
+    """The path to the currency of a price, as priceCurrency stands beside price; or else ()."""
+    priced = path[-1].relation
+    if "price" not in (said := words_of(priced)) or "currency" in said:
+        return ()
+    statistics = statistics_of(under)
+    beside = (r for r in statistics.relations if r.ontology == priced.ontology)
+    named = (r for r in beside if r.name in ("priceCurrency", "currency") and statistics.stated(r))
+    currency = max(named, key=statistics.stated, default=None)
+    return (*path[:-1], Step(currency)) if currency else ()
+
+
+def _picture_paths(under: Perspective) -> list[Path]:
+    """The paths to a thing's picture, best first. One that is described has its address inside."""
+    statistics = statistics_of(under)
+    used = [r for r in statistics.relations if statistics.stated(r) and statistics.arity(r) == 2]
+    pictures, addresses = (
+        [Step(r) for name in listed for r in used if r.name == name]
+        for listed in (_PICTURES, _ADDRESSES)
+    )
+    return [path for first in pictures for path in (*((first, a) for a in addresses), (first,))]
+
+
+def _image(draft: _Draft) -> str:
+    pictures = (path for path in draft.values if path[0].relation.name in _PICTURES)
+    urls = (value.text for path in pictures for value in draft.values[path])
+    return next(filter(is_web_url, urls), "") if installation().shows_images else ""
+
+
+def _facts(draft: _Draft, foremost: list[Path], called: Mapping[Value, str]) -> list[Fact]:
+    facts: dict[str, Fact] = {}
+    for path in (*foremost, *draft.paths):
+        found = [v for v in draft.values.get(path, ()) if v in called or v.text[:2] != "_:"]
+        texts = list(dict.fromkeys(filter(None, (briefly(value, called) for value in found))))
+        if not (texts and draft.under) or (len(facts) >= _FACTS and path not in foremost):
+            continue
+        text, more = ", ".join(texts[:_VALUES_A_FACT]), len(texts[_VALUES_A_FACT:])
+        if len(texts) > 1 and all(v.kind is found[0].kind and v.kind in ORDERED for v in found):
+            ends = (end(found, key=lambda value: value.rank) for end in (min, max))
+            text, more = " – ".join(briefly(value, called) for value in ends), 0
+        if currencies := draft.values.get(_currency_path(path, draft.under)):
+            text += " " + "/".join(briefly(value, called) for value in currencies[:3])
+        label = short_heading(path, draft.under)
+        facts.setdefault(label, Fact(label, text, more, path in foremost))
+    return list(facts.values())
