@@ -14,6 +14,7 @@ from kb.search.traversal import Ends, ResultSet, members_among, values_along
 from kb.sql.claims import trust_condition
 from kb.store.values import key_with_text
 from ontologies.model import Kind, Term, Value
+from ontologies.model.values import QUANTITIES
 
 _VALUES = 8
 _SUBCATEGORIES = 12
@@ -21,7 +22,7 @@ _MOST_SPELLINGS = 4  # each is a condition of the form, which has room for only 
 
 
 class FacetValue(NamedTuple):
-    """A value with its variants: texts that differ only in case, and things of that name."""
+    """A value with its variants: texts in another case, things of that name, equal amounts."""
 
     variants: tuple[tuple[Path, Value], ...]
     """Each with the path that leads to it, the commonest first."""
@@ -86,11 +87,11 @@ def _is_blank(value: Value) -> bool:
 
 
 def _merged(ends: Mapping[Path, Ends]) -> list[FacetValue]:
-    alike: dict[tuple[Kind, str], list[tuple[Path, Value, set[int]]]] = defaultdict(list)
+    alike: dict[object, list[tuple[Path, Value, set[int]]]] = defaultdict(list)
     for path, reached in ends.items():
         for value, things in reached.items():
-            if spelt := value.text.casefold().strip() if value.kind is Kind.TEXT else value.text:
-                alike[value.kind, spelt].append((path, value, things))
+            if value.text.strip():
+                alike[value.kind, _essence(value)].append((path, value, things))
     found = []
     for group in alike.values():
         group.sort(key=lambda variant: -len(variant[2]))
@@ -99,6 +100,13 @@ def _merged(ends: Mapping[Path, Ends]) -> list[FacetValue]:
             variants = tuple(zip(paths, spellings, strict=True))
             found.append(FacetValue(variants, len(set().union(*having))))
     return found
+
+
+def _essence(value: Value) -> object:
+    """What a value shares with its variants."""
+    if value.kind in QUANTITIES:
+        return value.magnitude
+    return value.text.casefold().strip() if value.kind is Kind.TEXT else value.text
 
 
 def subcategories(

@@ -62,7 +62,7 @@ def _amounts(ends: Mapping[Value, Set[int]]) -> list[Bin]:
 
 def _edges(low: Value, middle: Value, high: Value) -> list[Value]:
     if low.kind in QUANTITIES:
-        unit = middle.text.partition(" ")[2]
+        unit = middle.text.partition(" ")[2].strip("()")
         amounts = _round_numbers(values.amount_in(low, unit), values.amount_in(high, unit))
         return [values.quantity(amount, unit) for amount in amounts]
     least, most = low.magnitude or Decimal(0), high.magnitude or Decimal(0)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from kb.database import Connection
 from kb.engine import Snapshot
+from kb.indexing.roles import NodeRole, role_of
 from kb.perspective import CatalogSnapshot, Perspective, Scope
 from kb.search.properties import properties_of
 from kb.search.statistics import StatisticsCache, statistics_of
@@ -15,6 +16,8 @@ from ontologies.rdf import home_namespace
 
 _MOST_PERSPECTIVES = 12
 _CATEGORIES = 8
+_APPEAL = {NodeRole.SITE: 0.001, NodeRole.PAGE: 0.001, NodeRole.DETAIL: 0.001, NodeRole.AGENT: 0.5}
+"""People seldom look for a page's frame or for a thing's parts, however many there are."""
 
 
 class StoreTotals(NamedTuple):
@@ -77,11 +80,12 @@ def _main_categories(snapshot: Snapshot, perspective: Perspective) -> list[Term]
     statistics = statistics_of(perspective)
     homes = set(map(home_namespace, perspective.vocabulary.chosen))
     own = (c for c in statistics.categories if c.ontology in homes and statistics.stated(c))
-    largest = sorted(own, key=statistics.stated, reverse=True)[: 3 * _CATEGORIES]
+    sizes = {c: statistics.stated(c) * _APPEAL.get(role_of(c), 1) for c in own}
+    largest = sorted(sizes, key=sizes.__getitem__, reverse=True)[: 3 * _CATEGORIES // 2]
 
     def interest(category: Term) -> float:
         """Rank by how much is said of each member too, or list items would outrank recipes."""
         said = sum(each.usage.share for each in properties_of(snapshot, perspective, category))
-        return statistics.stated(category) * said * said
+        return sizes[category] * said * said
 
     return sorted(largest, key=interest, reverse=True)[:_CATEGORIES]

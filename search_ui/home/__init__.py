@@ -1,7 +1,5 @@
 """The home page: what is here, and questions to start with."""
 
-from collections.abc import Iterator
-from itertools import islice, zip_longest
 from typing import Any
 
 from flask import render_template, url_for

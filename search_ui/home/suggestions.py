@@ -6,6 +6,7 @@ from functools import partial
 from itertools import zip_longest
 
 from kb import finding
+from kb.indexing.roles import NodeRole, role_of
 from kb.perspective import Perspective
 from kb.questions import interpret
 from kb.search.facets import Facet
@@ -25,7 +26,8 @@ _QUESTIONS, _TRIES = 6, 14
 _CATEGORIES = 4
 _LONGEST = 60
 _HEAVIEST = 400_000  # claims to read: the home page is not worth a longer wait
-_MAKERS = {"author", "creator", "brand", "manufacturer", "publisher"}
+_PARTS = (NodeRole.SITE, NodeRole.PAGE, NodeRole.DETAIL)
+_MAKERS = {"author", "creator", "brand", "manufacturer", "publisher", "provider"}
 
 _Wording = tuple[str, Term, Path]
 
@@ -38,13 +40,7 @@ def suggestions(perspectives: list[Perspective]) -> list[FormLink]:
 
 def _answered(perspectives: list[Perspective]) -> list[tuple[str, str, int]]:
     """The questions that the box reads as they were meant, with their perspectives and counts."""
-    subjects = dict(
-        (category, under)
-        for round in zip_longest(*(main_categories(snapshot(), p) for p in perspectives))
-        for under, category in reversed(list(zip(perspectives, round, strict=True)))
-        if category and statistics_of(under).weight(category) <= _HEAVIEST
-    )
-    wordings = [_wordings(under, category) for category, under in subjects.items()]
+    wordings = [_wordings(under, category) for category, under in _subjects(perspectives).items()]
     found: dict[str, tuple[str, str, int]] = {}
     for _, (text, category, path) in zip(range(_TRIES), _in_turn(wordings), strict=False):
         meant = interpret(snapshot(), scope(), text)
@@ -58,6 +54,17 @@ def _answered(perspectives: list[Perspective]) -> list[tuple[str, str, int]]:
         if len(found) == _QUESTIONS:
             break
     return list(found.values())
+
+
+def _subjects(perspectives: list[Perspective]) -> dict[Term, Perspective]:
+    """Each perspective's main category, then each one's second, and so on."""
+    found: dict[Term, Perspective] = {}
+    for round in zip_longest(*(main_categories(snapshot(), under) for under in perspectives)):
+        for under, category in zip(perspectives, round, strict=True):
+            is_light = category and statistics_of(under).weight(category) <= _HEAVIEST
+            if is_light and role_of(category) not in _PARTS:
+                found.setdefault(category, under)
+    return found
 
 
 def _in_turn(wordings: list[Iterator[_Wording]]) -> Iterator[_Wording]:

@@ -12,7 +12,7 @@ from kb.things import completions
 from kb.things.forms import suggest_forms
 from ontologies.common.problems import ShoehornError
 from ontologies.model import values
-from search_ui.keywords.chips import chips_of
+from search_ui.keywords.chips import chips_of, other_readings
 from search_ui.keywords.narrowing import read_narrowing
 from search_ui.keywords.readings import found_json
 from search_ui.search.cards import AskedFor, cards_of
@@ -59,7 +59,7 @@ def find() -> ResponseReturnValue:
         words=words,
         found=found,
         reading=answer["reading"],
-        alternatives=answer["alternatives"],
+        alternatives=list(other_readings(meant, answer["alternatives"])),
         chips=list(chips_of(narrowing, answer["reading"])) if reading else [],
         problems=narrowing.problems,
         respelt=_respelt(found),

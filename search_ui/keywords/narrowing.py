@@ -85,6 +85,8 @@ class Narrowing:
                 narrowed = replace(self, under=known[0], added=Pattern(known[1]))
                 found.append((narrowed, reading, _results_of(reading)))
         found.sort(key=lambda each: -each[2].total)
+        while len(found) > 1 and _is_above(found[0][1], found[1][1]):
+            del found[0]  # it says less than the next, as Thing does beside Recipe
         counts = {r.category: (r.category, s.total, n.url(n.added)) for n, r, s in found if s.total}
         panels = kind_panel(counts.values())
         for narrowed, reading, results in found[:1]:
@@ -131,6 +133,10 @@ def _knowing(stated: Term) -> tuple[Perspective, Term] | None:
     return next(
         ((u, category) for u, category in known if category in statistics_of(u).parents), None
     )
+
+
+def _is_above(general: QuestionReading, specific: QuestionReading) -> bool:
+    return general.category in statistics_of(specific.perspective).above([specific.category])
 
 
 def _results_of(reading: QuestionReading) -> ResultSet:

@@ -4,13 +4,15 @@ import calendar
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from itertools import filterfalse
 from typing import NamedTuple
 
+from kb.indexing.roles import is_naming
 from kb.indexing.words import without_markup
 from kb.perspective import Perspective
-from kb.search.form import Path, Pattern, Step, paths_in
+from kb.search.form import ANYTHING, Path, Pattern, Step, groups_of, paths_in
 from kb.search.overview import perspectives_on
 from kb.search.query_builder import among, matches_along, query_of, text_of
 from kb.search.results import SortOrder
@@ -109,10 +111,17 @@ def cards_of(hits: Sequence[Hit], asked: AskedFor | None = None) -> list[Card]:
 
 
 def short_heading(path: Path, under: Perspective) -> str:
-    """The last step of a path that says anything: "price", but "author" for an author's name."""
-    naming = statistics_of(under).naming
-    telling = [s for s in path if s.relation not in naming and words_of(s.relation) != {"value"}]
-    return heading(tuple(telling or path)[-1:], under).removesuffix(" value")
+    """The last step of a path that says anything, without the category that its name repeats.
+
+    So offers/price is "price", author/name is "author", and recipeCuisine is "cuisine".
+    """
+    statistics = statistics_of(under)
+    mute = (s for s in path if s.relation in statistics.naming or s.relation.name == "value")
+    last = (tuple(filterfalse(set(mute).__contains__, path)) or path)[-1:]
+    said = heading(last, under).removesuffix(" value")
+    first, _, rest = said.partition(" ")
+    owners = {c.name.lower() for s in last for c in statistics.expected(s.relation, s.start)}
+    return rest if rest and first in owners else said
 
 
 def briefly(value: Value, called: Mapping[Value, str]) -> str:
@@ -153,29 +162,32 @@ def _add_telling(drafts: list[_Draft], under: Perspective) -> None:
     assert drafts[0].category
     telling = telling_paths(snapshot(), under, drafts[0].category).on_cards
     pictures = _picture_paths(under) if installation().shows_images else []
-    currencies = filter(None, (_currency_path(path, under) for path in telling))
+    currencies = filter(None, (currency_path(path, under) for path in telling))
     _read(drafts, under, [*telling, *currencies, *pictures])
     for draft in drafts:
         draft.paths += telling
 
 
 def _add_asked(drafts: list[_Draft], asked: AskedFor) -> list[Path]:
-    """Give the drafts their values along the form's own paths, which are returned."""
-    under, naming = asked.perspective, statistics_of(asked.perspective).naming
-    paths = list(dict.fromkeys(paths_in(asked.form)))
-    last = [path for path in paths if not any(path == other[:-1] for other in paths)]
-    wanted = [*last, *([asked.order.path] if asked.order else [])]
-    wanted = [p for p in dict.fromkeys(wanted) if p and p[0].relation not in naming]
-    currencies = [path for path in (_currency_path(p, under) for p in wanted) if path]
+    """Give the drafts the values that meet the form's conditions, and return their paths."""
+    under, wanted = asked.perspective, {}
+    for group in groups_of(asked.form.conditions):
+        for condition in group:
+            alone = Pattern(conditions=(replace(condition, alternative=False),))
+            paths = list(paths_in(alone))
+            ends = (path for path in paths if not any(path == other[:-1] for other in paths))
+            wanted |= {path: (alone, len(group) > 1) for path in ends}
+    if asked.order and asked.order.path:
+        wanted.setdefault(asked.order.path, (ANYTHING, False))
+    wanted = {path: how for path, how in wanted.items() if not is_naming(path[0].relation)}
+    currencies = [path for path in (currency_path(p, under) for p in wanted) if path]
     _read(drafts, under, [*wanted, *currencies])
-    for path in last:
-        several = [draft for draft in drafts if len(draft.values.get(path, ())) > 1]
-        if several and (matches := matches_along(asked.form, path, under)):
-            query = among((draft.hit.thing for draft in several), matches)
-            rows = sorted(snapshot().fetch(query, under))
-            for draft in several:
-                matching = [value for thing, value in rows if thing == draft.hit.thing]
-                draft.values[path] = matching or draft.values[path]
+    for path, (form, is_optional) in wanted.items():
+        doubtful = [d for d in drafts if len(d.values[path]) > (0 if is_optional else 1)]
+        if doubtful and (matches := matches_along(form, path, under)):
+            rows = snapshot().fetch(among((d.hit.thing for d in doubtful), matches), under)
+            for draft in doubtful:
+                draft.values[path] = [v for v in draft.values[path] if (draft.hit.thing, v) in rows]
     return [path for path in wanted if path not in currencies]
 
 
@@ -190,7 +202,7 @@ def _read(drafts: list[_Draft], under: Perspective, paths: list[Path]) -> None:
             draft.values[path] = [value for value, having in ends.items() if id in having]
 
 
-def _currency_path(path: Path, under: Perspective) -> Path:
+def currency_path(path: Path, under: Perspective) -> Path:
     """The path to the currency of a price, as priceCurrency stands beside price; or else ()."""
     priced = path[-1].relation
     if "price" not in (said := words_of(priced)) or "currency" in said:
@@ -230,7 +242,9 @@ def _facts(draft: _Draft, foremost: list[Path], called: Mapping[Value, str]) -> 
         if len(texts) > 1 and all(v.kind is found[0].kind and v.kind in ORDERED for v in found):
             ends = (end(found, key=lambda value: value.rank) for end in (min, max))
             text, more = " – ".join(briefly(value, called) for value in ends), 0
-        if currencies := draft.values.get(_currency_path(path, draft.under)):
+        if found[0].is_moment and len(found) == 1 and "start" in words_of(path[-1].relation):
+            text = spoken(found[0])
+        if currencies := draft.values.get(currency_path(path, draft.under)):
             text += " " + "/".join(briefly(value, called) for value in currencies[:3])
         label = short_heading(path, draft.under)
         facts.setdefault(label, Fact(label, text, more, path in foremost))

@@ -16,7 +16,7 @@ from kb.search.traversal import ResultSet
 from ontologies.model import Kind, Term, Value
 from ontologies.model.values import ORDERED, TIMES
 from ontologies.model.wording import words
-from search_ui.search.cards import briefly, short_heading
+from search_ui.search.cards import briefly, currency_path, short_heading
 from search_ui.search.parameters import UrlNotation
 from search_ui.shell import here, names, snapshot
 from search_ui.shell.links import is_web_url
@@ -62,12 +62,12 @@ def usual_facets(under: Perspective, category: Term, results: ResultSet) -> list
         facet
         for facet in facets_of(snapshot(), under, results, paths, by_name=True)
         if any(each.things < results.total for each in facet.values)
-        and (facet.bins or facet.values[0].things > 1 or results.total <= len(facet.values) + 2)
+        and (facet.bins or facet.values[0].things > 1)
     ]
 
 
 def kind_panel(counts: Iterable[tuple[Term, int, str]]) -> list[FacetPanel]:
-    """A panel of categories, each given with its count and its URL. There is none if it is empty."""
+    """A panel of categories, each given with its count and its URL, unless there are none."""
     links = [FacetLink(words(category), url, things) for category, things, url in counts]
     return [FacetPanel("kind", links)] * bool(links)
 
@@ -109,7 +109,14 @@ class Sidebar:
     def panels(self, facets: Sequence[Facet], *, in_full: bool = False) -> list[FacetPanel]:
         """With `in_full`, lists end in links for the results without a value, and for the rest."""
         called = names(each.value for facet in facets for each in facet.values)
-        return [self._panel(facet, called, in_full) for facet in facets]
+        panels = [self._panel(facet, called, in_full) for facet in facets]
+        mixed = {facet.path for facet in facets if facet.distinct > 1}
+        return [
+            each._replace(unit="in several currencies")
+            if each.path and currency_path(each.path, self.under) in mixed
+            else each
+            for each in panels
+        ]
 
     def _panel(self, facet: Facet, called: Mapping[Value, str], in_full: bool) -> FacetPanel:
         path, title = facet.path, short_heading(facet.path, self.under)

@@ -19,7 +19,7 @@ def site(library_app):
 
 
 def expect_rows(page, *names):
-    expect(page.locator("#results tbody th")).to_have_text(list(names))
+    expect(page.locator("#cards h3, #results tbody th")).to_have_text(list(names))
     page.wait_for_load_state()
 
 
@@ -41,7 +41,7 @@ def test_a_first_answer_takes_two_clicks(page, site):
     assert_accessible(page)
     page.get_by_role("link", name="Chair").first.click()
     expect_rows(page, "Ada Ash")
-    expect(page.locator("td.sources a").first).to_have_attribute("href", COLLEGE)
+    expect(page.locator(".origin .external").first).to_have_attribute("href", COLLEGE)
 
 
 def test_nested_conditions_completion_and_absence(page, site):
@@ -94,6 +94,7 @@ def test_the_form_works_without_javascript(browser, site):
 
 def test_columns_sorting_and_download(page, site):
     page.goto(site + "/search?category=Student")
+    page.get_by_role("link", name="Table", exact=True).click()
     page.get_by_text("Columns", exact=True).click()
     chooser = page.locator("#choose-column")
     chooser.get_by_label("member of").check()

@@ -59,14 +59,14 @@ def test_an_ontology_is_written_published_used_crawled_and_searched(database, se
 
     page.get_by_role("link", name="Search", exact=True).click()
     page.get_by_role("link", name="Dog").first.click()
-    expect(page.locator("#results")).to_contain_text("Our dog")
-    expect(page.locator("#results")).to_contain_text("0.5")
+    expect(page.locator("#cards")).to_contain_text("Our dog")
+    expect(page.locator("#cards")).to_contain_text("0.5")
 
     write(page, url, "Puppy", "category Puppy\n  rule Puppy(?d) :- age(?d, ?a), ?a < 1")
     publish(page, url)
     page.goto(f"{url}/search?category=Puppy&perspective=kennel@1.1")
-    expect(page.locator("#results")).to_contain_text("Our dog")
+    expect(page.locator("#cards")).to_contain_text("Our dog")
     page.goto(f"{url}/search?perspective=kennel@1.0")
     expect(page.get_by_role("link", name="Puppy")).to_have_count(0)
     page.get_by_role("link", name="Dog").first.click()
-    expect(page.locator("#results")).to_contain_text("Our dog")
+    expect(page.locator("#cards")).to_contain_text("Our dog")

@@ -306,6 +306,7 @@ def test_from_a_finding_and_from_a_problem_to_the_details(page, serving, store):
     expect(page.get_by_text("office is in hpPrinter", exact=True)).to_be_visible()
     assert_accessible(page)
 
+    page.get_by_text("Tools").click()
     page.get_by_role("link", name="Crawl report").click()
     assert_accessible(page)
     page.get_by_role("link", name="Pages", exact=True).click()

@@ -41,6 +41,7 @@ def drawn(page, which=""):
 
 def test_choosing_from_the_taxonomies_highlighting_sharing_and_exporting(url, page):
     page.goto(url)
+    page.get_by_text("Tools").click()
     page.get_by_role("link", name="Paths", exact=True).click()
     page.wait_for_load_state()  # a choice applies itself only once the script has come
     page.get_by_label("Source", exact=True).select_option("Ruminant")

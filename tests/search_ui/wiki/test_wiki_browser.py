@@ -13,6 +13,7 @@ def test_writing_and_publishing_a_package(page, serving, database, ada, bob):
     url = serving(database).rstrip("/")
     log_in_browser(page, url)
     assert_accessible(page)
+    page.get_by_text("Tools").click()
     page.get_by_role("link", name="Wiki").click()
     page.get_by_label("Name of a new package").fill("zoo")
     press(page, "New package")
