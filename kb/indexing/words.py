@@ -20,7 +20,7 @@ STOP_WORDS = frozenset(_STOP_WORDS.split())
 """English words that are indexed only in names, and sought only if there are no others."""
 
 _LONGEST_WORD = 60
-_REMEMBERED = 200_000
+_REMEMBERED = 100_000
 _TAG = re.compile(r"</?[a-zA-Z][^<>]*>")
 # A mark on a Cyrillic letter makes another letter, but for the diaeresis, which is often omitted.
 _ACCENTS = re.compile("(?<![\u0400-\u04ff])[\u0300-\u036f]+|(?<=\u0435)\u0308")
