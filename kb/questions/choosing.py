@@ -9,7 +9,9 @@ from typing import NamedTuple
 from kb.engine import Snapshot
 from kb.perspective import Scope
 from kb.questions import english
-from kb.questions.heads import Head, head_from, noun_at
+from kb.questions.cues import Cue
+from kb.questions.english import AdjectiveScale
+from kb.questions.heads import Head, head_from, is_asked, noun_at
 from kb.questions.measures import measure_at, superlative_at
 from kb.questions.mentions import is_in_a_name
 from kb.questions.parser import QuestionParser
@@ -18,13 +20,28 @@ from kb.questions.subjects import StoreEvidence
 from kb.questions.tokens import Span, Tokens
 from kb.search.form import ANYTHING, Condition, any_of
 from kb.search.overview import main_categories, perspectives_on
+from kb.search.summaries import SummaryChoice
 from kb.things import describe, rank
+from ontologies.model.formulas import AggregateFunction
 
 _MOST_WORDS = 40
 _MOST_ALTERNATIVES = 4
 _GUESSES = 3
-_AUXILIARIES = ("do", "does", "did", "can")
-_COUNTING = [("how", "many"), ("number", "of"), ("count", "of"), ("count",)]
+_NO_SUMMARY = "nothing was summarised, as some words are no condition of the form"
+_AUXILIARIES = ("do", "does", "did", "can", "has", "have")
+_FUNCTIONS = {
+    **dict.fromkeys(("average", "mean"), AggregateFunction.AVG),
+    **dict.fromkeys(("total", "sum"), AggregateFunction.SUM),
+    **dict.fromkeys(("minimum", "lowest"), AggregateFunction.MIN),
+    **dict.fromkeys(("maximum", "highest"), AggregateFunction.MAX),
+}
+_COUNTING = [
+    ("how", "many"),
+    ("total", "number", "of"),
+    ("number", "of"),
+    ("count", "of"),
+    ("count",),
+]
 
 
 class Interpretation(NamedTuple):
@@ -58,14 +75,19 @@ def interpret(snapshot: Snapshot, scope: Scope, text: str) -> Interpretation:
     if not 0 < len(tokens) <= _MOST_WORDS:
         return Interpretation()
     start, counts = _opening(tokens)
+    function, measured, start = _aggregate(tokens, start)
     under = [StoreEvidence(snapshot, p) for p in perspectives_on(snapshot.catalog_snapshot, scope)]
     found = [each for evidence in under for each in _with_head(evidence, tokens, start)]
     if not found and (counts or tokens[0] == "what" or _has_constraint(tokens, start)):
         found = list(_without_head(snapshot, scope, under, tokens, start))
+    if function:
+        found = [_summarising(each, function, measured) for each in found]
     if not found:
         return Interpretation()
     best, *others = _ranked(found)
     reading = replace(best.reading, counts=counts)
+    if reading.summary and reading.words:  # a summary is of a form, which has no words
+        reading = replace(reading, summary=None, notes=(*reading.notes, _NO_SUMMARY))
     if _is_keywords(snapshot, scope, best, text):
         is_useful = not reading.unread and best.results
         missed = _unread_notes(reading) if reading.unread and not best.is_certain else ()
@@ -85,6 +107,32 @@ def _opening(tokens: Tokens) -> tuple[int, bool]:
             at += 1
         else:
             return at, counts
+
+
+def _aggregate(tokens: Tokens, start: int) -> tuple[AggregateFunction | None, Cue, int]:
+    """An opening such as "average price of": its function, what it is of, and its end."""
+    first = start + 1 + (tokens[start + 1] == "of")
+    for end in range(first + 1, first + 4):
+        if tokens[start] in _FUNCTIONS and tokens[end] in ("of", "for"):
+            cue = Cue(tuple(word for word in tokens.words[first:end] if word != "the"))
+            if cue.words != ("number",):
+                return (
+                    _FUNCTIONS[tokens[start]],
+                    cue,
+                    end + 1 + (tokens[end + 1] in ("the", "all", "a")),
+                )
+    return None, Cue(), start
+
+
+def _summarising(candidate: _Candidate, function: AggregateFunction, cue: Cue) -> _Candidate:
+    reading = candidate.reading
+    found = candidate.evidence.subject(reading.category).ordered(cue, AdjectiveScale("", False))
+    if not found:
+        return candidate._replace(
+            reading=replace(reading, unread=(*reading.unread, " ".join(cue.words)))
+        )
+    summary = (reading.summary or SummaryChoice())._replace(function=function, of=found[0].path)
+    return candidate._replace(reading=replace(reading, summary=summary))
 
 
 def _with_head(evidence: StoreEvidence, tokens: Tokens, start: int) -> Iterator[_Candidate]:
@@ -131,7 +179,7 @@ def _as_category(
     reading = QuestionParser(evidence, tokens, common).read(
         Span(start, head.span.start), end, kinds
     )
-    return _Candidate(reading, evidence, sense.distance, head.is_plural)
+    return _Candidate(reading, evidence, sense.distance, head.is_plural or is_asked(tokens, start))
 
 
 def _has_constraint(tokens: Tokens, start: int) -> bool:
@@ -172,7 +220,7 @@ def _without_head(
             known = iter(main_categories(snapshot, evidence.perspective))
         for place, category in enumerate(islice(known, _GUESSES if said else None)):
             reading = QuestionParser(evidence, tokens, category).read(Span(start, end), end)
-            yield _Candidate(reading, evidence, 4 + place, is_certain=False)
+            yield _Candidate(reading, evidence, 4 + place * bool(said), is_certain=False)
 
 
 def _ranked(found: list[_Candidate]) -> list[_Candidate]:
@@ -189,7 +237,7 @@ def _ranked(found: list[_Candidate]) -> list[_Candidate]:
 
 def _is_keywords(snapshot: Snapshot, scope: Scope, best: _Candidate, text: str) -> bool:
     reading = best.reading
-    asks = reading.constraints or reading.order
+    asks = reading.constraints or reading.order or reading.summary
     if not best.results and (reading.words or not best.is_certain):
         has_all = rank(snapshot, scope, text, need="all", limit=0).total > 0
         if has_all or not (asks or best.is_certain):

@@ -95,7 +95,8 @@ class RouteMatcher:
             score -= _BACKWARD * (
                 self._is_reversed(route.path[0], cue) != (route.path[0].start > 0)
             )
-            found.append(Fit(route, score, hint > 0))
+            score -= _UNSAID * self._lacks_preposition(route.path[0], cue)
+            found.append(Fit(route, score, self.is_about(route, hints)))
         return sorted(found, key=lambda fit: (-fit.score, fit.route.path))
 
     def _is_reached(self, route: Route, said: list[str]) -> bool:
@@ -110,6 +111,15 @@ class RouteMatcher:
             for label in self._stems[step]
         )
         return min(counts, default=0)
+
+    def _lacks_preposition(self, step: Step, cue: Cue) -> bool:
+        """Whether the cue is "taught by", and the relation "taught in"."""
+        ends = {label[-1] for label in self._lexicon.labels(step)}
+        is_phrasal = step.start == 0 and ends <= english.PREPOSITIONS
+        return (
+            bool(cue.words and cue.links & english.PREPOSITIONS and is_phrasal)
+            and not ends & cue.links
+        )
 
     def _is_reversed(self, step: Step, cue: Cue) -> bool:
         """Whether the cue reads a relation backward: "advisor of", "advised by" for "advises"."""

@@ -43,11 +43,37 @@ FUNCTION_WORDS = (
 LIGHT_WORDS = _set(
     """take takes taking took make made ready done need needs needing require requires requiring
     come comes came go goes going available listed given called named titled entitled per each
-    total overall around approximately roughly exactly just"""
+    total overall around approximately roughly exactly just find buy eat try
+    finish finished completed found exist exists known stored currently really very right now list
+    data information info"""
 )
 """Words that may name a relation, and that add nothing where they do not."""
+IDIOMS = {
+    tuple(said.split()): meant
+    for meant, spellings in {
+        "without": "free of, free from, leave out, leaves out, leaving out, other than, minus",
+        "with": "call for, calls for, calling for, along with",
+        "published": "came out, come out, put out",
+        "modified": "last modified, last updated, last changed, last edited",
+        "authored": "co authored, coauthored, co written, co wrote",
+        "graduate": "grad, postgraduate",
+        "undergraduate": "undergrad",
+        "undergraduates": "undergrads",
+        "professors": "profs",
+        "faculty": "faculty member, faculty members",
+        "about": "having to do with, on the topic of, on the subject of, dealing with, deal with",
+        "from": "dating from, dating to",
+        "before": "from before, in before",
+        "after": "from after",
+    }.items()
+    for said in spellings.split(",")
+}
+"""Some words, and the one word that they are read as."""
+BEFORE_VERBS = _set(
+    "i we you they can could will would to that which who do does did don't doesn't"
+)
 NAMING_WORDS = _set("called named titled entitled")
-SCORES = _set("stars points")
+SCORES = _set("star stars points")
 PARAPHRASES = {
     "available": "in stock",
     "unavailable": "out of stock",
@@ -101,10 +127,12 @@ _RELATED = """
     coverage cover span
     located location based place situated
     member belong affiliated
+    part belong
     work employ employee
+    cuisine food
     head lead chair run direct
     advisor adviser supervise supervisor mentor
-    teach instructor lecture
+    teach instructor lecture give
     take enrolled attend study
     degree graduate alumnus
     doctoral doctorate phd

@@ -35,6 +35,7 @@ def head_from(tokens: Tokens, lexicon: Lexicon, start: int, *, is_root: bool) ->
             end = head.span.end
             is_named = tokens.is_capitalised(end) and not is_root  # as in "the course Calculus"
             is_last = not tokens.is_content(end) or _starts_clause(tokens, end) or is_named
+            is_last = is_last or (is_asked(tokens, start) and at == start)
             is_head = head.is_plural or (is_last and not noun_at(tokens, lexicon, end))
             if is_head and tokens[end] != "'s":
                 return head
@@ -54,6 +55,11 @@ def head_from(tokens: Tokens, lexicon: Lexicon, start: int, *, is_root: bool) ->
         else:
             return None
     return None
+
+
+def is_asked(tokens: Tokens, start: int) -> bool:
+    """Whether a word such as "which" stands before the phrase that starts here."""
+    return tokens[start - 1] in ("which", "what", "many", "every", "each")
 
 
 def _starts_clause(tokens: Tokens, at: int) -> bool:

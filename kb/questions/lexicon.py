@@ -53,8 +53,9 @@ class Lexicon:
         """The categories that some words can mean, likeliest first."""
         spellings = ["".join([*noun[:-1], last]) for last in english.singulars(noun[-1])]
         found = [sense for spelt in spellings for sense in self._senses.get(spelt, ())]
-        for spelt in spellings:
-            kin = (s for other in english.kindred(spelt) for s in self._senses.get(other, ()))
+        for last in english.singulars(noun[-1]):
+            others = ("".join([*noun[:-1], other]) for other in english.kindred(last))
+            kin = (sense for other in others for sense in self._senses.get(other, ()))
             found += (Sense(2, sense.category) for sense in kin if sense.distance < 2)
         # Of several loose senses, the widest is the safest.
         return sorted(found, key=lambda s: (s.distance, -self._statistics.weight(s.category)))

@@ -143,11 +143,11 @@ def measure_at(tokens: Tokens, at: int) -> Measure | None:
 
 def superlative_at(tokens: Tokens, at: int) -> Superlative | None:
     """A superlative, perhaps with how many to keep: "3 cheapest", "newest 5", "top 3 tallest"."""
-    if tokens[at] in ("top", "first") and _count(tokens[at + 1]):
+    if tokens[at] in ("top", "first") and count_in(tokens[at + 1]):
         return superlative_at(tokens, at + 1) or Superlative(
-            english.ADJECTIVES["good"], at + 2, _count(tokens[at + 1])
+            english.ADJECTIVES["good"], at + 2, count_in(tokens[at + 1])
         )
-    limit = _count(tokens[at])
+    limit = count_in(tokens[at])
     at += bool(limit)
     word, end = tokens[at], at + 1
     if word in ("most", "least") and (scale := english.ADJECTIVES.get(tokens[end])):
@@ -156,12 +156,13 @@ def superlative_at(tokens: Tokens, at: int) -> Superlative | None:
         if word not in _HIGH | _LOW or tokens[at - 1] == "at":
             return None
         scale = AdjectiveScale("", word in _HIGH)
-    if not limit and (limit := _count(tokens[end])):
+    if not limit and (limit := count_in(tokens[end])):
         end += 1
     return Superlative(scale, end, limit)
 
 
-def _count(word: str) -> int | None:
+def count_in(word: str) -> int | None:
+    """The number of results that a word such as "3" or "ten" asks for."""
     amount = read_amount(word) if word.isalnum() and word not in ("a", "an") else None
     return (
         int(amount.value.text) or None
@@ -213,7 +214,7 @@ def _relative_period(typed: str) -> Period | None:
     if typed in named:
         return read_period(named[typed])
     recent = re.fullmatch(r"(?:last|past|this) (?:(\w+) )?(day|week|month|year)s?", typed)
-    if recent and (count := _count(recent[1] or "1")):
+    if recent and (count := count_in(recent[1] or "1")):
         return today - dt.timedelta(days=count * _DAYS[recent[2]]), today
     return None
 

@@ -16,21 +16,28 @@ from kb.questions import english
 from kb.questions.cues import WITHOUT, Cue
 from kb.questions.english import AdjectiveScale
 from kb.questions.heads import Head, head_from, noun_at
-from kb.questions.measures import Measure, measure_at, superlative_at
+from kb.questions.measures import Measure, count_in, measure_at, superlative_at
 from kb.questions.mentions import names_among
 from kb.questions.reading import Constraint, Meaning, QuestionReading, pattern_of
 from kb.questions.subjects import QuestionSubject, StoreEvidence
 from kb.questions.tokens import Span, Tokens
 from kb.search.form import ANYTHING, Condition, Path, Pattern, any_of, groups_of
 from kb.search.results import SortOrder
+from kb.search.summaries import SummaryChoice
 from ontologies.literals.typed import read_amount
-from ontologies.model import Term
+from ontologies.model import Kind, Term
 
 _LONGEST_CUE = 4
 _LONGEST_NAME = 12
 _LONGEST_VALUE = 4
 _DEEPEST = 4
 _CLOSING = ("by", "from", "for", "at", "about", "to")
+_GROUPING = [
+    ("per",),
+    ("by",),
+    ("grouped", "by"),
+    *((w, "each") for w in ("for", "in", "of", "by")),
+]
 _SORTING = [(verb, "by") for verb in ("sorted", "ordered", "ranked", "sort", "order")]
 
 
@@ -80,6 +87,7 @@ class QuestionParser:
         self._notes: list[str] = []
         self._order: SortOrder | None = None
         self._limit: int | None = None
+        self._summary: SummaryChoice | None = None
 
     def read(self, modifiers: Span, clauses: int, kinds: Meaning = ()) -> QuestionReading:
         """`clauses` is where those start. `kinds` has the categories of "chairs or stools"."""
@@ -89,6 +97,11 @@ class QuestionParser:
         self._last, at = None, clauses
         while at < len(self._tokens):
             at = self._clause(at)
+        # In "the 3 recipes with the most protein", the number is no word to seek.
+        first = (modifiers.start, self._tokens.typed(modifiers.start, modifiers.start + 1))
+        if self._order and first in self._words and (count := count_in(first[1])):
+            self._words.remove(first)
+            self._limit = count
         return QuestionReading(
             self._evidence.perspective,
             self._root.subject.category,
@@ -96,6 +109,7 @@ class QuestionParser:
             " ".join(said for _, said in sorted(self._words)),
             self._order,
             self._limit,
+            summary=self._summary,
             unread=tuple(self._unread),
             notes=tuple(dict.fromkeys(self._notes)),
         )
@@ -178,14 +192,21 @@ class QuestionParser:
             return self._leave(start, Cue(), Span(start, start + 1))
         if after := tokens.after(start, _SORTING):
             return self._sorting(start, after)
+        if (after := tokens.after(start, _GROUPING)) and self._grouping(after):
+            return len(tokens)
         attempts = list(self._attempts(start))[::-1]
+        # In "written in 2020", the verb names a relation, but not the one that has the date.
+        verbless = [
+            a._replace(cue=Cue((), a.cue.links)) for a in attempts[:1] if self._has_only_verbs(a)
+        ]
         passes = (
-            (self._constant,),
-            (self._superlative, self._measure, self._bare, self._object),
-            (self._relation_alone, self._unknown_name),
+            (attempts, [self._constant]),
+            (attempts, [self._superlative, self._measure, self._bare, self._object]),
+            (verbless, [self._constant, self._dated]),
+            (attempts, [self._relation_alone, self._unknown_name]),
         )
-        for readers in passes:
-            for attempt in attempts:
+        for tried, readers in passes:
+            for attempt in tried:
                 for cue in dict.fromkeys([attempt.cue, attempt.cue.lightened()]):
                     for read in readers:
                         for phrase in self._hosts(cue, read == self._measure):
@@ -236,7 +257,7 @@ class QuestionParser:
             said = cue.adding(*nouns)
             if measure.is_plain_number and not measure.scale:
                 is_counting = tokens.is_content(stop) and stop < end and not self._is_verb(stop)
-                if is_counting or not (said.words or measure.bound):
+                if (is_counting and not nouns) or not (said.words or measure.bound):
                     continue
             meanings, notes = phrase.subject.measured(said, measure)
             if meanings:
@@ -248,7 +269,7 @@ class QuestionParser:
             return None
         (nouns, stop), *_ = self._nouns_after(measure, end)
         head = noun_at(tokens, self._evidence.lexicon, measure.first.end)
-        ways = [(cue.adding(*nouns), None, stop)] * any(map(english.is_plural, nouns))
+        ways = [(cue.adding(*nouns), None, stop)] * bool(nouns)
         if head and (head.is_plural or measure.bound) and head.span.end <= end:
             ways.append((cue, head.senses[0].category, max(head.span.end, measure.end)))
         for said, category, stop in ways:
@@ -261,6 +282,11 @@ class QuestionParser:
                 self._notes.append(f"“{tokens[measure.end]}” was taken as the pages' own unit")
                 return self._add(phrase, _Clause(Span(start, measure.end + 1), cue, meanings))
         return None
+
+    def _dated(self, phrase: _Phrase, attempt: _Attempt, end: int) -> int | None:
+        measure = measure_at(self._tokens, attempt.at)
+        is_time = measure and measure.kind in (Kind.DATE, Kind.DURATION)
+        return self._measure(phrase, attempt, end) if is_time else None
 
     def _nouns_after(self, measure: Measure, end: int) -> list[tuple[tuple[str, ...], int]]:
         """What an amount may be of, as in "20 g of protein", and its end. Longest first."""
@@ -302,6 +328,19 @@ class QuestionParser:
         if not self._sort(cue, AdjectiveScale("", is_high)):
             self._unread.append(self._tokens.typed(start, end))
         return end
+
+    def _grouping(self, at: int) -> bool:
+        """A relation that ends the question: "per cuisine" groups, and "by price" sorts."""
+        tokens, subject = self._tokens, self._root.subject
+        cue = Cue(tuple(tokens.words[at:]))
+        is_common_noun = not (tokens.is_capitalised(at) or english.is_plural(tokens.words[-1]))
+        if not (is_common_noun and all(map(subject.matcher.has_word, cue.words))):
+            return False
+        if tokens[at - 1] == "by" and self._sort(cue, AdjectiveScale("", is_high=False)):
+            return True
+        if route := subject.route_named(cue):
+            self._summary = SummaryChoice(by=route.path)
+        return route is not None
 
     def _constant(self, phrase: _Phrase, attempt: _Attempt, end: int) -> int | None:
         start, cue, at = attempt
@@ -364,7 +403,7 @@ class QuestionParser:
         elif "in" in cue.links and (amount := read_amount(f"1 {said}")) and amount.currency:
             meanings = subject.in_currency(cue, amount.currency)
         elif not cue.words and self._is_verb(end) and self._is_over(end + 1):
-            meanings = subject.named(cue.adding(tokens[end]), said, may_be_words=False)
+            meanings = subject.named(cue.adding(tokens[end], "by"), said, may_be_words=False)
             end += 1
         else:
             meanings = subject.named(cue, said, may_be_words=is_root and not cue.is_negated)
@@ -382,7 +421,7 @@ class QuestionParser:
         end = (
             verb + 1 + (self._tokens[verb + 1] in english.PREPOSITIONS and self._is_over(verb + 2))
         )
-        cue = cue.adding(self._tokens[verb])
+        cue = cue.adding(self._tokens[verb], "by")
         subject, said = phrase.subject, self._phrase(at, verb)
         meanings = subject.named(cue, said, may_be_words=False)
         if not meanings and Span(at, verb) in self._names:
@@ -432,6 +471,9 @@ class QuestionParser:
     def _give_up(self, start: int, attempts: list[_Attempt]) -> int:
         """Report a comparison that fits nothing, or else leave the next words over."""
         tokens, (_, cue, at) = self._tokens, attempts[0]
+        if self._is_unknown_verb(at) and not cue.is_negated:
+            self._unread.append(tokens.typed(at, at + 1))
+            return at + 1
         end = self._run_end(at) if tokens.is_content(at) else at
         for place in dict.fromkeys([at, end + (tokens[end] in ("of", "is", "in"))]):
             measure, superlative = measure_at(tokens, place), superlative_at(tokens, place)
@@ -589,6 +631,21 @@ class QuestionParser:
     def _is_verb(self, at: int) -> bool:
         word = self._tokens[at]
         return english.is_participle(word) and self._names_relation(word)
+
+    def _has_only_verbs(self, attempt: _Attempt) -> bool:
+        return bool(attempt.cue.words) and all(map(english.is_participle, attempt.cue.words))
+
+    def _is_unknown_verb(self, at: int) -> bool:
+        """Such a word, as in "that ship from Spain", would not be in the results' texts."""
+        tokens = self._tokens
+        if not tokens.is_content(at) or tokens.is_capitalised(at) or tokens[at].startswith('"'):
+            return False
+        has_object = tokens[at + 1] in english.PREPOSITIONS or measure_at(tokens, at + 1)
+        is_reduced = (
+            english.is_participle(tokens[at]) and tokens[at - 1] not in english.PREPOSITIONS
+        )
+        is_finite = tokens[at - 1] in english.BEFORE_VERBS and tokens[at - 2] not in english.TOPICAL
+        return is_finite or bool(is_reduced and has_object)
 
     def _is_over(self, at: int) -> bool:
         return not self._tokens[at] or self._tokens[at] in english.CONJUNCTIONS

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from kb.perspective import Perspective
 from kb.search.form import ANYTHING, Condition, Pattern, groups_of
 from kb.search.results import SortOrder
+from kb.search.summaries import SummaryChoice
 from ontologies.model import Term
 
 Meaning = tuple[Condition, ...]
@@ -33,6 +34,8 @@ class QuestionReading:
     limit: int | None = None
     counts: bool = False
     """Whether the question is "how many"."""
+    summary: SummaryChoice | None = None
+    """What "average price" or "per cuisine" asks about the results."""
     unread: tuple[str, ...] = ()
     """The words that ask for something that the form could not be given."""
     notes: tuple[str, ...] = ()

@@ -6,7 +6,7 @@ The words propose routes, and the stored claims decide between them.
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import chain, islice
+from itertools import islice
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
@@ -69,6 +69,8 @@ class QuestionSubject:
 
     def measured(self, cue: Cue, measure: Measure) -> tuple[list[Meaning], list[str]]:
         """A comparison or a range, and notes on what its first meaning assumes."""
+        if not measure.bound and english.SCORES.intersection(cue.words):
+            measure = replace(measure, bound="least")
         is_price = bool(measure.currency) or measure.is_plain_number
         hints = measure.scale or (english.MONEY if is_price else _MEASURED.get(measure.kind, ""))
         if measure.is_plain_number and cue.words:
@@ -107,6 +109,10 @@ class QuestionSubject:
                 return SortOrder(fit.route.path, scale.is_high), notes
         return None
 
+    def route_named(self, cue: Cue) -> Route | None:
+        """The route that some words name, as in "per cuisine"."""
+        return next((fit.route for fit in self.matcher.fits(cue) if cue.words), None)
+
     def having(self, cue: Cue) -> list[Meaning]:
         """A relation with no value: "with a video", "who teach"."""
         for route, _, _ in self.matcher.fits(cue)[:1]:
@@ -130,14 +136,15 @@ class QuestionSubject:
 
     def flagged(self, cue: Cue, phrase: str) -> list[Meaning]:
         """A phrase that is the whole name of a constant, or of a relation that is true or false."""
-        for said in filter(None, (phrase, english.PARAPHRASES.get(phrase))):
-            if meanings := self._constants(cue, said):
-                return meanings
-            flag = Cue((), cue.links).adding(*said.removeprefix("out of ").split())
-            truths = (route for route in self.matcher.routes if route.kinds[0] is Kind.TRUTH)
-            if flag.words and not cue.words and (fits := self.matcher.fits(flag, among=truths)):
-                return [self._truth(fits[0].route, cue.is_negated == said.startswith("out of "))]
-        return []
+        wordings = filter(None, (phrase, english.PARAPHRASES.get(phrase)))
+        found = [
+            m for said in wordings if (m := self._constants(cue, said) or self._flags(cue, said))
+        ]
+        if len(found) > 1:
+            found.sort(
+                key=lambda m: not self._evidence.count(Pattern(self.category, conditions=m[0]))
+            )
+        return found[0] if found else []
 
     def named(self, cue: Cue, phrase: str, *, may_be_words: bool) -> list[Meaning]:
         """A name or a text that some claim has. With `may_be_words`, it must beat keywords."""
@@ -239,6 +246,13 @@ class QuestionSubject:
 
     # Names and texts
 
+    def _flags(self, cue: Cue, phrase: str) -> list[Meaning]:
+        flag = Cue((), cue.links).adding(*phrase.removeprefix("out of ").split())
+        truths = (route for route in self.matcher.routes if route.kinds[0] is Kind.TRUTH)
+        fits = self.matcher.fits(flag, among=truths) if flag.words and not cue.words else []
+        holds = cue.is_negated == phrase.startswith("out of ")
+        return [self._truth(fit.route, holds) for fit in fits[:1]]
+
     def _truth(self, route: Route, holds: bool) -> Meaning:
         """Where no page says "false", what is not said to be true is taken as false."""
         if holds or self._count(route.path, Pattern(value=values.truth(False))):
@@ -254,13 +268,14 @@ class QuestionSubject:
             for constant in sorted(route.constants)
             if spellings & self._evidence.lexicon.names_for(constant, route.path[-1])
         ]
-        used = (each for each in named[:_MOST_TRIED] if self._count(each[0].path, each[1]))
-        for route, end in islice(chain(used, named), 1):
-            exact = self._statistics.condition(route.path, end)
-            loose = [] if cue.words else self._tagged(route, phrase)
-            ways = dict.fromkeys([(exact, *loose), (exact,)])
-            return [_any_or_none(way, cue.is_negated) for way in ways]
-        return []
+        if not named:
+            return []
+        near = [each for each in named[:_MOST_MEANINGS] if len(each[0].path) <= 2] or named[:1]
+        route, end = max(near, key=lambda each: self._count(each[0].path, each[1]))
+        exact = self._statistics.condition(route.path, end)
+        loose = [] if cue.words else self._tagged(route, phrase)
+        ways = dict.fromkeys([(exact, *loose), (exact,)])
+        return [_any_or_none(way, cue.is_negated) for way in ways]
 
     def _holding(self, cue: Cue, mentions: Mentions) -> list[Route]:
         """The routes that the cue can mean, among those that may end in the words."""
@@ -296,7 +311,7 @@ class QuestionSubject:
         saying = self._evidence.count_with_words(Pattern(self.category), phrase)
         if 4 * having < saying and 20 * having < self.members:
             return False
-        if self.matcher.fits(Cue(), _hints_of(cue), [route])[0].is_hinted and cue.links:
+        if cue.links and self.matcher.is_about(route, _hints_of(cue)):
             return True
         # The page of a lasagna, or its video, may have its name too.
         is_shared = self._classifies(route) or self.matcher.is_about(route, english.MAKERS)
@@ -341,12 +356,13 @@ class QuestionSubject:
 
     def _classifies(self, route: Route) -> bool:
         """Whether a route leads to a few short values that many members share."""
-        if self.matcher.is_about(route, english.TAGS) or route.length > _SHORT_TEXT:
+        is_tag = self.matcher.is_about(route, english.TAGS)
+        if is_tag or route.length > _SHORT_TEXT or len(route.path) > 1:
             return False
         if route.kinds[0] is Kind.KEY:
             return route.variety <= 0.75 or not route.is_stated
         is_shared = route.variety <= 0.75 or route.length <= _SHORT_TEXT / 3
-        return len(route.path) == 1 and route.values_each < 3 and is_shared
+        return route.values_each < 3 and is_shared
 
     def _is_plain(self, cue: Cue, route: Route) -> bool:
         """Whether the cue leaves no doubt that it asks about this route."""
@@ -355,7 +371,7 @@ class QuestionSubject:
         if len(route.path) > 1:
             return False
         if "by" in cue.links:
-            return self.matcher.fits(cue, english.MAKERS, [route])[0].is_hinted
+            return self.matcher.is_about(route, english.MAKERS)
         is_having = not cue.links.isdisjoint(english.HAVING)
         return is_having and self.matcher.is_about(route, english.CONTENTS) and route.share > 0
 

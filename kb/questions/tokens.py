@@ -38,9 +38,14 @@ class Tokens:
 
     def __init__(self, text: str) -> None:
         self.text = text.translate(_QUOTES)
-        self._found = list(_TOKEN.finditer(self.text))
-        lowered = (found[0].strip().lower() for found in self._found)
+        found = list(_TOKEN.finditer(self.text))
+        lowered = (each[0].strip().lower() for each in found)
         self.words = [_SYMBOLS.get(word, word) for word in lowered]
+        self._places = [each.span() for each in found]
+        for at in reversed(range(len(found))):
+            if end := self.after(at, english.IDIOMS):
+                self.words[at:end] = [english.IDIOMS[tuple(self.words[at:end])]]
+                self._places[at:end] = [(self._places[at][0], self._places[end - 1][1])]
 
     def __len__(self) -> int:
         return len(self.words)
@@ -54,7 +59,7 @@ class Tokens:
         end = min(end, len(self))
         if start >= end:
             return ""
-        return self.text[self._found[start].start() : self._found[end - 1].end()].strip()
+        return self.text[self._places[start][0] : self._places[end - 1][1]].strip()
 
     def without(self, span: Span) -> str:
         """The question without some words, or a conjunction that they leave hanging."""

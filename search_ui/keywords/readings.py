@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from kb.finding import FoundThings
 from kb.questions import QuestionReading
 from kb.search.form import Pattern
+from kb.search.summaries import SummaryChoice
 from ontologies.model.wording import words
 from search_ui.search.parameters import UrlNotation
 from search_ui.search.sentences import clauses, heading, sentence
@@ -44,6 +45,7 @@ def found_json(found: FoundThings, root: str = "") -> dict[str, Any]:
         and {"text": _order(reading), "remove": _form_url(replace(reading, order=None), root)},
         "limit": reading.limit,
         "counts": reading.counts,
+        "summary": reading.summary and {"url": _form_url(reading, root, reading.summary)},
         "unread": list(reading.unread),
         "alternatives": others,
     }
@@ -65,11 +67,14 @@ def _order(reading: QuestionReading) -> str:
     return f"{end} {heading(reading.order.path, reading.perspective)} first"
 
 
-def _form_url(reading: QuestionReading, root: str) -> str:
+def _form_url(reading: QuestionReading, root: str, summary: SummaryChoice | None = None) -> str:
     notation = UrlNotation(reading.perspective)
     parameters = parameters_of(reading.perspective.scope, "search.form") | notation.parameters(
         reading.form
     )
+    if summary:
+        paths = {"of": notation.spell_path(summary.of), "by": notation.spell_path(summary.by)}
+        return _url(root, "summary", parameters | {"function": summary.function} | paths)
     parameters["q"] = reading.words
     if order := reading.order:
         parameters["sort"] = "-" * order.descending + notation.spell_path(order.path)
