@@ -8,7 +8,7 @@ It follows PRECISE (Popescu, Etzioni and Kautz, 2003): map what can be mapped, a
 | `lexicon` | The words for a perspective's terms. |
 | `outline`, `mentions` | What the stored claims say: a category's routes, and where words occur. |
 | `cues`, `subjects` | What one phrase can mean for one category. |
-| `heads`, `parser` | The grammar. |
+| `heads`, `scanner`, `phrases`, `parser` | The grammar. |
 | `choosing` | The choice between perspectives, and between a question and keywords. |
 """
 

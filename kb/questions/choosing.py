@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
 from kb.engine import Snapshot
@@ -79,6 +78,8 @@ def interpret(snapshot: Snapshot, scope: Scope, text: str) -> Interpretation:
     under = [StoreEvidence(snapshot, p) for p in perspectives_on(snapshot.catalog_snapshot, scope)]
     found = [each for evidence in under for each in _with_head(evidence, tokens, start)]
     if not found and (counts or tokens[0] == "what" or _has_constraint(tokens, start)):
+        if is_in_a_name(snapshot, scope, text):
+            return Interpretation()
         found = list(_without_head(snapshot, scope, under, tokens, start))
     if function:
         found = [_summarising(each, function, measured) for each in found]
@@ -93,7 +94,9 @@ def interpret(snapshot: Snapshot, scope: Scope, text: str) -> Interpretation:
         missed = _unread_notes(reading) if reading.unread and not best.is_certain else ()
         return Interpretation(None, (reading,) * bool(is_useful), missed)
     rivals = (c.reading for c in others if c.flaws <= best.flaws and c.results)
-    alternatives = (*rivals, *reading.variations())[:_MOST_ALTERNATIVES]
+    is_stuck = reading.words and reading.constraints and not best.results
+    wordless = [replace(reading, words="")] * bool(is_stuck)
+    alternatives = (*wordless, *rivals, *reading.variations())[:_MOST_ALTERNATIVES]
     return Interpretation(reading, alternatives, (*_unread_notes(reading), *reading.notes))
 
 
@@ -186,9 +189,12 @@ def _has_constraint(tokens: Tokens, start: int) -> bool:
     """Whether some words would be lost on a keyword search."""
     for at in range(start, len(tokens)):
         measure = measure_at(tokens, at)
+        if measure and measure.bound == "between" and tokens[at][0].isdigit():
+            continue  # names have these, as in "Survey 1993-2016"
         if measure and (measure.bound or (tokens[at - 1] == "in" and not measure.is_plain_number)):
             return True
-        if tokens[at] in ("without", "excluding") and at > start:
+        is_no = tokens[at] == "no" and tokens[at - 1] in ("with", "but", "and", ",")
+        if at > start and (is_no or tokens[at] in ("without", "excluding")):
             return True
     return superlative_at(tokens, start) is not None and tokens[start] not in ("best", "top")
 
@@ -215,10 +221,12 @@ def _without_head(
     stated = Counter(category for hit in hits for category in hit.categories)
     for evidence in under:
         if said:
-            known = (c for c, _ in stated.most_common() if c in evidence.statistics.parents)
+            known = [c for c, _ in stated.most_common() if c in evidence.statistics.parents][
+                :_GUESSES
+            ]
         else:
-            known = iter(main_categories(snapshot, evidence.perspective))
-        for place, category in enumerate(islice(known, _GUESSES if said else None)):
+            known = main_categories(snapshot, evidence.perspective)
+        for place, category in enumerate(known):
             reading = QuestionParser(evidence, tokens, category).read(Span(start, end), end)
             yield _Candidate(reading, evidence, 4 + place * bool(said), is_certain=False)
 

@@ -45,7 +45,7 @@ LIGHT_WORDS = _set(
     come comes came go goes going available listed given called named titled entitled per each
     total overall around approximately roughly exactly just find buy eat try
     finish finished completed found exist exists known stored currently really very right now list
-    data information info"""
+    data information info range long old year years period apiece"""
 )
 """Words that may name a relation, and that add nothing where they do not."""
 IDIOMS = {
@@ -130,6 +130,8 @@ _RELATED = """
     part belong
     work employ employee
     cuisine food
+    output produce yield make
+    input consume
     head lead chair run direct
     advisor adviser supervise supervisor mentor
     teach instructor lecture give

@@ -125,6 +125,8 @@ def measure_at(tokens: Tokens, at: int) -> Measure | None:
     start += bool(bound) and tokens[start] == "the"
     if not (first := _figure_at(tokens, start)):
         return None
+    if tokens[start] in ("a", "an") and not bound and not first.typed.count("hour"):
+        return None  # as in "a calorie count"
     links = ("to", "-", "through", "until", *["and"] * (bound == "between"))
     if tokens[first.end] in links and (last := _figure_at(tokens, first.end + 1)):
         return Measure("between", _with_unit_of(first, last), last, last.end)
@@ -191,10 +193,24 @@ def _figure_at(tokens: Tokens, at: int) -> Figure | None:
         if said[-1] in english.FUNCTION_WORDS or {"to", "-"}.intersection(said):
             continue
         typed = " ".join(said).replace(" ,", ",")
+        if re.search(r"\d{16}", typed):
+            continue
+        if priced := _with_currency_code(tokens.typed(at, end)):
+            return Figure(priced, None, typed, end)
         amount, period = read_amount(typed), read_period(typed) or _relative_period(typed)
         if amount or period:
             return Figure(amount, period, typed, end)
     return None
+
+
+def _with_currency_code(typed: str) -> Amount | None:
+    """Such as "200 CAD"."""
+    parts = re.fullmatch(r"([A-Z]{3})? ?(\d[\d.,]*) ?([A-Z]{3})?", typed)
+    if not parts or bool(parts[1]) == bool(parts[3]) or not (amount := read_amount(parts[2])):
+        return None
+    from babel.numbers import is_currency
+
+    return Amount(amount.value, code) if is_currency(code := parts[1] or parts[3]) else None
 
 
 def _relative_period(typed: str) -> Period | None:

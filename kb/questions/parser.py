@@ -8,7 +8,6 @@ A clause belongs to the open phrase whose routes fit its cue best, and else to t
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,10 +17,12 @@ from kb.questions.english import AdjectiveScale
 from kb.questions.heads import Head, head_from, noun_at
 from kb.questions.measures import Measure, count_in, measure_at, superlative_at
 from kb.questions.mentions import names_among
-from kb.questions.reading import Constraint, Meaning, QuestionReading, pattern_of
+from kb.questions.phrases import NounPhrase, Qualifier, is_a
+from kb.questions.reading import Meaning, QuestionReading, pattern_of
+from kb.questions.scanner import SORTING, QuestionScanner
 from kb.questions.subjects import QuestionSubject, StoreEvidence
 from kb.questions.tokens import Span, Tokens
-from kb.search.form import ANYTHING, Condition, Path, Pattern, any_of, groups_of
+from kb.search.form import Path, Pattern
 from kb.search.results import SortOrder
 from kb.search.summaries import SummaryChoice
 from ontologies.literals.typed import read_amount
@@ -38,29 +39,6 @@ _GROUPING = [
     ("grouped", "by"),
     *((w, "each") for w in ("for", "in", "of", "by")),
 ]
-_SORTING = [(verb, "by") for verb in ("sorted", "ordered", "ranked", "sort", "order")]
-
-
-@dataclass(slots=True, eq=False)
-class _Clause:
-    span: Span
-    cue: Cue
-    meanings: list[Meaning] = field(default_factory=list)
-    paths: list[Path] = field(default_factory=list)
-    inner: "_Phrase | None" = None
-    """The phrase that the paths lead to. Later clauses may still add to it."""
-    is_alternative: bool = False
-
-
-@dataclass(slots=True, eq=False)
-class _Phrase:
-    subject: QuestionSubject
-    clauses: list[_Clause] = field(default_factory=list)
-
-    @property
-    def end(self) -> int:
-        ends = (max(c.span.end, c.inner.end if c.inner else 0) for c in self.clauses)
-        return max(ends, default=0)
 
 
 class _Attempt(NamedTuple):
@@ -78,9 +56,12 @@ class QuestionParser:
     def __init__(self, evidence: StoreEvidence, tokens: Tokens, category: Term) -> None:
         self._evidence = evidence
         self._tokens = tokens
-        self._root = _Phrase(evidence.subject(category))
+        self._root = NounPhrase(evidence.subject(category))
         self._open = [self._root]
-        self._last: tuple[_Phrase, _Clause] | None = None
+        self._scanner = QuestionScanner(
+            tokens, lambda word: any(p.subject.matcher.knows(word) for p in self._open)
+        )
+        self._last: tuple[NounPhrase, Qualifier] | None = None
         self._was_measure = False
         self._words: list[tuple[int, str]] = []
         self._unread: list[str] = []
@@ -92,7 +73,7 @@ class QuestionParser:
     def read(self, modifiers: Span, clauses: int, kinds: Meaning = ()) -> QuestionReading:
         """`clauses` is where those start. `kinds` has the categories of "chairs or stools"."""
         if kinds:
-            self._add(self._root, _Clause(Span(modifiers.end, clauses), Cue(), [kinds]))
+            self._add(self._root, Qualifier(Span(modifiers.end, clauses), Cue(), [kinds]))
         self._modifiers(self._root, modifiers)
         self._last, at = None, clauses
         while at < len(self._tokens):
@@ -105,7 +86,7 @@ class QuestionParser:
         return QuestionReading(
             self._evidence.perspective,
             self._root.subject.category,
-            tuple(self._constraints(self._root)),
+            tuple(self._root.constraints(self._tokens)),
             " ".join(said for _, said in sorted(self._words)),
             self._order,
             self._limit,
@@ -116,7 +97,7 @@ class QuestionParser:
 
     # Before the head
 
-    def _modifiers(self, phrase: _Phrase, span: Span) -> bool:
+    def _modifiers(self, phrase: NounPhrase, span: Span) -> bool:
         """Whether they could all be read. Only the outermost phrase can leave words over."""
         tokens, (at, end) = self._tokens, span
         while at < end:
@@ -130,7 +111,7 @@ class QuestionParser:
                 at = self._leave(start, cue, Span(at, at + 1))
         return True
 
-    def _modifier(self, phrase: _Phrase, attempt: _Attempt, end: int) -> int | None:
+    def _modifier(self, phrase: NounPhrase, attempt: _Attempt, end: int) -> int | None:
         tokens, subject, (start, cue, at) = self._tokens, phrase.subject, attempt
         is_root = phrase is self._root
         stops = range(min(end, at + _LONGEST_NAME), at, -1)
@@ -138,14 +119,14 @@ class QuestionParser:
         def first_of(read: Callable[[int], list[Meaning]]) -> int | None:
             found = ((stop, meanings) for stop in stops if (meanings := read(stop)))
             return next(
-                (self._add(phrase, _Clause(Span(start, s), cue, m)) for s, m in found), None
+                (self._add(phrase, Qualifier(Span(start, s), cue, m)) for s, m in found), None
             )
 
         def name(stop: int) -> list[Meaning]:
             is_value = stop - at <= _LONGEST_VALUE and all(map(tokens.is_content, range(at, stop)))
             if not (is_value or Span(at, stop) in self._names):
                 return []
-            said = self._phrase(at, stop)
+            said = self._scanner.phrase(at, stop)
             if tokens[stop - 1] == "free" and stop - at == 2:
                 return self._without(subject, tokens[at])
             own = [] if is_root else subject.called(said)
@@ -161,18 +142,20 @@ class QuestionParser:
             or (self._vague(at, end) if is_root else None)
         )
 
-    def _kind_before(self, phrase: _Phrase, attempt: _Attempt, end: int) -> int | None:
+    def _kind_before(self, phrase: NounPhrase, attempt: _Attempt, end: int) -> int | None:
         """A category as a modifier: "student authors", "department chairs"."""
         head = noun_at(self._tokens, self._evidence.lexicon, attempt.at)
         if not head or head.span.end > end or head.senses[0].distance == 2:
             return None
         category, span = head.senses[0].category, Span(attempt.start, head.span.end)
-        is_also = _is_a(category, attempt.cue.is_negated)
-        if self._evidence.count(Pattern(phrase.subject.category, conditions=_is_a(category))):
-            return self._add(phrase, _Clause(span, attempt.cue, [is_also]))
-        paths = [p for p in phrase.subject.paths_to(Cue(), Pattern(category)) if len(p) == 1]
-        inner = _Phrase(self._evidence.subject(category))
-        return self._add(phrase, _Clause(span, attempt.cue, [], paths, inner)) if paths else None
+        is_also = is_a(category, attempt.cue.is_negated)
+        if self._evidence.count(Pattern(phrase.subject.category, conditions=is_a(category))):
+            return self._add(phrase, Qualifier(span, attempt.cue, [is_also]))
+        paths: list[Path] = [
+            p for p in phrase.subject.paths_to(Cue(), Pattern(category)) if len(p) == 1
+        ]
+        inner = NounPhrase(self._evidence.subject(category))
+        return self._add(phrase, Qualifier(span, attempt.cue, [], paths, inner)) if paths else None
 
     def _vague(self, at: int, end: int) -> int | None:
         """An adjective with no bound, such as "cheap" or "low sodium", only orders the results."""
@@ -190,7 +173,7 @@ class QuestionParser:
         tokens = self._tokens
         if tokens.is_exclusion(start):
             return self._leave(start, Cue(), Span(start, start + 1))
-        if after := tokens.after(start, _SORTING):
+        if after := tokens.after(start, SORTING):
             return self._sorting(start, after)
         if (after := tokens.after(start, _GROUPING)) and self._grouping(after):
             return len(tokens)
@@ -225,7 +208,7 @@ class QuestionParser:
             if measure_at(tokens, at):
                 yield _Attempt(start, cue, at)
                 cue = Cue(earlier.words) if self._was_measure else cue
-            elif tokens.is_content(alone) and not self._is_verb(alone):
+            elif tokens.is_content(alone) and not self._scanner.is_verb(alone):
                 yield _Attempt(start, earlier, alone)
                 return
         while at < len(tokens):
@@ -235,13 +218,17 @@ class QuestionParser:
                 return
             # After "taught by" comes the object, but "date of" may go on.
             is_closed = is_closed or bool(cue.lightened().words and word in _CLOSING)
-            fits = not is_closed and len(cue.words) < _LONGEST_CUE and self._names_relation(word)
+            fits = (
+                not is_closed
+                and len(cue.words) < _LONGEST_CUE
+                and self._scanner.names_relation(word)
+            )
             if not (fits or word in english.FUNCTION_WORDS):
                 return
             cue, at = cue.adding(word), at + 1
         yield _Attempt(start, cue, at)
 
-    def _hosts(self, cue: Cue, is_measure: bool) -> list[_Phrase]:
+    def _hosts(self, cue: Cue, is_measure: bool) -> list[NounPhrase]:
         """The open phrases, in the order in which they may take a clause."""
         if not cue.words:
             return self._open[:] if is_measure else self._open[::-1]
@@ -249,41 +236,50 @@ class QuestionParser:
         steps = [(len(found[0].route.path), phrase) for phrase, found in fits if found]
         return [phrase for _, phrase in sorted(steps, key=lambda pair: pair[0])]
 
-    def _measure(self, phrase: _Phrase, attempt: _Attempt, end: int) -> int | None:
+    def _measure(self, phrase: NounPhrase, attempt: _Attempt, end: int) -> int | None:
         tokens, (start, cue, at) = self._tokens, attempt
         if not (measure := measure_at(tokens, at)):
             return None
         for nouns, stop in self._nouns_after(measure, end):
             said = cue.adding(*nouns)
+            if tokens[at - 1] == "for" and not (said.words or measure.is_marked):
+                said = said.adding("serving")  # as in "for six"
             if measure.is_plain_number and not measure.scale:
-                is_counting = tokens.is_content(stop) and stop < end and not self._is_verb(stop)
+                is_counting = (
+                    tokens.is_content(stop) and stop < end and not self._scanner.is_verb(stop)
+                )
                 if (is_counting and not nouns) or not (said.words or measure.bound):
                     continue
             meanings, notes = phrase.subject.measured(said, measure)
             if meanings:
                 self._notes += notes
-                added = self._add(phrase, _Clause(Span(start, stop), said, meanings))
+                added = self._add(phrase, Qualifier(Span(start, stop), said, meanings))
                 self._was_measure = True
                 return added
-        if not measure.is_plain_number:
-            return None
+        return self._count(phrase, attempt, measure, end) if measure.is_plain_number else None
+
+    def _count(
+        self, phrase: NounPhrase, attempt: _Attempt, measure: Measure, end: int
+    ) -> int | None:
+        """A number of things that no relation states, as in "fewer than 5 ingredients"."""
+        tokens, (start, cue, _) = self._tokens, attempt
         (nouns, stop), *_ = self._nouns_after(measure, end)
         head = noun_at(tokens, self._evidence.lexicon, measure.first.end)
-        ways = [(cue.adding(*nouns), None, stop)] * bool(nouns)
+        ways: list[tuple[Cue, Term | None, int]] = [(cue.adding(*nouns), None, stop)] * bool(nouns)
         if head and (head.is_plural or measure.bound) and head.span.end <= end:
             ways.append((cue, head.senses[0].category, max(head.span.end, measure.end)))
         for said, category, stop in ways:
             if meanings := phrase.subject.counted(said, measure, category):
-                return self._add(phrase, _Clause(Span(start, stop), said, meanings))
+                return self._add(phrase, Qualifier(Span(start, stop), said, meanings))
         # An unknown noun after the number of a known relation is its unit: "heat to 100 degrees".
-        if cue.words and not head and self._run_end(measure.end) == measure.end + 1 <= end:
+        if cue.words and not head and self._scanner.run_end(measure.end) == measure.end + 1 <= end:
             meanings, _ = phrase.subject.measured(cue, measure)
             if meanings:
                 self._notes.append(f"“{tokens[measure.end]}” was taken as the pages' own unit")
-                return self._add(phrase, _Clause(Span(start, measure.end + 1), cue, meanings))
+                return self._add(phrase, Qualifier(Span(start, measure.end + 1), cue, meanings))
         return None
 
-    def _dated(self, phrase: _Phrase, attempt: _Attempt, end: int) -> int | None:
+    def _dated(self, phrase: NounPhrase, attempt: _Attempt, end: int) -> int | None:
         measure = measure_at(self._tokens, attempt.at)
         is_time = measure and measure.kind in (Kind.DATE, Kind.DURATION)
         return self._measure(phrase, attempt, end) if is_time else None
@@ -293,7 +289,7 @@ class QuestionParser:
         tokens, at = self._tokens, measure.end
         found = [(measure.nouns, at)]
         at += tokens[at] in ("of", "to", "in")
-        while at < end and tokens.is_content(at) and self._names_relation(tokens[at]):
+        while at < end and tokens.is_content(at) and self._scanner.names_relation(tokens[at]):
             if english.is_participle(tokens[at]) and tokens[at + 1] in english.PREPOSITIONS:
                 break
             found.append(((*found[-1][0], tokens[at]), at := at + 1))
@@ -301,13 +297,13 @@ class QuestionParser:
             found.append((found[-1][0], min(found[-1][1] + 2, end)))
         return found[::-1]
 
-    def _superlative(self, phrase: _Phrase, attempt: _Attempt, end: int) -> int | None:
+    def _superlative(self, phrase: NounPhrase, attempt: _Attempt, end: int) -> int | None:
         found = superlative_at(self._tokens, attempt.at)
         if not found or phrase is not self._root or attempt.cue.is_negated or self._order:
             return None
         stop = found.end
         while stop < end and (
-            self._names_relation(self._tokens[stop]) or self._tokens[stop] == "of"
+            self._scanner.names_relation(self._tokens[stop]) or self._tokens[stop] == "of"
         ):
             stop += 1
         for last in range(stop, found.end - 1, -1):
@@ -319,7 +315,7 @@ class QuestionParser:
 
     def _sorting(self, start: int, at: int) -> int:
         """Such as "sorted by price"."""
-        end = self._run_end(at)
+        end = self._scanner.run_end(at)
         said = self._tokens.words[at:end]
         is_high = not {"descending", "desc"}.isdisjoint(said[-1:])
         cue = Cue().adding(
@@ -342,37 +338,41 @@ class QuestionParser:
             self._summary = SummaryChoice(by=route.path)
         return route is not None
 
-    def _constant(self, phrase: _Phrase, attempt: _Attempt, end: int) -> int | None:
+    def _constant(self, phrase: NounPhrase, attempt: _Attempt, end: int) -> int | None:
         start, cue, at = attempt
         for stop in range(min(end, at + _LONGEST_VALUE), at, -1):
             said = self._tokens.words[at:stop]
-            is_whole = self._tokens.is_content(stop - 1) and self._run_end(stop - 1) == stop
+            is_whole = self._tokens.is_content(stop - 1) and self._scanner.run_end(stop - 1) == stop
             is_plain = english.NEGATIONS.isdisjoint(said)
             if is_whole and is_plain and (meanings := phrase.subject.flagged(cue, " ".join(said))):
-                return self._add(phrase, _Clause(Span(start, stop), cue, meanings))
+                return self._add(phrase, Qualifier(Span(start, stop), cue, meanings))
         return None
 
-    def _bare(self, phrase: _Phrase, attempt: _Attempt, _: int) -> int | None:
+    def _bare(self, phrase: NounPhrase, attempt: _Attempt, _: int) -> int | None:
         """A relation that plainly has no object, as in "without an image"."""
         word = self._tokens[attempt.at]
         is_over = not word or word in english.CONJUNCTIONS
-        if not (is_over or (attempt.cue.links & english.HAVING and self._starts_other(attempt.at))):
+        if not (
+            is_over
+            or (attempt.cue.links & english.HAVING and self._scanner.starts_other(attempt.at))
+        ):
             return None
         return self._relation_alone(phrase, attempt, 0)
 
-    def _relation_alone(self, phrase: _Phrase, attempt: _Attempt, _: int) -> int | None:
+    def _relation_alone(self, phrase: NounPhrase, attempt: _Attempt, _: int) -> int | None:
         start, cue, at = attempt
         word = self._tokens[at]
-        if not cue.lightened().words or not self._tokens.is_content(at - 1):
+        is_said = cue.links or english.is_participle(self._tokens[at - 1]) or not self._last
+        if not (is_said and cue.lightened().words and self._tokens.is_content(at - 1)):
             return None
-        if word and word not in english.CONJUNCTIONS and not self._starts_other(at):
+        if word and word not in english.CONJUNCTIONS and not self._scanner.starts_other(at):
             return None
         if self._is_content_word(phrase, cue) or phrase.subject.matcher.takes(cue, word):
             return None
         meanings = phrase.subject.having(cue)
-        return self._add(phrase, _Clause(Span(start, at), cue, meanings)) if meanings else None
+        return self._accept(phrase, Span(start, at), cue, meanings)
 
-    def _object(self, phrase: _Phrase, attempt: _Attempt, _: int) -> int | None:
+    def _object(self, phrase: NounPhrase, attempt: _Attempt, _: int) -> int | None:
         """A stored name, a further phrase, or a stored text."""
         tokens, (start, cue, at) = self._tokens, attempt
         whole = max((span.end for span in self._names if span.start == at), default=0)
@@ -380,21 +380,23 @@ class QuestionParser:
             return None
         if tokens[at].startswith(("http://", "https://")):
             meanings = phrase.subject.keyed(cue, tokens.typed(at, at + 1))
-            return (
-                self._add(phrase, _Clause(Span(start, at + 1), cue, meanings)) if meanings else None
-            )
+            return self._accept(phrase, Span(start, at + 1), cue, meanings)
         head = head_from(tokens, self._evidence.lexicon, at, is_root=False)
         is_name_first = whole > at + 1 and (not head or head.span.end <= whole)
         return (
             (self._name(phrase, attempt, whole) if is_name_first else None)
             or (self._inner_phrase(phrase, attempt, head) if head else None)
-            or (self._name(phrase, attempt, self._run_end(at)) if tokens.is_content(at) else None)
+            or (
+                self._name(phrase, attempt, self._scanner.run_end(at))
+                if tokens.is_content(at)
+                else None
+            )
             or self._before_verb(phrase, attempt)
         )
 
-    def _name(self, phrase: _Phrase, attempt: _Attempt, end: int) -> int | None:
+    def _name(self, phrase: NounPhrase, attempt: _Attempt, end: int) -> int | None:
         tokens, subject, (start, cue, at) = self._tokens, phrase.subject, attempt
-        said, is_root = self._phrase(at, end), phrase is self._root
+        said, is_root = self._scanner.phrase(at, end), phrase is self._root
         is_apposed = not (is_root or cue.words or cue.links) and not phrase.clauses
         if is_apposed or tokens[at - 1] in english.NAMING_WORDS:
             meanings = subject.called(said, cue.is_negated)
@@ -402,33 +404,35 @@ class QuestionParser:
             meanings = self._without(subject, tokens[at])
         elif "in" in cue.links and (amount := read_amount(f"1 {said}")) and amount.currency:
             meanings = subject.in_currency(cue, amount.currency)
-        elif not cue.words and self._is_verb(end) and self._is_over(end + 1):
+        elif not cue.words and self._scanner.is_verb(end) and self._scanner.is_over(end + 1):
             meanings = subject.named(cue.adding(tokens[end], "by"), said, may_be_words=False)
             end += 1
         else:
             meanings = subject.named(cue, said, may_be_words=is_root and not cue.is_negated)
-        return self._add(phrase, _Clause(Span(start, end), cue, meanings)) if meanings else None
+        return self._accept(phrase, Span(start, end), cue, meanings)
 
-    def _before_verb(self, phrase: _Phrase, attempt: _Attempt) -> int | None:
+    def _before_verb(self, phrase: NounPhrase, attempt: _Attempt) -> int | None:
         """A name and then the verb that relates it: "courses that Ida teaches"."""
         start, cue, at = attempt
-        verb = self._run_end(at) - 1
-        verb += verb == at or self._is_verb(verb + 1)
+        verb = self._scanner.run_end(at) - 1
+        verb += verb == at or self._scanner.is_verb(verb + 1)
         if cue.words or not self._tokens.is_content(verb) or verb == at:
             return None
-        if not self._names_relation(self._tokens[verb]) or not self._tokens.is_content(at):
+        if not self._scanner.names_relation(self._tokens[verb]) or not self._tokens.is_content(at):
             return None
         end = (
-            verb + 1 + (self._tokens[verb + 1] in english.PREPOSITIONS and self._is_over(verb + 2))
+            verb
+            + 1
+            + (self._tokens[verb + 1] in english.PREPOSITIONS and self._scanner.is_over(verb + 2))
         )
         cue = cue.adding(self._tokens[verb], "by")
-        subject, said = phrase.subject, self._phrase(at, verb)
+        subject, said = phrase.subject, self._scanner.phrase(at, verb)
         meanings = subject.named(cue, said, may_be_words=False)
         if not meanings and Span(at, verb) in self._names:
             meanings = subject.unknown(cue, said)
-        return self._add(phrase, _Clause(Span(start, end), cue, meanings)) if meanings else None
+        return self._accept(phrase, Span(start, end), cue, meanings)
 
-    def _inner_phrase(self, phrase: _Phrase, attempt: _Attempt, head: Head) -> int | None:
+    def _inner_phrase(self, phrase: NounPhrase, attempt: _Attempt, head: Head) -> int | None:
         start, cue, at = attempt
         senses = (self._evidence.subject(sense.category) for sense in head.senses[:3])
         subject = next((each for each in senses if each.members), None)
@@ -436,66 +440,77 @@ class QuestionParser:
             return None
         span, is_related = Span(start, head.span.end), cue.links & english.PREPOSITIONS
         if cue.links & english.COPULAS and not (cue.words or is_related):
-            if self._modifiers(own := _Phrase(subject), Span(at, head.span.start)):
+            if self._modifiers(own := NounPhrase(subject), Span(at, head.span.start)):
                 phrase.clauses += own.clauses
-                is_also = _is_a(subject.category, cue.is_negated)
-                return self._add(phrase, _Clause(span, cue, [is_also]))
+                is_also = is_a(subject.category, cue.is_negated)
+                return self._add(phrase, Qualifier(span, cue, [is_also]))
             return None
-        inner, last = _Phrase(subject), self._last
+        inner, last = NounPhrase(subject), self._last
         if self._modifiers(inner, Span(at, head.span.start)):
-            end = pattern_of(subject.category, self._constraints(inner))
+            end = pattern_of(subject.category, inner.constraints(self._tokens))
             paths = phrase.subject.paths_to(cue, end) if inner.clauses else []
             paths = paths or phrase.subject.paths_to(cue, Pattern(subject.category))
             if cue.links & english.HAVING and not cue.words:
                 paths = [path for path in paths if len(path) == 1]
             if paths:
                 self._last = last
-                self._add(phrase, _Clause(span, cue, [], paths, inner))
+                self._add(phrase, Qualifier(span, cue, [], paths, inner))
                 self._open.append(inner)
                 return span.end
         self._last = last
         return None
 
-    def _unknown_name(self, phrase: _Phrase, attempt: _Attempt, _: int) -> int | None:
+    def _unknown_name(self, phrase: NounPhrase, attempt: _Attempt, _: int) -> int | None:
         start, cue, at = attempt
         if not self._tokens.is_content(at) or measure_at(self._tokens, at):
             return None
-        end = self._run_end(at)
+        end = self._scanner.run_end(at)
         if superlative_at(self._tokens, at) or self._is_content_word(phrase, cue):
             return None
         if (after := measure_at(self._tokens, end)) and after.bound and not cue.is_negated:
             return None
-        meanings = phrase.subject.unknown(cue, self._phrase(at, end))
-        return self._add(phrase, _Clause(Span(start, end), cue, meanings)) if meanings else None
+        meanings = phrase.subject.unknown(cue, self._scanner.phrase(at, end))
+        return self._accept(phrase, Span(start, end), cue, meanings)
 
     def _give_up(self, start: int, attempts: list[_Attempt]) -> int:
         """Report a comparison that fits nothing, or else leave the next words over."""
         tokens, (_, cue, at) = self._tokens, attempts[0]
-        if self._is_unknown_verb(at) and not cue.is_negated:
+        if self._scanner.is_unknown_verb(at) and not cue.is_negated:
             self._unread.append(tokens.typed(at, at + 1))
             return at + 1
-        end = self._run_end(at) if tokens.is_content(at) else at
+        end = self._scanner.run_end(at) if tokens.is_content(at) else at
         for place in dict.fromkeys([at, end + (tokens[end] in ("of", "is", "in"))]):
             measure, superlative = measure_at(tokens, place), superlative_at(tokens, place)
             if measure and measure.is_marked:
-                if place == at or cue.links & english.HAVING or self._is_verb(end - 1):
-                    stop = self._run_end(measure.end) if measure.is_plain_number else measure.end
-                    stop = self._run_end(stop + 1) if tokens[stop] == "of" else stop
+                if place == at or cue.links & english.HAVING or self._scanner.is_verb(end - 1):
+                    stop = (
+                        self._scanner.run_end(measure.end)
+                        if measure.is_plain_number
+                        else measure.end
+                    )
+                    stop = self._scanner.run_end(stop + 1) if tokens[stop] == "of" else stop
                     self._unread.append(tokens.typed(start, stop))
                     return stop
             elif superlative and place == at and tokens[at - 1] == "the":
-                self._unread.append(tokens.typed(start, stop := self._run_end(superlative.end)))
+                self._unread.append(
+                    tokens.typed(start, stop := self._scanner.run_end(superlative.end))
+                )
                 return stop
         for _, cue, at in reversed(attempts):
             if tokens.is_content(at) and tokens[at] not in english.LIGHT_WORDS:
-                return self._leave(start, cue, Span(at, self._run_end(at)))
+                return self._leave(start, cue, Span(at, self._scanner.run_end(at)))
         if cue.is_negated:
             self._unread.append(tokens.typed(start, attempts[0].at))
         return max(attempts[0].at, start + 1)
 
     # Results
 
-    def _add(self, phrase: _Phrase, clause: _Clause) -> int:
+    def _accept(
+        self, phrase: NounPhrase, span: Span, cue: Cue, meanings: list[Meaning]
+    ) -> int | None:
+        return self._add(phrase, Qualifier(span, cue, meanings)) if meanings else None
+
+    def _add(self, phrase: NounPhrase, clause: Qualifier) -> int:
         tokens, start = self._tokens, clause.span.start
         has_or = "or" in (
             tokens[start],
@@ -533,7 +548,7 @@ class QuestionParser:
             else:
                 self._unread.append("or")
         self._words.append((span.end - 1, said))
-        self._last = _Phrase(self._root.subject), _Clause(span, cue)
+        self._last = NounPhrase(self._root.subject), Qualifier(span, cue)
         return span.end
 
     def _sort(self, cue: Cue, scale: AdjectiveScale) -> bool:
@@ -543,29 +558,6 @@ class QuestionParser:
                 self._notes += notes
                 return True
         return False
-
-    def _constraints(self, phrase: _Phrase) -> list[Constraint]:
-        groups: list[tuple[Span, list[Meaning]]] = []
-        for clause in phrase.clauses:
-            span, meanings = clause.span, clause.meanings
-            if inner := clause.inner:
-                end = pattern_of(inner.subject.category, self._constraints(inner))
-                is_negated = clause.cue.is_negated
-                meanings = [phrase.subject.meaning(path, end, is_negated) for path in clause.paths]
-                span = Span(span.start, max(span.end, inner.end))
-            if clause.is_alternative:
-                before, earlier = groups.pop()
-                span, meanings = Span(before.start, span.end), [_either(earlier[0], meanings[0])]
-            groups.append((span, meanings))
-        tokens = self._tokens
-        return [
-            Constraint(
-                tokens.typed(start + (tokens[start] in english.CONJUNCTIONS), end),
-                tuple(meanings),
-                tokens.without(Span(start, end)),
-            )
-            for (start, end), meanings in groups
-        ]
 
     # Words
 
@@ -582,84 +574,12 @@ class QuestionParser:
         known = names_among(self._evidence.snapshot, self._evidence.perspective, spans.values())
         return {span for span, said in spans.items() if said in known}
 
-    def _phrase(self, start: int, end: int) -> str:
-        """Some words as full-text search should get them."""
-        said = (self._tokens.typed(at, at + 1) for at in range(start, end))
-        return " ".join(said).replace(" 's", "'s").replace('"', "")
-
-    def _run_end(self, start: int) -> int:
-        """The end of the words that can be one name or text."""
-        tokens, at = self._tokens, start
-        if tokens[at].startswith('"'):
-            return at + 1
-        while tokens.is_content(at) or (tokens[at] == "'s" and at > start):
-            if at > start and self._ends_object(at):
-                break
-            at += 1
-        return at
-
-    def _ends_object(self, at: int) -> bool:
-        tokens = self._tokens
-        measure = measure_at(tokens, at)
-        if (measure and measure.is_marked) or tokens[at][0] == '"':
-            return True
-        is_lower = not tokens.is_capitalised(at)
-        is_sorting = tokens.after(at, _SORTING) or (
-            tokens[at + 1] == "first" and superlative_at(tokens, at)
-        )
-        return is_lower and bool(
-            is_sorting or self._is_verb(at) or tokens[at] in english.LIGHT_WORDS
-        )
-
-    def _starts_other(self, at: int) -> bool:
-        """Whether a new clause starts here, and not the object of the relation just named."""
-        word = self._tokens[at]
-        if word in ("that", "which", "who", "with", "without", "by", "from", "since", "about"):
-            return not english.is_participle(self._tokens[at - 1])
-        return self._is_verb(at) and self._tokens[at - 1] != word
-
-    def _is_content_word(self, phrase: _Phrase, cue: Cue) -> bool:
+    def _is_content_word(self, phrase: NounPhrase, cue: Cue) -> bool:
         is_had = len(cue.words) == 1 and not cue.links.isdisjoint(english.HAVING)
         return is_had and phrase.subject.may_contain(cue.words[0])
 
     def _without(self, subject: QuestionSubject, said: str) -> list[Meaning]:
         return subject.named(WITHOUT, said, may_be_words=False) or subject.unknown(WITHOUT, said)
 
-    def _names_relation(self, word: str) -> bool:
-        return word in english.LIGHT_WORDS or any(p.subject.matcher.knows(word) for p in self._open)
-
-    def _is_verb(self, at: int) -> bool:
-        word = self._tokens[at]
-        return english.is_participle(word) and self._names_relation(word)
-
     def _has_only_verbs(self, attempt: _Attempt) -> bool:
         return bool(attempt.cue.words) and all(map(english.is_participle, attempt.cue.words))
-
-    def _is_unknown_verb(self, at: int) -> bool:
-        """Such a word, as in "that ship from Spain", would not be in the results' texts."""
-        tokens = self._tokens
-        if not tokens.is_content(at) or tokens.is_capitalised(at) or tokens[at].startswith('"'):
-            return False
-        has_object = tokens[at + 1] in english.PREPOSITIONS or measure_at(tokens, at + 1)
-        is_reduced = (
-            english.is_participle(tokens[at]) and tokens[at - 1] not in english.PREPOSITIONS
-        )
-        is_finite = tokens[at - 1] in english.BEFORE_VERBS and tokens[at - 2] not in english.TOPICAL
-        return is_finite or bool(is_reduced and has_object)
-
-    def _is_over(self, at: int) -> bool:
-        return not self._tokens[at] or self._tokens[at] in english.CONJUNCTIONS
-
-
-def _is_a(category: Term, is_negated: bool = False) -> Meaning:
-    return (Condition(category, 0, (ANYTHING,), is_negated),)
-
-
-def _either(first: Meaning, second: Meaning) -> Meaning:
-    """One meaning or the other. A form has "or" within "and", so "or" is distributed."""
-    pairs = ((*one, *other) for one in groups_of(first) for other in groups_of(second))
-    return tuple(each for pair in pairs for each in any_of(dict.fromkeys(map(_plain, pair))))
-
-
-def _plain(condition: Condition) -> Condition:
-    return replace(condition, alternative=False)

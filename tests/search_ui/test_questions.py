@@ -44,8 +44,13 @@ TIDES, FROST = "Ten recipes under 5 minutes", "Early frost"
 def recipe(name, minutes, cuisine, ingredients, protein, **more):
     nutrition = {"@type": "NutritionInformation", "proteinContent": f"{protein} g"}
     return {
-        **{"@type": "Recipe", "name": name, "totalTime": f"PT{minutes}M", "nutrition": nutrition},
-        **{"recipeCuisine": cuisine, "recipeIngredient": ingredients.split(", "), **more},
+        "@type": "Recipe",
+        "name": name,
+        "totalTime": f"PT{minutes}M",
+        "nutrition": nutrition,
+        "recipeCuisine": cuisine,
+        "recipeIngredient": ingredients.split(", "),
+        **more,
     }
 
 

@@ -1,0 +1,73 @@
+"""Where the names, verbs and clauses of a question start and end."""
+
+from collections.abc import Callable
+
+from kb.questions import english
+from kb.questions.measures import measure_at, superlative_at
+from kb.questions.tokens import Tokens
+
+SORTING = [(verb, "by") for verb in ("sorted", "ordered", "ranked", "sort", "order")]
+
+
+class QuestionScanner:
+    def __init__(self, tokens: Tokens, knows: Callable[[str], bool]) -> None:
+        """`knows` says whether a word can name a relation at this point of the question."""
+        self._tokens = tokens
+        self._knows = knows
+
+    def phrase(self, start: int, end: int) -> str:
+        """Some words as full-text search should get them."""
+        said = (self._tokens.typed(at, at + 1) for at in range(start, end))
+        return " ".join(said).replace(" 's", "'s").replace('"', "")
+
+    def run_end(self, start: int) -> int:
+        """The end of the words that can be one name or text."""
+        tokens, at = self._tokens, start
+        if tokens[at].startswith('"'):
+            return at + 1
+        while tokens.is_content(at) or (tokens[at] == "'s" and at > start):
+            if at > start and self.ends_object(at):
+                break
+            at += 1
+        return at
+
+    def ends_object(self, at: int) -> bool:
+        tokens = self._tokens
+        measure = measure_at(tokens, at)
+        if (measure and measure.is_marked) or tokens[at][0] == '"':
+            return True
+        is_light = tokens[at] in english.LIGHT_WORDS and not tokens.is_content(at + 1)
+        is_lower = not tokens.is_capitalised(at)
+        is_sorting = tokens.after(at, SORTING) or (
+            tokens[at + 1] == "first" and superlative_at(tokens, at)
+        )
+        return is_lower and bool(is_sorting or self.is_verb(at) or is_light)
+
+    def starts_other(self, at: int) -> bool:
+        """Whether a new clause starts here, and not the object of the relation just named."""
+        word = self._tokens[at]
+        if word in ("that", "which", "who", "with", "without", "by", "from", "since", "about"):
+            return not english.is_participle(self._tokens[at - 1])
+        return self.is_verb(at) and self._tokens[at - 1] != word
+
+    def names_relation(self, word: str) -> bool:
+        return word in english.LIGHT_WORDS or self._knows(word)
+
+    def is_verb(self, at: int) -> bool:
+        word = self._tokens[at]
+        return english.is_participle(word) and self.names_relation(word)
+
+    def is_unknown_verb(self, at: int) -> bool:
+        """Such a word, as in "that ship from Spain", would not be in the results' texts."""
+        tokens = self._tokens
+        if not tokens.is_content(at) or tokens.is_capitalised(at) or tokens[at].startswith('"'):
+            return False
+        has_object = tokens[at + 1] in english.PREPOSITIONS or measure_at(tokens, at + 1)
+        is_reduced = (
+            english.is_participle(tokens[at]) and tokens[at - 1] not in english.PREPOSITIONS
+        )
+        is_finite = tokens[at - 1] in english.BEFORE_VERBS and tokens[at - 2] not in english.TOPICAL
+        return is_finite or bool(is_reduced and has_object)
+
+    def is_over(self, at: int) -> bool:
+        return not self._tokens[at] or self._tokens[at] in english.CONJUNCTIONS
