@@ -42,20 +42,6 @@ class Stratum:
         return not computes and all(len(self.recursive_calls(c)) <= 1 for c in self.clauses)
 
     @cached_property
-    def linear_calls(self) -> list[tuple[Clause, SignedAtom]]:
-        """The clauses that have exactly one recursive call, each with it.
-
-        Those that define or call a computed predicate of the stratum are not among them.
-        """
-        calls = ((clause, self.recursive_calls(clause)) for clause in self.clauses)
-        computed = {predicate for predicate in self.predicates if predicate.is_computed}
-        return [
-            (clause, own[0])
-            for clause, own in calls
-            if len(own) == 1 and computed.isdisjoint((clause.predicate, own[0].predicate))
-        ]
-
-    @cached_property
     def _members(self) -> frozenset[Predicate]:
         return frozenset(self.predicates)
 

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from kb.compiler.program import Clause, Predicate
 from kb.sql.budget import Budget
+from kb.sql.joins import Row
 from kb.sql.text import nested, quoted, select, union_all
 from kb.sql.values import Constants
 from ontologies.model import Kind, Operand, Term, Value, values
@@ -22,7 +23,6 @@ from ontologies.model.formulas import Aggregate, AggregateFunction, Arithmetic, 
 from ontologies.model.units import BASE
 from ontologies.model.wording import counted
 
-Row = tuple[int, ...]
 Fetch = Callable[[str], Sequence[tuple[Any, ...]]]
 """A function that runs a SELECT, after the definitions of the tables that it reads."""
 

@@ -1,20 +1,18 @@
 """Evaluating a program's strata, without writing to the database.
 
 A stratum is a common table expression, recursive if its recursion is linear. SQL has no other
-recursion, so any other stratum is computed first by a semi-naive loop, one statement a round, and
-its rows travel in later statements as arrays. Each round runs the stratum's linear clauses to
-their end, so the rounds are few unless the other clauses need many.
-
-A computed predicate is fetched too, by `kb.sql.computing`. So recursion through arithmetic is such
-a loop, and the budget is checked in every round.
+recursion, so any other stratum is computed first, in memory, by `kb.sql.fixpoint`. Its rows travel
+in later statements as arrays. So do those of a computed predicate, from `kb.sql.computing`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from operator import itemgetter
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from kb.compiler.costs import DESCENT, RECURSION, VALUE_SCAN, Costs
-from kb.compiler.program import Clause, Predicate, Program, callees_of
+from kb.compiler.program import Clause, Predicate, PredicateRole, Program, SignedAtom, callees_of
 from kb.compiler.strata import Strata, Stratum, answer_kinds
 from kb.perspective import CatalogSnapshot, Trust
 from kb.query import Query
@@ -23,7 +21,9 @@ from kb.sql.answers import Decoding
 from kb.sql.budget import Budget
 from kb.sql.claims import trust_condition
 from kb.sql.clauses import ClauseWriter
-from kb.sql.computing import Computer, Row
+from kb.sql.computing import Computer
+from kb.sql.fixpoint import Fixpoint
+from kb.sql.joins import IdTable, Row
 from kb.sql.text import columns, identifier, nested, select, union_all, within_budget
 from kb.sql.values import Constants
 from ontologies.common.closure import closure
@@ -35,26 +35,13 @@ class BoundSql(NamedTuple):
     """The values for $1, $2 and so on."""
 
 
-class _Table:
-    """Rows that have been fetched, kept ready to send back."""
-
-    def __init__(self, arity: int, rows: Iterable[Row] = ()) -> None:
-        self.rows: set[Row] = set()
-        self._columns: list[list[str]] = [[] for _ in columns(arity)]
-        self.add(rows)
-
-    def add(self, rows: Iterable[Row]) -> None:
-        if new := set(rows) - self.rows:
-            self.rows |= new
-            for pieces, ids in zip(self._columns, zip(*new, strict=True), strict=True):
-                pieces.append(",".join(map(str, ids)))
-
-    def define(self, name: str, params: list[str]) -> str:
-        """A common table expression over arrays, which are added to `params`."""
-        arrays = [f"${len(params) + n + 1}::bigint[]" for n in range(len(self._columns))]
-        params += (f"{{{','.join(pieces)}}}" for pieces in self._columns)
-        unnested = (f"unnest({array}) AS c{n}" for n, array in enumerate(arrays))
-        return f"{name} AS MATERIALIZED ({select(unnested)})"
+def _table(name: str, rows: Collection[Row], arity: int, params: list[str]) -> str:
+    """A common table expression over arrays, which are added to `params`."""
+    unnested = []
+    for n, column in enumerate(columns(arity)):
+        params.append(f"{{{','.join(map(str, map(itemgetter(n), rows)))}}}")
+        unnested.append(f"unnest(${len(params)}::bigint[]) AS {column}")
+    return f"{name} AS MATERIALIZED ({select(unnested)})"
 
 
 class Evaluation:
@@ -70,6 +57,7 @@ class Evaluation:
         self._aliases = aliases
         self._strata = strata
         self._budget = budget
+        self._constants = constants
         program = strata.program
         tabled = [p for p in strata.of if p not in strata.views and p != program.goal]
         self._names = {p: identifier(str(p), n) for n, p in enumerate(tabled)}
@@ -83,12 +71,12 @@ class Evaluation:
         self._writer = ClauseWriter(
             program, self._costs, constants, self._names, trusted, merged=bool(aliases)
         )
-        self._fetched: dict[Predicate, _Table] = {}
+        self._fetched: dict[Predicate, IdTable] = {}
         self.computer = Computer(constants, budget)
         self.computations: list[BoundSql] = []
         """The statement of each computed predicate that is not in a loop."""
-        self.loops: list[tuple[BoundSql, BoundSql]] = []
-        """The first and last statement of each loop that has run."""
+        self.loops: list[dict[Clause | str, str]] = []
+        """The statements of each loop that has run."""
         for stratum in strata.in_order:
             if stratum.predicates[0] in self._names:
                 self._estimate(stratum)
@@ -126,9 +114,8 @@ class Evaluation:
             wanted = [predicate for predicate in stratum.predicates if predicate in needed]
             for predicate in wanted:
                 if predicate in self._fetched:
-                    definitions.append(
-                        self._fetched[predicate].define(self._names[predicate], params)
-                    )
+                    name, rows = self._names[predicate], self._fetched[predicate].rows
+                    definitions.append(_table(name, rows, predicate.arity, params))
             if computed := [predicate for predicate in wanted if predicate not in self._fetched]:
                 definitions += self._define(stratum, computed)
         if not definitions:
@@ -141,25 +128,26 @@ class Evaluation:
             rows = nested(self._writer.relation(wanted[0], stratum.clauses))
             return [f"{name} AS MATERIALIZED {nested(f'SELECT DISTINCT * FROM {rows} derived')}"]
 
-        everything = self._closed(stratum, f"{name}_all", self._exits(stratum))
+        everything = self._closed(stratum, f"{name}_all")
         bounded = f"({within_budget(f'{name}_all', self._budget.most_rows)}) bounded"
         return [everything] + [
             f"{self._names[p]} AS NOT MATERIALIZED {self._untagged(stratum, p, bounded)}"
             for p in wanted
         ]
 
-    def _closed(self, stratum: Stratum, name: str, start: str) -> str:
-        """Defines a table of `start` and all that the stratum's linear clauses derive from it.
+    def _closed(self, stratum: Stratum, name: str) -> str:
+        """Defines a table of all that a linear stratum derives.
 
         SQL has no mutual recursion, so the stratum's predicates share that table, under a tag.
         """
         branches = []
-        for clause, call in stratum.linear_calls:
-            delta = self._untagged(stratum, call.predicate, "delta")
-            rows = self._writer.clause(clause, delta=(call, delta))
-            branches.append(self._tagged(stratum, clause.predicate, rows))
+        for clause in stratum.clauses:
+            for call in stratum.recursive_calls(clause):
+                delta = self._untagged(stratum, call.predicate, "delta")
+                rows = self._writer.clause(clause, delta=(call, delta))
+                branches.append(self._tagged(stratum, clause.predicate, rows))
         step = f"WITH delta AS (TABLE {name})\n{union_all(branches)}"
-        everything = f"{nested(start)}\nUNION\n{nested(step)}"
+        everything = f"{nested(self._exits(stratum))}\nUNION\n{nested(step)}"
         return f"{name} AS {nested(everything)}"
 
     def _exits(self, stratum: Stratum) -> str:
@@ -192,85 +180,63 @@ class Evaluation:
             self.computations.append(self._statement(sql, clause.callees))
             return self._budget.fetch(*self.computations[-1])
 
-        rows = self.computer.rows(clause, self._names[clause.callees[0]], fetch)
-        self._fetched[predicate] = _Table(predicate.arity, rows)
-        self._sizes[predicate] = max(len(rows), 1)
-        self._budget.hold(sum(len(table.rows) for table in self._fetched.values()))
+        self._keep(predicate, self.computer.rows(clause, self._names[clause.callees[0]], fetch))
 
     def _loop(self, stratum: Stratum) -> None:
+        self.loops.append({})
         below = set(callees_of(stratum.clauses)).difference(stratum.predicates)
-        for predicate in sorted(below):
-            if predicate in self._names and predicate not in self._fetched:  # or each round would
-                statement = self._statement(f"TABLE {self._names[predicate]}", [predicate])
-                self._fetched[predicate] = _Table(predicate.arity, self._budget.fetch(*statement))
-                self._sizes[predicate] = len(self._fetched[predicate].rows)
-        self._fetched.update({p: _Table(p.arity) for p in stratum.predicates})
-        first = statement = self._statement(self._completed(stratum, self._exits(stratum)), below)
-        while deltas := self._absorb(stratum, statement):
-            if not (following := self._round(stratum, deltas)):
-                break
-            statement = following
-        self.loops.append((first, statement))
+        pending = {}
+        for predicate in stratum.predicates:
+            clauses = self._strata.program.defining(predicate)
+            if exits := [clause for clause in clauses if not stratum.recursive_calls(clause)]:
+                sql = self._writer.relation(predicate, exits)
+                pending[predicate] = set(self._fetch(self._statement(sql, callees_of(exits))))
+        for predicate in sorted(below & self._names.keys() - self._fetched.keys()):
+            statement = self._statement(f"TABLE {self._names[predicate]}", [predicate])
+            self._keep(predicate, self._fetch(statement))
+        tables = {predicate: IdTable() for predicate in stratum.predicates}
+        fixpoint = Fixpoint(
+            self._fetched | tables, self, self._costs, self._constants, self._budget
+        )
+        fixpoint.run(stratum, pending)
+        for predicate, table in tables.items():
+            self._keep(predicate, table.rows)
 
-    def _completed(self, stratum: Stratum, rows: str) -> str:
-        """A round's rows, with what the linear clauses add to them."""
-        if not stratum.linear_calls:
-            return f"SELECT DISTINCT * FROM {nested(rows)} derived"
-        closed = f"WITH RECURSIVE {self._closed(stratum, 'closed', rows)}\nTABLE closed"
-        return f"SELECT * FROM {nested(closed)} derived"
+    def derived(self, clause: Clause, given: Collection[Row] = ()) -> list[Row]:
+        """The rows of a clause that reads no table. With `given`, those that begin with one."""
+        if not given:
+            return self._fetch(self._statement(self._writer.clause(clause), ()))
+        arity = len(next(iter(given)))
+        inputs = Predicate(clause.predicate.term, arity, PredicateRole.INPUT, label=-1)
+        self._sizes[inputs] = len(given)
+        call = SignedAtom(inputs, clause.args[:arity])
+        rows = self._writer.clause(
+            replace(clause, body=(call, *clause.body)), delta=(call, "given")
+        )
+        sql, earlier = self._statement(rows, ())
+        definition = _table("given", given, arity, params := list(earlier))
+        sql = f"WITH {definition}\nSELECT DISTINCT * FROM {nested(sql)} derived"
+        return self._fetch(BoundSql(sql, params), clause)
 
-    def _absorb(self, stratum: Stratum, statement: BoundSql) -> dict[Predicate, _Table]:
-        """Run one round. Returns the rows that are new."""
-        rows = self._budget.fetch(*statement)
-        deltas: dict[Predicate, _Table] = {}
-        for tag, predicate in enumerate(stratum.predicates):
-            own = rows
-            if len(stratum.predicates) > 1:
-                own = [row[: max(predicate.arity, 1)] for row in rows if row[-1] == tag]
-            deltas |= self._add(predicate, own)
-        for clause in stratum.clauses:
-            if clause.predicate.is_computed and clause.callees[0] in deltas:
-                deltas |= self._add(clause.predicate, self._compute_on(clause, deltas))
-        self._budget.hold(sum(len(table.rows) for table in self._fetched.values()))
-        return deltas
-
-    def _add(self, predicate: Predicate, rows: Iterable[Row]) -> dict[Predicate, _Table]:
-        """Add rows to a fetched predicate. Returns those that are new, if any are."""
-        table = self._fetched[predicate]
-        table.add(new := set(rows) - table.rows)
-        self._sizes[predicate] = max(len(table.rows), 1)
-        return {predicate: _Table(predicate.arity, new)} if new else {}
-
-    def _compute_on(self, clause: Clause, deltas: dict[Predicate, _Table]) -> list[Row]:
-        """What a computed predicate's clause gives for the new rows of its input."""
+    def computed(self, clause: Clause, inputs: Collection[Row]) -> list[Row]:
+        """What a computed predicate's clause gives for these rows of its input."""
         params: list[str] = []
-        newest = deltas[clause.callees[0]].define("newest", params)
+        given = _table("given", inputs, clause.callees[0].arity, params)
         return self.computer.rows(
-            clause, "newest", lambda sql: self._budget.fetch(f"WITH {newest}\n{sql}", params)
+            clause,
+            "given",
+            lambda sql: self._fetch(BoundSql(f"WITH {given}\n{sql}", params), clause),
         )
 
-    def _round(self, stratum: Stratum, deltas: dict[Predicate, _Table]) -> BoundSql | None:
-        """The next semi-naive round: what the non-linear clauses derive from the new rows."""
-        branches = []
-        reads = set(callees_of(c for c, _ in stratum.linear_calls)).difference(stratum.predicates)
-        linear = {clause for clause, _ in stratum.linear_calls}
-        for clause in stratum.clauses:
-            if clause in linear or clause.predicate.is_computed:
-                continue
-            for call in dict.fromkeys(stratum.recursive_calls(clause)):
-                if isinstance(call.predicate, Predicate) and call.predicate in deltas:
-                    delta = (call, f"{self._names[call.predicate]}_new")
-                    rows = self._writer.clause(clause, delta=delta)
-                    branches.append(self._tagged(stratum, clause.predicate, rows))
-                    others = list(clause.callees)
-                    others.remove(call.predicate)
-                    reads.update(others)
-        if not branches:
-            return None
-        sql, given = self._statement(self._completed(stratum, union_all(branches)), reads)
-        params = list(given)
-        newest = [table.define(f"{self._names[p]}_new", params) for p, table in deltas.items()]
-        return BoundSql(f"WITH {', '.join(newest)}\nSELECT * FROM {nested(sql)} derived", params)
+    def _fetch(self, statement: BoundSql, purpose: Clause | None = None) -> list[Row]:
+        """Run one of a loop's statements. The first for each purpose is kept, to be shown."""
+        self.loops[-1].setdefault(purpose or statement.sql, statement.sql)
+        return self._budget.fetch(*statement)
+
+    def _keep(self, predicate: Predicate, rows: Iterable[Row]) -> None:
+        self._fetched[predicate] = table = IdTable(rows)
+        self._sizes[predicate] = max(len(table.rows), 1)
+        self._budget.hold(sum(len(each.rows) for each in self._fetched.values()))
 
 
 class _Selection(NamedTuple):
@@ -278,7 +244,7 @@ class _Selection(NamedTuple):
     most_rows: int
     ids: BoundSql
     expected_rows: float
-    loops: list[tuple[BoundSql, BoundSql]]
+    loops: list[dict[Clause | str, str]]
     computations: list[BoundSql]
     notes: list[str]
 
@@ -323,9 +289,9 @@ class Plan:
         program = str(self._strata.program) or "% No claim can lead to an answer."
         parts = [f"% The rewritten program\n{program}"]
         parts += (f"-- Computed first\n{each.sql};" for each in selection.computations)
-        for first, last in selection.loops:
-            parts.append(f"-- A semi-naive loop starts with\n{first.sql};")
-            parts.append(f"-- and goes on with rounds like this, until one is empty\n{last.sql};")
+        for loop in selection.loops:
+            parts.append("-- A semi-naive loop joins in memory, and reads with these statements")
+            parts += (f"{sql};" for sql in loop.values())
         return "\n\n".join([*parts, f"-- The SQL\n{self._decoded(selection, query).sql};"])
 
     def _select(self, budget: Budget, last_value: int) -> _Selection:
