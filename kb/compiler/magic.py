@@ -15,6 +15,8 @@ becomes
 
 Bindings pass sideways in the order that `costs` chooses. Each caller from outside a stratum gets
 its own labelled copy of it, since sharing one would tie the callers into a recursion of their own.
+Bindings spread far through a non-linear stratum, so each copy may cost as much as the whole. One
+that has several such callers is computed whole, once.
 
 A computed predicate passes bindings on to its input, but never those of its results. So an
 aggregate sees each wanted group whole.
@@ -22,6 +24,7 @@ aggregate sees each wanted group whole.
 Before and after, the program is safe and stratified.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
@@ -40,10 +43,11 @@ from kb.compiler.program import (
     numbered_variables,
     variables_in,
 )
-from kb.compiler.strata import Strata
+from kb.compiler.strata import Strata, Stratum
 from ontologies.model import Comparison, Operand, Variable
 
 _MOST_COPIES = 32
+_MOST_NON_LINEAR_COPIES = 2
 _SHARED = _MOST_COPIES + 1
 """The label of the copy that callers with no bindings share, so that nothing is computed twice."""
 
@@ -57,9 +61,13 @@ def magic(program: Program) -> Program:
     strata = Strata(program)
     costs = Costs(strata, indexed=True)
     whole: set[Predicate] = set()
+    unrewritten = set(strata.views)
     while True:
-        rewriting = _Rewriting(strata, costs, whole)
+        rewriting = _Rewriting(strata, costs, whole, unrewritten)
         rewritten = program.having(rewriting.run())
+        if crowded := [s for s, n in rewriting.callers.items() if n > _MOST_NON_LINEAR_COPIES]:
+            unrewritten.update(*(stratum.predicates for stratum in crowded))
+            continue
         cyclic = Strata(rewritten).unstratified_calls()
         if not cyclic:
             return rewritten
@@ -102,10 +110,13 @@ class _Copy(NamedTuple):
 
 
 class _Rewriting:
-    def __init__(self, strata: Strata, costs: Costs, whole: set[Predicate]) -> None:
+    def __init__(
+        self, strata: Strata, costs: Costs, whole: set[Predicate], unrewritten: set[Predicate]
+    ) -> None:
         self._strata = strata
         self._costs = costs
         self._whole = whole
+        self._unrewritten = unrewritten
         self._computes = any(predicate.is_computed for predicate in strata.of)
         self._labels = count(1)
         self._supplements = count(1)
@@ -113,6 +124,8 @@ class _Rewriting:
         self._for_constants: set[_Copy] = set()
         self._clauses: list[Clause] = []
         self.originals: dict[object, Predicate] = {}
+        self.callers: Counter[Stratum] = Counter()
+        """For each non-linear stratum, its calls from outside that no constant narrows."""
 
     def run(self) -> list[Clause]:
         program = self._strata.program
@@ -199,7 +212,7 @@ class _Rewriting:
         literal = step.subgoal
         assert isinstance(literal, SignedAtom)
         predicate = literal.predicate
-        if not isinstance(predicate, Predicate) or predicate in self._strata.views:
+        if not isinstance(predicate, Predicate) or predicate in self._unrewritten:
             return None
         if literal.negated and predicate in self._whole:
             return None
@@ -216,6 +229,8 @@ class _Rewriting:
                 copy = copy._replace(label=_SHARED)
             if copy.adornment == constants:
                 self._for_constants.add(copy)
+            if not (any(constants) or self._strata.of[predicate].is_linear or self._computes):
+                self.callers[self._strata.of[predicate]] += 1
         self._request(copy)
         return copy
 

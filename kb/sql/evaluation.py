@@ -27,6 +27,7 @@ from kb.sql.joins import IdTable, Row
 from kb.sql.text import columns, identifier, nested, select, union_all, within_budget
 from kb.sql.values import Constants
 from ontologies.common.closure import closure
+from ontologies.common.gc import relaxed_gc
 
 
 class BoundSql(NamedTuple):
@@ -198,7 +199,8 @@ class Evaluation:
         fixpoint = Fixpoint(
             self._fetched | tables, self, self._costs, self._constants, self._budget
         )
-        fixpoint.run(stratum, pending)
+        with relaxed_gc:
+            fixpoint.run(stratum, pending)
         for predicate, table in tables.items():
             self._keep(predicate, table.rows)
 

@@ -60,7 +60,9 @@ class Fixpoint:
             for call in dict.fromkeys(stratum.recursive_calls(clause)):
                 callers[call.predicate].append((clause.predicate, self._rule(clause, call)))
         while pending:
-            new = pending.pop(predicate := next(iter(pending)))
+            # Large batches are left to grow, since one join of many rows repeats less work.
+            predicate = min(pending, key=lambda each: len(pending[each]))
+            new = pending.pop(predicate)
             self._tables[predicate].add(new)
             delta = IdTable(new)
             for head, derive in callers[predicate] if new else ():
