@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 from ontologies import library
 from ontologies.catalog import Catalog
+from ontologies.catalog.xml_catalog import catalog_beside, local_path
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
@@ -62,6 +64,37 @@ def ontologies_in(source: Source) -> list[Ontology]:
             problems=tuple(problems),
         )
     ]
+
+
+def local_imports(ontologies: Sequence[Ontology]) -> list[Ontology]:
+    """What ontologies from files import, directly or not, as catalog-v001.xml beside them has it.
+
+    Raises InputError if a file that the catalog names cannot be read.
+    """
+    found: list[Ontology] = []
+    seen = {local_path(ontology.source.url) for ontology in ontologies}
+    for ontology in ontologies:
+        if not ontology.uses or not (file := local_path(ontology.source.url)):
+            continue
+        catalog, uses = catalog_beside(file), list(ontology.uses)
+        for use in uses:
+            if (path := catalog.file_of(use.id)) and path not in seen:
+                seen.add(path)
+                imported = _imported(use, path)
+                found += imported
+                uses += (further for each in imported for further in each.uses)
+    return found
+
+
+def _imported(use: Use, path: Path) -> list[Ontology]:
+    try:
+        source = Source(path.as_uri(), path.read_bytes())
+    except OSError as error:
+        message = f"{error.strerror}, but catalog-v001.xml names it as the file of {use.id}"
+        raise InputError("unreadable", message, str(path)) from None
+    found = ontologies_in(source)
+    # A file may call itself otherwise than its importer does. Its URL then has to tell.
+    return found if Catalog(found).used(use) else ontologies_in(source._replace(url=use.id))
 
 
 def catalog_of(ontologies: Sequence[Ontology]) -> Catalog:

@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 
 from ontologies.common.decoding import decode
 from ontologies.model import Source
+from ontologies.rdf.owl_syntaxes import owl_syntax
 
 HEAD_BYTES = 65536
 
@@ -18,6 +19,7 @@ class Syntax(Enum):
     """XHTML, SVG or SHOE's XML form."""
     JSON_LD = "application/ld+json"
     RDF = "application/rdf"
+    """RDF in another syntax than JSON-LD, or OWL in any syntax."""
 
 
 _BY_SUFFIX = {
@@ -26,6 +28,7 @@ _BY_SUFFIX = {
     **dict.fromkeys((".jsonld", ".json-ld"), Syntax.JSON_LD),
     **dict.fromkeys((".rdf", ".rdfs", ".owl", ".ttl", ".n3", ".trig"), Syntax.RDF),
     **dict.fromkeys((".nt", ".ntriples", ".nq", ".nquads"), Syntax.RDF),
+    **dict.fromkeys((".owx", ".ofn", ".omn", ".obo"), Syntax.RDF),
 }
 _BY_SUBTYPE = {
     "html": Syntax.HTML,
@@ -67,7 +70,7 @@ def syntax_of(source: Source) -> Syntax | None:
     if len(_CONTROL.findall(head, 0, 1024)) > 32:
         return None
     stated = stated_syntax(source)
-    if _TURTLE.match(head):
+    if _TURTLE.match(head) or owl_syntax(head.encode(errors="replace")):
         return Syntax.RDF
     if _JSON_LD.match(head):
         return Syntax.JSON_LD

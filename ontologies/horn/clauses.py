@@ -31,7 +31,7 @@ Clause = tuple[Atom, Body]
 MALFORMED = "malformed or oversized expression"
 
 _MOST_STEPS = 5000
-_MOST_ALTERNATIVES = 1000
+MOST_ALTERNATIVES = 1000
 _FACETS = {
     "minInclusive": Operator.GREATER_OR_EQUAL,
     "minExclusive": Operator.GREATER,
@@ -68,8 +68,8 @@ class Clausifier:
 
     def chain(self, links: Sequence[dl.Role], wider: dl.Role) -> list[Clause]:
         stops = [next(self._variables) for _ in range(len(links) + 1)]
-        body = tuple(map(_atom, links, stops, stops[1:]))
-        return self.clauses([body], [(_atom(wider, stops[0], stops[-1]), ())])
+        body = tuple(map(role_atom, links, stops, stops[1:]))
+        return self.clauses([body], [(role_atom(wider, stops[0], stops[-1]), ())])
 
     def clauses(self, bodies: list[Body], heads: list[Clause]) -> list[Clause]:
         if len(bodies) * len(heads) > _MOST_STEPS:
@@ -95,22 +95,22 @@ class Clausifier:
                 return [] if concept == dl.BOTTOM else [(Atom(term_for(iri), (x,)),)]
             case dl.And(parts):
                 ways = [self.bodies(part, x, via) for part in parts]
-                if prod(map(len, ways)) <= _MOST_ALTERNATIVES:
+                if prod(map(len, ways)) <= MOST_ALTERNATIVES:
                     return [sum(bodies, ()) for bodies in product(*ways)]
             case dl.Or(parts):
                 return [body for part in parts for body in self.bodies(part, x, via)]
             case dl.OneOf() | dl.Values():
                 return [(Comparison(x, Operator.EQUAL, v),) for v in self._members(concept, via)]
             case dl.Datatype(_, facets) if facets and all(name in _FACETS for name, _ in facets):
-                return [tuple(Comparison(x, _FACETS[name], _value(v)) for name, v in facets)]
+                return [tuple(Comparison(x, _FACETS[name], value_of(v)) for name, v in facets)]
             case dl.HasSelf(role):
-                return [(_atom(role, x, x),)]
+                return [(role_atom(role, x, x),)]
             case dl.AtLeast(1, role, filler):
                 # No rule can test a datatype, but the property's range may promise it.
                 if isinstance(filler, dl.Datatype) and dl.Range(role, filler) in self._ranges:
                     filler = filler if filler.facets else dl.TOP
                 y = next(self._variables)
-                return [(_atom(role, x, y), *body) for body in self.bodies(filler, y, role.iri)]
+                return [(role_atom(role, x, y), *body) for body in self.bodies(filler, y, role.iri)]
         self.lose(_NOT_HORN.get(type(concept), MALFORMED))
         return []
 
@@ -126,14 +126,16 @@ class Clausifier:
             case dl.And(parts) | dl.Or((_,) as parts):
                 return [head for part in parts for head in self.heads(part, x)]
             case dl.HasSelf(role):
-                return [(_atom(role, x, x), ())]
+                return [(role_atom(role, x, x), ())]
             case dl.AtLeast(1, role, dl.OneOf((_,)) | dl.Values((_,)) as only):
-                return [(_atom(role, x, value), ()) for value in self._members(only, role.iri)]
+                return [(role_atom(role, x, value), ()) for value in self._members(only, role.iri)]
             case dl.AtLeast(1, _, filler) if filler != dl.TOP:
                 self.lose("someValuesFrom in a conclusion")
             case dl.All(role, filler):
                 y = next(self._variables)
-                return [(head, (_atom(role, x, y), *rest)) for head, rest in self.heads(filler, y)]
+                return [
+                    (head, (role_atom(role, x, y), *rest)) for head, rest in self.heads(filler, y)
+                ]
         self.lose(_NOT_HORN.get(type(concept), MALFORMED))
         return []
 
@@ -145,18 +147,18 @@ class Clausifier:
 
     def _members(self, enumeration: dl.OneOf | dl.Values, via: str) -> list[Value]:
         if isinstance(enumeration, dl.Values):
-            return [_value(literal, via) for literal in enumeration.literals]
+            return [value_of(literal, via) for literal in enumeration.literals]
         named = [name for name in enumeration.individuals if not name.startswith("_:")]
         if len(named) < len(enumeration.individuals):
             self.lose("anonymous individual")
         return list(map(values.key, named))
 
 
-def _atom(role: dl.Role, x: Operand, y: Operand) -> Atom:
+def role_atom(role: dl.Role, x: Operand, y: Operand) -> Atom:
     return Atom(term_for(role.iri), (y, x) if role.inverted else (x, y))
 
 
-def _value(literal: dl.Literal, relation: str = "") -> Value:
+def value_of(literal: dl.Literal, relation: str = "") -> Value:
     """The value that a claim of the relation would hold for the same literal."""
     spelling = Spelling(literal.text, literal.datatype.removesuffix(XSD + "string"))
     return read_object(term_for(relation), spelling).value

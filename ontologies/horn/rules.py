@@ -46,7 +46,7 @@ class HornRules:
             if head.args == premise.args:
                 self.parents[premise.term, len(head.args)][head.term] = None
                 return
-            if head.args in ((_X,), (_Y,)):
+            if head.args in ((_X,), (_Y,)) and len(premise.args) == 2:
                 position = premise.args.index(head.args[0])
                 self.argument_types[premise.term, position][head.term] = None
                 return

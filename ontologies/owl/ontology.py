@@ -27,6 +27,7 @@ from ontologies.model import (
 from ontologies.model import axioms as dl
 from ontologies.owl.annotations import LABELS
 from ontologies.owl.reader import SWRL_RULE, AxiomReader
+from ontologies.owl.swrl import add_swrl_rules
 from ontologies.rdf import identity
 from ontologies.rdf.graph import Node, RdfGraph, is_named
 from ontologies.rdf.namespaces import (
@@ -98,6 +99,7 @@ def ontology_of(
     version, version_iri = identity.version_of(graph, header)
 
     horn = _rules(reader, set(properties) - set(classes))
+    add_swrl_rules(graph, reader, horn)
     _add_successors(graph, horn, set(classes), set(properties))
     equated = graph.subjects(OWL + "equivalentClass")
     horn.unsupported["datatype test"] += sum(map(reader.is_datatype, equated))
@@ -148,7 +150,7 @@ def _rules(reader: AxiomReader, properties: set[str]) -> HornRules:
     horn = horn_rules(usable)
     horn.unsupported[MALFORMED] += len(reader.for_rules) - len(usable)
     for reason, count in reader.unread.items():
-        horn.unsupported["SWRL rule" if reason.startswith(SWRL_RULE) else MALFORMED] += count
+        horn.unsupported[MALFORMED] += 0 if reason.startswith(SWRL_RULE) else count
     return horn
 
 

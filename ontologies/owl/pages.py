@@ -33,6 +33,7 @@ from ontologies.rdf.parsing import quads_of
 _BATCH = 20_000
 _HEADER_TRIPLES = 100
 _MOST_USES = 1000
+_ONTOLOGY = NamedNode(OWL + "Ontology")
 _IMPORTS = NamedNode(OWL + "imports")
 _IMPORTS_TERM = term_for(OWL + "imports")
 _MAPPINGS = frozenset(map(term_for, MAPPING_TYPES))
@@ -78,7 +79,9 @@ def page_of(quads: Iterable[Quad], source: Source, limits: Limits = Limits()) ->
     page, graph = Page(source.url), list(quads)
 
     def define() -> Ontology | None:
-        return read_rdf_ontology(_schema_part(lambda: graph, source.url), limits)
+        # With a header, the document is an ontology, and its individuals are part of it.
+        whole = any(quad.object == _ONTOLOGY for quad in graph)
+        return read_rdf_ontology(_schema_part(lambda: graph, source.url, whole), limits)
 
     batches = _batches(page, iter(graph), define, False, source.language)
     page.claims = list(chain.from_iterable(batches))
@@ -192,8 +195,8 @@ def _note_uses(page: Page, imports: tuple[str, ...], terms: set[Term]) -> None:
             page.uses.append(Use(iri, url=iri.removesuffix("#")))
 
 
-def _schema_part(read: Callable[[], Iterable[Quad]], url: str) -> Source:
-    """As N-Triples, what a graph says of its terms, without the data that it may also hold."""
+def _schema_part(read: Callable[[], Iterable[Quad]], url: str, whole: bool = False) -> Source:
+    """As N-Triples, what a graph says of its terms. Its data is left out, unless `whole`."""
     labels = BlankLabels()
 
     def written(node: object) -> str:
@@ -214,7 +217,7 @@ def _schema_part(read: Callable[[], Iterable[Quad]], url: str) -> Source:
                 labels.stable(quad.object)
             yield subject, quad
 
-    subjects = {subject for subject, quad in numbered() if is_structural(quad)}
+    subjects = {subject for subject, quad in numbered() if whole or is_structural(quad)}
     lines = [
         f"{subject} {quad.predicate} {written(quad.object)} .\n"
         for subject, quad in numbered()

@@ -16,6 +16,7 @@ from ontologies.common.decoding import decode
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
+from ontologies.rdf.owl_syntaxes import as_turtle, owl_syntax
 
 _GZIP = b"\x1f\x8b"
 _BOM = b"\xef\xbb\xbf"
@@ -38,13 +39,6 @@ _NODE = rb"(?:<[A-Za-z][\w+.-]*:[^>\n]*>|_:\S+)"
 _LITERAL = rb'"(?:[^"\\\n]|\\.)*"(?:@[\w-]+|\^\^<[^>\n]*>)?'
 _QUAD = re.compile(rb"(?m)^%b %b (?:%b|%b) %b ?\.\s*$" % (_NODE, _NODE, _NODE, _LITERAL, _NODE))
 _DIRECTIVE = re.compile(rb"(?im)^[ \t]*+(?:@prefix|@base|prefix\s|base\s)")
-_OTHER_SYNTAXES = {
-    "OWL/XML": rb"(?s)\A(?:(?!<[A-Za-z]).)*<Ontology\s[^>]*?xmlns\s*=\s*.http://www.w3.org/2002/07/owl#"
-    rb"(?![^>]*:about)",
-    "OWL functional syntax": rb"\A\s*(?:Prefix|Ontology)\s*\(",
-    "Manchester syntax": rb"\A\s*(?:Prefix|Ontology):\s",
-    "OBO format": rb"\Aformat-version:",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +49,10 @@ class Document:
     syntax: RdfFormat
     chunks: Callable[[], Iterator[bytes]]
     source: Source | None
-    """The document as it was served, unless it is too large to hold. If held, it is UTF-8."""
+    """The document as it was served, unless it is too large to hold. If held, it is UTF-8.
+
+    For a document in another syntax of OWL, it is the translation into Turtle.
+    """
     limits: Limits
     prefixes: dict[str, str] = field(default_factory=dict)
     """The namespace prefixes that parsing has met."""
@@ -75,6 +72,10 @@ def open_source(source: Source, diagnostics: list[Diagnostic], limits: Limits) -
         diagnostics.extend(problems)
     if not content or content.isspace():
         diagnostics.append(Diagnostic("warning", "empty", "it is empty", source.url))
+    if written_in := owl_syntax(content[:_CHUNK]):
+        text = as_turtle(content.decode(), written_in, source.url, diagnostics, limits)
+        content = text.encode()
+        source = Source(source.url, content, RdfFormat.TURTLE.media_type)
     content = content.lstrip() if _XML.match(content) else content
     syntax = _syntax(content[:_CHUNK], source.url, source.media_type)
     return Document(source.url, syntax, lambda: _split(content), source, limits)
@@ -91,6 +92,8 @@ def open_file(path: Path, url: str, diagnostics: list[Diagnostic], limits: Limit
     for chunk in chunks():
         head, length = head or chunk, length + len(chunk)
         if length > min(_HELD_BYTES, limits.page_bytes):
+            if owl_syntax(head):  # these cannot be read as a stream
+                return open_source(Source(url, b"".join(chunks())), diagnostics, limits)
             return Document(url, _syntax(head, path.name, ""), chunks, None, limits)
     # The file's own name tells its syntax even if the URL that it is loaded under does not.
     syntax = _SUFFIXES.get(_suffix(path.name))
@@ -147,10 +150,6 @@ def _suffix(url: str) -> str:
 
 def _syntax(head: bytes, url: str, media_type: str) -> RdfFormat:
     """Content decides where it can: a name such as ".owl" is given to any syntax."""
-    for name, pattern in _OTHER_SYNTAXES.items():
-        if re.match(pattern, head):
-            message = f"{name} is not supported"
-            raise InputError("unsupported-syntax", message, url, 1, "save it as RDF/XML or Turtle")
     if _XML.match(head):
         return RdfFormat.RDF_XML
     if _JSON.match(head):

@@ -11,6 +11,7 @@ from ontologies.rdf.namespaces import BUILT_IN, OWL, SCHEMA
 
 SCHEMA_ORG_ID = "schema.org"
 
+_LANGUAGES = BUILT_IN | {"http://www.geneontology.org/formats/oboInOwl#"}
 _NUMBER = r"\d+(?:[._-]\d+)*(?:[-+.]?(?:alpha|beta|rc|dev)[.\d]*)?"
 _VERSION_INFO = re.compile(rf"(?:v|ver\.?|version:?|release)?\s*({_NUMBER})\.?", re.IGNORECASE)
 _VERSION_IN_IRI = re.compile(
@@ -84,7 +85,7 @@ def home_namespace(ontology: Ontology) -> str:
 
 
 def _commonest_namespace(terms: Iterable[Term], preferred: str = "") -> str:
-    counts = Counter(term.ontology for term in terms if term.ontology not in BUILT_IN)
+    counts = Counter(term.ontology for term in terms if term.ontology not in _LANGUAGES)
     return max(
         counts,
         key=lambda namespace: (counts[namespace], namespace == preferred, namespace),

@@ -29,6 +29,7 @@ Seconds = Annotated[
 ]
 
 _FILE_ENDINGS = {".owl", ".rdf", ".rdfs", ".xml", ".ttl", ".nt", ".jsonld", ".html", ".htm", ".gz"}
+_FILE_ENDINGS |= {".owx", ".ofn", ".omn", ".obo"}
 _REASONS_SHOWN = 10
 
 
@@ -60,7 +61,7 @@ def open_workspace(
     """The database is opened only if an argument is not a file, or `with_store` asks for it."""
     from ontologies.mappings import read_mappings
     from ontologies.mappings.locate import located
-    from ontologies.reading import catalog_of, ontologies_in
+    from ontologies.reading import catalog_of, local_imports, ontologies_in
 
     files = {name: ontologies_in(_source(Path(name))) for name in arguments if _is_file(name)}
     problems: list[Diagnostic] = []
@@ -69,7 +70,8 @@ def open_workspace(
         terminal.report(problem)
     needs_store = with_store or any(name not in files for name in arguments)
     known, stored, peers = _read_store(db) if needs_store else ([], [], {})
-    catalog = catalog_of([*(o for found in files.values() for o in found), *known])
+    read = [ontology for found in files.values() for ontology in found]
+    catalog = catalog_of([*read, *local_imports(read), *known])
     named = {
         name: _chosen(name, files[name], catalog) if name in files else catalog.find(name)
         for name in arguments

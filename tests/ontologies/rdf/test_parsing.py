@@ -122,8 +122,8 @@ def test_many_bad_lines_are_counted_not_listed():
         (xml().removesuffix("</rdf:RDF>"), 3, "no element found"),
         ("@prefix e: <http://e/> .\ne:a f:b e:c .", 2, "prefix f:"),
         (gzip.compress(LINE.encode())[:-9], None, "gzip data is damaged"),
-        ('<Ontology xmlns="http://www.w3.org/2002/07/owl#"></Ontology>', 1, "OWL/XML"),
-        ("Prefix(:=<http://e/>)\nOntology()", 1, "functional syntax"),
+        ('<Ontology xmlns="http://www.w3.org/2002/07/owl#">\n<a></Ontology>', 2, "mismatched"),
+        ("Prefix(:=<http://e/>)\nOntology(Sub(:A))", 2, "functional syntax: unexpected 'Sub"),
         ('{"@context": "http://127.0.0.1:9/c", "a": "b"}', None, "remote context"),
     ],
 )
