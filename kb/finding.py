@@ -76,7 +76,12 @@ def _answer(
     under, query = reading.perspective, query_of(reading.form, reading.perspective)
     ranked = partial(rank, snapshot, scope, reading.words, within=(query, under), need="all")
     if not reading.order:
-        return ranked(limit=limit, offset=offset)
+        ranking = ranked(limit=limit, offset=offset)
+        if ranking.total or reading.counts or len(ranking.words) < 2:
+            return ranking
+        near = ranked(limit=limit, offset=offset, need="some")
+        note = "nothing that meets the conditions has all the words; these have some"
+        return replace(near, notes=(*near.notes, note)) if near.total else ranking
     ranking = ranked(limit=None if reading.words else 0)
     total = min(ranking.total, reading.limit or ranking.total)
     limit = max(0, min(limit, total - offset))

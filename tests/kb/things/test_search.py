@@ -242,6 +242,13 @@ def test_the_command_and_the_api(run_cli, web_url):
         assert [hit.pages for hit in kb.search("cloves").hits] == [[PIE]]
 
 
+def test_a_question_whose_words_nothing_has_together_gives_the_nearest(web_url):
+    with shoehorn.open(web_url) as kb:
+        found = kb.search("recipes cloves sunflower")
+    assert {hit.name for hit in found.hits} == {"Apple pie", "Plum tart"}
+    assert found.data["with_all_words"] == 0
+
+
 def index_rows(connection):
     rows = "SELECT page, entry.thing, stem, weight FROM posting LEFT JOIN entry ON id = entry"
     [totals] = connection.execute("SELECT entries, (SELECT count(*) FROM entry) FROM index_state")
