@@ -46,7 +46,8 @@ def search(
 
     scope = scope_of(
         *(perspective, versions, inference, with_extensions),
-        *(site, exclude_site, claimant, exclude_claimant, identity),
+        *(site, exclude_site, claimant, exclude_claimant),
+        identity=identity,
     )
     with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
         found = find(snapshot, scope, text, limit)
