@@ -98,6 +98,12 @@ class Snapshot:
         self.budget.admit(text)
         return self._generation.read(text, scope)
 
+    @contextmanager
+    def briefly(self, seconds: float) -> Iterator["Snapshot"]:
+        """The same snapshot with less time, for work that may be given up on `OverBudget`."""
+        with self.budget.briefly(seconds) as budget, budget.enforced():
+            yield Snapshot(budget, self._generation, self._marks, self._streams)
+
     def rows(self, query: Query, perspective: Perspective) -> Iterator[tuple[Value, ...]]:
         """The query's rows, streamed."""
         for chunk in self._chunks(query, perspective, Decoding.to_values):
@@ -124,6 +130,12 @@ class Snapshot:
     def left_out(self, query: Query, perspective: Perspective) -> list[LeftOut]:
         """The claims that bear on the query but do not count under the perspective, by reason."""
         return self._generation.left_out.count(self.connection, query, perspective)
+
+    def notes(self, question: PreparedQuery) -> list[str]:
+        """Every note that goes with the answer to a query."""
+        asked = question.query, question.perspective
+        remarks = (*self.formula_notes(*asked), *self.identity_notes(*asked))
+        return [*question.notes, *remarks, *map(str, self.left_out(*asked))]
 
     def formula_notes(self, query: Query, perspective: Perspective) -> list[str]:
         """Notes on what the query's aggregates and arithmetic left out, such as a division by 0."""
@@ -219,8 +231,8 @@ class Snapshot:
         first = replace(query, order=(), limit=notes.MOST_COMPARED + 1, offset=0)
         compiled = self._compiled(query, perspective)
         try:
-            with self.budget.briefly(_SECONDS_TO_COMPARE) as budget:
-                trial = Snapshot(budget, self._generation, self._marks, self._streams)
+            with self.briefly(_SECONDS_TO_COMPARE) as trial:
+                budget = trial.budget
                 with trial._compiling():
                     partition = trial._partition(perspective, compiled.itinerary)
                     if not partition.things:

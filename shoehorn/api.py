@@ -173,15 +173,13 @@ class KnowledgeBase:
             if limit is not None and (query.limit is None or limit < query.limit):
                 query = replace(query, limit=limit + 1)
             rows = snapshot.fetch_python(query, perspective)
-            omitted = snapshot.left_out(query, perspective)
-            uncomputed = snapshot.formula_notes(query, perspective)
-            unmerged = snapshot.identity_notes(query, perspective)
+            notes = snapshot.notes(question)
         truncated = limit is not None and len(rows) > limit
         return Answer(
             [column.name for column in query.columns],
             rows[:limit] if truncated else rows,
             list(map(str, perspective.vocabulary.chosen)),
-            [*question.notes, *uncomputed, *unmerged, *map(str, omitted)],
+            notes,
             truncated,
         )
 

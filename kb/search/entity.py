@@ -7,8 +7,9 @@ from datetime import datetime
 from typing import NamedTuple
 
 from kb.engine import Snapshot
-from kb.perspective import Perspective, Trust
+from kb.perspective import Perspective, Scope, Trust
 from kb.query import Query
+from kb.search.overview import perspectives_on
 from kb.search.statistics import TermStatistics, body_atoms, statistics_of
 from kb.sql.aliases import id_array
 from kb.sql.claims import trust_condition
@@ -66,6 +67,32 @@ class Group:
         stated = set(listed)
         listed += (args for args in self.claims if args not in stated)
         return [(args, self.claims[args]) for args in listed]
+
+
+def gather(
+    snapshot: Snapshot, scope: Scope, key: Value
+) -> tuple[Perspective, list[Value], list[Occurrence]]:
+    """The perspective that sees most of the key's thing, the thing's keys, and their claims."""
+    keys, mentions = [key], mentions_of(snapshot, [key], scope.trust)
+    for _ in range(2):  # the other keys' claims may suit another perspective
+        under = widest_perspective(snapshot, scope, mentions)
+        if (found := snapshot.keys_of(under, key)) == keys:
+            break
+        keys, mentions = found, mentions_of(snapshot, found, scope.trust)
+    return under, keys, mentions
+
+
+def widest_perspective(
+    snapshot: Snapshot, scope: Scope, mentions: Sequence[Occurrence]
+) -> Perspective:
+    """Of the perspectives that the scope allows, the one that sees most of these claims."""
+    perspectives = perspectives_on(snapshot.catalog_snapshot, scope)
+    return max(perspectives, key=lambda perspective: seen_by(perspective, mentions))
+
+
+def seen_by(perspective: Perspective, mentions: Sequence[Occurrence]) -> int:
+    """How many of these claims the perspective sees."""
+    return sum(mention.predicate in statistics_of(perspective).terms_of for mention in mentions)
 
 
 def mentions_of(snapshot: Snapshot, keys: Sequence[Value], trust: Trust) -> list[Occurrence]:

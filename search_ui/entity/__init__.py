@@ -9,11 +9,10 @@ from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from kb.identity.notes import left_apart
-from kb.perspective import Perspective, Scope, Trust
+from kb.perspective import Perspective, Trust
 from kb.query import Query
-from kb.search.entity import Group, Occurrence, describe, mentions_of
+from kb.search.entity import Group, describe, gather, seen_by, widest_perspective
 from kb.search.form import Pattern, Step
-from kb.search.overview import perspectives_on
 from kb.search.query_builder import text_of
 from kb.search.statistics import statistics_of
 from ontologies.model import Atom, Comparison, Operator, Value, Variable, values
@@ -32,7 +31,7 @@ _PATH_STEPS = ("hasInput", "hasOutput")
 def show() -> ResponseReturnValue:
     key = values.key(request.args.get("key", "").strip() or abort(400, "name a key"))
     current = snapshot()
-    under, keys, mentions = _gather(key)
+    under, keys, mentions = gather(current, scope(), key)
     groups = describe(current, under, key, mentions)
     if not groups and not mentions and scope().trust == Trust():
         abort(404, f"no page says anything of {key.text[:200]}")
@@ -42,7 +41,7 @@ def show() -> ResponseReturnValue:
     if keys[0] in named:
         named[key] = named[keys[0]]
     notes = left_apart(current.same_as(under, [key]))
-    unseen = [m for m in mentions if m.predicate not in statistics_of(under).terms_of]
+    unseen = [m for m in mentions if not seen_by(under, [m])]
     if wants_json():
         return {
             "perspective": str(under),
@@ -54,7 +53,7 @@ def show() -> ResponseReturnValue:
         }
     origins = [o for group in groups for stating in group.claims.values() for o in stating]
     related = [g for g in groups if g.role.arity > 1 and not _only_restates_keys(g, keys)]
-    other = _best(replace(scope(), ontologies=()), unseen) if unseen else None
+    other = widest_perspective(current, replace(scope(), ontologies=()), unseen) if unseen else None
     return render_template(
         "entity/entity.html",
         key=key,
@@ -69,20 +68,9 @@ def show() -> ResponseReturnValue:
         pages={origin.url: origin for origin in origins},
         counts=Counter(origin.url for origin in origins),
         unseen=len(unseen),
-        other=other if other and _seen(other, unseen) else None,
+        other=other if other and seen_by(other, unseen) else None,
         page=_Links(under, key),
     )
-
-
-def _gather(key: Value) -> tuple[Perspective, list[Value], list[Occurrence]]:
-    """The perspective that sees most of the key's thing, the thing's keys, and their claims."""
-    keys, mentions = [key], mentions_of(snapshot(), [key], scope().trust)
-    for _ in range(2):  # the other keys' claims may suit another perspective
-        under = _best(scope(), mentions)
-        if (found := snapshot().keys_of(under, key)) == keys:
-            break
-        keys, mentions = found, mentions_of(snapshot(), found, scope().trust)
-    return under, keys, mentions
 
 
 def _only_restates_keys(group: Group, keys: Sequence[Value]) -> bool:
@@ -124,15 +112,6 @@ class _Links:
         term, arity, position = group.role
         args = (self._key if n == position else Variable(f"x{n + 1}") for n in range(arity))
         return Query((Atom(term, tuple(args)),))
-
-
-def _seen(perspective: Perspective, mentions: Sequence[Occurrence]) -> int:
-    return sum(mention.predicate in statistics_of(perspective).terms_of for mention in mentions)
-
-
-def _best(asked: Scope, mentions: Sequence[Occurrence]) -> Perspective:
-    perspectives = perspectives_on(snapshot().catalog_snapshot, asked)
-    return max(perspectives, key=lambda perspective: _seen(perspective, mentions))
 
 
 def _nearest_first(groups: list[Group], under: Perspective) -> list[Group]:

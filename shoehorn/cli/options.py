@@ -72,11 +72,13 @@ Format = Annotated[FormatName, typer.Option("--format", help="How to print the a
 
 
 @contextmanager
-def open_engine(db: str, config: Path | None, timeout: float | None = None) -> Iterator["Engine"]:
+def open_engine(
+    db: str, config: Path | None, timeout: float | None = None, *, create: bool = True
+) -> Iterator["Engine"]:
     from expose.config import read_config
     from kb.database import Database
     from kb.engine import Engine
 
     limits = read_config(config).limits
-    with Database(db) as database:
+    with Database(db, create=create) as database:
         yield Engine(database, replace(limits, query_seconds=timeout or limits.query_seconds))
