@@ -71,10 +71,18 @@ class Crawl:
 
 
 @dataclass(frozen=True, slots=True)
+class AuditSettings:
+    """The `[audit]` table."""
+
+    shapes: tuple[Path, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Config:
     sites: tuple[Site, ...] = ()
     crawl: Crawl = field(default_factory=Crawl)
     limits: Limits = field(default_factory=Limits)
+    audit: AuditSettings = AuditSettings()
 
     @property
     def crawled_hosts(self) -> frozenset[str]:
@@ -108,7 +116,7 @@ class Config:
             crawl = replace(crawl, delay_seconds=delay)
         if max_pages is not None:
             crawl = replace(crawl, max_pages=max_pages)
-        return Config(sites, crawl, self.limits)
+        return replace(self, sites=sites, crawl=crawl)
 
     def _site_for(self, url: str) -> Site:
         for site in self.sites:
@@ -119,7 +127,7 @@ class Config:
         return Site(allow=(origin_of(url) + "/",), deny=denied)
 
 
-_TABLES = {"[[site]]": Site, "[crawl]": Crawl, "[limits]": Limits}
+_TABLES = {"[[site]]": Site, "[crawl]": Crawl, "[limits]": Limits, "[audit]": AuditSettings}
 
 
 def read_config(path: Path | None = None) -> Config:
@@ -154,7 +162,7 @@ class _Reader:
     text: str
 
     def config(self, document: Mapping[str, Any]) -> Config:
-        self._converted(document, dict.fromkeys(("site", "crawl", "limits"), Any), "the file", 0)
+        self._converted(document, {header.strip("[]"): Any for header in _TABLES}, "the file", 0)
         sites = document.get("site", [])
         sites = sites if isinstance(sites, list) else [sites]
         crawl, at = self._table(document.get("crawl", {}), "[crawl]"), self._offset("[crawl]")
@@ -162,10 +170,12 @@ class _Reader:
             raise self._error(f"contact must be one line of text, not {contact!r}", "contact", at)
         self._check("proxy", fault_in_proxy(crawl.get("proxy", "")), at)
         crawl |= {"contact": contact.strip(), "trusted": self._urls(crawl, "trusted", at)}
+        shapes = self._table(document.get("audit", {}), "[audit]").get("shapes", ())
         return Config(
             tuple(self._site(table, number) for number, table in enumerate(sites)),
             Crawl(**crawl),
             Limits(**self._table(document.get("limits", {}), "[limits]")),
+            AuditSettings(tuple(self.path.parent / name.strip() for name in shapes)),
         )
 
     def _site(self, table: object, number: int) -> Site:

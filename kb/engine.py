@@ -7,7 +7,7 @@
 Plans are remembered for as long as the store's generation lasts. Answers never are.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -190,6 +190,10 @@ class Snapshot:
         with self._compiling():
             return self._plan(query, perspective).ids(self.budget, self._last_value)
 
+    def stream(self, sql: str, params: Sequence[object] = ()) -> Generator[Chunk]:
+        """The rows of a statement of the caller's own, in chunks. It ends with the snapshot."""
+        return self._streams.enter_context(closing(self.budget.stream(sql, params)))
+
     def plan(self, query: Query, perspective: Perspective) -> str:
         """The rewritten program and its SQL. Any semi-naive loops are run, to show their rounds."""
         with self._compiling():
@@ -252,8 +256,7 @@ class Snapshot:
         with self._compiling():
             plan = self._plan(query, perspective)
             statement = plan.values(self.budget, self._last_value, query)
-        stream = self._streams.enter_context(closing(self.budget.stream(*statement)))
-        return (convert(plan.decoding, chunk) for chunk in stream)
+        return (convert(plan.decoding, chunk) for chunk in self.stream(*statement))
 
     def _gather(self, chunks: Iterator[list[T]]) -> list[T]:
         rows: list[T] = []

@@ -25,6 +25,7 @@ _CLAIMS = """
            ) END
     FROM (
         SELECT * FROM claim JOIN unnest(%s::integer[], %s::integer[]) terms (p, term) USING (p)
+        WHERE {where}
         ORDER BY page, claimant, a, CASE WHEN places IS NULL THEN p ELSE term END, places[1], p, b
     ) c
 """
@@ -32,8 +33,17 @@ _CLAIMS = """
 Claims = Generator[PageClaim, None, None]
 
 
-def stated_claims(connection: Connection, predicates: Iterable[int] | None = None) -> Claims:
-    """The claims of these stored predicates, or all: by page, as spelt, and lists in order."""
+def stated_claims(
+    connection: Connection,
+    predicates: Iterable[int] | None = None,
+    *,
+    where: str = "true",
+    by_document: bool = False,
+) -> Claims:
+    """The claims of these stored predicates, or all: by page, as spelt, and lists in order.
+
+    `where` is a condition on `claim`. With `by_document`, a named graph is not a page of its own.
+    """
     rows = connection.execute(
         _PREDICATES, {"all": predicates is None, "ids": list(predicates or ())}
     )
@@ -48,7 +58,7 @@ def stated_claims(connection: Connection, predicates: Iterable[int] | None = Non
     terms = [firsts.setdefault(term, p) for p, (term, *_) in known.items()]
     with connection.cursor("stated") as cursor:
         cursor.itersize = _AT_A_TIME
-        cursor.execute(_CLAIMS, [list(known), terms])
+        cursor.execute(_CLAIMS.format(where=where), [list(known), terms])
         for url, p, spelt, places, claimant, a, b, rest in cursor:
             term, kinds, commits_to, written_as, is_shoe = known[p]
             args = tuple(map(Value, kinds, (a, b, *(rest or ()))))
@@ -57,7 +67,7 @@ def stated_claims(connection: Connection, predicates: Iterable[int] | None = Non
                 term, args, claimant or "", commits_to, spellings, written_as, tuple(places or ())
             )
             # In RDF only a named graph is a claimant, and it stands for a page.
-            yield PageClaim(url if is_shoe else claimant or url, claim)
+            yield PageClaim(url if is_shoe or by_document else claimant or url, claim)
 
 
 def claims_under(snapshot: Snapshot, perspective: Perspective) -> Claims:

@@ -24,8 +24,8 @@ from expose.readers.graph import (
     shown,
 )
 from expose.readers.keys import with_keys
-from expose.readers.schema_org_names import in_right_case
 from expose.readers.text import plain_text, unescaped
+from ontologies.literals.schema_org_names import in_right_case
 from ontologies.model import SCHEMA_ORG, Spelling, term_for
 
 # In these vocabularies a list is part of an axiom, not several values.

@@ -17,8 +17,8 @@ from expose.readers.html import (
     visible_text,
 )
 from expose.readers.keys import node_for
-from expose.readers.schema_org_names import takes_no_link
 from ontologies.literals import XSD
+from ontologies.literals.schema_org_names import takes_no_link
 from ontologies.model import Spelling
 
 REGISTRY: dict[str, dict[str, str]] = {

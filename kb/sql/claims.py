@@ -142,8 +142,8 @@ def trust_condition(trust: Trust) -> str:
     tests = [
         f"{'NOT ' * negated}({' OR '.join(map(test, names))})"
         for names, test, negated in (
-            (trust.sites, _on_site, False),
-            (trust.excluded_sites, _on_site, True),
+            (trust.sites, on_site, False),
+            (trust.excluded_sites, on_site, True),
             (trust.claimants, _claimed_by, False),
             (trust.excluded_claimants, _claimed_by, True),
         )
@@ -158,7 +158,7 @@ def trust_condition(trust: Trust) -> str:
     )
 
 
-def _on_site(site: str) -> str:
+def on_site(site: str) -> str:
     """A test that a page is on a site. A host includes its sub-domains; a URL, the pages below."""
     if "://" in site:
         prefix = site if "/" in site.partition("://")[2] else f"{site}/"

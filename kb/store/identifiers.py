@@ -5,7 +5,6 @@ they merge anything is decided at query time, in `kb.identity`.
 """
 
 import hashlib
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import chain, groupby
@@ -13,18 +12,19 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from kb.database import Connection, copy_rows
-from ontologies.identity.identifiers import GlobalIdentifier, global_identifier, names_a_scheme
+from ontologies.identity.identifiers import (
+    IDENTIFYING,
+    GlobalIdentifier,
+    global_identifier,
+    is_scheme_property,
+    names_a_scheme,
+)
 from ontologies.identity.twins import NAMES, folded, twins_in
 from ontologies.model import Claim, Kind, Term, Value
 
 TWIN = "twin"
 """The first word of the name of a group of twins."""
 
-# Local names, which serve in any vocabulary.
-_IDENTIFYING = ("identifier", "sameAs", "productID")
-_OF_A_SCHEME = re.compile(
-    r"(?:gtin|isbn|ean|upc|doi|orcid|ror|wikidata)(?:\d*|_?id)", re.IGNORECASE
-)
 _CODE, _LABEL = ("value", "url"), ("propertyID", "name")  # of a PropertyValue
 # The condition of the index `value_like_identifier`.
 _LIKE_IDENTIFIER = "kind = 'key' AND text ~* 'doi|orcid|ror[.:]|wikidata|isbn|gtin|/01/'"
@@ -97,11 +97,9 @@ def _stated(
     connection: Connection, pages: list[int], relations: Mapping[int, _Relation]
 ) -> Iterator[_Entry]:
     """The identifiers that claims give, directly or through a node such as a PropertyValue."""
-    stating = _binary(relations, _IDENTIFYING)
+    stating = _binary(relations, IDENTIFYING)
     stating += (
-        p
-        for p, (term, arity) in relations.items()
-        if arity == 2 and _OF_A_SCHEME.fullmatch(term.name)
+        p for p, (term, arity) in relations.items() if arity == 2 and is_scheme_property(term.name)
     )
     if not stating:
         return
@@ -130,7 +128,7 @@ def _identifiers(
     relation: Term, value: Value, details: Iterable[tuple[str, str]]
 ) -> Iterator[GlobalIdentifier]:
     """What one claim's value spells. `details` are the page's claims about that value."""
-    label, codes = relation.name if _OF_A_SCHEME.fullmatch(relation.name) else "", [value.text]
+    label, codes = relation.name if is_scheme_property(relation.name) else "", [value.text]
     if value.kind is Kind.NUMBER and label.startswith("gtin") and len(value.text) > 8:
         codes = [value.text.zfill(14)]  # a number has lost its leading zeros
     if relation.name != "sameAs":

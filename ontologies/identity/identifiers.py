@@ -25,6 +25,12 @@ class GlobalIdentifier(NamedTuple):
         return f"{self.scheme} {self.code}"
 
 
+IDENTIFYING = ("identifier", "sameAs", "productID")
+"""The local names of the relations that may give an identifier of any scheme."""
+
+_OF_A_SCHEME = re.compile(
+    r"(?:gtin|isbn|ean|upc|doi|orcid|ror|wikidata)(?:\d*|_?id)", re.IGNORECASE
+)
 _WEB = r"(?:https?://)?(?:www\.)?"
 # What comes before the code when a spelling names its own scheme, and what may follow it.
 _SPELLINGS = {
@@ -48,6 +54,7 @@ _BARE = {
     "gtin": re.compile(r"\d{12,14}"),
 }
 _LABEL = re.compile(r"(?:^|[^a-z])(doi|orcid|ror|wikidata|isbn|gtin|ean|upc)(?:_?id)?(?:$|[^a-z])")
+_RESOLVER = re.compile(rf"{_WEB}(?:dx\.)?(doi|orcid|ror)\.org/?")
 _DOI = re.compile(r"10\.(?!0+/)\d{4,9}(?:\.\d+)*/(\S{1,300})")
 _ROR_DIGITS = "0123456789abcdefghjkmnpqrstvwxyz"
 # GS1 leaves these prefixes to each shop or region, and to coupons.
@@ -81,6 +88,51 @@ def global_identifier(written: str, label: str = "") -> GlobalIdentifier | None:
         return _CHECKS[named[1]](written)
     bare = (name for name, shape in _BARE.items() if shape.fullmatch(written))
     return next(filter(None, (_CHECKS[name](written) for name in bare)), None)
+
+
+def identifier_fault(written: str, label: str = "") -> tuple[str, str] | None:
+    """The scheme that a text or its label names, and why the text is not valid in it.
+
+    A well-formed code that merges nothing, such as a shop's own GTIN, has no fault.
+
+    >>> identifier_fault("4006381333932", "gtin13")
+    ('GTIN', 'its check digit is wrong')
+    >>> identifier_fault("https://doi.org/"), identifier_fault("2001234567893", "gtin")
+    (('DOI', 'it is not in the form of one'), None)
+    """
+    from stdnum import ean, isbn, isni
+    from stdnum.exceptions import InvalidChecksum, InvalidLength, ValidationError
+
+    code = written.strip()
+    if global_identifier(code, label):
+        return None
+    spelt = ((name, each.fullmatch(code)) for name, each in _SPELLINGS.items())
+    name, found = next((each for each in spelt if each[1]), ("", None))
+    if found:
+        code = found["code"]
+    elif named := _LABEL.search(label.lower()) or _RESOLVER.fullmatch(code.lower()):
+        name = named[1]
+    else:
+        return None
+    scheme = {"ean": "GTIN", "upc": "GTIN", "wikidata": "Wikidata id"}.get(name, name.upper())
+    if is_placeholder(code):
+        return scheme, "it is a placeholder"
+    if not (standard := {"GTIN": ean, "ISBN": isbn, "ORCID": isni}.get(scheme)):
+        return scheme, "it is not in the form of one"
+    try:
+        standard.validate(code)
+    except InvalidChecksum:
+        return scheme, "its check digit is wrong"
+    except InvalidLength:
+        return scheme, "it has the wrong number of digits"
+    except ValidationError:
+        return scheme, "it is not in the form of one"
+    return None
+
+
+def is_scheme_property(name: str) -> bool:
+    """Whether a relation's local name, such as gtin13, is that of a scheme."""
+    return _OF_A_SCHEME.fullmatch(name) is not None
 
 
 def names_a_scheme(label: str) -> bool:

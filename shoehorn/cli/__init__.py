@@ -12,6 +12,7 @@ import typer
 
 from ontologies.common.problems import ShoehornError
 from shoehorn.cli import (
+    audit,
     backup,
     crawl,
     demo,
@@ -50,6 +51,7 @@ COMMANDS: Commands = {
     "query": query.query,
     "explain": query.explain,
     "paths": paths.paths,
+    "audit": audit.audit,
     "serve": serve.serve,
     "mcp": mcp.mcp,
     "status": status.status,

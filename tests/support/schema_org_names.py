@@ -1,6 +1,6 @@
-"""Derives expose/readers/schema_org_names.toml from a release of schema.org.
+"""Derives ontologies/literals/schema_org_names.toml from a release of schema.org.
 
-python -m tests.support.schema_org_names RELEASE_FOLDER > expose/readers/schema_org_names.toml
+python -m tests.support.schema_org_names RELEASE_FOLDER > ontologies/literals/schema_org_names.toml
 """
 
 import sys

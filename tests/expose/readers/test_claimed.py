@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from expose import readers
 from expose.readers import read_document
+from ontologies import literals
 from ontologies.model import Source
 from tests.support.markup import URL, codes, read, said, script, values_of
 from tests.support.schema_org_names import derive
@@ -48,7 +48,7 @@ def test_its_place_tells_a_type_from_the_property_of_that_name():
 
 
 def test_the_names_are_those_of_the_release(shared):
-    shipped = Path(readers.__file__).with_name("schema_org_names.toml").read_text()
+    shipped = Path(literals.__file__).with_name("schema_org_names.toml").read_text()
     assert shipped == derive(shared / "data/schemaorg/30.0")
 
 

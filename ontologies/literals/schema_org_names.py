@@ -4,6 +4,7 @@ Stored ontologies are not consulted, so a page gives the same claims whenever it
 """
 
 import tomllib
+from collections.abc import Collection
 from functools import cache
 from importlib.resources import files
 
@@ -24,6 +25,11 @@ def in_right_case(iri: str, *, is_type: bool) -> str:
         return iri
     right = _names()["types" if is_type else "properties"].get(term.name.replace("%20", "").lower())
     return trimmed.removesuffix(term.name) + right if right else iri
+
+
+def schema_org_names(*, of_types: bool) -> Collection[str]:
+    """The names of schema.org's types, or else of its properties."""
+    return _names()["types" if of_types else "properties"].values()
 
 
 def takes_no_link(name: str) -> bool:
