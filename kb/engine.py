@@ -91,6 +91,8 @@ class Snapshot:
         self.catalog_snapshot = current.catalog_snapshot
         self._generation = current
         self._marks = marks
+        self.moment = marks.moment
+        """While this is unchanged, nothing has been written."""
         self._last_value = marks.last_value
         self._streams = streams
 

@@ -143,6 +143,8 @@ claim = _table(
     Index("claim_pba", "p", "b", "a"),
     Index("claim_apb", "a", "p", "b"),
     Index("claim_by_page", "page"),
+    Index("claim_by_claimant", "claimant", postgresql_where=text("claimant IS NOT NULL")),
+    Index("claim_spelt", "p", postgresql_where=text("spellings -> 1 ->> 1 <> '@id'")),
 )
 identifier = _table(
     "identifier",

@@ -1,5 +1,6 @@
 """Stand-ins for the RDF vocabularies and terms that pages use and the catalog lacks."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -74,7 +75,7 @@ def _stand_in(
     remark: str = "",
 ) -> Ontology:
     return Ontology(
-        id="schema.org" if namespace == SCHEMA_ORG else namespace.rstrip("#"),
+        id="schema.org" if namespace == SCHEMA_ORG else re.sub("(?<!/)#$", "", namespace),
         version="",
         language="owl",
         source=Source(namespace, b""),

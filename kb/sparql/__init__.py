@@ -1,5 +1,8 @@
 """SPARQL 1.1 queries under a perspective."""
 
-from kb.sparql.running import SparqlResult, plan, run, writers_for
+from kb.sparql.algebra import RdfDataset
+from kb.sparql.results import SparqlResult, writers_for
+from kb.sparql.running import plan, run
+from kb.sparql.terms import iri
 
-__all__ = ["SparqlResult", "plan", "run", "writers_for"]
+__all__ = ["RdfDataset", "SparqlResult", "iri", "plan", "run", "writers_for"]

@@ -99,6 +99,12 @@ def _values(kinds: Iterable[Kind], texts: Iterable[str]) -> Iterator[Value]:
     return map(tuple.__new__, repeat(Value), zip(kinds, texts, strict=True))
 
 
+def without_waiting(distinct: str, most_rows: int) -> str:
+    """The SQL that `Decoding.distinct` wrote, changed to give each row as soon as it is found."""
+    rest = distinct.removeprefix("SELECT DISTINCT")
+    return distinct if rest == distinct else _as_found(f"SELECT{rest}", most_rows)
+
+
 def _as_found(ids: str, most_rows: int) -> str:
     """The distinct rows, each as soon as it is found, so that a LIMIT ends the search.
 

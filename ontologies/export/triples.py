@@ -72,11 +72,9 @@ def nquads(claims: Iterable[PageClaim], losses: Counter[str], *, graphs: bool) -
             yield f"{parts[0]} {name} {parts[1]}{end}"
 
 
-def as_term(value: Value, language: str = "") -> str:
-    """A value as N-Triples writes it."""
-    if value.kind is Kind.KEY:
-        return _node(value.text)
-    return _literal(spelling_of(value)._replace(language=language))
+def as_term(written: Spelling) -> str:
+    """An IRI, a blank node or a literal, as N-Triples writes it."""
+    return _node(written.text) if written.datatype == "@id" else _literal(written)
 
 
 def _spelling(value: Value, written: Spelling | None, term: Term) -> Spelling:

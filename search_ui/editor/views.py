@@ -72,7 +72,7 @@ def answer(
 ) -> AnswerPage:
     """`size` rows from `start` on, within any limit and offset of the query's own."""
     if is_sparql(text):
-        from kb import sparql  # rdflib is slow to import
+        from kb import sparql
 
         found = sparql.run(snapshot, text, scope)
         shown = found.rows[start : start + size]

@@ -13,14 +13,22 @@ blueprint = Blueprint("sparql", __name__)
 
 _PRINTABLE = "".join(map(chr, range(0x20, 0x7F))).replace("%", "")
 _MOST_NOTES = 8
+_DATASET = ("default-graph-uri", "named-graph-uri")
 
 
 @blueprint.route("/sparql", methods=["GET", "POST"])
 def endpoint() -> Response:
     """The answer is whole before any of it is sent, so a failure never looks like a short one."""
     from kb import sparql
+    from search_ui.sparql.description import describing_query
 
-    result = sparql.run(snapshot(), _query(), scope())
+    is_bare = request.method != "POST" and not request.args
+    text = describing_query(request.base_url) if is_bare else _query()
+    default, named = (
+        tuple(map(sparql.iri, filter(None, request.values.getlist(name)))) for name in _DATASET
+    )
+    dataset = sparql.RdfDataset(default, named) if default or named else None
+    result = sparql.run(snapshot(), text, scope(), dataset=dataset)
     writers = sparql.writers_for(result)
     accepted = request.accept_mimetypes
     media_type = accepted.best_match(writers) if accepted else next(iter(writers))
@@ -28,7 +36,10 @@ def endpoint() -> Response:
         abort(406, f"this answer can be sent as {', '.join(writers)}")
     response = Response(writers[media_type](result), content_type=f"{media_type}; charset=utf-8")
     response.vary.add("Accept")
-    for note in result.notes[:_MOST_NOTES]:
+    notes = [] if is_bare else list(result.notes)
+    if rest := notes[_MOST_NOTES:]:
+        notes[_MOST_NOTES:] = [f"and {len(rest)} more, which `shoehorn query` prints"]
+    for note in notes:
         response.headers.add("Shoehorn-Note", quote(note[:500], safe=_PRINTABLE))
     return response
 
@@ -44,8 +55,6 @@ def failed(error: HTTPException) -> Response:
 
 
 def _query() -> str:
-    if "default-graph-uri" in request.values or "named-graph-uri" in request.values:
-        abort(400, "the crawled claims are one graph; choose among them with the parameter site")
     # SPARQLWrapper sends a query as an update if a comment in it has a word such as "add". A real
     # update is refused when it is parsed.
     queries = request.values.getlist("query") + request.values.getlist("update")

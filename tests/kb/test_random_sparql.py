@@ -8,24 +8,33 @@ import pyoxigraph as ox
 import pytest
 
 import shoehorn
-from kb.sparql import matching
+from kb.database import Database
+from kb.sparql.sql import matching, operators, statements
+from search_ui import create_app
 
 SEEDS = int(os.environ.get("SHOEHORN_TEST_SEEDS", "300")) // 2
 TERMS = "http://random.example/terms#"
 PREFIXES = f"PREFIX : <{TERMS}> PREFIX i: <http://random.example/> "
 KEYS = [f"i:n{n}" for n in range(6)]
 VARIABLES = ["?a", "?b", "?c", "?d"]
-COLUMNS = "?a ?b ?c ?d ?j ?k ?n ?m"
+COLUMNS = "?a ?b ?c ?d ?g ?j ?k ?n ?m ?t ?u"
+PAGES = [f"http://random.example/page{n}.ttl" for n in range(3)]
+LITERALS = ['"Gift"', '"Gift"@en', '"Gift"@de', '"5"', "5", '"5"^^:metre', '"5"^^:foot', '"x"@en']
+TESTS_OF_TEXT = [
+    *("LANG(?t) = 'en'", "langMatches(LANG(?u), '*')", "DATATYPE(?t) = :metre", "?u > 4"),
+    *("CONTAINS(?t, 'i')", "STR(?u) = '5'", "sameTerm(?t, ?u)", "REGEX(?t, '^g', 'i')", "?t < 'H'"),
+]
 
 
 class Writer(random.Random):
-    """?a to ?d hold keys, and the other variables numbers."""
+    """?a to ?d hold keys, ?t and ?u any literals, ?g graphs, and the other variables numbers."""
 
     def data(self):
-        links = [f"{self.key()} :{p} {self.key()} ." for p in "pqr" for _ in range(7)]
-        numbers = [f"{self.key()} :v {self.randrange(4)} ." for _ in range(7)]
-        members = [f"{self.key()} a :{category} ." for category in "AB" for _ in range(3)]
-        return PREFIXES + "\n".join(links + numbers + members)
+        links = [f"{self.key()} :{p} {self.key()} ." for p in "pqr" for _ in range(3)]
+        numbers = [f"{self.key()} :v {self.randrange(4)} ." for _ in range(3)]
+        members = [f"{self.key()} a :{category} ." for category in "AB"]
+        texts = [f"{self.key()} :{p} {self.choice(LITERALS)} ." for p in "sw" for _ in range(4)]
+        return PREFIXES + "\n".join(links + numbers + members + texts)
 
     def key(self):
         return self.choice(KEYS)
@@ -45,6 +54,8 @@ class Writer(random.Random):
             lambda: f"{self.node()} {self.choice([':p', ':q', '^:r', ':p/:q'])} {self.node()} .",
             lambda: f"{self.node()} a :{self.choice('AB')} .",
             lambda: f"{self.node()} :v {self.choice(['?n', '?m'])} .",
+            lambda: f"{self.node()} :{self.choice('sw')} {self.choice(['?t', '?u'])} .",
+            lambda: f"{self.node()} :{self.choice('sw')} {self.choice(['?t', *LITERALS])} .",
         )
 
     def triples(self):
@@ -58,6 +69,8 @@ class Writer(random.Random):
             lambda: (
                 f"?n {self.choice(['<', '>=', '=', '!='])} {self.choice(['1', '?m', '?m + 1'])}"
             ),
+            lambda: f"?t {self.choice(['=', '!='])} {self.choice(['?u', *LITERALS])}",
+            lambda: self.choice(TESTS_OF_TEXT),
             lambda: f"BOUND({self.variable()})",
             lambda: f"{self.variable()} IN ({self.key()}, {self.key()})",
             lambda: f"STRENDS(STR({self.variable()}), '1')",
@@ -93,7 +106,16 @@ class Writer(random.Random):
             lambda: f"SELECT {distinct} {one} {other} {body}",
             lambda: f"SELECT {distinct} {one} {other} {body} {page}",
             lambda: f"SELECT {one} ({function} AS {result}) {body} GROUP BY {one}",
+            lambda: f"SELECT ?t ({function} AS {result}) {body} GROUP BY ?t",
+            lambda: f"SELECT DISTINCT ?t {one} {body}",
             lambda: f"SELECT ({function} AS {result}) {body}",
+        )
+
+    def in_graph(self):
+        return self.any_of(
+            lambda: f"{{ {self.triples()} }}",
+            lambda: f"{{ {self.triples()} OPTIONAL {{ {self.triples()} }} }}",
+            lambda: f"{{ {self.triples()} {self.variable()} (:p|:q)+ {self.variable()} }}",
         )
 
     def group(self, depth):
@@ -108,6 +130,8 @@ class Writer(random.Random):
             lambda: f"MINUS {self.group(inner)}",
             lambda: f"{self.group(inner)} UNION {self.group(inner)}",
             lambda: f"VALUES {self.variable()} {{ {self.key()} {self.choice([*KEYS, 'UNDEF'])} }}",
+            lambda: f"VALUES ?t {{ {self.choice(LITERALS)} {self.choice([*LITERALS, 'UNDEF'])} }}",
+            lambda: f"GRAPH {self.choice(['?g', f'<{PAGES[0]}>'])} {self.in_graph()}",
             lambda: f"{{ {self.subquery(inner)} }}",
             lambda: f"FILTER ({self.test(2)})",
             lambda: f"{{ {self.node()} :v ?n BIND (IF({self.test()}, ?n * 2, 0) AS ?m) }}",
@@ -117,41 +141,53 @@ class Writer(random.Random):
 
 @pytest.fixture(scope="module")
 def stores(new_db_url, tmp_path_factory):
-    path = tmp_path_factory.mktemp("random") / "data.ttl"
-    path.write_text(Writer(0).data())
-    oracle = ox.Store()
-    oracle.load(path=path)
-    with shoehorn.open(new_db_url()) as kb:
-        kb.load(path)
-        yield kb, oracle
+    """Our endpoint, and an oracle whose default graph is the union of the pages."""
+    folder, oracle, url = tmp_path_factory.mktemp("random"), ox.Store(), new_db_url()
+    for seed, page in enumerate(PAGES):
+        (folder / page.rpartition("/")[2]).write_text(data := Writer(seed).data())
+        for graph in (ox.DefaultGraph(), ox.NamedNode(page)):
+            oracle.load(data, ox.RdfFormat.TURTLE, to_graph=graph)
+    with shoehorn.open(url) as kb:
+        kb.load(folder, base="http://random.example/")
+    with Database(url) as database:
+        yield create_app(database).test_client(), oracle
 
 
-def ours(kb, query):
-    rows = kb.sparql(PREFIXES + query, perspective=TERMS).rows
-    return Counter(tuple(None if cell is None else str(cell) for cell in row) for row in rows)
+def tally(solutions):
+    return Counter(tuple(map(str, each)) for each in solutions)
+
+
+def ours(client, query):
+    response = client.post("/sparql", data={"query": PREFIXES + query})
+    assert response.status_code == 200, (query, response.text)
+    return tally(ox.parse_query_results(response.data, ox.QueryResultsFormat.JSON))
 
 
 def cases(oracle, seeds):
     for seed in seeds:
         query = f"SELECT {COLUMNS} {Writer(seed).group(2)}"
-        solutions = oracle.query(PREFIXES + query)
-        yield query, Counter(tuple(node and node.value for node in each) for each in solutions)
+        yield query, tally(oracle.query(PREFIXES + query))
 
 
 def test_answers_equal_pyoxigraphs(stores):
-    kb, oracle = stores
+    client, oracle = stores
     with_answers = 0
     for query, expected in cases(oracle, range(SEEDS)):
-        assert ours(kb, query) == expected, query
+        assert ours(client, query) == expected, query
         with_answers += bool(expected)
     assert with_answers > SEEDS // 3
 
 
 def test_unordered_pages_make_up_the_answer(stores, monkeypatch):
     """This little data is fetched in pieces, as a large store's would be."""
-    kb, oracle = stores
-    for name in ("_FEW_HINTS", "_ROWS_PER_HINT", "_FIRST_PAGE"):
-        monkeypatch.setattr(matching, name, 2)
+    client, oracle = stores
+    monkeypatch.setattr(statements, "_FIRST_CHUNK", 2)
+    for module, name in (
+        (matching, "_FEW_HINTS"),
+        (matching, "MOST_HINTS"),
+        (operators, "MOST_HINTS"),
+    ):
+        monkeypatch.setattr(module, name, 3)
     for query, expected in cases(oracle, range(SEEDS, SEEDS + SEEDS // 3)):
-        first, rest = ours(kb, f"{query} LIMIT 3"), ours(kb, f"{query} OFFSET 3")
+        first, rest = ours(client, f"{query} LIMIT 3"), ours(client, f"{query} OFFSET 3")
         assert (first.total(), first + rest) == (min(expected.total(), 3), expected), query

@@ -57,7 +57,7 @@ def zoo(new_db_url, tmp_path_factory):
 @pytest.fixture(scope="module")
 def oracle():
     store = ox.Store()
-    store.load(PREFIXES + DATA + INFERRED + MOTTOS, ox.RdfFormat.TURTLE)
+    store.load(PREFIXES + ONTOLOGY + DATA + INFERRED + MOTTOS, ox.RdfFormat.TURTLE)
     return store
 
 
@@ -208,7 +208,7 @@ EVERY_TRIO = "?a ?p ?b . ?c ?q ?d . ?e ?r ?f"
         (f"SELECT * {{ {EVERY_TRIO} OPTIONAL {{ ?a :name ?n }} FILTER (isIRI(?e)) }} LIMIT 5", 5),
         (f"ASK {{ {EVERY_TRIO} }}", 1),
         ("SELECT ?a { ?a ?p ?b . ?c ?q ?d } ORDER BY DESC(?b) ?d LIMIT 5", 5),
-        ("SELECT ?p (COUNT(*) AS ?n) { ?a ?p ?b . ?c ?q ?d } GROUP BY ?p", 7),
+        ("SELECT ?p (COUNT(*) AS ?n) { ?a ?p ?b . ?c ?q ?d } GROUP BY ?p", 9),
     ],
 )
 def test_limits_and_counts_need_no_memory_for_the_rows_they_pass_over(zoo, query, rows):
@@ -252,7 +252,6 @@ def test_an_unknown_term_gets_a_note(zoo):
     [
         ("SELECT * { SERVICE <http://127.0.0.1:1/> { ?s ?p ?o } }", "SERVICE is not supported"),
         ("ASK { FILTER EXISTS { SERVICE SILENT <http://127.0.0.1:1/> {} } }", "SERVICE is not"),
-        ("SELECT * FROM <http://127.0.0.1:1/> { ?s ?p ?o }", "FROM is not supported"),
         ("INSERT DATA { i:a :name 'A' }", "updates are not accepted"),
         ("SELECT * { ?s ?p }", r"query:7:\d+: SPARQL cannot be read"),
         ("SELECT * { ?s ?p ?o FILTER (:near(?s)) }", "there is no function <.*#near>"),

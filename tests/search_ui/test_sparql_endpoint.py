@@ -54,7 +54,6 @@ def test_parameters_choose_the_perspective(pets, client):
         ({}, 400, "send one SPARQL query"),
         ({"data": {"query": "SELECT <script>"}}, 400, "query:1:"),
         ({"data": {"update": "DROP ALL"}}, 400, "updates are not accepted"),
-        ({"data": {"query": NAMES, "default-graph-uri": "http://a.example/"}}, 400, "one graph"),
         ({"data": {"query": NAMES}, "headers": {"Accept": "image/png"}}, 406, "text/csv"),
     ],
 )
