@@ -7,7 +7,7 @@ from kb.engine import Snapshot
 from kb.perspective import Perspective, Scope
 from kb.query import Query
 from kb.search.categories import count_categories
-from kb.search.facets import Property, properties_of
+from kb.search.properties import Property, properties_of
 from kb.search.statistics import statistics_of
 from kb.things import describe
 from ontologies.common.problems import ShoehornError
