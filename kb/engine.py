@@ -208,10 +208,9 @@ class Snapshot:
         return compiled.plan(self._partition(perspective, compiled.itinerary))
 
     def _compiled(self, query: Query, perspective: Perspective) -> CompiledQuery:
-        bare = Query(query.goal, query.rules, query.select)
         if sum(not rule.body for rule in query.rules) > _MOST_FACTS_KEPT:
-            return self._generation.compile.__wrapped__(bare, perspective)
-        return self._generation.compile(bare, perspective)
+            return self._generation.compile.__wrapped__(query.unordered, perspective)
+        return self._generation.compile(query.unordered, perspective)
 
     def _merges(self, perspective: Perspective) -> bool:
         is_asked = perspective.scope.identity is Identity.MERGED

@@ -4,7 +4,7 @@ import json
 import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,10 +16,9 @@ from psycopg_pool import ConnectionPool, PoolTimeout
 from kb.database.embedded import check_space
 from kb.database.location import is_url, located, no_database, without_password
 from kb.database.migrations import SCHEMA, WRITE_LOCK, current_revision, migrate
+from kb.database.streaming import Connection, run_script
 from ontologies.common.problems import ShoehornError
 from ontologies.model.values import storable
-
-Connection = psycopg.Connection[tuple[Any, ...]]
 
 _OLDEST_SERVER = 150000
 _MOST_CONNECTIONS = 16
@@ -75,41 +74,35 @@ class Database:
         with explaining_errors(self._location):
             psycopg.connect(self.url, connect_timeout=_RETRY_SECONDS).close()
 
-    @contextmanager
-    def reading(self, settings: str = "") -> Iterator[Connection]:
+    def reading(self, settings: str = "") -> AbstractContextManager[Connection]:
         """One read-only snapshot. `settings` are statements to begin it with."""
         begin = f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {settings}"
-        with self._transaction(begin) as connection:
-            yield connection
+        return self.session(begin)
 
-    @contextmanager
-    def writing(self, *, in_turn: bool = True) -> Iterator[Connection]:
+    def writing(self, *, in_turn: bool = True) -> AbstractContextManager[Connection]:
         """One transaction. Writers take turns, so they can neither deadlock nor race for an id.
 
         A small write that touches no claims, pages or ontologies need not wait behind a long
         load: `in_turn=False` is for those.
         """
         turn = f"; SELECT pg_advisory_xact_lock({WRITE_LOCK})" if in_turn else ""
-        with self._transaction(f"BEGIN ISOLATION LEVEL READ COMMITTED{turn}") as connection:
-            yield connection
+        return self.session(f"BEGIN ISOLATION LEVEL READ COMMITTED{turn}")
 
     @contextmanager
     def session(self, first: str = "") -> Iterator[Connection]:
-        """A connection outside any transaction, as VACUUM needs. `first` is run on it."""
-        with explaining_errors(self._location):
+        """A connection on which `first` has run. A transaction that it begins is committed."""
+        try:
             connection = self._connection_after(first)
             try:
                 yield connection
+                if connection.pgconn.transaction_status != TransactionStatus.IDLE:
+                    run_script(connection, "COMMIT")
             except BaseException:
                 self._abandon(connection)
                 raise
             self._pool.putconn(connection)
-
-    @contextmanager
-    def _transaction(self, begin: str) -> Iterator[Connection]:
-        with self.session(begin) as connection:
-            yield connection
-            connection.commit()
+        except psycopg.Error as error:
+            raise _explained(error, self._location) from None
 
     def _connection_after(self, first: str) -> Connection:
         """A connection on which `first` has run, skipping any that a server restart has broken."""
@@ -117,7 +110,7 @@ class Database:
         while True:
             connection = self._pooled_connection()
             try:
-                connection.execute(first)
+                run_script(connection, first)
             except BaseException as error:
                 was_dead = connection.broken and isinstance(error, psycopg.OperationalError)
                 self._abandon(connection)
@@ -172,22 +165,25 @@ class Database:
 @contextmanager
 def explaining_errors(location: str) -> Iterator[None]:
     """Turns the driver's errors into ones for the user, with no password in them."""
-    database = f"the database {without_password(location, location)}"
     try:
         yield
-    except PoolTimeout:
-        message = f"{database} gave no connection in {_CONNECT_TIMEOUT_SECONDS} seconds"
-        raise DatabaseUnavailable(message) from None
-    except psycopg.errors.ReadOnlySqlTransaction:
-        raise ShoehornError(f"{database} is read-only: use the primary") from None
     except psycopg.Error as error:
-        if isinstance(error, psycopg.OperationalError) and not is_url(location):
-            check_space(Path(location))
-        cause = without_password(str(error).strip().partition("\n")[0], location)
-        too_much = (error.sqlstate or "").startswith(_TOO_MUCH)
-        passing = isinstance(error, psycopg.OperationalError) and not too_much
-        failure = DatabaseUnavailable if passing else ShoehornError
-        raise failure(f"{database} failed: {cause}") from None
+        raise _explained(error, location) from None
+
+
+def _explained(error: psycopg.Error, location: str) -> ShoehornError:
+    database = f"the database {without_password(location, location)}"
+    if isinstance(error, psycopg.errors.ReadOnlySqlTransaction):
+        return ShoehornError(f"{database} is read-only: use the primary")
+    if isinstance(error, psycopg.OperationalError) and not is_url(location):
+        check_space(Path(location))
+    if isinstance(error, PoolTimeout):
+        seconds = _CONNECT_TIMEOUT_SECONDS
+        return DatabaseUnavailable(f"{database} gave no connection in {seconds} seconds")
+    cause = without_password(str(error).strip().partition("\n")[0], location)
+    too_much = (error.sqlstate or "").startswith(_TOO_MUCH)
+    passing = isinstance(error, psycopg.OperationalError) and not too_much
+    return (DatabaseUnavailable if passing else ShoehornError)(f"{database} failed: {cause}")
 
 
 def _configure(connection: Connection) -> None:

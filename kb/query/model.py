@@ -5,6 +5,7 @@ A rule or a goal is safe if claims limit the values of all its variables.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ontologies.model import (
@@ -17,6 +18,7 @@ from ontologies.model import (
     Premise,
     Rule,
     RuleKind,
+    Term,
     Variable,
     variables_of,
 )
@@ -33,7 +35,7 @@ class Sorting(NamedTuple):
     """Sort blank nodes, other keys, then the other kinds; all in reverse if descending."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Query:
     """A goal with its own rules, columns and order. It must be safe: see `unsafe_variable`."""
 
@@ -45,13 +47,32 @@ class Query:
     limit: int | None = None
     offset: int = 0
 
-    @property
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.goal, self.rules, self.select))
+
+    @cached_property
+    def unordered(self) -> "Query":
+        """The query without its order, limit and offset, on which its plan does not depend."""
+        return Query(self.goal, self.rules, self.select)
+
+    @cached_property
+    def terms(self) -> frozenset[Term]:
+        """The terms that the goal and the rules' bodies ask about."""
+        premises = (*self.goal, *(premise for rule in self.rules for premise in rule.body))
+        atoms = (premise.atom if isinstance(premise, Negation) else premise for premise in premises)
+        return frozenset(atom.term for atom in atoms if isinstance(atom, Atom))
+
+    @cached_property
     def columns(self) -> tuple[Variable, ...]:
         if self.select is not None:
             return self.select
         return tuple(variable for variable in variables_of(self.goal) if not variable.anonymous)
 
-    @property
+    @cached_property
     def has_formulas(self) -> bool:
         parts = (*self.goal, *(part for rule in self.rules for part in (rule.head, *rule.body)))
         return any(isinstance(arg, Formula) for part in parts for arg in part.args)

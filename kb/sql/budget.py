@@ -5,17 +5,17 @@ import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
-from typing import Any, cast
+from functools import lru_cache
+from typing import Any
 
 import psycopg
 
 from kb.database import Connection
+from kb.database.streaming import stream_rows
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import ShoehornError
 
 _ROW_BYTES = 200  # a short row in a hash table, in PostgreSQL or in Python
-_CHUNK = 10_000
 _LONGEST_TIMEOUT = 2_000_000  # seconds: near the most that PostgreSQL accepts
 
 # Nested loops run only where LATERAL asks for one, and a parallel worker takes longer to start
@@ -30,6 +30,7 @@ class OverBudget(ShoehornError):
     """A query was stopped. Any rows that it had given are not the whole answer."""
 
 
+@lru_cache
 def settings_for(limits: Limits) -> str:
     work_kb = max(min(limits.query_memory_bytes // 16, 256 * MIB) // 1024, 64)
     return f"{_PLANNER}; SET LOCAL work_mem = {work_kb}; {_timeout(limits.query_seconds)}"
@@ -61,12 +62,7 @@ class Budget:
     def stream(self, sql: str, params: Sequence[Any] = ()) -> Generator[list[tuple[Any, ...]]]:
         """Rows in chunks as they arrive. Closing the iterator early cancels the statement."""
         with self.enforced():
-            rows = psycopg.RawCursor(self.connection).stream(sql, params, binary=True, size=_CHUNK)
-            try:
-                while chunk := list(islice(rows, _CHUNK)):
-                    yield chunk
-            finally:
-                cast(Generator[Any], rows).close()
+            yield from stream_rows(self.connection, sql, params)
 
     @contextmanager
     def enforced(self) -> Iterator[None]:

@@ -267,6 +267,8 @@ class Plan:
         self._catalog = catalog_snapshot
         self._last: tuple[int, _Selection | None] = 0, None
         """The SQL that was last written, after the id of the store's last value at that time."""
+        self._last_values: tuple[object, object, BoundSql] = None, None, BoundSql("", ())
+        """The statement that `values` last gave, after its selection and its query."""
         self._computes = any(predicate.is_computed for predicate in self._strata.of)
         self._computed: WeakKeyDictionary[Budget, _Selection] = WeakKeyDictionary()
         """What each snapshot has computed, so that its count, rows and notes share the work."""
@@ -280,7 +282,12 @@ class Plan:
 
     def values(self, budget: Budget, last_value: int, query: Query) -> BoundSql:
         """Selects what `decoding` turns into the query's rows."""
-        return self._decoded(self._select(budget, last_value), query)
+        selection, (last, asked, statement) = self._select(budget, last_value), self._last_values
+        if not (last is selection and asked is query):
+            statement = self._decoded(selection, query)
+            if not (selection.loops or self._computes):  # their rows are not kept
+                self._last_values = selection, query, statement
+        return statement
 
     def notes(self, budget: Budget, last_value: int) -> list[str]:
         """Notes on the values that aggregates and arithmetic left out."""

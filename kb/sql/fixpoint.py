@@ -13,7 +13,7 @@ from kb.compiler.costs import Costs
 from kb.compiler.program import Clause, Predicate, SignedAtom, Subgoal, variables_in
 from kb.compiler.strata import Stratum
 from kb.sql.budget import Budget
-from kb.sql.joins import Bindings, IdTable, Join, Layout, Row, picker
+from kb.sql.joins import BindingLayout, Bindings, IdTable, Join, Row, picker
 from kb.sql.values import Constants
 from ontologies.model import Comparison, Operand, Operator, Value, Variable
 
@@ -89,7 +89,7 @@ class Fixpoint:
             later = rest[position:]
             return {*variables_in(*(s.args for s in later)), *(constants if later else ())}
 
-        first = Join(Layout(constants), call.args, after(0), clause.args)
+        first = Join(BindingLayout(constants), call.args, after(0), clause.args)
         layout, steps = first.after, []
         for position, subgoal in enumerate(rest, 1):
             layout, step = self._step(clause, subgoal, layout, after(position))
@@ -106,8 +106,8 @@ class Fixpoint:
         return derive
 
     def _step(
-        self, clause: Clause, subgoal: Subgoal, before: Layout, later: set[Operand]
-    ) -> tuple[Layout, Step]:
+        self, clause: Clause, subgoal: Subgoal, before: BindingLayout, later: set[Operand]
+    ) -> tuple[BindingLayout, Step]:
         budget = self._budget
         match subgoal:
             case Comparison(Variable(), Operator.NOT_EQUAL, Variable()):

@@ -66,7 +66,7 @@ def _extend(index: dict[Row, Bindings], shape: IndexShape, rows: Iterable[Row]) 
         index[bound(row)][key(row)].add(riders(row))
 
 
-class Layout(NamedTuple):
+class BindingLayout(NamedTuple):
     """Which operands the keys and the riders of some bindings stand for."""
 
     keys: tuple[Operand, ...]
@@ -81,7 +81,7 @@ class Join:
 
     def __init__(
         self,
-        before: Layout,
+        before: BindingLayout,
         args: Sequence[Operand],
         later: Collection[Operand],
         head: Collection[Operand],
@@ -98,7 +98,7 @@ class Join:
         repeats = ((n, args.index(arg)) for n, arg in enumerate(args) if arg in new)
         equal = tuple((n, first) for n, first in repeats if n != first)
 
-        self.after = Layout((*kept, *new_keys), (*before.riders, *released, *new_riders))
+        self.after = BindingLayout((*kept, *new_keys), (*before.riders, *released, *new_riders))
         self.sought = picker(positions((args[n] for n in bound), before.keys))
         """From a key, the values to look up in the table."""
         self._shape = IndexShape(

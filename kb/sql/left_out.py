@@ -12,7 +12,7 @@ from kb.perspective.admission import Admission, Refusal, Ruling
 from kb.query import Query
 from kb.sql.claims import trust_condition
 from kb.store.predicates import StoredPredicate
-from ontologies.model import Atom, Negation, Ontology, Term
+from ontologies.model import Ontology, Term
 
 _NAMED = 3
 
@@ -151,7 +151,7 @@ class LeftOutCounter:
         self._omissions = lru_cache(maxsize=1024)(partial(omissions, catalog_snapshot))
 
     def count(self, connection: Connection, query: Query, under: Perspective) -> list[LeftOut]:
-        terms = _terms_of(query)
+        terms = query.terms
         found = [
             LeftOut(_count(connection, predicates), reason, option, scope)
             for predicates, reason, option, scope in self._omissions(under, terms)
@@ -159,12 +159,6 @@ class LeftOutCounter:
         found += _waiting(connection, self._awaited, under, terms)
         found += _distrusted(connection, under, terms)
         return [each for each in found if each.claims]
-
-
-def _terms_of(query: Query) -> frozenset[Term]:
-    premises = (*query.goal, *(premise for rule in query.rules for premise in rule.body))
-    atoms = (premise.atom if isinstance(premise, Negation) else premise for premise in premises)
-    return frozenset(atom.term for atom in atoms if isinstance(atom, Atom))
 
 
 def _count(connection: Connection, predicates: Iterable[int]) -> int:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from kb.database import Connection
+from kb.database.streaming import stream_rows
 
 
 class Marks(NamedTuple):
@@ -18,13 +19,14 @@ class Marks(NamedTuple):
 
 
 def marks(connection: Connection) -> Marks:
-    [row] = connection.execute(
+    [[row]] = stream_rows(
+        connection,
         """
         SELECT generation, (SELECT coalesce(max(id), 0) FROM value),
                concat(pg_current_snapshot(), ' ', xmin),
                (SELECT min(key) FROM identifier) IS NOT NULL
         FROM state
-        """
+        """,
     )
     return Marks(*row)
 
