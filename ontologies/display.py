@@ -33,6 +33,10 @@ class TermNames:
 
         return dl.manchester(axiom, name)
 
+    def knows(self, iri: str) -> bool:
+        """Whether the ontologies define or declare it, so that its name says enough."""
+        return iri in self._namesakes.get(dl.short(iri), ())
+
     def find(self, text: str, among: Iterable[str]) -> str:
         """The one IRI that a user means by an IRI, a name, a prefixed name or a label."""
         iris, wanted = sorted(among), text.strip().strip("<>'\"")

@@ -1,6 +1,7 @@
 """Evaluating an ontology, after Seipel and Baumeister.
 
 ontology -> facts -> clingo, with the rule files -> findings and measures
+ontology -> the reasoner -> the contradictions that those rules cannot see
 """
 
 from collections.abc import Mapping, Sequence
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from ontologies.catalog import Catalog
 from ontologies.checks.closed_world import evaluate, findings_of, program_for
+from ontologies.checks.contradictions import contradictions
 from ontologies.checks.facts import Facts
 from ontologies.checks.findings import OUTPUT, Explainer, measures
 from ontologies.checks.model import CheckReport, OntologyDiagnostic, as_json
@@ -16,6 +18,7 @@ from ontologies.checks.solver import OutOfBudget, Solver
 from ontologies.checks.user_rules import run_rules
 from ontologies.common.problems import SEVERITIES
 from ontologies.model import Claim, Ontology, Source, Term
+from ontologies.reasoner.budget import TimeBudget
 
 __all__ = [
     "CHECKS",
@@ -28,10 +31,10 @@ __all__ = [
 ]  # fmt: skip
 
 CHECKS = (
-    "cycle", "class-partition", "instance-partition", "closed-world", "undefined-term",
-    "missing-import", "malformed", "incomplete-disjointness", "redundant-isa",
-    "redundant-instance", "identical-definition", "redundant-property", "missing-label",
-    "unused-term",
+    "inconsistent", "cycle", "class-partition", "instance-partition", "unsatisfiable",
+    "closed-world", "undefined-term", "missing-import", "malformed", "undecided", "deprecated-term",
+    "duplicate-label", "incomplete-disjointness", "redundant-isa", "redundant-instance",
+    "identical-definition", "redundant-property", "missing-label", "unused-term",
 )  # fmt: skip
 """The names of the built-in checks, in the order of a report."""
 
@@ -59,6 +62,7 @@ def check(
     its source does not. `claims` counts the stored claims by term, to find the unused ones. With
     `closed`, a list of names that may be empty, the report has what holds in all stable models.
     """
+    budget = TimeBudget(seconds)
     solver, examined = Solver(seconds), examine(ontology, catalog or Catalog(), data)
     facts = Facts(examined, claims)
     explainer = Explainer(facts)
@@ -73,9 +77,12 @@ def check(
     own = run_rules(rules, common, solver) if rules else []
     built_in = solver.consequences("\n".join([common, *map(_rules, _BUILT_IN)])) or []
     findings += (*explainer.findings(built_in), *explainer.findings(own))
+    findings += contradictions(examined, tuple(findings), facts.names, budget)
     found = measures(built_in)
     measured = {name: found[name] for name in _MEASURES} | dict(sorted(measures(own).items()))
-    return CheckReport(examined.ontology, tuple(sorted(set(findings), key=_rank)), measured, world)
+    return CheckReport(
+        examined.ontology, tuple(sorted(set(findings), key=_rank)), measured, facts.names, world
+    )
 
 
 def translation(

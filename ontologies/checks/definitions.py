@@ -5,11 +5,11 @@ Comparing definitions pair by pair in the rules would take quadratic time.
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from ontologies.checks.reading import CheckInput
 from ontologies.diff.changes import rule_shape
+from ontologies.diff.contents import shape_of
 from ontologies.model import Ontology, Relation, Term
 from ontologies.model import axioms as dl
 
@@ -52,20 +52,6 @@ def definitions(examined: CheckInput) -> Iterator[DefinitionKey]:
         elif kind := next(filter(kinds.__contains__, _KINDS), None):
             key = frozenset((part.kind, part.content) for part in own)
             yield DefinitionKey(term, kind, key, [part.cause for part in own])
-
-
-def shape_of(concept: dl.Concept) -> Hashable:
-    """The concept, whatever the order of its operands."""
-    match concept:
-        case dl.And(operands) | dl.Or(operands):
-            return isinstance(concept, dl.And), frozenset(map(shape_of, operands))
-        case dl.OneOf(members) | dl.Values(members):
-            return frozenset(members)
-        case dl.Not(operand):
-            return dl.Not, shape_of(operand)
-        case dl.All(_, filler) | dl.AtLeast(_, _, filler) | dl.AtMost(_, _, filler):
-            return replace(concept, filler=dl.TOP), shape_of(filler)
-    return concept
 
 
 def signature_of(relation: Relation) -> Hashable:

@@ -7,9 +7,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 
 from ontologies.catalog import Catalog
-from ontologies.checks.definitions import definitions, shape_of, signature_of
+from ontologies.checks.definitions import definitions, signature_of
 from ontologies.checks.reading import CheckInput
 from ontologies.checks.solver import Fact, written
+from ontologies.diff.contents import shape_of
+from ontologies.display import TermNames
 from ontologies.model import Ontology, Relation, Term, term_for
 from ontologies.model import axioms as dl
 
@@ -20,12 +22,22 @@ GIVEN = {
     "restriction": 3, "instanceOf": 2, "related": 3, "value": 3, "definition": 3, "repeated": 1,
     "undefined": 2, "foreign": 2, "mentions": 2, "missing": 1, "flaw": 1,
     "stored": 0, "claims": 2, "used": 1, "holds": 2,
+    "requires": 3, "alternative": 3, "deprecated": 2, "usesDeprecated": 2, "borrowed": 1,
+    "shoe": 0,
 }  # fmt: skip
 """Every predicate that may have facts, with its arity."""
 
 _MOST_SUGGESTIONS = 50  # each compares a name with all the others
 _TRIVIAL = (dl.TOP.iri, dl.BOTTOM.iri)
-_TERM_SORTS = ("class", "property", "individual", "undefined", "foreign")
+_TERM_SORTS = (
+    "class",
+    "property",
+    "individual",
+    "undefined",
+    "foreign",
+    "deprecated",
+    "usesDeprecated",
+)
 
 
 class Facts:
@@ -36,12 +48,16 @@ class Facts:
         """Every fact, with what states it: an axiom, a rule or a line of text."""
         self.own: set[Fact] = set()
         """The facts that the ontology states itself, and not only through what it extends."""
+        self.names = TermNames(examined.extended)
         self._numbers: dict[Hashable, int] = {}
         for ontology in examined.extended:
             self._add_all(self._declared(ontology), ontology is examined.ontology)
         for axioms, own in ((examined.own_axioms, True), (examined.imported_axioms, False)):
             self._add_all(((f, axiom) for axiom in axioms for f in self._stated(axiom)), own)
         self._add_all(_unread(examined), True)
+        self._add_all(_deprecation(examined), True)
+        self.add(("borrowed", term) for term in sorted(examined.borrowed))
+        self.add([("shoe",)] * (examined.ontology.language == "shoe"))
         self._add_definitions(examined)
         self._add_terms(examined)
         if claims is not None:
@@ -76,19 +92,28 @@ class Facts:
                     yield ("label", each.term.iri, each.label), None
                 if each.description:
                     yield ("description", each.term.iri, each.description), None
+        domains = {axiom.role.iri for axiom in ontology.axioms if isinstance(axiom, dl.Domain)}
         for relation in ontology.relations.values():
-            yield from self._arguments(relation)
+            yield from self._arguments(relation, relation.term.iri in domains)
 
-    def _arguments(self, relation: Relation) -> Iterator[tuple[Fact, object]]:
+    def _arguments(self, relation: Relation, has_domain: bool) -> Iterator[tuple[Fact, object]]:
         iri, term = relation.term.iri, relation.term
         yield ("arity", iri, len(relation.args)), None
         yield ("signature", iri, self._number(signature_of(relation))), None
         for first in relation.args[:1]:
             for holder in first.categories:
-                yield ("hasProperty", holder.iri, iri), f"{term} Domain {holder}"
+                yield (
+                    ("hasProperty", holder.iri, iri),
+                    dl.Domain(dl.Role(iri), dl.Named(holder.iri)),
+                )
             for hint in first.hints:
                 if isinstance(hint, Term):
                     yield ("hasProperty", hint.iri, iri), f"{term} Domain includes {hint}"
+                    if not has_domain:  # otherwise the hints may come from different unions
+                        yield (
+                            ("alternative", iri, self._number(iri), hint.iri),
+                            f"{term} Domain includes {hint}",
+                        )
 
     def _stated(self, axiom: dl.Axiom) -> Iterator[Fact]:
         match axiom:
@@ -96,7 +121,13 @@ class Facts:
                 if lower not in _TRIVIAL and upper not in _TRIVIAL:
                     yield "isa", lower, upper
             case dl.SubClass(dl.Named(lower), upper):
-                yield from self._conditions(lower, upper)
+                for fact in self._conditions(lower, upper):
+                    yield fact
+                    if fact[0] == "restriction":
+                        yield "requires", *fact[1:]
+            case dl.Domain(dl.Role(role, False), dl.Or(operands) as union):
+                named = (each.iri for each in operands if isinstance(each, dl.Named))
+                yield from (("alternative", role, self._number(union), name) for name in named)
             case dl.Equivalent(left, right):
                 yield from (*self._equated(left, right), *self._equated(right, left))
             case dl.Disjoint(concepts):
@@ -202,9 +233,29 @@ def _unread(examined: CheckInput) -> Iterator[tuple[Fact, object]]:
         if mention.user:
             yield ("mentions", mention.user, term), mention.axiom
     for use in examined.catalog.missing(examined.ontology):
-        yield ("missing", str(use)), None
+        yield ("missing", str(use)), f"Import: {use}"
     yield from ((("flaw", flaw), None) for flaw in examined.flaws)
     yield from ((("repeated", link), None) for link in examined.repeated)
+
+
+def _deprecation(examined: CheckInput) -> Iterator[tuple[Fact, object]]:
+    """The deprecated terms, and their uses in what the ontology says of terms that are not."""
+    deprecated = {k: v for o in examined.extended for k, v in o.declarations.deprecated.items()}
+    yield from ((("deprecated", *pair), None) for pair in deprecated.items())
+    for axiom in examined.own_axioms if deprecated else ():
+        match axiom:
+            case dl.Equivalent(dl.Named(), dl.Named()) | dl.EquivalentRoles() | dl.Same():
+                continue  # that is how an old name is tied to its successor
+            case dl.Instance(subject) | dl.Related(subject):
+                about = subject
+            case dl.SubRole((_, _, *_), whole):
+                about = whole.iri
+            case _:
+                found = [p.iri for p in dl.parts(axiom) if isinstance(p, dl.Named | dl.Role)]
+                about = found[-1] if found else ""  # parts come last first
+        if about and about not in deprecated:
+            for term in sorted(dl.symbols_of(axiom) & deprecated.keys()):
+                yield ("usesDeprecated", about, term), axiom
 
 
 def _usage(claims: Mapping[Term, int], catalog: Catalog, terms: set[str]) -> Iterator[Fact]:

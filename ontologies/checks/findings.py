@@ -9,8 +9,8 @@ from ontologies.checks.facts import Facts
 from ontologies.checks.model import OntologyDiagnostic
 from ontologies.checks.solver import Fact, Symbol, written
 from ontologies.common.problems import SEVERITIES, Severity, ShoehornError
-from ontologies.model.axioms import short
-from ontologies.model.wording import is_opaque, listed
+from ontologies.model.axioms import Axiom
+from ontologies.model.wording import listed
 
 OUTPUT = {"finding": 4, "listed": 4, "because": 3, "measure": 2}
 """What rules derive, with the arities."""
@@ -18,7 +18,7 @@ OUTPUT = {"finding": 4, "listed": 4, "because": 3, "measure": 2}
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _STEPS = ("isa", "conjunct", "equivalent", "disjunct")
 _PATHS = ("below", "atOrBelow", "subClassOf", "subPropertyOf")
-_MOST_NAMED = 6
+MOST_NAMED = 6
 _LONGEST_AXIOM = 400
 
 
@@ -27,7 +27,6 @@ class Explainer:
 
     def __init__(self, facts: Facts) -> None:
         self._facts = facts
-        self._labels: dict[str, str] = {}
         self._steps: dict[str, dict[str, Fact]] = defaultdict(dict)
         self._groups: dict[str, set[int]] = defaultdict(set)
         for fact in facts.causes:
@@ -35,8 +34,6 @@ class Explainer:
                 self._steps[fact[1]].setdefault(fact[2], fact)
             elif fact[0] == "disjointGroup":
                 self._groups[fact[2]].add(fact[1])
-            elif fact[0] == "label":
-                self._labels.setdefault(fact[1], fact[2])
 
     def findings(self, atoms: Iterable[Fact]) -> Iterator[OntologyDiagnostic]:
         """The findings, except warnings and notes that imported axioms alone cause."""
@@ -63,8 +60,7 @@ class Explainer:
             return "/".join(map(self.name, symbol[1:]))
         if not isinstance(symbol, str) or symbol not in self._facts.terms:
             return _text(symbol)
-        name, label = short(symbol), self._labels.get(symbol)
-        return f"{name} ({label})" if label and label != name and is_opaque(name) else name
+        return self._facts.names.show(symbol)
 
     def _worded(
         self, message: str, about: tuple[Symbol, ...], lists: Mapping[str, list[Symbol]]
@@ -73,7 +69,7 @@ class Explainer:
         named = list(about)
         for key in sorted(lists):
             items = sorted((self.name(item), str(item), item) for item in lists[key])
-            fillers[key] = listed((name for name, _, _ in items), _MOST_NAMED)
+            fillers[key] = listed((name for name, _, _ in items), MOST_NAMED)
             named += (part for _, _, item in items for part in _items(item))
         terms = dict.fromkeys(t for t in named if isinstance(t, str) and t in self._facts.terms)
         return tuple(terms), _PLACEHOLDER.sub(lambda m: fillers.get(m[1], m[0]), message)
@@ -115,7 +111,8 @@ class Explainer:
     def _axioms(self, causes: Iterable[Fact]) -> tuple[str, ...]:
         # By identity first: one long axiom may cause thousands of facts.
         axioms = {id(axiom): axiom for fact in causes for axiom in self._facts.causes[fact]}
-        texts = dict.fromkeys(map(str, axioms.values()))
+        show = self._facts.names.axiom
+        texts = dict.fromkeys(show(a) if isinstance(a, Axiom) else str(a) for a in axioms.values())
         return tuple(t if len(t) <= _LONGEST_AXIOM else f"{t[:_LONGEST_AXIOM]}…" for t in texts)
 
 

@@ -1,10 +1,11 @@
 """The results of checking an ontology, and their JSON."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ontologies.common.problems import Diagnostic
+from ontologies.display import TermNames
 from ontologies.model import Ontology
 
 
@@ -53,6 +54,7 @@ class CheckReport:
     findings: tuple[OntologyDiagnostic, ...]
     """The gravest first."""
     measures: Mapping[str, int | str]
+    names: TermNames = field(compare=False)
     closed_world: ClosedWorld | None = None
 
 

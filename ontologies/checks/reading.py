@@ -1,6 +1,7 @@
 """The input of the checks: an ontology's axioms, and what it repeats or leaves undefined."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -13,7 +14,8 @@ from ontologies.model import Claim, Kind, Ontology, Term, Use, term_for
 from ontologies.model import axioms as dl
 from ontologies.model.rules import atoms_of
 from ontologies.owl import theory_of
-from ontologies.owl.reader import theory_from
+from ontologies.owl.annotations import without_metadata
+from ontologies.owl.reader import SWRL_RULE, theory_from
 from ontologies.owl.shoe import read_shoe as axioms_of_shoe
 from ontologies.rdf import home_namespace
 from ontologies.rdf.documents import decompressed
@@ -23,6 +25,7 @@ from ontologies.shoe.report import Flaw, Suggestion
 
 _LINKS = {TYPE: "instanceOf", RDFS + "subClassOf": "isa"}
 _DATATYPES = {Kind.NUMBER: "decimal", Kind.TRUTH: "boolean"}
+_OBO_ID = re.compile(r"([A-Za-z]+)_\d+")
 _UNDEFINED = ("unknown-term", "unknown-prefix")
 
 _Link = tuple[str, str, str]
@@ -51,6 +54,8 @@ class CheckInput:
     own_terms: set[str]
     flaws: list[str]
     """What could not be read, or had to be repaired."""
+    borrowed: set[str] = field(default_factory=set)
+    """Those of `own_terms` that it says something of, but that another document may define."""
     mentions: list[UndefinedUse] = field(default_factory=list)
     repeated: list[_Link] = field(default_factory=list)
     """The links that its text states more than once."""
@@ -78,27 +83,53 @@ def examine(ontology: Ontology, known: Catalog, data: Iterable[Claim] = ()) -> C
     asserted = _assertions((claim for claim in data if claim.term in terms), linked)
     examined.own_axioms += (axiom for axiom in asserted if axiom not in stated)
     if len(examined.extended) > 1:
-        theory, own = theory_of(linked, catalog), set(examined.own_axioms)
+        theory, own = theory_of(linked, catalog), {*examined.own_axioms, *linked.axioms}
         examined.imported_axioms = [axiom for axiom in theory.axioms if axiom not in own]
         examined.gaps = theory.gaps
     return examined
 
 
 def _examine_owl(ontology: Ontology, catalog: Catalog) -> CheckInput:
-    home, stated = home_namespace(ontology), ontology.declarations
+    stated = ontology.declarations
     # Editors declare the foreign terms that a file uses, which does not make them its own.
-    own = {*stated.described, *(iri for iri in stated.typed if term_for(iri).ontology == home)}
-    flaws = [*_worded(ontology.problems), *ontology.gaps]
-    examined = CheckInput(ontology, catalog, list(ontology.axioms), own, flaws, gaps=ontology.gaps)
+    native = _native_names(ontology)
+    own = (stated.described | native) - (stated.header - native)
+    # A SWRL rule is sound OWL, even where the reasoner has to leave it out.
+    flaws = [*_worded(ontology.problems), *(gap for gap in ontology.gaps if SWRL_RULE not in gap)]
+    axioms = without_metadata(ontology)
+    examined = CheckInput(ontology, catalog, axioms, set(own), flaws, gaps=ontology.gaps)
+    examined.borrowed = set(own - native)
+    if _lacks_a_module(ontology, catalog):
+        examined.borrowed |= own - stated.labels.keys()
     examined.repeated = [(_LINKS[p], s, o) for s, p, o in stated.repeated if p in _LINKS]
     examined.mentions = list(_undeclared(examined))
     return examined
 
 
+def _native_names(ontology: Ontology) -> frozenset[str]:
+    """The names that the ontology coins: those in its home namespace, under its own id prefix."""
+    stated, home = ontology.declarations, home_namespace(ontology)
+    spaces = defaultdict(set)
+    for iri in stated.typed | stated.described:
+        # OBO ontologies share one namespace, and differ in the prefix before the number.
+        prefix = _OBO_ID.fullmatch(dl.short(iri))
+        spaces[term_for(iri).ontology, prefix[1] if prefix else ""].add(iri)
+    at_home = (space for space in spaces if space[0] == home)
+    main = max(
+        at_home, key=lambda space: (len(spaces[space] & stated.described), space), default=None
+    )
+    return frozenset(
+        iri
+        for space, iris in spaces.items()
+        for iri in (iris if space in (main, (home, "")) else ())
+    )
+
+
 def _undeclared(examined: CheckInput) -> Iterator[UndefinedUse]:
     """The uses of terms that neither an OWL ontology nor its imports declare."""
     ontology, catalog = examined.ontology, examined.catalog
-    theory = theory_from(ontology.id, ontology.axioms, ontology.declarations.classes, ())
+    home = home_namespace(ontology)
+    theory = theory_from(ontology.id, examined.own_axioms, ontology.declarations.classes, ())
     declared = ontology.declarations.typed | ontology.declarations.described
     hinted = [
         (hint.iri, relation.term.iri, f"{relation.term} expects {hint} as argument {position}")
@@ -107,15 +138,20 @@ def _undeclared(examined: CheckInput) -> Iterator[UndefinedUse]:
         for hint in argument.hints
         if isinstance(hint, Term)
     ]
-    used = {*theory.classes, *(t.iri for t in ontology.relations), *(h[0] for h in hinted)}
+    used = {*theory.classes, *(h[0] for h in hinted)}
+    logical = dl.symbols_of(theory.axioms)
+    used |= {t.iri for t in ontology.relations if t.iri in logical or t.ontology == home}
     lacking = {iri for iri in used - declared if term_for(iri).ontology not in BUILT_IN}
     if not lacking:
         return
     lacking -= {term.iri for other in examined.extended[1:] for term in _terms(other)}
-    home, missing = home_namespace(ontology), catalog.missing(ontology)
+    missing = catalog.missing(ontology)
+    is_partial = _lacks_a_module(ontology, catalog)
     suggestions: dict[str, Suggestion | None] = {}
     for iri in lacking:
         term = term_for(iri)
+        if term.ontology == home and is_partial:
+            continue
         if term.ontology == home:
             suggestions[iri] = partial(did_you_mean, term.name, map(dl.short, tuple(declared)))
         elif (definer := catalog.used(Use(term.ontology))) and definer.source.content:
@@ -126,6 +162,15 @@ def _undeclared(examined: CheckInput) -> Iterator[UndefinedUse]:
     for iri, user, axiom in (*hinted, *_uses_in(theory.axioms)):
         if iri in suggestions:
             yield UndefinedUse(iri, user, axiom, suggestions[iri])
+
+
+def _lacks_a_module(ontology: Ontology, catalog: Catalog) -> bool:
+    """Whether an import from the ontology's own site is missing. It may define any of its terms."""
+
+    def site(iri: str) -> str:
+        return iri.partition("://")[2].partition("/")[0]
+
+    return site(home_namespace(ontology)) in {site(use.id) for use in catalog.missing(ontology)}
 
 
 def _terms(ontology: Ontology) -> set[Term]:

@@ -23,20 +23,29 @@ class HornProgram:
 
     def __init__(self, rules: Iterable[Rule]) -> None:
         self._facts: dict[Term, list[Atom]] = defaultdict(list)
+        self._facts_about: dict[Operand, list[Atom]] = defaultdict(list)
         self._triggered_by: dict[Term, list[tuple[Atom, Rule]]] = defaultdict(list)
+        self._concluded: set[Term] = set()
         for rule in rules:
-            if not rule.body:
+            if rule.body:
+                self._concluded.add(rule.head.term)
+            else:
                 self._facts[rule.head.term].append(rule.head)
+                for arg in rule.head.args:
+                    self._facts_about[arg].append(rule.head)
             for premise in rule.body:
                 if isinstance(premise, Atom):
                     self._triggered_by[premise.term].append((premise, rule))
 
     def entails(self, rule: Rule) -> bool:
         """Whether a rule follows. A very long search or hard arithmetic may wrongly give False."""
+        if rule.head.term not in self._concluded:
+            facts = self._facts_about.get(rule.head.args[0], ()) if rule.head.args else ()
+            return rule.head in (*rule.body, *facts)
         given = [premise for premise in rule.body if isinstance(premise, Comparison)]
         agenda = [premise for premise in rule.body if isinstance(premise, Atom)]
-        constants = {arg for atom in (rule.head, *agenda) for arg in atom.args}
-        agenda += (f for facts in self._facts.values() for f in facts if constants & set(f.args))
+        constants = dict.fromkeys(arg for atom in (rule.head, *agenda) for arg in atom.args)
+        agenda += (fact for arg in constants for fact in self._facts_about.get(arg, ()))
         search = _Search(given, self._facts)
         for atom in agenda:
             if atom == rule.head:

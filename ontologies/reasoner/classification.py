@@ -59,7 +59,8 @@ class Classification:
         }
 
 
-def classify(reasoner: Reasoner, budget: TimeBudget) -> Classification:
+def classify(reasoner: Reasoner, budget: TimeBudget, *, subsumers: bool = True) -> Classification:
+    """Without `subsumers`, it only decides which classes are unsatisfiable, which is quicker."""
     terminology = reasoner.terminology
     gaps = list(terminology.gaps)
     try:
@@ -68,7 +69,7 @@ def classify(reasoner: Reasoner, budget: TimeBudget) -> Classification:
     except Undecided as cause:
         gaps.append(f"consistency is undecided: {cause}")
     consistent = None if gaps else True
-    classifier = _Classifier(reasoner)
+    classifier = _Classifier(reasoner, subsumers)
     waiting = classifier.order()
     # A hard class must not starve the easy ones, so it first gets only a little of the time.
     for share in (0.05, 0.3, 1.0):
@@ -84,7 +85,8 @@ def classify(reasoner: Reasoner, budget: TimeBudget) -> Classification:
 class _Classifier:
     """Finds the subsumers of one class at a time, and keeps its progress if time runs out."""
 
-    def __init__(self, reasoner: Reasoner) -> None:
+    def __init__(self, reasoner: Reasoner, subsumers: bool) -> None:
+        self._wants_subsumers = subsumers
         self._reasoner, self._entries = reasoner, reasoner.terminology.entries
         name = reasoner.terminology.concepts.name
         self.names = {name(iri): iri for iri in sorted(reasoner.terminology.classes)}
@@ -145,7 +147,7 @@ class _Classifier:
         if self._possible[concept] - known:
             known.update(*(self._known[other] for other in tuple(known)))
         possible = self._possible[concept]
-        while open_ := possible - known:
+        while self._wants_subsumers and (open_ := possible - known):
             # A general class that is ruled out takes all its subclasses with it.
             candidate = min(open_, key=lambda other: (len(self._known[other]), other))
             found = reasoner.test(concept, (candidate ^ 1,), budget)

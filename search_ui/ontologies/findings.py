@@ -1,4 +1,4 @@
-"""The pages that show an ontology's checks and its classification."""
+"""The pages that show an ontology's checks, its classification and the reasons for that."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -6,18 +6,17 @@ from threading import Lock
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from flask import Response, request
+from flask import Response, abort, request
 
 from kb.perspective import CatalogSnapshot
 from kb.report import claims_by_term
 from kb.store import load_catalog
 from ontologies.checks import CheckReport, OutOfBudget, check
 from ontologies.common.cache import LruCache
-from ontologies.common.problems import SEVERITIES
+from ontologies.common.problems import SEVERITIES, ShoehornError
 from ontologies.model import Ontology, term_for
-from ontologies.model.axioms import short
 from search_ui.ontologies.common import Ref, Subject, asked_with_text, blueprint
-from search_ui.peers.findings import classification_of, inferred_parents
+from search_ui.peers.findings import classification_of, faults_of, inferred_parents, why_below
 from search_ui.shell import route_with_json, snapshot, wants_json
 from search_ui.shell.responses import one_of, paged, window
 
@@ -47,7 +46,7 @@ def checks() -> Response:
         "closed_world": report.closed_world,
         **paged("findings", found, window()),
     }
-    chosen = {"check": wanted, "severity": severity, "term": about and short(about)}
+    chosen = {"check": wanted, "severity": severity, "term": about and report.names.show(about)}
 
     if wants_json():
         facts["findings"] = [finding.to_json() for finding in facts["findings"]]
@@ -55,7 +54,7 @@ def checks() -> Response:
     def with_a_page(iris: Iterable[str]) -> list[Ref]:
         return [subject.ref(term) for term in map(term_for, iris) if subject.knows(term)]
 
-    helpers = {"refs": with_a_page, "short": short}
+    helpers = {"refs": with_a_page, "short": report.names.show}
     return subject.respond("checks", facts, chosen=chosen, closed=closed, **helpers)
 
 
@@ -71,12 +70,30 @@ def classification() -> Response:
         }
         for lower, upper in inferred_parents(subject.ontology, found)
     ]
+    faults, unexplained, names = faults_of(subject.ontology, found)
     facts = {
         **(found.to_json() if wants_json() else {}),
+        "notes": [*found.notes, *unexplained],
+        "explanations": [fault.to_json(names) for fault in faults],
         **paged("inferred", inferred, window(100)),
     }
     empty = subject.refs(map(term_for, found.unsatisfiable))
-    return subject.respond("classification", facts, found=found, empty=empty)
+    return subject.respond(
+        "classification", facts, found=found, empty=empty, faults=faults, names=names
+    )
+
+
+@route_with_json(blueprint, "/ontologies/why")
+def why() -> Response:
+    subject = Subject(asked_with_text())
+    sub, sup = (request.args.get(side, "").strip() for side in ("sub", "super"))
+    if not (sub and sup):
+        abort(400, "sub and super must each name a category")
+    try:
+        answer, names = why_below(subject.ontology, sub, sup)
+    except ShoehornError as error:
+        abort(404, str(error))
+    return subject.respond("why", answer.to_json(names), answer=answer, names=names)
 
 
 def _report(ontology: Ontology, closed: tuple[str, ...]) -> CheckReport | str:

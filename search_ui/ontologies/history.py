@@ -1,8 +1,9 @@
 """The pages that show an ontology's versions and texts, and the diff of any two."""
 
 from functools import lru_cache
+from typing import Any
 
-from flask import Response, abort, request
+from flask import Response, abort, request, url_for
 
 from kb.store import load_catalog
 from kb.store.ontologies import OntologyText, known_as, texts_of
@@ -11,14 +12,23 @@ from ontologies import diff as diffs
 from ontologies.catalog.compatibility import compatible_versions
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
-from ontologies.model import Ontology, Source
+from ontologies.diff.changes import SORT_TITLES
+from ontologies.model import Ontology, Source, term_for
 from ontologies.rdf.documents import decompressed
 from ontologies.reading import read_ontologies
-from search_ui.ontologies.common import Subject, asked, asked_with_text, blueprint, summary_of
+from search_ui.ontologies.common import (
+    Subject,
+    asked,
+    asked_with_text,
+    blueprint,
+    reference_to,
+    summary_of,
+)
 from search_ui.shell import route_with_json, snapshot, whole_number
 from search_ui.shell.responses import paged, window
 
 _MOST_REASONS = 50
+_SECONDS = 10
 
 _diff = lru_cache(maxsize=8)(diffs.diff)
 
@@ -53,14 +63,24 @@ def diff() -> Response:
     old, new = (_as_it_was(asked_with_text(side), f"{side}_text") for side in ("old", "new"))
     connection = snapshot().connection
     catalog = load_catalog(connection)
-    found = _diff(old, new, catalog)
+    found = _diff(old, new, catalog, _SECONDS)
     subject, before = Subject(asked("new")), Subject(asked("old"))
     facts = diffs.as_json(found) | {
         "lost_rules_in_words": [before.rule(r)["words"] for r in found.lost_rules[:_MOST_REASONS]],
         "missing": list(map(str, found.missing)),
         **paged("affected_pages", affected_pages(connection, catalog, found), window()),
     }
-    return subject.respond("diff", facts, lost=before.refs(found.lost_terms))
+
+    def page_of(change: dict[str, Any]) -> str | None:
+        """The page of the changed term, if it has one. An individual may have none."""
+        within = before if change["action"] == "removed" else subject
+        if change["iri"] and change["sort"] != "rule" and within.knows(term_for(change["iri"])):
+            return url_for("ontologies.term", iri=change["iri"], id=reference_to(within.ontology))
+        return None
+
+    lost = before.refs(found.lost_terms)
+    for_page = {"found": found, "lost": lost, "titles": SORT_TITLES, "page_of": page_of}
+    return subject.respond("diff", facts, **for_page)
 
 
 def _texts(ontology: Ontology) -> list[OntologyText]:

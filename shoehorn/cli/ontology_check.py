@@ -4,7 +4,7 @@ import json
 import os
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
@@ -24,6 +24,10 @@ if TYPE_CHECKING:
 
 _MOST_FINDINGS = 25
 _MOST_AXIOMS = 8
+_IN_ONE_LINE = {"missing-label": "there is no label for", "unused-term": "no stored page uses"}
+"""The checks whose findings differ only in their term."""
+_SPECIAL_CASES = {"inconsistent": ["instance-partition"], "unsatisfiable": ["class-partition"]}
+"""A fault is reported once, by the most specific check that finds it."""
 
 
 class _Subject(NamedTuple):
@@ -62,7 +66,7 @@ def check(
         ),
     ] = None,
     stable_models: Annotated[
-        bool, typer.Option("--stable-models", help="CheckReport what holds in all stable models.")
+        bool, typer.Option("--stable-models", help="Report what holds in all stable models.")
     ] = False,
     program: Annotated[
         bool, typer.Option("--program", help="Only print the disjunctive logic program.")
@@ -122,7 +126,7 @@ def _known_levels(given: Sequence[str], files: Sequence[Source]) -> set[str]:
         if level in SEVERITIES:
             levels.update(SEVERITIES[: SEVERITIES.index(level) + 1])
         elif level in CHECKS or level in own:
-            levels.add(level)
+            levels.update((level, *_SPECIAL_CASES.get(level, ())))
         elif level != "never":
             hint = did_you_mean(level, (*SEVERITIES, *CHECKS)) or "try error, warning or note"
             message = terminal.harmless(f"{level!r} is no severity and no check ({hint})")
@@ -134,7 +138,7 @@ def _subject(name: str, imports: Sequence[str], config: Path | None, db: str) ->
     from expose.config import read_config
     from expose.fetching.documents import ontology_page
     from ontologies.catalog import Catalog
-    from ontologies.reading import catalog_of
+    from ontologies.reading import catalog_of, local_imports
 
     limits = read_config(config).limits
     given = [each for file in imports for each in ontology_page(file, limits).ontologies]
@@ -148,9 +152,10 @@ def _subject(name: str, imports: Sequence[str], config: Path | None, db: str) ->
         return _Subject([stored.find(name)], Catalog([*stored, *given]), [], claims)
     page = ontology_page(name, limits)
     found = page.ontologies
-    # Of JSON-LD, RDFa and very large files, an ontology's source keeps only the definitions.
+    # Of very large files, and of JSON-LD and RDFa with no header, a source keeps only definitions.
     is_abridged = found[0].source.media_type == "application/n-triples"
-    return _Subject(found, catalog_of([*found, *given]), [*page.claims] * is_abridged, None)
+    catalog = catalog_of([*found, *given, *local_imports(found)])
+    return _Subject(found, catalog, [*page.claims] * is_abridged, None)
 
 
 def _is_file(name: str, db: str) -> bool:
@@ -165,12 +170,22 @@ def _is_file(name: str, db: str) -> bool:
 
 
 def _lines(report: "CheckReport", everything: bool) -> Iterator[str]:
+    from ontologies.checks.findings import MOST_NAMED
+
+    names = report.names
     for (severity, check), group in groupby(report.findings, lambda f: (f.severity, f.code)):
         findings = list(group)
+        if check in _IN_ONE_LINE and findings[1:] and not everything:
+            terms = listed((names.show(finding.terms[0]) for finding in findings), _MOST_FINDINGS)
+            yield from (f"{severity}: {_IN_ONE_LINE[check]} {terms} [{check}]", "")
+            continue
         shown = findings if everything or severity == "error" else findings[:_MOST_FINDINGS]
         for finding in shown:
             yield " ".join(f"{severity}: {finding.message} [{check}]".split())
-            axioms = finding.axioms if everything else finding.axioms[:_MOST_AXIOMS]
+            is_minimal = check in _SPECIAL_CASES  # no axiom of it can be spared
+            axioms = finding.axioms if everything or is_minimal else finding.axioms[:_MOST_AXIOMS]
+            if everything and not axioms and len(finding.terms) > MOST_NAMED + 1:
+                yield from (f"    {names.show(term)}" for term in finding.terms)
             yield from (f"    {axiom}" for axiom in axioms)
             if hidden := len(finding.axioms) - len(axioms):
                 yield f"    and {counted(hidden, 'more axiom')}"
@@ -178,7 +193,7 @@ def _lines(report: "CheckReport", everything: bool) -> Iterator[str]:
             yield f"{severity}: and {hidden:,} more, which --all lists [{check}]"
         yield ""
     if report.closed_world:
-        yield from _stable_models(report.closed_world, everything)
+        yield from _stable_models(report.closed_world, names.show, everything)
     width = max(map(len, report.measures))
     for name, value in report.measures.items():
         shown_value = f"{value:,}" if isinstance(value, int) else value
@@ -188,14 +203,14 @@ def _lines(report: "CheckReport", everything: bool) -> Iterator[str]:
     yield f"\n{report.ontology}: {summary or 'no findings'}"
 
 
-def _stable_models(world: "ClosedWorld", everything: bool) -> Iterator[str]:
-    from ontologies.model.axioms import short
-
+def _stable_models(
+    world: "ClosedWorld", show: Callable[[str], str], everything: bool
+) -> Iterator[str]:
     classes = defaultdict(list)
     for held in world.holds:
         if held.member or held.needs_closure or everything:
-            name = f"{'not ' * (not held.member)}{short(held.concept)}{'*' * held.needs_closure}"
-            classes[short(held.individual)].append((not held.member, name))
+            name = f"{'not ' * (not held.member)}{show(held.concept)}{'*' * held.needs_closure}"
+            classes[show(held.individual)].append((not held.member, name))
     if world.consistent:
         yield f"In all stable models{' (* only in the closed world)' * bool(world.closed)}:"
         yield from (f"    {x}: {', '.join(n for _, n in sorted(c))}" for x, c in classes.items())

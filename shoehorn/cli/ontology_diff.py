@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import asdict
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -12,7 +13,7 @@ import typer
 from ontologies.common.limits import Limits
 from ontologies.common.problems import ShoehornError
 from ontologies.model import Ontology
-from ontologies.model.wording import counted
+from ontologies.model.wording import counted, listed
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db, TableOrJson
 
@@ -20,14 +21,6 @@ if TYPE_CHECKING:
     from kb.upgrades import AffectedPage
     from ontologies.diff import Diff
 
-_SIGNS = {"added": "+", "removed": "-", "changed": "~"}
-_TITLES = {
-    "ontology": "Ontologies extended",
-    "category": "Categories",
-    "relation": "Relations",
-    "constant": "Constants",
-    "rule": "Rules",
-}
 _MOST_REASONS = 10
 _MOST_PAGES = 200
 
@@ -51,6 +44,7 @@ def compare(
     from kb.upgrades import affected_pages
     from ontologies.catalog import Catalog
     from ontologies.diff import Compatibility, as_json, diff
+    from ontologies.reading import local_imports
 
     limits = read_config(config).limits
     files = [_in_file(name, limits) for name in (old, new)]
@@ -60,7 +54,9 @@ def compare(
             connection = stack.enter_context(stack.enter_context(Database(db)).reading())
         catalog = load_catalog(connection) if connection else Catalog()
         versions = (files[0] or catalog.find(old), files[1] or catalog.find(new))
-        found = diff(*versions, catalog)
+        # Each version may have its own copies of what it imports.
+        imports = [local_imports([each]) if each else [] for each in files]
+        found = diff(*versions, catalog, imports=imports)
         pages = affected_pages(connection, catalog, found) if connection else []
     for use in found.missing:
         terminal.say(f"note: {use} is not known, so what it defines was not compared")
@@ -82,19 +78,27 @@ def _in_file(name: str, limits: Limits) -> Ontology | None:
         return None
     ontologies = ontology_page(name, limits).ontologies
     if len(ontologies) > 1:
-        listed = ", ".join(map(str, ontologies))
-        raise ShoehornError(f"{name} defines {listed}: add it, and compare them by their ids")
+        raise ShoehornError(
+            f"{name} defines {listed(ontologies)}: add it, and compare them by their ids"
+        )
     return ontologies[0]
 
 
 def _changes(found: "Diff") -> Iterator[str]:
-    for sort, title in _TITLES.items():
-        if changes := [change for change in found.changes if change.sort == sort]:
-            counts = ((sum(c.action == action for c in changes), action) for action in _SIGNS)
-            yield f"{title}: {', '.join(f'{n:,} {action}' for n, action in counts if n)}"
-            for change in sorted(changes, key=lambda change: list(_SIGNS).index(change.action)):
-                details = f"  ({'; '.join(change.details)})" if change.details else ""
-                yield f"  {_SIGNS[change.action]} {change.name}{details}"
+    from ontologies.diff.changes import SIGNS, SORT_TITLES
+
+    for (sort, title), is_used in product(SORT_TITLES.items(), (True, False)):
+        if changes := [c for c in found.changes if (c.sort, c.affects_search) == (sort, is_used)]:
+            counts = ((sum(c.action == action for c in changes), action) for action in SIGNS)
+            heading = title if is_used else f"{title} that do not affect search"
+            heading = "Header, which does not affect search" if sort == "header" else heading
+            yield f"{heading}: {', '.join(f'{n:,} {action}' for n, action in counts if n)}"
+            for change in sorted(changes, key=lambda change: list(SIGNS).index(change.action)):
+                line = f"  {SIGNS[change.action]} {change.shown or change.name}"
+                if sort in ("individual", "annotation"):
+                    yield from (line, *(f"      {d[0]} {d[1:]}" for d in change.details))
+                else:
+                    yield f"{line}  ({'; '.join(change.details)})" if change.details else line
             yield ""
 
 
@@ -110,11 +114,20 @@ def _pages(pages: list["AffectedPage"]) -> Iterator[str]:
 
 
 def _verdict(found: "Diff") -> Iterator[str]:
+    from ontologies.diff.changes import rule_text
+
+    names = found.names
     yield f"{found.old} -> {found.new}: {found.verdict}"
-    reasons = [
-        f"claims that use {term} are no longer well formed" for term in sorted(found.lost_terms)
-    ]
-    reasons += (f"no longer follows: {rule}" for rule in found.lost_rules)
+    for fault in found.faults[:_MOST_REASONS]:
+        yield f"  now {fault.conclusion(names)}, because:"
+        yield from (f"      {line}" for line in fault.lines(names))
+    rest = found.unsatisfiable - {fault.sub for fault in found.faults[:_MOST_REASONS]}
+    if rest:
+        yield f"  now unsatisfiable: {listed(sorted(map(names.show, rest)), _MOST_REASONS)}"
+    yield from (f"  {reason}" for reason in found.reasons())
+    lost = sorted(map(names.show, found.lost_terms))
+    reasons = [f"claims that use {term} are no longer well formed" for term in lost]
+    reasons += (f"no longer follows: {rule_text(rule, names)}" for rule in found.lost_rules)
     yield from (f"  {reason}" for reason in reasons[:_MOST_REASONS])
     if len(reasons) > _MOST_REASONS:
         yield f"  and {len(reasons) - _MOST_REASONS:,} more reasons"

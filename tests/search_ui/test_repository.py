@@ -180,6 +180,15 @@ def test_mappings_and_classification_agree_on_what_a_mapping_breaks(api):
     assert [m["direction"] for m in api("/ontologies/mappings", id="zoo")["mappings"]] == ["out"]
 
 
+def test_a_fault_and_a_subsumption_are_explained_across_the_mapping(api):
+    explained = api("/ontologies/classification", id="printer")["explanations"]
+    [axioms] = [each["axioms"] for each in explained if each["sub"] == PRINTER + "ibmLaserPrinter"]
+    assert len(axioms) == 5 and "Bear SubClassOf Toy  (in zoo@1)" in axioms
+    found = api("/ontologies/why", id="zoo", sub="Bear", super="Toy")
+    assert (found["follows"], found["axioms"]) == (True, ["Bear SubClassOf Toy"])
+    assert api("/ontologies/why", id="zoo", sub="Toy", super="Bear")["follows"] is False
+
+
 def test_findings_are_filtered_by_check_and_term(api):
     def checks(**parameters):
         found = api("/ontologies/checks", id="printer", **parameters)["findings"]
@@ -264,6 +273,8 @@ def test_a_crawl_keeps_the_urls_that_it_could_not_store(api):
         ("/ontologies/text?id=zoo&text=3", 404),
         ("/ontologies/checks?id=schema.org", 404),
         ("/ontologies/checks?id=zoo&closed=Nope", 400),
+        ("/ontologies/why?id=zoo&sub=Toy", 400),
+        ("/ontologies/why?id=zoo&sub=Toy&super=Nope", 404),
         ("/report/pages?order=id;", 400),
         ("/report/pages?page=0", 400),
         ("/report/pages?page=1000000000&size=1000", 200),

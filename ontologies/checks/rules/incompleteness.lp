@@ -19,9 +19,14 @@ partial(P) :- gap(P, _, _).
 % One gap and one statement for each sibling show what is wrong. All of them could be millions.
 example(P, A, First) :- gap(P, A, _), First = #min { B : gap(P, A, B) }.
 
-finding("incomplete-disjointness", warning,
+% Where most pairs are disjoint, the rest were probably forgotten. A few may just be opposites.
+mostly(P) :- partial(P), #sum { 1, A, B : apart(P, A, B); -1, A, B : gap(P, A, B) } > 0.
+gravity(P, warning) :- mostly(P).
+gravity(P, note) :- partial(P), not mostly(P).
+
+finding("incomplete-disjointness", Severity,
     "only some subclasses of {0} are stated to be disjoint; among the pairs that are not: {gaps}",
-    P) :- partial(P).
+    P) :- gravity(P, Severity).
 listed("incomplete-disjointness", P, gaps, (A, B)) :- example(P, A, B), A < B.
 listed("incomplete-disjointness", P, gaps, (B, A)) :- example(P, A, B), B < A.
 listed("incomplete-disjointness", P, disjoint, A) :- partial(P), parted(P, A).
@@ -30,6 +35,4 @@ because("incomplete-disjointness", P, disjointWith(A, First)) :-
 because("incomplete-disjointness", P, isa(A, P)) :- example(P, A, _).
 
 % The paper's measure: classes of whose subclasses most pairs are disjoint, but not all.
-mostlyDisjoint(P) :-
-    partial(P), own(P), #sum { 1, A, B : apart(P, A, B); -1, A, B : gap(P, A, B) } > 0.
-measure(mostly_disjoint, N) :- N = #count { P : mostlyDisjoint(P) }.
+measure(mostly_disjoint, N) :- N = #count { P : mostly(P), own(P) }.

@@ -34,13 +34,17 @@ because("redundant-instance", (X, C), instanceOf(X, C)) :-
 
 % --- identical-definition. Classes that are only described alike differ if they are disjoint.
 toldApart(C, N) :- definition(C, N, Kind), Kind != equivalence, disjointWith(C, D), definition(D, N, _).
-alike(N, Kind, T) :- definition(T, N, Kind), not toldApart(T, N).
+% Little is known here of a term that another vocabulary defines, and that little proves nothing.
+unknown(T, Kind) :- definition(T, _, Kind), Kind != equivalence, Kind != rules, not own(T).
+unknown(T, Kind) :- definition(T, _, Kind), Kind != equivalence, borrowed(T).
+unknown(T, Kind) :- definition(T, _, Kind), deprecated(T, _).
+alike(N, Kind, T) :- definition(T, N, Kind), not toldApart(T, N), not unknown(T, Kind).
 twins(N, Kind) :- alike(N, Kind, _), #count { T : alike(N, Kind, T) } > 1.
 firstTwin(N, Kind, First) :- twins(N, Kind), First = #min { T : alike(N, Kind, T) }.
 
 sameness(equivalence, warning, "{twins} are defined by the same expression").
 sameness(rules, warning, "{twins} are defined by the same rules").
-sameness(properties, warning, "{twins} have the same parents and the same properties").
+sameness(properties, note, "{twins} have the same parents and the same properties").
 sameness(restrictions, note, "{twins} have the same parents and the same restrictions").
 sameness(values, note, "{twins} have the same classes and the same values").
 
@@ -51,18 +55,31 @@ because("identical-definition", (First, N), definition(T, N, Kind)) :-
     firstTwin(N, Kind, First), alike(N, Kind, T).
 
 % --- redundant-property: the paper's dtProperty ⊓ (subClassOf ∘ dtProperty).
-again(P, Upper, Lower) :-
-    hasProperty(Lower, P), hasProperty(Upper, P), below(Lower, Upper), not below(Upper, Lower).
+% Of the alternatives for a domain the narrower adds nothing. Of two domains the wider does.
+strictlyBelow(C, D) :- below(C, D), not below(D, C).
+again(P, Upper, Lower, N) :-
+    alternative(P, N, Lower), alternative(P, N, Upper), strictlyBelow(Lower, Upper).
 
 finding("redundant-property", warning,
     "{0} is defined for {1}, and again for its subclass {2}", (P, Upper, Lower)) :-
-    again(P, Upper, Lower).
+    again(P, Upper, Lower, _).
 because("redundant-property", (P, Upper, Lower),
-    (hasProperty(Upper, P), hasProperty(Lower, P), below(Lower, Upper))) :- again(P, Upper, Lower).
+    (alternative(P, N, Lower), alternative(P, N, Upper), below(Lower, Upper))) :-
+    again(P, Upper, Lower, N).
+
+wider(P, Upper, First) :-
+    domain(P, Upper), domain(P, C), strictlyBelow(C, Upper),
+    First = #min { Lower : domain(P, Lower), strictlyBelow(Lower, Upper) }.
+
+finding("redundant-property", warning,
+    "that {0} has the domain {1} already follows from its domain {2}", (P, Upper, Lower)) :-
+    wider(P, Upper, Lower).
+because("redundant-property", (P, Upper, Lower),
+    (domain(P, Upper), domain(P, Lower), below(Lower, Upper))) :- wider(P, Upper, Lower).
 
 % A SHOE relation has one domain, so it is repeated under its name in another ontology.
 shadows(P, Upper, Lower, Q) :-
-    signature(P, N), signature(Q, N), P != Q, hasProperty(Lower, P), hasProperty(Upper, Q),
+    shoe, signature(P, N), signature(Q, N), P != Q, hasProperty(Lower, P), hasProperty(Upper, Q),
     atOrBelow(Lower, Upper), own(P), not own(Q), not below(P, Q).
 
 finding("redundant-property", warning,
@@ -72,12 +89,16 @@ because("redundant-property", (P, Upper, Lower, Q),
     (hasProperty(Upper, Q), hasProperty(Lower, P), below(Lower, Upper))) :-
     shadows(P, Upper, Lower, Q).
 
-restated(P, Upper, Lower, N) :-
-    restriction(Lower, P, N), below(Lower, Upper), restriction(Upper, P, N), not below(Upper, Lower).
+% A restriction that is part of a definition cannot go, even if the class inherits it too.
+inherited(P, Upper, Lower, N) :-
+    requires(Lower, P, N), strictlyBelow(Lower, Upper), restriction(Upper, P, N).
+restated(P, First, Lower, N) :-
+    inherited(P, _, Lower, N), First = #min { Upper : inherited(P, Upper, Lower, N) }.
 
 finding("redundant-property", warning,
-    "{2} repeats a restriction on {0} that it inherits from {1}", (P, Upper, Lower, N)) :-
-    restated(P, Upper, Lower, N).
-because("redundant-property", (P, Upper, Lower, N),
-    (restriction(Lower, P, N), restriction(Upper, P, N), below(Lower, Upper))) :-
+    "a restriction on {0} is inherited from {1}, and stated again for {heirs}", (P, Upper, N)) :-
+    restated(P, Upper, _, N).
+listed("redundant-property", (P, Upper, N), heirs, Lower) :- restated(P, Upper, Lower, N).
+because("redundant-property", (P, Upper, N),
+    (requires(Lower, P, N), restriction(Upper, P, N), below(Lower, Upper))) :-
     restated(P, Upper, Lower, N).

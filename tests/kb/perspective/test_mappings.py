@@ -1,6 +1,7 @@
 from itertools import permutations
 from random import Random
 
+from kb.store.mappings import load_mappings
 from tests.support.perspectives import KEY, category, instance, rename
 from tests.support.shoe import clause, def_relation, ontology, rule
 
@@ -43,6 +44,18 @@ def test_only_into_rules_with_one_target_give_instances(web):
     for name in ("Onto", "Compatible", "Incompatible", "Left", "Right"):
         assert web.ask(f"{name}(?x)", B) == set()
     assert web.ask("Union(?x)", B) == {"x", "y"}
+
+
+def test_a_stored_rule_from_a_class_expression_propagates_a_subsumption(web):
+    classes(web, "a", "Wine Red", ":Claret rdfs:subClassOf :Wine, :Red .")
+    classes(web, "b", "Rosso Bordeaux")
+    web.rdf("b", "k:bottle a :Bordeaux .")
+    red_wine = "[ owl:intersectionOf ( a:Wine a:Red ) ]"
+    web.map(A, B, (red_wine, "Into", "b:Rosso"), "a:Claret Onto b:Bordeaux", "a:Red Near b:Rosso")
+    assert web.ask("Rosso(?x)", B) == {"bottle"}
+    with web.database.reading() as connection:
+        [stored] = load_mappings(connection)
+    assert (str(stored.rules[0].expressions[0]), len(stored.skipped)) == ("Wine and Red", 1)
 
 
 def test_individuals_cross_under_the_targets_keys(web):

@@ -81,6 +81,53 @@ OWL_CASES = {
         f":A rdfs:subClassOf {EATS('D')} . :B rdfs:subClassOf :A, {EATS('D')} .",
         {"redundant-property": ["eats A B"]},
     ),
+    "a restriction that a definition needs": (
+        f":A rdfs:subClassOf {EATS('D')} ."
+        f":B rdfs:subClassOf :A ; owl:equivalentClass {BOTH(':C', EATS('D'))} .",
+        {},
+    ),
+    "a subclass in another union of domains": (
+        ":B rdfs:subClassOf :A . :C owl:disjointWith :A . :D owl:disjointWith :B ."
+        ":eats rdfs:domain [ owl:unionOf (:A :C) ], [ owl:unionOf (:B :D) ] .",
+        {},
+    ),
+    "defined only as an inverse": (":eatenBy owl:inverseOf :eats .", {}),
+    "a SWRL rule": (
+        "@prefix swrl: <http://www.w3.org/2003/11/swrl#> . :x a swrl:Variable . [] a swrl:Imp ;"
+        "swrl:body ([ a swrl:ClassAtom ; swrl:classPredicate :A ; swrl:argument1 :x ]) ;"
+        "swrl:head ([ a swrl:ClassAtom ; swrl:classPredicate :B ; swrl:argument1 :x ]) .",
+        {},
+    ),
+    "a term that a missing module may define": (
+        "<http://example.org/zoo> a owl:Ontology ; owl:imports <http://example.org/core> ."
+        ":A rdfs:subClassOf :Mammal .",
+        {"missing-import": [""]},
+    ),
+    "an author's credit": (
+        "<http://example.org/zoo> a owl:Ontology ; schema:author [ a schema:Person ] .",
+        {},
+    ),
+    "deprecated terms in use": (
+        ":A owl:deprecated true ; rdfs:subClassOf :D . :B rdfs:subClassOf :A . :x a :A ."
+        ":eats a owl:DeprecatedProperty ; schema:supersededBy :likes ; rdfs:range :A ."
+        f":C rdfs:subClassOf {EATS('D')} .",
+        {"deprecated-term": ["A B x", "eats likes C"]},
+    ),
+    "a label twice, but not for a property, a synonym or a deprecated term": (
+        ':A rdfs:label "a" . :B rdfs:label "a" . :eats rdfs:label "a" .'
+        ':C rdfs:label "c" ; owl:equivalentClass :D . :D rdfs:label "c" .'
+        ':likes rdfs:label "a" ; owl:deprecated true .',
+        {"duplicate-label": ["A B"]},
+    ),
+    "empty by a domain, with an heir": (
+        f":A owl:disjointWith :D . :eats rdfs:domain :D . :B rdfs:subClassOf :A, {EATS('D')} ."
+        ":C rdfs:subClassOf :B .",
+        {"unsatisfiable": ["B C"]},
+    ),
+    "two values of a functional property": (
+        ":age a owl:DatatypeProperty, owl:FunctionalProperty . :tom :age 3, 4 .",
+        {"inconsistent": ["tom age"]},
+    ),
     "undefined terms": (
         ":A rdfs:subClassOf :Aa, [ owl:onProperty :eets ; owl:someValuesFrom :B ] .",
         {"undefined-term": ["Aa A", "eets A"]},

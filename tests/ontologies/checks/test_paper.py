@@ -75,10 +75,10 @@ def test_all_22_errors_are_found_in_a_taxonomy_of_mediconsults_size():
     assert report.measures["subclass_pairs"] == len(networkx.transitive_closure_dag(graph).edges)
 
 
-def test_of_pizzas_unsatisfiable_classes_the_one_that_needs_no_reasoner_is_found(shared):
+def test_both_of_pizzas_unsatisfiable_classes_are_found_once(shared):
     report = check(read((shared / "data/owl-dl/hermit/pizza.owl").read_bytes()))
     errors = [short(f.terms[0]) for f in report.findings if f.severity == "error"]
-    assert errors == ["CheeseyVegetableTopping"]
+    assert errors == ["CheeseyVegetableTopping", "IceCream"]
 
 
 @pytest.mark.parametrize("path", ["schemaorg/7.0/all-layers.ttl", "oaei/anatomy/mouse.owl"])
