@@ -4,7 +4,7 @@ A variable is its name. A name with a space is hidden: it stands for a blank nod
 a stop on a path, and no query can mention it.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, fields
 from typing import Literal, NamedTuple
 
@@ -14,6 +14,8 @@ from ontologies.model import Comparison
 Slot = str | RdfTerm
 """One position of a triple pattern."""
 Solution = dict[str, RdfTerm]
+Hints = Mapping[str, Set[RdfTerm]]
+"""The terms that a caller can use for some variables. Other solutions may be skipped."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +85,12 @@ class Bgp:
 class InlineData:
     names: tuple[str, ...]
     rows: Sequence[Solution]
+
+    def within(self, hints: Hints) -> Sequence[Solution]:
+        rows = self.rows
+        for name in hints.keys() & self.names:
+            rows = [row for row in rows if name not in row or row[name] in hints[name]]
+        return rows
 
 
 @dataclass(frozen=True, slots=True)
@@ -227,6 +235,14 @@ def joined(left: GraphPattern, right: GraphPattern) -> GraphPattern:
     return JoinOf(left, right)
 
 
+def unfiltered(pattern: GraphPattern) -> tuple[GraphPattern, Expression | None]:
+    return (pattern.inner, pattern.condition) if isinstance(pattern, Filtered) else (pattern, None)
+
+
+def unordered(pattern: GraphPattern) -> tuple[GraphPattern, tuple[OrderCondition, ...]]:
+    return (pattern.inner, pattern.conditions) if isinstance(pattern, Ordered) else (pattern, ())
+
+
 def parts_of(root: object) -> Iterator[object]:
     """A pattern or an expression, and every pattern, path, expression and variable below it."""
     pending = [root]
@@ -278,7 +294,7 @@ def in_scope(pattern: GraphPattern) -> Mapping[str, bool]:
     match pattern:
         case Bgp(triples, graphs):
             names = [name for triple in triples for name in triple.variables]
-            return dict.fromkeys(filter(None, [graphs and graphs.variable, *names]), True)
+            return dict.fromkeys(filter(None, [graphs.variable if graphs else "", *names]), True)
         case InlineData(columns, rows):
             return {name: all(name in row for row in rows) for name in columns}
         case JoinOf(left, right) | LeftJoin(left, right):

@@ -3,8 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from kb.sparql.algebra import EDGE, PathClosure, Solution
-from kb.sparql.sql import Hints
+from kb.sparql.algebra import EDGE, Hints, PathClosure, Solution
 from kb.sparql.terms import RdfTerm
 from ontologies.common.closure import closure
 
@@ -20,20 +19,23 @@ def walks(
     is_backward = is_given(path.end) > is_given(path.start)
     start, end = (path.end, path.start) if is_backward else (path.start, path.end)
     tail, head = EDGE[::-1] if is_backward else EDGE
-    following: dict[tuple[RdfTerm | None, RdfTerm], set[RdfTerm]] = defaultdict(set)
+    graphs: dict[RdfTerm | None, dict[RdfTerm, set[RdfTerm]]] = defaultdict(
+        lambda: defaultdict(set)
+    )
     for edge in edges:
-        following[edge.get(path.graph), edge[tail]].add(edge[head])
+        graphs[edge.get(path.graph)][edge[tail]].add(edge[head])
+    leaving = [(graph, node) for graph, following in graphs.items() for node in following]
     staying = {
         (each.get(path.graph), start if isinstance(start, RdfTerm) else each[str(path.start)])
         for each in nodes
     }
     wanted = {start} if isinstance(start, RdfTerm) else hints.get(start)
-    for graph, origin in dict.fromkeys([*staying, *following]):
+    for graph, origin in dict.fromkeys([*staying, *leaving]):
         if wanted is not None and origin not in wanted:
             continue
-        reached = set(following.get((graph, origin), ()))
+        reached = set(graphs[graph][origin])
         if path.operator != "?":
-            reached.update(closure(reached, lambda node, g=graph: following.get((g, node), ())))
+            reached.update(closure(reached, graphs[graph].__getitem__))
         if path.operator != "+":
             reached.add(origin)
         for node in reached:

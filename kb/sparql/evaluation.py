@@ -12,10 +12,10 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from kb.sparql import algebra
-from kb.sparql.algebra import ExistsTest, Expression, GraphPattern, Solution
+from kb.sparql.algebra import ExistsTest, Expression, GraphPattern, Hints, Solution
 from kb.sparql.closures import walks
 from kb.sparql.expressions import ExpressionCompiler, Function, aggregate, truth
-from kb.sparql.sql import SOLUTION_ROWS, Hints, NeedsPython, PatternMatcher, SqlCompiler
+from kb.sparql.sql import SOLUTION_ROWS, NeedsPython, PatternMatcher, SqlCompiler
 from kb.sparql.sql.operators import sees_outer_solution
 from kb.sparql.terms import FALSE, TRUE, RdfTerm, sort_key
 
@@ -114,8 +114,8 @@ class Evaluator:
 
     def _in_python(self, pattern: GraphPattern, demand: Demand) -> Chunks:
         operators: dict[type, Callable[[Any, Demand], Chunks]] = {
-            algebra.Bgp: lambda *_: iter([[{}]]),  # any other runs in SQL
-            algebra.InlineData: lambda data, _: iter([list(map(dict, data.rows))]),
+            algebra.Bgp: lambda *_: iter([[Solution()]]),  # any other runs in SQL
+            algebra.InlineData: lambda data, _: iter([list(map(dict, data.within(demand.hints)))]),
             algebra.JoinOf: self._join,
             algebra.LeftJoin: self._optional,
             algebra.Minus: self._minus,
@@ -228,9 +228,10 @@ class Evaluator:
 
     def _tally(self, group: algebra.Grouped, demand: Demand) -> list[tuple[Solution, int]]:
         """What a grouping reads of its solutions, with how many solutions each stands for."""
-        inner, extensions = group.inner, []
+        inner, extensions = group.inner, list[algebra.Extended]()
         while isinstance(inner, algebra.Extended):
-            inner, extensions = inner.inner, [inner, *extensions]
+            extensions.insert(0, inner)
+            inner = inner.inner
         expressions = [each.expression for each in extensions]
         expressions += (f.argument for _, f in group.aggregates if f.argument is not None)
         names = [*group.keys, *algebra.mentioned(tuple(expressions))]
@@ -299,9 +300,7 @@ class Evaluator:
         """The positions of the solutions under which the pattern has one of its own."""
         if isinstance(pattern, algebra.UnionOfPatterns):
             return set().union(*(self._having(branch, solutions) for branch in pattern.branches))
-        inner, condition = pattern, None
-        if isinstance(pattern, algebra.Filtered):
-            inner, condition = pattern.inner, pattern.condition
+        inner, condition = algebra.unfiltered(pattern)
         if sees_outer_solution(inner):
             demands = (Demand(_hints_from([each]), False, each) for each in solutions)
             return {n for n, demand in enumerate(demands) if any(self.solve(pattern, demand))}

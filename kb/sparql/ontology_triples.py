@@ -8,6 +8,7 @@ from kb.perspective import Inference, Perspective
 from kb.perspective.as_used import is_stand_in
 from kb.sparql.algebra import PageGraphs, Solution, TriplePattern
 from kb.sparql.terms import NODE, TYPE, RdfTerm, iri, term_of
+from ontologies.common.cache import LruCache
 from ontologies.common.gc import relaxed_gc
 from ontologies.common.problems import InputError
 from ontologies.model import BASE_ONTOLOGY, Category, Claim, Ontology, Relation, Term
@@ -59,8 +60,13 @@ class OntologyTriples:
         known = {(_node(c.term), TYPE, _node(kind)) for c in constants for kind in c.categories}
         self._default = _TripleIndex(triple for triple in merged if triple not in known)
         self._named: dict[RdfTerm, _TripleIndex] = {}
+        self._solved = LruCache[list[Solution]](16)
 
     def solutions(self, pattern: TriplePattern, graphs: PageGraphs | None) -> list[Solution]:
+        """Callers share the list, and must not change it."""
+        return self._solved.get_or_compute((pattern, graphs), lambda: self._solve(pattern, graphs))
+
+    def _solve(self, pattern: TriplePattern, graphs: PageGraphs | None) -> list[Solution]:
         if graphs is None:
             return list(self._default.solutions(pattern, {}))
         found: dict[object, Solution] = {}

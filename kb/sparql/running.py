@@ -8,7 +8,7 @@ from kb.engine import Snapshot
 from kb.perspective import Scope
 from kb.query import Query, Sorting
 from kb.sparql import algebra
-from kb.sparql.algebra import Bgp, GraphPattern, RdfDataset, Solution, SparqlQuery, TriplePattern
+from kb.sparql.algebra import Bgp, RdfDataset, Solution, SparqlQuery, TriplePattern
 from kb.sparql.evaluation import Demand, Evaluator
 from kb.sparql.patterns import column_for
 from kb.sparql.planning import SparqlPlanner
@@ -93,13 +93,11 @@ class _Run:
 
     def _direct(self, most: int | None) -> Query | None:
         """The whole query as one engine query, if the engine's rows are its answer."""
-        pattern, offset, limit, order = self._pattern, 0, None, ()
-        if isinstance(pattern, algebra.Sliced):
-            pattern, offset, limit = pattern.inner, pattern.offset, pattern.limit
+        whole = self._pattern
+        page = whole if isinstance(whole, algebra.Sliced) else algebra.Sliced(whole, 0, None)
+        pattern, offset, limit = page.inner, page.offset, page.limit
         assert isinstance(pattern, algebra.Projected)
-        inner = pattern.inner
-        if isinstance(inner, algebra.Ordered):
-            inner, order = inner.inner, inner.conditions
+        inner, order = algebra.unordered(pattern.inner)
         if not (isinstance(inner, Bgp) and inner.triples and self._matcher.is_plain(inner)):
             return None
         query, shown = self._matcher.query(inner), list(map(column_for, pattern.names))
@@ -132,12 +130,10 @@ class _Run:
         if query.form == "construct":
             triples = _instances(query, solutions(None))
         else:
-            triples = self._descriptions(evaluator, solutions(None))
+            triples = self._descriptions(solutions(None))
         return [*sorted(set(evaluator.gather(triples)))]
 
-    def _descriptions(
-        self, evaluator: Evaluator, solutions: Iterable[Solution]
-    ) -> Iterator[tuple[RdfTerm, ...]]:
+    def _descriptions(self, solutions: Iterable[Solution]) -> Iterator[tuple[RdfTerm, ...]]:
         """The triples about each described node, and about the blank nodes that those lead to."""
         slots = self._query.described
         found = (each.get(slot) for each in solutions for slot in slots if isinstance(slot, str))
@@ -149,12 +145,8 @@ class _Run:
         seen = set(nodes)
         while nodes:
             subjects = algebra.InlineData(("s",), [{"s": node} for node in nodes])
-            pattern: GraphPattern = algebra.JoinOf(subjects, Bgp((TriplePattern("s", "p", "o"),)))
-            # Lazily, or all the ontologies' triples would be sent to PostgreSQL for the join.
-            chunks = Evaluator(self._matcher, "").solve(
-                self._planner.plan(pattern), Demand(lazy=True)
-            )
-            about = evaluator.gather(chain.from_iterable(chunks))
+            pattern = algebra.JoinOf(subjects, Bgp((TriplePattern("s", "p", "o"),)))
+            about = Evaluator(self._matcher, "").whole(self._planner.plan(pattern), Demand())
             yield from ((each["s"], each["p"], each["o"]) for each in about)
             nodes = {each["o"] for each in about if each["o"].is_blank} - seen
             seen |= nodes

@@ -75,9 +75,12 @@ def reading_of(term: RdfTerm, relation: Term = _NO_PROPERTY) -> Value:
     return read_object(relation, Spelling(*term)).value
 
 
-def is_canonical(term: RdfTerm) -> bool:
-    """Whether the term's value alone tells how it is written."""
-    return term == term_of(reading_of(term))
+def matches_canonical(term: RdfTerm) -> bool:
+    """Whether a query's literal matches its value where that is written in the canonical form.
+
+    A number without quotes has been read already, and always does: +10.50 matches 10.5.
+    """
+    return isinstance(term, ReadTerm) or term == term_of(reading_of(term))
 
 
 def sort_key(term: RdfTerm | None) -> tuple[object, ...]:

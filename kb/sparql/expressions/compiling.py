@@ -75,7 +75,7 @@ class ExpressionCompiler:
             case "BOUND":
                 return lambda solution: TRUTHS[operands[0](solution) is not None]
             case "IF":
-                return partial(_choice, *operands)
+                return partial(_choice, operands[0], operands[1], operands[2])
             case "COALESCE":
                 return lambda solution: next(filter(None, (f(solution) for f in operands)), None)
             case "IN":

@@ -20,4 +20,4 @@ def resolved(reference: str, base: str) -> str:
         [quad] = parse(f"<a:s> <{reference}> 1 .", RdfFormat.TURTLE, base_iri=base, lenient=True)
     except (SyntaxError, ValueError):
         return reference
-    return quad.predicate.value
+    return str(quad.predicate.value)

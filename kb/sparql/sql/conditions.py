@@ -109,7 +109,8 @@ class ConditionWriter:
         """A test of a variable, or of its STR or LANG, against text without a language."""
         operand, function = call.args[0], ""
         if isinstance(operand, FunctionCall) and operand.name in ("STR", "LANG"):
-            operand, function = operand.args[0], operand.name
+            function = operand.name
+            operand = operand.args[0]
         if not (column := self._column(operand)):
             return None
         term = self.session.term(column)

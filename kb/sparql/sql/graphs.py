@@ -8,14 +8,15 @@ from functools import cached_property
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.sparql.algebra import Bgp, PageGraphs, TriplePattern
+from kb.sparql.algebra import Bgp, Hints, PageGraphs, TriplePattern
 from kb.sparql.sql.spellings import SPELLING, SpellingFinder
 from kb.sparql.sql.statements import PAGE_IDS, SolutionTable, SqlSession, TermColumn, term_array
-from kb.sparql.terms import NODE, TYPE, RdfTerm, iri, reading_of
+from kb.sparql.terms import NODE, TYPE, RdfTerm, iri, matches_canonical, reading_of
 from kb.sql.text import select
 from kb.store.pages import find_pages
 from kb.store.predicates import StoredPredicate
 from kb.store.values import key_with_text
+from ontologies.literals import XSD
 from ontologies.model import Value, values
 
 
@@ -59,11 +60,10 @@ class StatedGraphs:
         is_read = (
             f"{column.id} = {self.id(term)} AND {self._session.of_value(column, 'kind')} <> 'text'"
         )
-        return f"({exact} OR {is_read} AND {written}[2] = '')"
+        is_canonical = f"{column.spelling} IS NULL AND {matches_canonical(term)}"
+        return f"({exact} OR {is_read} AND (NOT {written}[2] ^@ '{XSD}' OR {is_canonical}))"
 
-    def table(
-        self, pattern: Bgp, graphs: PageGraphs, hints: Mapping[str, Set[RdfTerm]]
-    ) -> SolutionTable:
+    def table(self, pattern: Bgp, graphs: PageGraphs, hints: Hints) -> SolutionTable:
         """The pattern's solutions. Each triple is looked up by what earlier ones have bound."""
         session = self._session
         nodes = {n: ts for n, ts in hints.items() if all(t.datatype == NODE for t in ts)}
@@ -130,7 +130,7 @@ class StatedGraphs:
         self,
         triple: TriplePattern,
         bound: Mapping[str, TermColumn],
-        hints: Mapping[str, Set[RdfTerm]],
+        hints: Hints,
         in_graphs: list[str],
         by_graph: bool,
     ) -> str:

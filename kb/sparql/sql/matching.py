@@ -7,20 +7,17 @@ from weakref import WeakKeyDictionary
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query, query_rule
-from kb.sparql.algebra import Bgp, PropertyPath, Slot, TriplePattern, in_scope
+from kb.sparql.algebra import Bgp, Hints, PropertyPath, Slot, TriplePattern, in_scope
 from kb.sparql.patterns import column_for, pattern_query
 from kb.sparql.sql.graphs import StatedGraphs
 from kb.sparql.sql.spellings import Feeders, SpellingFinder, TripleIds
 from kb.sparql.sql.statements import NO_SPELLING, SolutionTable, SqlSession, TermColumn
-from kb.sparql.terms import NODE, RdfTerm, is_canonical, reading_of
+from kb.sparql.terms import NODE, RdfTerm, matches_canonical, reading_of
 from kb.sql.answers import without_waiting
 from kb.sql.text import nested
 from ontologies.common.cache import LruCache
 from ontologies.model import Atom, Comparison, Kind, Operator, Term, Value
 from ontologies.model.values import IMPLIED
-
-Hints = Mapping[str, Set[RdfTerm]]
-"""The terms that the caller can use for some variables. Other solutions may be skipped."""
 
 MOST_HINTS = 2500
 """More hints than this take longer to compile than most patterns take to read whole."""
@@ -100,7 +97,7 @@ class PatternMatcher:
             and object.datatype != NODE
             and not isinstance(verb, PropertyPath)
             and not (isinstance(verb, RdfTerm) and verb.text.startswith("urn:shoe:"))
-            and not (is_canonical(object) or self.spellings.feeders(verb))
+            and not (matches_canonical(object) or self.spellings.feeders(verb))
             for _, verb, object in pattern.triples
         )
 
@@ -174,7 +171,7 @@ def _keys_in(pattern: Bgp) -> set[str]:
 def _restricted(query: Query, wanted: Mapping[str, set[Value]]) -> tuple[Query, list[str]]:
     """The query for the wanted values, and the variables whose lists were too long to heed."""
     goal, rules, unheeded = list(query.goal), list(query.rules), []
-    most = max(_FEW_HINTS, min(MOST_HINTS, *map(len, wanted.values()), MOST_HINTS))
+    most = max(_FEW_HINTS, min([MOST_HINTS, *map(len, wanted.values())]))
     for name, values in wanted.items():
         if len(values) == 1:
             goal.append(Comparison(column_for(name), Operator.EQUAL, *values))

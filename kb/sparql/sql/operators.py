@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from kb.sparql import algebra
-from kb.sparql.algebra import Expression, FunctionCall, GraphPattern, Solution, conjuncts
+from kb.sparql.algebra import Expression, FunctionCall, GraphPattern, Hints, Solution, conjuncts
 from kb.sparql.expressions import ExpressionCompiler
 from kb.sparql.sql.conditions import ConditionWriter, NeedsPython, same_term
-from kb.sparql.sql.matching import MOST_HINTS, Hints, PatternMatcher
+from kb.sparql.sql.matching import MOST_HINTS, PatternMatcher
 from kb.sparql.sql.statements import NO_SPELLING, SolutionTable, TermColumn
 from kb.sparql.terms import integer
 from kb.sql.text import nested, select, union_all
@@ -84,8 +84,8 @@ class SqlCompiler:
         match pattern:
             case algebra.Bgp():
                 return self._matcher.table(pattern, hints)
-            case algebra.InlineData(names, rows):
-                table = session.inline(names, rows)
+            case algebra.InlineData(names):
+                table = session.inline(names, rows := pattern.within(hints))
                 bound = (name for name in names if table.columns[name].is_bound)
                 return replace(table, hints={name: {row[name] for row in rows} for name in bound})
             case algebra.JoinOf(left, right):
@@ -128,7 +128,7 @@ class SqlCompiler:
                 )
                 terms = {solution[name] for solution in session.solutions(some)}
                 left.hints[name] = terms if len(terms) < MOST_HINTS else None
-        hints |= {name: terms for name in shared if (terms := left.hints.get(name)) is not None}
+        hints |= {name: few for name in shared if (few := left.hints.get(name)) is not None}
         return self.table(right, hints)
 
     def _compatible(self, left: SolutionTable, right: SolutionTable) -> list[str]:
@@ -183,9 +183,7 @@ class SqlCompiler:
         )
         if not isinstance(test, algebra.ExistsTest):
             return ConditionWriter(self._session, self._expressions, table).write(condition)
-        pattern, inner = test.pattern, None
-        if isinstance(pattern, algebra.Filtered):
-            pattern, inner = pattern.inner, pattern.condition
+        pattern, inner = algebra.unfiltered(test.pattern)
         if sees_outer_solution(pattern):
             raise NeedsPython
         right = self._beside(table, pattern, {})
@@ -213,9 +211,7 @@ class SqlCompiler:
     def _selection(
         self, projection: algebra.Projected, hints: Hints, limit: str = "", offset: int = 0
     ) -> SolutionTable:
-        inner, order = projection.inner, ()
-        if isinstance(inner, algebra.Ordered):
-            inner, order = inner.inner, inner.conditions
+        inner, order = algebra.unordered(projection.inner)
         keys = [key for key, _ in order]
         if not all(
             isinstance(k, str) and (k in projection.names or not projection.distinct) for k in keys

@@ -229,7 +229,8 @@ class _QueryParser(ExpressionParser):
         self.expect("{")
         rows: list[Solution] = []
         while not self.take("}"):
-            token, cells = self.expect("(") if in_brackets else self.token, []
+            token = self.expect("(") if in_brackets else self.token
+            cells: list[RdfTerm | None] = []
             while not (self.take(")") if in_brackets else cells):
                 cells.append(None if self.take("UNDEF") else self.constant("a term or UNDEF"))
             if len(cells) != len(names):

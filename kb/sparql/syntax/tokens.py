@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kb.perspective.vocabulary import CUSTOMARY_PREFIXES
 from kb.query.syntax import QueryError, TextPosition
 from kb.sparql.expressions.iris import resolved
-from kb.sparql.terms import FALSE, TRUE, RdfTerm, iri, literal
+from kb.sparql.terms import FALSE, TRUE, RdfTerm, iri, literal, reading_of, term_of
 from ontologies.common.problems import did_you_mean
 from ontologies.literals import XSD
 from ontologies.model.values import storable
@@ -129,14 +129,17 @@ class TermParser:
         return resolved(self.expect("iri", "an IRI in < and >").text[1:-1], self.base)
 
     def iri(self) -> RdfTerm:
+        return iri(self._iri_as_written())
+
+    def _iri_as_written(self) -> str:
         if self.at("iri"):
-            return iri(self.reference())
+            return self.reference()
         token = self.expect("name", "an IRI")
         prefix, _, local = token.text.partition(":")
         if prefix not in self.prefixes:
             advice = did_you_mean(prefix, self.prefixes) or f"begin with PREFIX {prefix}: <…>"
             raise self.error(f"the prefix {prefix}: is not declared", token, advice)
-        return iri(self.prefixes[prefix] + local.replace("\\", ""))
+        return self.prefixes[prefix] + local.replace("\\", "")
 
     def string(self) -> str:
         token = self.expect("string", "a string")
@@ -164,7 +167,8 @@ class TermParser:
         if self.at("iri", "name"):
             return self.iri()
         if number := self.take(*NUMBERS):
-            return RdfTerm(number.text, XSD + number.kind)
+            term = RdfTerm(number.text, XSD + number.kind)
+            return term if number.kind == "double" else term_of(reading_of(term), term)
         if truth := self.take("TRUE", "FALSE"):
             return TRUE if truth.kind == "TRUE" else FALSE
         if not self.at("string"):
@@ -172,7 +176,7 @@ class TermParser:
         text = self.string()
         if tag := self.take("language"):
             return literal(text, language=tag.text[1:])
-        return literal(text, self.iri().text if self.take("^^") else "")
+        return literal(text, self._iri_as_written() if self.take("^^") else "")
 
 
 def _expanded(escape: re.Match[str]) -> str:

@@ -222,6 +222,9 @@ def test_sparql_merges_on_request(kettle):
     assert kettle.kb.sparql(query, identity="merged").rows == [("red", 30)]
     apart = kettle.kb.sparql(query)
     assert not apart.rows
+    assert any("--identity merged" in note for note in apart.notes)
+    by_page = query.replace(":color ?c ;", ":color ?c GRAPH ?page { ?x") + "}"
+    assert kettle.kb.sparql(by_page, identity="merged").rows == [("red", 30)]
 
 
 def test_a_supply_chain_joins_across_firms(web):
