@@ -5,6 +5,7 @@ import time
 
 from alembic import context
 
+from kb.store.housekeeping import renew_shipped_ontologies
 from kb.store.reindexing import build_index_if_missing
 
 QUIET_SECONDS = 2
@@ -22,6 +23,7 @@ connection = context.config.attributes["connection"]
 context.configure(connection=connection)
 with context.begin_transaction():
     context.run_migrations()
-    # Today's code builds the index, so it must wait for today's tables.
+    # Today's code does the rest, so it must wait for today's tables.
     if context.get_context().get_current_revision() == context.get_head_revision():
         build_index_if_missing(connection.connection.driver_connection, report)
+        renew_shipped_ontologies(connection.connection.driver_connection)

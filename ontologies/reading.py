@@ -17,6 +17,7 @@ from ontologies.rdf import RdfGraph, read_triples
 from ontologies.rdf.documents import decompressed
 from ontologies.rdf.graph import is_named
 from ontologies.rdf.namespaces import OWL
+from ontologies.rdf.owl_syntaxes import owl_syntax
 from ontologies.shoe import mentions_shoe, read_shoe
 
 _HTML = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype\s+html|html\b|shoe\b)", re.IGNORECASE)
@@ -25,7 +26,8 @@ _HTML = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype\s+html|html\b|shoe\b)",
 def read_ontologies(source: Source, limits: Limits = Limits()) -> list[Ontology]:
     """The same source always gives the same ontologies. Raises InputError if it cannot be read."""
     text, _ = decode(decompressed(source, limits), source.url, source.media_type)
-    is_shoe = mentions_shoe(text)
+    # The root element of OWL/XML has the name of a SHOE tag.
+    is_shoe = mentions_shoe(text) and not owl_syntax(text.encode(errors="replace"))
     if not _HTML.match(text):
         # RDF comes first, since the text of a comment may look like SHOE.
         try:

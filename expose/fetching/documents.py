@@ -109,12 +109,12 @@ def ontology_page(location: str, limits: Limits, access: Access = Access()) -> P
     """The whole document, which defines at least one ontology. Raises InputError otherwise."""
     if is_url(location):
         source = fetch(_address(location), limits, accept=client.ACCEPT_ONTOLOGY, access=access)
-        page = _offered(source, limits)
+        page = offered_page(source, limits)
     elif _is_large_rdf(path := Path(location), limits):
         page = read_rdf_file(path, path.resolve().as_uri(), limits)
         page.claims = list(page.claims)
     else:
-        page = _offered(saved_source(path, "", limits), limits)
+        page = offered_page(saved_source(path, "", limits), limits)
     if not page.ontologies:
         advice = "expected SHOE, RDFS or OWL"
         if page.claims or page.unresolved:
@@ -124,7 +124,8 @@ def ontology_page(location: str, limits: Limits, access: Access = Access()) -> P
     return page
 
 
-def _offered(source: Source, limits: Limits) -> Page:
+def offered_page(source: Source, limits: Limits) -> Page:
+    """A document that the user offers as an ontology, so that the terms it declares count."""
     page = read_with_contexts(source, lambda _: None, limits).page
     page.ontologies = page.ontologies or declared_ontologies(page, source, limits)
     return page

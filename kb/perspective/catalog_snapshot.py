@@ -93,6 +93,7 @@ def most_specific(
     Where none knows them all, a name with a prefix or an IRI brings in its own ontology.
     """
     vocabularies = [vocabulary_of(ontology) for ontology in catalog]
+    needed = [_name_or_label(name, vocabularies) for name in needed]
     for name in needed:
         if not any(vocabulary.meanings(name) for vocabulary in vocabularies):
             raise _unknown(name, vocabularies)
@@ -111,6 +112,15 @@ def most_specific(
             "Give --perspective once for each ontology to combine."
         )
     return list(dict.fromkeys(_narrowest(_knowing(vocabularies, g), g, has_data) for g in groups))
+
+
+def _name_or_label(word: str, vocabularies: Sequence[QueryVocabulary]) -> str:
+    """The word, or the quoted label that it spells if no ontology has it as a name."""
+    if not any(vocabulary.meanings(word) for vocabulary in vocabularies):
+        for vocabulary in vocabularies:
+            if label := vocabulary.label_spelt(word):
+                return label
+    return word
 
 
 def _knowing(among: Sequence[QueryVocabulary], names: Sequence[str]) -> list[QueryVocabulary]:

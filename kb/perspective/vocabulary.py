@@ -2,14 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from ontologies.catalog import Catalog, short_name
+from ontologies.catalog import Catalog
+from ontologies.catalog.naming import CUSTOMARY_PREFIXES, customary_name, short_name
 from ontologies.common.problems import ShoehornError, did_you_mean
 from ontologies.model import (
     BASE_ONTOLOGY,
-    SCHEMA_ORG,
     Argument,
     Category,
     Ontology,
@@ -20,19 +20,9 @@ from ontologies.model import (
     vocabulary,
 )
 from ontologies.model.rules import atoms_of
+from ontologies.model.wording import is_opaque
 from ontologies.rdf import home_namespace
 
-CUSTOMARY_PREFIXES = {
-    "schema": SCHEMA_ORG,
-    "og": "http://ogp.me/ns#",
-    "dc": "http://purl.org/dc/elements/1.1/",
-    "dcterms": "http://purl.org/dc/terms/",
-    "foaf": "http://xmlns.com/foaf/0.1/",
-    "owl": "http://www.w3.org/2002/07/owl#",
-    "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
-    "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
-    "skos": "http://www.w3.org/2004/02/skos/core#",
-}
 _LISTED = 12
 _WRITABLE = re.compile(r"\w[\w.:@-]*")
 
@@ -121,12 +111,24 @@ class QueryVocabulary(vocabulary.Vocabulary):
         return {home for home in homes if home.rstrip("#/") not in named}
 
     def look_up(self, name: str) -> Term:
-        """The category or relation that `Name`, `prefix.Name` or `<IRI>` stands for."""
+        """The category or relation that `Name`, `prefix.Name`, `<IRI>` or `'label'` stands for."""
 
         def advise() -> str:
             return self._elsewhere(local_part(name)) or some_of(self._names)
 
-        return self._only(name, self.meanings(name), self._names, "category or relation", advise)
+        known = self._quoted_labels() if _is_quoted(name) else self._names
+        return self._only(name, self.meanings(name), known, "category or relation", advise)
+
+    def look_up_word(self, name: str) -> Term:
+        """As `look_up`. A word that is no term's name may be the label of an opaque one."""
+        if self.meanings(name) or not (label := self.label_spelt(name)):
+            return self.look_up(name)
+        return self._only(name, self.meanings(label), (), "category or relation")
+
+    def label_spelt(self, word: str) -> str:
+        """In quotes, the label of an opaque name that a word spells with _ for a space; or ""."""
+        labels = (f"'{word}'", f"'{word.replace('_', ' ')}'")
+        return next((x for x in labels if any(is_opaque(t.name) for t in self.meanings(x))), "")
 
     def look_up_constant(self, name: str) -> Term:
         named: dict[str, list[Term]] = defaultdict(list)
@@ -190,6 +192,25 @@ class QueryVocabulary(vocabulary.Vocabulary):
         }
 
     @cached_property
+    def _labels(self) -> Mapping[str, list[tuple[str, Term]]]:
+        """Each label with its term, by the label in lower case."""
+        found = defaultdict(list)
+        for ontology in self.ontologies:
+            for terms in (ontology.categories, ontology.relations):
+                for term, defined in terms.items():
+                    if label := " ".join(defined.label.split()):
+                        found[label.casefold()].append((label, term))
+        return dict(found)
+
+    def _with_label(self, label: str) -> list[Term]:
+        """The terms with this very label, or else with it in another case."""
+        found = self._labels.get(label.casefold(), ())
+        return [term for own, term in found if own == label] or [term for _, term in found]
+
+    def _quoted_labels(self) -> Iterator[str]:
+        return (f"'{label}'" for found in self._labels.values() for label, _ in found)
+
+    @cached_property
     def _prefixes(self) -> Mapping[str, str]:
         """Each prefix's `Term.ontology`. Ids serve as prefixes too."""
         found: dict[str, str] = {}
@@ -204,10 +225,14 @@ class QueryVocabulary(vocabulary.Vocabulary):
         for ontology in self.ontologies:
             found.setdefault(short_name(ontology.id), home_namespace(ontology))
             found.setdefault(ontology.id, home_namespace(ontology))
+        for ontology in self.ontologies:
+            found.setdefault(customary_name(ontology), home_namespace(ontology))
         found.pop("", None)
         return found
 
     def _qualified(self, name: str) -> list[Term]:
+        if _is_quoted(name):
+            return self._with_label(re.sub(r"\\(.)", r"\1", name[1:-1]))
         if name.startswith("<"):
             return [term_for(name[1:-1])]
         if name.startswith("."):
@@ -239,7 +264,13 @@ def some_of(names: Iterable[str]) -> str:
     return f"known: {', '.join(listed[:_LISTED])}{more}" if listed else ""
 
 
+def _is_quoted(name: str) -> bool:
+    return name.startswith(("'", '"'))
+
+
 def local_part(name: str) -> str:
+    if _is_quoted(name):
+        return name
     return term_for(name[1:-1]).name if name.startswith("<") else name.rpartition(".")[2]
 
 

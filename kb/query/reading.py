@@ -213,8 +213,10 @@ class _Reader:
 
     def _term(self, name: Token, arity: int) -> Term:
         own = self._defined.get(name, {2} if name == CALLED.name else set())
+        vocabulary = self._perspective.vocabulary
         try:
-            term = self._perspective.vocabulary.look_up(name)
+            # A name that the query defines is its own, even if it is some term's label.
+            term = vocabulary.look_up(name) if own else vocabulary.look_up_word(name)
         except UnknownName as error:
             if not own:
                 raise unknown_name(self._text, error) from None
@@ -223,7 +225,7 @@ class _Reader:
                 self.notes += [note] * (note not in self.notes)
             arities = own
         else:
-            arities = self._perspective.vocabulary.arities(term)
+            arities = vocabulary.arities(term)
             if arity in arities:
                 return term
         if arity in own:

@@ -71,9 +71,9 @@ def store_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, li
             return False, []
         if is_elsewhere and (_only_lists_terms(ontology) or not _only_lists_terms(known)):
             message = f"{ontology} belongs to {known.source.url}; this different text was not taken"
-            advice = "give it an id or a version of its own"
+            advice = "give it an id or a version of its own, or use `ontology add --replace`"
             return False, [Diagnostic("warning", "ontology-conflict", message, url, None, advice)]
-        connection.execute("UPDATE ontology SET replaced = now() WHERE serial = %s", [row[0]])
+        retire_ontology(connection, ontology)
         if not is_elsewhere:
             message = f"{ontology} was changed in place; its earlier text is kept"
             advice = "publish a change as a new version"
@@ -95,6 +95,16 @@ def store_ontology(connection: Connection, ontology: Ontology) -> tuple[bool, li
     return True, problems
 
 
+def retire_ontology(connection: Connection, ontology: Ontology) -> bool:
+    """Free an id and a version, and keep their text as history. Returns whether they were taken."""
+    retired = connection.execute(
+        "UPDATE ontology SET replaced = now() WHERE id = %s AND version = %s AND replaced IS NULL",
+        [ontology.id, ontology.version],
+    )
+    new_generation(connection)
+    return bool(retired.rowcount)
+
+
 def _only_lists_terms(ontology: Ontology) -> bool:
     """Whether an ontology is only data that declares its terms, which does not own their id."""
     is_named = ontology.language == "shoe" or ontology.iri or ontology.version
@@ -104,7 +114,9 @@ def _only_lists_terms(ontology: Ontology) -> bool:
 def _from_another_host(connection: Connection, ontology: Ontology) -> list[Diagnostic]:
     """Warn of a new version from another host, since an id alone means its newest version."""
     url = ontology.source.url
-    rows = connection.execute("SELECT url FROM ontology WHERE id = %s", [ontology.id])
+    rows = connection.execute(
+        "SELECT url FROM ontology WHERE id = %s AND replaced IS NULL", [ontology.id]
+    )
     hosts = {_host(known) for (known,) in rows} - {""}
     if not hosts or _host(url) in (*hosts, ""):
         return []

@@ -1,10 +1,10 @@
 """The ontologies that are known, and how each leads to the others."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, cached_property
 
 from ontologies import library
+from ontologies.catalog.naming import customary_name, name_from_id, short_name
 from ontologies.catalog.renames import follow_renames
 from ontologies.common.problems import Diagnostic, ShoehornError, did_you_mean
 from ontologies.model import (
@@ -22,7 +22,15 @@ from ontologies.shoe import read_shoe
 from ontologies.shoe.linking import link
 from ontologies.shoe.names import NameResolver
 
-_FILE_ENDING = re.compile(r"\.(?:owl|rdfs?|ttl|xml|n3|nt|jsonld|html?)$", re.IGNORECASE)
+__all__ = ["Catalog", "short_name"]
+
+_SHORT_NAMES: tuple[Callable[[Ontology], str], ...] = (
+    lambda ontology: short_name(ontology.id),
+    customary_name,
+    lambda ontology: name_from_id(ontology.id),
+    lambda ontology: ontology.label,
+)
+"""The other ways to name an ontology, in the order in which they are tried."""
 
 
 class Catalog:
@@ -55,7 +63,7 @@ class Catalog:
     def find(self, reference: str) -> Ontology:
         """The ontology that a user means by `ID` or `ID@VERSION`; the newest, given no version.
 
-        An ontology's IRI, a version's IRI or a unique short name may stand for the id.
+        Its IRI, a version's IRI, or a name or title that no other has may stand for the id.
         """
         reference = reference.strip()
         name, at, version = reference.rpartition("@")
@@ -141,12 +149,15 @@ class Catalog:
         if found := self._named(name):
             return found
         ids = sorted(self._written)
-        matches = [id for id in ids if short_name(id).lower() == name.lower()]
-        if len(matches) == 1:
-            return next(reversed(self._written[matches[0]].values()))
-        if matches:
-            raise ShoehornError(f"{name!r} could be any of: {', '.join(matches)}")
-        hint = did_you_mean(name, {*ids, *map(short_name, ids)})
+        every = [o for id in ids for o in self._written[id].values()]
+        wanted = name.casefold()
+        for names_of in _SHORT_NAMES:
+            matches = sorted({o.id for o in every if wanted and wanted == names_of(o).casefold()})
+            if len(matches) == 1:
+                return next(reversed(self._written[matches[0]].values()))
+            if matches:
+                raise ShoehornError(f"{name!r} could be any of: {', '.join(matches)}")
+        hint = did_you_mean(name, {*ids, *map(short_name, ids), *map(customary_name, every)})
         raise ShoehornError(
             f"no ontology is called {name!r}{f' ({hint})' if hint else ''}; known: {', '.join(ids)}"
         )
@@ -180,11 +191,3 @@ def _trimmed(iri: str) -> str:
 
 def _namespace(ontology: Ontology) -> str:
     return Term(ontology.id, "").iri if ontology.language == "shoe" else home_namespace(ontology)
-
-
-def short_name(id: str) -> str:
-    """
-    >>> short_name("http://example.org/onto/univ-bench.owl#")
-    'univ-bench'
-    """
-    return _FILE_ENDING.sub("", re.split("[/:]", id.rstrip("#/"))[-1])

@@ -1,5 +1,7 @@
 """Reading the mappings in a document, whichever format it is in."""
 
+from pathlib import Path
+
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
@@ -16,8 +18,24 @@ from ontologies.shoe import mentions_shoe
 _FORMATS = "expected C-OWL, the Alignment format or SSSOM"
 
 
+def metadata_beside(table: Path) -> Source | None:
+    """The metadata file of an SSSOM table: x.sssom.yml for x.sssom.tsv."""
+    stem = Path(table.name.removesuffix(".gz")).stem
+    for path in (table.parent / f"{stem}{ending}" for ending in (".yml", ".yaml")):
+        try:
+            return Source(path.resolve().as_uri(), path.read_bytes())
+        except FileNotFoundError:
+            continue
+        except OSError as error:
+            raise InputError("unreadable", f"cannot be read: {error.strerror}", str(path)) from None
+    return None
+
+
 def read_mappings(
-    source: Source, diagnostics: list[Diagnostic] | None = None, limits: Limits = Limits()
+    source: Source,
+    diagnostics: list[Diagnostic] | None = None,
+    limits: Limits = Limits(),
+    metadata: Source | None = None,
 ) -> list[Mapping]:
     """At least one mapping, or InputError. A rule that cannot be used costs only itself."""
     diagnostics = [] if diagnostics is None else diagnostics
@@ -26,7 +44,7 @@ def read_mappings(
     text, problems = decode(decompressed(source, limits), url, source.media_type)
     if not text.lstrip().startswith(("<", "@")) and is_sssom(text):
         diagnostics += problems
-        mappings = list(read_sssom(text, url, warnings))
+        mappings = list(read_sssom(text, url, warnings, metadata))
     elif mentions_shoe(text) and "def-inference" in text.lower():
         advice = "a mapping made of SHOE rules is an ontology: use `shoehorn ontology add`"
         raise InputError("no-mapping", "it holds no bridge rules", url, None, advice)

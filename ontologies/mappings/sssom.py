@@ -1,4 +1,4 @@
-"""SSSOM: a table of mappings, under a commented YAML header that defines its prefixes."""
+"""SSSOM: a table of mappings, whose prefixes a YAML header or a separate file defines."""
 
 import csv
 import io
@@ -8,9 +8,10 @@ from collections.abc import Iterator
 
 import yaml
 
+from ontologies.common.decoding import decode
 from ontologies.common.problems import InputError
 from ontologies.mappings.model import Bridge, BridgeRule, Mapping, Sort, between, is_ruled_out
-from ontologies.model import Term, term_for
+from ontologies.model import Source, Term, term_for
 from ontologies.rdf.namespaces import OWL, RDF, RDFS, SCHEMA, SKOS
 from ontologies.rdf.reporting import Warnings
 
@@ -38,50 +39,70 @@ _HEADING = re.compile(r"(?i)(?<![^\r\n])(?![\"']?#)[^<\r\n]*?\bsubject[_ ]id\b.*
 _OBO = re.compile(r"(http://purl\.obolibrary\.org/obo/)([A-Za-z]+)_")
 
 
+class _BadRow(ValueError):
+    """A row that was meant as a bridge rule, unlike one that states none on purpose."""
+
+
 def is_sssom(text: str) -> bool:
     return _HEADING.search(text) is not None
 
 
-def read_sssom(text: str, url: str, warnings: Warnings) -> Iterator[Mapping]:
-    """One mapping for each pair of ontologies, from the subjects' to the objects'."""
+def read_sssom(
+    text: str, url: str, warnings: Warnings, metadata_file: Source | None = None
+) -> Iterator[Mapping]:
+    """One mapping for each pair of ontologies, from the subjects' to the objects'.
+
+    What the table's own header says wins over its separate metadata file.
+    """
     text = re.sub(r"\r\n?", "\n", text)
     heading = _HEADING.search(text)
     assert heading is not None
     preamble = text[: heading.start()]
     delimiter = max("\t,;", key=heading[0].count)
-    metadata = _metadata(preamble, delimiter, url)
-    stated = metadata.get("curie_map")
-    prefixes = _BUILT_IN_PREFIXES | (stated if isinstance(stated, dict) else {})
+    metadata = _metadata(_uncommented(preamble, delimiter), url, "its header")
+    separate = {}
+    if metadata_file:
+        written, _ = decode(metadata_file.content, metadata_file.url)
+        separate = _metadata(written, metadata_file.url, "it")
+    prefixes = dict(_BUILT_IN_PREFIXES)
+    for stated in (separate.get("curie_map"), metadata.get("curie_map")):
+        prefixes |= stated if isinstance(stated, dict) else {}
 
+    skipped = []
     rules: dict[tuple[str, str], list[BridgeRule]] = defaultdict(list)
     for line, row in _rows(text[heading.start() :], delimiter, preamble.count("\n"), url):
         try:
             rule = _rule(row, prefixes)
         except ValueError as cause:
             warnings.add("bad-bridge-rule", f"this row was skipped: {cause}", line)
+            skipped += [f"line {line}: {cause}"] * isinstance(cause, _BadRow)
             continue
         if len(rule.source) + len(rule.target) > 2:
             warnings.add("several-ids", "ids joined by | were read as their union", line)
         source, target = (_ontology(row[f"{end}_id"], prefixes) for end in ("subject", "object"))
         rules[source, target].append(rule)
-    title = metadata.get("mapping_set_title")
+    title = (separate | metadata).get("mapping_set_title")
     for (source, target), found in rules.items():
-        yield between(source, target, found, url, title if isinstance(title, str) else "")
+        yield between(source, target, found, url, title if isinstance(title, str) else "", skipped)
 
 
-def _metadata(preamble: str, delimiter: str, url: str) -> dict[str, object]:
+def _uncommented(preamble: str, delimiter: str) -> str:
     lines = []
     for line in preamble.splitlines():
         line = line.rstrip(delimiter)  # a spreadsheet pads every line, and quotes some
         if line.startswith('"#'):
             line = line[1:].removesuffix('"').replace('""', '"')
         lines.append(line[1:] if line.startswith("#") else "")
+    return "\n".join(lines)
+
+
+def _metadata(text: str, url: str, subject: str) -> dict[str, object]:
     try:
         # Everything is text to the base loader, so a prefix such as NO stays itself.
-        found = yaml.load("\n".join(lines), yaml.BaseLoader)
+        found = yaml.load(text, yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
-        message = f"its header is not valid YAML: {getattr(error, 'problem', error)}"
+        message = f"{subject} is not valid YAML: {getattr(error, 'problem', error)}"
         raise InputError("bad-sssom", message, url, mark.line + 1 if mark else None) from None
     return found if isinstance(found, dict) else {}
 
@@ -118,7 +139,7 @@ def _rule(row: dict[str, str], prefixes: dict[str, str]) -> BridgeRule:
 
 def _terms(row: dict[str, str], column: str, prefixes: dict[str, str]) -> tuple[Term, ...]:
     if not row[column]:
-        raise ValueError(f"it has no {column}")
+        raise _BadRow(f"it has no {column}")
     return tuple(term_for("".join(_split(name, prefixes))) for name in row[column].split("|"))
 
 
@@ -129,7 +150,7 @@ def _split(name: str, prefixes: dict[str, str]) -> tuple[str, str]:
     if prefix == "urn" or rest.startswith("//"):
         term = term_for(name.strip())
         return term._replace(name="").iri, term.name
-    raise ValueError(f"the prefix of {name[:80]!r} is not in the header's curie_map")
+    raise _BadRow(f"the prefix of {name[:80]!r} is not in the header's curie_map")
 
 
 def _ontology(names: str, prefixes: dict[str, str]) -> str:

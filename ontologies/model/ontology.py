@@ -127,6 +127,8 @@ class Ontology:
     declarators: tuple[str, ...] = ()
     prefixes: Mapping[str, str] = field(default_factory=dict)
     """The namespace prefixes of an RDF source."""
+    preferred_prefix: str = ""
+    """The prefix that its header asks others to use for it."""
     declared: frozenset[Term] = frozenset()
     """The terms that an RDF source declares or defines. It only mentions its others."""
     axioms: tuple[Axiom, ...] = ()

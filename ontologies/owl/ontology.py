@@ -51,6 +51,7 @@ from ontologies.rdf.namespaces import (
 
 _Hints = Callable[[str], list[Term | Kind]]
 
+_PREFERRED_PREFIX = "http://purl.org/vocab/vann/preferredNamespacePrefix"
 _NO_CLASS_NAMES = names(OWL, "Thing Nothing") | names(RDFS, "Resource Literal")
 _DESCRIPTIONS = (RDFS + "comment", SKOS + "definition", DCTERMS + "description", DC + "description")
 _INTEGERS = """integer long int short byte nonNegativeInteger positiveInteger nonPositiveInteger
@@ -123,6 +124,7 @@ def ontology_of(
         iri=header if is_named(header) else "",
         version_iri=version_iri,
         prefixes=dict(sorted(prefixes.items())),
+        preferred_prefix=graph.text(header, _PREFERRED_PREFIX),
         declared=frozenset(defined),
         axioms=tuple(dict.fromkeys(reader.axioms)),
         declarations=reader.declarations(),

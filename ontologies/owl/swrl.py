@@ -55,7 +55,8 @@ class _RuleReader:
 
     def clauses(self, rule: str) -> list[Clause]:
         try:
-            ways = [self._premises(atom) for atom in self._atoms(rule, "body")]
+            body = sorted(self._atoms(rule, "body"), key=self._built_in)  # comparisons last
+            ways = [self._premises(atom) for atom in body]
             if prod(map(len, ways)) > MOST_ALTERNATIVES:
                 raise _NotHorn("too many alternatives")
             if not (conclusions := self._atoms(rule, "head")):

@@ -1,6 +1,6 @@
 """A package's pages, read as one module of axioms, rules and ranks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -25,7 +25,7 @@ from ontologies.wiki.model import (
 )
 from ontologies.wiki.names import WikiResolver, checked_iri
 from ontologies.wiki.pages import PackageHeader, import_of, use_of
-from ontologies.wiki.script import Node, ScriptStatement, WikiPage, text_of
+from ontologies.wiki.script import Node, ScriptStatement, WikiPage, concluded_by, text_of
 from ontologies.wiki.statements import (
     ExpressionReader,
     RuleReader,
@@ -179,7 +179,7 @@ class _PageReader:
 
     def _statement(self, statement: ScriptStatement) -> None:
         verb, parts, line = statement.verb, statement.parts, statement.line
-        subject = () if verb in ("rule", "axiom", "rank") else (self._page.title,)
+        subject = () if verb in ("rule", "query", "axiom", "rank") else (self._page.title,)
         text = " ".join((*subject, *(verb,) * (verb != "axiom"), *line.rest.split()))
         place = StatementPlace(self._id, text, line.tag, line.number)
         module = self._module
@@ -192,6 +192,8 @@ class _PageReader:
                 module.notes.append(note)
             case "rule":
                 self._rule(parts, place)
+            case "query":
+                self._query(statement, place)
             case "rank":
                 pairs = pairwise([self._reference(part) for part in parts])
                 module.ranks.extend(Rank(*pair, place) for pair in pairs)
@@ -222,6 +224,17 @@ class _PageReader:
         reader = RuleReader(self._reader)
         for rule in reader.read(heads, body, origin):
             self._module.rules.append(StatedRule(rule, reader.as_axiom(rule), place))
+
+    def _query(self, statement: ScriptStatement, place: StatementPlace) -> None:
+        """A view's query is a rule for terms of its own package, which the view then exposes."""
+        names = concluded_by(statement)
+        self._exposes(names)
+        for name in names:
+            page = self._names.meaning(self._id.package, name).page
+            if page is None or page.package != self._id.package:
+                message = f"a query defines terms of {self._id.package}, and {name} is not one"
+                raise StatementError("wrong-sort", message, "give its answers a name of their own")
+        self._rule(statement.parts, place)
 
     def _reference(self, node: Node) -> RankTarget:
         named = [token for token in node.children if token.type == "NAME"]
@@ -267,7 +280,7 @@ class _PageReader:
             problem = WikiDiagnostic("warning", "unknown-ontology", message, suggestion=hint)
             self._report(statement, problem)
 
-    def _exposes(self, names: tuple[Node, ...]) -> None:
+    def _exposes(self, names: Iterable[Node]) -> None:
         for name in names:
             found = self._find(name)
             page = found.page and self._names.loader.page(found.page)

@@ -190,9 +190,7 @@ class WikiResolver:
 
     def _exposed(self, imported: PackageImport) -> dict[str, str]:
         view = self.loader.page(PageId(imported.package, imported.view))
-        listed = (
-            name for each in (view.all("exposes") if view else ()) for name in each.mentions()
-        )
+        listed = (str(name) for name in (view.exposed() if view else ()) if name.type == "NAME")
         return {written.rpartition(":")[2]: written for written in listed}
 
     def _absent(self, imports: list[PackageImport], name: str) -> Entity:

@@ -63,7 +63,7 @@ VERBS = {
     },
     Sort.TYPE: {**_PROSE, "iri": "iri"},
     Sort.ALIAS: {"means": "name", "iri": "iri"},
-    Sort.VIEW: {"exposes": "names", "label": "prose", "description": "prose"},
+    Sort.VIEW: {"exposes": "names", "query": "rule", "label": "prose", "description": "prose"},
     Sort.PACKAGE: {
         "import": "imported",
         "use": "used",
@@ -210,6 +210,12 @@ class WikiPage:
     def all(self, verb: str) -> list[ScriptStatement]:
         return [statement for statement in self.statements if statement.verb == verb]
 
+    def exposed(self) -> list[Token]:
+        """The names that a view lists, and those that its queries conclude."""
+        listed = (name for statement in self.all("exposes") for name in statement.parts)
+        concluded = (name for statement in self.all("query") for name in concluded_by(statement))
+        return [*listed, *concluded]
+
     def one(self, verb: str) -> str:
         """What follows a verb that stands once, such as `iri`; or ""."""
         return next((str(statement.parts[0]).strip("<>") for statement in self.all(verb)), "")
@@ -225,6 +231,11 @@ class WikiPage:
     def prose(self, verb: str) -> str:
         statement = self.best(verb)
         return text_of(next(statement.tokens())) if statement else ""
+
+
+def concluded_by(rule: ScriptStatement) -> list[Token]:
+    """The names in the head of a rule or a query."""
+    return [atom.children[0] for atom in rule.parts[-2].children]
 
 
 @lru_cache(maxsize=20_000)

@@ -3,7 +3,7 @@
 import re
 from urllib.parse import unquote
 
-from ontologies.catalog import short_name
+from ontologies.catalog.naming import name_from_id, short_name
 from ontologies.model import Kind, Term, Value
 from ontologies.model.values import OPEN
 from ontologies.model.wording import words
@@ -82,7 +82,7 @@ def ontology_name(ontology: object) -> str:
     ('univ-bench (lehigh.edu)', 'tse-ont 1.0')
     """
     id, _, version = str(ontology).partition("@")
-    name = f"{short_name(id)} ({site(id)})" if id.startswith("http") else short_key(id)
+    name = f"{name_from_id(id)} ({site(id)})" if id.startswith("http") else short_key(id)
     return f"{name} {short_name(version) if '/' in version else version}".strip()
 
 

@@ -27,6 +27,7 @@ from shoehorn.cli import (
     ontology_check,
     ontology_classify,
     ontology_diff,
+    ontology_remove,
     ontology_show,
     paths,
     peer,
@@ -63,6 +64,7 @@ COMMANDS: Commands = {
 GROUPS: Mapping[tuple[str, str], Commands] = {
     ("ontology", "Add, inspect, compare and check ontologies."): {
         "add": ontology_add.add,
+        "remove": ontology_remove.remove,
         "list": ontology_show.list_ontologies,
         "show": ontology_show.show,
         "diff": ontology_diff.compare,

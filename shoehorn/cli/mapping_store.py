@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -30,20 +31,23 @@ def add(
 ) -> None:
     """Add mappings, so that queries under their targets find their sources' answers."""
     from expose.config import read_config
-    from expose.fetching.documents import source_of
+    from expose.fetching.documents import is_url, source_of
     from kb.database import Database
     from kb.perspective import CatalogSnapshot
     from kb.perspective.bridges import mapping_problems
     from kb.store.mappings import save_mappings
     from ontologies.mappings import read_mappings
     from ontologies.mappings.locate import located, redirected
+    from ontologies.mappings.reading import metadata_beside
 
     settings = read_config(config)
     limits, access = settings.limits, settings.access
     problems: list[Diagnostic] = []
-    files = [
-        read_mappings(source_of(each, None, limits, access), problems, limits) for each in locations
-    ]
+    files = []
+    for location in locations:
+        document = source_of(location, None, limits, access)
+        metadata = None if is_url(location) else metadata_beside(Path(location))
+        files.append(read_mappings(document, problems, limits, metadata))
     with Database(db) as database, database.writing() as connection:
         catalog_snapshot = CatalogSnapshot(connection)
         mappings = [

@@ -13,11 +13,11 @@ from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
 if TYPE_CHECKING:
     from expose.config import Config as Settings
-    from kb.database import Database
+    from kb.database import Connection, Database
 
 
 def add(
-    location: Annotated[str, typer.Argument(metavar="FILE|URL", help="SHOE, RDFS or OWL.")],
+    location: Annotated[str, typer.Argument(metavar="FILE|URL", help="SHOE, RDFS, OWL or OBO.")],
     id: Annotated[str | None, typer.Option(help="The id to know it by.")] = None,
     version: Annotated[str | None, typer.Option(help="Its version, if not as it says.")] = None,
     compatible_with: Annotated[
@@ -30,33 +30,62 @@ def add(
         bool,
         typer.Option("--fetch", help="Fetch the ontologies that a file extends, as for a URL."),
     ] = False,
+    replacing: Annotated[
+        bool,
+        typer.Option("--replace", help="Take the place of another text with this id and version."),
+    ] = False,
     config: Config = None,
     db: Db = DEFAULT_DB,
 ) -> None:
     """Add an ontology, and count the claims that waited for it."""
     from expose.config import read_config
-    from expose.fetching.documents import is_url, ontology_page
+    from expose.fetching.documents import is_url, offered_page, ontology_page
     from kb import store
     from kb.database import Database
+    from ontologies.reading import local_imports
 
     settings = read_config(config)
     page = ontology_page(location, settings.limits, settings.access)
     if id is not None or version is not None or compatible_with:
         page.ontologies = [_as_given(page.ontologies, id, version, compatible_with or [])]
+    imports = [] if is_url(location) else local_imports(page.ontologies)
+    imported = [offered_page(ontology.source, settings.limits) for ontology in imports]
     with Database(db) as database:
         with database.writing() as connection:
+            replaced = _make_way(connection, page.ontologies) if replacing else {}
             [saved] = store.save_pages(connection, [page])
             for problem in saved.diagnostics:
                 terminal.report(problem)
             if not saved.stored or any(p.code == "ontology-conflict" for p in saved.diagnostics):
                 raise ShoehornError("nothing was added")
-        for ontology in page.ontologies:
-            outcome = "Added" if ontology in saved.ontologies else "Already had"
-            terminal.show(f"{outcome} {ontology}: {_size(ontology)}")
+            others = store.save_pages(connection, imported)
+        for problem in (problem for other in others for problem in other.diagnostics):
+            terminal.report(problem)
+        added = {ontology for each in (saved, *others) for ontology in each.ontologies}
+        for ontology in (o for each in (page, *imported) for o in each.ontologies):
+            outcome = "Added" if ontology in added else "Already had"
+            terminal.show(
+                f"{'Replaced' if ontology in replaced else outcome} {ontology}: {_size(ontology)}"
+            )
+        for url in sorted(set(replaced.values()) - {page.url}):
+            terminal.say(f"note: any claims of {url} stay, until `shoehorn forget` removes them")
         if fetch or is_url(location):
             _fetch_extended(database, page.ontologies, settings, location)
         _say_missing(database, page.ontologies)
         store.refresh_statistics(database)
+
+
+def _make_way(connection: "Connection", ontologies: list[Ontology]) -> dict[Ontology, str]:
+    """Retire the stored texts that these replace. Returns the URL of each."""
+    from kb.store.ontologies import retire_ontology, texts_of
+
+    replaced = {}
+    for ontology in ontologies:
+        for text in texts_of(connection, ontology):
+            if not text.replaced:
+                retire_ontology(connection, ontology)
+                replaced[ontology] = text.source.url
+    return replaced
 
 
 def _as_given(

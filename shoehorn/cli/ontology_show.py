@@ -21,11 +21,13 @@ def list_ontologies(format: TableOrJson = "table", db: Db = DEFAULT_DB) -> None:
     """List every version of every known ontology."""
     from kb.database import Database
     from kb.store import load_catalog
+    from ontologies.catalog.naming import customary_name
 
     with Database(db) as database, database.reading() as connection:
         catalog = load_catalog(connection)
     rows = [
         {
+            "name": customary_name(ontology),
             "id": ontology.id,
             "version": ontology.version,
             "language": ontology.language,

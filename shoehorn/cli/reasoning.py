@@ -61,11 +61,14 @@ def open_workspace(
     """The database is opened only if an argument is not a file, or `with_store` asks for it."""
     from ontologies.mappings import read_mappings
     from ontologies.mappings.locate import located
+    from ontologies.mappings.reading import metadata_beside
     from ontologies.reading import catalog_of, local_imports, ontologies_in
 
     files = {name: ontologies_in(_source(Path(name))) for name in arguments if _is_file(name)}
     problems: list[Diagnostic] = []
-    given = [m for path in mapping_files for m in read_mappings(_source(path), problems)]
+    given: list[Mapping] = []
+    for path in mapping_files:
+        given += read_mappings(_source(path), problems, metadata=metadata_beside(path))
     for problem in problems:
         terminal.report(problem)
     needs_store = with_store or any(name not in files for name in arguments)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ontologies.catalog import short_name
+from ontologies.catalog.naming import short_name
 from ontologies.common.decoding import decode
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError

@@ -124,3 +124,41 @@ def test_reading_a_page_loads_only_what_it_names():
     module = read_module(WikiResolver(PageLoader(fetch), Catalog()), "p", only=PageId("p", "A"))
     assert [str(stated.axiom) for stated in module.axioms] == ["A SubClassOf C7"]
     assert sorted(fetched) == ["-", "A", "C7"]
+
+
+TRADE = """
+package shop
+category Dog
+private relation sold
+protected category Seller
+private category Secret
+view Trade
+  query {query}
+package town
+  import shop:Trade
+category X
+  is {name}
+"""
+
+
+@pytest.mark.parametrize(
+    ("query", "name", "in_shop", "in_town"),
+    [
+        ("Seller(?p) :- sold(?p, ?d), Dog(?d)", "Seller", [], []),
+        ("Seller(?p) :- sold(?p, ?d), Dog(?d)", "Dog", [], ["hidden"]),
+        ("Seller(?p) :- sold(?p, _)", "sold some Thing", [], ["hidden"]),
+        ("Secret(?p) :- sold(?p, _)", "Secret", ["hidden"], ["hidden"]),
+        ("owl:Thing(?p) :- sold(?p, _)", "Thing", ["wrong-sort"], []),
+    ],
+)
+def test_a_view_exposes_what_its_queries_conclude_and_no_more(query, name, in_shop, in_town):
+    wiki = wiki_of(TRADE.format(query=query, name=name))
+    found = [[problem.code for problem in wiki.module(p).problems] for p in ("shop", "town")]
+    assert found == [in_shop, in_town]
+
+
+@pytest.mark.parametrize("language", ["shoe", "owl"])
+def test_a_views_query_is_published_as_a_rule(language):
+    wiki = wiki_of(TRADE.format(query="Seller(?x) :- sold(?x, ?y), Dog(?y)", name="Seller"))
+    [rule] = PackageExporter(wiki).ontology("shop", language).inferences
+    assert str(rule) == "Seller(?x) :- sold(?x, ?y), Dog(?y)."
