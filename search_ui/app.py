@@ -27,13 +27,14 @@ def create_app(
     *,
     hosts: Iterable[str] = (),
     examples: Sequence[Example] = (),
+    show_images: bool = False,
 ) -> Flask:
     """Make the application. It answers to `hosts`, localhost and bare addresses."""
     app = Flask("search_ui")
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    security.install(app, hosts, limits)
-    context.install(app, context.Installation(Engine(database, limits), examples))
+    security.install(app, hosts, limits, show_images=show_images)
+    context.install(app, context.Installation(Engine(database, limits), examples, show_images))
     _install_template_helpers(app)
     errors.install(app)
     for feature in _FEATURES:

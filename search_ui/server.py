@@ -80,12 +80,15 @@ def serve(
     limits: Limits = Limits(),
     hosts: Iterable[str] = (),
     examples: Sequence[Example] = (),
+    show_images: bool = False,
     proxy: str | None = None,
     schedule: "CrawlSchedule | None" = None,
     ready: Callable[[Server], object] = lambda server: None,
 ) -> None:
     """Serve until interrupted. `ready` is called once requests are being answered."""
-    app = create_app(database, limits, hosts=[host, *hosts], examples=examples)
+    app = create_app(
+        database, limits, hosts=[host, *hosts], examples=examples, show_images=show_images
+    )
     if schedule:
         progress.install(app, schedule)
     with Server(app, host, port, proxy) as server:

@@ -51,6 +51,11 @@ def words_of(relation: Term) -> set[str]:
     return set(words(relation).lower().split())
 
 
+def is_about_the_page(relation: Term) -> bool:
+    """Whether a relation leads to what surrounds a thing, such as its image or its comments."""
+    return not words_of(relation).isdisjoint(_ABOUT_THE_PAGE)
+
+
 def _telling_paths(snapshot: Snapshot, perspective: Perspective, category: Term) -> TellingPaths:
     drawn = sample_of(snapshot, perspective, category, _DRAWN_FROM)
     keys = find_values(snapshot.connection, sorted(drawn)[:: len(drawn) // _SAMPLE + 1]).values()
@@ -76,7 +81,7 @@ def _candidates(snapshot: Snapshot, perspective: Perspective, category: Term) ->
     def steps_from(start: Term | Step) -> Iterator[tuple[Step, Property]]:
         for each in plain_properties(statistics, properties_of(snapshot, perspective, start)):
             is_prose = _usual_kind(statistics, each) is Kind.TEXT and each.usage.legible < 0.5
-            if not is_prose and words_of(each.relation).isdisjoint(_ABOUT_THE_PAGE):
+            if not is_prose and not is_about_the_page(each.relation):
                 yield each.steps[0], each
 
     for step, each in steps_from(category):

@@ -71,7 +71,7 @@ def values_along(
 ) -> dict[Path, Ends]:
     """What each path leads to from the results. The answer is the engine's, however it is found."""
     paths = list(dict.fromkeys(paths))
-    stated = [path for path in paths if all(_sources(perspective, s) is not None for s in path)]
+    stated = [path for path in paths if all(is_stated(perspective, step) for step in path)]
     reached: dict[Path, _Reached] = {(): {id: {id} for id in results.ids}}
     for length in range(1, max(map(len, stated), default=0) + 1):
         starts = {path[:length] for path in stated if len(path) >= length}
@@ -89,7 +89,7 @@ def members_among(
 ) -> dict[Term, int]:
     """How many of the results are in each category."""
     steps = {category: Step(category, 0, 0) for category in categories}
-    stated = [(step,) for step in steps.values() if _sources(perspective, step) is not None]
+    stated = [(step,) for step in steps.values() if is_stated(perspective, step)]
     reached = _one_step_on(snapshot, perspective, {(): {id: {id} for id in results.ids}}, stated)
     query = results.query
 
@@ -100,6 +100,11 @@ def members_among(
         return snapshot.count(Query(goal, query.rules, query.columns), perspective)
 
     return {category: count(step) for category, step in steps.items()}
+
+
+def is_stated(perspective: Perspective, step: Step) -> bool:
+    """Whether a step holds just where pages state it, perhaps reversed or by a narrower term."""
+    return _sources(perspective, step) is not None
 
 
 @lru_cache(maxsize=4096)

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.identity.partition import Partition
+from kb.indexing.roles import is_naming
 from kb.indexing.words import is_unspaced, stems_by_chunk, stems_in, without_markup
 from kb.perspective import Scope
 from kb.search.names import name_sql
@@ -19,6 +20,8 @@ _MOST_PAGES = 10
 _ENTRIES_READ = 50
 _MOST_MARKS = 50
 _EXCERPT_LENGTH, _LEAD_IN = 220, 60  # in characters
+_PROSE = 60  # the characters from which a text may be a sentence
+_SUMMARIES = ("description", "abstract", "summary", "comment", "definition")
 _PIECE = re.compile(r"(?:[^\W_]|[\u0300-\u036f\u0900-\u0eff])+")
 
 
@@ -36,10 +39,41 @@ class Hit:
     """A passage in pieces. Every second piece is a word that was sought."""
     relations: tuple[Term, ...]
     """Each relation that leads to a text with all the words."""
+    texts: tuple["_Text", ...] = field(default=(), repr=False)
+    stems: Set[str] = field(default=frozenset(), repr=False)
+    """Those of the words that were sought."""
 
     @property
     def kind(self) -> str:
         return ", ".join(category.name for category in self.categories)
+
+    def title(self) -> tuple[str, ...]:
+        """The name in pieces, as `excerpt` is."""
+        language = self.texts[0].text.language if self.texts else "en"
+        return _excerpt(ThingText(self.name, language, 0), self.stems) if self.name else ()
+
+    def passage(self) -> tuple[str, ...]:
+        """An excerpt for below the name: of the words that the name lacks, or a description."""
+        named = set().union(*(each.words for each in self.texts if each.is_like(self.name)))
+
+        def worth(each: _Text) -> tuple[int, bool, bool]:
+            is_summary = each.relation.name in _SUMMARIES
+            is_prose = len(each.text.text) > _PROSE and each.text.text.count(" ") > _PROSE // 10
+            return len(each.words - named), is_summary, is_prose
+
+        others = (each for each in self.texts if not each.is_like(self.name))
+        best = max(others, key=worth, default=None)
+        return _excerpt(best.text, self.stems) if best and any(worth(best)) else ()
+
+
+class _Text(NamedTuple):
+    text: ThingText
+    relation: Term
+    words: Set[str]
+    """The sought words that it has."""
+
+    def is_like(self, name: str) -> bool:
+        return self.text.text.strip() == name or is_naming(self.relation)
 
 
 class _KeyFacts(NamedTuple):
@@ -91,6 +125,8 @@ def describe(
                 relation=terms[best.link] if best else None,
                 excerpt=_excerpt(best, sought.keys()) if best else (),
                 relations=tuple(dict.fromkeys(complete)),
+                texts=tuple(_Text(text, terms[text.link], had) for text, had in having),
+                stems=sought.keys(),
             )
         )
     return hits

@@ -9,13 +9,20 @@ from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from kb.identity.notes import left_apart
+from kb.indexing.roles import is_naming
 from kb.perspective import Perspective, Trust
 from kb.query import Query
 from kb.search.entity import Group, describe, gather, seen_by, widest_perspective
-from kb.search.form import Pattern, Step
+from kb.search.form import Path, Pattern, Step
+from kb.search.names import names_of
+from kb.search.parts import parts_among
 from kb.search.query_builder import text_of
 from kb.search.statistics import statistics_of
-from ontologies.model import Atom, Comparison, Operator, Value, Variable, values
+from kb.search.telling import is_about_the_page, telling_paths
+from kb.search.traversal import is_stated
+from ontologies.model import Atom, Comparison, Kind, Operator, Value, Variable, values
+from search_ui.entity.parts import PartViewer
+from search_ui.search.cards import image_of
 from search_ui.search.request import form_url
 from search_ui.search.sentences import argument_name, heading, relating
 from search_ui.shell import blueprint_for, link, names, route_with_json, scope, snapshot, wants_json
@@ -24,6 +31,7 @@ from search_ui.shell.values import value_json
 
 blueprint = blueprint_for("entity", __name__)
 
+_FEW = 3
 _PATH_STEPS = ("hasInput", "hasOutput")
 
 
@@ -54,6 +62,16 @@ def show() -> ResponseReturnValue:
     origins = [o for group in groups for stating in group.claims.values() for o in stating]
     related = [g for g in groups if g.role.arity > 1 and not _only_restates_keys(g, keys)]
     other = widest_perspective(current, replace(scope(), ontologies=()), unseen) if unseen else None
+    categories = _nearest_first([g for g in groups if g.role.arity == 1], under)
+    telling = telling_paths(current, under, categories[0].role.term).on_cards if categories else []
+    restated = _restatements(related, under)
+    related = [group for group in related if group not in restated]
+    outgoing = _in_reading_order([g for g in related if g.role.position == 0], telling)
+    parts = parts_among(
+        current, under, (v for g in outgoing for args in g.claims for v in args[1:])
+    )
+    parts = {each: part for each, part in parts.items() if each not in keys}
+    inside = (v for part in parts.values() for found in part.values.values() for v in found)
     return render_template(
         "entity/entity.html",
         key=key,
@@ -61,8 +79,11 @@ def show() -> ResponseReturnValue:
         notes=notes,
         under=under,
         names=named,
-        categories=_nearest_first([g for g in groups if g.role.arity == 1], under),
-        outgoing=[g for g in related if g.role.position == 0],
+        categories=categories,
+        restated=restated,
+        outgoing=outgoing,
+        parts=PartViewer(parts, names_of(current, inside, scope().trust)),
+        image=image_of(keys[0], under),
         incoming=[g for g in related if g.role.position > 0],
         has_paths=any(g.role.term.name in _PATH_STEPS and g.role.position for g in groups),
         pages={origin.url: origin for origin in origins},
@@ -71,6 +92,40 @@ def show() -> ResponseReturnValue:
         other=other if other and seen_by(other, unseen) else None,
         page=_Links(under, key),
     )
+
+
+def _in_reading_order(groups: list[Group], telling: Sequence[Path]) -> list[Group]:
+    """A description first, then what a card shows, the lists, and last what surrounds them."""
+    ranks = {path[0].relation: n for n, path in reversed(list(enumerate(telling)))}
+
+    def place(group: Group) -> tuple[int, int]:
+        term, found = group.role.term, _values_of(group)
+        if term.name == "description":
+            return 0, 0
+        if is_about_the_page(term) or is_naming(term) or term.name == "isPartOf":
+            return 4, 0
+        if len(found) > _FEW:
+            return 2, sum(value.kind is Kind.KEY for value in found)
+        return (1, ranks[term]) if term in ranks else (3, 0)
+
+    return sorted(groups, key=place)
+
+
+def _values_of(group: Group) -> set[Value]:
+    return {arg for args in group.claims for n, arg in enumerate(args) if n != group.role.position}
+
+
+def _restatements(groups: list[Group], under: Perspective) -> list[Group]:
+    """The inferred groups that only repeat stated values under a wider or an inverse relation."""
+    stated = [group for group in groups if any(group.claims.values())]
+    said = set().union(*map(_values_of, stated))
+    return [
+        group
+        for group in groups
+        if group not in stated
+        and _values_of(group) <= said
+        and is_stated(under, Step(group.role.term))
+    ]
 
 
 def _only_restates_keys(group: Group, keys: Sequence[Value]) -> bool:

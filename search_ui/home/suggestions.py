@@ -27,7 +27,12 @@ _CATEGORIES = 4
 _LONGEST = 60
 _HEAVIEST = 400_000  # claims to read: the home page is not worth a longer wait
 _PARTS = (NodeRole.SITE, NodeRole.PAGE, NodeRole.DETAIL)
-_MAKERS = {"author", "creator", "brand", "manufacturer", "publisher", "provider"}
+_PREPOSITIONS = {
+    "by": {"author", "creator", "brand", "manufacturer", "publisher", "provider"},
+    "in": {"located", "location", "locality"},
+    "at": {"member", "works", "affiliation"},
+    "about": {"about", "subject", "topic"},
+}
 
 _Wording = tuple[str, Term, Path]
 
@@ -108,8 +113,9 @@ def _about_a_value(things: str, facet: Facet, under: Perspective) -> str:
     if not usual or step.start or usual[0].kind in (*ORDERED, Kind.TRUTH):
         return ""
     said = briefly(usual[0], called := names(usual[:1]))
-    if words_of(step.relation) & _MAKERS:
-        return f"{things} by {said}"
+    for preposition, cues in _PREPOSITIONS.items():
+        if words_of(step.relation) & cues:
+            return f"{things} {preposition} {said}"
     if usual[0].kind is Kind.KEY and not called:
         return f"{things} {said.lower()}" if " " in said else f"{said.lower()} {things}"
     if usual[0].kind is Kind.TEXT and " " not in said:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import filterfalse
+from itertools import filterfalse, pairwise
 from typing import NamedTuple
 
 from kb.indexing.roles import is_naming
@@ -103,11 +103,18 @@ def cards_of(hits: Sequence[Hit], asked: AskedFor | None = None) -> list[Card]:
             each.hit.name or called.get(each.hit.thing) or spoken(each.hit.thing),
             words(kind) if (kind := each.category or next(iter(each.hit.categories), None)) else "",
             _facts(each, foremost, called),
-            _image(each),
+            _image(each.values),
             proofs.get(each.hit.thing, ""),
         )
         for each in drafts
     ]
+
+
+def image_of(thing: Value, under: Perspective) -> str:
+    """The URL of a thing's picture, if it has one and the operator allows them."""
+    paths = _picture_paths(under)
+    found = values_along(snapshot(), under, result_set_of(snapshot(), [thing]), paths)
+    return _image(found)
 
 
 def short_heading(path: Path, under: Perspective) -> str:
@@ -161,9 +168,8 @@ def _add_telling(drafts: list[_Draft], under: Perspective) -> None:
     """Give drafts of one category the values that tell its members apart."""
     assert drafts[0].category
     telling = telling_paths(snapshot(), under, drafts[0].category).on_cards
-    pictures = _picture_paths(under) if installation().shows_images else []
     currencies = filter(None, (currency_path(path, under) for path in telling))
-    _read(drafts, under, [*telling, *currencies, *pictures])
+    _read(drafts, under, [*telling, *currencies, *_picture_paths(under)])
     for draft in drafts:
         draft.paths += telling
 
@@ -171,23 +177,28 @@ def _add_telling(drafts: list[_Draft], under: Perspective) -> None:
 def _add_asked(drafts: list[_Draft], asked: AskedFor) -> list[Path]:
     """Give the drafts the values that meet the form's conditions, and return their paths."""
     under, wanted = asked.perspective, {}
-    for group in groups_of(asked.form.conditions):
+    for number, group in enumerate(groups_of(asked.form.conditions)):
         for condition in group:
             alone = Pattern(conditions=(replace(condition, alternative=False),))
             paths = list(paths_in(alone))
             ends = (path for path in paths if not any(path == other[:-1] for other in paths))
-            wanted |= {path: (alone, len(group) > 1) for path in ends}
+            wanted |= {path: (alone, number if len(group) > 1 else None) for path in ends}
     if asked.order and asked.order.path:
-        wanted.setdefault(asked.order.path, (ANYTHING, False))
+        wanted.setdefault(asked.order.path, (ANYTHING, None))
     wanted = {path: how for path, how in wanted.items() if not is_naming(path[0].relation)}
     currencies = [path for path in (currency_path(p, under) for p in wanted) if path]
     _read(drafts, under, [*wanted, *currencies])
-    for path, (form, is_optional) in wanted.items():
-        doubtful = [d for d in drafts if len(d.values[path]) > (0 if is_optional else 1)]
+    for path, (form, either) in wanted.items():
+        doubtful = [d for d in drafts if len(d.values[path]) > (1 if either is None else 0)]
         if doubtful and (matches := matches_along(form, path, under)):
             rows = snapshot().fetch(among((d.hit.thing for d in doubtful), matches), under)
             for draft in doubtful:
                 draft.values[path] = [v for v in draft.values[path] if (draft.hit.thing, v) in rows]
+    for draft in drafts:  # of the conditions that "or" joins, the first that holds is enough
+        met = [(path, n) for path, (_, n) in wanted.items() if n is not None and draft.values[path]]
+        for (_, earlier), (path, later) in pairwise(met):
+            if earlier == later:
+                draft.values[path] = []
     return [path for path in wanted if path not in currencies]
 
 
@@ -216,6 +227,8 @@ def currency_path(path: Path, under: Perspective) -> Path:
 
 def _picture_paths(under: Perspective) -> list[Path]:
     """The paths to a thing's picture, best first. One that is described has its address inside."""
+    if not installation().shows_images:
+        return []
     statistics = statistics_of(under)
     used = [r for r in statistics.relations if statistics.stated(r) and statistics.arity(r) == 2]
     pictures, addresses = (
@@ -225,9 +238,10 @@ def _picture_paths(under: Perspective) -> list[Path]:
     return [path for first in pictures for path in (*((first, a) for a in addresses), (first,))]
 
 
-def _image(draft: _Draft) -> str:
-    pictures = (path for path in draft.values if path[0].relation.name in _PICTURES)
-    urls = (value.text for path in pictures for value in draft.values[path])
+def _image(found: Mapping[Path, Iterable[Value]]) -> str:
+    pictures = (path for path in found if path[0].relation.name in _PICTURES)
+    # The key of a described picture is often a place in its page, such as #primaryimage.
+    urls = (value.text for path in pictures for value in found[path] if "#" not in value.text)
     return next(filter(is_web_url, urls), "") if installation().shows_images else ""
 
 

@@ -24,6 +24,7 @@ from search_ui.shell.wording import site, spoken
 
 MOST_UNASKED = 5000
 """With more results, they are sorted and given facets only on request."""
+_VALUES = 6
 
 
 class FacetLink(NamedTuple):
@@ -126,7 +127,7 @@ class Sidebar:
             end = facet.bins[0].range.most
             unit = end.text.partition(" ")[2] if end else ""
             return FacetPanel(title, bars=bars, path=path, unit=unit)
-        listed = facet.values
+        listed = facet.values if in_full else facet.values[:_VALUES]
         if all(each.value.kind in ORDERED for each in listed):
             listed = sorted(listed, key=lambda each: each.value.rank)
         texts = [briefly(each.value, called) for each in listed]

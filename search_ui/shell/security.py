@@ -8,8 +8,9 @@ from flask import Flask, Response, abort, request
 
 from ontologies.common.limits import Limits
 
+_POLICY = "Content-Security-Policy"
 _HEADERS = {
-    "Content-Security-Policy": (
+    _POLICY: (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
         "connect-src 'self'; frame-src 'self'; form-action 'self'; base-uri 'none'; "
         "frame-ancestors 'none'"
@@ -22,7 +23,10 @@ _HEADERS = {
 _READING = ("GET", "HEAD", "OPTIONS")
 
 
-def install(app: Flask, hosts: Iterable[str], limits: Limits) -> None:
+def install(app: Flask, hosts: Iterable[str], limits: Limits, *, show_images: bool) -> None:
+    headers = dict(_HEADERS)
+    if show_images:
+        headers[_POLICY] = headers[_POLICY].replace("img-src 'self'", "img-src 'self' https: http:")
     known = {"localhost", *map(_host_name, hosts)} - {""}
     app.config["MAX_CONTENT_LENGTH"] = app.config["MAX_FORM_MEMORY_SIZE"] = limits.request_bytes
 
@@ -42,7 +46,7 @@ def install(app: Flask, hosts: Iterable[str], limits: Limits) -> None:
 
     @app.after_request
     def add_headers(response: Response) -> Response:
-        for name, value in _HEADERS.items():
+        for name, value in headers.items():
             response.headers.setdefault(name, value)
         return response
 

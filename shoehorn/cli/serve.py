@@ -35,6 +35,12 @@ def serve(
         str | None,
         typer.Option(metavar="ADDRESS", help="Believe this proxy's X-Forwarded-Proto and -For."),
     ] = None,
+    show_images: Annotated[
+        bool,
+        typer.Option(
+            "--show-images", help="Show pages' images. Visitors then fetch them from those sites."
+        ),
+    ] = False,
     config: Config = None,
     db: Db = DEFAULT_DB,
 ) -> None:
@@ -60,6 +66,7 @@ def serve(
             port,
             limits=settings.limits,
             hosts=allow_host or (),
+            show_images=show_images,
             proxy=proxy,
             schedule=schedule,
             ready=announce,

@@ -57,7 +57,7 @@ def test_an_ontology_is_written_published_used_crawled_and_searched(database, se
         site.routes[f"/{name}"] = content
         assert crawl(database, site.url("/rex.html")).codes == []
 
-    page.get_by_role("link", name="Search", exact=True).click()
+    page.get_by_role("link", name="Browse", exact=True).click()
     page.get_by_role("link", name="Dog").first.click()
     expect(page.locator("#cards")).to_contain_text("Our dog")
     expect(page.locator("#cards")).to_contain_text("0.5")
