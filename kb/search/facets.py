@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective, Trust
+from kb.query.called import NAMING
 from kb.search.form import Path, Step
 from kb.search.histograms import Bin, histogram
 from kb.search.statistics import statistics_of
@@ -61,7 +62,8 @@ def facets_of(
     """
     ends = values_along(snapshot, perspective, results, paths)
     statistics = statistics_of(perspective)
-    naming = max(statistics.naming, key=statistics.stated, default=None)
+    preference = {r: (NAMING.index(r.name), -statistics.stated(r)) for r in statistics.naming}
+    naming = min(preference, key=preference.__getitem__, default=None)
     named = {
         path: (*path, Step(naming))
         for path in paths

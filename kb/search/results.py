@@ -12,9 +12,12 @@ from kb.search.form import ANYTHING, Condition, Path, Pattern, Place, groups_of
 from kb.search.names import name_sql
 from kb.search.query_builder import END, along, query_of
 from kb.search.statistics import body_atoms, statistics_of
+from kb.search.traversal import ResultSet, values_along
+from kb.sql.aliases import id_array
 from kb.sql.claims import trust_condition
-from kb.store.values import key_with_text, value_with_id
+from kb.store.values import find_values, key_with_text, value_with_id
 from ontologies.model import Atom, Kind, Term, Value, values
+from ontologies.model.values import TEXTUAL
 
 _NO_VALUE = values.key("urn:shoehorn:no-value")
 _CLAIMS_EACH = 500
@@ -43,10 +46,45 @@ def things(
 
     A thing sorts by the first of its values, a key by its name, and one with no value last.
     """
-    page = f"LIMIT {'ALL' if limit is None else limit} OFFSET {offset}"
     if order and order.path:
         query = _with_or_without(query, order.path, perspective)
-    sql, params, table = snapshot.ids_and_values(query, perspective)
+    answer = snapshot.ids_and_values(query, perspective)
+    return _in_order(snapshot, perspective, answer, order, limit, offset)
+
+
+def page_of(
+    snapshot: Snapshot,
+    perspective: Perspective,
+    results: ResultSet,
+    order: SortOrder | None,
+    limit: int,
+    offset: int,
+) -> list[Value]:
+    """As `things`, from the results' ids where they are enough, so the query is not run again."""
+    if results.ids and min(results.ids) > 0:
+        if not (order and order.path):
+            listed = f"SELECT unnest('{id_array(results.ids)}'::bigint[]) AS c0"
+            return _in_order(snapshot, perspective, (listed, (), "value"), order, limit, offset)
+        ends = values_along(snapshot, perspective, results, [order.path])[order.path]
+        if TEXTUAL.isdisjoint(value.kind for value in ends):
+            ranked = sorted(ends, key=lambda v: (v.magnitude, v.text), reverse=order.descending)
+            groups = (*(ends[value] for value in ranked), results.ids)
+            ids = list(dict.fromkeys(id for group in groups for id in sorted(group)))
+            found = find_values(snapshot.connection, shown := ids[offset : offset + limit])
+            return [found[id] for id in shown]
+    return things(snapshot, perspective, results.query, order, limit, offset)
+
+
+def _in_order(
+    snapshot: Snapshot,
+    perspective: Perspective,
+    answer: tuple[str, Sequence[str], str],
+    order: SortOrder | None,
+    limit: int | None,
+    offset: int,
+) -> list[Value]:
+    sql, params, table = answer
+    page = f"LIMIT {'ALL' if limit is None else limit} OFFSET {offset}"
     if order is None:
         ranked = f"SELECT c0 FROM ({sql}) answer ORDER BY c0 {page}"
         keys = "c0"

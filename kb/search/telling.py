@@ -68,7 +68,7 @@ def _telling_paths(snapshot: Snapshot, perspective: Perspective, category: Term)
     scored.sort(key=lambda pair: -pair[0])
     ranked = _varied([facet for score, facet in scored if score])
     scales = [facet for facet in ranked if _kind(facet) in ORDERED]
-    lists = [f for f in ranked if f not in scales and f.distinct <= _SHARED * f.uses]
+    lists = [f for f in ranked if f not in scales and _is_shared(f)]
     on_cards = [facet.path for facet in ranked if "currency" not in words_of(facet.path[-1][0])]
     chosen = [*scales[:_HISTOGRAMS], *lists[:_LISTS]]
     return TellingPaths(on_cards[:_FOR_A_CARD], [facet for facet in ranked if facet in chosen])
@@ -96,6 +96,11 @@ def _candidates(snapshot: Snapshot, perspective: Perspective, category: Term) ->
             yield from ((step, further) for further, _ in steps_from(step) if not further.start)
 
 
+def _is_shared(facet: Facet) -> bool:
+    """Whether enough things share values. What points to a thing is seldom worth counting."""
+    return facet.distinct <= (_SHARED / 2 if facet.path[0].start else _SHARED) * facet.uses
+
+
 def _usual_kind(statistics: TermStatistics, found: Property) -> Kind:
     return statistics.kinds(found.relation, found.steps[0].end).most_common(1)[0][0]
 
@@ -120,6 +125,7 @@ def _score(facet: Facet, sampled: int, names: Mapping[Value, str]) -> float:
     factors = [
         (is_constant, 0 if kind in ORDERED or kind is Kind.TRUTH else 0.2),
         (is_code, 0.1),
+        (kind is Kind.TEXT and facet.values[0].value.text[:1].isdigit(), 0.2),
         (kind is Kind.TRUTH, 0.4),
         (kind in TIMES, 0.6),
         (facet.path[0].start > 0, 0.5),

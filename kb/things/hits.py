@@ -41,7 +41,9 @@ class Hit:
     """Each relation that leads to a text with all the words."""
     texts: tuple["_Text", ...] = field(default=(), repr=False)
     stems: Set[str] = field(default=frozenset(), repr=False)
-    """Those of the words that were sought."""
+    """The stems of the words that were sought."""
+    by_meaning: bool = False
+    """Whether it has none of the words, and was found by its meaning."""
 
     @property
     def kind(self) -> str:

@@ -110,7 +110,7 @@ def _about_a_range(things: str, facet: Facet, under: Perspective) -> str:
 def _about_a_value(things: str, facet: Facet, under: Perspective) -> str:
     usual = [each.value for each in facet.values if 1 < each.things < facet.having]
     step = facet.path[-1]
-    if not usual or step.start or usual[0].kind in (*ORDERED, Kind.TRUTH):
+    if facet.bins or not usual or step.start or usual[0].kind in (*ORDERED, Kind.TRUTH):
         return ""
     said = briefly(usual[0], called := names(usual[:1]))
     for preposition, cues in _PREPOSITIONS.items():

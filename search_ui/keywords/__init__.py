@@ -13,6 +13,7 @@ from kb.things.forms import suggest_forms
 from ontologies.common.problems import ShoehornError
 from ontologies.model import values
 from search_ui.keywords.chips import chips_of, other_readings
+from search_ui.keywords.direct import direct_answer
 from search_ui.keywords.narrowing import read_narrowing
 from search_ui.keywords.readings import found_json
 from search_ui.search.cards import AskedFor, cards_of
@@ -61,6 +62,7 @@ def find() -> ResponseReturnValue:
         reading=answer["reading"],
         alternatives=list(other_readings(meant, answer["alternatives"])),
         chips=list(chips_of(narrowing, answer["reading"])) if reading else [],
+        direct=reading and direct_answer(reading, found.ranking.total),
         problems=narrowing.problems,
         respelt=_respelt(found),
         cards=cards_of(found.hits, asked),

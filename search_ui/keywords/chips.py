@@ -1,5 +1,6 @@
 """A reading as a row of chips, each of which can be changed in the form or removed."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
@@ -17,6 +18,7 @@ from search_ui.search.sidebar import order_in_words
 from search_ui.shell import names
 
 _LONGEST = 60
+_SHORTER = {"something that has name ": "", "something that has ": "with ", " and has ": " and "}
 
 
 class Chip(NamedTuple):
@@ -75,7 +77,10 @@ def _in_words(conditions: Sequence[Condition], under: Perspective) -> str:
         pattern = Pattern(conditions=pattern.conditions[:1])
     called = names(sought)
     called |= {value: briefly(value, called) for value in sought if value.kind is Kind.KEY}
-    return clauses(pattern, under, called).removeprefix("has ")
+    said = clauses(pattern, under, called).removeprefix("has ")
+    for long, short in _SHORTER.items():
+        said = re.sub(f"{long}(?![^“]*”)", short, said)  # but not inside what the user typed
+    return said
 
 
 def _without_words(narrowing: Narrowing) -> str:

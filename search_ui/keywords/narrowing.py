@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from flask import request
 
+from kb.indexing.roles import NodeRole, role_of
 from kb.perspective import Perspective
 from kb.questions import Constraint, Interpretation, QuestionReading
 from kb.search.facets import stated_categories, subcategories
@@ -79,7 +80,8 @@ class Narrowing:
         """The kinds of the things that have all the words, and the facets of the commonest."""
         best = rank(snapshot(), scope(), self.text, need="all", limit=_RANKED_FOR_KINDS)
         found = []
-        for stated in stated_categories(snapshot(), scope().trust, best.scores)[:_KINDS]:
+        categories = stated_categories(snapshot(), scope().trust, best.scores)
+        for stated in [c for c in categories if role_of(c) is not NodeRole.PAGE][:_KINDS]:
             if known := _knowing(stated):
                 reading = QuestionReading(*known, words=self.text)
                 narrowed = replace(self, under=known[0], added=Pattern(known[1]))

@@ -18,6 +18,7 @@ from kb.search.results import (
     SortOrder,
     cells,
     culprit,
+    page_of,
     sources,
     things,
 )
@@ -71,7 +72,7 @@ def results_of(search: SearchRequest, page: int, size: int, *, with_rows: bool) 
             results.shown = list(search.ranked[offset : offset + size])
         else:
             results.order = search.order or (None if found.total > MOST_UNASKED else SortOrder(()))
-            results.shown = things(current, under, found.query, results.order, size, offset)
+            results.shown = page_of(current, under, found, results.order, size, offset)
         results.rows = _rows(search, results.shown) if results.shown and with_rows else []
         _add_facets(search, found, results)
     elif search.words and (before := current.count(query, under)):

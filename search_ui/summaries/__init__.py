@@ -10,6 +10,7 @@ from flask import Response, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from kb.engine import PreparedQuery, Snapshot
+from kb.perspective import Perspective
 from kb.query.formats import as_csv
 from kb.search.form import Path
 from kb.search.names import names_of
@@ -69,7 +70,7 @@ def summary() -> ResponseReturnValue:
         return {
             "perspective": str(under),
             "query": text,
-            "title": _title(search, asked),
+            "title": title_of(asked, under),
             "total": table.total,
             "groups": [_group_json(group, called) for group in table.groups],
             **remarks.as_json(),
@@ -86,8 +87,8 @@ def summary() -> ResponseReturnValue:
         table=table,
         bars=bars([group.result for group in table.groups]),
         choices=_choices(search, asked),
-        title=_title(search, asked),
-        measure=_measure(search, asked),
+        title=title_of(asked, under),
+        measure=_measure(asked, under),
         sentence=sentence(search.form, under, called),
         heading=partial(heading, under=under),
         names=called,
@@ -176,15 +177,15 @@ def _choices(search: SearchRequest, asked: SummaryChoice) -> dict[str, list[tupl
     }
 
 
-def _measure(search: SearchRequest, asked: SummaryChoice) -> str:
-    what = heading(asked.of[-1:], search.perspective) or "results"
+def _measure(asked: SummaryChoice, under: Perspective) -> str:
+    what = heading(asked.of[-1:], under) or "results"
     is_of_values = asked.of and asked.function is AggregateFunction.COUNT
     return f"{_WORDS[asked.function]} {'different values of ' * bool(is_of_values)}{what}"
 
 
-def _title(search: SearchRequest, asked: SummaryChoice) -> str:
-    by = f" by {heading(asked.by, search.perspective)}" * bool(asked.by)
-    return _measure(search, asked) + by
+def title_of(asked: SummaryChoice, under: Perspective) -> str:
+    by = f" by {heading(asked.by, under)}" * bool(asked.by)
+    return _measure(asked, under) + by
 
 
 def _group_json(group: SummaryRow, called: Mapping[Value, str]) -> dict[str, Any]:
@@ -199,6 +200,6 @@ def _csv(search: SearchRequest, asked: SummaryChoice, snapshot: Snapshot) -> Ite
     under = search.perspective
     rows = snapshot.fetch(summary_query(search.form, asked, under), under)
     called = names_of(snapshot, [row[0] for row in rows], under.scope.trust)
-    header = [*filter(None, [heading(asked.by, under)]), _measure(search, asked), "results"]
+    header = [*filter(None, [heading(asked.by, under)]), _measure(asked, under), "results"]
     named = ([values.text(called[v]) if v in called else v for v in row] for row in rows)
     yield from as_csv(header, named)
