@@ -28,10 +28,12 @@ def open(
     return KnowledgeBase(db or os.environ.get("SHOEHORN_DB") or ".shoehorn", config)
 
 
-def __getattr__(name: str) -> object:
-    """The API is imported on first use, so that `shoehorn --help` need not wait for it."""
-    if name in __all__:
-        from shoehorn import api
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 
-        return getattr(api, name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        """The API is imported on first use, so that `shoehorn --help` need not wait for it."""
+        if name in __all__:
+            from shoehorn import api
+
+            return getattr(api, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, Self, TypedDict, Unpack
 
@@ -11,10 +12,12 @@ from kb import proofs
 from kb.database import Database
 from kb.engine import Engine
 from kb.paths import DEFAULT_LIMIT, PathQueryText, analyze, read_path_query
+from kb.paths.analysis import path_columns
 from kb.perspective import scope_of
 from ontologies.common.gc import relaxed_gc
-from ontologies.common.problems import Diagnostic, ShoehornError
+from ontologies.common.problems import SEVERITIES, Diagnostic, ShoehornError
 from ontologies.model.values import PythonValue
+from shoehorn.notebook import html_lines, html_table
 
 PathLike = str | os.PathLike[str]
 Row = tuple[PythonValue | None, ...]
@@ -44,6 +47,12 @@ class Answer:
     truncated: bool = False
     """Whether `limit=` left rows out."""
 
+    def _repr_html_(self) -> str:
+        if not self.columns:
+            return html_lines(["Yes" if self.rows else "No", *self.notes])
+        cut = "`limit` left out further rows." * self.truncated
+        return html_table(self.columns, self.rows, [cut, *self.notes])
+
 
 @dataclass(frozen=True, slots=True)
 class Explanation:
@@ -55,6 +64,9 @@ class Explanation:
     def __str__(self) -> str:
         return self.text
 
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(self.text)
+
 
 @dataclass(frozen=True, slots=True)
 class Paths:
@@ -62,6 +74,11 @@ class Paths:
     """Each is the keys of a material, a process, a material and so on, typed as in a row."""
     truncated: bool
     notes: list[str]
+
+    def _repr_html_(self) -> str:
+        columns = path_columns(max(map(len, self.paths), default=3))
+        cut = "There may be further paths." * self.truncated
+        return html_table(columns, self.paths, [cut, *self.notes])
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,11 +98,50 @@ class SearchAnswer:
     total: int
     truncated: bool
     """Whether there may be more than `total`."""
+    reading: str | None
+    """How the text was understood, if it was read as a question and not as words."""
     spelling: str | None
     """The text with a likelier spelling, if it has a word that nothing has."""
     notes: list[str]
     data: dict[str, Any]
     """What `shoehorn search --format json` prints."""
+
+    def _repr_html_(self) -> str:
+        rows = [(hit.name or hit.thing, hit.excerpt, " ".join(hit.pages)) for hit in self.hits]
+        remarks = [
+            f"Things found: {'at least ' * self.truncated}{self.total:,}",
+            f"Read as: {self.reading}" if self.reading else "",
+            f"Did you mean: {self.spelling}" if self.spelling else "",
+        ]
+        return html_table(["name", "excerpt", "pages"], rows, [*remarks, *self.notes])
+
+
+@dataclass(frozen=True, slots=True)
+class MarkupFinding:
+    """One fault in one page's markup. A member that does not apply is empty."""
+
+    check: str
+    severity: str
+    page: str
+    thing: str
+    term: str
+    message: str
+    suggestion: str
+
+
+@dataclass(frozen=True, slots=True)
+class AuditAnswer:
+    findings: list[MarkupFinding]
+    """The gravest first."""
+    pages: int
+    """How many pages were audited."""
+    notes: list[str]
+    """What could not be checked."""
+
+    def _repr_html_(self) -> str:
+        columns = [field.name for field in fields(MarkupFinding)]
+        rows = list(map(attrgetter(*columns), self.findings))
+        return html_table(columns, rows, [f"Pages audited: {self.pages:,}", *self.notes])
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,7 +177,7 @@ class KnowledgeBase:
         problems: list[Diagnostic] = []
         summary = load_paths(
             self._database,
-            [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths)),
+            _paths(paths),
             base=base,
             limits=self._config.limits,
             report=problems.append,
@@ -158,9 +214,28 @@ class KnowledgeBase:
             for hit in found.hits
         ]
         data = found_json(found)
+        reading = data["reading"] and data["reading"]["text"]
         return SearchAnswer(
-            hits, data["total"], data["truncated"], data["spelling"], data["notes"], data
+            hits, data["total"], data["truncated"], reading, data["spelling"], data["notes"], data
         )
+
+    def audit(
+        self,
+        *,
+        shapes: PathLike | Iterable[PathLike] | None = None,
+        sites: str | Iterable[str] | None = None,
+        perspective: str | Iterable[str] | None = None,
+    ) -> AuditAnswer:
+        """What is wrong with the pages' markup. `shapes` replaces those of the settings file."""
+        from kb.audit import audit, unhurried
+
+        scope = scope_of(perspective, sites=sites)
+        files = self._config.audit.shapes if shapes is None else _paths(shapes)
+        with self._engine.snapshot(unhurried(self._config.limits)) as snapshot:
+            run = audit(snapshot, scope.ontologies, scope.trust.sites, files)
+            findings = [MarkupFinding(**finding.as_json()) for finding in run.findings]
+        findings.sort(key=lambda finding: SEVERITIES.index(finding.severity))
+        return AuditAnswer(findings, run.pages, run.notes)
 
     def query(
         self, text: str, *, limit: int | None = None, **scope: Unpack[ScopeOptions]
@@ -226,3 +301,7 @@ class KnowledgeBase:
             question = snapshot.read(text, scope_of(**scope))
             for chunk in snapshot.python_chunks(question.query, question.perspective):
                 yield from chunk
+
+
+def _paths(given: PathLike | Iterable[PathLike]) -> list[Path]:
+    return [Path(given)] if isinstance(given, str | os.PathLike) else list(map(Path, given))

@@ -127,5 +127,8 @@ def paths_as_json(analysis: Analysis) -> dict[str, Any]:
 def paths_as_rows(paths: Sequence[Path]) -> tuple[list[str], Iterator[Sequence[Value | None]]]:
     """The columns, and a row for each path, filled up to the length of the longest."""
     width = max(map(len, paths), default=3)
-    columns = [f"{'process' if n % 2 else 'material'}{n // 2 + 1}" for n in range(width)]
-    return columns, ((*path, *[None] * (width - len(path))) for path in paths)
+    return path_columns(width), ((*path, *[None] * (width - len(path))) for path in paths)
+
+
+def path_columns(width: int) -> list[str]:
+    return [f"{'process' if n % 2 else 'material'}{n // 2 + 1}" for n in range(width)]

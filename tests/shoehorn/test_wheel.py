@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+import venv
 import zipfile
 from pathlib import Path
 
@@ -33,6 +35,37 @@ def test_every_file_is_shipped(installed):
         assert files_in(CHECKOUT / package) <= files_in(installed / package)
     assert files_in(installed / "kb/database/alembic") == files_in(CHECKOUT / "alembic")
     assert not (installed / "alembic").exists()
+
+
+PROGRAM = """
+import shoehorn
+
+with shoehorn.open() as kb:
+    line: int | None = kb.load("pages").problems[0].line
+    name: str = kb.search("soup").hits[0].name
+    page: str = kb.audit().findings[0].page
+    value: bytes = kb.query("name(?x, ?n)").rows[0][0]
+    kb.query("name(?x, ?n)", site="a.example")
+error: Exception = shoehorn.ShoehornError("failed")
+shoehorn.opne()
+"""
+
+
+def test_a_users_type_checker_sees_the_types(installed, tmp_path):
+    """Installed packages count only if they have a py.typed. The program has three mistakes."""
+    venv.create(tmp_path / "venv")
+    [packages] = tmp_path.glob("venv/lib/*/site-packages")
+    (packages / "shoehorn.pth").write_text(str(installed))
+    checking = ["--strict", "--disallow-any-expr", "--python-executable=venv/bin/python"]
+    done = subprocess.run(
+        [sys.executable, "-m", "mypy", *checking, "-c", PROGRAM],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": ""},
+        capture_output=True,
+        text=True,
+    )
+    errors = re.findall(r":(\d+): error: .*\[(.*)]", done.stdout)
+    assert errors == [("8", "assignment"), ("9", "call-arg"), ("11", "attr-defined")], done.stdout
 
 
 def test_the_demo_runs_from_the_wheel(installed, tmp_path):
