@@ -1,12 +1,20 @@
 """What one document says, with no database."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from expose.readers.graph import resolve
+from ontologies.audit.findings import AuditFinding, finding_of
+from ontologies.audit.graphs import graph_of_claims
+from ontologies.audit.page import audit_page
+from ontologies.audit.shapes import ShapesGraph
+from ontologies.audit.usage import UsageChecks
+from ontologies.audit.vocabularies import AuditVocabularies
 from ontologies.catalog import Catalog
 from ontologies.common.problems import Diagnostic
-from ontologies.model import Claim, Page, Term, UnresolvedClaim, Value, values
+from ontologies.model import Claim, Ontology, Page, Term, UnresolvedClaim, Value, values
 from ontologies.shoe import resolve_names
 from ontologies.shoe.basic_types import by_form
 
@@ -29,6 +37,25 @@ def extraction_of(page: Page) -> Extraction:
         for problem in catalog.problems(ontology)
     ]
     return Extraction(page, claims, waiting, [*page.diagnostics, *linking, *problems])
+
+
+def audit_of(
+    page: Page, known: Iterable[Ontology] = (), shapes: Sequence[Path] = ()
+) -> tuple[list[AuditFinding], list[str]]:
+    """A page's findings under its own and the known ontologies, and notes on what is unchecked."""
+    catalog = Catalog([*page.ontologies, *known])
+    settled, _, problems = resolve_names(page.unresolved, catalog, page.url)
+    claims, vocabularies = [*page.claims, *settled], AuditVocabularies(catalog)
+    findings = [
+        *(finding_of(each) for each in (*page.diagnostics, *problems)),
+        *audit_page(page.url, claims, UsageChecks(vocabularies)),
+    ]
+    notes = vocabularies.notes(claim.term for claim in claims)
+    if shapes:
+        graph = ShapesGraph(shapes)
+        findings += graph.check([graph_of_claims(page.url, claims)])
+        notes += graph.notes
+    return findings, notes
 
 
 def as_written(draft: UnresolvedClaim, url: str) -> Claim:

@@ -348,6 +348,16 @@ crawl_change = _table(
     _column("claims", BigInteger, "How many claims the page has now, or had before its removal."),
     _column("reason", Text),
 )
+audit_baseline = _table(
+    "audit_baseline",
+    "What an audit found on a site before its last crawl.",
+    _column("site", Text, "As in page.", primary_key=True),
+    _column("taken", _TIME, default="now()"),
+    _column(
+        "digest", Text, "A digest of the site's pages, to skip an audit that would be the same."
+    ),
+    _column("faults", JSONB, "Each is [check, severity, term, summary, number of pages]."),
+)
 context = _table(
     "context",
     "A remote JSON-LD context, which is fetched once and kept.",

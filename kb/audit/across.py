@@ -28,7 +28,9 @@ def conflicts(pages: AuditedPages) -> Iterator[AuditFinding]:
 
 
 def _audited(pages: AuditedPages, findings: Iterable[AuditFinding]) -> Iterator[AuditFinding]:
-    for count, finding in enumerate(f for f in findings if not pages.urls or f.page in pages.urls):
+    for count, finding in enumerate(
+        f for f in findings if pages.urls is None or f.page in pages.urls
+    ):
         pages.snapshot.budget.hold(count)
         yield finding
 

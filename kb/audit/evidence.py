@@ -6,7 +6,7 @@ from typing import Any
 
 from kb.engine import Snapshot
 from kb.sql.claims import on_site
-from kb.sql.text import quoted
+from kb.sql.text import quoted, select
 from ontologies.audit.usage import StatedTerm, UsageChecks
 from ontologies.audit.vocabularies import AuditVocabularies
 from ontologies.common.problems import ShoehornError, did_you_mean
@@ -14,10 +14,9 @@ from ontologies.model import Kind
 
 
 class AuditedPages:
-    """The pages of some sites, or of all, in one snapshot.
+    """The pages that an audit reports on: all of them, or those that pass each filter given.
 
-    A site is a host with its sub-domains, or the start of a URL. With `exactly`, it is a value of
-    `page.site`.
+    Each of `sites` is a host with its sub-domains, or the start of a URL. `hosts` are exact.
     """
 
     def __init__(
@@ -26,8 +25,11 @@ class AuditedPages:
         perspective: Sequence[str] = (),
         sites: Sequence[str] = (),
         *,
-        exactly: bool = False,
+        hosts: Sequence[str] = (),
+        url: str = "",
     ) -> None:
+        if not snapshot.catalog_snapshot.indexed:
+            raise ShoehornError("a large load is under way: audit when it has finished")
         self.snapshot = snapshot
         catalog = snapshot.catalog_snapshot.catalog
         self.vocabularies = AuditVocabularies(catalog, list(map(catalog.find, perspective)))
@@ -40,12 +42,14 @@ class AuditedPages:
         self.urls: set[str] | None = None
         """The URLs of the pages, or None if all are audited."""
         self._ids = ""
-        if sites:
-            tests = [f"site = {quoted(site)}" if exactly else on_site(site) for site in sites]
-            rows = list(self.rows(f"SELECT id, url FROM page WHERE {' OR '.join(tests)}"))
-            self._ids, self.urls = array(id for id, _ in rows), {url for _, url in rows}
-            for site, test in zip(sites, tests, strict=True) if not exactly else ():
-                self._require_pages(site, test)
+        for site in sites:
+            self._require_pages(site)
+        tests = [f"({' OR '.join(map(on_site, sites))})"] * bool(sites)
+        tests += [f"site IN ({', '.join(map(quoted, hosts))})"] * bool(hosts)
+        tests += [f"url = {quoted(url)}"] * bool(url)
+        if tests:
+            rows = list(self.rows(select(["id", "url"], "page", tests)))
+            self._ids, self.urls = array(row[0] for row in rows), {row[1] for row in rows}
 
     def includes(self, column: str = "page") -> str:
         """A condition that a column of page ids is among the audited pages."""
@@ -72,9 +76,9 @@ class AuditedPages:
             for chunk in chunks:
                 yield from chunk
 
-    def _require_pages(self, site: str, test: str) -> None:
+    def _require_pages(self, site: str) -> None:
         """A misspelt site would otherwise pass every audit."""
-        if not list(self.rows(f"SELECT 1 FROM page WHERE {test} LIMIT 1")):
+        if not list(self.rows(f"SELECT 1 FROM page WHERE {on_site(site)} LIMIT 1")):
             known = [name for (name,) in self.rows("SELECT DISTINCT site FROM page LIMIT 10000")]
             advice = did_you_mean(site, known) or "see `shoehorn status`"
             raise ShoehornError(f"no stored page is on the site {site} ({advice})")

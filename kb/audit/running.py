@@ -1,7 +1,7 @@
 """An audit of the stored pages: every check, in turn."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -18,7 +18,9 @@ from ontologies.audit.shapes import ShapesGraph
 from ontologies.common.limits import Limits
 from ontologies.model.wording import counted
 
-CHECKS = (
+Check = Callable[[AuditedPages], Iterator[AuditFinding]]
+
+CHECKS: tuple[Check, ...] = (
     misused_terms,
     bad_values,
     readers_problems,
@@ -46,7 +48,9 @@ def audit(
     return audit_pages(AuditedPages(snapshot, perspective, sites), shapes)
 
 
-def audit_pages(pages: AuditedPages, shapes: Sequence[Path] = ()) -> Audit:
+def audit_pages(
+    pages: AuditedPages, shapes: Sequence[Path] = (), checks: Sequence[Check] = CHECKS
+) -> Audit:
     graph = ShapesGraph(shapes) if shapes else None
     [(count, waiting, used)] = pages.rows(
         f"""
@@ -58,7 +62,7 @@ def audit_pages(pages: AuditedPages, shapes: Sequence[Path] = ()) -> Audit:
     notes = pages.vocabularies.notes(pages.stated[p].term for p in used)
     if waiting:
         notes.append(f"{counted(waiting, 'claim')} cannot be checked until their ontology is added")
-    findings = chain.from_iterable(check(pages) for check in CHECKS)
+    findings = chain.from_iterable(check(pages) for check in checks)
     if graph:
         return Audit(chain(findings, shape_violations(pages, graph)), notes + graph.notes, count)
     return Audit(findings, notes, count)

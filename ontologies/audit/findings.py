@@ -6,14 +6,17 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ontologies.common.problems import SEVERITIES, Diagnostic, Severity
-from ontologies.model import Kind, Value
+from ontologies.model import Kind, Value, values
 
 COLUMNS = ("check", "severity", "page", "thing", "term", "message", "suggestion")
 """The members of a finding in JSON, and its columns in CSV."""
 
+SHAPES_CHECK = "shacl"
+
 _LONGEST_VALUE = 80
 _PARTICULARS = re.compile(r'"(?:[^"\\]|\\.)*"|<[^<> ]+>')
 _IN_SINGLE_QUOTES = re.compile(r"(?<!\w)'.*?'(?!\w)")
+_LIST_OF_PARTICULARS = re.compile(r"…(?:, …)+(?: and (?:… )?more)?")
 _NUMBER = re.compile(r"(?<![\w.@-])\d+(?:[.,:-]\d+)*(?!\w)")
 # The readers' problems whose messages begin with a term's name, or quote one.
 _TERM_IN_MESSAGE = {
@@ -37,6 +40,7 @@ _ADVICE = {
     "not-a-link": "write a URL there, or use a property that takes text",
     "repaired-iri": "write the URL with spaces and other forbidden characters percent-encoded",
     "repaired-json": "write the block with a JSON library, since other programs may skip it",
+    "repaired-rdfa": "write property, and not name, in the meta element",
     "repaired-json-ld": "write it as it was read, since other programs may skip the block",
     "repaired-microdata": "write it as it was read, since other programs may skip the item",
     "undefined-term": "use a term that the JSON-LD context defines",
@@ -62,6 +66,10 @@ class Fault(NamedTuple):
     def at(self, page: str, thing: str = "", message: str = "") -> "AuditFinding":
         return AuditFinding(self, page, thing, message or self.summary)
 
+    def without_advice(self) -> "Fault":
+        """What tells one fault from another. Advice may quote one page's value."""
+        return Fault(*self[:4], "")
+
 
 class AuditFinding(NamedTuple):
     """One fault in one place."""
@@ -78,6 +86,13 @@ class AuditFinding(NamedTuple):
         cells = (check, severity, self.page, self.thing, term, self.message, suggestion)
         return dict(zip(COLUMNS, cells, strict=True))
 
+    def as_diagnostic(self) -> Diagnostic:
+        check, severity, _, _, suggestion = self.fault
+        return Diagnostic(severity, check, self.message, self.page, None, suggestion)
+
+    def as_row(self) -> list[Value]:
+        return list(map(values.text, self.as_json().values()))
+
 
 @dataclass(slots=True)
 class FindingGroup:
@@ -91,27 +106,37 @@ class FindingGroup:
     last_page: str | None = None
 
 
-def grouped(findings: Iterable[AuditFinding], examples: int = 3) -> list[FindingGroup]:
-    """The findings by fault: the gravest first, and then those on the most pages.
+class FindingGroups:
+    """Findings by fault, each with so many examples.
 
     A page's findings of one fault must come together, so that no set of pages has to be kept.
     """
-    groups: dict[tuple[str, ...], FindingGroup] = {}
-    for finding in findings:
-        key = finding.fault[:4]
-        group = groups.get(key) or groups.setdefault(key, FindingGroup(finding.fault))
+
+    def __init__(self, examples: int) -> None:
+        self._examples = examples
+        self._groups: dict[Fault, FindingGroup] = {}
+
+    def add(self, finding: AuditFinding) -> None:
+        key = finding.fault.without_advice()
+        group = self._groups.get(key) or self._groups.setdefault(key, FindingGroup(finding.fault))
         group.findings += 1
         if finding.page != group.last_page:
             group.pages += 1
             group.last_page = finding.page
-            if len(group.examples) < examples:
+            if len(group.examples) < self._examples:
                 group.examples.append(finding)
-    return sorted(groups.values(), key=lambda g: (gravity(g.fault.severity), -g.pages, g.fault))
+
+    def ranked(self) -> list[FindingGroup]:
+        """The gravest first, and then those on the most pages."""
+        groups = self._groups.values()
+        return sorted(groups, key=lambda g: (SEVERITIES.index(g.fault.severity), -g.pages, g.fault))
 
 
-def gravity(severity: Severity) -> int:
-    """A severity's rank, from 0 for an error."""
-    return SEVERITIES.index(severity)
+def grouped(findings: Iterable[AuditFinding], examples: int = 3) -> list[FindingGroup]:
+    groups = FindingGroups(examples)
+    for finding in findings:
+        groups.add(finding)
+    return groups.ranked()
 
 
 def finding_of(problem: Diagnostic) -> AuditFinding:
@@ -130,6 +155,7 @@ def finding_of(problem: Diagnostic) -> AuditFinding:
     summary = message
     if problem.code == "unreadable-value" or not named:
         summary = _NUMBER.sub("…", _IN_SINGLE_QUOTES.sub("…", _PARTICULARS.sub("…", message)))
+        summary = _LIST_OF_PARTICULARS.sub("…", summary)
     advice = advice or _ADVICE.get(problem.code, _OTHER_ADVICE)
     # A context that was not fetched is no fault of the page.
     severity = "note" if problem.code == "missing-context" else problem.severity

@@ -1,18 +1,19 @@
 """Holding pages against the user's SHACL shapes. Each page is a data graph of its own."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from ontologies.audit.findings import AuditFinding, Fault
+from ontologies.audit.findings import SHAPES_CHECK, AuditFinding, Fault
+from ontologies.audit.graphs import DataGraph, folded_triple
 from ontologies.common.problems import Diagnostic, InputError, Severity, ShoehornError
-from ontologies.export.triples import PageClaim, nquads
-from ontologies.model import Claim, Source, Spelling, canonical_iri, term_for
-from ontologies.rdf.namespaces import OWL
+from ontologies.model import Source, canonical_iri, term_for
+from ontologies.model.wording import counted
+from ontologies.rdf.namespaces import OWL, TYPE
 from ontologies.rdf.parsing import read_triples
 
 if TYPE_CHECKING:
@@ -20,11 +21,21 @@ if TYPE_CHECKING:
 
 SH = "http://www.w3.org/ns/shacl#"
 
+_TARGET_CLASS = SH + "targetClass"
 _SEVERITIES: dict[str, Severity] = {"Warning": "warning", "Info": "note"}
 _QUERIES = frozenset(SH + name for name in ("select", "ask", "construct", "namespace"))
 _SCHEMA_ORG = re.compile(r"https?://(?:www\.)?schema\.org/", re.IGNORECASE)
 _IRI = re.compile(r"<([^<>]*)>")
 _LONGEST_VALUE = 100
+
+# The validator gives blank nodes labels of its own. So a nameless shape is given an IRI. And each
+# nameless thing is the value of an IRI that holds its key, which a shape of ours then reports.
+_NAMELESS_SHAPE = "urn:shoe:shape:"
+_KEY = "urn:shoe:blank:"
+_REPORT_KEYS = f"""
+    <{_KEY}> <{SH}targetSubjectsOf> <{_KEY}> ; <{SH}path> <{_KEY}> ; <{SH}nodeKind> <{SH}IRI> .
+"""
+
 # How to meet each constraint. The value of its parameter stands for {}.
 _ADVICE = {
     "minCount": "give it at least {} value(s)",
@@ -55,130 +66,149 @@ class ShapesGraph:
 
     def __init__(self, paths: Sequence[Path]) -> None:
         try:
-            import shacl
+            from shacl import Shapes
         except ImportError:
             install = "pip install 'shoehorn-search[audit]'"
             raise ShoehornError(f"SHACL shapes need the extra audit: {install}") from None
         self.notes: list[str] = []
         self._names = ", ".join(map(str, paths))
-        triples = [
-            each for n, path in enumerate(dict.fromkeys(paths)) for each in self._read(path, n)
-        ]
+        files = enumerate(dict.fromkeys(paths))
+        triples = [triple for number, path in files for triple in self._read(path, number)]
         try:
-            self._shapes = shacl.Shapes.from_turtle("".join(f"{triple} .\n" for triple in triples))
+            self._shapes = Shapes.from_turtle(_REPORT_KEYS + "".join(f"{t} .\n" for t in triples))
         except ValueError as error:
             raise InputError("bad-shapes", str(error), self._names) from None
-        if not len(self._shapes):
-            raise InputError("bad-shapes", "there is no SHACL shape in it", self._names)
-        self._parameters = {
-            (str(triple.subject), triple.predicate.value.removeprefix(SH)): triple.object
-            for triple in triples
-        }
-        self._targets = {str(t.object) for t in triples if t.predicate.value == SH + "targetNode"}
+        said = [(str(s), p.value.removeprefix(SH), o) for s, p, o in triples]
+        self._parameters = {(shape, name): value for shape, name, value in said}
+        self._parents = {str(value): shape for shape, name, value in said if name == "property"}
+        self._targets = {str(value) for _, name, value in said if name == "targetNode"}
 
-    def check(self, pages: Iterable[tuple[str, Sequence[Claim]]]) -> Iterator[AuditFinding]:
-        """The findings of each page, given its URL and its claims.
+    def check(self, graphs: Iterable[DataGraph]) -> Iterator[AuditFinding]:
+        """The findings of each page.
 
         A shape may target a node by name. It is held against the pages that describe the node, or
         against the first page if none does.
         """
-        undescribed: dict[str, list[AuditFinding]] | None = None
-        for url, claims in pages:
-            lines = list(
-                nquads((PageClaim(url, _folded(c)) for c in claims), Counter(), graphs=False)
-            )
-            absent = self._targets and self._targets - {line.partition(" ")[0] for line in lines}
-            postponed: dict[str, list[AuditFinding]] = {node: [] for node in absent}
-            for result in self._validate(url, "".join(lines)):
-                finding = self._finding(url, result)
-                if result.focus_node in absent:
-                    postponed[result.focus_node].append(finding)
-                else:
-                    yield finding
-            earlier = postponed if undescribed is None else undescribed
-            undescribed = {node: found for node, found in earlier.items() if node in absent}
-        for node in sorted(undescribed or ()):
-            yield from (undescribed or {})[node]
+        undescribed: dict[str, list[AuditFinding]] = {}
+        for number, graph in enumerate(graphs):
+            subjects = {line.partition(" ")[0] for line in graph.lines}
+            absent: dict[str, list[AuditFinding]] = {node: [] for node in self._targets - subjects}
+            found = []
+            for focus, finding in self._validate(graph, subjects):
+                absent.get(focus, found).append(finding)
+            yield from sorted(found)
+            earlier = undescribed if number else absent
+            undescribed = {node: earlier[node] for node in earlier.keys() & absent.keys()}
+        yield from sorted(finding for own in undescribed.values() for finding in own)
 
     def _read(self, path: Path, number: int) -> list[Triple]:
+        problems: list[Diagnostic] = []
         try:
             source = Source(path.resolve().as_uri(), path.read_bytes())
+            written = [quad.triple for quad in read_triples(source, problems)]
         except OSError as error:
             raise InputError("bad-shapes", f"cannot be read: {error.strerror}", str(path)) from None
-        problems: list[Diagnostic] = []
-        labels: dict[BlankNode, BlankNode] = {}
-
-        def folded(node: object, predicate: str = "") -> object:
-            if isinstance(node, BlankNode):
-                return labels.setdefault(node, BlankNode(f"shape{number}x{len(labels)}"))
-            if isinstance(node, NamedNode):
-                return NamedNode(canonical_iri(node.value))
-            if isinstance(node, Literal) and not node.language:
-                text = node.value
-                if predicate in _QUERIES:
-                    text = _SCHEMA_ORG.sub(lambda found: canonical_iri(found[0]), text)
-                return Literal(text, datatype=NamedNode(canonical_iri(node.datatype.value)))
-            return node
-
-        try:
-            triples = [
-                Triple(folded(s), folded(p), folded(o, p.value))  # type: ignore[arg-type]
-                for s, p, o, _ in read_triples(source, problems)
-            ]
-        except ValueError as error:
-            raise InputError("bad-shapes", str(error), str(path)) from None
+        if not any(triple.predicate.value.startswith(SH) for triple in written):
+            raise InputError("bad-shapes", "there is no SHACL shape in it", str(path))
         self.notes += map(str, problems)
         self.notes += (
             f"{path} imports {triple.object}, which is not fetched: give it as shapes too"
-            for triple in triples
+            for triple in written
             if triple.predicate.value == OWL + "imports"
         )
-        return triples
+        if spelling_checks := _spelling_checks(written):
+            self.notes.append(
+                f"{path}: left out {counted(len(spelling_checks), 'shape')} for rejecting a "
+                "spelling of schema.org, since all its spellings are one vocabulary here"
+            )
+        shapes = {s for s, p, _ in written if p.value.startswith((SH + "target", SH + "path"))}
+        labels: dict[BlankNode, int] = {}
 
-    def _validate(self, url: str, data: str) -> list["Result"]:
+        def renamed(node: BlankNode) -> BlankNode | NamedNode:
+            label = f"s{number}x{labels.setdefault(node, len(labels))}"
+            return NamedNode(_NAMELESS_SHAPE + label) if node in shapes else BlankNode(label)
+
+        return [
+            _with_folded_query(folded_triple(triple, renamed))
+            for triple in written
+            if not (triple.subject in spelling_checks and triple.predicate.value == _TARGET_CLASS)
+        ]
+
+    def _validate(self, graph: DataGraph, subjects: set[str]) -> Iterator[tuple[str, AuditFinding]]:
+        """Each finding, after its focus node."""
+        nameless = (node for node in subjects if node.startswith("_:"))
+        markers = (f"<{_KEY}{node[2:]}> <{_KEY}> {node} .\n" for node in nameless)
         try:
-            return self._shapes.validate_turtle(data).results
+            results = self._shapes.validate_turtle("".join([*graph.lines, *markers])).results
         except ValueError as error:
-            message = f"{url} cannot be held against these shapes: {error}"
+            message = f"{graph.url} cannot be held against these shapes: {error}"
             raise InputError("bad-shapes", message, self._names) from None
+        ours = [result for result in results if result.focus_node.startswith(f"<{_KEY}")]
+        keys = {result.value: f"_:{result.focus_node[len(_KEY) + 1 : -1]}" for result in ours}
+        for result in results:
+            if not (focus := result.focus_node).startswith(f"<{_KEY}"):
+                thing = focus[1:-1] if focus.startswith("<") else keys.get(focus, focus)
+                fault = self._fault(result)
+                yield focus, fault.at(graph.url, thing, fault.summary + _value_of(result))
 
-    def _finding(self, url: str, result: "Result") -> AuditFinding:
+    def _fault(self, result: "Result") -> Fault:
         component = result.component.removesuffix("ConstraintComponent")
-        parameter = component[:1].lower() + component[1:]
-        term = _short(result.path or "")
-        given = self._parameters.get((result.source_shape or "", parameter))
-        shape = result.root_shape or ""
-        of_shape = f"the shape {_short(shape)}" if shape.startswith("<") else "its shape"
-        advice = f"make it meet sh:{parameter} in {of_shape}"
-        if parameter in _ADVICE and isinstance(given, Literal | NamedNode):
-            wanted = given.value if isinstance(given, Literal) else _short(str(given))
-            advice = _ADVICE[parameter].format(wanted)
-            advice = advice.replace("(s)", "" if wanted == "1" else "s")
-        summary = result.message or f"{term or 'the thing'} fails sh:{parameter} in {of_shape}"
-        message = summary = " ".join(summary.split())
-        if result.value and result.value != result.focus_node and not result.value.startswith("_:"):
-            is_long = len(result.value) > _LONGEST_VALUE
-            message += f" (the value is {result.value[:_LONGEST_VALUE]}{'…' * is_long})"
-        severity = _SEVERITIES.get(result.severity, "error")
-        fault = Fault("shacl", severity, term, summary, advice)
-        is_iri = result.focus_node.startswith("<")
-        return fault.at(url, result.focus_node[1:-1] if is_iri else result.focus_node, message)
+        parameter, term = component[:1].lower() + component[1:], _short(result.path or "")
+        shape = result.source_shape or ""
+        constraint = f"sh:{parameter}"
+        if name := _name_of(shape) or _name_of(self._parents.get(shape, "")):
+            constraint += f" in the shape {name}"
+        given = self._parameters.get((shape, parameter))
+        wanted = given.value if isinstance(given, Literal) else _name_of(str(given))
+        advice = f"make it meet {constraint}"
+        if parameter in _ADVICE and wanted:
+            advice = _ADVICE[parameter].replace("(s)", "s" * (wanted != "1")).format(wanted)
+        summary = " ".join((result.message or f"{term or 'the thing'} fails {constraint}").split())
+        return Fault(SHAPES_CHECK, _SEVERITIES.get(result.severity, "error"), term, summary, advice)
 
 
-def _folded(claim: Claim) -> Claim:
-    """The claim as its page wrote it, but with one spelling of schema.org."""
+def _value_of(result: "Result") -> str:
+    value = result.value
+    if not value or value == result.focus_node or value.startswith("_:"):
+        return ""
+    return f" (the value is {value[:_LONGEST_VALUE]}{'…' * (len(value) > _LONGEST_VALUE)})"
 
-    def spelling(written: Spelling | None) -> Spelling | None:
-        if written is None:
-            return None
-        if written.datatype == "@id":
-            return written._replace(text=canonical_iri(written.text))
-        return written._replace(datatype=canonical_iri(written.datatype))
 
-    if not (claim.spellings or claim.written_as):
-        return claim
-    spellings = tuple(map(spelling, claim.spellings))
-    return claim._replace(spellings=spellings, written_as="")
+def _with_folded_query(triple: Triple) -> Triple:
+    subject, predicate, value = triple.subject, triple.predicate, triple.object
+    if predicate.value not in _QUERIES or not isinstance(value, Literal):
+        return triple
+    text = _SCHEMA_ORG.sub(lambda found: canonical_iri(found[0]), value.value)
+    return Triple(subject, predicate, Literal(text, datatype=value.datatype))
+
+
+def _spelling_checks(triples: Sequence[Triple]) -> set[object]:
+    """The shapes that reject every instance of a class which the file also spells another way.
+
+    Once the spellings are folded, such a shape would reject the right spelling too.
+    """
+    said: dict[object, dict[str, object]] = defaultdict(dict)
+    spellings: dict[str, set[str]] = defaultdict(set)
+    for subject, predicate, value in triples:
+        said[subject][predicate.value] = value
+        for node in (subject, value):
+            if isinstance(node, NamedNode):
+                spellings[canonical_iri(node.value)].add(node.value)
+
+    def rejects_a_spelling(shape: dict[str, object]) -> bool:
+        target, negated = shape.get(_TARGET_CLASS), said.get(shape.get(SH + "not"), {})
+        is_respelt = (
+            isinstance(target, NamedNode) and len(spellings[canonical_iri(target.value)]) > 1
+        )
+        is_any_typed = negated.get(SH + "path") == NamedNode(TYPE) and SH + "minCount" in negated
+        return is_respelt and is_any_typed and len(negated.keys() - {TYPE}) == 2
+
+    return {node for node, shape in said.items() if rejects_a_spelling(shape)}
+
+
+def _name_of(node: str) -> str:
+    """The local name of a node in N-Triples, or "" if its file gave it none."""
+    return _short(node) if node.startswith("<") and _NAMELESS_SHAPE not in node else ""
 
 
 def _short(path: str) -> str:

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ontologies.common.problems import SEVERITIES
-from ontologies.model import values
 from ontologies.model.wording import counted
 from shoehorn.cli import options, terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
@@ -86,8 +85,7 @@ def _show_groups(findings: Iterable["AuditFinding"]) -> None:
 def _show_csv(findings: Iterable["AuditFinding"]) -> None:
     from ontologies.audit import COLUMNS
 
-    rows = (list(map(values.text, finding.as_json().values())) for finding in findings)
-    terminal.show_answer(COLUMNS, rows, "csv")
+    terminal.show_answer(COLUMNS, (finding.as_row() for finding in findings), "csv")
 
 
 def _show_json(findings: Iterator["AuditFinding"]) -> None:

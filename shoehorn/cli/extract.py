@@ -1,25 +1,28 @@
 """`shoehorn extract`."""
 
 import json
+import os
 import sys
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from itertools import chain
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ontologies.model import Claim
+from ontologies.common.problems import ShoehornError
+from ontologies.model import Claim, Ontology
 from ontologies.model.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.documents import checked_base, output
-from shoehorn.cli.options import Config
+from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
 if TYPE_CHECKING:
     from pyoxigraph import Quad
 
     from expose.extraction import Extraction
+    from ontologies.audit import AuditFinding
 
 
 class ExtractFormat(StrEnum):
@@ -37,31 +40,63 @@ def extract(
         ExtractFormat, typer.Option(help="nquads is the graph that the W3C's standards define.")
     ] = ExtractFormat.TABLE,
     config: Config = None,
+    db: Db = DEFAULT_DB,
 ) -> None:
-    """Show what one page says, and what is wrong with it. Needs no database."""
+    """Show what one page says, and what is wrong with it.
+
+    It needs no database. If there is one, the page is checked against its ontologies.
+    """
     from expose.config import read_config
-    from expose.extraction import extraction_of
+    from expose.extraction import audit_of, extraction_of
     from expose.fetching.documents import read_location
 
     settings = read_config(config)
     document = read_location(location, checked_base(base), settings.limits, settings.access)
-    graph = document.standard_graph() if format is ExtractFormat.NQUADS else ()
-    show(extraction_of(document.page), format, graph)
+    if format is ExtractFormat.NQUADS:
+        show(extraction_of(document.page), format, document.standard_graph())
+        return
+    findings, notes = audit_of(document.page, _stored_ontologies(db), settings.audit.shapes)
+    show(extraction_of(document.page), format, findings=findings)
+    terminal.show_notes(notes)
 
 
-def show(extraction: "Extraction", format: ExtractFormat, graph: Iterable["Quad"] = ()) -> None:
+def _stored_ontologies(db: str) -> list[Ontology]:
+    if "://" not in db and not os.path.exists(os.path.expanduser(db)):  # noqa: PTH110, PTH111
+        return []
+    from kb.database import Database
+    from kb.store import load_catalog
+
+    try:
+        with Database(db, create=False) as database, database.reading() as connection:
+            return list(load_catalog(connection))
+    except ShoehornError as error:
+        terminal.say(f"note: the stored ontologies are not at hand: {error}")
+        return []
+
+
+def show(
+    extraction: "Extraction",
+    format: ExtractFormat,
+    graph: Iterable["Quad"] = (),
+    findings: Sequence["AuditFinding"] = (),
+) -> None:
     """In N-Quads, `graph` stands for the page's own claims."""
     from expose.extraction import as_json
+    from ontologies.audit.findings import finding_of
 
     match format:
         case ExtractFormat.TABLE:
             _show_table(extraction)
         case ExtractFormat.JSON:
-            print(json.dumps(as_json(extraction), indent=2))
+            audited = {"findings": [finding.as_json() for finding in findings]}
+            print(json.dumps(as_json(extraction) | audited, indent=2))
         case ExtractFormat.NQUADS:
             _show_nquads(graph, extraction)
     sys.stdout.flush()  # so that problems come last where both streams are shown together
     for diagnostic in extraction.diagnostics:
+        terminal.report(diagnostic)
+    reported = set(map(finding_of, extraction.diagnostics))
+    for diagnostic in dict.fromkeys(f.as_diagnostic() for f in findings if f not in reported):
         terminal.report(diagnostic)
     needed = Counter(f"{draft.ontology}@{draft.version}" for draft in extraction.waiting)
     for ontology, count in needed.items():

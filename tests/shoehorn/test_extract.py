@@ -29,7 +29,9 @@ def test_the_table_shows_values_and_problems_and_needs_no_database(extract, tmp_
     code, out, err = extract(PIE)
     assert code == 0
     assert "<https://s.example/#pie>\n  ratingValue  4.8\n" in out
-    assert err == "warning: https://s.example/:1: repaired JSON-LD with a stray comma\n"
+    problem, note = err.splitlines()
+    assert problem == "warning: https://s.example/:1: repaired JSON-LD with a stray comma"
+    assert note.startswith("note: the vocabulary schema.org is not at hand")
     assert [path.name for path in tmp_path.iterdir()] == ["page.html"]
 
 
