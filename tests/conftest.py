@@ -30,6 +30,12 @@ def pytest_make_parametrize_id(val, argname):
     return argname if is_unwieldy else None
 
 
+@pytest.fixture(scope="session", autouse=True)
+def cache_folder(tmp_path_factory):
+    """Keeps the tests out of the user's own cache."""
+    os.environ["SHOEHORN_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of public test sets and papers that may lie beside the checkout."""

@@ -1,11 +1,15 @@
 """Parsing a query's text, with errors that point at the place."""
 
+import io
 import re
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
+import lark
 from lark import Lark, ParseTree, Token, UnexpectedCharacters, UnexpectedToken
 
+from ontologies.common.disk_cache import cached_on_disk
 from ontologies.common.problems import InputError, did_you_mean
 from ontologies.model import Value, values
 
@@ -73,7 +77,14 @@ class QueryError(InputError):
 
 @cache
 def _parser() -> Lark:
-    return Lark.open("grammar.lark", rel_to=__file__, parser="lalr")
+    grammar = Path(__file__).with_name("grammar.lark").read_text("utf-8")
+
+    def tables() -> bytes:
+        Lark(grammar, parser="lalr").save(saved := io.BytesIO())
+        return saved.getvalue()
+
+    key = f"{lark.__version__} {grammar}".encode()
+    return Lark.load(io.BytesIO(cached_on_disk(key, tables)))
 
 
 @lru_cache(maxsize=256)

@@ -1,6 +1,8 @@
 """The `shoehorn` command. A command imports what it needs when it runs, to keep start-up short."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import re
@@ -96,10 +98,12 @@ GROUPS: Mapping[tuple[str, str], Commands] = {
 }
 
 
-def build() -> typer.Typer:
-    app = _group("Crawl what web pages claim, and query it like one database.", COMMANDS)
+def build(word: str = "") -> typer.Typer:
+    """The application. If `word` is a command, it has only that one, and is quicker to build."""
+    only = {word: COMMANDS[word]} if word in COMMANDS else None
+    app = _group("Crawl what web pages claim, and query it like one database.", only or COMMANDS)
     app.callback()(_options)
-    for (name, help), commands in GROUPS.items():
+    for (name, help), commands in () if only else GROUPS.items():
         app.add_typer(_group(help, commands), name=name)
     return app
 
@@ -136,11 +140,14 @@ def _options(
 
 
 def main() -> None:
+    # Starting makes many objects and no garbage. Python would search them often, and again at exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that lacks a character
     try:
         try:
-            build()(prog_name="shoehorn")
+            build(*sys.argv[1:2])(prog_name="shoehorn")
         finally:
             sys.stdout.flush()  # or Python would report a full disk, on its way out
     except ShoehornError as error:

@@ -53,7 +53,6 @@ def query(
 ) -> None:
     """Answer a structured question, with inference."""
     from kb.perspective import scope_of
-    from kb.upgrades import compare_answers
 
     if fail_on_loss and compare is None:
         raise typer.BadParameter("--fail-on-loss needs --compare")
@@ -77,6 +76,8 @@ def query(
         question = snapshot.read(text, scope)
         terminal.show_notes(question.notes)
         if compare is not None:
+            from kb.upgrades import compare_answers
+
             change = compare_answers(snapshot, question, compare, partial(snapshot.read, text))
             _show_change(question, change, format, limit)
             raise typer.Exit(int(fail_on_loss and bool(change.lost)))
