@@ -77,7 +77,7 @@ def check(
     own = run_rules(rules, common, solver) if rules else []
     built_in = solver.consequences("\n".join([common, *map(_rules, _BUILT_IN)])) or []
     findings += (*explainer.findings(built_in), *explainer.findings(own))
-    findings += contradictions(examined, tuple(findings), facts.names, budget)
+    findings += contradictions(examined, tuple(findings), explainer, budget)
     found = measures(built_in)
     measured = {name: found[name] for name in _MEASURES} | dict(sorted(measures(own).items()))
     return CheckReport(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ontologies.checks.findings import MOST_NAMED
+from ontologies.checks.findings import MOST_NAMED, Explainer
 from ontologies.checks.model import OntologyDiagnostic
 from ontologies.checks.reading import CheckInput
 from ontologies.display import TermNames
@@ -18,7 +18,10 @@ from ontologies.reasoner.tableau.absorption import Terminology
 
 
 def contradictions(
-    examined: CheckInput, known: Sequence[OntologyDiagnostic], names: TermNames, budget: TimeBudget
+    examined: CheckInput,
+    known: Sequence[OntologyDiagnostic],
+    explainer: Explainer,
+    budget: TimeBudget,
 ) -> Iterator[OntologyDiagnostic]:
     """Those that the `known` findings do not report already. Each has a minimal set of axioms."""
     if any(finding.code == "instance-partition" for finding in known):
@@ -30,10 +33,14 @@ def contradictions(
     claims = [a for a in examined.own_axioms if a not in stated and not _has_value(a)]
     terminology = Terminology(replace(theory, axioms=(*theory.axioms, *claims)))
     found = classify(Reasoner(terminology), budget.share(0.5), subsumers=False)
-    reported = {term for each in known if each.code == "class-partition" for term in each.terms}
+    partitioned = [each.terms for each in known if each.code == "class-partition"]
+    # Such a finding names the empty class, the classes below it, and the disjoint ones above it.
+    reported = {terms[0] for terms in partitioned}
+    reported.update(t for first, *rest in partitioned for t in rest if explainer.is_below(t, first))
     empty = found.unsatisfiable - reported
     justifier = Justifier(space, examined.ontology, budget.share(0.9), claims)
     faults, unexplained = justifier.faults(empty, found.consistent)
+    names = justifier.names
     if found.consistent is False:
         yield _inconsistency(faults, names)
     else:

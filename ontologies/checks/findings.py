@@ -62,6 +62,10 @@ class Explainer:
             return _text(symbol)
         return self._facts.names.show(symbol)
 
+    def is_below(self, lower: str, upper: str) -> bool:
+        """Whether stated links lead from one term up to another."""
+        return bool(self._path(lower, upper))
+
     def _worded(
         self, message: str, about: tuple[Symbol, ...], lists: Mapping[str, list[Symbol]]
     ) -> tuple[tuple[str, ...], str]:

@@ -186,7 +186,8 @@ def _incidental(vocabulary: Vocabulary, contents: Contents) -> set[Term]:
     """The foreign terms that only headers and annotations use, as in an author's credit."""
     used = dl.symbols_of(tuple(contents.axioms.values()))
     meant = {atom.term for rule in vocabulary.rules for atom in atoms_of(rule)}
-    meant.update(*(arg.hints for each in vocabulary.relations.values() for arg in each.args))
+    hints = (h for each in vocabulary.relations.values() for arg in each.args for h in arg.hints)
+    meant.update(hint for hint in hints if isinstance(hint, Term))
     for ontology in vocabulary.ontologies:
         stated, home = ontology.declarations, home_namespace(ontology)
         in_header = dl.symbols_of(ontology.axioms) - used

@@ -38,8 +38,6 @@ Sort = Literal[
     "header",
 ]
 SORT_TITLES: Mapping[Sort, str] = {
-    "header": "Header",
-    "annotation": "Annotations",
     "ontology": "Ontologies extended",
     "category": "Categories",
     "relation": "Relations",
@@ -48,6 +46,8 @@ SORT_TITLES: Mapping[Sort, str] = {
     "axiom": "Axioms",
     "individual": "Individuals",
     "deprecation": "Deprecations",
+    "annotation": "Annotations",
+    "header": "Header",
 }
 SIGNS: Mapping[Action, str] = {"added": "+", "removed": "-", "changed": "~"}
 K = TypeVar("K")

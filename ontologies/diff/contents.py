@@ -13,10 +13,18 @@ from ontologies.model import Ontology, term_for
 from ontologies.model import axioms as dl
 from ontologies.owl.annotations import REPLACED_BY, is_metadata, without_metadata
 from ontologies.owl.expressions import literal
-from ontologies.owl.reader import AxiomReader
+from ontologies.owl.reader import SWRL_RULE, AxiomReader
 from ontologies.rdf import RdfGraph, home_namespace, read_triples
 from ontologies.rdf.graph import Node, is_named
-from ontologies.rdf.namespaces import AXIOM_PROPERTIES, BUILT_IN, OWL, SCHEMA, STRUCTURAL, TYPE
+from ontologies.rdf.namespaces import (
+    AXIOM_PROPERTIES,
+    BUILT_IN,
+    OWL,
+    SCHEMA,
+    STRUCTURAL,
+    SWRL,
+    TYPE,
+)
 
 _ROUNDS = 3
 _DEEPEST = 12
@@ -73,11 +81,11 @@ def shape_of(whole: dl.Axiom | dl.Concept) -> Hashable:
     """A key for an axiom or a concept, whatever the order of its operands."""
     match whole:
         case dl.And(operands) | dl.Or(operands) | dl.Disjoint(operands):
-            return type(whole), frozenset(map(shape_of, operands))
+            return type(whole).__name__, frozenset(map(shape_of, operands))
         case dl.Equivalent(left, right):
             return dl.Equivalent, frozenset(map(shape_of, (left, right)))
         case dl.OneOf(each) | dl.Values(each) | dl.Different(each) | dl.DisjointRoles(each):
-            return type(whole), frozenset(each)
+            return type(whole).__name__, frozenset(each)
         case dl.Same(one, other):
             return dl.Same, frozenset((one, other))
         case dl.EquivalentRoles(first, second):
@@ -200,11 +208,17 @@ class _DocumentReader:
             yield from ((predicate, self._describe(each, depth)) for each in nodes)
 
     def _logic(self) -> Iterator[AnnotationAssertion]:
-        sorts = self._ontology.declarations.properties
-        for subject, said in self._graph.about.items():
+        sorts, graph = self._ontology.declarations.properties, self._graph
+        only_rules = all(SWRL_RULE in gap for gap in self._ontology.gaps)
+        for subject in graph.instances(SWRL + "Imp") if only_rules else graph.about:
+            said = graph.about[subject]
             about = subject if is_named(subject) else ""
             for predicate, nodes in said.items():
-                is_logical = predicate in STRUCTURAL or sorts.get(predicate) in ("object", "data")
+                is_logical = (
+                    only_rules
+                    or predicate in STRUCTURAL
+                    or sorts.get(predicate) in ("object", "data")
+                )
                 if is_logical or not (about or STRUCTURAL.isdisjoint(said)):
                     yield from (
                         AnnotationAssertion(about, predicate, self._describe(n)) for n in nodes

@@ -87,7 +87,8 @@ def _in_file(name: str, limits: Limits) -> Ontology | None:
 def _changes(found: "Diff") -> Iterator[str]:
     from ontologies.diff.changes import SIGNS, SORT_TITLES
 
-    for (sort, title), is_used in product(SORT_TITLES.items(), (True, False)):
+    # What matters most comes last, where a terminal still shows it.
+    for is_used, (sort, title) in product((False, True), SORT_TITLES.items()):
         if changes := [c for c in found.changes if (c.sort, c.affects_search) == (sort, is_used)]:
             counts = ((sum(c.action == action for c in changes), action) for action in SIGNS)
             heading = title if is_used else f"{title} that do not affect search"

@@ -124,6 +124,11 @@ OWL_CASES = {
         ":C rdfs:subClassOf :B .",
         {"unsatisfiable": ["B C"]},
     ),
+    "empty by a restriction, above a broken partition": (
+        ":A owl:disjointWith :B . :C rdfs:subClassOf :A, :B ."
+        ":A rdfs:subClassOf [ owl:onProperty :eats ; owl:someValuesFrom owl:Nothing ] .",
+        {"class-partition": ["C A B"], "unsatisfiable": ["A"]},
+    ),
     "two values of a functional property": (
         ":age a owl:DatatypeProperty, owl:FunctionalProperty . :tom :age 3, 4 .",
         {"inconsistent": ["tom age"]},

@@ -19,6 +19,9 @@ HEADER = "<http://example.org/zoo> a owl:Ontology"
 SOME = "[ owl:onProperty :p ; owl:someValuesFrom {} ]".format
 ANN = '[ a schema:Person ; schema:name "Ann" ]'
 ASKS_TOO_MUCH = ":A rdfs:subClassOf [ owl:onProperty :p ; owl:maxCardinality {} ] .".format
+SWRL = """@prefix swrl: <http://www.w3.org/2003/11/swrl#> . :x a swrl:Variable . [] a swrl:Imp ;
+    swrl:body ([ a swrl:BuiltinAtom ; swrl:builtin <urn:test> ; swrl:arguments (:x {}) ]) ;
+    swrl:head ([ a swrl:ClassAtom ; swrl:classPredicate :B ; swrl:argument1 :x ]) .""".format
 
 # In each list of changes, * marks those that affect search.
 CASES = {
@@ -87,6 +90,8 @@ CASES = {
         *(MORE, ["removed axiom ObjectProperty: n", "added axiom DataProperty: n"]),
     ),
     "an unreadable axiom changes": (ASKS_TOO_MUCH('"x"'), ASKS_TOO_MUCH('"y"'), MORE, []),
+    "an unusable rule changes": (SWRL(1), SWRL(2), MORE, []),
+    "an unusable rule stays": (SWRL(1), SWRL(1) + ":N a owl:Class .", SAME, ["added category N*"]),
     "an unreadable axiom stays": (ASKS_TOO_MUCH('"x"'), ASKS_TOO_MUCH('"x"'), SAME, []),
 }
 
