@@ -1,11 +1,12 @@
 """Showing terms and axioms to people: by label where a name is opaque, and never two alike."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
 from ontologies.common.problems import ShoehornError, did_you_mean
-from ontologies.model import Ontology, Term, canonical_iri, term_for
+from ontologies.model import Atom, Negation, Ontology, Premise, Rule, Term, canonical_iri, term_for
 from ontologies.model import axioms as dl
 from ontologies.model.wording import is_opaque, listed
 from ontologies.rdf import home_namespace
@@ -20,8 +21,7 @@ class TermNames:
     def show(self, term: Term | str) -> str:
         """A term or an IRI in a sentence or a table: `Recipe`, or `PATO_0000322 (red)`."""
         iri = term if isinstance(term, str) else term.iri
-        name, label = self._name(iri), self._needed_label(iri)
-        return f"{name} ({label})" if label else name
+        return self.beside(self._name(iri), iri)
 
     def axiom(self, axiom: object) -> str:
         """An axiom or a concept in Manchester syntax. A label is quoted, as Protégé does it."""
@@ -32,6 +32,22 @@ class TermNames:
             return f"'{label}'" if self._label_uses[label] == 1 else f"'{label}' {self._name(iri)}"
 
         return dl.manchester(axiom, name)
+
+    def datalog(self, item: Premise | Rule) -> str:
+        """A condition or a rule as a query can spell it: `'red'(?x)` for `PATO_0000322(?x)`."""
+        match item:
+            case Rule():
+                return str(item.renamed(self._as_asked))
+            case Atom(term, args):
+                return str(Atom(self._as_asked(term), args))
+            case Negation(atom):
+                return f"not {self.datalog(atom)}"
+        return str(item)
+
+    def beside(self, text: str, iri: str) -> str:
+        """Text that stands for an IRI, with its label after it if its name is opaque."""
+        label = self._needed_label(iri)
+        return f"{text} ({label})" if label else text
 
     def knows(self, iri: str) -> bool:
         """Whether the ontologies define or declare it, so that its name says enough."""
@@ -54,9 +70,17 @@ class TermNames:
         hint = did_you_mean(wanted, known)
         raise ShoehornError(f"no class is called {text!r}{f' ({hint})' if hint else ''}")
 
+    def _as_asked(self, term: Term) -> Term:
+        """A term that prints as its label, where that is needed and stands for no other."""
+        label = self._needed_label(term.iri)
+        if not label or self._label_uses[label] > 1:
+            return term
+        return term._replace(name="'{}'".format(re.sub(r"['\\]", r"\\\g<0>", label)))
+
     def _needed_label(self, iri: str) -> str:
-        name, label = dl.short(iri), self._labels.get(iri, "")
-        return label if label != name and is_opaque(name) else ""
+        name = dl.short(iri)
+        label = self._labels.get(iri, "") if is_opaque(name) else ""
+        return "" if label == name else label
 
     def _name(self, iri: str) -> str:
         if iri.startswith("_:"):

@@ -1,35 +1,40 @@
 """Explanations as text and as JSON."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from kb.proofs.model import Evidence, NearMiss, Proof, ProofReport
-from ontologies.model import Atom, Comparison, Origin, Rule, RuleKind
+from ontologies.display import TermNames
+from ontologies.model import Atom, Comparison, Ontology, Origin, Premise, Rule, RuleKind
+
+_Spelling = Callable[[Premise | Rule], str]
 
 _DEEPEST_INDENT = 24
 
 
-def as_text(explanation: ProofReport) -> Iterator[str]:
+def as_text(explanation: ProofReport, ontologies: Iterable[Ontology] = ()) -> Iterator[str]:
+    """Where a name is opaque, `ontologies` give the label that stands in its place."""
+    spelt = TermNames(ontologies).datalog
     for proof in explanation.proofs:
         for depth, step, repeated in proof.walk():
             indent = "    " * min(depth, _DEEPEST_INDENT) + f"[{depth}] " * (
                 depth > _DEEPEST_INDENT
             )
-            yield f"{indent}{step.conclusion}"
-            reasons = ["as proved above"] if repeated else _reasons(step)
+            yield f"{indent}{_named(step.conclusion, spelt)}"
+            reasons = ["as proved above"] if repeated else _reasons(step, spelt)
             yield from (f"{indent}  {reason}" for reason in reasons)
     if explanation.holds:
         return
-    yield from (f"{premise} holds." for premise in explanation.holding)
-    yield f"{explanation.lacking[0]} does not hold."
+    yield from (f"{_named(premise, spelt)} holds." for premise in explanation.holding)
+    yield f"{_named(explanation.lacking[0], spelt)} does not hold."
     if isinstance(explanation.lacking[0], Atom):
         gives = "the nearest rules are these" if explanation.near_misses else "no rule gives it"
         yield f"No page claims it, and {gives}."
     for miss in explanation.near_misses:
         yield ""
-        yield f"{_author(miss.rule.origin)}: {miss.rule}"
-        yield from (f"  has    {premise}" for premise in miss.holding)
-        yield from (f"  lacks  {premise}" for premise in miss.lacking)
+        yield f"{_author(miss.rule.origin)}: {spelt(miss.rule)}"
+        yield from (f"  has    {spelt(premise)}" for premise in miss.holding)
+        yield from (f"  lacks  {spelt(premise)}" for premise in miss.lacking)
     if explanation.more_misses:
         yield f"\n… and {explanation.more_misses} more, no nearer."
 
@@ -49,11 +54,19 @@ def as_json(explanation: ProofReport) -> dict[str, Any]:
     }
 
 
-def _reasons(step: Proof) -> Iterator[str]:
+def _named(premise: Premise, spelt: _Spelling) -> str:
+    """A premise, and the name that its label stands for."""
+    text = spelt(premise)
+    return (
+        f"{text} [{premise.term}]" if isinstance(premise, Atom) and text != str(premise) else text
+    )
+
+
+def _reasons(step: Proof, spelt: _Spelling) -> Iterator[str]:
     if step.rule and step.rule.origin.kind is RuleKind.IDENTITY:
         yield f"by {_author(step.rule.origin)}: {step.rule.origin.description}"
     elif step.rule:
-        yield f"by {_author(step.rule.origin)}: {step.rule}"
+        yield f"by {_author(step.rule.origin)}: {spelt(step.rule)}"
     if step.remark:
         yield step.remark
     for evidence in step.evidence:

@@ -22,8 +22,6 @@ from ontologies.shoe import read_shoe
 from ontologies.shoe.linking import link
 from ontologies.shoe.names import NameResolver
 
-__all__ = ["Catalog", "short_name"]
-
 _SHORT_NAMES: tuple[Callable[[Ontology], str], ...] = (
     lambda ontology: short_name(ontology.id),
     customary_name,

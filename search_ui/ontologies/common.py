@@ -11,7 +11,7 @@ from flask import Blueprint, Response, abort, request
 
 from kb.perspective.as_used import is_stand_in
 from kb.report import claims_by_term
-from ontologies.catalog import short_name
+from ontologies.catalog.naming import customary_name
 from ontologies.common.problems import ShoehornError
 from ontologies.model import Argument, Category, Ontology, Relation, Rule, Term
 from ontologies.model.rules import atoms_of
@@ -95,7 +95,7 @@ def own_terms(ontology: Ontology) -> frozenset[Term]:
 def title_of(ontology: Ontology) -> str:
     if ontology.language == "shoe" or is_stand_in(ontology):
         return ontology.id.split("://")[-1]
-    return short_name(ontology.id) or ontology.id
+    return customary_name(ontology) or ontology.id
 
 
 def reference_to(ontology: Ontology) -> str:

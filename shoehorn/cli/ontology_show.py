@@ -2,19 +2,20 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ontologies.common.problems import ShoehornError
-from ontologies.model import Argument, Ontology, Term
+from ontologies.model import Argument, Ontology, Relation, Term
 from shoehorn.cli import terminal
 from shoehorn.cli.options import DEFAULT_DB, Db, TableOrJson
 
 if TYPE_CHECKING:
     from kb.store.ontologies import OntologyText
     from ontologies.catalog import Catalog
+    from ontologies.display import TermNames
 
 
 def list_ontologies(format: TableOrJson = "table", db: Db = DEFAULT_DB) -> None:
@@ -59,6 +60,7 @@ def show(
     from kb.database import Database
     from kb.store import load_catalog
     from kb.store.ontologies import texts_of
+    from ontologies.display import TermNames
     from shoehorn.cli.documents import output
 
     with Database(db) as database, database.reading() as connection:
@@ -76,7 +78,8 @@ def show(
     if format == "json":
         print(json.dumps(_facts(ontology, catalog, texts) | _definitions(ontology)))
     else:
-        terminal.show("\n".join(_lines(ontology, _facts(ontology, catalog, texts))))
+        names = TermNames(catalog.extended(ontology))
+        terminal.show("\n".join(_lines(ontology, _facts(ontology, catalog, texts), names)))
 
 
 def _facts(ontology: Ontology, catalog: "Catalog", texts: list["OntologyText"]) -> dict[str, Any]:
@@ -118,7 +121,12 @@ def _definitions(ontology: Ontology) -> dict[str, Any]:
     }
 
 
-def _lines(ontology: Ontology, facts: dict[str, Any]) -> Iterator[str]:
+def _lines(ontology: Ontology, facts: dict[str, Any], names: "TermNames") -> Iterator[str]:
+    def relation(defined: Relation) -> str:
+        arguments = ", ".join(_argument(argument, names.show) for argument in defined.args)
+        head = names.beside(f"{_name(defined.term, ontology)}({arguments})", defined.term.iri)
+        return head + _is_a(defined.parents, names)
+
     facts["texts"] = [f"{n}: {added}" for n, added in enumerate(facts["texts"], 1)]
     for name, fact in facts.items():
         if isinstance(fact, dict):
@@ -130,23 +138,20 @@ def _lines(ontology: Ontology, facts: dict[str, Any]) -> Iterator[str]:
         ):
             yield f"{name.replace('_', ' '):<16} {shown}"
     sections = {
-        "Categories": _tree(ontology),
-        "Relations": (
-            f"{_name(r.term, ontology)}({', '.join(map(_argument, r.args))}){_is_a(r.parents)}"
-            for r in ontology.relations.values()
-        ),
-        "Constants": (f"{c.term}{_is_a(c.categories)}" for c in ontology.constants.values()),
+        "Categories": _tree(ontology, names),
+        "Relations": map(relation, ontology.relations.values()),
+        "Constants": (f"{c.term}{_is_a(c.categories, names)}" for c in ontology.constants.values()),
         "Renames": (
             f"{alias} = {term} of {term.ontology}" for alias, term in ontology.renames.items()
         ),
-        "Rules": map(str, ontology.inferences),
+        "Rules": map(names.datalog, ontology.inferences),
     }
     for title, content in sections.items():
         if lines := [f"  {line}" for line in content]:
             yield from ("", title, *lines)
 
 
-def _tree(ontology: Ontology) -> Iterator[str]:
+def _tree(ontology: Ontology, names: "TermNames") -> Iterator[str]:
     """Each category once, under its first parent here, with its other parents beside it."""
     categories = ontology.categories
     children: dict[Term | None, list[Term]] = defaultdict(list)
@@ -162,7 +167,8 @@ def _tree(ontology: Ontology) -> Iterator[str]:
         if term not in shown:
             shown.add(term)
             others = tuple(other for other in categories[term].parents if other != parent)
-            yield f"{'  ' * depth}{_name(term, ontology)}{_is_a(others)}"
+            name = names.beside(_name(term, ontology), term.iri)
+            yield f"{'  ' * depth}{name}{_is_a(others, names)}"
             stack += ((child, term, depth + 1) for child in children[term])
 
 
@@ -172,10 +178,11 @@ def _name(term: Term, ontology: Ontology) -> str:
     return str(term) if term.ontology == home_namespace(ontology) else f"<{term.iri}>"
 
 
-def _is_a(parents: tuple[Term, ...]) -> str:
-    return f"  is-a {', '.join(map(str, parents))}" if parents else ""
+def _is_a(parents: tuple[Term, ...], names: "TermNames") -> str:
+    return f"  is-a {', '.join(map(names.show, parents))}" if parents else ""
 
 
-def _argument(argument: Argument) -> str:
-    certain = " & ".join(map(str, argument.categories)) or argument.kind
-    return str(certain or " | ".join(map(str, argument.hints)) or "any")
+def _argument(argument: Argument, show: Callable[[Term], str] = str) -> str:
+    certain = " & ".join(map(show, argument.categories)) or argument.kind
+    hints = (show(hint) if isinstance(hint, Term) else hint for hint in argument.hints)
+    return str(certain or " | ".join(hints) or "any")

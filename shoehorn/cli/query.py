@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ontologies.common.problems import InputError
-from ontologies.model import values
+from ontologies.model import Kind, Value, values
 from shoehorn.cli import options, terminal
 from shoehorn.cli.options import DEFAULT_DB, Config, Db
 
@@ -91,7 +92,23 @@ def query(
             terminal.show(snapshot.plan(asked, question.perspective))
         else:
             columns = [column.name for column in asked.columns]
-            terminal.show_answer(columns, snapshot.rows(asked, question.perspective), format, limit)
+            rows = snapshot.rows(asked, question.perspective)
+            if format == "table":
+                rows = _labelled(rows, question)
+            terminal.show_answer(columns, rows, format, limit)
+
+
+def _labelled(
+    rows: Iterator[tuple[Value, ...]], question: "PreparedQuery"
+) -> Iterator[tuple[Value, ...]]:
+    """The rows, with a label beside each key that is an ontology's opaque name."""
+    from ontologies.display import TermNames
+
+    names = TermNames(question.perspective.vocabulary.ontologies)
+    for row in rows:
+        yield tuple(
+            values.text(names.beside(v.text, v.text)) if v.kind is Kind.KEY else v for v in row
+        )
 
 
 def _show_sparql(
@@ -182,5 +199,5 @@ def explain(
     if format == "json":
         print(json.dumps(proofs.as_json(explanation)))
     else:
-        for line in proofs.as_text(explanation):
+        for line in proofs.as_text(explanation, question.perspective.vocabulary.ontologies):
             terminal.show(line)

@@ -109,6 +109,15 @@ def test_a_query_takes_the_label_of_an_opaque_name(cli):
     assert rows(cli, "red(?y) :- R_01(_, ?y). ?- red(?y)") == ["http://e.org/o#car"]
 
 
+def test_commands_show_the_label_of_an_opaque_name(cli):
+    cli("ontology", "add", write("o.ttl", COLOURS))
+    assert "  X_01 (colour)\n    X_02 (red)\n" in cli("ontology", "show", "o").out
+    assert "http://e.org/o#X_09 (rust)" in cli("query", "X_01(?x)").out
+    proof = cli("explain", "colour(<http://e.org/o#X_09>)").out
+    assert proof.startswith("'colour'(<http://e.org/o#X_09>) [X_01]")
+    assert "'colour'(?x) :- 'red'(?x)." in proof
+
+
 def test_another_text_takes_an_id_only_with_replace(cli):
     cli("ontology", "add", write("1.ttl", f"{HEADER} :Cat a owl:Class . :tom a :Cat ."))
     write("2.ttl", f"{HEADER} :Cat rdfs:subClassOf :Pet .")
