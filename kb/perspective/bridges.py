@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from kb.perspective.as_used import is_stand_in
 from ontologies.common.problems import Diagnostic
+from ontologies.horn.clauses import Clause, Clausifier
 from ontologies.mappings import BridgeRule, Mapping
 from ontologies.mappings.locate import Located
 from ontologies.model import (
@@ -26,10 +27,12 @@ from ontologies.model import (
     Variable,
     values,
 )
+from ontologies.model.axioms import Named
 from ontologies.model.vocabulary import Signature, Vocabulary
 from ontologies.rdf.reporting import Warnings
 
 _MOST_KEYS = 8  # each doubles the rules
+_CATEGORY: list[Signature] = [(None,)]
 
 
 class Crossing(NamedTuple):
@@ -49,10 +52,25 @@ def crossings(mapping: Mapping, source: Vocabulary, target: Vocabulary) -> Itera
                 start, end = source.canonical(term), target.canonical(rule.target[0])
                 if _is_between_individuals(rule, source, target):
                     yield Crossing(start, end, None, origin)
-                for signature in _shared_signatures(
-                    source.signatures(start), target.signatures(end)
-                ):
+                starts = _CATEGORY if rule.expressions[0] else source.signatures(start)
+                ends = _CATEGORY if rule.expressions[1] else target.signatures(end)
+                for signature in _shared_signatures(starts, ends):
                     yield Crossing(start, end, signature, origin)
+
+
+def expression_rules(mapping: Mapping, side: int, vocabulary: Vocabulary) -> Iterator[Rule]:
+    """The rules that tie the class expressions at one end of a mapping to the terms for them."""
+    for rule in mapping.rules:
+        origin = Origin(RuleKind.MAPPING, str(mapping), description=str(rule))
+        for head, body in _expression_clauses(rule, side, Clausifier(())):
+            yield vocabulary.renamed(Rule(head, body, origin))
+
+
+def _expression_clauses(rule: BridgeRule, side: int, horn: Clausifier) -> list[Clause]:
+    if not (rule.is_into and (expression := rule.expressions[side])):
+        return []
+    name = Named((rule.source, rule.target)[side][0].iri)
+    return horn.inclusion(name, expression) if side else horn.inclusion(expression, name)
 
 
 def mapping_problems(
@@ -73,8 +91,13 @@ def mapping_problems(
     warnings = Warnings(mapping.url, problems)
     for rule in mapping.rules:
         if any(rule.expressions):
-            if rule.is_into and not rule.expressions[1]:
-                message = f"`{rule}` gives search subcategories, but no instances of its expression"
+            horn = Clausifier(())
+            for side in (0, 1):
+                _expression_clauses(rule, side, horn)
+            if horn.lost:
+                message = (
+                    f"search uses `{rule}` only as far as it is Horn, which excludes: {horn.lost}"
+                )
                 warnings.add("unused-bridge-rule", message)
         elif cause := _misfit(rule, vocabulary_of(source), vocabulary_of(target)):
             warnings.add("unused-bridge-rule", f"`{rule}` has no effect: {cause}")

@@ -7,7 +7,7 @@ them, and only from source to target.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from kb.perspective.bridges import bridging_rules, crossings
+from kb.perspective.bridges import bridging_rules, crossings, expression_rules
 from kb.perspective.propagated import PropagatedSubsumptions, propagated_into
 from kb.perspective.vocabulary import QueryVocabulary
 from ontologies.mappings import Mapping
@@ -34,6 +34,9 @@ class CowlContext:
         for source, mappings in self.sources.items():
             found = [c for m in mappings for c in crossings(m, source.vocabulary, self.vocabulary)]
             yield from bridging_rules(found, source.name, self.name)
+            for side, end in enumerate((source, self)):
+                defining = (r for m in mappings for r in expression_rules(m, side, end.vocabulary))
+                yield from map(end._localised, defining)
         yield from (self._localised(rule) for found in self._propagated() for rule in found.rules)
 
     def notes(self) -> list[str]:

@@ -58,6 +58,23 @@ def test_a_stored_rule_from_a_class_expression_propagates_a_subsumption(web):
     assert (str(stored.rules[0].expressions[0]), len(stored.skipped)) == ("Wine and Red", 1)
 
 
+def test_instances_cross_by_the_horn_part_of_class_expressions(web):
+    classes(web, "a", "Wine Red Dry", ":Claret rdfs:subClassOf :Red .")
+    classes(web, "b", "Rosso Vino Secco")
+    web.rdf("a", "k:claret a :Wine, :Claret . k:rose a :Wine . k:ink a :Red .")
+    web.map(
+        *(A, B),
+        (
+            "[ owl:intersectionOf (a:Wine a:Red) ]",
+            "Into",
+            "[ owl:intersectionOf (b:Rosso b:Vino) ]",
+        ),
+        ("[ owl:intersectionOf (a:Wine [ owl:complementOf a:Red ]) ]", "Into", "b:Secco"),
+    )
+    assert web.ask("Rosso(?x), Vino(?x)", B) == {"claret"}
+    assert web.ask("Secco(?x)", B) == web.ask("Rosso(?x)", B, inference="taxonomy") == set()
+
+
 def test_individuals_cross_under_the_targets_keys(web):
     classes(web, "a", "X", ":knows a rdf:Property .")
     classes(web, "b", "Y", ":met a rdf:Property .")
