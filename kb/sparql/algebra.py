@@ -142,8 +142,8 @@ class InGraph:
 class PathClosure:
     """A path with `*`, `+` or `?` that the engine cannot follow. Only the planner makes it.
 
-    `edges` binds `EDGE` to each step. `nodes` binds `start` to every node, if the path may be
-    empty and both its ends are variables. Both bind `graph`, if there is one.
+    `edges` binds `EDGE` to each step. If the path may be empty and both its ends are variables,
+    `nodes` binds `EDGE[0]` to the nodes where it may stay. Both bind `graph`, if there is one.
     """
 
     start: Slot

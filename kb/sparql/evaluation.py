@@ -192,15 +192,10 @@ class Evaluator:
         return extended
 
     def _closure(self, path: algebra.PathClosure, demand: Demand) -> Chunks:
-        in_graph, hints = demand.narrowed([path.graph]), demand.hints
-        ends = [
-            hints[slot]
-            for slot in (path.start, path.end)
-            if isinstance(slot, str) and slot in hints
-        ]
-        at_ends = {**in_graph.hints, str(path.start): ends[0]} if ends else in_graph.hints
-        nodes = self.whole(path.nodes, Demand(at_ends)) if path.nodes else []
-        yield self.gather(walks(path, self.whole(path.edges, in_graph), nodes, hints))
+        def solve(pattern: GraphPattern, hints: Hints) -> list[Solution]:
+            return self.whole(pattern, Demand(hints))
+
+        yield self.gather(walks(path, solve, demand.hints))
 
     def _group(self, group: algebra.Grouped, demand: Demand) -> Chunks:
         yield self._groups(group, demand.narrowed(group.keys))

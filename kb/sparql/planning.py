@@ -191,7 +191,7 @@ class SparqlPlanner:
             elif not graphs and self._engine_follows(start, path, end, bool(defined)):
                 core.append(TriplePattern(start, path, end))
             else:
-                last.append(self._closure(start, path, end, graphs))
+                last.append(self._closure(start, path, end, graphs, [*filter(_is_single, steps)]))
         core.sort(key=steps.index)
         claimed = Bgp(tuple(core), graphs) if core else EMPTY
         return reduce(joined, _connected([*first, claimed, *last]))
@@ -263,15 +263,32 @@ class SparqlPlanner:
             )
         )
 
-    def _closure(self, start: Slot, path: PropertyPath, end: Slot, graphs: Graphs) -> GraphPattern:
+    def _closure(
+        self,
+        start: Slot,
+        path: PropertyPath,
+        end: Slot,
+        graphs: Graphs,
+        beside: list[TriplePattern],
+    ) -> GraphPattern:
+        """`beside` are triple patterns that the closure is joined with."""
         edges = self._basic((TriplePattern(EDGE[0], path.parts[0], EDGE[1]),), graphs)
         nodes: GraphPattern | None = None
         graph = graphs.variable if graphs else ""
         if path.operator != "+" and isinstance(start, str) and isinstance(end, str):
+            # An empty path joins any node to itself, but only those of a neighbour will be kept.
+            sides = [
+                TriplePattern(*(EDGE[0] if slot in (start, end) else slot for slot in triple))
+                for triple in beside
+                if start in triple or end in triple
+            ][:1]
             verb, other = self._hidden(), self._hidden()
-            sides = TriplePattern(start, verb, other), TriplePattern(other, verb, start)
+            sides = sides or [
+                TriplePattern(EDGE[0], verb, other),
+                TriplePattern(other, verb, EDGE[0]),
+            ]
             either = UnionOfPatterns(tuple(self._basic((side,), graphs) for side in sides))
-            nodes = algebra.Projected(either, tuple(filter(None, (start, graph))), distinct=True)
+            nodes = algebra.Projected(either, tuple(filter(None, (EDGE[0], graph))), distinct=True)
         elif path.operator != "+":
             nodes = self._in_each(EMPTY, graphs)
         merged = self._representatives([slot for slot in (start, end) if isinstance(slot, RdfTerm)])

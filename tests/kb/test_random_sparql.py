@@ -17,7 +17,7 @@ TERMS = "http://random.example/terms#"
 PREFIXES = f"PREFIX : <{TERMS}> PREFIX i: <http://random.example/> "
 KEYS = [f"i:n{n}" for n in range(6)]
 VARIABLES = ["?a", "?b", "?c", "?d"]
-COLUMNS = "?a ?b ?c ?d ?g ?j ?k ?n ?m ?t ?u"
+COLUMNS = "?a ?b ?c ?d ?e ?g ?j ?k ?n ?m ?t ?u"
 PAGES = [f"http://random.example/page{n}.ttl" for n in range(3)]
 LITERALS = ['"Gift"', '"Gift"@en', '"Gift"@de', '"5"', "5", '"5"^^:metre', '"5"^^:foot', '"x"@en']
 TESTS_OF_TEXT = [
@@ -27,7 +27,7 @@ TESTS_OF_TEXT = [
 
 
 class Writer(random.Random):
-    """?a to ?d hold keys, ?t and ?u any literals, ?g graphs, and the other variables numbers."""
+    """?a to ?d hold keys, ?t and ?u literals, ?e either, ?g graphs, and the rest numbers."""
 
     def data(self):
         links = [f"{self.key()} :{p} {self.key()} ." for p in "pqr" for _ in range(3)]
@@ -132,6 +132,7 @@ class Writer(random.Random):
             lambda: f"VALUES {self.variable()} {{ {self.key()} {self.choice([*KEYS, 'UNDEF'])} }}",
             lambda: f"VALUES ?t {{ {self.choice(LITERALS)} {self.choice([*LITERALS, 'UNDEF'])} }}",
             lambda: f"GRAPH {self.choice(['?g', f'<{PAGES[0]}>'])} {self.in_graph()}",
+            lambda: f"{self.node()} :p ?a . ?a (:q|^:r|:s){self.choice('*+?')} ?e .",
             lambda: f"{{ {self.subquery(inner)} }}",
             lambda: f"FILTER ({self.test(2)})",
             lambda: f"{{ {self.node()} :v ?n BIND (IF({self.test()}, ?n * 2, 0) AS ?m) }}",
