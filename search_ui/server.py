@@ -17,6 +17,7 @@ from ontologies.common.problems import ShoehornError
 from search_ui import admission, progress
 from search_ui.app import create_app
 from search_ui.shell import Example
+from search_ui.sparql.cors import allow_origins
 
 if TYPE_CHECKING:
     from expose.scheduling import CrawlSchedule
@@ -80,6 +81,7 @@ def serve(
     limits: Limits = Limits(),
     hosts: Iterable[str] = (),
     examples: Sequence[Example] = (),
+    origins: Iterable[str] = (),
     show_images: bool = False,
     proxy: str | None = None,
     schedule: "CrawlSchedule | None" = None,
@@ -89,6 +91,7 @@ def serve(
     app = create_app(
         database, limits, hosts=[host, *hosts], examples=examples, show_images=show_images
     )
+    allow_origins(app, origins)
     if schedule:
         progress.install(app, schedule)
     with Server(app, host, port, proxy) as server:

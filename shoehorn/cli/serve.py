@@ -31,6 +31,10 @@ def serve(
         list[str] | None,
         typer.Option(metavar="NAME", help="A host name to answer to. May be repeated."),
     ] = None,
+    allow_origin: Annotated[
+        list[str] | None,
+        typer.Option(metavar="URL", help="A site whose pages may query /sparql. May be repeated."),
+    ] = None,
     trusted_proxy: Annotated[
         str | None,
         typer.Option(metavar="ADDRESS", help="Believe this proxy's X-Forwarded-Proto and -For."),
@@ -66,6 +70,7 @@ def serve(
             port,
             limits=settings.limits,
             hosts=allow_host or (),
+            origins=allow_origin or (),
             show_images=show_images,
             proxy=proxy,
             schedule=schedule,
