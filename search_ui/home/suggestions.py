@@ -20,7 +20,7 @@ from ontologies.model.wording import words
 from search_ui.search.cards import briefly, short_heading
 from search_ui.search.request import FormLink
 from search_ui.shell import link, names, scope, snapshot
-from search_ui.shell.wording import phrase
+from search_ui.shell.wording import phrase, plural
 
 _QUESTIONS, _TRIES = 6, 14
 _CATEGORIES = 4
@@ -83,7 +83,7 @@ def _in_turn(wordings: list[Iterator[_Wording]]) -> Iterator[_Wording]:
 
 
 def _wordings(under: Perspective, category: Term) -> Iterator[_Wording]:
-    things = _plural(words(category).lower())
+    things = plural(words(category).lower())
     for n, facet in enumerate(telling_paths(snapshot(), under, category).facets):
         text = _about_a_range(things, facet, under) or _about_a_value(things, facet, under)
         if text and len(text) <= _LONGEST:
@@ -123,15 +123,3 @@ def _about_a_value(things: str, facet: Facet, under: Perspective) -> str:
     verb, _, rest = phrase(step.relation).partition(" ")
     joint = {"has": "with", "is": "that are"}.get(verb, f"that {verb.removesuffix('s')}")
     return " ".join(filter(None, (things, joint, rest, said)))
-
-
-def _plural(noun: str) -> str:
-    """
-    >>> list(map(_plural, ["recipe", "university", "class", "person", "essay"]))
-    ['recipes', 'universities', 'classes', 'people', 'essays']
-    """
-    if noun.endswith("person"):
-        return noun.removesuffix("person") + "people"
-    if re.search("[^aeiou]y$", noun):
-        return noun[:-1] + "ies"
-    return noun + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")

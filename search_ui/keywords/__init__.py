@@ -6,7 +6,8 @@ from flask import redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from kb import finding
-from kb.questions import Interpretation, interpret
+from kb.questions import Interpretation, QuestionReading, interpret
+from kb.search.query_builder import query_of
 from kb.store.values import find_ids
 from kb.things import completions
 from kb.things.forms import suggest_forms
@@ -28,6 +29,7 @@ from search_ui.shell import (
     wants_json,
     whole_number,
 )
+from search_ui.shell.answers import Remarks
 
 blueprint = blueprint_for("keywords", __name__)
 
@@ -55,6 +57,7 @@ def find() -> ResponseReturnValue:
         return answer | {"searches": [lead._asdict() for lead in leads]}
     panels = narrowing.panels() if found.ranking.with_all_words > 1 else []
     asked = reading and AskedFor(reading.perspective, reading.form, reading.order)
+    usual_order = "best match" if reading and reading.words else "no order"
     return render_template(
         "keywords/find.html",
         words=words,
@@ -63,15 +66,24 @@ def find() -> ResponseReturnValue:
         alternatives=list(other_readings(meant, answer["alternatives"])),
         chips=list(chips_of(narrowing, answer["reading"])) if reading else [],
         direct=reading and direct_answer(reading, found.ranking.total),
+        remarks=_left_out(reading),
         problems=narrowing.problems,
         respelt=_respelt(found),
         cards=cards_of(found.hits, asked),
         panels=panels,
-        orders=reading and order_choices(panels, reading.perspective, reading.order, "best match"),
+        orders=reading and order_choices(panels, reading.perspective, reading.order, usual_order),
         leads=[] if reading else leads,
         page=page,
         size=_PAGE_SIZE,
     )
+
+
+def _left_out(reading: QuestionReading | None) -> Remarks:
+    """The claims that bear on a question and do not count under its perspective."""
+    if not reading:
+        return Remarks(())
+    query = query_of(reading.form, reading.perspective)
+    return Remarks((), snapshot().left_out(query, reading.perspective))
 
 
 def _respelt(found: finding.FoundThings) -> str:

@@ -18,7 +18,12 @@ from search_ui.search.sidebar import order_in_words
 from search_ui.shell import names
 
 _LONGEST = 60
-_SHORTER = {"something that has name ": "", "something that has ": "with ", " and has ": " and "}
+_SHORTER = {
+    "something that has name ": "",
+    "something that has ": "with ",
+    " and has ": " and ",
+    "(?<= in| of| by| at) named": "",
+}
 
 
 class Chip(NamedTuple):
@@ -63,9 +68,9 @@ def other_readings(meant: Interpretation, listed: list[dict[str, str]]) -> Itera
             changed = [each for each in other.constraints if each.meanings[0] not in meanings]
         if len(changed) == 1:
             meaning = _in_words(changed[0].meanings[0], other.perspective)
-            yield described | {"text": f"“{changed[0].said}” as: {meaning}"}
+            yield described | {"text": f"read “{changed[0].said}” as: {meaning}"}
         else:
-            yield described
+            yield described if other else described | {"text": "search for just these words"}
 
 
 def _in_words(conditions: Sequence[Condition], under: Perspective) -> str:
@@ -77,10 +82,10 @@ def _in_words(conditions: Sequence[Condition], under: Perspective) -> str:
         pattern = Pattern(conditions=pattern.conditions[:1])
     called = names(sought)
     called |= {value: briefly(value, called) for value in sought if value.kind is Kind.KEY}
-    said = clauses(pattern, under, called).removeprefix("has ")
+    said = clauses(pattern, under, called)
     for long, short in _SHORTER.items():
         said = re.sub(f"{long}(?![^“]*”)", short, said)  # but not inside what the user typed
-    return said
+    return said if " that " in said else said.removeprefix("has ")
 
 
 def _without_words(narrowing: Narrowing) -> str:

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 from kb.questions import QuestionReading
 from kb.search.summaries import summarise
+from ontologies.model.wording import words
 from search_ui.search.cards import briefly
-from search_ui.search.sentences import sentence, values_in
 from search_ui.shell import names, snapshot
+from search_ui.shell.wording import plural
 from search_ui.summaries import Bar, bars, rounded, title_of
 
 _GROUPS = 8
@@ -31,11 +32,9 @@ class DirectAnswer(NamedTuple):
 def direct_answer(reading: QuestionReading, total: int) -> DirectAnswer | None:
     under, asked = reading.perspective, reading.summary
     if not asked:
-        if not reading.counts:
-            return None
-        counted = sentence(reading.form, under, names(values_in(reading.form)))
-        having = f", with the words “{reading.words}”" * bool(reading.words)
-        return DirectAnswer(counted.replace("Every", "Counting every", 1) + having, f"{total:,}")
+        noun = words(reading.category).lower()
+        counted = DirectAnswer(noun if total == 1 else plural(noun), f"{total:,}")
+        return counted if reading.counts else None
     title = title_of(asked, under)
     if reading.words:
         return DirectAnswer(title, notes=(f"a summary cannot be limited to “{reading.words}”",))

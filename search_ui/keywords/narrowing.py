@@ -22,10 +22,18 @@ from kb.things import rank
 from ontologies.common.problems import ShoehornError
 from ontologies.model import Term
 from search_ui.search.parameters import FormReader, UrlNotation
-from search_ui.search.sidebar import MOST_UNASKED, FacetPanel, Sidebar, kind_panel, usual_facets
-from search_ui.shell import link, scope, snapshot
+from search_ui.search.sidebar import (
+    MOST_UNASKED,
+    FacetLink,
+    FacetPanel,
+    Sidebar,
+    kind_panel,
+    usual_facets,
+)
+from search_ui.shell import here, link, scope, snapshot
 
 _KINDS = 5
+_MOST_ASKED = 10**9  # only the budget limits facets that are asked for
 _RANKED_FOR_KINDS = 300
 
 
@@ -97,6 +105,9 @@ class Narrowing:
         return panels
 
     def _facet_panels(self, reading: QuestionReading, results: ResultSet) -> list[FacetPanel]:
+        if results.total > _most_counted():
+            ask = FacetLink("So many results: count them anyway", here(facets=1), None, "", False)
+            return [FacetPanel("facets", [ask])]
         facets = usual_facets(reading.perspective, reading.category, results)
         return Sidebar(reading.perspective, self.added, self.url, results.total).panels(facets)
 
@@ -141,13 +152,17 @@ def _is_above(general: QuestionReading, specific: QuestionReading) -> bool:
     return general.category in statistics_of(specific.perspective).above([specific.category])
 
 
+def _most_counted() -> int:
+    return _MOST_ASKED if request.args.get("facets") else MOST_UNASKED
+
+
 def _results_of(reading: QuestionReading) -> ResultSet:
-    under, query = reading.perspective, query_of(reading.form, reading.perspective)
+    under, most = reading.perspective, _most_counted()
+    query = query_of(reading.form, under)
     if not reading.words:
-        return result_set(snapshot(), under, query, MOST_UNASKED)
-    within = query, under
+        return result_set(snapshot(), under, query, most)
     ranking = rank(
-        snapshot(), scope(), reading.words, within=within, need="all", limit=MOST_UNASKED
+        snapshot(), scope(), reading.words, within=(query, under), need="all", limit=most
     )
-    kept = ranking.scores if ranking.total <= MOST_UNASKED else ()
+    kept = ranking.scores if ranking.total <= most else ()
     return result_set_of(snapshot(), kept)._replace(total=ranking.total)

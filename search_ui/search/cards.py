@@ -127,8 +127,9 @@ def short_heading(path: Path, under: Perspective) -> str:
     last = (tuple(filterfalse(set(mute).__contains__, path)) or path)[-1:]
     said = heading(last, under).removesuffix(" value")
     first, _, rest = said.partition(" ")
-    owners = {c.name.lower() for s in last for c in statistics.expected(s.relation, s.start)}
-    return rest if rest and first in owners else said
+    owners = (statistics.expected(s.relation, s.start) or statistics.categories for s in last)
+    is_repeated = any(first == category.name.lower() for each in owners for category in each)
+    return rest if is_repeated and rest and not rest.startswith(("of", "by", "for")) else said
 
 
 def briefly(value: Value, called: Mapping[Value, str]) -> str:
@@ -260,6 +261,15 @@ def _facts(draft: _Draft, foremost: list[Path], called: Mapping[Value, str]) -> 
             text = spoken(found[0])
         if currencies := draft.values.get(currency_path(path, draft.under)):
             text += " " + "/".join(briefly(value, called) for value in currencies[:3])
-        label = short_heading(path, draft.under)
+        label = _label(path, draft)
         facts.setdefault(label, Fact(label, text, more, path in foremost))
     return list(facts.values())
+
+
+def _label(path: Path, draft: _Draft) -> str:
+    """A part's value is the thing's own. That of another thing, such as its author, is not."""
+    assert draft.under
+    steps = tuple(step for step in path if not is_naming(step.relation))
+    parts = {each[0] for each in draft.paths if len(each) > 1}
+    is_own = len(steps) < 2 or path[0] in parts
+    return short_heading(path, draft.under) if is_own else heading(steps, draft.under)

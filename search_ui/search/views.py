@@ -61,12 +61,13 @@ def form() -> ResponseReturnValue:
     kinds = (
         (c, n, search.with_category(search.notation.name(c))) for c, n in results.subcategories
     )
+    usual_order = "best match" if search.words else "name" if results.order else "no order"
     panels = sidebar.panels(results.facets, in_full=True)
     return render_template(
         "search/form.html",
         cards=None if as_table else _cards(search, results),
         panels=[*kind_panel(kinds), *panels],
-        orders=order_choices(panels, under, search.order, "best match" if search.words else "name"),
+        orders=order_choices(panels, under, search.order, usual_order),
         search=search,
         results=results,
         inputs=inputs,

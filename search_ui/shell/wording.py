@@ -50,6 +50,18 @@ def backward_phrase(relation: Term, *, holds: bool = True) -> str:
     return f"{'something' if holds else 'nothing'} {forward} it"
 
 
+def plural(noun: str) -> str:
+    """
+    >>> list(map(plural, ["recipe", "university", "class", "person", "essay"]))
+    ['recipes', 'universities', 'classes', 'people', 'essays']
+    """
+    if noun.endswith("person"):
+        return noun.removesuffix("person") + "people"
+    if re.search("[^aeiou]y$", noun):
+        return noun[:-1] + "ies"
+    return noun + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")
+
+
 def short_key(key: str) -> str:
     """What to show for a key that has no name.
 

@@ -79,6 +79,11 @@ def test_keywords_find_things_and_lead_into_the_form(get):
     assert soup(get("/find", q="lasers -harp")).mark.text == "lasers"
 
 
+def test_a_question_says_which_claims_were_left_out(get):
+    include = soup(get("/find", q="professors")).find("a", string="Include them")
+    assert "Gil Holly" in soup(get(include["href"])).select_one("#cards").text
+
+
 def test_keywords_may_name_a_category_or_a_key(get):
     [lead] = get("/api/find", q="graduate students").json["searches"]
     assert (lead["title"], lead["results"]) == ("Every Graduate student", 2)

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from expose.loading import load_paths
 from kb.database import Database
 from search_ui import Server, create_app
+from search_ui.keywords import narrowing
 from tests.support.browser import assert_accessible
 
 SHOP = "https://shop.example/"
@@ -123,8 +124,8 @@ def test_words_are_marked_in_the_name_and_in_another_text(shop):
 
 def test_values_that_differ_in_case_or_only_have_a_name_count_as_one(shop):
     page = page_at(shop, "/find?q=recipes")
-    assert list(map(said, panel(page, "recipe cuisine").select("a")))[1:] == ["Greek 8", "Danish 4"]
-    assert said(panel(page, "recipe cuisine").a).lower() == "thai 12"
+    assert list(map(said, panel(page, "cuisine").select("a")))[1:] == ["Greek 8", "Danish 4"]
+    assert said(panel(page, "cuisine").a).lower() == "thai 12"
     assert set(map(said, panel(page, "author").select("a"))) == {f"{cook} 8" for cook in COOKS}
 
 
@@ -144,6 +145,12 @@ def test_every_facet_gives_as_many_results_as_it_says(shop, url, histograms):
     for link in page.select(".facets a:has(.count, text)"):
         count = int(link.select_one(".count, text").text)
         assert shop.get("/api" + link["href"]).json["total"] == count, link["href"]
+
+
+def test_facets_of_many_results_are_counted_on_request(shop, monkeypatch):
+    monkeypatch.setattr(narrowing, "MOST_UNASKED", 10)
+    [ask] = page_at(shop, "/find?q=recipes").select(".facets a")
+    assert len(page_at(shop, ask["href"]).select(".histogram")) == 3
 
 
 def test_a_histogram_has_round_ends(shop):
@@ -205,7 +212,7 @@ def test_from_a_question_to_a_thing_in_the_browser(store, page):
         page.locator(".facets").get_by_role("link", name="Greek").click()
         page.get_by_role("link", name="Remove: total time").click()
         expect(page.locator("#total")).to_have_text("8 results")
-        page.get_by_text("By best match").click()
+        page.get_by_text("Sort", exact=True).click()
         page.get_by_role("link", name="total time, highest first").click()
         expect(page.locator("#cards h3").first).to_have_text("Garlic pot 23")
         page.get_by_role("link", name="Table").click()

@@ -12,7 +12,7 @@ from kb.perspective import scope_of
 from kb.search.facets import facets_of
 from kb.search.form import ANYTHING, Condition, Pattern, Step, without
 from kb.search.query_builder import query_of, text_of
-from kb.search.results import SortOrder, culprit, things
+from kb.search.results import SortOrder, culprit, page_of, things
 from kb.search.traversal import result_set
 from kb.store import save_pages
 from ontologies.model import Claim, Kind, Page, Term
@@ -133,6 +133,8 @@ def test_pages_sort_by_the_first_value_and_keep_things_that_have_none(engine, de
         under = snapshot.catalog_snapshot.perspective(SCOPE)
         asked = snapshot, under, query_of(Pattern(A), under), SortOrder((Step(SIZE),), descending)
         paged = [thing for start in range(0, 12, 3) for thing in things(*asked, 3, start)]
+        from_ids = snapshot, under, result_set(*asked[:3]), asked[3]
+        assert [t for start in range(0, 12, 3) for t in page_of(*from_ids, 3, start)] == paged
     sign = -1 if descending else 1
     keys = [min((sign * size.magnitude for size in sizes[t]), default=99) for t in paged]
     assert sorted(paged) == sorted(sizes)
