@@ -15,7 +15,7 @@ from search_ui.shell import Example, answers, context, errors, links, security, 
 
 _FEATURES = (
     "shell.errors", "accounts", "annotator", "editor.views", "entity", "home", "keywords",
-    "ontologies", "paths.views", "peers", "proofs", "report", "search.views", "sparql",
+    "ontologies", "openapi", "paths.views", "peers", "proofs", "report", "search.views", "sparql",
     "summaries", "wiki", "wrappers",
 )  # fmt: skip
 """The modules of search_ui that have a `blueprint`."""

@@ -101,13 +101,13 @@ def surface(source, folder):
         for path, parameters in GETS:
             response = server.get(path, token, **parameters)
             facts.update(_members(f"json GET {path} {response.status}: ", response.json))
-        for path, body in _posts():
+        for path, body in posts():
             response = server.request("POST", path, body, token)
             facts.update(_members(f"json POST {path} {response.status}: ", response.json))
     return facts
 
 
-def _posts():
+def posts():
     content = base64.b64encode((INPUTS / "pages" / "soup.html").read_bytes()).decode()
     page = {"content": content, "url": SOUP}
     claim = {"ontology": "university-ont", "version": "1.1", "category": "Chair"}
