@@ -8,18 +8,15 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from pyoxigraph import BlankNode
-
 from kb.database import Connection, scalar
 from kb.store.pages import find_pages, site_of
 from kb.store.predicates import stored_predicates
 from kb.store.state import new_generation
 from ontologies.catalog import Catalog
+from ontologies.common.disk_cache import cached_on_disk
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, ShoehornError
 from ontologies.model import BASE_ONTOLOGY, Ontology, Source, Use
-from ontologies.rdf import read_triples
-from ontologies.reading import read_ontologies
 
 _COLUMNS = "serial, id, version, compatible_with, url, media_type, digest"
 _REMEMBERED_CATALOGS = 8
@@ -192,8 +189,16 @@ def _identity(row: tuple[Any, ...]) -> tuple[Any, ...]:
 
 
 def _read(connection: Connection, row: tuple[Any, ...]) -> Ontology:
-    if known := _ontologies.get(_identity(row)):
-        return known
+    identity = _identity(row)
+    if (ontology := _ontologies.get(identity)) is None:
+        ontology = cached_on_disk(repr(identity).encode(), lambda: _parsed(connection, row))
+        _ontologies[identity] = ontology
+    return ontology
+
+
+def _parsed(connection: Connection, row: tuple[Any, ...]) -> Ontology:
+    from ontologies.reading import read_ontologies
+
     serial, name, version, compatible_with, url, media_type, _ = row
     content = scalar(connection, "SELECT content FROM ontology WHERE serial = %s", [serial])
     found = read_ontologies(Source(url, content, media_type), _NO_LIMITS)
@@ -201,9 +206,7 @@ def _read(connection: Connection, row: tuple[Any, ...]) -> Ontology:
         raise ShoehornError(f"the stored text of {name} from {url} defines no ontology")
     # The user may have given it another id and version than its text does.
     read = max(found, key=lambda ontology: (ontology.id == name, ontology.version == version))
-    ontology = known_as(read, name, version, compatible_with)
-    _ontologies[_identity(row)] = ontology
-    return ontology
+    return known_as(read, name, version, compatible_with)
 
 
 def _say_the_same(one: Ontology, other: Ontology) -> bool:
@@ -216,6 +219,10 @@ def _say_the_same(one: Ontology, other: Ontology) -> bool:
 
 def _triples(source: Source) -> set[tuple[object, ...]]:
     """A document's triples without their blank nodes, whose labels are arbitrary."""
+    from pyoxigraph import BlankNode
+
+    from ontologies.rdf import read_triples
+
     quads = read_triples(source, [], _NO_LIMITS)
     return {tuple(n for n in quad.triple if not isinstance(n, BlankNode)) for quad in quads}
 

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import urljoin, urlsplit
-from urllib.request import url2pathname
+from urllib.parse import unquote, urljoin, urlsplit
 from xml.etree import ElementTree
 from xml.parsers import expat
 
@@ -50,7 +49,9 @@ def catalog_beside(file: Path) -> XmlCatalog:
 
 
 def local_path(url: str) -> Path | None:
-    return Path(url2pathname(urlsplit(url).path)) if url.startswith("file:") else None
+    if not url.startswith("file:"):
+        return None
+    return Path(unquote(urlsplit(url).path, errors="surrogateescape"))
 
 
 def _entries(root: ElementTree.Element, url: str) -> Iterator[tuple[ElementTree.Element, str]]:

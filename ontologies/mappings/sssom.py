@@ -6,8 +6,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-import yaml
-
 from ontologies.common.decoding import decode
 from ontologies.common.problems import InputError
 from ontologies.mappings.model import Bridge, BridgeRule, Mapping, Sort, between, is_ruled_out
@@ -97,6 +95,8 @@ def _uncommented(preamble: str, delimiter: str) -> str:
 
 
 def _metadata(text: str, url: str, subject: str) -> dict[str, object]:
+    import yaml
+
     try:
         # Everything is text to the base loader, so a prefix such as NO stays itself.
         found = yaml.load(text, yaml.BaseLoader)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ontologies.common.problems import Diagnostic, ShoehornError
-from ontologies.model import SCHEMA_ORG, Use
+from ontologies.common.problems import Diagnostic, InputError, ShoehornError
+from ontologies.model import SCHEMA_ORG, Ontology, Use
 from ontologies.model.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.documents import checked_base
@@ -58,6 +58,9 @@ def load(
             report=_report,
         )
         missing = missing_ontologies(database, summary.uses)
+        if missing and (files := _local_imports(summary.ontologies)):
+            summary.add(load_paths(database, files, limits=settings.limits, report=_report))
+            missing = missing_ontologies(database, summary.uses)
         if fetch and missing:
             from expose.crawler import Observer, fetch_ontologies
 
@@ -71,6 +74,19 @@ def load(
     _say_missing(missing, fetch)
     if not summary.pages and not summary.unchanged:
         raise ShoehornError("nothing was loaded")
+
+
+def _local_imports(loaded: list[Ontology]) -> list[Path]:
+    """The files, not loaded yet, that catalog-v001.xml names for what these ontologies import."""
+    from ontologies.catalog.xml_catalog import local_path
+    from ontologies.reading import local_imports
+
+    try:
+        imports = local_imports(loaded)
+    except InputError as error:
+        _report(error.diagnostic)
+        return []
+    return [path for ontology in imports if (path := local_path(ontology.source.url))]
 
 
 def _context_fetcher(settings: "Settings") -> "Fetch":

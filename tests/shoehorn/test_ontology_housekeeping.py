@@ -66,6 +66,13 @@ def test_imports_come_from_the_files_that_the_catalog_names(cli):
     assert "b.ttl: No such file" in cli("ontology", "classify", "main.ttl").err
 
 
+def test_load_follows_the_catalog(cli):
+    write("main.ttl", f"{HEADER} <http://e.org/o> owl:imports <http://e.org/a> . :A a owl:Class .")
+    write("in/a.ttl", "<http://e.org/a> a owl:Ontology . :B a owl:Class .")
+    write("catalog-v001.xml", '<catalog><uri name="http://e.org/a" uri="in/a.ttl"/></catalog>')
+    assert "Added http://e.org/a, http://e.org/o." in cli("load", "main.ttl").err
+
+
 def test_sssom_takes_its_prefixes_from_the_file_beside_it(cli):
     write(
         "m.sssom.tsv",
