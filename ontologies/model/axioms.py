@@ -10,7 +10,6 @@ Pizza SubClassOf topping some (not Pizza)
 from __future__ import annotations
 
 import json
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from enum import StrEnum
@@ -256,13 +255,6 @@ def parts(whole: object) -> Iterator[object]:
         yield part
         if is_dataclass(part) and not isinstance(part, Named | Role | Literal):
             stack.extend(getattr(part, field.name) for field in fields(part))
-
-
-def distinct_names(iris: Iterable[str]) -> dict[str, str]:
-    """For each IRI its local name or, where two share one, the IRI itself."""
-    names = {iri: short(iri) for iri in iris}
-    uses = Counter(names.values())
-    return {iri: name if uses[name] == 1 else iri for iri, name in names.items()}
 
 
 def union(iris: Iterable[str]) -> Concept:
