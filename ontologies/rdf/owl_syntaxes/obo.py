@@ -31,6 +31,11 @@ _REMARKS = {
     "remark": RDFS + "comment",
     **{tag: _IN_OWL + tag for tag in ("date", "saved-by", "auto-generated-by")},
 }
+_DEFINITIONS = {
+    "subsetdef": ("SubsetProperty", "comment"),
+    "synonymtypedef": ("SynonymTypeProperty", "label"),
+}
+_SPACED_XREF = re.compile(r'(?<=^xref: )[^"!{]*[^\s"!{]')
 _QUOTED = re.compile(r'(\S+)\s+"((?:[^"\\]|\\.)*)"')
 _CLAUSE = re.compile(r"([\w-]+):\s*(.*)")
 _QUALIFIER = re.compile(r'(\w+)\s*=\s*"?([^",}]*)')
@@ -43,16 +48,17 @@ _PROPERTY_AXIOMS = {
     "equivalent_to": "EquivalentObjectProperties({0} {1})",
     "disjoint_from": "DisjointObjectProperties({0} {1})",
 }
-_ANY_STANZA = """id name namespace alt_id def comment subset synonym xref property_value created_by
-    creation_date is_obsolete replaced_by consider relationship"""
+_ANY_STANZA = """id name namespace def comment subset synonym xref property_value created_by
+    creation_date is_obsolete replaced_by consider"""
 _READ_TAGS = {
     stanza: frozenset(tags.split())
     for stanza, tags in {
-        "": "format-version ontology import synonymtypedef idspace default-namespace",
-        "Term": f"{_ANY_STANZA} is_a intersection_of union_of equivalent_to disjoint_from",
+        "": "format-version ontology import idspace default-namespace",
+        "Term": f"""{_ANY_STANZA} alt_id relationship is_a intersection_of union_of equivalent_to
+            disjoint_from""",
         "Typedef": f"""{_ANY_STANZA} is_a domain range inverse_of is_transitive is_symmetric
             is_asymmetric is_reflexive is_functional is_inverse_functional is_metadata_tag""",
-        "Instance": f"{_ANY_STANZA} instance_of",
+        "Instance": f"{_ANY_STANZA} relationship instance_of",
     }.items()
 }
 
@@ -87,7 +93,7 @@ class _Stanza:
 
 
 def parse_obo(text: str, url: str, warnings: Warnings, limits: Limits) -> ParsedOwl:
-    lines = [line.strip() for line in text.split("\n")]
+    lines = [_SPACED_XREF.sub(_with_escaped_spaces, line.strip()) for line in text.split("\n")]
     stanzas = _stanzas(lines)
     name = stanzas[0].first("ontology") or quote(PurePosixPath(url).name.partition(".")[0], "%")
     restater = _Restater(stanzas, name, url)
@@ -110,6 +116,11 @@ def parse_obo(text: str, url: str, warnings: Warnings, limits: Limits) -> Parsed
     for clause in stanzas[0].tagged("owl-axioms"):
         parsed.components.extend(_embedded(clause, url, limits).components)
     return parsed
+
+
+def _with_escaped_spaces(xref: re.Match[str]) -> str:
+    """Files in OBO 1.2 leave the spaces in a cross-reference bare, which the parser refuses."""
+    return re.sub(r"(?<!\\) ", r"\\ ", xref[0].strip())
 
 
 def _stanzas(lines: list[str]) -> list[_Stanza]:
@@ -165,12 +176,12 @@ class _Restater:
 
     def axioms(self, stanza: _Stanza) -> Iterator[str]:
         subject = self._iri(stanza.first("id"))
-        for clause in stanza.tagged("subsetdef"):
-            if quoted := _QUOTED.match(clause.value):
+        for clause in stanza.clauses:
+            if clause.tag in _DEFINITIONS and (quoted := _QUOTED.match(clause.value)):
                 self.taken.add(clause)
-                subset = self._iri(quoted[1])
-                yield f"SubAnnotationPropertyOf({subset} <{_IN_OWL}SubsetProperty>)"
-                yield f"AnnotationAssertion(<{RDFS}comment> {subset} {_literal(quoted[2])})"
+                defined, (parent, remark) = self._iri(quoted[1]), _DEFINITIONS[clause.tag]
+                yield f"SubAnnotationPropertyOf({defined} <{_IN_OWL}{parent}>)"
+                yield f"AnnotationAssertion(<{RDFS}{remark}> {defined} {_literal(quoted[2])})"
         if stanza.kind == "Typedef":
             for clause in stanza.clauses:
                 if template := _PROPERTY_AXIOMS.get(clause.tag):

@@ -81,6 +81,7 @@ def parse_xml(text: str, url: str, limits: Limits) -> ParsedOwl:
         elif element.tag in ("IRI", "Import"):
             element.text = absolute((element.text or "").strip())
     root.set("xmlns", OWL)
+    root.text = "\n"  # the parser needs an end tag, even where the ontology is empty
     return parse(ElementTree.tostring(root, "unicode"), "owx", url)
 
 
