@@ -178,11 +178,12 @@ class SparqlPlanner:
         last: list[GraphPattern] = []
         for triple, rows in defined.items():
             claims = Bgp((triple,), graphs)
-            data = InlineData(tuple(in_scope(claims)), rows)
+            names = tuple(in_scope(claims))
             if self._may_be_claimed(triple):
+                data = InlineData(names, self._unclaimed(triple, rows, graphs))
                 last.append(UnionOfPatterns((claims, data)))
             else:
-                first.append(data)
+                first.append(InlineData(names, rows))
         for start, path, end in steps:
             if not isinstance(path, PropertyPath):
                 continue
@@ -239,6 +240,16 @@ class SparqlPlanner:
             return True
         return is_inhabited(term_named(name, self._perspective), self._perspective)
 
+    def _unclaimed(
+        self, triple: TriplePattern, rows: list[Solution], graphs: Graphs
+    ) -> list[Solution]:
+        """The ontologies' triples without those that a page states too, which would count twice."""
+        subject, matcher = triple.subject, self._matcher
+        hints = {subject: {row[subject] for row in rows}} if isinstance(subject, str) else {}
+        table = matcher.table(Bgp((triple,), graphs or PageGraphs(None)), hints)
+        stated = {frozenset(each.items()) for each in matcher.session.solutions(table)}
+        return [row for row in rows if frozenset(row.items()) not in stated] if stated else rows
+
     def _choice(self, start: Slot, path: PropertyPath, end: Slot, graphs: Graphs) -> GraphPattern:
         if path.operator == "|":
             branches = (self._basic((TriplePattern(start, p, end),), graphs) for p in path.parts)
@@ -278,7 +289,7 @@ class SparqlPlanner:
         if path.operator != "+" and isinstance(start, str) and isinstance(end, str):
             # An empty path joins any node to itself, but only those of a neighbour will be kept.
             sides = [
-                TriplePattern(*(EDGE[0] if slot in (start, end) else slot for slot in triple))
+                triple._make(EDGE[0] if slot in (start, end) else slot for slot in triple)
                 for triple in beside
                 if start in triple or end in triple
             ][:1]

@@ -42,6 +42,7 @@ PAGES = {
         <{SITE}seats#legs> a owl:DatatypeProperty ; rdfs:domain <{SITE}seats#Seat> .
         :s1 a <{SITE}seats#Sofa> ; rdfs:label "my sofa" .
     """,
+    "copy.ttl": f"<{SITE}seats#Seat> rdfs:label 'Seat'@en .",
     "dump.trig": ":g1 { :a :size 1 } :g2 { :a :size 1, 2 }",
 }
 

@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from kb.perspective.vocabulary import CUSTOMARY_PREFIXES
 from kb.query.syntax import QueryError, TextPosition
 from kb.sparql.expressions.iris import resolved
 from kb.sparql.terms import FALSE, TRUE, RdfTerm, iri, literal, reading_of, term_of
+from ontologies.catalog.naming import CUSTOMARY_PREFIXES
 from ontologies.common.problems import did_you_mean
 from ontologies.literals import XSD
 from ontologies.model.values import storable
