@@ -6,7 +6,7 @@ from kb.database import Connection, scalar
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query import Query
-from kb.store.claims import unpacked
+from kb.store.encoding import unpacked
 from ontologies.export import PageClaim
 from ontologies.model import Atom, Claim, Kind, Term, Value, Variable
 

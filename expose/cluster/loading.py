@@ -84,15 +84,16 @@ def load_part(
     with location.opened() as database:
         loader = Loader(database, limits, fetch, problems.append)
         loader.first_digests |= part.first_digests
-        for batch in batches(
+        entries = (
             entry
             for file, start in part.files
             for entry in loader.entries(file, start)
             if (file.path, entry.url) not in part.superseded
-        ):
+        )
+        for batch in batches(entries):
             if abandoned():
                 raise Reschedule
-            loader.save(batch)
+            loader.load([batch])
     return loader.summary, problems
 
 

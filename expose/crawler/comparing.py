@@ -1,41 +1,10 @@
-"""Comparing the claims of pages: whether two pages say the same, and what a new reading loses."""
+"""Comparing a stored page with a new reading of it: what storing that would lose."""
 
-import hashlib
-import re
 from collections.abc import Iterator, Set
 from itertools import chain
 
 from kb.crawl.removals import StoredClaim, StoredPage
 from ontologies.model import Claim, Kind, Page
-
-_BLANK_SCOPE = re.compile(r"^_:[^-]*")
-
-
-def fingerprint(page: Page, canonical: str | None) -> bytes:
-    """A digest of what a page claims, which is the same at whichever URL the page is served.
-
-    It is empty if the page claims nothing.
-    """
-    own = {page.url, canonical}
-
-    def unplaced(text: str | None) -> str | None:
-        if not text or text[0] not in "h_":
-            return text
-        address, mark, fragment = text.partition("#")
-        return f"<>{mark}{fragment}" if address in own else _BLANK_SCOPE.sub("_:", text)
-
-    said = set()
-    for claim in chain(page.claims, page.unresolved, page.wrapped):
-        if isinstance(claim, Claim):
-            args = [(value.kind.value, unplaced(value.text)) for value in claim.args]
-            said.add(repr((claim.term.iri, claim.commits_to, args, unplaced(claim.claimant))))
-        else:
-            written = list(map(unplaced, (*claim.args, claim.claimant)))
-            said.add(repr((claim.ontology, claim.version, claim.name, written)))
-    if not said:
-        return b""
-    said.update(repr(list(map(unplaced, pair))) for pair in page.delegations)
-    return hashlib.sha256("".join(sorted(said)).encode()).digest()[:16]
 
 
 def loss(stored: StoredPage, old: Set[StoredClaim], page: Page) -> str | None:

@@ -1,9 +1,12 @@
 """Telling from a URL alone that it probably shows a copy of another page."""
 
 import re
+from typing import TYPE_CHECKING
 
 from expose.fetching.urls import stem_of
-from kb.crawl.visits import Visit
+
+if TYPE_CHECKING:  # worker processes import this module, and need no SQLAlchemy
+    from kb.crawl.visits import Visit
 
 _SESSION_IN_PATH = re.compile(r";jsessionid=[^/;]*", re.IGNORECASE)
 _TRACKING = re.compile(
@@ -42,7 +45,7 @@ class LikelyCopies:
             return True
         return any((stem_of(url), _name(part)) in self._idle for part in _parameters(url))
 
-    def learn(self, visit: Visit) -> None:
+    def learn(self, visit: "Visit") -> None:
         """Note the parameters by which a page differs from its canonical URL, or from its like."""
         if visit.outlinks.redirect or not (parameters := _parameters(visit.url)):
             return

@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from enum import StrEnum
 
 from expose.config import Site
 from expose.crawler.outlinks import CrawlScope
+from expose.crawler.reading import PageHint
 from expose.fetching.urls import origin_of
-from expose.readers import ParsedDocument
 from kb.crawl.removals import SurveyedUrl
 from kb.crawl.runs import CrawlRun
 from kb.crawl.visits import Visit, first_visits
@@ -17,33 +16,7 @@ from ontologies.common.problems import Diagnostic
 SIGN_IN_ADVICE = "give the crawler a way in, with auth or headers under [[site]] in shoehorn.toml"
 
 _SAMPLE = 200
-_SHELL_CHARACTERS = 200  # an application's shell shows little more than "Loading…"
-_FEW_CLAIMS = 10
 _FEW_LINKS = 5
-
-
-class PageHint(StrEnum):
-    """A sign that a page hides its site's markup from a crawler."""
-
-    SIGN_IN = "sign-in"
-    SCRIPTS = "scripts"
-    NOINDEX = "noindex"
-
-
-def hint_of(document: ParsedDocument, *, annotated: bool) -> str:
-    """The page's `PageHint`, or "". A page with more than a few claims hides nothing."""
-    if document.html is None or len(list(document.page.claims)) > _FEW_CLAIMS:
-        return ""
-    tree = document.html.tree
-    if tree.css_first("input[type=password i]"):
-        return PageHint.SIGN_IN
-    if annotated or not (scripts := tree.css("script:not([type*=json i])")):
-        return ""
-    if any("ld+json" in script.text() for script in scripts):
-        return PageHint.SCRIPTS
-    unseen = sum(len(node.text(strip=True)) for node in tree.css("body :is(script, style)"))
-    shown = len(tree.body.text(strip=True)) - unseen if tree.body else 0
-    return PageHint.SCRIPTS if shown < _SHELL_CHARACTERS else ""
 
 
 def diagnose(

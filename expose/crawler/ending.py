@@ -11,7 +11,8 @@ from expose import retry
 from expose.crawler.diagnosis import diagnose
 from expose.crawler.job import Job
 from expose.crawler.outlinks import CrawlScope
-from expose.crawler.responses import read_page, wrappers_for
+from expose.crawler.reading import read_page
+from expose.crawler.responses import wrappers_for
 from expose.crawler.stats import CommittedStats, Stats
 from expose.crawler.storing import count_saved
 from expose.crawler.verdict import CONFIRM, SiteVerdict, duplicates, false_canonicals, judge

@@ -15,6 +15,7 @@ from expose.fetching.urls import host_of
 from expose.wrappers import Wrapper
 from kb.crawl.runs import CrawlRun
 from kb.crawl.visits import RunTimes, UrlState, Visit
+from kb.store.encoding import EncodedPage
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Ontology, Page, Source, Use
 
@@ -127,6 +128,8 @@ class FetchResult:
         weight = len(self.visit.outlinks.pages) + self.size // _BYTES_AN_OBJECT
         if page := self.page:
             weight += len(list(page.claims)) + len(page.unresolved) + len(page.wrapped)
+        if isinstance(page, EncodedPage):
+            weight += sum(len(chunk.texts) for chunk in page.chunks)
         return weight
 
 

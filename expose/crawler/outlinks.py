@@ -1,21 +1,18 @@
-"""A document's outlinks: finding them, and choosing those that enter the frontier."""
+"""Choosing which of a document's outlinks enter the frontier."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain
 from urllib.parse import unquote
 
 from expose.config import Site
-from expose.crawler.copies import without_tracking
 from expose.crawler.frontier import ANNOTATED_LINK_COST, LINK_COST, Frontier, Target, UrlPurpose
 from expose.crawler.job import Job
 from expose.crawler.stats import Stats
-from expose.fetching.urls import SCHEMA_ORG_RELEASE, host_of, normal, origin_of, place, resolve
-from expose.readers import ParsedDocument
+from expose.fetching.urls import SCHEMA_ORG_RELEASE, host_of, normal, origin_of, place
 from kb.crawl.visits import Outlinks
 from ontologies.catalog import Catalog
 from ontologies.common.problems import Diagnostic
-from ontologies.model import SCHEMA_ORG, Claim, Kind, Ontology, Page, Use, canonical_iri
+from ontologies.model import SCHEMA_ORG, Ontology, Use, canonical_iri
 
 _NOT_DOCUMENTS = frozenset(
     """
@@ -25,61 +22,6 @@ _NOT_DOCUMENTS = frozenset(
     """.split()  # noqa: SIM905
 )
 _MOST_REPEATS = 8
-
-
-def outlinks_of(document: ParsedDocument, announced: Sequence[str], *, follow: bool) -> Outlinks:
-    """A page's outlinks. Without `follow`, only its canonical URL, RDF files and ontologies.
-
-    `announced` are the descriptions and translations that its headers name.
-    """
-    page = document.page
-    written = [document.canonical, *document.linked_data, *announced]
-    if follow:
-        written += chain(_keys(page), document.links, _translations(document))
-    normals = filter(None, map(normal, dict.fromkeys(written)))
-    urls = dict.fromkeys(map(without_tracking, normals))
-    return Outlinks(
-        [url for url in urls if url != page.url],
-        uses=_uses(page, page.uses),
-        annotated=bool(page.claims or page.unresolved or page.wrapped or page.ontologies),
-    )
-
-
-def vocabulary_outlinks(document: ParsedDocument) -> Outlinks:
-    """The ontologies that a vocabulary extends, or the RDF file that its home page offers."""
-    offered = [] if document.page.ontologies else document.linked_data[:1]
-    return Outlinks(uses=_uses(document.page, [Use(url, url=url) for url in offered]))
-
-
-def canonical_of(document: ParsedDocument) -> str | None:
-    """The page that this one says it is a copy of. One host cannot speak for another."""
-    url, canonical = document.page.url, normal(document.canonical)
-    is_other = canonical is not None and canonical != url and host_of(canonical) == host_of(url)
-    return canonical if is_other else None
-
-
-def _translations(document: ParsedDocument) -> Iterator[str]:
-    for link in document.html.links if document.html else ():
-        if "hreflang" in link and (url := resolve(link.get("href", ""), document.base)):
-            yield url
-
-
-def _uses(page: Page, own: list[Use]) -> list[Use]:
-    defined = {(ontology.id, ontology.version) for ontology in page.ontologies}
-    uses = chain(own, *(ontology.uses for ontology in page.ontologies))
-    wanted = (Use(use.id, use.version, url=use.url) for use in uses)
-    return [use for use in dict.fromkeys(wanted) if (use.id, use.version) not in defined]
-
-
-def _keys(page: Page) -> Iterator[str]:
-    for claim in chain(page.claims, page.unresolved, page.wrapped):
-        if isinstance(claim, Claim):
-            keys: list[str | None] = [text for kind, text in claim.args if kind is Kind.KEY]
-        else:
-            keys = [*claim.args, claim.claimant]
-        yield from (key for key in keys if key and key[:4] == "http")
-    for pair in page.delegations:
-        yield from pair
 
 
 class CrawlScope:

@@ -3,32 +3,31 @@
 import asyncio
 import hashlib
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 
 from scrapy import Request
 
-from expose.crawler.comparing import fingerprint
-from expose.crawler.diagnosis import SIGN_IN_ADVICE, PageHint, hint_of
+from expose.crawler.diagnosis import SIGN_IN_ADVICE
 from expose.crawler.downloader import Cancellation, request_for
 from expose.crawler.frontier import Target, UrlPurpose
 from expose.crawler.job import CrawlRequest, FetchResult, Job, failure
 from expose.crawler.json_ld_contexts import JsonLdContextFetcher
-from expose.crawler.outlinks import CrawlScope, canonical_of, outlinks_of, vocabulary_outlinks
+from expose.crawler.outlinks import CrawlScope
+from expose.crawler.reading import CrawledDocument, PageHint, crawled_page, crawled_vocabulary
 from expose.crawler.robots import header_directives
 from expose.crawler.sitemaps import SITEMAP_BYTES, is_sitemap, read_sitemap
 from expose.crawler.stats import FetchOutcome
 from expose.fetching.bodies import unzipped
 from expose.fetching.client import ACCEPT_ONTOLOGY, ACCEPT_PAGE, HttpReply, check_hop, status_error
 from expose.fetching.rendering import Renderer, is_html
-from expose.readers import ParsedDocument, read_document
-from expose.readers.isolation import IsolatedReader
-from expose.wrappers import Wrapper, apply_wrappers
+from expose.fetching.urls import host_of
+from expose.readers import workers
+from expose.wrappers import Wrapper
 from kb.crawl.visits import Outlinks, Visit
 from kb.store.pages import READERS
-from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Source
 
@@ -41,29 +40,6 @@ _DESCRIPTIONS = re.compile(r"ld\+json|turtle|rdf\+xml|n-triples|n-quads|trig")
 _HTML_OPENS = re.compile(rb"<(?:html|body)\b", re.IGNORECASE)
 _HTML_CLOSES = re.compile(rb"</(?:html|body)\b", re.IGNORECASE)
 _VALIDATOR = re.compile(r"[ -~]{1,512}")
-_THREAD_BYTES = MIB  # reading more would keep other responses waiting
-
-_AFTER_RESUMING = 1000  # well over what a crawl has fetched and not yet written
-
-
-class Quarantine:
-    """Chooses the documents that are first read in a child process, in case they crash or hang it.
-
-    They are the first documents of a resumed crawl, since one of those may have stopped it, and
-    any document whose last visit failed.
-    """
-
-    def __init__(self, job: Job, cancellation: Cancellation) -> None:
-        self.reader = IsolatedReader(job.config.limits.response_seconds)
-        self._cancellation = cancellation
-        self._left = _AFTER_RESUMING if job.run and job.run.resumed else 0
-
-    async def check(self, request: CrawlRequest, read: Callable[[], object]) -> None:
-        """Try `read` in the child if the request is in quarantine. Raises InputError on a crash."""
-        self._left -= 1
-        if self._left >= 0 or (request.state.visit and request.state.visit.failed):
-            async with self._cancellation.interruptible():
-                await self.reader.check(read, request.target.url)
 
 
 class ResponseParser:
@@ -74,7 +50,7 @@ class ResponseParser:
         job: Job,
         scope: CrawlScope,
         contexts: JsonLdContextFetcher,
-        quarantine: Quarantine,
+        cancellation: Cancellation,
         renderer: Renderer,
     ) -> None:
         self._renderer = renderer
@@ -82,7 +58,9 @@ class ResponseParser:
         self._limits = job.config.limits
         self._scope = scope
         self._contexts = contexts
-        self._quarantine = quarantine
+        self._cancellation = cancellation
+        self._contexts_of_host: dict[str, dict[str, bytes]] = {}
+        """The JSON-LD contexts that a host's pages have needed, which are sent with its next."""
         self._wrappers_for = partial(wrappers_for, job=job, scope=scope)
         self._release = version("shoehorn-search")
 
@@ -159,27 +137,40 @@ class ResponseParser:
             outlinks, problems = await asyncio.to_thread(read_sitemap, source, self._limits)
             visit = replace(visit, outlinks=outlinks)
             return FetchResult(request, FetchOutcome.SITEMAP, visit, problems=problems)
-        document = await self._read(request, source)
         if request.settings_digest is None:
+            document = await self._read(source, partial(crawled_vocabulary, source, self._limits))
             return replace(_vocabulary(request, visit, document), size=len(content))
-        result = _page(request, visit, document, directives, _announced(reply))
+        read = partial(
+            crawled_page,
+            source,
+            self._wrappers_for(source.url),
+            self._limits,
+            announced=_announced(reply),
+            follow="nofollow" not in directives,
+            is_stored=request.state.stored,
+        )
+        result = _page(request, visit, await self._read(source, read), directives)
         if request.state.stored:
             unclosed = not reply.framed and _HTML_OPENS.search(content) is not None
             cut = unclosed and not _HTML_CLOSES.search(content)
             result = replace(result, source=source if result.page else None, may_be_cut=cut)
         return replace(result, size=len(content))
 
-    async def _read(self, request: CrawlRequest, source: Source) -> ParsedDocument:
+    async def _read(
+        self, source: Source, read: Callable[[Mapping[str, bytes]], CrawledDocument]
+    ) -> CrawledDocument:
         """Read the page, fetch the JSON-LD contexts it names, and repeat until none is missing."""
-        read = partial(read_document, source, contexts=self._contexts.known, limits=self._limits)
-        wrappers = self._wrappers_for(source.url)
-        whole = partial(read_page, source, wrappers, self._contexts.known, self._limits)
+        host, known = host_of(source.url), self._contexts.known
+        contexts = self._contexts_of_host.get(host, {})
         while True:
-            await self._quarantine.check(request, read)
-            large = len(source.content) > _THREAD_BYTES
-            document = await asyncio.to_thread(whole) if large else whole()
+            call = partial(read, contexts)
+            async with self._cancellation.interruptible():
+                reading = workers.submit(call, source.url, len(source.content), self._limits)
+                document = await asyncio.wrap_future(reading)
             if not await self._contexts.obtain(document.missing_contexts):
                 return document
+            obtained = {url: known[url] for url in document.missing_contexts if url in known}
+            contexts = self._contexts_of_host[host] = contexts | obtained
 
     def _most_bytes(self, purpose: UrlPurpose) -> int:
         return max(self._limits.page_bytes, SITEMAP_BYTES if purpose is UrlPurpose.SITEMAP else 0)
@@ -190,40 +181,24 @@ def wrappers_for(url: str, job: Job, scope: CrawlScope) -> list[Wrapper]:
     return [job.wrappers[path] for path in site.wrappers] if site else []
 
 
-def read_page(
-    source: Source, wrappers: list[Wrapper], contexts: Mapping[str, bytes], limits: Limits
-) -> ParsedDocument:
-    """Read a document's markup, and apply its site's wrappers."""
-    document = read_document(source, contexts=contexts, limits=limits)
-    if wrappers:
-        apply_wrappers(wrappers, source, document.page, limits)
-    return document
-
-
 def _page(
-    request: CrawlRequest,
-    visit: Visit,
-    document: ParsedDocument,
-    directives: frozenset[str],
-    announced: Sequence[str],
+    request: CrawlRequest, visit: Visit, document: CrawledDocument, directives: frozenset[str]
 ) -> FetchResult:
-    page, follow = document.page, not (document.nofollow or "nofollow" in directives)
-    outlinks = outlinks_of(document, announced, follow=follow)
-    visit = replace(visit, outlinks=outlinks, canonical=canonical_of(document))
-    visit = replace(visit, hint=hint_of(document, annotated=outlinks.annotated))
+    page = document.page
+    outlinks = Outlinks(document.links, uses=document.uses, annotated=document.annotated)
+    visit = replace(visit, outlinks=outlinks, canonical=document.canonical, hint=document.hint)
     if document.noindex or "noindex" in directives:
         return _noindex(request, visit)
     if document.missing_contexts:  # to be read again, even if it does not change
         visit = replace(visit, etag="", modified="", digest=b"")
     problems: list[Diagnostic] = []
-    offers_ontology = page.ontologies or document.linked_data
-    if request.target.purpose is UrlPurpose.ONTOLOGY and not offers_ontology:
+    if request.target.purpose is UrlPurpose.ONTOLOGY and not document.offers_ontology:
         problems += failure(request, _no_ontology(page.url)).problems
     if not (outlinks.annotated or page.diagnostics or page.delegations or page.wrapper):
         removal = "has no markup"
         return FetchResult(request, FetchOutcome.READ, visit, removal=removal, problems=problems)
     page.digest = visit.digest
-    visit = replace(visit, kept=True, fingerprint=fingerprint(page, visit.canonical))
+    visit = replace(visit, kept=True, fingerprint=document.fingerprint)
     return FetchResult(request, FetchOutcome.READ, visit, page, problems=problems)
 
 
@@ -263,8 +238,8 @@ def _announced(reply: HttpReply) -> list[str]:
     ]
 
 
-def _vocabulary(request: CrawlRequest, visit: Visit, document: ParsedDocument) -> FetchResult:
-    page, outlinks = document.page, vocabulary_outlinks(document)
+def _vocabulary(request: CrawlRequest, visit: Visit, document: CrawledDocument) -> FetchResult:
+    page, outlinks = document.page, Outlinks(uses=document.uses)
     if not page.ontologies and not outlinks.uses:
         return failure(request, _no_ontology(page.url))
     problems = page.diagnostics if page.ontologies else ()

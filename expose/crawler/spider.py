@@ -16,7 +16,7 @@ from expose.crawler.frontier import CrawlBudgets, Frontier, Target, UrlPurpose
 from expose.crawler.job import CrawlRequest, Job, JobResult, Observer, failure, internal_error
 from expose.crawler.json_ld_contexts import JsonLdContextFetcher
 from expose.crawler.outlinks import CrawlScope, OutlinkFilter
-from expose.crawler.responses import Quarantine, ResponseParser
+from expose.crawler.responses import ResponseParser
 from expose.crawler.robots import RobotsMiddleware
 from expose.crawler.stats import CommittedStats, FetchOutcome, Stats
 from expose.crawler.storing import BatchWriter, CrawlHistory
@@ -53,9 +53,8 @@ class Expose(PoliteSpider):
         contexts = JsonLdContextFetcher(
             self._get, self._history, budgets.ontologies, config.limits, stats
         )
-        self._quarantine = Quarantine(job, self.cancellation)
         self._renderer = Renderer(self._get, config.limits)
-        self._parser = ResponseParser(job, scope, contexts, self._quarantine, self._renderer)
+        self._parser = ResponseParser(job, scope, contexts, self.cancellation, self._renderer)
         self._writer = BatchWriter(
             database, job.run.id if job.run else None, stats, self._totals, self._written
         )
@@ -85,7 +84,6 @@ class Expose(PoliteSpider):
             for budget in dict.fromkeys(obstacles):
                 if not (self._job.host and budget is self._budgets.pages):  # only a share of it
                     self._stats.report(budget.explain())
-        await self._quarantine.reader.aclose()
         await self._renderer.aclose()
         self._writer.close()
         await asyncio.wait([self._writing])

@@ -137,7 +137,7 @@ def entry_of(file: File, start: Sample, limits: Limits) -> LoadEntry:
                 raise
     with path.open("rb") as content:
         digest = hashlib.file_digest(content, lambda: hashlib.sha256(_SALT)).digest()
-    return LoadEntry(url or file.own_url, digest, path, start.size)
+    return LoadEntry(url or file.own_url, digest, path.absolute(), start.size)
 
 
 def held(source: Source, fetched: datetime | None = None) -> LoadEntry:

@@ -1,30 +1,35 @@
 """Loading files: reading their documents and storing them, one batch to a transaction."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from expose import retry
 from expose.loading.files import File, LoadEntry, Sample, cannot_read, entry_of, find_files, sample
-from expose.readers import read_with_contexts
+from expose.loading.reading import ReadEntry, read_entry
+from expose.readers import workers
+from expose.readers.document import MOST_CONTEXTS
 from expose.readers.json_ld_contexts import context_in
-from expose.readers.syntaxes import Syntax, syntax_of
+from expose.readers.syntaxes import Syntax
 from kb import store
 from kb.crawl.json_ld_contexts import load_contexts, save_context
 from kb.database import Database, DatabaseUnavailable
 from kb.store.ontologies import uses_of
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import Diagnostic, InputError
-from ontologies.model import Ontology, Page, Source, Use
+from ontologies.model import Ontology, Page, Use
 from ontologies.owl.pages import read_rdf_file
 
 _BATCH_PAGES = 200
 _BATCH_BYTES = 8 * MIB
+_STREAMED_BYTES = 64 * MIB
 _BYTES_A_TRIPLE, _BYTES_A_CLAIM_ON_A_PAGE = 100, 2000
-_UNLIMITED = 2**62
+_RECENT_CONTEXTS = 8
 
 Report = Callable[[Diagnostic], None]
 Sampled = tuple[File, Sample]
@@ -56,6 +61,15 @@ class LoadSummary:
         self.uses |= part.uses
 
 
+class _Lookup(NamedTuple):
+    """What the store knows of a batch's URLs."""
+
+    digests: dict[str, bytes]
+    changed: list[LoadEntry]
+    uses: set[Use]
+    """Those of the unchanged documents."""
+
+
 def load_paths(
     database: Database,
     paths: Iterable[str | PathLike[str]],
@@ -73,8 +87,7 @@ def load_paths(
     loader = Loader(database, limits, fetch, report)
     files = loader.find(paths, base)
     with in_bulk(database, files):
-        for batch in batches(entry for file in files for entry in loader.entries(*file)):
-            loader.save(batch)
+        loader.load(batches(entry for file in files for entry in loader.entries(*file)))
     return loader.summary
 
 
@@ -108,6 +121,11 @@ def _expected_claims(start: Sample) -> int:
     return start.size // (_BYTES_A_TRIPLE if is_rdf else _BYTES_A_CLAIM_ON_A_PAGE)
 
 
+def _is_streamed(entry: LoadEntry) -> bool:
+    """Whether it is an RDF file that is stored as it is read, by the storing process itself."""
+    return isinstance(entry.content, Path) and entry.size > _STREAMED_BYTES
+
+
 def batches(entries: Iterable[LoadEntry]) -> Iterator[list[LoadEntry]]:
     """Group entries into batches. Of two captures of one URL in a batch, the later is kept."""
     batch: dict[str, LoadEntry] = {}
@@ -135,6 +153,10 @@ class Loader:
         self._limits = limits
         self._report = report
         self._context = context_supplier(database, fetch, report)
+        self._recent_contexts: dict[str, bytes] = {}
+        """Sent with each document, since one is likely to need those of the last."""
+        self._ahead: dict[tuple[str, bytes], Future[ReadEntry]] = {}
+        """The documents that workers have been given, by URL and digest."""
 
     def find(self, paths: Iterable[str | PathLike[str]], base: str | None) -> list[Sampled]:
         return list(self._sampled(find_files(list(map(Path, paths)), base, self._fail)))
@@ -163,7 +185,22 @@ class Loader:
         except (OSError, InputError) as error:
             self._fail(error)
 
-    def save(self, batch: Sequence[LoadEntry]) -> None:
+    def load(self, all_batches: Iterable[Sequence[LoadEntry]]) -> None:
+        """Store each batch while the workers read the next."""
+        waiting: Sequence[LoadEntry] = ()
+        try:
+            for batch in all_batches:
+                self._read_ahead(retry.while_unavailable(partial(self._look_up, batch)).changed)
+                if waiting:
+                    self._save_batch(waiting)
+                waiting = batch
+            if waiting:
+                self._save_batch(waiting)
+        finally:
+            while self._ahead:
+                self._ahead.popitem()[1].cancel()
+
+    def _save_batch(self, batch: Sequence[LoadEntry]) -> None:
         # A stream of claims is used up by an attempt, so another begins with reading.
         retry.bisecting(
             batch,
@@ -177,13 +214,21 @@ class Loader:
         retry.write(self._database, partial(store.record_failure, failure=failure))
         self._skipped(failure)
 
-    def _save(self, batch: Sequence[LoadEntry]) -> None:
+    def _look_up(self, batch: Sequence[LoadEntry]) -> _Lookup:
         with self._database.reading() as connection:
             known = store.known_digests(connection, [entry.url for entry in batch])
             same = {entry.url for entry in batch if known.get(entry.url) == entry.digest}
-            if same:
-                self.summary.uses |= uses_of(connection, same)
-        read = [self._read(entry) for entry in batch if entry.url not in same]
+            uses = uses_of(connection, same) if same else set()
+        return _Lookup(known, [entry for entry in batch if entry.url not in same], uses)
+
+    def _save(self, batch: Sequence[LoadEntry]) -> None:
+        # The batch before may have stored some of these URLs since they were first looked up.
+        known, changed, uses = self._look_up(batch)
+        self.summary.uses |= uses
+        self._read_ahead(changed)
+        read = [self._read(entry) for entry in changed]
+        for entry in batch:
+            self._ahead.pop((entry.url, entry.digest), None)
         pages = [each for each in read if isinstance(each, Page)]
         failures = [each for each in read if isinstance(each, Diagnostic)]
         outcomes = []
@@ -192,7 +237,7 @@ class Loader:
                 outcomes = store.save_pages(connection, pages)
                 for failure in failures:
                     store.record_failure(connection, failure)
-        self.summary.unchanged += len(same)
+        self.summary.unchanged += len(batch) - len(changed)
         for failure in failures:
             self._skipped(failure)
         for page, saved in zip(pages, outcomes, strict=True):
@@ -218,14 +263,21 @@ class Loader:
         self._report(Diagnostic("warning", "repeated-url", message, file.own_url))
         return replace(entry, url=file.own_url)
 
+    def _read_ahead(self, entries: Iterable[LoadEntry]) -> None:
+        for entry in entries:
+            if not _is_streamed(entry) and (entry.url, entry.digest) not in self._ahead:
+                self._ahead[entry.url, entry.digest] = self._submit(entry, self._recent_contexts)
+
+    def _submit(self, entry: LoadEntry, contexts: dict[str, bytes]) -> Future[ReadEntry]:
+        read = partial(read_entry, entry.content, entry.url, contexts, self._limits)
+        return workers.submit(read, entry.url, entry.size, self._limits)
+
     def _read(self, entry: LoadEntry) -> Page | Diagnostic:
         try:
-            if isinstance(entry.content, Source):
-                page, is_whole = self._read_source(entry.content._replace(url=entry.url))
+            if isinstance(entry.content, Path) and _is_streamed(entry):
+                page, missing = ReadEntry(read_rdf_file(entry.content, entry.url, self._limits), [])
             else:
-                page, is_whole = read_rdf_file(entry.content, entry.url, self._limits), True
-                if entry.size <= _BATCH_BYTES:  # in a list, its claims can share a batch
-                    page.claims = list(page.claims)
+                page, missing = self._with_contexts(entry)
         except InputError as error:
             return replace(error.diagnostic, url=entry.url)
         except DatabaseUnavailable:
@@ -234,16 +286,22 @@ class Loader:
             message = f"the reader failed on it: {type(error).__name__}: {error}"
             return Diagnostic("error", "reader-failed", message[:300], entry.url)
         page.fetched = entry.fetched
-        page.digest = entry.digest if is_whole else b""
+        page.digest = b"" if missing else entry.digest
         return page
 
-    def _read_source(self, source: Source) -> tuple[Page, bool]:
-        """The page, and whether all its contexts were at hand."""
-        limits = self._limits
-        if syntax_of(source) in (Syntax.JSON_LD, Syntax.RDF):
-            limits = replace(limits, claims_per_page=_UNLIMITED)
-        document = read_with_contexts(source, self._context, limits)
-        return document.page, not document.missing_contexts
+    def _with_contexts(self, entry: LoadEntry) -> ReadEntry:
+        """Obtain the JSON-LD contexts that the document lacked, and read it again with them."""
+        read = self._ahead[entry.url, entry.digest].result()
+        asked: dict[str, bytes | None] = {}
+        while True:
+            wanted = [url for url in read.missing_contexts if url not in asked]
+            found = {url: self._context(url) for url in wanted[: MOST_CONTEXTS - len(asked)]}
+            if not any(found.values()):
+                return read
+            asked |= found
+            contexts = {url: content for url, content in asked.items() if content is not None}
+            self._recent_contexts = dict(list(contexts.items())[:_RECENT_CONTEXTS])
+            read = self._submit(entry, contexts).result()
 
     def _count(self, page: Page, saved: store.SavedPage) -> None:
         if not saved.stored:

@@ -26,7 +26,7 @@ from ontologies.owl.pages import page_of, read_rdf
 from ontologies.rdf import read_triples
 from ontologies.shoe import mentions_shoe, read_shoe
 
-_MOST_CONTEXTS = 64
+MOST_CONTEXTS = 64
 _JSON_LD_SCRIPT = re.compile(
     r"<script\s[^<>]*application/ld(?:\+|&#\w+;)json[^<>]*>", re.IGNORECASE
 )
@@ -107,7 +107,7 @@ def read_with_contexts(
         contexts = {url: content for url, content in asked.items() if content is not None}
         document = read_document(source, contexts=contexts, limits=limits)
         wanted = [url for url in document.missing_contexts if url not in asked]
-        found = {url: obtain(url) for url in wanted[: _MOST_CONTEXTS - len(asked)]}
+        found = {url: obtain(url) for url in wanted[: MOST_CONTEXTS - len(asked)]}
         if not any(found.values()):
             return document
         asked |= found

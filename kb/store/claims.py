@@ -1,23 +1,21 @@
 """Writing and deleting claims. This is the loader's hot path."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, filterfalse, islice
-from operator import attrgetter
-from typing import Any
 
-from kb.database import Connection, as_json
-from kb.store.index import IndexWriter, StoredChunk
+from kb.database import Connection
+from kb.store.encoding import CHUNK_CLAIMS, EncodedChunk, encode_chunk
+from kb.store.index import IndexWriter, PageEntries
 from kb.store.predicates import Provenance, Signature, note_moments, recount, store_predicates
 from kb.store.values import store_values
-from ontologies.model import Claim, Kind, Spelling, Value, values
+from ontologies.model import Claim, Kind
 
 _BUFFERED_CLAIMS = 20_000
-_SENT_AT_ONCE = 2_000
 _CACHED_VALUES = 400_000
 
-_Spellings = tuple[Spelling | None, ...]
+_Buffered = tuple[int, Provenance, EncodedChunk]
 
 
 class ClaimWriter:
@@ -26,10 +24,10 @@ class ClaimWriter:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self.index = IndexWriter(connection)
-        self._ids: dict[Value, str] = {}
+        self._ids: dict[tuple[Kind, str], str] = {}
         """The ids of values, as text for COPY."""
         self._predicates: dict[Provenance, dict[Signature, int]] = {}
-        self._buffer: list[tuple[int, Provenance, list[Claim]]] = []
+        self._buffer: list[tuple[int, Provenance, list[Claim] | EncodedChunk]] = []
         self._buffered = 0
         self._changes: Counter[int] = Counter()
         self._page_changes: Counter[int] = Counter()
@@ -38,10 +36,12 @@ class ClaimWriter:
     def write(self, page: int, claims: Iterable[Claim], provenance: Provenance) -> None:
         """Add a page's claims. Duplicates are dropped within each chunk that fits the buffer."""
         for chunk in _chunks(iter(claims)):
-            self._buffer.append((page, provenance, chunk))
-            self._buffered += len(chunk)
-            if self._buffered >= _BUFFERED_CLAIMS:
-                self._flush()
+            self._add(page, provenance, chunk, len(chunk))
+
+    def write_encoded(self, page: int, chunks: Iterable[EncodedChunk]) -> None:
+        """Add the claims that a page itself makes, which `encode_page` has prepared."""
+        for chunk in chunks:
+            self._add(page, Provenance(), chunk, sum(chunk.counts))
 
     def delete(self, pages: Collection[int], *, only: str = "true") -> None:
         """Delete pages' claims. `only` is a condition on their predicates, such as "drafted"."""
@@ -90,121 +90,73 @@ class ClaimWriter:
         self._page_changes.clear()
         self._written = self._deleted = 0
 
+    def _add(
+        self, page: int, provenance: Provenance, chunk: list[Claim] | EncodedChunk, claims: int
+    ) -> None:
+        self._buffer.append((page, provenance, chunk))
+        self._buffered += claims
+        if self._buffered >= _BUFFERED_CLAIMS:
+            self._flush()
+
     def _flush(self) -> None:
         if not self._buffer:
             return
-        self._store_values()
-        classified = self._store_predicates()
-        note_moments(self._connection, self._with_moments(classified))
+        chunks = self._take_encoded()
+        self._store_values(chunk for _, _, chunk in chunks)
+        self._store_predicates(chunks)
+        entries: list[PageEntries] = []
+        with_moments: set[int] = set()
         with self._connection.cursor().copy("COPY claim FROM STDIN (NULL '')") as copy:
-            for (page, _, claims), predicates in zip(self._buffer, classified, strict=True):
-                written: dict[str, int] = {}
-                pairs = zip(claims, predicates, strict=True)
-                # In pieces, so that the server stores one while we encode the next.
-                while piece := self._lines(page, islice(pairs, _SENT_AT_ONCE)):
-                    copy.write("".join(filterfalse(written.__contains__, piece)))
-                    written |= piece
-                self._changes.update(written.values())
-                self._page_changes[page] += len(written)
-                self._written += len(written)
-        chunks = zip(self._buffer, classified, strict=True)
-        self.index.write([StoredChunk(*chunk, ids) for chunk, ids in chunks], self._ids)
-        self._buffer.clear()
-        self._buffered = 0
+            for page, provenance, chunk in chunks:
+                predicates = list(map(self._predicates[provenance].__getitem__, chunk.signatures))
+                mentioned = map(self._ids.__getitem__, zip(chunk.kinds, chunk.texts, strict=True))
+                ids = [str(page), *map(str, predicates), *mentioned]
+                copy.write(chunk.rows.format(*ids))
+                entries.append(PageEntries(page, provenance, chunk.entries, ids))
+                with_moments.update(map(predicates.__getitem__, chunk.with_moments))
+                for p, count in zip(predicates, chunk.counts, strict=True):
+                    self._changes[p] += count
+                self._page_changes[page] += sum(chunk.counts)
+                self._written += sum(chunk.counts)
+        note_moments(self._connection, with_moments)
+        self.index.write(entries)
 
-    def _store_values(self) -> None:
+    def _take_encoded(self) -> list[_Buffered]:
+        """Empty the buffer."""
+        taken, self._buffer, self._buffered = self._buffer, [], 0
+        headings = self.index.headings_of({page for page, _, _ in taken})
+        return [
+            (page, how, encode_chunk(chunk, headings[page]) if isinstance(chunk, list) else chunk)
+            for page, how, chunk in taken
+        ]
+
+    def _store_values(self, chunks: Iterable[EncodedChunk]) -> None:
         if len(self._ids) > _CACHED_VALUES:
             self._ids.clear()
-        claims = [claim for _, _, chunk in self._buffer for claim in chunk]
-        claimants = map(values.key, sorted(set(map(attrgetter("claimant"), claims)) - {""}))
-        mentioned = dict.fromkeys(
-            chain(chain.from_iterable(map(attrgetter("args"), claims)), claimants)
-        )
+        pairs = (zip(chunk.kinds, chunk.texts, strict=True) for chunk in chunks)
+        mentioned = dict.fromkeys(chain.from_iterable(pairs))
         unknown = list(filterfalse(self._ids.__contains__, mentioned))
         stored = store_values(self._connection, unknown)
         self._ids.update(zip(stored, map(str, stored.values()), strict=True))
 
-    def _store_predicates(self) -> list[list[int]]:
-        """For each chunk in the buffer, the predicate of each claim."""
-        signed = [(provenance, _signatures(claims)) for _, provenance, claims in self._buffer]
-        for provenance in dict.fromkeys(provenance for provenance, _ in signed):
+    def _store_predicates(self, chunks: list[_Buffered]) -> None:
+        for provenance in dict.fromkeys(provenance for _, provenance, _ in chunks):
             known = self._predicates.setdefault(provenance, {})
-            met = dict.fromkeys(chain.from_iterable(s for how, s in signed if how == provenance))
-            unknown = [signature for signature in met if signature not in known]
+            met = (chunk.signatures for _, how, chunk in chunks if how == provenance)
+            unknown = list(filterfalse(known.__contains__, dict.fromkeys(chain(*met))))
             known.update(store_predicates(self._connection, unknown, provenance))
-        return [list(map(self._predicates[how].__getitem__, some)) for how, some in signed]
-
-    def _with_moments(self, classified: list[list[int]]) -> set[int]:
-        """The predicates of the buffered claims that have a moment among their arguments."""
-        known = (each for some in self._predicates.values() for each in some.items())
-        dated = {p for (_, kinds, _, _), p in known if Kind.DATE in kinds}
-        claims = chain.from_iterable(chunk for _, _, chunk in self._buffer)
-        pairs = zip(claims, chain.from_iterable(classified), strict=True) if dated else ()
-        return {p for claim, p in pairs if p in dated and any(v.is_moment for v in claim.args)}
-
-    def _lines(self, page: int, claims: Iterable[tuple[Claim, int]]) -> dict[str, int]:
-        """Each claim in COPY's text format, with its predicate."""
-        ids, on_page = self._ids, f"\t{page}\t"
-        return {
-            f"{p}{on_page}{ids[args[0]]}\t{ids[args[1]] if len(args) == 2 else 0}\t\t\t\t\n"
-            if 0 < len(args) < 3 and not (claimant or spellings or places)
-            else f"{p}{on_page}{self._fields(args, claimant, spellings, places)}\n": p
-            for (_, args, claimant, _, spellings, _, places), p in claims
-        }
-
-    def _fields(
-        self, args: Sequence[Value], claimant: str, spellings: _Spellings, places: Sequence[int]
-    ) -> str:
-        a, b, *rest = [self._ids[value] for value in args] + ["0"] * (2 - len(args))
-        by = self._ids[values.key(claimant)] if claimant else ""
-        spelt = _packed(spellings, args).replace("\\", "\\\\") if spellings else ""
-        return "\t".join((a, b, by, _array(rest), spelt, _array(places)))
-
-
-def _array(items: Sequence[object]) -> str:
-    return f"{{{','.join(map(str, items))}}}" if items else ""
-
-
-def _packed(spellings: _Spellings, args: Sequence[Value]) -> str:
-    """The column `spellings`. A text that is the value's own is not stored a second time."""
-    return as_json(
-        [
-            (None, *each[1:]) if each and each.text == value.text else each
-            for each, value in zip(spellings, args, strict=True)
-        ]
-    )
-
-
-def unpacked(stored: Sequence[Any] | None, args: Sequence[Value]) -> _Spellings:
-    """A claim's spellings, from the column `spellings`."""
-    return tuple(
-        each and Spelling(value.text if each[0] is None else each[0], *each[1:])
-        for each, value in zip(stored or (), args, strict=False)
-    )
-
-
-def _signatures(claims: Iterable[Claim]) -> list[Signature]:
-    return [
-        (
-            term,
-            (args[0][0], args[1][0]) if len(args) == 2 else tuple([arg[0] for arg in args]),
-            commits_to,
-            written_as,
-        )
-        for term, args, _, commits_to, _, written_as, _ in claims
-    ]
 
 
 def _chunks(claims: Iterator[Claim]) -> Iterator[list[Claim]]:
     """Split claims into chunks. A thread parses the next while the server stores the last."""
 
     def read() -> list[Claim]:
-        return list(islice(claims, _BUFFERED_CLAIMS))
+        return list(islice(claims, CHUNK_CLAIMS))
 
     chunk = read()
-    if len(chunk) == _BUFFERED_CLAIMS:
+    if len(chunk) == CHUNK_CLAIMS:
         with ThreadPoolExecutor(1) as reader:
-            while len(chunk) == _BUFFERED_CLAIMS:
+            while len(chunk) == CHUNK_CLAIMS:
                 following = reader.submit(read)
                 yield chunk
                 chunk = following.result()

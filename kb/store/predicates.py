@@ -9,7 +9,7 @@ from kb.store.state import new_generation
 from ontologies.model import Kind, Term
 from ontologies.model.values import storable
 
-Signature = tuple[Term, tuple[Kind, ...], tuple[str, ...], str]
+Signature = tuple[tuple[str, str, str], tuple[Kind, ...], tuple[str, ...], str]
 """What the claims of a predicate share: term, kinds, committed versions and name as written."""
 
 
@@ -60,7 +60,7 @@ def store_predicates(
     columns = "id, ontology, name, kinds, commits_to, written_as, drafted, wrapped"
     namesakes = connection.execute(
         f"SELECT {columns} FROM predicate WHERE name = ANY(%b::text[])",
-        [list({storable(term.name) for term, *_ in signatures})],
+        [list({storable(name) for (_, name, _), *_ in signatures})],
         binary=True,
     )
     ids = {
@@ -77,9 +77,9 @@ def store_predicates(
 
 
 def _row(signature: Signature, provenance: Provenance) -> tuple[Any, ...]:
-    term, kinds, commits_to, written_as = signature
+    (ontology, name, _), kinds, commits_to, written_as = signature
     return (
-        *(storable(term.ontology), storable(term.name), tuple(map(str, kinds))),
+        *(storable(ontology), storable(name), tuple(map(str, kinds))),
         *(tuple(map(storable, commits_to)), storable(written_as), *provenance),
     )
 

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 from itertools import groupby, islice
 from operator import itemgetter
+from typing import NamedTuple
 
 from kb.database import Connection, scalar
-from kb.store.claims import unpacked
-from kb.store.index import IndexWriter, StoredChunk
+from kb.store.encoding import encode_entries, unpacked
+from kb.store.index import IndexWriter, PageEntries
 from kb.store.predicates import Provenance, stored_predicates
 from ontologies.model import Claim, Value, values
 
@@ -20,6 +21,15 @@ _STORED_CLAIMS = """
         FROM claim JOIN predicate ON id = p ORDER BY page, drafted, wrapped, a, claim.ctid
     ) claims
 """
+
+
+class _StoredChunk(NamedTuple):
+    """Claims of one page, with the id of the predicate of each."""
+
+    page: int
+    provenance: Provenance
+    claims: list[Claim]
+    predicates: list[str]
 
 
 def build_index_if_missing(connection: Connection, progress: Callable[[int, int], None]) -> None:
@@ -37,7 +47,13 @@ def build_index_if_missing(connection: Connection, progress: Callable[[int, int]
     connection.execute("DROP INDEX posting_by_stem")  # building it once is faster
     writer, done = IndexWriter(connection), 0
     for chunks, ids in _stored_chunks(connection):
-        writer.write(chunks, ids)
+        headings = writer.headings_of({chunk.page for chunk in chunks})
+        writer.write(
+            [
+                PageEntries(page, how, encode_entries(claims, headings[page], predicates, ids))
+                for page, how, claims, predicates in chunks
+            ]
+        )
         done += sum(len(chunk.claims) for chunk in chunks)
         progress(done, total)
     connection.execute(definition)
@@ -45,10 +61,10 @@ def build_index_if_missing(connection: Connection, progress: Callable[[int, int]
     connection.execute(f"ANALYZE entry, posting; UPDATE state SET churn = churn + {total}")
 
 
-def _stored_chunks(connection: Connection) -> Iterator[tuple[list[StoredChunk], dict[Value, str]]]:
+def _stored_chunks(connection: Connection) -> Iterator[tuple[list[_StoredChunk], dict[Value, str]]]:
     """All the stored claims in batches, each with the ids of its values."""
     predicates = {predicate.id: predicate for predicate in stored_predicates(connection)}
-    batch: list[StoredChunk] = []
+    batch: list[_StoredChunk] = []
     ids: dict[Value, str] = {}
     size = 0
     with connection.cursor("stored_claims") as cursor:
@@ -68,9 +84,8 @@ def _stored_chunks(connection: Connection) -> Iterator[tuple[list[StoredChunk], 
                     claims.append(
                         Claim(known.term, args, claimant or "", known.commits_to, spellings)
                     )
-                batch.append(
-                    StoredChunk(page, Provenance(*provenance), claims, [row[3] for row in some])
-                )
+                classes = [str(row[3]) for row in some]
+                batch.append(_StoredChunk(page, Provenance(*provenance), claims, classes))
                 if (size := size + len(claims)) >= _AT_A_TIME:
                     yield batch, ids
                     batch, ids, size = [], {}, 0

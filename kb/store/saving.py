@@ -18,9 +18,9 @@ from itertools import groupby
 import psycopg
 
 from kb.database import Connection, copy_rows
-from kb.indexing.outline import PageHeading
 from kb.store import unresolved
 from kb.store.claims import ClaimWriter
+from kb.store.encoding import EncodedPage, heading_of
 from kb.store.identifiers import index_identifiers
 from kb.store.ontologies import load_catalog, store_ontology
 from kb.store.pages import READERS, add_diagnostics, clear_diagnostics, find_pages, site_of
@@ -110,11 +110,12 @@ class _Saver:
         writer.delete(kept, only="NOT wrapped")
         _clear_pages(connection, old.values(), kept)
 
-        writer.index.headings = {
-            n: PageHeading(p.url, p.title, p.language) for n, p in batch.items()
-        }
+        writer.index.headings = {number: heading_of(page) for number, page in batch.items()}
         for number, page in batch.items():
-            writer.write(number, page.claims, Provenance())
+            if isinstance(page, EncodedPage):
+                writer.write_encoded(number, page.chunks)
+            else:
+                writer.write(number, page.claims, Provenance())
             wrapped = (item for item in page.wrapped if isinstance(item, Claim))
             writer.write(number, wrapped, Provenance(wrapped=True))
             outcomes[number].diagnostics += page.diagnostics

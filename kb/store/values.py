@@ -13,7 +13,7 @@ WORDS = "to_tsvector('english', left({}, 200000) COLLATE \"default\")"
 """A text's words, spelt as the full-text index spells them."""
 
 
-def find_ids(connection: Connection, values: Collection[Value]) -> dict[Value, int]:
+def find_ids(connection: Connection, values: Collection[tuple[Kind, str]]) -> dict[Value, int]:
     """The ids of those values that are stored."""
     if not values:
         return {}
@@ -22,7 +22,7 @@ def find_ids(connection: Connection, values: Collection[Value]) -> dict[Value, i
         SELECT kind, text, id
         FROM unnest(%b::text[]) wanted, LATERAL {values_with_text("wanted")} found
         """,
-        [[value.text for value in values]],
+        [[text for _, text in values]],
         binary=True,
     )
     return {Value(_KINDS[kind], text): found for kind, text, found in rows.fetchall()}
@@ -40,12 +40,14 @@ def count_values(connection: Connection) -> int:
     return int(scalar(connection, "SELECT coalesce(max(id), 0) FROM value"))
 
 
-def store_values(connection: Connection, values: Collection[Value]) -> dict[Value, int]:
+def store_values(
+    connection: Connection, values: Collection[tuple[Kind, str]]
+) -> dict[tuple[Kind, str], int]:
     """The ids of these distinct values, storing those that are new.
 
     Ids are consecutive in order of appearance, which keeps a page's claims together in the indexes.
     """
-    ids = find_ids(connection, values)
+    ids: dict[tuple[Kind, str], int] = dict(find_ids(connection, values).items())
     new = [value for value in values if value not in ids]
     if not new:
         return ids
@@ -54,7 +56,8 @@ def store_values(connection: Connection, values: Collection[Value]) -> dict[Valu
         copy.set_types(["int8", "text", "text", "numeric"])
         for number, value in enumerate(new, first):
             kind, text = value
-            copy.write_row((number, kind, text, None if kind in TEXTUAL else value.magnitude))
+            magnitude = None if kind in TEXTUAL else Value(kind, text).magnitude
+            copy.write_row((number, kind, text, magnitude))
             ids[value] = number
     return ids
 

@@ -12,6 +12,7 @@ from kb.export import stated_claims
 from ontologies.common.limits import Limits
 from ontologies.common.problems import ShoehornError
 from ontologies.library import path_of
+from tests.support import crashing
 from tests.support.markup import script
 from tests.support.web import Server
 
@@ -131,14 +132,18 @@ def test_a_file_that_goes_bad_keeps_its_claims_and_spares_the_rest(
 
 
 def test_a_page_that_breaks_a_reader_costs_only_itself(database, folder, monkeypatch):
-    read = loader.read_with_contexts
-
-    def fragile(source, *rest):
-        return 1 / 0 if source.url.endswith("a.html") else read(source, *rest)
-
-    monkeypatch.setattr(loader, "read_with_contexts", fragile)
-    summary = load_paths(database, [folder({"a.html": page("A"), "b.html": page("B")})])
-    assert (summary.failed, list(names(database).values())) == (1, ["B"])
+    monkeypatch.setattr(loader, "read_entry", crashing.read_entry)
+    files = {f"{name}.html": page(name) for name in ("A", "recurse", "segfault", "hang", "Z")}
+    problems = []
+    summary = load_paths(
+        database, [folder(files)], limits=Limits(response_seconds=1), report=problems.append
+    )
+    assert (summary.failed, sorted(names(database).values())) == (3, ["A", "Z"])
+    assert {p.url.rpartition("/")[2]: p.code for p in problems if p.severity == "error"} == {
+        "recurse.html": "reader-failed",
+        "segfault.html": "reader-failed",
+        "hang.html": "too-slow",
+    }
 
 
 def test_data_files_may_be_larger_than_pages(database, folder):

@@ -1,14 +1,26 @@
-"""A reader with native faults, in a module that a child process can import quickly."""
+"""Readers with faults, in a module that a worker process can import."""
 
 import ctypes
-import time
-
-from expose import readers
 
 
-def read_document(source, **options):
-    if b"segfault" in source.content:
+def _fail_on(content):
+    if b"recurse" in content:
+        raise RecursionError
+    if b"segfault" in content:
         ctypes.string_at(0)
-    if b"hang" in source.content:
-        time.sleep(600)
-    return readers.read_document(source, **options)
+    if b"hang" in content:
+        sum(range(10**12))  # native code that never looks for signals
+
+
+def read_entry(source, *rest):
+    from expose.loading import reading
+
+    _fail_on(source.content)
+    return reading.read_entry(source, *rest)
+
+
+def crawled_page(source, *rest, **options):
+    from expose.crawler import reading
+
+    _fail_on(source.content)
+    return reading.crawled_page(source, *rest, **options)

@@ -12,10 +12,8 @@ import signal
 import time
 from collections import Counter, defaultdict
 from itertools import count
-from unittest.mock import AsyncMock
 
 from expose import retry
-from expose.crawler.responses import Quarantine
 from kb.database import Database, scalar
 from tests.support.crawling import (
     claims,
@@ -95,7 +93,7 @@ class MoodySite:
 
 
 def crawl_apart(db_url, start):
-    Quarantine.check = AsyncMock()  # its child process takes longer to start than this crawl
+    os.environ["SHOEHORN_WORKERS"] = "0"  # a worker takes longer to start than this crawl
     with retry.while_unavailable(lambda: Database(db_url)) as database:
         crawl(database, start, retries=0, concurrency=2, limits={"response_seconds": 0.5})
 

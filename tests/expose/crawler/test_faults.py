@@ -16,7 +16,6 @@ from expose import retry
 from expose.config import Config
 from expose.crawler import Observer, responses, storing
 from expose.crawler import crawl as crawl_config
-from kb.crawl.recording import begin_run
 from kb.crawl.runs import recent_runs
 from kb.database import Database, DatabaseUnavailable
 from ontologies.common.limits import MIB
@@ -184,12 +183,7 @@ def test_a_slow_database_slows_the_crawl(database):
 
 
 def test_a_page_that_breaks_the_reader_or_the_store_costs_only_itself(database, monkeypatch):
-    read_document, save_pages = responses.read_document, storing.save_pages
-
-    def read(source, **options):
-        if source.url.endswith("/11"):
-            raise RecursionError
-        return read_document(source, **options)
+    save_pages = storing.save_pages
 
     def save(connection, pages):
         saved = save_pages(connection, pages)
@@ -197,9 +191,9 @@ def test_a_page_that_breaks_the_reader_or_the_store_costs_only_itself(database, 
             connection.execute("SELECT 1 / 0")
         return saved
 
-    with Server(tree(20)) as site:
+    with Server(tree(20) | {"/11": person("recurse")}) as site:
         with monkeypatch.context() as patch:
-            patch.setattr(responses, "read_document", read)
+            patch.setattr(responses, "crawled_page", crashing.crawled_page)
             patch.setattr(storing, "save_pages", save)
             found = crawl(database, site.url("/0"))
         assert sorted(p.url for p in found.problems) == [site.url("/11"), site.url("/12")]
@@ -208,18 +202,15 @@ def test_a_page_that_breaks_the_reader_or_the_store_costs_only_itself(database, 
     assert len(names(database)) == 20
 
 
-def test_a_page_that_crashes_or_hangs_the_process_blocks_no_later_crawl(database, monkeypatch):
-    monkeypatch.setattr(responses, "read_document", crashing.read_document)
+def test_a_page_that_crashes_or_hangs_the_reader_costs_only_itself(database, monkeypatch):
+    monkeypatch.setattr(responses, "crawled_page", crashing.crawled_page)
     with Server(tree(20) | {"/11": person("segfault"), "/12": person("hang")}) as site:
-        with database.writing() as connection:
-            begin_run(connection, [site.url("/0")])  # what the crawl that died has left
-        for _ in ("resumed", "afresh"):
-            found = crawl(database, site.url("/0"), limits={"response_seconds": 1})
-            assert {problem.url: problem.code for problem in found.problems} == {
-                site.url("/11"): "reader-failed",
-                site.url("/12"): "too-slow",
-            }
-            assert len(names(database)) == 18
+        found = crawl(database, site.url("/0"), limits={"response_seconds": 1})
+        assert {problem.url: problem.code for problem in found.problems} == {
+            site.url("/11"): "reader-failed",
+            site.url("/12"): "too-slow",
+        }
+        assert len(names(database)) == 18
 
 
 def test_passing_failures_are_tried_again(database):

@@ -1,0 +1,278 @@
+"""Worker processes that read documents, so that all cores work and a crash costs one document.
+
+The parsers are native code, whose faults Python can neither catch nor interrupt. A worker is a
+fresh interpreter that runs this module, so the program that uses it needs no `__main__` guard.
+Workers start as the work grows, and end when they have been idle for a while or their parent ends.
+"""
+
+import atexit
+import fcntl
+import gc
+import logging
+import os
+import pickle
+import resource
+import signal
+import socket
+import struct
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from ontologies.common.limits import MIB, Limits
+from ontologies.common.problems import InputError, ShoehornError
+
+T = TypeVar("T")
+
+_MOST_WORKERS = 8  # one process stores what they read, and cannot keep up with more
+_BACKLOG = 4  # waiting documents for each worker, above which another starts
+_AT_ONCE = 25
+_IDLE_SECONDS = 10
+_LEAST_SECONDS = 2  # a worker's first document also pays for loading tables
+_LARGE_BYTES = 4 * MIB
+_LENGTH = struct.Struct("!Q")
+
+log = logging.getLogger("shoehorn")
+
+
+class _Task(NamedTuple):
+    read: Callable[[], Any]
+    url: str
+    size: int
+    seconds: float
+    future: Future[Any]
+
+
+def submit(read: Callable[[], T], url: str, size: int, limits: Limits) -> Future[T]:
+    """Have a worker call `read`, which must pickle, for the document of `size` bytes at `url`.
+
+    The future raises what `read` does, or InputError if it crashes the worker or takes too long.
+    """
+    seconds = max(limits.response_seconds, _LEAST_SECONDS) * (1 + size // _LARGE_BYTES)
+    task = _Task(read, url, size, seconds, Future())
+    if most := _most_workers():
+        _pool.add(task, most)
+    else:
+        _run_here(task)
+    return task.future
+
+
+def _most_workers() -> int:
+    if chosen := os.environ.get("SHOEHORN_WORKERS"):
+        if not chosen.isdecimal():
+            raise ShoehornError(f"SHOEHORN_WORKERS must be a whole number, not {chosen!r}")
+        return int(chosen)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_WORKERS)
+
+
+def _run_here(task: _Task) -> None:
+    try:
+        task.future.set_result(task.read())
+    except Exception as error:
+        task.future.set_exception(error)
+
+
+class _Worker:
+    """One child process. Creating it raises OSError if it cannot be started."""
+
+    def __init__(self) -> None:
+        self._channel, theirs = socket.socketpair()
+        self._lifeline, watched = socket.socketpair()
+        paths = os.pathsep.join(str(Path(path).absolute()) for path in sys.path)
+        with theirs, watched:
+            ends = theirs.fileno(), watched.fileno()
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__, *map(str, ends)],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                pass_fds=ends,
+                env=os.environ | {"PYTHONPATH": paths},
+                start_new_session=True,  # Ctrl-C is for the parent
+            )
+
+    def run(self, tasks: Sequence[_Task]) -> list[bytes]:
+        """Each task's pickled outcome. Raises EOFError or OSError if the process ends."""
+        _send(self._channel, [(task.read, task.seconds) for task in tasks])
+        outcomes: list[bytes] = _receive(self._channel)
+        return outcomes
+
+    def disconnect(self) -> None:
+        self._channel.close()
+        self._lifeline.close()
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.disconnect()
+
+
+class _Pool:
+    """The waiting tasks, and a thread for each worker, which hands it several at a time."""
+
+    def __init__(self) -> None:
+        self.workers: dict[int, _Worker] = {}
+        """By the thread that feeds each."""
+        self.is_closed = False
+        self._waiting: deque[_Task] = deque()
+        self._changed = threading.Condition()
+        self._threads = self._idle = 0
+
+    def add(self, task: _Task, most_workers: int) -> None:
+        with self._changed:
+            self._waiting.append(task)
+            is_behind = len(self._waiting) > _BACKLOG * self._threads
+            is_long = task.size > MIB and len(self._waiting) > self._idle
+            if self._threads < most_workers and (is_behind or is_long):
+                threading.Thread(target=self._feed, name="worker", daemon=True).start()
+                self._threads += 1
+            self._changed.notify()
+
+    def _feed(self) -> None:
+        while tasks := self._take():
+            if wanted := [task for task in tasks if task.future.set_running_or_notify_cancel()]:
+                self._run(wanted)
+            tasks = wanted = []  # an idle thread must not hold on to documents
+        self._dismiss()
+
+    def _take(self) -> list[_Task]:
+        """A share of the waiting tasks, or none if the thread is to end."""
+        with self._changed:
+            self._idle += 1
+            self._changed.wait_for(lambda: self._waiting, _IDLE_SECONDS)
+            self._idle -= 1
+            if not self._waiting:
+                self._threads -= 1
+                return []
+            share = min(_AT_ONCE, -(-len(self._waiting) // self._threads))
+            return [self._waiting.popleft() for _ in range(share)]
+
+    def _run(self, tasks: list[_Task]) -> None:
+        if self.is_closed:
+            return
+        worker = None
+        try:
+            worker = self._own_worker()
+            outcomes = worker.run(tasks)
+        except Exception as error:
+            has_ended = worker and isinstance(error, EOFError | ConnectionError)
+            status = worker.process.wait() if worker and has_ended else 0
+            self._dismiss()
+            if len(tasks) > 1:  # which of them was at fault is not known
+                for task in tasks:
+                    self._run([task])
+            elif status < 0:
+                tasks[0].future.set_exception(_fault(tasks[0], -status))
+            else:  # any other end says nothing about the document
+                log.warning("no worker process could read %s, so this one does", tasks[0].url)
+                _run_here(tasks[0])
+        else:
+            for task, outcome in zip(tasks, outcomes, strict=True):
+                _settle(task, outcome)
+
+    def _own_worker(self) -> _Worker:
+        worker = self.workers.get(threading.get_ident())
+        if worker is None or worker.process.poll() is not None:
+            self._dismiss()
+            worker = self.workers[threading.get_ident()] = _Worker()
+        return worker
+
+    def _dismiss(self) -> None:
+        if worker := self.workers.pop(threading.get_ident(), None):
+            worker.stop()
+
+
+def _settle(task: _Task, outcome: bytes) -> None:
+    try:
+        result, error = pickle.loads(outcome)
+    except Exception:  # it cannot cross between processes, but it has proved safe to read
+        _run_here(task)
+    else:
+        if error is None:
+            task.future.set_result(result)
+        else:
+            task.future.set_exception(error)
+
+
+def _fault(task: _Task, number: int) -> InputError:
+    if number == signal.SIGPROF:
+        message = f"it could not be read within {task.seconds:g} s"
+        return InputError("too-slow", message, task.url, None, "see limits.response_seconds")
+    message = f"the reader crashed on it: {signal.strsignal(number)}"
+    return InputError("reader-failed", message, task.url, None, "please report this")
+
+
+def _send(channel: socket.socket, message: object) -> None:
+    content = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    channel.sendall(_LENGTH.pack(len(content)) + content)
+
+
+def _receive(channel: socket.socket) -> Any:
+    def exactly(size: int) -> bytes:
+        content = b""
+        while len(content) < size:
+            # In one call if possible, as a thread waits for the interpreter's lock after each.
+            if not (more := channel.recv(size - len(content), socket.MSG_WAITALL)):
+                raise EOFError
+            content += more
+        return content
+
+    [size] = _LENGTH.unpack(exactly(_LENGTH.size))
+    return pickle.loads(exactly(size))
+
+
+def _stop_workers() -> None:
+    _pool.is_closed = True
+    for worker in list(_pool.workers.values()):
+        worker.stop()
+
+
+def _leave_workers_to_the_parent() -> None:
+    global _pool
+    for worker in _pool.workers.values():
+        worker.disconnect()
+        worker.process.returncode = 0  # it is not this process's to wait for
+    _pool = _Pool()
+
+
+_pool = _Pool()
+atexit.register(_stop_workers)
+os.register_at_fork(after_in_child=_leave_workers_to_the_parent)
+
+
+def _serve(channel: socket.socket, lifeline: int) -> None:
+    """A worker's life. SIGIO and SIGPROF have no handlers, so they end even native code."""
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)  # SIGIO, when the parent's end closes
+    gc.disable()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            _send(channel, [_outcome(read, seconds) for read, seconds in _receive(channel)])
+
+
+def _outcome(read: Callable[[], object], seconds: float) -> bytes:
+    """The pickled result and exception of a call, or nothing if they do not pickle."""
+    gc.collect(0)  # the last document's garbage: collecting while one is read would find none
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    outcome: tuple[object, Exception | None]
+    try:
+        outcome = read(), None
+    except Exception as error:
+        outcome = None, error
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    try:
+        return pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL)
+    except Exception:
+        return b""
+
+
+if __name__ == "__main__":
+    _serve(socket.socket(fileno=int(sys.argv[1])), int(sys.argv[2]))

@@ -1,0 +1,210 @@
+"""Encoding a page's claims and index entries for COPY, before the store has given out any id.
+
+This is most of the work of storing a page, and it needs no database, so a worker process can do
+it. The rows are templates for `str.format`: field 0 is the page's id, then come the ids of the
+chunk's predicates, and then those of its values.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
+from itertools import chain, count, islice
+from operator import attrgetter, itemgetter
+from typing import Any, NamedTuple
+
+from kb.database import as_json
+from kb.indexing.entries import IndexEntry, entries_of
+from kb.indexing.outline import PageHeading
+from kb.store.predicates import Signature
+from ontologies.model import Claim, Kind, Page, Spelling, Value, values
+
+CHUNK_CLAIMS = 20_000
+"""A larger page is encoded, and so indexed, in pieces."""
+
+ENTRY_COLUMNS = (
+    "thing, claimant, prominence, language, twins, fields, texts, text_fields, text_links, parts"
+)
+
+_Spellings = tuple[Spelling | None, ...]
+_template_field = "{{{}}}".format
+_page_fields = attrgetter(*(each.name for each in fields(Page)))
+_NULL = "\\N"
+
+
+class EncodedEntries(NamedTuple):
+    rows: str
+    """A template with a line of `ENTRY_COLUMNS` for each entry."""
+    postings: list[str]
+    """For each entry, the fields, weight and stem of each posting, with line breaks between."""
+    languages: set[str]
+
+
+class EncodedChunk(NamedTuple):
+    """Claims of one page, each once. It is made of few objects, so that it unpickles quickly."""
+
+    signatures: list[Signature]
+    counts: list[int]
+    """For each signature, how many claims have it."""
+    with_moments: list[int]
+    """The positions of the signatures whose claims have a moment among their arguments."""
+    kinds: list[Kind]
+    texts: list[str]
+    """With `kinds`, the values that the claims mention."""
+    rows: str
+    """A template for the table `claim`, in which NULL is empty."""
+    entries: EncodedEntries
+
+
+@dataclass(slots=True)
+class EncodedPage(Page):
+    """A page whose `chunks` are stored in place of its `claims`."""
+
+    chunks: list[EncodedChunk] = field(default_factory=list)
+
+
+def encode_page(page: Page, *, keep_claims: bool = False) -> EncodedPage:
+    """The page, ready to be stored. Without `keep_claims`, it is cheap to pickle."""
+    kept = list(page.claims) if keep_claims else ()
+    claims, chunks = iter(kept or page.claims), []
+    while some := list(islice(claims, CHUNK_CLAIMS)):
+        chunks.append(encode_chunk(some, heading_of(page)))
+    # Only now is a page that streams its claims complete.
+    encoded = EncodedPage(*_page_fields(page), chunks=chunks)  # type: ignore[misc]
+    encoded.claims = kept
+    return encoded
+
+
+def heading_of(page: Page) -> PageHeading:
+    return PageHeading(page.url, page.title, page.language)
+
+
+def encode_chunk(claims: Sequence[Claim], heading: PageHeading) -> EncodedChunk:
+    numbers: dict[Signature, int] = {}
+    classes = [numbers.setdefault(each, len(numbers)) for each in _signatures(claims)]
+    claimants = map(values.key, sorted(set(map(attrgetter("claimant"), claims)) - {""}))
+    mentioned = dict.fromkeys(chain(chain.from_iterable(map(itemgetter(1), claims)), claimants))
+    template_fields = map(_template_field, count(1))
+    of_class = [next(template_fields) for _ in numbers]
+    ids = dict(zip(mentioned, template_fields, strict=False))
+    predicates = list(map(of_class.__getitem__, classes))
+    lines = dict(zip(_lines(claims, predicates, ids), classes, strict=True))
+    dated = {number for (_, kinds, _, _), number in numbers.items() if Kind.DATE in kinds}
+    with_moments = {
+        number
+        for claim, number in (zip(claims, classes, strict=True) if dated else ())
+        if number in dated and any(value.is_moment for value in claim.args)
+    }
+    return EncodedChunk(
+        [(each[0][:], *each[1:]) for each in numbers],  # a named tuple is slow to pickle
+        list(map(Counter(lines.values()).__getitem__, range(len(numbers)))),
+        list(with_moments),
+        list(map(itemgetter(0), ids)),
+        list(map(itemgetter(1), ids)),
+        "".join(lines),
+        encode_entries(claims, heading, predicates, ids),
+    )
+
+
+def _signatures(claims: Iterable[Claim]) -> list[Signature]:
+    return [
+        (
+            term,
+            (args[0][0], args[1][0]) if len(args) == 2 else tuple([arg[0] for arg in args]),
+            commits_to,
+            written_as,
+        )
+        for term, args, _, commits_to, _, written_as, _ in claims
+    ]
+
+
+def _lines(claims: Sequence[Claim], predicates: list[str], ids: Mapping[Value, str]) -> list[str]:
+    pairs = zip(claims, predicates, strict=True)
+    return [
+        f"{p}\t{{0}}\t{ids[args[0]]}\t{ids[args[1]] if len(args) == 2 else 0}\t\t\t"
+        f"{_packed(spellings, args) if spellings else ''}\t{_array(places) if places else ''}\n"
+        if 0 < len(args) < 3 and not claimant
+        else f"{p}\t{{0}}\t{_columns(args, claimant, spellings, places, ids)}\n"
+        for (_, args, claimant, _, spellings, _, places), p in pairs
+    ]
+
+
+def _columns(
+    args: Sequence[Value],
+    claimant: str,
+    spellings: _Spellings,
+    places: Sequence[int],
+    ids: Mapping[Value, str],
+) -> str:
+    a, b, *rest = [ids[value] for value in args] + ["0"] * (2 - len(args))
+    by = ids[values.key(claimant)] if claimant else ""
+    spelt = _packed(spellings, args) if spellings else ""
+    return "\t".join((a, b, by, _array(rest), spelt, _array(places)))
+
+
+def _array(items: Sequence[object]) -> str:
+    return "{{" + ",".join(map(str, items)) + "}}" if items else ""
+
+
+def _packed(spellings: _Spellings, args: Sequence[Value]) -> str:
+    """The column `spellings`. A text that is the value's own is not stored a second time."""
+    if len(args) == 2 and spellings[0] is None and (second := spellings[1]):
+        text = "null" if second[0] == args[1][1] else _as_template(second[0])
+        return f"[null, [{text}, {_as_members(second[1], second[2])}]]"
+    return _as_template(
+        [
+            (None, *each[1:]) if each and each.text == value.text else each
+            for each, value in zip(spellings, args, strict=True)
+        ]
+    )
+
+
+@lru_cache(maxsize=1024)
+def _as_members(datatype: str, language: str) -> str:
+    return f"{_as_template(datatype)}, {_as_template(language)}"
+
+
+def _as_template(item: object) -> str:
+    return as_json(item).replace("\\", "\\\\").replace("{", "{{").replace("}", "}}")
+
+
+def unpacked(stored: Sequence[Any] | None, args: Sequence[Value]) -> _Spellings:
+    """A claim's spellings, from the column `spellings`."""
+    return tuple(
+        each and Spelling(value.text if each[0] is None else each[0], *each[1:])
+        for each, value in zip(stored or (), args, strict=False)
+    )
+
+
+def encode_entries(
+    claims: Sequence[Claim],
+    heading: PageHeading,
+    predicates: Sequence[str],
+    ids: Mapping[Value, str],
+) -> EncodedEntries:
+    """The index entries of these claims, given what to write for each claim's predicate."""
+    entries = list(entries_of(claims, heading))
+    return EncodedEntries(
+        "".join([_entry_row(entry, predicates, ids) for entry in entries]),
+        [
+            "\n".join([f"{mask}\t{weight}\t{stem}" for stem, weight, mask in entry.postings])
+            for entry in entries
+        ],
+        {entry.language for entry in entries},
+    )
+
+
+def _entry_row(entry: IndexEntry, predicates: Sequence[str], ids: Mapping[Value, str]) -> str:
+    claimant = ids[values.key(entry.claimant)] if entry.claimant else _NULL
+    id_of, predicate_of = ids.__getitem__, predicates.__getitem__
+    texts, claims, links, _, _ = zip(*entry.texts, strict=True)
+    arrays = (
+        map(id_of, entry.twins),
+        map(predicate_of, entry.fields),
+        map(id_of, texts),
+        map(predicate_of, claims),
+        map(predicate_of, links),
+        map(id_of, entry.parts),
+    )
+    start = f"{ids[entry.thing]}\t{claimant}\t{entry.prominence.value}\t{entry.language}"
+    return start + "\t{{" + "}}\t{{".join(map(",".join, arrays)) + "}}\n"
