@@ -13,7 +13,7 @@ from distributed import Reschedule, get_worker
 
 from expose.cluster.scheduler import DatabaseAddress, abandonment, connected
 from expose.loading import Fetch, LoadSummary
-from expose.loading.loader import Loader, Report, Sampled, batches, in_bulk
+from expose.loading.loader import Loader, Report, Sampled, batches, before_replacing, in_bulk
 from kb.database import Database
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import Diagnostic, ShoehornError
@@ -52,6 +52,7 @@ def load_on_cluster(
         tasks = {name: cluster.submit(list_part, location, p, limits) for name, p in parts.items()}
         listings = dict(cluster.results(tasks))
         _resolve_repeated_urls([(part, listings[name]) for name, part in parts.items()])
+        before_replacing(database, files, limits)
         with in_bulk(database, files):
             loads = {
                 n: cluster.submit(load_part, location, p, limits, fetch) for n, p in parts.items()

@@ -23,6 +23,7 @@ from expose.crawler.stats import CommittedStats, Summary
 from expose.fetching.client import Client
 from expose.fetching.loop import run_apart
 from expose.wrappers import read_wrapper
+from kb.audit.baselines import take_baselines
 from kb.crawl.changes import site_changes
 from kb.crawl.recording import begin_run
 from kb.crawl.visits import reclaim_space, stored_visits
@@ -56,6 +57,8 @@ def crawl(
     if run.counts:
         log.warning("resuming the crawl begun at %s", f"{run.started:%Y-%m-%d %H:%M:%S %Z}")
     seeds = retry.read(database, lambda connection: list(_seeds(connection, config)))
+    if not run.resumed:
+        take_baselines(database, (seed.url for seed in seeds), config.limits)
     job = Job(config, seeds, wrappers=wrappers, run=run)
     summary = runner(database, job, observer)
     interrupted = observer.stop.is_set()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from expose.fetching.urls import normal
 from expose.loading.loader import Loader
+from kb.audit.baselines import forget_baselines
 from kb.database import Connection, Database
 from kb.store import refresh_statistics
 from kb.store.pages import ForgottenPages, find_pages, forget_pages, pages_under, pages_with_digests
@@ -33,6 +34,7 @@ def forget(database: Database, target: str, *, prefix: bool, limits: Limits) -> 
         if not pages:
             raise ShoehornError(_nothing_found(connection, target, prefix))
         forgotten = forget_pages(connection, pages)
+        forget_baselines(connection, forgotten.urls)
     refresh_statistics(database)
     return forgotten
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from os import PathLike
@@ -20,6 +20,7 @@ from kb import store
 from kb.crawl.json_ld_contexts import load_contexts, save_context
 from kb.database import Database, DatabaseUnavailable
 from kb.store.ontologies import uses_of
+from kb.store.pages import has_pages
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Ontology, Page, Use
@@ -86,9 +87,22 @@ def load_paths(
     """
     loader = Loader(database, limits, fetch, report)
     files = loader.find(paths, base)
+    before_replacing(database, files, limits)
     with in_bulk(database, files):
         loader.load(batches(entry for file in files for entry in loader.entries(*file)))
     return loader.summary
+
+
+def before_replacing(database: Database, files: Iterable[Sampled], limits: Limits) -> None:
+    """Take the audit's baselines, since an archive is a crawl that another program made."""
+    archives = [file.path for file, start in files if start.is_archive]
+    if archives and retry.read(database, has_pages):
+        from expose.loading.archives import entries_in
+        from kb.audit.baselines import take_baselines
+
+        found = (entry for path in archives for entry in entries_in(path, limits))
+        with suppress(OSError):  # the load itself reports it
+            take_baselines(database, {e.url for e in found if isinstance(e, LoadEntry)}, limits)
 
 
 @contextmanager

@@ -27,7 +27,7 @@ TWIN = "twin"
 
 _CODE, _LABEL = ("value", "url"), ("propertyID", "name")  # of a PropertyValue
 # The condition of the index `value_like_identifier`.
-_LIKE_IDENTIFIER = "kind = 'key' AND text ~* 'doi|orcid|ror[.:]|wikidata|isbn|gtin|/01/'"
+LIKE_IDENTIFIER = "kind = 'key' AND text ~* 'doi|orcid|ror[.:]|wikidata|isbn|gtin|/01/'"
 _LARGEST_PAGE = 5_000  # claims; a larger document is a data file, and is not searched for twins
 _PAGES_AT_ONCE = 500
 
@@ -83,8 +83,8 @@ def _as_keys(connection: Connection, pages: list[int]) -> Iterator[_Entry]:
             SELECT DISTINCT page, claimant, unnest(ARRAY[a, b] || rest) AS key
             FROM claim WHERE page = wanted
         ) mentioned,
-        LATERAL (SELECT text FROM value WHERE id = key AND {_LIKE_IDENTIFIER} OFFSET 0) v
-        WHERE EXISTS (SELECT FROM value WHERE {_LIKE_IDENTIFIER})
+        LATERAL (SELECT text FROM value WHERE id = key AND {LIKE_IDENTIFIER} OFFSET 0) v
+        WHERE EXISTS (SELECT FROM value WHERE {LIKE_IDENTIFIER})
         """,
         [pages],
     )

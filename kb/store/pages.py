@@ -36,6 +36,10 @@ def site_of(url: str) -> str:
     return parts.netloc.rpartition("@")[2].lower() or parts.scheme
 
 
+def has_pages(connection: Connection) -> bool:
+    return connection.execute("SELECT FROM page LIMIT 1").rowcount > 0
+
+
 def find_pages(connection: Connection, urls: Iterable[str]) -> dict[str, int]:
     """The ids of the stored pages among these URLs."""
     return {url: page for url, (page, _) in _look_up(connection, urls).items()}
