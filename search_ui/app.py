@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from importlib import import_module
+from pathlib import Path
 
 from flask import Flask
 from jinja2 import StrictUndefined
@@ -14,7 +15,7 @@ from ontologies.model.wording import counted, with_article, words
 from search_ui.shell import Example, answers, context, errors, links, security, values, wording
 
 _FEATURES = (
-    "shell.errors", "accounts", "annotator", "editor.views", "entity", "home", "keywords",
+    "shell.errors", "accounts", "annotator", "audit", "editor.views", "entity", "home", "keywords",
     "ontologies", "openapi", "paths.views", "peers", "proofs", "report", "search.views", "sparql",
     "summaries", "wiki", "wrappers",
 )  # fmt: skip
@@ -28,13 +29,15 @@ def create_app(
     hosts: Iterable[str] = (),
     examples: Sequence[Example] = (),
     show_images: bool = False,
+    shapes: Sequence[Path] = (),
 ) -> Flask:
     """Make the application. It answers to `hosts`, localhost and bare addresses."""
     app = Flask("search_ui")
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
     app.json.sort_keys = False  # type: ignore[attr-defined]
     security.install(app, hosts, limits, show_images=show_images)
-    context.install(app, context.Installation(Engine(database, limits), examples, show_images))
+    engine = Engine(database, limits)
+    context.install(app, context.Installation(engine, examples, show_images, shapes))
     _install_template_helpers(app)
     errors.install(app)
     for feature in _FEATURES:

@@ -6,6 +6,7 @@ import socket
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from flask import Flask
@@ -83,13 +84,19 @@ def serve(
     examples: Sequence[Example] = (),
     origins: Iterable[str] = (),
     show_images: bool = False,
+    shapes: Sequence[Path] = (),
     proxy: str | None = None,
     schedule: "CrawlSchedule | None" = None,
     ready: Callable[[Server], object] = lambda server: None,
 ) -> None:
     """Serve until interrupted. `ready` is called once requests are being answered."""
     app = create_app(
-        database, limits, hosts=[host, *hosts], examples=examples, show_images=show_images
+        database,
+        limits,
+        hosts=[host, *hosts],
+        examples=examples,
+        show_images=show_images,
+        shapes=shapes,
     )
     allow_origins(app, origins)
     if schedule:

@@ -5,10 +5,12 @@ from itertools import groupby
 from operator import itemgetter
 
 from kb.audit.evidence import AuditedPages, array, text_of, url_of
+from kb.store.identifiers import _LIKE_IDENTIFIER
 from ontologies.audit import AuditFinding, Fault
+from ontologies.audit.agreement import check_names, is_name
 from ontologies.audit.findings import finding_of
 from ontologies.audit.usage import StatedTerm, TermUsage
-from ontologies.audit.values import bears_on_values, check_values
+from ontologies.audit.values import bears_on_values, check_key, check_values
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Value
 
@@ -107,3 +109,36 @@ def bad_values(pages: AuditedPages) -> Iterator[AuditFinding]:
     for (url, thing), own in groupby(rows, itemgetter(0, 1)):
         said = ((stated[p].term.name, Value(stated[p].kinds[1], text)) for _, _, p, text in own)
         yield from check_values(url, thing, said)
+
+
+def bad_keys(pages: AuditedPages) -> Iterator[AuditFinding]:
+    rows = pages.rows(
+        f"""
+        SELECT {url_of("page")}, text FROM (
+            SELECT DISTINCT page, text FROM claim JOIN value ON id = a
+            WHERE {_LIKE_IDENTIFIER} AND {pages.includes()} ORDER BY page, text
+        ) described
+        """
+    )
+    return (finding for url, key in rows for finding in check_key(url, key))
+
+
+def several_names(pages: AuditedPages) -> Iterator[AuditFinding]:
+    names = pages.predicates(lambda stated: is_name(stated.term, stated.kinds))
+    rows = pages.rows(
+        f"""
+        SELECT {url_of("named.page")}, key,
+               ARRAY(SELECT left({text_of("b")}, {_LONGEST_VALUE}) FROM unnest(bs) b),
+               ARRAY(SELECT p FROM claim
+                     WHERE a = named.a AND page = named.page AND p + 0 = ANY({pages.categories}))
+        FROM (
+            SELECT page, a, array_agg(b) AS bs FROM claim
+            WHERE p = ANY({names}) AND {pages.includes()} AND coalesce(spellings->1->>2, '') = ''
+            GROUP BY page, a HAVING min(b) < max(b) ORDER BY page, a
+        ) named, LATERAL (SELECT text AS key FROM value WHERE id = a OFFSET 0) v
+        WHERE NOT starts_with(key, '_:')
+        """
+    )
+    for url, key, texts, types in rows:
+        categories = (pages.stated[p].term for p in types)
+        yield from check_names(url, key, texts, categories, pages.vocabularies)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from kb.audit.across import conflicts, dangling_references
 from kb.audit.coverage import missing_properties
 from kb.audit.evidence import AuditedPages
-from kb.audit.pages import bad_values, misused_terms, readers_problems
+from kb.audit.pages import bad_keys, bad_values, misused_terms, readers_problems, several_names
 from kb.audit.shapes import shape_violations
 from kb.engine import Snapshot
 from ontologies.audit import AuditFinding
@@ -23,6 +23,8 @@ Check = Callable[[AuditedPages], Iterator[AuditFinding]]
 CHECKS: tuple[Check, ...] = (
     misused_terms,
     bad_values,
+    bad_keys,
+    several_names,
     readers_problems,
     conflicts,
     dangling_references,

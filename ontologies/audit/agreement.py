@@ -1,16 +1,17 @@
 """Checks that compare what several pages say of one key, or of one global identifier."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import combinations
 from typing import NamedTuple, TypeVar
 
 from ontologies.audit.findings import AuditFinding, Fault, brief
 from ontologies.audit.values import as_period
-from ontologies.audit.vocabularies import AuditVocabularies
+from ontologies.audit.vocabularies import AuditVocabularies, are_unrelated
 from ontologies.common.problems import Severity
-from ontologies.identity.identifiers import is_scheme_property
-from ontologies.model import Kind, Term, Value, values
+from ontologies.identity.identifiers import global_identifier, is_scheme_property
+from ontologies.model import SCHEMA_ORG, Kind, Term, Value, values
 
 NAMING = ("name", "headline")
 """The local names of the relations whose values tell one thing from another."""
@@ -39,7 +40,8 @@ def check_categories(
     """One key must not be, say, a person on one page and a product on another."""
 
     def clash(ours: Testimony, theirs: Testimony) -> bool:
-        return vocabularies.are_unrelated(_only(Term, ours), _only(Term, theirs))
+        lines = (map(vocabularies.ancestors, _only(Term, each)) for each in (ours, theirs))
+        return are_unrelated(*lines)
 
     for ours, theirs in _clashes(testimonies, clash):
         here, there = (" and ".join(sorted(map(str, each.said))) for each in (ours, theirs))
@@ -49,6 +51,31 @@ def check_categories(
         message = f"<{ours.thing}> has the type {here} here, and {there} on {theirs.page}"
         fault = Fault("conflicting-id", "error", "", summary, _OWN_ID)
         yield fault.at(ours.page, ours.thing, message)
+
+
+def check_names(
+    page: str, thing: str, names: Sequence[str], types: Iterable[Term], known: AuditVocabularies
+) -> Iterator[AuditFinding]:
+    """The names that one page gives one key, apart from those that state their language.
+
+    The claims do not show whether two nodes gave the names or one did. Only if the types are
+    unrelated too is it certain that two things share the key.
+    """
+    texts = map(values.text, sorted(set(names))[:_MOST_RIVALS])
+    if pair := next((each for each in combinations(texts, 2) if _differ(*each)), None):
+        lines = [[known.ancestors(each)] for each in set(types)]
+        is_certain = any(are_unrelated(*two) for two in combinations(lines, 2))
+        summary = "one id has different names on one page"
+        advice = f"{_OWN_ID}, or write a second name of one thing as alternateName"
+        fault = Fault(
+            "conflicting-id", "error" if is_certain else "warning", "name", summary, advice
+        )
+        yield fault.at(page, thing, f"<{thing}> is named both {' and '.join(map(brief, pair))}")
+
+
+def is_name(term: Term, kinds: Sequence[Kind]) -> bool:
+    """Whether `check_names` needs the claims of this relation."""
+    return term == Term(SCHEMA_ORG, "name") and tuple(kinds) == (Kind.KEY, Kind.TEXT)
 
 
 def check_agreement(
@@ -64,7 +91,9 @@ def check_agreement(
             is_comparable = len(pairs) == 1
         if pairs[0][0].kind is Kind.TEXT and not is_scheme_property(name):
             is_comparable &= ours.language[:2] == theirs.language[:2]
-        return is_comparable and all(_differ(a, b) for a, b in pairs)
+        return is_comparable and all(
+            _differ(a, b) and not _spell_one_code(a, b, name) for a, b in pairs
+        )
 
     for ours, theirs in _clashes(testimonies, clash):
         here, there = min(_only(Value, ours)), min(_only(Value, theirs))
@@ -120,6 +149,11 @@ def _differ(one: Value, other: Value) -> bool:
         low, high = sorted((one.magnitude or 0, other.magnitude or 0))
         return high - low > abs(high) * _ROUNDING
     return one != other
+
+
+def _spell_one_code(one: Value, other: Value, label: str) -> bool:
+    code = global_identifier(one.text, label)
+    return code is not None and code == global_identifier(other.text, label)
 
 
 def _abbreviates(short: str, long: str) -> bool:

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from ontologies.audit.agreement import check_names, is_name
 from ontologies.audit.findings import AuditFinding
 from ontologies.audit.usage import StatedTerm, TermUsage, UsageChecks
-from ontologies.audit.values import bears_on_values, check_values
+from ontologies.audit.values import bears_on_values, check_key, check_values
 from ontologies.model import Claim, Value
 
 
@@ -16,6 +17,7 @@ def audit_page(url: str, claims: Sequence[Claim], checks: UsageChecks) -> Iterat
             types[claim.args[0]] |= {_stated(claim)}
     usages: dict[tuple[str, TermUsage], None] = {}
     said: dict[str, list[tuple[str, Value]]] = defaultdict(list)
+    names: dict[Value, list[str]] = defaultdict(list)
     for claim in filter(lambda claim: claim.args, claims):
         stated, (subject, *others) = _stated(claim), claim.args
         usage = TermUsage(stated)
@@ -27,10 +29,18 @@ def audit_page(url: str, claims: Sequence[Claim], checks: UsageChecks) -> Iterat
         usages[subject.text, usage] = None
         if bears_on_values(stated.term, stated.kinds):
             said[subject.text].append((claim.term.name, others[0]))
+        is_tagged = any(spelling and spelling.language for spelling in claim.spellings)
+        if is_name(stated.term, stated.kinds) and not (is_tagged or subject.text.startswith("_:")):
+            names[subject].append(others[0].text)
     for thing, usage in usages:
         yield from (fault.at(url, thing) for fault in checks.faults(usage))
     for thing, pairs in said.items():
         yield from check_values(url, thing, pairs)
+    for thing in dict.fromkeys(thing for thing, _ in usages):
+        yield from check_key(url, thing)
+    for key, own in names.items():
+        categories = (each.term for each in types[key])
+        yield from check_names(url, key.text, own, categories, checks.vocabularies)
 
 
 def _stated(claim: Claim) -> StatedTerm:

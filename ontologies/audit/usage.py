@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ontologies.audit.findings import Fault, brief
-from ontologies.audit.vocabularies import AuditVocabularies, is_top
+from ontologies.audit.vocabularies import AuditVocabularies, are_unrelated, is_top
 from ontologies.common.problems import Severity, did_you_mean
 from ontologies.literals.properties import expectation
 from ontologies.literals.schema_org_names import schema_org_names
@@ -165,8 +165,9 @@ class UsageChecks:
         if stated.term.ontology == SCHEMA_ORG:
             return "warning" if any(each.ontology == SCHEMA_ORG for each in above) else None
         # Elsewhere an argument's category is inferred, so only an unrelated one is suspect.
-        unrelated = self.vocabularies.are_unrelated([each.term for each in types], categories)
-        return "warning" if unrelated else None
+        ancestors = self.vocabularies.ancestors
+        expected = (ancestors(each, stated.commits_to, stated.term) for each in categories)
+        return "warning" if are_unrelated(lines, expected) else None
 
     def _kind_fits(self, usage: TermUsage, wanted: Sequence[Term | Kind]) -> bool:
         term, kind = usage.stated.term, usage.stated.kinds[1]

@@ -75,6 +75,16 @@ def check_values(
             yield fault.at(page, thing, message)
 
 
+def check_key(page: str, key: str) -> Iterator[AuditFinding]:
+    """The id of a thing that a page describes may itself spell a global identifier."""
+    if key != page and (found := identifier_fault(key)):
+        summary = "an id is not a valid {}: {}".format(*found)
+        fault = Fault(
+            "invalid-identifier", "error", "", summary, f"give the thing's real {found[0]}"
+        )
+        yield fault.at(page, key, f"the id <{key}>{summary.removeprefix('an id')}")
+
+
 def _off_scale(said: _Values) -> _Found:
     worst, best = (_amounts(said, name) for name in ("worstRating", "bestRating"))
     if len(worst) < len(said.get("worstRating", ())) or len(best) < len(said.get("bestRating", ())):

@@ -38,13 +38,6 @@ class AuditVocabularies:
         owner = self.owner(term, commits_to)
         return owner and self._with_extended(*(self.chosen or (owner,)))
 
-    def are_unrelated(self, ours: Iterable[Term], theirs: Iterable[Term]) -> bool:
-        """Whether two sets of known categories lie in different branches of one taxonomy."""
-        one, other = self._lineage(ours), self._lineage(theirs)
-        if not one or not other or one & other:
-            return False
-        return bool({term.ontology for term in one} & {term.ontology for term in other})
-
     def notes(self, terms: Iterable[Term]) -> list[str]:
         """Notes on the vocabularies of these terms that are not at hand."""
         lacking = {term.ontology for term in terms if not self.owner(term)} - BUILT_IN
@@ -75,9 +68,14 @@ class AuditVocabularies:
         # A stand-in has no text: it holds whatever terms pages use, right or wrong.
         return owner if owner and owner.source.content else None
 
-    def _ancestors(self, category: Term, commits_to: tuple[str, ...] = ()) -> frozenset[Term]:
-        """A category with all those above it, or nothing if it is not defined."""
-        vocabulary = self.of(category, commits_to)
+    def _ancestors(
+        self, category: Term, commits_to: tuple[str, ...] = (), beside: Term | None = None
+    ) -> frozenset[Term]:
+        """A category with all those above it, or nothing if it is not defined.
+
+        With `beside`, the category is looked up in that term's vocabulary.
+        """
+        vocabulary = self.of(beside or category, commits_to)
         if vocabulary is None or vocabulary.canonical(category) not in vocabulary.categories:
             return frozenset()
 
@@ -89,11 +87,17 @@ class AuditVocabularies:
 
         return frozenset(closure([vocabulary.canonical(category)], parents))
 
-    def _lineage(self, categories: Iterable[Term]) -> set[Term]:
-        lines = [self.ancestors(category) for category in categories]
-        if not all(lines):
-            return set()
-        return {term for line in lines for term in line if not is_top(term)}
+
+def are_unrelated(ours: Iterable[frozenset[Term]], theirs: Iterable[frozenset[Term]]) -> bool:
+    """Whether two sets of categories, each with its ancestors, lie apart in one taxonomy."""
+    one, other = _below_the_top(list(ours)), _below_the_top(list(theirs))
+    share_an_ontology = {term.ontology for term in one} & {term.ontology for term in other}
+    return bool(share_an_ontology) and one.isdisjoint(other)
+
+
+def _below_the_top(lines: Sequence[frozenset[Term]]) -> set[Term]:
+    """Nothing is known of a thing that has an undefined category."""
+    return {term for line in lines for term in line if not is_top(term)} if all(lines) else set()
 
 
 def is_top(category: Term) -> bool:

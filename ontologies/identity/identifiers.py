@@ -104,12 +104,17 @@ def identifier_fault(written: str, label: str = "") -> tuple[str, str] | None:
     from stdnum.exceptions import InvalidChecksum, InvalidLength, ValidationError
 
     code = written.strip()
-    if global_identifier(code, label):
+    if is_url := "://" in code:
+        code = re.split("[?#]", code)[0]
+    if global_identifier(code, label) or global_identifier(written, label):
         return None
     spelt = ((name, each.fullmatch(code)) for name, each in _SPELLINGS.items())
     name, found = next((each for each in spelt if each[1]), ("", None))
     if found:
         code = found["code"]
+        is_other_page = name == "wikidata" or not re.search(r"\d", code)
+        if is_url and is_other_page and not is_placeholder(code):
+            return None  # a registry's site has more than its records
     elif named := _LABEL.search(label.lower()) or _RESOLVER.fullmatch(code.lower()):
         name = named[1]
     else:

@@ -5,14 +5,20 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, request
 
+from kb.audit.evidence import AuditedPages
+from kb.audit.pages import readers_problems
+from kb.audit.running import CHECKS, audit_pages
 from kb.crawl.changes import ChangeFilter, ChangeKind, page_changes, site_changes
 from kb.crawl.runs import CrawlRun, recent_runs, run_problems
 from kb.report import listings, totals
 from kb.report.listings import PAGE_ORDERS, SITE_ORDERS, STATES
 from kb.report.page import claims_of_page, page_report
+from ontologies.audit import grouped
 from ontologies.checks import SEVERITIES
+from ontologies.common.problems import Diagnostic
 from ontologies.model import Claim, UnresolvedClaim
-from search_ui.shell import names, route_with_json, snapshot, whole_number
+from search_ui.shell import names, route_with_json, snapshot, wants_json, whole_number
+from search_ui.shell.context import installation
 from search_ui.shell.responses import one_of, paged, respond, window
 
 blueprint = Blueprint(
@@ -26,6 +32,7 @@ blueprint = Blueprint(
 _EVERY_RUN = 10**6  # the store keeps only the latest ones
 _MOST_WAITING = 200
 _MOST_PROBLEMS = 500
+_MOST_AUDITED_CLAIMS = 50_000  # a larger page is a data file, which would take seconds
 
 
 @route_with_json(blueprint, "/report")
@@ -81,7 +88,22 @@ def page() -> Response:
         **paged("claims", listings.Listing(list(map(_claim, claims.rows)), claims.total), part),
     }
     known = names(value for claim in claims.rows for value in claim.args)
-    return respond("report/page.html", facts, stated=claims.rows, names=known)
+    return respond(
+        "report/page.html", facts, stated=claims.rows, names=known, audited=_audited(found.page)
+    )
+
+
+def _audited(about: listings.PageRow) -> list[Diagnostic]:
+    """One finding of each of the page's faults, apart from the readers' problems."""
+    if (
+        wants_json()
+        or about.claims > _MOST_AUDITED_CLAIMS
+        or not snapshot().catalog_snapshot.indexed
+    ):
+        return []
+    checks = [check for check in CHECKS if check is not readers_problems]
+    run = audit_pages(AuditedPages(snapshot(), url=about.url), installation().shapes, checks)
+    return [group.examples[0].as_diagnostic() for group in grouped(run.findings)[:_MOST_PROBLEMS]]
 
 
 @route_with_json(blueprint, "/report/runs")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import cast
 
 from flask import Flask, abort, current_app, g, request
@@ -45,6 +46,8 @@ class Installation:
     examples: Sequence[Example]
     shows_images: bool = False
     """Whether results show their pages' images, which browsers then fetch from other hosts."""
+    shapes: Sequence[Path] = ()
+    """The files of SHACL shapes that an audit checks."""
 
 
 def install(app: Flask, installation: Installation) -> None:

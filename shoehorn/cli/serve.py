@@ -72,6 +72,7 @@ def serve(
             hosts=allow_host or (),
             origins=allow_origin or (),
             show_images=show_images,
+            shapes=settings.audit.shapes,
             proxy=proxy,
             schedule=schedule,
             ready=announce,

@@ -42,11 +42,16 @@ def results_in(report, page=""):
         yield as_compared(page, severity, thing, term.rpartition("#")[2].rpartition("/")[2])
 
 
+def _with_trimmed_id(node):
+    """One id ends in a space. Our reader trims it, where rdflib drops the whole node."""
+    return node | {"@id": node["@id"].strip()} if "@id" in node else node
+
+
 def oracle(shared, paths):
     """pySHACL's findings, with each record in the spelling of schema.org that the shapes use."""
     shapes, found = Graph().parse(shared / SHAPES), Counter()
     for path in paths:
-        record = json.loads(path.read_bytes())
+        record = json.loads(path.read_bytes(), object_hook=_with_trimmed_id)
         context = json.dumps(record["@context"]).replace("https://schema.org", "http://schema.org")
         record["@context"] = json.loads(context)
         assert isinstance(record["@context"], dict), "rdflib would fetch the context"
