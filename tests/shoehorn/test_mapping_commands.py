@@ -47,6 +47,9 @@ def test_naming_the_ends_the_other_way_round_adds_the_converse(cli, web):
 
 
 def test_rules_and_mappings_without_effect_are_reported(cli, web, tmp_path):
+    # A file that only declares terms beside its individuals is data. With a header it is not.
+    web.rdf("a", f"<{A}> a owl:Ontology . :X a owl:Class .")
+    web.rdf("b", f"<{B}> a owl:Ontology . :p a rdf:Property .")
     rows = [
         "a:X\tskos:exactMatch\tb:p",
         "a:X\tskos:exactMatch\tb:Typo",
