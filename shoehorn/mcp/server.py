@@ -16,6 +16,7 @@ from kb.perspective import UnknownName
 from kb.query import QueryError
 from kb.sql.budget import OverBudget
 from ontologies.common.problems import ShoehornError
+from search_ui.editor.views import is_sparql
 from shoehorn.mcp.results import as_text, in_tool_words
 from shoehorn.mcp.tools import TOOLS, ToolCall
 
@@ -83,7 +84,8 @@ def _call(engine: Engine, name: str, arguments: dict[str, Any]) -> types.CallToo
         with engine.snapshot() as snapshot:
             result = call.run(snapshot)
     except ShoehornError as error:
-        message = "\n".join(filter(None, (in_tool_words(str(error)), _advice(error))))
+        advice = _advice(error, is_sparql(str(arguments.get("query"))))
+        message = f"{in_tool_words(str(error))}\n{advice}".rstrip()
         return types.CallToolResult(content=[types.TextContent(text=message)], is_error=True)
     text = types.TextContent(text=as_text(result))
     return types.CallToolResult(content=[text], structured_content=result)
@@ -102,12 +104,12 @@ def _checked(name: str, arguments: dict[str, Any]) -> ToolCall:
         raise ShoehornError(f"{problem}. `{name}` takes: {known}") from None
 
 
-def _advice(error: ShoehornError) -> str:
+def _advice(error: ShoehornError, in_sparql: bool) -> str:
     if isinstance(error, OverBudget):
         return "Ask for less: add conditions, and join each to the others by a shared variable."
     if isinstance(error, UnknownName):
         return _NAMES
-    if isinstance(error, QueryError):
+    if isinstance(error, QueryError) and not in_sparql:
         if re.search(r"(?i)\b(count|sum|avg|min|max)\b", error.diagnostic.message):
             return _AGGREGATES
         return {"syntax": _SYNTAX, "unknown-name": _NAMES}.get(error.diagnostic.code, "")

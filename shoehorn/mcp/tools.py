@@ -11,9 +11,12 @@ from kb.engine import PreparedQuery, Snapshot
 from kb.paths import PathQueryText, analyze, graph_of, nodes_along, read_path_query
 from kb.paths.graph import steps_along
 from kb.perspective import Scope, scope_of
+from kb.questions import QuestionReading
 from kb.search import entity
 from kb.search.names import names_of, sketches_of
 from kb.search.overview import offers, perspectives_on
+from kb.search.query_builder import text_of
+from kb.search.summaries import summary_query
 from kb.sql.budget import OverBudget
 from kb.things import describe
 from ontologies.common.problems import ShoehornError
@@ -86,8 +89,8 @@ class SearchTool(ToolCall, frozen=True, kw_only=True):
     """Find things by words or by a plain English question, the best first.
 
     Examples: `lentil soup`, `"olive oil" -garlic`, `Italian recipes under 30 minutes`.
-    `read_as` says how a question was understood, and `total` is then its exact count. If `read_as`
-    is null, the hits are ranked by words and need not have them all.
+    `read_as` says how a question was understood, or is null for plain words. `with_all_words`
+    counts the exact matches, which come first. `total` adds those with only some of the words.
     Give a hit's `key` to `entity` for its details.
     """
 
@@ -107,6 +110,7 @@ class SearchTool(ToolCall, frozen=True, kw_only=True):
                 "name": hit.name,
                 "categories": [category.name for category in hit.categories],
                 "excerpt": "".join(hit.excerpt),
+                **({"by_meaning": True} if hit.by_meaning else {}),
                 **_sources(hit.pages),
             }
             for hit in found.hits
@@ -116,7 +120,8 @@ class SearchTool(ToolCall, frozen=True, kw_only=True):
             hits,
             said["total"],
             read_as=said["reading"] and said["reading"]["text"],
-            **{name: said[name] for name in ("with_all_words", "truncated", "spelling", "notes")},
+            **{name: said[name] for name in ("with_all_words", "truncated", "spelling")},
+            notes=[*found.notes, *_summarising(found.interpretation.reading)],
         )
 
 
@@ -133,7 +138,7 @@ class QueryTool(ToolCall, frozen=True, kw_only=True):
     Rules come first, each ending in a full stop, and may recur. Two with one head mean "or".
     count, sum, avg, min and max stand in a rule's head, and group by its other arguments:
       per(?c, count(?r)) :- recipeCuisine(?r, ?c). ?- per(?c, ?n) order by ?n desc
-    `total` counts all rows. SPARQL 1.1 is accepted too.
+    `total` counts all rows. To count things, set `identity` to merged. SPARQL 1.1 is accepted too.
     """
 
     query: Text
@@ -253,7 +258,7 @@ class EntityTool(ToolCall, frozen=True, kw_only=True):
             notes.append(f"another `perspective` is needed to see {unseen} of the claims about it")
         return self.result(
             "claims",
-            (_claim(name_of(group.role.term), group, *rest, named) for group, *rest in shown),
+            (_claim(name_of(g.role.term), g, args, origins, named) for g, args, origins in shown),
             len(claims),
             perspective=str(under),
             name=named.get(keys[0]),
@@ -307,6 +312,15 @@ TOOLS: dict[str, type[ToolCall]] = {
     "entity": EntityTool,
     "paths": PathsTool,
 }
+
+
+def _summarising(reading: QuestionReading | None) -> list[str]:
+    """A note with the query for a question that asks for a summary. Hits cannot answer that."""
+    if not (reading and reading.summary):
+        return []
+    under = reading.perspective
+    text = text_of(summary_query(reading.form, reading.summary, under), under)
+    return [f"the hits are not summarised. For that, call `query` with `identity` merged: {text}"]
 
 
 def _proving(snapshot: Snapshot, question: PreparedQuery, rows: Sequence[Row]) -> list[Json]:

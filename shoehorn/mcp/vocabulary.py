@@ -12,6 +12,7 @@ from kb.search.statistics import statistics_of
 from kb.things import describe
 from ontologies.common.problems import ShoehornError
 from ontologies.model import Atom, Kind, Term, Value, Variable
+from ontologies.model.terms import term_for
 from shoehorn.mcp.results import Json
 
 _SAMPLE = 30
@@ -59,7 +60,7 @@ def _described(snapshot: Snapshot, under: Perspective, member: Atom, found: Prop
     args = (*others[: found.position], *member.args, *others[found.position :])
     rows = snapshot.fetch(Query((member, Atom(relation, args)), (), others, limit=_SAMPLE), under)
     varied = {tuple(value.kind for value in row): row for row in reversed(rows)}
-    plain = (row for row in rows if any(value.kind is not Kind.KEY for value in row))
+    plain = (row for row in rows if any(_is_telling(under, value) for value in row))
     examples = list(dict.fromkeys([*reversed(varied.values()), *plain]))[:_EXAMPLES]
     keys = {value for row in rows for value in row if value.kind is Kind.KEY}
     met = Counter(
@@ -72,6 +73,11 @@ def _described(snapshot: Snapshot, under: Perspective, member: Atom, found: Prop
         "examples": [", ".join(map(_abridged, row)) for row in examples],
         **({"links_to": linked[:_EXAMPLES]} if linked else {}),
     }
+
+
+def _is_telling(under: Perspective, value: Value) -> bool:
+    """Whether a value is worth showing beside others of its kind. One key is like the next."""
+    return value.kind is not Kind.KEY or term_for(value.text) in under.vocabulary.constants
 
 
 def _abridged(value: Value) -> str:

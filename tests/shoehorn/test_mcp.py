@@ -117,6 +117,13 @@ def test_without_the_sdk_it_says_what_to_install(tmp_path):
     assert done.stderr.endswith("pip install 'shoehorn-search[mcp]'\n")
 
 
+def test_a_question_that_asks_for_a_summary_leads_to_its_query(call):
+    found = call("search", text="average total time of recipes")
+    query = found["notes"][-1].partition("merged: ")[2]
+    [row] = call("query", query=query, identity="merged")["rows"]
+    assert row["values"][0] == "PT1H12M30S"  # of 25 minutes and 2 hours
+
+
 def test_a_row_has_the_pages_of_its_proof(call):
     query = "author(?paper, ?_who), tenured(?_who, true)"
     [row] = call("query", query=query, perspective=UNIVERSITY)["rows"]
