@@ -5,7 +5,7 @@ from itertools import groupby
 from operator import itemgetter
 
 from kb.audit.evidence import AuditedPages, array, text_of, url_of
-from kb.store.identifiers import _LIKE_IDENTIFIER
+from kb.store.identifiers import LIKE_IDENTIFIER
 from ontologies.audit import AuditFinding, Fault
 from ontologies.audit.agreement import check_names, is_name
 from ontologies.audit.findings import finding_of
@@ -116,7 +116,7 @@ def bad_keys(pages: AuditedPages) -> Iterator[AuditFinding]:
         f"""
         SELECT {url_of("page")}, text FROM (
             SELECT DISTINCT page, text FROM claim JOIN value ON id = a
-            WHERE {_LIKE_IDENTIFIER} AND {pages.includes()} ORDER BY page, text
+            WHERE {LIKE_IDENTIFIER} AND {pages.includes()} ORDER BY page, text
         ) described
         """
     )
