@@ -3,7 +3,7 @@
 A type is one of these:
 
     string, integer, number, boolean, null, object
-    time                    a date and a time, in ISO 8601
+    time, bytes             a moment in ISO 8601, and a file
     Hit                     an entry of schemas.yaml
     Hit[], map of Hit       a list, and an object with any keys
     one of keys merged      one of these strings
@@ -27,6 +27,7 @@ import yaml
 Json = dict[str, Any]
 Notation = str | Mapping[str, Any]
 
+_FORMATS = {"time": "date-time", "bytes": "binary"}
 _PLAIN = ("string", "integer", "number", "boolean", "null", "object")
 
 
@@ -79,8 +80,8 @@ def _simple(name: str) -> Json:
         return {"type": "object", "additionalProperties": _simple(name.removeprefix("map of "))}
     if name.endswith("[]"):
         return _list_of(_simple(name.removesuffix("[]")))
-    if name == "time":
-        return {"type": "string", "format": "date-time"}
+    if name in _FORMATS:
+        return {"type": "string", "format": _FORMATS[name]}
     return {"type": name} if name in _PLAIN else {"$ref": f"#/components/schemas/{name}"}
 
 

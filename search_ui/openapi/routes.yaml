@@ -483,6 +483,18 @@ GET /api/report/changes:
   gives:
     with: Paged
     changes[]: {url change reason: string, claims: integer}
+GET /api/audit:
+  id: audit
+  summary: What is wrong with the stored pages' markup, and how to mend it.
+  takes:
+    host?: string; One site of the crawl report.
+    url?: string; One page.
+    site? perspective?: string[]
+    with: Paging
+  gives:
+    with: Paged
+    findings[]: {severity: Severity, check page thing term message suggestion: string}
+    notes: string[]
 
 # Peers
 
@@ -509,7 +521,7 @@ POST /api/peer/ontologies:
   takes:
     ontology?: string[]
     url?: string; Where the body is published.
-  body: {text/plain: string}
+  body: {application/octet-stream: bytes}
   gives:
     offered warnings: string[]
 DELETE /api/peer/ontologies:
@@ -524,7 +536,7 @@ POST /api/peer/mappings:
   role: administrator
   takes:
     url source? target?: string
-  body: {text/plain: string}
+  body: {application/octet-stream: bytes}
   gives:
     mappings[]: {source target: string, rules: integer}
     warnings: string[]
@@ -693,7 +705,7 @@ POST /api/wiki/-/import:
   role: package-manager
   takes:
     package? ontology?: string
-  body: {text/plain: string}
+  body: {application/octet-stream: bytes}
   gives:
     packages omitted: string[]
     pages: integer

@@ -105,6 +105,7 @@ Hit:
   thing: Value
   categories pages: string[]
   relation excerpt: string
+  by_meaning?: boolean; Whether the thing has none of the words, and was found by meaning.
 Alternative:
   text url: string
 Reading:

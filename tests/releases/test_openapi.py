@@ -62,6 +62,7 @@ MORE_GETS = [
     ("/api/ontologies/checks", {"id": PETS, "closed": "Dog"}),
     ("/api/ontologies/term", {"iri": "urn:shoe:university-ont#advises"}),
     ("/api/ontologies/why", {"id": UNIVERSITY, "sub": "Professor", "super": "Faculty"}),
+    ("/api/audit", {}),
     ("/api/report/changes", {"id": "1"}),
     ("/api/wiki/animals/Cat", {}),
     ("/sparql", {"query": SELECT}),
@@ -77,7 +78,10 @@ def changes(crawled):
     wrong = {"key": "#ann", "claims": [claim | {"args": ["me", "high"]}]}
     fox, far = "/api/wiki/animals/Fox", "ontology=http://far.example/o"
     script = "category Fox\n  is Animal"
-    zoo, bridges = ((INPUTS / name).read_text() for name in ("zoo.ttl", "pets-to-zoo.sssom.tsv"))
+    zoo, bridges = (
+        {"data": (INPUTS / name).read_bytes(), "content_type": "application/octet-stream"}
+        for name in ("zoo.ttl", "pets-to-zoo.sssom.tsv")
+    )
     yield from (("POST", path, {"json": body}) for path, body in surface.posts())
     yield from [
         ("POST", "/api/query.json", {"data": CHAIRS}),
@@ -87,8 +91,8 @@ def changes(crawled):
         ("POST", "/api/annotator/check", {"json": {"instances": [wrong]}}),
         ("POST", "/api/wrappers/open", {"json": {"page": page}}),
         ("POST", "/api/wrappers/suggest", {"json": {"page": page, "element": 4}}),
-        ("POST", "/api/peer/ontologies?url=https://zoo.example/zoo.ttl", {"data": zoo}),
-        ("POST", "/api/peer/mappings?url=https://zoo.example/m.sssom.tsv", {"data": bridges}),
+        ("POST", "/api/peer/ontologies?url=https://zoo.example/zoo.ttl", zoo),
+        ("POST", "/api/peer/mappings?url=https://zoo.example/m.sssom.tsv", bridges),
         ("POST", f"/api/peer/ontologies?ontology={PETS}", {}),
         ("GET", "/api/ontologies/classification?id=https://zoo.example/ontology", {}),
         ("GET", "/api/ontologies/mappings?id=https://zoo.example/ontology", {}),
@@ -101,7 +105,7 @@ def changes(crawled):
         ("PUT", fox, {"json": {"script": script + "\n  is Dog", "base": 0}}),
         ("GET", "/api/wiki/animals/-/publish", {}),
         ("POST", "/api/wiki/animals/-/publish", {"json": {"version": "1.1"}}),
-        ("POST", "/api/wiki/-/import?package=zoo", {"data": zoo}),
+        ("POST", "/api/wiki/-/import?package=zoo", zoo),
         ("POST", "/api/wiki/-/import?package=general&ontology=general-ont", {}),
         ("DELETE", "/api/wiki/zoo", {}),
     ]
