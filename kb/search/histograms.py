@@ -117,10 +117,9 @@ def _periods(ends: Mapping[Value, Set[int]]) -> list[Bin]:
         )
         for each in bins[since : until + 1]:
             each.update(ends[value])
-    ranges = (
-        Pattern(least=a and values.date(a), most=b and values.date(b - dt.timedelta(days=1)))
-        for a, b in pairwise([None, *starts, None])
-    )
+    firsts = [None, *map(values.date, starts)]
+    lasts = [*(values.date(start - dt.timedelta(days=1)) for start in starts), None]
+    ranges = (Pattern(least=a, most=b) for a, b in zip(firsts, lasts, strict=True))
     return list(map(Bin, ranges, map(len, bins))) if starts else []
 
 

@@ -40,7 +40,7 @@ _Wording = tuple[str, Term, Path]
 def suggestions(perspectives: list[Perspective]) -> list[FormLink]:
     cache = StatisticsCache(snapshot(), perspectives[0])
     found = cache.recall(("suggestions", scope()), partial(_answered, perspectives))
-    return [FormLink(text, link("keywords.find", q=text), *rest) for text, *rest in found]
+    return [FormLink(text, link("keywords.find", q=text), under, n) for text, under, n in found]
 
 
 def _answered(perspectives: list[Perspective]) -> list[tuple[str, str, int]]:

@@ -56,7 +56,7 @@ def find() -> ResponseReturnValue:
     if wants_json():
         return answer | {"searches": [lead._asdict() for lead in leads]}
     panels = narrowing.panels() if found.ranking.with_all_words > 1 else []
-    asked = reading and AskedFor(reading.perspective, reading.form, reading.order)
+    asked = AskedFor(reading.perspective, reading.form, reading.order) if reading else None
     usual_order = "best match" if reading and reading.words else "no order"
     return render_template(
         "keywords/find.html",

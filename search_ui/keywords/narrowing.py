@@ -72,7 +72,7 @@ class Narrowing:
             parameters["category"] = added.category.iri  # an earlier one may know the name too
         has_category = self.meant.reading or added.category
         kept = {name: request.args.get(name) for name in ("as", "sort")[: 1 + bool(has_category)]}
-        return link("keywords.find", q=text or self.text, **parameters, **kept)
+        return link("keywords.find", None, q=text or self.text, **parameters, **kept)
 
     def panels(self) -> list[FacetPanel]:
         if not (reading := self.interpretation.reading):

@@ -88,7 +88,7 @@ class _Draft:
 def cards_of(hits: Sequence[Hit], asked: AskedFor | None = None) -> list[Card]:
     current = snapshot()
     known = [asked.perspective] if asked else perspectives_on(current.catalog_snapshot, scope())
-    drafts = [_draft(hit, known, asked and asked.form.category) for hit in hits]
+    drafts = [_draft(hit, known, asked.form.category if asked else None) for hit in hits]
     commonest = Counter((each.under, each.category) for each in drafts).most_common(_CATEGORIES)
     for (under, category), _ in commonest:
         if under and category:
@@ -177,7 +177,9 @@ def _add_telling(drafts: list[_Draft], under: Perspective) -> None:
 
 def _add_asked(drafts: list[_Draft], asked: AskedFor) -> list[Path]:
     """Give the drafts the values that meet the form's conditions, and return their paths."""
-    under, wanted = asked.perspective, {}
+    under = asked.perspective
+    # For each path, the condition on it, and the number of its group if "or" joins it to others.
+    wanted: dict[Path, tuple[Pattern, int | None]] = {}
     for number, group in enumerate(groups_of(asked.form.conditions)):
         for condition in group:
             alone = Pattern(conditions=(replace(condition, alternative=False),))
