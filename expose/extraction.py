@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from expose.readers.graph import resolve
-from ontologies.audit.findings import AuditFinding, finding_of
+from ontologies.audit.findings import AuditFinding
 from ontologies.audit.graphs import graph_of_claims
 from ontologies.audit.page import audit_page
 from ontologies.audit.shapes import ShapesGraph
@@ -46,10 +46,8 @@ def audit_of(
     catalog = Catalog([*page.ontologies, *known])
     settled, _, problems = resolve_names(page.unresolved, catalog, page.url)
     claims, vocabularies = [*page.claims, *settled], AuditVocabularies(catalog)
-    findings = [
-        *(finding_of(each) for each in (*page.diagnostics, *problems)),
-        *audit_page(page.url, claims, UsageChecks(vocabularies)),
-    ]
+    problems = [*page.diagnostics, *problems]
+    findings = list(audit_page(page.url, claims, problems, UsageChecks(vocabularies)))
     notes = vocabularies.notes(claim.term for claim in claims)
     if shapes:
         graph = ShapesGraph(shapes)

@@ -8,8 +8,8 @@ from kb.audit.evidence import AuditedPages, array, text_of, url_of
 from kb.store.identifiers import LIKE_IDENTIFIER
 from ontologies.audit import AuditFinding, Fault
 from ontologies.audit.agreement import check_names, is_name
-from ontologies.audit.findings import finding_of
-from ontologies.audit.usage import StatedTerm, TermUsage
+from ontologies.audit.findings import MISSING_CONTEXT, NO_FAULT, finding_of
+from ontologies.audit.usage import StatedTerm, TermUsage, without_a_context
 from ontologies.audit.values import bears_on_values, check_key, check_values
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Value
@@ -22,7 +22,10 @@ def readers_problems(pages: AuditedPages) -> Iterator[AuditFinding]:
     rows = pages.rows(
         f"""
         SELECT severity, code, message, {url_of("d.page")}, line, suggestion
-        FROM (SELECT * FROM diagnostic WHERE {pages.includes()} ORDER BY page, line, message) d
+        FROM (
+            SELECT * FROM diagnostic WHERE {pages.includes()} AND code <> '{NO_FAULT}'
+            ORDER BY page, line, message
+        ) d
         """
     )
     return (finding_of(Diagnostic(*row)) for row in rows)
@@ -54,16 +57,18 @@ def misused_terms(pages: AuditedPages) -> Iterator[AuditFinding]:
     if not faulty:
         return
     places = f"""
-        SELECT {url_of("page")}, {text_of("a")}, keys FROM (
+        SELECT {url_of("page")}, {text_of("a")}, keys,
+               page IN (SELECT page FROM diagnostic WHERE code = '{MISSING_CONTEXT}')
+        FROM (
             SELECT page, a, array_agg(DISTINCT key) AS keys
             FROM ({_usages(pages, array(predicates))}) usages,
                  concat_ws('/', p, subject_types, value_types, is_nameless, b) key
             WHERE key = ANY($1::text[]) GROUP BY page, a ORDER BY page, a
         ) places
     """
-    for url, thing, keys in pages.rows(places, [list(faulty)]):
+    for url, thing, keys, lacks_context in pages.rows(places, [list(faulty)]):
         for fault in dict.fromkeys(fault for key in keys for fault in faulty[key]):
-            yield fault.at(url, thing or "")
+            yield (without_a_context(fault) if lacks_context else fault).at(url, thing or "")
 
 
 def _usages(pages: AuditedPages, predicates: str) -> str:

@@ -86,7 +86,7 @@ def check_agreement(
     def clash(ours: Testimony, theirs: Testimony) -> bool:
         pairs = [(a, b) for a in _only(Value, ours) for b in _only(Value, theirs)]
         if name in NAMING:  # shops name one product as they like
-            is_comparable = ours.thing == theirs.thing or ours.site == theirs.site
+            is_comparable = ours.thing == theirs.thing or _on_one_site(ours, theirs)
         else:  # two lists may each be part of the truth
             is_comparable = len(pairs) == 1
         if pairs[0][0].kind is Kind.TEXT and not is_scheme_property(name):
@@ -99,7 +99,7 @@ def check_agreement(
         here, there = min(_only(Value, ours)), min(_only(Value, theirs))
         shared = f"<{ours.thing}>" if ours.thing == theirs.thing else identifier
         message = f"{shared} has the {name} {brief(here)} here, and {brief(there)} on {theirs.page}"
-        if name in NAMING and ours.site == theirs.site:
+        if name in NAMING and _on_one_site(ours, theirs):
             what = "id" if ours.thing == theirs.thing else identifier.partition(" ")[0]
             summary = f"one {what} is given to things with different {name}s"
             advice = f"give each thing its own {what}, or the one thing one {name}"
@@ -125,6 +125,11 @@ def _clashes(
         others = (t for t in rivals if t.page != ours.page and t.said != ours.said)
         if theirs := next((each for each in others if clash(ours, each)), None):
             yield ours, theirs
+
+
+def _on_one_site(ours: Testimony, theirs: Testimony) -> bool:
+    """Local files may have come from anywhere."""
+    return ours.site == theirs.site and not ours.page.startswith("file:")
 
 
 def _only(sort: type[T], testimony: Testimony) -> list[T]:

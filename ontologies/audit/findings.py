@@ -12,6 +12,9 @@ COLUMNS = ("check", "severity", "page", "thing", "term", "message", "suggestion"
 """The members of a finding in JSON, and its columns in CSV."""
 
 SHAPES_CHECK = "shacl"
+MISSING_CONTEXT = "missing-context"
+NO_FAULT = "not-horn"
+"""The code of the note that search cannot use all of an ontology, which is nothing to mend."""
 
 _LONGEST_VALUE = 80
 _PARTICULARS = re.compile(r'"(?:[^"\\]|\\.)*"|<[^<> ]+>')
@@ -158,7 +161,7 @@ def finding_of(problem: Diagnostic) -> AuditFinding:
         summary = _LIST_OF_PARTICULARS.sub("…", summary)
     advice = advice or _ADVICE.get(problem.code, _OTHER_ADVICE)
     # A context that was not fetched is no fault of the page.
-    severity = "note" if problem.code == "missing-context" else problem.severity
+    severity = "note" if problem.code == MISSING_CONTEXT else problem.severity
     fault = Fault(problem.code, severity, named[1] if named else "", summary, advice)
     return fault.at(problem.url, "", f"line {problem.line}: {message}" if problem.line else message)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ontologies.audit.findings import Fault, brief
 from ontologies.audit.vocabularies import AuditVocabularies, are_unrelated, is_top
 from ontologies.common.problems import Severity, did_you_mean
-from ontologies.literals.properties import expectation
+from ontologies.literals.properties import expectation, folded
 from ontologies.literals.schema_org_names import schema_org_names
 from ontologies.model import SCHEMA_ORG, Argument, Kind, Relation, Term, Value, term_for, values
 from ontologies.model.vocabulary import Vocabulary
@@ -135,7 +135,8 @@ class UsageChecks:
         if usage.value_types:
             is_address = not usage.value_is_nameless and Kind.KEY in wanted
             misfit = self._misfit(usage.value_types, argument, usage.stated)
-            severity = None if is_address else misfit
+            is_vague = all(is_top(each.term) for each in usage.value_types)
+            severity = None if is_address else "note" if misfit and is_vague else misfit
             given = with_article(" and ".join(_names(each.term for each in usage.value_types)))
         elif usage.value and (members := self._members(argument)):
             yield from self._check_member(usage.stated, usage.value, argument, members)
@@ -225,8 +226,20 @@ class UsageChecks:
             names = _names(members)
             shown = named.name if value.kind is Kind.KEY else brief(value)
             summary = f"{shown} is not one of the values of {stated.term}"
-            advice = did_you_mean(named.name, names) or f"use {_either(names)}"
-            yield Fault("wrong-value", "warning", stated.term.name, summary, advice)
+            longer = [name for name in names if folded(named.name) in name.lower()]
+            nearest = longer[0] if len(longer) == 1 else named.name
+            advice = did_you_mean(nearest, names) or f"use {_either(names)}"
+            # schema.org allows text for anything, and its own examples do this.
+            severity: Severity = "note" if value.kind is Kind.TEXT else "warning"
+            yield Fault("wrong-value", severity, stated.term.name, summary, advice)
+
+
+def without_a_context(fault: Fault) -> Fault:
+    """The fault on a page with a JSON-LD context that was not read, and may define the term."""
+    if fault.check not in ("unknown-type", "unknown-property"):
+        return fault
+    summary = f"{fault.summary}, unless a JSON-LD context that was not read defines it"
+    return fault._replace(severity="note", summary=summary)
 
 
 def _wanted(argument: Argument) -> tuple[Term | Kind, ...]:

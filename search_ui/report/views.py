@@ -18,7 +18,6 @@ from ontologies.checks import SEVERITIES
 from ontologies.common.problems import Diagnostic
 from ontologies.model import Claim, UnresolvedClaim
 from search_ui.shell import names, route_with_json, snapshot, wants_json, whole_number
-from search_ui.shell.context import installation
 from search_ui.shell.responses import one_of, paged, respond, window
 
 blueprint = Blueprint(
@@ -102,7 +101,7 @@ def _audited(about: listings.PageRow) -> list[Diagnostic]:
     ):
         return []
     checks = [check for check in CHECKS if check is not readers_problems]
-    run = audit_pages(AuditedPages(snapshot(), url=about.url), installation().shapes, checks)
+    run = audit_pages(AuditedPages(snapshot(), url=about.url), checks=checks)
     return [group.examples[0].as_diagnostic() for group in grouped(run.findings)[:_MOST_PROBLEMS]]
 
 

@@ -63,6 +63,13 @@ FAULTY = {
         thing("Offer", availability="https://schema.org/InStok"),
         *("wrong-value", "warning", "availability", "did you mean InStock?"),
     ),
+    "text": (
+        thing("Offer", availability="stock"),
+        "wrong-value",
+        "note",
+        "availability",
+        "InStock",
+    ),
     "old": (thing("Recipe", ingredients="egg"), "superseded", "warning", "ingredients", "recipeIn"),
     "case": (thing("Person", Name="A"), "wrong-case", "warning", "Name", "as schema.org's name"),
     "date": (thing("Event", endDate="soon"), "unreadable-value", "warning", "endDate", "2001-03"),
@@ -193,6 +200,16 @@ def test_extract_knows_schema_orgs_names_without_a_database(run_cli):
     for part in ("did you mean Person?", "did you mean name?", "off the scale", "not at hand"):
         assert part in err
     assert [path.name for path in Path().iterdir()] == ["page.html"]
+
+
+def test_a_context_that_was_not_read_may_define_an_unknown_term(audit, cli):
+    page = {"@context": ["https://schema.org", "https://c.example/v1"], "proof": "x"}
+    found = audit({"s.example/": page})
+    assert [each[:2] for each in found] == [
+        ("missing-context", "note"),
+        ("unknown-property", "note"),
+    ]
+    assert "error" not in cli("extract", "0.html").err
 
 
 def test_one_broken_template_is_one_group(audit, cli):
