@@ -7,8 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-
-from pyoxigraph import Quad
+from operator import attrgetter
 
 from expose.readers.graph import (
     FIRST,
@@ -20,7 +19,6 @@ from expose.readers.graph import (
     PageStatement,
     Standing,
     ValueList,
-    quads_from,
     shown,
 )
 from expose.readers.keys import with_keys
@@ -36,23 +34,20 @@ _LEFT_BY_A_TEMPLATE = re.compile(r"<|&(?:lt;|#0*60;|#x3[cC];|amp;#?\w+;)")
 _PREFIX_ALONE = re.compile(r"[\w-]+:")
 
 
-def claimed_quads(graph: PageGraph) -> list[Quad]:
-    """The quads that become claims, in the page's order and with the repeats of its lists."""
-    statements = [
-        each._replace(graph="") if each.graph else each
-        for each in graph.statements
-        if each.standing is not Standing.STANDARD
-    ]
-    if any(each.object == NIL for each in statements):
+def claimed_statements(graph: PageGraph) -> list[PageStatement]:
+    """The statements that become claims, in the page's order and with the repeats of its lists."""
+    unclaimed = Standing.STANDARD
+    statements = [each for each in graph.statements if each.standing is not unclaimed]
+    if NIL in map(attrgetter("object"), statements):
         statements = list(_flattened(statements))
     statements = _with_right_terms(statements, graph)
     statements = list(_with_plain_values(statements, graph))
     statements = with_keys(statements, graph)
-    return quads_from(list(_said_once(statements)), graph)
+    return list(_said_once(statements))
 
 
 def _with_right_terms(statements: list[PageStatement], graph: PageGraph) -> list[PageStatement]:
-    properties = _respelt((each.predicate for each in statements), graph, are_types=False)
+    properties = _respelt(map(attrgetter("predicate"), statements), graph, are_types=False)
     named = (each.object for each in statements if each.predicate == TYPE)
     types = _respelt((name for name in named if isinstance(name, str)), graph, are_types=True)
     if not (properties or types):
@@ -69,6 +64,8 @@ def _respelt(iris: Iterable[str], graph: PageGraph, *, are_types: bool) -> dict[
     """The right spelling of each term that is in the wrong case."""
     found = {}
     for iri in dict.fromkeys(iris):
+        if _is_well_spelt(iri, are_types):
+            continue
         term = term_for(iri.removesuffix("/"))
         if (right := in_right_case(iri, is_type=are_types)) != iri:
             found[iri] = right
@@ -78,6 +75,12 @@ def _respelt(iris: Iterable[str], graph: PageGraph, *, are_types: bool) -> dict[
             message = f"the prefix {shown(term.ontology)} is not declared, and stays as written"
             graph.report("note", "undeclared-prefix", message)
     return found
+
+
+@lru_cache(maxsize=4096)
+def _is_well_spelt(iri: str, is_type: bool) -> bool:
+    lacks_namespace = _PREFIX_ALONE.fullmatch(term_for(iri.removesuffix("/")).ontology)
+    return in_right_case(iri, is_type=is_type) == iri and not lacks_namespace
 
 
 def _with_plain_values(
@@ -90,7 +93,8 @@ def _with_plain_values(
         if isinstance(value, str):
             value = _unescaped_url(value, graph) if "&" in value else value
         elif _is_for_the_web(each.predicate) or (graph.is_html and "w3.org/" not in each.predicate):
-            if not (each.visible or value.datatype) and _LEFT_BY_A_TEMPLATE.search(value.text):
+            is_marked = ("<" in value.text or "&" in value.text) and not each.visible
+            if is_marked and not value.datatype and _LEFT_BY_A_TEMPLATE.search(value.text):
                 value = value._replace(text=plain_text(value.text))
             if value.text.strip() in ("", "&nbsp;"):
                 empty[term_for(each.predicate).name[:40]] = None

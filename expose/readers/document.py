@@ -8,8 +8,8 @@ from types import MappingProxyType
 
 from pyoxigraph import Quad
 
-from expose.readers.claimed import claimed_quads
-from expose.readers.graph import PageGraph, over_limit, standard_quads
+from expose.readers.claimed import claimed_statements
+from expose.readers.graph import PageGraph, over_limit, quads_from, standard_quads, triples_from
 from expose.readers.html import Html, main_language
 from expose.readers.json_ld import Block, read_json_ld
 from expose.readers.microdata import read_microdata
@@ -22,7 +22,7 @@ from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Page, Source
 from ontologies.model.lists import with_places
-from ontologies.owl.pages import page_of, read_rdf
+from ontologies.owl.pages import page_of, page_of_data, read_rdf
 from ontologies.rdf import read_triples
 from ontologies.shoe import mentions_shoe, read_shoe
 
@@ -182,8 +182,11 @@ def _page(graph: PageGraph, source: Source, problems: list[Diagnostic], language
             language, graph.context_language, _in_language(graph), source.language
         )
     )
-    quads = claimed_quads(graph)
-    page = page_of(quads, source, graph.limits) if quads else Page(source.url)
+    statements = claimed_statements(graph)
+    page = page_of_data(triples_from(statements), source)
+    if page is None:
+        quads = quads_from([each._replace(graph="") for each in statements], graph)
+        page = page_of(quads, source, graph.limits)
     page.claims = with_places(page.claims)
     page.language = source.language
     page.diagnostics[:0] = problems + graph.diagnostics

@@ -3,9 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 from enum import Flag, auto
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count
 from json.encoder import encode_basestring
 from typing import NamedTuple
@@ -26,12 +25,14 @@ Node = str
 is_absolute = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:").match
 
 _LISTED = 20
+_LONGEST_TERM = 64
 _TEXT_PER_BYTE = 8
 _BREAKS = re.compile(r"[\t\r\n]")
 _LONE_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
 _AUTHORITY = re.compile(r"[^/?#]*//[^/?#]*|")
 _SCHEMA_ORG_WITHOUT_SLASH = re.compile(r"(https?://(?:www\.)?schema\.org)#?(?=[A-Za-z]\w*$)")
 
+_new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
 _TYPE_NAME = re.compile(r"[/#:]([A-Za-z]{1,40})$")
 
 
@@ -44,15 +45,17 @@ class Standing(Flag):
     BOTH = STANDARD | CLAIMED
 
 
-@dataclass(frozen=True, slots=True, eq=False)
 class ValueList:
     """One place that lists values. A value that comes again in it is a repeat, like a second egg.
 
     The same statement in another place only says it again.
     """
 
-    is_array: bool = False
-    """Otherwise a value that comes again with no other beside it is no list, but a template's."""
+    __slots__ = ("is_array",)
+
+    def __init__(self, is_array: bool = False) -> None:
+        self.is_array = is_array
+        """Otherwise a value that comes again with no other beside it is only a template's."""
 
 
 class PageStatement(NamedTuple):
@@ -66,12 +69,10 @@ class PageStatement(NamedTuple):
     """The text that an element shows, which is claimed in place of the standard's `object`."""
 
     def renamed(self, nodes: Mapping[Node, Node]) -> "PageStatement":
-        value = self.object
-        return self._replace(
-            subject=nodes.get(self.subject, self.subject),
-            object=nodes.get(value, value) if isinstance(value, str) else value,
-            graph=nodes.get(self.graph, self.graph),
-        )
+        subject, predicate, value, standing, graph, listing, visible = self
+        subject, graph = nodes.get(subject, subject), nodes.get(graph, graph)
+        value = nodes.get(value, value) if isinstance(value, str) else value
+        return _new(PageStatement, (subject, predicate, value, standing, graph, listing, visible))
 
 
 class WeakId(NamedTuple):
@@ -111,8 +112,8 @@ class PageGraph:
         listing: ValueList | None = None,
         visible: Spelling | None = None,
     ) -> None:
-        statement = PageStatement(subject, predicate, value, standing, graph, listing, visible)
-        self.statements.append(statement)
+        statement = subject, predicate, value, standing, graph, listing, visible
+        self.statements.append(_new(PageStatement, statement))
         if len(self.statements) > self.limits.claims_per_page:
             raise self.over_limit(f"it makes more than {self.limits.claims_per_page:,} claims")
         text = value if isinstance(value, str) else value.text
@@ -157,6 +158,9 @@ class PageGraph:
     def iri(self, reference: str) -> str | None:
         """The valid absolute IRI that `reference` stands for, if there is one."""
         if reference not in self._iris:
+            if len(reference) < _LONGEST_TERM and _is_sound(reference):
+                self._iris[reference] = reference
+                return reference
             absolute = resolve(self.base, reference)
             self.spend(len(absolute))
             iri = self._iris[reference] = _valid(absolute)
@@ -219,6 +223,12 @@ def resolve(base: str, reference: str) -> str:
         return reference
 
 
+@lru_cache(maxsize=4096)
+def _is_sound(reference: str) -> bool:
+    """Whether it is a valid absolute IRI as it stands. Pages use the same terms over and over."""
+    return _valid(reference) == reference
+
+
 def _valid(iri: str) -> str | None:
     if site := _SCHEMA_ORG_WITHOUT_SLASH.match(iri):
         iri = f"{site[1]}/{iri[site.end() :]}"
@@ -258,21 +268,34 @@ def _labels(statements: list[PageStatement]) -> dict[Node, str]:
     A recipe thus keeps its key when the page gains a review or a breadcrumb.
     """
     labels: dict[Node, str] = {}
-    counts: Counter[str] = Counter()
+    counts: dict[str, int] = {}
     for subject, predicate, value, _, _, _, _ in statements:
         if predicate == TYPE and subject[0] == "_" and subject not in labels:
             name = _TYPE_NAME.search(value) if isinstance(value, str) and value[0] != "_" else None
             kind = name[1] if name else "Thing"
-            counts[kind] += 1
+            counts[kind] = counts.get(kind, 0) + 1
             labels[subject] = f"{kind}{counts[kind]}"
     return labels
 
 
+def triples_from(statements: list[PageStatement]) -> list[tuple[Node, str, Node | Spelling]]:
+    """The statements without their graphs, and with the labels that `quads_from` gives."""
+    labelled = _Labelled(_labels(statements))
+    return [
+        (labelled[s], p, labelled[o] if isinstance(o, str) else o)
+        for s, p, o, _, _, _, _ in statements
+    ]
+
+
 def quads_from(statements: list[PageStatement], graph: PageGraph) -> list[Quad]:
     """Make quads by parsing N-Quads, which in pyoxigraph is five times faster than `Quad()`."""
-    written = _Written(_labels(statements))
+    labelled = _Labelled(_labels(statements))
+
+    def written(node: Node) -> str:
+        return node and (f"{labelled[node]} " if node[0] == "_" else f"<{node}>")
+
     lines = (
-        f"{written[s]} <{p}> {written[o] if isinstance(o, str) else _literal(o)} {written[g]}."
+        f"{written(s)} <{p}> {written(o) if isinstance(o, str) else _literal(o)} {written(g)}."
         for s, p, o, _, g, _, _ in statements
     )
     try:
@@ -281,20 +304,18 @@ def quads_from(statements: list[PageStatement], graph: PageGraph) -> list[Quad]:
         raise InputError("too-large", "one of its values is over 16 MiB long", graph.url) from None
 
 
-class _Written(dict[Node, str]):
-    """Each node as N-Quads writes it."""
+class _Labelled(dict[Node, Node]):
+    """Each node, with its final label if it is nameless."""
 
     def __init__(self, labels: dict[Node, str]) -> None:
-        super().__init__({"": ""})
         self._labels = labels
         self._untyped = count(1)
 
-    def __missing__(self, node: Node) -> str:
-        if node[0] == "_":
-            self[node] = f"_:{self._labels.get(node) or f'_{next(self._untyped)}'} "
-        else:
-            self[node] = f"<{node}>"
-        return self[node]
+    def __missing__(self, node: Node) -> Node:
+        is_nameless = node[0] == "_"
+        label = is_nameless and (self._labels.get(node) or f"_{next(self._untyped)}")
+        labelled = self[node] = f"_:{label}" if label else node
+        return labelled
 
 
 def _literal(written: Spelling) -> str:

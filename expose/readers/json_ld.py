@@ -1,9 +1,12 @@
-"""JSON-LD 1.1. pyoxigraph is the processor; this prepares each block and checks what comes out."""
+"""JSON-LD 1.1: preparing each block, and checking what comes out of it.
+
+pyoxigraph is the processor, for all that `plain_json_ld` does not read.
+"""
 
 import json
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
@@ -14,6 +17,8 @@ from expose.readers.graph import TYPE, Node, PageGraph, Standing, ValueList, is_
 from expose.readers.json_ld_contexts import JsonLdContexts
 from expose.readers.json_repair import parse_json
 from expose.readers.keys import is_weak
+from expose.readers.plain_json_ld import RawQuad, plain_quads
+from ontologies.common.limits import MIB
 from ontologies.common.problems import Severity
 from ontologies.literals import XSD
 from ontologies.literals.properties import schema_org_context
@@ -77,7 +82,13 @@ def _read_block(block: Block, graph: PageGraph, contexts: JsonLdContexts, *, alo
         if not contexts.has_base:
             _set_weak_ids_aside(nodes, graph, "id" if contexts.has_schema_org else "@id")
         start = len(graph.statements)
-        _process(top if alone and top is data else [top], block, graph, standing)
+        is_whole = alone and top is data
+        is_short = len(block.text) < MIB  # the processor enforces the limits on size
+        if is_short and (quads := plain_quads(top, graph.blank, is_whole_document=is_whole)):
+            graph.iri("")  # a fault in the base is reported, whichever way the block is read
+            _add(quads, graph, standing)
+        else:
+            _process(top if is_whole else [top], block, graph, standing)
         _unclaim_types(_undefined_types(nodes, graph), start, graph)
 
 
@@ -111,6 +122,7 @@ def _prepare(
     linking: list[tuple[dict[str, Any], str]] = []
     nodes: list[dict[str, Any]] = []
     pending: list[tuple[Any, int]] = [(top, 1)]
+    links = _links()
     while pending:
         container, depth = pending.pop()
         graph.check_depth(depth)
@@ -119,7 +131,7 @@ def _prepare(
             repairs += _mend_keywords(container)
             words.update(container)
             nodes.append(container)
-            linking += ((container, key) for key in _links().intersection(container))
+            linking += [(container, key) for key in links.intersection(container)]
         for key, value in container.items() if is_node else enumerate(container):
             if key == "@context":
                 container[key] = _bounded(contexts.inlined(value), graph)
@@ -128,7 +140,7 @@ def _prepare(
                     words.add(value.partition(":")[0])
                 elif value == "HTML":
                     words.add(value)
-            elif isinstance(value, dict | list):
+            elif isinstance(value, (dict, list)):
                 if key != "@value":
                     pending.append((value, depth + 1))
             elif isinstance(value, float) and math.isinf(value):
@@ -154,7 +166,7 @@ def _set_weak_ids_aside(nodes: list[dict[str, Any]], graph: PageGraph, alias: st
 
 def _undefined_types(nodes: list[dict[str, Any]], graph: PageGraph) -> set[str | None]:
     """The IRIs of the bare types that no context defines, which resolve like links."""
-    parts = (part for node in nodes for part in node.get("@context", ()) if isinstance(part, dict))
+    parts = [part for node in nodes for part in node.get("@context", ()) if isinstance(part, dict)]
     defined = set().union(*parts)
     if "@vocab" in defined or "@base" in defined:
         return set()
@@ -190,7 +202,10 @@ def _links() -> frozenset[str]:
 
 
 def _mend_keywords(node: dict[str, Any]) -> list[str]:
-    repairs = []
+    repairs: list[str] = []
+    name = node.get("@type")
+    if type(name) is str and name.isalpha() and node.keys().isdisjoint(("@id", "id", "type")):
+        return repairs
     for key in ("@id", "id"):
         if type(node.get(key)) is int and (key == "@id" or "@type" in node):
             repairs.append(f"read a number in {key} as text")
@@ -225,24 +240,55 @@ def _process(data: Any, block: Block, graph: PageGraph, standing: Standing) -> N
             message = f"skipped JSON-LD that breaks the standard: {str(fault.args[0])[:200]}"
             graph.report("warning", "bad-json-ld", message, block.line())
         return
+    _add(map(_raw, quads), graph, standing)
 
-    def node(term: Any) -> Node | None:
-        return f"_:j{term.value}" if type(term) is ox.BlankNode else graph.iri(term.value)
 
+def _raw(quad: ox.Quad) -> RawQuad:
+    def node(term: Any) -> Node:
+        return f"_:j{term.value}" if type(term) is ox.BlankNode else term.value
+
+    value, name = quad.object, quad.graph_name
+    said: Node | Spelling
+    if type(value) is ox.Literal:
+        is_text = value.language or value.datatype.value == XSD + "string"
+        said = Spelling(value.value, "" if is_text else value.datatype.value, value.language or "")
+    else:
+        said = node(value)
+    within = "" if type(name) is ox.DefaultGraph else node(name)
+    return node(quad.subject), quad.predicate.value, said, within
+
+
+def _add(quads: Iterable[RawQuad], graph: PageGraph, standing: Standing) -> None:
+    """Add the quads whose terms are valid or can be repaired."""
+    nodes = _CheckedNodes(graph)
     # The values of an array come one after another, as far as their subject is concerned.
     arrays: dict[Node, tuple[str, ValueList]] = {}
-    for quad in quads:
-        value, name, predicate = quad.object, quad.graph_name, quad.predicate.value
-        if not is_absolute(predicate):  # the standard drops it, but a lenient parser does not
+    for subject, predicate, value, name in quads:
+        # The standard drops a relative predicate, but a lenient parser does not.
+        if not (predicate.startswith(("https:", "http:")) or is_absolute(predicate)):
             _report_undefined(predicate, graph)
             continue
-        said = _literal(value, graph) if type(value) is ox.Literal else node(value)
-        about, relation = node(quad.subject), graph.iri(predicate)
-        within = "" if type(name) is ox.DefaultGraph else node(name)
+        said: Node | Spelling | None
+        if isinstance(value, str):
+            said = nodes[value]
+        else:
+            is_plain = not (value[1] or value[2] or value[0].startswith("_:"))
+            said = value if is_plain else _literal(value, graph)
+        about, relation, within = nodes[subject], nodes[predicate], name and nodes[name]
         if about and relation and said and within is not None:
-            if about not in arrays or arrays[about][0] != relation:
-                arrays[about] = relation, ValueList(is_array=True)
-            graph.add(about, relation, said, standing, within, arrays[about][1])
+            array = arrays.get(about)
+            if array is None or array[0] != relation:
+                array = arrays[about] = relation, ValueList(True)
+            graph.add(about, relation, said, standing, within, array[1])
+
+
+class _CheckedNodes(dict[Node, Node | None]):
+    def __init__(self, graph: PageGraph) -> None:
+        self._graph = graph
+
+    def __missing__(self, node: Node) -> Node | None:
+        checked = self[node] = node if node.startswith("_:") else self._graph.iri(node)
+        return checked
 
 
 def _parts(top: dict[str, Any]) -> list[dict[str, Any]]:
@@ -258,10 +304,8 @@ def _parts(top: dict[str, Any]) -> list[dict[str, Any]]:
     ]
 
 
-def _literal(literal: ox.Literal, graph: PageGraph) -> Spelling:
-    datatype = literal.datatype.value
-    if graph.weak_ids and (weak := graph.weak_ids.get(literal.value.replace("_:", "_:j", 1))):
-        return graph.text(weak.written, literal.language or "")  # its "id" was a plain property
-    if literal.language or datatype == XSD + "string":
-        return graph.text(literal.value, literal.language or "")
-    return Spelling(literal.value, graph.iri(datatype) or "")
+def _literal(written: Spelling, graph: PageGraph) -> Spelling:
+    text, datatype, language = written
+    if graph.weak_ids and (weak := graph.weak_ids.get(text.replace("_:", "_:j", 1))):
+        return graph.text(weak.written, language)  # its "id" was a plain property
+    return Spelling(text, graph.iri(datatype) or "") if datatype else graph.text(text, language)

@@ -4,9 +4,9 @@ A stem's weight follows from the page alone. Its rarity depends on the whole sto
 multiplies that in.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 from kb.indexing.outline import OutlinedThing, PageHeading, Prominence, outline
@@ -23,6 +23,8 @@ _USUAL_LENGTH, _USUAL_NAME_LENGTH = 100, 5
 _NAME_WEIGHT = 1.0
 _OWN, _LENT = 2, 1  # how many halves an occurrence counts: in the thing's own text, or a part's
 _MOST_FIELDS = 31  # the bits of a positive integer
+_TEXT = Kind.TEXT
+_new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
 _DECLARING_LANGUAGE = ("inLanguage", "locale", "language")
 
 
@@ -37,8 +39,7 @@ class IndexedText(NamedTuple):
     is_name: bool
 
 
-@dataclass(frozen=True, slots=True)
-class IndexEntry:
+class IndexEntry(NamedTuple):
     """What one claimant says of one thing on one page, in one language."""
 
     thing: Value
@@ -60,14 +61,11 @@ def entries_of(claims: Sequence[Claim], heading: PageHeading) -> Iterator[IndexE
     for thing in outline(claims, heading):
         groups: dict[tuple[str, str], dict[Hashable, list[IndexedText]]] = {}
         for text in _texts_of(thing, claims):
-            claim = claims[text.claim]
-            spelling = claim.spellings[-1] if claim.spellings else None
-            language = (
-                index_language(spelling.language) if spelling and spelling.language else usual
-            )
-            fields = groups.setdefault((claim.claimant, language), {})
-            kinds = len(claim.args) > 2 and tuple(arg.kind for arg in claim.args)
-            fields.setdefault((claim.term, claim.commits_to, kinds), []).append(text)
+            term, args, claimant, commits_to, spellings, _, _ = claims[text[1]]
+            tag = spellings and spellings[-1] and spellings[-1].language
+            fields = groups.setdefault((claimant, index_language(tag) if tag else usual), {})
+            kinds = len(args) > 2 and tuple(arg.kind for arg in args)
+            fields.setdefault((term, commits_to, kinds), []).append(text)
         twins = [twin.key for twin in thing.twins]
         parts = [part.key for part in thing.parts if part.names or part.texts]
         for (claimant, language), fields in groups.items():
@@ -77,9 +75,9 @@ def entries_of(claims: Sequence[Claim], heading: PageHeading) -> Iterator[IndexE
                 if postings := _postings(some, language, thing.prominence):
                     yield IndexEntry(
                         *(thing.node.key, twins, parts, thing.prominence, claimant, language),
-                        texts=[text for field in some for text in field],
-                        fields=[field[0].claim for field in some],
-                        postings=postings,
+                        list(chain.from_iterable(some)),
+                        [field[0].claim for field in some],
+                        postings,
                     )
 
 
@@ -88,36 +86,36 @@ def _declared_language(claims: Sequence[Claim]) -> str:
     declared = (
         claim.args[1].text
         for claim in claims
-        if claim.term.name in _DECLARING_LANGUAGE
-        and claim.args[1:]
-        and claim.args[1][0] is Kind.TEXT
+        if claim.term.name in _DECLARING_LANGUAGE and claim.args[1:] and claim.args[1][0] is _TEXT
     )
     return next(declared, "")
 
 
-def _texts_of(thing: OutlinedThing, claims: Sequence[Claim]) -> Iterator[IndexedText]:
-    def texts(
-        positions: list[int], halves: int, via: int | None = None, is_name: bool = False
-    ) -> list[IndexedText]:
-        return [
-            IndexedText(value, at, at if via is None else via, halves, is_name)
-            for at in positions
-            for value in claims[at].args[1:]
-            if value[0] is Kind.TEXT
-        ]
+def _texts_of(thing: OutlinedThing, claims: Sequence[Claim]) -> list[IndexedText]:
+    texts: list[IndexedText] = []
 
-    yield from texts(thing.node.names, _OWN, is_name=True)
-    yield from texts(thing.node.texts, _OWN)
+    def add(
+        positions: list[int], halves: int, via: int | None = None, is_name: bool = False
+    ) -> None:
+        for at in positions:
+            for value in claims[at].args[1:]:
+                if value[0] is _TEXT:
+                    text = value, at, at if via is None else via, halves, is_name
+                    texts.append(_new(IndexedText, text))
+
+    add(thing.node.names, _OWN, is_name=True)
+    add(thing.node.texts, _OWN)
     for twin in thing.twins:
         # The page's own title and description tend to repeat the site's.
         is_page = twin.role <= NodeRole.PAGE
-        yield from texts(twin.names, _LENT, is_name=not (is_page and thing.node.names))
-        yield from texts(twin.texts, _LENT if is_page else _OWN)
+        add(twin.names, _LENT, is_name=not (is_page and thing.node.names))
+        add(twin.texts, _LENT if is_page else _OWN)
     for part, via in thing.parts.items():
-        yield from texts(part.names + part.texts, _LENT, via)
+        add(part.names + part.texts, _LENT, via)
     for via, other in thing.mentions:
         claimant = claims[via].claimant
-        yield from texts([at for at in other.names if claims[at].claimant == claimant], _LENT, via)
+        add([at for at in other.names if claims[at].claimant == claimant], _LENT, via)
+    return texts
 
 
 def _postings(
@@ -125,28 +123,30 @@ def _postings(
 ) -> list[tuple[str, int, int]]:
     """Weigh the stems by BM25 over all the texts, plus BM25 over the name that has them."""
     occurrences: list[str] = []
-    counted: dict[Value, int] = defaultdict(int)  # a text that the page repeats counts once
+    counted: dict[str, int] = {}  # a text that the page repeats counts once
     in_name: dict[str, float] = {}
     masks: dict[str, int] = {}
     for number, field in enumerate(fields):
-        in_field: set[str] = set()
-        for value, _, _, halves, is_name in field:
-            stems = stems_in(value.text, language, stop_words=is_name)
-            in_field.update(stems)
-            if halves > counted[value]:
-                occurrences += stems * (halves - counted[value])
-                counted[value] = halves
+        bit = 1 << number
+        for (_, text), _, _, halves, is_name in field:
+            stems = stems_in(text, language, stop_words=is_name)
+            for stem in stems:
+                masks[stem] = masks[stem] | bit if stem in masks else bit
+            if (more := halves - counted.get(text, 0)) > 0:
+                occurrences += stems * more
+                counted[text] = halves
             if is_name:
                 weight = _NAME_WEIGHT * _saturated(1, len(stems) / _USUAL_NAME_LENGTH)
-                in_name |= {stem: weight for stem in stems if weight > in_name.get(stem, 0)}
-        bit = 1 << number
-        for stem in in_field:
-            masks[stem] = masks.get(stem, 0) | bit
+                for stem in stems:
+                    in_name[stem] = max(weight, in_name[stem]) if stem in in_name else weight
     counts = Counter(occurrences)
     length, scale = len(occurrences) / _OWN / _USUAL_LENGTH, prominence.value * WEIGHT_UNIT
     by_count = {n: _saturated(n / _OWN, length) for n in {0, *counts.values()}}
+    weights = {n: int(scale * saturated) + 1 for n, saturated in by_count.items()}
     return [
-        (stem, int(scale * (by_count[counts.get(stem, 0)] + in_name.get(stem, 0))) + 1, mask)
+        (stem, int(scale * (by_count[counts[stem]] + in_name[stem])) + 1, mask)
+        if stem in in_name
+        else (stem, weights[counts[stem]], mask)
         for stem, mask in masks.items()
     ]
 

@@ -11,6 +11,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import lru_cache
 from typing import NamedTuple
 
 from kb.indexing.roles import OPEN_GRAPH, NodeRole, is_naming, role_of
@@ -21,6 +22,7 @@ _MOST_PAGE_NODES = 4  # a document that describes more web pages is a list of th
 _MOST_HOLDERS = 8  # to which one part lends its words
 _SUBSTANTIAL = 4  # relations that a node without a key needs to be a thing among its like
 _LIKE_THE_TITLE = 0.6  # the share of a name's words that the title must have
+_UNTYPED = NodeRole.UNTYPED
 _TITLE_BREAK = re.compile(r"\s[-–—·•:»]+\s|\|")
 _IDENTIFYING = re.compile("sku|mpn|isbn|gtin.*|identifier|productID").fullmatch
 
@@ -42,24 +44,21 @@ class Prominence(Enum):
     """What sites repeat around their subjects: the site itself, its publisher, its menus."""
 
 
-@dataclass(eq=False, slots=True)
 class PageNode:
     """All that a page claims of one key. A claim is given by its position in the page's claims."""
 
-    key: Value
-    role: NodeRole = NodeRole.UNTYPED
-    categories: set[Term] = field(default_factory=set)
-    relations: set[Term] = field(default_factory=set)
-    names: list[int] = field(default_factory=list)
-    texts: list[int] = field(default_factory=list)
-    """The claims that have a text and are not names."""
-    others: list[int] = field(default_factory=list)
-    links: list[tuple[int, "PageNode"]] = field(default_factory=list)
-    holders: list[tuple[Term, "PageNode"]] = field(default_factory=list)
-
-    @property
-    def is_blank(self) -> bool:
-        return self.key.text.startswith("_:")
+    def __init__(self, key: Value) -> None:
+        self.key = key
+        self.is_blank = key.text.startswith("_:")
+        self.role = _UNTYPED
+        self.categories: set[Term] = set()
+        self.relations: set[Term] = set()
+        self.names: list[int] = []
+        self.texts: list[int] = []
+        """The claims that have a text and are not names."""
+        self.others: list[int] = []
+        self.links: list[tuple[int, PageNode]] = []
+        self.holders: list[tuple[Term, PageNode]] = []
 
 
 @dataclass(slots=True)
@@ -81,8 +80,7 @@ def outline(claims: Sequence[Claim], heading: PageHeading) -> list[OutlinedThing
 def _nodes_of(claims: Sequence[Claim]) -> list[PageNode]:
     nodes: dict[Value, PageNode] = {}
     key, text = Kind.KEY, Kind.TEXT
-    for at, claim in enumerate(claims):
-        term, args = claim.term, claim.args
+    for at, (term, args, _, _, _, _, _) in enumerate(claims):
         if not args or args[0][0] is not key:
             continue
         node = nodes.get(args[0]) or nodes.setdefault(args[0], PageNode(args[0]))
@@ -318,6 +316,7 @@ class _Outliner:
         return _words(next(self._names(node), ""))
 
 
+@lru_cache(maxsize=256)  # one page asks for a name's words several times
 def _words(name: str) -> tuple[str, ...]:
     return tuple(words_in(without_markup(name)))
 

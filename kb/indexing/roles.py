@@ -45,6 +45,7 @@ ROOTS = {
 """The categories of schema.org that have each role. schema_org.toml lists all that are below."""
 
 
+@lru_cache(maxsize=4096)
 def role_of(category: Term) -> NodeRole:
     if category.ontology != SCHEMA_ORG:
         return NodeRole.OTHER

@@ -4,7 +4,7 @@ import html
 import re
 import unicodedata
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain
 
 DEFAULT_LANGUAGE = "en"
@@ -36,6 +36,7 @@ _UNSPACED = (
 )
 _INDIC = "\u0900-\u0963\u0966-\u0dff"  # \w lacks their vowel signs
 _WORD = re.compile(rf"([{_UNSPACED}]+)|((?:[^\W_{_UNSPACED}]|[{_INDIC}])+)")
+_ASCII_WORD = re.compile(rf"([a-z0-9]{{1,{_LONGEST_WORD}}})[a-z0-9]*")
 is_unspaced = re.compile(f"[{_UNSPACED}]").match
 
 
@@ -64,6 +65,8 @@ def words_in(text: str) -> list[str]:
     >>> words_in("Stir-fried 麻婆豆腐!")
     ['stir', 'fried', '麻婆', '婆豆', '豆腐']
     """
+    if text.isascii():
+        return _ASCII_WORD.findall(text.lower())
     words = []
     for run, word in _WORD.findall(fold(text)):
         if word:
@@ -73,6 +76,7 @@ def words_in(text: str) -> list[str]:
     return words
 
 
+@lru_cache(maxsize=256)
 def index_language(tag: str) -> str:
     """The language under which a text with this BCP 47 tag is indexed.
 

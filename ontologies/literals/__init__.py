@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 from urllib.parse import urljoin
 
@@ -77,6 +77,9 @@ _NARROW_NOTATIONS: dict[str, _Notation] = {
 # What programs write for no date: the zero of .NET, SQL Server and spreadsheets.
 _PLACEHOLDER = re.compile(r"0001-|(?:1753-01-01|1899-12-30|1900-01-01)T00:00:00Z?$")
 _LONGEST_NOTATION = 400
+_LONGEST_REMEMBERED = 40
+_TEXT = Kind.TEXT
+_new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
 _ENTITY = re.compile(r"&#?\w{1,32};")
 _WHITE_SPACE = re.compile(r"[ \t\r\n]{2,}")
 _URL = re.compile(r"(?:https?://|\.{0,2}/)\S+", re.IGNORECASE)
@@ -110,6 +113,18 @@ def read_object(
     "4.80"
     <https://schema.org/InStock>
     """
+    spelt, datatype, tag = written
+    expected = expectation(term)
+    if not datatype and expected is not None and not (expected.takes or expected.members):
+        text = values.storable(_tidy(spelt))
+        spelling = Spelling(values.storable(spelt), "", tag) if tag or text != spelt else None
+        return _new(Reading, (_new(Value, (_TEXT, text)), spelling, ""))
+    if len(spelt) <= _LONGEST_REMEMBERED and datatype != "@id" and spelt[:1].isalnum():
+        return _remembered_reading(term, written, "", language, is_markup)  # no link needs `base`
+    return _reading(term, written, base, language, is_markup)
+
+
+def _reading(term: Term, written: Spelling, base: str, language: str, is_markup: bool) -> Reading:
     warning = ""
     spelt, datatype, tag = written
     expected = expectation(term)
@@ -132,6 +147,10 @@ def read_object(
     if value.text == spelt and not tag and datatype == _datatype_of(value):
         return Reading(value, None, warning)
     return Reading(value, Spelling(values.storable(spelt), datatype, tag), warning)
+
+
+# Pages have many short values in common, such as "PT30M", "4.5" and "InStock".
+_remembered_reading = lru_cache(maxsize=8192)(_reading)
 
 
 def spelling_of(value: Value) -> Spelling:

@@ -4,7 +4,6 @@ A claim is stored once however often its list has it, and remembers its places.
 """
 
 import sys
-from collections import Counter
 from collections.abc import Collection, Iterable
 from operator import itemgetter
 from typing import TypeVar
@@ -17,17 +16,17 @@ _T = TypeVar("_T")
 
 def with_places(claims: Iterable[Claim]) -> list[Claim]:
     """A page's claims, which come in its order: each once, and with its places if in a list."""
-    lengths: Counter[object] = Counter()
+    lengths: dict[object, int] = {}
     places: dict[Claim, list[int]] = {}
     for claim in claims:
         own = places.setdefault(claim, [])
-        if len(claim.args) == 2 and IMPLIED not in claim.spellings:
-            name = claim.term, claim.args[0]
-            own.append(lengths[name])
-            lengths[name] += 1
+        term, args, _, _, spellings, _, _ = claim
+        if len(args) == 2 and not (spellings and IMPLIED in spellings):
+            own.append(place := lengths.get(name := (term, args[0]), 0))
+            lengths[name] = place + 1
     return [
-        claim._replace(places=tuple(own))
-        if own and lengths[claim.term, claim.args[0]] > 1
+        Claim._make((*claim[:-1], tuple(own)))
+        if own and (own[-1] or lengths[claim.term, claim.args[0]] > 1)
         else claim
         for claim, own in places.items()
     ]

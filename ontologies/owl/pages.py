@@ -8,7 +8,7 @@ from pathlib import Path
 from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat
 
 from ontologies.common.gc import relaxed_gc
-from ontologies.common.limits import Limits
+from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import (
     Claim,
@@ -23,7 +23,7 @@ from ontologies.model import (
 )
 from ontologies.owl.facts import DEFINING_TERMS, FactFilter, only_declares
 from ontologies.owl.ontology import ontology_of
-from ontologies.rdf.claims import BlankLabels, claims_of
+from ontologies.rdf.claims import BlankLabels, Triple, claims_of, claims_of_triples
 from ontologies.rdf.documents import Document, open_file, open_source
 from ontologies.rdf.graph import RdfGraph
 from ontologies.rdf.identity import home_namespace
@@ -32,6 +32,7 @@ from ontologies.rdf.parsing import quads_of
 
 _BATCH = 20_000
 _HEADER_TRIPLES = 100
+_LARGEST_DATA_PAGE = 4 * MIB  # a larger one may have a value that is too long for the parser
 _MOST_USES = 1000
 _ONTOLOGY = NamedNode(OWL + "Ontology")
 _IMPORTS = NamedNode(OWL + "imports")
@@ -85,6 +86,21 @@ def page_of(quads: Iterable[Quad], source: Source, limits: Limits = Limits()) ->
 
     batches = _batches(page, iter(graph), define, False, source.language)
     page.claims = list(chain.from_iterable(batches))
+    return page
+
+
+def page_of_data(triples: list[Triple], source: Source) -> Page | None:
+    """Like `page_of`, but faster. None unless the triples are only data, of moderate size."""
+    page = Page(source.url)
+    if len(triples) >= _BATCH or len(source.content) > _LARGEST_DATA_PAGE:
+        return None
+    page.claims = claims_of_triples(triples, page.url, page.diagnostics, source.language)
+    terms = set(map(attrgetter("term"), page.claims))
+    if _IMPORTS_TERM in terms or not (
+        terms.isdisjoint(DEFINING_TERMS) and terms.isdisjoint(_MAPPINGS)
+    ):
+        return None
+    _note_uses(page, (), terms)
     return page
 
 
@@ -187,7 +203,8 @@ def _imports(iris: Iterable[str]) -> tuple[str, ...]:
 def _note_uses(page: Page, imports: tuple[str, ...], terms: set[Term]) -> None:
     known = {use.id.rstrip("/#") for use in page.uses}
     known |= {home_namespace(ontology).rstrip("/#") for ontology in page.ontologies}
-    namespaces = sorted({term.ontology for term in terms if term.is_rdf} - BUILT_IN)
+    examples = {term.ontology: term for term in terms}
+    namespaces = sorted({iri for iri, term in examples.items() if term.is_rdf} - BUILT_IN)
     namespaces = [iri for iri in namespaces if iri.partition(":")[2]]  # not an undeclared prefix
     for iri in (*imports, *(each for each in namespaces if each not in _MAPPING_NAMESPACES)):
         if iri.rstrip("/#") not in known and len(page.uses) < _MOST_USES:

@@ -1,9 +1,9 @@
-"""The one conversion from triples to claims. Every triple that is loaded passes through here."""
+"""From triples to claims: those of a parser, and those that the readers of pages hold as text."""
 
 import hashlib
 import re
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
@@ -18,11 +18,15 @@ from ontologies.rdf.reporting import Warnings
 _REMEMBERED = 10_000
 _STRING = NamedNode(XSD + "string")
 _LANGUAGE_TAGGED = (RDF + "langString", RDF + "dirLangString")
+_PLAIN = (_STRING.value, *_LANGUAGE_TAGGED)
 _is_random_label = re.compile("[0-9a-f]{25,32}").fullmatch
 
 _is_iri = re.compile(r'[A-Za-z][\w+.-]*:[^\x00-\x20<>"]*').fullmatch
 _is_its_own_key = re.compile(r"https?://(?!(?i:(?:www\.)?schema\.org))[!#-;=?-~]*").fullmatch
 _new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
+
+Triple = tuple[str, str, str | Spelling]
+"""Each node is an IRI, or a label that starts with "_:"."""
 
 _Argument = tuple[Value, Spelling | None]
 _Name = tuple[Term, str, bool, bool, bool]
@@ -95,6 +99,55 @@ def claims_of(
     yield from measured.implied()
 
 
+def claims_of_triples(
+    triples: Iterable[Triple], url: str, diagnostics: list[Diagnostic], language: str
+) -> list[Claim]:
+    """What `claims_of` gives for the same triples, without the cost of making a parser's terms."""
+    warnings = Warnings(url, diagnostics)
+    nodes = _Nodes(url, warnings, language)
+    measured = MeasuredNodes(language, partial(warnings.add, "unreadable-value"))
+    known_key, new, text = nodes.keys.get, _new, Kind.TEXT
+    claims: list[Claim] = []
+    args: tuple[Value, ...]
+    spellings: tuple[Spelling | None, ...]
+    for about, predicate, node in triples:
+        subject, subject_spelling = known_key(about) or nodes.written_key(about)
+        term, written_as, is_type, is_read, measures = _name(predicate)
+        spelling = None
+        if not isinstance(node, str):
+            written, datatype, _ = node
+            if datatype:
+                node = new(Spelling, (written, "" if datatype in _PLAIN else datatype, ""))
+            if is_read or node[1] or node[2] or "\0" in written:
+                value, spelling = nodes.read(term, node)
+            else:
+                value = new(Value, (text, written))
+            args = (subject, value)
+        elif is_type and node[0] != "_":
+            term, written_as, _, _, _ = _name(node)
+            args = (subject,)
+        else:
+            value, spelling = known_key(node) or nodes.written_key(node)
+            if is_read and node[0] != "_":
+                value, spelling = nodes.read(term, new(Spelling, (node, "@id", "")))
+            args = (subject, value)
+        is_spelt = spelling or subject_spelling
+        spellings = (subject_spelling, spelling)[: len(args)] if is_spelt else ()
+        claims.append(claim := new(Claim, (term, args, "", (), spellings, written_as, ())))
+        if measures:
+            claims += measured.add(claim)
+    claims += measured.implied()
+    return claims
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _name(written: str) -> _Name:
+    iri = values.storable(written)
+    term = term_for(iri)
+    is_read = expectation(term) is not None
+    return term, "" if iri == term.iri else iri, iri == TYPE, is_read, concerns_measures(term)
+
+
 class _Nodes:
     """What one document's nodes stand for. Remembers the latest, since most come again."""
 
@@ -110,11 +163,7 @@ class _Nodes:
     def name(self, node: NamedNode) -> _Name:
         if len(self.names) > _REMEMBERED:
             self.names.clear()
-        iri = values.storable(node.value)
-        term = term_for(iri)
-        is_read = expectation(term) is not None
-        name = term, "" if iri == term.iri else iri, iri == TYPE, is_read, concerns_measures(term)
-        self.names[node] = name
+        name = self.names[node] = _name(node.value)
         return name
 
     def key(self, node: object) -> _Argument:
@@ -127,11 +176,22 @@ class _Nodes:
         self.keys[node] = argument
         return argument
 
+    def written_key(self, node: str) -> _Argument:
+        """`key`, for a node of a `Triple`."""
+        if node[0] == "_":
+            argument: _Argument = _new(Value, (Kind.KEY, f"_:{self._scope}-{node[2:]}")), None
+        elif _is_its_own_key(node):
+            argument = _new(Value, (Kind.KEY, node)), None
+        else:
+            argument = self._iri_key(node)
+        self.keys[node] = argument
+        return argument
+
     def read(self, term: Term, written: Spelling) -> _Argument:
-        reading = read_object(term, written, self._url, self._language)
-        if reading.warning:
-            self._warnings.add("unreadable-value", reading.warning)
-        return reading.value, reading.spelling
+        value, spelling, warning = read_object(term, written, self._url, self._language)
+        if warning:
+            self._warnings.add("unreadable-value", warning)
+        return value, spelling
 
     def _unusual_key(self, node: object) -> _Argument:
         if isinstance(node, BlankNode):
@@ -140,7 +200,10 @@ class _Nodes:
             message = f"the quoted triple {str(node)[:200]} is kept as text"
             self._warnings.add("triple-term", message)
             return values.text(str(node)), None
-        iri = values.storable(node.value)
+        return self._iri_key(node.value)
+
+    def _iri_key(self, written: str) -> _Argument:
+        iri = values.storable(written)
         if not _is_iri(iri):
             message = f"<{iri[:200]}> is not an absolute IRI, and is kept as written"
             self._warnings.add("invalid-iri", message)

@@ -2,7 +2,7 @@ from importlib.resources import files
 
 import pytest
 
-from ontologies.literals import XSD, read_object, spelling_of
+from ontologies.literals import XSD, read_object, read_typed, spelling_of
 from ontologies.model import Spelling, term_for
 from ontologies.model.values import date, duration, key, number, text, truth
 from tests.support.schema_org_facts import derive
@@ -159,3 +159,12 @@ def test_a_value_reads_back_from_its_own_spelling(value):
 def test_the_table_holds_what_schema_org_says(shared):
     shipped = files("ontologies.literals").joinpath("schema_org.toml").read_text()
     assert shipped == derive(shared / "data/schemaorg/30.0")
+
+
+@pytest.mark.parametrize("digits", [20, 30, 90])
+@pytest.mark.parametrize("unit", ["years", "h", "min"])
+def test_an_absurdly_long_duration_stays_text(digits, unit):
+    written = f"{'9' * digits} {unit}"
+    assert read_typed(written) is None
+    cook_time = term_for("https://schema.org/cookTime")
+    assert read_object(cook_time, Spelling(written)).value == text(written)

@@ -102,7 +102,7 @@ def duration(text: str, language: str = "") -> Value:
     if rest:
         raise ValueError(f"{text!r} is not a duration")
     seconds = sum(numbers.amount(numeral, language) * _SECONDS[unit] for numeral, unit in parts)
-    return values.duration(f"PT{round(seconds, 3):f}S")
+    return values.duration(f"PT{seconds:.3f}S")
 
 
 def cooking_time(text: str, language: str = "") -> Value:
@@ -207,7 +207,7 @@ def unit_symbol(name: str, language: str = "") -> str | None:
 def measure(amount: Decimal, unit: str) -> Value:
     """The duration or quantity for an amount of the unit with this symbol."""
     if unit in _SECONDS:
-        return values.duration(f"PT{round(amount * _SECONDS[unit], 3):f}S")
+        return values.duration(f"PT{amount * _SECONDS[unit]:.3f}S")
     return values.quantity(amount, unit)
 
 
