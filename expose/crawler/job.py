@@ -129,7 +129,7 @@ class FetchResult:
         if page := self.page:
             weight += len(list(page.claims)) + len(page.unresolved) + len(page.wrapped)
         if isinstance(page, EncodedPage):
-            weight += sum(len(chunk.texts) for chunk in page.chunks)
+            weight += page.encoded_claims
         return weight
 
 

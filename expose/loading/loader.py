@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +32,7 @@ _BATCH_BYTES = 8 * MIB
 _STREAMED_BYTES = 64 * MIB
 _BYTES_A_TRIPLE, _BYTES_A_CLAIM_ON_A_PAGE = 100, 2000
 _RECENT_CONTEXTS = 8
+_MEASURED_PAGES = 50
 
 Report = Callable[[Diagnostic], None]
 Sampled = tuple[File, Sample]
@@ -88,8 +90,10 @@ def load_paths(
     loader = Loader(database, limits, fetch, report)
     files = loader.find(paths, base)
     before_replacing(database, files, limits)
-    with in_bulk(database, files):
-        loader.load(batches(entry for file in files for entry in loader.entries(*file)))
+    all_batches = batches(entry for file in files for entry in loader.entries(*file))
+    first = list(islice(all_batches, 1))
+    with closing(loader), in_bulk(database, files, loader.bytes_a_claim(chain(*first))):
+        loader.load(chain(first, all_batches))
     return loader.summary
 
 
@@ -106,9 +110,11 @@ def before_replacing(database: Database, files: Iterable[Sampled], limits: Limit
 
 
 @contextmanager
-def in_bulk(database: Database, files: Iterable[Sampled]) -> Iterator[None]:
+def in_bulk(
+    database: Database, files: Iterable[Sampled], bytes_a_claim: int = _BYTES_A_CLAIM_ON_A_PAGE
+) -> Iterator[None]:
     """`store.bulk_load`, outlasting a restart of PostgreSQL at either end."""
-    claims = sum(_expected_claims(start) for _, start in files)
+    claims = sum(_expected_claims(start, bytes_a_claim) for _, start in files)
     with ExitStack() as stack:
         retry.while_unavailable(lambda: stack.enter_context(store.bulk_load(database, claims)))
         yield
@@ -130,9 +136,9 @@ def missing_ontologies(database: Database, uses: Collection[Use]) -> list[Use]:
     return missing
 
 
-def _expected_claims(start: Sample) -> int:
+def _expected_claims(start: Sample, bytes_a_claim: int) -> int:
     is_rdf = start.syntax in (Syntax.RDF, Syntax.JSON_LD)
-    return start.size // (_BYTES_A_TRIPLE if is_rdf else _BYTES_A_CLAIM_ON_A_PAGE)
+    return start.size // (_BYTES_A_TRIPLE if is_rdf else bytes_a_claim)
 
 
 def _is_streamed(entry: LoadEntry) -> bool:
@@ -199,20 +205,34 @@ class Loader:
         except (OSError, InputError) as error:
             self._fail(error)
 
+    def bytes_a_claim(self, entries: Iterable[LoadEntry]) -> int:
+        """How dense the markup of the first pages is, which varies a hundredfold between sites.
+
+        What the workers read for this is kept for `load`.
+        """
+        pages = [entry for entry in entries if not isinstance(entry.content, Path)]
+        changed = retry.while_unavailable(partial(self._look_up, pages)).changed if pages else []
+        self._read_ahead(changed)
+        readings = [self._ahead[entry.url, entry.digest] for entry in changed[:_MEASURED_PAGES]]
+        claims = sum(each.result().page.encoded_claims for each in readings if not each.exception())
+        size = sum(entry.size for entry in changed[:_MEASURED_PAGES])
+        return max(size // claims, 1) if claims else _BYTES_A_CLAIM_ON_A_PAGE
+
     def load(self, all_batches: Iterable[Sequence[LoadEntry]]) -> None:
         """Store each batch while the workers read the next."""
         waiting: Sequence[LoadEntry] = ()
-        try:
-            for batch in all_batches:
-                self._read_ahead(retry.while_unavailable(partial(self._look_up, batch)).changed)
-                if waiting:
-                    self._save_batch(waiting)
-                waiting = batch
+        for batch in all_batches:
+            self._read_ahead(retry.while_unavailable(partial(self._look_up, batch)).changed)
             if waiting:
                 self._save_batch(waiting)
-        finally:
-            while self._ahead:
-                self._ahead.popitem()[1].cancel()
+            waiting = batch
+        if waiting:
+            self._save_batch(waiting)
+
+    def close(self) -> None:
+        """Call off the reading that an interrupted load has asked for."""
+        while self._ahead:
+            self._ahead.popitem()[1].cancel()
 
     def _save_batch(self, batch: Sequence[LoadEntry]) -> None:
         # A stream of claims is used up by an attempt, so another begins with reading.
@@ -289,9 +309,10 @@ class Loader:
     def _read(self, entry: LoadEntry) -> Page | Diagnostic:
         try:
             if isinstance(entry.content, Path) and _is_streamed(entry):
-                page, missing = ReadEntry(read_rdf_file(entry.content, entry.url, self._limits), [])
+                page, is_whole = read_rdf_file(entry.content, entry.url, self._limits), True
             else:
                 page, missing = self._with_contexts(entry)
+                is_whole = not missing
         except InputError as error:
             return replace(error.diagnostic, url=entry.url)
         except DatabaseUnavailable:
@@ -300,7 +321,7 @@ class Loader:
             message = f"the reader failed on it: {type(error).__name__}: {error}"
             return Diagnostic("error", "reader-failed", message[:300], entry.url)
         page.fetched = entry.fetched
-        page.digest = b"" if missing else entry.digest
+        page.digest = entry.digest if is_whole else b""
         return page
 
     def _with_contexts(self, entry: LoadEntry) -> ReadEntry:

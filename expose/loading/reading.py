@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 from expose.readers import read_document
 from expose.readers.syntaxes import Syntax, syntax_of
-from kb.store.encoding import encode_page
+from kb.store.encoding import EncodedPage, encode_page
 from ontologies.common.limits import Limits
-from ontologies.model import Page, Source
+from ontologies.model import Source
 from ontologies.owl.pages import read_rdf_file
 
 _UNLIMITED = 2**62
 
 
 class ReadEntry(NamedTuple):
-    page: Page
+    page: EncodedPage
     missing_contexts: list[str]
 
 

@@ -25,6 +25,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from ontologies.common.gc import relaxed_gc
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import InputError, ShoehornError
 
@@ -252,8 +253,8 @@ def _serve(channel: socket.socket, lifeline: int) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
     fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)  # SIGIO, when the parent's end closes
-    gc.disable()
-    with suppress(EOFError, ConnectionError):
+
+    with relaxed_gc, suppress(EOFError, ConnectionError):
         while True:
             _send(channel, [_outcome(read, seconds) for read, seconds in _receive(channel)])
 

@@ -62,6 +62,10 @@ class EncodedPage(Page):
 
     chunks: list[EncodedChunk] = field(default_factory=list)
 
+    @property
+    def encoded_claims(self) -> int:
+        return sum(sum(chunk.counts) for chunk in self.chunks)
+
 
 def encode_page(page: Page, *, keep_claims: bool = False) -> EncodedPage:
     """The page, ready to be stored. Without `keep_claims`, it is cheap to pickle."""
