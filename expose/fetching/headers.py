@@ -36,7 +36,7 @@ class TolerantConnector(aiohttp.TCPConnector):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._factory = partial[ResponseHandler](_OneLength, loop=self._loop)
+        self._factory = partial[Any](_OneLength, loop=self._loop)
 
 
 class _OneLength(ResponseHandler):

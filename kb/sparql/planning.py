@@ -288,10 +288,11 @@ class SparqlPlanner:
         graph = graphs.variable if graphs else ""
         if path.operator != "+" and isinstance(start, str) and isinstance(end, str):
             # An empty path joins any node to itself, but only those of a neighbour will be kept.
+            ends: dict[object, str] = {start: EDGE[0], end: EDGE[0]}
             sides = [
-                triple._make(EDGE[0] if slot in (start, end) else slot for slot in triple)
-                for triple in beside
-                if start in triple or end in triple
+                TriplePattern(ends.get(s, s), ends.get(v, v), ends.get(o, o))
+                for s, v, o in beside
+                if ends.keys() & {s, v, o}
             ][:1]
             verb, other = self._hidden(), self._hidden()
             sides = sides or [

@@ -105,7 +105,10 @@ def scope() -> Scope:
         given.get("versions") or Scope().versions,
         given.get("inference") or Scope().inference,
         given.get("with_extensions", "").lower() not in ("", "0", "false", "no", "off"),
-        *map(several, ("site", "exclude_site", "claimant", "exclude_claimant")),
+        several("site"),
+        several("exclude_site"),
+        several("claimant"),
+        several("exclude_claimant"),
         identity=given.get("identity") or default_identity(),
     )
 

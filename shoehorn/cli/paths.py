@@ -54,7 +54,8 @@ def paths(
 
     scope = scope_of(
         *(perspective, versions, inference, with_extensions),
-        *(site, exclude_site, claimant, exclude_claimant, identity),
+        *(site, exclude_site, claimant, exclude_claimant),
+        identity=identity,
     )
     wording = PathQueryText(source, via, product, input, output)
     with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:

@@ -65,7 +65,8 @@ def query(
     text = _query_text(text, file)
     scope = scope_of(
         *(perspective, versions, inference, with_extensions),
-        *(site, exclude_site, claimant, exclude_claimant, identity),
+        *(site, exclude_site, claimant, exclude_claimant),
+        identity=identity,
     )
     with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
         if sparql:
@@ -190,7 +191,8 @@ def explain(
 
     scope = scope_of(
         *(perspective, versions, inference, with_extensions),
-        *(site, exclude_site, claimant, exclude_claimant, identity),
+        *(site, exclude_site, claimant, exclude_claimant),
+        identity=identity,
     )
     with options.open_engine(db, config, timeout) as engine, engine.snapshot() as snapshot:
         question = snapshot.read(atom, scope)
