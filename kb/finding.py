@@ -12,7 +12,9 @@ from kb.perspective import Scope
 from kb.questions import Interpretation, QuestionReading, interpret
 from kb.search.query_builder import among, query_of
 from kb.search.results import things
+from kb.semantic.nearest import MeaningSearch
 from kb.things import Hit, Ranking, describe, rank
+from kb.things.fusion import Nearness
 from ontologies.common.problems import ShoehornError
 from ontologies.model import values
 
@@ -61,22 +63,33 @@ def find(
     cut = (f"only the first {_LONGEST} characters count",) * (len(text) > _LONGEST)
     text = text[:_LONGEST]
     meant = meant or (Interpretation() if as_words else interpret(snapshot, scope, text))
+    meaning = MeaningSearch(snapshot, meant.reading.words if meant.reading else text)
+    nearness = meaning.similarities if meaning.is_on else None
     if meant.reading:
-        ranking = _answer(snapshot, scope, meant.reading, limit, offset)
+        ranking = _answer(snapshot, scope, meant.reading, limit, offset, nearness)
     else:
-        ranking = rank(snapshot, scope, text, limit=limit, offset=offset)
+        ranking = rank(snapshot, scope, text, limit=limit, offset=offset, nearness=nearness)
     hits = describe(snapshot, scope, ranking.scores, ranking.words, ranking.partition)
-    return FoundThings(text, scope, meant, hits, ranking, (*cut, *meant.notes, *ranking.notes))
+    hits = [replace(hit, by_meaning=hit.thing in ranking.by_meaning) for hit in hits]
+    notes = (*cut, *meant.notes, *ranking.notes, *meaning.notes)
+    return FoundThings(text, scope, meant, hits, ranking, notes)
 
 
 def _answer(
-    snapshot: Snapshot, scope: Scope, reading: QuestionReading, limit: int, offset: int
+    snapshot: Snapshot,
+    scope: Scope,
+    reading: QuestionReading,
+    limit: int,
+    offset: int,
+    nearness: Nearness | None,
 ) -> Ranking:
     """The form's results that have the words left over, in the order that was asked for."""
     under, query = reading.perspective, query_of(reading.form, reading.perspective)
     ranked = partial(rank, snapshot, scope, reading.words, within=(query, under), need="all")
     if not reading.order:
-        ranking = ranked(limit=limit, offset=offset)
+        # What is only similar is no part of a count, nor of "the cheapest".
+        nearness = None if reading.counts or reading.summary else nearness
+        ranking = ranked(limit=limit, offset=offset, nearness=nearness)
         if ranking.total or reading.counts or len(ranking.words) < 2:
             return ranking
         near = ranked(limit=limit, offset=offset, need="some")
@@ -98,4 +111,5 @@ def _hit_as_json(hit: Hit) -> dict[str, Any]:
         "relation": hit.relation.iri if hit.relation else "",
         "excerpt": "".join(hit.excerpt),
         "pages": list(hit.pages),
+        "by_meaning": hit.by_meaning,
     }

@@ -20,7 +20,7 @@ from sqlalchemy import (
     Uuid,
     text,
 )
-from sqlalchemy.dialects.postgresql import ARRAY, BYTEA, JSONB, TIMESTAMP
+from sqlalchemy.dialects.postgresql import ARRAY, BIT, BYTEA, JSONB, TIMESTAMP
 from sqlalchemy.schema import Column, ForeignKey, Identity, Index, MetaData, SchemaItem, Table
 from sqlalchemy.sql.schema import ForeignKeyConstraint, UniqueConstraint
 
@@ -239,6 +239,22 @@ posting = _table(
     _column("stem", _C_TEXT, "The stem, a space and the language."),
     Index("posting_by_stem", "stem", postgresql_include=["weight", "entry", "fields", "thing"]),
     Index("posting_by_entry", "entry"),
+)
+embedding_model = _table(
+    "embedding_model",
+    "The one model that made the embeddings. With no row, search by meaning is off.",
+    _column("name", Text, "Its name on the model hub, or its folder.", primary_key=True),
+    _column("probe", ARRAY(REAL), "Its vector for a fixed sentence, to tell it from others."),
+)
+embedding = _table(
+    "embedding",
+    "The vector of one passage of an entry. An entry with nothing to embed has one row of NULLs.",
+    _owner("entry", "entry.id", primary_key=True),
+    _column("number", SmallInteger, "The passage's place, from 0.", primary_key=True),
+    _column("thing", BigInteger, "The entry's thing, so that most searches read no entry."),
+    _column("fields", ARRAY(Integer), "The predicates of the claims that the passage holds."),
+    _column("signs", BIT(varying=True), "Whether each number is positive.", nullable=True),
+    _column("vector", BYTEA, "The numbers, as little-endian 16-bit floats.", nullable=True),
 )
 
 # Ontologies, mappings and peers

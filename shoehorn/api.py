@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from operator import attrgetter
 from pathlib import Path
@@ -90,6 +91,8 @@ class SearchHit:
     """The IRIs of the categories that pages state."""
     excerpt: str
     pages: list[str]
+    by_meaning: bool
+    """Whether it was found by its meaning, and not by the words."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -182,6 +185,7 @@ class KnowledgeBase:
             limits=self._config.limits,
             report=problems.append,
         )
+        self._embed_new_things()
         return Harvest(summary.pages, summary.claims, problems)
 
     def crawl(
@@ -193,7 +197,16 @@ class KnowledgeBase:
         problems: list[Diagnostic] = []
         config = self._config.overridden(urls, delay, max_pages)
         summary = crawl(self._database, config, Observer(report=problems.append))
+        self._embed_new_things()
         return Harvest(summary.pages, summary.claims, problems)
+
+    def _embed_new_things(self) -> None:
+        from expose.embedding import catch_up
+        from kb.semantic.model import MeaningUnavailable
+
+        with suppress(MeaningUnavailable):  # each search says what is missing
+            for _ in catch_up(self._database):
+                pass
 
     def search(self, text: str, *, limit: int = 20, **scope: Unpack[ScopeOptions]) -> SearchAnswer:
         """The things that the search box finds for some words or a plain question."""
@@ -210,6 +223,7 @@ class KnowledgeBase:
                 [category.iri for category in hit.categories],
                 "".join(hit.excerpt),
                 list(hit.pages),
+                hit.by_meaning,
             )
             for hit in found.hits
         ]
@@ -274,7 +288,11 @@ class KnowledgeBase:
         with self._engine.snapshot() as snapshot:
             question = snapshot.read(atom, scope_of(**scope))
             found = proofs.explain(snapshot, question.query, question.perspective)
-        return Explanation(found.holds, "\n".join(proofs.as_text(found)), proofs.as_json(found))
+        return Explanation(
+            found.holds,
+            "\n".join(proofs.as_text(found, question.perspective.vocabulary.ontologies)),
+            proofs.as_json(found),
+        )
 
     def paths(
         self,

@@ -39,7 +39,7 @@ def build_index_if_missing(connection: Connection, progress: Callable[[int, int]
     """
     if scalar(connection, "SELECT EXISTS (TABLE index_state)"):
         return
-    connection.execute("TRUNCATE entry, posting; INSERT INTO index_state DEFAULT VALUES")
+    connection.execute("TRUNCATE entry, posting CASCADE; INSERT INTO index_state DEFAULT VALUES")
     total = int(scalar(connection, "SELECT coalesce(sum(claims), 0) FROM predicate"))
     if not total:
         return

@@ -30,6 +30,7 @@ class WordMatch(NamedTuple):
     is_part: bool
     has_all: bool
     score: float
+    by_meaning: bool = False
 
 
 class WordMatches(NamedTuple):
@@ -70,6 +71,15 @@ class WordSearch:
             return self._best_checked(None)
         best = [WordMatch(*row[3:]) for row in rows if row[3] is not None]
         return WordMatches(best, total, with_all_words)
+
+    @property
+    def aliases(self) -> str:
+        """SQL to follow JOIN: each `alias` of a merged thing, with its `representative`."""
+        merged = self.partition.things
+        aliases = ",".join(str(key) for keys in merged for key in keys[1:])
+        firsts = ",".join(str(keys[0]) for keys in merged for _ in keys[1:])
+        pairs = f"unnest('{{{aliases}}}'::bigint[], '{{{firsts}}}'::bigint[])"
+        return f"{pairs} merged (alias, representative)"
 
     def _best_checked(self, count: int | None) -> WordMatches:
         rows = self.index.fetch(f"{self._sql()} {_BEST_FIRST}", self.params)
@@ -171,11 +181,8 @@ class WordSearch:
             )
         )
         thing = "thing"
-        if merged := self.partition.things:
-            aliases = ",".join(str(key) for keys in merged for key in keys[1:])
-            firsts = ",".join(str(keys[0]) for keys in merged for _ in keys[1:])
-            pairs = f"unnest('{{{aliases}}}'::bigint[], '{{{firsts}}}'::bigint[])"
-            source += f" LEFT JOIN {pairs} merged (alias, representative) ON alias = thing"
+        if self.partition.things:
+            source += f" LEFT JOIN {self.aliases} ON alias = thing"
             thing = "coalesce(representative, thing)"
         written = ["min(thing) AS written"] * bool(self.selected)
         best = [f"max(weight) FILTER (WHERE word = {n}) AS w{n}" for n in range(len(words))]

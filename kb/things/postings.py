@@ -44,6 +44,10 @@ class IndexReader:
         """A condition that the perspective sees the predicate with this id."""
         return f"{predicate} + 0 = ANY ({self._seen})" if self._seen else "true"
 
+    def sees_all(self, predicates: str) -> str:
+        """A condition that the perspective sees every predicate in this array of ids."""
+        return f"{predicates} <@ {self._seen}" if self._seen else "true"
+
     def same_things(self, ids: Sequence[int]) -> Partition:
         """Which of the keys with these ids name one thing with others."""
         if not ids or self._scope.identity is Identity.KEYS:

@@ -11,6 +11,7 @@ from kb.indexing.words import fold
 from kb.perspective import Perspective, Scope
 from kb.query import Query
 from kb.store.values import find_values
+from kb.things.fusion import POOL, Nearness, fuse
 from kb.things.matching import Need, WordMatch, WordMatches, WordSearch
 from kb.things.postings import IndexReader
 from kb.things.request import MOST_WORDS, WordRequest, parse_request
@@ -39,6 +40,8 @@ class Ranking:
     notes: tuple[str, ...] = ()
     partition: Partition | None = None
     """Which keys name one of these things, if that was looked up."""
+    by_meaning: frozenset[Value] = frozenset()
+    """The things that lack the words that were needed, and were found by their meaning."""
 
 
 def rank(
@@ -50,8 +53,12 @@ def rank(
     need: Need = "some",
     limit: int | None = 20,
     offset: int = 0,
+    nearness: Nearness | None = None,
 ) -> Ranking:
-    """The things that have these words, among the answers to a query of one column if given."""
+    """The things that have these words, among the answers to a query of one column if given.
+
+    With `nearness`, things of a similar meaning follow those that have all the words.
+    """
     index, request = IndexReader(snapshot, scope), parse_request(words)
     if not (request.wishes or within):
         advice = "give a word to find, not only words to exclude"
@@ -60,13 +67,20 @@ def rank(
     rarities = {word: _rarity(count, index.entries) for word, count in frequencies.items()}
     search = WordSearch(index, request, rarities, need if request.wishes else "none")
     end, partition = None if limit is None else offset + limit, None
+    # What is quoted is meant to the letter.
+    if not request.wishes or any(wish.is_required for wish in request.wishes):
+        nearness = None
+    count = max(end, POOL) if nearness and end is not None else end
     if within:
         selected, params = snapshot.ids(*within)
         if request.words:  # the query gives representatives, and any of their keys may have words
             search = replace(search, partition=(partition := snapshot.same_things(within[1])))
-        matches = replace(search, selected=selected, params=params).best(end)
+        search = replace(search, selected=selected, params=params)
+        matches = search.best(count)
     else:
-        matches, partition = _best_merged(search, end)
+        matches, partition = _best_merged(search, count)
+    if nearness and matches.with_all_words < POOL:
+        matches, partition = fuse(search, matches, nearness, unknown)
     shown = matches.best[offset:end]
     keys = find_values(snapshot.connection, [match.member for match in shown])
     return Ranking(
@@ -77,6 +91,7 @@ def rank(
         spelling=_respelt(index, words, unknown),
         notes=tuple(notes),
         partition=partition,
+        by_meaning=frozenset(keys[m.member] for m in shown if m.by_meaning and m.member in keys),
     )
 
 

@@ -106,6 +106,15 @@ def parse_request(text: str) -> WordRequest:
     return WordRequest(tuple(dict.fromkeys(kept or wishes)), tuple(excluded), tuple(ignored))
 
 
+def without_exclusions(text: str) -> str:
+    """The text without what it excludes.
+
+    >>> without_exclusions('a stir-fry -ham -"olive oil" for two')
+    'a stir-fry for two'
+    """
+    return " ".join(token[0] for token in _TOKEN.finditer(text) if not token[1])
+
+
 def _tokens(text: str) -> Iterator[tuple[str, bool, Phrase]]:
     """Each phrase, after its sign ("-", "or" or none) and whether it is quoted."""
     found = [

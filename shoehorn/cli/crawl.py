@@ -15,6 +15,7 @@ import typer
 from ontologies.common.problems import Diagnostic, InputError, ShoehornError
 from ontologies.model.wording import counted
 from shoehorn.cli import terminal
+from shoehorn.cli.embed import embed_new_things
 from shoehorn.cli.options import DEFAULT_DB, Cluster, Config, Db
 
 if TYPE_CHECKING:
@@ -74,9 +75,10 @@ def crawl(
         except KeyboardInterrupt:
             # A second Ctrl-C must not wait for a write that is held up. It is as safe as a kill.
             os._exit(_INTERRUPTED)
-    show_summary(summary)
-    if summary.failure:
-        raise ShoehornError(summary.failure)
+        show_summary(summary)
+        if summary.failure:
+            raise ShoehornError(summary.failure)
+        embed_new_things(database)
     fresh = summary.counts["read"] == summary.pages and not summary.sites
     if fresh and not (summary.claims or summary.ontologies or summary.problems["nothing-found"]):
         terminal.show(_NO_MARKUP)

@@ -13,6 +13,7 @@ from ontologies.model import SCHEMA_ORG, Ontology, Use
 from ontologies.model.wording import counted
 from shoehorn.cli import terminal
 from shoehorn.cli.documents import checked_base
+from shoehorn.cli.embed import embed_new_things
 from shoehorn.cli.options import DEFAULT_DB, Cluster, Config, Db
 
 if TYPE_CHECKING:
@@ -70,8 +71,9 @@ def load(
             with database.reading() as connection:
                 declared = declared_namespaces(connection, load_catalog(connection))
             missing = [use for use in missing if use.id not in declared]
-    terminal.say(_described(summary))
-    _say_missing(missing, fetch)
+        terminal.say(_described(summary))
+        _say_missing(missing, fetch)
+        embed_new_things(database)
     if not summary.pages and not summary.unchanged:
         raise ShoehornError("nothing was loaded")
 

@@ -78,8 +78,13 @@ def _show_table(found: "FoundThings") -> None:
     def brief(name: str) -> str:
         return name if len(name) <= _WIDEST_NAME else name[: _WIDEST_NAME - 1] + "…"
 
-    rows = ([brief(h.name) or h.thing.text, h.kind, "".join(h.pages[:1])] for h in found.hits)
-    shown = terminal.show_table(["name", "categories", "page"], rows)
+    header = ["name", "categories", "page"]
+    rows = [[brief(h.name) or h.thing.text, h.kind, "".join(h.pages[:1])] for h in found.hits]
+    if found.ranking.by_meaning:
+        header.append("found")
+        for row, hit in zip(rows, found.hits, strict=True):
+            row.append("by meaning" if hit.by_meaning else "by words")
+    shown = terminal.show_table(header, rows)
     ranking = found.ranking
     count = "at least " * ranking.truncated + counted(ranking.total, "thing")
     partly = f", {ranking.with_all_words:,} with all the words"

@@ -51,6 +51,7 @@ def serve(
     """Serve the search pages and the HTTP API, until Ctrl-C."""
     import search_ui
     from expose.config import read_config
+    from expose.embedding import embedding_in_background
     from kb.database import Database
 
     if urls and not crawl:
@@ -63,7 +64,7 @@ def serve(
         schedule = CrawlSchedule(db, with_start_urls(settings, urls))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     terminal.log_with_times()
-    with Database(db) as database, suppress(KeyboardInterrupt):
+    with Database(db) as database, embedding_in_background(database), suppress(KeyboardInterrupt):
         search_ui.serve(
             database,
             host,
