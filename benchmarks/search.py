@@ -1,11 +1,13 @@
 """The search box against SQLite FTS5's BM25: how well it ranks, and how fast.
 
-    python -m benchmarks.search [known] [requests] [speed] [--pages N] [--db FOLDER]
+    python -m benchmarks.search [known] [requests] [speed] [--semantic] [--pages N] [--db FOLDER]
 
 known     Two words of a recipe's title and one of its ingredients, sought among all the real pages.
           FTS5 searches only the recipes, as clean records that a scraper made.
 requests  Recipe-MPR's requests in whole sentences, and the recipe that its authors chose for each.
 speed     /api/find on pages cloned from the real ones, against FTS5's top 20 with snippets.
+
+--semantic adds search by meaning to the first two, and to `requests` the model alone as a baseline.
 """
 
 import argparse
@@ -17,14 +19,18 @@ import sqlite3
 import statistics
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, partial
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import shoehorn
 from benchmarks.real_pages import REAL_PAGES, WebPage, clones, saved_pages, write_clones, write_warc
 from benchmarks.report import milliseconds
+from expose.embedding import catch_up, switch_on
 from kb.database import Database
+from kb.semantic.model import DEFAULT_MODEL, open_model
+from kb.semantic.vectors import switch_off
 from kb.things.request import parse_request
 from search_ui import create_app
 
@@ -63,6 +69,27 @@ class Fts5:
         return [url for url, _, _ in rows]
 
 
+def model_alone(texts: dict[str, str]) -> Callable[[str], list[str]]:
+    """A search that ranks every text by its cosine with the request."""
+    import numpy as np
+
+    model, urls = open_model(DEFAULT_MODEL), list(texts)
+    vectors = np.array([model.embed(text) for text in texts.values()])
+    return lambda request: [urls[n] for n in np.argsort(-vectors @ model.embed(request))[:20]]
+
+
+@contextmanager
+def by_meaning(store: Path) -> Iterator[None]:
+    """Have search by meaning on for a while, so that a store that is reused starts without it."""
+    with Database(store) as database:
+        try:
+            switch_on(database, DEFAULT_MODEL)
+            list(catch_up(database))
+            yield
+        finally:
+            switch_off(database)
+
+
 def compare(cases: Sequence[tuple[str, str]], **searches: Callable[[str], list[str]]) -> None:
     """Print how each search ranks the URL that each query should find."""
     for name, search in searches.items():
@@ -92,7 +119,7 @@ def texts_in(item: Any) -> Iterator[str]:
         yield item
 
 
-def known(folder: Path) -> None:
+def known(folder: Path, semantic: bool) -> None:
     saved = saved_pages("recipes", "more-recipes", "products", "articles")
     pages = {f"https://p{n}.example/": page for n, page in enumerate(saved)}
     write_warc(folder / "real.warc", ((url, content) for url, (_, content) in pages.items()))
@@ -109,11 +136,16 @@ def known(folder: Path) -> None:
             for url, record in records.items()
         )
         marked = {url for url in records if has_recipe(kb, url)}
-        search = cache(partial(recipes_found, kb, unmarked=frozenset(records.keys() - marked)))
+        search = partial(recipes_found, kb, unmarked=frozenset(records.keys() - marked))
+        queries = [query for record in records.values() for query in queries_for(record)]
+        searches = {"shoehorn": {query: search(query) for query in queries}.__getitem__}
+        if semantic:
+            with by_meaning(folder / "known"):
+                searches["semantic"] = {query: search(query) for query in queries}.__getitem__
         for label, urls in (("all", records), ("those with ingredients in their markup", marked)):
             print(f"known recipes among {len(pages)} pages, {label}: {len(urls)}")
             cases = [(query, url) for url in sorted(urls) for query in queries_for(records[url])]
-            compare(cases, shoehorn=search, FTS5=baseline.search)
+            compare(cases, **searches, FTS5=baseline.search)
 
 
 def has_recipe(kb: shoehorn.KnowledgeBase, url: str) -> bool:
@@ -132,7 +164,7 @@ def queries_for(record: dict[str, Any]) -> Iterator[str]:
         yield " ".join([*choice.sample(title, min(2, len(title))), choice.choice(ingredients)])
 
 
-def requests(folder: Path) -> None:
+def requests(folder: Path, semantic: bool) -> None:
     asked = json.loads((REAL_PAGES.parent / "recipe-mpr/500QA.json").read_bytes())
     site = "https://recipes.example/"
     texts = {site + id: text for each in asked for id, text in each["options"].items()}
@@ -145,6 +177,9 @@ def requests(folder: Path) -> None:
         print(f"Recipe-MPR: {len(texts):,} recipes")
         cases = [(each["query"], site + each["answer"]) for each in asked]
         compare(cases, shoehorn=partial(recipes_found, kb), FTS5=baseline.search)
+        if semantic:
+            with by_meaning(folder / "requests"):
+                compare(cases, semantic=partial(recipes_found, kb), model=model_alone(texts))
 
 
 def speed(folder: Path, pages: int, rounds: int) -> None:
@@ -177,14 +212,15 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("parts", nargs="*", default=["known", "requests", "speed"])
+    parser.add_argument("--semantic", action="store_true")
     parser.add_argument("--pages", type=int, default=30_000)
     parser.add_argument("--rounds", type=int, default=9)
     parser.add_argument("--db", type=Path, help="a folder in which to keep the stores for reuse")
     options = parser.parse_args()
     timed = partial(speed, pages=options.pages, rounds=options.rounds)
     parts: dict[str, Callable[[Path], None]] = {
-        "known": known,
-        "requests": requests,
+        "known": partial(known, semantic=options.semantic),
+        "requests": partial(requests, semantic=options.semantic),
         "speed": timed,
     }
     if strange := set(options.parts) - set(parts):

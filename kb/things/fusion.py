@@ -31,9 +31,8 @@ def fuse(
     similarities = nearness(search, unknown, pool)
     if not similarities:
         return matches, None
-    partition = (
-        search.partition if search.selected else search.index.same_things([*pool, *similarities])
-    )
+    keys = [*(match.member for match in matches.best), *similarities]
+    partition = search.partition if search.selected else search.index.same_things(keys)
     similar: dict[int, float] = {}
     for key, similarity in sorted(similarities.items(), key=lambda pair: pair[1]):
         similar[partition.representative(key)] = similarity

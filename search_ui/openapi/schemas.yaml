@@ -105,7 +105,7 @@ Hit:
   thing: Value
   categories pages: string[]
   relation excerpt: string
-  by_meaning?: boolean; Whether the thing has none of the words, and was found by meaning.
+  by_meaning: boolean; Whether the thing lacks the words, and was found by meaning.
 Alternative:
   text url: string
 Reading:
