@@ -58,7 +58,8 @@ def _categories(pages: AuditedPages) -> Iterator[AuditFinding]:
     )
     for _, own in groupby(rows, itemgetter(3)):
         testimonies = [
-            Testimony(*row[:4], frozenset(pages.stated[p].term for p in row[4])) for row in own
+            Testimony(url, site, language, key, frozenset(pages.stated[p].term for p in types))
+            for url, site, language, key, types in own
         ]
         yield from check_categories(testimonies, pages.vocabularies)
 

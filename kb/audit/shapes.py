@@ -14,11 +14,11 @@ from ontologies.common.problems import InputError
 
 
 def shape_violations(pages: AuditedPages, shapes: ShapesGraph) -> Iterator[AuditFinding]:
-    with closing(_graphs(pages)) as graphs:
+    with closing(_graphs(pages, shapes)) as graphs:
         yield from shapes.check(graphs)
 
 
-def _graphs(pages: AuditedPages) -> Generator[DataGraph]:
+def _graphs(pages: AuditedPages, shapes: ShapesGraph) -> Generator[DataGraph]:
     """An RDF document's definitions are not among its claims, so its stored text is read."""
     connection, done = pages.snapshot.connection, set()
     sources = {o.source.url: o.source for o in pages.vocabularies.catalog if o.language == "owl"}
@@ -27,7 +27,10 @@ def _graphs(pages: AuditedPages) -> Generator[DataGraph]:
             with suppress(InputError):  # a syntax such as OBO's has no triples
                 yield graph_of_source(sources[url])
                 done.add(url)
-    with closing(stated_claims(connection, where=pages.includes(), by_document=True)) as claims:
+    # RDF writes a claim of any other arity with properties of its own.
+    needed = [p for p, s in pages.stated.items() if len(s.kinds) != 2 or shapes.can_see(s.term)]
+    claims = stated_claims(connection, needed, where=pages.includes(), by_document=True)
+    with closing(claims):
         for url, own in groupby(claims, lambda each: each.page):
             pages.snapshot.budget.check_time()
             if url not in done:

@@ -151,7 +151,7 @@ def _differ(one: Value, other: Value) -> bool:
     if one.kind in values.TIMES:
         return values.precedes(as_period(one), other) or values.precedes(as_period(other), one)
     if one.kind in values.QUANTITIES:
-        low, high = sorted((one.magnitude or 0, other.magnitude or 0))
+        low, high = sorted(each.magnitude or Decimal() for each in (one, other))
         return high - low > abs(high) * _ROUNDING
     return one != other
 

@@ -11,9 +11,9 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 from ontologies.audit.findings import SHAPES_CHECK, AuditFinding, Fault
 from ontologies.audit.graphs import DataGraph, folded_triple
 from ontologies.common.problems import Diagnostic, InputError, Severity, ShoehornError
-from ontologies.model import Source, canonical_iri, term_for
+from ontologies.model import Source, Term, canonical_iri, term_for
 from ontologies.model.wording import counted
-from ontologies.rdf.namespaces import OWL, TYPE
+from ontologies.rdf.namespaces import OWL, RDFS, TYPE
 from ontologies.rdf.parsing import read_triples
 
 if TYPE_CHECKING:
@@ -24,6 +24,8 @@ SH = "http://www.w3.org/ns/shacl#"
 _TARGET_CLASS = SH + "targetClass"
 _SEVERITIES: dict[str, Severity] = {"Warning": "warning", "Info": "note"}
 _QUERIES = frozenset(SH + name for name in ("select", "ask", "construct", "namespace"))
+# These look at properties that no shape names. So does `check`, to tell who describes a target.
+_SEEING_ALL = ("closed", "select", "ask", "construct", "targetNode")
 _SCHEMA_ORG = re.compile(r"https?://(?:www\.)?schema\.org/", re.IGNORECASE)
 _IRI = re.compile(r"<([^<>]*)>")
 _LONGEST_VALUE = 100
@@ -82,6 +84,12 @@ class ShapesGraph:
         self._parameters = {(shape, name): value for shape, name, value in said}
         self._parents = {str(value): shape for shape, name, value in said if name == "property"}
         self._targets = {str(value) for _, name, value in said if name == "targetNode"}
+        self._sees_all = any(name in _SEEING_ALL for _, name, _ in said)
+        self._mentioned = {value.value for _, _, value in said if isinstance(value, NamedNode)}
+
+    def can_see(self, relation: Term) -> bool:
+        """Whether a relation's claims can change a result. The others need not be read."""
+        return self._sees_all or relation.iri in self._mentioned or relation.ontology == RDFS
 
     def check(self, graphs: Iterable[DataGraph]) -> Iterator[AuditFinding]:
         """The findings of each page.
@@ -93,7 +101,7 @@ class ShapesGraph:
         for number, graph in enumerate(graphs):
             subjects = {line.partition(" ")[0] for line in graph.lines}
             absent: dict[str, list[AuditFinding]] = {node: [] for node in self._targets - subjects}
-            found = []
+            found: list[AuditFinding] = []
             for focus, finding in self._validate(graph, subjects):
                 absent.get(focus, found).append(finding)
             yield from sorted(found)
@@ -136,7 +144,8 @@ class ShapesGraph:
 
     def _validate(self, graph: DataGraph, subjects: set[str]) -> Iterator[tuple[str, AuditFinding]]:
         """Each finding, after its focus node."""
-        nameless = (node for node in subjects if node.startswith("_:"))
+        objects = (line.split(" ", 3)[2] for line in graph.lines if "> _:" in line)
+        nameless = {node for node in (*subjects, *objects) if node.startswith("_:")}
         markers = (f"<{_KEY}{node[2:]}> <{_KEY}> {node} .\n" for node in nameless)
         try:
             results = self._shapes.validate_turtle("".join([*graph.lines, *markers])).results

@@ -139,7 +139,7 @@ def as_period(date: Value) -> Value:
 def _out_of_range(said: _Values) -> _Found:
     for name, given in said.items():
         for value in given:
-            amount = value.magnitude or 0
+            amount = value.magnitude or Decimal()
             if name in _NEVER_NEGATIVE and amount < 0:
                 what, advice = "negative", "correct the value, or leave it out if it is not known"
             elif name in _BOUNDS and abs(amount) > _BOUNDS[name]:

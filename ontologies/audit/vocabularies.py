@@ -36,7 +36,7 @@ class AuditVocabularies:
 
     def of(self, term: Term, commits_to: Sequence[str] = ()) -> Vocabulary | None:
         owner = self.owner(term, commits_to)
-        return owner and self._with_extended(*(self.chosen or (owner,)))
+        return self._with_extended(*(self.chosen or (owner,))) if owner else None
 
     def notes(self, terms: Iterable[Term]) -> list[str]:
         """Notes on the vocabularies of these terms that are not at hand."""

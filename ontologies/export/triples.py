@@ -49,14 +49,13 @@ def nquads(claims: Iterable[PageClaim], losses: Counter[str], *, graphs: bool) -
             losses["keys that are not valid IRIs were escaped"] += 1
         return iri
 
-    predicate = lru_cache(_REMEMBERED)(lambda term, written_as: _node(written_as or term.iri))
     for number, (page, claim) in enumerate(claims):
         if IMPLIED in claim.spellings:  # the claims that give its pieces are written
             continue
         term, args = claim.term, claim.args
         spellings = claim.spellings or (None,) * len(args)
         parts = [argument(value, spelt, term) for value, spelt in zip(args, spellings, strict=True)]
-        name = predicate(term, claim.written_as)
+        name = _predicate(term, claim.written_as)
         end = f" {node(page)[0]} .\n" if graphs and page else " .\n"
         if not page and len(args) in (1, 2) and args[0].kind is not Kind.KEY:
             losses["inferences about text or numbers were left out, as RDF cannot state them"] += 1
@@ -75,6 +74,11 @@ def nquads(claims: Iterable[PageClaim], losses: Counter[str], *, graphs: bool) -
 def as_term(written: Spelling) -> str:
     """An IRI, a blank node or a literal, as N-Triples writes it."""
     return _node(written.text) if written.datatype == "@id" else _literal(written)
+
+
+@lru_cache(_REMEMBERED)
+def _predicate(term: Term, written_as: str) -> str:
+    return _node(written_as or term.iri)
 
 
 def _spelling(value: Value, written: Spelling | None, term: Term) -> Spelling:

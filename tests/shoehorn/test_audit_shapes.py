@@ -65,6 +65,24 @@ def test_values_are_as_the_page_wrote_them(check):
     assert (found["page"], '"4,50"' in found["message"]) == ("https://s.example/1", True)
 
 
+def test_closed_shapes_and_queries_see_every_property(check):
+    closed = "[] sh:targetSubjectsOf s:name ; sh:closed true ; sh:property [ sh:path s:name ] ."
+    [found] = violations(check(closed, {"name": "x", "color": "red"}))
+    assert (found["term"], found["suggestion"]) == ("color", "leave the property out")
+    query = "SELECT $this ?value WHERE { $this <http://schema.org/color> ?value }"
+    shapes = f'[] sh:targetSubjectsOf s:name ; sh:sparql [ sh:select "{query}" ] .'
+    assert ['"red"' in each["message"] for each in violations(check(shapes))] == [True]
+
+
+def test_a_query_reaches_no_other_server(check):
+    with Server() as server:
+        query = f"SELECT $this WHERE {{ SERVICE <{server.url('/sparql')}> {{ ?s ?p ?o }} }}"
+        shapes = f'[] sh:targetSubjectsOf s:name ; sh:sparql [ sh:select "{query}" ] .'
+        run = check(shapes, {"name": "x"})
+        assert (run.code, server.paths) == (1, [])
+    assert "SERVICE" in run.err
+
+
 def test_a_named_node_is_checked_where_it_is_described(check):
     shapes = """[] sh:targetNode <https://s.example/a>, <https://s.example/absent> ;
         sh:property [ sh:path s:name ; sh:minCount 1 ] ."""
@@ -101,6 +119,7 @@ def test_without_the_extra_it_says_what_to_install(check, monkeypatch):
     assert "shoehorn-search[audit]" in check(NEEDS_GTIN, {"@type": "Product"}).err
 
 
+@pytest.mark.filterwarnings("ignore:ConjunctiveGraph is deprecated")
 def test_findings_on_real_records_equal_pyshacls(cli, shared, tmp_path):
     paths = shacl.write_records(shared, tmp_path, count=40, step=45)
     cli("load", *paths)
