@@ -129,7 +129,7 @@ def _keys(page: Page) -> Iterator[str]:
             keys: list[str | None] = [text for kind, text in claim.args if kind is Kind.KEY]
         else:
             keys = [*claim.args, claim.claimant]
-        yield from (key for key in keys if key and key[:4] == "http")
+        yield from (key.partition("#")[0] for key in keys if key and key[:4] == "http")
     for pair in page.delegations:
         yield from pair
 

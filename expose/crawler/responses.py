@@ -10,6 +10,7 @@ from importlib.metadata import version
 
 from scrapy import Request
 
+from expose import workers
 from expose.crawler.diagnosis import SIGN_IN_ADVICE
 from expose.crawler.downloader import Cancellation, request_for
 from expose.crawler.frontier import Target, UrlPurpose
@@ -24,7 +25,6 @@ from expose.fetching.bodies import unzipped
 from expose.fetching.client import ACCEPT_ONTOLOGY, ACCEPT_PAGE, HttpReply, check_hop, status_error
 from expose.fetching.rendering import Renderer, is_html
 from expose.fetching.urls import host_of
-from expose.readers import workers
 from expose.wrappers import Wrapper
 from kb.crawl.visits import Outlinks, Visit
 from kb.store.pages import READERS

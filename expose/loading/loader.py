@@ -10,10 +10,9 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from expose import retry
+from expose import retry, workers
 from expose.loading.files import File, LoadEntry, Sample, cannot_read, entry_of, find_files, sample
 from expose.loading.reading import ReadEntry, read_entry
-from expose.readers import workers
 from expose.readers.document import MOST_CONTEXTS
 from expose.readers.json_ld_contexts import context_in
 from expose.readers.syntaxes import Syntax
@@ -100,7 +99,8 @@ def load_paths(
 def before_replacing(database: Database, files: Iterable[Sampled], limits: Limits) -> None:
     """Take the audit's baselines, since an archive is a crawl that another program made."""
     archives = [file.path for file, start in files if start.is_archive]
-    if archives and retry.read(database, has_pages):
+    may_replace: bool = retry.read(database, has_pages) if archives else False
+    if may_replace:
         from expose.loading.archives import entries_in
         from kb.audit.baselines import take_baselines
 

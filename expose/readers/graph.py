@@ -28,6 +28,7 @@ _LISTED = 20
 _LONGEST_TERM = 64
 _TEXT_PER_BYTE = 8
 _BREAKS = re.compile(r"[\t\r\n]")
+_is_plain_path = re.compile(r"(?:/[\w%~-][\w%.~-]*)+/?").fullmatch
 _LONE_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
 _AUTHORITY = re.compile(r"[^/?#]*//[^/?#]*|")
 _SCHEMA_ORG_WITHOUT_SLASH = re.compile(r"(https?://(?:www\.)?schema\.org)#?(?=[A-Za-z]\w*$)")
@@ -210,6 +211,8 @@ def resolve(base: str, reference: str) -> str:
     """
     >>> resolve("http://example.org/a/b?c", " ../ns# "), resolve("urn:x:y", "#z")
     ('http://example.org/ns#', 'urn:x:y#z')
+    >>> resolve("http://example.org/a/b?c", "/d/e.html#f")
+    'http://example.org/d/e.html#f'
     """
     reference = reference.strip()
     if not reference.isprintable():
@@ -218,9 +221,17 @@ def resolve(base: str, reference: str) -> str:
         return reference
     path, mark, fragment = reference.partition("#")  # urljoin would drop an empty fragment
     try:
+        if _is_plain_path(path) and (root := _root_of(base)):
+            return root + reference[1:]
         return (urljoin(base, path) if path else base) + mark + fragment
     except ValueError:
         return reference
+
+
+@lru_cache(maxsize=16)
+def _root_of(base: str) -> str:
+    """Most relative links start with a slash, and `urljoin` is slow."""
+    return urljoin(base, "/") if base.startswith(("http://", "https://")) else ""
 
 
 @lru_cache(maxsize=4096)

@@ -32,7 +32,8 @@ class IndexWriter:
         languages: set[str] = set()
         with self._connection.cursor().copy("COPY posting FROM STDIN") as copy:
             for page, (drafted, wrapped), entries, ids in pages:
-                lines, origin = [], f"{page}\t{drafted}\t{wrapped}"
+                lines: list[str] = []
+                origin = f"{page}\t{drafted}\t{wrapped}"
                 filled = entries.rows.format(*ids).splitlines()
                 for row, postings in zip(filled, entries.postings, strict=True):
                     last += 1

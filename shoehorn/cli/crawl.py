@@ -53,6 +53,10 @@ def crawl(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Fetch sites and store what their pages claim. Run it again to resume or refresh."""
+    from expose import workers
+
+    if not cluster:
+        workers.prepare("expose.crawler.reading")
     from expose import crawler
     from expose.config import read_config
     from kb.database import Database

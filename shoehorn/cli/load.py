@@ -37,6 +37,10 @@ def load(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Load pages, RDF, ontologies and WARC archives, in any order. Run it again to resume."""
+    from expose import workers
+
+    if not cluster:
+        workers.prepare("expose.loading.reading")
     from expose.config import read_config
     from expose.loading import load_paths, missing_ontologies
     from kb.database import Database

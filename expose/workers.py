@@ -22,6 +22,8 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -40,6 +42,9 @@ _LARGE_BYTES = 4 * MIB
 _LENGTH = struct.Struct("!Q")
 
 log = logging.getLogger("shoehorn")
+
+
+_Outcome = tuple[object, Exception | None]
 
 
 class _Task(NamedTuple):
@@ -64,6 +69,16 @@ def submit(read: Callable[[], T], url: str, size: int, limits: Limits) -> Future
     return task.future
 
 
+def prepare(module: str) -> None:
+    """Start a worker and have it import `module`, while this process has other things to do."""
+    if _most_workers():
+        submit(partial(_import, module), module, 0, Limits())
+
+
+def _import(module: str) -> None:
+    import_module(module)
+
+
 def _most_workers() -> int:
     if chosen := os.environ.get("SHOEHORN_WORKERS"):
         if not chosen.isdecimal():
@@ -74,10 +89,25 @@ def _most_workers() -> int:
 
 
 def _run_here(task: _Task) -> None:
+    _resolve(task.future, *_call(task.read))
+
+
+def _call(read: Callable[[], object]) -> _Outcome:
     try:
-        task.future.set_result(task.read())
+        return read(), None
     except Exception as error:
-        task.future.set_exception(error)
+        return None, error
+    except KeyboardInterrupt:
+        raise
+    except BaseException as panic:  # as a parser that is written in Rust raises it
+        return None, RuntimeError(f"{type(panic).__name__}: {panic}")
+
+
+def _resolve(future: Future[Any], result: object, error: Exception | None) -> None:
+    if error is None:
+        future.set_result(result)
+    else:
+        future.set_exception(error)
 
 
 class _Worker:
@@ -157,6 +187,8 @@ class _Pool:
 
     def _run(self, tasks: list[_Task]) -> None:
         if self.is_closed:
+            for task in tasks:
+                task.future.set_exception(ShoehornError("the program is ending"))
             return
         worker = None
         try:
@@ -196,10 +228,7 @@ def _settle(task: _Task, outcome: bytes) -> None:
     except Exception:  # it cannot cross between processes, but it has proved safe to read
         _run_here(task)
     else:
-        if error is None:
-            task.future.set_result(result)
-        else:
-            task.future.set_exception(error)
+        _resolve(task.future, result, error)
 
 
 def _fault(task: _Task, number: int) -> InputError:
@@ -251,6 +280,8 @@ os.register_at_fork(after_in_child=_leave_workers_to_the_parent)
 def _serve(channel: socket.socket, lifeline: int) -> None:
     """A worker's life. SIGIO and SIGPROF have no handlers, so they end even native code."""
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    for ending in (signal.SIGIO, signal.SIGPROF):
+        signal.signal(ending, signal.SIG_DFL)
     fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
     fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)  # SIGIO, when the parent's end closes
 
@@ -263,11 +294,7 @@ def _outcome(read: Callable[[], object], seconds: float) -> bytes:
     """The pickled result and exception of a call, or nothing if they do not pickle."""
     gc.collect(0)  # the last document's garbage: collecting while one is read would find none
     signal.setitimer(signal.ITIMER_PROF, seconds)
-    outcome: tuple[object, Exception | None]
-    try:
-        outcome = read(), None
-    except Exception as error:
-        outcome = None, error
+    outcome = _call(read)
     signal.setitimer(signal.ITIMER_PROF, 0)
     try:
         return pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL)

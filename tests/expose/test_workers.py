@@ -10,7 +10,7 @@ from threading import Lock
 
 import pytest
 
-from expose.readers import workers
+from expose import workers
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError, ShoehornError
 from tests.support.crawling import wait_until
@@ -18,7 +18,7 @@ from tests.support.crawling import wait_until
 # It has no `__main__` guard, and leaves its worker in native code that never returns.
 SCRIPT = """
 import functools, os
-from expose.readers import workers
+from expose import workers
 from ontologies.common.limits import Limits
 print(workers.submit(os.getpid, "", 0, Limits()).result())
 endless = workers.submit(functools.partial(sum, range(10**13)), "", 0, Limits())
@@ -51,6 +51,11 @@ def test_a_crash_costs_only_the_call_that_caused_it():
 def test_an_exception_reaches_the_caller():
     with pytest.raises(ValueError, match="seven"):
         submit(partial(int, "seven")).result()
+
+
+def test_so_does_one_that_is_no_error_such_as_a_panic():
+    with pytest.raises(RuntimeError, match="SystemExit"):
+        submit(sys.exit).result(60)
 
 
 def test_what_cannot_be_pickled_is_done_by_the_parent():
