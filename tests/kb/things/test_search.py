@@ -272,7 +272,7 @@ def test_the_index_follows_its_pages_and_can_be_rebuilt(kb, database, tmp_path):
 def test_migrating_indexes_the_stored_claims(kb, database, db_url, tmp_path):
     load(kb, tmp_path, PAGES[0])
     with database.writing() as connection:
-        connection.execute("TRUNCATE entry, posting, index_state")
+        connection.execute("TRUNCATE entry, posting, index_state CASCADE")
     upgrade(db_url)
     assert kb.search("cloves").total == 1
 
