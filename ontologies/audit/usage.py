@@ -141,8 +141,8 @@ class UsageChecks:
         elif usage.value and (members := self._members(argument)):
             yield from self._check_member(usage.stated, usage.value, argument, members)
             return
-        else:
-            severity = None if self._kind_fits(usage, wanted) else severity
+        else:  # SHOE declares the kind, even of a type of its own, and `_check_name` tests that
+            severity = None if argument.kind or self._kind_fits(usage, wanted) else severity
             given = _in_words(kind)
         if severity:
             expected = _either(map(_in_words, wanted))

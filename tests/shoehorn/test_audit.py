@@ -290,7 +290,8 @@ def test_a_property_that_nearly_all_of_a_site_has(audit):
 def test_shoe_is_held_against_its_own_version_or_the_perspective(audit):
     def version(number, more):
         categories = "".join(f'<DEF-CATEGORY NAME="{name}">' for name in ("Cow", "Barn", *more))
-        return shoe.ontology("farm", categories + shoe.def_relation("in", "Cow", "Barn"), number)
+        relations = shoe.def_relation("in", "Cow", "Barn") + shoe.def_relation("tag", "Cow", "Tag")
+        return shoe.ontology("farm", f'{categories}<DEF-TYPE NAME="Tag">{relations}', number)
 
     def instance(key, *claims):
         return f'<INSTANCE KEY="{key}">{shoe.use("f=farm@1.0")}{"".join(claims)}</INSTANCE>'
@@ -300,6 +301,7 @@ def test_shoe_is_held_against_its_own_version_or_the_perspective(audit):
         "f.example/1.0": version("1.0", ["Hen"]),
         "f.example/2.0": version("2.0", []),
         "f.example/cow": instance(cow, shoe.clause("f.Cow", cow), shoe.clause("f.in", cow, hen)),
+        "f.example/tag": instance(cow, shoe.clause("f.tag", cow, "A7")),
         "f.example/hen": instance(hen, shoe.clause("f.Hen", hen), shoe.clause("f.Cwo", hen)),
     }
     misspelt = ("unknown-term", "warning", "f.example/hen", "Cwo")
