@@ -9,6 +9,7 @@ import atexit
 import fcntl
 import gc
 import logging
+import math
 import os
 import pickle
 import resource
@@ -39,6 +40,7 @@ _AT_ONCE = 25
 _IDLE_SECONDS = 10
 _LEAST_SECONDS = 2  # a worker's first document also pays for loading tables
 _LARGE_BYTES = 4 * MIB
+_PROTOCOL = pickle.HIGHEST_PROTOCOL
 _LENGTH = struct.Struct("!Q")
 
 log = logging.getLogger("shoehorn")
@@ -62,7 +64,7 @@ def submit(read: Callable[[], T], url: str, size: int, limits: Limits) -> Future
     """
     seconds = max(limits.response_seconds, _LEAST_SECONDS) * (1 + size // _LARGE_BYTES)
     task = _Task(read, url, size, seconds, Future())
-    if most := _most_workers():
+    if (most := _most_workers()) and not _pool.is_broken:
         _pool.add(task, most)
     else:
         _run_here(task)
@@ -110,6 +112,10 @@ def _resolve(future: Future[Any], result: object, error: Exception | None) -> No
         future.set_exception(error)
 
 
+class _WorkerKilledError(Exception):
+    """Its argument is the number of the signal."""
+
+
 class _Worker:
     """One child process. Creating it raises OSError if it cannot be started."""
 
@@ -120,7 +126,7 @@ class _Worker:
         with theirs, watched:
             ends = theirs.fileno(), watched.fileno()
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, *map(str, ends)],
+                [sys.executable or "", "-P", "-m", __name__, *map(str, ends)],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
@@ -130,9 +136,18 @@ class _Worker:
             )
 
     def run(self, tasks: Sequence[_Task]) -> list[bytes]:
-        """Each task's pickled outcome. Raises EOFError or OSError if the process ends."""
-        _send(self._channel, [(task.read, task.seconds) for task in tasks])
-        outcomes: list[bytes] = _receive(self._channel)
+        """Each task's pickled outcome. Raises OSError if the process exits of its own accord."""
+        try:
+            calls = pickle.dumps([(task.read, task.seconds) for task in tasks], _PROTOCOL)
+        except Exception:  # an object may refuse in any way
+            return [b""] if len(tasks) == 1 else [self.run([task])[0] for task in tasks]
+        try:
+            _send(self._channel, calls)
+            outcomes: list[bytes] = _receive(self._channel)
+        except (EOFError, ConnectionError):
+            if (status := self.process.wait()) < 0:
+                raise _WorkerKilledError(-status) from None
+            raise ChildProcessError(f"one exited with status {status}") from None
         return outcomes
 
     def disconnect(self) -> None:
@@ -152,6 +167,8 @@ class _Pool:
         self.workers: dict[int, _Worker] = {}
         """By the thread that feeds each."""
         self.is_closed = False
+        self.is_broken = False
+        """Whether workers cannot run here, as in a program that embeds Python."""
         self._waiting: deque[_Task] = deque()
         self._changed = threading.Condition()
         self._threads = self._idle = 0
@@ -168,10 +185,19 @@ class _Pool:
 
     def _feed(self) -> None:
         while tasks := self._take():
-            if wanted := [task for task in tasks if task.future.set_running_or_notify_cancel()]:
-                self._run(wanted)
-            tasks = wanted = []  # an idle thread must not hold on to documents
+            self._carry_out([task for task in tasks if task.future.set_running_or_notify_cancel()])
+            tasks.clear()  # an idle thread must not hold on to documents
         self._dismiss()
+
+    def _carry_out(self, tasks: list[_Task]) -> None:
+        try:
+            if tasks:
+                self._run(tasks)
+        except Exception as error:  # such as MemoryError; nobody must be left waiting
+            self._dismiss()
+            for task in tasks:
+                if not task.future.done():
+                    task.future.set_exception(error)
 
     def _take(self) -> list[_Task]:
         """A share of the waiting tasks, or none if the thread is to end."""
@@ -182,33 +208,34 @@ class _Pool:
             if not self._waiting:
                 self._threads -= 1
                 return []
-            share = min(_AT_ONCE, -(-len(self._waiting) // self._threads))
+            # Outcomes come back together, so half is left for while the caller handles them.
+            share = min(_AT_ONCE, math.ceil(len(self._waiting) / (2 * self._threads)))
             return [self._waiting.popleft() for _ in range(share)]
 
     def _run(self, tasks: list[_Task]) -> None:
         if self.is_closed:
-            for task in tasks:
-                task.future.set_exception(ShoehornError("the program is ending"))
-            return
-        worker = None
+            raise ShoehornError("the program is ending")
         try:
-            worker = self._own_worker()
-            outcomes = worker.run(tasks)
-        except Exception as error:
-            has_ended = worker and isinstance(error, EOFError | ConnectionError)
-            status = worker.process.wait() if worker and has_ended else 0
-            self._dismiss()
-            if len(tasks) > 1:  # which of them was at fault is not known
-                for task in tasks:
-                    self._run([task])
-            elif status < 0:
-                tasks[0].future.set_exception(_fault(tasks[0], -status))
-            else:  # any other end says nothing about the document
-                log.warning("no worker process could read %s, so this one does", tasks[0].url)
-                _run_here(tasks[0])
+            outcomes = self._outcomes(tasks)
+        except _WorkerKilledError as killed:
+            if len(tasks) == 1:
+                tasks[0].future.set_exception(_fault(tasks[0], killed.args[0]))
+                return
+            for task in tasks:  # which of them was at fault is not known
+                self._run([task])
         else:
             for task, outcome in zip(tasks, outcomes, strict=True):
                 _settle(task, outcome)
+
+    def _outcomes(self, tasks: list[_Task]) -> list[bytes]:
+        """Each task's pickled outcome, or nothing if no worker can give it."""
+        try:
+            if not self.is_broken:
+                return self._own_worker().run(tasks)
+        except OSError as error:
+            log.warning("documents are read without worker processes, which failed: %s", error)
+            self.is_broken = True
+        return [b""] * len(tasks)
 
     def _own_worker(self) -> _Worker:
         worker = self.workers.get(threading.get_ident())
@@ -225,7 +252,7 @@ class _Pool:
 def _settle(task: _Task, outcome: bytes) -> None:
     try:
         result, error = pickle.loads(outcome)
-    except Exception:  # it cannot cross between processes, but it has proved safe to read
+    except Exception:  # the call or its outcome cannot cross between processes
         _run_here(task)
     else:
         _resolve(task.future, result, error)
@@ -239,8 +266,7 @@ def _fault(task: _Task, number: int) -> InputError:
     return InputError("reader-failed", message, task.url, None, "please report this")
 
 
-def _send(channel: socket.socket, message: object) -> None:
-    content = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+def _send(channel: socket.socket, content: bytes) -> None:
     channel.sendall(_LENGTH.pack(len(content)) + content)
 
 
@@ -261,7 +287,8 @@ def _receive(channel: socket.socket) -> Any:
 def _stop_workers() -> None:
     _pool.is_closed = True
     for worker in list(_pool.workers.values()):
-        worker.stop()
+        worker.process.kill()
+        worker.process.wait()
 
 
 def _leave_workers_to_the_parent() -> None:
@@ -287,7 +314,8 @@ def _serve(channel: socket.socket, lifeline: int) -> None:
 
     with relaxed_gc, suppress(EOFError, ConnectionError):
         while True:
-            _send(channel, [_outcome(read, seconds) for read, seconds in _receive(channel)])
+            outcomes = [_outcome(read, seconds) for read, seconds in _receive(channel)]
+            _send(channel, pickle.dumps(outcomes, _PROTOCOL))
 
 
 def _outcome(read: Callable[[], object], seconds: float) -> bytes:
@@ -297,7 +325,7 @@ def _outcome(read: Callable[[], object], seconds: float) -> bytes:
     outcome = _call(read)
     signal.setitimer(signal.ITIMER_PROF, 0)
     try:
-        return pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL)
+        return pickle.dumps(outcome, _PROTOCOL)
     except Exception:
         return b""
 

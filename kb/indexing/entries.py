@@ -4,7 +4,6 @@ A stem's weight follows from the page alone. Its rarity depends on the whole sto
 multiplies that in.
 """
 
-from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -122,7 +121,8 @@ def _postings(
     fields: list[list[IndexedText]], language: str, prominence: Prominence
 ) -> list[tuple[str, int, int]]:
     """Weigh the stems by BM25 over all the texts, plus BM25 over the name that has them."""
-    occurrences: list[str] = []
+    counts: dict[str, int] = {}
+    occurrences = 0
     counted: dict[str, int] = {}  # a text that the page repeats counts once
     in_name: dict[str, float] = {}
     masks: dict[str, int] = {}
@@ -130,24 +130,25 @@ def _postings(
         bit = 1 << number
         for (_, text), _, _, halves, is_name in field:
             stems = stems_in(text, language, stop_words=is_name)
-            for stem in stems:
-                masks[stem] = masks[stem] | bit if stem in masks else bit
-            if (more := halves - counted.get(text, 0)) > 0:
-                occurrences += stems * more
+            if more := max(halves - counted.get(text, 0), 0):
+                occurrences += more * len(stems)
                 counted[text] = halves
+            for stem in stems:
+                if stem in masks:
+                    masks[stem] |= bit
+                    counts[stem] += more
+                else:
+                    masks[stem], counts[stem] = bit, more
             if is_name:
                 weight = _NAME_WEIGHT * _saturated(1, len(stems) / _USUAL_NAME_LENGTH)
                 for stem in stems:
                     in_name[stem] = max(weight, in_name[stem]) if stem in in_name else weight
-    counts = Counter(occurrences)
-    length, scale = len(occurrences) / _OWN / _USUAL_LENGTH, prominence.value * WEIGHT_UNIT
-    by_count = {n: _saturated(n / _OWN, length) for n in {0, *counts.values()}}
-    weights = {n: int(scale * saturated) + 1 for n, saturated in by_count.items()}
+    length, scale = occurrences / _OWN / _USUAL_LENGTH, prominence.value * WEIGHT_UNIT
+    by_count = {n: _saturated(n / _OWN, length) for n in set(counts.values())}
+    by_stem = map(by_count.__getitem__, counts.values())
     return [
-        (stem, int(scale * (by_count[counts[stem]] + in_name[stem])) + 1, mask)
-        if stem in in_name
-        else (stem, weights[counts[stem]], mask)
-        for stem, mask in masks.items()
+        (stem, int(scale * (weight + in_name[stem] if stem in in_name else weight)) + 1, mask)
+        for (stem, mask), weight in zip(masks.items(), by_stem, strict=True)
     ]
 
 

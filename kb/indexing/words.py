@@ -105,7 +105,10 @@ def stem_of(word: str, language: str) -> str:
 def stems_in(text: str, language: str, *, stop_words: bool) -> list[str]:
     """The stems to index for a text, with their repeats."""
     known = stems_by_chunk(language, stop_words)
-    return list(chain.from_iterable(map(known.__getitem__, without_markup(text).split())))
+    chunks = without_markup(text).split()
+    if len(chunks) == 1:
+        return list(known[chunks[0]])
+    return list(chain.from_iterable(map(known.__getitem__, chunks)))
 
 
 class _StemsByChunk(dict[str, tuple[str, ...]]):

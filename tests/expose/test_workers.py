@@ -1,6 +1,7 @@
 """Worker processes: what crosses between them and their parent, and how they end."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -70,6 +71,14 @@ def test_workers_can_be_turned_off(monkeypatch):
     monkeypatch.setenv("SHOEHORN_WORKERS", "many")
     with pytest.raises(ShoehornError, match="SHOEHORN_WORKERS"):
         submit(os.getpid)
+
+
+@pytest.mark.parametrize("interpreter", ["/no/such/python", shutil.which("false")])
+def test_a_program_that_cannot_run_workers_reads_by_itself(interpreter, monkeypatch, caplog):
+    monkeypatch.setattr(workers, "_pool", workers._Pool())
+    monkeypatch.setattr(sys, "executable", interpreter)
+    assert [submit(os.getpid).result(60) for _ in range(3)] == [os.getpid()] * 3
+    assert caplog.text.count("without worker processes") == 1
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
