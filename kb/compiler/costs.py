@@ -37,6 +37,7 @@ _HASH_BUILD = 3.0
 _HASH_PROBE = 1.0
 _WORD_SEARCH = 300.0
 _NO_INDEX = 1e6
+_LEAST_BATCH = 500  # rows
 RECURSION = 10.0  # a guess at how much more a recursive predicate holds than its first round
 _LEAST_PASSING = 0.02  # claims are far more correlated than chance would have them
 _BEAM = 8
@@ -98,6 +99,8 @@ class JoinStep(NamedTuple):
     subgoal: Subgoal
     probe: bool
     """True for an index lookup for each row so far; false for one scan and a hash join."""
+    is_batched: bool = False
+    """Whether a comparison looks up the values of all the rows so far at once, in sorted order."""
 
 
 class JoinOrder(NamedTuple):
@@ -197,9 +200,12 @@ class Costs:
     def _extend(
         self, clause: Clause, so_far: JoinOrder, subgoal: Subgoal, needed: Collection[Variable]
     ) -> JoinOrder:
+        is_batched = False
         if isinstance(subgoal, Comparison):
             each = _compare(subgoal, so_far.distinct)
-            probing, scanning = so_far.rows * each.cost, self._scanning(subgoal, so_far)
+            is_batched = _tests_one_value(subgoal) and so_far.rows >= _LEAST_BATCH
+            probing = so_far.rows * each.cost / (2 if is_batched else 1)
+            scanning = self._scanning(subgoal, so_far)
             probe, cost = probing <= scanning, min(probing, scanning)
         else:
             whole, each = self._ways(clause, subgoal, so_far.distinct)
@@ -223,16 +229,12 @@ class Costs:
                     distinct[arg] = max(min(distinct.get(arg, rows), count), 1)
         cost += so_far.cost + rows
         projected = math.prod(count for variable, count in distinct.items() if variable in needed)
-        return JoinOrder(
-            cost, min(rows, projected), distinct, (*so_far.steps, JoinStep(subgoal, probe))
-        )
+        step = JoinStep(subgoal, probe, is_batched and probe)
+        return JoinOrder(cost, min(rows, projected), distinct, (*so_far.steps, step))
 
     def _scanning(self, comparison: Comparison, so_far: JoinOrder) -> float:
         """The cost of testing every stored value once, and hashing those that pass."""
-        if (
-            sum(isinstance(arg, Value) for arg in comparison.args) != 1
-            or comparison.operator is Operator.MATCHES
-        ):
+        if not _tests_one_value(comparison):
             return math.inf
         return self._values * VALUE_SCAN + so_far.rows * _HASH_PROBE
 
@@ -298,6 +300,12 @@ def _matches(
     if len(joined) > 1:
         having_any = whole.rows / math.prod(map(max, joined))
     return min(max(having_any, _LEAST_PASSING), 1)
+
+
+def _tests_one_value(comparison: Comparison) -> bool:
+    """Whether it compares a variable with a constant. `matches` has an index of its own."""
+    constants = sum(isinstance(arg, Value) for arg in comparison.args)
+    return constants == 1 and comparison.operator is not Operator.MATCHES
 
 
 def _joins_times(subgoal: Subgoal) -> bool:

@@ -2,15 +2,20 @@
 
 import math
 import time
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
-from kb.search.form import Pattern
+from kb.search.form import Pattern, Step
 from kb.search.query_builder import query_of
 from kb.search.statistics import StatisticsCache, TermStatistics, statistics_of
+from kb.search.traversal import claims_giving
+from kb.sql.aliases import id_array, representative_of
+from kb.sql.claims import trust_condition
 from ontologies.model import Term
 
 _COUNTING_SECONDS = 0.5
@@ -38,14 +43,16 @@ class Branch:
 def count_categories(snapshot: Snapshot, perspective: Perspective) -> dict[Term, Count]:
     """The number of members of each category that may have any.
 
-    Those that there is no time to count are estimated from stated claims, and counted by a later
-    call. The cheapest go first, and those that only the ontology itself fills go last.
+    Most are counted together. Those that need rules are counted one by one, and if there is no
+    time, estimated from stated claims and counted by a later call. The cheapest go first, and
+    those that only the ontology itself fills go last.
     """
     statistics, cache = statistics_of(perspective), StatisticsCache(snapshot, perspective)
     weights = {c: statistics.weight(c) for c in statistics.categories if c in statistics.inhabited}
+    stated = cache.recall("stated counts", partial(_count_stated, snapshot, perspective, weights))
+    counts = {category: Count(things) for category, things in stated.items()}
     deadline = time.monotonic() + _COUNTING_SECONDS
-    counts = {}
-    for category in sorted(weights, key=lambda c: weights[c] or math.inf):
+    for category in sorted(weights.keys() - counts, key=lambda c: (weights[c] or math.inf, c)):
         key = ("count", category)
         has_time = time.monotonic() < deadline and weights[category] <= _HEAVIEST
         if has_time or 0 < weights[category] <= _LIGHT or key in cache:
@@ -86,6 +93,40 @@ def category_tree(
                 children = sorted(rank.keys() & statistics.children[category], key=rank.__getitem__)
                 agenda += ((child, under, depth + 1) for child in children)
     return roots
+
+
+def _count_stated(
+    snapshot: Snapshot, perspective: Perspective, categories: Iterable[Term]
+) -> dict[Term, int]:
+    """Count in one pass the categories that hold just where pages state them or one below."""
+    giving = {
+        category: {predicate for predicate, _ in claims}
+        for category in categories
+        if (claims := claims_giving(perspective, Step(category, 0, 0)))
+    }
+    read = set[int]().union(*giving.values())
+    stored = snapshot.catalog_snapshot.predicates
+    if not read or sum(p.claims for p in stored if p.id in read) > _HEAVIEST:
+        return {}
+    aliases = snapshot.same_things(perspective).aliases
+    rows = snapshot.budget.fetch(
+        f"""
+        {aliases.preamble} SELECT stated, count(*) FROM (
+            SELECT array_agg(p) AS stated FROM claim
+            WHERE p = ANY ('{id_array(sorted(read))}'::integer[])
+            AND {trust_condition(perspective.scope.trust) or "true"}
+            GROUP BY {representative_of("a") if aliases else "a"}
+        ) things GROUP BY stated
+        """,
+        aliases.params,
+    )
+    alike: Counter[frozenset[int]] = Counter()
+    for stated, things in rows:
+        alike[frozenset(stated)] += things
+    return {
+        category: sum(things for stated, things in alike.items() if not stated.isdisjoint(own))
+        for category, own in giving.items()
+    }
 
 
 def _count(snapshot: Snapshot, perspective: Perspective, category: Term) -> int:

@@ -3,7 +3,7 @@
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple, TypeVar, cast
 
 from kb.database import scalar
@@ -56,6 +56,7 @@ class TermStatistics:
         self.relations = sorted(offered.intersection(vocabulary.relations))
         self._kinds: dict[tuple[Term, int], Counter[Kind]] = {}
         self._weights: dict[Term, int] = {}
+        self.expected = cache(self._expected)
 
     def stated(self, term: Term) -> int:
         """Roughly how many claims use the term itself."""
@@ -94,7 +95,7 @@ class TermStatistics:
         kinds = [kind for kind, _ in self.kinds(relation, position).most_common()]
         return ValueDomain(kinds, customary_unit(relation) if position == 1 else "")
 
-    def expected(self, relation: Term, position: int) -> set[Term]:
+    def _expected(self, relation: Term, position: int) -> set[Term]:
         """The categories declared for an argument, here or in a parent. If empty, any will do."""
         pending = [relation]
         for term in pending:

@@ -104,11 +104,11 @@ def members_among(
 
 def is_stated(perspective: Perspective, step: Step) -> bool:
     """Whether a step holds just where pages state it, perhaps reversed or by a narrower term."""
-    return _sources(perspective, step) is not None
+    return claims_giving(perspective, step) is not None
 
 
 @lru_cache(maxsize=4096)
-def _sources(perspective: Perspective, step: Step) -> frozenset[_Source] | None:
+def claims_giving(perspective: Perspective, step: Step) -> frozenset[_Source] | None:
     """The stored claims that give a step, or None if a rule does more than rename or reverse it."""
     statistics = statistics_of(perspective)
     if (arity := statistics.arity(step.relation)) > 2:
@@ -140,7 +140,7 @@ def _one_step_on(
     """The ends of paths whose last step alone is not yet `reached`."""
     readers: dict[tuple[Path, _Source], list[Path]] = defaultdict(list)
     for path in paths:
-        for source in _sources(perspective, path[-1]) or ():
+        for source in claims_giving(perspective, path[-1]) or ():
             readers[path[:-1], source].append(path)
     befores = list(dict.fromkeys(before for before, _ in readers if reached[before]))
     found: dict[Path, _Reached] = {path: defaultdict(set) for path in paths}

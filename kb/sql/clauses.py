@@ -12,7 +12,7 @@ from kb.compiler.costs import Costs, JoinStep
 from kb.compiler.program import Clause, Predicate, Program, SignedAtom, Stored, variables_in
 from kb.sql.claims import read_claims, read_labelled_claims
 from kb.sql.text import identifier, nested, select, union_all
-from kb.sql.values import Constants, comparison_test, overlap_search, word_search
+from kb.sql.values import Constants, comparison_test, overlap_search, passing_among, word_search
 from ontologies.model import Comparison, Operand, Value, Variable
 
 _NOTHING = "SELECT WHERE false"
@@ -91,6 +91,10 @@ class ClauseWriter:
             later = variables_in(clause.args, *(s.subgoal.args for s in steps[n + 1 :]))
             if n and rows.source:
                 self._fence(rows, variables_in(later, step.subgoal.args), step)
+            # A recursive reference may not stand in a WITH of its own.
+            if step.is_batched and not delta and rows.inner & set(step.subgoal.args):
+                self._batch(rows, step)
+                continue
             table = delta[1] if delta and n == 0 else None
             self._step(rows, step, later, table)
         head = (f"{sql} AS c{n}" for n, sql in enumerate(self._head(clause, rows.bindings)))
@@ -125,7 +129,7 @@ class ClauseWriter:
         # Repeats multiply through a join, and each is a wasted probe. A hashed test is cheaper
         # than removing them.
         joins = any(v not in rows.bindings for v in variables_in(following.subgoal.args))
-        if kept and rows.may_repeat and (following.probe or joins):
+        if kept and rows.may_repeat and ((following.probe and not following.is_batched) or joins):
             selected, rows.may_repeat = f"DISTINCT {selected}", False
         fence = "OFFSET 0" if kept else "LIMIT 1"
         alias = self._alias()
@@ -146,6 +150,16 @@ class ClauseWriter:
             )
         else:
             self._search(rows, subgoal)
+
+    def _batch(self, rows: _Rows, step: JoinStep) -> None:
+        """Keep the rows that pass a comparison. They have just been fenced."""
+        assert isinstance(comparison := step.subgoal, Comparison)
+        [variable] = variables_in(comparison.args)
+        alias, _, column = rows.bindings[variable].partition(".")
+        passing = passing_among(comparison, self._constants, f"SELECT {column} FROM {alias}")
+        batch = f"WITH {alias} AS MATERIALIZED (SELECT * FROM {rows.source})"
+        kept = f"SELECT * FROM {alias} WHERE {column} IN ({passing} OFFSET 0)"
+        rows.source = f"{nested(f'{batch} {kept}')} {alias}"
 
     def _search(self, rows: _Rows, comparison: Comparison) -> None:
         variable, sought = comparison.args

@@ -90,6 +90,13 @@ def comparison_test(
     return f"EXISTS ({select([], ', '.join(sources), [test])} OFFSET 0)" if sources else f"({test})"
 
 
+def passing_among(comparison: Comparison, constants: Constants, ids: str) -> str:
+    """Those of the ids, a SELECT, whose values pass a comparison with a constant."""
+    alias = "l" if isinstance(comparison.left, Variable) else "r"
+    test = _test(comparison.left, comparison.operator, comparison.right)
+    return select(["id"], f"{constants.table} {alias}", [f"id = ANY (ARRAY({ids}))", test])
+
+
 def word_search(words: Value, constants: Constants) -> str:
     """The ids, as c0, of the texts that have these words."""
     test = _test(Variable("text"), Operator.MATCHES, words)
