@@ -19,6 +19,7 @@ from search_ui import admission, progress
 from search_ui.app import create_app
 from search_ui.shell import Example
 from search_ui.sparql.cors import allow_origins
+from search_ui.warming import keeping_warm
 
 if TYPE_CHECKING:
     from expose.scheduling import CrawlSchedule
@@ -103,7 +104,7 @@ def serve(
         progress.install(app, schedule)
     with Server(app, host, port, proxy) as server:
         ready(server)
-        with schedule or nullcontext():
+        with schedule or nullcontext(), keeping_warm(app, database):
             server.wait()
 
 

@@ -45,7 +45,7 @@ class Partition:
     """The keys of each, its representative first."""
     values: Mapping[int, Value] = field(default_factory=dict)
     merges: Sequence[Merge] = ()
-    """A spanning forest of the things."""
+    """A spanning forest of the things, and perhaps of others."""
     left_apart: Sequence[tuple[Value, int]] = ()
     """One key of each set that has more than `MOST_KEYS`, and how many it has."""
 
@@ -66,6 +66,12 @@ class Partition:
     def renaming(self, keys: Iterable[Value]) -> dict[Value, Value]:
         """The representative of each of these keys that is not its own."""
         return {key: first for key in keys if (first := self.representative_key(key)) != key}
+
+    def around(self, ids: Iterable[int], keys: Iterable[Value]) -> "Partition":
+        """The part that has the things of these keys, some of them given by their ids."""
+        met = (*ids, *(self.ids[key] for key in keys if key in self.ids))
+        things = sorted({self._things[key] for key in met if key in self._things})
+        return Partition(things, self.values, self.merges)
 
     def chain(self, start: int, end: int) -> list[Merge]:
         """The merges that lead from one key of a thing to another."""

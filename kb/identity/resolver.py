@@ -62,8 +62,11 @@ class Resolver:
 
         def local(itinerary: Itinerary) -> Partition:
             known = remembered.whole.get(perspective)
-            if known and len(known.things) <= _FEW_THINGS and not known.left_apart:
-                return known
+            if known and not known.left_apart:
+                if len(known.things) <= _FEW_THINGS:
+                    return known
+                if not (itinerary.steps or itinerary.scans or itinerary.searches):
+                    return known.around(itinerary.ids, (key for _, key in itinerary.constants))
             evidence = evidence_along(budget, criteria, itinerary)
             return whole() if evidence is None else merge_keys(criteria, evidence, {})
 

@@ -198,8 +198,9 @@ class _Builder:
         end = next(step.end for step, _ in condition.others())
         match = self.variable("match")
         args = (*atom.args[:end], match, *atom.args[end + 1 :])
-        is_blank = isinstance(atom.args[end], Variable) and atom.args[end].anonymous
-        same = [] if is_blank else [Comparison(match, Operator.EQUAL, atom.args[end])]
+        asked = atom.args[end]
+        is_blank = isinstance(asked, Variable) and asked.anonymous
+        same = [] if is_blank else [Comparison(match, Operator.EQUAL, asked)]
         head = Atom(self._helper("counted"), (thing, aggregate(AggregateFunction.COUNT, match)))
         self.rules.append(query_rule(head, Atom(atom.term, args), *same, *inner))
         return Atom(head.term, (thing, number)), list(self.matching(condition.times, number, ()))

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.identity.partition import Partition
 from kb.indexing.roles import is_naming
-from kb.indexing.words import is_unspaced, stems_by_chunk, stems_in, without_markup
+from kb.indexing.words import is_unspaced, stem_of, stems_by_chunk, stems_in, without_markup
 from kb.perspective import Scope
 from kb.search.names import name_sql
 from kb.store.values import find_ids, key_with_text
@@ -107,12 +108,14 @@ def describe(
     terms = {p.id: p.term for p in snapshot.catalog_snapshot.predicates}
     unary = {p.id for p in snapshot.catalog_snapshot.predicates if len(p.kinds) == 1}
     sought = {stem: word for word in words for stem in index.stems(word)}
+    languages = {text.language for some in texts.values() for text in some}
+    stems = {each: sought.keys() & {stem_of(word, each) for word in words} for each in languages}
     hits = []
     for thing in things:
         known = [facts[key.text] for key in keys[thing] if key.text in facts]
         name = next((each.name for each in known if each.name), "")
         own = (text for id in dict.fromkeys(each.thing for each in known) for text in texts[id])
-        having = [(text, {sought[stem] for stem in _among(text, sought.keys())}) for text in own]
+        having = [(t, {sought[stem] for stem in _among(t, stems[t.language])}) for t in own]
         best = _most_telling(having, name)
         stated = unary.intersection(p for each in known for p in each.categories)
         complete = (terms[text.link] for text, had in having if len(had) == len(words))
@@ -169,7 +172,20 @@ def _facts_of(
 
 def _among(text: ThingText, stems: Set[str]) -> Set[str]:
     """Those of the stems that the text has."""
+    if text.language == "en" and (plain := without_markup(text.text)).isascii():
+        lower = plain.lower()  # most texts have none, and looking is far cheaper than stemming
+        stems = {stem for stem in stems if _english_start(stem) in lower}
     return stems & set(stems_in(text.text, text.language, stop_words=True)) if stems else set()
+
+
+@lru_cache(maxsize=1024)
+def _english_start(stem: str) -> str:
+    """How every English word with this stem starts. The stemmer changes only the last letters.
+
+    >>> [_english_start(stem) for stem in ("happi en", "possibl en", "lie en", "oil en")]
+    ['happ', 'possib', 'l', 'oil']
+    """
+    return re.sub(r"(?<=b)le?$|[iey]+$", "", stem.partition(" ")[0])
 
 
 def _most_telling(having: list[tuple[ThingText, set[str]]], name: str) -> ThingText | None:

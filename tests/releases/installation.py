@@ -72,9 +72,9 @@ class Installation:
     source: Path
     db: Path
 
-    def python(self, *args, stdin=""):
-        process = self._process(*args)
-        return subprocess.run(**process, input=stdin, capture_output=True, text=True, timeout=300)
+    def python(self, *args, stdin="", timeout=300):
+        process = self._process(*args) | {"input": stdin, "timeout": timeout}
+        return subprocess.run(**process, capture_output=True, text=True)
 
     def run(self, *args, stdin=""):
         """The output of a command that must succeed."""
