@@ -153,7 +153,8 @@ class ClauseWriter:
 
     def _batch(self, rows: _Rows, step: JoinStep) -> None:
         """Keep the rows that pass a comparison. They have just been fenced."""
-        assert isinstance(comparison := step.subgoal, Comparison)
+        comparison = step.subgoal
+        assert isinstance(comparison, Comparison)
         [variable] = variables_in(comparison.args)
         alias, _, column = rows.bindings[variable].partition(".")
         passing = passing_among(comparison, self._constants, f"SELECT {column} FROM {alias}")
