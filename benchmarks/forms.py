@@ -21,8 +21,8 @@ from benchmarks.real_pages import clones, write_clones
 from tests.releases.installation import CHECKOUT, Installation, Server, unpack
 
 FIRST_RELEASE = "124910c"
-RARE = "saffron cardamom anchov fennel tahini mascarpone caper pistachio leek sherry miso".split()
-COMMON = "garlic onion butter flour lemon milk tomato cream cheese egg chicken".split()
+RARE = ("saffron", "cardamom", "anchov", "fennel", "tahini", "caper", "pecan", "leek", "miso")
+COMMON = ("garlic", "onion", "butter", "flour", "lemon", "milk", "tomato", "cream", "cheese")
 
 INGREDIENT = {"category": "Recipe", "c1": "recipeIngredient"}
 RATING = {

@@ -58,6 +58,7 @@ def rank(
     """The things that have these words, among the answers to a query of one column if given.
 
     With `nearness`, things of a similar meaning follow those that have all the words.
+    A limit of 0 only counts, and offers no spelling.
     """
     index, request = IndexReader(snapshot, scope), parse_request(words)
     if not (request.wishes or within):
@@ -88,7 +89,7 @@ def rank(
         *(matches.total, matches.with_all_words, matches.truncated),
         words=tuple(request.sought),
         unknown=tuple(unknown),
-        spelling=_respelt(index, words, unknown),
+        spelling=_respelt(index, words, unknown) if limit != 0 else "",
         notes=tuple(notes),
         partition=partition,
         by_meaning=frozenset(keys[m.member] for m in shown if m.by_meaning and m.member in keys),
