@@ -229,7 +229,7 @@ async def _launch(resources: AsyncExitStack) -> "Browser":
         from playwright.async_api import Error, async_playwright
     except ImportError:
         raise ShoehornError(
-            "render = true needs the extra `render`: pip install '.[render]'"
+            "render = true needs Playwright: pip install 'shoehorn-search[render]'"
         ) from None
     playwright = await resources.enter_async_context(async_playwright())
     launch = partial(
