@@ -8,13 +8,14 @@ from contextlib import contextmanager, suppress
 from flask import Flask
 
 from kb.database import Database
-from kb.search.overview import main_categories
+from kb.search.categories import count_categories
+from kb.search.overview import main_categories, perspectives_on
 from kb.search.telling import telling_paths
 from kb.store.state import marks
 from ontologies.common.problems import ShoehornError
-from search_ui.shell import perspective, snapshot
+from search_ui.shell import perspective, scope, snapshot
 
-_PAGES = ("/", "/search", "/find?q=search")
+_PAGES = ("/search", "/", "/find?q=search")
 _TEMPLATES = ("search/", "keywords/")
 _LEAST_VALUES = 10_000  # a smaller store is quick without
 _QUIET_SECONDS = 2.0
@@ -53,9 +54,14 @@ def _keep_warm(app: Flask, database: Database, stopped: threading.Event) -> None
 
 def _warming(app: Flask) -> Iterator[object]:
     """Do what first requests would, a step at a time."""
-    yield from map(app.test_client().get, _PAGES)
     names = app.jinja_env.list_templates(filter_func=lambda name: name.startswith(_TEMPLATES))
     yield from map(app.jinja_env.get_template, names)
+    yield from map(app.test_client().get, _PAGES)
     with app.test_request_context("/search"):
-        for category in main_categories(snapshot(), perspective()):
-            yield telling_paths(snapshot(), perspective(), category)
+        current = snapshot()
+        # The home page's links name the perspective that a bare URL only implies.
+        for under in (perspective(), perspectives_on(current.catalog_snapshot, scope())[0]):
+            yield current.same_things(under)
+            yield count_categories(current, under)
+            for category in main_categories(current, under):
+                yield telling_paths(current, under, category)

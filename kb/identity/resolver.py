@@ -20,7 +20,7 @@ from ontologies.model import Term
 Derive = Callable[[Term, int, Partition], set[tuple[int, ...]]]
 """A function that gives the rows of ids of a term with an arity, under a partition."""
 
-_FEW_THINGS = 200
+_FEW_THINGS = 5000  # sending them all with a statement costs less than a walk
 
 
 class _Remembered(NamedTuple):
@@ -63,10 +63,10 @@ class Resolver:
         def local(itinerary: Itinerary) -> Partition:
             known = remembered.whole.get(perspective)
             if known and not known.left_apart:
-                if len(known.things) <= _FEW_THINGS:
-                    return known
                 if not (itinerary.steps or itinerary.scans or itinerary.searches):
                     return known.around(itinerary.ids, (key for _, key in itinerary.constants))
+                if len(known.things) <= _FEW_THINGS:
+                    return known
             evidence = evidence_along(budget, criteria, itinerary)
             return whole() if evidence is None else merge_keys(criteria, evidence, {})
 

@@ -2,21 +2,21 @@
 
 import math
 import time
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.search.form import Pattern, Step
 from kb.search.query_builder import query_of
 from kb.search.statistics import StatisticsCache, TermStatistics, statistics_of
-from kb.search.traversal import claims_giving
+from kb.search.traversal import origins_of
 from kb.sql.aliases import id_array, representative_of
 from kb.sql.claims import trust_condition
-from ontologies.model import Term
+from kb.sql.values import Constants
+from ontologies.model import Term, Value
 
 _COUNTING_SECONDS = 0.5
 # Claims to read for one count: so few that it is always made, and so many that it never is.
@@ -98,34 +98,40 @@ def category_tree(
 def _count_stated(
     snapshot: Snapshot, perspective: Perspective, categories: Iterable[Term]
 ) -> dict[Term, int]:
-    """Count in one pass the categories that hold just where pages state them or one below."""
-    giving = {
-        category: {predicate for predicate, _ in claims}
-        for category in categories
-        if (claims := claims_giving(perspective, Step(category, 0, 0)))
+    """Count in one pass the categories that hold just where they, or those below, are stated.
+
+    Each way of stating a category has a number: a predicate its id, and a fact a negative one.
+    """
+    origins = {c: found for c in categories if (found := origins_of(perspective, Step(c, 0, 0)))}
+    facts = {fact for each in origins.values() for fact in each.facts}
+    numbers = {fact: -n for n, fact in enumerate(facts, 1)}
+    ways = {
+        category: {*(p for p, _ in each.claims), *map(numbers.__getitem__, each.facts)}
+        for category, each in origins.items()
     }
-    read = set[int]().union(*giving.values())
-    stored = snapshot.catalog_snapshot.predicates
-    if not read or sum(p.claims for p in stored if p.id in read) > _HEAVIEST:
+    wanted = set[int]().union(*ways.values())
+    read = [p for p in snapshot.catalog_snapshot.predicates if p.id in wanted]
+    if not read or sum(p.claims for p in read) > _HEAVIEST:
         return {}
+    members = [cast(Value, fact.args[0]) for fact in numbers]
     aliases = snapshot.same_things(perspective).aliases
     rows = snapshot.budget.fetch(
         f"""
-        {aliases.preamble} SELECT stated, count(*) FROM (
-            SELECT array_agg(p) AS stated FROM claim
-            WHERE p = ANY ('{id_array(sorted(read))}'::integer[])
-            AND {trust_condition(perspective.scope.trust) or "true"}
-            GROUP BY {representative_of("a") if aliases else "a"}
-        ) things GROUP BY stated
+        {aliases.preamble} SELECT ways, count(*) FROM (
+            SELECT array_agg(p) AS ways FROM (
+                SELECT p, a FROM claim WHERE p = ANY ('{id_array(p.id for p in read)}'::integer[])
+                AND {trust_condition(perspective.scope.trust) or "true"}
+                UNION ALL SELECT -n::integer, member
+                FROM unnest({Constants(snapshot.connection, members).array(members)})
+                WITH ORDINALITY facts (member, n)
+            ) stated GROUP BY {representative_of("a") if aliases else "a"}
+        ) things GROUP BY ways
         """,
         aliases.params,
     )
-    alike: Counter[frozenset[int]] = Counter()
-    for stated, things in rows:
-        alike[frozenset(stated)] += things
     return {
-        category: sum(things for stated, things in alike.items() if not stated.isdisjoint(own))
-        for category, own in giving.items()
+        category: sum(things for stated, things in rows if not own.isdisjoint(stated))
+        for category, own in ways.items()
     }
 
 

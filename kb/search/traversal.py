@@ -38,6 +38,12 @@ class ResultSet(NamedTuple):
     """Their value ids. There are none if the results are more than were asked for."""
 
 
+class StepOrigins(NamedTuple):
+    claims: frozenset[_Source]
+    facts: frozenset[Atom]
+    """What the ontologies themselves state, as that InStock is an availability."""
+
+
 def result_set(
     snapshot: Snapshot, perspective: Perspective, query: Query, most: int | None = None
 ) -> ResultSet:
@@ -104,16 +110,17 @@ def members_among(
 
 def is_stated(perspective: Perspective, step: Step) -> bool:
     """Whether a step holds just where pages state it, perhaps reversed or by a narrower term."""
-    return claims_giving(perspective, step) is not None
+    return (origins := origins_of(perspective, step)) is not None and not origins.facts
 
 
 @lru_cache(maxsize=4096)
-def claims_giving(perspective: Perspective, step: Step) -> frozenset[_Source] | None:
-    """The stored claims that give a step, or None if a rule does more than rename or reverse it."""
+def origins_of(perspective: Perspective, step: Step) -> StepOrigins | None:
+    """What gives a step, or None if a rule does more than rename or reverse it."""
     statistics = statistics_of(perspective)
     if (arity := statistics.arity(step.relation)) > 2:
         return None
     found: set[_Source] = set()
+    facts: set[Atom] = set()
     agenda = [(perspective.vocabulary.canonical(step.relation), step.start)]
     for term, start in agenda:
         found |= {(p.id, start) for p in perspective.claims_of(term) if len(p.kinds) == arity}
@@ -122,13 +129,16 @@ def claims_giving(perspective: Perspective, step: Step) -> frozenset[_Source] | 
             if len(args) != arity or not all(a.term in statistics.inhabited for a in atoms):
                 continue
             variables = {arg for arg in args if isinstance(arg, Variable)}
+            if not rule.body and not variables:
+                facts.add(rule.head)
+                continue
             if not (len(rule.body) == len(atoms) == 1 and len(variables) == arity):
                 return None
             if len(atoms[0].args) != arity or set(atoms[0].args) != variables:
                 return None
             if (below := (atoms[0].term, atoms[0].args.index(args[start]))) not in agenda:
                 agenda.append(below)
-    return frozenset(found)
+    return StepOrigins(frozenset(found), frozenset(facts))
 
 
 def _one_step_on(
@@ -140,7 +150,8 @@ def _one_step_on(
     """The ends of paths whose last step alone is not yet `reached`."""
     readers: dict[tuple[Path, _Source], list[Path]] = defaultdict(list)
     for path in paths:
-        for source in claims_giving(perspective, path[-1]) or ():
+        origins = origins_of(perspective, path[-1])
+        for source in origins.claims if origins else ():
             readers[path[:-1], source].append(path)
     befores = list(dict.fromkeys(before for before, _ in readers if reached[before]))
     found: dict[Path, _Reached] = {path: defaultdict(set) for path in paths}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from itertools import chain, count
 
 from ontologies.model import (
@@ -42,7 +43,11 @@ def words(term: Term | str) -> str:
     >>> words("hasGPA"), words("TeachingAssistant"), words("date_of_birth"), words("TVSeries")
     ('has GPA', 'Teaching assistant', 'date of birth', 'TV series')
     """
-    name = str(term)
+    return _spaced(str(term))
+
+
+@lru_cache(maxsize=8192)
+def _spaced(name: str) -> str:
     first, *rest = _WORD.findall(name) or [name]
     return " ".join([first, *(word if word[:2].isupper() else word.lower() for word in rest)])
 

@@ -45,6 +45,7 @@ def suggestions(perspectives: list[Perspective]) -> list[FormLink]:
 
 def _answered(perspectives: list[Perspective]) -> list[tuple[str, str, int]]:
     """The questions that the box reads as they were meant, with their perspectives and counts."""
+    snapshot().same_things(perspectives[0])  # once, or each broad question would walk its keys
     wordings = [_wordings(under, category) for category, under in _subjects(perspectives).items()]
     found: dict[str, tuple[str, str, int]] = {}
     for _, (text, category, path) in zip(range(_TRIES), _in_turn(wordings), strict=False):

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import lru_cache
 from itertools import filterfalse, pairwise
 from typing import NamedTuple
 
@@ -117,6 +118,7 @@ def image_of(thing: Value, under: Perspective) -> str:
     return _image(found)
 
 
+@lru_cache(maxsize=1024)
 def short_heading(path: Path, under: Perspective) -> str:
     """The last step of a path that says anything, without the category that its name repeats.
 
@@ -194,7 +196,7 @@ def _add_asked(drafts: list[_Draft], asked: AskedFor) -> list[Path]:
     for path, (form, either) in wanted.items():
         doubtful = [d for d in drafts if len(d.values[path]) > (1 if either is None else 0)]
         if doubtful and (matches := matches_along(form, path, under)):
-            rows = snapshot().fetch(among((d.hit.thing for d in doubtful), matches), under)
+            rows = set(snapshot().fetch(among((d.hit.thing for d in doubtful), matches), under))
             for draft in doubtful:
                 draft.values[path] = [v for v in draft.values[path] if (draft.hit.thing, v) in rows]
     for draft in drafts:  # of the conditions that "or" joins, the first that holds is enough
@@ -216,6 +218,7 @@ def _read(drafts: list[_Draft], under: Perspective, paths: list[Path]) -> None:
             draft.values[path] = [value for value, having in ends.items() if id in having]
 
 
+@lru_cache(maxsize=1024)
 def currency_path(path: Path, under: Perspective) -> Path:
     """The path to the currency of a price, as priceCurrency stands beside price; or else ()."""
     priced = path[-1].relation

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.search.form import Condition, Path, Pattern, Place
 from kb.search.properties import Property, properties_of
+from kb.search.statistics import statistics_of
 from ontologies.model import Kind, Term
 from ontologies.model.values import ORDERED
 from ontologies.model.wording import words
@@ -99,7 +101,7 @@ class Controls:
             " or ".join(sorted(map(words, expected))) if len(expected) < 3 else "",
             self._categories(pattern, expected, is_nested=bool(step), is_open=is_open),
             list(self._rows(pattern, prefix, path, at)),
-            list(map(self._offer, properties)),
+            [_offer(each, self._perspective) for each in properties],
         )
 
     def _categories(
@@ -138,20 +140,22 @@ class Controls:
                 args,
             )
 
-    def _offer(self, found: Property) -> ConditionOption:
-        relation, position = found.relation, found.position
-        hints = []
-        for step in found.steps[:3]:
-            [(kind, _)] = self._statistics.kinds(relation, step.end).most_common(1)
-            expected = sorted(map(words, self._statistics.expected(relation, step.end)))
-            if kind is Kind.KEY:
-                hints.append(" or ".join(expected[:2]) or "thing")
-            else:
-                hints.append("yes or no" if kind is Kind.TRUTH else kind)
-        return ConditionOption(
-            self._notation.spell_link(relation, position),
-            relating(relation, position, self._perspective),
-            ", ".join(hints),
-            self._perspective.vocabulary.relations[relation].description[:200],
-            found,
-        )
+
+@lru_cache(maxsize=4096)
+def _offer(found: Property, under: Perspective) -> ConditionOption:
+    relation, position = found.relation, found.position
+    statistics, hints = statistics_of(under), []
+    for step in found.steps[:3]:
+        [(kind, _)] = statistics.kinds(relation, step.end).most_common(1)
+        expected = sorted(map(words, statistics.expected(relation, step.end)))
+        if kind is Kind.KEY:
+            hints.append(" or ".join(expected[:2]) or "thing")
+        else:
+            hints.append("yes or no" if kind is Kind.TRUTH else kind)
+    return ConditionOption(
+        UrlNotation(under).spell_link(relation, position),
+        relating(relation, position, under),
+        ", ".join(hints),
+        under.vocabulary.relations[relation].description[:200],
+        found,
+    )

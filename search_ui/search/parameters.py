@@ -1,8 +1,8 @@
 """A form as URL parameters, and back. docs/http-api.md has the format."""
 
 import re
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, lru_cache
 
 from kb.perspective import Perspective, UnknownName
 from kb.query.constants import ValueDomain, as_expected
@@ -21,13 +21,18 @@ _STEP = re.compile(r"(?:([1-9]\d{0,2})?(\^))?(<[^<>]*>|[\w.:@-]+)(?:\[([1-9]\d{0
 _LONGEST_PATH = 8
 
 
+@lru_cache(maxsize=32)
+def _namer(perspective: Perspective) -> Callable[[Term], str]:
+    return cache(perspective.vocabulary.name_of)
+
+
 class UrlNotation:
     """How terms, paths and forms are spelt under one perspective."""
 
     def __init__(self, perspective: Perspective) -> None:
         self._vocabulary = perspective.vocabulary
         self.statistics = statistics_of(perspective)
-        self.name = cache(self._vocabulary.name_of)
+        self.name = _namer(perspective)
 
     def category(self, spelt: str) -> Term:
         term = self._look_up(spelt)

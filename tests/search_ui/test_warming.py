@@ -23,10 +23,10 @@ def test_a_visitor_finds_the_categories_counted(database, monkeypatch):
         monkeypatch.setattr(warming, name, value)
     monkeypatch.setattr("kb.search.statistics._THRIFT", 0)
     with warming.keeping_warm(app, database):
-        assert rounds.get(timeout=60) == 1
+        assert (each_round := rounds.get(timeout=60))
         with database.writing() as connection:
             save_pages(connection, [library.press()])
-        while rounds.get(timeout=60) < 2:
+        while rounds.get(timeout=60) < 2 * each_round:
             pass
         assert "category=Paper" in app.test_client().get("/search").text
-    assert len(counted) == 2
+    assert len(counted) == 2 * each_round

@@ -29,11 +29,13 @@ ONTOLOGY = """
 :rules a owl:ObjectProperty; rdfs:domain :Seat . :under a owl:ObjectProperty; owl:inverseOf :rules .
 :upstream a owl:TransitiveProperty . :Firm a owl:Class .
 :Farm a owl:Class; rdfs:subClassOf :Firm . :Mill a owl:Class; rdfs:subClassOf :Firm .
+:old a owl:NamedIndividual, :Mill . :unused a owl:NamedIndividual, :Mill .
 """
 CLAIMS = """
 :a a :Town; :near :b; :size 1; :rules :c; :upstream :b . :b a :Port; :ferry :c2; :upstream :c .
 :c a :Town; :size 3; owl:sameAs :c2 . :c2 :size 4; :near :d . :d a :Port; :under :a; :size 1 .
 :e a :Farm, :Mill; owl:sameAs :e2 . :e2 a :Mill . :f a :Farm .
+:old a :Farm; owl:sameAs :older . :older a :Mill .
 """
 STEPS = [
     Step(Term(HOME, name), start, 1 - start)
@@ -73,21 +75,20 @@ def test_paths_lead_where_the_engine_says(engine, inference, identity):
     assert [is_stated(under, step) for step in STEPS] == [True] * 6 + [not is_full] * 2
 
 
-@pytest.mark.parametrize(("identity", "firms", "mills"), [("keys", 3, 2), ("merged", 2, 1)])
+@pytest.mark.parametrize(("identity", "firms", "mills"), [("keys", 6, 5), ("merged", 4, 3)])
 def test_a_thing_counts_once_in_each_of_its_categories(engine, identity, firms, mills):
     with engine.snapshot() as snapshot:
         under = snapshot.catalog_snapshot.perspective(scope_of(HOME, identity=identity))
         counts = count_categories(snapshot, under)
     named = [counts[Term(HOME, name)] for name in ("Firm", "Mill", "Farm", "Seat")]
-    assert named == [(firms, True), (mills, True), (2, True), (1, True)]
+    assert named == [(firms, True), (mills, True), (3, True), (1, True)]
 
 
 def test_the_identity_of_a_few_keys_is_taken_from_that_of_the_store(engine, monkeypatch):
-    monkeypatch.setattr(resolver, "_FEW_THINGS", 0)
     monkeypatch.delattr(resolver, "evidence_along")
     with engine.snapshot() as snapshot:
         under = snapshot.catalog_snapshot.perspective(scope_of(HOME, identity="merged"))
-        assert len(snapshot.same_things(under).things) == 2
+        assert len(snapshot.same_things(under).things) == 3
         [thing] = (some := snapshot.same_as(under, [key(HOME + "e2"), key(HOME + "f")])).things
         assert some.keys_of(key(HOME + "e2")) == [key(HOME + "e"), key(HOME + "e2")]
         assert snapshot.same_things(under, thing[1:]).things == [thing]
