@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
+from markupsafe import Markup
+
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.search.form import Condition, Path, Pattern, Place
@@ -156,6 +158,6 @@ def _offer(found: Property, under: Perspective) -> ConditionOption:
         UrlNotation(under).spell_link(relation, position),
         relating(relation, position, under),
         ", ".join(hints),
-        under.vocabulary.relations[relation].description[:200],
+        Markup(under.vocabulary.relations[relation].description[:200]).striptags(),
         found,
     )

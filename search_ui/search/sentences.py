@@ -1,6 +1,7 @@
 """Forms, conditions and paths in words."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 
 from kb.perspective import Perspective
 from kb.search.form import Condition, Path, Pattern, Step
@@ -63,6 +64,7 @@ def argument_name(relation: Term, position: int, under: Perspective) -> str:
     return argument.label or next(typed, f"argument {position + 1}")
 
 
+@lru_cache(maxsize=4096)
 def heading(path: Path, under: Perspective) -> str:
     """The heading of a column or a facet."""
     parts = []

@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from flask import Response, abort, render_template, request
 from flask.typing import ResponseReturnValue
+from markupsafe import Markup
 
-from kb.search.categories import Branch, category_tree, count_categories
+from kb.perspective import Perspective
+from kb.search.categories import Branch, Count, category_tree, count_categories
 from kb.search.completion import complete as completions
 from kb.search.form import Path, Pattern, paths_in, without
 from kb.search.overview import main_categories
 from kb.search.query_builder import text_of
 from kb.things import describe
+from ontologies.model import Term
 from search_ui.search.cards import AskedFor, Card, cards_of
 from search_ui.search.controls import ConditionRow, Controls, Inputs
 from search_ui.search.parameters import ITSELF, UrlNotation
@@ -24,6 +27,7 @@ from search_ui.search.sidebar import Sidebar, kind_panel, order_choices
 from search_ui.shell import (
     blueprint_for,
     download,
+    link,
     perspective,
     route_with_json,
     snapshot,
@@ -141,17 +145,37 @@ def _reached(notation: UrlNotation) -> tuple[Pattern, Path]:
 def _categories(search: SearchRequest) -> ResponseReturnValue:
     statistics, under = search.notation.statistics, search.perspective
     counts = count_categories(snapshot(), under)
-    whole = category_tree(statistics, counts, whole=True)
     if wants_json():
+        whole = category_tree(statistics, counts, whole=True)
         return {"perspective": str(under), "categories": _tree_json(whole, search.notation)}
-    filled = category_tree(statistics, counts, whole=False)
+    start = link("search.form", under) + "&category="
+    tree = partial(_tree_html, under, tuple(counts.items()), start)
     return render_template(
         "search/categories.html",
         search=search,
-        filled=filled,
-        whole=whole,
+        start=start,
+        filled=tree(whole=False),
+        whole=tree(whole=True),
         suggested=main_categories(snapshot(), under),
     )
+
+
+@lru_cache(maxsize=16)  # schema.org has a thousand categories
+def _tree_html(
+    under: Perspective, counts: tuple[tuple[Term, Count], ...], start: str, *, whole: bool
+) -> Markup:
+    notation = UrlNotation(under)
+    if not (branches := category_tree(notation.statistics, dict(counts), whole=whole)):
+        return Markup()
+    html = render_template(
+        "search/tree.html",
+        branches=branches,
+        described=not whole,
+        definitions=under.vocabulary.categories,
+        start=start,
+        name=notation.name,
+    )
+    return Markup(html)
 
 
 def _tree_json(branches: Iterable[Branch], notation: UrlNotation) -> list[dict[str, Any]]:
