@@ -183,14 +183,15 @@ def requests(folder: Path, semantic: bool) -> None:
 
 
 def speed(folder: Path, pages: int, rounds: int) -> None:
-    write_clones(folder / "clones.warc", pages)
-    with shoehorn.open(folder / f"clones-{pages}") as kb:
-        kb.load(folder / "clones.warc")
+    if not (store := folder / f"today-{pages}").exists():  # as benchmarks.forms names it
+        write_clones(folder / "clones.warc", pages)
+        with shoehorn.open(store) as kb:
+            kb.load(folder / "clones.warc")
     baseline = Fts5((p.url, p.title, " ".join(texts_in(p.blocks))) for p in clones(pages))
     print(f"{pages:,} pages, median of {rounds}\n| words | things | /api/find | FTS5 | ratio |")
     print("|---|---|---|---|---|")
     times = []
-    with Database(folder / f"clones-{pages}") as database:
+    with Database(store) as database:
         client = create_app(database).test_client()
         for query in QUERIES:
             ours = partial(client.get, "/api/find", query_string={"q": query})

@@ -23,7 +23,8 @@ def test_a_visitor_finds_the_categories_counted(database, monkeypatch):
         monkeypatch.setattr(warming, name, value)
     monkeypatch.setattr("kb.search.statistics._THRIFT", 0)
     with warming.keeping_warm(app, database):
-        assert (each_round := rounds.get(timeout=60))
+        each_round = rounds.get(timeout=60)
+        assert each_round > 0
         with database.writing() as connection:
             save_pages(connection, [library.press()])
         while rounds.get(timeout=60) < 2 * each_round:
