@@ -21,7 +21,7 @@ from benchmarks.real_pages import clones, write_clones
 from tests.releases.installation import CHECKOUT, Installation, Server, unpack
 
 FIRST_RELEASE = "124910c"
-RARE = ("saffron", "cardamom", "anchov", "fennel", "tahini", "caper", "pecan", "leek", "miso")
+RARE = ("saffron", "cardamom", "anchov", "fennel", "sherry", "caper", "pecan", "rhubarb", "miso")
 COMMON = ("garlic", "onion", "butter", "flour", "lemon", "milk", "tomato", "cream", "cheese")
 
 INGREDIENT = {"category": "Recipe", "c1": "recipeIngredient"}
