@@ -95,7 +95,11 @@ def test_three_peer_processes_agree_with_one_process(run_cli, new_db_url, tmp_pa
         apart = json.loads(run_cli(*classify, iri("c"), "--db", urls["c"]).out)
         sources = [arg for name in "ab" for arg in ("--source", files[name])]
         mappings = [arg for path in rules.values() for arg in ("--mapping", path)]
-        assert apart == json.loads(run_cli(*classify, files["c"], *sources, *mappings).out)
+        together = json.loads(run_cli(*classify, files["c"], *sources, *mappings).out)
+        [ours], [whole] = apart.pop("explanations"), together.pop("explanations")
+        assert apart == together
+        assert set(ours["axioms"]) < set(whole["axioms"])
+        assert "Secret" not in str(ours)  # a peer's axioms stay with it
         assert apart["complete"]
         assert apart["unsatisfiable"] == [iri("c#Ghost")]
         assert [iri("c#Visitor"), iri("c#Being")] in apart["subsumptions"]
