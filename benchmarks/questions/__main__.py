@@ -11,7 +11,7 @@ The baseline is the same text as keywords. A file of questions has sections like
     a superlative => highest a goal that gives each ?x a value ?by
 
 An answer is right if it has exactly the query's things. A superlative's first hit must have the
-highest or lowest value, and its answer must have every thing that has a value.
+highest or lowest value. Its answer must have every thing that has a value, or only the winners.
 """
 
 import argparse
@@ -94,7 +94,8 @@ def is_right(found: FoundThings, question: LabelledQuestion, rows: list[tuple[Va
         return bool(wanted) and set(things) == wanted
     amounts = [(value.magnitude, thing) for thing, value in rows if value.magnitude is not None]
     best, _ = (max if question.extreme == "highest" else min)(amounts)
-    return wanted <= set(things) and (best, things[0]) in amounts
+    winners = {thing for amount, thing in amounts if amount == best}
+    return set(things) == winners or (wanted <= set(things) and things[0] in winners)
 
 
 def main() -> None:

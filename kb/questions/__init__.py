@@ -5,11 +5,14 @@ It follows PRECISE (Popescu, Etzioni and Kautz, 2003): map what can be mapped, a
 | module | its job |
 |---|---|
 | `english`, `tokens`, `measures` | The language alone: words, comparisons, amounts and periods. |
+| `carriers`, `spelling` | The question without its padding, and with its slips mended. |
 | `lexicon` | The words for a perspective's terms. |
 | `outline`, `mentions` | What the stored claims say: a category's routes, and where words occur. |
-| `cues`, `subjects` | What one phrase can mean for one category. |
-| `heads`, `scanner`, `phrases`, `parser` | The grammar. |
-| `choosing` | The choice between perspectives, and between a question and keywords. |
+| `cues`, `subjects`, `ranges`, `texts` | What one phrase can mean for one category. |
+| `heads`, `scanner` | Where phrases, names and verbs start and end. |
+| `parser`, `modifiers`, `amounts`, `objects` | The grammar, which builds `phrases` in a `state`. |
+| `candidates` | A `reading` for each category that the question may be about. |
+| `choosing` | The choice between readings, and between a question and keywords. |
 """
 
 from kb.questions.choosing import Interpretation, interpret

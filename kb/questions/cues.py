@@ -10,6 +10,7 @@ from kb.questions.outline import Route
 from kb.search.form import Step
 
 _RELATED = 0.7
+_CLOSE = 1.0  # routes whose scores differ by less are both worth offering
 _HINT, _SHARE, _STATED = 0.8, 0.5, 0.05
 _STEP, _UNSAID, _BACKWARD = 0.35, 0.25, 0.15
 
@@ -128,7 +129,33 @@ class RouteMatcher:
             return False
         if "of" in cue.links:
             return name[-1] != "of"
-        return "by" in cue.links and name[-1] != "by" and name[0].endswith("s")
+        is_active = name[0].endswith("s") or name[-1] in ("with", "at", "for")
+        return "by" in cue.links and name[-1] != "by" and is_active
+
+
+def hints_of(cue: Cue) -> str:
+    """What the function words of a cue suggest."""
+    if cue.words:
+        return ""
+    if "by" in cue.links:
+        return english.MAKERS
+    if cue.links & english.TOPICAL:
+        return english.SUBJECTS
+    if cue.links & english.HAVING:
+        verbs = sorted(word for word in cue.links if word.startswith(("us", "includ")))
+        return " ".join([*verbs, english.CONTENTS])
+    return f"{english.BELONGING} {english.MAKERS}"
+
+
+def closest(fits: Sequence[Fit]) -> list[Route]:
+    """The best route and its rivals. A longer one is about something else, such as a review."""
+    best = fits[:1]
+    return [
+        fit.route
+        for first in best
+        for fit in fits
+        if first.score - fit.score < _CLOSE and len(fit.route.path) <= len(first.route.path)
+    ]
 
 
 def _likeness(word: str, others: set[str]) -> float:

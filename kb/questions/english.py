@@ -6,27 +6,37 @@ from typing import NamedTuple
 import Stemmer
 
 
-def _set(words: str) -> frozenset[str]:
+def word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-OPENERS = _set(
+def phrase_set(phrases: str) -> frozenset[tuple[str, ...]]:
+    return frozenset(tuple(phrase.split()) for phrase in phrases.split(","))
+
+
+OPENERS = word_set(
     """show find list give get search look looking tell display fetch please me us i we i'm i'd want
     need like would can could you for all every any some the a an what what's which are is there do
-    have am to see of"""
+    have am to see of whats recommend suggest retrieve seeking"""
 )
-PREPOSITIONS = _set("about as at by during for from in into of on to with within without")
-NEGATIONS = _set(
+PREPOSITIONS = word_set("about as at by during for from in into of on to with within without")
+NEGATIONS = word_set(
     """no not non never without except excluding lacking lack lacks missing neither nor don't
-    doesn't didn't isn't aren't wasn't weren't haven't hasn't cannot can't"""
+    doesn't didn't isn't aren't wasn't weren't haven't hasn't cannot can't won't wouldn't shouldn't
+    mustn't dont doesnt isnt arent nothing none avoiding omitting"""
 )
-CONJUNCTIONS = _set("and or but nor , ;")
-COPULAS = _set("is are was were be been being isn't aren't wasn't weren't")
-HAVING = _set(
+CONJUNCTIONS = word_set("and or but nor , ;")
+COPULAS = word_set("is are was were be been being isn't aren't wasn't weren't")
+HAVING = word_set(
     """with without no has have having had haven't hasn't contain contains containing include
-    includes including use uses using featuring lacking lack lacks missing"""
+    includes including use uses using featuring feature features involving involve involves lacking
+    lack lacks missing avoiding omitting"""
 )
-TOPICAL = _set("about on regarding concerning mentioning mention mentions related relating")
+TOPICAL = word_set(
+    """about on regarding concerning concern concerns mentioning mention mentions related relating
+    relate relates pertaining relevant discussing discuss discusses describing describe describes
+    examining investigating addressing"""
+)
 FUNCTION_WORDS = (
     PREPOSITIONS
     | NEGATIONS
@@ -34,25 +44,28 @@ FUNCTION_WORDS = (
     | COPULAS
     | HAVING
     | TOPICAL
-    | _set(
+    | word_set(
         """a an the any some all that which who whom whose where when what it its them their they
         there i we you me my do does did can could will would also only both either still currently
-        please got get 's"""
+        please got get 's these those such then than should might must having our your his her"""
     )
 )
-LIGHT_WORDS = _set(
+LIGHT_WORDS = word_set(
     """take takes taking took make made ready done need needs needing require requires requiring
     come comes came go goes going available listed given called named titled entitled per each
     total overall around approximately roughly exactly just find buy eat try
     finish finished completed found exist exists known stored currently really very right now list
-    data information info range long old year years period apiece"""
+    data information info range long old year years period apiece together here too else
+    anywhere somewhere ideas idea options suggestions results entries records quite very fairly
+    pretty super nice decent lovely tasty delicious yummy interesting suitable"""
 )
 """Words that may name a relation, and that add nothing where they do not."""
 IDIOMS = {
     tuple(said.split()): meant
     for meant, spellings in {
-        "without": "free of, free from, leave out, leaves out, leaving out, other than, minus",
-        "with": "call for, calls for, calling for, along with",
+        "without": """free of, free from, leave out, leaves out, leaving out, other than, minus,
+            apart from, except for, anything but, w/o, sans, exclude, excludes, omit, omits""",
+        "with": "call for, calls for, calling for, along with, together with",
         "published": "came out, come out, put out",
         "modified": "last modified, last updated, last changed, last edited",
         "authored": "co authored, coauthored, co written, co wrote",
@@ -61,7 +74,10 @@ IDIOMS = {
         "undergraduates": "undergrads",
         "professors": "profs",
         "faculty": "faculty member, faculty members",
-        "about": "having to do with, on the topic of, on the subject of, dealing with, deal with",
+        "about": """having to do with, on the topic of, on the subject of, dealing with, deal with,
+            deals with, focusing on, focused on, focus on, talk about, talking about, talks
+            about""",
+        "everyone": "everybody, anybody, somebody",
         "from": "dating from, dating to",
         "before": "from before, in before",
         "after": "from after",
@@ -69,11 +85,11 @@ IDIOMS = {
     for said in spellings.split(",")
 }
 """Some words, and the one word that they are read as."""
-BEFORE_VERBS = _set(
+BEFORE_VERBS = word_set(
     "i we you they can could will would to that which who do does did don't doesn't"
 )
-NAMING_WORDS = _set("called named titled entitled")
-SCORES = _set("star stars points")
+NAMING_WORDS = word_set("called named titled entitled")
+SCORES = word_set("star stars points")
 PARAPHRASES = {
     "available": "in stock",
     "unavailable": "out of stock",
@@ -82,7 +98,7 @@ PARAPHRASES = {
     "brand new": "new",
     "veggie": "vegetarian",
 }
-EMPTY_NOUNS = _set("thing things anything something everything stuff ones")
+EMPTY_NOUNS = word_set("thing things anything something everything stuff ones anyone someone")
 
 
 def _pairs(listed: str) -> dict[str, str]:
@@ -107,7 +123,7 @@ _RELATED = """
     author writer write creator create
     maker make manufacturer brand producer creator
     seller sell vendor retailer merchant
-    publisher provider source
+    publisher provider source supply contribute
     published released posted issued dated uploaded created appeared
     modified updated changed edited revised
     founded established
@@ -128,14 +144,14 @@ _RELATED = """
     located location based place situated
     member belong affiliated
     part belong
-    work employ employee
+    work employ employee employer hire
     cuisine food
     output produce yield make
     input consume
     head lead chair run direct
     advisor adviser supervise supervisor mentor
     teach instructor lecture give
-    take enrolled attend study
+    take enrolled registered attend study
     degree graduate alumnus
     doctoral doctorate phd
     undergraduate bachelor
@@ -193,13 +209,13 @@ _SCALES = {
     "price": ("cheap inexpensive affordable", "expensive pricey costly dear"),
     "total duration time": ("quick fast", "slow"),
     "total duration time length word": ("short", "long"),
-    "published created start founded": ("old early", "new recent recently late"),
+    "published created start founded birth": ("old early", "new young recent recently late"),
     "rating": ("bad", "good"),
     "weight": ("light", "heavy"),
     "height": ("", "tall"),
     "width": ("narrow", "wide"),
     "depth": ("shallow", "deep"),
-    "size area population": ("small", "big large"),
+    "size area population capacity": ("small", "big large"),
     "count review": ("", "popular"),
 }
 ADJECTIVES = {
@@ -208,9 +224,15 @@ ADJECTIVES = {
     for is_high, adjectives in zip((False, True), ends, strict=True)
     for adjective in adjectives.split()
 }
-VAGUE = _set("cheap inexpensive affordable expensive quick fast recent popular")
+VAGUE = word_set("cheap inexpensive affordable expensive quick fast recent popular")
 """The adjectives that order results. Others, such as "short", are too often part of a name."""
 _IRREGULAR_DEGREES = {"best": "good", "better": "good", "worst": "bad", "worse": "bad"}
+DEGREES = frozenset(
+    adjective + ending[adjective.endswith("e") :]
+    for adjective in ADJECTIVES
+    for ending in ("", "er", "est")
+)
+"""The adjectives, with their comparatives and superlatives as most are spelt."""
 
 
 def scale_of(word: str, ending: str) -> AdjectiveScale | None:
@@ -237,8 +259,14 @@ def singulars(noun: str) -> list[str]:
     return list(dict.fromkeys([noun, *regular, _IRREGULAR.get(noun, noun)]))
 
 
+def plural(noun: str) -> str:
+    if noun.endswith("y") and noun[-2:-1] not in "aeiou":
+        return noun[:-1] + "ies"
+    return noun + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")
+
+
 def is_plural(noun: str) -> bool:
-    return len(singulars(noun)) > 1 and not is_participle(noun)
+    return noun == "everyone" or (len(singulars(noun)) > 1 and not is_participle(noun))
 
 
 def is_participle(word: str) -> bool:
@@ -257,6 +285,7 @@ def stem(word: str) -> str:
     return found[:-2] if len(found) > 5 and found.endswith(("er", "or")) else found
 
 
+@lru_cache(maxsize=1024)
 def stems(words: str) -> tuple[str, ...]:
     return tuple(map(stem, words.lower().split()))
 
@@ -264,8 +293,7 @@ def stems(words: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def related(word_stem: str) -> frozenset[str]:
     """The stems that can mean the same relation as this one."""
-    groups = map(stems, _RELATED.splitlines())
-    return frozenset(other for group in groups if word_stem in group for other in group)
+    return frozenset(other for group in _RELATED_GROUPS if word_stem in group for other in group)
 
 
 def kindred(noun: str) -> list[str]:
@@ -273,4 +301,5 @@ def kindred(noun: str) -> list[str]:
     return [other for group in _KINDRED_GROUPS if noun in group for other in group]
 
 
+_RELATED_GROUPS = [stems(line) for line in _RELATED.splitlines()]
 _KINDRED_GROUPS = [line.split() for line in _KINDRED.splitlines()]

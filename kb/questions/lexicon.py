@@ -40,9 +40,19 @@ class Lexicon:
         self._roles: dict[str, list[Step]] = defaultdict(list)
         for relation in statistics.relations:
             if relation in statistics.inhabited and statistics.arity(relation) == 2:
-                *_, noun = said = _split(relation.name) or [""]
+                *_, noun = said = self._words_for(relation) or [""]
                 step = Step(relation) if noun == "of" else Step(relation, 1, 0)
                 self._roles["".join(said[-2:-1]) if noun == "of" else noun].append(step)
+        self.nouns = [form for noun in self._senses for form in (noun, english.plural(noun))]
+        inhabited = self._relations & statistics.inhabited
+        self.label_words = {word for relation in inhabited for word in self._words_for(relation)}
+        terms = (
+            *self._vocabulary.constants,
+            *statistics.inhabited.intersection(statistics.categories),
+        )
+        named = (word for term in terms for word in self._words_for(term))
+        self.stems = set(map(english.stem, [*self.label_words, *named]))
+        """Those of the words for categories, relations and constants."""
         self.constants: dict[Term, list[Value]] = defaultdict(list)
         """The things that the ontologies name, by category."""
         for constant in self._vocabulary.constants.values():
@@ -73,19 +83,44 @@ class Lexicon:
         ]
         return sorted(found, key=lambda role: (role[0] not in people, role))
 
+    def takers(self, verb: str, *, is_doer: bool) -> list[Term]:
+        """The categories of those who do something, or to whom it is done. Likeliest first."""
+        statistics, said = self._statistics, english.stem(verb)
+        found = []
+        for relation in self._relations & statistics.inhabited:
+            label = self._words_for(relation)
+            stems = set(map(english.stem, label))
+            if statistics.arity(relation) == 2 and stems & {said, *english.related(said)}:
+                # Those who do it are at the end of "taught by", and of "teacher" too.
+                is_passive = label[-1] == "by" or (
+                    len(label) == 1 and label[0].endswith(("er", "or"))
+                )
+                for category in statistics.expected(relation, int(is_passive == is_doer)):
+                    found.append((said not in stems, len(label), category))
+        return list(dict.fromkeys(c for *_, c in sorted(found) if c in statistics.inhabited))
+
     def names_for(self, constant: Value, step: Step) -> set[str]:
-        """What a constant is called, without spaces: "vegandiet", and for a diet "vegan" too."""
+        """What a constant is called, without spaces. "Vegan diet" and "vegan" are both."""
         term = term_for(constant.text)
         definition = self._vocabulary.constants.get(term)
         spellings = [_split(term.name), _split(definition.label if definition else "")]
         kinds = (step.relation, *(definition.categories if definition else ()))
-        obvious = {word for kind in kinds for word in _split(kind.name)[-1:]}
+        obvious = {word for kind in kinds for word in self._words_for(kind)[-1:]}
         spellings += [said[:-1] for said in spellings if obvious.intersection(said[-1:])]
+        spellings += [[*said, noun] for said in spellings if said for noun in obvious]
         return {"".join(said) for said in spellings if said}
+
+    def _words_for(self, term: Term) -> list[str]:
+        """The words of a term's name or, if that is opaque, of its label."""
+        known = self._vocabulary
+        definition = (
+            known.relations.get(term) or known.categories.get(term) or known.constants.get(term)
+        )
+        return _split(definition.label if definition and is_opaque(term.name) else term.name)
 
     def _nouns(self, category: Term) -> Iterator[tuple[int, str]]:
         label = self._vocabulary.categories[category].label
-        parents = {word for p in self._statistics.parents[category] for word in _split(p.name)}
+        parents = {word for p in self._statistics.parents[category] for word in self._words_for(p)}
         for name in (category.name, label):
             if (said := _split(name)) and not is_opaque(name):
                 *first, last = said
@@ -94,7 +129,7 @@ class Lexicon:
                     yield 1 if last in _GENERIC_NOUNS else 3, "".join(first)
                 if first and last.endswith("ing"):
                     yield 1, "".join(said).removesuffix("ing")
-                if first and name == category.name:
+                if first and said == self._words_for(category):
                     yield 3, last
 
     def _labels(self, step: Step) -> tuple[tuple[str, ...], ...]:

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from kb.questions import english
@@ -23,23 +24,30 @@ def _phrases(**listed: str) -> dict[tuple[str, ...], str]:
 
 # By the field of a pattern that they fill.
 _BEFORE = _phrases(
-    below="under, below, less than, fewer than, lower than, <, before, prior to, pre, sub",
-    most="at most, up to, within, max, maximum, maximum of, <=, until, till, through, at or below",
-    above="over, above, more than, greater than, higher than, exceeding, upwards of, >, after",
-    least="at least, min, minimum, minimum of, >=, since, starting, starting from, at or above",
+    below="""under, below, beneath, less than, fewer than, lower than, less, fewer, less of,
+    inferior to, <, before, prior to, pre, sub""",
+    most="""at most, at the most, up to, up until, within, max, max of, maximum, maximum of, at
+    maximum, capped at, limited to, less than or equal to, <=, until, till, through, at or below, at
+    or under""",
+    above="""over, above, beyond, more than, more, more of, greater than, higher than, superior to,
+    exceed, exceeds, exceeding, in excess of, upwards of, >, after""",
+    least="""at least, atleast, min, minimum, minimum of, at minimum, greater than or equal to, >=,
+    since, starting, starting from, starting at, at or above, at or over""",
     between="between",
     value="exactly, equal to, =",
 )
 _AFTER = _phrases(
     most="""or less, or fewer, or under, or below, or lower, or earlier, or before, or cheaper,
-    and under, and below, and earlier, max, maximum, tops, at most""",
+    or shorter, or older, and under, and below, and less, and earlier, max, maximum, tops, at most,
+    at the most""",
     least="""or more, or over, or above, or higher, or greater, or better, or later, or after,
     or longer, or newer, and up, and over, and above, and later, onwards, onward, +, plus,
-    at least, minimum""",
+    and more, and higher, and newer, at least, minimum""",
 )
 _OPPOSITE = {"below": "least", "most": "above", "above": "most", "least": "below"}
 _HIGH = {"most", "highest", "greatest", "top", "best", "largest", "biggest", "longest", "maximum"}
 _LOW = {"least", "lowest", "fewest", "worst", "smallest", "shortest", "minimum"}
+COMPARING_WORDS = {*_HIGH, *_LOW, *(word for phrase in (*_BEFORE, *_AFTER) for word in phrase)}
 _DAYS = {"day": 1, "week": 7, "month": 30, "year": 365}
 _LONGEST_AMOUNT = 6
 _NUMERIC = re.compile(r"[$€£¥-]?\d|[$€£¥]$")
@@ -86,6 +94,10 @@ class Measure:
     def is_marked(self) -> bool:
         """Whether it has a comparison, a unit or a date, and so cannot be part of a name."""
         return bool(self.bound) or not self.is_plain_number
+
+    def denied(self) -> "Measure | None":
+        """The opposite comparison, if there is one."""
+        return replace(self, bound=_OPPOSITE[self.bound]) if self.bound in _OPPOSITE else None
 
     def pattern(self, step: Step, kind: Kind) -> Pattern | None:
         """The measure as a range of the values of one kind that a step leads to, if it can be."""
@@ -140,7 +152,15 @@ def measure_at(tokens: Tokens, at: int) -> Measure | None:
                 return Measure(_AFTER[tuple(tokens.words[gap:end])], first, first, end, "", nouns)
             if not tokens.is_content(gap) and tokens[gap] != "of":
                 break
-    return Measure(bound, first, first, first.end, scale)
+    end = tokens.after(first.end, _AFTER)  # as in "up to 20 minutes at most"
+    is_repeated = end and _AFTER[tuple(tokens.words[first.end : end])] == bound
+    return Measure(
+        bound,
+        first,
+        first,
+        end if end and is_repeated and not _figure_at(tokens, end) else first.end,
+        scale,
+    )
 
 
 def superlative_at(tokens: Tokens, at: int) -> Superlative | None:
@@ -175,12 +195,14 @@ def count_in(word: str) -> int | None:
 
 def _comparison_at(tokens: Tokens, at: int) -> tuple[str, str, int]:
     """The bound that the words here set, the scale that they imply, and where they end."""
-    if end := tokens.after(at, _BEFORE):
-        return _BEFORE[tuple(tokens.words[at:end])], "", end
+    is_adjective = tokens[at + 1] in english.ADJECTIVES  # as in "less expensive than"
+    if not is_adjective and (end := tokens.after(at, _BEFORE)):
+        is_mistyped = tokens[end] == "then"
+        return _BEFORE[tuple(tokens.words[at:end])], "", end + is_mistyped
     scale, end = english.scale_of(tokens[at], "er"), at + 1
     if tokens[at] in ("more", "less") and (plain := english.ADJECTIVES.get(tokens[end])):
         scale, end = AdjectiveScale(plain.of, plain.is_high == (tokens[at] == "more")), end + 1
-    if scale and tokens[end] == "than":
+    if scale and tokens[end] in ("than", "then"):
         return "above" if scale.is_high else "below", scale.of, end + 1
     return "", "", at
 
@@ -197,10 +219,16 @@ def _figure_at(tokens: Tokens, at: int) -> Figure | None:
             continue
         if priced := _with_currency_code(tokens.typed(at, end)):
             return Figure(priced, None, typed, end)
-        amount, period = read_amount(typed), read_period(typed) or _relative_period(typed)
+        amount, period = _amount_and_period(typed, dt.date.today())
         if amount or period:
             return Figure(amount, period, typed, end)
     return None
+
+
+@lru_cache(maxsize=4096)
+def _amount_and_period(typed: str, today: dt.date) -> tuple[Amount | None, Period | None]:
+    """Cached, as the grammar asks about the same words many times under each perspective."""
+    return read_amount(typed), read_period(typed) or _relative_period(typed, today)
 
 
 def _with_currency_code(typed: str) -> Amount | None:
@@ -213,9 +241,8 @@ def _with_currency_code(typed: str) -> Amount | None:
     return Amount(amount.value, code) if is_currency(code := parts[1] or parts[3]) else None
 
 
-def _relative_period(typed: str) -> Period | None:
+def _relative_period(typed: str, today: dt.date) -> Period | None:
     """A decade, or a period that is counted from today."""
-    today = dt.date.today()
     if re.fullmatch(r"[12]\d\d0s", typed):
         return dt.date(int(typed[:4]), 1, 1), dt.date(int(typed[:4]) + 9, 12, 31)
     last_month = today.replace(day=1) - dt.timedelta(days=1)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from kb.questions import english
 from kb.questions.cues import Cue
+from kb.questions.measures import Superlative
 from kb.questions.reading import Constraint, Meaning, pattern_of
 from kb.questions.subjects import QuestionSubject
 from kb.questions.tokens import Span, Tokens
@@ -22,6 +23,8 @@ class Qualifier:
     inner: "NounPhrase | None" = None
     """The phrase that the paths lead to. Later clauses may still add to it."""
     is_alternative: bool = False
+    extreme: Superlative | None = None
+    """For "with the most papers", which end of the numbers of matches is wanted."""
 
 
 @dataclass(slots=True, eq=False)

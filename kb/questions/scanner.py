@@ -4,9 +4,13 @@ from collections.abc import Callable
 
 from kb.questions import english
 from kb.questions.measures import measure_at, superlative_at
-from kb.questions.tokens import Tokens
+from kb.questions.tokens import Span, Tokens
+from ontologies.model import Kind
 
 SORTING = [(verb, "by") for verb in ("sorted", "ordered", "ranked", "sort", "order")]
+
+
+_DO = english.word_set("do does did")
 
 
 class QuestionScanner:
@@ -57,6 +61,16 @@ class QuestionScanner:
         word = self._tokens[at]
         return english.is_participle(word) and self.names_relation(word)
 
+    def starts_cue(self, at: int) -> bool:
+        """Whether the word after "and" names a relation, as in "and cost under $5"."""
+        measure = measure_at(self._tokens, at + 1)
+        return self.is_verb(at) or bool(
+            measure
+            and measure.bound
+            and self._knows(self._tokens[at])
+            and not english.is_plural(self._tokens[at])
+        )
+
     def is_unknown_verb(self, at: int) -> bool:
         """Such a word, as in "that ship from Spain", would not be in the results' texts."""
         tokens = self._tokens
@@ -68,6 +82,20 @@ class QuestionScanner:
         )
         is_finite = tokens[at - 1] in english.BEFORE_VERBS and tokens[at - 2] not in english.TOPICAL
         return is_finite or bool(is_reduced and has_object)
+
+    def closing_verb(self, at: int) -> Span | None:
+        """A verb that has no object, and follows its subject: "that Ida has written"."""
+        tokens = self._tokens
+        at += tokens[at] in ("has", "have", "had")
+        is_word = (
+            tokens.is_content(at) and not tokens.is_capitalised(at) and self._knows(tokens[at])
+        )
+        if not (self.is_verb(at) or (is_word and not _DO.isdisjoint(tokens.words[:at]))):
+            return None
+        if (measure := measure_at(tokens, at + 1)) and measure.kind is Kind.DATE:
+            return Span(at, at + 1)
+        end = at + 1 + (tokens[at + 1] in english.PREPOSITIONS)
+        return Span(at, end) if self.is_over(end) else None
 
     def is_over(self, at: int) -> bool:
         return not self._tokens[at] or self._tokens[at] in english.CONJUNCTIONS

@@ -1,7 +1,7 @@
 """A question as a row of words that remember their places."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from kb.questions import english
@@ -19,6 +19,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
+_LONGEST_PHRASE = 5
 _QUOTES = str.maketrans("’“”", '\'""')
 _SYMBOLS = {"–": "-", "≤": "<=", "≥": ">=", "&": "and"}
 
@@ -67,10 +68,17 @@ class Tokens:
         start -= self[start - 1] in english.CONJUNCTIONS
         return f"{self.typed(0, start)} {self.typed(end, len(self))}".strip()
 
-    def after(self, at: int, phrases: Iterable[Sequence[str]]) -> int | None:
+    def rewritten(self, changes: Mapping[Span, str]) -> str:
+        """The text with other words, or none, in some places."""
+        text = self.text
+        for (start, end), words in sorted(changes.items(), reverse=True):
+            text = f"{text[: self._places[start][0]]} {words} {text[self._places[end - 1][1] :]}"
+        return re.sub(r"(?:\s*,)+(?=\s|$)", ",", " ".join(text.split())).strip(" ,")
+
+    def after(self, at: int, phrases: Collection[tuple[str, ...]]) -> int | None:
         """The end of the longest of the phrases that starts here."""
-        ends = (at + len(p) for p in phrases if self.words[at : at + len(p)] == list(p))
-        return max(ends, default=None)
+        ends = range(min(at + _LONGEST_PHRASE, len(self)), at, -1)
+        return next((end for end in ends if tuple(self.words[at:end]) in phrases), None)
 
     def is_content(self, at: int) -> bool:
         """Whether the word means something alone. A phrase in quotes does."""

@@ -1,0 +1,266 @@
+"""The candidate readings of a question: one for each category that it may be about."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+from kb.questions import english, ranges
+from kb.questions.cues import Cue
+from kb.questions.english import AdjectiveScale
+from kb.questions.heads import Head, head_from, is_asked, noun_at
+from kb.questions.lexicon import Lexicon, Sense
+from kb.questions.measures import measure_at, superlative_at
+from kb.questions.mentions import is_in_a_name
+from kb.questions.parser import parse
+from kb.questions.reading import QuestionReading
+from kb.questions.subjects import StoreEvidence
+from kb.questions.tokens import Span, Tokens
+from kb.search.form import ANYTHING, Condition, any_of
+from kb.search.overview import main_categories
+from kb.search.summaries import SummaryChoice
+from kb.things import describe, rank
+from ontologies.model import Term
+from ontologies.model.formulas import AggregateFunction
+
+_GUESSES = 3
+_AUXILIARIES = ("do", "does", "did", "can", "has", "have")
+_FUNCTIONS = {
+    **dict.fromkeys(("average", "mean"), AggregateFunction.AVG),
+    **dict.fromkeys(("total", "sum"), AggregateFunction.SUM),
+    **dict.fromkeys(("minimum", "lowest"), AggregateFunction.MIN),
+    **dict.fromkeys(("maximum", "highest"), AggregateFunction.MAX),
+}
+_COUNTING = [
+    ("how", "many"),
+    ("total", "number", "of"),
+    ("number", "of"),
+    ("count", "of"),
+    ("count",),
+]
+
+
+class Candidate(NamedTuple):
+    reading: QuestionReading
+    evidence: StoreEvidence
+    distance: int
+    """How loosely the question names the category."""
+    is_certain: bool
+    """Whether the question names it in the plural, as keywords seldom do."""
+    tokens: Tokens
+    clauses: int
+    """Where the words after the head start."""
+
+    @property
+    def results(self) -> int:
+        form, words = self.reading.form, self.reading.words
+        return self.evidence.count_with_words(form, words) if words else self.evidence.count(form)
+
+    @property
+    def flaws(self) -> tuple[int, ...]:
+        return len(self.reading.unread), len(self.reading.words.split())
+
+
+def candidates_for(
+    under: list[StoreEvidence], tokens: Tokens, is_personal: bool
+) -> list[Candidate]:
+    """The readings under each perspective. Plain keywords have none, and cost no query."""
+    start, counts = _opening(tokens)
+    function, measured, start = _aggregate(tokens, start)
+    found = [each for evidence in under for each in _with_head(evidence, tokens, start)]
+    if not found and (turned := _with_head_first(under, tokens, start, is_personal)):
+        tokens, (start, is_count) = turned, _opening(turned)
+        counts = counts or is_count
+        found = [each for evidence in under for each in _with_head(evidence, tokens, start)]
+    is_asking = counts or tokens[0] == "what" or _is_open(tokens) or _has_constraint(tokens, start)
+    snapshot, scope = under[0].snapshot, under[0].scope
+    if not found and is_asking and not is_in_a_name(snapshot, scope, tokens.text):
+        found = list(_without_head(under, tokens, start))
+    if function:
+        found = [_summarising(each, function, measured) for each in found]
+    return [each._replace(reading=replace(each.reading, counts=counts)) for each in found]
+
+
+def _with_head_first(
+    under: list[StoreEvidence], tokens: Tokens, start: int, is_personal: bool
+) -> Tokens | None:
+    """The question with its opening moved to the end, as for "in Ohio, which colleges"."""
+    for at in range(start + 1, len(tokens)):
+        is_clause = tokens[at - 1] in (",", ";") or tokens[at] in ("which", "what", "how")
+        if not (is_clause or (is_personal and not tokens.is_content(at - 1))):
+            continue
+        rest = Tokens(tokens.typed(at, len(tokens)))
+        first, _ = _opening(rest)
+        heads = filter(None, (head_from(rest, e.lexicon, first, is_root=True) for e in under))
+        is_plain = is_asked(rest, first) or (is_personal and is_clause)
+        if not (head := next((h for h in heads if h.is_plural or is_plain), None)):
+            continue
+        if tokens[start] in english.NEGATIONS and not is_clause:  # "I don't want pies with ham"
+            end = head.span.end
+            clauses, modifiers = rest.typed(end, len(rest)), rest.typed(first, head.span.start)
+            kept = rest.typed(first if clauses else head.span.start, end)
+            return Tokens(f"{kept} not {clauses or modifiers}")
+        return Tokens(f"{rest.text} ; {tokens.typed(start, at).strip(' ,;')}")
+    return None
+
+
+def _opening(tokens: Tokens) -> tuple[int, bool]:
+    """The end of words such as "please show me all", and whether they ask how many."""
+    at, counts = 0, False
+    while True:
+        if (after := tokens.after(at, _COUNTING)) and after < len(tokens):
+            at, counts = after, True
+        elif tokens[at] in english.OPENERS and at + 1 < len(tokens):
+            at += 1
+        else:
+            return at, counts
+
+
+def _aggregate(tokens: Tokens, start: int) -> tuple[AggregateFunction | None, Cue, int]:
+    """An opening such as "average price of": its function, what it is of, and its end."""
+    first = start + 1 + (tokens[start + 1] == "of")
+    for end in range(first + 1, first + 4):
+        if tokens[start] in _FUNCTIONS and tokens[end] in ("of", "for"):
+            cue = Cue(tuple(word for word in tokens.words[first:end] if word != "the"))
+            if cue.words != ("number",):
+                return (
+                    _FUNCTIONS[tokens[start]],
+                    cue,
+                    end + 1 + (tokens[end + 1] in ("the", "all", "a")),
+                )
+    return None, Cue(), start
+
+
+def _summarising(candidate: Candidate, function: AggregateFunction, cue: Cue) -> Candidate:
+    reading = candidate.reading
+    found = ranges.ordered(
+        candidate.evidence.subject(reading.category), cue, AdjectiveScale("", False)
+    )
+    if not found:
+        return candidate._replace(
+            reading=replace(reading, unread=(*reading.unread, " ".join(cue.words)))
+        )
+    summary = (reading.summary or SummaryChoice())._replace(function=function, of=found[0].path)
+    return candidate._replace(reading=replace(reading, summary=summary))
+
+
+def _with_head(evidence: StoreEvidence, tokens: Tokens, start: int) -> Iterator[Candidate]:
+    """The readings in which a word of the question names the category."""
+    lexicon = evidence.lexicon
+    if tokens[start] in ("who", "whom") and start + 1 < len(tokens):
+        named = start + 1
+        while tokens[named] in english.COPULAS or tokens[named] in ("the", "a", "an"):
+            named += 1
+        if named > start + 1 and (found := list(_with_head(evidence, tokens, named))):
+            yield from found
+            return
+        senses = lexicon.senses(["person"]) or [
+            Sense(2, c) for c in _asked_by_verb(lexicon, tokens)
+        ]
+        head: Head | None = Head(Span(start, start + 1), senses, False)
+    else:
+        head = head_from(tokens, lexicon, start, is_root=True)
+    if head and (candidate := _as_category(evidence, tokens, start, head)):
+        yield candidate
+        return
+    # A noun such as "authors" names a relation, and so starts the first clause too.
+    role = next(at for at in count(start) if not tokens.is_content(at + 1))
+    if tokens.is_content(role) and (
+        tokens[role + 1] == "of" or tokens[role].endswith(("ers", "ors"))
+    ):
+        for category, _ in lexicon.roles(tokens[role])[:1]:
+            reading = parse(evidence, tokens, category, Span(start, role), role)
+            if reading.constraints and not reading.words:
+                yield Candidate(reading, evidence, 1, False, tokens, role)
+
+
+def _as_category(
+    evidence: StoreEvidence, tokens: Tokens, start: int, head: Head
+) -> Candidate | None:
+    senses = (sense for sense in head.senses[:_GUESSES] if evidence.subject(sense.category).members)
+    if not (sense := next(senses, None)):
+        return None
+    categories, end = [sense.category], head.span.end
+    while tokens[end] in ("or", "and", ",") and (
+        other := noun_at(tokens, evidence.lexicon, end + 1)
+    ):
+        categories.append(other.senses[0].category)
+        end = other.span.end
+    above = [evidence.statistics.above([category]) for category in categories]
+    common = next((c for c in above[0] if all(c in others for others in above)), None)
+    if common is None:
+        common, categories, end = sense.category, [], head.span.end
+    kinds = any_of(Condition(c, 0, (ANYTHING,)) for c in categories if common not in categories)
+    reading = parse(evidence, tokens, common, Span(start, head.span.start), end, kinds)
+    is_certain = head.is_plural or is_asked(tokens, start)
+    return Candidate(reading, evidence, sense.distance, is_certain, tokens, end)
+
+
+def _has_constraint(tokens: Tokens, start: int) -> bool:
+    """Whether some words would be lost on a keyword search."""
+    for at in range(start, len(tokens)):
+        measure = measure_at(tokens, at)
+        if measure and measure.bound == "between" and tokens[at][0].isdigit():
+            continue  # names have these, as in "Survey 1993-2016"
+        if measure and (measure.bound or (tokens[at - 1] == "in" and not measure.is_plain_number)):
+            return True
+        is_no = tokens[at] == "no" and tokens[at - 1] in ("with", "but", "and", ",")
+        if at > start and (is_no or tokens[at] in ("without", "excluding")):
+            return True
+    return superlative_at(tokens, start) is not None and tokens[start] not in ("best", "top")
+
+
+def _is_open(tokens: Tokens) -> bool:
+    """Whether only the verb says what is asked for, as in "what does Ida teach"."""
+    is_passive = tokens[0] == "where" and tokens[1] in english.COPULAS
+    return is_passive or (tokens[0] in ("what", "where") and tokens[1] in _AUXILIARIES)
+
+
+def _asked_by_verb(lexicon: Lexicon, tokens: Tokens) -> list[Term]:
+    """The categories that "who teaches" or "what does Ida teach" may ask for."""
+    is_doer = tokens[1] not in (*_AUXILIARIES, *english.COPULAS)
+    verbs = [word for at, word in enumerate(tokens.words) if tokens.is_content(at)]
+    found = lexicon.takers(verbs[0 if is_doer else -1], is_doer=is_doer) if verbs else []
+    if tokens[0] == "where":
+        found += (
+            s.category for noun in ("organization", "place") for s in lexicon.senses([noun])[:1]
+        )
+    return found[:_GUESSES]
+
+
+def _without_head(under: list[StoreEvidence], tokens: Tokens, start: int) -> Iterator[Candidate]:
+    """The readings of "lasagna under an hour". The first words' hits give the category."""
+    snapshot, scope = under[0].snapshot, under[0].scope
+    superlative = superlative_at(tokens, start)
+    first = end = superlative.end if superlative else start
+    is_open = _is_open(tokens)
+    while tokens.is_content(end) and not measure_at(tokens, end) and not is_open:
+        if tokens[end - 1] == "what" and tokens[end].endswith("s") and measure_at(tokens, end + 1):
+            break
+        if (
+            end > first
+            and (tokens[end] in english.LIGHT_WORDS or english.is_participle(tokens[end]))
+            and (not tokens.is_content(end + 1) or measure_at(tokens, end + 1))
+        ):
+            break
+        end += 1
+    said = " ".join(word for word in tokens.words[first:end] if word not in english.EMPTY_NOUNS)
+    if not said and tokens[end] in english.HAVING - english.NEGATIONS:  # "what has eggs and ham"
+        said = " ".join(tokens[at] for at in range(end, len(tokens)) if tokens.is_content(at))
+    hits = describe(snapshot, scope, rank(snapshot, scope, said, limit=10).scores) if said else []
+    stated = Counter(category for hit in hits for category in hit.categories)
+    for evidence in under:
+        if said:
+            known = [c for c, _ in stated.most_common() if c in evidence.statistics.parents][
+                :_GUESSES
+            ]
+        elif is_open:
+            known = _asked_by_verb(evidence.lexicon, tokens) or main_categories(
+                snapshot, evidence.perspective
+            )
+        else:
+            known = main_categories(snapshot, evidence.perspective)
+        for place, category in enumerate(known):
+            reading = parse(evidence, tokens, category, Span(start, end), end)
+            yield Candidate(reading, evidence, 4 + place * bool(said), False, tokens, end)
