@@ -25,6 +25,7 @@ from ontologies.model import Term
 from ontologies.model.formulas import AggregateFunction
 
 _GUESSES = 3
+_ASKING = ("which", "what", "how")
 _AUXILIARIES = ("do", "does", "did", "can", "has", "have")
 _FUNCTIONS = {
     **dict.fromkeys(("average", "mean"), AggregateFunction.AVG),
@@ -86,8 +87,10 @@ def _with_head_first(
     under: list[StoreEvidence], tokens: Tokens, start: int, is_personal: bool
 ) -> Tokens | None:
     """The question with its opening moved to the end, as for "in Ohio, which colleges"."""
-    for at in range(start + 1, len(tokens)):
-        is_clause = tokens[at - 1] in (",", ";") or tokens[at] in ("which", "what", "how")
+    places = range(start + 1, len(tokens))
+    breaks = [n for n in places if tokens[n - 1] in (",", ";") or tokens[n] in _ASKING]
+    for at in dict.fromkeys([*breaks, *places]):
+        is_clause = at in breaks
         if not (is_clause or (is_personal and not tokens.is_content(at - 1))):
             continue
         rest = Tokens(tokens.typed(at, len(tokens)))

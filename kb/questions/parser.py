@@ -40,6 +40,7 @@ from kb.questions.tokens import Span, Tokens
 from ontologies.model import Term
 
 _LONGEST_CUE = 4
+_MOST_CONSTRAINTS = 8  # the time to plan a query grows steeply with its joins
 _CLOSING = ("by", "from", "for", "at", "about", "to")
 _GROUPING = [
     ("per",),
@@ -84,10 +85,12 @@ def parse(
                 clause.extreme._replace(limit=clause.extreme.limit or state.limit),
             )
             state.notes.append(note)
+    distinct = list({each.meanings[0]: each for each in constraints}.values())
+    state.unread += (each.said for each in distinct[_MOST_CONSTRAINTS:])
     return QuestionReading(
         state.evidence.perspective,
         state.root.subject.category,
-        tuple(constraints),
+        tuple(distinct[:_MOST_CONSTRAINTS]),
         " ".join(said for _, said in sorted(state.words)),
         state.order,
         state.limit if state.order else None,

@@ -56,9 +56,18 @@ def _text(reading: QuestionReading, found: FoundThings) -> str:
     parts = [sentence(reading.form, reading.perspective, {})]
     parts += [f"with the words “{reading.words}”"] * bool(reading.words)
     parts += [_order(reading)] if reading.order else []
+    parts += [_summary(reading)] if reading.summary else []
     chosen = found.interpretation.reading
     is_elsewhere = chosen and chosen.perspective is not reading.perspective
     return ", ".join(parts) + f" (in {reading.perspective})" * bool(is_elsewhere)
+
+
+def _summary(reading: QuestionReading) -> str:
+    assert reading.summary
+    function, of, by = reading.summary
+    paths = (("of", of), ("by", by))
+    said = (f"{link} {heading(path, reading.perspective)}" for link, path in paths if path)
+    return " ".join([f"to be summarised as the {function}", *said])
 
 
 def _order(reading: QuestionReading) -> str:

@@ -54,6 +54,8 @@ def search(
     answer = found_json(found)
     if format != "json" and answer["reading"]:
         terminal.say(f"read as: {answer['reading']['text']}")
+        if summary := answer["reading"]["summary"]:
+            terminal.say(f"`shoehorn serve` shows that summary at {summary['url']}")
     terminal.show_notes(found.notes)
     if format == "json":
         print(json.dumps(answer))

@@ -149,6 +149,21 @@ def follow(visitor, url):
         ("plants introduced in the 1990s", ["Rose"]),
         ("shrubs from nurseries in Devon", ["Rose"]),
         ("nurseries that grow evergreen plants", ["Fen End"]),
+        ("Hello! Could you dig out some French recipes? We don't eat eggs, thanks", [STEW]),
+        ("I'm allergic to peanuts, show me vegan recipes", [DAL]),
+        ("I do not want recipes with garlic", [SATAY, TART]),
+        ("recipes that won't take more then 25 minutes", [DAL, SATAY]),
+        ("shurbs from nurseries in Devon", ["Rose"]),
+        ("recipes withot lentills", [SATAY, STEW, TART]),
+        ("in Devon, which nurseries grow shrubs?", ["High Tor"]),
+        ("tart or Thai recipes", [SATAY, TART]),
+        ("plants that have white as their colour", ["Pear"]),
+        ("what does High Tor grow?", ["Pear", "Rose"]),
+        ("which plant is grown by the most nurseries?", ["Pear"]),
+        ("recipes with the most ingredients", [SATAY]),
+        ("products that are in stock and cost under 45 euros", [LAMP]),
+        ("data sets about unicorns covering 2005", []),
+        ("tart recipes under 25 minutes", []),
     ],
 )
 def test_a_question_and_its_form_give_the_answer(visitor, question, expected):
@@ -188,6 +203,23 @@ def test_what_is_not_understood_is_reported(visitor):
     assert names(answer) == [SATAY]
 
 
+@pytest.mark.parametrize(
+    ("question", "unread"),
+    [
+        ("scrumptious Thai recipes", "scrumptious"),
+        ("Thai recipes that I can freeze", "freeze"),
+        ("Thai recipes for my aunt", "for my aunt"),
+    ],
+)
+def test_padding_is_reported_and_does_not_empty_the_answer(visitor, question, unread):
+    answer = ask(visitor, question)
+    assert (names(answer), answer["reading"]["unread"]) == ([SATAY], [unread])
+
+
+def test_a_mended_spelling_is_reported(visitor):
+    assert ask(visitor, "Thai recipies")["notes"] == ["“recipies” was read as “recipes”"]
+
+
 def test_each_condition_can_be_removed(visitor):
     french, quick = ask(visitor, "French recipes under an hour")["reading"]["conditions"]
     assert (french["said"], quick["question"]) == ("French", "French recipes")
@@ -202,6 +234,7 @@ def test_the_words_alone_are_offered_too(visitor):
 
 def test_an_average_leads_to_its_summary(visitor):
     reading = ask(visitor, "average height of shrubs")["reading"]
+    assert reading["text"].endswith("summarised as the avg of mature height")
     assert "1.5" in visitor.get(reading["summary"]["url"]).text
 
 
