@@ -36,7 +36,8 @@ class TolerantConnector(aiohttp.TCPConnector):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._factory = partial[Any](_OneLength, loop=self._loop)
+        handler: type[ResponseHandler] = _OneLength
+        self._factory = partial(handler, loop=self._loop)
 
 
 class _OneLength(ResponseHandler):
