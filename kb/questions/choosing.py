@@ -17,6 +17,7 @@ from kb.questions.subjects import StoreEvidence
 from kb.questions.tokens import Span, Tokens
 from kb.search.form import Pattern
 from kb.search.overview import perspectives_on
+from kb.semantic.vectors import chosen_model
 from kb.things import rank
 
 _MOST_WORDS = 40
@@ -51,6 +52,8 @@ def interpret(snapshot: Snapshot, scope: Scope, text: str) -> Interpretation:
         missed = () if best.is_certain else _unread_notes(best.reading)
         return Interpretation(None, (best.reading,) * bool(is_useful), missed)
     idle = _idle_words(best, bare.is_personal)
+    if idle and chosen_model(snapshot.connection):
+        idle = []  # a word that no result has may still be found by its meaning
     unread = [*bare.unread, *(best.tokens.typed(*span) for span in idle)]
     if idle:
         rest = Tokens(best.tokens.rewritten(dict.fromkeys(idle, "")))

@@ -13,12 +13,12 @@ sed -i /^shoehorn:/d /etc/passwd /etc/shadow /etc/group /etc/gshadow
 exec "$@"
 """
 FOUR_AT_ONCE = """
-import multiprocessing, pwd
+import multiprocessing, pathlib, pwd
 from kb.database.system_user import account_for
 
 def first_run(_):
     start.wait()
-    return account_for().user.pw_uid
+    return account_for(pathlib.Path("/no-database-yet"), pathlib.Path("/")).ids[0]
 
 forking = multiprocessing.get_context("fork")
 start = forking.Barrier(4)

@@ -228,5 +228,5 @@ def test_the_box_works_without_javascript(store, browser):
         page.goto(server.url)
         page.get_by_role("searchbox").fill("recipes with garlik")
         page.get_by_role("button", name="Find").click()
-        page.get_by_role("link", name="recipes with garlic").click()
+        expect(page.locator("main")).to_contain_text("“garlik” was read as “garlic”")
         expect(page.locator("#total")).to_have_text("6 results")

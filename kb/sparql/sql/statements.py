@@ -87,7 +87,7 @@ class SqlSession:
         return f"({self.parameter(f'{{{listed}}}', 'bigint[]')})"
 
     def embedded(self, sql: str, parameters: Sequence[object]) -> str:
-        """SQL that has parameters of its own, as a part of this session's statements."""
+        """SQL that has parameters of its own, as a part of the statements that are written here."""
         before = len(self._parameters)
         self._parameters += parameters
         if not parameters:
