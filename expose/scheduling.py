@@ -66,6 +66,8 @@ class CrawlSchedule:
             log.info("crawled %s", self.progress.summary)
             if failure:
                 log.error("%s", failure)
+            elif advice := self.progress.summary.advice:
+                log.warning("%s", advice)
             if self._leaving.wait(pause.total_seconds()):
                 return
 

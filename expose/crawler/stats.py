@@ -10,6 +10,10 @@ from ontologies.common.problems import Diagnostic
 from ontologies.model.wording import counted
 
 EXAMPLES_OF_A_PROBLEM = 20
+_NO_MARKUP = (
+    "No page has JSON-LD, Microdata, RDFa or SHOE. In shoehorn.toml, a [[site]] can have wrappers "
+    "to read lists and tables, or render = true if scripts add the markup."
+)
 
 
 class FetchOutcome(StrEnum):
@@ -70,6 +74,13 @@ class Summary:
                 "shows them: crawl again once it has recovered, or with --confirm-removals"
             )
         return "" if self.pages or self.counts["claims removed"] else "no page could be read"
+
+    @property
+    def advice(self) -> str:
+        """What would help a finished crawl that found no markup, unless a problem says so."""
+        fresh = 0 < self.pages == self.counts["read"] and not self.sites
+        found = self.claims or self.ontologies or self.problems["nothing-found"]
+        return _NO_MARKUP if fresh and not found else ""
 
     def __str__(self) -> str:
         stored = f"{counted(self.pages, 'page')}, {counted(self.claims, 'claim')}"

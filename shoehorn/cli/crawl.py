@@ -26,10 +26,6 @@ if TYPE_CHECKING:
 _LOG_SECONDS = 5
 _INTERRUPTED = 130
 _SITES_SHOWN = 10
-_NO_MARKUP = (
-    "No page has JSON-LD, Microdata, RDFa or SHOE. In shoehorn.toml, a [[site]] can have wrappers "
-    "to read lists and tables, or render = true if scripts add the markup."
-)
 
 
 def crawl(
@@ -83,9 +79,8 @@ def crawl(
         if summary.failure:
             raise ShoehornError(summary.failure)
         embed_new_things(database)
-    fresh = summary.counts["read"] == summary.pages and not summary.sites
-    if fresh and not (summary.claims or summary.ontologies or summary.problems["nothing-found"]):
-        terminal.show(_NO_MARKUP)
+    if summary.advice:
+        terminal.show(summary.advice)
 
 
 def with_start_urls(

@@ -135,3 +135,10 @@ def test_the_manuals_nginx_set_up_gives_https_links(db_url, tmp_path):
             wait_until(feed)
             assert "https://search.example.org/wiki" in feed()
             assert "http://search.example.org" not in feed()
+
+
+def test_a_crawl_that_finds_no_markup_logs_what_would_help(db_url):
+    plain = {"/": web.html("Nothing is marked up here.")}
+    with web.Server(plain) as site, served("--crawl", site.url(), "--db", db_url) as (url, log):
+        wait_until(lambda: not json.loads(get(f"{url}/api/progress"))["crawl"]["running"])
+    assert any("WARNING No page has JSON-LD" in line for line in log), log
