@@ -40,6 +40,8 @@ class CrawlSchedule:
 
     def __init__(self, location: str, config: Config) -> None:
         self.progress = CrawlProgress(Summary())
+        self.found_claims = False
+        """Whether any of its crawls has stored a claim."""
         self._location, self._config = location, config
         self._leaving = threading.Event()
         self._thread = threading.Thread(target=self._repeat, name="crawl schedule")
@@ -82,6 +84,7 @@ class CrawlSchedule:
             while not self._leaving.is_set():
                 match ours.recv() if ours.poll(0.2) else None:
                     case Summary() as summary:
+                        self.found_claims |= summary.claims > 0
                         self.progress = CrawlProgress(summary)
                     case Diagnostic() as problem if problem.severity != "note":
                         log.warning("%s", problem)

@@ -17,7 +17,8 @@ def install(app: Flask, schedule: "CrawlSchedule") -> None:
 
     @route_with_json(blueprint, "/progress")
     def show() -> Response:
-        return respond("progress/notice.html", {"crawl": _facts(schedule.progress)})
+        facts = {"crawl": _facts(schedule.progress)}
+        return respond("progress/notice.html", facts, found_claims=schedule.found_claims)
 
     app.add_template_global(lambda: _facts(schedule.progress), "crawl_progress")
     app.register_blueprint(blueprint)

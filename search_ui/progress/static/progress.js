@@ -9,5 +9,5 @@ while (notice().dataset.running === "1") {
   if (!response?.ok) continue;
   const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
   notice().replaceWith(fresh.body.firstElementChild);
-  if (notice().dataset.claims !== "0" && !document.querySelector("main [role=search]")) location.reload();
+  if (notice().dataset.found === "1" && !document.querySelector("main [role=search]")) location.reload();
 }
