@@ -37,13 +37,16 @@ def run_script(connection: Connection, script: str) -> None:
 
 
 def stream_rows(
-    connection: Connection, sql: str, params: Sequence[Any] = ()
+    connection: Connection, sql: str, params: Sequence[Any] = (), *, one_plan: bool = False
 ) -> Generator[list[tuple[Any, ...]]]:
-    """A SELECT's rows, in chunks as they arrive. Closing the generator cancels the statement."""
+    """A SELECT's rows, in chunks as they arrive. Closing the generator cancels the statement.
+
+    The best plan may depend on the parameters. With `one_plan` it does not, and the SQL casts each.
+    """
     pgconn, transformer = connection.pgconn, Transformer(connection)
-    # With parameters, the best plan depends on their values.
-    if not params and (name := _prepared(connection, sql)):
-        pgconn.send_query_prepared(name, None, result_format=Format.BINARY)
+    if (one_plan or not params) and (name := _prepared(connection, sql)):
+        dumped = transformer.dump_sequence(params, [PyFormat.TEXT] * len(params)) if params else ()
+        pgconn.send_query_prepared(name, dumped, result_format=Format.BINARY)
     else:
         dumped = transformer.dump_sequence(params, [PyFormat.AUTO] * len(params))
         types, formats = transformer.types, transformer.formats

@@ -51,18 +51,25 @@ class Budget:
         self.most_rows = limits.query_memory_bytes // _ROW_BYTES
         """How many rows may be held in memory at once."""
 
-    def fetch(self, sql: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
-        """Run a statement and return all its rows. Parameters are written $1, $2 and so on."""
+    def fetch(
+        self, sql: str, params: Sequence[Any] = (), *, one_plan: bool = False
+    ) -> list[tuple[Any, ...]]:
+        """Run a statement and return all its rows. Parameters are written $1, $2 and so on.
+
+        `one_plan` says that one plan suits all their values, as when rows are looked up by id.
+        """
         rows: list[tuple[Any, ...]] = []
-        for chunk in self.stream(sql, params):
+        for chunk in self.stream(sql, params, one_plan=one_plan):
             rows += chunk
             self.hold(len(rows))
         return rows
 
-    def stream(self, sql: str, params: Sequence[Any] = ()) -> Generator[list[tuple[Any, ...]]]:
+    def stream(
+        self, sql: str, params: Sequence[Any] = (), *, one_plan: bool = False
+    ) -> Generator[list[tuple[Any, ...]]]:
         """Rows in chunks as they arrive. Closing the iterator early cancels the statement."""
         with self.enforced():
-            yield from stream_rows(self.connection, sql, params)
+            yield from stream_rows(self.connection, sql, params, one_plan=one_plan)
 
     @contextmanager
     def enforced(self) -> Iterator[None]:
