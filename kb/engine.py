@@ -24,7 +24,7 @@ from kb.identity.region import Itinerary
 from kb.identity.resolver import Resolver
 from kb.perspective import CatalogSnapshot, Identity, Perspective, Scope, UnknownName
 from kb.query import Query, names_in, read_query, unknown_name
-from kb.sql.answers import Chunk, Decoding
+from kb.sql.answers import Chunk, Decoding, FetchedRows
 from kb.sql.budget import Budget, OverBudget, settings_for
 from kb.sql.evaluation import BoundSql, Plan
 from kb.sql.left_out import LeftOut, LeftOutCounter
@@ -41,6 +41,7 @@ T = TypeVar("T")
 
 _MOST_FACTS_KEPT = 50  # a longer list of values makes a large plan that is seldom asked for again
 _SECONDS_TO_COMPARE = 1.0
+_LAST_WRITE = "SELECT concat(generation, ' ', pg_current_snapshot(), ' ', xmin) FROM state"
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,6 +115,10 @@ class Snapshot:
     def fetch(self, query: Query, perspective: Perspective) -> list[tuple[Value, ...]]:
         """The query's rows, as a list that must fit in the memory budget."""
         return self._gather(self._chunks(query, perspective, Decoding.to_values))
+
+    def fetch_undecoded(self, query: Query, perspective: Perspective) -> FetchedRows:
+        decoding, statement = self._statement(query, perspective)
+        return FetchedRows(decoding, self.budget.fetch(*statement))
 
     def python_chunks(
         self, query: Query, perspective: Perspective
@@ -254,10 +259,13 @@ class Snapshot:
     def _chunks(
         self, query: Query, perspective: Perspective, convert: Callable[[Decoding, Chunk], list[T]]
     ) -> Iterator[list[T]]:
+        decoding, statement = self._statement(query, perspective)
+        return (convert(decoding, chunk) for chunk in self.stream(*statement))
+
+    def _statement(self, query: Query, perspective: Perspective) -> tuple[Decoding, BoundSql]:
         with self._compiling():
             plan = self._plan(query, perspective)
-            statement = plan.values(self.budget, self._last_value, query)
-        return (convert(plan.decoding, chunk) for chunk in self.stream(*statement))
+            return plan.decoding, plan.values(self.budget, self._last_value, query)
 
     def _gather(self, chunks: Iterator[list[T]]) -> list[T]:
         rows: list[T] = []
@@ -286,6 +294,7 @@ class Engine:
         self.limits = limits
         self._passes = passes
         self._generation: _Generation | None = None
+        self._marks = LruCache[Marks](1)
         with database.reading() as connection:
             abandoned = load_was_abandoned(connection)
         if abandoned:
@@ -294,8 +303,10 @@ class Engine:
     @contextmanager
     def snapshot(self, limits: Limits | None = None) -> Iterator[Snapshot]:
         limits = limits or self.limits
-        with self.database.reading(settings_for(limits)) as connection, ExitStack() as streams:
-            now, current = marks(connection), self._generation
+        opening = self.database.snapshot(settings_for(limits), _LAST_WRITE)
+        with opening as (connection, last_write), ExitStack() as streams:
+            now = self._marks.get_or_compute(last_write, partial(marks, connection))
+            current = self._generation
             if current is None or current.mark != now.generation:
                 current = self._generation = _Generation(now.generation, connection, self._passes)
             budget = Budget(connection, limits)

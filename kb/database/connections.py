@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -16,7 +17,7 @@ from psycopg_pool import ConnectionPool, PoolTimeout
 from kb.database.embedded import check_space
 from kb.database.location import is_url, located, no_database, without_password
 from kb.database.migrations import SCHEMA, WRITE_LOCK, current_revision, migrate
-from kb.database.streaming import Connection, run_script
+from kb.database.streaming import Connection, finish_script, run_script, start_script
 from ontologies.common.problems import ShoehornError
 from ontologies.model.values import storable
 
@@ -26,6 +27,7 @@ _CONNECT_TIMEOUT_SECONDS = 30
 _RETRY_SECONDS = 2
 # Program limits, and out of memory. psycopg calls them operational, but they recur on every try.
 _TOO_MUCH = ("54", "53200")
+_BEGIN_READING = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
 _SESSION = (
     f"SET search_path = {SCHEMA}; SET jit = off; SET work_mem = '64MB'; SET timezone = 'UTC';"
     "SET standard_conforming_strings = on; SET random_page_cost = 1.1;"
@@ -58,6 +60,9 @@ class Database:
             self.url = stack.enter_context(located(location, create=create))
             """What other processes connect to. It may hold a password."""
             self._pool = stack.enter_context(self._prepare(create))
+            self._ending = deque[Connection]()
+            """The last snapshot's connection. Its COMMIT has been sent, and nobody waits for it."""
+            stack.callback(self._return_ending)
             self._resources = stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -74,10 +79,23 @@ class Database:
         with explaining_errors(self._location):
             psycopg.connect(self.url, connect_timeout=_RETRY_SECONDS).close()
 
-    def reading(self, settings: str = "") -> AbstractContextManager[Connection]:
-        """One read-only snapshot. `settings` are statements to begin it with."""
-        begin = f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {settings}"
-        return self.session(begin)
+    def reading(self) -> AbstractContextManager[Connection]:
+        """One read-only snapshot."""
+        return self.session(_BEGIN_READING)
+
+    @contextmanager
+    def snapshot(self, settings: str, select: str) -> Iterator[tuple[Connection, bytes | None]]:
+        """As `reading`, in one round trip, which also applies `settings` and selects one value."""
+        with explaining_errors(self._location):
+            connection, selected = self._connection_after(f"{_BEGIN_READING}; {settings}", select)
+            try:
+                yield connection, selected
+                start_script(connection, "COMMIT")
+            except BaseException:
+                self._abandon(connection)
+                raise
+            self._ending.append(connection)
+            self._return_ending(but=0 if self._pool.closed else 1)
 
     def writing(self, *, in_turn: bool = True) -> AbstractContextManager[Connection]:
         """One transaction. Writers take turns, so they can neither deadlock nor race for an id.
@@ -91,8 +109,8 @@ class Database:
     @contextmanager
     def session(self, first: str = "") -> Iterator[Connection]:
         """A connection on which `first` has run. A transaction that it begins is committed."""
-        try:
-            connection = self._connection_after(first)
+        with explaining_errors(self._location):
+            connection, _ = self._connection_after(first)
             try:
                 yield connection
                 if connection.pgconn.transaction_status != TransactionStatus.IDLE:
@@ -101,30 +119,38 @@ class Database:
                 self._abandon(connection)
                 raise
             self._pool.putconn(connection)
-        except psycopg.Error as error:
-            raise _explained(error, self._location) from None
 
-    def _connection_after(self, first: str) -> Connection:
+    def _connection_after(self, first: str, select: str = "") -> tuple[Connection, bytes | None]:
         """A connection on which `first` has run, skipping any that a server restart has broken."""
         retries = _MOST_CONNECTIONS
         while True:
             connection = self._pooled_connection()
             try:
-                run_script(connection, first)
+                return connection, run_script(connection, first, select)
             except BaseException as error:
                 was_dead = connection.broken and isinstance(error, psycopg.OperationalError)
                 self._abandon(connection)
                 if not was_dead or (retries := retries - 1) < 0:
                     raise
-            else:
-                return connection
 
     def _pooled_connection(self) -> Connection:
         """Wait for a connection. The pool retries a server that is down only when asked again."""
         for _ in range(_CONNECT_TIMEOUT_SECONDS // _RETRY_SECONDS - 1):
             with suppress(PoolTimeout):
-                return self._pool.getconn()
+                return self._ended_connection() or self._pool.getconn()
         return self._pool.getconn()
+
+    def _ended_connection(self) -> Connection | None:
+        try:
+            connection = self._ending.popleft()
+        except IndexError:
+            return None
+        finish_script(connection)
+        return connection
+
+    def _return_ending(self, but: int = 0) -> None:
+        while len(self._ending) > but and (connection := self._ended_connection()):
+            self._pool.putconn(connection)
 
     def _abandon(self, connection: Connection) -> None:
         with suppress(psycopg.Error):

@@ -21,7 +21,7 @@ from psycopg.pq.abc import PGconn, PGresult
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 
-_CHUNK_ROWS = 10_000
+_CHUNK_ROWS = 1000  # the server works on, into the socket's buffer, while these are decoded
 _REMEMBERED = 256
 _LONGEST_PREPARED = 20_000
 
@@ -30,10 +30,23 @@ _statements: WeakKeyDictionary[Connection, OrderedDict[str, bytes]] = WeakKeyDic
 """Each connection's latest statements, with their names if they are prepared."""
 
 
-def run_script(connection: Connection, script: str) -> None:
-    """Run statements that give no rows, in one round trip."""
+def run_script(connection: Connection, script: str, select: str = "") -> bytes | None:
+    """Run statements in one round trip. A SELECT of one value may follow them, and gives it."""
+    if select and (name := _prepared(connection, select)):
+        select = f"EXECUTE {name.decode()}"
+    connection.pgconn.send_query(f"{script};{select}".encode())
+    *_, last = _results(connection)
+    return last.get_value(0, 0) if select else None
+
+
+def start_script(connection: Connection, script: str) -> None:
+    """Send statements whose outcome does not matter. Call `finish_script` before any others."""
     connection.pgconn.send_query(script.encode())
-    list(_results(connection))
+
+
+def finish_script(connection: Connection) -> None:
+    with suppress(psycopg.Error):
+        list(_results(connection))
 
 
 def stream_rows(

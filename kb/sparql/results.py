@@ -14,6 +14,8 @@ from kb.perspective import Perspective
 from kb.query.formats import as_csv
 from kb.sparql.algebra import Form, Solution
 from kb.sparql.terms import NODE, TRUE, RdfTerm, term_of, value_of
+from kb.sql.answers import Chunk, Decoding, FetchedRows
+from ontologies.common.gc import relaxed_gc
 from ontologies.export.syntaxes import parse_lines, serialize
 from ontologies.export.triples import as_term
 from ontologies.model import Kind, Spelling, Value
@@ -33,29 +35,40 @@ class SparqlResult:
     columns: list[str]
     perspective: Perspective
     notes: tuple[str, ...]
-    plain: Sequence[tuple[Value, ...]] = ()
-    """The rows, if their values tell how they were written."""
+    plain: FetchedRows | None = None
+    """The rows, if their values tell how they were written. They may have further columns."""
     written: Sequence[TermRow] = ()
     """The rows otherwise."""
 
     @cached_property
     def rows(self) -> Sequence[tuple[Value | None, ...]]:
         """The rows as values. None stands where a variable is unbound."""
-        return self.plain or [tuple([t and value_of(t) for t in row]) for row in self.written]
+        return self._decoded(Decoding.to_values) or [
+            tuple([term and value_of(term) for term in row]) for row in self.written
+        ]
 
     def solutions(self) -> Iterator[Solution]:
         """The rows as terms."""
         for row in self.written:
             yield {name: term for name, term in zip(self.columns, row, strict=True) if term}
-        for values in self.plain:
+        for values in self._decoded(Decoding.to_values):
             yield dict(zip(self.columns, map(term_of, values), strict=True))
 
     def python_rows(self) -> list[tuple[PythonValue | None, ...]]:
+        if self.plain:
+            return self._decoded(Decoding.to_python)
         if not self.columns:
             return [()] * len(self.rows)
         columns = (map(itemgetter(n), self.rows) for n in range(len(self.columns)))
         converted = ([value and value.to_python() for value in column] for column in columns)
         return list(zip(*converted, strict=True))
+
+    def _decoded(self, convert: Callable[[Decoding, Chunk], Chunk]) -> Chunk:
+        if not (self.plain and self.plain.rows):
+            return []
+        with relaxed_gc:
+            rows, width = convert(*self.plain), len(self.columns)
+            return rows if len(rows[0]) == width else [row[:width] for row in rows]
 
 
 def writers_for(result: SparqlResult) -> dict[str, Callable[[SparqlResult], str]]:

@@ -6,16 +6,15 @@ from itertools import chain, islice
 
 from kb.engine import Snapshot
 from kb.perspective import Scope
-from kb.query import Query, Sorting
+from kb.query import Sorting
 from kb.sparql import algebra
 from kb.sparql.algebra import Bgp, RdfDataset, Solution, SparqlQuery, TriplePattern
 from kb.sparql.evaluation import Demand, Evaluator
 from kb.sparql.patterns import column_for
 from kb.sparql.planning import SparqlPlanner
 from kb.sparql.results import SparqlResult, TermRow
-from kb.sparql.scoping import scoped
+from kb.sparql.scoping import DirectPlan, ScopedQuery, scoped
 from kb.sparql.sql import PatternMatcher, SqlSession
-from kb.sparql.syntax import parse
 from kb.sparql.terms import FALSE, NODE, TRUE, RdfTerm
 from kb.sql.budget import OverBudget
 from ontologies.common.gc import relaxed_gc
@@ -33,31 +32,45 @@ def run(
     """Answer a query. `limit` lets a SELECT stop after that many rows. `dataset` replaces FROM."""
     try:
         with relaxed_gc:
-            return _Run(snapshot, text, scope, dataset).result(limit)
+            return _result(snapshot, scoped(text, scope, snapshot), limit, dataset)
     except RecursionError:
         raise OverBudget("the query has too many parts: split it up") from None
 
 
 def plan(snapshot: Snapshot, text: str, scope: Scope) -> tuple[str, tuple[str, ...]]:
     """The plan of each basic graph pattern that the engine answers, by itself, and the notes."""
-    prepared = _Run(snapshot, text, scope, None)
+    prepared = _Run(snapshot, scoped(text, scope, snapshot), None)
     plans = (
         f"% Pattern {number}\n{snapshot.plan(query, prepared.perspective)}"
         for number, query in enumerate(prepared.engine_queries, 1)
     )
-    return "\n\n".join(plans) or "% The query asks the engine for nothing.", prepared.notes
+    return "\n\n".join(plans) or "% The query asks the engine for nothing.", prepared.notes()
+
+
+def _result(
+    snapshot: Snapshot, prepared: ScopedQuery, limit: int | None, dataset: RdfDataset | None
+) -> SparqlResult:
+    # Any write may give a claim a spelling, which a direct plan would not show.
+    key = snapshot.moment, limit, dataset
+    if not (direct := prepared.direct_plans.get(key)):
+        planned = _Run(snapshot, prepared, dataset)
+        if not (direct := planned.direct_plan(limit)):
+            return planned.result(limit)
+        prepared.direct_plans.put(key, direct)
+    notes = prepared.notes(snapshot, [direct.pattern])
+    rows = snapshot.fetch_undecoded(direct.whole, prepared.perspective)
+    return SparqlResult("select", list(prepared.query.columns), prepared.perspective, notes, rows)
 
 
 class _Run:
     def __init__(
-        self, snapshot: Snapshot, text: str, scope: Scope, dataset: RdfDataset | None
+        self, snapshot: Snapshot, prepared: ScopedQuery, dataset: RdfDataset | None
     ) -> None:
-        snapshot.budget.admit(text)
-        prepared = scoped(parse(text), scope, snapshot.catalog_snapshot)
         self._snapshot = snapshot
+        self._prepared = prepared
         self._query = query = prepared.query
         self.perspective = perspective = prepared.perspective
-        dataset = dataset or query.dataset
+        self._dataset = dataset = dataset or query.dataset
         session = SqlSession(snapshot, with_pages=prepared.names_graphs)
         self._matcher = matcher = PatternMatcher(snapshot, perspective, session)
         self._planner = SparqlPlanner(
@@ -69,30 +82,28 @@ class _Run:
             for part in algebra.parts_of(self._pattern)
             if isinstance(part, Bgp) and part.triples and not part.graphs
         ]
-        notes = prepared.notes(snapshot)
-        for each in self.engine_queries:
-            notes += snapshot.identity_notes(each, perspective, is_part=True)
+
+    def notes(self) -> tuple[str, ...]:
+        notes, dataset = self._prepared.notes(self._snapshot, self.engine_queries), self._dataset
         if named := (*dataset.default, *dataset.named) if dataset else ():
             unknown = set(named).difference(self._planner.stored_graphs(named))
-            notes += (
+            notes += tuple(
                 f"no stored page is at <{name.text}>, and a query fetches nothing"
                 for name in sorted(unknown)
             )
-        self.notes = tuple(dict.fromkeys(notes))
+        return notes
 
     def result(self, limit: int | None) -> SparqlResult:
         query = self._query
         columns = {"select": list(query.columns), "ask": ["ask"]}.get(query.form, _TRIPLE)
-        result = SparqlResult(query.form, columns, self.perspective, self.notes)
-        if query.form != "select" or not (direct := self._direct(limit)):
-            return replace(result, written=self._answer(limit))
-        rows, width = self._snapshot.fetch(direct, self.perspective), len(columns)
-        return replace(
-            result, plain=rows if width == len(direct.columns) else [r[:width] for r in rows]
+        return SparqlResult(
+            query.form, columns, self.perspective, self.notes(), written=self._answer(limit)
         )
 
-    def _direct(self, most: int | None) -> Query | None:
+    def direct_plan(self, most: int | None) -> DirectPlan | None:
         """The whole query as one engine query, if the engine's rows are its answer."""
+        if self._query.form != "select":
+            return None
         whole = self._pattern
         page = whole if isinstance(whole, algebra.Sliced) else algebra.Sliced(whole, 0, None)
         pattern, offset, limit = page.inner, page.offset, page.limit
@@ -112,7 +123,9 @@ class _Run:
         if not (is_sortable and set(shown) <= set(query.columns)):
             return None
         limit = min((n for n in (most, limit) if n is not None), default=None)
-        return replace(query, select=select, order=tuple(sortings), limit=limit, offset=offset)
+        return DirectPlan(
+            query, replace(query, select=select, order=tuple(sortings), limit=limit, offset=offset)
+        )
 
     def _answer(self, limit: int | None) -> list[TermRow]:
         query, evaluator = self._query, Evaluator(self._matcher, self._query.base)

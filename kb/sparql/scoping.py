@@ -1,8 +1,9 @@
 """Choosing the perspective of a SPARQL query, and saying what that leaves out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from kb.engine import Snapshot
@@ -11,6 +12,7 @@ from kb.query import Query
 from kb.sparql.algebra import Bgp, InGraph, PropertyPath, SparqlQuery, TriplePattern, parts_of
 from kb.sparql.ontology_triples import OntologyTriples
 from kb.sparql.patterns import pattern_query
+from kb.sparql.syntax import parse
 from kb.sparql.terms import TYPE, RdfTerm, iri
 from ontologies.common.cache import LruCache
 from ontologies.common.problems import ShoehornError
@@ -23,6 +25,14 @@ _NAMED = 3
 
 _SCOPED = LruCache[LruCache["ScopedQuery"]](2)  # by catalog snapshot, which they keep alive
 _TRIPLES: WeakKeyDictionary[Perspective, OntologyTriples] = WeakKeyDictionary()
+
+
+class DirectPlan(NamedTuple):
+    """A SELECT whose answer is the rows of one engine query."""
+
+    pattern: Query
+    """The query for its one pattern, with every variable and in no order."""
+    whole: Query
 
 
 class ScopedQuery:
@@ -38,6 +48,7 @@ class ScopedQuery:
         self._is_open = None in named
         self.names_graphs = any(isinstance(part, InGraph) for part in parts_of(query.pattern))
         self.perspective = self._choose(scope, catalog_snapshot)
+        self.direct_plans = LruCache[DirectPlan](4)
 
     @cached_property
     def ontology_triples(self) -> OntologyTriples:
@@ -45,9 +56,13 @@ class ScopedQuery:
             _TRIPLES[self.perspective] = OntologyTriples(self.perspective)
         return _TRIPLES[self.perspective]
 
-    def notes(self, snapshot: Snapshot) -> list[str]:
+    def notes(self, snapshot: Snapshot, patterns: Iterable[Query]) -> tuple[str, ...]:
+        """The notes on the answer, given the engine's queries for its patterns."""
         left_out = snapshot.left_out(self._reads, self.perspective)
-        return [*self._lasting_notes, *map(str, left_out), *self._outside(snapshot)]
+        notes = [*self._lasting_notes, *map(str, left_out), *self._outside(snapshot)]
+        for pattern in patterns:
+            notes += snapshot.identity_notes(pattern, self.perspective, is_part=True)
+        return tuple(dict.fromkeys(notes))
 
     def _choose(self, scope: Scope, catalog_snapshot: CatalogSnapshot) -> Perspective:
         """Choose by the known names alone: an unknown term just matches nothing."""
@@ -125,9 +140,11 @@ class ScopedQuery:
             )
 
 
-def scoped(query: SparqlQuery, scope: Scope, catalog_snapshot: CatalogSnapshot) -> ScopedQuery:
-    known = _SCOPED.get_or_compute(catalog_snapshot, lambda: LruCache(256))
-    return known.get_or_compute((query, scope), lambda: ScopedQuery(query, scope, catalog_snapshot))
+def scoped(text: str, scope: Scope, snapshot: Snapshot) -> ScopedQuery:
+    snapshot.budget.admit(text)
+    stored = snapshot.catalog_snapshot
+    known = _SCOPED.get_or_compute(stored, lambda: LruCache(256))
+    return known.get_or_compute((text, scope), lambda: ScopedQuery(parse(text), scope, stored))
 
 
 def _names_in(triple: TriplePattern) -> Sequence[RdfTerm | None]:

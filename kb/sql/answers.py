@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 from kb.query import Query, Sorting
 from kb.sql.text import nested, select, union_all, within_budget
@@ -92,6 +92,13 @@ class Decoding:
             for kinds, texts in zip(self._kinds, fetched, strict=False)
         )
         return list(zip(*converted, strict=True))
+
+
+class FetchedRows(NamedTuple):
+    """An answer as the driver gave it, for a caller that chooses its form later."""
+
+    decoding: Decoding
+    rows: Chunk
 
 
 def _values(kinds: Iterable[Kind], texts: Iterable[str]) -> Iterator[Value]:
