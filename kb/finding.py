@@ -69,8 +69,9 @@ def find(
         ranking = _answer(snapshot, scope, meant.reading, limit, offset, nearness)
     else:
         ranking = rank(snapshot, scope, text, limit=limit, offset=offset, nearness=nearness)
-    hits = describe(snapshot, scope, ranking.scores, ranking.words, ranking.partition)
-    hits = [replace(hit, by_meaning=hit.thing in ranking.by_meaning) for hit in hits]
+    hits = describe(
+        snapshot, scope, ranking.scores, ranking.words, ranking.partition, ranking.by_meaning
+    )
     notes = (*cut, *meant.notes, *ranking.notes, *meaning.notes)
     return FoundThings(text, scope, meant, hits, ranking, notes)
 

@@ -29,6 +29,7 @@ _HasData = Callable[[QueryVocabulary, Sequence[str]], bool]
 class CatalogSnapshot:
     def __init__(self, connection: Connection) -> None:
         self.predicates = stored_predicates(connection)
+        self.predicates_by_id = {predicate.id: predicate for predicate in self.predicates}
         self.value_count = count_values(connection)
         self.indexed = not indexes_are_deferred(connection)
         stored = load_catalog(connection)

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
+from functools import cached_property, partial
+from itertools import repeat
+from typing import Any, NamedTuple
 
 from kb.engine import Snapshot
 from kb.identity.partition import UNMERGED, Partition
@@ -14,7 +16,8 @@ from kb.sql.claims import trust_condition
 from kb.sql.text import quoted
 from ontologies.model import Kind
 
-_LONGEST_TEXT = 200_000
+# Counting a text's characters takes longer than reading it.
+_SHORTENED = "CASE WHEN octet_length(text) > 200000 THEN left(text, 200000) ELSE text END"
 
 
 class ThingText(NamedTuple):
@@ -26,19 +29,39 @@ class ThingText(NamedTuple):
     """The predicate of the thing's own claim that has the text, or leads to the part that has."""
 
 
+_thing_text = partial(tuple.__new__, ThingText)  # its own constructor takes twice as long
+
+
 class IndexReader:
     """The index as one scope sees it. A scope that names no ontology sees every relation."""
 
     def __init__(self, snapshot: Snapshot, scope: Scope) -> None:
         self._snapshot, self._scope = snapshot, scope
         self.fetch = snapshot.budget.fetch
-        [(self.entries, self.languages)] = self.fetch("SELECT entries, languages FROM index_state")
         self.trusted = trust_condition(scope.trust) or "true"
         """A condition on a row named `claim`, which may be one of the table `entry`."""
+        self._stems: dict[str, list[str]] = {}
         self._seen = ""
         if scope.ontologies:
             seen = statistics_of(snapshot.catalog_snapshot.perspective(scope)).terms_of
             self._seen = f"'{{{','.join(map(str, seen))}}}'::integer[]"
+
+    @cached_property
+    def _state(self) -> tuple[int, list[str]]:
+        [(entries, languages)] = self.fetch("SELECT entries, languages FROM index_state")
+        return entries, languages
+
+    @property
+    def entries(self) -> int:
+        return self._state[0]
+
+    @property
+    def languages(self) -> list[str]:
+        return self._state[1]
+
+    def look_up(self, sql: str, wanted: Iterable[object]) -> list[tuple[Any, ...]]:
+        """The rows of a statement that looks up each member of the array $1 in an index."""
+        return self.fetch(sql, [list(wanted)], one_plan=True)
 
     def sees(self, predicate: str) -> str:
         """A condition that the perspective sees the predicate with this id."""
@@ -56,8 +79,10 @@ class IndexReader:
         return self._snapshot.same_things(under, ids)
 
     def stems(self, word: str) -> list[str]:
-        """The word's stem in each language that the store has."""
-        return [stem_of(word, language) for language in self.languages]
+        """The word's stem in each language of the store, but for those known to be absent."""
+        if word not in self._stems:
+            self._stems[word] = [stem_of(word, language) for language in self.languages]
+        return self._stems[word]
 
     def postings(self, stems: Iterable[str]) -> str:
         """SQL to follow FROM: the postings of these stems."""
@@ -78,8 +103,17 @@ class IndexReader:
 
     def frequencies(self, words: Sequence[str]) -> dict[str, int]:
         """How many entries have each word."""
-        counts = (f"(SELECT count(*) FROM {self.postings(self.stems(word))})" for word in words)
-        return dict(zip(words, self.fetch(f"SELECT {', '.join(counts)}")[0], strict=True))
+        rows = self.look_up(
+            f"""
+            SELECT wanted, count FROM unnest($1::text[]) wanted,
+            LATERAL (SELECT count(*) FROM {self.postings_where("stem = wanted")}) counted
+            WHERE count > 0
+            """,
+            {stem for word in words for stem in self.stems(word)},
+        )
+        counts = dict(rows)
+        self._stems |= {word: [s for s in self.stems(word) if s in counts] for word in words}
+        return {word: sum(counts[stem] for stem in self.stems(word)) for word in words}
 
     def entries_of(self, thing: str, most: int | None = None) -> str:
         """SQL for the trusted entries of the thing with this id, the most prominent first."""
@@ -90,28 +124,39 @@ class IndexReader:
 
     def texts(self, things: Collection[int], most: int | None = None) -> dict[int, list[ThingText]]:
         """The texts of the things with these ids, from at most so many entries of each."""
-        rows = self.fetch(
+        rows = self.look_up(
             f"""
-            SELECT wanted, (SELECT left(text, {_LONGEST_TEXT}) FROM value WHERE id = text_id),
-                   language, link
-            FROM unnest($1::bigint[]) wanted, LATERAL (
-                SELECT text_id, language, link
-                FROM {self.entries_of("wanted", most)} entry,
-                unnest(texts, text_fields, text_links) WITH ORDINALITY t (text_id, p, link, n)
-                WHERE {self.sees("p")} GROUP BY text_id, language, link ORDER BY min(n), text_id
-            ) texts
+            SELECT wanted, language, seen, {self._for_seen_texts("text_links")}, ids, contents
+            FROM unnest($1::bigint[]) wanted, LATERAL {self.entries_of("wanted", most)} entry,
+            LATERAL (SELECT {self._for_seen_texts("texts")} AS seen) seen, LATERAL (
+                SELECT array_agg(id) AS ids, array_agg({_SHORTENED}) AS contents
+                FROM value WHERE id = ANY (seen)
+            ) found WHERE ids IS NOT NULL
             """,
-            [list(things)],
+            things,
         )
-        return _by_thing(rows)
+        found: dict[int, list[ThingText]] = defaultdict(list)
+        for thing, language, texts, links, ids, contents in rows:
+            content_of = dict(zip(ids, contents, strict=True)).__getitem__
+            listed = zip(map(content_of, texts), repeat(language), links)
+            found[thing] += map(_thing_text, dict.fromkeys(listed))
+        return found
+
+    def _for_seen_texts(self, column: str) -> str:
+        """An entry's array with a member for each text, less those that the scope does not see."""
+        members = f"unnest({column}, text_fields) members (member, p)"
+        return (
+            f"ARRAY(SELECT member FROM {members} WHERE {self.sees('p')})" if self._seen else column
+        )
 
     def own_texts(self, keys: Collection[int]) -> dict[int, list[ThingText]]:
         """The texts that are claimed of the keys with these ids, which may be those of parts."""
+        found: dict[int, list[ThingText]] = defaultdict(list)
         if not keys:
-            return _by_thing([])
-        rows = self.fetch(
+            return found
+        rows = self.look_up(
             f"""
-            SELECT wanted, left(text, {_LONGEST_TEXT}), coalesce(
+            SELECT wanted, {_SHORTENED}, coalesce(
                 (SELECT language FROM entry WHERE page = claims.page LIMIT 1), '{DEFAULT_LANGUAGE}'
             ), p
             FROM unnest($1::bigint[]) wanted, LATERAL (
@@ -120,13 +165,8 @@ class IndexReader:
             ) claims,
             LATERAL (SELECT text FROM value WHERE id = b AND kind = '{Kind.TEXT}' OFFSET 0) texts
             """,
-            [list(keys)],
+            keys,
         )
-        return _by_thing(rows)
-
-
-def _by_thing(rows: Iterable[tuple[int, str, str, int]]) -> dict[int, list[ThingText]]:
-    found: dict[int, list[ThingText]] = defaultdict(list)
-    for thing, text, language, link in rows:
-        found[thing].append(ThingText(text, language, link))
-    return found
+        for key, *text in rows:
+            found[key].append(ThingText(*text))
+        return found
