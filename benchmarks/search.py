@@ -25,7 +25,15 @@ from pathlib import Path
 from typing import Any
 
 import shoehorn
-from benchmarks.real_pages import REAL_PAGES, WebPage, clones, saved_pages, write_clones, write_warc
+from benchmarks.real_pages import (
+    REAL_PAGES,
+    WebPage,
+    clones,
+    originals,
+    saved_pages,
+    write_clones,
+    write_warc,
+)
 from benchmarks.report import milliseconds
 from expose.embedding import catch_up, switch_on
 from kb.database import Database
@@ -33,6 +41,7 @@ from kb.semantic.model import DEFAULT_MODEL, open_model
 from kb.semantic.vectors import switch_off
 from kb.things.request import parse_request
 from search_ui import create_app
+from search_ui.warming import warming
 
 RECIPE = "https://schema.org/Recipe"
 QUERIES = (
@@ -46,6 +55,7 @@ QUERIES = (
     "turtles",
 )
 QUERIES_EACH = 3
+DRAWN = 200
 
 
 class Fts5:
@@ -153,12 +163,13 @@ def has_recipe(kb: shoehorn.KnowledgeBase, url: str) -> bool:
     return bool(kb.query(f"{rules} ?- Recipe(?r), has(?r)", sites=url).rows)
 
 
-def queries_for(record: dict[str, Any]) -> Iterator[str]:
-    def words(text: str) -> set[str]:
-        return set(re.findall(r"[^\W\d_]{4,}", html.unescape(text).lower()))
+def words_of(text: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]{4,}", html.unescape(text).lower()))
 
-    title = sorted(words(record["title"]))
-    ingredients = sorted(words(" ".join(record.get("ingredients", ()))).difference(title))
+
+def queries_for(record: dict[str, Any]) -> Iterator[str]:
+    title = sorted(words_of(record["title"]))
+    ingredients = sorted(words_of(" ".join(record.get("ingredients", ()))).difference(title))
     choice = random.Random(record["title"])
     for _ in range(QUERIES_EACH if title and ingredients else 0):
         yield " ".join([*choice.sample(title, min(2, len(title))), choice.choice(ingredients)])
@@ -188,24 +199,39 @@ def speed(folder: Path, pages: int, rounds: int) -> None:
         with shoehorn.open(store) as kb:
             kb.load(folder / "clones.warc")
     baseline = Fts5((p.url, p.title, " ".join(texts_in(p.blocks))) for p in clones(pages))
-    print(f"{pages:,} pages, median of {rounds}\n| words | things | /api/find | FTS5 | ratio |")
-    print("|---|---|---|---|---|")
-    times = []
+    print(f"{pages:,} pages\n| words | /api/find | FTS5 | ratio |\n|---|---|---|---|")
     with Database(store) as database:
-        client = create_app(database).test_client()
-        for query in QUERIES:
-            ours = partial(client.get, "/api/find", query_string={"q": query})
-            if not (total := ours().get_json()["total"]):
+        list(warming(app := create_app(database)))  # as `shoehorn serve` does
+
+        def ours(query: str) -> None:
+            if not app.test_client().get("/api/find", query_string={"q": query}).json["total"]:
                 raise SystemExit(f"{query} found nothing")
-            times.append(
-                [milliseconds(run, rounds) for run in (ours, partial(baseline.search, query))]
-            )
-            print_times(f"{query} | {total:,}", *times[-1])
-    print_times("mean | ", *map(statistics.mean, zip(*times, strict=True)))
+
+        def timed(query: str, rounds: int) -> list[float]:
+            return [milliseconds(partial(run, query), rounds) for run in (ours, baseline.search)]
+
+        for query in QUERIES:
+            print_times(query, *timed(query, rounds))
+        times = [timed(query, 1) for query in drawn_queries()]
+    typical = statistics.median(ours / theirs for ours, theirs in times)
+    medians, means = (
+        map(f, zip(*times, strict=True)) for f in (statistics.median, statistics.mean)
+    )
+    print_times(f"{len(times)} drawn queries, each asked once: the median", *medians, typical)
+    print_times("their mean", *means)
 
 
-def print_times(label: str, ours: float, theirs: float) -> None:
-    print(f"| {label} | {ours:.1f} ms | {theirs:.1f} ms | {ours / theirs:.1f} |", flush=True)
+def drawn_queries() -> Iterator[str]:
+    """One to four words of a real page: one from its title, and the others from any text."""
+    choice = random.Random(0)
+    for number, page in enumerate(choice.sample(originals(), DRAWN)):
+        title, body = words_of(page.title), words_of(" ".join(texts_in(page.blocks)))
+        if (named := sorted(title & body)) and len(others := sorted(body - title)) > 3:
+            yield " ".join([choice.choice(named), *choice.sample(others, number % 4)])
+
+
+def print_times(label: str, ours: float, theirs: float, ratio: float = 0) -> None:
+    print(f"| {label} | {ours:.1f} ms | {theirs:.1f} ms | {ratio or ours / theirs:.1f} |")
 
 
 def main() -> None:

@@ -46,13 +46,13 @@ def _keep_warm(app: Flask, database: Database, stopped: threading.Event) -> None
             is_quiet, seen = seen in ("", now.moment), now.moment
             if is_quiet and now.moment != warmed and now.last_value >= _LEAST_VALUES:
                 warmed = now.moment
-                for _ in _warming(app):
+                for _ in warming(app):
                     if stopped.is_set():
                         return
         rest = max(_QUIET_SECONDS, (time.thread_time() - started) * _THRIFT)
 
 
-def _warming(app: Flask) -> Iterator[object]:
+def warming(app: Flask) -> Iterator[object]:
     """Do what first requests would, a step at a time."""
     names = app.jinja_env.list_templates(filter_func=lambda name: name.startswith(_TEMPLATES))
     yield from map(app.jinja_env.get_template, names)

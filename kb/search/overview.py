@@ -59,6 +59,7 @@ def offers(catalog_snapshot: CatalogSnapshot) -> list[OntologyUsage]:
     return sorted(found, key=lambda offer: (offer.versions[0].id == BASE_ONTOLOGY, -offer.claims))
 
 
+@lru_cache(maxsize=8)
 def perspectives_on(catalog_snapshot: CatalogSnapshot, scope: Scope) -> list[Perspective]:
     """The scope's perspective or, if it names no ontology, those of the most used ontologies."""
     if scope.ontologies:

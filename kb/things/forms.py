@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from kb.engine import Snapshot
@@ -46,11 +47,17 @@ def _named(perspectives: list[Perspective], words: str) -> Iterator[tuple[Perspe
     spellings.add(squeezed.removesuffix("ies") + "y")
     seen: set[Term] = set()
     for perspective in perspectives:
-        statistics = statistics_of(perspective)
-        for category in statistics.inhabited.intersection(statistics.categories) - seen:
-            if category.name.casefold() in spellings:
+        for name, category in _inhabited(perspective):
+            if name in spellings and category not in seen:
                 seen.add(category)
                 yield perspective, Pattern(category)
+
+
+@lru_cache(maxsize=32)
+def _inhabited(perspective: Perspective) -> list[tuple[str, Term]]:
+    """The categories that may have members, each after its name in lower case."""
+    statistics = statistics_of(perspective)
+    return [(c.name.casefold(), c) for c in statistics.categories if c in statistics.inhabited]
 
 
 def _like(

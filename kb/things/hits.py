@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from kb.engine import Snapshot
@@ -35,8 +36,7 @@ class Hit:
     """The first few pages that describe the thing. Those that are about it come first."""
     by_meaning: bool
     """Whether it has none of the words, and was found by its meaning."""
-    _names: Sequence[ThingText] = field(repr=False)
-    """Those of the texts that are the name."""
+    _name_as_written: str = field(repr=False)
     _texts: Sequence[ThingText] = field(repr=False)
     _sought: SoughtWords = field(repr=False)
     _predicates: Mapping[int, StoredPredicate] = field(repr=False)
@@ -70,7 +70,7 @@ class Hit:
         """An excerpt for below the name: of the words that the name lacks, or a description."""
         relations = {text.link: self._relation_to(text) for text in self._texts}
         naming = {link for link, relation in relations.items() if is_naming(relation)}
-        names = {*self._names, *(text for text in self._texts if text.link in naming)}
+        names = {text for text in self._texts if text.link in naming or self._is_name(text)}
 
         def appeal(text: ThingText) -> tuple[bool, bool]:
             is_prose = len(text.text) > _PROSE and text.text.count(" ") > _PROSE // 10
@@ -84,9 +84,13 @@ class Hit:
     @cached_property
     def _most_telling(self) -> ThingText | None:
         """The first text with the most words. Those that the name lacks count before the others."""
-        best = self._sought.best_of(self._texts, self._words_in(self._names), counting_all=True)
-        prose = (text for text in self._texts if " " in text.text and text not in self._names)
+        named = self._words_in(islice(filter(self._is_name, self._texts), 1))
+        best = self._sought.best_of(self._texts, named, counting_all=True)
+        prose = (text for text in self._texts if " " in text.text and not self._is_name(text))
         return best or next(prose, self._texts[0] if self._texts else None)
+
+    def _is_name(self, text: ThingText) -> bool:
+        return text.text.strip() == self._name_as_written
 
     def _words_in(self, texts: Iterable[ThingText]) -> set[str]:
         return set().union(*map(self._sought.found_in, texts))
@@ -136,8 +140,7 @@ def describe(
                 tuple(sorted({each.term for each in stated if len(each.kinds) == 1})),
                 tuple(dict.fromkeys(url for each in known for url in each.pages))[:_MOST_PAGES],
                 thing in by_meaning,
-                [text for text in own if text.text.strip() == name],
-                *(own, sought, predicates),
+                *(name, own, sought, predicates),
             )
         )
     return hits

@@ -138,8 +138,7 @@ class IndexReader:
         found: dict[int, list[ThingText]] = defaultdict(list)
         for thing, language, texts, links, ids, contents in rows:
             content_of = dict(zip(ids, contents, strict=True)).__getitem__
-            listed = zip(map(content_of, texts), repeat(language), links)
-            found[thing] += map(_thing_text, dict.fromkeys(listed))
+            found[thing] += map(_thing_text, zip(map(content_of, texts), repeat(language), links))
         return found
 
     def _for_seen_texts(self, column: str) -> str:
