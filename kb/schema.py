@@ -81,13 +81,6 @@ value = _table(
         postgresql_using="gin",
         postgresql_where=text("kind = 'text'"),
     ),
-    Index(
-        "value_like_identifier",
-        "id",
-        postgresql_where=text(
-            "kind = 'key' AND text ~* 'doi|orcid|ror[.:]|wikidata|isbn|gtin|/01/'"
-        ),
-    ),
 )
 predicate = _table(
     "predicate",

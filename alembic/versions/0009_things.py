@@ -9,6 +9,9 @@ down_revision = "0008"
 SCHEMA = """
 ALTER TABLE page ADD COLUMN language text NOT NULL DEFAULT '';
 
+-- The planner has no use for statistics on a partial index, and these take the most time to gather.
+ALTER INDEX IF EXISTS value_by_word ALTER 1 SET STATISTICS 0;
+
 CREATE TABLE index_state (
     entries bigint NOT NULL DEFAULT 0,
     languages text[] NOT NULL DEFAULT '{}'
@@ -29,6 +32,9 @@ CREATE TABLE entry (
     text_fields integer[] NOT NULL,
     text_links integer[] NOT NULL
 );
+ALTER TABLE entry
+    ALTER twins SET STATISTICS 0, ALTER fields SET STATISTICS 0, ALTER texts SET STATISTICS 0,
+    ALTER text_fields SET STATISTICS 0, ALTER text_links SET STATISTICS 0;
 CREATE INDEX entry_by_page ON entry (page);
 CREATE INDEX entry_by_thing ON entry (thing);
 

@@ -19,9 +19,6 @@ CREATE TABLE identifier (
 CREATE INDEX identifier_by_page ON identifier (page);
 CREATE INDEX identifier_by_key ON identifier (key, token);
 CREATE INDEX identifier_by_token ON identifier (token, key);
-
-CREATE INDEX value_like_identifier ON value (id)
-WHERE kind = 'key' AND text ~* 'doi|orcid|ror[.:]|wikidata|isbn|gtin|/01/';
 """
 
 

@@ -7,7 +7,7 @@ down_revision = "0010"
 
 SCHEMA = """
 TRUNCATE entry, posting, index_state;
-ALTER TABLE entry ADD COLUMN parts bigint[] NOT NULL;
+ALTER TABLE entry ADD COLUMN parts bigint[] NOT NULL, ALTER parts SET STATISTICS 0;
 """
 
 

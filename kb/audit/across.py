@@ -8,7 +8,7 @@ from itertools import groupby
 from operator import itemgetter
 
 from kb.audit.evidence import AuditedPages, text_of, url_of
-from kb.store.identifiers import TWIN
+from kb.indexing.identifiers import TWIN
 from ontologies.audit import AuditFinding, Fault
 from ontologies.audit.agreement import Testimony, check_agreement, check_categories
 from ontologies.audit.usage import StatedTerm

@@ -12,9 +12,9 @@ from typing import TypeVar
 from kb.identity import Partition
 from kb.identity.criteria import SAME_AS
 from kb.identity.partition import Ground, Merge
+from kb.indexing.identifiers import TWIN
 from kb.proofs.claims import Claims
 from kb.proofs.model import Proof
-from kb.store.identifiers import TWIN
 from ontologies.model import (
     Atom,
     Comparison,

@@ -7,6 +7,7 @@ from itertools import chain, filterfalse, islice
 
 from kb.database import Connection
 from kb.store.encoding import CHUNK_CLAIMS, EncodedChunk, encode_chunk
+from kb.store.identifiers import IdentifierWriter
 from kb.store.index import IndexWriter, PageEntries
 from kb.store.predicates import Provenance, Signature, note_moments, recount, store_predicates
 from kb.store.values import store_values
@@ -24,6 +25,7 @@ class ClaimWriter:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self.index = IndexWriter(connection)
+        self._identifiers = IdentifierWriter(connection)
         self._ids: dict[tuple[Kind, str], str] = {}
         """The ids of values, as text for COPY."""
         self._predicates: dict[Provenance, dict[Signature, int]] = {}
@@ -49,6 +51,7 @@ class ClaimWriter:
             return
         self._flush()
         self.index.delete(pages, only)
+        self._identifiers.delete(pages, wholly=only == "true")
         deleted = self._connection.execute(
             f"""
             WITH gone AS (
@@ -86,6 +89,7 @@ class ClaimWriter:
                 """,
                 [list(pages), list(pages.values()), self._written + self._deleted, self._deleted],
             )
+        self._identifiers.finish()
         self._changes.clear()
         self._page_changes.clear()
         self._written = self._deleted = 0
@@ -113,6 +117,7 @@ class ClaimWriter:
                 ids = [str(page), *map(str, predicates), *mentioned]
                 copy.write(chunk.rows.format(*ids))
                 entries.append(PageEntries(page, provenance, chunk.entries, ids))
+                self._identifiers.write(page, chunk, ids)
                 with_moments.update(map(predicates.__getitem__, chunk.with_moments))
                 for p, count in zip(predicates, chunk.counts, strict=True):
                     self._changes[p] += count

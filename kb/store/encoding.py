@@ -5,6 +5,7 @@ it. The rows are templates for `str.format`: field 0 is the page's id, then come
 chunk's predicates, and then those of its values.
 """
 
+import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -15,6 +16,14 @@ from typing import Any, NamedTuple
 
 from kb.database import as_json
 from kb.indexing.entries import IndexEntry, entries_of
+from kb.indexing.identifiers import (
+    LARGEST_PAGE,
+    KeyIdentifier,
+    may_identify,
+    spelt_by_keys,
+    stated_in,
+    twins_among,
+)
 from kb.indexing.outline import PageHeading
 from kb.store.predicates import Signature
 from ontologies.model import Claim, Kind, Page, Spelling, Value, values
@@ -30,6 +39,9 @@ _Spellings = tuple[Spelling | None, ...]
 _template_field = "{{{}}}".format
 _page_fields = attrgetter(*(each.name for each in fields(Page)))
 _NULL = "\\N"
+_ESCAPES = str.maketrans(
+    {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r", "{": "{{", "}": "}}"}
+)
 
 
 class EncodedEntries(NamedTuple):
@@ -54,6 +66,10 @@ class EncodedChunk(NamedTuple):
     rows: str
     """A template for the table `claim`, in which NULL is empty."""
     entries: EncodedEntries
+    identifiers: str
+    """A template for the table `identifier`, which holds if the page has no other claims."""
+    may_identify: bool
+    """Whether a claim may give an identifier with the help of claims in other chunks."""
 
 
 @dataclass(slots=True)
@@ -99,6 +115,12 @@ def encode_chunk(claims: Sequence[Claim], heading: PageHeading) -> EncodedChunk:
         for claim, number in (zip(claims, classes, strict=True) if dated else ())
         if number in dated and any(value.is_moment for value in claim.args)
     }
+    is_stating = any(may_identify(term[1]) for term, _, _, _ in numbers)
+    identifiers = chain(
+        spelt_by_keys(claims, mentioned),
+        stated_in(claims) if is_stating else (),
+        twins_among(claims) if len(lines) <= LARGEST_PAGE else (),
+    )
     return EncodedChunk(
         [(each[0][:], *each[1:]) for each in numbers],  # a named tuple is slow to pickle
         list(map(Counter(lines.values()).__getitem__, range(len(numbers)))),
@@ -107,6 +129,8 @@ def encode_chunk(claims: Sequence[Claim], heading: PageHeading) -> EncodedChunk:
         list(map(itemgetter(1), ids)),
         "".join(lines),
         encode_entries(claims, heading, predicates, ids),
+        encode_identifiers(identifiers, predicates, ids),
+        is_stating,
     )
 
 
@@ -212,3 +236,22 @@ def _entry_row(entry: IndexEntry, predicates: Sequence[str], ids: Mapping[Value,
     )
     start = f"{ids[entry.thing]}\t{claimant}\t{entry.prominence.value}\t{entry.language}"
     return start + "\t{{" + "}}\t{{".join(map(",".join, arrays)) + "}}\n"
+
+
+def encode_identifiers(
+    found: Iterable[KeyIdentifier], predicates: Sequence[str], ids: Mapping[Value, str]
+) -> str:
+    """A template for the table `identifier`, given what to write for each claim's predicate."""
+    rows = (
+        f"{{0}}\t{ids[values.key(claimant)] if claimant else _NULL}"
+        f"\t{_NULL if claim is None else predicates[claim]}"
+        f"\t{ids[key]}\t{name.translate(_ESCAPES)}\t{_token(name)}\n"
+        for claimant, claim, key, name in dict.fromkeys(found)
+    )
+    return "".join(dict.fromkeys(rows))
+
+
+def _token(name: str) -> int:
+    """A number for an identifier. It is negative, so that it is never the id of a value."""
+    digest = hashlib.blake2b(name.encode(), digest_size=8).digest()
+    return -1 - (int.from_bytes(digest) >> 1)

@@ -1,9 +1,9 @@
 """Bulk loads, statistics and vacuuming, at a cost in proportion to what has changed."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from functools import partial
 
 import psycopg
 
@@ -15,8 +15,14 @@ from ontologies.common.gc import relaxed_gc
 
 _BULK_LOCK = WRITE_LOCK + 1
 _DEFERRABLE = ["claim_pba", "claim_apb", "value_by_word", "posting_by_stem"]
+# The largest job comes first, so that the others are done beside it.
+_TABLES = ("value", "posting", "claim", "entry", "page", "predicate", "identifier")
+# The planner has no use for statistics on a partial index, and these take the most time to gather.
+_UNMEASURED = {"value_by_word": "; ALTER INDEX value_by_word ALTER 1 SET STATISTICS 0"}
+_MOST_JOBS = 4
 _SMALLEST_BULK = 50_000
 _DRIFT = 0.1  # the share of a table that may change before it is measured or swept again
+_DRIFTED = f"claims > 0 AND abs(claims - measured_at) > measured_at * {_DRIFT}"
 
 
 @contextmanager
@@ -44,29 +50,26 @@ def bulk_load(database: Database, expected_claims: int) -> Iterator[None]:
 def refresh_statistics(database: Database) -> None:
     """After a load or a crawl: measure what has drifted, and reclaim what was replaced."""
     with database.session() as connection:
-        [(churn, unswept, claims, deferred)] = connection.execute(
-            """
-            SELECT churn, unswept, (SELECT coalesce(sum(claims), 0)::bigint FROM predicate),
-                   EXISTS (TABLE deferred_index)
-            FROM state
+        [(churn, unswept, deferred, claims, has_drifted)] = connection.execute(
+            f"""
+            SELECT churn, unswept, EXISTS (TABLE deferred_index), predicates.* FROM state, (
+                SELECT coalesce(sum(claims), 0)::bigint, bool_or({_DRIFTED}) FROM predicate
+            ) predicates
             """
         ).fetchall()
-    if deferred and not restore_indexes(database):
-        return  # another load is still running, and will come here when it ends
     if unswept > claims * _DRIFT:
         with database.writing() as connection:
             sweep_values(connection)
             connection.execute("DELETE FROM predicate WHERE claims = 0")
-    if churn > claims * _DRIFT:
-        with database.session() as connection:
-            # VACUUM also marks pages as visible to all, which lets scans read indexes alone.
-            connection.execute(
-                "VACUUM (ANALYZE, SKIP_LOCKED) "
-                "claim, value, page, predicate, identifier, entry, posting"
-            )
+    if deferred:
+        if not restore_indexes(database):
+            return  # another load is still running, and will come here when it ends
+    elif churn > claims * _DRIFT:
+        _tidy_tables(database)
         with database.writing() as connection:
             connection.execute("UPDATE state SET churn = greatest(churn - %s, 0)", [churn])
-    _measure_fan_out(database)
+    if has_drifted:
+        _measure_fan_out(database)
 
 
 def restore_indexes(database: Database) -> bool:
@@ -74,9 +77,8 @@ def restore_indexes(database: Database) -> bool:
     with database.writing() as connection:
         if not scalar(connection, "SELECT pg_try_advisory_xact_lock(%s)", [_BULK_LOCK]):
             return False
-        definitions = [definition for (definition,) in connection.execute("TABLE deferred_index")]
-        with ThreadPoolExecutor(len(_DEFERRABLE)) as builders:
-            list(builders.map(partial(_build_index, database), definitions))
+        _tidy_tables(database, [row for (row,) in connection.execute("TABLE deferred_index")])
+        connection.execute("UPDATE state SET churn = 0")
         new_generation(connection)
     return True
 
@@ -109,12 +111,27 @@ def _defer_indexes(database: Database, expected_claims: int) -> None:
         # Where queries are running, keep the indexes that they need rather than hold them up.
         with suppress(psycopg.errors.LockNotAvailable), connection.transaction():
             connection.execute("LOCK claim, value, posting NOWAIT")
-            connection.execute(
-                "INSERT INTO deferred_index SELECT pg_get_indexdef(unnest(%s::regclass[]))",
-                [_DEFERRABLE],
+            connection.cursor().executemany(
+                "INSERT INTO deferred_index VALUES (pg_get_indexdef(%s::regclass) || %s)",
+                [(name, _UNMEASURED.get(name, "")) for name in _DEFERRABLE],
             )
             connection.execute(f"DROP INDEX {', '.join(_DEFERRABLE)}")
             new_generation(connection)
+
+
+def _tidy_tables(database: Database, deferred: Collection[str] = ()) -> None:
+    """Build these deferred indexes, and vacuum and analyse the tables, several at a time."""
+
+    def tidy(table: str) -> None:
+        for definition in deferred:
+            if f".{table} USING " in definition:
+                _build_index(database, definition)
+        with database.session() as connection:
+            # VACUUM also marks pages as visible to all, which lets scans read indexes alone.
+            connection.execute(f"VACUUM (ANALYZE, SKIP_LOCKED) {table}")
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_JOBS)) as jobs:
+        list(jobs.map(tidy, _TABLES))
 
 
 def _build_index(database: Database, definition: str) -> None:
@@ -127,7 +144,6 @@ def _build_index(database: Database, definition: str) -> None:
 
 
 def _measure_fan_out(database: Database) -> None:
-    drifted = f"claims > 0 AND abs(claims - measured_at) > measured_at * {_DRIFT}"
     with database.session() as connection:
         measures = connection.execute(
             f"""
@@ -138,7 +154,7 @@ def _measure_fan_out(database: Database) -> None:
                        SELECT count(*) FROM (SELECT DISTINCT b FROM claim WHERE p = id) seconds
                    ) END),
                    claims, id
-            FROM predicate WHERE {drifted}
+            FROM predicate WHERE {_DRIFTED}
             """
         ).fetchall()
     if measures:

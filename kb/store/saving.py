@@ -8,7 +8,7 @@
 3. Store the `ontologies` that it defines, and its title, uses and diagnostics.
 4. Resolve the names in SHOE claims (`unresolved`): those that waited for the new ontologies, and
    then the page's own.
-5. Index the `identifiers` that its claims give.
+5. Write the `identifiers` that its claims give.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -21,7 +21,6 @@ from kb.database import Connection, copy_rows
 from kb.store import unresolved
 from kb.store.claims import ClaimWriter
 from kb.store.encoding import EncodedPage, heading_of
-from kb.store.identifiers import index_identifiers
 from kb.store.ontologies import load_catalog, store_ontology
 from kb.store.pages import READERS, add_diagnostics, clear_diagnostics, find_pages, site_of
 from kb.store.predicates import Provenance
@@ -129,7 +128,6 @@ class _Saver:
         for number, problems in self._resolve(batch).items():
             outcomes[number].diagnostics += problems
         writer.finish()
-        index_identifiers(connection, batch)
 
         counts = "SELECT id, claims, waiting FROM page WHERE id = ANY(%s)"
         for number, claims, waiting in connection.execute(counts, [list(batch)]):

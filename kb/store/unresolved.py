@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from kb.database import Connection, as_json, copy_rows
 from kb.store.claims import ClaimWriter
-from kb.store.identifiers import index_identifiers
 from kb.store.pages import add_diagnostics, clear_diagnostics
 from kb.store.predicates import Provenance
 from kb.store.state import new_generation
@@ -76,7 +75,6 @@ def resolve_again(
         for found in resolve_claims(connection, writer, catalog, groups).values():
             problems += found
         writer.finish()
-        index_identifiers(connection, some)
     return problems
 
 

@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import combinations, product
 
 from ontologies.identity.identifiers import is_placeholder
@@ -22,10 +23,13 @@ _ABOUT = frozenset(("mainEntity", "about", "itemReviewed", "primaryTopic"))
 _PRESENTATION = frozenset(
     ["image", "thumbnailUrl", "logo", "keywords", "dateModified", "mainEntityOfPage"]
 )
+_NOT_HOLDING = _ABOUT | _PRESENTATION | {"url"}
 _MOST_ALIKE = 12  # more things of one name are a list, and comparing them all is quadratic
 _MOST_PAIRS = 2_500
 _DEPTH = 2
 _PROSE_WORDS = 6
+_LONGEST_COMPARED = 2_000  # characters of a text
+_KEY = Kind.KEY
 _ZONE = re.compile(r"T.*(?:Z|[+-]\d\d:\d\d)$")
 _WIDEST_ZONE = 14 * 3600  # seconds
 
@@ -45,18 +49,21 @@ class _Description:
         return {folded(text) for text in texts if not is_placeholder(text)}
 
 
+@lru_cache(maxsize=256)
 def folded(text: str) -> str:
     """
     >>> folded(" Mum's  Apple-Pie! "), folded("C++")
     ('mum s apple pie', 'c++')
     """
-    return " ".join(re.findall(r"[\w+#]+", text.casefold()))
+    return " ".join(re.findall(r"[\w+#]+", text[:_LONGEST_COMPARED].casefold()))
 
 
-def twins_in(claims: Iterable[Claim]) -> list[list[Value]]:
+def twins_in(claims: Sequence[Claim]) -> list[list[Value]]:
     """The groups of keys that name one thing in one page's claims. Groups may overlap."""
+    if not (keys := _with_namesakes(claims)):
+        return []
     page = _PageThings(claims)
-    found = list(page.alike(list(page.things), page.stand_alike, nameless=False))
+    found = list(page.alike(keys, page.stand_alike, nameless=False))
     seen = set(map(frozenset, found))
     for twins in found:
         for parts in page.twin_parts(twins):
@@ -66,17 +73,38 @@ def twins_in(claims: Iterable[Claim]) -> list[list[Value]]:
     return found
 
 
+def _with_namesakes(claims: Iterable[Claim]) -> list[Value]:
+    """The keys that share a category and a name with another. Most pages have none."""
+    members: dict[Term, list[Value]] = defaultdict(list)
+    names: dict[Value, list[str]] = defaultdict(list)
+    for term, args, _, _, _, _, _ in claims:
+        if len(args) == 1:
+            members[term].append(args[0])
+        elif term[1] in NAMES and len(args) == 2 and args[0][0] is _KEY:
+            names[args[0]].append(args[1][1])
+    found: set[Value] = set()
+    for keys in members.values():
+        if len(keys) > 1 and len(named := names.keys() & keys) > 1:
+            namesakes = defaultdict(set)
+            for key in named:
+                for name in names[key]:
+                    namesakes[folded(name)].add(key)
+            found.update(*(same for same in namesakes.values() if len(same) > 1))
+    return sorted(found)
+
+
 class _PageThings:
     def __init__(self, claims: Iterable[Claim]) -> None:
         self.things: dict[Value, _Description] = defaultdict(_Description)
-        for term, args, *_ in claims:
+        things = self.things
+        for term, args, _, _, _, _, _ in claims:
             if len(args) == 1:
-                self.things[args[0]].categories.add(term)
+                things[args[0]].categories.add(term)
             elif len(args) == 2:
-                self.things[args[0]].values[term].append(args[1])
-                is_link = args[1].kind is Kind.KEY and args[0] != args[1]
-                if is_link and term.name not in {*_ABOUT, *_PRESENTATION, "url"}:
-                    self.things[args[1]].is_part = True
+                key, value = args
+                things[key].values[term].append(value)
+                if value[0] is _KEY and key != value and term[1] not in _NOT_HOLDING:
+                    things[value].is_part = True
 
     def stand_alike(self, one: Value, other: Value) -> bool:
         """Whether equal names are enough. Two reviews by a Mary need not be by one Mary."""

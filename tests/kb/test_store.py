@@ -4,10 +4,11 @@ from kb import store
 from kb.database import scalar
 from kb.engine import Engine
 from kb.perspective import Scope
+from kb.store.encoding import CHUNK_CLAIMS
 from kb.store.maintenance import indexes_are_deferred
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
-from ontologies.model import Claim, Page, Spelling, Term, values
+from ontologies.model import SCHEMA_ORG, Claim, Page, Spelling, Term, values
 
 SAYS = Term("http://terms.example/", "says")
 
@@ -34,6 +35,11 @@ def said(engine):
 def count(database, table):
     with database.reading() as connection:
         return scalar(connection, f"SELECT count(*) FROM {table}")
+
+
+def identifiers(database):
+    with database.reading() as connection:
+        return sorted(name for (name,) in connection.execute("SELECT name FROM identifier"))
 
 
 def test_a_page_is_replaced_as_a_whole_and_shows_in_the_next_answer(database):
@@ -132,6 +138,35 @@ def test_the_next_user_builds_the_indexes_that_a_failed_load_left_out(database):
         assert indexes_are_deferred(connection)
     Engine(database)
     assert count(database, "pg_indexes") == indexes
+
+
+@pytest.mark.parametrize("between", [0, CHUNK_CLAIMS], ids=["one chunk", "two chunks"])
+def test_an_identifier_is_found_however_far_apart_its_claims_stand(database, between):
+    book, node = values.key("https://doi.org/10.1000/{a}%5C"), values.key("_:code")
+    claims = [
+        Claim(Term(SCHEMA_ORG, "identifier"), (book, node)),
+        *(claim(str(n)) for n in range(between)),
+        Claim(Term(SCHEMA_ORG, "value"), (node, values.text("Q42"))),
+        Claim(Term(SCHEMA_ORG, "propertyID"), (node, values.text("Wikidata"))),
+    ]
+    for _ in range(2):
+        save(database, Page("http://a.example/", claims=claims))
+        assert identifiers(database) == ["DOI 10.1000/{a}\\", "Wikidata Q42"]
+
+
+def test_twins_are_found_between_markup_and_a_wrapper(database):
+    def pie(label):
+        key = values.key(label)
+        name = Claim(Term(SCHEMA_ORG, "name"), (key, values.text("Pie")))
+        return [Claim(Term(SCHEMA_ORG, "Recipe"), (key,)), name]
+
+    url = "http://a.example/"
+    save(database, Page(url, claims=pie("_:a"), wrapper="w", wrapped=pie("_:w")))
+    assert identifiers(database) == ["twin _:a"] * 2
+    save(database, Page(url, claims=pie("_:b"), wrapper="w"))
+    assert identifiers(database) == ["twin _:b"] * 2
+    save(database, Page(url, claims=pie("_:b")))
+    assert identifiers(database) == []
 
 
 def test_a_wrapper_that_stops_matching_keeps_what_it_read(database):
