@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 from urllib.parse import urlsplit
 
 from kb.database import Connection, copy_rows
-from kb.store.claims import ClaimWriter
 from ontologies.common.problems import Diagnostic
 from ontologies.model.values import storable
 
@@ -106,6 +105,8 @@ def clear_diagnostics(connection: Connection, stage: Stage, pages: Iterable[int]
 
 def forget_pages(connection: Connection, pages: Collection[int]) -> ForgottenPages:
     """Delete pages with their claims, waiting claims and problems."""
+    from kb.store.claims import ClaimWriter  # a query needs none of the code that writes
+
     writer = ClaimWriter(connection)
     writer.delete(pages)
     delete = "DELETE FROM page WHERE id = ANY(%s) RETURNING url, claims + waiting"
