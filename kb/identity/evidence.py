@@ -65,10 +65,14 @@ def evidence_along(
     for given, column in enumerate("ab"):
         if some := [step for step in itinerary.steps if step.given == given]:
             steps.append(_following(some, f"start = place AND {column} = walk.id"))
+    # PostgreSQL would expect millions of rows, and spend a tenth of a second on making room for
+    # them. It takes an equality that it cannot see through to be seldom true.
     walk = f"""
         WITH RECURSIVE walk (place, id) AS (
             ({union_all(_starts(budget, itinerary))})
-            UNION SELECT further.* FROM walk, LATERAL ({union_all(steps)} OFFSET 0) further
+            UNION
+            SELECT further.* FROM walk, LATERAL ({union_all(steps)} OFFSET 0) further (place, id)
+            WHERE further.id = further.id + 0
         )
         SELECT id FROM (SELECT DISTINCT id FROM walk WHERE id >= 0 OFFSET 0) walk
         WHERE (id = 0 OR EXISTS ({union_all(links)} OFFSET 0))
@@ -98,10 +102,12 @@ def _starts(budget: Budget, itinerary: Itinerary) -> list[str]:
 
 def _following(steps: Sequence[WalkStep], test: str) -> str:
     starts, ends, predicates, _, found = map(_array, zip(*steps, strict=True))
+    # No index holds `rest`, so a mention of it would have every claim fetched.
+    further = "ELSE rest[found - 1]" * any(step.found > 1 for step in steps)
     return f"""
         SELECT finish, next FROM unnest({starts}, {ends}, {predicates}, {found})
         steps (start, finish, predicate, found), LATERAL (
-            SELECT CASE found WHEN 0 THEN a WHEN 1 THEN b ELSE rest[found - 1] END AS next
+            SELECT CASE found WHEN 0 THEN a WHEN 1 THEN b {further} END AS next
             FROM claim WHERE p = predicate AND {test} OFFSET 0
         ) claims
     """

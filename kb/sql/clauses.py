@@ -8,15 +8,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
-from kb.compiler.costs import Costs, JoinStep
+from kb.compiler.costs import DESCENT, Costs, JoinStep, adornment_of
 from kb.compiler.program import Clause, Predicate, Program, SignedAtom, Stored, variables_in
 from kb.sql.claims import read_claims, read_labelled_claims
 from kb.sql.text import identifier, nested, select, union_all
 from kb.sql.values import Constants, comparison_test, overlap_search, passing_among, word_search
-from ontologies.model import Comparison, Operand, Value, Variable
+from ontologies.model import Comparison, Operand, Operator, Value, Variable
 
 _NOTHING = "SELECT WHERE false"
 _MOST_VALUES = 20
+_CHEAP_PROBE = 10 * DESCENT
 
 
 @dataclass
@@ -87,6 +88,8 @@ class ClauseWriter:
             else:
                 rows.bindings[arg] = sql
         steps = self._costs.order(clause, rows.bindings, delta and delta[0]).steps
+        if not (delta or rows.bindings):
+            steps = self._sieve(rows, steps)
         for n, step in enumerate(steps):
             later = variables_in(clause.args, *(s.subgoal.args for s in steps[n + 1 :]))
             if n and rows.source:
@@ -161,6 +164,27 @@ class ClauseWriter:
         batch = f"WITH {alias} AS MATERIALIZED (SELECT * FROM {rows.source})"
         kept = f"SELECT * FROM {alias} WHERE {column} IN ({passing} OFFSET 0)"
         rows.source = f"{nested(f'{batch} {kept}')} {alias}"
+
+    def _sieve(self, rows: _Rows, steps: tuple[JoinStep, ...]) -> tuple[JoinStep, ...]:
+        """Start from the texts that pass, if the steps scan claims only to test one by `contains`.
+
+        Few do, so looking up their claims again is cheaper than holding all. Gives the steps left.
+        """
+        match steps:
+            case (
+                JoinStep(SignedAtom(Stored() as stored, args, False) as scanned),
+                JoinStep(Comparison(Variable() as text, Operator.CONTAINS) as test, _, True),
+                *rest,
+            ) if self._costs.call(stored, adornment_of(args, [text])).cost <= _CHEAP_PROBE:
+                texts = _Rows({})
+                self._literal(texts, scanned, False, [text], None)
+                ids = select([texts.bindings[text]], texts.source, texts.where)
+                alias = self._alias()
+                rows.source = f"{nested(passing_among(test, self._constants, ids))} {alias}"
+                rows.bindings[text] = f"{alias}.id"
+                rows.inner.add(text)
+                return JoinStep(scanned, probe=True), *rest
+        return steps
 
     def _search(self, rows: _Rows, comparison: Comparison) -> None:
         variable, sought = comparison.args
