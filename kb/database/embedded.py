@@ -29,6 +29,7 @@ _START_SECONDS = 600  # recovery after a crash in a large load
 _WATCH_SECONDS = 1
 _LEAST_FREE_BYTES = 32 << 20  # two segments of the write-ahead log
 _LONGEST_SOCKET_FOLDER = 85  # bytes: a socket's whole path must fit in about a hundred
+_WHEN_INPUT_ENDS = ("/bin/sh", "-c", 'read -r line; exec "$@"', "sh")
 _SETTINGS = """
 listen_addresses = ''
 unix_socket_permissions = 0700
@@ -66,7 +67,7 @@ def embedded_server(folder: Path) -> Iterator[str]:
     except OSError as error:
         raise ShoehornError(f"cannot keep a database in {folder}: {error.strerror}") from None
     guard = subprocess.Popen(
-        [sys.executable, "-I", "-S", watchdog.__file__, folder],
+        [*_WHEN_INPUT_ENDS, sys.executable, "-I", "-S", watchdog.__file__, folder],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,

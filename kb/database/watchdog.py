@@ -1,8 +1,8 @@
 """Stops the embedded server once its last user is gone, however that user ended.
 
 Every user holds a shared lock on one file, which the kernel releases when the process dies. Each
-also runs this file as a script, which waits for its parent's end of a pipe to close. It imports
-only the standard library, to start in a few milliseconds.
+also starts a shell, which runs this file as a script if the user's end of a pipe closes. So it
+imports only the standard library.
 """
 
 import fcntl
@@ -80,7 +80,6 @@ def stop_if_unused(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    sys.stdin.read()
     time.sleep(0.2)  # a dying process closes its pipe and its lock in no fixed order
     with suppress(FileNotFoundError), gate(Path(sys.argv[1])):
         stop_if_unused(Path(sys.argv[1]))

@@ -182,13 +182,17 @@ class QueryVocabulary(vocabulary.Vocabulary):
             for term in (*ontology.categories, *ontology.relations, *ontology.renames):
                 owners[term.name].append((ontology, term))
         below = {ontology: set(self.catalog.extended(ontology)) for ontology in self.ontologies}
-        return {
-            name: [
+
+        def unhidden(found: list[tuple[Ontology, Term]]) -> list[Term]:
+            return [
                 term
                 for ontology, term in found
                 if not any(ontology in below[o] and o not in below[ontology] for o, _ in found)
             ]
-            for name, found in zip(owners, map(_preferring_own, owners.values()), strict=True)
+
+        return {
+            name: unhidden(_preferring_own(found)) if len(found) > 1 else [found[0][1]]
+            for name, found in owners.items()
         }
 
     @cached_property

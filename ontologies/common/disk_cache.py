@@ -6,15 +6,17 @@ may be deleted at any time, and a failure to use it only costs the time that it 
 """
 
 import hashlib
+import io
 import os
 import pickle
 import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import fields, is_dataclass
 from functools import cache
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 T = TypeVar("T")
 
@@ -32,13 +34,24 @@ def cached_on_disk(key: bytes, compute: Callable[[], T]) -> T:
         return found
     found = compute()
     with suppress(OSError, RecursionError):
-        content = pickle.dumps(found, pickle.HIGHEST_PROTOCOL)
+        _Pickler(content := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(found)
         with tempfile.NamedTemporaryFile(dir=folder, delete=False) as file:
-            file.write(content)
+            file.write(content.getvalue())
         Path(file.name).replace(path)
         for stale in sorted(folder.glob("*.parsed"), key=os.path.getmtime)[:-_MOST_ENTRIES]:
             stale.unlink()
     return found
+
+
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, item: Any) -> Any:
+        """Have a dataclass with slots made by its constructor, which is three times as quick."""
+        kind = type(item)
+        if is_dataclass(kind) and hasattr(kind, "__slots__") and not hasattr(kind, "__post_init__"):
+            names = tuple(field.name for field in fields(kind))
+            if names == getattr(kind, "__match_args__", None):
+                return kind, tuple(getattr(item, name) for name in names)
+        return NotImplemented
 
 
 def _private_folder() -> Path | None:

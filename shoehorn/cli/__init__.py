@@ -7,97 +7,74 @@ import io
 import os
 import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from ontologies.common.problems import ShoehornError
-from shoehorn.cli import (
-    audit,
-    backup,
-    crawl,
-    demo,
-    embed,
-    export,
-    extract,
-    forget,
-    load,
-    mapping_reasoning,
-    mapping_store,
-    mcp,
-    ontology_add,
-    ontology_check,
-    ontology_classify,
-    ontology_diff,
-    ontology_remove,
-    ontology_show,
-    paths,
-    peer,
-    query,
-    search,
-    serve,
-    status,
-    terminal,
-    user,
-    wrap,
-)  # fmt: skip
+from shoehorn.cli import terminal
 
-Commands = Mapping[str, Callable[..., None]]
+Commands = Mapping[str, str]
+"""Each command's module in this package, and its function."""
 
 COMMANDS: Commands = {
-    "demo": demo.demo,
-    "crawl": crawl.crawl,
-    "load": load.load,
-    "extract": extract.extract,
-    "wrap": wrap.wrap,
-    "search": search.search,
-    "embed": embed.embed,
-    "query": query.query,
-    "explain": query.explain,
-    "paths": paths.paths,
-    "audit": audit.audit,
-    "serve": serve.serve,
-    "mcp": mcp.mcp,
-    "status": status.status,
-    "export": export.export,
-    "forget": forget.forget,
-    "backup": backup.backup,
-    "restore": backup.restore,
+    "demo": "demo.demo",
+    "crawl": "crawl.crawl",
+    "load": "load.load",
+    "extract": "extract.extract",
+    "wrap": "wrap.wrap",
+    "search": "search.search",
+    "embed": "embed.embed",
+    "query": "query.query",
+    "explain": "query.explain",
+    "paths": "paths.paths",
+    "audit": "audit.audit",
+    "serve": "serve.serve",
+    "mcp": "mcp.mcp",
+    "status": "status.status",
+    "export": "export.export",
+    "forget": "forget.forget",
+    "backup": "backup.backup",
+    "restore": "backup.restore",
 }
 GROUPS: Mapping[tuple[str, str], Commands] = {
     ("ontology", "Add, inspect, compare and check ontologies."): {
-        "add": ontology_add.add,
-        "remove": ontology_remove.remove,
-        "list": ontology_show.list_ontologies,
-        "show": ontology_show.show,
-        "diff": ontology_diff.compare,
-        "check": ontology_check.check,
-        "classify": ontology_classify.classify,
+        "add": "ontology_add.add",
+        "remove": "ontology_remove.remove",
+        "list": "ontology_show.list_ontologies",
+        "show": "ontology_show.show",
+        "diff": "ontology_diff.compare",
+        "check": "ontology_check.check",
+        "classify": "ontology_classify.classify",
     },
     ("mapping", "Relate one ontology to another."): {
-        "add": mapping_store.add,
-        "list": mapping_store.list_mappings,
-        "export": mapping_store.export,
-        "remove": mapping_store.remove,
-        "check": mapping_reasoning.check,
-        "derive": mapping_reasoning.derive,
-        "merge": mapping_reasoning.merge,
+        "add": "mapping_store.add",
+        "list": "mapping_store.list_mappings",
+        "export": "mapping_store.export",
+        "remove": "mapping_store.remove",
+        "check": "mapping_reasoning.check",
+        "derive": "mapping_reasoning.derive",
+        "merge": "mapping_reasoning.merge",
     },
     ("peer", "Reason with other servers, without exchanging ontologies."): {
-        "offer": peer.offer,
-        "withdraw": peer.withdraw,
-        "add": peer.add,
-        "remove": peer.remove,
-        "list": peer.list_registrations,
+        "offer": "peer.offer",
+        "withdraw": "peer.withdraw",
+        "add": "peer.add",
+        "remove": "peer.remove",
+        "list": "peer.list_registrations",
     },
     ("user", "Manage the accounts that may write through the web interface."): {
-        "add": user.add,
-        "list": user.list_,
-        "remove": user.remove,
-        "token": user.token,
+        "add": "user.add",
+        "list": "user.list_",
+        "remove": "user.remove",
+        "token": "user.token",
     },
 }
+
+_BRIEF = frozenset({"query", "explain", "search", "paths", "status"})
+"""The commands that end before much garbage can gather."""
 
 
 def build(word: str = "") -> typer.Typer:
@@ -118,7 +95,9 @@ def _group(help: str, commands: Commands) -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for name, command in commands.items():
+    for name, place in commands.items():
+        module, function = place.split(".")
+        command = getattr(import_module(f"{__name__}.{module}"), function)
         # Left to Typer, the list of commands cuts each summary short.
         summary = re.split(r"(?<=\.)\s", command.__doc__ or "")[0]
         group.command(name, short_help=summary)(command)
@@ -143,7 +122,7 @@ def _options(
 
 def main() -> None:
     # Starting makes many objects and no garbage. Python would search them often, and again at exit.
-    gc.set_threshold(50_000)
+    gc.set_threshold(500_000 if _BRIEF.intersection(sys.argv[1:2]) else 50_000)
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that lacks a character

@@ -72,6 +72,17 @@ def drop_connections(server, db_url):
         admin.execute(ending, [conninfo_to_dict(db_url)["dbname"]])
 
 
+def test_a_snapshot_ends_its_transaction_and_outlives_a_lost_connection(server, db_url, database):
+    for _ in range(3):
+        with database.snapshot("", "SELECT churn FROM state") as (_, churn):
+            assert churn == b"0"
+    with psycopg.connect(db_url) as other:
+        other.execute("SET lock_timeout = '10s'; LOCK shoehorn.state")
+    drop_connections(server, db_url)
+    with database.snapshot("", "SELECT churn FROM state") as (_, churn):
+        assert churn == b"0"
+
+
 def test_a_lost_connection_fails_its_transaction_and_no_later_one(server, db_url, database):
     with pytest.raises(DatabaseUnavailable), database.writing() as connection:
         connection.execute("UPDATE state SET churn = 7")
