@@ -36,16 +36,16 @@ READERS: dict[str, Callable[[Source], object]] = {
 }
 
 
-def one_round(pages: list[Source]) -> dict[str, float]:
-    """Pages a second, by reader."""
-    seconds = dict.fromkeys(READERS, 0.0)
+def one_round(pages: list[Source]) -> dict[str, list[float]]:
+    """The seconds that each reader takes over each page."""
+    seconds: dict[str, list[float]] = {name: [] for name in READERS}
     for name, read in READERS.items():
         gc.collect()  # so that none pays for another's garbage
-        start = time.process_time()
         for page in pages:
+            start = time.process_time()
             read(page)
-        seconds[name] = time.process_time() - start
-    return {name: len(pages) / spent for name, spent in seconds.items()}
+            seconds[name].append(time.process_time() - start)
+    return seconds
 
 
 def main() -> None:
@@ -62,13 +62,18 @@ def main() -> None:
     pages = [Source(f"https://example.org/{path.name}", path.read_bytes()) for path in paths]
     one_round(pages[:3])  # lazy imports and tables
     rounds = [one_round(pages) for _ in range(options.rounds)]
-    rates = {name: statistics.median(each[name] for each in rounds) for name in READERS}
     megabytes = sum(len(page.content) for page in pages) / 1e6
     print(f"{len(pages)} pages, {megabytes:.1f} MB, median of {options.rounds} rounds")
-    for name, rate in rates.items():
-        print(
-            f"{name:22}{rate:8.1f} pages/s   shoehorn is {rates['shoehorn'] / rate:5.1f} times that"
+    print(f"{'':22}{'pages/s':>8}   shoehorn's speed over that: in all, on the median page")
+    for name in READERS:
+        rate = statistics.median(len(pages) / sum(each[name]) for each in rounds)
+        ours = statistics.median(len(pages) / sum(each["shoehorn"]) for each in rounds)
+        typical = statistics.median(
+            theirs / own
+            for each in rounds
+            for theirs, own in zip(each[name], each["shoehorn"], strict=True)
         )
+        print(f"{name:22}{rate:8.1f}{ours / rate:37.2f}{typical:20.2f}")
 
 
 if __name__ == "__main__":

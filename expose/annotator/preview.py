@@ -43,7 +43,7 @@ def preview_of(html: Html, url: str) -> str:
 
     >>> from ontologies.common.limits import Limits
     >>> page = '<a href=b onclick=x()>B<script>y()</script></a>'
-    >>> preview_of(Html(page, "", Limits()), "http://a/")
+    >>> preview_of(Html(page.encode(), "", Limits()), "http://a/")
     '<div data-n="2"><a data-n="3" data-url="http://a/b">B</a></div>'
     """
     numbers = {node.mem_id: number for number, node in enumerate(numbered(html))}

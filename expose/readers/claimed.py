@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from operator import attrgetter
+from operator import itemgetter
 
 from expose.readers.graph import (
     FIRST,
@@ -18,7 +18,6 @@ from expose.readers.graph import (
     PageGraph,
     PageStatement,
     Standing,
-    ValueList,
     shown,
 )
 from expose.readers.keys import with_keys
@@ -31,6 +30,7 @@ _AXIOM_VOCABULARIES = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2003
 _WEB_VOCABULARIES = (SCHEMA_ORG, "http://ogp.me/ns")
 # Reading a value decodes its references once and keeps its spelling, which is enough for the rest.
 _LEFT_BY_A_TEMPLATE = re.compile(r"<|&(?:lt;|#0*60;|#x3[cC];|amp;#?\w+;)")
+_predicate, _object = itemgetter(1), itemgetter(2)
 _PREFIX_ALONE = re.compile(r"[\w-]+:")
 
 
@@ -38,24 +38,26 @@ def claimed_statements(graph: PageGraph) -> list[PageStatement]:
     """The statements that become claims, in the page's order and with the repeats of its lists."""
     unclaimed = Standing.STANDARD
     statements = [each for each in graph.statements if each.standing is not unclaimed]
-    if NIL in map(attrgetter("object"), statements):
+    if NIL in map(_object, statements):
         statements = list(_flattened(statements))
     statements = _with_right_terms(statements, graph)
-    statements = list(_with_plain_values(statements, graph))
+    statements = _with_plain_values(statements, graph)
     statements = with_keys(statements, graph)
-    return list(_said_once(statements))
+    return _said_once(statements)
 
 
 def _with_right_terms(statements: list[PageStatement], graph: PageGraph) -> list[PageStatement]:
-    properties = _respelt(map(attrgetter("predicate"), statements), graph, are_types=False)
-    named = (each.object for each in statements if each.predicate == TYPE)
-    types = _respelt((name for name in named if isinstance(name, str)), graph, are_types=True)
+    properties = _respelt(map(_predicate, statements), graph, are_types=False)
+    named = [each[2] for each in statements if each[1] == TYPE and isinstance(each[2], str)]
+    types = _respelt(named, graph, are_types=True)
     if not (properties or types):
         return statements
     return [
         each._replace(object=types[each.object])
         if each.predicate == TYPE and isinstance(each.object, str) and each.object in types
-        else each._replace(predicate=properties.get(each.predicate, each.predicate))
+        else each._replace(predicate=properties[each.predicate])
+        if each.predicate in properties
+        else each
         for each in statements
     ]
 
@@ -83,34 +85,37 @@ def _is_well_spelt(iri: str, is_type: bool) -> bool:
     return in_right_case(iri, is_type=is_type) == iri and not lacks_namespace
 
 
-def _with_plain_values(
-    statements: list[PageStatement], graph: PageGraph
-) -> Iterator[PageStatement]:
+def _with_plain_values(statements: list[PageStatement], graph: PageGraph) -> list[PageStatement]:
     """Text loses its tags, a URL its escapes, and an empty text makes no claim."""
+    plain = []
     empty: dict[str, None] = {}
     for each in statements:
-        subject, value = each.subject, each.visible or each.object
+        subject, predicate, stated, _, _, _, visible = each
+        text = stated if isinstance(stated, str) else stated[0]
+        if not (visible or "&" in text or "<" in text or "&" in subject) and text.strip():
+            plain.append(each)
+            continue
+        value = visible or stated
         if isinstance(value, str):
-            value = _unescaped_url(value, graph) if "&" in value else value
-        elif _is_for_the_web(each.predicate) or (graph.is_html and "w3.org/" not in each.predicate):
-            is_marked = ("<" in value.text or "&" in value.text) and not each.visible
-            if is_marked and not value.datatype and _LEFT_BY_A_TEMPLATE.search(value.text):
-                value = value._replace(text=plain_text(value.text))
+            value = _unescaped_url(value, graph)
+        elif _is_for_the_web(predicate) or (graph.is_html and "w3.org/" not in predicate):
+            if not (visible or value.datatype) and _LEFT_BY_A_TEMPLATE.search(text):
+                value = value._replace(text=plain_text(text))
             if value.text.strip() in ("", "&nbsp;"):
-                empty[term_for(each.predicate).name[:40]] = None
+                empty[term_for(predicate).name[:40]] = None
                 continue
-        if "&" in subject:
-            subject = _unescaped_url(subject, graph)
-        is_same = value is each.object and subject is each.subject
-        yield each if is_same else each._replace(subject=subject, object=value)
+        plain.append(PageStatement(_unescaped_url(subject, graph), predicate, value, *each[3:]))
     if empty:
         names = ", ".join(list(empty)[:10]) + (" and more" if len(empty) > 10 else "")
         graph.report("note", "empty-value", f"an empty text makes no claim: {names}")
+    return plain
 
 
 def _unescaped_url(url: str, graph: PageGraph) -> str:
+    if "&" not in url or ";" not in url:
+        return url
     # In making it a valid IRI, the second "#" and all later ones were escaped.
-    return (graph.iri(unescaped(url.replace("&%23", "&#"))) or url) if ";" in url else url
+    return graph.iri(unescaped(url.replace("&%23", "&#"))) or url
 
 
 @lru_cache(maxsize=4096)
@@ -118,18 +123,23 @@ def _is_for_the_web(predicate: str) -> bool:
     return term_for(predicate).ontology.startswith(_WEB_VOCABULARIES)
 
 
-def _said_once(statements: list[PageStatement]) -> Iterator[PageStatement]:
+def _said_once(statements: list[PageStatement]) -> list[PageStatement]:
     """Each statement once, unless it is a repeat within one list."""
-    listings: dict[tuple[object, ...], ValueList | None] = {}
-    value_counts: Counter[tuple[object, ...]] | None = None
-    for each in statements:
-        if (triple := each[:3]) not in listings:
-            listings[triple] = each.listing
-            yield each
-        elif each.listing and each.listing is listings[triple] and each.predicate != TYPE:
-            value_counts = value_counts or Counter(t[:2] for t in {s[:3] for s in statements})
-            if each.listing.is_array or value_counts[triple[:2]] > 1:
-                yield each
+    firsts: dict[tuple[object, ...], PageStatement] = {}
+    said = [firsts.setdefault(each[:3], each) for each in statements]
+    if len(firsts) == len(statements):
+        return statements
+    value_counts: Counter[tuple[object, ...]] = Counter()
+
+    def is_repeat(each: PageStatement, first: PageStatement) -> bool:
+        if not each.listing or each.listing is not first.listing or each.predicate == TYPE:
+            return False
+        if not (each.listing.is_array or value_counts):
+            value_counts.update(triple[:2] for triple in firsts)
+        return each.listing.is_array or value_counts[each[:2]] > 1
+
+    pairs = zip(statements, said, strict=True)
+    return [each for each, first in pairs if each is first or is_repeat(each, first)]
 
 
 def _flattened(statements: list[PageStatement]) -> Iterator[PageStatement]:

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
+from operator import itemgetter
 from types import MappingProxyType
 
 from pyoxigraph import Quad
 
 from expose.readers.claimed import claimed_statements
-from expose.readers.graph import PageGraph, over_limit, quads_from, standard_quads, triples_from
+from expose.readers.graph import Labels, PageGraph, over_limit, quads_from, standard_quads
 from expose.readers.html import Html, main_language
 from expose.readers.json_ld import Block, read_json_ld
 from expose.readers.microdata import read_microdata
@@ -17,7 +18,7 @@ from expose.readers.open_graph import read_open_graph
 from expose.readers.rdfa import read_rdfa
 from expose.readers.saved import overlooked_url, unpacked
 from expose.readers.syntaxes import Syntax, syntax_of
-from ontologies.common.decoding import decode
+from ontologies.common.decoding import as_utf8, decode
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Page, Source
@@ -27,6 +28,7 @@ from ontologies.rdf import read_triples
 from ontologies.shoe import mentions_shoe, read_shoe
 
 MOST_CONTEXTS = 64
+_triple = itemgetter(0, 1, 2)
 _JSON_LD_SCRIPT = re.compile(
     r"<script\s[^<>]*application/ld(?:\+|&#\w+;)json[^<>]*>", re.IGNORECASE
 )
@@ -77,7 +79,7 @@ def read_document(
     """
     url, _, fragment = source.url.partition("#")
     source = unpacked(source._replace(url=url), limits)
-    if not source.content.strip():
+    if not source.content or source.content.isspace():
         empty = Diagnostic("warning", "empty", "it is empty", url)
         return ParsedDocument(Page(url, diagnostics=[empty]), list)
     match syntax := syntax_of(source):
@@ -116,9 +118,9 @@ def read_with_contexts(
 def _read_markup(
     source: Source, fragment: str, contexts: Mapping[str, bytes], limits: Limits, syntax: Syntax
 ) -> ParsedDocument:
-    text, problems = decode(source.content, source.url, source.media_type)
-    has_shoe = mentions_shoe(text)
-    html = Html(text, source.url, limits, is_xml=syntax is Syntax.XML, has_shoe=has_shoe)
+    utf8, problems = as_utf8(source.content, source.url, source.media_type)
+    has_shoe = mentions_shoe(utf8)
+    html = Html(utf8, source.url, limits, is_xml=syntax is Syntax.XML, has_shoe=has_shoe)
     graph = PageGraph(source.url, html.base(source.url), limits)
     missing = read_json_ld(json_ld_blocks(html, fragment, graph), graph, contexts)
     read_microdata(html, graph)
@@ -127,7 +129,7 @@ def _read_markup(
     read_open_graph(html, graph, start)
     page = _page(graph, source, problems + overlooked_url(html, source), html.language)
     if has_shoe:
-        _join(page, read_shoe(text, source.url, source=source, limits=limits))
+        _join(page, read_shoe(html.text, source.url, source=source, limits=limits))
     page.title = html.title or page.title
     return ParsedDocument(page, partial(standard_quads, graph), missing, html, graph.base)
 
@@ -153,19 +155,13 @@ def json_ld_blocks(html: Html, fragment: str, graph: PageGraph) -> list[Block]:
         == "application/ld+json"
     ]
 
-    @cache
-    def lines() -> list[int | None]:
-        """The parser keeps no positions, so look for the scripts in the text."""
-        found: list[int | None] = []
-        line, position = 1, 0
-        for tag in _JSON_LD_SCRIPT.finditer(html.text):
-            line += html.text.count("\n", position, tag.end())
-            position = tag.end()
-            found.append(line)
-        return found if len(found) == len(scripts) else [None] * len(scripts)
+    lines: list[int | None] = []
 
-    def block(number: int) -> Block:
-        return Block(scripts[number].node.text(), lambda: lines()[number])
+    def line_of(number: int) -> int | None:
+        if not lines:
+            found = _json_ld_lines(html.text)
+            lines.extend(found if len(found) == len(scripts) else [None] * len(scripts))
+        return lines[number]
 
     numbers = range(len(scripts))
     chosen = [n for n in numbers if fragment and scripts[n].attributes.get("id") == fragment]
@@ -173,17 +169,24 @@ def json_ld_blocks(html: Html, fragment: str, graph: PageGraph) -> list[Block]:
         graph.report(
             "warning", "no-such-script", f"#{fragment} is ignored: it names no JSON-LD script"
         )
-    return [block(number) for number in chosen or numbers]
+    return [Block(scripts[n].node.text(), partial(line_of, n)) for n in chosen or numbers]
+
+
+def _json_ld_lines(text: str) -> list[int]:
+    """The line of each JSON-LD script. The parser keeps no positions."""
+    found, line, position = [], 1, 0
+    for tag in _JSON_LD_SCRIPT.finditer(text):
+        line += text.count("\n", position, tag.end())
+        position = tag.end()
+        found.append(line)
+    return found
 
 
 def _page(graph: PageGraph, source: Source, problems: list[Diagnostic], language: str = "") -> Page:
-    source = source._replace(
-        language=main_language(
-            language, graph.context_language, _in_language(graph), source.language
-        )
-    )
+    language = main_language(language, graph.context_language, _in_language(graph), source.language)
+    source = source._replace(language=language)
     statements = claimed_statements(graph)
-    page = page_of_data(triples_from(statements), source)
+    page = page_of_data(list(map(_triple, statements)), Labels(statements), source)
     if page is None:
         quads = quads_from([each._replace(graph="") for each in statements], graph)
         page = page_of(quads, source, graph.limits)
@@ -195,7 +198,10 @@ def _page(graph: PageGraph, source: Source, problems: list[Diagnostic], language
 
 def _in_language(graph: PageGraph) -> str:
     """The first language that the markup gives a work."""
-    stated = (each.object for each in graph.statements if each.predicate.endswith("/inLanguage"))
+    used = set(map(itemgetter(1), graph.statements))
+    if not (predicates := [iri for iri in used if iri.endswith("/inLanguage")]):
+        return ""
+    stated = (each.object for each in graph.statements if each.predicate in predicates)
     return next((value.text for value in stated if not isinstance(value, str)), "")
 
 

@@ -120,6 +120,13 @@ class PageGraph:
         text = value if isinstance(value, str) else value.text
         self.spend(len(subject) + len(predicate) + len(text))
 
+    def extend(self, statements: list[PageStatement], value_characters: int) -> None:
+        """`add` each, given a bound on the length of all their values."""
+        self.statements += statements
+        if len(self.statements) > self.limits.claims_per_page:
+            raise self.over_limit(f"it makes more than {self.limits.claims_per_page:,} claims")
+        self.spend(sum([len(each[0]) + len(each[1]) for each in statements]) + value_characters)
+
     def spend(self, characters: int) -> None:
         """Count text against a limit: nesting, itemref and prefixes let a small page expand."""
         self._characters_left -= characters
@@ -159,7 +166,7 @@ class PageGraph:
     def iri(self, reference: str) -> str | None:
         """The valid absolute IRI that `reference` stands for, if there is one."""
         if reference not in self._iris:
-            if len(reference) < _LONGEST_TERM and _is_sound(reference):
+            if len(reference) < _LONGEST_TERM and _is_sound_term(reference):
                 self._iris[reference] = reference
                 return reference
             absolute = resolve(self.base, reference)
@@ -234,14 +241,19 @@ def _root_of(base: str) -> str:
     return urljoin(base, "/") if base.startswith(("http://", "https://")) else ""
 
 
+def is_sound(reference: str) -> bool:
+    """Whether it is a valid absolute IRI as it stands, with nothing at its ends to strip."""
+    return _valid(reference) == reference == reference.strip()
+
+
 @lru_cache(maxsize=4096)
-def _is_sound(reference: str) -> bool:
-    """Whether it is a valid absolute IRI as it stands. Pages use the same terms over and over."""
+def _is_sound_term(reference: str) -> bool:
+    """Pages use the same terms over and over."""
     return _valid(reference) == reference
 
 
 def _valid(iri: str) -> str | None:
-    if site := _SCHEMA_ORG_WITHOUT_SLASH.match(iri):
+    if "schema.org" in iri and (site := _SCHEMA_ORG_WITHOUT_SLASH.match(iri)):
         iri = f"{site[1]}/{iri[site.end() :]}"
     try:
         return NamedNode(iri).value
@@ -273,37 +285,39 @@ def standard_quads(graph: PageGraph) -> list[Quad]:
     return list(dict.fromkeys(quads_from(standard, graph)))
 
 
-def _labels(statements: list[PageStatement]) -> dict[Node, str]:
-    """Nameless nodes are counted by type, as Recipe1, Person1, Person2.
+class Labels(dict[Node, str]):
+    """Each nameless node's final label. They are counted by type, as Recipe1, Person1, Person2.
 
-    A recipe thus keeps its key when the page gains a review or a breadcrumb.
+    A recipe thus keeps its key when the page gains a review or a breadcrumb. Those without a type
+    are numbered as they are asked for.
     """
-    labels: dict[Node, str] = {}
-    counts: dict[str, int] = {}
-    for subject, predicate, value, _, _, _, _ in statements:
-        if predicate == TYPE and subject[0] == "_" and subject not in labels:
-            name = _TYPE_NAME.search(value) if isinstance(value, str) and value[0] != "_" else None
-            kind = name[1] if name else "Thing"
-            counts[kind] = counts.get(kind, 0) + 1
-            labels[subject] = f"{kind}{counts[kind]}"
-    return labels
+
+    def __init__(self, statements: list[PageStatement]) -> None:
+        self._untyped = count(1)
+        counts: dict[str, int] = {}
+        for subject, _, value, _, _, _, _ in [each for each in statements if each[1] == TYPE]:
+            if subject[0] == "_" and subject not in self:
+                kind = _type_name(value) if isinstance(value, str) else "Thing"
+                number = counts[kind] = counts.get(kind, 0) + 1
+                self[subject] = f"{kind}{number}"
+
+    def __missing__(self, node: Node) -> str:
+        label = self[node] = f"_{next(self._untyped)}"
+        return label
 
 
-def triples_from(statements: list[PageStatement]) -> list[tuple[Node, str, Node | Spelling]]:
-    """The statements without their graphs, and with the labels that `quads_from` gives."""
-    labelled = _Labelled(_labels(statements))
-    return [
-        (labelled[s], p, labelled[o] if isinstance(o, str) else o)
-        for s, p, o, _, _, _, _ in statements
-    ]
+@lru_cache(maxsize=1024)
+def _type_name(category: Node) -> str:
+    name = category[0] != "_" and _TYPE_NAME.search(category)
+    return name[1] if name else "Thing"
 
 
 def quads_from(statements: list[PageStatement], graph: PageGraph) -> list[Quad]:
     """Make quads by parsing N-Quads, which in pyoxigraph is five times faster than `Quad()`."""
-    labelled = _Labelled(_labels(statements))
+    labels = Labels(statements)
 
     def written(node: Node) -> str:
-        return node and (f"{labelled[node]} " if node[0] == "_" else f"<{node}>")
+        return node and (f"_:{labels[node]} " if node[0] == "_" else f"<{node}>")
 
     lines = (
         f"{written(s)} <{p}> {written(o) if isinstance(o, str) else _literal(o)} {written(g)}."
@@ -313,20 +327,6 @@ def quads_from(statements: list[PageStatement], graph: PageGraph) -> list[Quad]:
         return list(parse("\n".join(lines), RdfFormat.N_QUADS, lenient=True))
     except MemoryError:
         raise InputError("too-large", "one of its values is over 16 MiB long", graph.url) from None
-
-
-class _Labelled(dict[Node, Node]):
-    """Each node, with its final label if it is nameless."""
-
-    def __init__(self, labels: dict[Node, str]) -> None:
-        self._labels = labels
-        self._untyped = count(1)
-
-    def __missing__(self, node: Node) -> Node:
-        is_nameless = node[0] == "_"
-        label = is_nameless and (self._labels.get(node) or f"_{next(self._untyped)}")
-        labelled = self[node] = f"_:{label}" if label else node
-        return labelled
 
 
 def _literal(written: Spelling) -> str:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from functools import cached_property
-from typing import NamedTuple, cast
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
@@ -16,8 +16,8 @@ from ontologies.model import Spelling
 
 _RELEVANT = (
     ":is(base, title, meta, script[type], [itemscope], [itemprop], [itemprop-reverse], [itemtype],"
-    " [property], [typeof], [vocab], [rev], [rel*=':'], [rel~=license i], [rel~=role i],"
-    " [rel~=describedby i])"
+    " [property], [typeof], [vocab], [rev],"
+    " [rel]:is([rel*=':'], [rel~=license i], [rel~=role i], [rel~=describedby i]))"
 )
 _SELF_CLOSING = re.compile(
     rf"<(?!(?:{'|'.join(EMPTY_ELEMENTS.split())})\b)"
@@ -64,7 +64,7 @@ def element(node: LexborNode) -> HtmlElement:
     attributes = node.attributes
     if None in attributes.values():
         attributes = {name: value or "" for name, value in attributes.items()}
-    return HtmlElement(node, node.tag or "", cast(dict[str, str], attributes))
+    return tuple.__new__(HtmlElement, (node, node.tag or "", attributes))
 
 
 def language_of(attributes: dict[str, str], inherited: str) -> str:
@@ -87,6 +87,7 @@ def visible_text(node: LexborNode, language: str, graph: PageGraph) -> Spelling:
     return graph.text(text, language)
 
 
+@lru_cache(maxsize=256)
 def main_language(*stated: str) -> str:
     """The first tag that names one language, with its region if a later tag gives that.
 
@@ -99,23 +100,30 @@ def main_language(*stated: str) -> str:
 
 class Html:
     def __init__(
-        self, text: str, url: str, limits: Limits, *, is_xml: bool = False, has_shoe: bool = False
+        self, utf8: bytes, url: str, limits: Limits, *, is_xml: bool = False, has_shoe: bool = False
     ) -> None:
-        self.text = text
+        self._utf8 = utf8
         # To an HTML parser, SHOE's <CATEGORY> and XML's <span/> both open an element and never end.
         if has_shoe:
-            text = _SHOE_TAG.sub(lambda found: found[1] or "", text)
+            utf8 = _SHOE_TAG.sub(lambda found: found[1] or "", utf8.decode()).encode()
         if is_xml:
-            text = _SELF_CLOSING.sub(r"<\1\2></\1>", text)
-        check_html_limits(text, url, limits)
-        self.tree = LexborHTMLParser(text)
+            utf8 = _SELF_CLOSING.sub(r"<\1\2></\1>", utf8.decode()).encode()
+        check_html_limits(utf8, url, limits)
+        self.tree = LexborHTMLParser(utf8)
         self.elements = self.select(_RELEVANT)
+        self._by_tag: dict[str, list[HtmlElement]] = {}
+        for each in self.elements:
+            self._by_tag.setdefault(each.tag, []).append(each)
+
+    @cached_property
+    def text(self) -> str:
+        return self._utf8.decode()
 
     def select(self, selector: str) -> list[HtmlElement]:
         return [element(node) for node in self.tree.css(selector)]
 
     def tagged(self, tag: str) -> list[HtmlElement]:
-        return [each for each in self.elements if each.tag == tag]
+        return self._by_tag.get(tag, [])
 
     @cached_property
     def links(self) -> list[dict[str, str]]:
@@ -143,13 +151,12 @@ class Html:
             for node in (self.tree.root, self.tree.body)
             if node is not None
         ]
-        for name in ("content-language", "og:locale"):
-            stated += (
-                meta.get("content", "")
-                for _, _, meta in self.tagged("meta")
-                if meta.get("http-equiv", meta.get("property", meta.get("name", ""))).lower()
-                == name
-            )
+        metas = [
+            (meta.get("http-equiv", meta.get("property", meta.get("name", ""))).lower(), meta)
+            for _, _, meta in self.tagged("meta")
+        ]
+        for wanted in ("content-language", "og:locale"):
+            stated += [meta.get("content", "") for name, meta in metas if name == wanted]
         return main_language(*stated)
 
     def outlinks(self, base: str) -> list[str]:

@@ -6,18 +6,27 @@ pyoxigraph is the processor, for all that `plain_json_ld` does not read.
 import json
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
 import pyoxigraph as ox
 
-from expose.readers.graph import TYPE, Node, PageGraph, Standing, ValueList, is_absolute, shown
+from expose.readers.graph import (
+    TYPE,
+    Node,
+    PageGraph,
+    PageStatement,
+    Standing,
+    ValueList,
+    is_absolute,
+    shown,
+)
 from expose.readers.json_ld_contexts import JsonLdContexts
 from expose.readers.json_repair import parse_json
 from expose.readers.keys import is_weak
-from expose.readers.plain_json_ld import RawQuad, plain_quads
+from expose.readers.plain_json_ld import read_plain
 from ontologies.common.limits import MIB
 from ontologies.common.problems import Severity
 from ontologies.literals import XSD
@@ -65,6 +74,7 @@ def _read_block(block: Block, graph: PageGraph, contexts: JsonLdContexts, *, alo
         return
     for repair in repairs:
         graph.report("warning", "repaired-json", f"repaired JSON-LD with {repair}", block.line())
+    characters = len(block.text)
     for top in data if isinstance(data, list) else [data]:
         if not isinstance(top, dict):
             message = f"skipped JSON-LD that is not an object: {shown(json.dumps(top))}"
@@ -81,14 +91,22 @@ def _read_block(block: Block, graph: PageGraph, contexts: JsonLdContexts, *, alo
         # The standard joins several blocks into one array, where a bare @graph is a named graph.
         if not contexts.has_base:
             _set_weak_ids_aside(nodes, graph, "id" if contexts.has_schema_org else "@id")
-        start = len(graph.statements)
         is_whole = alone and top is data
         is_short = len(block.text) < MIB  # the processor enforces the limits on size
-        if is_short and (quads := plain_quads(top, graph.blank, is_whole_document=is_whole)):
+        if is_short and (
+            plain := read_plain(top, graph.blank, standing, is_whole_document=is_whole)
+        ):
             graph.iri("")  # a fault in the base is reported, whichever way the block is read
-            _add(quads, graph, standing)
-        else:
-            _process(top if is_whole else [top], block, graph, standing)
+            if plain.is_final:
+                graph.extend(plain.statements, characters)
+                characters = 0
+            else:
+                _add(plain.statements, graph)
+            continue
+        start = len(graph.statements)
+        if contexts.has_schema_org:
+            contexts.note_words(_words(top))
+        _process(top if is_whole else [top], block, graph, standing)
         _unclaim_types(_undefined_types(nodes, graph), start, graph)
 
 
@@ -118,46 +136,54 @@ def _prepare(
     Returns the repairs, and all the objects in `top`.
     """
     repairs: list[str] = []
-    words: set[str] = set()
-    linking: list[tuple[dict[str, Any], str]] = []
     nodes: list[dict[str, Any]] = []
     pending: list[tuple[Any, int]] = [(top, 1)]
-    links = _links()
+    deepest = 0
     while pending:
         container, depth = pending.pop()
-        graph.check_depth(depth)
-        is_node = isinstance(container, dict)
-        if is_node:
+        if depth > deepest:
+            graph.check_depth(deepest := depth)
+        if is_node := type(container) is dict:
             repairs += _mend_keywords(container)
-            words.update(container)
             nodes.append(container)
-            linking += [(container, key) for key in links.intersection(container)]
+            if "@context" in container:
+                container["@context"] = _bounded(contexts.inlined(container["@context"]), graph)
         for key, value in container.items() if is_node else enumerate(container):
-            if key == "@context":
-                container[key] = _bounded(contexts.inlined(value), graph)
-            elif isinstance(value, str):
-                if ":" in value:
-                    words.add(value.partition(":")[0])
-                elif value == "HTML":
-                    words.add(value)
-            elif isinstance(value, (dict, list)):
-                if key != "@value":
+            if (sort := type(value)) is str:
+                continue
+            if sort is dict or sort is list:
+                if key != "@value" and key != "@context":
                     pending.append((value, depth + 1))
-            elif isinstance(value, float) and math.isinf(value):
+            elif sort is float and math.isinf(value):
                 repairs.append("dropped a number that is too large")
                 container[key] = None
-    contexts.note_words(word.partition(":")[0] for word in words)
     if contexts.has_schema_org:
-        _keep_prose(linking, graph)
+        _keep_prose(nodes, graph)
     return repairs, nodes
+
+
+def _words(top: dict[str, Any]) -> Iterator[str]:
+    """The keys and prefixes in `top` that a context may define."""
+    pending: list[Any] = [top]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, str):
+            if ":" in item or item == "HTML":
+                yield item.partition(":")[0]
+        elif isinstance(item, list):
+            pending += item
+        elif isinstance(item, dict):
+            yield from (key.partition(":")[0] for key in item)
+            pending += (value for key, value in item.items() if key != "@context")
 
 
 def _set_weak_ids_aside(nodes: list[dict[str, Any]], graph: PageGraph, alias: str) -> None:
     """Give a provisional node to each that has a weak id, before the processor merges them."""
     for node in nodes:
         key = "@id" if "@id" in node else alias
-        written = node.get(key)
-        if not isinstance(written, str) or not is_weak(written := written.strip(), graph):
+        if not isinstance(written := node.get(key), str) or not is_weak(
+            written := written.strip(), graph
+        ):
             continue
         is_reference = len(node) == 1 and written
         if not is_reference and (provisional := graph.provisional(written)):
@@ -182,10 +208,14 @@ def _bounded(context: list[Any], graph: PageGraph) -> list[Any]:
     return context
 
 
-def _keep_prose(linking: list[tuple[dict[str, Any], str]], graph: PageGraph) -> None:
+def _keep_prose(nodes: list[dict[str, Any]], graph: PageGraph) -> None:
     """schema.org's context would make a link of any text here, even "" or "All rights reserved"."""
+    links = _links()
+    linking = [(each, key) for each in nodes for key in links.intersection(each)]
     for node, key in linking:
-        items = node[key] = node[key] if isinstance(node[key], list) else [node[key]]
+        if isinstance(given := node[key], str) and given.startswith(("https://", "http://")):
+            continue
+        items = node[key] = given if isinstance(given, list) else [given]
         for position, item in enumerate(items):
             if isinstance(item, str) and not _LINK.match(item):
                 items[position] = {"@value": item}
@@ -240,10 +270,10 @@ def _process(data: Any, block: Block, graph: PageGraph, standing: Standing) -> N
             message = f"skipped JSON-LD that breaks the standard: {str(fault.args[0])[:200]}"
             graph.report("warning", "bad-json-ld", message, block.line())
         return
-    _add(map(_raw, quads), graph, standing)
+    _add((_unchecked(quad, standing) for quad in quads), graph)
 
 
-def _raw(quad: ox.Quad) -> RawQuad:
+def _unchecked(quad: ox.Quad, standing: Standing) -> PageStatement:
     def node(term: Any) -> Node:
         return f"_:j{term.value}" if type(term) is ox.BlankNode else term.value
 
@@ -255,15 +285,15 @@ def _raw(quad: ox.Quad) -> RawQuad:
     else:
         said = node(value)
     within = "" if type(name) is ox.DefaultGraph else node(name)
-    return node(quad.subject), quad.predicate.value, said, within
+    return PageStatement(node(quad.subject), quad.predicate.value, said, standing, within)
 
 
-def _add(quads: Iterable[RawQuad], graph: PageGraph, standing: Standing) -> None:
-    """Add the quads whose terms are valid or can be repaired."""
+def _add(unchecked: Iterable[PageStatement], graph: PageGraph) -> None:
+    """Add the statements whose terms are valid or can be repaired."""
     nodes = _CheckedNodes(graph)
     # The values of an array come one after another, as far as their subject is concerned.
     arrays: dict[Node, tuple[str, ValueList]] = {}
-    for subject, predicate, value, name in quads:
+    for subject, predicate, value, standing, name, _, _ in unchecked:
         # The standard drops a relative predicate, but a lenient parser does not.
         if not (predicate.startswith(("https:", "http:")) or is_absolute(predicate)):
             _report_undefined(predicate, graph)

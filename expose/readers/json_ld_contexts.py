@@ -24,6 +24,13 @@ def context_in(document: bytes, url: str) -> Any:
         raise InputError("bad-context", "it is not a JSON object with @context", url) from None
 
 
+class SchemaOrgContext(dict[str, Any]):
+    """schema.org's context, with only the terms that a page has been noted to use."""
+
+    def __init__(self) -> None:
+        self["@vocab"] = "http://schema.org/"
+
+
 class JsonLdContexts:
     """The contexts of one page."""
 
@@ -33,7 +40,7 @@ class JsonLdContexts:
         self.has_base = False
         self._stored = stored
         self._graph = graph
-        self._schema_org: dict[str, Any] = {"@vocab": "http://schema.org/"}
+        self._schema_org = SchemaOrgContext()
 
     def inlined(self, context: Any, chain: tuple[str, ...] = ()) -> list[Any]:
         """`context` with each URL replaced by what it names. `chain` is the URLs that led here."""

@@ -26,6 +26,8 @@ def node_for(written: str, graph: PageGraph) -> Node | None:
 
 def is_weak(written: str, graph: PageGraph) -> bool:
     """In a data file, relative ids are meant as the standard reads them."""
+    if written.startswith(("https://", "http://")) and "{" not in written:
+        return False
     if not written or _UNFILLED.match(written):
         return True
     is_word = _BARE_WORD.fullmatch(written) and not _FILE_OR_SERIAL.search(written)

@@ -5,6 +5,7 @@ Pages leave its prefixes undeclared, spell its namespace several ways and write 
 """
 
 import re
+from functools import lru_cache
 
 from expose.readers.graph import TYPE, PageGraph, Standing
 from expose.readers.html import Html
@@ -34,7 +35,7 @@ def read_open_graph(html: Html, graph: PageGraph, start: int) -> None:
         if predicate == TYPE and isinstance(statement.object, str):
             predicate = statement.object
         meant = _term(predicate)
-        if meant == predicate or not statement.standing & Standing.CLAIMED:
+        if meant == predicate or statement.standing is Standing.STANDARD:
             continue
         if meant and statement.predicate != TYPE:
             graph.add(*statement._replace(predicate=meant, standing=Standing.CLAIMED))
@@ -65,6 +66,7 @@ def _read_named(html: Html, graph: PageGraph) -> None:
                 graph.add(page, predicate, graph.text(attributes["content"]), Standing.CLAIMED)
 
 
+@lru_cache(maxsize=1024)
 def _term(predicate: str) -> str | None:
     spelling = _SPELLINGS.fullmatch(predicate)
     if spelling is None:

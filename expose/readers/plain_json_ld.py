@@ -7,14 +7,14 @@ Plain JSON-LD has one vocabulary, absolute ids, and no keywords but @id, @type a
 import re
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
-from expose.readers.graph import TYPE, Node
+from expose.readers.graph import TYPE, Node, PageStatement, Standing, ValueList, is_sound
+from expose.readers.json_ld_contexts import SchemaOrgContext
 from ontologies.literals import XSD
+from ontologies.literals.properties import schema_org_context
 from ontologies.model import Spelling
-
-RawQuad = tuple[Node, str, Node | Spelling, Node]
-"""A subject, predicate, object and graph, whose IRIs and language tags are not checked yet."""
 
 _is_word = re.compile(r"[A-Za-z][\w-]*", re.ASCII).fullmatch
 _is_vocabulary = re.compile(r"https?://[\w./-]+[/#]", re.ASCII).fullmatch
@@ -22,97 +22,174 @@ _is_label = re.compile(r"_:[\w-]+", re.ASCII).fullmatch
 _ABSOLUTE = ("https://", "http://")
 _LARGEST_EXACT = 10**15
 _DEEPEST = 24
+_MOST_TERMS = 4096
 _new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
+
+
+class PlainReading(NamedTuple):
+    statements: list[PageStatement]
+    is_final: bool
+    """Otherwise an IRI may need repair, or a list may go on in another object."""
 
 
 class _NotPlainError(Exception):
     pass
 
 
-def plain_quads(
-    top: dict[str, Any], blank: Callable[[], Node], *, is_whole_document: bool
-) -> list[RawQuad] | None:
-    """The quads of an object whose contexts are inlined, or None if it is not plain."""
+def read_plain(
+    top: dict[str, Any], blank: Callable[[], Node], standing: Standing, *, is_whole_document: bool
+) -> PlainReading | None:
+    """The statements of an object whose contexts are inlined, or None if it is not plain."""
     try:
         if top.keys() == {"@context", "@graph"} and isinstance(top["@graph"], list):
             nodes, graph = top["@graph"], "" if is_whole_document else blank()
         else:
             nodes, graph = [top], ""
-        reader = _PlainReader(top.get("@context"), blank, graph)
+        reader = _PlainReader(top.get("@context"), blank, standing, graph)
         for node in nodes:
             reader.describe(reader.id_of(node), node, 0)
     except (_NotPlainError, UnicodeEncodeError):
         return None
-    return reader.quads
+    return PlainReading(reader.statements, not reader.resumes and all(map(is_sound, reader.iris)))
+
+
+class _Terms(dict[str, tuple[str, str]]):
+    """Each key's IRI and coercion under one context, worked out when a page first uses it.
+
+    The keys that make no statement of their own, such as @id, have neither.
+    """
+
+    def __init__(self, definitions: dict[str, Any]) -> None:
+        self._definitions = definitions
+        self._vocabulary: str = definitions.get("@vocab", "")
+        if not (isinstance(self._vocabulary, str) and _is_vocabulary(self._vocabulary)):
+            raise _NotPlainError
+        self.id_keys = ("@id", "id") if definitions.get("id") == "@id" else ("@id",)
+        self.type_keys = ("@type", "type") if definitions.get("type") == "@type" else ("@type",)
+
+    def __missing__(self, key: str) -> tuple[str, str]:
+        if key in (*self.id_keys, *self.type_keys, "@context"):
+            term = "", ""
+        else:
+            iri, definition = self._vocabulary + key, self._definitions.get(key)
+            if isinstance(definition, str) or key == "id" or not (_is_word(key) and is_sound(iri)):
+                raise _NotPlainError
+            term = iri, definition["@type"] if definition else ""
+        if len(self) < _MOST_TERMS and len(key) < 100:
+            self[key] = term
+        return term
+
+
+def _terms_of(context: Any) -> _Terms:
+    if not (context and len(context) == 1 and isinstance(definitions := context[0], dict)):
+        raise _NotPlainError
+    if isinstance(definitions, SchemaOrgContext):
+        return _schema_org_terms()
+    if not all(_is_plain_definition(*each) for each in definitions.items()):
+        raise _NotPlainError
+    if len(definitions) == 1 and isinstance(vocabulary := definitions.get("@vocab"), str):
+        return _vocabulary_terms(vocabulary)
+    return _Terms(definitions)
+
+
+@cache
+def _schema_org_terms() -> _Terms:
+    return _Terms(SchemaOrgContext() | schema_org_context())
+
+
+@lru_cache(maxsize=16)
+def _vocabulary_terms(vocabulary: str) -> _Terms:
+    return _Terms({"@vocab": vocabulary})
 
 
 class _PlainReader:
-    def __init__(self, context: Any, blank: Callable[[], Node], graph: Node) -> None:
-        if not (context and len(context) == 1 and isinstance(context[0], dict)):
-            raise _NotPlainError
-        self.quads: list[RawQuad] = []
-        self._context, self._blank, self._graph = context, blank, graph
-        self._terms: dict[str, Any] = context[0]
-        self._vocabulary: str = self._terms.get("@vocab", "")
-        if not (isinstance(self._vocabulary, str) and _is_vocabulary(self._vocabulary)):
-            raise _NotPlainError
-        if not all(_is_plain_definition(*each) for each in self._terms.items()):
-            raise _NotPlainError
-        self._id_keys = ("@id", "id") if self._terms.get("id") == "@id" else ("@id",)
-        self._type_keys = ("@type", "type") if self._terms.get("type") == "@type" else ("@type",)
+    def __init__(
+        self, context: Any, blank: Callable[[], Node], standing: Standing, graph: Node
+    ) -> None:
+        self.statements: list[PageStatement] = []
+        self.iris: set[str] = set()
+        """Those that the page wrote in full."""
+        self.resumes = False
+        """Whether the description of some subject goes on in another object, which has no type."""
+        self._described: set[Node] = set()
+        self._context, self._terms = context, _terms_of(context)
+        self._blank, self._standing, self._graph = blank, standing, graph
 
     def id_of(self, node: Any) -> Node:
-        if not isinstance(node, dict):
+        if type(node) is not dict:
             raise _NotPlainError
-        key = _only_one(self._id_keys, node)
+        key = _only_one(self._terms.id_keys, node)
         return self._reference(node[key]) if key else self._blank()
 
     def describe(self, subject: Node, node: dict[str, Any], depth: int) -> None:
-        if depth > _DEEPEST or node.get("@context", self._context) != self._context:
+        if depth > _DEEPEST or ("@context" in node and node["@context"] != self._context):
             raise _NotPlainError
-        add, graph, terms = self.quads.append, self._graph, self._terms
-        if type_key := _only_one(self._type_keys, node):
+        add, terms, standing, graph = (
+            self.statements.append,
+            self._terms,
+            self._standing,
+            self._graph,
+        )
+        if type_key := _only_one(terms.type_keys, node):
             types = node[type_key]
-            for name in sorted(types, key=str) if isinstance(types, list) else (types,):
-                add((subject, TYPE, self._type(name), graph))
-        for key, values in node.items():
-            if key == type_key or key in self._id_keys or key == "@context":
+            for name in sorted(types, key=str) if type(types) is list else (types,):
+                add(
+                    _new(
+                        PageStatement,
+                        (subject, TYPE, self._type(name), standing, graph, None, None),
+                    )
+                )
+        if len(node) > 1:
+            self.resumes |= subject in self._described and not (type_key and types)
+            self._described.add(subject)
+        for key, given in node.items():
+            predicate, coercion = terms[key]
+            if not predicate:
                 continue
-            definition = terms.get(key)
-            if isinstance(definition, str) or not (key.isalpha() or _is_word(key)):
-                raise _NotPlainError
-            predicate, coercion = self._vocabulary + key, definition and definition["@type"]
-            for value in values if isinstance(values, list) else (values,):
-                if isinstance(value, dict) and "@value" not in value:
-                    add((subject, predicate, held := self.id_of(value), graph))
-                    self.describe(held, value, depth + 1)
-                elif value is not None:
-                    add((subject, predicate, self._object(value, coercion), graph))
+            values, array = (given, ValueList(True)) if type(given) is list else ((given,), None)
+            for value in values:
+                said: Node | Spelling
+                if type(value) is str and not coercion and value.isascii():
+                    said = _new(Spelling, (value, "", ""))
+                elif type(value) is dict and "@value" not in value:
+                    said = self.id_of(value)
+                    add(
+                        _new(
+                            PageStatement, (subject, predicate, said, standing, graph, array, None)
+                        )
+                    )
+                    self.describe(said, value, depth + 1)
+                    continue
+                elif value is None:
+                    continue
+                else:
+                    said = self._object(value, coercion)
+                add(_new(PageStatement, (subject, predicate, said, standing, graph, array, None)))
 
-    def _object(self, value: Any, coercion: str | None) -> Node | Spelling:
-        if isinstance(value, dict) and len(value) == 1 and isinstance(value["@value"], str):
-            value, coercion = value["@value"], None
-        if not isinstance(value, str):
+    def _object(self, value: Any, coercion: str) -> Node | Spelling:
+        if type(value) is dict and len(value) == 1 and isinstance(value["@value"], str):
+            value, coercion = value["@value"], ""
+        if type(value) is not str:
             if coercion:
                 raise _NotPlainError
             return _native(value)
         if coercion == "@id":
             return self._reference(value)
-        if not value.isascii():
-            value.encode()  # a lone surrogate raises
-        return _new(Spelling, (value, self._type(coercion) if coercion else "", ""))
+        value.encode()  # a lone surrogate raises
+        return _new(Spelling, (value, coercion and self._type(coercion), ""))
 
     def _reference(self, written: Any) -> Node:
-        if isinstance(written, str):
+        if type(written) is str:
             if written.startswith(_ABSOLUTE) and (written.isascii() or written.encode()):
+                self.iris.add(written)
                 return written
             if _is_label(written):
                 return f"_:j{written[2:]}"
         raise _NotPlainError
 
     def _type(self, name: Any) -> Node:
-        if isinstance(name, str) and _is_word(name) and not isinstance(self._terms.get(name), str):
-            return self._vocabulary + name
+        if type(name) is str and ":" not in name and (iri := self._terms[name][0]):
+            return iri
         return self._reference(name)
 
 

@@ -91,6 +91,7 @@ _DECLARATION = re.compile(r"(?<!\S)([^\s:]+):\s+(\S+)")
 _TERM = re.compile(r"[^\W\d][\w./-]*")
 
 _PRODUCTIVE = frozenset(("property", "typeof", "vocab"))
+_STATED = frozenset(("property", "content"))
 _RESOURCES = frozenset(("resource", "href", "src"))
 _MARKS = _PRODUCTIVE | _RESOURCES | {"about", "rel", "rev"}
 _DESCRIBING = frozenset(("typeof", "about", "resource"))
@@ -221,7 +222,7 @@ class _Reader:
 
     def visit(self, each: HtmlElement) -> None:
         """Elements come in document order, so an ancestor not yet seen says nothing itself."""
-        path = [each]
+        path = []
         node = each.node.parent
         while node is not None and node.is_element_node and node.mem_id not in self._contexts:
             path.append(element(node))
@@ -229,6 +230,19 @@ class _Reader:
         context = self._initial if node is None else self._contexts.get(node.mem_id, self._initial)
         for step in reversed(path):
             context = self._contexts[step.node.mem_id] = self._process(step, context)
+        if each.tag == "meta" and each.attributes.keys() == _STATED and not context.incomplete:
+            self._add_stated(each.attributes, context)
+        else:
+            self._contexts[each.node.mem_id] = self._process(each, context)
+
+    def _add_stated(self, attributes: dict[str, str], context: _Context) -> None:
+        """All that `_process` does for Open Graph's <meta>, which is most of the web's RDFa."""
+        graph = self._graph
+        graph.check_depth(context.depth + 1)
+        value = graph.text(attributes["content"], context.language)
+        for predicate in map(context.names.term, attributes["property"].split()):
+            if predicate and predicate[0] != "_":
+                graph.add(context.parent_object, predicate, value, listing=context.listing)
 
     def close_lists(self) -> None:
         graph = self._graph
@@ -246,9 +260,8 @@ class _Reader:
         names = context.names.within(attributes)
         language = language_of(attributes, context.language)
         listing = context.listing if _DESCRIBING.isdisjoint(attributes) else ValueList()
-        inherited = context._replace(
-            names=names, language=language, depth=context.depth + 1, listing=listing
-        )
+        _, parent_object, lists, _, incomplete, depth, _ = context
+        inherited = _Context(names, parent_object, lists, language, incomplete, depth + 1, listing)
         if "vocab" in attributes and names.vocabulary:
             graph.add(self._document, RDFA + "usesVocabulary", names.vocabulary, Standing.STANDARD)
         if _MARKS.isdisjoint(attributes):

@@ -118,4 +118,4 @@ def _inflated(source: Source, limits: Limits) -> Source:
             raise InputError("bad-gzip", f"its gzip data is damaged: {error}", source.url) from None
     if len(content) > limits.page_bytes:
         raise over_limit(f"it is larger than {limits.page_bytes:,} bytes", "page_bytes", source.url)
-    return source._replace(content=content)
+    return source if content is source.content else source._replace(content=content)

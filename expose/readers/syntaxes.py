@@ -2,7 +2,7 @@
 
 import re
 from enum import Enum
-from pathlib import PurePosixPath
+from posixpath import splitext
 
 from ontologies.common.decoding import decode
 from ontologies.model import Source
@@ -38,7 +38,8 @@ _BY_SUBTYPE = {
     **dict.fromkeys(("n-triples", "n-quads"), Syntax.RDF),
 }
 _BINARY = re.compile(r"%PDF-|\x89PNG|GIF8|PK\x03\x04|\xff\xd8\xff|RIFF")
-_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
+_CONTROL = bytes((*range(0x01, 0x09), *range(0x0E, 0x1B), *range(0x1C, 0x20)))
+_USUAL_START = re.compile(rb"\s*+<!doctype html>\s*+<html[ >]", re.IGNORECASE)
 _ROOT = re.compile(
     r"(?:\s++|<\?[^>]*+>|<!--.*?-->|<!DOCTYPE[^>\[]*+(?:\[.*?\]\s*)?>)*+"
     r"<(?P<name>[a-z][\w.-]*(?::[\w.-]+)?)(?=[\s>]|/>)(?P<attributes>[^>]*)",
@@ -60,17 +61,21 @@ def syntax_of(source: Source) -> Syntax | None:
     >>> syntax_of(Source("people.owl", b"@prefix : <#> .")).name
     'RDF'
     """
+    if _USUAL_START.match(source.content, 0, 256) and _is_text(source.content):
+        return Syntax.XML if stated_syntax(source) is Syntax.XML else Syntax.HTML
     start = source.content[:HEAD_BYTES]
     is_wide = b"\0" in start[:16]
-    head = start.removeprefix(b"\xef\xbb\xbf").decode("latin-1")
+    narrow = start.removeprefix(b"\xef\xbb\xbf")
+    head = narrow.decode("latin-1")
     if _BINARY.match(head):
         return None
     if is_wide:
         head = decode(start, source.url)[0]
-    if len(_CONTROL.findall(head, 0, 1024)) > 32:
+        narrow = head.encode(errors="replace")
+    if not _is_text(head[:1024].encode("latin-1", "replace")):
         return None
     stated = stated_syntax(source)
-    if _TURTLE.match(head) or owl_syntax(head.encode(errors="replace")):
+    if _TURTLE.match(head) or owl_syntax(narrow):
         return Syntax.RDF
     if _JSON_LD.match(head):
         return Syntax.JSON_LD
@@ -82,8 +87,15 @@ def syntax_of(source: Source) -> Syntax | None:
 def stated_syntax(source: Source) -> Syntax | None:
     """What its media type, or else its name, says that it is."""
     subtype = source.media_type.partition(";")[0].partition("/")[2].strip().lower()
+    if subtype in _BY_SUBTYPE:
+        return _BY_SUBTYPE[subtype]
     name = re.split("[?#]", source.url)[0].lower().removesuffix(".gz")
-    return _BY_SUBTYPE.get(subtype) or _BY_SUFFIX.get(PurePosixPath(name).suffix)
+    return _BY_SUFFIX.get(splitext(name.rstrip("/"))[1])
+
+
+def _is_text(content: bytes) -> bool:
+    start = content[:1024]
+    return len(start) - len(start.translate(None, _CONTROL)) <= 32
 
 
 def _markup(head: str, root: str, attributes: str, stated: Syntax | None) -> Syntax:

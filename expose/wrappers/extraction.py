@@ -71,7 +71,7 @@ class Extractor:
     def __init__(self, source: Source, limits: Limits, language: str = "") -> None:
         text, _ = decode(source.content, source.url, source.media_type)
         self._text = re.sub(r"\r\n?", "\n", text)
-        self.html = Html(self._text, source.url, limits)
+        self.html = Html(self._text.encode(errors="replace"), source.url, limits)
         self.language = language or main_language(self.html.language, source.language)
         self._base = self.html.base(source.url)
         self._tables = TableLayouts()

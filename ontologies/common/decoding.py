@@ -6,6 +6,8 @@ UTF-16 or UTF-8, which other encodings do not take by accident, and only then wh
 
 import codecs
 import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import webencodings
 
@@ -24,6 +26,7 @@ _DECLARATION = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _DECLARED_WITHIN = 8192
+_PIECE = 16384
 _UTF_8, _WINDOWS_1252 = "utf-8", "cp1252"
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # As in browsers, the five bytes that windows-1252 leaves undefined are control characters.
@@ -52,6 +55,27 @@ def decode(content: bytes, url: str, media_type: str = "") -> tuple[str, list[Di
     return text.lstrip("\ufeff"), problems
 
 
+def as_utf8(content: bytes, url: str, media_type: str = "") -> tuple[bytes, list[Diagnostic]]:
+    """What `decode` gives, in UTF-8. Most documents are that already, and need only a check."""
+    is_clean = 0 not in content and not content.startswith(codecs.BOM_UTF8)
+    if is_clean and next(_declared(content, media_type), _UTF_8) == _UTF_8 and _is_utf8(content):
+        return content, []
+    text, problems = decode(content, url, media_type)
+    return text.encode(errors="replace"), problems
+
+
+def _is_utf8(content: bytes) -> bool:
+    """Checks a piece at a time: one wide character would make a whole text four times as large."""
+    view, start = memoryview(content), 0
+    try:
+        while start < len(content):
+            end = start + _PIECE
+            start += codecs.utf_8_decode(view[start:end], "strict", end >= len(content))[1]
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
 def encoding_of(content: bytes, media_type: str = "") -> str:
     """The codec by which `decode` reads a document, for an editor that must write into it.
 
@@ -61,7 +85,7 @@ def encoding_of(content: bytes, media_type: str = "") -> str:
         return wide
     declared = [_UTF_8] if content.startswith(codecs.BOM_UTF8) else _declared(content, media_type)
     if content.isascii():
-        return declared[0] if declared else "ascii"
+        return next(iter(declared), "ascii")
     try:
         content.decode(_UTF_8)
     except UnicodeDecodeError:
@@ -69,7 +93,7 @@ def encoding_of(content: bytes, media_type: str = "") -> str:
     return _UTF_8
 
 
-def _legacy(declared: list[str]) -> str:
+def _legacy(declared: Iterable[str]) -> str:
     return next((encoding for encoding in declared if encoding != _UTF_8), "")
 
 
@@ -92,12 +116,13 @@ def _decode_narrow(content: bytes, url: str, media_type: str) -> tuple[str, list
     try:
         text = content.decode(_UTF_8)
     except UnicodeDecodeError as error:
-        return _decode_legacy(content, url, declared, content.count(b"\n", 0, error.start) + 1)
-    if not declared or declared[0] == _UTF_8:
+        line = content.count(b"\n", 0, error.start) + 1
+        return _decode_legacy(content, url, list(declared), line)
+    if (first := next(iter(declared), _UTF_8)) == _UTF_8:
         return text, []
     if text.isascii():  # ISO-2022-JP is written in ASCII's bytes
-        return _decode_as(declared[0], content, url)
-    message = f"declared as {declared[0]}, but written in UTF-8 and read as such"
+        return _decode_as(first, content, url)
+    message = f"declared as {first}, but written in UTF-8 and read as such"
     return text, [Diagnostic("note", "wrong-encoding", message, url)]
 
 
@@ -133,16 +158,15 @@ def _decode_as(encoding: str, content: bytes, url: str) -> tuple[str, list[Diagn
         return content.decode(encoding, "replace"), [problem]
 
 
-def _declared(content: bytes, media_type: str) -> list[str]:
+def _declared(content: bytes, media_type: str) -> Iterator[str]:
     """Python's names for the encodings that the header and then the document declare."""
-    labels = _HEADER.findall(media_type)[:1]
-    labels += [
-        label.decode() for label in _DECLARATION.findall(content[:_DECLARED_WITHIN]) if label
-    ]
-    known = filter(None, map(webencodings.lookup, labels))
-    return [
+    in_header = _HEADER.findall(media_type)[:1]
+    found = _DECLARATION.finditer(content, 0, _DECLARED_WITHIN)
+    in_document = (each[1].decode() for each in found if each[1])
+    known = filter(None, map(webencodings.lookup, chain(in_header, in_document)))
+    return (
         # A declaration that could be read byte by byte is not in UTF-16, whatever it says.
         _UTF_8 if encoding.name.startswith("utf-16") else encoding.codec_info.name
         for encoding in known
         if encoding.name not in ("replacement", "x-user-defined")
-    ]
+    )

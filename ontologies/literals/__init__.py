@@ -14,7 +14,16 @@ from ontologies.literals.properties import Expectation, customary_unit, expectat
 from ontologies.literals.typed import read_typed
 from ontologies.model import SCHEMA_ORG, Kind, Spelling, Term, Value, canonical_iri, values
 
-__all__ = ["XSD", "Reading", "customary_unit", "read_object", "read_typed", "spelling_of"]
+__all__ = [
+    "XSD",
+    "Reading",
+    "customary_unit",
+    "is_tidy",
+    "read_object",
+    "read_typed",
+    "sorts_to_read",
+    "spelling_of",
+]
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 
@@ -122,6 +131,17 @@ def read_object(
     if len(spelt) <= _LONGEST_REMEMBERED and datatype != "@id" and spelt[:1].isalnum():
         return _remembered_reading(term, written, "", language, is_markup)  # no link needs `base`
     return _reading(term, written, base, language, is_markup)
+
+
+def sorts_to_read(term: Term) -> tuple[bool, bool, bool]:
+    """Whether `read_object` can change any plain text, a tidy one, and an IRI, given to `term`.
+
+    Most of a page's values are what they seem, and a caller in a hurry need not have them read.
+    """
+    if (expected := expectation(term)) is None:
+        return False, False, False
+    has_members = bool(expected.members)
+    return True, has_members or bool(expected.takes), has_members or "truth" in expected.takes
 
 
 def _reading(term: Term, written: Spelling, base: str, language: str, is_markup: bool) -> Reading:
@@ -302,6 +322,11 @@ def _member(spelt: str, expected: Expectation) -> Value | None:
     if expected.members and canonical_iri(spelt).startswith(SCHEMA_ORG):
         return values.key(spelt)
     return None
+
+
+def is_tidy(text: str) -> bool:
+    """True only of a text that can be stored, and that has nothing of its template left in it."""
+    return text.isprintable() and "&" not in text and "  " not in text and text.strip() == text
 
 
 def _tidy(text: str) -> str:

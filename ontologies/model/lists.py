@@ -16,20 +16,32 @@ _T = TypeVar("_T")
 
 def with_places(claims: Iterable[Claim]) -> list[Claim]:
     """A page's claims, which come in its order: each once, and with its places if in a list."""
-    lengths: dict[object, int] = {}
-    places: dict[Claim, list[int]] = {}
-    for claim in claims:
-        own = places.setdefault(claim, [])
-        term, args, _, _, spellings, _, _ = claim
-        if len(args) == 2 and not (spellings and IMPLIED in spellings):
-            own.append(place := lengths.get(name := (term, args[0]), 0))
-            lengths[name] = place + 1
-    return [
-        Claim._make((*claim[:-1], tuple(own)))
-        if own and (own[-1] or lengths[claim.term, claim.args[0]] > 1)
-        else claim
-        for claim, own in places.items()
-    ]
+    claims = list(claims)
+    first: dict[object, int] = {}
+    starts = [first.setdefault((claim[0], claim[1][:1]), n) for n, claim in enumerate(claims)]
+    groups: dict[int, list[int]] = {}
+    for position, start in enumerate(starts):
+        if position != start:  # most claims are alone with their subject and term
+            groups.setdefault(start, [start]).append(position)
+    placed: list[Claim | None] = list(claims)
+    for positions in groups.values():
+        _place(positions, claims, placed)
+    return list(filter(None, placed))
+
+
+def _place(positions: list[int], claims: list[Claim], placed: list[Claim | None]) -> None:
+    """Give places to the claims of one subject and term, and strike out their repeats."""
+    found: dict[Claim, tuple[int, list[int]]] = {}
+    length = 0
+    for position in positions:
+        claim, placed[position] = claims[position], None
+        _, own = found.setdefault(claim, (position, []))
+        if len(claim.args) == 2 and IMPLIED not in claim.spellings:
+            own.append(length)
+            length += 1
+    for claim, (position, own) in found.items():
+        is_listed = own and length > 1
+        placed[position] = tuple.__new__(Claim, (*claim[:-1], tuple(own))) if is_listed else claim
 
 
 def in_order(entries: Iterable[tuple[_T, Collection[int]]]) -> list[_T]:

@@ -167,7 +167,7 @@ _UNIT_SECONDS = (365 * _DAY, 30 * _DAY, 7 * _DAY, _DAY, 3600, 60, 1)
 
 def storable(spelt: str) -> str:
     """`spelt` with U+FFFD for NUL and lone surrogates, which PostgreSQL cannot hold."""
-    if spelt.isascii() and "\0" not in spelt:
+    if (spelt.isascii() and "\0" not in spelt) or spelt.isprintable():
         return spelt
     return _UNSTORABLE.sub("\ufffd", spelt)
 

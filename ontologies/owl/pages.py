@@ -1,6 +1,7 @@
 """An RDF document as a `Page`: the ontology that it defines, and the claims that it makes."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import lru_cache
 from itertools import chain, islice
 from operator import attrgetter
 from pathlib import Path
@@ -89,12 +90,12 @@ def page_of(quads: Iterable[Quad], source: Source, limits: Limits = Limits()) ->
     return page
 
 
-def page_of_data(triples: list[Triple], source: Source) -> Page | None:
+def page_of_data(triples: list[Triple], labels: Mapping[str, str], source: Source) -> Page | None:
     """Like `page_of`, but faster. None unless the triples are only data, of moderate size."""
     page = Page(source.url)
     if len(triples) >= _BATCH or len(source.content) > _LARGEST_DATA_PAGE:
         return None
-    page.claims = claims_of_triples(triples, page.url, page.diagnostics, source.language)
+    page.claims = claims_of_triples(triples, labels, page.url, page.diagnostics, source.language)
     terms = set(map(attrgetter("term"), page.claims))
     if _IMPORTS_TERM in terms or not (
         terms.isdisjoint(DEFINING_TERMS) and terms.isdisjoint(_MAPPINGS)
@@ -203,13 +204,17 @@ def _imports(iris: Iterable[str]) -> tuple[str, ...]:
 def _note_uses(page: Page, imports: tuple[str, ...], terms: set[Term]) -> None:
     known = {use.id.rstrip("/#") for use in page.uses}
     known |= {home_namespace(ontology).rstrip("/#") for ontology in page.ontologies}
-    examples = {term.ontology: term for term in terms}
-    namespaces = sorted({iri for iri, term in examples.items() if term.is_rdf} - BUILT_IN)
-    namespaces = [iri for iri in namespaces if iri.partition(":")[2]]  # not an undeclared prefix
-    for iri in (*imports, *(each for each in namespaces if each not in _MAPPING_NAMESPACES)):
+    for iri in (*imports, *_vocabularies(frozenset(map(attrgetter("ontology"), terms)))):
         if iri.rstrip("/#") not in known and len(page.uses) < _MOST_USES:
             known.add(iri.rstrip("/#"))
             page.uses.append(Use(iri, url=iri.removesuffix("#")))
+
+
+@lru_cache(maxsize=64)
+def _vocabularies(namespaces: frozenset[str]) -> list[str]:
+    """Those that an ontology may define, in order. A prefix that was not declared is none."""
+    unknown = sorted(namespaces - BUILT_IN - _MAPPING_NAMESPACES)
+    return [iri for iri in unknown if Term(iri, "").is_rdf and iri.partition(":")[2]]
 
 
 def _schema_part(read: Callable[[], Iterable[Quad]], url: str, whole: bool = False) -> Source:

@@ -2,15 +2,14 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache, partial
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
 from ontologies.common.problems import Diagnostic
-from ontologies.literals import read_object
+from ontologies.literals import is_tidy, read_object, sorts_to_read
 from ontologies.literals.measured import MeasuredNodes, concerns_measures
-from ontologies.literals.properties import expectation
 from ontologies.model import Claim, Kind, Spelling, Term, Value, term_for, values
 from ontologies.rdf.namespaces import RDF, TYPE, XSD
 from ontologies.rdf.reporting import Warnings
@@ -29,9 +28,10 @@ Triple = tuple[str, str, str | Spelling]
 """Each node is an IRI, or a label that starts with "_:"."""
 
 _Argument = tuple[Value, Spelling | None]
-_Name = tuple[Term, str, bool, bool, bool]
-"""A term; its IRI, if spelt otherwise; whether it is rdf:type; whether its values need reading;
-whether they may be parts of an amount."""
+
+_Name = tuple[Term, str, bool, bool, bool, bool, bool]
+"""A term; its IRI, if spelt otherwise; whether it is rdf:type; the three of `sorts_to_read`; and
+whether its values may be parts of an amount."""
 
 
 class BlankLabels(dict[int, int]):
@@ -68,9 +68,8 @@ def claims_of(
     for quad in quads:
         about, predicate, node = quad.subject, quad.predicate, quad.object
         subject, subject_spelling = known_key(about) or nodes.key(about)
-        term, written_as, is_type, is_read, measures = known_name(predicate) or nodes.name(
-            predicate
-        )
+        name = known_name(predicate) or nodes.name(predicate)
+        term, written_as, is_type, is_read, _, reads_iris, measures = name
         spelling = None
         if type(node) is Literal:
             if is_read or node.datatype != _STRING or "\0" in (written := node.value):
@@ -79,11 +78,11 @@ def claims_of(
                 value = new(Value, (text, written))
             args = (subject, value)
         elif is_type and type(node) is NamedNode:
-            term, written_as, _, _, _ = known_name(node) or nodes.name(node)
+            term, written_as = (known_name(node) or nodes.name(node))[:2]
             args = (subject,)
         else:
             value, spelling = known_key(node) or nodes.key(node)
-            if is_read and type(node) is NamedNode:
+            if reads_iris and type(node) is NamedNode:
                 value, spelling = nodes.read(term, Spelling(node.value, "@id"))
             args = (subject, value)
         if graphs_claim:
@@ -100,9 +99,16 @@ def claims_of(
 
 
 def claims_of_triples(
-    triples: Iterable[Triple], url: str, diagnostics: list[Diagnostic], language: str
+    triples: Iterable[Triple],
+    labels: Mapping[str, str],
+    url: str,
+    diagnostics: list[Diagnostic],
+    language: str,
 ) -> list[Claim]:
-    """What `claims_of` gives for the same triples, without the cost of making a parser's terms."""
+    """What `claims_of` gives for the same triples, without the cost of making a parser's terms.
+
+    `labels` has the label from which each nameless node's key is made.
+    """
     warnings = Warnings(url, diagnostics)
     nodes = _Nodes(url, warnings, language)
     measured = MeasuredNodes(language, partial(warnings.add, "unreadable-value"))
@@ -110,25 +116,28 @@ def claims_of_triples(
     claims: list[Claim] = []
     args: tuple[Value, ...]
     spellings: tuple[Spelling | None, ...]
+    last = None
     for about, predicate, node in triples:
-        subject, subject_spelling = known_key(about) or nodes.written_key(about)
-        term, written_as, is_type, is_read, measures = _name(predicate)
+        if about is not last:
+            subject, subject_spelling = known_key(about) or nodes.written_key(about, labels)
+            last = about
+        term, written_as, is_type, _, reads_tidy, reads_iris, measures = _name(predicate)
         spelling = None
         if not isinstance(node, str):
-            written, datatype, _ = node
+            written, datatype, tag = node
             if datatype:
                 node = new(Spelling, (written, "" if datatype in _PLAIN else datatype, ""))
-            if is_read or node[1] or node[2] or "\0" in written:
+            if reads_tidy or datatype or tag or not is_tidy(written):
                 value, spelling = nodes.read(term, node)
             else:
                 value = new(Value, (text, written))
             args = (subject, value)
         elif is_type and node[0] != "_":
-            term, written_as, _, _, _ = _name(node)
+            term, written_as = _name(node)[:2]
             args = (subject,)
         else:
-            value, spelling = known_key(node) or nodes.written_key(node)
-            if is_read and node[0] != "_":
+            value, spelling = known_key(node) or nodes.written_key(node, labels)
+            if reads_iris and node[0] != "_":
                 value, spelling = nodes.read(term, new(Spelling, (node, "@id", "")))
             args = (subject, value)
         is_spelt = spelling or subject_spelling
@@ -144,8 +153,8 @@ def claims_of_triples(
 def _name(written: str) -> _Name:
     iri = values.storable(written)
     term = term_for(iri)
-    is_read = expectation(term) is not None
-    return term, "" if iri == term.iri else iri, iri == TYPE, is_read, concerns_measures(term)
+    written_as = "" if iri == term.iri else iri
+    return term, written_as, iri == TYPE, *sorts_to_read(term), concerns_measures(term)
 
 
 class _Nodes:
@@ -176,10 +185,10 @@ class _Nodes:
         self.keys[node] = argument
         return argument
 
-    def written_key(self, node: str) -> _Argument:
+    def written_key(self, node: str, labels: Mapping[str, str]) -> _Argument:
         """`key`, for a node of a `Triple`."""
         if node[0] == "_":
-            argument: _Argument = _new(Value, (Kind.KEY, f"_:{self._scope}-{node[2:]}")), None
+            argument: _Argument = _new(Value, (Kind.KEY, f"_:{self._scope}-{labels[node]}")), None
         elif _is_its_own_key(node):
             argument = _new(Value, (Kind.KEY, node)), None
         else:

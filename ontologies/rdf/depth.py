@@ -61,6 +61,8 @@ def definition_depth(context: object) -> int:
         return max(map(definition_depth, context), default=0)
     if not isinstance(context, dict):
         return 0
+    if not any(term[:1] != "@" or isinstance(meaning, dict) for term, meaning in context.items()):
+        return 1  # it has only keywords, such as @vocab
     needs = {term: context.keys() & _words(term, meaning) for term, meaning in context.items()}
     links = sum(bool(needs[term]) for term in set().union(*needs.values()))
     scoped = [meaning.get("@context") for meaning in context.values() if isinstance(meaning, dict)]

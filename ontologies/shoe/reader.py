@@ -11,20 +11,22 @@ from ontologies.shoe.report import Flaw, WarningLog, quoted
 from ontologies.shoe.tags import Scanner, Tag
 
 _MENTION = re.compile(
-    r"""<(?:
+    r"""<(?!/|(?-i:(?!meta)[a-z]{1,7}+[ >]))  # only for speed: most tags end here
+    (?:
         (?:[\w.-]{1,40}+:)?(?:use-ontology|def-[crti]|instance\s[^<>]{0,200}?(?:key|(?<=\s)["']))
       | ontology\s
       | meta\s[^<>]{0,300}?instance-key
     )""",
     re.VERBOSE | re.IGNORECASE,
 )
+_MENTION_IN_UTF8 = re.compile(_MENTION.pattern.encode(), re.VERBOSE | re.IGNORECASE)
 _XML = re.compile(r"\ufeff?\s*<(?:\?xml|shoe\b|!DOCTYPE shoe)")
 _DEFAULT_LIMITS = Limits()
 
 
-def mentions_shoe(text: str) -> bool:
+def mentions_shoe(text: str | bytes) -> bool:
     """False if `read_shoe` would find nothing. It costs a small part of what reading does."""
-    return _MENTION.search(text) is not None
+    return bool(_MENTION.search(text) if isinstance(text, str) else _MENTION_IN_UTF8.search(text))
 
 
 def read_shoe(text: str, url: str, *, source: Source, limits: Limits = _DEFAULT_LIMITS) -> Page:

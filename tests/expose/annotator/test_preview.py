@@ -40,7 +40,7 @@ class Tags(HTMLParser):
 
 
 def html_of(markup):
-    return Html(f"<body>{markup}", "http://example.org/", Limits())
+    return Html(f"<body>{markup}".encode(), "http://example.org/", Limits())
 
 
 @pytest.mark.parametrize("markup", ACTIVE)

@@ -73,13 +73,13 @@ def test_the_direct_reading_equals_the_general_one(seed, monkeypatch):
     rng, direct = random.Random(seed), []
 
     def watched(*arguments, **options):
-        direct.append(plain_json_ld.plain_quads(*arguments, **options))
+        direct.append(plain_json_ld.read_plain(*arguments, **options))
         return direct[-1]
 
     pages = ["".join(block(rng) for _ in range(rng.choice([1, 1, 2]))) for _ in range(150)]
-    monkeypatch.setattr(json_ld, "plain_quads", watched)
+    monkeypatch.setattr(json_ld, "read_plain", watched)
     found = list(map(outcome, pages))
-    monkeypatch.setattr(json_ld, "plain_quads", lambda *_, **__: None)
+    monkeypatch.setattr(json_ld, "read_plain", lambda *_, **__: None)
     monkeypatch.setattr(document, "page_of_data", lambda *_: None)
     for page, each in zip(pages, found, strict=True):
         assert each == outcome(page), page

@@ -76,7 +76,7 @@ def json_ld_cases(shared, kind):
 def first_script_only(path, url):
     """We always read every script, as with extractAllScripts. One test turns that off."""
     graph = PageGraph(url, url, Limits())
-    blocks = json_ld_blocks(Html(path.read_text(), url, Limits()), "", graph)
+    blocks = json_ld_blocks(Html(path.read_bytes(), url, Limits()), "", graph)
     read_json_ld(blocks[:1], graph, {})
     return standard_quads(graph)
 
