@@ -17,10 +17,11 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 
-from benchmarks.real_pages import clones, write_clones
+from benchmarks.real_pages import REAL_PAGES, clones, write_clones
 from tests.releases.installation import CHECKOUT, Installation, Server, unpack
 
 FIRST_RELEASE = "124910c"
+SCHEMA_ORG = REAL_PAGES.parent / "schemaorg/30.0/schemaorg-current-https.ttl"
 RARE = ("saffron", "cardamom", "anchov", "fennel", "sherry", "caper", "pecan", "rhubarb", "miso")
 COMMON = ("garlic", "onion", "butter", "flour", "lemon", "milk", "tomato", "cream", "cheese")
 
@@ -59,9 +60,11 @@ def command(n: int, release: Installation) -> None:
 
 
 def fill(release: Installation, pages: int) -> None:
+    """Give the release a store of cloned pages and schema.org, unless it has one."""
     if not release.db.exists():
         if not (warc := release.db.with_name(f"clones-{pages}.warc")).exists():
             write_clones(warc, pages)
+        release.run("ontology", "add", SCHEMA_ORG, "--id", "schema.org", "--version", "30.0")
         if release.python("-m", "shoehorn", "load", warc, timeout=None).returncode:
             raise SystemExit(f"{release.source} could not load {warc}")
 

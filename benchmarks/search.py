@@ -25,13 +25,13 @@ from pathlib import Path
 from typing import Any
 
 import shoehorn
+from benchmarks.forms import fill
 from benchmarks.real_pages import (
     REAL_PAGES,
     WebPage,
     clones,
     originals,
     saved_pages,
-    write_clones,
     write_warc,
 )
 from benchmarks.report import milliseconds
@@ -42,6 +42,7 @@ from kb.semantic.vectors import switch_off
 from kb.things.request import parse_request
 from search_ui import create_app
 from search_ui.warming import warming
+from tests.releases.installation import CHECKOUT, Installation
 
 RECIPE = "https://schema.org/Recipe"
 QUERIES = (
@@ -194,10 +195,7 @@ def requests(folder: Path, semantic: bool) -> None:
 
 
 def speed(folder: Path, pages: int, rounds: int) -> None:
-    if not (store := folder / f"today-{pages}").exists():  # as benchmarks.forms names it
-        write_clones(folder / "clones.warc", pages)
-        with shoehorn.open(store) as kb:
-            kb.load(folder / "clones.warc")
+    fill(Installation(CHECKOUT, store := folder.resolve() / f"today-{pages}"), pages)
     baseline = Fts5((p.url, p.title, " ".join(texts_in(p.blocks))) for p in clones(pages))
     print(f"{pages:,} pages\n| words | /api/find | FTS5 | ratio |\n|---|---|---|---|")
     with Database(store) as database:
