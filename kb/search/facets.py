@@ -12,8 +12,8 @@ from kb.search.form import Path, Step
 from kb.search.histograms import Bin, histogram
 from kb.search.statistics import statistics_of
 from kb.search.traversal import Ends, ResultSet, members_among, values_along
+from kb.sql.aliases import id_array
 from kb.sql.claims import trust_condition
-from kb.store.values import key_with_text
 from ontologies.model import Kind, Term, Value
 from ontologies.model.values import QUANTITIES
 
@@ -122,16 +122,16 @@ def subcategories(
     return [(child, things) for child, things in Counter(counts).most_common() if things]
 
 
-def stated_categories(snapshot: Snapshot, trust: Trust, keys: Collection[Value]) -> list[Term]:
-    """The categories that pages give these keys, the commonest first."""
-    unary = {p.id: p.term for p in snapshot.catalog_snapshot.predicates if len(p.kinds) == 1}
+def stated_categories(snapshot: Snapshot, trust: Trust, ids: Collection[int]) -> list[Term]:
+    """The categories that pages give the keys with these ids, the commonest first."""
     rows = snapshot.budget.fetch(
         f"""
-        SELECT p FROM unnest($1::text[]) wanted, LATERAL {key_with_text("wanted")} v, LATERAL (
-            SELECT DISTINCT p FROM claim WHERE a = v.id AND b = 0
+        SELECT p FROM unnest($1::bigint[]) wanted, LATERAL (
+            SELECT DISTINCT p FROM claim WHERE a = wanted AND b = 0
             AND {trust_condition(trust) or "true"}
         ) claims GROUP BY p ORDER BY count(*) DESC, p
         """,
-        [[key.text for key in keys]],
+        [id_array(ids)],
     )
-    return list(dict.fromkeys(unary[p] for (p,) in rows if p in unary))
+    stated = (snapshot.catalog_snapshot.predicates_by_id[p] for (p,) in rows)
+    return list(dict.fromkeys(each.term for each in stated if len(each.kinds) == 1))

@@ -72,7 +72,7 @@ def page_of(
             ids = list(dict.fromkeys(id for group in groups for id in sorted(group)))
             found = find_values(snapshot.connection, shown := ids[offset : offset + limit])
             return [found[id] for id in shown]
-    return things(snapshot, perspective, results.query, order, limit, offset)
+    return things(snapshot, perspective, results.query(), order, limit, offset)
 
 
 def _in_order(

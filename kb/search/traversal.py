@@ -5,11 +5,13 @@ statement reads a step of every path. The engine answers for the others, a path 
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from kb.engine import Snapshot
+from kb.identity.partition import Partition
 from kb.perspective import Perspective
 from kb.query import Query
 from kb.search.form import Path, Step
@@ -17,6 +19,7 @@ from kb.search.query_builder import along, among
 from kb.search.statistics import body_atoms, statistics_of
 from kb.sql.aliases import id_array
 from kb.sql.claims import trust_condition
+from kb.store.predicates import StoredPredicate
 from kb.store.values import find_ids, find_values, value_with_id
 from ontologies.model import Atom, Kind, Term, Value, Variable
 
@@ -26,16 +29,20 @@ Ends = dict[Value, set[int]]
 _Reached = dict[int, set[int]]  # as Ends, by the values' ids
 _Source = tuple[int, int]  # a stored predicate, and the argument from which its claims are read
 _FEW = 200
+_SCANNED_PER_LOOKUP = 40  # claims that a scan of the index reads in the time of one descent
 
 
-class ResultSet(NamedTuple):
-    """The things that a search found."""
+@dataclass(frozen=True)
+class ResultSet:
+    """The things that a search found. It belongs to one snapshot."""
 
-    query: Query
-    """A query of one column that gives them. If they are few, it simply lists them."""
     total: int
     ids: Sequence[int]
     """Their value ids. There are none if the results are more than were asked for."""
+    query: Callable[[], Query]
+    """Makes a query of one column that gives them. If they are few, it simply lists them."""
+    reached: dict[Perspective, dict[Path, _Reached]] = field(default_factory=dict)
+    """Where paths have been followed to, as the order and the facets often share steps."""
 
 
 class StepOrigins(NamedTuple):
@@ -48,28 +55,29 @@ def result_set(
     snapshot: Snapshot, perspective: Perspective, query: Query, most: int | None = None
 ) -> ResultSet:
     """Run a query of one column once, for all the questions that a page has about its results."""
-    sql, params, table = snapshot.ids_and_values(query, perspective)
+    sql, params = snapshot.ids(query, perspective)
     is_wanted = "true" if most is None else f"total <= {most}"
-    rows = snapshot.budget.fetch(
+    [(total, ids)] = snapshot.budget.fetch(
         f"""
         WITH answer AS MATERIALIZED ({sql})
-        SELECT total, ARRAY(SELECT c0 FROM answer WHERE {is_wanted}), ARRAY(
-            SELECT ARRAY[kind, text] FROM answer, LATERAL {value_with_id("c0", table)} v
-            WHERE total <= {_FEW}
-        ) FROM (SELECT count(*) AS total FROM answer) counted
+        SELECT total, ARRAY(SELECT c0 FROM answer WHERE {is_wanted})
+        FROM (SELECT count(*) AS total FROM answer) counted
         """,
         params,
     )
-    [(total, ids, few)] = rows
-    listed = among(Value(Kind(kind), text) for kind, text in few)
-    return ResultSet(listed if total <= _FEW else query, total, ids)
+
+    def cheapest_query() -> Query:
+        is_listed = 0 < len(ids) <= _FEW and min(ids) > 0
+        return among(find_values(snapshot.connection, ids).values()) if is_listed else query
+
+    return ResultSet(total, ids, cache(cheapest_query))
 
 
 def result_set_of(
     snapshot: Snapshot, things: Collection[Value], most: int | None = None
 ) -> ResultSet:
     ids = {} if most is not None and len(things) > most else find_ids(snapshot.connection, things)
-    return ResultSet(among(things), len(things), [ids[thing] for thing in things if thing in ids])
+    return ResultSet(len(things), [ids[t] for t in things if t in ids], partial(among, things))
 
 
 def values_along(
@@ -78,10 +86,7 @@ def values_along(
     """What each path leads to from the results. The answer is the engine's, however it is found."""
     paths = list(dict.fromkeys(paths))
     stated = [path for path in paths if all(is_stated(perspective, step) for step in path)]
-    reached: dict[Path, _Reached] = {(): {id: {id} for id in results.ids}}
-    for length in range(1, max(map(len, stated), default=0) + 1):
-        starts = {path[:length] for path in stated if len(path) >= length}
-        reached |= _one_step_on(snapshot, perspective, reached, starts)
+    reached = _follow(snapshot, perspective, results, stated)
     known = find_values(snapshot.connection, {id for path in stated for id in reached[path]})
     found = {p: {known[id]: reached[p][id] for id in sorted(reached[p])} for p in stated}
     return {
@@ -96,12 +101,12 @@ def members_among(
     """How many of the results are in each category."""
     steps = {category: Step(category, 0, 0) for category in categories}
     stated = [(step,) for step in steps.values() if is_stated(perspective, step)]
-    reached = _one_step_on(snapshot, perspective, {(): {id: {id} for id in results.ids}}, stated)
-    query = results.query
+    reached = _follow(snapshot, perspective, results, stated)
 
     def count(step: Step) -> int:
-        if (step,) in reached:
+        if (step,) in stated:
             return len(set().union(*reached[step,].values()))
+        query = results.query()
         goal = (*query.goal, Atom(step.relation, query.columns))
         return snapshot.count(Query(goal, query.rules, query.columns), perspective)
 
@@ -141,6 +146,19 @@ def origins_of(perspective: Perspective, step: Step) -> StepOrigins | None:
     return StepOrigins(frozenset(found), frozenset(facts))
 
 
+def _follow(
+    snapshot: Snapshot, perspective: Perspective, results: ResultSet, paths: Collection[Path]
+) -> Mapping[Path, _Reached]:
+    """The ends of at least these paths, whose steps are all stated."""
+    if perspective not in results.reached:
+        results.reached[perspective] = {(): {id: {id} for id in results.ids}}
+    reached = results.reached[perspective]
+    for length in range(1, max(map(len, paths), default=0) + 1):
+        starts = {path[:length] for path in paths}.difference(reached)
+        reached |= _one_step_on(snapshot, perspective, reached, starts)
+    return reached
+
+
 def _one_step_on(
     snapshot: Snapshot,
     perspective: Perspective,
@@ -158,43 +176,61 @@ def _one_step_on(
     if not befores:
         return found
     merged = snapshot.same_things(perspective, {id for path in befores for id in reached[path]})
-    nears = [{key: id for id in reached[path] for key in merged.members(id)} for path in befores]
+    behind = [_by_every_key(reached[path], merged) for path in befores]
+    stored = snapshot.catalog_snapshot.predicates_by_id
     selects = [
-        _claims_sql(perspective, n, nears[n], start, predicates)
+        _claims_sql(perspective, n, behind[n], start, predicates)
         for n, before in enumerate(befores)
         for start in (0, 1)
-        if (predicates := [p for path, (p, at) in readers if (path, at) == (before, start)])
+        if (predicates := [stored[p] for path, (p, at) in readers if (path, at) == (before, start)])
     ]
     rows = snapshot.budget.fetch(" UNION ALL ".join(selects))
-    kinds = {p.id: p.kinds for p in snapshot.catalog_snapshot.predicates}
-    keys = {far for _, p, start, far, _ in rows if far and kinds[p][1 - start] is Kind.KEY}
+    keys = {far for _, p, start, far, _ in rows if far and stored[p].kinds[1 - start] is Kind.KEY}
     representative = snapshot.same_things(perspective, keys).representative
     for n, predicate, start, far, ids in rows:
-        behind, near = reached[befores[n]], nears[n]
         for path in readers[befores[n], (predicate, start)]:
-            found[path][representative(far)].update(*(behind[near[id]] for id in ids))
+            found[path][representative(far)].update(*map(behind[n].__getitem__, ids))
     return found
 
 
+def _by_every_key(reached: _Reached, merged: Partition) -> _Reached:
+    """The same, also under the other keys of each thing."""
+    known = (thing for thing in merged.things if not reached.keys().isdisjoint(thing))
+    firsts = ((thing, next(key for key in thing if key in reached)) for thing in known)
+    return {key: reached[first] for thing, first in firsts for key in thing} | reached
+
+
 def _claims_sql(
-    perspective: Perspective, label: int, ids: Iterable[int], start: int, predicates: list[int]
+    perspective: Perspective,
+    label: int,
+    ids: Collection[int],
+    start: int,
+    predicates: list[StoredPredicate],
 ) -> str:
-    """SQL for the claims that have one of the ids at `start`, grouped by their other argument."""
+    """SQL for the claims that have one of the ids at `start`, grouped by their other argument.
+
+    Where a predicate has few claims for so many ids, reading them all beats looking each id up.
+    """
     near, far = "ab" if start == 0 else "ba"
+    wanted = f"'{id_array(ids)}'::bigint[]"
+    trusted = trust_condition(perspective.scope.trust) or "true"
+    columns, every = f"{label}, p, {start}, {far}", [each.id for each in predicates]
+    among_them = f"ANY ('{id_array(every)}'::integer[])"
+    if sum(each.claims for each in predicates) < _SCANNED_PER_LOOKUP * len(ids):
+        claims = f"claim WHERE p = {among_them} AND {near} + 0 = ANY ({wanted}) AND {trusted}"
+        return f"(SELECT {columns}, array_agg({near}) FROM {claims} GROUP BY p, {far})"
     # Forward, one descent of the index and a filter cost less than a descent for each predicate.
-    among_them = f"p{' + 0' * (start == 0)} = ANY ('{id_array(predicates)}'::integer[])"
     return f"""(
-        SELECT {label}, p, {start}, {far}, array_agg(thing)
-        FROM unnest('{id_array(ids)}'::bigint[]) thing, LATERAL (
-            SELECT p, {far} FROM claim WHERE {near} = thing AND {among_them}
-            AND p BETWEEN {min(predicates)} AND {max(predicates)}
-            AND {trust_condition(perspective.scope.trust) or "true"} OFFSET 0
+        SELECT {columns}, array_agg(thing) FROM unnest({wanted}) thing, LATERAL (
+            SELECT p, {far} FROM claim WHERE {near} = thing AND {trusted}
+            AND p{" + 0" * (start == 0)} = {among_them}
+            AND p BETWEEN {min(every)} AND {max(every)} OFFSET 0
         ) claims GROUP BY p, {far}
     )"""
 
 
 def _inferred(snapshot: Snapshot, perspective: Perspective, results: ResultSet, path: Path) -> Ends:
-    pairs = along(results.query, path, perspective)
+    pairs = along(results.query(), path, perspective)
     sql, params, table = snapshot.ids_and_values(pairs, perspective)
     rows = snapshot.budget.fetch(
         f"""

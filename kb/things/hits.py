@@ -68,16 +68,20 @@ class Hit:
 
     def passage(self) -> tuple[str, ...]:
         """An excerpt for below the name: of the words that the name lacks, or a description."""
-        relations = {text.link: self._relation_to(text) for text in self._texts}
+        relations = {link: self._predicates[link].term for link in {t.link for t in self._texts}}
         naming = {link for link, relation in relations.items() if is_naming(relation)}
-        names = {text for text in self._texts if text.link in naming or self._is_name(text)}
+        summing = {link for link, relation in relations.items() if relation.name in _SUMMARIES}
+        names: list[ThingText] = []
+        others: list[ThingText] = []
+        for text in self._texts:
+            (names if text.link in naming or self._is_name(text) else others).append(text)
 
         def appeal(text: ThingText) -> tuple[bool, bool]:
             is_prose = len(text.text) > _PROSE and text.text.count(" ") > _PROSE // 10
-            return relations[text.link].name in _SUMMARIES, is_prose
+            return text.link in summing, is_prose
 
-        others = sorted((t for t in self._texts if t not in names), key=appeal, reverse=True)
-        best = self._sought.best_of(others, self._words_in(names))
+        others.sort(key=appeal, reverse=True)
+        best = self._sought.best_of(others, self._words_in(set(names)))
         best = best or next((text for text in others[:1] if any(appeal(text))), None)
         return self._sought.excerpt(best) if best else ()
 

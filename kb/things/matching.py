@@ -4,15 +4,16 @@ The index knows neither a word's position nor which part has it. So a phrase, an
 part that a query selects, are then sought in the texts of the candidates, from the best down.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any, Literal, NamedTuple
 
 from kb.identity.partition import UNMERGED, Partition
 from kb.indexing.entries import WEIGHT_UNIT
-from kb.indexing.words import fold, stem_of, without_markup, words_in
+from kb.indexing.words import stem_of, without_markup, words_in
 from kb.sql.text import union_all
+from kb.things.excerpts import SoughtWords
 from kb.things.postings import IndexReader, ThingText
 from kb.things.request import Phrase, WordRequest, telling
 
@@ -69,17 +70,14 @@ class WordSearch:
         total, with_all_words, has_parts = rows[0][:3]
         if has_parts:
             return self._best_checked(None)
-        best = [WordMatch(*row[3:]) for row in rows if row[3] is not None]
+        best = [WordMatch(*row[3:]) for row in rows] if total and count != 0 else []
         return WordMatches(best, total, with_all_words)
 
     @property
     def aliases(self) -> str:
         """SQL to follow JOIN: each `alias` of a merged thing, with its `representative`."""
-        merged = self.partition.things
-        aliases = ",".join(str(key) for keys in merged for key in keys[1:])
-        firsts = ",".join(str(keys[0]) for keys in merged for _ in keys[1:])
-        pairs = f"unnest('{{{aliases}}}'::bigint[], '{{{firsts}}}'::bigint[])"
-        return f"{pairs} merged (alias, representative)"
+        aliases, firsts, *_ = self.partition.aliases.params or ("{}", "{}")
+        return f"unnest('{aliases}'::bigint[], '{firsts}'::bigint[]) merged (alias, representative)"
 
     def _best_checked(self, count: int | None) -> WordMatches:
         rows = self.index.fetch(f"{self._sql()} {_BEST_FIRST}", self.params)
@@ -108,7 +106,7 @@ class WordSearch:
 
     def _confirmed(self, match: WordMatch, texts: list[ThingText]) -> list[WordMatch]:
         """The match as its texts show it to be, or nothing if it is none."""
-        has = _phrase_finder(texts)
+        has = partial(_has_phrase, texts)
         met = {wish: any(map(has, wish.alternatives)) for wish in self.request.wishes}
         lacks = any(wish.is_required and not is_met for wish, is_met in met.items())
         enough = {"all": all(met.values()), "some": any(met.values()), "none": True}[self.need]
@@ -122,12 +120,11 @@ class WordSearch:
 
     def _sql(self) -> str:
         """SQL for every candidate, in no order."""
-        request = self.request
-        met = {w: f"({' OR '.join(map(self._has, w.alternatives))})" for w in request.wishes}
+        met = {w: f"({' OR '.join(map(self._has, w.alternatives))})" for w in self.request.wishes}
         has_all = " AND ".join(met.values()) or "true"
-        excluded = (self._has(phrase) for phrase in request.excluded if len(phrase) == 1)
+        enough = {"all": has_all, "some": f"({' OR '.join(met.values())})", "none": "true"}
+        excluded = (self._has(phrase) for phrase in self.request.excluded if len(phrase) == 1)
         tests = [
-            {"all": has_all, "some": f"({' OR '.join(met.values())})", "none": "true"}[self.need],
             *(test for wish, test in met.items() if wish.is_required),
             *(f"(is_part OR NOT {test})" for test in excluded),
         ]
@@ -136,7 +133,8 @@ class WordSearch:
         return f"""
             SELECT member, coalesce(thing, member) AS thing, is_part, {has_all} AS has_all,
                    ({" + ".join(best) or 0})::float8 AS score
-            FROM ({self._candidates()}) candidates WHERE {" AND ".join(tests)}
+            FROM ({self._candidates(enough[self.need])}) candidates
+            WHERE {" AND ".join(tests) or "true"}
         """
 
     def _has(self, phrase: Phrase) -> str:
@@ -148,18 +146,19 @@ class WordSearch:
             for word in telling(phrase)
         )
 
-    def _candidates(self) -> str:
-        """SQL for the keys that may be given, each with the weights of its thing."""
+    def _candidates(self, enough: str) -> str:
+        """SQL for the keys that may be given, with their things' weights, where those are enough."""
         if not self._columns:
             return f"SELECT c0 AS member, c0 AS thing, false AS is_part FROM ({self.selected}) ids"
+        weights = f"(SELECT * FROM ({self._weights()}) summed WHERE {enough}) weights"
         if not self.selected:
-            return f"SELECT thing AS member, false AS is_part, * FROM ({self._weights()}) weights"
+            return f"SELECT thing AS member, false AS is_part, * FROM {weights}"
         # A query may select a thing by several keys: its own and its twins'. It is given once.
         once = "CASE WHEN part THEN c0 ELSE coalesce(thing, c0) END"
         return f"""
             SELECT DISTINCT ON ({once}) c0 AS member, part IS TRUE AS is_part, keyed.*
             FROM ({self.selected}) ids {"LEFT" * (self.need == "none")} JOIN (
-                SELECT * FROM ({self._weights()}) weights, LATERAL (
+                SELECT * FROM {weights}, LATERAL (
                     SELECT weights.thing AS key, false AS part UNION ALL
                     SELECT unnest(twins || parts), generate_series(1, cardinality(twins || parts))
                            > cardinality(twins)
@@ -189,18 +188,18 @@ class WordSearch:
         return f"SELECT {thing} AS thing, {', '.join(written + best)} FROM {source} GROUP BY 1"
 
 
-def _phrase_finder(texts: list[ThingText]) -> Callable[[Phrase], bool]:
-    """A test of whether one of the texts has a phrase, in any inflection."""
-    plain = [(fold(without_markup(each.text)), each.language) for each in texts]
+def _has_phrase(texts: list[ThingText], phrase: Phrase) -> bool:
+    """Whether one of the texts has a phrase, in any inflection."""
+    sought = _sought(phrase)
+    for text in texts:
+        if sought.found_in(text) == sought.all:
+            if len(phrase) == 1:
+                return True
+            words = words_in(without_markup(text.text))
+            found, wanted = ([stem_of(w, text.language) for w in some] for some in (words, phrase))
+            if f"|{'|'.join(wanted)}|" in f"|{'|'.join(found)}|":
+                return True
+    return False
 
-    def has(phrase: Phrase) -> bool:
-        for text, language in plain:
-            stems = [stem_of(word, language) for word in phrase]
-            # A stem may differ from its word in the last letters: "happi", "happy".
-            if all(stem.partition(" ")[0][:-2] in text for stem in stems):
-                found = "|".join(stem_of(word, language) for word in words_in(text))
-                if f"|{'|'.join(stems)}|" in f"|{found}|":
-                    return True
-        return False
 
-    return has
+_sought = lru_cache(maxsize=256)(SoughtWords)

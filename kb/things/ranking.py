@@ -42,6 +42,8 @@ class Ranking:
     """Which keys name one of these things, if that was looked up."""
     by_meaning: frozenset[Value] = frozenset()
     """The things that lack the words that were needed, and were found by their meaning."""
+    ids: tuple[int, ...] = ()
+    """The value id of each of `scores`."""
 
 
 def rank(
@@ -82,17 +84,18 @@ def rank(
         matches, partition = _best_merged(search, count)
     if nearness and matches.with_all_words < POOL:
         matches, partition = fuse(search, matches, nearness, unknown)
-    shown = matches.best[offset:end]
-    keys = find_values(snapshot.connection, [match.member for match in shown])
+    keys = find_values(snapshot.connection, [match.member for match in matches.best[offset:end]])
+    shown = [match for match in matches.best[offset:end] if match.member in keys]
     return Ranking(
-        {keys[match.member]: match.score for match in shown if match.member in keys},
+        {keys[match.member]: match.score for match in shown},
         *(matches.total, matches.with_all_words, matches.truncated),
         words=tuple(request.sought),
         unknown=tuple(unknown),
         spelling=_respelt(index, words, unknown) if limit != 0 else "",
         notes=tuple(notes),
         partition=partition,
-        by_meaning=frozenset(keys[m.member] for m in shown if m.by_meaning and m.member in keys),
+        by_meaning=frozenset(keys[match.member] for match in shown if match.by_meaning),
+        ids=tuple(match.member for match in shown),
     )
 
 

@@ -5,6 +5,7 @@ The URL keeps the text as it was typed. The form's parameters beside it add to t
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from flask import request
 
@@ -14,10 +15,10 @@ from kb.questions import Constraint, Interpretation, QuestionReading
 from kb.search.facets import stated_categories, subcategories
 from kb.search.form import ANYTHING, Pattern, groups_of
 from kb.search.overview import perspectives_on
-from kb.search.query_builder import query_of
+from kb.search.query_builder import among, query_of
 from kb.search.results import SortOrder
 from kb.search.statistics import statistics_of
-from kb.search.traversal import ResultSet, result_set, result_set_of
+from kb.search.traversal import ResultSet, result_set
 from kb.things import rank
 from ontologies.common.problems import ShoehornError
 from ontologies.model import Term
@@ -88,7 +89,7 @@ class Narrowing:
         """The kinds of the things that have all the words, and the facets of the commonest."""
         best = rank(snapshot(), scope(), self.text, need="all", limit=_RANKED_FOR_KINDS)
         found = []
-        categories = stated_categories(snapshot(), scope().trust, best.scores)
+        categories = stated_categories(snapshot(), scope().trust, best.ids)
         for stated in [c for c in categories if role_of(c) is not NodeRole.PAGE][:_KINDS]:
             if known := _knowing(stated):
                 reading = QuestionReading(*known, words=self.text)
@@ -164,5 +165,5 @@ def _results_of(reading: QuestionReading) -> ResultSet:
     ranking = rank(
         snapshot(), scope(), reading.words, within=(query, under), need="all", limit=most
     )
-    kept = ranking.scores if ranking.total <= most else ()
-    return result_set_of(snapshot(), kept)._replace(total=ranking.total)
+    ids, things = (ranking.ids, ranking.scores) if ranking.total <= most else ((), {})
+    return ResultSet(ranking.total, ids, partial(among, things))

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from itertools import filterfalse, pairwise
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from kb.search.query_builder import among, matches_along, query_of, text_of
 from kb.search.results import SortOrder
 from kb.search.statistics import statistics_of
 from kb.search.telling import telling_paths, words_of
-from kb.search.traversal import result_set_of, values_along
+from kb.search.traversal import ResultSet, result_set_of, values_along
 from kb.store.values import find_ids
 from kb.things import Hit
 from ontologies.model import Kind, Term, Value, term_for
@@ -79,6 +79,8 @@ class AskedFor:
 @dataclass(slots=True)
 class _Draft:
     hit: Hit
+    id: int | None
+    """The id of its key, unless only an ontology mentions that."""
     under: Perspective | None = None
     category: Term | None = None
     paths: list[Path] = field(default_factory=list)
@@ -89,7 +91,9 @@ class _Draft:
 def cards_of(hits: Sequence[Hit], asked: AskedFor | None = None) -> list[Card]:
     current = snapshot()
     known = [asked.perspective] if asked else perspectives_on(current.catalog_snapshot, scope())
-    drafts = [_draft(hit, known, asked.form.category if asked else None) for hit in hits]
+    ids = find_ids(current.connection, [hit.thing for hit in hits])
+    kind_of = cache(partial(_kind, known, asked.form.category if asked else None))
+    drafts = [_Draft(hit, ids.get(hit.thing), *kind_of(hit.categories)) for hit in hits]
     commonest = Counter((each.under, each.category) for each in drafts).most_common(_CATEGORIES)
     for (under, category), _ in commonest:
         if under and category:
@@ -153,18 +157,18 @@ def briefly(value: Value, called: Mapping[Value, str]) -> str:
     return _DAY.sub(lambda d: f"{int(d[3])} {calendar.month_abbr[int(d[2])]} {d[1]}", text)
 
 
-def _draft(hit: Hit, perspectives: list[Perspective], fallback: Term | None) -> _Draft:
-    """Choose the most specific of the hit's categories that a perspective knows."""
+def _kind(
+    perspectives: list[Perspective], fallback: Term | None, stated: Sequence[Term]
+) -> tuple[Perspective | None, Term | None]:
+    """The most specific of a hit's categories that a perspective knows, after that perspective."""
     for under in perspectives:
         statistics = statistics_of(under)
-        known = [
-            c for c in map(under.vocabulary.canonical, hit.categories) if c in statistics.parents
-        ]
+        known = [c for c in map(under.vocabulary.canonical, stated) if c in statistics.parents]
         fitting = [c for c in known if fallback in statistics.above([c])] or known
         if fitting or fallback:
             depths = {c: (len(statistics.above([c])), -statistics.stated(c)) for c in fitting}
-            return _Draft(hit, under, max(depths, key=depths.__getitem__, default=fallback))
-    return _Draft(hit)
+            return under, max(depths, key=depths.__getitem__, default=fallback)
+    return None, None
 
 
 def _add_telling(drafts: list[_Draft], under: Perspective) -> None:
@@ -208,14 +212,11 @@ def _add_asked(drafts: list[_Draft], asked: AskedFor) -> list[Path]:
 
 
 def _read(drafts: list[_Draft], under: Perspective, paths: list[Path]) -> None:
-    things = [draft.hit.thing for draft in drafts]
-    ids = find_ids(snapshot().connection, things)
-    for path, ends in values_along(
-        snapshot(), under, result_set_of(snapshot(), things), paths
-    ).items():
+    ids, things = [draft.id for draft in drafts if draft.id], [draft.hit.thing for draft in drafts]
+    shown = ResultSet(len(drafts), ids, partial(among, things))
+    for path, ends in values_along(snapshot(), under, shown, paths).items():
         for draft in drafts:
-            id = ids.get(draft.hit.thing)
-            draft.values[path] = [value for value, having in ends.items() if id in having]
+            draft.values[path] = [value for value, having in ends.items() if draft.id in having]
 
 
 @lru_cache(maxsize=1024)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 from urllib.parse import urlencode
 
-from flask import current_app, request, url_for
+from flask import current_app, g, request, url_for
 
 from kb.perspective import Identity, Perspective, Scope
 from search_ui.shell.context import SCOPE_PARAMETERS, default_identity
@@ -26,7 +26,10 @@ def is_web_url(text: str) -> bool:
 
 def link(endpoint: str, under: Perspective | None = None, **parameters: Any) -> str:
     """Like `url_for`, keeping the request's scope. `under` fixes the ontology versions."""
-    kept = {name: _meaningful(name, request.values.getlist(name)) for name in SCOPE_PARAMETERS}
+    if "kept_in_links" not in g:
+        given = ((name, request.values.getlist(name)) for name in SCOPE_PARAMETERS)
+        g.kept_in_links = {name: _meaningful(name, values) for name, values in given}
+    kept = dict(g.kept_in_links)
     if under is not None and not kept["perspective"]:
         kept["perspective"] = list(under.scope.ontologies or map(str, under.vocabulary.chosen))
     if under is not None and under.scope.identity is Identity.MERGED:

@@ -106,8 +106,9 @@ def test_a_form_its_url_and_its_text_all_give_the_matching_things(engine, seed):
         assert (reader.form(), reader.problems) == (form, [])
 
         query = query_of(form, under)
-        found, total, _ = result_set(snapshot, under, query)
-        assert (set(things(snapshot, under, found, None)), total) == (expected, len(expected))
+        found = result_set(snapshot, under, query)
+        assert set(things(snapshot, under, found.query(), None)) == expected
+        assert found.total == len(expected)
         shown = snapshot.read(text_of(query, under), SCOPE)
         assert set(snapshot.fetch(shown.query, under)) == {(thing,) for thing in expected}
 
