@@ -147,7 +147,7 @@ class WordSearch:
         )
 
     def _candidates(self, enough: str) -> str:
-        """SQL for the keys that may be given, with their things' weights, where those are enough."""
+        """SQL for the keys that may be given, with the weights that must be `enough`."""
         if not self._columns:
             return f"SELECT c0 AS member, c0 AS thing, false AS is_part FROM ({self.selected}) ids"
         weights = f"(SELECT * FROM ({self._weights()}) summed WHERE {enough}) weights"
