@@ -6,6 +6,7 @@ import re
 from contextlib import suppress
 from zoneinfo import ZoneInfo
 
+from ontologies.common.lazy import lazy_pattern
 from ontologies.literals.notations import locales
 from ontologies.literals.notations.locales import WORD, Ambiguous, folded, word_set
 from ontologies.model import Value, values
@@ -23,12 +24,12 @@ _FILLERS = word_set(
     "thurs fri sat sun st nd rd th the of at on published posted updated modified last am "
     "um uhr den le er a as alle ore el de del las om kl klo года o 年 月 日 년 월 일"
 )
-_LABEL = re.compile(r"^[^\d:]+: ")
-_TOKEN = re.compile(rf"\d+|(?<=\d)[日ºª]|{WORD}")
-_PUNCTUATION = re.compile(r"[\s,./|@·•()'’°॰–—-]*")
-_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:T?(\d\d)(\d\d)(\d\d)?(?=$|[Z+-]))?")
-_UNIX_TIME = re.compile(r"(1\d{9})(?:\d{3})?")
-_CLOCK = re.compile(
+_LABEL = lazy_pattern(r"^[^\d:]+: ")
+_TOKEN = lazy_pattern(rf"\d+|(?<=\d)[日ºª]|{WORD}")
+_PUNCTUATION = lazy_pattern(r"[\s,./|@·•()'’°॰–—-]*")
+_COMPACT = lazy_pattern(r"(\d{4})(\d\d)(\d\d)(?:T?(\d\d)(\d\d)(\d\d)?(?=$|[Z+-]))?")
+_UNIX_TIME = lazy_pattern(r"(1\d{9})(?:\d{3})?")
+_CLOCK = lazy_pattern(
     r"""(?: (?:(?<=\d)T|(?<![\d:+])) (?P<before>午前|午後|上午|下午|오전|오후)?\ ?
             (?P<hour>\d\d?)
             (?: (?:[:h時시]\ ?|(?<=T\d\d)[-.]|\.(?=\d\d\ ?(?:[ap]\.?m|uhr)\b))
@@ -43,8 +44,8 @@ _CLOCK = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 # In PHP's date formats, a T that is not escaped stands for the zone's name.
-_ZONE_FOR_T = re.compile(r"(?<=\d)([A-Z]{3,4})(\d\d:\d\d:\d\d)")
-_NORDIC_CLOCK = re.compile(r"(\bklo?\.? \d\d?)\.")
+_ZONE_FOR_T = lazy_pattern(r"(?<=\d)([A-Z]{3,4})(\d\d:\d\d:\d\d)")
+_NORDIC_CLOCK = lazy_pattern(r"(\bklo?\.? \d\d?)\.")
 _AFTERNOON = ("p", "午後", "下午", "오후")
 # Minutes east of UTC. The CLDR has no abbreviation that is used only outside its own country.
 _ZONES = {
@@ -71,7 +72,7 @@ _SEASONAL_ZONES = {
     "PT": "America/Los_Angeles",
 }
 _OTHER_ERAS = {"fa": range(1200, 1600), "th": range(2400, 2700)}
-_RANGE = re.compile(r" ?/ ?| ?[–—] ?| (?:-|to|until|bis) |(?<=^\d{4})-(?=\d{4}$|[a-z]+$|$)", re.I)
+_RANGE = lazy_pattern(r" ?/ ?| ?[–—] ?| (?:-|to|until|bis) |(?<=^\d{4})-(?=\d{4}$|[a-z]+$|$)", re.I)
 _OPEN_ENDS = ("", "..", "present", "now", "ongoing")
 
 

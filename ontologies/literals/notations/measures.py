@@ -5,6 +5,7 @@ from collections.abc import Container
 from contextlib import suppress
 from decimal import Decimal
 
+from ontologies.common.lazy import lazy_pattern
 from ontologies.literals.notations import locales, numbers
 from ontologies.literals.notations.locales import WORD, Ambiguous, folded
 from ontologies.literals.notations.numbers import NUMERAL, Scale, without_label
@@ -38,12 +39,12 @@ _SYMBOLS = {
     for name in (singular, f"{singular}s" if len(singular) > 1 else singular)
 }
 _LARGER_IN_BRITAIN = ("fl oz", "pt", "qt", "gal")
-_PART = re.compile(
+_PART = lazy_pattern(
     rf"({NUMERAL})[ -]?(fl\.? ?oz|fluid ounces?|c?m[3³]|{WORD}|''|[\"″”'′’])(?:\(s\))?\.?"
     r"(?:,? (?:and|und|et|y|e|en|och|og|i|и|&) |,? ?)",
     re.IGNORECASE,
 )
-_ASIDE = re.compile(r" ?\([^()]*\)$")
+_ASIDE = lazy_pattern(r" ?\([^()]*\)$")
 
 _UP_TO_TWELVE = "zero one two three four five six seven eight nine ten eleven twelve"
 _IN_WORDS = {word: str(number) for number, word in enumerate(_UP_TO_TWELVE.split())} | {
@@ -52,19 +53,21 @@ _IN_WORDS = {word: str(number) for number, word in enumerate(_UP_TO_TWELVE.split
     "fifteen": "15", "twenty": "20", "thirty": "30", "forty": "40", "forty-five": "45",
     "forty five": "45", "fifty": "50", "sixty": "60", "ninety": "90",
 }  # fmt: skip
-_NUMBER_WORD = re.compile(
+_NUMBER_WORD = lazy_pattern(
     rf"^(?:{'|'.join(sorted(_IN_WORDS, key=len, reverse=True))})\b", re.IGNORECASE
 )
-_AND_A_HALF = re.compile(r"^(\d+)( [a-z]+)? and a half\b", re.IGNORECASE)
+_AND_A_HALF = lazy_pattern(r"^(\d+)( [a-z]+)? and a half\b", re.IGNORECASE)
 
-_EMPTY_FIELD = re.compile(r"(?<=[A-Z])[YMWDHS]")
-_TIME_WITHOUT_T = re.compile(r"(P(?:\d+D)?)((?:[\d.]+H)(?:[\d.]+[MS])*|(?:\d+M)?[\d.]+S)")
-_MONTHS_FOR_MINUTES = re.compile(r"P(?:0+[YD])*0*([1-9]\d*)M", re.IGNORECASE)
-_STOPWATCH = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?)| ?(h|hrs?|hours?))?")
-_BARE_MINUTES = re.compile(r"(\d ?(?:h|hrs?|hours?) ?[0-5]\d)$", re.IGNORECASE)
-_KILOCALORIES_AMONG = re.compile(rf"(?:kj ?[/(|,] ?|^)({NUMERAL}) ?kcal(?:\)?$| ?[/(|,].*kj)", re.I)
-_COUNT = re.compile(rf"({NUMERAL})((?: ?{WORD}(?:\(\w+\)|['’-]{WORD})?){{0,4}}+)[ .:!]*")
-_PIXELS = re.compile(r"(\d+) ?(?:px|pixels?)", re.IGNORECASE)
+_EMPTY_FIELD = lazy_pattern(r"(?<=[A-Z])[YMWDHS]")
+_TIME_WITHOUT_T = lazy_pattern(r"(P(?:\d+D)?)((?:[\d.]+H)(?:[\d.]+[MS])*|(?:\d+M)?[\d.]+S)")
+_MONTHS_FOR_MINUTES = lazy_pattern(r"P(?:0+[YD])*0*([1-9]\d*)M", re.IGNORECASE)
+_STOPWATCH = lazy_pattern(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?)| ?(h|hrs?|hours?))?")
+_BARE_MINUTES = lazy_pattern(r"(\d ?(?:h|hrs?|hours?) ?[0-5]\d)$", re.IGNORECASE)
+_KILOCALORIES_AMONG = lazy_pattern(
+    rf"(?:kj ?[/(|,] ?|^)({NUMERAL}) ?kcal(?:\)?$| ?[/(|,].*kj)", re.I
+)
+_COUNT = lazy_pattern(rf"({NUMERAL})((?: ?{WORD}(?:\(\w+\)|['’-]{WORD})?){{0,4}}+)[ .:!]*")
+_PIXELS = lazy_pattern(r"(\d+) ?(?:px|pixels?)", re.IGNORECASE)
 
 
 def in_digits(text: str) -> str:

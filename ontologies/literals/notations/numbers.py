@@ -7,6 +7,7 @@ from contextlib import suppress
 from decimal import Context, Decimal
 from enum import Enum, auto
 
+from ontologies.common.lazy import lazy_pattern
 from ontologies.literals.notations import locales
 from ontologies.literals.notations.locales import WORD, Ambiguous, currency_signs, folded, word_set
 from ontologies.model import Kind, Value, values
@@ -29,31 +30,33 @@ NUMERAL = (
 )
 """A pattern for what `amount` may be able to read."""
 
-_CANONICAL_INTEGER = re.compile("0|[1-9][0-9]{0,17}")
-_FRACTION = re.compile(rf"(?:(\d{{1,9}})[ -]?)??(?:(\d\d?)[/⁄](\d\d?)|([{_FRACTIONS}]))")
-_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_GROUPED = re.compile(
+_CANONICAL_INTEGER = lazy_pattern("0|[1-9][0-9]{0,17}")
+_FRACTION = lazy_pattern(rf"(?:(\d{{1,9}})[ -]?)??(?:(\d\d?)[/⁄](\d\d?)|([{_FRACTIONS}]))")
+_THOUSANDS_OR_DECIMALS = lazy_pattern(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = lazy_pattern(
     r"([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:(?!\2)[.,](\d+))?"
 )
-_SIDE_BY_SIDE = re.compile(r"\d{3} \d{3}")  # as an old price and a new one are
-_DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+")
+_SIDE_BY_SIDE = lazy_pattern(r"\d{3} \d{3}")  # as an old price and a new one are
+_DECIMAL_COMMA = lazy_pattern(r"[+-]?\d*,\d+")
 _PLAIN_SIGNS = str.maketrans("−’٫٬．，", "-'.'.,")
 _ROUNDED = Context(prec=9)
 
 # The point in "Rs.499" ends an abbreviation, and that in "$.99" starts the number.
-_PRICE = re.compile(
+_PRICE = lazy_pattern(
     rf"([+-]?)([^\d+-]*?) ?([+-]?(?!(?<=[^\W\d])\.)(?:{NUMERAL}))(?:[.,:][-–—]{{1,2}})? ?(\D*)"
 )
-_CURRENCY_AS_POINT = re.compile(r"(\d+) ?[€$£] ?(\d\d)")
-_CURRENCY_SYMBOL = re.compile(r"[A-Z]{0,3} ?(\W)(?: ?[A-Z]{2,3})?")
+_CURRENCY_AS_POINT = lazy_pattern(r"(\d+) ?[€$£] ?(\d\d)")
+_CURRENCY_SYMBOL = lazy_pattern(r"[A-Z]{0,3} ?(\W)(?: ?[A-Z]{2,3})?")
 _CURRENCY_WORDS = word_set(
     "eur euro euros usd dollar dollars gbp pound pounds chf fr sfr kr kronor kroner zl "
     "pln kc ft lei rs rp rm tl руб р грн лв 円 元 원"
 )
 _CENT_SIGNS = ("¢", "￠")
-_CENTS = re.compile(r"(\d\d?) ?(?:c|ct|cents?|p|pence)\.?", re.IGNORECASE)
+_CENTS = lazy_pattern(r"(\d\d?) ?(?:c|ct|cents?|p|pence)\.?", re.IGNORECASE)
 
-_LABEL = re.compile(rf"(?:(?:ca|approx|env)\. ?|[~≈約约] ?|{WORD}(?: ?\({WORD}\))?[ :=—]+){{1,4}}")
+_LABEL = lazy_pattern(
+    rf"(?:(?:ca|approx|env)\. ?|[~≈約约] ?|{WORD}(?: ?\({WORD}\))?[ :=—]+){{1,4}}"
+)
 # Beside one of these, the number that is written is not the amount.
 _HEDGES = word_set(
     "over under above below than least most up upto max min maximum minimum plus not no "
@@ -61,7 +64,7 @@ _HEDGES = word_set(
     "less fewer or half quarter dozen dozens dutzend douzaine douzaines docena docenas "
     "pair pairs x k m mn mio tsd mil hundred thousand million billion 千 万 萬"
 )
-_RATING = re.compile(
+_RATING = lazy_pattern(
     rf"({NUMERAL})(?: ?(?:/|out of|of|von|sur|de|su|van|av|z) ?({NUMERAL}))?( ?{WORD}| ?★)?"
 )
 
