@@ -4,6 +4,7 @@ A stem's weight follows from the page alone. Its rarity depends on the whole sto
 multiplies that in.
 """
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -50,8 +51,8 @@ class IndexEntry(NamedTuple):
     texts: list[IndexedText]
     fields: list[int]
     """One claim of each relation that the texts are in."""
-    postings: list[tuple[str, int, int]]
-    """Each stem, its weight, and the fields that have it as a bit each."""
+    postings: dict[tuple[int, int], list[str]]
+    """The stems, by their weight and by the fields that have them, as a bit each."""
 
 
 def entries_of(claims: Sequence[Claim], heading: PageHeading) -> Iterator[IndexEntry]:
@@ -119,13 +120,14 @@ def _texts_of(thing: OutlinedThing, claims: Sequence[Claim]) -> list[IndexedText
 
 def _postings(
     fields: list[list[IndexedText]], language: str, prominence: Prominence
-) -> list[tuple[str, int, int]]:
+) -> dict[tuple[int, int], list[str]]:
     """Weigh the stems by BM25 over all the texts, plus BM25 over the name that has them."""
-    counts: dict[str, int] = {}
+    # One number for each stem: a bit for each field that has it, and above those its count.
+    tallies: dict[str, int] = {}
+    tally_of = tallies.get
     occurrences = 0
     counted: dict[str, int] = {}  # a text that the page repeats counts once
-    in_name: dict[str, float] = {}
-    masks: dict[str, int] = {}
+    in_name: dict[str, int] = {}  # the length of the shortest name that has the stem
     for number, field in enumerate(fields):
         bit = 1 << number
         for (_, text), _, _, halves, is_name in field:
@@ -133,23 +135,26 @@ def _postings(
             if more := max(halves - counted.get(text, 0), 0):
                 occurrences += more * len(stems)
                 counted[text] = halves
+            more <<= len(fields)
             for stem in stems:
-                if stem in masks:
-                    masks[stem] |= bit
-                    counts[stem] += more
-                else:
-                    masks[stem], counts[stem] = bit, more
-            if is_name:
-                weight = _NAME_WEIGHT * _saturated(1, len(stems) / _USUAL_NAME_LENGTH)
-                for stem in stems:
-                    in_name[stem] = max(weight, in_name[stem]) if stem in in_name else weight
+                tallies[stem] = tally_of(stem, 0) + more | bit
+            for stem in stems if is_name else ():
+                if stem not in in_name or len(stems) < in_name[stem]:
+                    in_name[stem] = len(stems)
+    alike: dict[tuple[int, int], list[str]] = defaultdict(list)
+    for stem, name_length in in_name.items():
+        alike[tallies.pop(stem), name_length].append(stem)
+    for stem, tally in tallies.items():
+        alike[tally, 0].append(stem)
     length, scale = occurrences / _OWN / _USUAL_LENGTH, prominence.value * WEIGHT_UNIT
-    by_count = {n: _saturated(n / _OWN, length) for n in set(counts.values())}
-    by_stem = map(by_count.__getitem__, counts.values())
-    return [
-        (stem, int(scale * (weight + in_name[stem] if stem in in_name else weight)) + 1, mask)
-        for (stem, mask), weight in zip(masks.items(), by_stem, strict=True)
-    ]
+    postings: dict[tuple[int, int], list[str]] = defaultdict(list)
+    for (tally, name_length), stems in alike.items():
+        halves, mask = divmod(tally, 1 << len(fields))
+        weight = _saturated(halves / _OWN, length)
+        if name_length:
+            weight += _NAME_WEIGHT * _saturated(1, name_length / _USUAL_NAME_LENGTH)
+        postings[int(scale * weight) + 1, mask] += stems
+    return postings
 
 
 def _saturated(count: float, relative_length: float) -> float:

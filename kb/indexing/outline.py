@@ -11,7 +11,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import pairwise, starmap
+from operator import eq
 from typing import NamedTuple
 
 from kb.indexing.roles import OPEN_GRAPH, NodeRole, is_naming, role_of
@@ -22,7 +24,8 @@ _MOST_PAGE_NODES = 4  # a document that describes more web pages is a list of th
 _MOST_HOLDERS = 8  # to which one part lends its words
 _SUBSTANTIAL = 4  # relations that a node without a key needs to be a thing among its like
 _LIKE_THE_TITLE = 0.6  # the share of a name's words that the title must have
-_UNTYPED = NodeRole.UNTYPED
+# Looking up a member of an enumeration takes longer than most of the tests that use these.
+_UNTYPED, _SITE, _PAGE, _AGENT, _DETAIL, _ARTICLE, _ = NodeRole
 _TITLE_BREAK = re.compile(r"\s[-–—·•:»]+\s|\|")
 _IDENTIFYING = re.compile("sku|mpn|isbn|gtin.*|identifier|productID").fullmatch
 
@@ -74,7 +77,12 @@ class OutlinedThing:
 
 def outline(claims: Sequence[Claim], heading: PageHeading) -> list[OutlinedThing]:
     """The things that these claims of one page describe."""
-    return _Outliner(claims, heading).things()
+    nodes = _nodes_of(claims)
+    things = _Outliner(claims, heading, nodes).things()
+    for node in nodes:  # without cycles, they are freed at once
+        node.links.clear()
+        node.holders.clear()
+    return things
 
 
 def _nodes_of(claims: Sequence[Claim]) -> list[PageNode]:
@@ -104,18 +112,21 @@ def _nodes_of(claims: Sequence[Claim]) -> list[PageNode]:
 
 
 class _Outliner:
-    def __init__(self, claims: Sequence[Claim], heading: PageHeading) -> None:
+    def __init__(
+        self, claims: Sequence[Claim], heading: PageHeading, nodes: list[PageNode]
+    ) -> None:
         self._claims = claims
         self._url = heading.url.rstrip("/")
-        self._nodes = _nodes_of(claims)
+        self._nodes = nodes
         pages = list(filter(self._is_the_page, self._nodes))
         self._pages = pages if len(pages) <= _MOST_PAGE_NODES else []
         titles = [heading.title, *(name for page in self._pages for name in self._names(page))]
         self._title_words = set(_words(" ".join(titles)))
         self._title_starts = {_words(_TITLE_BREAK.split(title)[0]) for title in titles}
-        self._siblings = Counter(
-            holding for node in self._nodes if node.is_blank for holding in node.holders
-        )
+
+    @cached_property
+    def _siblings(self) -> Counter[tuple[Term, PageNode]]:
+        return Counter(holding for node in self._nodes if node.is_blank for holding in node.holders)
 
     def things(self) -> list[OutlinedThing]:
         things = {node: OutlinedThing(node) for node in self._nodes if self._stands_alone(node)}
@@ -124,36 +135,38 @@ class _Outliner:
         if self._title_words:
             self._pair_twins(things)
         self._add_parts(things)
-        kinds = Counter(frozenset(node.categories) for node in things) if self._title_words else {}
-        for node, thing in things.items():
-            if node is not subject and self._is_background(node, subject, kinds):
-                thing.prominence = Prominence.BACKGROUND
+        if self._title_words:
+            agents = (node for node in things if node.role is _AGENT)
+            kinds = Counter(frozenset(node.categories) for node in agents)
+            for node, thing in things.items():
+                if node is not subject and self._is_background(node, subject, kinds):
+                    thing.prominence = Prominence.BACKGROUND
         return list(things.values())
 
     def _is_the_page(self, node: PageNode) -> bool:
-        if node.role not in (NodeRole.UNTYPED, NodeRole.PAGE):
+        if node.role not in (_UNTYPED, _PAGE):
             return False
         if node.key.text.rstrip("/") == self._url:
             return True
-        return node.role is NodeRole.PAGE and not _only_details_hold(node)
+        return node.role is _PAGE and not _only_details_hold(node)
 
     def _stands_alone(self, node: PageNode) -> bool:
         """Whether the node is a thing, and not a part of those that hold it."""
         if not node.holders or node in self._pages or self._is_declared_main(node):
             return True
-        if node.role is NodeRole.DETAIL:
+        if node.role is _DETAIL:
             return False
         if not node.is_blank:
-            if node.role in (NodeRole.UNTYPED, NodeRole.PAGE) and self._is_only_cited(node):
+            if node.role in (_UNTYPED, _PAGE) and self._is_only_cited(node):
                 return False
             return bool(node.names or node.categories) or len(node.holders) > 1
         if not node.names:
             return False
         if all(self._is_container(holder) for _, holder in node.holders):
-            return len(node.relations) >= (_SUBSTANTIAL if node.role <= NodeRole.AGENT else 2)
+            return len(node.relations) >= (_SUBSTANTIAL if node.role <= _AGENT else 2)
         is_one_of_many = any(self._siblings[holding] > 1 for holding in node.holders)
         is_substantial = len(node.relations) >= _SUBSTANTIAL
-        return is_one_of_many and is_substantial and node.role is not NodeRole.AGENT
+        return is_one_of_many and is_substantial and node.role is not _AGENT
 
     def _is_only_cited(self, node: PageNode) -> bool:
         """Whether the node is just a labelled link, such as a breadcrumb's target or a topic."""
@@ -162,11 +175,11 @@ class _Outliner:
 
     def _is_container(self, node: PageNode) -> bool:
         is_bare = not (node.names or node.texts or node.holders)
-        return is_bare or node.role is NodeRole.DETAIL or node in self._pages
+        return is_bare or node.role is _DETAIL or node in self._pages
 
     def _is_declared_main(self, node: PageNode) -> bool:
         """Whether the page says that this is its main entity. The questions of a FAQ are not."""
-        return node.role is not NodeRole.DETAIL and any(
+        return node.role is not _DETAIL and any(
             term.name == "mainEntity" and holder in self._pages for term, holder in node.holders
         )
 
@@ -175,21 +188,21 @@ class _Outliner:
         candidates = [
             node
             for node in things
-            if node.role is not NodeRole.SITE and node not in self._pages and not _is_a_label(node)
+            if node.role is not _SITE and node not in self._pages and not _is_a_label(node)
         ]
         likely = list(filter(self._is_indicated, candidates))
-        if not any(node.role > NodeRole.DETAIL for node in likely):
+        if not any(node.role > _DETAIL for node in likely):
             works = [
                 node
                 for node in candidates
-                if node.role > NodeRole.DETAIL and all(self._is_frame(h) for _, h in node.holders)
+                if node.role > _DETAIL and all(self._is_frame(h) for _, h in node.holders)
             ]
-            if len({self._name(node) for node in works}) == 1 and works[0].names:
+            if works and works[0].names and all(starmap(eq, pairwise(map(self._name, works)))):
                 likely = works
         return max(likely or self._pages, key=_precedence, default=None)
 
     def _is_frame(self, node: PageNode) -> bool:
-        return node.role is NodeRole.DETAIL or node in self._pages
+        return node.role is _DETAIL or node in self._pages
 
     def _is_indicated(self, node: PageNode) -> bool:
         """Whether the page's address, title or graph points to the node as its subject."""
@@ -197,7 +210,7 @@ class _Outliner:
             return True
         if not (self._title_words and node.names):
             return False
-        if node.role is NodeRole.AGENT:  # most titles end in the name of the publisher
+        if node.role is _AGENT:  # most titles end in the name of the publisher
             return self._name(node) in self._title_starts or self._is_declared_main(node)
         return (
             self._is_declared_main(node)
@@ -220,7 +233,7 @@ class _Outliner:
         articles = [
             node
             for node in things
-            if node.role is NodeRole.ARTICLE
+            if node.role is _ARTICLE
             and (node in wholes or not node.names or self._is_indicated(node))
         ]
         for node in list(things):
@@ -230,7 +243,7 @@ class _Outliner:
             is_frame = node in articles and len(articles) <= _MOST_PAGE_NODES
             if is_frame or is_fragment or node in self._pages:
                 subject.twins.append(things.pop(node).node)
-            elif node.role is NodeRole.DETAIL and not (node.names and is_only_the_page):
+            elif node.role is _DETAIL and not (node.names and is_only_the_page):
                 subject.parts[things.pop(node).node] = None
 
     def _pair_twins(self, things: dict[PageNode, OutlinedThing]) -> None:
@@ -251,8 +264,8 @@ class _Outliner:
         node = thing.node
         if self._differ(node, namesake, _day):
             return False
-        if thing.prominence is Prominence.SUBJECT and node.role is not NodeRole.AGENT:
-            return namesake.role not in (NodeRole.SITE, NodeRole.AGENT)
+        if thing.prominence is Prominence.SUBJECT and node.role is not _AGENT:
+            return namesake.role not in (_SITE, _AGENT)
         is_alike = {c.name for c in node.categories} & {c.name for c in namesake.categories}
         has_one_key = node.is_blank or namesake.is_blank
         return bool(is_alike) and has_one_key and not self._differ(node, namesake, _identifier)
@@ -296,11 +309,9 @@ class _Outliner:
     def _is_background(
         self, node: PageNode, subject: PageNode | None, kinds: Mapping[frozenset[Term], int]
     ) -> bool:
-        if not self._title_words:
-            return False
-        if node.role is NodeRole.SITE or (node.role is NodeRole.DETAIL and not node.names):
+        if node.role is _SITE or (node.role is _DETAIL and not node.names):
             return True
-        if node.role is NodeRole.AGENT:
+        if node.role is _AGENT:
             is_in_a_directory = subject in (None, *self._pages) and (
                 kinds[frozenset(node.categories)] > _MOST_PAGE_NODES
             )
@@ -322,14 +333,12 @@ def _words(name: str) -> tuple[str, ...]:
 
 
 def _only_details_hold(node: PageNode) -> bool:
-    return bool(node.holders) and all(holder.role is NodeRole.DETAIL for _, holder in node.holders)
+    return bool(node.holders) and all(holder.role is _DETAIL for _, holder in node.holders)
 
 
 def _is_a_label(node: PageNode) -> bool:
     """Whether the page says so little of a node without a key that it may be a menu's item."""
-    is_a_work = node.role > NodeRole.DETAIL and any(
-        c.ontology == SCHEMA_ORG for c in node.categories
-    )
+    is_a_work = node.role > _DETAIL and any(c.ontology == SCHEMA_ORG for c in node.categories)
     return node.is_blank and not is_a_work and len(node.relations) <= 2
 
 

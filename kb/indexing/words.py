@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from functools import cache, lru_cache
-from itertools import chain
+from sys import intern
 
 DEFAULT_LANGUAGE = "en"
 NO_STEMMER = "-"
@@ -105,10 +105,7 @@ def stem_of(word: str, language: str) -> str:
 def stems_in(text: str, language: str, *, stop_words: bool) -> list[str]:
     """The stems to index for a text, with their repeats."""
     known = stems_by_chunk(language, stop_words)
-    chunks = without_markup(text).split()
-    if len(chunks) == 1:
-        return list(known[chunks[0]])
-    return list(chain.from_iterable(map(known.__getitem__, chunks)))
+    return [stem for chunk in without_markup(text).split() for stem in known[chunk]]
 
 
 class _StemsByChunk(dict[str, tuple[str, ...]]):
@@ -125,7 +122,7 @@ class _StemsByChunk(dict[str, tuple[str, ...]]):
         if not chunk.isascii():  # one character of a script without spaces may be a word
             words += filter(is_unspaced, fold(chunk))
         language, ignored = self._language, self._ignored
-        stems = tuple([stem_of(word, language) for word in words if word not in ignored])
+        stems = tuple([intern(stem_of(word, language)) for word in words if word not in ignored])
         if len(chunk) <= _LONGEST_WORD:
             self[chunk] = stems
         return stems

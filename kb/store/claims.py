@@ -9,9 +9,10 @@ from kb.database import Connection
 from kb.store.encoding import CHUNK_CLAIMS, EncodedChunk, encode_chunk
 from kb.store.identifiers import IdentifierWriter
 from kb.store.index import IndexWriter, PageEntries
+from kb.store.maintenance import require_indexes_by_page
 from kb.store.predicates import Provenance, Signature, note_moments, recount, store_predicates
 from kb.store.values import store_values
-from ontologies.model import Claim, Kind
+from ontologies.model import Claim
 
 _BUFFERED_CLAIMS = 20_000
 _CACHED_VALUES = 400_000
@@ -26,7 +27,7 @@ class ClaimWriter:
         self._connection = connection
         self.index = IndexWriter(connection)
         self._identifiers = IdentifierWriter(connection)
-        self._ids: dict[tuple[Kind, str], str] = {}
+        self._ids: dict[str, str] = {}
         """The ids of values, as text for COPY."""
         self._predicates: dict[Provenance, dict[Signature, int]] = {}
         self._buffer: list[tuple[int, Provenance, list[Claim] | EncodedChunk]] = []
@@ -50,6 +51,7 @@ class ClaimWriter:
         if not pages:
             return
         self._flush()
+        require_indexes_by_page(self._connection)
         self.index.delete(pages, only)
         self._identifiers.delete(pages, wholly=only == "true")
         deleted = self._connection.execute(
@@ -113,7 +115,7 @@ class ClaimWriter:
         with self._connection.cursor().copy("COPY claim FROM STDIN (NULL '')") as copy:
             for page, provenance, chunk in chunks:
                 predicates = list(map(self._predicates[provenance].__getitem__, chunk.signatures))
-                mentioned = map(self._ids.__getitem__, zip(chunk.kinds, chunk.texts, strict=True))
+                mentioned = map(self._ids.__getitem__, chunk.values)
                 ids = [str(page), *map(str, predicates), *mentioned]
                 copy.write(chunk.rows.format(*ids))
                 entries.append(PageEntries(page, provenance, chunk.entries, ids))
@@ -138,8 +140,7 @@ class ClaimWriter:
     def _store_values(self, chunks: Iterable[EncodedChunk]) -> None:
         if len(self._ids) > _CACHED_VALUES:
             self._ids.clear()
-        pairs = (zip(chunk.kinds, chunk.texts, strict=True) for chunk in chunks)
-        mentioned = dict.fromkeys(chain.from_iterable(pairs))
+        mentioned = dict.fromkeys(chain.from_iterable(chunk.values for chunk in chunks))
         unknown = list(filterfalse(self._ids.__contains__, mentioned))
         stored = store_values(self._connection, unknown)
         self._ids.update(zip(stored, map(str, stored.values()), strict=True))

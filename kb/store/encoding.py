@@ -6,11 +6,11 @@ chunk's predicates, and then those of its values.
 """
 
 import hashlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import lru_cache
-from itertools import chain, count, islice
+from itertools import chain, count, islice, starmap
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
@@ -25,7 +25,7 @@ from kb.indexing.identifiers import (
     twins_among,
 )
 from kb.indexing.outline import PageHeading
-from kb.store.predicates import Signature
+from kb.store.predicates import Signature, signature_of
 from ontologies.model import Claim, Kind, Page, Spelling, Value, values
 
 CHUNK_CLAIMS = 20_000
@@ -38,6 +38,7 @@ ENTRY_COLUMNS = (
 _Spellings = tuple[Spelling | None, ...]
 _template_field = "{{{}}}".format
 _page_fields = attrgetter(*(each.name for each in fields(Page)))
+_DATE = Kind.DATE
 _NULL = "\\N"
 _ESCAPES = str.maketrans(
     {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r", "{": "{{", "}": "}}"}
@@ -60,9 +61,8 @@ class EncodedChunk(NamedTuple):
     """For each signature, how many claims have it."""
     with_moments: list[int]
     """The positions of the signatures whose claims have a moment among their arguments."""
-    kinds: list[Kind]
-    texts: list[str]
-    """With `kinds`, the values that the claims mention."""
+    values: list[str]
+    """The values that the claims mention, as `store_values` takes them."""
     rows: str
     """A template for the table `claim`, in which NULL is empty."""
     entries: EncodedEntries
@@ -100,33 +100,32 @@ def heading_of(page: Page) -> PageHeading:
 
 
 def encode_chunk(claims: Sequence[Claim], heading: PageHeading) -> EncodedChunk:
-    numbers: dict[Signature, int] = {}
-    classes = [numbers.setdefault(each, len(numbers)) for each in _signatures(claims)]
-    claimants = map(values.key, sorted(set(map(attrgetter("claimant"), claims)) - {""}))
+    classes, numbers = _classified(claims)
+    claimants = map(values.key, sorted(set(map(itemgetter(2), claims)) - {""}))
     mentioned = dict.fromkeys(chain(chain.from_iterable(map(itemgetter(1), claims)), claimants))
     template_fields = map(_template_field, count(1))
-    of_class = [next(template_fields) for _ in numbers]
+    of_class = list(islice(template_fields, len(numbers)))
     ids = dict(zip(mentioned, template_fields, strict=False))
     predicates = list(map(of_class.__getitem__, classes))
     lines = dict(zip(_lines(claims, predicates, ids), classes, strict=True))
-    dated = {number for (_, kinds, _, _), number in numbers.items() if Kind.DATE in kinds}
+    moments = {value for value in mentioned if value[0] is _DATE and value.is_moment}
+    dated = {number for shared, number in numbers.items() if moments and _DATE in shared[3:]}
     with_moments = {
         number
         for claim, number in (zip(claims, classes, strict=True) if dated else ())
-        if number in dated and any(value.is_moment for value in claim.args)
+        if number in dated and not moments.isdisjoint(claim.args)
     }
-    is_stating = any(may_identify(term[1]) for term, _, _, _ in numbers)
+    is_stating = any(may_identify(shared[0].name) for shared in numbers)
     identifiers = chain(
         spelt_by_keys(claims, mentioned),
         stated_in(claims) if is_stating else (),
         twins_among(claims) if len(lines) <= LARGEST_PAGE else (),
     )
     return EncodedChunk(
-        [(each[0][:], *each[1:]) for each in numbers],  # a named tuple is slow to pickle
+        list(starmap(signature_of, numbers)),
         list(map(Counter(lines.values()).__getitem__, range(len(numbers)))),
         list(with_moments),
-        list(map(itemgetter(0), ids)),
-        list(map(itemgetter(1), ids)),
+        list(map(" ".join, mentioned)),
         "".join(lines),
         encode_entries(claims, heading, predicates, ids),
         encode_identifiers(identifiers, predicates, ids),
@@ -134,16 +133,16 @@ def encode_chunk(claims: Sequence[Claim], heading: PageHeading) -> EncodedChunk:
     )
 
 
-def _signatures(claims: Iterable[Claim]) -> list[Signature]:
-    return [
-        (
-            term,
-            (args[0][0], args[1][0]) if len(args) == 2 else tuple([arg[0] for arg in args]),
-            commits_to,
-            written_as,
-        )
+def _classified(claims: Iterable[Claim]) -> tuple[list[int], dict[tuple[Any, ...], int]]:
+    """The number of each claim's signature, and the number for each one's `signature_of`."""
+    numbers: dict[tuple[Any, ...], int] = defaultdict(count().__next__)
+    classes = [
+        numbers[term, commits_to, written_as, args[0][0], args[1][0]]
+        if len(args) == 2
+        else numbers[term, commits_to, written_as, *map(itemgetter(0), args)]
         for term, args, _, commits_to, _, written_as, _ in claims
     ]
+    return classes, numbers
 
 
 def _lines(claims: Sequence[Claim], predicates: list[str], ids: Mapping[Value, str]) -> list[str]:
@@ -161,16 +160,17 @@ def _columns(
     args: Sequence[Value],
     claimant: str,
     spellings: _Spellings,
-    places: Sequence[int],
+    places: tuple[int, ...],
     ids: Mapping[Value, str],
 ) -> str:
     a, b, *rest = [ids[value] for value in args] + ["0"] * (2 - len(args))
     by = ids[values.key(claimant)] if claimant else ""
     spelt = _packed(spellings, args) if spellings else ""
-    return "\t".join((a, b, by, _array(rest), spelt, _array(places)))
+    return "\t".join((a, b, by, _array(tuple(rest)), spelt, _array(places)))
 
 
-def _array(items: Sequence[object]) -> str:
+@lru_cache(maxsize=1024)
+def _array(items: tuple[object, ...]) -> str:
     return "{{" + ",".join(map(str, items)) + "}}" if items else ""
 
 
@@ -214,12 +214,17 @@ def encode_entries(
     entries = list(entries_of(claims, heading))
     return EncodedEntries(
         "".join([_entry_row(entry, predicates, ids) for entry in entries]),
-        [
-            "\n".join([f"{mask}\t{weight}\t{stem}" for stem, weight, mask in entry.postings])
-            for entry in entries
-        ],
+        [_postings(entry.postings) for entry in entries],
         {entry.language for entry in entries},
     )
+
+
+def _postings(postings: Mapping[tuple[int, int], list[str]]) -> str:
+    lines: list[str] = []
+    for (weight, mask), stems in postings.items():
+        start = f"\n{mask}\t{weight}\t"
+        lines += (start, start.join(stems))
+    return "".join(lines)[1:]
 
 
 def _entry_row(entry: IndexEntry, predicates: Sequence[str], ids: Mapping[Value, str]) -> str:

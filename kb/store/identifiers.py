@@ -20,6 +20,7 @@ from kb.indexing.identifiers import (
     twins_among,
 )
 from kb.store.encoding import EncodedChunk, encode_identifiers
+from kb.store.maintenance import require_indexes_by_page
 from kb.store.predicates import stored_predicates
 from ontologies.identity.identifiers import global_identifier
 from ontologies.model import Claim, Kind, Value, values
@@ -72,7 +73,8 @@ class IdentifierWriter:
 
 def index_identifiers(connection: Connection, pages: Collection[int]) -> None:
     """Replace these pages' rows, from the claims that are stored for them."""
-    ordered = sorted(pages)
+    if ordered := sorted(pages):
+        require_indexes_by_page(connection)
     for start in range(0, len(ordered), _PAGES_AT_ONCE):
         some = ordered[start : start + _PAGES_AT_ONCE]
         _delete(connection, some)

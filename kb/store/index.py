@@ -27,6 +27,8 @@ class IndexWriter:
         """The pages whose rows in `page` may not be up to date yet."""
 
     def write(self, pages: Sequence[PageEntries]) -> None:
+        if not (pages := [each for each in pages if each.entries.rows]):
+            return
         first = last = scalar(self._connection, "SELECT coalesce(max(id), 0) FROM entry")
         rows: list[str] = []
         languages: set[str] = set()
@@ -43,17 +45,16 @@ class IndexWriter:
                     lines += (start, postings.replace("\n", f"\n{start}"), "\n")
                 copy.write("".join(lines))
                 languages |= entries.languages
-        if rows:
-            columns = f"id, page, drafted, wrapped, {ENTRY_COLUMNS}"
-            with self._connection.cursor().copy(f"COPY entry ({columns}) FROM STDIN") as copy:
-                copy.write("".join(rows))
-            self._connection.execute(
-                """
-                UPDATE index_state SET entries = entries + %s,
-                    languages = ARRAY(SELECT DISTINCT unnest(languages || %s::text[]) ORDER BY 1)
-                """,
-                [last - first, list(languages)],
-            )
+        columns = f"id, page, drafted, wrapped, {ENTRY_COLUMNS}"
+        with self._connection.cursor().copy(f"COPY entry ({columns}) FROM STDIN") as copy:
+            copy.write("".join(rows))
+        self._connection.execute(
+            """
+            UPDATE index_state SET entries = entries + %s,
+                languages = ARRAY(SELECT DISTINCT unnest(languages || %s::text[]) ORDER BY 1)
+            """,
+            [last - first, list(languages)],
+        )
 
     def delete(self, pages: Collection[int], only: str) -> None:
         """Delete pages' entries. `only` is a condition on their provenance, such as "drafted"."""

@@ -14,7 +14,11 @@ from kb.store.values import sweep_values
 from ontologies.common.gc import relaxed_gc
 
 _BULK_LOCK = WRITE_LOCK + 1
-_DEFERRABLE = ["claim_pba", "claim_apb", "value_by_word", "posting_by_stem"]
+_BY_PAGE = ["claim_by_page", "entry_by_page", "posting_by_entry"]
+_DEFERRABLE = [
+    *("claim_pba", "claim_apb", "claim_by_claimant", "claim_spelt"),
+    *("value_by_word", "posting_by_stem", *_BY_PAGE),
+]
 # The largest job comes first, so that the others are done beside it.
 _TABLES = ("value", "posting", "claim", "entry", "page", "predicate", "identifier")
 # The planner has no use for statistics on a partial index, and these take the most time to gather.
@@ -30,7 +34,7 @@ def bulk_load(database: Database, expected_claims: int) -> Iterator[None]:
     """Prepare for a load of about this many claims, and refresh the statistics afterwards.
 
     Building an index once is several times faster than adding to it, so a load that dwarfs the
-    store drops the search indexes meanwhile. Queries stay right without them, and if the load is
+    store drops most indexes meanwhile. Queries stay right without them, and if the load is
     killed, `restore_indexes` builds them when the store is next used.
     """
     if expected_claims < _SMALLEST_BULK:
@@ -83,6 +87,16 @@ def restore_indexes(database: Database) -> bool:
     return True
 
 
+def require_indexes_by_page(connection: Connection) -> None:
+    """Build the indexes that find a page's rows, if a bulk load turns out to need them."""
+    deferred = connection.execute(
+        "DELETE FROM deferred_index WHERE split_part(definition, ' ', 3) = ANY(%s) RETURNING *",
+        [_BY_PAGE],
+    )
+    for (definition,) in deferred.fetchall():
+        connection.execute(definition)
+
+
 def indexes_are_deferred(connection: Connection) -> bool:
     return bool(scalar(connection, "SELECT EXISTS (TABLE deferred_index)"))
 
@@ -110,7 +124,7 @@ def _defer_indexes(database: Database, expected_claims: int) -> None:
             return
         # Where queries are running, keep the indexes that they need rather than hold them up.
         with suppress(psycopg.errors.LockNotAvailable), connection.transaction():
-            connection.execute("LOCK claim, value, posting NOWAIT")
+            connection.execute("LOCK claim, value, entry, posting NOWAIT")
             connection.cursor().executemany(
                 "INSERT INTO deferred_index VALUES (pg_get_indexdef(%s::regclass) || %s)",
                 [(name, _UNMEASURED.get(name, "")) for name in _DEFERRABLE],

@@ -1,7 +1,9 @@
 """Stored predicates: the groups of claims that every perspective treats alike."""
 
+import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from kb.database import Connection, scalar
@@ -9,8 +11,8 @@ from kb.store.state import new_generation
 from ontologies.model import Kind, Term
 from ontologies.model.values import storable
 
-Signature = tuple[tuple[str, str, str], tuple[Kind, ...], tuple[str, ...], str]
-"""What the claims of a predicate share: term, kinds, committed versions and name as written."""
+Signature = str
+"""What the claims of a predicate share, as JSON: a text is quick to pickle and to look up."""
 
 
 class Provenance(NamedTuple):
@@ -50,6 +52,13 @@ def stored_predicates(connection: Connection) -> list[StoredPredicate]:
     ]
 
 
+@lru_cache(maxsize=4096)
+def signature_of(
+    term: Term, commits_to: tuple[str, ...], written_as: str, *kinds: Kind
+) -> Signature:
+    return json.dumps([term.ontology, term.name, kinds, commits_to, written_as])
+
+
 def store_predicates(
     connection: Connection, signatures: Collection[Signature], provenance: Provenance
 ) -> dict[Signature, int]:
@@ -60,7 +69,7 @@ def store_predicates(
     columns = "id, ontology, name, kinds, commits_to, written_as, drafted, wrapped"
     namesakes = connection.execute(
         f"SELECT {columns} FROM predicate WHERE name = ANY(%b::text[])",
-        [list({storable(name) for (_, name, _), *_ in signatures})],
+        [list({name for _, name, *_ in rows.values()})],
         binary=True,
     )
     ids = {
@@ -76,10 +85,11 @@ def store_predicates(
     return {signature: ids[row] for signature, row in rows.items()}
 
 
+@lru_cache(maxsize=4096)
 def _row(signature: Signature, provenance: Provenance) -> tuple[Any, ...]:
-    (ontology, name, _), kinds, commits_to, written_as = signature
+    ontology, name, kinds, commits_to, written_as = json.loads(signature)
     return (
-        *(storable(ontology), storable(name), tuple(map(str, kinds))),
+        *(storable(ontology), storable(name), tuple(kinds)),
         *(tuple(map(storable, commits_to)), storable(written_as), *provenance),
     )
 

@@ -1,6 +1,7 @@
 """The dictionary of values: claims hold ids, and each value is stored once."""
 
 from collections.abc import Collection, Iterable
+from itertools import count
 
 from kb.database import Connection, scalar
 from kb.store.state import new_generation
@@ -40,25 +41,35 @@ def count_values(connection: Connection) -> int:
     return int(scalar(connection, "SELECT coalesce(max(id), 0) FROM value"))
 
 
-def store_values(
-    connection: Connection, values: Collection[tuple[Kind, str]]
-) -> dict[tuple[Kind, str], int]:
+def store_values(connection: Connection, tagged: Collection[str]) -> dict[str, int]:
     """The ids of these distinct values, storing those that are new.
 
-    Ids are consecutive in order of appearance, which keeps a page's claims together in the indexes.
+    Each is given as its kind, a space and its text, which is quicker to pickle and to look up than
+    a pair. Ids are consecutive in order of appearance, which keeps a page's claims together in the
+    indexes.
     """
-    ids: dict[tuple[Kind, str], int] = dict(find_ids(connection, values).items())
-    new = [value for value in values if value not in ids]
+    if not tagged:
+        return {}
+    parts = [value.partition(" ") for value in tagged]
+    rows = connection.execute(
+        f"""
+        SELECT kind || ' ' || text, id
+        FROM unnest(%b::text[]) wanted, LATERAL {values_with_text("wanted")} found
+        """,
+        [[text for _, _, text in parts]],
+        binary=True,
+    )
+    ids: dict[str, int] = dict(rows.fetchall())
+    new = {value: split for value, split in zip(tagged, parts, strict=True) if value not in ids}
     if not new:
         return ids
     first = count_values(connection) + 1
     with connection.cursor().copy("COPY value FROM STDIN (FORMAT BINARY)") as copy:
         copy.set_types(["int8", "text", "text", "numeric"])
-        for number, value in enumerate(new, first):
-            kind, text = value
-            magnitude = None if kind in TEXTUAL else Value(kind, text).magnitude
+        for number, (kind, _, text) in enumerate(new.values(), first):
+            magnitude = None if kind in TEXTUAL else Value(_KINDS[kind], text).magnitude
             copy.write_row((number, kind, text, magnitude))
-            ids[value] = number
+    ids.update(zip(new, count(first)))
     return ids
 
 

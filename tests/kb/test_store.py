@@ -126,7 +126,10 @@ def test_queries_are_right_during_a_bulk_load_and_indexes_return_after_it(databa
     with store.bulk_load(database, 10**6):
         save(database, page("a", "x"))
         assert said(Engine(database)) == ["x"]
-        assert count(database, "pg_indexes") < indexes
+        assert (fewest := count(database, "pg_indexes")) < indexes
+        save(database, page("a", "y"))  # replacing a page needs some of them at once
+        assert said(Engine(database)) == ["y"]
+        assert fewest < count(database, "pg_indexes") < indexes
     assert count(database, "pg_indexes") == indexes
 
 
