@@ -66,8 +66,10 @@ class Decoding:
     def _joined(self, ids: str, constants: Constants, *, scan: bool = False) -> str:
         source = f"{nested(ids)} answer"
         for n in range(len(self._kinds)):
-            values = constants.table if scan else f"LATERAL {constants.row(f'answer.c{n}')}"
-            source += f"\nJOIN {values} v{n} ON v{n}.id = answer.c{n}"
+            if scan:
+                source += f"\nJOIN {constants.table} v{n} ON v{n}.id = answer.c{n}"
+            else:
+                source += f"\nCROSS JOIN LATERAL {constants.row(f'answer.c{n}')} v{n}"
         return source
 
     def to_values(self, chunk: Chunk) -> list[tuple[Value, ...]]:

@@ -4,12 +4,12 @@ The body becomes a pipeline: each step wraps the SELECT before it. `OFFSET 0` ke
 from merging the steps, so that it follows the order and the methods that `costs` chose.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
 from kb.compiler.costs import DESCENT, Costs, JoinStep, adornment_of
-from kb.compiler.program import Clause, Predicate, Program, SignedAtom, Stored, variables_in
+from kb.compiler.program import Clause, Feed, Predicate, Program, SignedAtom, Stored, variables_in
 from kb.sql.claims import read_claims, read_labelled_claims
 from kb.sql.text import identifier, nested, select, union_all
 from kb.sql.values import Constants, comparison_test, overlap_search, passing_among, word_search
@@ -17,6 +17,7 @@ from ontologies.model import Comparison, Operand, Operator, Value, Variable
 
 _NOTHING = "SELECT WHERE false"
 _MOST_VALUES = 20
+_NEARLY_ONE = 1.01
 _CHEAP_PROBE = 10 * DESCENT
 
 
@@ -80,6 +81,20 @@ class ClauseWriter:
 
         `delta` is a recursive literal and the table of its new rows.
         """
+        rows = self._body(clause, given, delta)
+        head = (f"{sql} AS c{n}" for n, sql in enumerate(self._head(clause, rows.bindings)))
+        return select(head, rows.source, rows.where)
+
+    def _holds(self, clause: Clause, given: Mapping[int, str]) -> str:
+        """A test that the clause derives a row with these values."""
+        rows = self._body(clause, given)
+        if rows.source:
+            return f"EXISTS {nested(select([], rows.source, rows.where) + ' OFFSET 0')}"
+        return " AND ".join(rows.where) or "true"
+
+    def _body(
+        self, clause: Clause, given: Mapping[int, str], delta: tuple[SignedAtom, str] | None = None
+    ) -> _Rows:
         rows = _Rows({})
         for position, sql in given.items():
             arg = clause.args[position]
@@ -100,8 +115,7 @@ class ClauseWriter:
                 continue
             table = delta[1] if delta and n == 0 else None
             self._step(rows, step, later, table)
-        head = (f"{sql} AS c{n}" for n, sql in enumerate(self._head(clause, rows.bindings)))
-        return select(head, rows.source, rows.where)
+        return rows
 
     def _facts(self, facts: Sequence[Clause]) -> str:
         """Facts as a table.
@@ -132,9 +146,13 @@ class ClauseWriter:
         # Repeats multiply through a join, and each is a wasted probe. A hashed test is cheaper
         # than removing them.
         joins = any(v not in rows.bindings for v in variables_in(following.subgoal.args))
-        if kept and rows.may_repeat and ((following.probe and not following.is_batched) or joins):
-            selected, rows.may_repeat = f"DISTINCT {selected}", False
+        probes = following.probe and not following.is_batched
         fence = "OFFSET 0" if kept else "LIMIT 1"
+        if kept and rows.may_repeat and (probes or joins):
+            selected, rows.may_repeat = f"DISTINCT {selected}", False
+            # Probes in the index's order find its pages in the processor's cache.
+            if probes and (sought := [names[v] for v in kept if v in following.subgoal.args]):
+                fence = f"ORDER BY {sought[0]} {fence}"
         alias = self._alias()
         rows.source = f"{nested(f'{select([selected], rows.source, rows.where)} {fence}')} {alias}"
         rows.where = []
@@ -226,6 +244,10 @@ class ClauseWriter:
             else:
                 new[arg] = position
         new = {} if literal.negated else {v: at for v, at in new.items() if v in later}
+        if probe and not (new or wanted or table) and (clauses := self._written_out(literal)):
+            either = "\nOR ".join(self._holds(clause, given) for clause in clauses)
+            rows.where.append(f"{'NOT ' * literal.negated}{nested(either)}")
+            return
         relation = self._read(literal, given, sorted(wanted.union(new.values())), table)
 
         if not new and table is None:
@@ -240,8 +262,20 @@ class ClauseWriter:
         rows.where += matching
         rows.bindings.update({v: f"{alias}.c{position}" for v, position in new.items()})
         rows.inner.update(new)
-        is_table = literal.predicate in self._tables
-        rows.may_repeat |= not is_table or len(new) + len(given) + len(matching) < len(literal.args)
+        if isinstance(literal.predicate, Stored):
+            rows.may_repeat |= self._merged or not _seldom_repeats(
+                literal.predicate, wanted.union(given, new.values())
+            )
+        else:
+            is_whole = len(new) + len(given) + len(matching) >= len(literal.args)
+            rows.may_repeat |= not (is_whole and literal.predicate in self._tables)
+
+    def _written_out(self, literal: SignedAtom) -> Sequence[Clause]:
+        """The clauses that stand in place of a call, if it has any and they are few."""
+        if isinstance(literal.predicate, Stored) or literal.predicate in self._tables:
+            return ()
+        clauses = self._program.defining(literal.predicate)
+        return clauses if len(clauses) <= _MOST_VALUES else ()
 
     def _read(
         self,
@@ -274,3 +308,14 @@ class ClauseWriter:
 
     def _alias(self) -> str:
         return f"t{next(self._aliases)}"
+
+
+def _seldom_repeats(stored: Stored, positions: Collection[int]) -> bool:
+    """Whether the statistics show that one of these positions has each value in a single claim."""
+    match stored.feeds:
+        # Both fan-outs are 1 for a category, and until a relation has been measured.
+        case [Feed(source, columns)] if max(source.per_a, source.per_b) > 1:
+            read = {columns[position] for position in positions}
+            fan_outs = enumerate((source.per_a, source.per_b))
+            return any(column in read and claims < _NEARLY_ONE for column, claims in fan_outs)
+    return False
