@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 
 from kb.engine import Snapshot
 from kb.perspective import CatalogSnapshot, Trust
@@ -14,6 +15,7 @@ _LONGEST = 300
 _SKETCHED = 3
 
 
+@lru_cache(maxsize=2)
 def naming_predicates(catalog_snapshot: CatalogSnapshot) -> list[int]:
     """The stored predicates that name their first argument, best first."""
     found = (

@@ -6,7 +6,6 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple, TypeVar, cast
 
-from kb.database import scalar
 from kb.engine import Snapshot
 from kb.perspective import Perspective
 from kb.query.called import naming_relations
@@ -202,7 +201,7 @@ class StatisticsCache:
     def __init__(self, snapshot: Snapshot, perspective: Perspective) -> None:
         self._entries = _entries_under(perspective)
         # Every write of claims updates this row, and so changes its xmin.
-        self._mark = scalar(snapshot.connection, "SELECT xmin::text FROM state")
+        [(self._mark,)] = snapshot.budget.fetch("SELECT xmin::text FROM state")
 
     def __contains__(self, key: Hashable) -> bool:
         return self._usable(key) is not None

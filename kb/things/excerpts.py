@@ -32,6 +32,9 @@ class SoughtWords:
         stems = words.keys() & stems_in(text.text, text.language, stop_words=True)
         return {words[stem] for stem in stems}
 
+    def are_all_in(self, text: ThingText) -> bool:
+        return self._may_be_in(text) == self.all and self.found_in(text) == self.all
+
     def best_of(
         self, texts: Iterable[ThingText], shown: Set[str], *, counting_all: bool = False
     ) -> ThingText | None:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from kb.engine import Snapshot
@@ -53,7 +53,7 @@ class Hit:
     @property
     def relations(self) -> tuple[Term, ...]:
         """Each relation that leads to a text with all the words."""
-        complete = (text for text in self._texts if self._sought.found_in(text) == self._sought.all)
+        complete = filter(self._sought.are_all_in, self._texts)
         return tuple(dict.fromkeys(map(self._relation_to, complete)))
 
     @property
@@ -135,7 +135,7 @@ def describe(
     for thing in things:
         known = [facts[key.text] for key in keys[thing] if key.text in facts]
         name = next((each.name for each in known if each.name), "")
-        own = [text for id in dict.fromkeys(each.thing for each in known) for text in texts[id]]
+        own = list(dict.fromkeys(chain.from_iterable(texts[each.thing] for each in known)))
         stated = (predicates[p] for each in known for p in each.categories)
         hits.append(
             Hit(

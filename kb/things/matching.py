@@ -190,16 +190,14 @@ class WordSearch:
 
 def _has_phrase(texts: list[ThingText], phrase: Phrase) -> bool:
     """Whether one of the texts has a phrase, in any inflection."""
-    sought = _sought(phrase)
-    for text in texts:
-        if sought.found_in(text) == sought.all:
-            if len(phrase) == 1:
-                return True
-            words = words_in(without_markup(text.text))
-            found, wanted = ([stem_of(w, text.language) for w in some] for some in (words, phrase))
-            if f"|{'|'.join(wanted)}|" in f"|{'|'.join(found)}|":
-                return True
-    return False
+
+    def are_together_in(text: ThingText) -> bool:
+        words = words_in(without_markup(text.text))
+        found, wanted = ([stem_of(w, text.language) for w in some] for some in (words, phrase))
+        return f"|{'|'.join(wanted)}|" in f"|{'|'.join(found)}|"
+
+    candidates = filter(_sought(phrase).are_all_in, texts)
+    return any(len(phrase) == 1 or are_together_in(text) for text in candidates)
 
 
 _sought = lru_cache(maxsize=256)(SoughtWords)
