@@ -33,8 +33,20 @@ from ontologies.shoe.basic_types import read_value
 from ontologies.shoe.report import Flaw
 
 _TEXT_OPERATORS = (Operator.CONTAINS, Operator.MATCHES)
+_MOST_CALCULATIONS = 50  # that are followed, as each may rest on the next and take stack
 _Slot = tuple[Term, int]
 """A term, and the position of one of its arguments."""
+
+
+class _Calculation(NamedTuple):
+    """Arithmetic whose result may be of another kind than its inputs, in a rule's body."""
+
+    formula: Arithmetic
+    body: tuple[Premise, ...]
+
+
+_Source = _Slot | _Calculation | Kind
+"""Where the values of an operand come from."""
 
 
 class ValueDomain(NamedTuple):
@@ -57,6 +69,7 @@ class ValueDomains:
     def __init__(self, perspective: Perspective, rules: Iterable[Rule]) -> None:
         self._perspective = perspective
         self._own: dict[Term, list[Rule]] = {}
+        self._calculations: dict[_Calculation, ValueDomain] = {}
         for rule in rules:
             if rule.body:
                 self._own.setdefault(rule.head.term, []).append(rule)
@@ -65,38 +78,99 @@ class ValueDomains:
         return self._of([(term, position)])
 
     def of_variables(self, operands: Sequence[Operand], body: Sequence[Premise]) -> ValueDomain:
-        return self._of([slot for operand in operands for slot in _slots(operand, body)])
+        return self._of([each for operand in operands for each in _sources(operand, body)])
 
-    def _of(self, starts: list[_Slot]) -> ValueDomain:
-        slots = closure(starts, self._feeding)
+    def _of(self, starts: list[_Source]) -> ValueDomain:
+        sources = closure(starts, self._feeding)
+        slots = [each for each in sources if not isinstance(each, _Calculation | Kind)]
+        results = [self._result(each) for each in sources if isinstance(each, _Calculation)]
         kinds = {kind for slot in slots for kind in self._perspective.kinds_at(*slot)}
-        units = {customary_unit(term) for term, position in slots if position == 1} - {""}
+        kinds.update(*(each.kinds for each in results), set(Kind).intersection(sources))
+        units = {customary_unit(term) for term, position in slots if position == 1}
+        units = units.union(each.unit for each in results) - {""}
         dated = [term for term, _ in slots if Kind.DATE in kinds]
         has_moments = any(each.has_moments for each in self._perspective.claims_behind(dated))
         return ValueDomain(
             kinds, units.pop() if len(units) == 1 else "", has_moments or bool(kinds & QUANTITIES)
         )
 
-    def _feeding(self, slot: _Slot) -> Iterator[_Slot]:
-        term, position = slot
+    def _result(self, calculation: _Calculation) -> ValueDomain:
+        if calculation not in self._calculations and len(self._calculations) < _MOST_CALCULATIONS:
+            self._calculations[calculation] = _UNKNOWN  # to any rule that it rests on in turn
+            formula, body = calculation
+            left, right = (
+                ValueDomain({x.kind}) if isinstance(x, Value) else self.of_variables([x], body)
+                for x in (formula.left, formula.right)
+            )
+            kinds = _result_kinds(set(left.kinds), formula.sign, set(right.kinds))
+            unit = (left.unit or right.unit) if kinds & QUANTITIES else ""
+            self._calculations[calculation] = ValueDomain(kinds, unit)
+        return self._calculations.get(calculation, _UNKNOWN)
+
+    def _feeding(self, source: _Source) -> Iterator[_Source]:
+        if isinstance(source, _Calculation | Kind):
+            return
+        term, position = source
         for rule in self._own.get(term, ()):
             for arg in rule.head.args[position : position + 1]:
-                yield from _slots(arg, rule.body)
+                yield from _sources(arg, rule.body)
 
 
-def _slots(operand: Operand, body: Sequence[Premise]) -> list[_Slot]:
-    """The arguments whose kinds an operand has. Some formulas keep the kind of their inputs."""
+def _sources(operand: Operand, body: Sequence[Premise]) -> list[_Source]:
+    """Where an operand gets its kinds. Some formulas keep the kind of their inputs."""
+    equalities = [
+        p.args for p in body if isinstance(p, Comparison) and p.operator is Operator.EQUAL
+    ]
+
+    def own(each: Operand) -> list[_Source]:
+        match each:
+            case Aggregate(function=AggregateFunction.COUNT):
+                return [Kind.NUMBER]
+            case Arithmetic() if not _kept_operands(each):
+                return [_Calculation(each, tuple(body))]
+        atoms = (atom for atom in body if isinstance(atom, Atom) and isinstance(each, Variable))
+        return [
+            (atom.term, at) for atom in atoms for at, arg in enumerate(atom.args) if arg == each
+        ]
+
+    def alike(each: Operand) -> Sequence[Operand]:
+        if own(each) or isinstance(each, Value):
+            return ()
+        equals = [side for sides in equalities if each in sides for side in sides]
+        return _kept_operands(each) or equals
+
+    return [source for each in closure([operand], alike) for source in own(each)]
+
+
+def _kept_operands(operand: Operand) -> Sequence[Operand]:
+    """The operands of a formula whose kinds include its result's."""
     match operand:
-        case Aggregate(function=function, over=over) if function is not AggregateFunction.COUNT:
-            return _slots(over, body)
+        case Aggregate(over=over):
+            return [over]
         case Arithmetic(sign="+"):
-            return [*_slots(operand.left, body), *_slots(operand.right, body)]
+            return [operand.left, operand.right]
         case Arithmetic(sign="*" | "/", left=scaled, right=Value(Kind.NUMBER)):
-            return _slots(scaled, body)
+            return [scaled]
         case Arithmetic(sign="*", left=Value(Kind.NUMBER), right=scaled):
-            return _slots(scaled, body)
-    atoms = (atom for atom in body if isinstance(atom, Atom) and isinstance(operand, Variable))
-    return [(atom.term, at) for atom in atoms for at, arg in enumerate(atom.args) if arg == operand]
+            return [scaled]
+    return ()
+
+
+def _result_kinds(left: set[Kind], sign: str, right: set[Kind]) -> set[Kind]:
+    """The kinds of a difference, a product or a quotient. If an operand's are unknown, none.
+
+    >>> _result_kinds({Kind.DATE}, "-", {Kind.DATE}) == {Kind.DURATION}
+    True
+    """
+    amounts = {Kind.NUMBER, Kind.DURATION, *QUANTITIES}
+    alike = left & right & amounts
+    if sign == "-":
+        from_date = {Kind.DATE: Kind.DURATION, Kind.DURATION: Kind.DATE}
+        return alike | {from_date[k] for k in right & from_date.keys() if Kind.DATE in left}
+    scaled = left & amounts if Kind.NUMBER in right else set()
+    if sign == "/":
+        return scaled | {Kind.NUMBER for _ in alike}
+    return scaled | (right & amounts if Kind.NUMBER in left else set())
 
 
 def as_expected(value: Value, domain: ValueDomain = _UNKNOWN) -> Value:

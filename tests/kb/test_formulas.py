@@ -116,9 +116,34 @@ def test_what_is_left_out_is_noted(kb, query, notes):
     assert sorted(note for note in kb.query(query).notes if " left out " in note) == notes
 
 
-def test_comparing_a_computed_duration_with_a_number_is_noted(kb):
-    notes = kb.query("takes(?x, ?t), ?t * 2 < 20").notes
-    assert "20 is of kind number, but the other side of `?t * 2 < 20` is of kind duration" in notes
+@pytest.mark.parametrize(
+    ("query", "compared"),
+    [
+        ("takes(?x, ?t), ?t * 2 < 20", "?t * 2"),
+        ("takes(?x, ?t), ?y = ?t * 2, ?y < 20", "?y"),
+        ("takes(?x, ?t), stock(?x, ?s), ?s * ?t = ?z, ?y = ?z - PT1M, ?y < 20", "?y"),
+        ("sold(_, ?a), sold(_, ?b), ?y = ?a - ?b, ?y < 20", "?y"),
+        ("half(?h) :- takes(_, ?t), ?h = ?t / 2. ?- half(?y), ?y < 20", "?y"),
+    ],
+)
+def test_comparing_a_computed_duration_with_a_number_is_noted(kb, query, compared):
+    note = f"20 is of kind number, but the other side of `{compared} < 20` is of kind duration"
+    assert note in kb.query(query).notes
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "takes(?x, ?t), ?y = ?t * 2, ?y < PT90M",
+        "takes(?x, ?t), ?y = ?t / PT1M, ?y < 40",
+        "n(count(?x)) :- takes(?x, _). n(?y) :- takes(_, ?t), ?y = ?t * 2. ?- n(?n), ?n < 20",
+        "n(?s) :- stock(_, ?s). n(?m) :- n(?s), ?m = ?s - 1, ?m > 0. ?- n(?n), ?n < 20",
+    ],
+)
+def test_comparing_a_result_with_its_own_kind_is_not_noted(kb, query):
+    answer = kb.query(query)
+    assert answer.rows
+    assert not [note for note in answer.notes if "of kind" in note]
 
 
 @pytest.mark.parametrize(
