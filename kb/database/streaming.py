@@ -7,7 +7,7 @@ psycopg can stream rows or prepare a statement, but not both.
 
 import select
 from collections import OrderedDict
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
 from typing import Any
@@ -18,6 +18,8 @@ from psycopg.adapt import PyFormat, Transformer
 from psycopg.errors import error_from_result
 from psycopg.pq import ExecStatus, Format, TransactionStatus
 from psycopg.pq.abc import PGconn, PGresult
+
+from kb.database.interrupts import check_interrupt
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 
@@ -45,8 +47,7 @@ def start_script(connection: Connection, script: str) -> None:
 
 
 def finish_script(connection: Connection) -> None:
-    with suppress(psycopg.Error):
-        list(_results(connection))
+    _drain(connection.pgconn)
 
 
 def stream_rows(
@@ -96,7 +97,7 @@ def _results(connection: Connection) -> Iterator[PGresult]:
     try:
         while pgconn.flush():
             _wait(pgconn, select.POLLIN | select.POLLOUT)
-        while (result := _next_result(pgconn)) is not None:
+        while (result := _next_result(pgconn, check_interrupt)) is not None:
             if result.status == ExecStatus.FATAL_ERROR:
                 failure = error_from_result(result)
                 _drain(pgconn)
@@ -115,8 +116,9 @@ def _drain(pgconn: PGconn) -> None:
             pass
 
 
-def _next_result(pgconn: PGconn) -> PGresult | None:
+def _next_result(pgconn: PGconn, check: Callable[[], None] = lambda: None) -> PGresult | None:
     while pgconn.is_busy():
+        check()
         _wait(pgconn, select.POLLIN)
     return pgconn.get_result()
 

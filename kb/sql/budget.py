@@ -11,6 +11,7 @@ from typing import Any
 import psycopg
 
 from kb.database import Connection
+from kb.database.interrupts import check_interrupt
 from kb.database.streaming import stream_rows
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import ShoehornError
@@ -104,6 +105,7 @@ class Budget:
             )
 
     def check_time(self) -> None:
+        check_interrupt()
         if time.monotonic() > self._deadline:
             raise self.out_of_time()
 

@@ -11,6 +11,7 @@ from mcp import types
 from mcp.server import Server, ServerRequestContext
 from mcp.server.stdio import stdio_server
 
+from kb.database.interrupts import interruptible
 from kb.engine import Engine
 from kb.perspective import UnknownName
 from kb.query import QueryError
@@ -81,7 +82,7 @@ def _arguments(tool: type[ToolCall]) -> list[str]:
 def _call(engine: Engine, name: str, arguments: dict[str, Any]) -> types.CallToolResult:
     try:
         call = _checked(name, arguments)
-        with engine.snapshot() as snapshot:
+        with interruptible(anyio.from_thread.check_cancelled), engine.snapshot() as snapshot:
             result = call.run(snapshot)
     except ShoehornError as error:
         advice = _advice(error, is_sparql(str(arguments.get("query"))))

@@ -12,7 +12,7 @@ import pytest
 from mcp import Client, StdioServerParameters
 
 from expose.loading import load_paths
-from kb.database import Database
+from kb.database import Database, scalar
 from kb.engine import Engine
 from kb.query.syntax import parse
 from ontologies.common.limits import Limits
@@ -96,6 +96,31 @@ def test_the_command_serves_over_stdio(url, tmp_path, mode):
     assert names == ["search", "vocabulary", "query", "explain", "entity", "paths"]
     [hit] = found.structured_content["hits"]
     assert (hit["key"], hit["name"], hit["pages"]) == (COOKBOOK + "soup", "Leek soup", [COOKBOOK])
+
+
+def test_cancelling_a_call_stops_its_query(engine):
+    endless = ", ".join(f"story(?{name}, _)" for name in "abcdef")
+    busy = """
+        SELECT count(*) FROM pg_stat_activity
+        WHERE datname = current_database() AND state = 'active' AND query LIKE '%FROM claim%'
+          AND pid <> pg_backend_pid()
+    """
+
+    async def until(queries):
+        with anyio.fail_after(20), engine.database.session() as connection:
+            while scalar(connection, busy) != queries:
+                await anyio.sleep(0.02)
+
+    async def session():
+        async with Client(create_server(engine)) as client:
+            async with anyio.create_task_group() as calls:
+                calls.start_soon(client.call_tool, "query", {"query": f"{endless} order by ?a"})
+                await until(1)
+                calls.cancel_scope.cancel()
+            await until(0)
+            return await client.call_tool("search", {"text": "leek"})
+
+    assert anyio.run(session).structured_content["hits"]
 
 
 def test_it_creates_no_database(run_cli, tmp_path):
