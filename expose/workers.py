@@ -20,7 +20,7 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
@@ -37,6 +37,8 @@ T = TypeVar("T")
 _MOST_WORKERS = 8  # one process stores what they read, and cannot keep up with more
 _BACKLOG = 4  # waiting documents for each worker, above which another starts
 _AT_ONCE = 25
+_HANDFUL, _HANDFUL_BYTES = 8, MIB // 4
+_LINGER_SECONDS = 0.02
 _IDLE_SECONDS = 10
 _LEAST_SECONDS = 2  # a worker's first document also pays for loading tables
 _LARGE_BYTES = 4 * MIB
@@ -171,7 +173,7 @@ class _Pool:
         """Whether workers cannot run here, as in a program that embeds Python."""
         self._waiting: deque[_Task] = deque()
         self._changed = threading.Condition()
-        self._threads = self._idle = 0
+        self._threads = self._idle = self._lingering = 0
 
     def add(self, task: _Task, most_workers: int) -> None:
         with self._changed:
@@ -181,7 +183,8 @@ class _Pool:
             if self._threads < most_workers and (is_behind or is_long):
                 threading.Thread(target=self._feed, name="worker", daemon=True).start()
                 self._threads += 1
-            self._changed.notify()
+            if not self._lingering or _is_handful(self._waiting):
+                self._changed.notify()
 
     def _feed(self) -> None:
         while tasks := self._take():
@@ -203,14 +206,29 @@ class _Pool:
         """A share of the waiting tasks, or none if the thread is to end."""
         with self._changed:
             self._idle += 1
-            self._changed.wait_for(lambda: self._waiting, _IDLE_SECONDS)
+            while self._changed.wait_for(lambda: self._waiting, _IDLE_SECONDS):
+                self._linger()
+                if self._waiting:
+                    break
             self._idle -= 1
             if not self._waiting:
                 self._threads -= 1
                 return []
             # Outcomes come back together, so half is left for while the caller handles them.
             share = min(_AT_ONCE, math.ceil(len(self._waiting) / (2 * self._threads)))
-            return [self._waiting.popleft() for _ in range(share)]
+            tasks: list[_Task] = []
+            while self._waiting and (len(tasks) < share or not _is_handful(tasks)):
+                tasks.append(self._waiting.popleft())
+            if self._waiting:
+                self._changed.notify()
+            return tasks
+
+    def _linger(self) -> None:
+        """In a busy pool, let small documents gather: sending one costs as much as reading it."""
+        if self._threads > 1:
+            self._lingering += 1
+            self._changed.wait_for(lambda: _is_handful(self._waiting), _LINGER_SECONDS)
+            self._lingering -= 1
 
     def _run(self, tasks: list[_Task]) -> None:
         if self.is_closed:
@@ -247,6 +265,10 @@ class _Pool:
     def _dismiss(self) -> None:
         if worker := self.workers.pop(threading.get_ident(), None):
             worker.stop()
+
+
+def _is_handful(tasks: Collection[_Task]) -> bool:
+    return len(tasks) >= _HANDFUL or sum(task.size for task in tasks) >= _HANDFUL_BYTES
 
 
 def _settle(task: _Task, outcome: bytes) -> None:

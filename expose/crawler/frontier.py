@@ -3,7 +3,7 @@
 import heapq
 import math
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
@@ -23,6 +23,7 @@ POSTPONED = 1.0
 """Priorities. Between these lie the pages that a sitemap shows to have changed, and then 0."""
 
 _MOST_OPEN = 64
+_OPEN_FOR_A_SLOT = 3  # one is fetched while the others are read
 _SPARE = 10_000  # kept beyond a budget, as redirects and forbidden pages are refunded
 
 
@@ -183,6 +184,8 @@ class Frontier:
         self._cheaper: dict[str, Target] = {}
         self._open: dict[str, _Lane] = {}
         self._busy: Counter[str] = Counter()
+        self._fetched: defaultdict[str, set[str]] = defaultdict(set)
+        """For each host, the open targets that need no more of it."""
         self._order = count()
 
     @property
@@ -241,9 +244,14 @@ class Frontier:
                 return target
         return None
 
+    def fetched(self, target: Target) -> None:
+        """Free an open target's slot at its host, so that fetching goes on while it is read."""
+        self._fetched[self._open[target.url][0]].add(target.url)
+
     def finish(self, target: Target, *, charged: bool = True, annotated: bool = False) -> None:
         host, budgets = self._open.pop(target.url)
         self._busy[host] -= 1
+        self._fetched[host].discard(target.url)
         self._mapping[host] -= target.purpose in _MAPPING
         for budget in budgets:
             if not charged:
@@ -288,7 +296,10 @@ class Frontier:
         host, budgets = lane
         if host in self.recrawled and self._mapping[host] and self._budgets.pages in budgets:
             return False
-        return self._busy[host] < self._pace(host).slots and not self._spent(lane)
+        slots = self._pace(host).slots
+        if slots > 1:  # one at a time, the best next URL may be a link of the page being read
+            slots = min(slots + len(self._fetched[host]), slots * _OPEN_FOR_A_SLOT)
+        return self._busy[host] < slots and not self._spent(lane)
 
     def _spent(self, lane: _Lane) -> list[CrawlBudget]:
         spent = [budget for budget in lane[1] if budget.left <= 0]

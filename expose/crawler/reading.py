@@ -7,7 +7,9 @@ import hashlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from enum import StrEnum
+from functools import lru_cache
 from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple
 
 from expose.crawler.copies import without_tracking
@@ -21,6 +23,8 @@ from ontologies.model import Claim, Kind, Page, Source, Use
 _SHELL_CHARACTERS = 200  # an application's shell shows little more than "Loading…"
 _FEW_CLAIMS = 10
 _BLANK_SCOPE = re.compile(r"^_:[^-]*")
+_KIND_NAMES = {kind: kind.value for kind in Kind}
+_iri_of = lru_cache(maxsize=4096)(attrgetter("iri"))
 
 
 class PageHint(StrEnum):
@@ -77,7 +81,8 @@ def crawled_page(
     written = [document.canonical, *linked_data, *announced]
     if follow and not document.nofollow:
         written += chain(_keys(page), document.links, _translations(document))
-    urls = map(without_tracking, filter(None, map(normal, dict.fromkeys(written))))
+    normal_urls = map(normal, dict.fromkeys(filter(None, written)))
+    urls = map(without_tracking, filter(None, normal_urls))
     return CrawledDocument(
         encode_page(page, keep_claims=is_stored),
         document.missing_contexts,
@@ -105,7 +110,8 @@ def crawled_vocabulary(
 
 def _canonical_of(document: ParsedDocument) -> str | None:
     """The page that this one says it is a copy of. One host cannot speak for another."""
-    url, canonical = document.page.url, normal(document.canonical)
+    url, stated = document.page.url, document.canonical
+    canonical = normal(stated) if stated else None
     is_other = canonical is not None and canonical != url and host_of(canonical) == host_of(url)
     return canonical if is_other else None
 
@@ -161,13 +167,15 @@ def _fingerprint(page: Page, canonical: str | None) -> bytes:
         if not text or text[0] not in "h_":
             return text
         address, mark, fragment = text.partition("#")
-        return f"<>{mark}{fragment}" if address in own else _BLANK_SCOPE.sub("_:", text)
+        if address in own:
+            return f"<>{mark}{fragment}"
+        return _BLANK_SCOPE.sub("_:", text) if text[0] == "_" else text
 
     said = set()
     for claim in chain(page.claims, page.unresolved, page.wrapped):
         if isinstance(claim, Claim):
-            args = [(value.kind.value, unplaced(value.text)) for value in claim.args]
-            said.add(repr((claim.term.iri, claim.commits_to, args, unplaced(claim.claimant))))
+            args = [(_KIND_NAMES[kind], unplaced(text)) for kind, text in claim.args]
+            said.add(repr((_iri_of(claim.term), claim.commits_to, args, unplaced(claim.claimant))))
         else:
             written = list(map(unplaced, (*claim.args, claim.claimant)))
             said.add(repr((claim.ontology, claim.version, claim.name, written)))

@@ -197,6 +197,9 @@ class Expose(PoliteSpider):
         try:
             if isinstance(response, Failure):
                 response.raiseException()
+            if not self.config.access.renders(request.target.url):  # a browser would fetch more
+                self._frontier.fetched(request.target)
+                self._changed.set()
             result = await self._parser.interpret(request, cast(GuardedResponse, response).reply)
         except (CrawlCancelled, DatabaseUnavailable) as error:
             return self._fail(error)

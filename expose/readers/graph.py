@@ -29,6 +29,7 @@ _LONGEST_TERM = 64
 _TEXT_PER_BYTE = 8
 _BREAKS = re.compile(r"[\t\r\n]")
 _is_plain_path = re.compile(r"(?:/[\w%~-][\w%.~-]*)+/?").fullmatch
+_PLAIN_ROOT = re.compile(r"https?://[\w.:-]+/", re.ASCII)
 _LONE_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
 _AUTHORITY = re.compile(r"[^/?#]*//[^/?#]*|")
 _SCHEMA_ORG_WITHOUT_SLASH = re.compile(r"(https?://(?:www\.)?schema\.org)#?(?=[A-Za-z]\w*$)")
@@ -238,6 +239,8 @@ def resolve(base: str, reference: str) -> str:
 @lru_cache(maxsize=16)
 def _root_of(base: str) -> str:
     """Most relative links start with a slash, and `urljoin` is slow."""
+    if plain := _PLAIN_ROOT.match(base):
+        return plain[0]
     return urljoin(base, "/") if base.startswith(("http://", "https://")) else ""
 
 
