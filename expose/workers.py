@@ -20,11 +20,12 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 from importlib import import_module
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -47,6 +48,8 @@ _LENGTH = struct.Struct("!Q")
 
 log = logging.getLogger("shoehorn")
 
+_items: Iterator[object] = iter(())
+
 
 _Outcome = tuple[object, Exception | None]
 
@@ -64,13 +67,50 @@ def submit(read: Callable[[], T], url: str, size: int, limits: Limits) -> Future
 
     The future raises what `read` does, or InputError if it crashes the worker or takes too long.
     """
-    seconds = max(limits.response_seconds, _LEAST_SECONDS) * (1 + size // _LARGE_BYTES)
-    task = _Task(read, url, size, seconds, Future())
+    task = _Task(read, url, size, _seconds_for(size, limits), Future())
     if (most := _most_workers()) and not _pool.is_broken:
         _pool.add(task, most)
     else:
         _run_here(task)
     return task.future
+
+
+def stream(read: Callable[[], Iterable[T]], url: str, size: int, limits: Limits) -> Iterator[T]:
+    """Like `submit`, for a document that is too large to hold: the items of `read()`, one by one.
+
+    A worker of its own makes each item while the caller uses the last.
+    """
+    if submit(os.getpid, url, 0, limits).result() == os.getpid():  # workers are off, or broken
+        yield from read()
+        return
+    task = _Task(partial(_next_item, read), url, size, _seconds_for(size, limits), Future())
+    with closing(_Worker()) as worker:
+        try:
+            worker.send([task])
+            while items := _unpickled(*worker.outcomes()):
+                worker.send([task._replace(read=_next_item)])
+                yield from items
+        except _WorkerKilledError as killed:
+            raise _fault(task, killed.args[0]) from None
+
+
+def _next_item(read: Callable[[], Iterable[object]] | None = None) -> list[object]:
+    """In a worker, the next item of its stream, which `read` begins. At the end, nothing."""
+    global _items
+    if read:
+        _items = iter(read())
+    return list(islice(_items, 1))
+
+
+def _unpickled(outcome: bytes) -> Any:
+    result, error = pickle.loads(outcome)
+    if error:
+        raise error
+    return result
+
+
+def _seconds_for(size: int, limits: Limits) -> float:
+    return max(limits.response_seconds, _LEAST_SECONDS) * (1 + size // _LARGE_BYTES)
 
 
 def prepare(module: str) -> None:
@@ -138,13 +178,20 @@ class _Worker:
             )
 
     def run(self, tasks: Sequence[_Task]) -> list[bytes]:
+        try:
+            self.send(tasks)
+        except Exception:  # an object may refuse to be pickled in any way
+            return [b""] if len(tasks) == 1 else [self.run([task])[0] for task in tasks]
+        return self.outcomes()
+
+    def send(self, tasks: Sequence[_Task]) -> None:
+        calls = pickle.dumps([(task.read, task.seconds) for task in tasks], _PROTOCOL)
+        with suppress(ConnectionError):  # `outcomes` will tell how the process ended
+            _send(self._channel, calls)
+
+    def outcomes(self) -> list[bytes]:
         """Each task's pickled outcome. Raises OSError if the process exits of its own accord."""
         try:
-            calls = pickle.dumps([(task.read, task.seconds) for task in tasks], _PROTOCOL)
-        except Exception:  # an object may refuse in any way
-            return [b""] if len(tasks) == 1 else [self.run([task])[0] for task in tasks]
-        try:
-            _send(self._channel, calls)
             outcomes: list[bytes] = _receive(self._channel)
         except (EOFError, ConnectionError):
             if (status := self.process.wait()) < 0:
@@ -156,7 +203,7 @@ class _Worker:
         self._channel.close()
         self._lifeline.close()
 
-    def stop(self) -> None:
+    def close(self) -> None:
         self.process.kill()
         self.process.wait()
         self.disconnect()
@@ -264,7 +311,7 @@ class _Pool:
 
     def _dismiss(self) -> None:
         if worker := self.workers.pop(threading.get_ident(), None):
-            worker.stop()
+            worker.close()
 
 
 def _is_handful(tasks: Collection[_Task]) -> bool:

@@ -73,7 +73,10 @@ def list_part(location: DatabaseAddress, part: LoadPart, limits: Limits) -> List
         )
     with location.opened() as database:
         loaders = ((Loader(database, limits, None, lambda _: None), file) for file in part.files)
-        return [[(e.url, e.digest) for e in loader.entries(*file)] for loader, file in loaders]
+        return [
+            [(entry.url, entry.digest) for _, entry in loader.entries([file])]
+            for loader, file in loaders
+        ]
 
 
 def load_part(
@@ -87,8 +90,7 @@ def load_part(
         loader.first_digests |= part.first_digests
         entries = (
             entry
-            for file, start in part.files
-            for entry in loader.entries(file, start)
+            for file, entry in loader.entries(part.files)
             if (file.path, entry.url) not in part.superseded
         )
         for batch in batches(entries):

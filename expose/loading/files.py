@@ -124,6 +124,11 @@ def sample(path: Path) -> Sample:
     return Sample(syntax, size, has_headers=body.content != head)
 
 
+def url_of(path: Path, limits: Limits) -> str:
+    """Where a saved page says that it came from, or else its path as a URL."""
+    return saved_source(path, "", limits).url
+
+
 def entry_of(file: File, start: Sample, limits: Limits) -> LoadEntry:
     path, url = file.path, file.url
     if url.endswith("/") and start.syntax not in (Syntax.HTML, Syntax.XML):

@@ -1,5 +1,6 @@
 """Loading files: reading their documents and storing them, one batch to a transaction."""
 
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -8,11 +9,20 @@ from functools import cache, partial
 from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from expose import retry, workers
-from expose.loading.files import File, LoadEntry, Sample, cannot_read, entry_of, find_files, sample
-from expose.loading.reading import ReadEntry, read_entry
+from expose.loading.files import (
+    File,
+    LoadEntry,
+    Sample,
+    cannot_read,
+    entry_of,
+    find_files,
+    sample,
+    url_of,
+)
+from expose.loading.reading import ReadEntry, read_entry, read_in_chunks, streamed_page
 from expose.readers.document import MOST_CONTEXTS
 from expose.readers.json_ld_contexts import context_in
 from expose.readers.syntaxes import Syntax
@@ -24,7 +34,6 @@ from kb.store.pages import has_pages
 from ontologies.common.limits import MIB, Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Ontology, Page, Use
-from ontologies.owl.pages import read_rdf_file
 
 _BATCH_PAGES = 200
 _BATCH_BYTES = 8 * MIB
@@ -32,7 +41,9 @@ _STREAMED_BYTES = 64 * MIB
 _BYTES_A_TRIPLE, _BYTES_A_CLAIM_ON_A_PAGE = 100, 2000
 _RECENT_CONTEXTS = 8
 _MEASURED_PAGES = 50
+_FILES_AHEAD = 100
 
+T = TypeVar("T")
 Report = Callable[[Diagnostic], None]
 Sampled = tuple[File, Sample]
 
@@ -89,7 +100,7 @@ def load_paths(
     loader = Loader(database, limits, fetch, report)
     files = loader.find(paths, base)
     before_replacing(database, files, limits)
-    all_batches = batches(entry for file in files for entry in loader.entries(*file))
+    all_batches = batches(entry for _, entry in loader.entries(files))
     first = list(islice(all_batches, 1))
     with closing(loader), in_bulk(database, files, loader.bytes_a_claim(chain(*first))):
         loader.load(chain(first, all_batches))
@@ -142,8 +153,15 @@ def _expected_claims(start: Sample, bytes_a_claim: int) -> int:
 
 
 def _is_streamed(entry: LoadEntry) -> bool:
-    """Whether it is an RDF file that is stored as it is read, by the storing process itself."""
+    """Whether it is an RDF file that is stored as it is read."""
     return isinstance(entry.content, Path) and entry.size > _STREAMED_BYTES
+
+
+def _prefetched(items: Iterator[T], count: int) -> Iterator[T]:
+    ahead = deque(islice(items, count))
+    while ahead:
+        ahead.extend(islice(items, 1))
+        yield ahead.popleft()
 
 
 def batches(entries: Iterable[LoadEntry]) -> Iterator[list[LoadEntry]]:
@@ -196,14 +214,25 @@ class Loader:
             else:
                 self.summary.ignored += 1
 
-    def entries(self, file: File, start: Sample) -> Iterator[LoadEntry]:
-        try:
-            if start.is_archive:
-                yield from self._archived(file.path)
-            else:
-                yield self._distinct(file, entry_of(file, start, self._limits))
-        except (OSError, InputError) as error:
-            self._fail(error)
+    def entries(self, files: Iterable[Sampled]) -> Iterator[tuple[File, LoadEntry]]:
+        """Each document in these files. Workers look a little ahead for the URLs of saved pages."""
+        asked = ((file, start, self._stated_url(file, start)) for file, start in files)
+        for file, start, url in _prefetched(asked, _FILES_AHEAD):
+            try:
+                if start.is_archive:
+                    yield from ((file, entry) for entry in self._archived(file.path))
+                else:
+                    placed = file._replace(url=url.result()) if url else file
+                    yield file, self._distinct(file, entry_of(placed, start, self._limits))
+            except (OSError, InputError) as error:
+                self._fail(error)
+
+    def _stated_url(self, file: File, start: Sample) -> Future[str] | None:
+        """Finding it takes an HTML parser, which may crash."""
+        if file.url or start.syntax not in (Syntax.HTML, Syntax.XML):
+            return None
+        find = partial(url_of, file.path, self._limits)
+        return workers.submit(find, file.own_url, start.size, self._limits)
 
     def bytes_a_claim(self, entries: Iterable[LoadEntry]) -> int:
         """How dense the markup of the first pages is, which varies a hundredfold between sites.
@@ -309,7 +338,9 @@ class Loader:
     def _read(self, entry: LoadEntry) -> Page | Diagnostic:
         try:
             if isinstance(entry.content, Path) and _is_streamed(entry):
-                page, is_whole = read_rdf_file(entry.content, entry.url, self._limits), True
+                read = partial(read_in_chunks, entry.content, entry.url, self._limits)
+                parts = workers.stream(read, entry.url, entry.size, self._limits)
+                page, is_whole = streamed_page(parts), True
             else:
                 page, missing = self._with_contexts(entry)
                 is_whole = not missing

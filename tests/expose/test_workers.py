@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from functools import partial
+from operator import call
 from pathlib import Path
 from threading import Lock
 
@@ -47,6 +48,22 @@ def test_a_crash_costs_only_the_call_that_caused_it():
     with pytest.raises(InputError, match="crashed"):
         futures.pop(7).result()
     assert [future.result() for future in futures] == [str(n) for n in range(12) if n != 7]
+
+
+def test_a_stream_gives_its_items_until_it_ends_or_crashes(monkeypatch):
+    def stream(*calls):
+        return workers.stream(partial(map, call, calls), "https://a.example/", 0, Limits())
+
+    reader, *rest = stream(os.getpid, list, int)
+    assert (reader != os.getpid(), rest, is_running(reader)) == (True, [[], 0], False)
+    items = stream(int, os.abort)
+    assert next(items) == 0
+    with pytest.raises(InputError, match="crashed"):
+        next(items)
+    with pytest.raises(ValueError, match="seven"):
+        list(stream(int, partial(int, "seven")))
+    monkeypatch.setenv("SHOEHORN_WORKERS", "0")
+    assert list(stream(os.getpid)) == [os.getpid()]
 
 
 def test_an_exception_reaches_the_caller():
