@@ -11,7 +11,7 @@ from heapq import nlargest
 from kb.engine import Snapshot
 from kb.semantic.model import MeaningUnavailable
 from kb.semantic.vectors import HALF, chosen_model, count_pending, packed
-from kb.things.fusion import POOL
+from kb.things.fusion import NEAR, POOL, Similarity
 from kb.things.matching import WordSearch
 from kb.things.request import without_exclusions
 from ontologies.model.wording import counted
@@ -30,8 +30,8 @@ class MeaningSearch:
 
     def similarities(
         self, search: WordSearch, unknown: Collection[str], keys: Collection[int]
-    ) -> dict[int, float]:
-        """The similarity of these keys and of the nearest: 0 if unrelated, and 1 if the same."""
+    ) -> dict[int, Similarity]:
+        """The similarity of each of these keys, and of the nearest things."""
         assert self._chosen
         try:
             model = self._chosen.open()
@@ -49,17 +49,19 @@ class MeaningSearch:
         sought = model.embed(without_exclusions(self._words))
         signs, _ = packed(sought)
         rows = search.index.fetch(_candidates(search), [*search.params, signs, list(keys)])
-        vectors = np.frombuffer(b"".join(vector for _, vector in rows), HALF)
+        vectors = np.frombuffer(b"".join(vector for _, _, vector in rows), HALF)
         cosines = vectors.reshape(len(rows), len(sought)).astype(np.float32) @ sought
         scaled = (cosines - model.baseline) / (1 - model.baseline)
         # A key's nearest passage comes last, and so stays.
-        best = {rows[n][0]: float(scaled[n]) for n in scaled.argsort()}
+        best = {rows[n][0]: Similarity(float(scaled[n]), rows[n][1]) for n in scaled.argsort()}
+        # A site's frame never gets a vector. A thing that waits for one counts as barely near.
+        lacking = Similarity(NEAR if pending else 0)
         wanted = (*nlargest(POOL, best, key=best.__getitem__), *keys)
-        return {key: best[key] for key in wanted if key in best}
+        return {key: best.get(key, lacking) for key in wanted}
 
 
 def _candidates(search: WordSearch) -> str:
-    """SQL for keys and their vectors. The last parameters are signs, and keys to give anyway."""
+    """SQL for keys, prominences and vectors. It takes signs, and keys to give in any case."""
     index, n = search.index, len(search.params)
     columns = f"entry, number, bit_count(signs # ${n + 1}::varbit) AS distance"
     counts = f"signs IS NOT NULL AND {index.sees_all('embedding.fields')}"
@@ -81,7 +83,7 @@ def _candidates(search: WordSearch) -> str:
         """
     return f"""
         WITH passage AS MATERIALIZED ({passages})
-        SELECT key, (
+        SELECT key, (SELECT prominence FROM entry WHERE id = chosen.entry), (
             SELECT vector FROM embedding WHERE entry = chosen.entry AND number = chosen.number
         ) FROM (
             (TABLE passage ORDER BY distance, entry, number LIMIT {_CANDIDATES})

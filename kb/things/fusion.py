@@ -1,12 +1,13 @@
 """One order for the things that have a request's words and those that are near it in meaning.
 
-Things with all the words keep their places. The others are ranked by similarity plus a share of
-their BM25 score. Adding ranks instead would let a poor match of one common word tie with the best
-match in meaning.
+Things with all the words keep their places. The others are ranked by similarity times
+prominence, plus a share of their BM25 score. Adding ranks instead would let a poor match of one
+common word tie with the best match in meaning.
 """
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from kb.identity.partition import Partition
 from kb.things.matching import WordMatch, WordMatches, WordSearch
@@ -19,7 +20,14 @@ NEAR = 0.4
 
 _WEIGHT_OF_WORDS = 0.1
 
-Nearness = Callable[[WordSearch, Collection[str], Collection[int]], Mapping[int, float]]
+
+class Similarity(NamedTuple):
+    degree: float
+    """0 if unrelated, and 1 if the same."""
+    prominence: float = 1.0
+
+
+Nearness = Callable[[WordSearch, Collection[str], Collection[int]], Mapping[int, Similarity]]
 """Given a search, its unknown words and some keys: how similar those keys and the nearest are."""
 
 
@@ -33,11 +41,11 @@ def fuse(
         return matches, None
     keys = [*(match.member for match in matches.best), *similarities]
     partition = search.partition if search.selected else search.index.same_things(keys)
-    similar: dict[int, float] = {}
+    similar: dict[int, Similarity] = {}
     for key, similarity in sorted(similarities.items(), key=lambda pair: pair[1]):
         similar[partition.representative(key)] = similarity
     pool = {partition.representative(key): match for key, match in pool.items()}
-    near = [key for key, similarity in similar.items() if similarity >= NEAR and key not in pool]
+    near = [key for key, (degree, _) in similar.items() if degree >= NEAR and key not in pool]
     pool |= {match.member: match for match in _scored(replace(search, partition=partition), near)}
     most = max((match.score for match in pool.values()), default=0) or 1
 
@@ -45,8 +53,8 @@ def fuse(
         match = pool[key]
         if match.has_all:
             return False, -match.score
-        # A thing that has no vector yet counts as barely near.
-        return True, -similar.get(key, NEAR) - _WEIGHT_OF_WORDS * match.score / most
+        degree, prominence = similar[key]
+        return True, -degree * prominence - _WEIGHT_OF_WORDS * match.score / most
 
     best = [pool[key] for key in sorted(pool, key=place)]
     best += [m for m in matches.best[POOL:] if partition.representative(m.member) not in pool]

@@ -103,6 +103,15 @@ def kb(db_url, database, tmp_path):
         yield opened
 
 
+def test_a_sites_frame_has_no_vector_and_so_follows_what_is_near(kb, database, tmp_path):
+    site = {"@type": "WebSite", "@id": "https://tea.example/#site", "name": "Supper Club"}
+    tea = recipe("Mint tea", "A hot drink for after supper")
+    frame = json.dumps({"@context": "https://schema.org", **site})
+    store(kb, tmp_path, url_of("tea"), tea, f'<script type="application/ld+json">{frame}</script>')
+    embed(database)
+    assert names(kb.search("seafood supper"))[-2:] == ["Mint tea", "Supper Club"]
+
+
 def test_things_that_share_no_word_are_found_and_say_so(dishes):
     answer = dishes.search("seafood")
     assert set(names(answer)) == FISH
