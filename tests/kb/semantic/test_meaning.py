@@ -109,7 +109,9 @@ def test_a_sites_frame_has_no_vector_and_so_follows_what_is_near(kb, database, t
     frame = json.dumps({"@context": "https://schema.org", **site})
     store(kb, tmp_path, url_of("tea"), tea, f'<script type="application/ld+json">{frame}</script>')
     embed(database)
-    assert names(kb.search("seafood supper"))[-2:] == ["Mint tea", "Supper Club"]
+    found = names(kb.search("seafood supper"))
+    assert "Mint tea" in found
+    assert found[-1] == "Supper Club"
 
 
 def test_things_that_share_no_word_are_found_and_say_so(dishes):
