@@ -24,7 +24,7 @@ def forget(database: Database, target: str, *, prefix: bool, limits: Limits) -> 
         raise ShoehornError(f"{target} is a folder: add --prefix to forget all that came from it")
     loader = Loader(database, limits, None, lambda _: None)  # an unreadable file was not loaded
     files = loader.find([target], None) if is_path else []
-    loaded = {entry.url: entry.digest for file in files for entry in loader.entries(*file)}
+    loaded = {entry.url: entry.digest for _, entry in loader.entries(files)}
     name = Path(target).resolve().as_uri() + "/" * Path(target).is_dir() if is_path else target
     with database.writing() as connection:
         pages = _named_pages(connection, name, prefix and (not is_path or name.endswith("/")))

@@ -231,7 +231,7 @@ class Loader:
         """Finding it takes an HTML parser, which may crash."""
         if file.url or start.syntax not in (Syntax.HTML, Syntax.XML):
             return None
-        find = partial(url_of, file.path, self._limits)
+        find = partial(url_of, file.path.absolute(), self._limits)  # a worker has its own cwd
         return workers.submit(find, file.own_url, start.size, self._limits)
 
     def bytes_a_claim(self, entries: Iterable[LoadEntry]) -> int:
