@@ -1,8 +1,8 @@
 """Finding things by their words, in the index that `kb.indexing` defines.
 
 `ranking` leads a search: `request` parses the words, `suggestions` completes and corrects them, and
-`matching` scores the things that have them. `fusion` adds those of a similar meaning, and `hits`
-describes those to show. All read the index through `postings`.
+`matching` scores the things that have them. `fusion` adds those of a similar meaning. `hits`
+describes those to show, with `excerpts` of their texts. All read the index through `postings`.
 """
 
 from kb.things.hits import Hit, describe

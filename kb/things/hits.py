@@ -38,8 +38,8 @@ class Hit:
     """Whether it has none of the words, and was found by its meaning."""
     _name_as_written: str = field(repr=False)
     _texts: Sequence[ThingText] = field(repr=False)
-    _sought: SoughtWords = field(repr=False)
-    _predicates: Mapping[int, StoredPredicate] = field(repr=False)
+    _sought: SoughtWords = field(repr=False, compare=False)
+    _predicates: Mapping[int, StoredPredicate] = field(repr=False, compare=False)
 
     @property
     def kind(self) -> str:
