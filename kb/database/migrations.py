@@ -62,6 +62,10 @@ def upgrade(url: str, revision: str = "head") -> None:
             command.upgrade(config, revision)
     except DBAPIError as error:
         raise ShoehornError(f"cannot set up Shoehorn's tables: {error.orig}") from None
+    if revision == "head":
+        # A migration may have built the search index, whose scans read no table only after this.
+        with psycopg.connect(url, autocommit=True) as connection:
+            connection.execute(f"VACUUM (SKIP_LOCKED) {SCHEMA}.entry, {SCHEMA}.posting")
 
 
 def current_revision(connection: psycopg.Connection[Any]) -> str | None:
