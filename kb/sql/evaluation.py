@@ -5,6 +5,7 @@ recursion, so any other stratum is computed first, in memory, by `kb.sql.fixpoin
 in later statements as arrays. So do those of a computed predicate, from `kb.sql.computing`.
 """
 
+import json
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from operator import itemgetter
@@ -40,7 +41,7 @@ def _table(name: str, rows: Collection[Row], arity: int, params: list[str]) -> s
     """A common table expression over arrays, which are added to `params`."""
     unnested = []
     for n, column in enumerate(columns(arity)):
-        params.append(f"{{{','.join(map(str, map(itemgetter(n), rows)))}}}")
+        params.append(f"{{{json.dumps(list(map(itemgetter(n), rows)))[1:-1]}}}")
         unnested.append(f"unnest(${len(params)}::bigint[]) AS {column}")
     return f"{name} AS MATERIALIZED ({select(unnested)})"
 
@@ -186,12 +187,12 @@ class Evaluation:
     def _loop(self, stratum: Stratum) -> None:
         self.loops.append({})
         below = set(callees_of(stratum.clauses)).difference(stratum.predicates)
-        pending = {}
+        first = {}
         for predicate in stratum.predicates:
             clauses = self._strata.program.defining(predicate)
             if exits := [clause for clause in clauses if not stratum.recursive_calls(clause)]:
                 sql = self._writer.relation(predicate, exits)
-                pending[predicate] = set(self._fetch(self._statement(sql, callees_of(exits))))
+                first[predicate] = self._fetch(self._statement(sql, callees_of(exits)))
         for predicate in sorted(below & self._names.keys() - self._fetched.keys()):
             statement = self._statement(f"TABLE {self._names[predicate]}", [predicate])
             self._keep(predicate, self._fetch(statement))
@@ -200,7 +201,7 @@ class Evaluation:
             self._fetched | tables, self, self._costs, self._constants, self._budget
         )
         with relaxed_gc:
-            fixpoint.run(stratum, pending)
+            fixpoint.run(stratum, first)
         for predicate, table in tables.items():
             self._keep(predicate, table.rows)
 

@@ -5,7 +5,8 @@ store is looked up for the bindings that reach it, each binding once.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import filterfalse
 from operator import ne
 from typing import Protocol
 
@@ -13,7 +14,7 @@ from kb.compiler.costs import Costs
 from kb.compiler.program import Clause, Predicate, SignedAtom, Subgoal, variables_in
 from kb.compiler.strata import Stratum
 from kb.sql.budget import Budget
-from kb.sql.joins import BindingLayout, Bindings, IdTable, Join, Row, picker
+from kb.sql.joins import BindingLayout, Bindings, IdTable, Join, Joined, Row, picker
 from kb.sql.values import Constants
 from ontologies.model import Comparison, Operand, Operator, Value, Variable
 
@@ -21,7 +22,7 @@ _STATEMENT = 10_000.0
 _FETCHED_ROW = 30.0
 """The costs of one more statement and of one more row sent to Python, in the units of `Costs`."""
 
-Step = Callable[[Bindings], Bindings]
+Step = Callable[[Bindings], Joined]
 
 
 class StoreReader(Protocol):
@@ -49,8 +50,8 @@ class Fixpoint:
         self._constants, self._budget = constants, budget
         self._lookups: dict[tuple[Clause, int], _Lookup] = {}
 
-    def run(self, stratum: Stratum, pending: dict[Predicate, set[Row]]) -> None:
-        """Add the `pending` rows, and all that follows from them.
+    def run(self, stratum: Stratum, exits: Mapping[Predicate, list[Row]]) -> None:
+        """Add the rows of the `exits`, and all that follows from them.
 
         Each predicate's new rows are joined with the rows that are known by then. So every
         combination of rows is met when the last of them is added.
@@ -59,26 +60,26 @@ class Fixpoint:
         for clause in stratum.clauses:
             for call in dict.fromkeys(stratum.recursive_calls(clause)):
                 callers[call.predicate].append((clause.predicate, self._rule(clause, call)))
+        pending = {predicate: IdTable(rows) for predicate, rows in exits.items()}
         while pending:
             # Large batches are left to grow, since one join of many rows repeats less work.
-            predicate = min(pending, key=lambda each: len(pending[each]))
-            new = pending.pop(predicate)
-            self._tables[predicate].add(new)
-            delta = IdTable(new)
-            for head, derive in callers[predicate] if new else ():
-                if rows := derive(delta) - self._tables[head].rows:
-                    pending.setdefault(head, set()).update(rows)
-                self._budget.hold(self._held + sum(map(len, pending.values())))
+            predicate = min(pending, key=lambda each: len(pending[each].rows))
+            delta = pending.pop(predicate)
+            self._tables[predicate].add(delta.rows)
+            for head, derive in callers[predicate] if delta.rows else ():
+                if new := list(filterfalse(self._tables[head].rows.__contains__, derive(delta))):
+                    pending.setdefault(head, IdTable()).add(new)
+                self._budget.hold(self._held + sum(len(each.rows) for each in pending.values()))
 
     @property
     def _held(self) -> int:
         tables = (*self._tables.values(), *(lookup.table for lookup in self._lookups.values()))
         return sum(len(table.rows) for table in tables)
 
-    def _rule(self, clause: Clause, call: SignedAtom) -> Callable[[IdTable], set[Row]]:
+    def _rule(self, clause: Clause, call: SignedAtom) -> Callable[[IdTable], Iterable[Row]]:
         """A function from new rows of `call` to what the clause derives from them."""
         if clause.predicate.is_computed:
-            return lambda delta: set(self._store.computed(clause, delta.rows))
+            return lambda delta: self._store.computed(clause, delta.rows)
         # A constant is a variable that is bound from the start.
         atoms = (clause.head, *(x for x in clause.literals if x.predicate in self._tables))
         constants = tuple(dict.fromkeys(a for x in atoms for a in x.args if isinstance(a, Value)))
@@ -96,12 +97,11 @@ class Fixpoint:
             steps.append(step)
         head = picker([layout.riders.index(arg) for arg in clause.args])
 
-        def derive(delta: IdTable) -> set[Row]:
-            bindings = first({start: {()}}, delta, self._budget)
+        def derive(delta: IdTable) -> Iterable[Row]:
+            joined = first({start: {()}}, delta, self._budget)
             for step in steps:
-                bindings = step(bindings)
-            found = bindings.get((), set())
-            return set(map(head, found)) if clause.args else {(0,) for _ in found}
+                joined = step(joined.bindings())
+            return map(head, joined.riders()) if clause.args else [(0,) for _ in joined.riders()]
 
         return derive
 
@@ -129,7 +129,7 @@ class Fixpoint:
         join = Join(before, asked.args, later, clause.args)
         method = join if positive == subgoal else join.excluding
 
-        def step(so_far: Bindings) -> Bindings:
+        def step(so_far: Bindings) -> Joined:
             lookup.cover(set(map(join.sought, so_far)))
             return method(so_far, lookup.table, budget)
 

@@ -5,8 +5,9 @@ ride along to the head, so each key has one set of them, and joining is a union 
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
-from operator import itemgetter
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import chain, repeat
+from operator import add, itemgetter
 from typing import NamedTuple
 
 from kb.sql.budget import Budget
@@ -43,27 +44,30 @@ class IdTable:
     """A set of rows that only grows, with the indexes that joins have asked for."""
 
     def __init__(self, rows: Iterable[Row] = ()) -> None:
-        self.rows = set(rows)
+        self.rows = dict.fromkeys(rows)
+        """In order of arrival, in which they lie in memory too, and so are far quicker to read."""
         self._indexes: dict[IndexShape, dict[Row, Bindings]] = {}
+        self._riders: dict[Row, Row] = {}
+        """One object for all equal riders: a union then compares them without reading them."""
 
     def add(self, new: Collection[Row]) -> None:
-        self.rows.update(new)
+        self.rows.update(dict.fromkeys(new))
         for shape, index in self._indexes.items():
-            _extend(index, shape, new)
+            self._extend(index, shape, new)
 
     def index(self, shape: IndexShape) -> dict[Row, Bindings]:
         if shape not in self._indexes:
             self._indexes[shape] = defaultdict(lambda: defaultdict(set))
-            _extend(self._indexes[shape], shape, self.rows)
+            self._extend(self._indexes[shape], shape, self.rows)
         return self._indexes[shape]
 
-
-def _extend(index: dict[Row, Bindings], shape: IndexShape, rows: Iterable[Row]) -> None:
-    bound, key, riders = map(picker, shape[:3])
-    if shape.equal:
-        rows = (row for row in rows if all(row[a] == row[b] for a, b in shape.equal))
-    for row in rows:
-        index[bound(row)][key(row)].add(riders(row))
+    def _extend(self, index: dict[Row, Bindings], shape: IndexShape, rows: Iterable[Row]) -> None:
+        bound, key, riders = map(picker, shape[:3])
+        shared = self._riders.setdefault
+        if shape.equal:
+            rows = (row for row in rows if all(row[a] == row[b] for a, b in shape.equal))
+        for row in rows:
+            index[bound(row)][key(row)].add(shared(each := riders(row), each))
 
 
 class BindingLayout(NamedTuple):
@@ -71,6 +75,34 @@ class BindingLayout(NamedTuple):
 
     keys: tuple[Operand, ...]
     riders: tuple[Operand, ...] = ()
+
+
+class Joined(NamedTuple):
+    """The result of a join, in which the riders of its two sides are not yet paired.
+
+    Each of the fewer stands with a set of the others, so that a join is mostly unions.
+    """
+
+    whole: Bindings
+    by_old: dict[tuple[Row, Row], set[Row]]
+    """The new riders, by a key and an old rider."""
+    by_new: dict[tuple[Row, Row], set[Row]]
+    """The old riders, by a key and a new rider."""
+
+    def bindings(self) -> Bindings:
+        for key, riders in self._paired():
+            self.whole[key].update(riders)
+        return self.whole
+
+    def riders(self) -> Iterator[Row]:
+        """The riders of all keys, perhaps with repeats."""
+        return chain(*self.whole.values(), chain.from_iterable(r for _, r in self._paired()))
+
+    def _paired(self) -> Iterator[tuple[Row, Iterator[Row]]]:
+        for (key, old), news in self.by_old.items():
+            yield key, map(add, repeat(old), news)
+        for (key, new), olds in self.by_new.items():
+            yield key, map(add, olds, repeat(new))
 
 
 class Join:
@@ -107,44 +139,44 @@ class Join:
         self._kept = picker(positions(kept, before.keys))
         self._released = picker(positions(released, before.keys))
 
-    def __call__(self, bindings: Bindings, table: IdTable, budget: Budget) -> Bindings:
+    def __call__(self, bindings: Bindings, table: IdTable, budget: Budget) -> Joined:
         index = table.index(self._shape)
         return self._joined(bindings, lambda key: index.get(self.sought(key)), budget)
 
-    def excluding(self, bindings: Bindings, table: IdTable, budget: Budget) -> Bindings:
+    def excluding(self, bindings: Bindings, table: IdTable, budget: Budget) -> Joined:
         """The bindings that match no row of the table."""
         index = table.index(self._shape)
         return self.keeping(bindings, lambda sought: sought not in index, budget)
 
-    def keeping(self, bindings: Bindings, test: Callable[[Row], bool], budget: Budget) -> Bindings:
+    def keeping(self, bindings: Bindings, test: Callable[[Row], bool], budget: Budget) -> Joined:
         """The bindings whose values for `args` pass a test."""
         passed: Bindings = {(): {()}}
         return self._joined(bindings, lambda key: passed if test(self.sought(key)) else {}, budget)
 
     def _joined(
         self, bindings: Bindings, matches_of: Callable[[Row], Bindings | None], budget: Budget
-    ) -> Bindings:
-        joined: Bindings = defaultdict(set)
-        # Riders from both sides are paired only once their repeats are gone.
-        pairs: dict[tuple[Row, Row], set[Row]] = defaultdict(set)
+    ) -> Joined:
+        whole, by_old, by_new = joined = Joined(
+            defaultdict(set), defaultdict(set), defaultdict(set)
+        )
         held = 0
         for key, riders in bindings.items():
             if not (matches := matches_of(key)):
                 continue
-            kept = self._kept(key)
-            if released := self._released(key):
-                riders = {each + released for each in riders}
+            kept, released = self._kept(key), self._released(key)
             for new_key, new_riders in matches.items():
                 budget.check_time()
-                if self._shape.riders:
+                if not (released or self._shape.riders):
+                    held += _unite(whole[kept + new_key], riders)
+                elif len(riders) < len(new_riders):
                     for each in riders:
-                        held += _unite(pairs[kept + new_key, each], new_riders)
+                        held += _unite(by_old[kept + new_key, each + released], new_riders)
                         budget.hold(held)
                 else:
-                    held += _unite(joined[kept + new_key], riders)
-                    budget.hold(held)
-        for (key, each), new_riders in pairs.items():
-            joined[key].update(map(each.__add__, new_riders))
+                    for each in new_riders:
+                        held += _unite(by_new[kept + new_key, released + each], riders)
+                        budget.hold(held)
+                budget.hold(held)
         return joined
 
 
