@@ -19,6 +19,7 @@ from expose.readers.rdfa import read_rdfa
 from expose.readers.saved import overlooked_url, unpacked
 from expose.readers.syntaxes import Syntax, syntax_of
 from ontologies.common.decoding import as_utf8, decode
+from ontologies.common.gc import relaxed_gc
 from ontologies.common.limits import Limits
 from ontologies.common.problems import Diagnostic, InputError
 from ontologies.model import Page, Source
@@ -84,9 +85,11 @@ def read_document(
         return ParsedDocument(Page(url, diagnostics=[empty]), list)
     match syntax := syntax_of(source):
         case Syntax.HTML | Syntax.XML:
-            document = _read_markup(source, fragment, contexts, limits, syntax)
+            with relaxed_gc:
+                document = _read_markup(source, fragment, contexts, limits, syntax)
         case Syntax.JSON_LD:
-            document = _read_json_ld(source, contexts, limits)
+            with relaxed_gc:
+                document = _read_json_ld(source, contexts, limits)
         case Syntax.RDF:
             triples = partial(read_triples, source, [], limits)
             document = ParsedDocument(read_rdf(source, limits), triples)

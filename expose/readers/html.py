@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
@@ -51,6 +52,7 @@ _DESCRIBING = frozenset(("meta", "describedby", "alternate"))
 _REFRESH = re.compile(r"[\d.\s]*[;,]\s*(?:url\s*=\s*)?['\"]?([^'\"]+)", re.IGNORECASE)
 _ONE_LANGUAGE = re.compile(r"(?!und|mul|zxx)[a-z]{2,3}(?:-|$)")
 _SPLIT_NUMBER = re.compile(r"\D{0,8}\d[\d.,]* \d[\d., ]*+[^\d/]{0,8}")
+_attributes_of = attrgetter("attributes")
 _OUR_NAMES = ("robots", "shoehorn")
 
 
@@ -111,6 +113,8 @@ class Html:
         check_html_limits(utf8, url, limits)
         self.tree = LexborHTMLParser(utf8)
         self.elements = self.select(_RELEVANT)
+        self.attribute_names: set[str] = set().union(*map(_attributes_of, self.elements))
+        """All that those elements have."""
         self._by_tag: dict[str, list[HtmlElement]] = {}
         for each in self.elements:
             self._by_tag.setdefault(each.tag, []).append(each)
@@ -135,7 +139,7 @@ class Html:
         stated = (each.attributes.get("href") for each in self.tagged("base"))
         return resolve(url.partition("#")[0], next(filter(None, stated), ""))
 
-    @cached_property
+    @property
     def title(self) -> str:
         titles = (each.node for each in self.tagged("title"))
         outside_svg = (

@@ -63,6 +63,8 @@ class _Item:
 
 
 def read_microdata(html: Html, graph: PageGraph) -> None:
+    if _MARKS.isdisjoint(html.attribute_names):
+        return
     marked = [each for each in html.elements if not _MARKS.isdisjoint(each.attributes)]
     scoped = [_with_scope(each, graph) for each in marked]
     if any(one is not other for one, other in zip(marked, scoped, strict=True)):

@@ -118,6 +118,8 @@ class _PlainReader:
     def id_of(self, node: Any) -> Node:
         if type(node) is not dict:
             raise _NotPlainError
+        if "@id" not in node and "id" not in node:
+            return self._blank()
         key = _only_one(self._terms.id_keys, node)
         return self._reference(node[key]) if key else self._blank()
 

@@ -8,7 +8,10 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
+
+from selectolax.lexbor import LexborNode
 
 from expose.readers.graph import (
     FIRST,
@@ -184,9 +187,10 @@ class _Context(NamedTuple):
 
 
 def read_rdfa(html: Html, graph: PageGraph) -> None:
-    marked = [each for each in html.elements if _is_productive(each.attributes)]
-    if any("vocab" in each.attributes for each in marked):
+    if "vocab" in html.attribute_names:
         marked = html.select(":is([property], [typeof], [vocab], [rel], [rev])")
+    else:
+        marked = [each for each in html.elements if _is_productive(each.attributes)]
     if any(_may_hang(each.attributes) for each in marked):
         marked = html.select(f":is({', '.join(f'[{name}]' for name in sorted(_MARKS))})")
     if not marked or not (document := graph.document):
@@ -203,7 +207,8 @@ def _is_productive(attributes: dict[str, str]) -> bool:
     """Whether it can make a triple on a page that sets no `vocab`."""
     if not _PRODUCTIVE.isdisjoint(attributes) or "rev" in attributes:
         return True
-    words = attributes.get("rel", "")
+    if not (words := attributes.get("rel")):
+        return False
     return ":" in words or not INITIAL_TERMS.keys().isdisjoint(words.lower().split())
 
 
@@ -222,18 +227,23 @@ class _Reader:
 
     def visit(self, each: HtmlElement) -> None:
         """Elements come in document order, so an ancestor not yet seen says nothing itself."""
+        context = self._context_below(each.node.parent)
+        if each.tag == "meta" and each.attributes.keys() == _STATED and not context.incomplete:
+            self._add_stated(each.attributes, context)
+        else:
+            self._contexts[each.node.mem_id] = self._process(each, context)
+
+    def _context_below(self, node: LexborNode | None) -> _Context:
+        if node is not None and (known := self._contexts.get(node.mem_id)):
+            return known
         path = []
-        node = each.node.parent
         while node is not None and node.is_element_node and node.mem_id not in self._contexts:
             path.append(element(node))
             node = node.parent
         context = self._initial if node is None else self._contexts.get(node.mem_id, self._initial)
         for step in reversed(path):
             context = self._contexts[step.node.mem_id] = self._process(step, context)
-        if each.tag == "meta" and each.attributes.keys() == _STATED and not context.incomplete:
-            self._add_stated(each.attributes, context)
-        else:
-            self._contexts[each.node.mem_id] = self._process(each, context)
+        return context
 
     def _add_stated(self, attributes: dict[str, str], context: _Context) -> None:
         """All that `_process` does for Open Graph's <meta>, which is most of the web's RDFa."""
@@ -412,6 +422,8 @@ def _copy_patterns(graph: PageGraph, start: int) -> None:
     """HTML+RDFa's property copying, over the statements from `start` on."""
     copy, is_pattern = RDFA + "copy", (TYPE, RDFA + "Pattern")
     statements = graph.statements[start:]
+    if copy not in map(attrgetter("predicate"), statements):
+        return
     patterns = {each.subject for each in statements if each[1:3] == is_pattern}
     used = {each.object for each in statements if each.predicate == copy} & patterns
     if not used:

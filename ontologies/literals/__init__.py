@@ -165,8 +165,8 @@ def _reading(term: Term, written: Spelling, base: str, language: str, is_markup:
         kind = "text" if value.kind is Kind.TEXT else f"a {value.kind}"
         warning = f"{term} {values.text(shown)} stays {kind}: {warning}"
     if value.text == spelt and not tag and datatype == _datatype_of(value):
-        return Reading(value, None, warning)
-    return Reading(value, Spelling(values.storable(spelt), datatype, tag), warning)
+        return _new(Reading, (value, None, warning))
+    return _new(Reading, (value, _new(Spelling, (values.storable(spelt), datatype, tag)), warning))
 
 
 # Pages have many short values in common, such as "PT30M", "4.5" and "InStock".

@@ -11,7 +11,7 @@ from ontologies.shoe.report import Flaw, WarningLog, quoted
 from ontologies.shoe.tags import Scanner, Tag
 
 _MENTION = re.compile(
-    r"""<(?!/|(?-i:(?!meta)[a-z]{1,7}+[ >]))  # only for speed: most tags end here
+    r"""<(?-i:(?!/|[a-z]{1,7}+[ >](?<!<meta[ ])))  # only for speed: most tags end here
     (?:
         (?:[\w.-]{1,40}+:)?(?:use-ontology|def-[crti]|instance\s[^<>]{0,200}?(?:key|(?<=\s)["']))
       | ontology\s
