@@ -23,7 +23,7 @@ _DEFERRABLE = [
 _TABLES = ("value", "posting", "claim", "entry", "page", "predicate", "identifier")
 # The planner has no use for statistics on a partial index, and these take the most time to gather.
 _UNMEASURED = {"value_by_word": "; ALTER INDEX value_by_word ALTER 1 SET STATISTICS 0"}
-_MOST_JOBS = 4
+_MOST_JOBS = 3  # the three large tables
 _SMALLEST_BULK = 50_000
 _DRIFT = 0.1  # the share of a table that may change before it is measured or swept again
 _DRIFTED = f"claims > 0 AND abs(claims - measured_at) > measured_at * {_DRIFT}"
@@ -135,25 +135,28 @@ def _defer_indexes(database: Database, expected_claims: int) -> None:
 
 def _tidy_tables(database: Database, deferred: Collection[str] = ()) -> None:
     """Build these deferred indexes, and vacuum and analyse the tables, several at a time."""
+    cores = os.cpu_count() or 1
+    at_once = min(cores, _MOST_JOBS)
 
     def tidy(table: str) -> None:
         for definition in deferred:
             if f".{table} USING " in definition:
-                _build_index(database, definition)
+                _build_index(database, definition, cores // at_once - 1)
         with database.session() as connection:
             # VACUUM also marks pages as visible to all, which lets scans read indexes alone.
             connection.execute(f"VACUUM (ANALYZE, SKIP_LOCKED) {table}")
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_JOBS)) as jobs:
+    with ThreadPoolExecutor(at_once) as jobs:
         list(jobs.map(tidy, _TABLES))
 
 
-def _build_index(database: Database, definition: str) -> None:
-    """Build one deferred index. The caller holds the write lock."""
+def _build_index(database: Database, definition: str, workers: int) -> None:
+    """Build one deferred index with so many parallel workers. The caller holds the write lock."""
     with database.writing(in_turn=False) as connection:
         if connection.execute(
             "DELETE FROM deferred_index WHERE definition = %s", [definition]
         ).rowcount:
+            connection.execute(f"SET LOCAL max_parallel_maintenance_workers = {workers}")
             connection.execute(definition)
 
 

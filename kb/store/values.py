@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from itertools import count
+from uuid import uuid4
 
 from kb.database import Connection, scalar
 from kb.store.state import new_generation
@@ -51,12 +52,13 @@ def store_values(connection: Connection, tagged: Collection[str]) -> dict[str, i
     if not tagged:
         return {}
     parts = [value.partition(" ") for value in tagged]
+    end = uuid4().hex  # no text has it. psycopg takes far longer to send an array than one text
     rows = connection.execute(
         f"""
         SELECT kind || ' ' || text, id
-        FROM unnest(%b::text[]) wanted, LATERAL {values_with_text("wanted")} found
+        FROM string_to_table(%b, %b) wanted, LATERAL {values_with_text("wanted")} found
         """,
-        [[text for _, _, text in parts]],
+        [end.join([text for _, _, text in parts]) + end, end],
         binary=True,
     )
     ids: dict[str, int] = dict(rows.fetchall())
