@@ -179,9 +179,9 @@ class _Outliner:
 
     def _is_declared_main(self, node: PageNode) -> bool:
         """Whether the page says that this is its main entity. The questions of a FAQ are not."""
-        return node.role is not _DETAIL and any(
-            term.name == "mainEntity" and holder in self._pages for term, holder in node.holders
-        )
+        if not self._pages or node.role is _DETAIL:
+            return False
+        return any(term.name == "mainEntity" and by in self._pages for term, by in node.holders)
 
     def _subject(self, things: list[PageNode]) -> PageNode | None:
         """The thing that the page is about, if there is one."""

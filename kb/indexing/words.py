@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from functools import cache, lru_cache
-from sys import intern
+from itertools import count
 
 DEFAULT_LANGUAGE = "en"
 NO_STEMMER = "-"
@@ -20,7 +20,8 @@ STOP_WORDS = frozenset(_STOP_WORDS.split())
 """English words that are indexed only in names, and sought only if there are no others."""
 
 _LONGEST_WORD = 60
-_REMEMBERED = 100_000
+_REMEMBERED = 60_000  # chunks, in all languages together
+_misses = count(1)
 _TAG = re.compile(r"</?[a-zA-Z][^<>]*>")
 # A mark on a Cyrillic letter makes another letter, but for the diaeresis, which is often omitted.
 _ACCENTS = re.compile("(?<![\u0400-\u04ff])[\u0300-\u036f]+|(?<=\u0435)\u0308")
@@ -116,13 +117,14 @@ class _StemsByChunk(dict[str, tuple[str, ...]]):
         self._ignored = STOP_WORDS if language == "en" and not stop_words else frozenset()
 
     def __missing__(self, chunk: str) -> tuple[str, ...]:
-        if len(self) > _REMEMBERED:
+        if next(_misses) % _REMEMBERED == 0:
             self.clear()
+            stems_by_chunk.cache_clear()
         words = [] if chunk.startswith(("http://", "https://")) else words_in(chunk)
         if not chunk.isascii():  # one character of a script without spaces may be a word
             words += filter(is_unspaced, fold(chunk))
         language, ignored = self._language, self._ignored
-        stems = tuple([intern(stem_of(word, language)) for word in words if word not in ignored])
+        stems = tuple([stem_of(word, language) for word in words if word not in ignored])
         if len(chunk) <= _LONGEST_WORD:
             self[chunk] = stems
         return stems

@@ -10,7 +10,8 @@ from kb.store.encoding import CHUNK_CLAIMS, EncodedChunk, encode_chunk
 from kb.store.identifiers import IdentifierWriter
 from kb.store.index import IndexWriter, PageEntries
 from kb.store.maintenance import require_indexes_by_page
-from kb.store.predicates import Provenance, Signature, note_moments, recount, store_predicates
+from kb.store.predicates import Provenance, note_moments, recount, store_predicates
+from kb.store.signatures import Signature
 from kb.store.values import store_values
 from ontologies.model import Claim
 

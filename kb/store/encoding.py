@@ -6,15 +6,15 @@ chunk's predicates, and then those of its values.
 """
 
 import hashlib
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from functools import lru_cache
 from itertools import chain, count, islice, starmap
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
-from kb.database import as_json
 from kb.indexing.entries import IndexEntry, entries_of
 from kb.indexing.identifiers import (
     LARGEST_PAGE,
@@ -25,7 +25,7 @@ from kb.indexing.identifiers import (
     twins_among,
 )
 from kb.indexing.outline import PageHeading
-from kb.store.predicates import Signature, signature_of
+from kb.store.signatures import Signature, signature_of
 from ontologies.model import Claim, Kind, Page, Spelling, Value, values
 
 CHUNK_CLAIMS = 20_000
@@ -40,9 +40,8 @@ _template_field = "{{{}}}".format
 _page_fields = attrgetter(*(each.name for each in fields(Page)))
 _DATE = Kind.DATE
 _NULL = "\\N"
-_ESCAPES = str.maketrans(
-    {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r", "{": "{{", "}": "}}"}
-)
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
+_CONTROLS = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})
 
 
 class EncodedEntries(NamedTuple):
@@ -76,7 +75,8 @@ class EncodedChunk(NamedTuple):
 class EncodedPage(Page):
     """A page whose `chunks` are stored in place of its `claims`."""
 
-    chunks: list[EncodedChunk] = field(default_factory=list)
+    chunks: Iterable[EncodedChunk] = ()
+    """Those of a large file may come as it is read, and can then be gone through only once."""
 
     @property
     def encoded_claims(self) -> int:
@@ -175,25 +175,30 @@ def _array(items: tuple[object, ...]) -> str:
 
 
 def _packed(spellings: _Spellings, args: Sequence[Value]) -> str:
-    """The column `spellings`. A text that is the value's own is not stored a second time."""
-    if len(args) == 2 and spellings[0] is None and (second := spellings[1]):
-        text = "null" if second[0] == args[1][1] else _as_template(second[0])
-        return f"[null, [{text}, {_as_members(second[1], second[2])}]]"
-    return _as_template(
-        [
-            (None, *each[1:]) if each and each.text == value.text else each
-            for each, value in zip(spellings, args, strict=True)
-        ]
-    )
+    """The column `spellings`."""
+    return f"[{', '.join(map(_spelling, spellings, args))}]"
+
+
+def _spelling(spelling: Spelling | None, value: Value) -> str:
+    """A text that is the value's own is not stored a second time."""
+    if not spelling:
+        return "null"
+    text, datatype, language = spelling
+    return f"[{'null' if text == value[1] else _string(text)}, {_members(datatype, language)}]"
 
 
 @lru_cache(maxsize=1024)
-def _as_members(datatype: str, language: str) -> str:
-    return f"{_as_template(datatype)}, {_as_template(language)}"
+def _members(datatype: str, language: str) -> str:
+    return f"{_string(datatype)}, {_string(language)}"
 
 
-def _as_template(item: object) -> str:
-    return as_json(item).replace("\\", "\\\\").replace("{", "{{").replace("}", "}}")
+def _string(text: str) -> str:
+    return _escaped(_as_json(values.storable(text)))
+
+
+def _escaped(text: str) -> str:
+    """A text without tabs or line breaks, as part of a template for COPY."""
+    return text.replace("\\", "\\\\").replace("{", "{{").replace("}", "}}")
 
 
 def unpacked(stored: Sequence[Any] | None, args: Sequence[Value]) -> _Spellings:
@@ -250,7 +255,7 @@ def encode_identifiers(
     rows = (
         f"{{0}}\t{ids[values.key(claimant)] if claimant else _NULL}"
         f"\t{_NULL if claim is None else predicates[claim]}"
-        f"\t{ids[key]}\t{name.translate(_ESCAPES)}\t{_token(name)}\n"
+        f"\t{ids[key]}\t{_escaped(name).translate(_CONTROLS)}\t{_token(name)}\n"
         for claimant, claim, key, name in dict.fromkeys(found)
     )
     return "".join(dict.fromkeys(rows))

@@ -1,18 +1,13 @@
 """Stored predicates: the groups of claims that every perspective treats alike."""
 
-import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from kb.database import Connection, scalar
+from kb.store.signatures import Signature, columns_of
 from kb.store.state import new_generation
 from ontologies.model import Kind, Term
-from ontologies.model.values import storable
-
-Signature = str
-"""What the claims of a predicate share, as JSON: a text is quick to pickle and to look up."""
 
 
 class Provenance(NamedTuple):
@@ -52,20 +47,13 @@ def stored_predicates(connection: Connection) -> list[StoredPredicate]:
     ]
 
 
-@lru_cache(maxsize=4096)
-def signature_of(
-    term: Term, commits_to: tuple[str, ...], written_as: str, *kinds: Kind
-) -> Signature:
-    return json.dumps([term.ontology, term.name, kinds, commits_to, written_as])
-
-
 def store_predicates(
     connection: Connection, signatures: Collection[Signature], provenance: Provenance
 ) -> dict[Signature, int]:
     """The ids of these predicates, storing those that are new."""
     if not signatures:
         return {}
-    rows = {signature: _row(signature, provenance) for signature in signatures}
+    rows = {signature: columns_of(signature) + provenance for signature in signatures}
     columns = "id, ontology, name, kinds, commits_to, written_as, drafted, wrapped"
     namesakes = connection.execute(
         f"SELECT {columns} FROM predicate WHERE name = ANY(%b::text[])",
@@ -83,15 +71,6 @@ def store_predicates(
                 copy.write_row([p, *(list(c) if isinstance(c, tuple) else c for c in row)])
                 ids[row] = p
     return {signature: ids[row] for signature, row in rows.items()}
-
-
-@lru_cache(maxsize=4096)
-def _row(signature: Signature, provenance: Provenance) -> tuple[Any, ...]:
-    ontology, name, kinds, commits_to, written_as = json.loads(signature)
-    return (
-        *(storable(ontology), storable(name), tuple(kinds)),
-        *(tuple(map(storable, commits_to)), storable(written_as), *provenance),
-    )
 
 
 def note_moments(connection: Connection, predicates: Collection[int]) -> None:
