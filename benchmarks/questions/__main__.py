@@ -2,8 +2,9 @@
 
     python -m benchmarks.questions [FILE...] [--db FOLDER] [--verbose]
 
-The questions are asked with no perspective, of three stores: the real pages, LUBM and the demo.
-The baseline is the same text as keywords. A file of questions has sections like this:
+The questions are asked with no perspective, of four stores: the real pages, LUBM, the demo and
+the made-up `vocabularies`. The baseline is the same text as keywords.
+A file of questions has sections like this:
 
     [STORE PERSPECTIVE]
     a rule that the section's queries share.
@@ -69,6 +70,8 @@ def fill(database: Database, store: str) -> None:
     if store == "demo":
         with host_demo_web(database) as hosted:
             harvest(database, hosted.web)
+    elif store == "vocabularies":
+        load_paths(database, [Path(__file__).parent / store])
     elif store == "lubm":
         load_paths(database, [data / "lubm/univ-bench.owl", data / "lubm/data"])
     else:
@@ -112,7 +115,7 @@ def main() -> None:
     with ExitStack() as stack:
         folder = options.db or Path(stack.enter_context(tempfile.TemporaryDirectory()))
         engines = {}
-        for store in ("pages", "lubm", "demo"):
+        for store in ("pages", "lubm", "demo", "vocabularies"):
             database = stack.enter_context(Database(folder / store))
             with database.reading() as connection:
                 is_empty = not totals(connection).pages

@@ -9,7 +9,7 @@ from kb.questions.phrases import NounPhrase, Qualifier
 from kb.questions.state import Attempt, ParseState
 from kb.questions.tokens import Span
 from kb.search.summaries import SummaryChoice
-from ontologies.model import Kind, Term
+from ontologies.model import Term
 
 
 def read_measure(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: int) -> int | None:
@@ -20,7 +20,15 @@ def read_measure(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: i
         # What "does not take over an hour" has a time, and no absence is meant.
         measure, cue = opposite, cue._replace(links=cue.links - english.NEGATIONS)
         attempt = attempt._replace(cue=cue)
-    for nouns, stop in _nouns_after(state, measure, end):
+    is_any = measure.bound == "least" and measure.first.typed == "1"
+    if is_any and (counted := _count(state, phrase, attempt, measure, end)):
+        return counted
+    ways = _nouns_after(state, measure, end)
+    if cue.words and (
+        counter := english.COUNTERS.intersection([tokens[measure.end], *measure.nouns])
+    ):
+        ways.insert(0, (("count",), measure.end + (tokens[measure.end] in counter)))
+    for nouns, stop in ways:
         said = cue.adding(*nouns)
         if tokens[at - 1] == "for" and not (said.words or measure.is_marked):
             said = said.adding("serving")  # as in "for six"
@@ -45,6 +53,7 @@ def _count(
     (nouns, stop), *_ = _nouns_after(state, measure, end)
     head = noun_at(tokens, state.evidence.lexicon, measure.first.end)
     ways: list[tuple[Cue, Term | None, int]] = [(cue.adding(*nouns), None, stop)] * bool(nouns)
+    ways += [(cue, None, measure.end + 1)] * (tokens[measure.end] == "times")
     if head and (head.is_plural or measure.bound) and head.span.end <= end:
         ways.append((cue, head.senses[0].category, max(head.span.end, measure.end)))
     for said, category, stop in ways:
@@ -57,12 +66,6 @@ def _count(
             state.notes.append(f"“{tokens[measure.end]}” was taken as the pages' own unit")
             return state.add(phrase, Qualifier(Span(start, measure.end + 1), cue, meanings))
     return None
-
-
-def read_time(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: int) -> int | None:
-    measure = measure_at(state.tokens, attempt.at)
-    is_time = measure and measure.kind in (Kind.DATE, Kind.DURATION)
-    return read_measure(state, phrase, attempt, end) if is_time else None
 
 
 def _nouns_after(
@@ -87,14 +90,19 @@ def read_superlative(
     found = superlative_at(state.tokens, attempt.at)
     if not found or phrase is not state.root or attempt.cue.is_negated or state.order:
         return None
+    is_counter = attempt.cue.words and state.tokens[found.end] in english.COUNTERS
+    if is_counter and sort_by(state, attempt.cue.adding("count"), found.scale):
+        return found.end + 1
     stop = found.end
     while stop < end and (
-        state.scanner.names_relation(state.tokens[stop]) or state.tokens[stop] == "of"
+        state.scanner.names_relation(state.tokens[stop]) or state.tokens[stop] in ("of", "to")
     ):
         stop += 1
+    if state.tokens[found.end - 1] == "highest" and not (stop > found.end or attempt.cue.words):
+        found = found._replace(scale=english.ADJECTIVES["tall"])
     for last in range(stop, found.end - 1, -1):
         cue = attempt.cue.adding(*state.tokens.words[found.end : last])
-        if sort_by(state, cue, found.scale):
+        if state.tokens[last - 1] not in ("of", "to") and sort_by(state, cue, found.scale):
             state.limit = found.limit
             return last + (state.tokens[last] == "first")
     return None

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
+from kb.indexing.roles import NodeRole, role_of
 from kb.questions import english, ranges
 from kb.questions.cues import Cue
 from kb.questions.english import AdjectiveScale
@@ -24,7 +25,9 @@ from kb.things import describe, rank
 from ontologies.model import Term
 from ontologies.model.formulas import AggregateFunction
 
-_GUESSES = 3
+_GUESSES, _MOST_GUESSES = 3, 5
+_USUAL = 0.1
+_FRAMES = (NodeRole.SITE, NodeRole.PAGE, NodeRole.DETAIL)
 _ASKING = ("which", "what", "how")
 _AUXILIARIES = ("do", "does", "did", "can", "has", "have")
 _FUNCTIONS = {
@@ -60,7 +63,9 @@ class Candidate(NamedTuple):
 
     @property
     def flaws(self) -> tuple[int, ...]:
-        return len(self.reading.unread), len(self.reading.words.split())
+        """How many words became no condition, and how many of those were not understood."""
+        unread = sum(len(said.split()) for said in self.reading.unread)
+        return unread + len(self.reading.words.split()), unread
 
 
 def candidates_for(
@@ -70,10 +75,15 @@ def candidates_for(
     start, counts = _opening(tokens)
     function, measured, start = _aggregate(tokens, start)
     found = [each for evidence in under for each in _with_head(evidence, tokens, start)]
-    if not found and (turned := _with_head_first(under, tokens, start, is_personal)):
-        tokens, (start, is_count) = turned, _opening(turned)
-        counts = counts or is_count
-        found = [each for evidence in under for each in _with_head(evidence, tokens, start)]
+    is_asked_later = any(a == "," and b in _ASKING for a, b in pairwise(tokens.words))
+    is_found = any(each.is_certain or not is_asked_later for each in found)
+    if not is_found and (
+        turned := _with_head_first(under, tokens, start, is_personal)
+        or _with_owner_last(tokens, start)
+    ):
+        first, is_count = _opening(turned)
+        if better := [each for evidence in under for each in _with_head(evidence, turned, first)]:
+            found, counts = better, counts or is_count
     is_asking = counts or tokens[0] == "what" or _is_open(tokens) or _has_constraint(tokens, start)
     snapshot, scope = under[0].snapshot, under[0].scope
     if not found and is_asking and not is_in_a_name(snapshot, scope, tokens.text):
@@ -81,6 +91,12 @@ def candidates_for(
     if function:
         found = [_summarising(each, function, measured) for each in found]
     return [each._replace(reading=replace(each.reading, counts=counts)) for each in found]
+
+
+def has_grammar(tokens: Tokens) -> bool:
+    """Whether the text has more than a row of keywords has."""
+    is_joined = not all(map(tokens.is_content, range(len(tokens))))
+    return is_joined or tokens[0] in ("how", "whats") or _has_constraint(tokens, 0)
 
 
 def _with_head_first(
@@ -106,6 +122,15 @@ def _with_head_first(
             return Tokens(f"{kept} not {clauses or modifiers}")
         return Tokens(f"{rest.text} ; {tokens.typed(start, at).strip(' ,;')}")
     return None
+
+
+def _with_owner_last(tokens: Tokens, start: int) -> Tokens | None:
+    """The question with "the advisor of Ida" for "Ida's advisor"."""
+    if "'s" not in tokens.words[start:-1] or tokens.words.index("'s") != len(tokens) - 2:
+        return None
+    first = start + 2 * (tokens[start] == "who" and tokens[start + 1] in english.COPULAS)
+    owner = tokens.typed(first, len(tokens) - 2)
+    return Tokens(f"{tokens.typed(0, start)} {tokens.words[-1]} of {owner}")
 
 
 def _opening(tokens: Tokens) -> tuple[int, bool]:
@@ -166,13 +191,15 @@ def _with_head(evidence: StoreEvidence, tokens: Tokens, start: int) -> Iterator[
         head = head_from(tokens, lexicon, start, is_root=True)
     if head and (candidate := _as_category(evidence, tokens, start, head)):
         yield candidate
-        return
+        if not (any(candidate.flaws) and head.senses[0].distance):
+            return
     # A noun such as "authors" names a relation, and so starts the first clause too.
     role = next(at for at in count(start) if not tokens.is_content(at + 1))
+    is_followed = tokens[role + 1] in english.FUNCTION_WORDS
     if tokens.is_content(role) and (
-        tokens[role + 1] == "of" or tokens[role].endswith(("ers", "ors"))
+        tokens[role + 1] == "of" or (is_followed and tokens[role].endswith(("ers", "ors")))
     ):
-        for category, _ in lexicon.roles(tokens[role])[:1]:
+        for category in lexicon.roles(tokens[role])[:1]:
             reading = parse(evidence, tokens, category, Span(start, role), role)
             if reading.constraints and not reading.words:
                 yield Candidate(reading, evidence, 1, False, tokens, role)
@@ -223,13 +250,32 @@ def _is_open(tokens: Tokens) -> bool:
 def _asked_by_verb(lexicon: Lexicon, tokens: Tokens) -> list[Term]:
     """The categories that "who teaches" or "what does Ida teach" may ask for."""
     is_doer = tokens[1] not in (*_AUXILIARIES, *english.COPULAS)
-    verbs = [word for at, word in enumerate(tokens.words) if tokens.is_content(at)]
-    found = lexicon.takers(verbs[0 if is_doer else -1], is_doer=is_doer) if verbs else []
+    verbs = (
+        w
+        for at, w in enumerate(tokens.words)
+        if tokens.is_content(at) and not tokens.is_capitalised(at)
+    )
+    found = next(filter(None, (lexicon.takers(verb, is_doer=is_doer) for verb in verbs)), [])
     if tokens[0] == "where":
         found += (
             s.category for noun in ("organization", "place") for s in lexicon.senses([noun])[:1]
         )
     return found[:_GUESSES]
+
+
+def _fit(evidence: StoreEvidence, category: Term, tokens: Tokens) -> int:
+    """How many of the question's words and amounts can be about the category's usual routes."""
+    matcher, cues = evidence.subject(category).matcher, []
+    for at, word in enumerate(tokens.words):
+        measure, superlative = measure_at(tokens, at), superlative_at(tokens, at)
+        if (measure and measure.currency) or (
+            superlative and superlative.scale.of == english.MONEY
+        ):
+            cues.append(Cue(("price",)))
+        elif tokens.is_content(at):
+            cues.append(Cue((word,)))
+    usual = [route for route in matcher.routes if route.share > _USUAL and len(route.path) <= 2]
+    return sum(bool(matcher.fits(cue, among=usual)) for cue in set(cues))
 
 
 def _without_head(under: list[StoreEvidence], tokens: Tokens, start: int) -> Iterator[Candidate]:
@@ -249,21 +295,25 @@ def _without_head(under: list[StoreEvidence], tokens: Tokens, start: int) -> Ite
             break
         end += 1
     said = " ".join(word for word in tokens.words[first:end] if word not in english.EMPTY_NOUNS)
-    if not said and tokens[end] in english.HAVING - english.NEGATIONS:  # "what has eggs and ham"
+    is_having = tokens[end] in english.HAVING - english.NEGATIONS  # "what has eggs and ham"
+    if not said and is_having and not english.is_participle(tokens.words[-1]):
         said = " ".join(tokens[at] for at in range(end, len(tokens)) if tokens.is_content(at))
     hits = describe(snapshot, scope, rank(snapshot, scope, said, limit=10).scores) if said else []
     stated = Counter(category for hit in hits for category in hit.categories)
+    unlikely = (*_FRAMES, *[NodeRole.AGENT] * (tokens[0] not in ("who", "where")))
+    guesses = []
     for evidence in under:
-        if said:
-            known = [c for c, _ in stated.most_common() if c in evidence.statistics.parents][
-                :_GUESSES
-            ]
-        elif is_open:
-            known = _asked_by_verb(evidence.lexicon, tokens) or main_categories(
-                snapshot, evidence.perspective
-            )
-        else:
-            known = main_categories(snapshot, evidence.perspective)
-        for place, category in enumerate(known):
-            reading = parse(evidence, tokens, category, Span(start, end), end)
-            yield Candidate(reading, evidence, 4 + place * bool(said), False, tokens, end)
+        known = [c for c, _ in stated.most_common() if c in evidence.statistics.parents]
+        if not said:
+            known = _asked_by_verb(evidence.lexicon, tokens) if is_open else []
+            known += main_categories(snapshot, evidence.perspective)
+            known = [c for c in dict.fromkeys(known) if role_of(c) not in unlikely]
+        for place, category in enumerate(known[: _GUESSES if said else None]):
+            fit = 0 if said else _fit(evidence, category, tokens)
+            guesses.append((-fit, place, evidence, category))
+    # Each guess costs queries, so the first that reads well ends the search.
+    for _, place, evidence, category in sorted(guesses, key=lambda g: g[:2])[:_MOST_GUESSES]:
+        reading = parse(evidence, tokens, category, Span(start, end), end)
+        yield (found := Candidate(reading, evidence, 4 + place * bool(said), False, tokens, end))
+        if not reading.unread and len(reading.words) <= len(said) and found.results:
+            return

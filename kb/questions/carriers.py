@@ -14,7 +14,7 @@ from kb.questions.tokens import Span, Tokens
 
 _SPEAKERS = word_set("i we you u i'm im i'd i've ive i'll we're we'd we've you're you'd you've")
 _AUXILIARIES = word_set(
-    "am are was were be been do does did can could will would shall should may might must"
+    "am is are was were be been do does did can could will would shall should may might must"
 )
 _FETCHING = stems(
     """show find list give get search look tell display fetch recommend suggest retrieve return
@@ -33,7 +33,7 @@ _PARTICLES = word_set("up out me us if whether")
 _COURTESIES = phrase_set(
     """hi, hello, hey, hiya, greetings, there, good morning, good evening, excuse me, sorry, ok,
     okay, so, well, um, hmm, thanks, thank you, many thanks, thanks a lot, thx, cheers, in advance,
-    let me, let's, how about, what about, does anyone, anyone know, got"""
+    let me, let's, how about, what about, does anyone, anyone know, got, quick question"""
 )
 """These count only at either end of a sentence: "well water" has none."""
 _ASIDES = phrase_set(
@@ -45,9 +45,10 @@ _ASIDES = phrase_set(
     chance, out there, in here, a few, several, various, a couple of, a bunch of, a list of, the
     list of, the names of, the titles of, examples of, ideas for, suggestions for, some kind of, any
     kind of, some sort of, in the database, in your database, on this site, on your site, and so on,
-    etc"""
+    etc, leftover, lots of, a lot of, plenty of, out of 5, out of five, out of 10, out of ten,
+    on the table, per portion, per person, on average"""
 )
-_SENTENCE_END = re.compile(r"(?:(?<=[a-z\d]{4})\.|[?!]+)\s+(?=\w)")
+_SENTENCE_END = re.compile(r"(?:(?<=[a-z\d]{4})\.|[?!]+|:(?= +(?i:wh|how|any)))\s+(?=\w)")
 
 
 class BareQuestion(NamedTuple):
@@ -69,8 +70,8 @@ def without_carriers(text: str) -> BareQuestion:
     """
     >>> without_carriers("Hello! Could you dig out some pies? We don't eat pork, thanks").text
     'some pies, without pork'
-    >>> without_carriers("pies that I can freeze")
-    BareQuestion(text='pies that', is_personal=True, unread=('freeze',))
+    >>> without_carriers("pies that I froze")
+    BareQuestion(text='pies that', is_personal=True, unread=('froze',))
     """
     tokens = Tokens(_SENTENCE_END.sub(", ", text))
     found: dict[Span, _Carrier] = {}
@@ -125,13 +126,22 @@ def _speaker(tokens: Tokens, start: int, is_first: bool) -> _Carrier | None:
     at = start + (tokens[start] in ("where", "how"))
     at += tokens[at] in _AUXILIARIES or tokens[at] == "have"
     is_numeral = tokens[at] == "i" and not is_first and tokens.is_capitalised(at - 1) and at > 1
-    if tokens[at] not in _SPEAKERS or is_numeral:
+    is_kin = (
+        is_first
+        and tokens[at] in ("my", "our")
+        and (
+            _is_auxiliary(tokens[at + 2])
+            or stem(tokens[at + 2]) in (*_AVERSE, *_FETCHING, *_WISHING)
+        )
+    )
+    if (tokens[at] not in _SPEAKERS and not is_kin) or is_numeral:
         return None
+    at += is_kin  # "my son" speaks as "I" does
     pronoun, at = at, at + 1
     while aside := _aside(tokens, at, is_first=False) or _is_auxiliary(tokens[at]):
         at = aside.end if isinstance(aside, _Carrier) else at + 1
     said, verb = set(tokens.words[start:at]), stem(tokens[at])
-    is_copula = not said.isdisjoint(("am", "are", "i'm", "im", "we're"))
+    is_copula = not said.isdisjoint(("am", "is", "are", "i'm", "im", "we're"))
     if verb in _AVERSE:
         return _Carrier(at + 1 + (tokens[at + 1] == "to"), "without")
     if is_copula and tokens[at] == "after":
@@ -142,6 +152,8 @@ def _speaker(tokens: Tokens, start: int, is_first: bool) -> _Carrier | None:
         end = _after_verb(tokens, at)
         if said & english.NEGATIONS:
             return _Carrier(end, "without")
+        if not is_first and "can" in said:  # the verb may name a relation: "that I can prep"
+            return _Carrier(at, "can")
         return _Carrier(end, unread=tokens.typed(at, end))
     end = _after_verbs(tokens, at)
     if said & english.NEGATIONS and verb != "know":

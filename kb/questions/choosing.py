@@ -8,11 +8,12 @@ from typing import NamedTuple
 from kb.engine import Snapshot
 from kb.perspective import Scope
 from kb.questions import english
-from kb.questions.candidates import Candidate, candidates_for
+from kb.questions.candidates import Candidate, candidates_for, has_grammar
 from kb.questions.carriers import without_carriers
+from kb.questions.lexicon import lexicon_of
 from kb.questions.mentions import is_in_a_name
 from kb.questions.reading import QuestionReading
-from kb.questions.spelling import corrections
+from kb.questions.spelling import corrections, expansions, has_noun
 from kb.questions.subjects import StoreEvidence
 from kb.questions.tokens import Span, Tokens
 from kb.search.form import Pattern
@@ -40,8 +41,14 @@ def interpret(snapshot: Snapshot, scope: Scope, text: str) -> Interpretation:
     if not 0 < len(tokens := Tokens(bare.text)) <= _MOST_WORDS:
         return Interpretation()
     perspectives = perspectives_on(snapshot.catalog_snapshot, scope)
+    lexicons = tuple(map(lexicon_of, perspectives))
+    names_category = has_noun(lexicons, tokens)
+    if not (names_category or has_grammar(tokens)):
+        return Interpretation()
     under = [StoreEvidence(snapshot, scope, perspective) for perspective in perspectives]
-    better = corrections(snapshot, scope, [evidence.lexicon for evidence in under], tokens)
+    if expanded := expansions(lexicons, tokens):
+        tokens = Tokens(tokens.rewritten(expanded))
+    better = corrections(snapshot, scope, lexicons, tokens) if names_category else {}
     respelt = [f"“{tokens.typed(*span)}” was read as “{word}”" for span, word in better.items()]
     tokens = Tokens(tokens.rewritten(better)) if better else tokens
     if not (found := candidates_for(under, tokens, bare.is_personal)):
@@ -73,8 +80,8 @@ def interpret(snapshot: Snapshot, scope: Scope, text: str) -> Interpretation:
 
 def _ranked(found: list[Candidate]) -> list[Candidate]:
     """The best first, and once each: perspectives that extend one another read much alike."""
-    fewest = min(each.flaws[0] for each in found)
-    found = sorted((each for each in found if each.flaws[0] == fewest), key=lambda c: c.flaws)
+    found = sorted(found, key=lambda c: c.flaws)
+    found = [each for each in found if each.flaws[1] <= found[0].flaws[1]]
     if len(found) > 1:
         # Counting costs a query, so those with more flaws are counted only if need be.
         levels = (list(level) for _, level in groupby(found, key=lambda c: c.flaws))
@@ -89,6 +96,8 @@ def _ranked(found: list[Candidate]) -> list[Candidate]:
 def _is_keywords(snapshot: Snapshot, scope: Scope, best: Candidate, text: str) -> bool:
     reading = best.reading
     asks = reading.constraints or reading.order or reading.summary
+    if not (asks or reading.counts) and _is_description(best):
+        return True
     if not best.results and (reading.words or not best.is_certain):
         is_question = best.is_certain and asks
         has_all = not is_question and rank(snapshot, scope, text, need="all", limit=0).total > 0
@@ -100,6 +109,20 @@ def _is_keywords(snapshot: Snapshot, scope: Scope, best: Candidate, text: str) -
         return False
     is_title = (asks or reading.unread or reading.words) and is_in_a_name(snapshot, scope, text)
     return bool(is_title) and (not best.is_certain or len(text.split()) > 3 or not best.results)
+
+
+def _is_description(best: Candidate) -> bool:
+    """Whether the words left over describe a wish, and so should rank results and not limit them.
+
+    A result would hardly have every word of "recipes for a cold day that contain canned beans".
+    """
+    tokens, sought = best.tokens, best.reading.words.lower().split()
+    left = [at for at, word in enumerate(tokens.words) if word in sought]
+    if any(word[0] in '-"' or word == "or" for word in sought) or not left:
+        return False
+    is_scattered = len(left) > 2 and left[-1] - left[0] >= len(left)
+    is_topic = any(word in english.TOPICAL for word in tokens.words[: left[-1]])
+    return (is_scattered or bool(best.reading.unread and len(left) > 1)) and not is_topic
 
 
 def _idle_words(best: Candidate, is_personal: bool) -> list[Span]:

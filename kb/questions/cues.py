@@ -22,6 +22,8 @@ class Cue(NamedTuple):
     """Those that must name the route."""
     links: frozenset[str] = frozenset()
     """The function words."""
+    has_verb: bool = False
+    """Whether a verb that names no route says that some relation is meant."""
 
     @property
     def is_negated(self) -> bool:
@@ -29,11 +31,14 @@ class Cue(NamedTuple):
 
     def adding(self, *words: str) -> "Cue":
         content = (word for word in words if word not in FUNCTION_WORDS)
-        return Cue((*self.words, *content), self.links | FUNCTION_WORDS.intersection(words))
+        links = self.links | FUNCTION_WORDS.intersection(words)
+        return self._replace(words=(*self.words, *content), links=links)
 
     def lightened(self) -> "Cue":
         """The cue without the words that may add nothing, such as "ready"."""
-        return self._replace(words=tuple(w for w in self.words if w not in english.LIGHT_WORDS))
+        rest = self._replace(words=tuple(w for w in self.words if w not in english.LIGHT_WORDS))
+        is_needed = not (rest.words or english.NEEDING.isdisjoint(self.words))
+        return rest.adding("with") if is_needed else rest
 
 
 WITHOUT = Cue().adding("without")
@@ -88,7 +93,7 @@ class RouteMatcher:
             if not all(likenesses) or (said and not self._is_reached(route, said)):
                 continue
             # An earlier hint is a likelier one.
-            hint = next((1 - n / 20 for n, word in enumerate(hinted) if word in along), 0)
+            hint = next((1 - n / 30 for n, word in enumerate(hinted) if word in along), 0)
             score = sum(likenesses) + _HINT * hint + _SHARE * route.share
             score += _STATED * route.is_stated - _STEP * len(route.path)
             if said or hint:
@@ -144,7 +149,9 @@ def hints_of(cue: Cue) -> str:
     if cue.links & english.HAVING:
         verbs = sorted(word for word in cue.links if word.startswith(("us", "includ")))
         return " ".join([*verbs, english.CONTENTS])
-    return f"{english.BELONGING} {english.MAKERS}"
+    if "to" in cue.links:
+        return english.DESTINATIONS
+    return f"{english.BELONGING} {english.MAKERS} {english.ORIGINS * ('from' in cue.links)}"
 
 
 def closest(fits: Sequence[Fit]) -> list[Route]:

@@ -1,5 +1,6 @@
 """What the reader of questions knows of English. Nothing here names a term of any ontology."""
 
+import re
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,11 +20,13 @@ OPENERS = word_set(
     need like would can could you for all every any some the a an what what's which are is there do
     have am to see of whats recommend suggest retrieve seeking"""
 )
-PREPOSITIONS = word_set("about as at by during for from in into of on to with within without")
+PREPOSITIONS = word_set(
+    "about across among as at by during for from in into of on to under via with within without"
+)
 NEGATIONS = word_set(
     """no not non never without except excluding lacking lack lacks missing neither nor don't
     doesn't didn't isn't aren't wasn't weren't haven't hasn't cannot can't won't wouldn't shouldn't
-    mustn't dont doesnt isnt arent nothing none avoiding omitting"""
+    mustn't dont doesnt isnt arent nothing none nobody outside avoiding omitting"""
 )
 CONJUNCTIONS = word_set("and or but nor , ;")
 COPULAS = word_set("is are was were be been being isn't aren't wasn't weren't")
@@ -52,19 +55,24 @@ FUNCTION_WORDS = (
 )
 LIGHT_WORDS = word_set(
     """take takes taking took make made ready done need needs needing require requires requiring
-    come comes came go goes going available listed given called named titled entitled per each
-    total overall around approximately roughly exactly just find buy eat try
-    finish finished completed found exist exists known stored currently really very right now list
-    data information info range long old year years period apiece together here too else
+    come comes came go goes going available listed given called named titled entitled per each total
+    overall around approximately roughly exactly just find buy eat try finish finished completed
+    found exist exists known stored currently really very right now list data information info
+    observations measurements used range long old year years period apiece together here too else
+    count amount level levels content quantity enough longer first perfect falls lies ranges
     anywhere somewhere ideas idea options suggestions results entries records quite very fairly
     pretty super nice decent lovely tasty delicious yummy interesting suitable"""
 )
 """Words that may name a relation, and that add nothing where they do not."""
+NEEDING = word_set("need needs needing require requires requiring list lists used")
+"""Light words that stand for "with"."""
 IDIOMS = {
     tuple(said.split()): meant
     for meant, spellings in {
         "without": """free of, free from, leave out, leaves out, leaving out, other than, minus,
-            apart from, except for, anything but, w/o, sans, exclude, excludes, omit, omits""",
+            apart from, except for, anything but, w/o, sans, exclude, excludes, omit, omits,
+            skip, skips, skipping, avoid, avoids, besides, aside from, rather than, instead of,
+            devoid of""",
         "with": "call for, calls for, calling for, along with, together with",
         "published": "came out, come out, put out",
         "modified": "last modified, last updated, last changed, last edited",
@@ -78,6 +86,10 @@ IDIOMS = {
             deals with, focusing on, focused on, focus on, talk about, talking about, talks
             about""",
         "everyone": "everybody, anybody, somebody",
+        "nobody": "no one",
+        "and": "as well as, and also, but also",
+        "new": "brand new",
+        "care": "look after, looks after, looked after, looking after, take care, takes care",
         "from": "dating from, dating to",
         "before": "from before, in before",
         "after": "from after",
@@ -88,14 +100,15 @@ IDIOMS = {
 BEFORE_VERBS = word_set(
     "i we you they can could will would to that which who do does did don't doesn't"
 )
-NAMING_WORDS = word_set("called named titled entitled")
+NAMING_WORDS = word_set("called named titled entitled name names title titles headline headlines")
+COUNTERS = word_set("times people users customers readers")
+"""What is counted in "rated 50 times" and "rated by 50 people"."""
 SCORES = word_set("star stars points")
 PARAPHRASES = {
     "available": "in stock",
     "unavailable": "out of stock",
     "sold out": "out of stock",
     "second hand": "used",
-    "brand new": "new",
     "veggie": "vegetarian",
 }
 EMPTY_NOUNS = word_set("thing things anything something everything stuff ones anyone someone")
@@ -120,13 +133,27 @@ _IRREGULAR = _IRREGULAR_VERBS | _pairs(
 _RELATED = """
     price cost priced costing fee fare
     rating rated star score
-    author writer write creator create
+    author writer write creator create pen
+    creator artist paint draw sculpt compose design invent
+    publish publication
+    own owner operate possess belong
+    founded established built construct launch open complete inception
+    actor cast star act
+    language speak
+    population inhabitant resident
+    salary pay earn wage
+    value worth
+    start begin
+    end finish
+    cook bake roast
+    birth birthplace
+    live reside residence habitat home
+    capacity hold seat
     maker make manufacturer brand producer creator
     seller sell vendor retailer merchant
     publisher provider source supply contribute
-    published released posted issued dated uploaded created appeared
+    published released posted issued dated uploaded created appeared added
     modified updated changed edited revised
-    founded established
     yield serve serving portion people person feed
     time duration long last length runtime
     prep preparation prepare
@@ -159,6 +186,7 @@ _RELATED = """
     telephone phone
     image picture photo
     review vote
+    rating vote
     count number
     stock available
     weight weigh
@@ -183,16 +211,31 @@ _KINDRED = """
     image picture photo
     employee worker staff
     town city
+    vehicle car automobile
+    vessel ship boat
+    song track recording
+    job vacancy position
+    shop store
+    author writer
+    physician doctor
+    student pupil
+    video clip
+    country nation
+    dataset data
 """
 
 MAKERS = "author creator maker manufacturer brand publisher provider seller artist by"
 CONTENTS = "ingredient material component contain derived feature"
 BELONGING = "member work part located location address place offer"
+ORIGINS = "from origin depart source"
+DESTINATIONS = "to destination arrive"
 SUBJECTS = "about topic subject"
 TAGS = "keyword tag"
-MONEY = "price cost"
+MONEY = "price cost fare fee"
 DATING = "published created start released"
-COVERING = "coverage period"
+AGES = "published created start founded birth age"
+INVERSE = "age speed"
+"""Relations that run against their adjectives' scales: "older" is earlier, but of more age."""
 NEUTRAL = "value content amount information aggregate date number"
 """Words of a label that a question need not say."""
 
@@ -206,16 +249,21 @@ class AdjectiveScale(NamedTuple):
 
 
 _SCALES = {
-    "price": ("cheap inexpensive affordable", "expensive pricey costly dear"),
-    "total duration time": ("quick fast", "slow"),
-    "total duration time length word": ("short", "long"),
-    "published created start founded birth": ("old early", "new young recent recently late"),
+    MONEY: ("cheap inexpensive affordable", "expensive pricey costly dear"),
+    "total duration time speed": ("quick fast", "slow"),
+    "total duration time length word page": ("short", "long"),
+    AGES: ("old early", "new young recent recently late"),
     "rating": ("bad", "good"),
     "weight": ("light", "heavy"),
-    "height": ("", "tall"),
+    "height elevation altitude": ("", "tall"),
+    "temperature heat": ("cold cool", "hot warm"),
+    "strength power": ("weak", "strong powerful"),
+    "distance": ("near close", "far distant"),
+    "thickness": ("thin", "thick"),
+    "population": ("", "populous"),
     "width": ("narrow", "wide"),
     "depth": ("shallow", "deep"),
-    "size area population capacity": ("small", "big large"),
+    "size area population capacity volume": ("small", "big large"),
     "count review": ("", "popular"),
 }
 ADJECTIVES = {
@@ -281,6 +329,8 @@ def stem(word: str) -> str:
     (True, True)
     """
     # A stemmer is cheap to make, and threads cannot share one.
+    word = re.sub(r"(?<=\w{4})ee(s?)$", r"e\1", word)
+    word = re.sub(r"^(\w\wa)s$", r"\1", word)  # such as "GPAs"
     found: str = Stemmer.Stemmer("english", 0).stemWord(_IRREGULAR.get(word, word))
     return found[:-2] if len(found) > 5 and found.endswith(("er", "or")) else found
 
@@ -290,16 +340,29 @@ def stems(words: str) -> tuple[str, ...]:
     return tuple(map(stem, words.lower().split()))
 
 
+def has_synonyms(word_stem: str) -> bool:
+    return any(word_stem in group for group in _RELATED_GROUPS)
+
+
 @lru_cache(maxsize=4096)
 def related(word_stem: str) -> frozenset[str]:
-    """The stems that can mean the same relation as this one."""
-    return frozenset(other for group in _RELATED_GROUPS if word_stem in group for other in group)
+    """The stems that can mean the same relation as this one: its kin, and its synonyms.
+
+    >>> stem("departure") in related("depart"), stem("value") in related(stem("valuable"))
+    (True, True)
+    """
+    roots = {word_stem.removesuffix(ending) for ending in _DERIVING}
+    kin = {root + ending for root in roots if len(root) > 2 for ending in _DERIVING}
+    synonyms = (other for group in _RELATED_GROUPS if word_stem in group for other in group)
+    return frozenset([*kin, *synonyms])
 
 
+@lru_cache(maxsize=4096)
 def kindred(noun: str) -> list[str]:
     """The nouns that can mean the same category as this one."""
     return [other for group in _KINDRED_GROUPS if noun in group for other in group]
 
 
+_DERIVING = ("", "er", "or", "ur", "abl", "ship", "ership", "orship")  # that the stemmer leaves on
 _RELATED_GROUPS = [stems(line) for line in _RELATED.splitlines()]
 _KINDRED_GROUPS = [line.split() for line in _KINDRED.splitlines()]

@@ -18,30 +18,39 @@ class Head(NamedTuple):
 
 def noun_at(tokens: Tokens, lexicon: Lexicon, at: int) -> Head | None:
     """The longest noun that starts here and can mean a category."""
+    if not tokens.is_content(at) or tokens[at] in ("thing", "things"):
+        return None
     for end in range(min(at + LONGEST_NOUN, len(tokens)), at, -1):
-        if tokens.is_content(at) and (senses := lexicon.senses(tokens.words[at:end])):
-            return Head(Span(at, end), senses, english.is_plural(tokens[end - 1]))
+        is_mass = tokens.words[at:end] == ["data"]
+        if is_mass and not (is_asked(tokens, at) or tokens[end] in english.TOPICAL):
+            continue  # among keywords it is just a word
+        if senses := lexicon.senses(tokens.words[at:end]):
+            return Head(Span(at, end), senses, is_mass or english.is_plural(tokens[end - 1]))
     return None
 
 
-def head_from(tokens: Tokens, lexicon: Lexicon, start: int, *, is_root: bool) -> Head | None:
+def head_from(
+    tokens: Tokens, lexicon: Lexicon, start: int, stop: int | None = None, *, is_root: bool
+) -> Head | None:
     """The head of the phrase that starts here, after any modifiers.
 
     It is the first plural, or else a noun that ends the phrase. So "egg salad" is not about eggs.
     """
-    at = start
-    while at < len(tokens):
+    at, stop = start, stop or len(tokens)
+    while at < stop:
         if head := noun_at(tokens, lexicon, at):
             end = head.span.end
             is_named = tokens.is_capitalised(end) and not is_root  # as in "the course Calculus"
             is_last = not tokens.is_content(end) or _starts_clause(tokens, end) or is_named
-            is_last = is_last or (is_asked(tokens, start) and at == start)
+            is_last = is_last or end == stop or (is_asked(tokens, start) and at == start)
             is_head = head.is_plural or (is_last and not noun_at(tokens, lexicon, end))
-            if is_head and tokens[end] != "'s":
+            if is_head and tokens[end] != "'s" and not tokens.is_hyphenated(end - 1):
                 return head
             at = end
         elif is_root and (leading := superlative_at(tokens, at) or measure_at(tokens, at)):
             at = leading.end
+        elif is_root and tokens[at] in ("in", "out") and (at == start or tokens.is_hyphenated(at)):
+            at += 1 + (tokens[at + 1] == "of")
         elif at > start and measure_at(tokens, at) and not tokens.is_content(at + 1):
             return None
         elif (
@@ -50,8 +59,6 @@ def head_from(tokens: Tokens, lexicon: Lexicon, start: int, *, is_root: bool) ->
             or (is_root and tokens[at] in _WITHIN_MODIFIERS)
         ):
             at += 1
-        elif is_root and at == start and tokens[at] in ("in", "out"):
-            at += 1 + (tokens[at + 1] == "of")
         else:
             return None
     return None

@@ -14,6 +14,7 @@ from ontologies.model import Kind, Term, Value, term_for, values
 from ontologies.model.wording import is_opaque, words
 
 LONGEST_NOUN = 4
+_GENERIC_ENDS = ("work", "book", "boat", "house")  # an artwork is a work
 _GENERIC_NOUNS = ("object", "information", "entity")
 
 
@@ -43,8 +44,18 @@ class Lexicon:
                 *_, noun = said = self._words_for(relation) or [""]
                 step = Step(relation) if noun == "of" else Step(relation, 1, 0)
                 self._roles["".join(said[-2:-1]) if noun == "of" else noun].append(step)
-        self.nouns = [form for noun in self._senses for form in (noun, english.plural(noun))]
+        self.nouns = {form for noun in self._senses for form in (noun, english.plural(noun))}
         inhabited = self._relations & statistics.inhabited
+        self.spelt_out: dict[str, str] = {}
+        """The words of `prepTime` by "preptime", and "teaching assistants" by "TAs"."""
+        self.acronyms = {a for r in inhabited for a in re.findall("[A-Z]{3}", words(r))}
+        for term in sorted(statistics.inhabited, key=statistics.stated):
+            if len(said := _split(term.name)) > 1 and not is_opaque(term.name):
+                if term in inhabited:
+                    self.spelt_out[term.name.lower()] = " ".join(said)
+                else:
+                    initials = "".join(word[0] for word in said).upper()
+                    self.spelt_out[f"{initials}s"] = english.plural(" ".join(said))
         self.label_words = {word for relation in inhabited for word in self._words_for(relation)}
         terms = (
             *self._vocabulary.constants,
@@ -61,27 +72,28 @@ class Lexicon:
 
     def senses(self, noun: Sequence[str]) -> list[Sense]:
         """The categories that some words can mean, likeliest first."""
-        spellings = ["".join([*noun[:-1], last]) for last in english.singulars(noun[-1])]
-        found = [sense for spelt in spellings for sense in self._senses.get(spelt, ())]
-        for last in english.singulars(noun[-1]):
-            others = ("".join([*noun[:-1], other]) for other in english.kindred(last))
-            kin = (sense for other in others for sense in self._senses.get(other, ()))
-            found += (Sense(2, sense.category) for sense in kin if sense.distance < 2)
+        own, others = spellings_of(tuple(noun))
+        found = [sense for spelt in own for sense in self._senses.get(spelt, ())]
+        kin = (sense for other in others for sense in self._senses.get(other, ()))
+        found += (Sense(2, sense.category) for sense in kin if sense.distance < 2)
         # Of several loose senses, the widest is the safest.
         return sorted(found, key=lambda s: (s.distance, -self._statistics.weight(s.category)))
 
-    def roles(self, noun: str) -> list[tuple[Term, Step]]:
-        """For a noun such as "author", the category of those who are one, and the step to what."""
+    def roles(self, noun: str) -> list[Term]:
+        """For a noun such as "author", the categories of those who are one. Likeliest first."""
         people = {sense.category for sense in self.senses(["person"])}
         found = [
-            (category, step)
+            category
             for spelt in english.singulars(noun)
             for step in self._roles.get(spelt, ())
             if Kind.KEY in self._statistics.kinds(step.relation, step.start)
             for category in self._statistics.expected(step.relation, step.start) or people
             if category in self._statistics.inhabited
         ]
-        return sorted(found, key=lambda role: (role[0] not in people, role))
+        categories = sorted(set(found), key=lambda c: (c not in people, c))
+        if categories or not (ending := re.search("(er|or|ee)s?$", noun)):
+            return categories
+        return self.takers(noun, is_doer=ending[1] != "ee")
 
     def takers(self, verb: str, *, is_doer: bool) -> list[Term]:
         """The categories of those who do something, or to whom it is done. Likeliest first."""
@@ -93,7 +105,7 @@ class Lexicon:
             if statistics.arity(relation) == 2 and stems & {said, *english.related(said)}:
                 # Those who do it are at the end of "taught by", and of "teacher" too.
                 is_passive = label[-1] == "by" or (
-                    len(label) == 1 and label[0].endswith(("er", "or"))
+                    len(label) == 1 and label[0].endswith(("er", "or", "ist"))
                 )
                 for category in statistics.expected(relation, int(is_passive == is_doer)):
                     found.append((said not in stems, len(label), category))
@@ -131,6 +143,7 @@ class Lexicon:
                     yield 1, "".join(said).removesuffix("ing")
                 if first and said == self._words_for(category):
                     yield 3, last
+                yield from ((3, end) for end in _GENERIC_ENDS if last.endswith(end) and last != end)
 
     def _labels(self, step: Step) -> tuple[tuple[str, ...], ...]:
         """The words of each name of a step. In a wide relation, they name its argument too."""
@@ -161,6 +174,14 @@ class Lexicon:
 @lru_cache(maxsize=32)
 def lexicon_of(perspective: Perspective) -> Lexicon:
     return Lexicon(perspective)
+
+
+@lru_cache(maxsize=4096)
+def spellings_of(noun: tuple[str, ...]) -> tuple[list[str], list[str]]:
+    """A noun's words as one, in the singular too, and the same for its synonyms."""
+    start, lasts = "".join(noun[:-1]), english.singulars(noun[-1])
+    others = [start + other for last in lasts for other in english.kindred(last)]
+    return [start + last for last in lasts], others
 
 
 def _split(name: str) -> list[str]:

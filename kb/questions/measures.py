@@ -1,6 +1,5 @@
 """Comparisons, ranges and superlatives: "under 30 minutes", "since March 2021", "cheapest"."""
 
-import datetime as dt
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,13 +8,12 @@ from typing import NamedTuple
 
 from kb.questions import english
 from kb.questions.english import AdjectiveScale
+from kb.questions.figures import Figure, count_in, figure_at, in_years, range_at
 from kb.questions.tokens import Tokens
 from kb.search.form import Pattern, Step
 from ontologies.literals import customary_unit
-from ontologies.literals.typed import Amount, read_amount, read_period
+from ontologies.literals.typed import read_amount
 from ontologies.model import Kind, Value, values
-
-Period = tuple[dt.date, dt.date]
 
 
 def _phrases(**listed: str) -> dict[tuple[str, ...], str]:
@@ -25,41 +23,33 @@ def _phrases(**listed: str) -> dict[tuple[str, ...], str]:
 # By the field of a pattern that they fill.
 _BEFORE = _phrases(
     below="""under, below, beneath, less than, fewer than, lower than, less, fewer, less of,
-    inferior to, <, before, prior to, pre, sub""",
+    inferior to, <, before, prior to, pre, sub, predate, predates, predating, short of""",
     most="""at most, at the most, up to, up until, within, max, max of, maximum, maximum of, at
     maximum, capped at, limited to, less than or equal to, <=, until, till, through, at or below, at
-    or under""",
+    or under, up till, on or before, in or before, inside, as little as""",
     above="""over, above, beyond, more than, more, more of, greater than, higher than, superior to,
-    exceed, exceeds, exceeding, in excess of, upwards of, >, after""",
+    exceed, exceeds, exceeding, in excess of, upwards of, >, after, surpass, surpassing""",
     least="""at least, atleast, min, minimum, minimum of, at minimum, greater than or equal to, >=,
-    since, starting, starting from, starting at, at or above, at or over""",
+    since, starting, starting from, starting at, at or above, at or over, on or after,
+    in or after, as of""",
     between="between",
     value="exactly, equal to, =",
 )
 _AFTER = _phrases(
     most="""or less, or fewer, or under, or below, or lower, or earlier, or before, or cheaper,
-    or shorter, or older, and under, and below, and less, and earlier, max, maximum, tops, at most,
+    or shorter, or older, or smaller, or faster, or quicker, and lower, and before,
+    and under, and below, and less, and earlier, max, maximum, tops, at most,
     at the most""",
     least="""or more, or over, or above, or higher, or greater, or better, or later, or after,
     or longer, or newer, and up, and over, and above, and later, onwards, onward, +, plus,
+    or up, or bigger, or larger, and beyond, and after, and onwards,
     and more, and higher, and newer, at least, minimum""",
 )
 _OPPOSITE = {"below": "least", "most": "above", "above": "most", "least": "below"}
 _HIGH = {"most", "highest", "greatest", "top", "best", "largest", "biggest", "longest", "maximum"}
 _LOW = {"least", "lowest", "fewest", "worst", "smallest", "shortest", "minimum"}
 COMPARING_WORDS = {*_HIGH, *_LOW, *(word for phrase in (*_BEFORE, *_AFTER) for word in phrase)}
-_DAYS = {"day": 1, "week": 7, "month": 30, "year": 365}
-_LONGEST_AMOUNT = 6
-_NUMERIC = re.compile(r"[$€£¥-]?\d|[$€£¥]$")
-
-
-class Figure(NamedTuple):
-    """An amount or a period. "2005" is both."""
-
-    amount: Amount | None
-    period: Period | None
-    typed: str
-    end: int
+_MIRRORED = {"below": "above", "most": "least", "above": "below", "least": "most"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +89,16 @@ class Measure:
         """The opposite comparison, if there is one."""
         return replace(self, bound=_OPPOSITE[self.bound]) if self.bound in _OPPOSITE else None
 
+    def mirrored(self) -> "Measure":
+        """The comparison on a scale that runs the other way, as age does beside a date."""
+        return replace(self, bound=_MIRRORED.get(self.bound, self.bound))
+
+    def in_years(self) -> "Measure":
+        """The measure for a relation that gives years as plain numbers."""
+        first, last = in_years(self.first, 0), in_years(self.last, 1)
+        bound = self.bound or "between" * (first.amount != last.amount)
+        return replace(self, bound=bound, first=first, last=last)
+
     def pattern(self, step: Step, kind: Kind) -> Pattern | None:
         """The measure as a range of the values of one kind that a step leads to, if it can be."""
         bound = self.bound or ("most" if kind is Kind.DURATION else "value")
@@ -129,25 +129,24 @@ class Superlative(NamedTuple):
     limit: int | None = None
 
 
+@lru_cache(maxsize=256)
 def measure_at(tokens: Tokens, at: int) -> Measure | None:
     is_denied = tokens[at] in ("no", "not")
     bound, scale, start = _comparison_at(tokens, at + is_denied)
     if is_denied and not (bound := _OPPOSITE.get(bound, "")):
         return None
     start += bool(bound) and tokens[start] == "the"
-    if not (first := _figure_at(tokens, start)):
+    links = ("to", "-", "through", "until", "till", *["and"] * (bound == "between"))
+    if ends := range_at(tokens, start, links):
+        return Measure("between", *ends, ends[1].end)
+    if bound == "between" or not (first := figure_at(tokens, start)):
         return None
-    if tokens[start] in ("a", "an") and not bound and not first.typed.count("hour"):
+    if tokens[start] in ("a", "an") and not bound and re.match("an? (?!.*hour)", first.typed):
         return None  # as in "a calorie count"
-    links = ("to", "-", "through", "until", *["and"] * (bound == "between"))
-    if tokens[first.end] in links and (last := _figure_at(tokens, first.end + 1)):
-        return Measure("between", _with_unit_of(first, last), last, last.end)
-    if bound == "between":
-        return None
     if not bound:
         for gap in range(first.end, first.end + 4):
             end = tokens.after(gap, _AFTER)
-            if end and not _figure_at(tokens, end):
+            if end and not figure_at(tokens, end):
                 nouns = tuple(tokens[n] for n in range(first.end, gap) if tokens.is_content(n))
                 return Measure(_AFTER[tuple(tokens.words[gap:end])], first, first, end, "", nouns)
             if not tokens.is_content(gap) and tokens[gap] != "of":
@@ -158,11 +157,12 @@ def measure_at(tokens: Tokens, at: int) -> Measure | None:
         bound,
         first,
         first,
-        end if end and is_repeated and not _figure_at(tokens, end) else first.end,
+        end if end and is_repeated and not figure_at(tokens, end) else first.end,
         scale,
     )
 
 
+@lru_cache(maxsize=256)
 def superlative_at(tokens: Tokens, at: int) -> Superlative | None:
     """A superlative, perhaps with how many to keep: "3 cheapest", "newest 5", "top 3 tallest"."""
     if tokens[at] in ("top", "first") and count_in(tokens[at + 1]):
@@ -183,16 +183,6 @@ def superlative_at(tokens: Tokens, at: int) -> Superlative | None:
     return Superlative(scale, end, limit)
 
 
-def count_in(word: str) -> int | None:
-    """The number of results that a word such as "3" or "ten" asks for."""
-    amount = read_amount(word) if word.isalnum() and word not in ("a", "an") else None
-    return (
-        int(amount.value.text) or None
-        if amount and re.fullmatch(r"\d\d?", amount.value.text)
-        else None
-    )
-
-
 def _comparison_at(tokens: Tokens, at: int) -> tuple[str, str, int]:
     """The bound that the words here set, the scale that they imply, and where they end."""
     is_adjective = tokens[at + 1] in english.ADJECTIVES  # as in "less expensive than"
@@ -205,70 +195,6 @@ def _comparison_at(tokens: Tokens, at: int) -> tuple[str, str, int]:
     if scale and tokens[end] in ("than", "then"):
         return "above" if scale.is_high else "below", scale.of, end + 1
     return "", "", at
-
-
-def _figure_at(tokens: Tokens, at: int) -> Figure | None:
-    """The longest amount or period that starts here."""
-    for end in range(min(at + _LONGEST_AMOUNT, len(tokens)), at, -1):
-        said = tokens.words[at:end]
-        # "20 in stock" has no inches, and a range is read as two figures.
-        if said[-1] in english.FUNCTION_WORDS or {"to", "-"}.intersection(said):
-            continue
-        typed = " ".join(said).replace(" ,", ",")
-        if re.search(r"\d{16}", typed):
-            continue
-        if priced := _with_currency_code(tokens.typed(at, end)):
-            return Figure(priced, None, typed, end)
-        amount, period = _amount_and_period(typed, dt.date.today())
-        if amount or period:
-            return Figure(amount, period, typed, end)
-    return None
-
-
-@lru_cache(maxsize=4096)
-def _amount_and_period(typed: str, today: dt.date) -> tuple[Amount | None, Period | None]:
-    """Cached, as the grammar asks about the same words many times under each perspective."""
-    return read_amount(typed), read_period(typed) or _relative_period(typed, today)
-
-
-def _with_currency_code(typed: str) -> Amount | None:
-    """Such as "200 CAD"."""
-    parts = re.fullmatch(r"([A-Z]{3})? ?(\d[\d.,]*) ?([A-Z]{3})?", typed)
-    if not parts or bool(parts[1]) == bool(parts[3]) or not (amount := read_amount(parts[2])):
-        return None
-    from babel.numbers import is_currency
-
-    return Amount(amount.value, code) if is_currency(code := parts[1] or parts[3]) else None
-
-
-def _relative_period(typed: str, today: dt.date) -> Period | None:
-    """A decade, or a period that is counted from today."""
-    if re.fullmatch(r"[12]\d\d0s", typed):
-        return dt.date(int(typed[:4]), 1, 1), dt.date(int(typed[:4]) + 9, 12, 31)
-    last_month = today.replace(day=1) - dt.timedelta(days=1)
-    named = {
-        "today": f"{today}",
-        "yesterday": f"{today - dt.timedelta(days=1)}",
-        "this month": f"{today:%Y-%m}",
-        "last month": f"{last_month:%Y-%m}",
-        "this year": f"{today.year}",
-        "last year": f"{today.year - 1}",
-    }
-    if typed in named:
-        return read_period(named[typed])
-    recent = re.fullmatch(r"(?:last|past|this) (?:(\w+) )?(day|week|month|year)s?", typed)
-    if recent and (count := count_in(recent[1] or "1")):
-        return today - dt.timedelta(days=count * _DAYS[recent[2]]), today
-    return None
-
-
-def _with_unit_of(first: Figure, last: Figure) -> Figure:
-    """The start of a range, which may leave its unit to the end: "10 to 20 minutes"."""
-    if first.amount and first.amount.value.kind is Kind.NUMBER and not last.period:
-        unit = last.typed.lstrip("0123456789.,") if _NUMERIC.match(last.typed) else ""
-        unit = unit or last.typed.partition(" ")[2]
-        return first._replace(amount=read_amount(f"{first.typed} {unit.strip()}") or first.amount)
-    return first
 
 
 def _amount_as(figure: Figure, step: Step, kind: Kind) -> Value | None:
@@ -289,12 +215,12 @@ def _amount_as(figure: Figure, step: Step, kind: Kind) -> Value | None:
     return None
 
 
-def without_unit(measure: Measure) -> Measure | None:
-    """The measure with its figures as bare numbers, for pages that state no unit."""
+def without_unit(measure: Measure, currency: str = "") -> Measure | None:
+    """The measure with its figures as bare numbers, or as prices."""
     figures = []
     for figure in (measure.first, measure.last):
-        digits = re.match(r"[\d.,]+(?=\D+$)", figure.typed)
+        digits = re.match(r"[\d.,]+(?=\D*$)", figure.typed)
         if not (digits and (amount := read_amount(digits[0]))):
             return None
-        figures.append(figure._replace(amount=amount))
+        figures.append(figure._replace(amount=amount._replace(currency=currency)))
     return replace(measure, first=figures[0], last=figures[1])

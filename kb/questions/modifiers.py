@@ -45,17 +45,46 @@ def _modifier(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: int)
         said = state.scanner.phrase(at, stop)
         if tokens[stop - 1] == "free" and stop - at == 2:
             return texts.lacking(subject, tokens[at])
-        own = [] if is_root else texts.called(subject, said)
+        own = [] if is_root else texts.called(subject, Cue(), said)
         owner = cue.adding("of") if tokens[stop] == "'s" else cue
         return own or texts.named(subject, owner, said, may_be_words=is_root and not cue.is_negated)
+
+    def labelled(stop: int) -> list[Meaning]:
+        """A value and its relation, in either order: "cuisine: Thai", "oak material"."""
+        for label, value in ((at, (at + 1, stop)), (stop - 1, (at, stop - 1))):
+            is_short = 1 < stop - at <= LONGEST_VALUE and all(
+                map(tokens.is_content, range(at, stop))
+            )
+            if is_short and subject.matcher.has_word(tokens[label]):
+                said, role = state.scanner.phrase(*value), cue.adding(tokens[label])
+                if meanings := texts.named(subject, role, said, may_be_words=False):
+                    return meanings
+        return []
 
     return (
         first_of(lambda stop: texts.flagged(subject, cue, " ".join(tokens.words[at:stop])))
         or (read_superlative(state, phrase, attempt, end) if is_root else None)
         or read_measure(state, phrase, attempt, end)
-        or first_of(name)
+        or _labelled_measure(state, phrase, attempt, end)
+        or first_of(lambda stop: name(stop) or labelled(stop))
         or _kind_before(state, phrase, attempt, end)
         or (_vague(state, at, end) if is_root else None)
+    )
+
+
+def _labelled_measure(
+    state: ParseState, phrase: NounPhrase, attempt: Attempt, end: int
+) -> int | None:
+    """Such as "fat under 2 g", where it stands before the head."""
+    start, cue, at = attempt
+    while (
+        at < end and state.tokens.is_content(at) and phrase.subject.matcher.knows(state.tokens[at])
+    ):
+        cue, at = cue.adding(state.tokens[at]), at + 1
+    return (
+        read_measure(state, phrase, Attempt(start, cue, at), end)
+        if cue.words and at < end
+        else None
     )
 
 

@@ -2,6 +2,7 @@
 
 from kb.questions import english, ranges, texts
 from kb.questions.cues import Cue
+from kb.questions.figures import currency_named
 from kb.questions.heads import Head, head_from
 from kb.questions.measures import measure_at, superlative_at
 from kb.questions.modifiers import read_modifiers
@@ -10,7 +11,6 @@ from kb.questions.reading import pattern_of
 from kb.questions.state import LONGEST_VALUE, Attempt, ParseState
 from kb.questions.tokens import Span
 from kb.search.form import Pattern
-from ontologies.literals.typed import read_amount
 
 _DEEPEST = 4
 _OF_NUMBERS = ("most", "fewest", "least")
@@ -22,6 +22,8 @@ def read_constant(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: 
         said = state.tokens.words[at:stop]
         is_whole = state.tokens.is_content(stop - 1) and state.scanner.run_end(stop - 1) == stop
         is_plain = english.NEGATIONS.isdisjoint(said)
+        # What is "available in black" merely comes so.
+        is_plain = is_plain and not (said == ["available"] and state.tokens[stop] in ("in", "as"))
         if (
             is_whole
             and is_plain
@@ -53,7 +55,8 @@ def read_relation_alone(
     start, cue, at = attempt
     word = state.tokens[at]
     is_said = cue.links or english.is_participle(state.tokens[at - 1]) or not state.last
-    if not (is_said and cue.lightened().words and state.tokens.is_content(at - 1)):
+    is_ended = state.tokens.is_content(at - 1) or state.tokens[at - 1] in ("nobody", "nothing")
+    if not (is_said and cue.lightened().words and is_ended):
         return None
     if word and word not in english.CONJUNCTIONS and not state.scanner.starts_other(at):
         return None
@@ -63,33 +66,32 @@ def read_relation_alone(
     return state.accept(phrase, Span(start, at), cue, meanings)
 
 
-def read_object(state: ParseState, phrase: NounPhrase, attempt: Attempt, _: int) -> int | None:
+def read_object(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: int) -> int | None:
     """A stored name, a further phrase, or a stored text."""
     tokens, (start, cue, at) = state.tokens, attempt
-    whole = max((span.end for span in state.names if span.start == at), default=0)
-    if not (whole or tokens.is_content(at)) or tokens[at] in english.NAMING_WORDS:
+    whole = max(
+        (span.end for span in state.names if span.start == at and span.end <= end), default=0
+    )
+    if not (whole or tokens.is_content(at)) or (tokens[at] in english.NAMING_WORDS and not whole):
         return None
     if tokens[at].startswith(("http://", "https://")):
         meanings = phrase.subject.keyed(cue, tokens.typed(at, at + 1))
         return state.accept(phrase, Span(start, at + 1), cue, meanings)
-    head = head_from(tokens, state.evidence.lexicon, at, is_root=False)
+    head = head_from(tokens, state.evidence.lexicon, at, end, is_root=False)
+    stop = min(state.scanner.run_end(at), end)
     is_name_first = whole > at + 1 and (not head or head.span.end <= whole)
     return (
         (_name(state, phrase, attempt, whole) if is_name_first else None)
         or (_inner_phrase(state, phrase, attempt, head) if head else None)
-        or (
-            _name(state, phrase, attempt, state.scanner.run_end(at))
-            if tokens.is_content(at)
-            else None
-        )
-        or _before_verb(state, phrase, attempt)
-        or _capitalised_name(state, phrase, attempt)
+        or (_name(state, phrase, attempt, stop) if tokens.is_content(at) else None)
+        or _capitalised_name(state, phrase, attempt, stop)
     )
 
 
-def _capitalised_name(state: ParseState, phrase: NounPhrase, attempt: Attempt) -> int | None:
+def _capitalised_name(
+    state: ParseState, phrase: NounPhrase, attempt: Attempt, stop: int
+) -> int | None:
     """A name that ends with its capitals, as in "by Ida Prenn lately"."""
-    stop = state.scanner.run_end(attempt.at)
     end = next(
         (at for at in range(attempt.at, stop) if state.tokens.typed(at, at + 1).islower()), stop
     )
@@ -100,41 +102,15 @@ def _name(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: int) -> 
     tokens, subject, (start, cue, at) = state.tokens, phrase.subject, attempt
     said, is_root = state.scanner.phrase(at, end), phrase is state.root
     is_apposed = not (is_root or cue.words or cue.links) and not phrase.clauses
-    if is_apposed or tokens[at - 1] in english.NAMING_WORDS:
-        meanings = texts.called(subject, said, cue.is_negated)
+    is_naming = cue.words and english.NAMING_WORDS.issuperset(cue.words)
+    if is_apposed or is_naming or tokens[at - 1] in english.NAMING_WORDS:
+        meanings = texts.called(subject, cue, said)
     elif tokens[end - 1] == "free" and end - at == 2:
         meanings = texts.lacking(subject, tokens[at])
-    elif "in" in cue.links and (amount := read_amount(f"1 {said}")) and amount.currency:
-        meanings = ranges.in_currency(subject, cue, amount.currency)
-    elif not cue.words and (verb := state.scanner.closing_verb(end)):
-        meanings = texts.named(
-            subject, cue.adding(tokens[verb.start], "by"), said, may_be_words=False
-        )
-        end = verb.end
+    elif "in" in cue.links and (currency := currency_named(said)):
+        meanings = ranges.in_currency(subject, cue, currency)
     else:
         meanings = texts.named(subject, cue, said, may_be_words=is_root and not cue.is_negated)
-    return state.accept(phrase, Span(start, end), cue, meanings)
-
-
-def _before_verb(state: ParseState, phrase: NounPhrase, attempt: Attempt) -> int | None:
-    """A name and then the verb that relates it: "courses that Ida teaches"."""
-    start, cue, at = attempt
-    verb = state.scanner.run_end(at) - 1
-    verb += verb == at or state.scanner.is_verb(verb + 1)
-    if cue.words or not state.tokens.is_content(verb) or verb == at:
-        return None
-    if not state.scanner.names_relation(state.tokens[verb]) or not state.tokens.is_content(at):
-        return None
-    end = (
-        verb
-        + 1
-        + (state.tokens[verb + 1] in english.PREPOSITIONS and state.scanner.is_over(verb + 2))
-    )
-    cue = cue.adding(state.tokens[verb], "by")
-    subject, said = phrase.subject, state.scanner.phrase(at, verb)
-    meanings = texts.named(subject, cue, said, may_be_words=False)
-    if not meanings and Span(at, verb) in state.names:
-        meanings = texts.unknown(subject, cue, said)
     return state.accept(phrase, Span(start, end), cue, meanings)
 
 
@@ -147,7 +123,12 @@ def _inner_phrase(
     if not subject or len(state.open) >= _DEEPEST:
         return None
     span, is_related = Span(start, head.span.end), cue.links & english.PREPOSITIONS
-    if cue.links & english.COPULAS and not (cue.words or is_related):
+    is_kind = subject.category in state.evidence.statistics.below([phrase.subject.category])[1:]
+    is_excepted = (
+        is_kind and cue.is_negated and not phrase.subject.paths_to(cue, Pattern(subject.category))
+    )
+    is_predicate = cue.links & english.COPULAS and not is_related
+    if "as" in state.tokens.words[start:at] or (not cue.words and (is_predicate or is_excepted)):
         if read_modifiers(state, own := NounPhrase(subject), Span(at, head.span.start)):
             phrase.clauses += own.clauses
             is_also = is_a(subject.category, cue.is_negated)
@@ -201,7 +182,7 @@ def read_extreme(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: i
     stop = state.scanner.run_end(at)
     head = head_from(state.tokens, state.evidence.lexicon, at, is_root=False)
     read = _inner_phrase(state, phrase, attempt._replace(at=at), head) if head else None
-    if not read and stop > at:
+    if not read and (stop > at or attempt.cue.words):
         cue = attempt.cue.adding(*state.tokens.words[at:stop])
         read = state.accept(phrase, Span(attempt.start, stop), cue, phrase.subject.having(cue))
     if read:

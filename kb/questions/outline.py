@@ -44,6 +44,8 @@ class Route:
     """Distinct values divided by uses. It is near 0 where many things share a few values."""
     length: float = 0
     """The mean length of the texts at the end."""
+    has_years: bool = False
+    """Whether the values at the end are plain numbers, and all look like years."""
 
 
 class Outline(NamedTuple):
@@ -58,6 +60,7 @@ class _Edge(NamedTuple):
     value: int
     length: int
     key: str | None
+    is_year: bool
 
 
 @dataclass(slots=True)
@@ -143,6 +146,7 @@ def _route(
         len(edges) / len(by_thing),
         len({edge.value for edge in edges}) / len(edges),
         sum(lengths) / len(lengths) if lengths else 0,
+        all(edge.is_year for edge in edges),
     )
 
 
@@ -178,7 +182,8 @@ def _neighbours(
     rows = snapshot.budget.fetch(
         f"""
         SELECT thing, p, start, other, coalesce(octet_length(text), 0),
-            CASE WHEN kind = '{Kind.KEY}' AND octet_length(text) < 100 THEN text END
+            CASE WHEN kind = '{Kind.KEY}' AND octet_length(text) < 100 THEN text END,
+            kind = '{Kind.NUMBER}' AND text ~ '^(1[0-9]|20)[0-9][0-9]$'
         FROM unnest($1::bigint[]) thing, LATERAL ((
             SELECT DISTINCT p, 0 AS start, b AS other FROM (
                 SELECT p, b FROM claim WHERE a = thing AND p + 0 = ANY ($2::integer[]) AND {trusted}
@@ -193,14 +198,14 @@ def _neighbours(
         [sorted(things), list(seen), pointing],
     )
     found = _Neighbours()
-    for thing, id, start, other, length, key in rows:
+    for thing, id, start, other, length, key, is_year in rows:
         kinds = seen[id].kinds
         for term in statistics.terms_of[id]:
             if len(kinds) == 1:
                 found.categories[thing].add(term)
             for end in set(range(len(kinds))) - {start}:
                 stated = Step(term, start, end)
-                about = (other, length, key) if end < 2 else (0, 0, None)
+                about = (other, length, key, is_year) if end < 2 else (0, 0, None, False)
                 found.edges[thing] += (
                     _Edge(step, step == stated, kinds[end], *about)
                     for step in lexicon.implied(stated)

@@ -10,7 +10,7 @@ Each `read_` function takes the state, an open phrase, an attempt and the place 
 It adds what it reads to the state and returns where that ends, or else it returns None.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from kb.questions import english, ranges
 from kb.questions.amounts import (
@@ -18,10 +18,10 @@ from kb.questions.amounts import (
     read_measure,
     read_sorting,
     read_superlative,
-    read_time,
 )
 from kb.questions.cues import Cue
-from kb.questions.measures import count_in, measure_at, superlative_at
+from kb.questions.figures import count_in
+from kb.questions.measures import measure_at, superlative_at
 from kb.questions.modifiers import read_modifiers
 from kb.questions.objects import (
     read_bare_relation,
@@ -37,17 +37,21 @@ from kb.questions.scanner import SORTING
 from kb.questions.state import Attempt, ParseState
 from kb.questions.subjects import StoreEvidence
 from kb.questions.tokens import Span, Tokens
-from ontologies.model import Term
+from ontologies.model import Kind, Term
 
 _LONGEST_CUE = 4
 _MOST_CONSTRAINTS = 8  # the time to plan a query grows steeply with its joins
 _CLOSING = ("by", "from", "for", "at", "about", "to")
+_RELATIVE = english.word_set("that which whom where")
+_BEFORE_NOUNS = {*english.PREPOSITIONS, *english.HAVING, "a", "an", "the", "whose"}
 _GROUPING = [
     ("per",),
     ("by",),
     ("grouped", "by"),
     *((w, "each") for w in ("for", "in", "of", "by")),
 ]
+
+_Reader = Callable[[ParseState, NounPhrase, Attempt, int], int | None]
 
 
 def parse(
@@ -110,42 +114,120 @@ def _clause(state: ParseState, start: int) -> int:
     if (after := tokens.after(start, _GROUPING)) and read_grouping(state, after):
         return len(tokens)
     attempts = list(_attempts(state, start))[::-1]
-    if end := _with_role_last(state, attempts):
-        return end
-    # In "written in 2020", the verb names a relation, but not the one that has the date.
-    verbless = [
-        a._replace(cue=Cue((), a.cue.links)) for a in attempts[:1] if _has_only_verbs(a.cue)
-    ]
-    passes = (
-        (attempts, [read_constant]),
-        (attempts, [read_superlative, read_extreme, read_measure, read_bare_relation, read_object]),
-        (verbless, [read_constant, read_time]),
-        (attempts, [read_relation_alone, read_unknown_name]),
+    return (
+        _any_reading(state, attempts)
+        or _past_unknown_word(state, attempts[0])
+        or _first_reading(state, attempts, [read_relation_alone, read_unknown_name])
+        or _give_up(state, start, attempts)
     )
-    for tried, readers in passes:
-        for attempt in tried:
-            for cue in dict.fromkeys([attempt.cue, attempt.cue.lightened()]):
-                for read in readers:
-                    for phrase in _hosts(state, cue, read == read_measure):
-                        if end := read(state, phrase, attempt._replace(cue=cue), len(tokens)):
-                            return end
-    return _give_up(state, start, attempts)
 
 
-def _with_role_last(state: ParseState, attempts: list[Attempt]) -> int | None:
-    """A clause that names its relation after its object: "that have tallow as an input"."""
-    tokens = state.tokens
-    for start, cue, at in attempts:
-        link = state.scanner.run_end(at)
-        first = link + 1 + (tokens[link + 1] in ("a", "an", "the", "their", "its"))
-        end = state.scanner.run_end(first)
-        if at < link and tokens[link] == "as" and first < end:
-            role = Cue((), cue.links).adding(*tokens.words[first:end])
-            for phrase in _hosts(state, role, is_measure=False):
-                if read_object(state, phrase, Attempt(start, role, at), link):
+def _any_reading(state: ParseState, attempts: list[Attempt]) -> int | None:
+    """The readings that the store bears out. The attempts have the longest cue first."""
+    readers = [read_superlative, read_extreme, read_measure, read_bare_relation, read_object]
+    return (
+        _with_role_last(state, attempts, is_marked=True)
+        or _first_reading(state, attempts, [read_constant])
+        or _first_reading(state, attempts, readers)
+        or _with_role_last(state, attempts, is_marked=False)
+        or _without_verb(state, attempts[0])
+    )
+
+
+def _past_unknown_word(state: ParseState, attempt: Attempt) -> int | None:
+    """A clause whose cue has a verb or an adjective that names no route. That word is reported.
+
+    So it is in "that ship from Spain" and "with customer reviews".
+    """
+    tokens, (start, cue, at) = state.tokens, attempt
+    is_verb = state.scanner.is_unknown_verb(at)
+    is_gerund = (
+        tokens[at + 1].endswith("ing") and tokens[at + 1] in state.evidence.lexicon.label_words
+    )
+    is_before_noun = (
+        is_gerund or not english.is_participle(tokens[at + 1])
+    ) and not tokens.is_capitalised(at)
+    is_adjective = is_before_noun and cue.links and tokens.is_content(at) and tokens[at].isalpha()
+    is_adjective = is_adjective and state.root.subject.matcher.has_word(tokens[at + 1])
+    if not (is_verb or (is_adjective and tokens.is_content(at + 1))):
+        return None
+    after = at + 1 + (tokens[at + 1] in ("up", "out") and not measure_at(tokens, at + 1))
+    attempts = list(_lengthened(state, Attempt(start, cue._replace(has_verb=is_verb), after)))
+    attempts = [each for each in attempts if is_verb or each.cue.lightened().words]
+    if end := attempts and _any_reading(state, attempts[::-1]):
+        state.unread.append(tokens.typed(at, after))
+    return end or None
+
+
+def _first_reading(
+    state: ParseState, attempts: list[Attempt], readers: Sequence[_Reader]
+) -> int | None:
+    for attempt in attempts:
+        for cue in dict.fromkeys([attempt.cue, attempt.cue.lightened()]):
+            for read in readers:
+                for phrase in _hosts(state, cue, read == read_measure):
+                    tried = attempt._replace(cue=cue)
+                    if end := read(state, phrase, tried, len(state.tokens)):
+                        return end
+    return None
+
+
+def _with_role_last(state: ParseState, attempts: list[Attempt], *, is_marked: bool) -> int | None:
+    """A clause that names its relation after its object.
+
+    The grammar marks that order in "that Ida teaches" and "with tallow as an input". It does not
+    in "with red flowers", which may be one name.
+    """
+    tokens, scanner = state.tokens, state.scanner
+    for start, cue, at in (attempt for attempt in attempts if not attempt.cue.lightened().words):
+        is_clause = cue.links & _RELATIVE or cue.links.isdisjoint(english.PREPOSITIONS)
+        stops = {span.end for span in state.names if span.start == at}
+        is_noun = tokens.is_capitalised(at) or not (scanner.is_verb(at) or measure_at(tokens, at))
+        if tokens.is_content(at) and is_noun:
+            stops.update(range(at + 1, scanner.run_end(at) + 1))
+        for stop in sorted(stops, reverse=True):
+            if not (role := scanner.role_after(stop)):
+                continue
+            links, said = tokens.words[stop : role.start], tokens.words[slice(*role)]
+            is_placed = links[:1] == ["as"] or (links[:1] in (["in"], ["among"]) and len(links) > 1)
+            is_placed = is_placed or (not links and "the" in cue.links and "in" in cue.links)
+            is_verb = is_clause and not (tokens.is_capitalised(role.start) or "in" in links)
+            if is_marked != bool(is_placed or is_verb) or (links and not is_marked):
+                continue
+            is_active = is_verb and not is_placed and english.COPULAS.isdisjoint(links)
+            turned = cue.lightened().adding(*links, *said, *["by"] * bool(is_active))
+            if not turned.lightened().words and english.NAMING_WORDS.isdisjoint(said):
+                if not (links and is_verb):
+                    continue
+                turned = Cue((), turned.links - {"by"}).adding("with")  # "where ham is used"
+            for phrase in _hosts(state, turned, is_measure=False):
+                if read_object(state, phrase, Attempt(start, turned, at), stop) == stop:
+                    is_stranded = tokens[role.end] in english.PREPOSITIONS
+                    end = role.end + (is_stranded and scanner.is_over(role.end + 1))
                     phrase.clauses[-1].span = Span(start, end)
+                    del state.open[state.open.index(phrase) + 1 :]
                     return end
     return None
+
+
+def _without_verb(state: ParseState, attempt: Attempt) -> int | None:
+    """A clause whose verb names a relation, but not the one that has the value.
+
+    So it is in "written in 2020" and "that carry 600 passengers".
+    """
+    tokens, (start, cue, at) = state.tokens, attempt
+    verbs = [n for n in range(start, at) if tokens[n] in cue.words]
+    is_finite = len(verbs) == 1 and tokens[verbs[0] - 1] not in _BEFORE_NOUNS
+    if not (verbs and (is_finite or all(map(english.is_participle, cue.words)))):
+        return None
+    measure = measure_at(tokens, at)
+    if measure and measure.is_plain_number and not tokens.is_content(measure.first.end):
+        return None
+    verbless = attempt._replace(cue=Cue((), cue.links))
+    end = _first_reading(state, [verbless], [read_constant, read_measure])
+    if end and measure and measure.kind is not Kind.DATE:
+        state.unread += cue.lightened().words
+    return end
 
 
 def _attempts(state: ParseState, start: int) -> Iterator[Attempt]:
@@ -153,26 +235,45 @@ def _attempts(state: ParseState, start: int) -> Iterator[Attempt]:
     tokens, at, cue = state.tokens, start, Cue()
     while tokens[at] in english.CONJUNCTIONS:
         at += 1
-    first, is_closed = at, False
-    if at > start and state.last and "but" not in tokens.words[start:at]:
+    if (
+        state.last
+        and tokens[at] == "not"
+        and tokens.is_content(at + 1)
+        and not measure_at(tokens, at)
+    ):
+        if state.last[1].cue.links and not state.last[1].cue.is_negated:  # "with ham but not eggs"
+            yield Attempt(start, state.last[1].cue.adding("not"), at + 1)
+    elif at > start and state.last and not {"but", ";"}.intersection(tokens.words[start:at]):
         earlier, alone = state.last[1].cue, at + (tokens[at] in ("a", "an", "the"))
-        if measure_at(tokens, at):
+        if measure := measure_at(tokens, at):
             yield Attempt(start, cue, at)
-            cue = Cue(earlier.words) if state.was_measure else cue
+            is_labelled = (
+                tokens.is_content(measure.end)
+                and tokens[measure.end + 1] not in english.PREPOSITIONS
+            )
+            cue = Cue(earlier.words) if state.was_measure and not is_labelled else cue
         elif tokens.is_content(alone) and not state.scanner.starts_cue(alone):
             yield Attempt(start, earlier, alone)
+            if state.scanner.names_relation(tokens[alone]):
+                yield from (a for a in _lengthened(state, Attempt(start, cue, at)) if a.cue.words)
             return
+    yield from _lengthened(state, Attempt(start, cue, at))
+
+
+def _lengthened(state: ParseState, attempt: Attempt) -> Iterator[Attempt]:
+    """The attempt, then those whose cue has each next word that can be part of one."""
+    tokens, (start, cue, at), is_closed = state.tokens, attempt, False
     while at < len(tokens):
         yield Attempt(start, cue, at)
         word, measure = tokens[at], measure_at(tokens, at)
-        if (measure and measure.is_marked) or (word in english.CONJUNCTIONS and at > first):
+        if (measure and measure.is_marked) or (word in english.CONJUNCTIONS and at > attempt.at):
             return
         # After "taught by" comes the object, but "date of" may go on.
         is_closed = is_closed or bool(cue.lightened().words and word in _CLOSING)
-        fits = (
-            not is_closed and len(cue.words) < _LONGEST_CUE and state.scanner.names_relation(word)
-        )
-        if not (fits or word in english.FUNCTION_WORDS):
+        has_room = not is_closed and len(cue.words) < _LONGEST_CUE
+        if not (
+            word in english.FUNCTION_WORDS or (has_room and state.scanner.names_relation(word))
+        ):
             return
         cue, at = cue.adding(word), at + 1
     yield Attempt(start, cue, at)
@@ -213,7 +314,3 @@ def _give_up(state: ParseState, start: int, attempts: list[Attempt]) -> int:
     if cue.is_negated:
         state.unread.append(tokens.typed(start, attempts[0].at))
     return max(attempts[0].at, start + 1)
-
-
-def _has_only_verbs(cue: Cue) -> bool:
-    return bool(cue.words) and all(map(english.is_participle, cue.words))

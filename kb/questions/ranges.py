@@ -28,6 +28,13 @@ def measured(
     if measure.is_plain_number and cue.words:
         hints = _counting(cue)
     fits = subject.matcher.fits(cue, hints)
+    if "pound" in measure.last.typed and not (measure.currency or measure.scale == "weight"):
+        is_money = not cue.words or any(
+            subject.matcher.is_about(f.route, english.MONEY) for f in fits
+        )
+        priced = without_unit(measure, "GBP")
+        if priced and is_money and (as_price := measured(subject, cue, priced))[0]:
+            return as_price
     if not cue.words:
         fits = [fit for fit in fits if _is_implied(fit, measure)]
     elif measure.kind is Kind.DATE and _is_any_date(cue):
@@ -35,10 +42,18 @@ def measured(
         fits = [fit for fit in fits if fit.route.share >= _USUAL]
     if found := _ranges(subject, cue, measure, fits):
         return found
-    if (cue.words or measure.scale) and (bare := without_unit(measure)):
-        numeric = [fit for fit in fits if fit.route.kinds == (Kind.NUMBER,)]
-        if measure.kind in values.QUANTITIES and (found := _ranges(subject, cue, bare, numeric)):
-            return found[0], [f"the pages give no unit to compare with {measure.last.typed}"]
+    if measure.kind not in (*values.QUANTITIES, Kind.DURATION) or not (
+        bare := without_unit(measure)
+    ):
+        return [], []
+    # A relation of plain numbers may have the unit in its name, as "years of service" has.
+    unit = measure.last.typed.lstrip("0123456789., ")
+    named = subject.matcher.fits(cue.adding(unit), hints)
+    numeric = [fit for fit in named or fits if fit.route.kinds == (Kind.NUMBER,)]
+    if (named or cue.words or measure.scale) and (found := _ranges(subject, cue, bare, numeric)):
+        return found[0], [f"the pages give no unit to compare with {measure.last.typed}"] * (
+            not named
+        )
     return [], []
 
 
@@ -88,10 +103,11 @@ def ordered(
     """The order that a superlative asks for, with notes."""
     hints = scale.of or _counting(cue)
     ordered = (r for r in subject.matcher.routes if r.kinds[0] in values.ORDERED)
-    for fit in subject.matcher.fits(cue, hints, ordered):
-        if cue.words or (fit.is_hinted and _is_own(fit.route, 2)):
-            notes = _currency_notes(subject, fit.route, "")
-            return SortOrder(fit.route.path, scale.is_high), notes
+    fits = subject.matcher.fits(cue, hints, ordered)
+    for fit in fits if cue.words else sorted(fits, key=lambda f: not _is_usual(f.route)):
+        if cue.words or (_is_on_scale(fit, hints) and _is_own(fit.route, 2)):
+            is_high = scale.is_high != _is_inverse(subject, fit.route, scale.of)
+            return SortOrder(fit.route.path, is_high), _currency_notes(subject, fit.route, "")
     return None
 
 
@@ -106,10 +122,13 @@ def _ranges(
     ends = {}
     for route, _, _ in fits:
         kinds = [kind for kind in route.kinds if kind in values.ORDERED]
-        if not (cue.words or measure.scale) and measure.kind is Kind.DATE:
+        said = measure.in_years() if route.has_years else measure
+        if _is_inverse(subject, route, measure.scale):
+            said = said.mirrored()
+        if not (cue.words or measure.scale or route.has_years) and measure.kind is Kind.DATE:
             kinds = [kind for kind in kinds if kind in values.TIMES]
         kinds.sort(key=lambda kind: kind is not measure.kind)
-        if end := next(filter(None, (measure.pattern(route.path[-1], k) for k in kinds)), None):
+        if end := next(filter(None, (said.pattern(route.path[-1], k) for k in kinds)), None):
             ends[route] = end
     routes = closest([fit for fit in fits if fit.route in ends])[:MOST_MEANINGS]
     if not routes:
@@ -153,14 +172,29 @@ def _is_implied(fit: Fit, measure: Measure) -> bool:
     if kind is Kind.DURATION:
         return _is_own(route, 1) and kind in route.kinds
     if kind is Kind.DATE:
-        return _is_own(route, 1) and (fit.is_hinted or not measure.scale)
+        return _is_own(route, 1) and (_is_on_scale(fit, measure.scale) or not measure.scale)
     return _is_own(route, 2 + bool(measure.currency)) and (fit.is_hinted or kind is Kind.ENERGY)
+
+
+def _is_on_scale(fit: Fit, scale: str) -> bool:
+    """Whether an adjective can be about a route. "Old" and "new" can be about any own date."""
+    is_dated = fit.route.has_years or fit.route.kinds[0] in values.TIMES
+    return fit.is_hinted or (scale == english.AGES and is_dated and _is_own(fit.route, 1))
+
+
+def _is_inverse(subject: QuestionSubject, route: Route, scale: str) -> bool:
+    inverse = " ".join(set(scale.split()).intersection(english.INVERSE.split()))
+    return subject.matcher.is_about(route, inverse)
 
 
 def _is_any_date(cue: Cue) -> bool:
     """Whether a cue such as "written in" or "in the year" would do for any main date."""
     said = cue.lightened().words
     return not said or said in (("written",), ("wrote",))
+
+
+def _is_usual(route: Route) -> bool:
+    return _is_own(route, 1) and route.share >= _USUAL
 
 
 def _is_own(route: Route, steps: int) -> bool:

@@ -5,12 +5,11 @@ from collections.abc import Callable
 from kb.questions import english
 from kb.questions.measures import measure_at, superlative_at
 from kb.questions.tokens import Span, Tokens
-from ontologies.model import Kind
 
 SORTING = [(verb, "by") for verb in ("sorted", "ordered", "ranked", "sort", "order")]
-
-
-_DO = english.word_set("do does did")
+_BEFORE_ROLES = english.COPULAS | english.word_set(
+    "has have had can does do not never doesn't don't hasn't as in among a an the their its one of"
+)
 
 
 class QuestionScanner:
@@ -83,19 +82,22 @@ class QuestionScanner:
         is_finite = tokens[at - 1] in english.BEFORE_VERBS and tokens[at - 2] not in english.TOPICAL
         return is_finite or bool(is_reduced and has_object)
 
-    def closing_verb(self, at: int) -> Span | None:
-        """A verb that has no object, and follows its subject: "that Ida has written"."""
+    def role_after(self, at: int) -> Span | None:
+        """The words that name a relation after its object, with no object of their own.
+
+        Such are "has written" in "that Ida has written", and "in the title".
+        """
         tokens = self._tokens
-        at += tokens[at] in ("has", "have", "had")
-        is_word = (
-            tokens.is_content(at) and not tokens.is_capitalised(at) and self._knows(tokens[at])
-        )
-        if not (self.is_verb(at) or (is_word and not _DO.isdisjoint(tokens.words[:at]))):
-            return None
-        if (measure := measure_at(tokens, at + 1)) and measure.kind is Kind.DATE:
-            return Span(at, at + 1)
-        end = at + 1 + (tokens[at + 1] in english.PREPOSITIONS)
-        return Span(at, end) if self.is_over(end) else None
+        while tokens[at] in _BEFORE_ROLES:
+            at += 1
+        end = at
+        while tokens.is_content(end) and self.names_relation(tokens[end]):
+            if measure_at(tokens, end) or (end > at and self.is_verb(end)):
+                break
+            end += 1
+        has_object = tokens.is_content(end) and not (self.is_verb(end) or measure_at(tokens, end))
+        is_linked = tokens[end] in ("by", "of", "a", "an", "the") and not self.is_over(end + 1)
+        return Span(at, end) if at < end and not (has_object or is_linked) else None
 
     def is_over(self, at: int) -> bool:
         return not self._tokens[at] or self._tokens[at] in english.CONJUNCTIONS

@@ -88,7 +88,10 @@ class QuestionSubject:
             if route.kinds[0] is Kind.TRUTH:
                 return [self.truth(route, not cue.is_negated)]
             if len(route.path) <= len(cue.words) + 1:
-                return [self.meaning(route.path, ANYTHING, cue.is_negated)]
+                # What has a "comment count" of 0 has no comments.
+                is_count = route.kinds[0] is Kind.NUMBER and self.matcher.is_about(route, "count")
+                end = Pattern(above=values.number(0)) if is_count else ANYTHING
+                return [self.meaning(route.path, end, cue.is_negated)]
         return []
 
     def keyed(self, cue: Cue, key: str) -> list[Meaning]:
@@ -129,4 +132,6 @@ class QuestionSubject:
             return True
         expected = statistics.expected(step.relation, step.end)
         is_open = len(route.path) == 1 or not route.categories
+        if not (expected or route.categories):
+            return len(route.path) == 1 and not route.share  # the sample has missed it
         return is_open and not expected.isdisjoint([*near, *statistics.above([category])])

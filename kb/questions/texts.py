@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
 
 from kb.query.called import NAMING
 from kb.questions import english
@@ -15,7 +14,7 @@ from kb.search.form import ANYTHING, Condition, Pattern, any_of
 from ontologies.model import Kind, values
 
 _SHORT_TEXT = 60
-_COMMON = 0.3
+_COMMON, _RARE = 0.3, 0.02
 
 
 def flagged(subject: QuestionSubject, cue: Cue, phrase: str) -> list[Meaning]:
@@ -24,7 +23,11 @@ def flagged(subject: QuestionSubject, cue: Cue, phrase: str) -> list[Meaning]:
     found = [
         m
         for said in wordings
-        if (m := _constants(subject, cue, said) or _flags(subject, cue, said))
+        if (
+            m := _constants(subject, cue, said)
+            or _flags(subject, cue, said)
+            or _denied(subject, cue, said)
+        )
     ]
     if len(found) > 1:
         found.sort(
@@ -36,29 +39,25 @@ def flagged(subject: QuestionSubject, cue: Cue, phrase: str) -> list[Meaning]:
 def named(subject: QuestionSubject, cue: Cue, phrase: str, *, may_be_words: bool) -> list[Meaning]:
     """A name or a text that some claim has. With `may_be_words`, it must beat keywords."""
     mentions = subject.evidence.mentions(phrase)
-    routes = _holding(subject, cue, mentions)
-    tried = (
-        (route, end)
-        for route in routes[:MOST_TRIED]
-        for end in islice(_confirmed_ends(subject, route, phrase, mentions), 1)
-    )
-    found = list(tried)
-    if may_be_words:
-        found = [each for each in found if _beats_keywords(subject, cue, phrase, *each)]
-    return [
-        subject.meaning(route.path, end, cue.is_negated) for route, end in found[:MOST_MEANINGS]
-    ]
+    found: list[tuple[Route, Pattern]] = []
+    for route in _holding(subject, cue, mentions)[:MOST_TRIED]:
+        if found and (len(route.path) > len(found[0][0].path) or not route.share):
+            break  # each try costs a query, and this would hardly be the other reading
+        end = next(_confirmed_ends(subject, route, phrase, mentions), None)
+        if end and (not may_be_words or _beats_keywords(subject, cue, phrase, route, end)):
+            found.append((route, end))
+    return [subject.meaning(r.path, end, cue.is_negated) for r, end in found[:MOST_MEANINGS]]
 
 
 def unknown(subject: QuestionSubject, cue: Cue, phrase: str) -> list[Meaning]:
     """A name or a text that the route of a plain cue does not hold, so that nothing matches."""
-    for route, _, _ in subject.matcher.fits(
-        cue,
-        hints_of(cue),
-        _textual(
-            subject,
-        ),
-    ):
+    is_used = not all(
+        map(subject.matcher.has_word, cue.words)
+    )  # else a synonym is too bold a guess
+    among = (
+        r for r in _textual(subject) if r.kinds[0] in values.TEXTUAL and (r.share or not is_used)
+    )
+    for route, _, _ in subject.matcher.fits(cue, hints_of(cue), among):
         if _is_plain(subject, cue, route) and (cue.words or cue.is_negated or "by" in cue.links):
             return [subject.meaning(route.path, _seeking(phrase), cue.is_negated)]
     return []
@@ -81,22 +80,24 @@ def saying(subject: QuestionSubject, phrase: str) -> Meaning:
     return any_of(subject.statistics.condition(path, end) for path in paths[:MOST_TRIED])
 
 
-def called(subject: QuestionSubject, phrase: str, is_negated: bool = False) -> list[Meaning]:
-    """The members' own name, if any has it."""
+def called(subject: QuestionSubject, cue: Cue, phrase: str) -> list[Meaning]:
+    """The members' own name, or a part of it, if any has it."""
     mentions = subject.evidence.mentions(phrase)
-    exact = (_naming(subject, mentions),) * bool(mentions.names and mentions.has_longer_names)
+    is_whole = cue.links.isdisjoint([*english.HAVING, *english.TOPICAL, "in"])
+    is_telling = mentions.names and mentions.has_longer_names
+    exact = (_naming(subject, mentions),) * bool(is_whole and is_telling)
     naming = (r for r in subject.matcher.routes if _is_name(subject, r) and len(r.path) == 1)
     loose = tuple(subject.statistics.condition(r.path, _seeking(phrase)) for r in naming if r.share)
     for way in (*exact, loose):
         if way and subject.evidence.count(Pattern(subject.category, conditions=any_of(way))):
-            return [_any_or_none(way, is_negated)]
+            return [_any_or_none(way, cue.is_negated)]
     return []
 
 
 def may_contain(subject: QuestionSubject, word: str) -> bool:
     """Whether "without sugar" is about an ingredient, though a relation has a like name."""
     if not subject.matcher.has_word(word):
-        return True
+        return any(_is_plain(subject, WITHOUT, route) for route in _textual(subject))
     is_direct = any(len(fit.route.path) == 1 for fit in subject.matcher.fits(Cue((word,))))
     holding = () if is_direct else _holding(subject, WITHOUT, subject.evidence.mentions(word))
     return any(_is_plain(subject, WITHOUT, route) for route in holding)
@@ -108,6 +109,19 @@ def _flags(subject: QuestionSubject, cue: Cue, phrase: str) -> list[Meaning]:
     fits = subject.matcher.fits(flag, among=truths) if flag.words and not cue.words else []
     holds = cue.is_negated == phrase.startswith("out of ")
     return [subject.truth(fit.route, holds) for fit in fits[:1]]
+
+
+def _denied(subject: QuestionSubject, cue: Cue, word: str) -> list[Meaning]:
+    """A word that holds its own negation: "unrated", "eggless"."""
+    if cue.words or cue.is_negated or not word.isalpha():
+        return []
+    if word.startswith("un") and word.endswith("ed") and subject.matcher.has_word(word[2:]):
+        return subject.having(WITHOUT.adding(word[2:]))
+    if word.endswith("less") and (lacked := word.removesuffix("less")):
+        # Where an ingredient is "boneless", the word is no absence.
+        ways = (named(subject, WITHOUT, said, may_be_words=False) for said in (word, lacked))
+        return [] if next(ways) else next(ways)
+    return []
 
 
 def _constants(subject: QuestionSubject, cue: Cue, phrase: str) -> list[Meaning]:
@@ -134,9 +148,7 @@ def _holding(subject: QuestionSubject, cue: Cue, mentions: Mentions) -> list[Rou
     fits = subject.matcher.fits(
         cue,
         hints_of(cue),
-        _textual(
-            subject,
-        ),
+        _textual(subject),
     )
     if cue.words:
         routes = closest(fits)
@@ -144,7 +156,8 @@ def _holding(subject: QuestionSubject, cue: Cue, mentions: Mentions) -> list[Rou
             paths = {route.path for route in routes}
             further = (r for r in _textual(subject) if r.path[:-1] in paths)
             routes += (route for route in further if route.path[-1] in mentions.wholly)
-        return sorted(routes, key=lambda route: route.path[-1] not in mentions.partly)
+        # The look-up may miss a long text, so the likeliest route is tried in any case.
+        return [r for r in routes if r.path[-1] in mentions.partly] or routes[:1]
     fits = [fit for fit in fits if fit.route.path[-1] in mentions.partly]
     direct = [fit for fit in fits if len(fit.route.path) == 1]
     if "by" in cue.links:
@@ -152,9 +165,17 @@ def _holding(subject: QuestionSubject, cue: Cue, mentions: Mentions) -> list[Rou
     if cue.links & english.TOPICAL - english.PREPOSITIONS or "about" in cue.links:
         return [f.route for f in direct if f.is_hinted and f.route.share >= _COMMON]
     contents = [f.route for f in direct if f.is_hinted or _is_list(f.route)]
+    untagged = [route for route in contents if not subject.matcher.is_about(route, english.TAGS)]
     if cue.links & english.HAVING and contents:
-        return [route for route in contents if not subject.matcher.is_about(route, english.TAGS)]
-    is_placed = not cue.links.isdisjoint(("from", "at", "of", "in"))
+        return untagged
+    whole = [f.route for f in direct if f.route.path[0] in mentions.wholly]
+    if cue.has_verb and (whole := [route for route in whole if route.length <= _SHORT_TEXT]):
+        return sorted(
+            whole, key=lambda r: (r.share < _RARE, subject.matcher.is_about(r, english.TAGS))
+        )
+    is_placed = not cue.links.isdisjoint(("from", "to", "at", "of", "in"))
+    # With so little to go by, a near route is likelier than a far one with a fitting name.
+    fits.sort(key=lambda fit: (fit.route.share < _RARE, len(fit.route.path)))
     return [
         route
         for route, _, is_hinted in fits
@@ -174,9 +195,10 @@ def _beats_keywords(
         return True
     having = subject.count(route.path, end)
     saying = subject.evidence.count_with_words(Pattern(subject.category), phrase)
-    if 4 * having < saying and 20 * having < subject.members:
+    is_class = route.kinds[0] is Kind.TEXT and _classifies(subject, route)
+    if 4 * having < saying and 20 * having < subject.members and not is_class:
         return False
-    if cue.links and subject.matcher.is_about(route, hints_of(cue)):
+    if cue.has_verb or (cue.links and subject.matcher.is_about(route, hints_of(cue))):
         return True
     # The page of a lasagna, or its video, may have its name too.
     is_shared = _classifies(subject, route) or subject.matcher.is_about(route, english.MAKERS)
@@ -207,9 +229,7 @@ def _tagged(subject: QuestionSubject, route: Route, phrase: str) -> list[Conditi
     mentions, end = subject.evidence.mentions(phrase), _seeking(phrase)
     return [
         subject.statistics.condition(other.path, end)
-        for other in _textual(
-            subject,
-        )
+        for other in _textual(subject)
         if len(other.path) == 1 and other.path[0] in mentions.wholly and Kind.TEXT in other.kinds
         if _classifies(subject, other) or subject.matcher.is_about(other, english.TAGS)
         if subject.count(other.path, end)

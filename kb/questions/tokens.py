@@ -88,5 +88,9 @@ class Tokens:
     def is_exclusion(self, at: int) -> bool:
         return self[at].startswith("-") and not self[at][1:2].isdigit() and len(self[at]) > 1
 
+    def is_hyphenated(self, at: int) -> bool:
+        """Whether a hyphen joins the word to the next."""
+        return self.text[self._places[at][1] :].startswith("-")
+
     def is_capitalised(self, at: int) -> bool:
         return self.typed(at, at + 1)[:1].isupper()

@@ -137,7 +137,7 @@ def follow(visitor, url):
         ("products that are sold out", [RUG]),
         ("articles by Ida Prenn since March 2021", [TIDES]),
         ("articles written before March 2021", [FROST]),
-        ("articles by Nobody Known", []),
+        ("articles by Nadia Unknown", []),
         ("data sets about turtles covering 2005", ["Turtle nests"]),
         ("how many plants are there?", ["Box", "Pear", "Rose"]),
         ("fruit trees", ["Pear"]),
