@@ -1,6 +1,7 @@
 """SQL for constants, comparisons and turning ids back into values."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 
 from kb.database import Connection
@@ -11,6 +12,8 @@ from ontologies.model import Comparison, Kind, Operand, Operator, Value, Variabl
 from ontologies.model.values import TIMES
 
 _FROM_JSON = 'j ->> 0, (j ->> 1) COLLATE "C", (j ->> 2)::numeric'
+_STEADY = re.compile("[ -HJL-hjl-~]{2,}")
+"""ASCII without i and k, the only letters that some locale makes of another, as of İ or kelvins."""
 
 
 class Constants:
@@ -129,8 +132,20 @@ def _test(left: Operand, operator: Operator, right: Operand) -> str:
     if operator is Operator.OUTSIDE:
         return f"NOT ({_test(left, Operator.OVERLAPS, right)})"
     sides = _operand(left, "l"), operator, _operand(right, "r")
+    if operator is Operator.CONTAINS and isinstance(right, Value):
+        return " AND ".join([*_quick_tests(sides[0][1], right.text), _plain_test(*sides)])
     may_be_times = all(isinstance(each, Variable) or each.kind in TIMES for each in (left, right))
     return time_test(*sides, _plain_test(*sides)) if may_be_times else _plain_test(*sides)
+
+
+def _quick_tests(text: str, sought: str) -> list[str]:
+    """Tests that a text passes if it contains `sought`. Lowering only ASCII is far quicker.
+
+    >>> _quick_tests("t", "Garlic"), _quick_tests("t", "é")
+    (["strpos(lower(t), 'garl') > 0"], [])
+    """
+    part = max(_STEADY.findall(sought), key=len, default="")
+    return [f"strpos(lower({text}), {quoted(part.lower())}) > 0"] if part else []
 
 
 def _plain_test(left: Fields, operator: Operator, right: Fields) -> str:

@@ -8,7 +8,7 @@ from kb.engine import Engine
 from kb.perspective import Scope
 from ontologies.model import Claim, Page, Term, values
 
-WORDS = ("Crème", "CRÈME brûlée", "cream", "50% off")
+WORDS = ("Crème", "CRÈME brûlée", "cream", "50% off, 3 \N{KELVIN SIGN}elvin")
 TEXTS = {(f"urn:{n}", f"{WORDS[n % 4]} {n % 300}") for n in range(900)}
 
 
@@ -29,7 +29,7 @@ def engine(new_db_url):
         yield Engine(database)
 
 
-@pytest.mark.parametrize("sought", ["crème", "0%", "1", "", "absent"])
+@pytest.mark.parametrize("sought", ["crème", "CREAM", "0%", "3 kel", "1", "", "absent"])
 def test_contains_tests_each_text_before_it_finds_the_claims(engine, sought):
     with engine.snapshot() as snapshot:
         question = snapshot.read(f'says(?x, ?t), ?t contains "{sought}"', Scope())
@@ -37,5 +37,5 @@ def test_contains_tests_each_text_before_it_finds_the_claims(engine, sought):
         assert "id = ANY (ARRAY(" in snapshot.plan(*asked)
         assert "MATERIALIZED" not in snapshot.plan(*asked)
         assert sorted(snapshot.fetch_python(*asked)) == sorted(
-            (key, text) for key, text in TEXTS if sought in text.lower()
+            (key, text) for key, text in TEXTS if sought.lower() in text.lower()
         )
