@@ -57,8 +57,7 @@ def build_index_if_missing(connection: Connection, progress: Callable[[int, int]
         done += sum(len(chunk.claims) for chunk in chunks)
         progress(done, total)
     connection.execute(definition)
-    # Searches read the index alone only after a VACUUM, which the next load or crawl will run.
-    connection.execute(f"ANALYZE entry, posting; UPDATE state SET churn = churn + {total}")
+    connection.execute("ANALYZE entry, posting")  # VACUUM must wait until the migration commits
 
 
 def _stored_chunks(connection: Connection) -> Iterator[tuple[list[_StoredChunk], dict[Value, str]]]:

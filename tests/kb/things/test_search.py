@@ -275,6 +275,9 @@ def test_migrating_indexes_the_stored_claims(kb, database, db_url, tmp_path):
         connection.execute("TRUNCATE entry, posting, index_state CASCADE")
     upgrade(db_url)
     assert kb.search("cloves").total == 1
+    with database.reading() as connection:
+        vacuumed = "SELECT relallvisible > 0 FROM pg_class WHERE oid = 'posting'::regclass"
+        assert connection.execute(vacuumed).fetchone() == (True,)
 
 
 def ontology(version, *relations):
