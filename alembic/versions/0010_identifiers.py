@@ -1,13 +1,14 @@
-"""The index of identifiers, built for the claims that are stored already."""
+"""The index of identifiers."""
 
 from alembic import op
-
-from kb.store.identifiers import index_identifiers
 
 revision = "0010"
 down_revision = "0009"
 
+# Emptying index_state has env.py index the stored claims after the last migration.
 SCHEMA = """
+TRUNCATE index_state;
+
 CREATE TABLE identifier (
     page integer NOT NULL REFERENCES page ON DELETE CASCADE,
     claimant bigint,
@@ -24,6 +25,3 @@ CREATE INDEX identifier_by_token ON identifier (token, key);
 
 def upgrade() -> None:
     op.execute(SCHEMA)
-    connection = op.get_bind().connection.driver_connection
-    assert connection
-    index_identifiers(connection, [page for (page,) in connection.execute("SELECT id FROM page")])

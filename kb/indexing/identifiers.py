@@ -25,8 +25,8 @@ TWIN = "twin"
 LARGEST_PAGE = 5_000
 """A document with more claims is a data file, and is not searched for twins."""
 
-SCHEME_PATTERN = "doi|orcid|ror[.:]|wikidata|isbn|gtin|/01/"
-"""A key that spells an identifier has this in it, in some case."""
+SCHEME_MARKS = ("doi", "orcid", "ror.", "ror:", "wikidata", "isbn", "gtin", "/01/")
+"""A key that spells an identifier has one of these in it, in some case."""
 
 _CODE = ("value", "url")
 DETAILS = (*_CODE, "propertyID", "name")
@@ -34,7 +34,7 @@ DETAILS = (*_CODE, "propertyID", "name")
 
 _LONGEST_CODE = 400
 _KEY = Kind.KEY
-_find_scheme = re.compile(SCHEME_PATTERN).search
+_find_scheme = re.compile("|".join(map(re.escape, SCHEME_MARKS))).search
 
 
 class KeyIdentifier(NamedTuple):

@@ -120,7 +120,7 @@ class ClaimWriter:
                 ids = [str(page), *map(str, predicates), *mentioned]
                 copy.write(chunk.rows.format(*ids))
                 entries.append(PageEntries(page, provenance, chunk.entries, ids))
-                self._identifiers.write(page, chunk, ids)
+                self._identifiers.write(page, sum(chunk.counts), chunk.identifiers, ids)
                 with_moments.update(map(predicates.__getitem__, chunk.with_moments))
                 for p, count in zip(predicates, chunk.counts, strict=True):
                     self._changes[p] += count

@@ -8,7 +8,7 @@ chunk's predicates, and then those of its values.
 import hashlib
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import lru_cache
 from itertools import chain, count, islice, starmap
@@ -52,6 +52,13 @@ class EncodedEntries(NamedTuple):
     languages: set[str]
 
 
+class EncodedIdentifiers(NamedTuple):
+    rows: str
+    """A template for the table `identifier`, which holds if the page has no other claims."""
+    may_be_more: bool
+    """Whether a claim may give an identifier with the help of claims in other chunks."""
+
+
 class EncodedChunk(NamedTuple):
     """Claims of one page, each once. It is made of few objects, so that it unpickles quickly."""
 
@@ -65,10 +72,7 @@ class EncodedChunk(NamedTuple):
     rows: str
     """A template for the table `claim`, in which NULL is empty."""
     entries: EncodedEntries
-    identifiers: str
-    """A template for the table `identifier`, which holds if the page has no other claims."""
-    may_identify: bool
-    """Whether a claim may give an identifier with the help of claims in other chunks."""
+    identifiers: EncodedIdentifiers
 
 
 @dataclass(slots=True)
@@ -101,8 +105,7 @@ def heading_of(page: Page) -> PageHeading:
 
 def encode_chunk(claims: Sequence[Claim], heading: PageHeading) -> EncodedChunk:
     classes, numbers = _classified(claims)
-    claimants = map(values.key, sorted(set(map(itemgetter(2), claims)) - {""}))
-    mentioned = dict.fromkeys(chain(chain.from_iterable(map(itemgetter(1), claims)), claimants))
+    mentioned = mentioned_in(claims)
     template_fields = map(_template_field, count(1))
     of_class = list(islice(template_fields, len(numbers)))
     ids = dict(zip(mentioned, template_fields, strict=False))
@@ -115,12 +118,6 @@ def encode_chunk(claims: Sequence[Claim], heading: PageHeading) -> EncodedChunk:
         for claim, number in (zip(claims, classes, strict=True) if dated else ())
         if number in dated and not moments.isdisjoint(claim.args)
     }
-    is_stating = any(may_identify(shared[0].name) for shared in numbers)
-    identifiers = chain(
-        spelt_by_keys(claims, mentioned),
-        stated_in(claims) if is_stating else (),
-        twins_among(claims) if len(lines) <= LARGEST_PAGE else (),
-    )
     return EncodedChunk(
         list(starmap(signature_of, numbers)),
         list(map(Counter(lines.values()).__getitem__, range(len(numbers)))),
@@ -128,9 +125,14 @@ def encode_chunk(claims: Sequence[Claim], heading: PageHeading) -> EncodedChunk:
         list(map(" ".join, mentioned)),
         "".join(lines),
         encode_entries(claims, heading, predicates, ids),
-        encode_identifiers(identifiers, predicates, ids),
-        is_stating,
+        encode_identifiers(claims, predicates, ids, len(lines)),
     )
+
+
+def mentioned_in(claims: Sequence[Claim]) -> Collection[Value]:
+    """The claims' arguments, in order of appearance, and then their claimants."""
+    claimants = map(values.key, sorted(set(map(itemgetter(2), claims)) - {""}))
+    return dict.fromkeys(chain(chain.from_iterable(map(itemgetter(1), claims)), claimants))
 
 
 def _classified(claims: Iterable[Claim]) -> tuple[list[int], dict[tuple[Any, ...], int]]:
@@ -249,6 +251,19 @@ def _entry_row(entry: IndexEntry, predicates: Sequence[str], ids: Mapping[Value,
 
 
 def encode_identifiers(
+    claims: Sequence[Claim], predicates: Sequence[str], ids: Mapping[Value, str], distinct: int
+) -> EncodedIdentifiers:
+    """The identifiers in these claims, of which so many are distinct."""
+    is_stating = any(map(may_identify, {claim[0][1] for claim in claims}))
+    found = chain(
+        spelt_by_keys(claims, ids),
+        stated_in(claims) if is_stating else (),
+        twins_among(claims) if distinct <= LARGEST_PAGE else (),
+    )
+    return EncodedIdentifiers(identifier_rows(found, predicates, ids), is_stating)
+
+
+def identifier_rows(
     found: Iterable[KeyIdentifier], predicates: Sequence[str], ids: Mapping[Value, str]
 ) -> str:
     """A template for the table `identifier`, given what to write for each claim's predicate."""

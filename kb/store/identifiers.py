@@ -13,19 +13,20 @@ from kb.database import Connection
 from kb.indexing.identifiers import (
     DETAILS,
     LARGEST_PAGE,
-    SCHEME_PATTERN,
+    SCHEME_MARKS,
     KeyIdentifier,
     may_identify,
     stated_in,
     twins_among,
 )
-from kb.store.encoding import EncodedChunk, encode_identifiers
+from kb.store.encoding import EncodedIdentifiers, identifier_rows
 from kb.store.maintenance import require_indexes_by_page
 from kb.store.predicates import stored_predicates
 from ontologies.identity.identifiers import global_identifier
 from ontologies.model import Claim, Kind, Value, values
 
-LIKE_IDENTIFIER = f"kind = '{Kind.KEY}' AND text ~* '{SCHEME_PATTERN}'"
+_HAS_A_MARK = " OR ".join(f"strpos(lower(text), '{mark}') > 0" for mark in SCHEME_MARKS)
+LIKE_IDENTIFIER = f"kind = '{Kind.KEY}' AND ({_HAS_A_MARK})"
 """A condition on the table `value` that every key that spells an identifier meets."""
 
 _PAGES_AT_ONCE = 200
@@ -42,10 +43,11 @@ class IdentifierWriter:
         self._pending: dict[int, str | None] = {}
         """The rows of each page's only chunk, or None if the page has other claims."""
 
-    def write(self, page: int, chunk: EncodedChunk, ids: Sequence[str]) -> None:
-        self._pending[page] = None if page in self._claims else chunk.identifiers.format(*ids)
-        self._claims[page] += sum(chunk.counts)
-        if chunk.identifiers or chunk.may_identify:
+    def write(self, page: int, claims: int, found: EncodedIdentifiers, ids: Sequence[str]) -> None:
+        """Add what was found in a chunk of so many claims."""
+        self._pending[page] = None if page in self._claims else found.rows.format(*ids)
+        self._claims[page] += claims
+        if found.rows or found.may_be_more:
             self._may_have_rows.add(page)
 
     def delete(self, pages: Collection[int], *, wholly: bool) -> None:
@@ -131,9 +133,9 @@ class _StoredPages:
         for (page, is_small), own in by_page.items():
             claims = [self._claim(*row) for row in own]
             found = chain(stated_in(claims), twins_among(claims) if is_small else ())
-            yield encode_identifiers(found, [str(row[0]) for row in own], self._ids).format(page)
+            yield identifier_rows(found, [str(row[0]) for row in own], self._ids).format(page)
         for page, spelt in self._spelt_by_keys().items():
-            yield encode_identifiers(spelt, (), self._ids).format(page)
+            yield identifier_rows(spelt, (), self._ids).format(page)
 
     def _claim(
         self, p: int, by: int | None, claimant: str | None, a: int, first: str, b: int, second: str

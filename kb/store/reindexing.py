@@ -1,4 +1,4 @@
-"""Building the search index for claims that were stored without it."""
+"""Building the search index and the identifiers for claims that were stored without them."""
 
 from collections.abc import Callable, Iterator
 from itertools import groupby, islice
@@ -6,7 +6,8 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from kb.database import Connection, scalar
-from kb.store.encoding import encode_entries, unpacked
+from kb.store.encoding import encode_entries, encode_identifiers, mentioned_in, unpacked
+from kb.store.identifiers import IdentifierWriter
 from kb.store.index import IndexWriter, PageEntries
 from kb.store.predicates import Provenance, stored_predicates
 from ontologies.model import Claim, Value, values
@@ -39,13 +40,14 @@ def build_index_if_missing(connection: Connection, progress: Callable[[int, int]
     """
     if scalar(connection, "SELECT EXISTS (TABLE index_state)"):
         return
-    connection.execute("TRUNCATE entry, posting CASCADE; INSERT INTO index_state DEFAULT VALUES")
+    connection.execute("TRUNCATE entry, posting, identifier CASCADE")
+    connection.execute("INSERT INTO index_state DEFAULT VALUES")
     total = int(scalar(connection, "SELECT coalesce(sum(claims), 0) FROM predicate"))
     if not total:
         return
     definition = scalar(connection, "SELECT pg_get_indexdef('posting_by_stem'::regclass)")
     connection.execute("DROP INDEX posting_by_stem")  # building it once is faster
-    writer, done = IndexWriter(connection), 0
+    writer, identifiers, done = IndexWriter(connection), IdentifierWriter(connection), 0
     for chunks, ids in _stored_chunks(connection):
         headings = writer.headings_of({chunk.page for chunk in chunks})
         writer.write(
@@ -54,7 +56,12 @@ def build_index_if_missing(connection: Connection, progress: Callable[[int, int]
                 for page, how, claims, predicates in chunks
             ]
         )
-        done += sum(len(chunk.claims) for chunk in chunks)
+        for page, _, claims, predicates in chunks:
+            own = {value: ids[value] for value in mentioned_in(claims)}
+            found = encode_identifiers(claims, predicates, own, len(claims))
+            identifiers.write(page, len(claims), found, [str(page)])
+            done += len(claims)
+        identifiers.finish()
         progress(done, total)
     connection.execute(definition)
     connection.execute("ANALYZE entry, posting")  # VACUUM must wait until the migration commits

@@ -6,6 +6,7 @@ from kb.engine import Engine
 from kb.perspective import Scope
 from kb.store.encoding import CHUNK_CLAIMS
 from kb.store.maintenance import indexes_are_deferred
+from kb.store.reindexing import build_index_if_missing
 from ontologies.common.limits import Limits
 from ontologies.common.problems import InputError
 from ontologies.model import SCHEMA_ORG, Claim, Page, Spelling, Term, values
@@ -155,6 +156,10 @@ def test_an_identifier_is_found_however_far_apart_its_claims_stand(database, bet
     for _ in range(2):
         save(database, Page("http://a.example/", claims=claims))
         assert identifiers(database) == ["DOI 10.1000/{a}\\", "Wikidata Q42"]
+    with database.writing() as connection:
+        connection.execute("TRUNCATE identifier, index_state")
+        build_index_if_missing(connection, lambda *_: None)
+    assert identifiers(database) == ["DOI 10.1000/{a}\\", "Wikidata Q42"]
 
 
 def test_twins_are_found_between_markup_and_a_wrapper(database):
