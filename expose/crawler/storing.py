@@ -36,8 +36,8 @@ _AHEAD = 255
 _MOST_REMEMBERED = 4096
 
 _LINGER_SECONDS = 0.5  # for a batch to fill; a killed crawl fetches again what came in this time
-_BATCH_PAGES = 200
-_MOST_PAGES = 500
+_BATCH_PAGES = 150
+_MOST_PAGES = 300
 _MOST_WEIGHT = 200_000
 
 

@@ -73,6 +73,7 @@ _EXAMPLES = {
     "truth": ("truth value", "true"),
 }
 _MEANT_TO_COMPARE = frozenset(("price", "rating", "mass", "volume", "length", "interval"))
+_PROSE = (frozenset[str](), frozenset({"text"}), frozenset({"text", "url"}))
 _NEVER_CODES = _MEANT_TO_COMPARE | {"count", "date", "duration"}
 _NARROW_NOTATIONS: dict[str, _Notation] = {
     "price": notations.price,
@@ -141,7 +142,8 @@ def sorts_to_read(term: Term) -> tuple[bool, bool, bool]:
     if (expected := expectation(term)) is None:
         return False, False, False
     has_members = bool(expected.members)
-    return True, has_members or bool(expected.takes), has_members or "truth" in expected.takes
+    is_prose = not expected.unit and expected.takes in _PROSE
+    return True, has_members or not is_prose, has_members or "truth" in expected.takes
 
 
 def _reading(term: Term, written: Spelling, base: str, language: str, is_markup: bool) -> Reading:

@@ -6,7 +6,6 @@ Expat resolves the entities and the encoding. What comes out is UTF-8 with no DO
 import re
 from collections.abc import Iterator
 from xml.parsers import expat
-from xml.sax.saxutils import escape, quoteattr
 
 from ontologies.common.limits import MIB
 from ontologies.common.problems import InputError
@@ -54,6 +53,9 @@ def repaired(document: Document, warnings: Warnings) -> Iterator[bytes]:
 
 class _Rewriter:
     def __init__(self, document: Document, warnings: Warnings) -> None:
+        from xml.sax.saxutils import escape, quoteattr  # it imports an HTTP client, which is slow
+
+        self._quoted = quoteattr
         self._document = document
         self._warnings = warnings
         self._pieces: list[str] = []
@@ -90,7 +92,7 @@ class _Rewriter:
             attributes = _mended(attributes)
             if any(n.endswith(":parseType") and v == "Literal" for n, v in attributes.items()):
                 self._literal_depth = self._depth
-        written = "".join(f" {key}={quoteattr(value)}" for key, value in attributes.items())
+        written = "".join(f" {key}={self._quoted(value)}" for key, value in attributes.items())
         self._write(f"<{name}{written}>")
 
     def _end(self, name: str) -> None:

@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from ontologies.common.decoding import decode
+from ontologies.common.decoding import as_utf8, decode
 
 TEXT = "<p>Crème brûlée – 5 €</p>"
 
@@ -60,3 +60,21 @@ def test_utf_8_with_a_pasted_byte_keeps_both_and_names_the_line():
 def test_nul_is_removed_and_reported():
     text, [problem] = decode(b"<p>\na\0b</p>", "u")
     assert (text, problem.code, problem.line) == ("<p>\nab</p>", "nul-character", 2)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ("a" + "€😀" * 6000).encode(),
+        ("€" * 6000).encode()[:-1],
+        b"a" * 40_000 + b"caf\xe9",
+        b'<meta charset="latin1">caf\xc3\xa9',
+        b"\xef\xbb\xbfa",
+        b"a\0b and more",
+        "café".encode("utf-16"),
+    ],
+    ids=["long", "cut", "late fault", "declared wrongly", "marked", "NUL", "UTF-16"],
+)
+def test_utf8_is_the_decoded_text_with_the_same_problems(content):
+    text, problems = decode(content, "page.html")
+    assert as_utf8(content, "page.html") == (text.encode(), problems)
