@@ -15,6 +15,7 @@ import typer
 
 from ontologies.common.problems import ShoehornError
 from shoehorn.cli import terminal
+from shoehorn.cli.parameters import CONTEXT_SETTINGS, Command
 
 Commands = Mapping[str, str]
 """Each command's module in this package, and its function."""
@@ -90,6 +91,7 @@ def build(word: str = "") -> typer.Typer:
 def _group(help: str, commands: Commands) -> typer.Typer:
     group = typer.Typer(
         help=help,
+        context_settings=CONTEXT_SETTINGS,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -100,7 +102,9 @@ def _group(help: str, commands: Commands) -> typer.Typer:
         command = getattr(import_module(f"{__name__}.{module}"), function)
         # Left to Typer, the list of commands cuts each summary short.
         summary = re.split(r"(?<=\.)\s", command.__doc__ or "")[0]
-        group.command(name, short_help=summary)(command)
+        group.command(name, cls=Command, context_settings=CONTEXT_SETTINGS, short_help=summary)(
+            command
+        )
     return group
 
 

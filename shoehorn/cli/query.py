@@ -153,10 +153,10 @@ def _show_change(
 
 
 def _query_text(text: str | None, file: Path | None) -> str:
-    from ontologies.common.decoding import decode
-
     if text is not None and file is None:
         return text
+    from ontologies.common.decoding import decode
+
     if text is not None or file is None:
         raise typer.BadParameter("give either a query or --file")
     try:
