@@ -68,7 +68,9 @@ def find(
     if meant.reading:
         ranking = _answer(snapshot, scope, meant.reading, limit, offset, nearness)
     else:
-        ranking = rank(snapshot, scope, text, limit=limit, offset=offset, nearness=nearness)
+        ranking = rank(
+            snapshot, scope, meant.words or text, limit=limit, offset=offset, nearness=nearness
+        )
     hits = describe(
         snapshot, scope, ranking.scores, ranking.words, ranking.partition, ranking.by_meaning
     )

@@ -98,11 +98,17 @@ def read_superlative(
         state.scanner.names_relation(state.tokens[stop]) or state.tokens[stop] in ("of", "to")
     ):
         stop += 1
+    noun_end = state.scanner.run_end(found.end)
+    after = measure_at(state.tokens, noun_end + (state.tokens[noun_end] in ("is", "of")))
+    if after and state.tokens[attempt.at - 1] in ("whose", "a", "with"):
+        return None  # as in "whose top speed is over 20"
     if state.tokens[found.end - 1] == "highest" and not (stop > found.end or attempt.cue.words):
         found = found._replace(scale=english.ADJECTIVES["tall"])
     for last in range(stop, found.end - 1, -1):
         cue = attempt.cue.adding(*state.tokens.words[found.end : last])
-        if state.tokens[last - 1] not in ("of", "to") and sort_by(state, cue, found.scale):
+        if (last == found.end or state.tokens.is_content(last - 1)) and sort_by(
+            state, cue, found.scale
+        ):
             state.limit = found.limit
             return last + (state.tokens[last] == "first")
     return None

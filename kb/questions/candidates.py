@@ -20,9 +20,10 @@ from kb.questions.subjects import StoreEvidence
 from kb.questions.tokens import Span, Tokens
 from kb.search.form import ANYTHING, Condition, any_of
 from kb.search.overview import main_categories
+from kb.search.statistics import statistics_of
 from kb.search.summaries import SummaryChoice
 from kb.things import describe, rank
-from ontologies.model import Term
+from ontologies.model import Kind, Term
 from ontologies.model.formulas import AggregateFunction
 
 _GUESSES, _MOST_GUESSES = 3, 5
@@ -85,6 +86,8 @@ def candidates_for(
         if better := [each for evidence in under for each in _with_head(evidence, turned, first)]:
             found, counts = better, counts or is_count
     is_asking = counts or tokens[0] == "what" or _is_open(tokens) or _has_constraint(tokens, start)
+    measures = (measure_at(tokens, at) for at in range(len(tokens) * is_personal))
+    is_asking = is_asking or any(each and each.kind is Kind.DURATION for each in measures)
     snapshot, scope = under[0].snapshot, under[0].scope
     if not found and is_asking and not is_in_a_name(snapshot, scope, tokens.text):
         found = list(_without_head(under, tokens, start))
@@ -94,9 +97,30 @@ def candidates_for(
 
 
 def has_grammar(tokens: Tokens) -> bool:
-    """Whether the text has more than a row of keywords has."""
-    is_joined = not all(map(tokens.is_content, range(len(tokens))))
-    return is_joined or tokens[0] in ("how", "whats") or _has_constraint(tokens, 0)
+    """Whether the text has more than a row of keywords has: a clause, an opening or an amount."""
+    is_joined = not all(map(tokens.is_content, range(len(tokens) - 1)))
+    is_opened = tokens[0] in ("how", *english.OPENERS) and len(tokens) > 1
+    has_digits = any(map(str.isdigit, tokens.text))
+    return (
+        is_joined
+        or is_opened
+        or has_digits
+        or bool(superlative_at(tokens, 0))
+        or _has_constraint(tokens, 0)
+    )
+
+
+def is_terse_question(lexicon: Lexicon, tokens: Tokens) -> bool:
+    """Whether a text without grammar names a category as plainly as "oak furniture" does."""
+    if not (head := head_from(tokens, lexicon, 0, is_root=True)):
+        return False
+    distance, category = head.senses[0]
+    is_outer = head.span.start == 0 or head.span.end == len(tokens)
+    if head.is_plural:
+        return distance == 0 or (
+            distance < 3 and is_outer and role_of(category) is not NodeRole.PAGE
+        )
+    return distance == 0 and is_outer
 
 
 def _with_head_first(
@@ -278,6 +302,17 @@ def _fit(evidence: StoreEvidence, category: Term, tokens: Tokens) -> int:
     return sum(bool(matcher.fits(cue, among=usual)) for cue in set(cues))
 
 
+def _widened(reading: QuestionReading) -> QuestionReading:
+    """The reading for the widest category that its first condition can hold of."""
+    statistics = statistics_of(reading.perspective)
+    for condition in reading.form.conditions[:1]:
+        if condition.relation in statistics.relations and not condition.absent:
+            expected = statistics.expected(condition.relation, condition.position)
+            wider = [c for c in statistics.above([reading.category]) if c in expected]
+            return replace(reading, category=wider[-1]) if wider else reading
+    return reading
+
+
 def _without_head(under: list[StoreEvidence], tokens: Tokens, start: int) -> Iterator[Candidate]:
     """The readings of "lasagna under an hour". The first words' hits give the category."""
     snapshot, scope = under[0].snapshot, under[0].scope
@@ -314,6 +349,7 @@ def _without_head(under: list[StoreEvidence], tokens: Tokens, start: int) -> Ite
     # Each guess costs queries, so the first that reads well ends the search.
     for _, place, evidence, category in sorted(guesses, key=lambda g: g[:2])[:_MOST_GUESSES]:
         reading = parse(evidence, tokens, category, Span(start, end), end)
+        reading = reading if said else _widened(reading)
         yield (found := Candidate(reading, evidence, 4 + place * bool(said), False, tokens, end))
-        if not reading.unread and len(reading.words) <= len(said) and found.results:
+        if found.flaws[0] <= max(len(said.split()), 1) and reading.constraints and found.results:
             return

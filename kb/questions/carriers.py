@@ -18,7 +18,8 @@ _AUXILIARIES = word_set(
 )
 _FETCHING = stems(
     """show find list give get search look tell display fetch recommend suggest retrieve return
-    select pull bring dig identify enumerate provide seek want need browse help"""
+    select pull bring dig identify enumerate provide seek want need browse help name locate
+    gather collect print"""
 )
 _WISHING = stems(
     """like love prefer fancy crave wish hope wonder know think plan gonna wanna happen ask have has

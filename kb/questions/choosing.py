@@ -8,8 +8,8 @@ from typing import NamedTuple
 from kb.engine import Snapshot
 from kb.perspective import Scope
 from kb.questions import english
-from kb.questions.candidates import Candidate, candidates_for, has_grammar
-from kb.questions.carriers import without_carriers
+from kb.questions.candidates import Candidate, candidates_for, has_grammar, is_terse_question
+from kb.questions.carriers import BareQuestion, without_carriers
 from kb.questions.lexicon import lexicon_of
 from kb.questions.mentions import is_in_a_name
 from kb.questions.reading import QuestionReading
@@ -23,6 +23,7 @@ from kb.things import rank
 
 _MOST_WORDS = 40
 _MOST_ALTERNATIVES = 4
+_OPERATORS = re.compile(r'-?["“][^"”]*["”]?|(?<!\S)-\S+')
 _NO_SUMMARY = "nothing was summarised, as some words are no condition of the form"
 
 
@@ -31,6 +32,8 @@ class Interpretation(NamedTuple):
     """None if the text is best taken as keywords."""
     alternatives: tuple[QuestionReading, ...] = ()
     notes: tuple[str, ...] = ()
+    words: str = ""
+    """For a sentence that is taken as keywords, its words without the carrier phrases."""
 
 
 def interpret(snapshot: Snapshot, scope: Scope, text: str) -> Interpretation:
@@ -38,20 +41,32 @@ def interpret(snapshot: Snapshot, scope: Scope, text: str) -> Interpretation:
     if len(text.split()) > _MOST_WORDS:
         return Interpretation()
     bare = without_carriers(text)
+    meant = _interpret(snapshot, scope, text, bare)
+    if meant.reading or not bare.is_personal or _OPERATORS.search(text):
+        return meant
+    return meant._replace(words=" ".join([bare.text, *bare.unread]))
+
+
+def _interpret(snapshot: Snapshot, scope: Scope, text: str, bare: BareQuestion) -> Interpretation:
     if not 0 < len(tokens := Tokens(bare.text)) <= _MOST_WORDS:
         return Interpretation()
     perspectives = perspectives_on(snapshot.catalog_snapshot, scope)
     lexicons = tuple(map(lexicon_of, perspectives))
     names_category = has_noun(lexicons, tokens)
-    if not (names_category or has_grammar(tokens)):
+    is_terse = not (bare.is_personal or has_grammar(tokens))
+    if is_terse and not names_category:
         return Interpretation()
     under = [StoreEvidence(snapshot, scope, perspective) for perspective in perspectives]
     if expanded := expansions(lexicons, tokens):
         tokens = Tokens(tokens.rewritten(expanded))
-    better = corrections(snapshot, scope, lexicons, tokens) if names_category else {}
+    better = corrections(snapshot, scope, lexicons, tokens, is_terse) if names_category else {}
     respelt = [f"“{tokens.typed(*span)}” was read as “{word}”" for span, word in better.items()]
     tokens = Tokens(tokens.rewritten(better)) if better else tokens
-    if not (found := candidates_for(under, tokens, bare.is_personal)):
+    if is_terse := is_terse and not has_grammar(tokens):
+        under = [each for each in under if is_terse_question(each.lexicon, tokens)]
+    if not (found := under and candidates_for(under, tokens, bare.is_personal)):
+        return Interpretation()
+    if is_terse and all(each.reading.words and not each.is_certain for each in found):
         return Interpretation()
     best, *others = _ranked(found)
     if _is_keywords(snapshot, scope, best, text):
@@ -135,7 +150,7 @@ def _idle_words(best: Candidate, is_personal: bool) -> list[Span]:
     asks = reading.constraints or reading.order or reading.counts or is_personal
     if not reading.words or best.results or " or " in reading.words:
         return []
-    plain = re.sub(r'-?"[^"]*"?|(?<!\S)-\S+', "", reading.words).lower().split()
+    plain = _OPERATORS.sub("", reading.words).lower().split()
     left = [at for at, word in enumerate(tokens.words) if word in plain]
     idle = [
         Span(at, at + 1)
@@ -144,7 +159,10 @@ def _idle_words(best: Candidate, is_personal: bool) -> list[Span]:
         and not (at and tokens.is_capitalised(at))
         and not _is_topic(tokens, at)
         if not best.evidence.count_with_words(
-            reading.form if at >= best.clauses else Pattern(reading.category), tokens[at]
+            reading.form
+            if at >= best.clauses or tokens[at] in english.ADJECTIVES
+            else Pattern(reading.category),
+            tokens[at],
         )
     ]
     return idle if asks or len(idle) < len(left) else []

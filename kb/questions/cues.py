@@ -70,6 +70,11 @@ class RouteMatcher:
         """Whether this very word is in the name of any route."""
         return stem(word) in self._known
 
+    def starts_with(self, word: str) -> bool:
+        """Whether this very word is in the name of a route's first step."""
+        labels = (label for route in self.routes for label in self._stems[route.path[0]])
+        return any(stem(word) in label for label in labels)
+
     def takes(self, cue: Cue, preposition: str) -> bool:
         """Whether the cue names a relation that ends in the preposition, as "degree from" does."""
         labels = (

@@ -59,7 +59,7 @@ LIGHT_WORDS = word_set(
     overall around approximately roughly exactly just find buy eat try finish finished completed
     found exist exists known stored currently really very right now list data information info
     observations measurements used range long old year years period apiece together here too else
-    count amount level levels content quantity enough longer first perfect falls lies ranges
+    count amount level levels content quantity enough longer first perfect falls lies ranges worth
     anywhere somewhere ideas idea options suggestions results entries records quite very fairly
     pretty super nice decent lovely tasty delicious yummy interesting suitable"""
 )
@@ -118,6 +118,16 @@ def _pairs(listed: str) -> dict[str, str]:
     return dict(pair.split(":") for pair in listed.split())
 
 
+_COUNTRIES = _pairs(
+    """australian:Australia austrian:Austria belgian:Belgium brazilian:Brazil canadian:Canada
+    chinese:China danish:Denmark dutch:Netherlands english:England finnish:Finland french:France
+    german:Germany greek:Greece indian:India irish:Ireland italian:Italy japanese:Japan
+    mexican:Mexico norwegian:Norway polish:Poland portuguese:Portugal russian:Russia
+    scottish:Scotland spanish:Spain swedish:Sweden swiss:Switzerland thai:Thailand
+    vietnamese:Vietnam welsh:Wales african:Africa asian:Asia european:Europe"""
+)
+SAME_PLACE = _COUNTRIES | {country.lower(): adjective for adjective, country in _COUNTRIES.items()}
+"""The adjective for each country, and the country for each adjective."""
 _IRREGULAR_VERBS = _pairs(
     """taught:teach wrote:write written:write sold:sell made:make took:take taken:take built:build
     led:lead held:hold ran:run bought:buy gave:give given:give sang:sing sung:sing drew:draw
@@ -143,6 +153,8 @@ _RELATED = """
     population inhabitant resident
     salary pay earn wage
     value worth
+    max maximum top
+    min minimum
     start begin
     end finish
     cook bake roast

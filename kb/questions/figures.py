@@ -21,7 +21,7 @@ _SMALL |= {word: 10 * n for n, word in enumerate(_TENS.split(), 2)} | {"single":
 _MULTIPLES = {"dozen": 12, "hundred": 100, "thousand": 10**3, "million": 10**6, "billion": 10**9}
 _CENTURIES = {"eighteenth": "18th", "nineteenth": "19th", "twentieth": "20th"}
 _DECADES = {f"{tens[:-1]}ies": f"19{n}0s" for n, tens in enumerate(_TENS.split(), 2)}
-_DAYS = {"day": 1, "week": 7, "month": 30, "year": 365, "decade": 3652}
+_DAYS = {"day": 1, "week": 7, "month": 30, "year": 365.25, "decade": 3652.5}
 _CURRENCIES = {
     name.strip(): code
     for code, names in {
@@ -101,6 +101,17 @@ def range_at(tokens: Tokens, at: int, links: tuple[str, ...]) -> tuple[Figure, F
     return first, last
 
 
+def as_age(tokens: Tokens, figure: Figure) -> Figure | None:
+    """Such as "5 years", with the day that was so long ago. A bare number is of years."""
+    has_unit = tokens[figure.end].removesuffix("s") in _DAYS
+    typed = f"{figure.typed} {tokens[figure.end] * has_unit}".strip()
+    if not (age := re.fullmatch(rf"(an?|[0-9]{{1,3}})(?: ({'|'.join(_DAYS)})s?)?", typed)):
+        return None
+    count = int(age[1]) if age[1].isdigit() else 1
+    day = dt.date.today() - dt.timedelta(min(count * _DAYS[age[2] or "year"], 700_000))
+    return Figure(Amount(values.number(count)), (day, day), typed, figure.end + has_unit)
+
+
 def count_in(word: str) -> int | None:
     """The number of results that a word such as "3" or "ten" asks for."""
     digits = in_digits([word])
@@ -178,6 +189,7 @@ def _amount_and_period(typed: str, today: dt.date) -> tuple[Amount | None, Perio
 
 def _with_currency(typed: str) -> Amount | None:
     """Such as "200 CAD" or "200 yen"."""
+    typed = re.sub(r"^(US|CA|AU|NZ|HK)\$", r"\1D", typed)
     parts = re.fullmatch(r"([A-Z]{3})? ?(\d[\d.,]*) ?([A-Za-z ]+)?", typed)
     if not parts or bool(parts[1]) == bool(parts[3]) or not (amount := read_amount(parts[2])):
         return None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from kb.questions import english
 from kb.questions.english import AdjectiveScale
-from kb.questions.figures import Figure, count_in, figure_at, in_years, range_at
+from kb.questions.figures import Figure, as_age, count_in, figure_at, in_years, range_at
 from kb.questions.tokens import Tokens
 from kb.search.form import Pattern, Step
 from ontologies.literals import customary_unit
@@ -141,6 +141,11 @@ def measure_at(tokens: Tokens, at: int) -> Measure | None:
         return Measure("between", *ends, ends[1].end)
     if bound == "between" or not (first := figure_at(tokens, start)):
         return None
+    if bound in _MIRRORED and (age := as_age(tokens, first)):
+        if scale == english.AGES:
+            return Measure(bound, age, age, age.end + (tokens[age.end] == "old"), scale)
+        if tokens[age.end] in ("old", "ago"):
+            return Measure(_MIRRORED[bound], age, age, age.end + 1, english.AGES)
     if tokens[start] in ("a", "an") and not bound and re.match("an? (?!.*hour)", first.typed):
         return None  # as in "a calorie count"
     if not bound:

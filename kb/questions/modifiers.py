@@ -55,7 +55,7 @@ def _modifier(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: int)
             is_short = 1 < stop - at <= LONGEST_VALUE and all(
                 map(tokens.is_content, range(at, stop))
             )
-            if is_short and subject.matcher.has_word(tokens[label]):
+            if is_short and subject.matcher.knows(tokens[label]):
                 said, role = state.scanner.phrase(*value), cue.adding(tokens[label])
                 if meanings := texts.named(subject, role, said, may_be_words=False):
                     return meanings

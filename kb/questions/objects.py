@@ -42,11 +42,8 @@ def read_bare_relation(
         span = Span(attempt.start, attempt.at + 1)
         return state.accept(phrase, span, attempt.cue, phrase.subject.having(attempt.cue))
     is_over = not word or word in english.CONJUNCTIONS
-    if not (
-        is_over or (attempt.cue.links & english.HAVING and state.scanner.starts_other(attempt.at))
-    ):
-        return None
-    return read_relation_alone(state, phrase, attempt, 0)
+    is_had = attempt.cue.links & english.HAVING and state.scanner.starts_other(attempt.at)
+    return read_relation_alone(state, phrase, attempt, 0) if is_over or is_had else None
 
 
 def read_relation_alone(

@@ -7,11 +7,13 @@ from functools import partial
 from typing import NamedTuple
 
 from kb.engine import Snapshot
+from kb.indexing.roles import NodeRole, role_of
 from kb.perspective import Perspective
 from kb.questions.lexicon import lexicon_of
 from kb.search.form import Path, Pattern, Step
 from kb.search.query_builder import query_of
 from kb.search.statistics import StatisticsCache, statistics_of
+from kb.search.telling import words_of
 from kb.sql.claims import trust_condition
 from ontologies.model import Kind, Term, Value, term_for, values
 
@@ -20,6 +22,7 @@ _SAMPLE_FURTHER = 25
 _CLAIMS_EACH = 200
 _DEPTH = 3
 _RARE = 0.01
+_LINKS = {"url", "same", "image", "logo", "thumbnail", "breadcrumb", "action"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,10 +102,18 @@ def _outline(snapshot: Snapshot, perspective: Perspective, category: Term) -> Ou
             categories = frozenset(c for id in ends[path] for c in known.categories[id])
             share = before.share * len(edges) / len(reached[before])
             routes[path] = _route(perspective, before, path, share, categories, edges)
-        reached = {routes[p]: ids for p, ids in ends.items() if ids and routes[p].share >= _RARE}
+        reached = {routes[p]: ids for p, ids in ends.items() if ids and _leads_on(routes[p])}
     for route in _declared(perspective, category):
         routes.setdefault(route.path, route)
     return Outline(rows[0][1], tuple(routes.values()))
+
+
+def _leads_on(route: Route) -> bool:
+    """Whether a question may go on from the route's end. None goes through a page or an image."""
+    roles = set(map(role_of, route.categories))
+    is_frame = roles and roles <= {NodeRole.SITE, NodeRole.PAGE}
+    is_link = not _LINKS.isdisjoint(words_of(route.path[-1].relation))
+    return route.share >= _RARE and not (is_frame or is_link)
 
 
 def _onward(path: Path, things: list[int], known: _Neighbours) -> dict[Path, list[list[_Edge]]]:

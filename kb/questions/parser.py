@@ -42,7 +42,6 @@ from ontologies.model import Kind, Term
 _LONGEST_CUE = 4
 _MOST_CONSTRAINTS = 8  # the time to plan a query grows steeply with its joins
 _CLOSING = ("by", "from", "for", "at", "about", "to")
-_RELATIVE = english.word_set("that which whom where")
 _BEFORE_NOUNS = {*english.PREPOSITIONS, *english.HAVING, "a", "an", "the", "whose"}
 _GROUPING = [
     ("per",),
@@ -178,35 +177,16 @@ def _with_role_last(state: ParseState, attempts: list[Attempt], *, is_marked: bo
     The grammar marks that order in "that Ida teaches" and "with tallow as an input". It does not
     in "with red flowers", which may be one name.
     """
-    tokens, scanner = state.tokens, state.scanner
-    for start, cue, at in (attempt for attempt in attempts if not attempt.cue.lightened().words):
-        is_clause = cue.links & _RELATIVE or cue.links.isdisjoint(english.PREPOSITIONS)
-        stops = {span.end for span in state.names if span.start == at}
-        is_noun = tokens.is_capitalised(at) or not (scanner.is_verb(at) or measure_at(tokens, at))
-        if tokens.is_content(at) and is_noun:
-            stops.update(range(at + 1, scanner.run_end(at) + 1))
-        for stop in sorted(stops, reverse=True):
-            if not (role := scanner.role_after(stop)):
+    for start, cue, at in attempts:
+        for stop in state.object_ends(at):
+            role = state.scanner.role_after(stop, cue)
+            if not role or role.is_marked != is_marked:
                 continue
-            links, said = tokens.words[stop : role.start], tokens.words[slice(*role)]
-            is_placed = links[:1] == ["as"] or (links[:1] in (["in"], ["among"]) and len(links) > 1)
-            is_placed = is_placed or (not links and "the" in cue.links and "in" in cue.links)
-            is_verb = is_clause and not (tokens.is_capitalised(role.start) or "in" in links)
-            if is_marked != bool(is_placed or is_verb) or (links and not is_marked):
-                continue
-            is_active = is_verb and not is_placed and english.COPULAS.isdisjoint(links)
-            turned = cue.lightened().adding(*links, *said, *["by"] * bool(is_active))
-            if not turned.lightened().words and english.NAMING_WORDS.isdisjoint(said):
-                if not (links and is_verb):
-                    continue
-                turned = Cue((), turned.links - {"by"}).adding("with")  # "where ham is used"
-            for phrase in _hosts(state, turned, is_measure=False):
-                if read_object(state, phrase, Attempt(start, turned, at), stop) == stop:
-                    is_stranded = tokens[role.end] in english.PREPOSITIONS
-                    end = role.end + (is_stranded and scanner.is_over(role.end + 1))
-                    phrase.clauses[-1].span = Span(start, end)
+            for phrase in _hosts(state, role.cue, is_measure=False):
+                if read_object(state, phrase, Attempt(start, role.cue, at), stop) == stop:
+                    phrase.clauses[-1].span = Span(start, role.end)
                     del state.open[state.open.index(phrase) + 1 :]
-                    return end
+                    return role.end
     return None
 
 
@@ -225,7 +205,12 @@ def _without_verb(state: ParseState, attempt: Attempt) -> int | None:
         return None
     verbless = attempt._replace(cue=Cue((), cue.links))
     end = _first_reading(state, [verbless], [read_constant, read_measure])
-    if end and measure and measure.kind is not Kind.DATE:
+    is_dropped = measure and measure.kind is not Kind.DATE
+    # A verb that is only a synonym of a route's name may mean something else here.
+    if not (end or any(p.subject.matcher.starts_with(w) for p in state.open for w in cue.words)):
+        guessed = attempt._replace(cue=Cue((), cue.links, has_verb=True))
+        end, is_dropped = _first_reading(state, [guessed], [read_object]), True
+    if end and is_dropped:
         state.unread += cue.lightened().words
     return end
 

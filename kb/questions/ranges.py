@@ -35,6 +35,8 @@ def measured(
         priced = without_unit(measure, "GBP")
         if priced and is_money and (as_price := measured(subject, cue, priced))[0]:
             return as_price
+    if measure.currency:
+        fits = [fit for fit in fits if not subject.matcher.is_about(fit.route, "rating count")]
     if not cue.words:
         fits = [fit for fit in fits if _is_implied(fit, measure)]
     elif measure.kind is Kind.DATE and _is_any_date(cue):
@@ -204,4 +206,5 @@ def _is_own(route: Route, steps: int) -> bool:
 
 def _counting(cue: Cue) -> str:
     """A hint for "100 ratings", which is a count, where "4 stars" is a rating."""
-    return "count" * any(english.is_plural(w) and w not in english.SCORES for w in cue.words)
+    is_score = not english.SCORES.isdisjoint(cue.words)
+    return "count" * (any(map(english.is_plural, cue.words)) and not is_score)

@@ -1,15 +1,29 @@
 """Where the names, verbs and clauses of a question start and end."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from kb.questions import english
+from kb.questions.cues import Cue
 from kb.questions.measures import measure_at, superlative_at
 from kb.questions.tokens import Span, Tokens
 
 SORTING = [(verb, "by") for verb in ("sorted", "ordered", "ranked", "sort", "order")]
+_RELATIVE = english.word_set("that which whom where")
+_PLACINGS = [[link, word] for link in ("in", "among") for word in ("the", "their", "its")]
+_DETERMINERS = english.word_set("a an the any some both")
 _BEFORE_ROLES = english.COPULAS | english.word_set(
     "has have had can does do not never doesn't don't hasn't as in among a an the their its one of"
 )
+
+
+class TrailingRole(NamedTuple):
+    """Such as "has written" in "that Ida has written", or "in the title"."""
+
+    cue: Cue
+    end: int
+    is_marked: bool
+    """Whether the grammar shows that these words are no part of the object."""
 
 
 class QuestionScanner:
@@ -49,7 +63,19 @@ class QuestionScanner:
     def starts_other(self, at: int) -> bool:
         """Whether a new clause starts here, and not the object of the relation just named."""
         word = self._tokens[at]
-        if word in ("that", "which", "who", "with", "without", "by", "from", "since", "about"):
+        if word in (
+            "that",
+            "which",
+            "who",
+            "with",
+            "without",
+            "by",
+            "from",
+            "since",
+            "about",
+            "in",
+            "at",
+        ):
             return not english.is_participle(self._tokens[at - 1])
         return self.is_verb(at) and self._tokens[at - 1] != word
 
@@ -75,6 +101,14 @@ class QuestionScanner:
         tokens = self._tokens
         if not tokens.is_content(at) or tokens.is_capitalised(at) or tokens[at].startswith('"'):
             return False
+        follows_noun = tokens.is_content(at - 1) or tokens[at - 1] in ("has", "have", "had", "not")
+        is_asked = tokens[0] in ("which", "what", "who", "how") or english.is_participle(tokens[at])
+        if (
+            follows_noun
+            and is_asked
+            and (tokens[at + 1] in _DETERMINERS or tokens.is_capitalised(at + 1))
+        ):
+            return True
         has_object = tokens[at + 1] in english.PREPOSITIONS or measure_at(tokens, at + 1)
         is_reduced = (
             english.is_participle(tokens[at]) and tokens[at - 1] not in english.PREPOSITIONS
@@ -82,11 +116,39 @@ class QuestionScanner:
         is_finite = tokens[at - 1] in english.BEFORE_VERBS and tokens[at - 2] not in english.TOPICAL
         return is_finite or bool(is_reduced and has_object)
 
-    def role_after(self, at: int) -> Span | None:
-        """The words that name a relation after its object, with no object of their own.
+    def role_after(self, stop: int, cue: Cue) -> TrailingRole | None:
+        """The relation that is named after an object, which `cue` leads up to."""
+        tokens, last = self._tokens, stop
+        while tokens[last] in ("or", "and", ",") and tokens.is_capitalised(last + 1):
+            last += 2  # in "of Thai or Greek cuisine", the role serves for both
+        if not (span := self._relation_alone(last)):
+            return None
+        links, said = tokens.words[last : span.start], tokens.words[span.start : span.end]
+        if cue.lightened().words not in ((), tuple(said)):
+            return None
+        is_placed = (
+            links[:1] == ["as"]
+            or links[:2] in _PLACINGS
+            or (not links and cue.links >= {"in", "the"})
+        )
+        is_clause = cue.links & _RELATIVE or cue.links.isdisjoint(english.PREPOSITIONS)
+        is_verb = is_clause and not (
+            is_placed or tokens.is_capitalised(span.start) or "in" in links
+        )
+        if links and not (is_placed or is_verb):
+            return None
+        is_active = is_verb and english.COPULAS.isdisjoint(links)
+        turned = cue.lightened()._replace(words=()).adding(*links, *said, *["by"] * bool(is_active))
+        if not turned.lightened().words and english.NAMING_WORDS.isdisjoint(said):
+            if not (links and is_verb):
+                return None
+            turned = Cue((), turned.links - {"by"}).adding("with")  # "where ham is used"
+        is_stranded = tokens[span.end] in english.PREPOSITIONS and self.is_over(span.end + 1)
+        end = stop if last > stop else span.end + is_stranded
+        return TrailingRole(turned, end, bool(is_placed or is_verb))
 
-        Such are "has written" in "that Ida has written", and "in the title".
-        """
+    def _relation_alone(self, at: int) -> Span | None:
+        """The next words that name a relation, if no object follows them."""
         tokens = self._tokens
         while tokens[at] in _BEFORE_ROLES:
             at += 1

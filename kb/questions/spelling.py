@@ -50,15 +50,28 @@ def expansions(lexicons: Sequence[Lexicon], tokens: Tokens) -> dict[Span, str]:
 
 
 def corrections(
-    snapshot: Snapshot, scope: Scope, lexicons: tuple[Lexicon, ...], tokens: Tokens
+    snapshot: Snapshot,
+    scope: Scope,
+    lexicons: tuple[Lexicon, ...],
+    tokens: Tokens,
+    is_terse: bool,
 ) -> dict[Span, str]:
-    """A better spelling for each word that neither the store, the lexicons nor the grammar has."""
+    """A better spelling for each word that neither the store, the lexicons nor the grammar has.
+
+    In a terse text, only the words that would make it a question are worth a look-up.
+    """
+    nouns, found = _nouns_of(lexicons), {}
     long = {at: w for at, w in enumerate(tokens.words) if w.isalpha() and len(w) >= _SHORTEST}
+    if is_terse:
+        long = {
+            at: word
+            for at, word in long.items()
+            if _nearest(word, [*nouns.get(word[0], ()), *_GRAMMAR])
+        }
     if not (suspects := {at: w for at, w in long.items() if not _is_known(w, lexicons)}):
         return {}
     index = IndexReader(snapshot, scope)
     frequencies = index.frequencies(list(suspects.values()))
-    nouns, found = _nouns_of(lexicons), {}
     # The index has stems, and the stem of "recipies" is that of "recipient".
     unknown = [
         at

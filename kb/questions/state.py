@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from kb.questions import english, texts
 from kb.questions.cues import Cue
+from kb.questions.measures import measure_at
 from kb.questions.mentions import names_among
 from kb.questions.phrases import NounPhrase, Qualifier
 from kb.questions.reading import Meaning
@@ -60,6 +61,14 @@ class ParseState:
         }
         known = names_among(self.evidence.snapshot, self.evidence.perspective, spans.values())
         return {span for span, said in spans.items() if said in known}
+
+    def object_ends(self, at: int) -> list[int]:
+        """Where an object that starts here may end, furthest first."""
+        tokens, ends = self.tokens, {span.end for span in self.names if span.start == at}
+        is_other = self.scanner.is_verb(at) or measure_at(tokens, at)
+        if tokens.is_content(at) and (tokens.is_capitalised(at) or not is_other):
+            ends.update(range(at + 1, self.scanner.run_end(at) + 1))
+        return sorted(ends, reverse=True)
 
     def accept(
         self, phrase: NounPhrase, span: Span, cue: Cue, meanings: list[Meaning]

@@ -38,6 +38,11 @@ def flagged(subject: QuestionSubject, cue: Cue, phrase: str) -> list[Meaning]:
 
 def named(subject: QuestionSubject, cue: Cue, phrase: str, *, may_be_words: bool) -> list[Meaning]:
     """A name or a text that some claim has. With `may_be_words`, it must beat keywords."""
+    wordings = filter(None, (phrase, english.SAME_PLACE.get(phrase.lower())))
+    return next(filter(None, (_named(subject, cue, said, may_be_words) for said in wordings)), [])
+
+
+def _named(subject: QuestionSubject, cue: Cue, phrase: str, may_be_words: bool) -> list[Meaning]:
     mentions = subject.evidence.mentions(phrase)
     found: list[tuple[Route, Pattern]] = []
     for route in _holding(subject, cue, mentions)[:MOST_TRIED]:
@@ -152,7 +157,8 @@ def _holding(subject: QuestionSubject, cue: Cue, mentions: Mentions) -> list[Rou
     )
     if cue.words:
         routes = closest(fits)
-        if "in" in cue.links:  # what was "made in Ohio" may be made at a mill that is there
+        # What was "made in Ohio" may be made at a mill that is there.
+        if "in" in cue.links and cue.links.isdisjoint(english.HAVING):
             paths = {route.path for route in routes}
             further = (r for r in _textual(subject) if r.path[:-1] in paths)
             routes += (route for route in further if route.path[-1] in mentions.wholly)
@@ -169,13 +175,20 @@ def _holding(subject: QuestionSubject, cue: Cue, mentions: Mentions) -> list[Rou
     if cue.links & english.HAVING and contents:
         return untagged
     whole = [f.route for f in direct if f.route.path[0] in mentions.wholly]
-    if cue.has_verb and (whole := [route for route in whole if route.length <= _SHORT_TEXT]):
+    whole = [route for route in whole if route.length <= _SHORT_TEXT]
+    if cue.has_verb and (whole := list(dict.fromkeys([*whole, *filter(_is_list, untagged)]))):
         return sorted(
             whole, key=lambda r: (r.share < _RARE, subject.matcher.is_about(r, english.TAGS))
         )
     is_placed = not cue.links.isdisjoint(("from", "to", "at", "of", "in"))
     # With so little to go by, a near route is likelier than a far one with a fitting name.
-    fits.sort(key=lambda fit: (fit.route.share < _RARE, len(fit.route.path)))
+    fits.sort(
+        key=lambda fit: (
+            fit.route.share < _RARE,
+            len(fit.route.path),
+            fit.route.path[-1] not in mentions.wholly,
+        )
+    )
     return [
         route
         for route, _, is_hinted in fits

@@ -11,6 +11,7 @@ from kb.search.overview import main_categories, offers, perspectives_on, totals
 from kb.search.statistics import StatisticsCache
 from search_ui.home.suggestions import suggestions
 from search_ui.search.request import form_url
+from search_ui.search.sentences import noun
 from search_ui.shell import (
     Example,
     blueprint_for,
@@ -65,7 +66,11 @@ def _topic(under: Perspective) -> dict[str, Any]:
         "description": ontology.label or ontology.description,
         "url": form_url(under, ANYTHING),
         "categories": [
-            {"name": category.name, "url": form_url(under, Pattern(category))}
+            {
+                "name": category.name,
+                "label": noun(category, under),
+                "url": form_url(under, Pattern(category)),
+            }
             for category in main_categories(snapshot(), under)
         ],
     }

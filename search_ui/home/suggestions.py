@@ -16,9 +16,9 @@ from kb.search.statistics import StatisticsCache, statistics_of
 from kb.search.telling import telling_paths, words_of
 from ontologies.model import Kind, Term
 from ontologies.model.values import ORDERED
-from ontologies.model.wording import words
 from search_ui.search.cards import briefly, short_heading
 from search_ui.search.request import FormLink
+from search_ui.search.sentences import labelled, noun
 from search_ui.shell import link, names, scope, snapshot
 from search_ui.shell.wording import phrase, plural
 
@@ -28,10 +28,22 @@ _LONGEST = 60
 _HEAVIEST = 400_000  # claims to read: the home page is not worth a longer wait
 _PARTS = (NodeRole.SITE, NodeRole.PAGE, NodeRole.DETAIL)
 _PREPOSITIONS = {
-    "by": {"author", "creator", "brand", "manufacturer", "publisher", "provider"},
+    "by": {"author", "creator", "brand", "manufacturer", "publisher"},
+    "from": {"provider"},
     "in": {"located", "location", "locality"},
     "at": {"member", "works", "affiliation"},
     "about": {"about", "subject", "topic"},
+}
+
+_SUPERLATIVES = {
+    "price": "cheapest",
+    "rating": "best rated",
+    "height": "tallest",
+    "weight": "heaviest",
+    "length": "longest",
+    "speed": "fastest",
+    "year": "oldest",
+    "founded": "oldest",
 }
 
 _Wording = tuple[str, Term, Path]
@@ -67,8 +79,10 @@ def _subjects(perspectives: list[Perspective]) -> dict[Term, Perspective]:
     found: dict[Term, Perspective] = {}
     for round in zip_longest(*(main_categories(snapshot(), under) for under in perspectives)):
         for under, category in zip(perspectives, round, strict=True):
-            is_light = category and statistics_of(under).weight(category) <= _HEAVIEST
-            if is_light and role_of(category) not in _PARTS:
+            statistics = statistics_of(under)
+            is_light = category and statistics.weight(category) <= _HEAVIEST
+            kin = {*statistics.above([category]), *statistics.below([category])} if is_light else ()
+            if is_light and role_of(category) not in _PARTS and found.keys().isdisjoint(kin):
                 found.setdefault(category, under)
     return found
 
@@ -84,43 +98,44 @@ def _in_turn(wordings: list[Iterator[_Wording]]) -> Iterator[_Wording]:
 
 
 def _wordings(under: Perspective, category: Term) -> Iterator[_Wording]:
-    things = plural(words(category).lower())
-    for n, facet in enumerate(telling_paths(snapshot(), under, category).facets):
-        text = _about_a_range(things, facet, under) or _about_a_value(things, facet, under)
+    things = plural(noun(category, under).lower())
+    for facet in telling_paths(snapshot(), under, category).facets:
+        text = (_about_a_range if facet.bins else _about_a_value)(things, facet, under)
         if text and len(text) <= _LONGEST:
-            yield "how many " * (n % 3 == 2 and " with " in text) + text, category, facet.path
+            yield text, category, facet.path
 
 
 def _about_a_range(things: str, facet: Facet, under: Perspective) -> str:
-    if not facet.bins:
-        return ""
     middle, label = facet.bins[len(facet.bins) // 2].range, short_heading(facet.path, under)
     if middle.least:
         return f"{things} since {middle.least.text[:4]}" if "date" in label else ""
     assert middle.above
-    amount = briefly(middle.above, {})
-    if "price" in label:
-        return f"cheapest {things}"
-    if middle.above.kind is Kind.NUMBER:
-        return f"{things} with {label} over {amount}"
+    if superlative := next((_SUPERLATIVES[w] for w in label.split() if w in _SUPERLATIVES), ""):
+        return f"{superlative} {things}"
     if middle.above.kind is Kind.DURATION:
-        return f"{things} under {re.sub('min$', 'minutes', amount)}"
-    return f"{things} with {label} under {amount}"
+        return f"{things} under {re.sub('min$', 'minutes', briefly(middle.above, {}))}"
+    is_plural = re.search(r"[^sui]s\b", label)
+    return f"{things} with the {'most' if is_plural else 'highest'} {label}"
 
 
 def _about_a_value(things: str, facet: Facet, under: Perspective) -> str:
     usual = [each.value for each in facet.values if 1 < each.things < facet.having]
     step = facet.path[-1]
-    if facet.bins or not usual or step.start or usual[0].kind in (*ORDERED, Kind.TRUTH):
+    if not usual or step.start or usual[0].kind in (*ORDERED, Kind.TRUTH):
         return ""
-    said = briefly(usual[0], called := names(usual[:1]))
+    said, relation = briefly(usual[0], called := names(usual[:1])), labelled(step.relation, under)
     for preposition, cues in _PREPOSITIONS.items():
-        if words_of(step.relation) & cues:
+        if words_of(relation) & cues:
             return f"{things} {preposition} {said}"
     if usual[0].kind is Kind.KEY and not called:
         return f"{things} {said.lower()}" if " " in said else f"{said.lower()} {things}"
-    if usual[0].kind is Kind.TEXT and " " not in said:
-        return f"{said} {things}"
-    verb, _, rest = phrase(step.relation).partition(" ")
-    joint = {"has": "with", "is": "that are"}.get(verb, f"that {verb.removesuffix('s')}")
-    return " ".join(filter(None, (things, joint, rest, said)))
+    verb, _, rest = phrase(relation).partition(" ")
+    if usual[0].kind is Kind.TEXT:
+        # A word can stand before the noun, as "Thai" can. A code or a measure cannot.
+        return f"{said} {things}" if said.isalpha() and len(said) > 2 and verb == "has" else ""
+    if verb == "has":
+        return f"{things} whose {rest} is {said}"
+    if verb == "is":
+        return f"{things} {rest} {said}"
+    link = rest if len(rest) <= len("from") else ""  # "appears on", but not "takes course"
+    return " ".join(filter(None, (things, "that", verb.removesuffix("s"), link, said)))

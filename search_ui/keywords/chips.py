@@ -10,10 +10,9 @@ from kb.perspective import Perspective
 from kb.questions import Interpretation
 from kb.search.form import ANYTHING, Condition, Pattern, groups_of
 from ontologies.model import Kind
-from ontologies.model.wording import words
 from search_ui.keywords.narrowing import Narrowing
 from search_ui.search.cards import briefly
-from search_ui.search.sentences import clauses, values_in
+from search_ui.search.sentences import clauses, noun, values_in
 from search_ui.search.sidebar import order_in_words
 from search_ui.shell import names
 
@@ -40,7 +39,7 @@ def chips_of(narrowing: Narrowing, described: dict[str, Any]) -> Iterator[Chip]:
     assert reading
     under, added = reading.perspective, narrowing.added
     wider = replace(added, category=None) if asked else ANYTHING
-    yield Chip(words(reading.category), narrowing.url(wider) if added.category else "")
+    yield Chip(noun(reading.category, under), narrowing.url(wider) if added.category else "")
     typed = asked.constraints if asked else ()
     for each, listed in zip(typed, described["conditions"], strict=False):
         remove = narrowing.url(added, each.rest) if each.rest else listed["remove"]

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from kb.questions import QuestionReading
 from kb.search.summaries import summarise
-from ontologies.model.wording import words
 from search_ui.search.cards import briefly
+from search_ui.search.sentences import noun
 from search_ui.shell import names, snapshot
 from search_ui.shell.wording import plural
 from search_ui.summaries import Bar, bars, rounded, title_of
@@ -32,8 +32,8 @@ class DirectAnswer(NamedTuple):
 def direct_answer(reading: QuestionReading, total: int) -> DirectAnswer | None:
     under, asked = reading.perspective, reading.summary
     if not asked:
-        noun = words(reading.category).lower()
-        counted = DirectAnswer(noun if total == 1 else plural(noun), f"{total:,}")
+        kind = noun(reading.category, under).lower()
+        counted = DirectAnswer(kind if total == 1 else plural(kind), f"{total:,}")
         return counted if reading.counts else None
     title = title_of(asked, under)
     if reading.words:

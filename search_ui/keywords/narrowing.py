@@ -23,6 +23,7 @@ from kb.things import rank
 from ontologies.common.problems import ShoehornError
 from ontologies.model import Term
 from search_ui.search.parameters import FormReader, UrlNotation
+from search_ui.search.sentences import noun
 from search_ui.search.sidebar import (
     MOST_UNASKED,
     FacetLink,
@@ -49,12 +50,18 @@ class Narrowing:
     problems: list[str] = field(default_factory=list)
 
     @property
+    def words(self) -> str:
+        """The words to seek, where the text is no question."""
+        return self.meant.words or self.text
+
+    @property
     def interpretation(self) -> Interpretation:
         """What the text and the parameters mean together."""
         reading, category = self.meant.reading, self.added.category
         if self.under and category:
             reading = replace(
-                reading or QuestionReading(self.under, category, words=self.text), category=category
+                reading or QuestionReading(self.under, category, words=self.words),
+                category=category,
             )
         if not reading:
             return self.meant
@@ -82,23 +89,27 @@ class Narrowing:
             return []
         under, results = reading.perspective, _results_of(reading)
         below = subcategories(snapshot(), under, results, reading.category) if results.ids else []
-        kinds = ((c, n, self.url(replace(self.added, category=c))) for c, n in below)
+        kinds = ((noun(c, under), n, self.url(replace(self.added, category=c))) for c, n in below)
         return [*kind_panel(kinds), *self._facet_panels(reading, results)]
 
     def _panels_for_words(self) -> list[FacetPanel]:
         """The kinds of the things that have all the words, and the facets of the commonest."""
-        best = rank(snapshot(), scope(), self.text, need="all", limit=_RANKED_FOR_KINDS)
+        best = rank(snapshot(), scope(), self.words, need="all", limit=_RANKED_FOR_KINDS)
         found = []
         categories = stated_categories(snapshot(), scope().trust, best.ids)
         for stated in [c for c in categories if role_of(c) is not NodeRole.PAGE][:_KINDS]:
             if known := _knowing(stated):
-                reading = QuestionReading(*known, words=self.text)
+                reading = QuestionReading(*known, words=self.words)
                 narrowed = replace(self, under=known[0], added=Pattern(known[1]))
                 found.append((narrowed, reading, _results_of(reading)))
         found.sort(key=lambda each: -each[2].total)
         while len(found) > 1 and _is_above(found[0][1], found[1][1]):
             del found[0]  # it says less than the next, as Thing does beside Recipe
-        counts = {r.category: (r.category, s.total, n.url(n.added)) for n, r, s in found if s.total}
+        counts = {
+            r.category: (noun(r.category, r.perspective), s.total, n.url(n.added))
+            for n, r, s in found
+            if s.total
+        }
         panels = kind_panel(counts.values())
         for narrowed, reading, results in found[:1]:
             if 2 * results.total >= best.total:

@@ -8,15 +8,14 @@ from kb.finding import FoundThings
 from kb.questions import QuestionReading
 from kb.search.form import Pattern
 from kb.search.summaries import SummaryChoice
-from ontologies.model.wording import words
 from search_ui.search.parameters import UrlNotation
-from search_ui.search.sentences import clauses, heading, sentence
+from search_ui.search.sentences import clauses, heading, noun, sentence
 from search_ui.shell.links import parameters_of
 
 
 def found_json(found: FoundThings, root: str = "") -> dict[str, Any]:
     """The answer of /api/find. `root` is the path under which the server's pages are."""
-    reading, alternatives, _ = found.interpretation
+    reading, alternatives, *_ = found.interpretation
     others = [{"text": _text(r, found), "url": _form_url(r, root)} for r in alternatives]
     if not reading:
         return found.as_json() | {"reading": None, "alternatives": others}
@@ -38,7 +37,7 @@ def found_json(found: FoundThings, root: str = "") -> dict[str, Any]:
         "text": _text(reading, found),
         "url": _form_url(reading, root),
         "perspective": str(under),
-        "category": {"iri": reading.category.iri, "label": words(reading.category)},
+        "category": {"iri": reading.category.iri, "label": noun(reading.category, under)},
         "conditions": conditions,
         "words": reading.words,
         "order": reading.order

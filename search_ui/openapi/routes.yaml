@@ -21,7 +21,7 @@ GET /api/:
     questions: FormLink[]
     topics[]:
       perspective description url: string
-      categories[]: {name url: string}
+      categories[]: {name label url: string}
 GET /api/progress:
   id: progress
   summary: How far the crawl has come. Only `serve --crawl` has this route.

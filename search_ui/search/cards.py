@@ -25,7 +25,7 @@ from kb.things import Hit
 from ontologies.model import Kind, Term, Value, term_for
 from ontologies.model.values import ORDERED
 from ontologies.model.wording import words
-from search_ui.search.sentences import heading
+from search_ui.search.sentences import heading, noun
 from search_ui.shell import names, scope, snapshot
 from search_ui.shell.answers import why_url
 from search_ui.shell.context import installation
@@ -87,6 +87,12 @@ class _Draft:
     """The paths that its card may show, in order."""
     values: dict[Path, list[Value]] = field(default_factory=dict)
 
+    @property
+    def kind(self) -> str:
+        if self.under and self.category:
+            return noun(self.category, self.under)
+        return next(map(words, self.hit.categories), "")
+
 
 def cards_of(hits: Sequence[Hit], asked: AskedFor | None = None) -> list[Card]:
     current = snapshot()
@@ -106,7 +112,7 @@ def cards_of(hits: Sequence[Hit], asked: AskedFor | None = None) -> list[Card]:
         Card(
             each.hit,
             each.hit.name or called.get(each.hit.thing) or spoken(each.hit.thing),
-            words(kind) if (kind := each.category or next(iter(each.hit.categories), None)) else "",
+            each.kind,
             _facts(each, foremost, called),
             _image(each.values),
             proofs.get(each.hit.thing, ""),

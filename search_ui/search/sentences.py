@@ -8,16 +8,30 @@ from kb.search.form import Condition, Path, Pattern, Step
 from kb.search.statistics import statistics_of
 from ontologies.model import Kind, Term, Value
 from ontologies.model.values import TIMES
-from ontologies.model.wording import with_article, words
+from ontologies.model.wording import is_opaque, with_article, words
 from search_ui.shell.wording import backward_phrase, phrase, spoken
 
 _BOUNDS = (("from", "from"), ("up to", "up to"), ("over", "after"), ("under", "before"))
 
 
+def labelled(term: Term, under: Perspective) -> Term:
+    """The term to word: itself or, if its name is opaque, one that is named by its label."""
+    definition = under.vocabulary.relations.get(term) or under.vocabulary.categories.get(term)
+    label = definition.label if definition and is_opaque(term.name) else ""
+    return Term("", label) if label else term
+
+
+def noun(term: Term, under: Perspective) -> str:
+    """A category or a relation in words."""
+    return words(labelled(term, under))
+
+
 def sentence(form: Pattern, under: Perspective, names: Mapping[Value, str]) -> str:
     """A form in words, such as "Every Paper that is about ontologies"."""
     assert form.category
-    return " ".join(["Every", words(form.category), *_qualifiers(form, under, names, "named")])
+    return " ".join(
+        ["Every", noun(form.category, under), *_qualifiers(form, under, names, "named")]
+    )
 
 
 def clauses(pattern: Pattern, under: Perspective, names: Mapping[Value, str]) -> str:
@@ -48,19 +62,19 @@ def relating(relation: Term, position: int, under: Perspective, *, holds: bool =
     """What a condition says of its thing, before any other argument is described."""
     statistics = statistics_of(under)
     if relation in under.vocabulary.categories:
-        return f"is {'' if holds else 'not '}{with_article(words(relation))}"
+        return f"is {'' if holds else 'not '}{with_article(noun(relation, under))}"
     if statistics.arity(relation) == 2 and position == 1:
-        return backward_phrase(relation, holds=holds)
+        return backward_phrase(labelled(relation, under), holds=holds)
     if position > 0:
         role = argument_name(relation, position, under)
-        return f"is {'' if holds else 'not '}the {role} in {with_article(words(relation))}"
+        return f"is {'' if holds else 'not '}the {role} in {with_article(noun(relation, under))}"
     is_link = statistics.arity(relation) > 1 and Kind.KEY in statistics.kinds(relation, 1)
-    return phrase(relation, holds=holds, is_link=is_link)
+    return phrase(labelled(relation, under), holds=holds, is_link=is_link)
 
 
 def argument_name(relation: Term, position: int, under: Perspective) -> str:
     argument = under.vocabulary.relations[relation].args[position]
-    typed = (words(category).lower() for category in argument.categories)
+    typed = (noun(category, under).lower() for category in argument.categories)
     return argument.label or next(typed, f"argument {position + 1}")
 
 
@@ -70,11 +84,15 @@ def heading(path: Path, under: Perspective) -> str:
     parts = []
     for relation, start, end in path:
         if statistics_of(under).arity(relation) > 2:
-            parts.append(f"{words(relation)}: {argument_name(relation, end, under)}")
+            parts.append(f"{noun(relation, under)}: {argument_name(relation, end, under)}")
         elif start:
-            parts.append(backward_phrase(relation).removeprefix("something ").removeprefix("is "))
+            parts.append(
+                backward_phrase(labelled(relation, under))
+                .removeprefix("something ")
+                .removeprefix("is ")
+            )
         else:
-            parts.append(words(relation).removeprefix("has "))
+            parts.append(noun(relation, under).removeprefix("has "))
     return " › ".join(parts)
 
 
@@ -89,7 +107,7 @@ def values_in(pattern: Pattern) -> Iterator[Value]:
 
 def _described(step: Step, pattern: Pattern, under: Perspective, names: Mapping[Value, str]) -> str:
     is_named = Kind.TEXT not in statistics_of(under).kinds(step.relation, step.end)
-    head = [with_article(words(pattern.category))] if pattern.category else []
+    head = [with_article(noun(pattern.category, under))] if pattern.category else []
     if not head and not pattern.value and pattern.conditions:
         head = ["something"]
     return " ".join([*head, *_qualifiers(pattern, under, names, "named" if is_named else "with")])

@@ -15,7 +15,6 @@ from kb.search.telling import telling_paths
 from kb.search.traversal import ResultSet
 from ontologies.model import Kind, Term, Value
 from ontologies.model.values import ORDERED, TIMES
-from ontologies.model.wording import words
 from search_ui.search.cards import briefly, currency_path, short_heading
 from search_ui.search.parameters import UrlNotation
 from search_ui.shell import here, names, snapshot
@@ -67,9 +66,9 @@ def usual_facets(under: Perspective, category: Term, results: ResultSet) -> list
     ]
 
 
-def kind_panel(counts: Iterable[tuple[Term, int, str]]) -> list[FacetPanel]:
-    """A panel of categories, each given with its count and its URL, unless there are none."""
-    links = [FacetLink(words(category), url, things) for category, things, url in counts]
+def kind_panel(counts: Iterable[tuple[str, int, str]]) -> list[FacetPanel]:
+    """A panel of categories, each given in words with its count and URL, unless there are none."""
+    links = [FacetLink(category, url, things) for category, things, url in counts]
     return [FacetPanel("kind", links)] * bool(links)
 
 

@@ -22,7 +22,7 @@ from search_ui.search.controls import ConditionRow, Controls, Inputs
 from search_ui.search.parameters import ITSELF, UrlNotation
 from search_ui.search.request import SearchRequest, layout, read_search
 from search_ui.search.results import Results, export, results_json, results_of
-from search_ui.search.sentences import clause, heading, sentence
+from search_ui.search.sentences import clause, heading, noun, sentence
 from search_ui.search.sidebar import Sidebar, kind_panel, order_choices
 from search_ui.shell import (
     blueprint_for,
@@ -63,7 +63,8 @@ def form() -> ResponseReturnValue:
     why = partial(why_url, text_of(query, under, projected=False), query)
     sidebar = Sidebar(under, search.form, search.url, results.total)
     kinds = (
-        (c, n, search.with_category(search.notation.name(c))) for c, n in results.subcategories
+        (noun(c, under), n, search.with_category(search.notation.name(c)))
+        for c, n in results.subcategories
     )
     usual_order = "best match" if search.words else "name" if results.order else "no order"
     panels = sidebar.panels(results.facets, in_full=True)
