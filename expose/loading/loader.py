@@ -251,8 +251,8 @@ class Loader:
         """Store each batch while the workers read the next."""
         waiting: Sequence[LoadEntry] = ()
         for batch in all_batches:
-            self._read_ahead(retry.while_unavailable(partial(self._look_up, batch)).changed)
             if waiting:
+                self._read_ahead(retry.while_unavailable(partial(self._look_up, batch)).changed)
                 self._save_batch(waiting)
             waiting = batch
         if waiting:

@@ -62,6 +62,6 @@ def streamed_page(parts: Iterator[Page | EncodedChunk]) -> EncodedPage:
                 yield part
 
     start = cast(Page, next(parts))
-    page = EncodedPage(start.url, start.title, claims=iter(()))  # it can be read only once
-    page.chunks = cast(list[EncodedChunk], chunks())
+    # An iterator of claims tells the store that the page can be read only once.
+    page = EncodedPage(start.url, start.title, claims=iter(()), chunks=chunks())
     return page

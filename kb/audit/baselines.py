@@ -10,10 +10,7 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from kb.audit.evidence import AuditedPages
-from kb.audit.running import audit_pages, unhurried
 from kb.database import Connection, Database, as_json
-from kb.engine import Engine
 from kb.store.pages import site_of
 from ontologies.audit import Fault, FindingGroup
 from ontologies.audit.findings import SHAPES_CHECK, FindingGroups
@@ -92,6 +89,11 @@ def take_baselines(database: Database, urls: Iterable[str], limits: Limits) -> N
 def _faults_by_site(
     database: Database, sites: Collection[str], limits: Limits
 ) -> dict[str, list[tuple[object, ...]]]:
+    # A site's first crawl needs none of these, which are slow to import.
+    from kb.audit.evidence import AuditedPages
+    from kb.audit.running import audit_pages, unhurried
+    from kb.engine import Engine
+
     groups: dict[str, FindingGroups] = defaultdict(lambda: FindingGroups(examples=0))
     with Engine(database, unhurried(limits)).snapshot() as snapshot:
         for finding in audit_pages(AuditedPages(snapshot, hosts=list(sites))).findings:
