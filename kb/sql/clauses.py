@@ -246,7 +246,7 @@ class ClauseWriter:
         new = {} if literal.negated else {v: at for v, at in new.items() if v in later}
         if probe and not (new or wanted or table) and (clauses := self._written_out(literal)):
             either = "\nOR ".join(self._holds(clause, given) for clause in clauses)
-            rows.where.append(f"{'NOT ' * literal.negated}{nested(either)}")
+            rows.where.append(nested(either) + " IS NOT TRUE" * literal.negated)
             return
         relation = self._read(literal, given, sorted(wanted.union(new.values())), table)
 
