@@ -11,6 +11,8 @@ from kb.questions.tokens import Span
 from kb.search.summaries import SummaryChoice
 from ontologies.model import Term
 
+_RATES = english.phrase_set("a day, a night, a week, a month, a year, a serving, a portion")
+
 
 def read_measure(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: int) -> int | None:
     tokens, (start, cue, at) = state.tokens, attempt
@@ -60,7 +62,8 @@ def _count(
         if meanings := ranges.counted(phrase.subject, said, measure, category):
             return state.add(phrase, Qualifier(Span(start, stop), said, meanings))
     # An unknown noun after the number of a known relation is its unit: "heat to 100 degrees".
-    if cue.words and not head and state.scanner.run_end(measure.end) == measure.end + 1 <= end:
+    is_known = head or phrase.subject.matcher.has_word(tokens[measure.end])
+    if cue.words and not is_known and state.scanner.run_end(measure.end) == measure.end + 1 <= end:
         meanings, _ = ranges.measured(phrase.subject, cue, measure)
         if meanings:
             state.notes.append(f"“{tokens[measure.end]}” was taken as the pages' own unit")
@@ -79,7 +82,7 @@ def _nouns_after(
         if english.is_participle(tokens[at]) and tokens[at + 1] in english.PREPOSITIONS:
             break
         found.append(((*found[-1][0], tokens[at]), at := at + 1))
-    if tokens[found[-1][1]] == "per":
+    if tokens[found[-1][1]] == "per" or tokens.after(found[-1][1], _RATES):
         found.append((found[-1][0], min(found[-1][1] + 2, end)))
     return found[::-1]
 

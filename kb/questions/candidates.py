@@ -87,6 +87,9 @@ def candidates_for(
             found, counts = better, counts or is_count
     is_asking = counts or tokens[0] == "what" or _is_open(tokens) or _has_constraint(tokens, start)
     measures = (measure_at(tokens, at) for at in range(len(tokens) * is_personal))
+    is_asking = is_asking or (
+        tokens[start] in english.EMPTY_NOUNS and not tokens.is_content(start + 1)
+    )
     is_asking = is_asking or any(each and each.kind is Kind.DURATION for each in measures)
     snapshot, scope = under[0].snapshot, under[0].scope
     if not found and is_asking and not is_in_a_name(snapshot, scope, tokens.text):
@@ -268,12 +271,15 @@ def _has_constraint(tokens: Tokens, start: int) -> bool:
 def _is_open(tokens: Tokens) -> bool:
     """Whether only the verb says what is asked for, as in "what does Ida teach"."""
     is_passive = tokens[0] == "where" and tokens[1] in english.COPULAS
-    return is_passive or (tokens[0] in ("what", "where") and tokens[1] in _AUXILIARIES)
+    has_subject = tokens[1] in _AUXILIARIES or (
+        tokens.is_capitalised(1) and english.is_participle(tokens.words[-1])
+    )
+    return is_passive or (tokens[0] in ("what", "where") and has_subject)
 
 
 def _asked_by_verb(lexicon: Lexicon, tokens: Tokens) -> list[Term]:
     """The categories that "who teaches" or "what does Ida teach" may ask for."""
-    is_doer = tokens[1] not in (*_AUXILIARIES, *english.COPULAS)
+    is_doer = not (tokens[1] in (*_AUXILIARIES, *english.COPULAS) or tokens.is_capitalised(1))
     verbs = (
         w
         for at, w in enumerate(tokens.words)
@@ -289,7 +295,7 @@ def _asked_by_verb(lexicon: Lexicon, tokens: Tokens) -> list[Term]:
 
 def _fit(evidence: StoreEvidence, category: Term, tokens: Tokens) -> int:
     """How many of the question's words and amounts can be about the category's usual routes."""
-    matcher, cues = evidence.subject(category).matcher, []
+    cues = []
     for at, word in enumerate(tokens.words):
         measure, superlative = measure_at(tokens, at), superlative_at(tokens, at)
         if (measure and measure.currency) or (
@@ -298,6 +304,11 @@ def _fit(evidence: StoreEvidence, category: Term, tokens: Tokens) -> int:
             cues.append(Cue(("price",)))
         elif tokens.is_content(at):
             cues.append(Cue((word,)))
+    if all(
+        evidence.lexicon.stems.isdisjoint(english.related(english.stem(c.words[0]))) for c in cues
+    ):
+        return 0  # without the cost of an outline
+    matcher = evidence.subject(category).matcher
     usual = [route for route in matcher.routes if route.share > _USUAL and len(route.path) <= 2]
     return sum(bool(matcher.fits(cue, among=usual)) for cue in set(cues))
 
@@ -337,7 +348,7 @@ def _without_head(under: list[StoreEvidence], tokens: Tokens, start: int) -> Ite
     stated = Counter(category for hit in hits for category in hit.categories)
     unlikely = (*_FRAMES, *[NodeRole.AGENT] * (tokens[0] not in ("who", "where")))
     guesses = []
-    for evidence in under:
+    for usage, evidence in enumerate(under):
         known = [c for c, _ in stated.most_common() if c in evidence.statistics.parents]
         if not said:
             known = _asked_by_verb(evidence.lexicon, tokens) if is_open else []
@@ -345,9 +356,9 @@ def _without_head(under: list[StoreEvidence], tokens: Tokens, start: int) -> Ite
             known = [c for c in dict.fromkeys(known) if role_of(c) not in unlikely]
         for place, category in enumerate(known[: _GUESSES if said else None]):
             fit = 0 if said else _fit(evidence, category, tokens)
-            guesses.append((-fit, place, evidence, category))
+            guesses.append(((-fit, place + 2 * usage), place, evidence, category))
     # Each guess costs queries, so the first that reads well ends the search.
-    for _, place, evidence, category in sorted(guesses, key=lambda g: g[:2])[:_MOST_GUESSES]:
+    for _, place, evidence, category in sorted(guesses, key=lambda g: g[0])[:_MOST_GUESSES]:
         reading = parse(evidence, tokens, category, Span(start, end), end)
         reading = reading if said else _widened(reading)
         yield (found := Candidate(reading, evidence, 4 + place * bool(said), False, tokens, end))

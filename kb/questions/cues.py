@@ -11,7 +11,7 @@ from kb.search.form import Step
 
 _RELATED = 0.7
 _CLOSE = 1.0  # routes whose scores differ by less are both worth offering
-_HINT, _SHARE, _STATED = 0.8, 0.5, 0.05
+_HINT, _SHARE, _SPELT, _STATED = 0.8, 0.5, 0.15, 0.05
 _STEP, _UNSAID, _BACKWARD = 0.35, 0.25, 0.15
 
 
@@ -75,6 +75,10 @@ class RouteMatcher:
         labels = (label for route in self.routes for label in self._stems[route.path[0]])
         return any(stem(word) in label for label in labels)
 
+    def is_named(self, route: Route, cue: Cue) -> bool:
+        """Whether the cue has every telling word of the route's last step."""
+        return not self._unsaid(route.path[-1], list(map(stem, cue.words)))
+
     def takes(self, cue: Cue, preposition: str) -> bool:
         """Whether the cue names a relation that ends in the preposition, as "degree from" does."""
         labels = (
@@ -100,6 +104,10 @@ class RouteMatcher:
             # An earlier hint is a likelier one.
             hint = next((1 - n / 30 for n, word in enumerate(hinted) if word in along), 0)
             score = sum(likenesses) + _HINT * hint + _SHARE * route.share
+            # "Publisher" and "published" have one stem.
+            score += _SPELT * any(
+                set(cue.words) & set(label) for label in self._lexicon.labels(route.path[-1])
+            )
             score += _STATED * route.is_stated - _STEP * len(route.path)
             if said or hint:
                 score -= _UNSAID * self._unsaid(route.path[-1], [*said, *hinted])

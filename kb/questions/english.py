@@ -74,7 +74,7 @@ IDIOMS = {
             skip, skips, skipping, avoid, avoids, besides, aside from, rather than, instead of,
             devoid of""",
         "with": "call for, calls for, calling for, along with, together with",
-        "published": "came out, come out, put out",
+        "published": "came out, come out, put out, went online, went live",
         "modified": "last modified, last updated, last changed, last edited",
         "authored": "co authored, coauthored, co written, co wrote",
         "graduate": "grad, postgraduate",
@@ -109,6 +109,8 @@ PARAPHRASES = {
     "unavailable": "out of stock",
     "sold out": "out of stock",
     "second hand": "used",
+    "secondhand": "used",
+    "pre owned": "used",
     "veggie": "vegetarian",
 }
 EMPTY_NOUNS = word_set("thing things anything something everything stuff ones anyone someone")
@@ -141,7 +143,7 @@ _IRREGULAR = _IRREGULAR_VERBS | _pairs(
 
 # Each line has words that can mean the same relation.
 _RELATED = """
-    price cost priced costing fee fare
+    price cost priced costing fee fare rent
     rating rated star score
     author writer write creator create pen
     creator artist paint draw sculpt compose design invent
@@ -223,6 +225,8 @@ _KINDRED = """
     image picture photo
     employee worker staff
     town city
+    apartment flat
+    house home
     vehicle car automobile
     vessel ship boat
     song track recording
@@ -243,7 +247,7 @@ ORIGINS = "from origin depart source"
 DESTINATIONS = "to destination arrive"
 SUBJECTS = "about topic subject"
 TAGS = "keyword tag"
-MONEY = "price cost fare fee"
+MONEY = "price cost fare fee rent"
 DATING = "published created start released"
 AGES = "published created start founded birth age"
 INVERSE = "age speed"

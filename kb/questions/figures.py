@@ -91,9 +91,12 @@ def range_at(tokens: Tokens, at: int, links: tuple[str, ...]) -> tuple[Figure, F
         return None
     if not (last := figure_at(tokens, link + 1 + (tokens[link + 1] == "the"))):
         return None
+    if last.period and not (last.amount or (first and first.period)):
+        said, day = " ".join(tokens.words[at:link]), last.period[0]
+        if period := read_period(f"{said} {day:%B %Y}" if first else f"{said} {day.year}"):
+            return Figure(None, period, said, link), last
     if not first:
-        period = last.period and read_period(f"{tokens[at]} {last.period[0].year}")
-        return (Figure(None, period, tokens[at], link), last) if period else None
+        return None
     if first.amount and first.amount.value.kind is Kind.NUMBER and not last.period:
         unit = last.typed.lstrip("0123456789.,") if last.typed[0].isdigit() else ""
         unit = unit or last.typed.partition(" ")[2]
@@ -227,6 +230,8 @@ def _relative_period(typed: str, today: dt.date) -> Period | None:
         "last year": f"{today.year - 1}",
         "next year": f"{today.year + 1}",
     }
+    if typed in ("this century", "last century"):
+        return _era(f"{today.year // 100 + (typed == 'this century')}th century")
     if typed in named:
         return read_period(named[typed])
     near = re.fullmatch(rf"(last|past|this|next) (?:(\w+) )?({'|'.join(_DAYS)})s?", typed)

@@ -49,6 +49,7 @@ _OPPOSITE = {"below": "least", "most": "above", "above": "most", "least": "below
 _HIGH = {"most", "highest", "greatest", "top", "best", "largest", "biggest", "longest", "maximum"}
 _LOW = {"least", "lowest", "fewest", "worst", "smallest", "shortest", "minimum"}
 COMPARING_WORDS = {*_HIGH, *_LOW, *(word for phrase in (*_BEFORE, *_AFTER) for word in phrase)}
+_TIMELESS = english.word_set("under below over above less fewer more least most max maximum")
 _MIRRORED = {"below": "above", "most": "least", "above": "below", "least": "most"}
 
 
@@ -63,6 +64,8 @@ class Measure:
     """Words for what a comparative such as "cheaper" measures."""
     nouns: tuple[str, ...] = ()
     """The words between the figure and its comparison, as in "4 stars or more"."""
+    is_timeless: bool = False
+    """Whether its comparison is one that dates seldom take, as in "under 2000"."""
 
     @property
     def currency(self) -> str:
@@ -72,9 +75,8 @@ class Measure:
     @property
     def kind(self) -> Kind:
         """The kind of value that the figure is likeliest to be."""
-        return (
-            Kind.DATE if self.last.period or not self.last.amount else self.last.amount.value.kind
-        )
+        is_date = self.last.period and not self.is_timeless
+        return Kind.DATE if is_date or not self.last.amount else self.last.amount.value.kind
 
     @property
     def is_plain_number(self) -> bool:
@@ -164,6 +166,8 @@ def measure_at(tokens: Tokens, at: int) -> Measure | None:
         first,
         end if end and is_repeated and not figure_at(tokens, end) else first.end,
         scale,
+        is_timeless=scale not in ("", english.AGES)
+        or not _TIMELESS.isdisjoint(tokens.words[at:start]),
     )
 
 
@@ -177,6 +181,8 @@ def superlative_at(tokens: Tokens, at: int) -> Superlative | None:
     limit = count_in(tokens[at])
     at += bool(limit)
     word, end = tokens[at], at + 1
+    if word in ("high", "rich", "low") and tokens[end] == "in":  # these only order, too
+        return Superlative(AdjectiveScale("", word != "low"), end + 1)
     if word in ("most", "least") and (scale := english.ADJECTIVES.get(tokens[end])):
         scale, end = AdjectiveScale(scale.of, scale.is_high == (word == "most")), end + 1
     elif not (scale := english.scale_of(word, "est")):

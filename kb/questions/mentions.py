@@ -40,12 +40,9 @@ def mentions_of(snapshot: Snapshot, perspective: Perspective, phrase: str) -> Me
     trusted = trust_condition(perspective.scope.trust) or "true"
     rows = snapshot.budget.fetch(
         f"""
-        SELECT p, text, a FROM (
-            SELECT * FROM (
-                SELECT id, text FROM value
-                WHERE kind = '{Kind.TEXT}' AND octet_length(text) <= {_LONGEST_TEXT}
-                AND {WORDS.format("text")} @@ plainto_tsquery('english', $1) LIMIT {_TEXTS_READ}
-            ) matching ORDER BY octet_length(text), id LIMIT {_TEXTS_FOLLOWED}
+        {_matching(_LONGEST_TEXT)} SELECT p, text, a FROM (
+            SELECT * FROM (SELECT * FROM matching LIMIT {_TEXTS_READ}) read
+            ORDER BY octet_length(text), id LIMIT {_TEXTS_FOLLOWED}
         ) texts, unnest($2::integer[]) textual, LATERAL (
             SELECT p, a FROM claim WHERE p = textual AND b = texts.id AND {trusted} LIMIT 20
         ) claims ORDER BY octet_length(text), a
@@ -104,11 +101,8 @@ def is_in_a_name(snapshot: Snapshot, scope: Scope, text: str) -> bool:
     """Whether some name has the whole text, word for word."""
     rows = snapshot.budget.fetch(
         f"""
-        SELECT text FROM (
-            SELECT id, text FROM value
-            WHERE kind = '{Kind.TEXT}' AND octet_length(text) <= {2 * _LONGEST_TEXT}
-            AND {WORDS.format("text")} @@ plainto_tsquery('english', $1) LIMIT {_TEXTS_FOLLOWED}
-        ) texts WHERE EXISTS (
+        {_matching(2 * _LONGEST_TEXT)}
+        SELECT text FROM (SELECT * FROM matching LIMIT {_TEXTS_FOLLOWED}) texts WHERE EXISTS (
             SELECT FROM claim WHERE p = ANY ($2::integer[]) AND b = texts.id
             AND {trust_condition(scope.trust) or "true"} OFFSET 0
         )
@@ -117,6 +111,17 @@ def is_in_a_name(snapshot: Snapshot, scope: Scope, text: str) -> bool:
     )
     sought = _spaced(text)
     return any(sought in _spaced(name) for (name,) in rows)
+
+
+def _matching(longest: int) -> str:
+    """The texts that have the words $1. A limit within it would make the planner scan them all."""
+    return f"""
+        WITH matching AS MATERIALIZED (
+            SELECT id, text FROM value
+            WHERE kind = '{Kind.TEXT}' AND octet_length(text) <= {longest}
+            AND {WORDS.format("text")} @@ plainto_tsquery('english', $1)
+        )
+        """
 
 
 def _spaced(text: str) -> str:

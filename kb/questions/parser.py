@@ -116,6 +116,7 @@ def _clause(state: ParseState, start: int) -> int:
     return (
         _any_reading(state, attempts)
         or _past_unknown_word(state, attempts[0])
+        or _past_second_noun(state, attempts)
         or _first_reading(state, attempts, [read_relation_alone, read_unknown_name])
         or _give_up(state, start, attempts)
     )
@@ -158,6 +159,20 @@ def _past_unknown_word(state: ParseState, attempt: Attempt) -> int | None:
     return end or None
 
 
+def _past_second_noun(state: ParseState, attempts: list[Attempt]) -> int | None:
+    """A comparison with a noun too many, as in "with a price tag under $5". That is reported."""
+    tokens = state.tokens
+    for start, cue, at in attempts:
+        after = at + 1 + (tokens[at + 1] in ("of", "is"))
+        is_noun = tokens.is_content(at) and tokens[at].isalpha() and not tokens.is_capitalised(at)
+        follows_noun = tokens[at - 1] in cue.lightened().words and not tokens[at - 1].endswith("ed")
+        tried = [Attempt(start, cue, after)] * (is_noun and follows_noun)
+        if end := _first_reading(state, tried, [read_measure]):
+            state.unread.append(tokens[at])
+            return end
+    return None
+
+
 def _first_reading(
     state: ParseState, attempts: list[Attempt], readers: Sequence[_Reader]
 ) -> int | None:
@@ -198,9 +213,14 @@ def _without_verb(state: ParseState, attempt: Attempt) -> int | None:
     tokens, (start, cue, at) = state.tokens, attempt
     verbs = [n for n in range(start, at) if tokens[n] in cue.words]
     is_finite = len(verbs) == 1 and tokens[verbs[0] - 1] not in _BEFORE_NOUNS
-    if not (verbs and (is_finite or all(map(english.is_participle, cue.words)))):
-        return None
     measure = measure_at(tokens, at)
+    has_noun = (
+        measure
+        and state.root.subject.matcher.has_word(tokens[measure.end])
+        and tokens.is_content(measure.end)
+    )
+    if not (verbs and (is_finite or has_noun or all(map(english.is_participle, cue.words)))):
+        return None
     if measure and measure.is_plain_number and not tokens.is_content(measure.first.end):
         return None
     verbless = attempt._replace(cue=Cue((), cue.links))
@@ -253,6 +273,8 @@ def _lengthened(state: ParseState, attempt: Attempt) -> Iterator[Attempt]:
         word, measure = tokens[at], measure_at(tokens, at)
         if (measure and measure.is_marked) or (word in english.CONJUNCTIONS and at > attempt.at):
             return
+        if tokens[at - 1] == "the" and superlative_at(tokens, at):
+            return  # "the best rating" is no relation called "best rating"
         # After "taught by" comes the object, but "date of" may go on.
         is_closed = is_closed or bool(cue.lightened().words and word in _CLOSING)
         has_room = not is_closed and len(cue.words) < _LONGEST_CUE

@@ -51,7 +51,11 @@ class QuestionScanner:
     def ends_object(self, at: int) -> bool:
         tokens = self._tokens
         measure = measure_at(tokens, at)
-        if (measure and measure.is_marked) or tokens[at][0] == '"':
+        if (
+            (measure and measure.is_marked)
+            or tokens[at][0] == '"'
+            or tokens.words[at : at + 2] == ["out", "of"]
+        ):
             return True
         is_light = tokens[at] in english.LIGHT_WORDS and not tokens.is_content(at + 1)
         is_lower = not tokens.is_capitalised(at)

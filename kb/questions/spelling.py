@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from kb.engine import Snapshot
+from kb.indexing.words import fold
 from kb.perspective import Scope
 from kb.questions import english
 from kb.questions.lexicon import LONGEST_NOUN, Lexicon, spellings_of
@@ -71,12 +72,12 @@ def corrections(
     if not (suspects := {at: w for at, w in long.items() if not _is_known(w, lexicons)}):
         return {}
     index = IndexReader(snapshot, scope)
-    frequencies = index.frequencies(list(suspects.values()))
+    frequencies = index.frequencies(list(map(fold, suspects.values())))
     # The index has stems, and the stem of "recipies" is that of "recipient".
     unknown = [
         at
         for at, word in suspects.items()
-        if not frequencies[word]
+        if not frequencies[fold(word)]
         or (len(word) >= _SURELY and _nearest(word, nouns.get(word[0], ())))
     ]
     labels = [word for lexicon in lexicons for word in lexicon.label_words]

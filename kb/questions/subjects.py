@@ -87,7 +87,8 @@ class QuestionSubject:
         for route, _, _ in self.matcher.fits(cue)[:1]:
             if route.kinds[0] is Kind.TRUTH:
                 return [self.truth(route, not cue.is_negated)]
-            if len(route.path) <= len(cue.words) + 1:
+            is_likely = route.share or self.matcher.is_named(route, cue)
+            if is_likely and len(route.path) <= len(cue.words) + 1:
                 # What has a "comment count" of 0 has no comments.
                 is_count = route.kinds[0] is Kind.NUMBER and self.matcher.is_about(route, "count")
                 end = Pattern(above=values.number(0)) if is_count else ANYTHING

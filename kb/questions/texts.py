@@ -157,9 +157,10 @@ def _holding(subject: QuestionSubject, cue: Cue, mentions: Mentions) -> list[Rou
     )
     if cue.words:
         routes = closest(fits)
-        # What was "made in Ohio" may be made at a mill that is there.
-        if "in" in cue.links and cue.links.isdisjoint(english.HAVING):
-            paths = {route.path for route in routes}
+        # What was "made in Ohio" may be made at a mill that is there, and what is "offered by
+        # Ida" has a nameless offer that is hers.
+        if cue.links.isdisjoint(english.HAVING):
+            paths = {route.path for route in routes if "in" in cue.links or not route.has_urls}
             further = (r for r in _textual(subject) if r.path[:-1] in paths)
             routes += (route for route in further if route.path[-1] in mentions.wholly)
         # The look-up may miss a long text, so the likeliest route is tried in any case.
