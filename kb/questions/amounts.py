@@ -77,6 +77,11 @@ def _nouns_after(
     """What an amount may be of, as in "20 g of protein", and its end. Longest first."""
     tokens, at = state.tokens, measure.end
     found = [(measure.nouns, at)]
+    unit_end = state.scanner.run_end(at)  # as in "200 square metres of floor"
+    has_unit = unit_end - at <= 2 and not any(
+        map(state.scanner.names_relation, tokens.words[at:unit_end])
+    )
+    at = unit_end if has_unit and tokens[unit_end] == "of" else at
     at += tokens[at] in ("of", "to", "in")
     while at < end and tokens.is_content(at) and state.scanner.names_relation(tokens[at]):
         if english.is_participle(tokens[at]) and tokens[at + 1] in english.PREPOSITIONS:

@@ -28,7 +28,6 @@ _WISHING = stems(
 )
 _PERSONAL = {*_FETCHING, *_WISHING, *map(stem, english.LIGHT_WORDS)}
 _AVERSE = stems("hate dislike avoid allergic intolerant")
-_LACKING = phrase_set("out of, ran out of, run out of")
 _SEEKING = stems("look search ask hope hunt wish")
 _DETERMINERS = word_set("a an the some any all me us")
 _PARTICLES = word_set("up out me us if whether")
@@ -48,8 +47,8 @@ _ASIDES = phrase_set(
     list of, the names of, the titles of, examples of, ideas for, suggestions for, some kind of, any
     kind of, some sort of, in the database, in your database, on this site, on your site, and so on,
     etc, leftover, lots of, a lot of, plenty of, out of 5, out of five, out of 10, out of ten, on
-    the table, piece of, pieces of, kinds of, sorts of, types of, per portion, per person, on
-    average"""
+    the table, at least part of, piece of, pieces of, kinds of, sorts of, types of, per portion, per
+    person, on average"""
 )
 _SENTENCE_END = re.compile(r"(?:(?<=[a-z\d]{4})\.|[?!]+|:(?= +(?i:wh|how|any)))\s+(?=\w)")
 
@@ -147,7 +146,7 @@ def _speaker(tokens: Tokens, start: int, is_first: bool) -> _Carrier | None:
     is_copula = not said.isdisjoint(("am", "is", "are", "i'm", "im", "we're"))
     if verb in _AVERSE:
         return _Carrier(at + 1 + (tokens[at + 1] == "to"), "without")
-    if end := tokens.after(at, _LACKING):
+    if end := tokens.after(at, [("out", "of")]):
         return _Carrier(end, "without")
     if is_copula and tokens[at] == "after":
         return _Carrier(at + 1)
@@ -163,6 +162,8 @@ def _speaker(tokens: Tokens, start: int, is_first: bool) -> _Carrier | None:
     end = _after_verbs(tokens, at)
     if said & english.NEGATIONS and verb != "know":
         return _Carrier(end, "not" if measure_at(tokens, end) else "without")
+    if tokens[end] == "to" and tokens[end + 2] in (*_DETERMINERS, *english.EMPTY_NOUNS):
+        return _Carrier(end + 2, unread=tokens.typed(end + 1, end + 2))  # "want to bake a"
     owns = tokens[end - 1] in ("have", "got") and pronoun == start and tokens[start][0] in "iw"
     return _Carrier(end, "with" * owns)
 

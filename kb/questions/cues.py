@@ -11,7 +11,7 @@ from kb.search.form import Step
 
 _RELATED = 0.7
 _CLOSE = 1.0  # routes whose scores differ by less are both worth offering
-_HINT, _SHARE, _SPELT, _STATED = 0.8, 0.5, 0.15, 0.05
+_HINT, _SHARE, _SPELT, _STATED = 0.8, 0.5, 0.3, 0.05
 _STEP, _UNSAID, _BACKWARD = 0.35, 0.25, 0.15
 
 
@@ -105,9 +105,8 @@ class RouteMatcher:
             hint = next((1 - n / 30 for n, word in enumerate(hinted) if word in along), 0)
             score = sum(likenesses) + _HINT * hint + _SHARE * route.share
             # "Publisher" and "published" have one stem.
-            score += _SPELT * any(
-                set(cue.words) & set(label) for label in self._lexicon.labels(route.path[-1])
-            )
+            spelt = (word for label in self._lexicon.labels(route.path[-1]) for word in label)
+            score += _SPELT * route.share * (not set(cue.words).isdisjoint(spelt))
             score += _STATED * route.is_stated - _STEP * len(route.path)
             if said or hint:
                 score -= _UNSAID * self._unsaid(route.path[-1], [*said, *hinted])

@@ -60,8 +60,8 @@ LIGHT_WORDS = word_set(
     found exist exists known stored currently really very right now list data information info
     observations measurements used range long old year years period apiece together here too else
     count amount level levels content quantity enough longer first perfect falls lies ranges worth
-    anywhere somewhere ideas idea options suggestions results entries records quite very fairly
-    pretty super nice decent lovely tasty delicious yummy interesting suitable"""
+    facts details anywhere somewhere ideas idea options suggestions results entries records quite
+    very fairly pretty super nice decent lovely tasty delicious yummy interesting suitable"""
 )
 """Words that may name a relation, and that add nothing where they do not."""
 NEEDING = word_set("need needs needing require requires requiring list lists used")
@@ -89,6 +89,8 @@ IDIOMS = {
         "nobody": "no one",
         "and": "as well as, and also, but also",
         "new": "brand new",
+        "out": "run out, ran out",
+        "made": "made out, made up",
         "care": "look after, looks after, looked after, looking after, take care, takes care",
         "from": "dating from, dating to",
         "before": "from before, in before",
@@ -225,6 +227,7 @@ _KINDRED = """
     image picture photo
     employee worker staff
     town city
+    semester term
     apartment flat
     house home
     vehicle car automobile

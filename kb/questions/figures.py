@@ -64,6 +64,8 @@ def figure_at(tokens: Tokens, at: int) -> Figure | None:
     """The longest amount or period that starts here."""
     if share := _share_of_period(tokens, at):
         return share
+    if tokens.words[max(at - 2, 0) : at + 1] == ["within", "the", "hour"]:
+        return Figure(read_amount("1 hour"), None, "1 hour", at + 1)
     word, is_month = tokens[at], tokens[at][:3] in _MONTHS.split()
     if word.isalpha() and not (word in _FIRST_WORDS or is_month or len(word) == len("EUR")):
         return None

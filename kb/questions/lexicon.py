@@ -119,6 +119,7 @@ class Lexicon:
         kinds = (step.relation, *(definition.categories if definition else ()))
         obvious = {word for kind in kinds for word in self._words_for(kind)[-1:]}
         spellings += [said[:-1] for said in spellings if obvious.intersection(said[-1:])]
+        obvious.update([other for noun in obvious for other in english.kindred(noun)])
         spellings += [[*said, noun] for said in spellings if said for noun in obvious]
         return {"".join(said) for said in spellings if said}
 

@@ -24,9 +24,9 @@ def _phrases(**listed: str) -> dict[tuple[str, ...], str]:
 _BEFORE = _phrases(
     below="""under, below, beneath, less than, fewer than, lower than, less, fewer, less of,
     inferior to, <, before, prior to, pre, sub, predate, predates, predating, short of""",
-    most="""at most, at the most, up to, up until, within, max, max of, maximum, maximum of, at
-    maximum, capped at, limited to, less than or equal to, <=, until, till, through, at or below, at
-    or under, up till, on or before, in or before, inside, as little as""",
+    most="""up to and including, at most, at the most, up to, up until, within, max, max of,
+    maximum, maximum of, at maximum, capped at, limited to, less than or equal to, <=, until, till,
+    through, at or below, at or under, up till, on or before, in or before, inside, as little as""",
     above="""over, above, beyond, more than, more, more of, greater than, higher than, superior to,
     exceed, exceeds, exceeding, in excess of, upwards of, >, after, surpass, surpassing""",
     least="""at least, atleast, min, minimum, minimum of, at minimum, greater than or equal to, >=,

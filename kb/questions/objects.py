@@ -3,7 +3,7 @@
 from kb.questions import english, ranges, texts
 from kb.questions.cues import Cue
 from kb.questions.figures import currency_named
-from kb.questions.heads import Head, head_from
+from kb.questions.heads import Head, head_from, noun_at
 from kb.questions.measures import measure_at, superlative_at
 from kb.questions.modifiers import read_modifiers
 from kb.questions.phrases import NounPhrase, Qualifier, is_a
@@ -41,6 +41,10 @@ def read_bare_relation(
     if word in english.EMPTY_NOUNS and attempt.cue.lightened().words:
         span = Span(attempt.start, attempt.at + 1)
         return state.accept(phrase, span, attempt.cue, phrase.subject.having(attempt.cue))
+    last = noun_at(state.tokens, state.evidence.lexicon, attempt.at - 1)
+    has_verb = len(attempt.cue.words) > 1 and attempt.cue.links.isdisjoint(english.HAVING)
+    if has_verb and last and last.is_plural:
+        return None  # in "who advise undergraduates", that noun is the object
     is_over = not word or word in english.CONJUNCTIONS
     is_had = attempt.cue.links & english.HAVING and state.scanner.starts_other(attempt.at)
     return read_relation_alone(state, phrase, attempt, 0) if is_over or is_had else None
@@ -66,8 +70,9 @@ def read_relation_alone(
 def read_object(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: int) -> int | None:
     """A stored name, a further phrase, or a stored text."""
     tokens, (start, cue, at) = state.tokens, attempt
+    ends = range(at, end + 1) if end == len(tokens) else (end,)  # a role may follow it
     whole = max(
-        (span.end for span in state.names if span.start == at and span.end <= end), default=0
+        (span.end for span in state.names if span.start == at and span.end in ends), default=0
     )
     if not (whole or tokens.is_content(at)) or (tokens[at] in english.NAMING_WORDS and not whole):
         return None
@@ -75,13 +80,14 @@ def read_object(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: in
         meanings = phrase.subject.keyed(cue, tokens.typed(at, at + 1))
         return state.accept(phrase, Span(start, at + 1), cue, meanings)
     head = head_from(tokens, state.evidence.lexicon, at, end, is_root=False)
+    head = head if head and head.span.end in ends else None
     stop = min(state.scanner.run_end(at), end)
     is_name_first = whole > at + 1 and (not head or head.span.end <= whole)
     return (
         (_name(state, phrase, attempt, whole) if is_name_first else None)
         or (_inner_phrase(state, phrase, attempt, head) if head else None)
-        or (_name(state, phrase, attempt, stop) if tokens.is_content(at) else None)
-        or _capitalised_name(state, phrase, attempt, stop)
+        or (_name(state, phrase, attempt, stop) if tokens.is_content(at) and stop in ends else None)
+        or (_capitalised_name(state, phrase, attempt, stop) if end == len(tokens) else None)
     )
 
 

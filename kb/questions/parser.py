@@ -115,8 +115,7 @@ def _clause(state: ParseState, start: int) -> int:
     attempts = list(_attempts(state, start))[::-1]
     return (
         _any_reading(state, attempts)
-        or _past_unknown_word(state, attempts[0])
-        or _past_second_noun(state, attempts)
+        or _past_unknown_word(state, attempts)
         or _first_reading(state, attempts, [read_relation_alone, read_unknown_name])
         or _give_up(state, start, attempts)
     )
@@ -134,43 +133,35 @@ def _any_reading(state: ParseState, attempts: list[Attempt]) -> int | None:
     )
 
 
-def _past_unknown_word(state: ParseState, attempt: Attempt) -> int | None:
-    """A clause whose cue has a verb or an adjective that names no route. That word is reported.
+def _past_unknown_word(state: ParseState, attempts: list[Attempt]) -> int | None:
+    """A clause whose cue has one word that names no route. That word is reported.
 
-    So it is in "that ship from Spain" and "with customer reviews".
+    It may be a verb ("that ship from Spain"), an adjective ("with customer reviews") or a second
+    noun ("with a price tag under $5").
     """
-    tokens, (start, cue, at) = state.tokens, attempt
-    is_verb = state.scanner.is_unknown_verb(at)
-    is_gerund = (
-        tokens[at + 1].endswith("ing") and tokens[at + 1] in state.evidence.lexicon.label_words
-    )
-    is_before_noun = (
-        is_gerund or not english.is_participle(tokens[at + 1])
-    ) and not tokens.is_capitalised(at)
-    is_adjective = is_before_noun and cue.links and tokens.is_content(at) and tokens[at].isalpha()
-    is_adjective = is_adjective and state.root.subject.matcher.has_word(tokens[at + 1])
-    if not (is_verb or (is_adjective and tokens.is_content(at + 1))):
-        return None
-    after = at + 1 + (tokens[at + 1] in ("up", "out") and not measure_at(tokens, at + 1))
-    attempts = list(_lengthened(state, Attempt(start, cue._replace(has_verb=is_verb), after)))
-    attempts = [each for each in attempts if is_verb or each.cue.lightened().words]
-    if end := attempts and _any_reading(state, attempts[::-1]):
-        state.unread.append(tokens.typed(at, after))
-    return end or None
-
-
-def _past_second_noun(state: ParseState, attempts: list[Attempt]) -> int | None:
-    """A comparison with a noun too many, as in "with a price tag under $5". That is reported."""
-    tokens = state.tokens
-    for start, cue, at in attempts:
-        after = at + 1 + (tokens[at + 1] in ("of", "is"))
-        is_noun = tokens.is_content(at) and tokens[at].isalpha() and not tokens.is_capitalised(at)
-        follows_noun = tokens[at - 1] in cue.lightened().words and not tokens[at - 1].endswith("ed")
-        tried = [Attempt(start, cue, after)] * (is_noun and follows_noun)
-        if end := _first_reading(state, tried, [read_measure]):
-            state.unread.append(tokens[at])
+    tokens, scanner = state.tokens, state.scanner
+    for n, (start, cue, at) in enumerate(attempts):
+        if not (tokens.is_content(at) and tokens[at].isalpha()) or tokens.is_capitalised(at):
+            continue
+        is_verb = not n and scanner.is_unknown_verb(at)
+        after = at + 1 + (tokens[at + 1] in ("up", "out") and not measure_at(tokens, at + 1))
+        tried = list(_lengthened(state, Attempt(start, cue._replace(has_verb=is_verb), after)))
+        if tokens[at - 1] in cue.lightened().words:
+            tried = [each for each in tried if not scanner.is_over(each.at)]
+        elif not is_verb:
+            is_adjective = not n and cue.links and _is_relation_noun(state, after)
+            tried = [each for each in tried if is_adjective and each.cue.lightened().words]
+        if end := tried and _any_reading(state, tried[::-1]):
+            state.unread.append(tokens.typed(at, after))
             return end
     return None
+
+
+def _is_relation_noun(state: ParseState, at: int) -> bool:
+    word = state.tokens[at]
+    is_gerund = word.endswith("ing") and word in state.evidence.lexicon.label_words
+    is_noun = state.tokens.is_content(at) and (is_gerund or not english.is_participle(word))
+    return is_noun and state.root.subject.matcher.has_word(word)
 
 
 def _first_reading(
@@ -198,7 +189,7 @@ def _with_role_last(state: ParseState, attempts: list[Attempt], *, is_marked: bo
             if not role or role.is_marked != is_marked:
                 continue
             for phrase in _hosts(state, role.cue, is_measure=False):
-                if read_object(state, phrase, Attempt(start, role.cue, at), stop) == stop:
+                if read_object(state, phrase, Attempt(start, role.cue, at), stop):
                     phrase.clauses[-1].span = Span(start, role.end)
                     del state.open[state.open.index(phrase) + 1 :]
                     return role.end

@@ -96,7 +96,7 @@ class QuestionScanner:
         return self.is_verb(at) or bool(
             measure
             and measure.bound
-            and self._knows(self._tokens[at])
+            and self.names_relation(self._tokens[at])
             and not english.is_plural(self._tokens[at])
         )
 
@@ -128,6 +128,7 @@ class QuestionScanner:
         if not (span := self._relation_alone(last)):
             return None
         links, said = tokens.words[last : span.start], tokens.words[span.start : span.end]
+        links = [word for word in links if word != "one"]
         if cue.lightened().words not in ((), tuple(said)):
             return None
         is_placed = (

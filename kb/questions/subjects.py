@@ -109,8 +109,8 @@ class QuestionSubject:
             routes = closest([fit for fit in fits if fit.is_hinted] or fits)
         paths = (route.path for route in routes[:MOST_TRIED] if self.count(route.path, end))
         found = list(islice(paths, 2))
-        is_plain = any(map(self.matcher.has_word, cue.words))
-        return found or [route.path for route in routes[:1] if is_plain]
+        said = " ".join(cue.words)
+        return found or [route.path for route in routes[:1] if self.matcher.is_about(route, said)]
 
     def meaning(self, path: Path, end: Pattern, is_negated: bool = False) -> Meaning:
         return (self.statistics.condition(path, end, is_negated),)

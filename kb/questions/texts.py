@@ -51,6 +51,8 @@ def _named(subject: QuestionSubject, cue: Cue, phrase: str, may_be_words: bool) 
         end = next(_confirmed_ends(subject, route, phrase, mentions), None)
         if end and (not may_be_words or _beats_keywords(subject, cue, phrase, route, end)):
             found.append((route, end))
+    if "from" in cue.links and not cue.words:  # which may be from an author or a publisher
+        found.sort(key=lambda each: -subject.count(each[0].path, each[1]))
     return [subject.meaning(r.path, end, cue.is_negated) for r, end in found[:MOST_MEANINGS]]
 
 
