@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 from kb.identity.criteria import Criteria
 from kb.identity.region import MOST_MET, Itinerary, WalkStep
-from kb.sql.aliases import id_array
 from kb.sql.budget import Budget
 from kb.sql.claims import trust_condition
 from kb.sql.text import quoted, union_all
 from kb.sql.values import Constants, word_search
-from kb.store.values import values_with_text
+from kb.store.values import id_array, values_with_text
 from ontologies.model import Kind, Value
 
 _LONGEST_TEXT = 100  # of a value that is not a key; enough to tell a placeholder

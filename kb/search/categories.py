@@ -13,9 +13,10 @@ from kb.search.form import Pattern, Step
 from kb.search.query_builder import query_of
 from kb.search.statistics import StatisticsCache, TermStatistics, statistics_of
 from kb.search.traversal import origins_of
-from kb.sql.aliases import id_array, representative_of
+from kb.sql.aliases import representative_of
 from kb.sql.claims import trust_condition
 from kb.sql.values import Constants
+from kb.store.values import id_array
 from ontologies.model import Term, Value
 
 _COUNTING_SECONDS = 0.5

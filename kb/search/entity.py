@@ -11,9 +11,8 @@ from kb.perspective import Perspective, Scope, Trust
 from kb.query import Query
 from kb.search.overview import perspectives_on
 from kb.search.statistics import TermStatistics, body_atoms, statistics_of
-from kb.sql.aliases import id_array
 from kb.sql.claims import trust_condition
-from kb.store.values import find_ids, find_values
+from kb.store.values import find_ids, find_values, id_array
 from ontologies.model import Atom, Kind, Rule, Term, Value, Variable
 from ontologies.model.lists import in_order
 

@@ -12,8 +12,8 @@ from kb.search.form import Path, Step
 from kb.search.histograms import Bin, histogram
 from kb.search.statistics import statistics_of
 from kb.search.traversal import Ends, ResultSet, members_among, values_along
-from kb.sql.aliases import id_array
 from kb.sql.claims import trust_condition
+from kb.store.values import id_array
 from ontologies.model import Kind, Term, Value
 from ontologies.model.values import QUANTITIES
 

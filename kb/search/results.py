@@ -13,9 +13,8 @@ from kb.search.names import name_sql
 from kb.search.query_builder import END, along, query_of
 from kb.search.statistics import body_atoms, statistics_of
 from kb.search.traversal import ResultSet, values_along
-from kb.sql.aliases import id_array
 from kb.sql.claims import trust_condition
-from kb.store.values import find_values, key_with_text, value_with_id
+from kb.store.values import find_values, id_array, key_with_text, value_with_id
 from ontologies.model import Atom, Kind, Term, Value, values
 from ontologies.model.values import TEXTUAL
 

@@ -17,10 +17,9 @@ from kb.query import Query
 from kb.search.form import Path, Step
 from kb.search.query_builder import along, among
 from kb.search.statistics import body_atoms, statistics_of
-from kb.sql.aliases import id_array
 from kb.sql.claims import trust_condition
 from kb.store.predicates import StoredPredicate
-from kb.store.values import find_ids, find_values, value_with_id
+from kb.store.values import find_ids, find_values, id_array, value_with_id
 from ontologies.model import Atom, Kind, Term, Value, Variable
 
 Ends = dict[Value, set[int]]

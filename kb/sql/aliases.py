@@ -4,8 +4,10 @@ A replica cannot hold a temporary table, so the aliases travel with the statemen
 parameters. They are sorted arrays, which `width_bucket` searches in logarithmic time.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
+
+from kb.store.values import id_array
 
 _BY_ALIAS, _THEIR_REPRESENTATIVES, _BY_REPRESENTATIVE, _THEIR_ALIASES = _ARRAYS = tuple(
     f"${n}::bigint[]" for n in (1, 2, 3, 4)
@@ -40,10 +42,6 @@ def aliases_of(representatives: Mapping[int, int]) -> Aliases:
     pairs = sorted((key, first) for key, first in representatives.items() if key != first)
     inverse = sorted((first, key) for key, first in pairs)
     return Aliases(tuple(map(id_array, (*zip(*pairs, strict=True), *zip(*inverse, strict=True)))))
-
-
-def id_array(ids: Iterable[int]) -> str:
-    return f"{{{','.join(map(str, ids))}}}"
 
 
 def representative_of(key: str) -> str:

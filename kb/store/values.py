@@ -5,6 +5,7 @@ from itertools import count
 from uuid import uuid4
 
 from kb.database import Connection, scalar
+from kb.database.streaming import stream_rows
 from kb.store.state import new_generation
 from ontologies.model import Kind, Value
 from ontologies.model.values import TEXTUAL
@@ -30,11 +31,15 @@ def find_ids(connection: Connection, values: Collection[tuple[Kind, str]]) -> di
     return {Value(_KINDS[kind], text): found for kind, text, found in rows.fetchall()}
 
 
+def id_array(ids: Iterable[int]) -> str:
+    """The ids as PostgreSQL writes an array. psycopg takes far longer to send a list."""
+    return f"{{{','.join(map(str, ids))}}}"
+
+
 def find_values(connection: Connection, ids: Iterable[int]) -> dict[int, Value]:
-    rows = connection.execute(
-        "SELECT id, kind, text FROM value WHERE id = ANY(%b::bigint[])", [list(ids)], binary=True
-    )
-    return {found: Value(_KINDS[kind], text) for found, kind, text in rows.fetchall()}
+    sql = "SELECT id, kind, text FROM value WHERE id = ANY ($1::bigint[])"
+    chunks = stream_rows(connection, sql, [id_array(ids)], one_plan=True)
+    return {found: Value(_KINDS[kind], text) for rows in chunks for found, kind, text in rows}
 
 
 def count_values(connection: Connection) -> int:

@@ -24,9 +24,37 @@ _PROSE = 60  # the characters from which a text may be a sentence
 _SUMMARIES = ("description", "abstract", "summary", "comment", "definition")
 
 
+class _HitTexts:
+    """The texts of the things in one list of results, by their ids.
+
+    A name that has all the words is the excerpt, and a thing has some fifty other texts. So those
+    are read only if they are asked for.
+    """
+
+    def __init__(self, index: IndexReader, ids: set[int], sought: SoughtWords) -> None:
+        self._index = index
+        firsts = index.first_texts(ids) if sought.all else {}
+        self._texts = {id: [first] for id, first in firsts.items() if sought.are_all_in(first)}
+        self._unread = set(self._texts)
+        self._read(ids - self._unread)
+
+    def for_excerpt(self, ids: Iterable[int]) -> list[ThingText]:
+        return list(dict.fromkeys(chain.from_iterable(self._texts[id] for id in ids)))
+
+    def every(self, ids: Iterable[int]) -> list[ThingText]:
+        self._read(self._unread)
+        self._unread = set()
+        return self.for_excerpt(ids)
+
+    def _read(self, ids: set[int]) -> None:
+        texts = self._index.texts(ids, _ENTRIES_READ) if ids else {}
+        own = self._index.own_texts(ids - texts.keys())
+        self._texts |= {id: texts.get(id) or own[id] for id in ids}
+
+
 @dataclass(frozen=True)
 class Hit:
-    """A result. Its texts are searched for the words only as far as a caller asks about them."""
+    """A result. `relations` and `passage` may read the store, so they need its snapshot open."""
 
     thing: Value
     name: str
@@ -37,7 +65,8 @@ class Hit:
     by_meaning: bool
     """Whether it has none of the words, and was found by its meaning."""
     _name_as_written: str = field(repr=False)
-    _texts: Sequence[ThingText] = field(repr=False)
+    _ids: Sequence[int] = field(repr=False)
+    _texts: _HitTexts = field(repr=False, compare=False)
     _sought: SoughtWords = field(repr=False, compare=False)
     _predicates: Mapping[int, StoredPredicate] = field(repr=False, compare=False)
 
@@ -53,7 +82,7 @@ class Hit:
     @property
     def relations(self) -> tuple[Term, ...]:
         """Each relation that leads to a text with all the words."""
-        complete = filter(self._sought.are_all_in, self._texts)
+        complete = filter(self._sought.are_all_in, self._texts.every(self._ids))
         return tuple(dict.fromkeys(map(self._relation_to, complete)))
 
     @property
@@ -63,17 +92,19 @@ class Hit:
 
     def title(self) -> tuple[str, ...]:
         """The name in pieces, as `excerpt` is."""
-        language = self._texts[0].language if self._texts else DEFAULT_LANGUAGE
+        texts = self._texts.for_excerpt(self._ids[:1])
+        language = texts[0].language if texts else DEFAULT_LANGUAGE
         return self._sought.excerpt(ThingText(self.name, language, 0)) if self.name else ()
 
     def passage(self) -> tuple[str, ...]:
         """An excerpt for below the name: of the words that the name lacks, or a description."""
-        relations = {link: self._predicates[link].term for link in {t.link for t in self._texts}}
+        texts = self._texts.every(self._ids)
+        relations = {link: self._predicates[link].term for link in {text.link for text in texts}}
         naming = {link for link, relation in relations.items() if is_naming(relation)}
         summing = {link for link, relation in relations.items() if relation.name in _SUMMARIES}
         names: list[ThingText] = []
         others: list[ThingText] = []
-        for text in self._texts:
+        for text in texts:
             (names if text.link in naming or self._is_name(text) else others).append(text)
 
         def appeal(text: ThingText) -> tuple[bool, bool]:
@@ -88,10 +119,11 @@ class Hit:
     @cached_property
     def _most_telling(self) -> ThingText | None:
         """The first text with the most words. Those that the name lacks count before the others."""
-        named = self._words_in(islice(filter(self._is_name, self._texts), 1))
-        best = self._sought.best_of(self._texts, named, counting_all=True)
-        prose = (text for text in self._texts if " " in text.text and not self._is_name(text))
-        return best or next(prose, self._texts[0] if self._texts else None)
+        texts = self._texts.for_excerpt(self._ids)
+        named = self._words_in(islice(filter(self._is_name, texts), 1))
+        prose = (text for text in texts if " " in text.text and not self._is_name(text))
+        best = self._sought.best_of(texts, named, counting_all=True)
+        return best or next(chain(prose, texts), None)
 
     def _is_name(self, text: ThingText) -> bool:
         return text.text.strip() == self._name_as_written
@@ -127,15 +159,12 @@ def describe(
         partition = index.same_things(list(find_ids(snapshot.connection, things).values()))
     keys = {thing: partition.keys_of(thing) for thing in things}
     facts = _facts_of(snapshot, scope, index, [key for some in keys.values() for key in some])
-    ids = {each.thing for each in facts.values()}
-    texts = index.texts(ids, _ENTRIES_READ)
-    texts |= index.own_texts(ids - texts.keys())
     predicates, sought = snapshot.catalog_snapshot.predicates_by_id, SoughtWords(words)
+    texts = _HitTexts(index, {each.thing for each in facts.values()}, sought)
     hits = []
     for thing in things:
         known = [facts[key.text] for key in keys[thing] if key.text in facts]
         name = next((each.name for each in known if each.name), "")
-        own = list(dict.fromkeys(chain.from_iterable(texts[each.thing] for each in known)))
         stated = (predicates[p] for each in known for p in each.categories)
         hits.append(
             Hit(
@@ -144,7 +173,7 @@ def describe(
                 tuple(sorted({each.term for each in stated if len(each.kinds) == 1})),
                 tuple(dict.fromkeys(url for each in known for url in each.pages))[:_MOST_PAGES],
                 thing in by_meaning,
-                *(name, own, sought, predicates),
+                *(name, [each.thing for each in known], texts, sought, predicates),
             )
         )
     return hits

@@ -141,6 +141,19 @@ class IndexReader:
             found[thing] += map(_thing_text, zip(map(content_of, texts), repeat(language), links))
         return found
 
+    def first_texts(self, things: Collection[int]) -> dict[int, ThingText]:
+        """The first of each thing's `texts`, which is its name if it has one."""
+        rows = self.look_up(
+            f"""
+            SELECT wanted, (SELECT {_SHORTENED} FROM value WHERE id = texts[1]), language,
+                   text_links[1]
+            FROM unnest($1::bigint[]) wanted, LATERAL {self.entries_of("wanted", 1)} entry
+            WHERE {self.sees("text_fields[1]")}
+            """,
+            things,
+        )
+        return {row[0]: _thing_text(row[1:]) for row in rows}
+
     def _for_seen_texts(self, column: str) -> str:
         """An entry's array with a member for each text, less those that the scope does not see."""
         members = f"unnest({column}, text_fields) members (member, p)"
