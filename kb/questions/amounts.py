@@ -84,6 +84,8 @@ def _nouns_after(
     at = unit_end if has_unit and tokens[unit_end] == "of" else at
     at += tokens[at] in ("of", "to", "in")
     while at < end and tokens.is_content(at) and state.scanner.names_relation(tokens[at]):
+        if tokens[at] == "per":
+            break
         if english.is_participle(tokens[at]) and tokens[at + 1] in english.PREPOSITIONS:
             break
         found.append(((*found[-1][0], tokens[at]), at := at + 1))

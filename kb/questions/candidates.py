@@ -1,6 +1,5 @@
 """The candidate readings of a question: one for each category that it may be about."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count, pairwise
@@ -10,27 +9,21 @@ from kb.indexing.roles import NodeRole, role_of
 from kb.questions import english, ranges
 from kb.questions.cues import Cue
 from kb.questions.english import AdjectiveScale
+from kb.questions.guesses import asked_by_verb, guesses_for, has_constraint, is_asking, widened
 from kb.questions.heads import Head, head_from, is_asked, noun_at
 from kb.questions.lexicon import Lexicon, Sense
-from kb.questions.measures import measure_at, superlative_at
+from kb.questions.measures import superlative_at
 from kb.questions.mentions import is_in_a_name
 from kb.questions.parser import parse
 from kb.questions.reading import QuestionReading
 from kb.questions.subjects import StoreEvidence
 from kb.questions.tokens import Span, Tokens
 from kb.search.form import ANYTHING, Condition, any_of
-from kb.search.overview import main_categories
-from kb.search.statistics import statistics_of
 from kb.search.summaries import SummaryChoice
-from kb.things import describe, rank
-from ontologies.model import Kind, Term
 from ontologies.model.formulas import AggregateFunction
 
-_GUESSES, _MOST_GUESSES = 3, 5
-_USUAL = 0.1
-_FRAMES = (NodeRole.SITE, NodeRole.PAGE, NodeRole.DETAIL)
+_SENSES = 3
 _ASKING = ("which", "what", "how")
-_AUXILIARIES = ("do", "does", "did", "can", "has", "have")
 _FUNCTIONS = {
     **dict.fromkeys(("average", "mean"), AggregateFunction.AVG),
     **dict.fromkeys(("total", "sum"), AggregateFunction.SUM),
@@ -85,14 +78,9 @@ def candidates_for(
         first, is_count = _opening(turned)
         if better := [each for evidence in under for each in _with_head(evidence, turned, first)]:
             found, counts = better, counts or is_count
-    is_asking = counts or tokens[0] == "what" or _is_open(tokens) or _has_constraint(tokens, start)
-    measures = (measure_at(tokens, at) for at in range(len(tokens) * is_personal))
-    is_asking = is_asking or (
-        tokens[start] in english.EMPTY_NOUNS and not tokens.is_content(start + 1)
-    )
-    is_asking = is_asking or any(each and each.kind is Kind.DURATION for each in measures)
+    is_question = counts or is_asking(tokens, start, is_personal)
     snapshot, scope = under[0].snapshot, under[0].scope
-    if not found and is_asking and not is_in_a_name(snapshot, scope, tokens.text):
+    if not found and is_question and not is_in_a_name(snapshot, scope, tokens.text):
         found = list(_without_head(under, tokens, start))
     if function:
         found = [_summarising(each, function, measured) for each in found]
@@ -109,7 +97,7 @@ def has_grammar(tokens: Tokens) -> bool:
         or is_opened
         or has_digits
         or bool(superlative_at(tokens, 0))
-        or _has_constraint(tokens, 0)
+        or has_constraint(tokens, 0)
     )
 
 
@@ -210,9 +198,7 @@ def _with_head(evidence: StoreEvidence, tokens: Tokens, start: int) -> Iterator[
         if named > start + 1 and (found := list(_with_head(evidence, tokens, named))):
             yield from found
             return
-        senses = lexicon.senses(["person"]) or [
-            Sense(2, c) for c in _asked_by_verb(lexicon, tokens)
-        ]
+        senses = lexicon.senses(["person"]) or [Sense(2, c) for c in asked_by_verb(lexicon, tokens)]
         head: Head | None = Head(Span(start, start + 1), senses, False)
     else:
         head = head_from(tokens, lexicon, start, is_root=True)
@@ -235,7 +221,7 @@ def _with_head(evidence: StoreEvidence, tokens: Tokens, start: int) -> Iterator[
 def _as_category(
     evidence: StoreEvidence, tokens: Tokens, start: int, head: Head
 ) -> Candidate | None:
-    senses = (sense for sense in head.senses[:_GUESSES] if evidence.subject(sense.category).members)
+    senses = (sense for sense in head.senses[:_SENSES] if evidence.subject(sense.category).members)
     if not (sense := next(senses, None)):
         return None
     categories, end = [sense.category], head.span.end
@@ -254,113 +240,11 @@ def _as_category(
     return Candidate(reading, evidence, sense.distance, is_certain, tokens, end)
 
 
-def _has_constraint(tokens: Tokens, start: int) -> bool:
-    """Whether some words would be lost on a keyword search."""
-    for at in range(start, len(tokens)):
-        measure = measure_at(tokens, at)
-        if measure and measure.bound == "between" and tokens[at][0].isdigit():
-            continue  # names have these, as in "Survey 1993-2016"
-        if measure and (measure.bound or (tokens[at - 1] == "in" and not measure.is_plain_number)):
-            return True
-        is_no = tokens[at] == "no" and tokens[at - 1] in ("with", "but", "and", ",")
-        if at > start and (is_no or tokens[at] in ("without", "excluding")):
-            return True
-    return superlative_at(tokens, start) is not None and tokens[start] not in ("best", "top")
-
-
-def _is_open(tokens: Tokens) -> bool:
-    """Whether only the verb says what is asked for, as in "what does Ida teach"."""
-    is_passive = tokens[0] == "where" and tokens[1] in english.COPULAS
-    has_subject = tokens[1] in _AUXILIARIES or (
-        tokens.is_capitalised(1) and english.is_participle(tokens.words[-1])
-    )
-    return is_passive or (tokens[0] in ("what", "where") and has_subject)
-
-
-def _asked_by_verb(lexicon: Lexicon, tokens: Tokens) -> list[Term]:
-    """The categories that "who teaches" or "what does Ida teach" may ask for."""
-    is_doer = not (tokens[1] in (*_AUXILIARIES, *english.COPULAS) or tokens.is_capitalised(1))
-    verbs = (
-        w
-        for at, w in enumerate(tokens.words)
-        if tokens.is_content(at) and not tokens.is_capitalised(at)
-    )
-    found = next(filter(None, (lexicon.takers(verb, is_doer=is_doer) for verb in verbs)), [])
-    if tokens[0] == "where":
-        found += (
-            s.category for noun in ("organization", "place") for s in lexicon.senses([noun])[:1]
-        )
-    return found[:_GUESSES]
-
-
-def _fit(evidence: StoreEvidence, category: Term, tokens: Tokens) -> int:
-    """How many of the question's words and amounts can be about the category's usual routes."""
-    cues = []
-    for at, word in enumerate(tokens.words):
-        measure, superlative = measure_at(tokens, at), superlative_at(tokens, at)
-        if (measure and measure.currency) or (
-            superlative and superlative.scale.of == english.MONEY
-        ):
-            cues.append(Cue(("price",)))
-        elif tokens.is_content(at):
-            cues.append(Cue((word,)))
-    if all(
-        evidence.lexicon.stems.isdisjoint(english.related(english.stem(c.words[0]))) for c in cues
-    ):
-        return 0  # without the cost of an outline
-    matcher = evidence.subject(category).matcher
-    usual = [route for route in matcher.routes if route.share > _USUAL and len(route.path) <= 2]
-    return sum(bool(matcher.fits(cue, among=usual)) for cue in set(cues))
-
-
-def _widened(reading: QuestionReading) -> QuestionReading:
-    """The reading for the widest category that its first condition can hold of."""
-    statistics = statistics_of(reading.perspective)
-    for condition in reading.form.conditions[:1]:
-        if condition.relation in statistics.relations and not condition.absent:
-            expected = statistics.expected(condition.relation, condition.position)
-            wider = [c for c in statistics.above([reading.category]) if c in expected]
-            return replace(reading, category=wider[-1]) if wider else reading
-    return reading
-
-
 def _without_head(under: list[StoreEvidence], tokens: Tokens, start: int) -> Iterator[Candidate]:
-    """The readings of "lasagna under an hour". The first words' hits give the category."""
-    snapshot, scope = under[0].snapshot, under[0].scope
-    superlative = superlative_at(tokens, start)
-    first = end = superlative.end if superlative else start
-    is_open = _is_open(tokens)
-    while tokens.is_content(end) and not measure_at(tokens, end) and not is_open:
-        if tokens[end - 1] == "what" and tokens[end].endswith("s") and measure_at(tokens, end + 1):
-            break
-        if (
-            end > first
-            and (tokens[end] in english.LIGHT_WORDS or english.is_participle(tokens[end]))
-            and (not tokens.is_content(end + 1) or measure_at(tokens, end + 1))
-        ):
-            break
-        end += 1
-    said = " ".join(word for word in tokens.words[first:end] if word not in english.EMPTY_NOUNS)
-    is_having = tokens[end] in english.HAVING - english.NEGATIONS  # "what has eggs and ham"
-    if not said and is_having and not english.is_participle(tokens.words[-1]):
-        said = " ".join(tokens[at] for at in range(end, len(tokens)) if tokens.is_content(at))
-    hits = describe(snapshot, scope, rank(snapshot, scope, said, limit=10).scores) if said else []
-    stated = Counter(category for hit in hits for category in hit.categories)
-    unlikely = (*_FRAMES, *[NodeRole.AGENT] * (tokens[0] not in ("who", "where")))
-    guesses = []
-    for usage, evidence in enumerate(under):
-        known = [c for c, _ in stated.most_common() if c in evidence.statistics.parents]
-        if not said:
-            known = _asked_by_verb(evidence.lexicon, tokens) if is_open else []
-            known += main_categories(snapshot, evidence.perspective)
-            known = [c for c in dict.fromkeys(known) if role_of(c) not in unlikely]
-        for place, category in enumerate(known[: _GUESSES if said else None]):
-            fit = 0 if said else _fit(evidence, category, tokens)
-            guesses.append(((-fit, place + 2 * usage), place, evidence, category))
-    # Each guess costs queries, so the first that reads well ends the search.
-    for _, place, evidence, category in sorted(guesses, key=lambda g: g[0])[:_MOST_GUESSES]:
+    """Each guess costs queries, so the first that reads well ends the search."""
+    for evidence, category, said, end, distance in guesses_for(under, tokens, start):
         reading = parse(evidence, tokens, category, Span(start, end), end)
-        reading = reading if said else _widened(reading)
-        yield (found := Candidate(reading, evidence, 4 + place * bool(said), False, tokens, end))
+        reading = reading if said else widened(reading)
+        yield (found := Candidate(reading, evidence, 4 + distance, False, tokens, end))
         if found.flaws[0] <= max(len(said.split()), 1) and reading.constraints and found.results:
             return

@@ -38,11 +38,11 @@ _COURTESIES = phrase_set(
 )
 """These count only at either end of a sentence: "well water" has none."""
 _ASIDES = phrase_set(
-    """please, pls, plz, kindly, actually, basically, ideally, preferably, possibly, maybe, perhaps,
-    simply, really, definitely, specifically, mainly, mostly, primarily, usually, typically,
-    generally, ultimately, eventually, originally, already, ever, currently, presently, nowadays,
-    altogether, in all, at all, as well, right now, for now, these days, so far, to date, at
-    present, at the moment, tonight, for tonight, for today, for me, for us, if possible, by any
+    """yet, anymore, please, pls, plz, kindly, actually, basically, ideally, preferably, possibly,
+    maybe, perhaps, simply, really, definitely, specifically, mainly, mostly, primarily, usually,
+    typically, generally, ultimately, eventually, originally, already, ever, currently, presently,
+    nowadays, altogether, in all, at all, as well, right now, for now, these days, so far, to date,
+    at present, at the moment, tonight, for tonight, for today, for me, for us, if possible, by any
     chance, out there, in here, a few, several, various, a couple of, a bunch of, a list of, the
     list of, the names of, the titles of, examples of, ideas for, suggestions for, some kind of, any
     kind of, some sort of, in the database, in your database, on this site, on your site, and so on,

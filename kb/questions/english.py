@@ -75,7 +75,7 @@ IDIOMS = {
             devoid of""",
         "with": "call for, calls for, calling for, along with, together with",
         "published": "came out, come out, put out, went online, went live",
-        "modified": "last modified, last updated, last changed, last edited",
+        "modified": "last modified, last updated, last changed, last edited, last update",
         "authored": "co authored, coauthored, co written, co wrote",
         "graduate": "grad, postgraduate",
         "undergraduate": "undergrad",
@@ -184,6 +184,8 @@ _RELATED = """
     category type kind section genre
     about topic subject
     coverage cover span
+    temporal time period
+    spatial area region
     located location based place situated
     member belong affiliated
     part belong
@@ -252,7 +254,7 @@ SUBJECTS = "about topic subject"
 TAGS = "keyword tag"
 MONEY = "price cost fare fee rent"
 DATING = "published created start released"
-AGES = "published created start founded birth age"
+AGES = "published created start founded built construction birth age"
 INVERSE = "age speed"
 """Relations that run against their adjectives' scales: "older" is earlier, but of more age."""
 NEUTRAL = "value content amount information aggregate date number"

@@ -43,6 +43,11 @@ def head_from(
             is_named = tokens.is_capitalised(end) and not is_root  # as in "the course Calculus"
             is_last = not tokens.is_content(end) or _starts_clause(tokens, end) or is_named
             is_last = is_last or end == stop or (is_asked(tokens, start) and at == start)
+            # So starts "recipe prep time under 5 minutes".
+            is_labelling = at == start and is_root and tokens[end] in lexicon.label_words
+            is_last = is_last or (
+                is_labelling and any(measure_at(tokens, end + n) for n in (1, 2, 3))
+            )
             is_head = head.is_plural or (is_last and not noun_at(tokens, lexicon, end))
             if is_head and tokens[end] != "'s" and not tokens.is_hyphenated(end - 1):
                 return head

@@ -150,14 +150,8 @@ def measure_at(tokens: Tokens, at: int) -> Measure | None:
             return Measure(_MIRRORED[bound], age, age, age.end + 1, english.AGES)
     if tokens[start] in ("a", "an") and not bound and re.match("an? (?!.*hour)", first.typed):
         return None  # as in "a calorie count"
-    if not bound:
-        for gap in range(first.end, first.end + 4):
-            end = tokens.after(gap, _AFTER)
-            if end and not figure_at(tokens, end):
-                nouns = tuple(tokens[n] for n in range(first.end, gap) if tokens.is_content(n))
-                return Measure(_AFTER[tuple(tokens.words[gap:end])], first, first, end, "", nouns)
-            if not tokens.is_content(gap) and tokens[gap] != "of":
-                break
+    if not bound and (measure := _with_bound_after(tokens, first)):
+        return measure
     end = tokens.after(first.end, _AFTER)  # as in "up to 20 minutes at most"
     is_repeated = end and _AFTER[tuple(tokens.words[first.end : end])] == bound
     return Measure(
@@ -183,6 +177,8 @@ def superlative_at(tokens: Tokens, at: int) -> Superlative | None:
     word, end = tokens[at], at + 1
     if word in ("high", "rich", "low") and tokens[end] == "in":  # these only order, too
         return Superlative(AdjectiveScale("", word != "low"), end + 1)
+    if word in ("first", "last") and tokens[at - 1] == "the" and not figure_at(tokens, at):
+        return Superlative(AdjectiveScale(english.AGES, word == "last"), end)
     if word in ("most", "least") and (scale := english.ADJECTIVES.get(tokens[end])):
         scale, end = AdjectiveScale(scale.of, scale.is_high == (word == "most")), end + 1
     elif not (scale := english.scale_of(word, "est")):
@@ -192,6 +188,20 @@ def superlative_at(tokens: Tokens, at: int) -> Superlative | None:
     if not limit and (limit := count_in(tokens[end])):
         end += 1
     return Superlative(scale, end, limit)
+
+
+def _with_bound_after(tokens: Tokens, figure: Figure) -> Measure | None:
+    """Such as "4 stars or more", or "2020 on"."""
+    if tokens[figure.end] == "on" and tokens[figure.end + 1] in ("", "that", "with"):
+        return Measure("least", figure, figure, figure.end + 1)
+    for gap in range(figure.end, figure.end + 4):
+        end = tokens.after(gap, _AFTER)
+        if end and not figure_at(tokens, end):
+            nouns = tuple(tokens[n] for n in range(figure.end, gap) if tokens.is_content(n))
+            return Measure(_AFTER[tuple(tokens.words[gap:end])], figure, figure, end, "", nouns)
+        if not tokens.is_content(gap) and tokens[gap] != "of":
+            break
+    return None
 
 
 def _comparison_at(tokens: Tokens, at: int) -> tuple[str, str, int]:
@@ -217,7 +227,7 @@ def _amount_as(figure: Figure, step: Step, kind: Kind) -> Value | None:
         return value
     with suppress(ValueError):
         if value.kind is Kind.NUMBER and not figure.amount.currency:
-            if kind is Kind.DURATION:
+            if kind is Kind.DURATION and not figure.period:
                 return values.duration(f"PT{value.text}M")
             if unit and (quantity := values.quantity(value.text, unit)).kind is kind:
                 return quantity

@@ -4,6 +4,7 @@ from kb.questions import english, ranges, texts
 from kb.questions.cues import Cue
 from kb.questions.figures import currency_named
 from kb.questions.heads import Head, head_from, noun_at
+from kb.questions.lexicon import Sense
 from kb.questions.measures import measure_at, superlative_at
 from kb.questions.modifiers import read_modifiers
 from kb.questions.phrases import NounPhrase, Qualifier, is_a
@@ -13,6 +14,7 @@ from kb.questions.tokens import Span
 from kb.search.form import Pattern
 
 _DEEPEST = 4
+_BEFORE_SUBJECTS = english.word_set("that which do does did has have")
 _OF_NUMBERS = ("most", "fewest", "least")
 
 
@@ -80,6 +82,7 @@ def read_object(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: in
         meanings = phrase.subject.keyed(cue, tokens.typed(at, at + 1))
         return state.accept(phrase, Span(start, at + 1), cue, meanings)
     head = head_from(tokens, state.evidence.lexicon, at, end, is_root=False)
+    head = head or _role_head(state, attempt)
     head = head if head and head.span.end in ends else None
     stop = min(state.scanner.run_end(at), end)
     is_name_first = whole > at + 1 and (not head or head.span.end <= whole)
@@ -91,6 +94,14 @@ def read_object(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: in
     )
 
 
+def _role_head(state: ParseState, attempt: Attempt) -> Head | None:
+    """For "by the head of", the category of those who are one. The noun starts their clause."""
+    at = attempt.at
+    is_role = state.tokens[at - 1] == "the" and state.tokens[at + 1] == "of" and at > attempt.start
+    categories = state.evidence.lexicon.roles(state.tokens[at]) if is_role else []
+    return Head(Span(at, at), [Sense(1, c) for c in categories], False) if categories else None
+
+
 def _capitalised_name(
     state: ParseState, phrase: NounPhrase, attempt: Attempt, stop: int
 ) -> int | None:
@@ -98,7 +109,15 @@ def _capitalised_name(
     end = next(
         (at for at in range(attempt.at, stop) if state.tokens.typed(at, at + 1).islower()), stop
     )
-    return _name(state, phrase, attempt, end) if attempt.at < end < stop else None
+    if not attempt.at < end < stop:
+        return None
+    if end + 1 == stop and attempt.cue.links & _BEFORE_SUBJECTS and not attempt.cue.words:
+        # In "that Ida devised", the last word is a verb that names no route.
+        cue = Cue((), attempt.cue.links - english.HAVING, has_verb=True)
+        if _name(state, phrase, attempt._replace(cue=cue), end):
+            state.unread.append(state.tokens[end])
+            return stop
+    return _name(state, phrase, attempt, end)
 
 
 def _name(state: ParseState, phrase: NounPhrase, attempt: Attempt, end: int) -> int | None:

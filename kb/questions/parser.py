@@ -267,7 +267,7 @@ def _lengthened(state: ParseState, attempt: Attempt) -> Iterator[Attempt]:
         if tokens[at - 1] == "the" and superlative_at(tokens, at):
             return  # "the best rating" is no relation called "best rating"
         # After "taught by" comes the object, but "date of" may go on.
-        is_closed = is_closed or bool(cue.lightened().words and word in _CLOSING)
+        is_closed = is_closed or word == "by" or bool(cue.lightened().words and word in _CLOSING)
         has_room = not is_closed and len(cue.words) < _LONGEST_CUE
         if not (
             word in english.FUNCTION_WORDS or (has_room and state.scanner.names_relation(word))

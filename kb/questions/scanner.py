@@ -150,7 +150,8 @@ class QuestionScanner:
             turned = Cue((), turned.links - {"by"}).adding("with")  # "where ham is used"
         is_stranded = tokens[span.end] in english.PREPOSITIONS and self.is_over(span.end + 1)
         end = stop if last > stop else span.end + is_stranded
-        return TrailingRole(turned, end, bool(is_placed or is_verb))
+        is_shared = last > stop or cue.lightened().words
+        return TrailingRole(turned, end, bool(is_placed or is_verb or is_shared))
 
     def _relation_alone(self, at: int) -> Span | None:
         """The next words that name a relation, if no object follows them."""

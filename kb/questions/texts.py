@@ -51,7 +51,7 @@ def _named(subject: QuestionSubject, cue: Cue, phrase: str, may_be_words: bool) 
         end = next(_confirmed_ends(subject, route, phrase, mentions), None)
         if end and (not may_be_words or _beats_keywords(subject, cue, phrase, route, end)):
             found.append((route, end))
-    if "from" in cue.links and not cue.words:  # which may be from an author or a publisher
+    if not (cue.words or cue.links & {"by", *english.HAVING}):  # only the claims can decide
         found.sort(key=lambda each: -subject.count(each[0].path, each[1]))
     return [subject.meaning(r.path, end, cue.is_negated) for r, end in found[:MOST_MEANINGS]]
 
@@ -195,7 +195,7 @@ def _holding(subject: QuestionSubject, cue: Cue, mentions: Mentions) -> list[Rou
     return [
         route
         for route, _, is_hinted in fits
-        if (route.path[-1] in mentions.wholly or (is_placed and is_hinted))
+        if (route.path[-1] in mentions.wholly or (is_placed and is_hinted and len(route.path) == 1))
         and (is_hinted or _classifies(subject, route) or (cue.links and _is_link(route)))
     ]
 

@@ -7,6 +7,9 @@ import pytest
 
 import shoehorn
 from kb.database import Database
+from kb.engine import Engine
+from kb.perspective import scope_of
+from kb.questions import Interpretation, interpret
 from search_ui import create_app
 
 # A vocabulary that the reader has never seen, with no name in common with schema.org's.
@@ -164,6 +167,19 @@ def follow(visitor, url):
         ("products that are in stock and cost under 45 euros", [LAMP]),
         ("data sets about unicorns covering 2005", []),
         ("tart recipes under 25 minutes", []),
+        ("recipes where totalTime > 60 minutes", [STEW]),
+        ("recipes with a protein count above twenty-one grams", [SATAY, STEW]),
+        ("recipes in which garlic is an ingredient", [DAL, STEW]),
+        ("recipes with tofu in the name", [SATAY]),
+        ("recipes of Thai or Indian cuisine", [DAL, SATAY]),
+        ("recipes with garlic but not red lentils", [STEW]),
+        ("eggless French recipes", [STEW]),
+        ("articles that Ida Prenn has written", [TIDES, FROST]),
+        ("articles published between January and February 2021", [FROST]),
+        ("plants introduced in the 20th century", ["Rose"]),
+        ("plants introduced over 5 years ago", ["Pear", "Rose"]),
+        ("plants other than fruit trees", ["Box", "Rose"]),
+        ("anything in stock for under 45 euros", [LAMP]),
     ],
 )
 def test_a_question_and_its_form_give_the_answer(visitor, question, expected):
@@ -196,6 +212,23 @@ def test_keywords_and_titles_are_not_questions(visitor, text, first):
     assert answer["reading"] is None and names(answer)[0] == first
 
 
+@pytest.mark.parametrize("text", ["chicken garlic lemon", "seal survey data", "wool item care"])
+def test_keywords_cost_the_reader_no_query(store, monkeypatch, text):
+    with Database(store) as database, Engine(database).snapshot() as snapshot:
+        monkeypatch.delattr(type(snapshot.budget), "fetch")
+        assert interpret(snapshot, scope_of(), text) == Interpretation()
+
+
+def test_a_wish_in_a_sentence_is_ranked_by_its_words(visitor):
+    answer = ask(visitor, "I want a recipe for a cold day that warms with lentils")
+    assert names(answer)[0] == DAL
+
+
+def test_an_opaque_term_is_shown_by_its_label(visitor):
+    reading = ask(visitor, "fruit trees taller than 3")["reading"]
+    assert reading["text"] == "Every fruit tree that has mature height over 3"
+
+
 def test_what_is_not_understood_is_reported(visitor):
     answer = ask(visitor, "Thai recipes with zinc over 5 mg")
     assert answer["reading"]["unread"] == ["with zinc over 5 mg"]
@@ -209,6 +242,7 @@ def test_what_is_not_understood_is_reported(visitor):
         ("scrumptious Thai recipes", "scrumptious"),
         ("Thai recipes that I can freeze", "freeze"),
         ("Thai recipes for my aunt", "for my aunt"),
+        ("recipes that rely on tofu", "rely"),
     ],
 )
 def test_padding_is_reported_and_does_not_empty_the_answer(visitor, question, unread):
