@@ -92,6 +92,11 @@ def has_grammar(tokens: Tokens) -> bool:
     is_joined = not all(map(tokens.is_content, range(len(tokens) - 1)))
     is_opened = tokens[0] in ("how", *english.OPENERS) and len(tokens) > 1
     has_digits = any(map(str.isdigit, tokens.text))
+    # As in "trials testing aspirin".
+    pairs = pairwise(tokens.words[:-1])
+    is_joined = is_joined or any(
+        english.is_plural(a) and english.is_participle(b) for a, b in pairs
+    )
     return (
         is_joined
         or is_opened

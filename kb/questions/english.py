@@ -181,7 +181,7 @@ _RELATED = """
     license licence
     material make
     keyword tag tagged
-    category type kind section genre
+    category type kind section genre categorized classified
     about topic subject
     coverage cover span
     temporal time period

@@ -43,6 +43,10 @@ def is_asking(tokens: Tokens, start: int, is_personal: bool) -> bool:
         is_kind and tokens[link] in _LEADING_ON
     )
     measures = (measure_at(tokens, at) for at in range(len(tokens) * is_personal))
+    extremes = (
+        superlative_at(tokens, at + 1) for at, word in enumerate(tokens.words) if word == "the"
+    )
+    has_clause = has_clause or (tokens[link] == "with" and any(extremes))
     has_time = any(each and each.kind is Kind.DURATION for each in measures)
     return (
         tokens[0] == "what"

@@ -104,9 +104,7 @@ class Lexicon:
             stems = set(map(english.stem, label))
             if statistics.arity(relation) == 2 and stems & {said, *english.related(said)}:
                 # Those who do it are at the end of "taught by", and of "teacher" too.
-                is_passive = label[-1] == "by" or (
-                    len(label) == 1 and label[0].endswith(("er", "or", "ist"))
-                )
+                is_passive = label[-1] == "by" or label[-1].endswith(("er", "or", "ist"))
                 for category in statistics.expected(relation, int(is_passive == is_doer)):
                     found.append((said not in stems, len(label), category))
         return list(dict.fromkeys(c for *_, c in sorted(found) if c in statistics.inhabited))

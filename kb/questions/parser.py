@@ -243,10 +243,8 @@ def _attempts(state: ParseState, start: int) -> Iterator[Attempt]:
         earlier, alone = state.last[1].cue, at + (tokens[at] in ("a", "an", "the"))
         if measure := measure_at(tokens, at):
             yield Attempt(start, cue, at)
-            is_labelled = (
-                tokens.is_content(measure.end)
-                and tokens[measure.end + 1] not in english.PREPOSITIONS
-            )
+            label = measure.end + (tokens[measure.end] in ("to", "of"))
+            is_labelled = tokens.is_content(label) and tokens[label + 1] not in english.PREPOSITIONS
             cue = Cue(earlier.words) if state.was_measure and not is_labelled else cue
         elif tokens.is_content(alone) and not state.scanner.starts_cue(alone):
             yield Attempt(start, earlier, alone)

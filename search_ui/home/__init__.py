@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from flask import render_template, url_for
+from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from kb.perspective import Perspective, scope_of
 from kb.search.form import ANYTHING, Pattern
 from kb.search.overview import main_categories, offers, perspectives_on, totals
 from kb.search.statistics import StatisticsCache
-from search_ui.home.suggestions import suggestions
+from search_ui.home.suggestions import are_ready, suggestions
 from search_ui.search.request import form_url
 from search_ui.search.sentences import noun
 from search_ui.shell import (
@@ -35,16 +35,20 @@ def show() -> ResponseReturnValue:
     counted = StatisticsCache(current, perspectives[0]).recall(
         "totals", lambda: totals(current.connection)
     )
+    # A browser does not wait for slow suggestions: its script asks for them.
+    is_later = "text/html" in request.accept_mimetypes.values() and not (
+        wants_json() or are_ready(perspectives)
+    )
     page = {
         "totals": counted._asdict(),
         "perspectives": [
             str(o) for offer in offers(current.catalog_snapshot) for o in offer.versions
         ],
         "examples": list(map(_example, examples())),
-        "questions": [lead._asdict() for lead in suggestions(perspectives)],
+        "questions": [] if is_later else [lead._asdict() for lead in suggestions(perspectives)],
         "topics": [topic for topic in map(_topic, perspectives) if topic["categories"]],
     }
-    return page if wants_json() else render_template("home/home.html", **page)
+    return page if wants_json() else render_template("home/home.html", is_later=is_later, **page)
 
 
 def _example(example: Example) -> dict[str, str]:

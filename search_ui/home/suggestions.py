@@ -26,6 +26,7 @@ _QUESTIONS, _TRIES = 6, 14
 _CATEGORIES = 4
 _LONGEST = 60
 _HEAVIEST = 400_000  # claims to read: the home page is not worth a longer wait
+_FEW_CLAIMS = 20_000
 _PARTS = (NodeRole.SITE, NodeRole.PAGE, NodeRole.DETAIL)
 _PREPOSITIONS = {
     "by": {"author", "creator", "brand", "manufacturer", "publisher"},
@@ -47,6 +48,12 @@ _SUPERLATIVES = {
 }
 
 _Wording = tuple[str, Term, Path]
+
+
+def are_ready(perspectives: list[Perspective]) -> bool:
+    """Whether the suggestions can be had at once."""
+    is_small = sum(each.claims for each in snapshot().catalog_snapshot.predicates) < _FEW_CLAIMS
+    return is_small or ("suggestions", scope()) in StatisticsCache(snapshot(), perspectives[0])
 
 
 def suggestions(perspectives: list[Perspective]) -> list[FormLink]:

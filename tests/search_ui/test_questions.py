@@ -1,6 +1,7 @@
 """Plain questions, on made-up pages whose answers can be worked out by eye."""
 
 import json
+from importlib import import_module
 from urllib.parse import urlsplit
 
 import pytest
@@ -270,6 +271,14 @@ def test_an_average_leads_to_its_summary(visitor):
     reading = ask(visitor, "average height of shrubs")["reading"]
     assert reading["text"].endswith("summarised as the avg of mature height")
     assert "1.5" in visitor.get(reading["summary"]["url"]).text
+
+
+def test_a_browser_does_not_wait_for_slow_suggestions(visitor, monkeypatch):
+    monkeypatch.setattr(import_module("search_ui.home.suggestions"), "_FEW_CLAIMS", 0)
+    as_browser = {"headers": {"Accept": "text/html"}}
+    assert "home.js" in visitor.get("/", **as_browser).text
+    [first, *_] = visitor.get("/api/").json["questions"]
+    assert first["title"] in visitor.get("/", **as_browser).text
 
 
 def test_the_command_says_how_it_read_the_question(run_cli, store):
