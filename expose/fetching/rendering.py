@@ -79,6 +79,7 @@ class Renderer:
 
     async def render(self, reply: HttpReply) -> tuple[HttpReply, list[Diagnostic]]:
         """The page once its scripts have run, and what they could not get. Raises InputError."""
+        await self.start()  # which says what to install, if Playwright is missing
         from playwright.async_api import Error
 
         seconds = self._limits.response_seconds

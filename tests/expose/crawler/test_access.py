@@ -5,6 +5,7 @@ import re
 import shutil
 import socket
 import subprocess
+import sys
 from base64 import b64encode
 
 import pytest
@@ -53,6 +54,16 @@ def test_extract_signs_in_too_and_a_missing_secret_is_named(run_cli, tmp_path, m
         assert "PASSWORD, which is not set" in run_cli("extract", site.url()).err
         monkeypatch.setenv("PASSWORD", SECRET)
         assert "Ann" in run_cli("extract", site.url()).out
+
+
+@pytest.mark.parametrize("command", ["extract", "crawl"])
+def test_rendering_without_its_extra_says_what_to_install(run_cli, tmp_path, monkeypatch, command):
+    monkeypatch.setitem(sys.modules, "playwright.async_api", None)
+    with Server({"/": person("Ann")}) as site:
+        (tmp_path / "shoehorn.toml").write_text(f'[[site]]\nstart = "{site.url()}"\nrender = true')
+        run = run_cli(command, site.url())
+    assert run.code == 1
+    assert "[render]" in run.err
 
 
 @pytest.mark.parametrize(
