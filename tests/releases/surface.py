@@ -1,20 +1,19 @@
 """The public surface of a release, one fact a line.
 
-To pin a new release: `python -m tests.releases.surface > tests/releases/VERSION/surface.txt`.
-With a folder as its argument, it describes the source in that folder instead of the checkout.
-Then strike out the `code` lines that are no problem's code.
+To pin a new release, run `python -m tests.releases.surface`, which prints what is not pinned
+yet. Save that as `VERSION/surface.txt` here, less the `code` lines that are no problem's code.
 """
 
 import base64
 import json
 import re
-import sys
 import tempfile
 import tomllib
 from pathlib import Path
 
 from tests.releases.installation import CHECKOUT, INPUTS, Installation, fill
 
+RELEASES = [file.parent for file in sorted(Path(__file__).parent.glob("*/surface.txt"))]
 PACKAGES = ("shoehorn", "search_ui", "expose", "kb", "ontologies")
 CHAIRS = "Chair(?c), name(?c, ?name)"
 UNIVERSITY = "university-ont@1.1"
@@ -29,6 +28,8 @@ JSON_COMMANDS = {
     "explain": ["explain", "Chair(?c)", *AS_1_1],
     "explain, no proof": ["explain", "Chair(<https://nobody.example/>)", *AS_1_1],
     "paths": ["paths", "--perspective", "tse-ont", "--limit", "3"],
+    "search": ["search", "recipes under 2 hours with lentils"],
+    "audit": ["audit"],
     "status": ["status"],
     "extract": ["extract", INPUTS / "pages" / "soup.html"],
     "wrap": ["wrap", INPUTS / "wrapper.toml", INPUTS / "pages" / "soup.html", "--base", SOUP],
@@ -45,6 +46,7 @@ JSON_COMMANDS = {
 }
 RECIPES = {"perspective": "schema.org", "category": "Recipe"}
 FORM = RECIPES | {"c1": "totalTime", "c1.max": "PT1H", "facet": "recipeCuisine"}
+MEAN = RECIPES | {"function": "avg", "of": "totalTime", "by": "recipeCuisine"}
 STUDENTS = {"perspective": UNIVERSITY, "category": "Student"}
 ONTOLOGY_VIEWS = ("show", "relations", "rules", "versions", "mappings", "checks", "classification")
 WIKI_VIEWS = ("", "/Dog", "/Cat/history", "/Cat/diff", "/-/export", "/-/publish")
@@ -66,6 +68,14 @@ GETS = [
     ("/api/why", {"q": "Chair(?c)", "perspective": UNIVERSITY}),
     ("/api/entity", {"key": f"{SOUP}#recipe"}),
     ("/api/find", {"q": "lentil"}),
+    ("/api/find", {"q": "the 3 quickest recipes under 2 hours"}),
+    ("/api/find", {"q": "average total time of recipes by cuisine"}),
+    ("/api/find", {"q": "lentyl soup", "as": "words"}),
+    ("/api/find/completions", {"q": "len"}),
+    ("/api/summary", MEAN),
+    ("/api/audit", {}),
+    ("/api/report/changes", {"id": "1"}),
+    ("/api/ontologies/why", {"id": UNIVERSITY, "sub": "Professor", "super": "Faculty"}),
     ("/api/paths", {"perspective": "tse-ont", "limit": "3"}),
     ("/api/paths/complete", {"perspective": "tse-ont", "for": "from", "q": "sheep"}),
     ("/api/ontologies", {"q": "university"}),
@@ -83,6 +93,10 @@ GETS = [
     *((f"/api/wiki/animals{view}", {}) for view in WIKI_VIEWS),
     ("/api/wiki/animals/-/check", {"subject": "betty", "is": "Animal"}),
 ]
+
+
+def pinned(release):
+    return set((release / "surface.txt").read_text().splitlines())
 
 
 def surface(source, folder):
@@ -152,5 +166,6 @@ def _codes(source):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        source = Path(sys.argv[1]).resolve() if sys.argv[1:] else CHECKOUT
-        print(*sorted(surface(source, Path(temporary))), sep="\n")
+        print(
+            *sorted(surface(CHECKOUT, Path(temporary)).difference(*map(pinned, RELEASES))), sep="\n"
+        )

@@ -28,11 +28,10 @@ from search_ui.shell.context import SCOPE_PARAMETERS
 from shoehorn.cli import build
 from tests.releases import surface
 from tests.releases.installation import INPUTS, Server, fill
-from tests.releases.surface import FORM, PETS, RECIPES, UNIVERSITY
+from tests.releases.surface import FORM, MEAN, PETS, UNIVERSITY
 from tests.support import web
 
 CHAIRS = {"q": surface.CHAIRS, "perspective": UNIVERSITY}
-MEAN = RECIPES | {"function": "avg", "of": "totalTime", "by": "recipeCuisine"}
 PER_CUISINE = "per(?c, count(?r)) :- recipeCuisine(?r, ?c). ?- per(?c, ?n)"
 SELECT = "SELECT * { ?r <https://schema.org/name> ?n; <https://schema.org/totalTime> ?t } LIMIT 3"
 LIST = "<ul><li><b>Ann</b> logic<li><b>Bo</b> maths<li><b>Cy</b> music</ul>"
@@ -42,13 +41,8 @@ INCIDENTAL = {*SCOPE_PARAMETERS, *LAYOUT, "update"}
 MORE_GETS = [
     ("/api/openapi.json", {}),
     ("/api/progress", {}),
-    ("/api/find", {"q": "the 3 quickest recipes under 2 hours"}),
-    ("/api/find", {"q": "average total time of recipes by cuisine"}),
-    ("/api/find", {"q": "lentyl soup", "as": "words"}),
-    ("/api/find/completions", {"q": "len"}),
     ("/api/search", FORM | {"c1.max": "soon"}),
     ("/api/search.csv", FORM),
-    ("/api/summary", MEAN),
     ("/api/summary.csv", MEAN),
     ("/api/query", {"q": SELECT}),
     ("/api/query", CHAIRS | {"compare": "university-ont@1.0"}),
@@ -61,9 +55,6 @@ MORE_GETS = [
     ("/api/ontologies/show", {"id": "schema.org"}),
     ("/api/ontologies/checks", {"id": PETS, "closed": "Dog"}),
     ("/api/ontologies/term", {"iri": "urn:shoe:university-ont#advises"}),
-    ("/api/ontologies/why", {"id": UNIVERSITY, "sub": "Professor", "super": "Faculty"}),
-    ("/api/audit", {}),
-    ("/api/report/changes", {"id": "1"}),
     ("/api/wiki/animals/Cat", {}),
     ("/sparql", {"query": SELECT}),
     ("/sparql", {"query": "CONSTRUCT WHERE { ?r <https://schema.org/totalTime> ?t }"}),

@@ -1,18 +1,14 @@
 """A program written against a release keeps working.
 
-Each release has a folder here: its surface, as `surface.py` prints it, and a settings file and a
-wrapper that use every key that it knows.
+Each release has a folder here, with what it added to the surface, and a settings file that uses each
+key that it added. The first has a wrapper that uses every key too.
 """
-
-from pathlib import Path
 
 import pytest
 
 from expose.config import read_config
 from tests.releases.installation import CHECKOUT
-from tests.releases.surface import surface
-
-RELEASES = [pinned.parent for pinned in sorted(Path(__file__).parent.glob("*/surface.txt"))]
+from tests.releases.surface import RELEASES, pinned, surface
 
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
@@ -24,20 +20,20 @@ def today(tmp_path_factory):
 
 @each_release
 def test_names_flags_routes_members_and_codes_remain(release, today):
-    assert sorted(set((release / "surface.txt").read_text().splitlines()) - today) == []
+    assert sorted(pinned(release) - today) == []
 
 
 @each_release
-def test_every_setting_is_still_read(release):
+def test_every_setting_is_still_read(release, monkeypatch):
+    monkeypatch.setenv("SECRET", "s3cret")
     config = read_config(release / "shoehorn.toml")
     assert (config.crawl.retries, config.limits.redirects) == (1, 4)
     assert config.sites[0].max_pages == 500
 
 
-@each_release
-def test_every_key_of_a_wrapper_is_still_read(release, run_cli):
-    page = release / "staff.html"
-    run = run_cli("wrap", release / "wrapper.toml", page, "--base", "https://cs.example/staff.html")
+def test_every_key_of_a_wrapper_is_still_read(run_cli):
+    wrapper, page = RELEASES[0] / "wrapper.toml", RELEASES[0] / "staff.html"
+    run = run_cli("wrap", wrapper, page, "--base", "https://cs.example/staff.html")
     assert run.code == 0, run.err
     for text in ("Ann Lee", "logic", "Professor", "https://cs.example/ann", "Open day"):
         assert text in run.out
