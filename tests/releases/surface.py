@@ -166,6 +166,5 @@ def _codes(source):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        print(
-            *sorted(surface(CHECKOUT, Path(temporary)).difference(*map(pinned, RELEASES))), sep="\n"
-        )
+        added = surface(CHECKOUT, Path(temporary)).difference(*map(pinned, RELEASES))
+    print(*sorted(added), sep="\n")

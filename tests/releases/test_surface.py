@@ -1,7 +1,7 @@
 """A program written against a release keeps working.
 
-Each release has a folder here, with what it added to the surface, and a settings file that uses each
-key that it added. The first has a wrapper that uses every key too.
+Each release has a folder here, with what it added to the surface, and a settings file that uses
+each key that it added. The first has a wrapper that uses every key too.
 """
 
 import pytest
