@@ -94,7 +94,9 @@ def ontology_name(ontology: object) -> str:
     ('univ-bench (lehigh.edu)', 'tse-ont 1.0')
     """
     id, _, version = str(ontology).partition("@")
-    name = f"{name_from_id(id)} ({site(id)})" if id.startswith("http") else short_key(id)
+    name = name_from_id(id) if id.startswith("http") else short_key(id)
+    if id.startswith("http") and name != site(id):
+        name += f" ({site(id)})"
     return f"{name} {short_name(version) if '/' in version else version}".strip()
 
 
