@@ -12,6 +12,7 @@ from kb.engine import Engine
 from kb.search.overview import offers
 from ontologies.common.limits import Limits
 from ontologies.model.wording import counted, with_article, words
+from search_ui.search.sentences import labelled
 from search_ui.shell import Example, answers, context, errors, links, security, values, wording
 
 _FEATURES = (
@@ -58,6 +59,7 @@ def _install_template_helpers(app: Flask) -> None:
     )
     app.jinja_env.filters.update(
         words=words,
+        labelled=labelled,
         phrase=wording.phrase,
         with_article=with_article,
         short_key=wording.short_key,

@@ -63,7 +63,7 @@ class Candidate(NamedTuple):
 
 
 def candidates_for(
-    under: list[StoreEvidence], tokens: Tokens, is_personal: bool
+    under: list[StoreEvidence], tokens: Tokens, is_personal: bool, has_compound: bool
 ) -> list[Candidate]:
     """The readings under each perspective. Plain keywords have none, and cost no query."""
     start, counts = _opening(tokens)
@@ -78,7 +78,7 @@ def candidates_for(
         first, is_count = _opening(turned)
         if better := [each for evidence in under for each in _with_head(evidence, turned, first)]:
             found, counts = better, counts or is_count
-    is_question = counts or is_asking(tokens, start, is_personal)
+    is_question = counts or has_compound or is_asking(tokens, start, is_personal)
     snapshot, scope = under[0].snapshot, under[0].scope
     if not found and is_question and not is_in_a_name(snapshot, scope, tokens.text):
         found = list(_without_head(under, tokens, start))

@@ -10,6 +10,7 @@ from kb.perspective import Scope
 from kb.questions import english
 from kb.questions.candidates import Candidate, candidates_for, has_grammar, is_terse_question
 from kb.questions.carriers import BareQuestion, without_carriers
+from kb.questions.compounds import compounds_in, needs_reading
 from kb.questions.lexicon import lexicon_of
 from kb.questions.mentions import is_in_a_name
 from kb.questions.reading import QuestionReading
@@ -42,6 +43,8 @@ def interpret(snapshot: Snapshot, scope: Scope, text: str) -> Interpretation:
         return Interpretation()
     bare = without_carriers(text)
     meant = _interpret(snapshot, scope, text, bare)
+    if not meant.reading:
+        meant = meant._replace(notes=(*meant.notes, *_compound_notes(Tokens(bare.text))))
     if meant.reading or not bare.is_personal or _OPERATORS.search(text):
         return meant
     return meant._replace(words=" ".join([bare.text, *bare.unread]))
@@ -53,7 +56,8 @@ def _interpret(snapshot: Snapshot, scope: Scope, text: str, bare: BareQuestion) 
     perspectives = perspectives_on(snapshot.catalog_snapshot, scope)
     lexicons = tuple(map(lexicon_of, perspectives))
     names_category = has_noun(lexicons, tokens)
-    is_terse = not (bare.is_personal or has_grammar(tokens))
+    has_compound = needs_reading(snapshot, scope, tokens)
+    is_terse = not (bare.is_personal or has_compound or has_grammar(tokens))
     if is_terse and not names_category:
         return Interpretation()
     under = [StoreEvidence(snapshot, scope, perspective) for perspective in perspectives]
@@ -64,12 +68,13 @@ def _interpret(snapshot: Snapshot, scope: Scope, text: str, bare: BareQuestion) 
     tokens = Tokens(tokens.rewritten(better)) if better else tokens
     if is_terse := is_terse and not has_grammar(tokens):
         under = [each for each in under if is_terse_question(each.lexicon, tokens)]
-    if not (found := under and candidates_for(under, tokens, bare.is_personal)):
+    if not (found := under and candidates_for(under, tokens, bare.is_personal, has_compound)):
         return Interpretation()
     if is_terse and all(each.reading.words and not each.is_certain for each in found):
         return Interpretation()
     best, *others = _ranked(found)
-    if _is_keywords(snapshot, scope, best, text):
+    is_lost = has_compound and not (best.is_certain or _answers_compounds(best))
+    if is_lost or _is_keywords(snapshot, scope, best, text):
         is_useful = not best.reading.unread and best.results
         missed = () if best.is_certain else _unread_notes(best.reading)
         return Interpretation(None, (best.reading,) * bool(is_useful), missed)
@@ -79,7 +84,7 @@ def _interpret(snapshot: Snapshot, scope: Scope, text: str, bare: BareQuestion) 
     unread = [*bare.unread, *(best.tokens.typed(*span) for span in idle)]
     if idle:
         rest = Tokens(best.tokens.rewritten(dict.fromkeys(idle, "")))
-        if not (found := candidates_for(under, rest, bare.is_personal)):
+        if not (found := candidates_for(under, rest, bare.is_personal, has_compound)):
             return Interpretation()
         best, *others = _ranked(found)
     reading = replace(best.reading, unread=(*best.reading.unread, *unread))
@@ -124,6 +129,14 @@ def _is_keywords(snapshot: Snapshot, scope: Scope, best: Candidate, text: str) -
         return False
     is_title = (asks or reading.unread or reading.words) and is_in_a_name(snapshot, scope, text)
     return bool(is_title) and (not best.is_certain or len(text.split()) > 3 or not best.results)
+
+
+def _answers_compounds(best: Candidate) -> bool:
+    """Whether each compound became a condition, and something meets them all."""
+    said = [constraint.said for constraint in best.reading.constraints]
+    compounds = (best.tokens.typed(*span) for span in compounds_in(best.tokens))
+    is_read = all(any(compound in each for each in said) for compound in compounds)
+    return is_read and best.results > 0
 
 
 def _is_description(best: Candidate) -> bool:
@@ -177,4 +190,11 @@ def _is_topic(tokens: Tokens, at: int) -> bool:
 def _unread_notes(reading: QuestionReading) -> tuple[str, ...]:
     return tuple(
         f"“{said}” was not understood, so the results may not meet it" for said in reading.unread
+    )
+
+
+def _compound_notes(tokens: Tokens) -> tuple[str, ...]:
+    return tuple(
+        f"“{tokens.typed(*span)}” was taken only as words, so the results may not meet it"
+        for span in compounds_in(tokens)
     )

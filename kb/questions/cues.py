@@ -160,7 +160,8 @@ def hints_of(cue: Cue) -> str:
         return english.SUBJECTS
     if cue.links & english.HAVING:
         verbs = sorted(word for word in cue.links if word.startswith(("us", "includ")))
-        return " ".join([*verbs, english.CONTENTS])
+        is_used = any(verb.startswith("us") for verb in verbs)
+        return " ".join([*verbs, english.CONTENTS, english.INPUTS * is_used])
     if "to" in cue.links:
         return english.DESTINATIONS
     return f"{english.BELONGING} {english.MAKERS} {english.ORIGINS * ('from' in cue.links)}"

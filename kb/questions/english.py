@@ -247,6 +247,7 @@ _KINDRED = """
 
 MAKERS = "author creator maker manufacturer brand publisher provider seller artist by"
 CONTENTS = "ingredient material component contain derived feature"
+INPUTS = "input consume"
 BELONGING = "member work part located location address place offer"
 ORIGINS = "from origin depart source"
 DESTINATIONS = "to destination arrive"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from kb.indexing.roles import NodeRole, role_of
 from kb.questions import english
+from kb.questions.compounds import compounds_in
 from kb.questions.cues import Cue
 from kb.questions.lexicon import Lexicon
 from kb.questions.measures import measure_at, superlative_at
@@ -39,9 +40,8 @@ def is_asking(tokens: Tokens, start: int, is_personal: bool) -> bool:
     """Whether a text that names no category is a question all the same."""
     link = next(at for at in count(start) if not tokens.is_content(at))
     is_kind = english.is_plural(tokens[link - 1]) and link - start <= 2
-    has_clause = tokens[link - 1] in english.EMPTY_NOUNS or (
-        is_kind and tokens[link] in _LEADING_ON
-    )
+    noun = link - 1 - (tokens[link] == "by" and english.is_participle(tokens[link - 1]))
+    has_clause = tokens[noun] in english.EMPTY_NOUNS or (is_kind and tokens[link] in _LEADING_ON)
     measures = (measure_at(tokens, at) for at in range(len(tokens) * is_personal))
     extremes = (
         superlative_at(tokens, at + 1) for at, word in enumerate(tokens.words) if word == "the"
@@ -116,6 +116,15 @@ def _fit(evidence: StoreEvidence, category: Term, tokens: Tokens) -> int:
     return sum(bool(matcher.fits(cue, among=usual)) for cue in set(cues))
 
 
+def _maker(tokens: Tokens) -> str:
+    """The name in "anything made by Ida". The things that mention it suggest a category."""
+    if "by" not in tokens.words:
+        return ""
+    start = tokens.words.index("by") + 1
+    end = next(at for at in count(start) if not tokens.is_content(at) or measure_at(tokens, at))
+    return tokens.typed(start, end)
+
+
 def widened(reading: QuestionReading) -> QuestionReading:
     """The reading for the widest category that its first condition can hold of."""
     statistics = statistics_of(reading.perspective)
@@ -133,6 +142,9 @@ def guesses_for(under: list[StoreEvidence], tokens: Tokens, start: int) -> list[
     superlative = superlative_at(tokens, start)
     first = end = superlative.end if superlative else start
     is_open = _is_open(tokens)
+    compounded = {at for span in compounds_in(tokens) for at in range(*span)}
+    while end in compounded or (tokens[end] == "," and end + 1 in compounded):
+        end += 1
     while tokens.is_content(end) and not measure_at(tokens, end) and not is_open:
         if tokens[end - 1] == "what" and tokens[end].endswith("s") and measure_at(tokens, end + 1):
             break
@@ -143,22 +155,28 @@ def guesses_for(under: list[StoreEvidence], tokens: Tokens, start: int) -> list[
         ):
             break
         end += 1
-    said = " ".join(word for word in tokens.words[first:end] if word not in english.EMPTY_NOUNS)
+    nouns = (
+        tokens[at] for at in range(first, end) if tokens.is_content(at) and at not in compounded
+    )
+    said = " ".join(word for word in nouns if word not in english.EMPTY_NOUNS)
     is_having = tokens[end] in english.HAVING - english.NEGATIONS  # "what has eggs and ham"
     if not said and is_having and not english.is_participle(tokens.words[-1]):
         said = " ".join(tokens[at] for at in range(end, len(tokens)) if tokens.is_content(at))
-    hits = describe(snapshot, scope, rank(snapshot, scope, said, limit=10).scores) if said else []
+    sought = said or _maker(tokens)
+    hits = (
+        describe(snapshot, scope, rank(snapshot, scope, sought, limit=10).scores) if sought else []
+    )
     stated = Counter(category for hit in hits for category in hit.categories)
     unlikely = (*_FRAMES, *[NodeRole.AGENT] * (tokens[0] not in ("who", "where")))
     guesses = []
     for usage, evidence in enumerate(under):
         known = [c for c, _ in stated.most_common() if c in evidence.statistics.parents]
         if not said:
-            known = asked_by_verb(evidence.lexicon, tokens) if is_open else []
+            known = asked_by_verb(evidence.lexicon, tokens) if is_open else known
             known += main_categories(snapshot, evidence.perspective)
             known = [c for c in dict.fromkeys(known) if role_of(c) not in unlikely]
         for place, category in enumerate(known[: _GUESSES if said else None]):
-            fit = 0 if said else _fit(evidence, category, tokens)
+            fit = 0 if said else _fit(evidence, category, tokens) + (category in stated)
             guess = Guess(evidence, category, said, end, place * bool(said))
             guesses.append(((-fit, place + 2 * usage), guess))
     return [guess for _, guess in sorted(guesses, key=lambda pair: pair[0])[:_MOST_GUESSES]]

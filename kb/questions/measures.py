@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -45,6 +46,7 @@ _AFTER = _phrases(
     or up, or bigger, or larger, and beyond, and after, and onwards,
     and more, and higher, and newer, at least, minimum""",
 )
+_DAY = timedelta(days=1)
 _OPPOSITE = {"below": "least", "most": "above", "above": "most", "least": "below"}
 _HIGH = {"most", "highest", "greatest", "top", "best", "largest", "biggest", "longest", "maximum"}
 _LOW = {"least", "lowest", "fewest", "worst", "smallest", "shortest", "minimum"}
@@ -94,6 +96,18 @@ class Measure:
     def mirrored(self) -> "Measure":
         """The comparison on a scale that runs the other way, as age does beside a date."""
         return replace(self, bound=_MIRRORED.get(self.bound, self.bound))
+
+    def inclusive(self) -> "Measure":
+        """With "until 1899" for "before 1900", so that any part of a period can meet it."""
+        if self.bound not in ("below", "above") or not (period := self.last.period):
+            return self
+        is_before = self.bound == "below"
+        try:
+            day = period[0] - _DAY if is_before else period[1] + _DAY
+        except OverflowError:
+            return self
+        figure = self.last._replace(period=(day, day))
+        return replace(self, bound="most" if is_before else "least", first=figure, last=figure)
 
     def in_years(self) -> "Measure":
         """The measure for a relation that gives years as plain numbers."""

@@ -127,12 +127,17 @@ def _ranges(
         said = measure.in_years() if route.has_years else measure
         if _is_inverse(subject, route, measure.scale):
             said = said.mirrored()
+        if Kind.INTERVAL in kinds and cue.links & english.HAVING:  # "with data before 1900"
+            said = said.inclusive()
         if not (cue.words or measure.scale or route.has_years) and measure.kind is Kind.DATE:
             kinds = [kind for kind in kinds if kind in values.TIMES]
         kinds.sort(key=lambda kind: kind is not measure.kind)
         if end := next(filter(None, (said.pattern(route.path[-1], k) for k in kinds)), None):
             ends[route] = end
-    routes = closest([fit for fit in fits if fit.route in ends])[:MOST_MEANINGS]
+    # The ontology may allow a member itself what the pages state only of its parts.
+    used = {route.path[-1] for route in ends if route.share}
+    likely = {route for route in ends if route.share or route.path[-1] not in used}
+    routes = closest([fit for fit in fits if fit.route in likely])[:MOST_MEANINGS]
     if not routes:
         return None
     meanings = [_priced(subject, r, ends[r], measure.currency, cue.is_negated) for r in routes]

@@ -82,7 +82,7 @@ def show() -> ResponseReturnValue:
         categories=categories,
         restated=restated,
         outgoing=outgoing,
-        parts=PartViewer(parts, names_of(current, inside, scope().trust)),
+        parts=PartViewer(parts, names_of(current, inside, scope().trust), under),
         image=image_of(keys[0], under),
         incoming=[g for g in related if g.role.position > 0],
         has_paths=any(g.role.term.name in _PATH_STEPS and g.role.position for g in groups),

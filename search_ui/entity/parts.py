@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from kb.indexing.roles import is_naming
+from kb.perspective import Perspective
 from kb.search.parts import StatedPart
 from kb.search.telling import is_about_the_page, words_of
 from ontologies.model import Kind, Term, Value
-from ontologies.model.wording import words
 from search_ui.search.cards import briefly
+from search_ui.search.sentences import noun
 from search_ui.shell.links import is_web_url
 
 _DEEPEST = 3
@@ -40,6 +41,7 @@ class ShownPart:
 class PartViewer:
     stated: Mapping[Value, StatedPart]
     names: Mapping[Value, str]
+    under: Perspective
 
     def show(self, key: Value, inside: tuple[Value, ...] = ()) -> ShownPart | None:
         """The part with this key, or None if it is no part or its name says all."""
@@ -53,12 +55,13 @@ class PartViewer:
         lead = " · ".join(filter(None, (name, self._amount(left), self._address(left))))
         facts, lists = [], []
         for relation, found in left.items():
+            label = noun(relation, self.under)
             parts = {value: self.show(value, (*inside, key)) for value in found}
             if shown := [part for part in parts.values() if part]:
                 is_numbered = self.is_numbered(relation, found)
-                lists.append(PartList("" if is_numbered else words(relation), shown, is_numbered))
+                lists.append(PartList("" if is_numbered else label, shown, is_numbered))
             if said := self._said([value for value, part in parts.items() if not part]):
-                facts.append((words(relation), said))
+                facts.append((label, said))
         says_more = lead != name or prose or facts or lists
         return ShownPart(key, lead, prose, facts, lists) if says_more else None
 

@@ -10,8 +10,8 @@ from kb.paths.query import INPUT, OUTPUT, Choice, StepRelation, spelling_of
 from kb.perspective import Perspective
 from kb.search.overview import offers
 from ontologies.model import Ontology, Term, Value
-from ontologies.model.wording import words
 from search_ui.paths.picture import name_of
+from search_ui.search.sentences import noun
 from search_ui.shell import snapshot
 
 PARAMETERS = {PathRole.SOURCE: "from", PathRole.VIA: "via", PathRole.PRODUCT: "to"}
@@ -72,7 +72,7 @@ def title_of(pickers: list[Picker]) -> str:
 def link_options(under: Perspective, *chosen: StepRelation) -> list[Option]:
     def text(link: StepRelation) -> str:
         ends = "material, process" if link.material_first else "process, material"
-        return f"{words(link.relation)} ({ends})"
+        return f"{noun(link.relation, under)} ({ends})"
 
     offered = dict.fromkeys([*choices.links(under), *chosen])
     return [(link.spelt(under.vocabulary), text(link)) for link in offered]
@@ -87,14 +87,14 @@ def ontologies_knowing(asked: PathQueryText) -> list[Ontology]:
 
 
 def _picker(query: PathQuery, role: PathRole, choice: Choice, names: Mapping[Value, str]) -> Picker:
-    vocabulary = query.perspective.vocabulary
+    under, vocabulary = query.perspective, query.perspective.vocabulary
     options = {
-        vocabulary.name_of(category): _INDENT * depth + words(category)
+        vocabulary.name_of(category): _INDENT * depth + noun(category, under)
         for category, depth in choices.taxonomy(query, role)
     }
     chosen, label = spelling_of(choice, vocabulary), ""
     if choice:
-        label = words(choice) if isinstance(choice, Term) else name_of(choice, names)
+        label = noun(choice, under) if isinstance(choice, Term) else name_of(choice, names)
     if choice and chosen not in options:
         options = {chosen: label if isinstance(choice, Term) else f"Just “{label}”", **options}
     typed = request.args.get(PARAMETERS[role] + TYPED, "").strip()[:200]

@@ -29,11 +29,13 @@ TERMS = """
 :grownBy a owl:ObjectProperty ; rdfs:domain :Plant ; rdfs:range :Nursery .
 :matureHeight a owl:DatatypeProperty . :flowerColour a owl:DatatypeProperty .
 :evergreen a owl:DatatypeProperty . :introducedOn a owl:DatatypeProperty .
-:county a owl:DatatypeProperty .
+:county a owl:DatatypeProperty . :Peat a owl:Class .
+:hasInput a owl:ObjectProperty . :bagsOutput a owl:ObjectProperty .
 """
 PLANTS = """
-g:fen rdfs:label "Fen End" ; :county "Norfolk" .
-g:tor rdfs:label "High Tor" ; :county "Devon" .
+g:fen rdfs:label "Fen End" ; :county "Norfolk" ; :hasInput g:moss .
+g:tor rdfs:label "High Tor" ; :county "Devon" ; :bagsOutput g:moss .
+g:moss a :Peat .
 g:box a :Shrub ; rdfs:label "Box" ; :matureHeight 2 ; :evergreen true ; :grownBy g:fen .
 g:rose a :Shrub ; rdfs:label "Rose" ; :matureHeight 1 ; :evergreen false ; :grownBy g:tor ;
   :flowerColour "red" ; :introducedOn "1998-05-01"^^xsd:date .
@@ -72,12 +74,15 @@ def article(name, author, day):
 
 
 VEGAN = {"suitableForDiet": {"@id": "https://schema.org/VeganDiet"}}
+TOP_RATED = {"aggregateRating": {"@type": "AggregateRating", "ratingValue": 5}}
 THINGS = [
-    recipe(DAL, 25, "Indian", "red lentils, 2 cloves garlic", 18, **VEGAN),
+    recipe(DAL, 25, "Indian", "red lentils, 2 cloves garlic", 18, **VEGAN, **TOP_RATED),
     recipe(SATAY, 20, "Thai", "tofu, 50 g peanuts, lime", 22, **VEGAN),
     recipe(STEW, 90, "French", "1 chicken, 40 cloves garlic", 45),
-    recipe(TART, 30, "French", "leeks, 3 eggs", 9, description="No peanuts, and not Thai."),
-    product(LAMP, (40, "EUR", "InStock")),
+    recipe(
+        TART, 30, "French", "leeks, 3 eggs", 9, description="No peanuts, and not Thai. Soy-free."
+    ),
+    product(LAMP, (40, "EUR", "InStock")) | {"brand": "Lumo"},
     product(RUG, (50, "EUR", "OutOfStock"), (80, "EUR", "InStock")),
     product(VASE, (20, "USD", "InStock")),
     article(TIDES, {"@type": "Person", "name": "Ida Prenn"}, "2021-03-01"),
@@ -137,6 +142,13 @@ def follow(visitor, url):
         ("recipes with at least 22g of protein", [SATAY, STEW]),
         ("recipes with more than 2 ingredients", [SATAY]),
         ("tart without peanuts", [TART]),
+        ("peanut-free tart", [TART]),
+        ("5 star dal", [DAL]),
+        ("25 minute dal", [DAL]),
+        ("Do you have anything made by Lumo?", [LAMP]),
+        ("data sets with data from before 2005", ["Turtle nests"]),
+        ("data sets with data from after 2005", ["Turtle nests", "Turtle tracks"]),
+        ("which nurseries use peat?", ["Fen End"]),
         ("products in stock for less than 60 euros", [LAMP]),
         ("products that are sold out", [RUG]),
         ("articles by Ida Prenn since March 2021", [TIDES]),
@@ -213,11 +225,22 @@ def test_keywords_and_titles_are_not_questions(visitor, text, first):
     assert answer["reading"] is None and names(answer)[0] == first
 
 
-@pytest.mark.parametrize("text", ["chicken garlic lemon", "seal survey data", "wool item care"])
+@pytest.mark.parametrize(
+    "text", ["chicken garlic lemon", "seal survey data", "wool item care", "sugar-free"]
+)
 def test_keywords_cost_the_reader_no_query(store, monkeypatch, text):
     with Database(store) as database, Engine(database).snapshot() as snapshot:
         monkeypatch.delattr(type(snapshot.budget), "fetch")
         assert interpret(snapshot, scope_of(), text) == Interpretation()
+
+
+@pytest.mark.parametrize(
+    ("compound", "noun", "first"), [("soy-free", "tart", TART), ("5 star", "rug", RUG)]
+)
+def test_a_compound_that_is_taken_as_words_is_reported(visitor, compound, noun, first):
+    answer = ask(visitor, f"{compound} {noun}")
+    assert answer["reading"] is None and first in names(answer)
+    assert f"“{compound}” was taken only as words" in answer["notes"][0]
 
 
 def test_a_wish_in_a_sentence_is_ranked_by_its_words(visitor):
@@ -228,6 +251,12 @@ def test_a_wish_in_a_sentence_is_ranked_by_its_words(visitor):
 def test_an_opaque_term_is_shown_by_its_label(visitor):
     reading = ask(visitor, "fruit trees taller than 3")["reading"]
     assert reading["text"] == "Every fruit tree that has mature height over 3"
+
+
+def test_a_proof_shows_an_opaque_term_by_its_label(visitor):
+    asked = {"q": "X0001(?x)", "var_x": "<https://garden.example/pear>"}
+    page = visitor.get("/why", query_string=asked | {"perspective": "https://garden.example/terms"})
+    assert ">fruit tree</b>" in page.text
 
 
 def test_what_is_not_understood_is_reported(visitor):
