@@ -171,6 +171,7 @@ def _tree_html(
     html = render_template(
         "search/tree.html",
         branches=branches,
+        under=under,
         described=not whole,
         definitions=under.vocabulary.categories,
         start=start,

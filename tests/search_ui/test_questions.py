@@ -1,10 +1,12 @@
 """Plain questions, on made-up pages whose answers can be worked out by eye."""
 
 import json
+import re
 from importlib import import_module
 from urllib.parse import urlsplit
 
 import pytest
+from bs4 import BeautifulSoup
 
 import shoehorn
 from kb.database import Database
@@ -257,6 +259,23 @@ def test_a_proof_shows_an_opaque_term_by_its_label(visitor):
     asked = {"q": "X0001(?x)", "var_x": "<https://garden.example/pear>"}
     page = visitor.get("/why", query_string=asked | {"perspective": "https://garden.example/terms"})
     assert ">fruit tree</b>" in page.text
+
+
+@pytest.mark.parametrize(
+    ("page", "asked"),
+    [
+        ("/search", {}),
+        ("/search", {"category": "X0001"}),
+        ("/entity", {"key": "https://garden.example/pear"}),
+    ],
+)
+def test_no_search_page_shows_an_opaque_name(visitor, page, asked):
+    asked = asked | {"perspective": "https://garden.example/terms"}
+    shown = BeautifulSoup(visitor.get(page, query_string=asked).text, "lxml")
+    for code in shown.select("pre, code, textarea"):
+        code.decompose()
+    assert "fruit tree" in shown.get_text().lower()
+    assert not re.findall(r"\b[A-Za-z] ?000\d", shown.get_text())
 
 
 def test_what_is_not_understood_is_reported(visitor):

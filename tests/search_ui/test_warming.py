@@ -11,13 +11,13 @@ from tests.support import library
 def test_a_visitor_finds_the_categories_counted(database, monkeypatch):
     library.fill(database)
     app, rounds, counted = create_app(database), queue.Queue(), []
-    warm, count = warming._warming, categories._count_stated
+    warm, count = warming.warming, categories._count_stated
 
     def warm_and_tell(app):
         yield from warm(app)
         rounds.put(len(counted))
 
-    monkeypatch.setattr(warming, "_warming", warm_and_tell)
+    monkeypatch.setattr(warming, "warming", warm_and_tell)
     monkeypatch.setattr(categories, "_count_stated", lambda *a: counted.append(1) or count(*a))
     for name, value in {"_LEAST_VALUES": 0, "_QUIET_SECONDS": 0.05, "_THRIFT": 0}.items():
         monkeypatch.setattr(warming, name, value)
