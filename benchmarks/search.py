@@ -21,6 +21,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from operator import truediv
 from pathlib import Path
 from typing import Any
 
@@ -210,13 +211,15 @@ def speed(folder: Path, pages: int, rounds: int) -> None:
 
         for query in QUERIES:
             print_times(query, *timed(query, rounds))
-        times = [timed(query, 1) for query in drawn_queries()]
-    typical = statistics.median(ours / theirs for ours, theirs in times)
-    medians, means = (
-        map(f, zip(*times, strict=True)) for f in (statistics.median, statistics.mean)
-    )
-    print_times(f"{len(times)} drawn queries, each asked once: the median", *medians, typical)
-    print_times("their mean", *means)
+        # At first PostgreSQL reads the store from its files, while FTS5 has all in memory.
+        for when in ("the first time", "again"):
+            ours_each, theirs_each = zip(*(timed(q, 1) for q in drawn_queries()), strict=True)
+            label = f"{len(ours_each)} drawn queries, {when}"
+            typical = statistics.median(map(truediv, ours_each, theirs_each))
+            print_times(
+                f"{label}: median", *map(statistics.median, (ours_each, theirs_each)), typical
+            )
+            print_times(f"{label}: mean", *map(statistics.mean, (ours_each, theirs_each)))
 
 
 def drawn_queries() -> Iterator[str]:
