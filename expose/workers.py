@@ -60,14 +60,18 @@ class _Task(NamedTuple):
     size: int
     seconds: float
     future: Future[Any]
+    may_linger: bool = False
 
 
-def submit(read: Callable[[], T], url: str, size: int, limits: Limits) -> Future[T]:
+def submit(
+    read: Callable[[], T], url: str, size: int, limits: Limits, *, may_linger: bool = False
+) -> Future[T]:
     """Have a worker call `read`, which must pickle, for the document of `size` bytes at `url`.
 
     The future raises what `read` does, or InputError if it crashes the worker or takes too long.
+    With `may_linger`, more documents are about to come, and this one can wait for them a moment.
     """
-    task = _Task(read, url, size, _seconds_for(size, limits), Future())
+    task = _Task(read, url, size, _seconds_for(size, limits), Future(), may_linger)
     if (most := _most_workers()) and not _pool.is_broken:
         _pool.add(task, most)
     else:
@@ -272,7 +276,7 @@ class _Pool:
 
     def _linger(self) -> None:
         """In a busy pool, let small documents gather: sending one costs as much as reading it."""
-        if self._threads > 1:
+        if self._threads > 1 and self._waiting[0].may_linger:
             self._lingering += 1
             self._changed.wait_for(lambda: _is_handful(self._waiting), _LINGER_SECONDS)
             self._lingering -= 1

@@ -165,7 +165,8 @@ class ResponseParser:
         while True:
             call = partial(read, contexts)
             async with self._cancellation.interruptible():
-                reading = workers.submit(call, source.url, len(source.content), self._limits)
+                size = len(source.content)
+                reading = workers.submit(call, source.url, size, self._limits, may_linger=True)
                 document = await asyncio.wrap_future(reading)
             if not await self._contexts.obtain(document.missing_contexts):
                 return document
