@@ -1,8 +1,8 @@
 """One order for the things that have a request's words and those that are near it in meaning.
 
 Things with all the words keep their places. The others are ranked by similarity times
-prominence, plus a share of their BM25 score. Adding ranks instead would let a poor match of one
-common word tie with the best match in meaning.
+prominence, plus a share of their BM25 score. Prominence and score are relative to the best. Adding
+ranks instead would let a poor match of one common word tie with the best match in meaning.
 """
 
 from collections.abc import Callable, Collection, Mapping
@@ -48,13 +48,14 @@ def fuse(
     near = [key for key, (degree, _) in similar.items() if degree >= NEAR and key not in pool]
     pool |= {match.member: match for match in _scored(replace(search, partition=partition), near)}
     most = max((match.score for match in pool.values()), default=0) or 1
+    foremost = max((prominence for degree, prominence in similar.values() if degree), default=1)
 
     def place(key: int) -> tuple[bool, float]:
         match = pool[key]
         if match.has_all:
             return False, -match.score
         degree, prominence = similar[key]
-        return True, -degree * prominence - _WEIGHT_OF_WORDS * match.score / most
+        return True, -degree * prominence / foremost - _WEIGHT_OF_WORDS * match.score / most
 
     best = [pool[key] for key in sorted(pool, key=place)]
     best += [m for m in matches.best[POOL:] if partition.representative(m.member) not in pool]
