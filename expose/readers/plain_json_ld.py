@@ -7,7 +7,7 @@ Plain JSON-LD has one vocabulary, absolute ids, and no keywords but @id, @type a
 import re
 from collections.abc import Callable
 from decimal import Decimal
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 from expose.readers.graph import TYPE, Node, PageStatement, Standing, ValueList, is_sound
@@ -24,6 +24,7 @@ _LARGEST_EXACT = 10**15
 _DEEPEST = 24
 _MOST_TERMS = 4096
 _new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
+_statement = partial(_new, PageStatement)
 
 
 class PlainReading(NamedTuple):
@@ -126,21 +127,12 @@ class _PlainReader:
     def describe(self, subject: Node, node: dict[str, Any], depth: int) -> None:
         if depth > _DEEPEST or ("@context" in node and node["@context"] != self._context):
             raise _NotPlainError
-        add, terms, standing, graph = (
-            self.statements.append,
-            self._terms,
-            self._standing,
-            self._graph,
-        )
+        add, terms = self.statements.append, self._terms
+        standing, graph = self._standing, self._graph
         if type_key := _only_one(terms.type_keys, node):
             types = node[type_key]
             for name in sorted(types, key=str) if type(types) is list else (types,):
-                add(
-                    _new(
-                        PageStatement,
-                        (subject, TYPE, self._type(name), standing, graph, None, None),
-                    )
-                )
+                add(_statement((subject, TYPE, self._type(name), standing, graph, None, None)))
         if len(node) > 1:
             self.resumes |= subject in self._described and not (type_key and types)
             self._described.add(subject)
@@ -155,18 +147,14 @@ class _PlainReader:
                     said = _new(Spelling, (value, "", ""))
                 elif type(value) is dict and "@value" not in value:
                     said = self.id_of(value)
-                    add(
-                        _new(
-                            PageStatement, (subject, predicate, said, standing, graph, array, None)
-                        )
-                    )
+                    add(_statement((subject, predicate, said, standing, graph, array, None)))
                     self.describe(said, value, depth + 1)
                     continue
                 elif value is None:
                     continue
                 else:
                     said = self._object(value, coercion)
-                add(_new(PageStatement, (subject, predicate, said, standing, graph, array, None)))
+                add(_statement((subject, predicate, said, standing, graph, array, None)))
 
     def _object(self, value: Any, coercion: str) -> Node | Spelling:
         if type(value) is dict and len(value) == 1 and isinstance(value["@value"], str):
