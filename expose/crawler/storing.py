@@ -35,8 +35,8 @@ T = TypeVar("T")
 _AHEAD = 255
 _MOST_REMEMBERED = 4096
 
-_LINGER_SECONDS = 0.5  # for a batch to fill; a killed crawl fetches again what came in this time
-_BATCH_PAGES = 150
+_LINGER_SECONDS = 0.2  # for a batch to fill; a killed crawl fetches again what came in this time
+_BATCH_PAGES = 100
 _MOST_PAGES = 300
 _MOST_WEIGHT = 200_000
 
