@@ -4,7 +4,7 @@ import logging
 import re
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from expose.fetching.addresses import offline
@@ -17,6 +17,7 @@ from kb.semantic.model import (
     require_libraries,
 )
 from kb.semantic.vectors import choose_model, chosen_model, count_pending, embed_pending
+from ontologies.common.background import in_background
 from ontologies.common.problems import ShoehornError
 
 _HUB_NAME = re.compile(r"\w+(?:[.-]\w+)*/\w+(?:[.-]\w+)*", re.ASCII)
@@ -57,12 +58,10 @@ def catch_up(database: Database) -> Iterator[tuple[int, int]]:
         yield done, max(done, pending)
 
 
-@contextmanager
-def embedding_in_background(database: Database) -> Iterator[None]:
+def embedding_in_background(database: Database) -> AbstractContextManager[None]:
     """Keep embedding, in a thread, whatever any process stores."""
-    stop = threading.Event()
 
-    def work() -> None:
+    def work(stop: threading.Event) -> None:
         said = ""
         while not stop.is_set():
             try:
@@ -74,13 +73,7 @@ def embedding_in_background(database: Database) -> Iterator[None]:
                     _log.warning("new things are not embedded, as %s", error)
             stop.wait(_IDLE_SECONDS)
 
-    thread = threading.Thread(target=work, name="embedding", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join(_IDLE_SECONDS)
+    return in_background(work, "embedding", _IDLE_SECONDS)
 
 
 def _download(name: str) -> None:

@@ -3,7 +3,8 @@
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
+from functools import partial
 
 from flask import Flask
 
@@ -12,6 +13,7 @@ from kb.search.categories import count_categories
 from kb.search.overview import main_categories, perspectives_on
 from kb.search.telling import telling_paths
 from kb.store.state import marks
+from ontologies.common.background import in_background
 from ontologies.common.problems import ShoehornError
 from search_ui.shell import perspective, scope, snapshot
 
@@ -22,17 +24,9 @@ _QUIET_SECONDS = 2.0
 _THRIFT = 10  # it rests this many times as long as it has worked
 
 
-@contextmanager
-def keeping_warm(app: Flask, database: Database) -> Iterator[None]:
+def keeping_warm(app: Flask, database: Database) -> AbstractContextManager[None]:
     """Warm the application's caches in a thread, for as long as the block lasts."""
-    stopped = threading.Event()
-    thread = threading.Thread(target=_keep_warm, args=(app, database, stopped), daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stopped.set()
-        thread.join(_QUIET_SECONDS)
+    return in_background(partial(_keep_warm, app, database), "warming", _QUIET_SECONDS)
 
 
 def _keep_warm(app: Flask, database: Database, stopped: threading.Event) -> None:

@@ -14,13 +14,14 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import quote
 
 from kb.database import watchdog
 from kb.database.system_user import SystemUser, account_for
+from ontologies.common.background import in_background
 from ontologies.common.problems import ShoehornError
 
 MAJOR_VERSION = "16"
@@ -98,11 +99,8 @@ def check_space(folder: Path) -> None:
             )
 
 
-@contextmanager
-def _restarting(folder: Path, sockets: Path) -> Iterator[None]:
-    leaving = threading.Event()
-
-    def watch() -> None:
+def _restarting(folder: Path, sockets: Path) -> AbstractContextManager[None]:
+    def watch(leaving: threading.Event) -> None:
         failure = ""
         while not leaving.wait(_WATCH_SECONDS):
             if watchdog.postmaster(folder):
@@ -118,13 +116,7 @@ def _restarting(folder: Path, sockets: Path) -> Iterator[None]:
                 log.warning("PostgreSQL in %s had stopped, and was restarted", folder)
                 failure = ""
 
-    watcher = threading.Thread(target=watch, name="postgres watcher", daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        leaving.set()
-        watcher.join()
+    return in_background(watch, "postgres watcher")
 
 
 def _ensure_running(folder: Path, sockets: Path | None = None) -> str:
