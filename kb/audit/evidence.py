@@ -7,6 +7,7 @@ from typing import Any
 from kb.engine import Snapshot
 from kb.sql.claims import on_site
 from kb.sql.text import quoted, select
+from kb.store.values import id_array
 from ontologies.audit.usage import StatedTerm, UsageChecks
 from ontologies.audit.vocabularies import AuditVocabularies
 from ontologies.common.problems import ShoehornError, did_you_mean
@@ -85,7 +86,7 @@ class AuditedPages:
 
 
 def array(numbers: Iterable[int]) -> str:
-    return f"'{{{','.join(map(str, numbers))}}}'::integer[]"
+    return f"'{id_array(numbers)}'::integer[]"
 
 
 def text_of(value_id: str) -> str:

@@ -23,6 +23,7 @@ from kb.paths.query import Choice, PathQuery
 from kb.query import Query, query_rule
 from kb.search.statistics import statistics_of
 from kb.sql.budget import OverBudget
+from kb.store.values import id_array
 from ontologies.model import Atom, Kind, Operand, Rule, Term, Value, Variable
 
 _FOUND = Term("", "·found")
@@ -89,7 +90,7 @@ def values_of(snapshot: Snapshot, table: str, ids: Collection[int]) -> dict[int,
         SELECT id, kind, text FROM unnest($1::bigint[]) wanted,
         LATERAL (SELECT * FROM {table} v WHERE id = wanted OFFSET 0) v
         """,
-        [f"{{{','.join(map(str, ids))}}}"],
+        [id_array(ids)],
     )
     return {id: Value(Kind(kind), text) for id, kind, text in rows}
 

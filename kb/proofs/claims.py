@@ -9,7 +9,7 @@ from kb.perspective import Perspective
 from kb.proofs.model import Evidence
 from kb.sql.claims import agreeing, argument, read_argument, read_claims, trust_condition
 from kb.sql.text import quoted, select, union_all
-from kb.store.values import find_ids, find_values
+from kb.store.values import find_ids, find_values, id_array
 from ontologies.model import Atom, Term, Value
 
 _PAGES_SHOWN = 5
@@ -48,7 +48,7 @@ class Claims:
             for number, (term, _) in enumerate(sought)
             for feed in self._feeds(term, arity)
         ]
-        arrays = [f"{{{','.join(map(str, column))}}}" for column in zip(*wanted, strict=True)]
+        arrays = [id_array(column) for column in zip(*wanted, strict=True)]
         aliases = self._partition.aliases
         aliased, first = set(range(arity) if aliases else ()), len(aliases.params) + 1
         tests = ["p = predicate", *agreeing([(n, f"given{n}") for n in bound], aliased)]

@@ -101,7 +101,7 @@ def mentions_of(snapshot: Snapshot, keys: Sequence[Value], trust: Trust) -> list
     if not ids:
         return []
     stored = snapshot.catalog_snapshot.predicates
-    arities = {predicate.id: len(predicate.kinds) for predicate in stored}
+    by_id = snapshot.catalog_snapshot.predicates_by_id
     slots = [(p.id, at) for p in stored for at, kind in enumerate(p.kinds) if kind is Kind.KEY]
     thing = f"ANY ('{id_array(ids)}'::bigint[])"
     tests = (
@@ -131,7 +131,7 @@ def mentions_of(snapshot: Snapshot, keys: Sequence[Value], trust: Trust) -> list
         Occurrence(
             p,
             position,
-            tuple(known[id] for id in ids[: arities[p]]),
+            tuple(known[id] for id in ids[: len(by_id[p].kinds)]),
             ClaimSource(*origin),
             places or (),
         )

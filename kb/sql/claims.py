@@ -8,6 +8,7 @@ from kb.perspective import Trust
 from kb.sql.aliases import representative_of, represented_by
 from kb.sql.text import quoted, select
 from kb.sql.values import Constants
+from kb.store.values import id_array
 from ontologies.model import Kind, Value
 
 _MOST_DESCENTS = 2
@@ -68,7 +69,7 @@ def read_labelled_claims(
     selects = []
     for shape, group in groups.items():
         ids = [feed.source.id for feed in group]
-        ps = f"'{{{','.join(map(str, ids))}}}'::integer[]"
+        ps = f"'{id_array(ids)}'::integer[]"
         labels = {
             position: constants.array(cast(Value, feed.columns[position]) for feed in group)
             for position, column in enumerate(shape)

@@ -14,6 +14,7 @@ from kb.search.overview import perspectives_on
 from kb.search.statistics import statistics_of
 from kb.sql.claims import trust_condition
 from kb.sql.text import quoted
+from kb.store.values import id_array
 from ontologies.model import Kind
 
 # Counting a text's characters takes longer than reading it.
@@ -44,7 +45,7 @@ class IndexReader:
         self._seen = ""
         if scope.ontologies:
             seen = statistics_of(snapshot.catalog_snapshot.perspective(scope)).terms_of
-            self._seen = f"'{{{','.join(map(str, seen))}}}'::integer[]"
+            self._seen = f"'{id_array(seen)}'::integer[]"
 
     @cached_property
     def _state(self) -> tuple[int, list[str]]:

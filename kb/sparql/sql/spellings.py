@@ -15,7 +15,7 @@ from kb.sql.aliases import representative_of, represented_by
 from kb.sql.claims import trust_condition
 from kb.sql.text import select
 from kb.store.predicates import StoredPredicate
-from kb.store.values import values_with_text
+from kb.store.values import id_array, values_with_text
 from ontologies.model import Kind, RuleKind, Term, Value, values
 
 _IS_SPELT = "spellings -> 1 ->> 1 <> '@id'"  # as the index claim_spelt has it
@@ -135,9 +135,7 @@ class SpellingFinder:
         return f"{column} = ANY ({keys})"
 
     def _lookup(self, listed: Mapping[int, list[int]], ids: TripleIds, is_derived: bool) -> str:
-        arrays = {
-            label: f"'{{{','.join(map(str, ps))}}}'::integer[]" for label, ps in listed.items()
-        }
+        arrays = {label: f"'{id_array(ps)}'::integer[]" for label, ps in listed.items()}
         cases = " ".join(f"WHEN {label} THEN {array}" for label, array in arrays.items())
         among = f"CASE {ids.verb} {cases} END" if ids.verb else arrays[0]
         anywhere = [f"p = ANY ({among})", f"b = {ids.object}", *self.trusted]
